@@ -1,0 +1,30 @@
+"""A line's running times."""
+
+import numpy as np
+
+from scenarios.arrays import Ints, round_up
+from scenarios.errors import InputError
+from scenarios.study import Line, Study
+
+
+def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
+    """Seconds from the line's departure to each of its stops."""
+    service = study.settings.service
+    slack, allowance_s = service.slack, service.stop_allowance_s
+    if transit and service.transit_slack is not None:
+        slack = service.transit_slack
+    if transit and service.transit_stop_allowance_s is not None:
+        allowance_s = service.transit_stop_allowance_s
+    before, after = np.array(line.stops[:-1]), np.array(line.stops[1:])
+    hop_s = study.hop_s[before, after]
+    allowed_s = round_up(slack * study.drive_s[before, after]) + allowance_s
+    allowed_s = round_up(np.where(line.express[1:], hop_s, allowed_s), service.time_step_s)
+    for stop in np.flatnonzero(allowed_s < hop_s)[:1]:
+        names, prefix = study.network.station_ids, "transit_" if transit else ""
+        raise InputError(
+            f"line {line.id}",
+            f"its timetable allows {allowed_s[stop]} s from {names[before[stop]]} to {names[after[stop]]}, "
+            f"but driving and dwelling take {hop_s[stop]} s",
+            f"Raise service.{prefix}slack or service.{prefix}stop_allowance_s, or lower service.dwell_s",
+        )
+    return np.concatenate([[0], np.cumsum(allowed_s)])
