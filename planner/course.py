@@ -1,0 +1,83 @@
+"""A line as one mode runs it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from scenarios.arrays import Ints
+from scenarios.corridors import corridor_stations
+from scenarios.schedule import stop_offsets_s
+from scenarios.study import Line, Study
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """Two checkpoints, by position, that a subpath may join, and the stations open to it."""
+
+    first: int
+    last: int
+    stations: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """A line's times and checkpoints. Fixed-route transit treats every stop as a checkpoint.
+
+    Leg `k` runs from checkpoint `k` to checkpoint `k + 1`.
+    """
+
+    study: Study
+    line: Line
+    deviates: bool
+
+    @cached_property
+    def stops(self) -> Ints:
+        return np.array(self.line.stops)
+
+    @cached_property
+    def offsets_s(self) -> Ints:
+        """Seconds from the departure to each stop."""
+        return stop_offsets_s(self.study, self.line, transit=not self.deviates)
+
+    @cached_property
+    def checkpoints(self) -> Ints:
+        """The checkpoints' positions among the stops."""
+        return np.flatnonzero(self.line.checkpoint) if self.deviates else np.arange(len(self.stops))
+
+    @cached_property
+    def checkpoint_stations(self) -> Ints:
+        return self.stops[self.checkpoints]
+
+    @cached_property
+    def checkpoint_offsets_s(self) -> Ints:
+        return self.offsets_s[self.checkpoints]
+
+    @property
+    def legs(self) -> int:
+        return len(self.checkpoints) - 1
+
+    @property
+    def duration_s(self) -> int:
+        return int(self.offsets_s[-1])
+
+    @cached_property
+    def spans(self) -> tuple[Span, ...]:
+        """Every pair of checkpoints that a subpath may join, in order of the first and then the last."""
+        rigid = [not self.deviates or self.line.express[stop] for stop in self.checkpoints[1:]]
+        max_skip = self.study.settings.service.max_skip
+        spans = []
+        for first in range(self.legs):
+            if rigid[first]:
+                spans.append(Span(first, first + 1, np.unique(self.checkpoint_stations[first : first + 2])))
+            for last in range(first + 1, min(first + 1 + max_skip, self.legs) + 1):
+                if rigid[last - 1]:
+                    break
+                stops = self.line.stops[self.checkpoints[first] : self.checkpoints[last] + 1]
+                spans.append(Span(first, last, np.union1d(corridor_stations(self.study, stops), stops)))
+        return tuple(spans)
+
+    @cached_property
+    def reach(self) -> Ints:
+        """Every station at which a trip of this line may call."""
+        return np.unique(np.concatenate([span.stations for span in self.spans]))

@@ -1,0 +1,31 @@
+"""How a study is solved."""
+
+import os
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Mode = Literal["microtransit", "transit"]
+Method = Literal["dd", "dd-trip", "benders", "dd-ils", "ub-dd", "extensive"]
+Formulation = Literal["subpath", "path", "segment", "compact"]
+Pricing = Literal["auto", "exact", "heuristic"]
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class SolveOptions(BaseModel):
+    """The method and its stopping rules. `threads` changes the speed, never the result."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    mode: Mode = "microtransit"
+    method: Method = "dd"
+    formulation: Formulation = "subpath"
+    pricing: Pricing = "auto"
+    solver: str = "cbc"
+    gap: float = Field(default=0.005, ge=0, lt=1)
+    time_limit_s: float = Field(default=900, gt=0)
+    warm_start: bool = True
+    threads: int = Field(default_factory=_usable_cores, ge=1)

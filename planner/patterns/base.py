@@ -1,0 +1,37 @@
+"""What a service pattern has to say."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from planner.course import Course
+from planner.offers import OfferTable
+from planner.trip import Trip
+from scenarios.arrays import Bools
+from scenarios.study import Day
+
+
+class Pattern(ABC):
+    """The rules that differ between patterns. The defaults suit a line that ends at a hub."""
+
+    deviates_to_board = True
+    deviates_to_alight = False
+
+    def base(self, course: Course) -> int:
+        """The station where a vehicle waits before and after a trip of this course."""
+        return course.line.stops[-1]
+
+    def base_change_s(self, course: Course) -> int:
+        """Extra time to reach the first stop for a vehicle that ended its last trip at another base."""
+        return 0
+
+    def last_departure_s(self, course: Course, close_s: int) -> int:
+        """The latest departure of a service that closes at `close_s`."""
+        return close_s - course.duration_s
+
+    @abstractmethod
+    def fits(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> Bools:
+        """Which requests (rows) suit the times of which of one line's `own` trips (columns)."""
+
+    @abstractmethod
+    def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
+        """What one line's `own` trips can offer the day's requests, where `trips` all run."""
