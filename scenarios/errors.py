@@ -1,5 +1,8 @@
 """The one error that bad input raises."""
 
+import difflib
+from collections.abc import Iterable
+
 
 class InputError(Exception):
     """Something the user can mend: where it is, what is wrong, and what to change."""
@@ -10,3 +13,9 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return f"{self.where}: {self.cause}. {self.remedy}."
+
+
+def nearest_name(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` is most likely a slip for."""
+    folded = {candidate.casefold(): candidate for candidate in known}
+    return next((folded[match] for match in difflib.get_close_matches(name.casefold(), folded, n=1)), None)

@@ -1,12 +1,15 @@
 """A study in memory. Stations are indices into `Network.station_ids` throughout."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from scenarios.arrays import Bools, Floats, Ints, round_up
+from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
+from scenarios.digest import digest
 from scenarios.network import Network
 from scenarios.settings import Settings
 from scenarios.shape import SHAPES, Shape
@@ -38,6 +41,17 @@ class Ends:
     walk_station: Ints
     walk_m: Floats
 
+    def take(self, rows: Ints) -> "Ends":
+        position, entry = spread(self.walk_start, rows)
+        walks = starts_of(position, len(rows)), self.walk_station[entry], self.walk_m[entry]
+        return Ends(self.xy[rows], self.node[rows], self.station[rows], *walks)
+
+    @staticmethod
+    def join(parts: "Sequence[Ends]") -> "Ends":
+        walks = np.concatenate([np.diff(part.walk_start) for part in parts])
+        columns = _joined(parts, ("xy", "node", "station", "walk_station", "walk_m"))
+        return Ends(walk_start=np.concatenate([[0], np.cumsum(walks)]), **columns)
+
 
 @dataclass(frozen=True, eq=False)
 class Day:
@@ -59,6 +73,50 @@ class Day:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def take(self, indices: Ints | Sequence[int]) -> "Day":
+        """Some of the requests, in the order given. Repeats of an id become `id#2`, `id#3` and so on."""
+        rows = np.asarray(indices, dtype=np.int64)
+        return Day(
+            self.name,
+            self.weight,
+            _distinct([self.ids[row] for row in rows.tolist()]),
+            origin=self.origin.take(rows),
+            destination=self.destination.take(rows),
+            **{column: getattr(self, column)[rows] for column in _DAY_COLUMNS},
+        )
+
+    @staticmethod
+    def join(days: "Sequence[Day]", name: str, weight: float = 1.0) -> "Day":
+        """All the requests of one or more days as a single day, with repeated ids renamed as in `take`."""
+        return Day(
+            name,
+            weight,
+            _distinct([request for day in days for request in day.ids]),
+            origin=Ends.join([day.origin for day in days]),
+            destination=Ends.join([day.destination for day in days]),
+            **_joined(days, _DAY_COLUMNS),
+        )
+
+
+_DAY_COLUMNS = ("party", "wheelchairs", "time_s", "arrive_by", "notice_s", "direct_s", "direct_m")
+
+
+def _joined(parts: Sequence[object], columns: Sequence[str]) -> dict[str, Any]:
+    return {column: np.concatenate([getattr(part, column) for part in parts]) for column in columns}
+
+
+def _distinct(ids: list[str]) -> tuple[str, ...]:
+    taken, copies = set(ids), dict[str, int]()
+    if len(taken) == len(ids):
+        return tuple(ids)
+    for position, original in enumerate(ids):
+        copies[original] = copies.get(original, 0) + 1
+        if copies[original] > 1:
+            while f"{original}#{copies[original]}" in taken:
+                copies[original] += 1
+            ids[position] = f"{original}#{copies[original]}"
+    return tuple(ids)
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
@@ -75,6 +133,21 @@ class Study:
     @property
     def shape(self) -> Shape:
         return SHAPES[self.settings.service.pattern]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with the network or the lines: a plan fits only a study with its own fingerprint."""
+        return digest(self.network.fingerprint, self.lines)
+
+    @cached_property
+    def data_key(self) -> str:
+        """Changes with anything read from the study's files: roads, stations, lines or days."""
+        return digest(self.network, self.lines, self.train, self.test)
+
+    @cached_property
+    def content_key(self) -> str:
+        """Changes with that data, or with any setting."""
+        return digest(self.data_key, self.settings.model_dump_json())
 
     @cached_property
     def drive_s(self) -> Ints:

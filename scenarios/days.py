@@ -1,0 +1,86 @@
+"""Placing requests on the network, which turns them into days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
+from scenarios.geometry import nearest
+from scenarios.network import Network
+from scenarios.settings import Settings
+from scenarios.study import Day, Ends
+
+
+@dataclass(frozen=True, eq=False)
+class Requests:
+    """Requests before they meet the network. An end is points in local metres, or a hub for each."""
+
+    ids: tuple[str, ...]
+    party: Ints
+    wheelchairs: Ints
+    time_s: Ints
+    arrive_by: Bools
+    notice_s: Floats
+    origin: Floats | Ints
+    destination: Floats | Ints
+
+
+def place_requests(settings: Settings, network: Network, requests: Requests, name: str = "") -> Day:
+    """Find each request's walks and its direct drive."""
+    origin, destination = (_ends(settings, network, end) for end in (requests.origin, requests.destination))
+    direct_s, direct_m = _direct(network, origin.node, destination.node)
+    return Day(
+        name=name,
+        weight=1.0,
+        ids=requests.ids,
+        party=requests.party,
+        wheelchairs=requests.wheelchairs,
+        time_s=requests.time_s,
+        arrive_by=requests.arrive_by,
+        notice_s=requests.notice_s,
+        origin=origin,
+        destination=destination,
+        # Costs are divided by it, so it is never zero.
+        direct_s=round_up(np.maximum(direct_s, 1), settings.service.time_step_s),
+        direct_m=direct_m,
+    )
+
+
+def _ends(settings: Settings, network: Network, places: Floats | Ints) -> Ends:
+    count, limit_m = len(places), settings.service.max_walk_m
+    if places.ndim == 1:
+        hub = places.astype(np.int64)
+        return Ends(
+            network.station_xy[hub],
+            network.station_node[hub],
+            hub,
+            np.arange(count + 1),
+            hub,
+            np.zeros(count),
+        )
+    xy = np.asarray(places, dtype=float)
+    station = nearest(
+        xy, network.station_xy, np.setdiff1d(np.arange(len(network.station_ids)), network.hubs)
+    )[0]
+    if settings.demand.walk_from == "nearest-station":
+        xy, node = network.station_xy[station], network.station_node[station]
+        walks = network.walks_from_nodes(node, limit_m)
+    else:
+        node, walks = network.router.stopping_node(xy)[0], network.walks_from_points(xy, limit_m)
+    request = spread(walks.start, np.arange(count))[0]
+    kept = ~np.isin(walks.station, network.hubs)
+    return Ends(xy, node, station, starts_of(request[kept], count), walks.station[kept], walks.metres[kept])
+
+
+def _direct(network: Network, origin: Ints, destination: Ints) -> tuple[Ints, Floats]:
+    """Seconds and metres from each origin node to its own destination node."""
+    seconds, metres = np.zeros(len(origin), dtype=np.int64), np.zeros(len(origin))
+    fewer = min((origin, destination), key=lambda nodes: len(np.unique(nodes)))
+    batch = np.unique(fewer, return_inverse=True)[1] // 256
+    for number in np.unique(batch):
+        rows = np.flatnonzero(batch == number)
+        sources, source = np.unique(origin[rows], return_inverse=True)
+        targets, target = np.unique(destination[rows], return_inverse=True)
+        all_s, all_m = network.travel_between(sources, targets)
+        seconds[rows], metres[rows] = all_s[source, target], all_m[source, target]
+    return seconds, metres

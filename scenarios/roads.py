@@ -1,0 +1,165 @@
+"""A road graph, and the fastest drives and shortest walks on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from scenarios.arrays import Bools, Floats, Ints, spread
+from scenarios.geometry import Projection, nearest
+from scenarios.router import Walks
+
+# An edge weighs its milliseconds times this, plus its decimetres. Sums stay exact in a double, so one
+# search gives both the time and the length of the fastest path, and the shorter path wins a tie.
+TIME_UNIT = 2.0**24
+CELLS_AT_ONCE = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """Directed edges between nodes. Edge `e` bends at `bend_xy[bend_start[e]:bend_start[e + 1]]`."""
+
+    projection: Projection
+    node_xy: Floats
+    tail: Ints
+    head: Ints
+    length_m: Floats
+    time_s: Floats  # infinite on a footway
+    walkable: Bools  # in either direction
+    motorway: Bools  # or a ramp: nobody boards there
+    bend_start: Ints
+    bend_xy: Floats
+    from_openstreetmap: bool = False
+    stops_anywhere: bool = False  # whether a given station may sit on a motorway's node
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def connected(self) -> Bools:
+        """Which nodes are in the largest part where a vehicle can get from anywhere to anywhere."""
+        part = csgraph.connected_components(self._driving, connection="strong")[1]
+        return np.asarray(part == np.bincount(part).argmax())
+
+    @cached_property
+    def kerb_nodes(self) -> Ints:
+        """The connected nodes that lie on a street which people may walk, and on no motorway."""
+        street = np.isfinite(self.time_s) & self.walkable
+        return np.flatnonzero(self.connected & self._touched(street) & ~self._touched(self.motorway))
+
+    def stopping_node(self, xy: Floats) -> tuple[Ints, Floats]:
+        among = np.flatnonzero(self.connected) if self.stops_anywhere else self.kerb_nodes
+        return nearest(xy, self.node_xy, among)
+
+    def travel(self, sources: Ints, targets: Ints) -> tuple[Floats, Floats]:
+        if len(targets) < len(sources):
+            weight = np.vstack([rows[:, sources] for _, rows in _search(self._driving_back, targets)]).T
+        else:
+            weight = np.vstack([rows[:, targets] for _, rows in _search(self._driving, sources)])
+        milliseconds = np.floor(weight / TIME_UNIT)
+        with np.errstate(invalid="ignore"):
+            return milliseconds / 1000, (weight - milliseconds * TIME_UNIT) / 10
+
+    def path_xy(self, source: int, target: int) -> Floats:
+        before, nodes = self._tree(source), [target]
+        while nodes[-1] != source:
+            nodes.append(int(before[nodes[-1]]))
+        path = np.array(nodes[::-1] if source != target else nodes * 2)
+        if source == target or not len(self.bend_xy):
+            return self.node_xy[path]
+        keys, edges = self._fastest_edges
+        step, bend = spread(self.bend_start, edges[np.searchsorted(keys, self._key(path[:-1], path[1:]))])
+        return np.insert(self.node_xy[path], step + 1, self.bend_xy[bend], axis=0)
+
+    def streets_xy(self) -> list[Floats]:
+        driven = np.flatnonzero(np.isfinite(self.time_s))
+        tail, head = self.tail[driven], self.head[driven]
+        once = np.unique(self._key(np.minimum(tail, head), np.maximum(tail, head)), return_index=True)[1]
+        return [
+            np.vstack(
+                [
+                    self.node_xy[self.tail[edge]],
+                    self.bend_xy[self.bend_start[edge] : self.bend_start[edge + 1]],
+                    self.node_xy[self.head[edge]],
+                ]
+            )
+            for edge in driven[once]
+        ]
+
+    def node_walks(self, station_node: Ints, limit_m: float) -> Walks:
+        found = []
+        for first, metres in _search(self._walking, station_node, limit_m + 1e-6):
+            station, node = np.nonzero(np.isfinite(metres))
+            found.append((node, station + first, metres[station, node]))
+        return Walks.of(len(self.node_xy), *map(np.concatenate, zip(*found, strict=True)))
+
+    def point_walks(self, xy: Floats, station_node: Ints, limit_m: float) -> Walks:
+        # A path that joins no street, such as one inside a courtyard, is no place to start from.
+        part = csgraph.connected_components(self._walking, directed=False)[1]
+        node, away_m = nearest(xy, self.node_xy, np.flatnonzero(np.isin(part, part[self.kerb_nodes])))
+        return self.node_walks(station_node, limit_m).take(node, away_m, limit_m)
+
+    def _touched(self, edges: Bools) -> Bools:
+        touched = np.zeros(len(self.node_xy), dtype=bool)
+        touched[self.tail[edges]] = touched[self.head[edges]] = True
+        return touched
+
+    def _key(self, tail: Ints, head: Ints) -> Ints:
+        return tail.astype(np.int64) * len(self.node_xy) + head
+
+    def _lightest(self, tail: Ints, head: Ints, weight: Floats) -> Ints:
+        """The lightest of each set of parallel edges, in order of tail and head."""
+        usable = np.flatnonzero(np.isfinite(weight))
+        usable = usable[np.argsort(weight[usable], kind="stable")]
+        return usable[np.unique(self._key(tail[usable], head[usable]), return_index=True)[1]]
+
+    def _graph(self, tail: Ints, head: Ints, weight: Floats) -> csr_array:
+        kept = self._lightest(tail, head, weight)
+        ends = tail[kept].astype(np.int32), head[kept].astype(np.int32)
+        return csr_array((weight[kept], ends), shape=(len(self.node_xy),) * 2)
+
+    @cached_property
+    def _weight(self) -> Floats:
+        return np.asarray(np.round(self.time_s * 1000) * TIME_UNIT + np.round(self.length_m * 10))
+
+    @cached_property
+    def _fastest_edges(self) -> tuple[Ints, Ints]:
+        edges = self._lightest(self.tail, self.head, self._weight)
+        return self._key(self.tail[edges], self.head[edges]), edges
+
+    @cached_property
+    def _driving(self) -> csr_array:
+        return self._graph(self.tail, self.head, self._weight)
+
+    @cached_property
+    def _driving_back(self) -> csr_array:
+        return self._graph(self.head, self.tail, self._weight)
+
+    @cached_property
+    def _walking(self) -> csr_array:
+        metres = np.tile(np.where(self.walkable, self.length_m, np.inf), 2)
+        return self._graph(np.r_[self.tail, self.head], np.r_[self.head, self.tail], metres)
+
+    @cached_property
+    def _trees(self) -> dict[int, Ints]:
+        return {}
+
+    def _tree(self, source: int) -> Ints:
+        """Each node's predecessor on the fastest path from `source`."""
+        tree = self._trees.get(source)
+        if tree is None:
+            if len(self._trees) * len(self.node_xy) > 4 * CELLS_AT_ONCE:
+                self._trees.clear()
+            tree = csgraph.dijkstra(self._driving, indices=source, return_predecessors=True)[1]
+            self._trees[source] = tree
+        return tree
+
+
+def _search(graph: csr_array, sources: Ints, limit: float = np.inf) -> Iterator[tuple[int, Floats]]:
+    """Distances from the sources to all nodes, a few sources at a time so that memory stays small."""
+    step = max(1, CELLS_AT_ONCE // graph.shape[0])
+    for first in range(0, max(1, len(sources)), step):
+        yield first, csgraph.dijkstra(graph, indices=sources[first : first + step], limit=limit)

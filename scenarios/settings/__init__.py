@@ -1,0 +1,38 @@
+"""The study file as a validated, immutable value."""
+
+import zoneinfo
+
+from pydantic import Field, field_validator
+
+from scenarios.settings.base import Section
+from scenarios.settings.inputs import DemandSettings, LineSettings, NetworkSettings
+from scenarios.settings.service import Objective, Service
+
+
+class Settings(Section):
+    """Every section of the study file. Paths are as written there, relative to that file."""
+
+    format_version: int = Field(1, ge=1, description="Version of the study file's format.")
+    name: str = Field("Study", description="Title of reports.")
+    timezone: str | None = Field(None, description="Time zone of the service, such as `America/Chicago`.")
+
+    network: NetworkSettings = NetworkSettings()
+    lines: LineSettings = LineSettings()
+    demand: DemandSettings = DemandSettings()
+    service: Service = Service()
+    objective: Objective = Objective()
+
+    @field_validator("format_version")
+    @classmethod
+    def _known_format(cls, version: int) -> int:
+        if version > 1:
+            raise ValueError("upgrade mind, since this study was written for a newer release")
+        return version
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            return name if name is None else zoneinfo.ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError('write a name from the time zone database, such as "America/Chicago"') from None
