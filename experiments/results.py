@@ -1,0 +1,82 @@
+"""The values that a comparison, a sweep and a tuning give."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import JsonValue
+
+from experiments.statistics import Interval
+from experiments.summary import Saved, Summary
+from planner.plan import Plan
+from scenarios.study import Day, Study
+
+DayRecords = Any
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """One mode on one day in one replication: what happened, and its metrics (NaN where undefined)."""
+
+    day: Day
+    replication: int
+    records: DayRecords
+    metrics: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Modes side by side. Ride-sharing has no plan. Each mode's replays go by day and then replication."""
+
+    study: Study
+    plans: Mapping[str, Plan]
+    replays: Mapping[str, tuple[Replay, ...]]
+    summary: Summary
+
+
+class Point(Saved):
+    """One combination of settings, with its summary or else the reason why it has none."""
+
+    values: dict[str, JsonValue]
+    summary: Summary | None = None
+    error: str | None = None
+
+
+class Sweep(Saved):
+    """The content of `sweep.json`: a point for each combination of the varied keys, the last fastest."""
+
+    format_version: Literal[1] = 1
+    name: str
+    keys: tuple[str, ...]
+    points: tuple[Point, ...]
+    units: str = "metric"
+    notes: tuple[str, ...] = ()
+
+
+class Candidate(Saved):
+    """Settings that were tried, and how they did on the held-out days before they were dropped."""
+
+    values: dict[str, JsonValue]
+    replications: int
+    metrics: dict[str, Interval] = {}
+    missed: tuple[str, ...] = ()  # the goals that it does not meet
+    error: str | None = None
+
+
+class Tuning(Saved):
+    """The content of `tuning.json`. Candidates go best first, so the first is the winner or the nearest.
+
+    `tuned` and `original` are that candidate and the study as given, on the test days.
+    """
+
+    format_version: Literal[1] = 1
+    name: str
+    goals: tuple[str, ...]
+    aim: str
+    goals_met: bool
+    held_out_days: tuple[str, ...]
+    candidates: tuple[Candidate, ...]
+    tuned: Point
+    original: Point
+    missed_on_test_days: tuple[str, ...]
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,61 @@
+"""What many runs add up to: the content of `summary.json`."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from experiments.statistics import Interval
+from planner.plan import Plan, Status
+
+
+class Saved(BaseModel):
+    """An immutable value that is written as JSON."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class PlanFacts(Saved):
+    """How good a plan is known to be, and how large it is."""
+
+    status: Status
+    objective: float
+    lower_bound: float | None
+    gap: float | None
+    trips: int
+    lines: int
+    vehicles: int
+
+    @classmethod
+    def of(cls, plan: Plan) -> "PlanFacts":
+        return cls(
+            status=plan.status,
+            objective=plan.objective,
+            lower_bound=plan.lower_bound,
+            gap=plan.gap,
+            trips=len(plan.trips),
+            lines=len({trip.line for trip in plan.trips}),
+            vehicles=len({trip.vehicle for trip in plan.trips}),
+        )
+
+
+class Summary(Saved):
+    """Each mode's metrics for an average day, with 95% intervals.
+
+    `differences[mode][metric]` is the `reference` mode's value less that mode's, paired by day.
+    `intervals_over` says what the intervals rest on: the spread between days, the simulated noise of a
+    single day, or nothing at all.
+    """
+
+    format_version: Literal[1] = 1
+    name: str
+    modes: dict[str, dict[str, Interval]]
+    reference: str
+    differences: dict[str, dict[str, Interval]]
+    plans: dict[str, PlanFacts]
+    policy: str
+    day_set: Literal["test", "train"]
+    days: tuple[str, ...]
+    replications: int
+    seed: int
+    intervals_over: Literal["days", "replications", "nothing"]
+    notes: tuple[str, ...] = ()
