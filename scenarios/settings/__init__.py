@@ -6,6 +6,7 @@ from pydantic import Field, field_validator
 
 from scenarios.settings.base import Section
 from scenarios.settings.inputs import DemandSettings, LineSettings, NetworkSettings
+from scenarios.settings.publishing import GtfsSettings, ReportSettings
 from scenarios.settings.service import Objective, Service
 
 
@@ -21,6 +22,8 @@ class Settings(Section):
     demand: DemandSettings = DemandSettings()
     service: Service = Service()
     objective: Objective = Objective()
+    report: ReportSettings = ReportSettings()
+    gtfs: GtfsSettings = GtfsSettings()
 
     @field_validator("format_version")
     @classmethod

@@ -1,0 +1,44 @@
+"""`[report]` and `[gtfs]`: how results are shown, and who publishes the feed."""
+
+import datetime
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from scenarios.settings.base import Section
+
+Units = Literal["km", "miles"]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+_WEB_ADDRESS = r"^https?://[^\s/]+\.[^\s/]+(/\S*)?$"
+
+
+class ReportSettings(Section):
+    units: Units = Field("km", description="Distances in the report: `km` or `miles`.")
+    currency: str = Field("$", max_length=8, description="Sign written before costs.")
+    replay_day: str | None = Field(None, description="Day to replay; the one of median demand if unset.")
+
+
+class GtfsSettings(Section):
+    agency_name: str | None = Field(
+        None, min_length=1, description="The operator; the study's name if unset."
+    )
+    agency_url: str | None = Field(None, pattern=_WEB_ADDRESS, description="Its web address.")
+    agency_phone: str | None = Field(None, description="Its telephone number, also given for bookings.")
+    booking_url: str | None = Field(None, pattern=_WEB_ADDRESS, description="Where riders book.")
+    language: str = Field(
+        "en", pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*$", description="Language of the feed's names."
+    )
+    start_date: datetime.date = Field(datetime.date(2026, 1, 1), description="First day of service.")
+    end_date: datetime.date | None = Field(None, description="Last day of service; ten years on if unset.")
+    days: tuple[Weekday, ...] = Field(
+        ("monday", "tuesday", "wednesday", "thursday", "friday"),
+        min_length=1,
+        description="Days of the week with service.",
+    )
+    no_service: tuple[datetime.date, ...] = Field((), description="Dates without service, such as holidays.")
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.end_date is not None and self.end_date < self.start_date:
+            raise ValueError(f"set end_date no earlier than start_date, which is {self.start_date}")
+        return self
