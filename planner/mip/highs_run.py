@@ -1,0 +1,58 @@
+"""One run of HiGHS. This file is also run as a script, so it imports nothing from the project."""
+
+import json
+import math
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import highspy
+
+
+class Order(NamedTuple):
+    options: dict[str, float]
+    start: list[float] | None
+
+
+class Answer(NamedTuple):
+    status: str
+    values: list[float] | None
+    objective: float
+    bound: float
+
+
+def run(highs: Any, order: Order, should_stop: Callable[[], bool]) -> Answer:
+    for name, value in order.options.items():
+        highs.setOptionValue(name, value)
+    if order.start is not None:
+        start = highspy.HighsSolution()
+        start.col_value = order.start
+        highs.setSolution(start)
+
+    def interrupt(event: Any) -> None:
+        if should_stop():
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(interrupt)
+    highs.run()
+    status, info = highs.getModelStatus().name, highs.getInfo()
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Answer(status, None, math.inf, info.mip_dual_bound if info.valid else -math.inf)
+    return Answer(status, highs.getSolution().col_value, info.objective_function_value, info.mip_dual_bound)
+
+
+def _main(model_file: str, order_file: str, answer_file: str) -> None:
+    stop = threading.Event()
+    signal.signal(signal.SIGINT, lambda *_: stop.set())
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(model_file)
+    answer = run(highs, Order(*json.loads(Path(order_file).read_text())), stop.is_set)
+    Path(answer_file).write_text(json.dumps(answer))
+
+
+if __name__ == "__main__":
+    _main(*sys.argv[1:])
