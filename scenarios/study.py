@@ -10,6 +10,7 @@ import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
 from scenarios.digest import digest
+from scenarios.districts import District
 from scenarios.network import Network
 from scenarios.settings import Settings
 from scenarios.shape import SHAPES, Shape
@@ -129,6 +130,7 @@ class Study:
     test: tuple[Day, ...]
     inputs: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
+    districts: tuple[District, ...] = ()
 
     @property
     def shape(self) -> Shape:

@@ -4,6 +4,7 @@ import zoneinfo
 
 from pydantic import Field, field_validator
 
+from scenarios.settings.assessment import Costs, Measures, Rideshare
 from scenarios.settings.base import Section
 from scenarios.settings.inputs import DemandSettings, LineSettings, NetworkSettings
 from scenarios.settings.publishing import GtfsSettings, ReportSettings
@@ -22,6 +23,9 @@ class Settings(Section):
     demand: DemandSettings = DemandSettings()
     service: Service = Service()
     objective: Objective = Objective()
+    rideshare: Rideshare = Rideshare()
+    costs: Costs = Costs()
+    measures: Measures = Measures()
     report: ReportSettings = ReportSettings()
     gtfs: GtfsSettings = GtfsSettings()
 
