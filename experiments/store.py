@@ -1,0 +1,37 @@
+"""Finished runs, kept so that none is ever made twice."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from experiments.version import product_version
+from scenarios.digest import digest
+from scenarios.output import write_whole
+
+
+class Store:
+    """JSON values by the key of their inputs: a file each in `folder`, or else in memory alone."""
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
+        self._texts: dict[str, str] = {}
+
+    def get(self, key: str) -> Any:
+        """The value saved by this version of the product, or `None` if it is missing or damaged."""
+        try:
+            saved = json.loads(self._texts[key] if self._folder is None else self._path(key).read_bytes())
+            intact = saved["checksum"] == digest(key, json.dumps(saved["value"]))
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+        return saved["value"] if intact else None
+
+    def put(self, key: str, value: object) -> None:
+        text = json.dumps({"format_version": 1, "checksum": digest(key, json.dumps(value)), "value": value})
+        if self._folder is None:
+            self._texts[key] = text
+        else:
+            write_whole(self._path(key), text)
+
+    def _path(self, key: str) -> Path:
+        assert self._folder is not None
+        return self._folder / f"{digest(product_version(), key)}.json"

@@ -1,0 +1,19 @@
+"""Where runs are carried out: in this process, in several, or on a Dask cluster."""
+
+from experiments.workers.base import Workers
+from experiments.workers.local import Inline, Processes
+from scenarios.errors import InputError
+
+__all__ = ["Inline", "Processes", "Workers", "open_workers"]
+
+
+def open_workers(count: int = 1, scheduler: str | None = None) -> Workers:
+    """So many local processes, or else the workers of the Dask scheduler at that address."""
+    if scheduler is None:
+        return Inline() if count == 1 else Processes(count)
+    try:
+        from experiments.workers.cluster import Cluster
+    except ImportError as error:
+        remedy = "Install it with: pip install 'mind-microtransit[cluster]'"
+        raise InputError("--scheduler", "Dask is not installed", remedy) from error
+    return Cluster(scheduler)

@@ -1,0 +1,53 @@
+"""What every kind of workers has in common."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """A call to make, and what to do with its result or its error."""
+
+    function: Callable[..., Any]
+    shared: tuple[object, ...]
+    then: Callable[[Any], None]
+
+
+class Workers(ABC):
+    """A queue of jobs. Use it in a `with` block, whose end abandons whatever is still running."""
+
+    #: Whether jobs run one at a time, so that each may use every core.
+    serial = False
+
+    def __init__(self) -> None:
+        self._waiting: deque[Job] = deque()
+
+    def submit(
+        self,
+        function: Callable[..., Result],
+        shared: tuple[object, ...],
+        then: Callable[[Result | Exception], None],
+    ) -> None:
+        """Queue `function(*shared)`. A worker keeps the `shared` values, which many jobs have in common.
+
+        `then` is called in this process, during `drain`, and may submit more.
+        """
+        self._waiting.append(Job(function, shared, then))
+
+    @abstractmethod
+    def drain(self) -> None:
+        """Return when every job is done."""
+
+    def close(self) -> None:
+        self._waiting.clear()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

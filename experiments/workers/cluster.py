@@ -1,0 +1,90 @@
+"""Workers of a Dask scheduler. Studies are sent to them, so they need no shared disk."""
+
+import pickle
+import warnings
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from functools import partial
+from typing import Any
+
+import distributed
+
+from experiments.version import product_version
+from experiments.workers.base import Job, Workers
+from scenarios.errors import InputError
+
+_PATIENCE_S = 15
+
+
+class Cluster(Workers):
+    """The scheduler runs a lost worker's jobs again elsewhere. TLS follows Dask's own configuration."""
+
+    def __init__(self, address: str) -> None:
+        super().__init__()
+        self._where = f"--scheduler {address}"
+        self._sent: dict[int, tuple[object, Any]] = {}
+        try:
+            self._client: Any = distributed.Client(address, timeout=_PATIENCE_S, set_as_default=False)
+        except (OSError, ValueError, RuntimeError, TypeError) as error:
+            remedy = "Check the address, such as tcp://HOST:8786, and that `dask scheduler` is running there"
+            raise InputError(self._where, f"cannot connect ({error})", remedy) from error
+        try:
+            self._check_workers()
+        except BaseException:
+            self._client.close()
+            raise
+
+    def drain(self) -> None:
+        running: dict[Any, Job] = {}
+        finished: Any = distributed.as_completed(loop=self._client.loop)
+        while self._waiting or running:
+            while self._waiting:
+                job = self._waiting.popleft()
+                call = partial(_call, job.function, product_version())
+                future = self._client.submit(call, *map(self._send, job.shared), pure=False)
+                running[future] = job
+                finished.add(future)
+            future = next(finished)
+            running.pop(future).then(self._result(future))
+        self._sent.clear()
+
+    def close(self) -> None:
+        super().close()
+        self._sent.clear()
+        self._client.close()
+
+    def _check_workers(self) -> None:
+        try:
+            self._client.wait_for_workers(1, timeout=_PATIENCE_S)
+        except TimeoutError as error:
+            remedy = "Start some with `dask worker ADDRESS --nthreads 1`"
+            raise InputError(self._where, "it has no workers", remedy) from error
+        try:
+            self._client.submit(partial(_call, int, product_version()), pure=False).result()
+        except Exception as error:
+            remedy = f"Install mind-microtransit {product_version()} on the scheduler and on every worker"
+            raise InputError(self._where, f"it cannot run mind ({error})", remedy) from error
+
+    def _send(self, value: object) -> Any:
+        # A task and not a scatter: the scheduler can make it again when the worker that held it is lost.
+        if id(value) not in self._sent:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                future = self._client.submit(pickle.loads, pickle.dumps(value), pure=False)
+            self._sent[id(value)] = value, future
+        return self._sent[id(value)][1]
+
+    def _result(self, future: Any) -> object:
+        try:
+            return future.result()
+        except CancelledError as error:
+            remedy = "Run the same command again when it is back"
+            raise InputError(self._where, "the connection was lost", remedy) from error
+        except Exception as error:
+            return error
+
+
+def _call(function: Callable[..., object], version: str, *shared: object) -> object:
+    if version != product_version():
+        raise RuntimeError(f"a worker has mind {product_version()}, not {version}")
+    return function(*shared)
