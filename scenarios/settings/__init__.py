@@ -9,6 +9,7 @@ from scenarios.settings.base import Section
 from scenarios.settings.inputs import DemandSettings, LineSettings, NetworkSettings
 from scenarios.settings.publishing import GtfsSettings, ReportSettings
 from scenarios.settings.service import Objective, Service
+from scenarios.settings.simulation import SimulationSettings
 
 
 class Settings(Section):
@@ -23,6 +24,7 @@ class Settings(Section):
     demand: DemandSettings = DemandSettings()
     service: Service = Service()
     objective: Objective = Objective()
+    simulation: SimulationSettings = SimulationSettings()
     rideshare: Rideshare = Rideshare()
     costs: Costs = Costs()
     measures: Measures = Measures()
