@@ -1,0 +1,24 @@
+"""How long work reports on itself. Showing it is someone else's job."""
+
+from typing import Protocol
+
+from planner.search import Progress
+
+
+class Observer(Protocol):
+    def searching(self, mode: str, progress: Progress) -> None:
+        """The bound or the best plan has changed."""
+
+    def advanced(self, stage: str, done: int, total: int) -> None:
+        """Another run is finished."""
+
+
+class Silent:
+    def searching(self, mode: str, progress: Progress) -> None:
+        pass
+
+    def advanced(self, stage: str, done: int, total: int) -> None:
+        pass
+
+
+SILENT = Silent()
