@@ -1,0 +1,71 @@
+"""One day of a plan: its runs, its rides and its standby riders."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from planner.checker.parties import Party
+from planner.checker.ride_faults import ride_cost
+from planner.checker.routes import Departure
+from planner.checker.run_faults import FaultError, Stage, driving_faults, load_faults, read_stops, stages
+from planner.plan import PlannedDay
+from scenarios.study import Day, Study
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A day's faults. Its cost means something only if there are none."""
+
+    faults: list[str]
+    cost: float = 0.0
+
+
+def check_day(study: Study, day: Day, planned: PlannedDay, trips: Mapping[str, Departure]) -> Verdict:
+    if sorted(run.trip for run in planned.runs) != sorted(trips):
+        return Verdict(["it does not run each of the plan's trips once"])
+    named = {name for run in planned.runs for call in run.calls for name in (*call.board, *call.alight)}
+    named.update(name for run in planned.runs for name in run.standby)
+    if unknown := sorted(named - set(day.ids)):
+        return Verdict([f"there is no request {name}" for name in unknown])
+    parties = {name: Party(study, day, row) for row, name in enumerate(day.ids) if name in named}
+    faults: list[str] = []
+    rides: dict[Party, list[Stage]] = defaultdict(list)
+    for run in planned.runs:
+        trip = trips[run.trip]
+        try:
+            stops = read_stops(trip, run, parties)
+            found = [*driving_faults(trip, stops), *load_faults(trip, stops)]
+            faults += [f"trip {run.trip}: {fault}" for fault in found]
+            for party, stage in stages(stops):
+                rides[party].append(stage)
+        except FaultError as fault:
+            faults.append(f"trip {run.trip}: {fault}")
+    cost = 0.0
+    for party, ride in rides.items():
+        try:
+            cost += ride_cost(party, ride)
+        except FaultError as fault:
+            faults.append(f"request {party.id}: {fault}")
+    standby = [(parties[name], trips[run.trip]) for run in planned.runs for name in run.standby]
+    return Verdict([*faults, *_assignment_faults(trips, rides, standby)], cost)
+
+
+def _assignment_faults(
+    trips: Mapping[str, Departure], rides: Mapping[Party, list[Stage]], standby: list[tuple[Party, Departure]]
+) -> Iterator[str]:
+    """A party that changes counts toward the `load_factor` of the trip that it first boards."""
+    assigned: Counter[Departure] = Counter()
+    for party, ride in rides.items():
+        assigned[min(ride, key=lambda stage: stage.board.time_s).board.trip] += party.size
+    taken = set(rides)
+    for party, trip in standby:
+        if party in taken:
+            yield f"request {party.id}: it is on standby for {trip.id}, and is assigned elsewhere too"
+        if not party.fits(trip):
+            yield f"request {party.id}: it is on standby for {trip.id}, whose time does not suit it"
+        taken.add(party)
+        assigned[trip] += party.size
+    for name, trip in trips.items():
+        needed = (1 - trip.route.study.settings.service.load_factor) * trip.route.line.capacity
+        if assigned[trip] < needed - 1e-9:
+            yield f"trip {name}: it is assigned {assigned[trip]} riders, and load_factor asks for {needed:g}"
