@@ -46,7 +46,6 @@ class Costs(Section):
 
 
 class Measures(Section):
-    on_time_early_s: int = Field(0, ge=0, description="How early a checkpoint may be left and be on time.")
     on_time_late_s: int = Field(300, ge=0, description="How late a checkpoint may be served and be on time.")
     access_walk_s: int = Field(300, ge=0, le=1800, description="A trip within this walk is a trip option.")
     districts: str | None = Field(None, description="GeoJSON polygons to report coverage for.")

@@ -1,0 +1,92 @@
+"""What each measure is called, and how to read it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from simulator.records import Reason
+
+Unit = Literal["count", "fraction", "ratio", "s", "h", "km", "kg", "money"]
+
+REFUSED_FOR = "refused:"
+DISTRICT_REQUESTS = "district_requests:"
+DISTRICT_COVERAGE = "district_coverage:"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A mean or a ratio names its denominator in `per`, so that days can be pooled as a ratio of totals.
+
+    A `fraction` lies between 0 and 1. Only a `signed` measure can be negative.
+    """
+
+    name: str
+    label: str
+    unit: Unit
+    better: Literal["higher", "lower"] | None = None
+    per: str | None = None
+    signed: bool = False
+
+
+MEASURES = {
+    measure.name: measure
+    for measure in (
+        Measure("requests", "Requests", "count"),
+        Measure("served", "Requests served", "count", "higher"),
+        Measure("coverage", "Coverage", "fraction", "higher", "requests"),
+        Measure("riders", "Riders carried", "count", "higher"),
+        Measure("refused", "Requests refused", "count", "lower"),
+        Measure("cancelled", "Cancellations", "count"),
+        Measure("no_show", "No-shows", "count"),
+        Measure("stranded", "Requests stranded", "count", "lower"),
+        Measure("travelling", "Requests that meant to travel", "count"),
+        Measure("travelling_coverage", "Coverage of those travelling", "fraction", "higher", "travelling"),
+        Measure("missed_connections", "Missed connections", "count", "lower"),
+        Measure("walk_s", "Walk", "s", "lower", "riders"),
+        Measure("wait_s", "Wait", "s", "lower", "riders"),
+        Measure("wait_median_s", "Median wait", "s", "lower", "riders"),
+        Measure("wait_p90_s", "90th percentile wait", "s", "lower", "riders"),
+        Measure("detour", "Ride over direct drive", "ratio", "lower", "riders"),
+        Measure("delay_s", "Delay", "s", None, "riders", signed=True),
+        Measure("pickups", "Pickups", "count"),
+        Measure("pickups_in_window", "Pickups inside their window", "fraction", "higher", "pickups"),
+        Measure("checkpoints", "Checkpoint calls", "count"),
+        Measure("checkpoints_on_time", "Checkpoints on time", "fraction", "higher", "checkpoints"),
+        Measure("breakdowns", "Breakdowns", "count", "lower"),
+        Measure("cancelled_trips", "Trips cancelled or cut short", "count", "lower"),
+        Measure("vehicles", "Vehicles used", "count"),
+        Measure("trips", "Trips run", "count"),
+        Measure("seats_offered", "Seats offered", "count"),
+        Measure("load", "Riders per trip", "ratio", "higher", "trips"),
+        Measure("utilisation", "Riders per seat offered", "ratio", "higher", "seats_offered"),
+        Measure("occupancy", "Riders on board, on average", "ratio", "higher", "internal_km"),
+        Measure("revenue_km", "Revenue distance", "km"),
+        Measure("empty_km", "Empty distance", "km", "lower"),
+        Measure("internal_km", "Fleet distance", "km", "lower"),
+        Measure("external_km", "Taxi distance of the unserved", "km", "lower"),
+        Measure("total_km", "Total distance", "km", "lower"),
+        Measure("revenue_hours", "Revenue hours", "h"),
+        Measure("empty_hours", "Empty hours", "h", "lower"),
+        Measure("vehicle_hours", "Vehicle hours", "h", "lower"),
+        Measure("riders_per_revenue_hour", "Riders per revenue hour", "ratio", "higher", "revenue_hours"),
+        Measure("cost", "Operating cost", "money", "lower"),
+        Measure("cost_per_rider", "Cost per rider", "money", "lower", "riders"),
+        Measure("fleet_co2_kg", "CO2 of the fleet", "kg", "lower"),
+        Measure("co2_kg", "CO2 of the fleet and taxis", "kg", "lower"),
+        Measure("trip_options", "Trip options within a short walk", "ratio", "higher"),
+        Measure("places_with_trips", "Places with a trip option", "fraction", "higher"),
+        *(
+            Measure(REFUSED_FOR + reason, f"Refused: {reason.replace('-', ' ')}", "count", "lower")
+            for reason in Reason
+        ),
+    )
+}
+
+
+def describe(name: str) -> Measure:
+    """Any measure by its name, a district's included. An unknown name raises `KeyError`."""
+    if name.startswith(DISTRICT_REQUESTS):
+        return Measure(name, f"Requests in {name.removeprefix(DISTRICT_REQUESTS)}", "count")
+    if name.startswith(DISTRICT_COVERAGE):
+        district = name.removeprefix(DISTRICT_COVERAGE)
+        return Measure(name, f"Coverage in {district}", "fraction", "higher", DISTRICT_REQUESTS + district)
+    return MEASURES[name]

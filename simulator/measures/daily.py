@@ -1,0 +1,170 @@
+"""The measures of one simulated day."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+from typing import get_args
+
+import numpy as np
+
+from planner.options import Mode
+from scenarios.settings.assessment import Costs, Measures
+from scenarios.study import Study
+from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS, MEASURES, REFUSED_FOR
+from simulator.records import CallRecord, DayRecords, Reason, RiderRecord, Status
+from simulator.traffic import HOUR_S
+
+
+def measure_day(study: Study, records: DayRecords) -> dict[str, float]:
+    """Every measure of a day, under the same names for each day and mode of a study.
+
+    One that is undefined, such as the wait of no riders, is NaN.
+    """
+    settings = study.settings
+    values = (
+        _outcomes(records.riders)
+        | _journeys(records.riders)
+        | _reliability(records, settings.measures)
+        | _operations(records.calls)
+    )
+    values |= _productivity(values) | _footprint(values, records, settings.costs)
+    return {name: float(values[name]) for name in MEASURES if name in values} | _districts(study, records)
+
+
+def on_time(call: CallRecord, band: Measures) -> bool:
+    """Whether a call at a checkpoint was done in time. Vehicles never leave one early."""
+    return call.scheduled_s is not None and call.depart_s - call.scheduled_s <= band.on_time_late_s
+
+
+def _ratio(total: float, count: float) -> float:
+    return total / count if count else math.nan
+
+
+def _outcomes(riders: Sequence[RiderRecord]) -> dict[str, float]:
+    statuses = Counter(rider.status for rider in riders)
+    refusals = Counter(rider.reason for rider in riders if rider.status == "refused")
+    travelling = [rider for rider in riders if rider.would_travel]
+    return {
+        "requests": len(riders),
+        **{status: statuses[status] for status in get_args(Status)},
+        **{REFUSED_FOR + reason: refusals[reason] for reason in Reason},
+        "coverage": _ratio(statuses["served"], len(riders)),
+        "travelling": len(travelling),
+        "travelling_coverage": _ratio(statuses["served"], len(travelling)),
+        "missed_connections": sum(rider.missed_connection for rider in riders),
+        "external_km": sum(rider.direct_m for rider in travelling if rider.status != "served") / 1000,
+    }
+
+
+def _journeys(riders: Sequence[RiderRecord]) -> dict[str, float]:
+    """Means over people, so that a party of three counts three times."""
+    rows = [
+        (
+            rider.walk_s,
+            rider.wait_s,
+            rider.on_board_s,
+            rider.direct_s,
+            rider.arrival_s,
+            rider.wanted_arrival_s,
+        )
+        for rider in riders
+        if rider.status == "served"
+        for _ in range(rider.party)
+    ]
+    walk_s, wait_s, on_board_s, direct_s, arrival_s, wanted_s = np.array(rows, dtype=float).reshape(-1, 6).T
+    median_s, p90_s = np.percentile(wait_s, [50, 90]) if rows else (math.nan, math.nan)
+    return {
+        "riders": len(rows),
+        "walk_s": _ratio(walk_s.sum(), len(rows)),
+        "wait_s": _ratio(wait_s.sum(), len(rows)),
+        "wait_median_s": median_s,
+        "wait_p90_s": p90_s,
+        "detour": _ratio((on_board_s / direct_s).sum(), len(rows)),
+        "delay_s": _ratio((arrival_s - wanted_s).sum(), len(rows)),
+    }
+
+
+def _reliability(records: DayRecords, band: Measures) -> dict[str, float]:
+    kept = [
+        rider.promised_from_s <= rider.board_s <= rider.promised_to_s
+        for rider in records.riders
+        if rider.board_s is not None and rider.promised_from_s is not None and rider.promised_to_s is not None
+    ]
+    punctual = [on_time(call, band) for call in records.calls if call.checkpoint]
+    return {
+        "pickups": len(kept),
+        "pickups_in_window": _ratio(sum(kept), len(kept)),
+        "checkpoints": len(punctual),
+        "checkpoints_on_time": _ratio(sum(punctual), len(punctual)),
+        "breakdowns": sum(call.breakdown for call in records.calls),
+        "cancelled_trips": len(records.cancelled_trips),
+    }
+
+
+def _operations(calls: Sequence[CallRecord]) -> dict[str, float]:
+    """A trip is an unbroken run of revenue drives, from leaving its first stop to finishing at its last."""
+    drives = [(before, call) for before, call in pairwise(calls) if before.vehicle == call.vehicle]
+    revenue = [(before, call) for before, call in drives if call.in_service]
+    empty = [call for _, call in drives if not call.in_service]
+    first_drives = [call for before, call in revenue if not before.in_service]
+    revenue_s = sum(_done_s(call) - before.depart_s for before, call in revenue)
+    duties = [[call for _, call in duty] for _, duty in groupby(drives, lambda drive: drive[1].vehicle)]
+    duty_s = sum(
+        _done_s(duty[-1]) + duty[-1].layover_s - duty[0].arrive_s + duty[0].drive_s for duty in duties
+    )
+    driven_m = sum(call.drive_m for _, call in drives)
+    return {
+        "vehicles": len(duties),
+        "trips": len(first_drives),
+        "seats_offered": sum(call.seats for call in first_drives),
+        "occupancy": _ratio(sum(before.load * call.drive_m for before, call in drives), driven_m),
+        "revenue_km": sum(call.drive_m for _, call in revenue) / 1000,
+        "empty_km": sum(call.drive_m for call in empty) / 1000,
+        "internal_km": driven_m / 1000,
+        "revenue_hours": (revenue_s + sum(call.layover_s for call in calls)) / HOUR_S,
+        "empty_hours": sum(call.drive_s for call in empty) / HOUR_S,
+        "vehicle_hours": duty_s / HOUR_S,
+    }
+
+
+def _done_s(call: CallRecord) -> int:
+    return call.arrive_s if call.breakdown else call.depart_s
+
+
+def _productivity(values: dict[str, float]) -> dict[str, float]:
+    return {
+        "load": _ratio(values["riders"], values["trips"]),
+        "utilisation": _ratio(values["riders"], values["seats_offered"]),
+        "riders_per_revenue_hour": _ratio(values["riders"], values["revenue_hours"]),
+    }
+
+
+def _footprint(values: dict[str, float], records: DayRecords, costs: Costs) -> dict[str, float]:
+    per_hour, per_km, co2_g_per_km = (
+        (costs.vehicle_hour, costs.vehicle_km, costs.vehicle_co2_g_per_km)
+        if records.mode in get_args(Mode)
+        else (costs.car_hour, costs.car_km, costs.car_co2_g_per_km)
+    )
+    cost = per_hour * values["vehicle_hours"] + per_km * values["internal_km"]
+    fleet_co2_kg = co2_g_per_km * values["internal_km"] / 1000
+    return {
+        "total_km": values["internal_km"] + values["external_km"],
+        "cost": cost,
+        "cost_per_rider": _ratio(cost, values["riders"]),
+        "fleet_co2_kg": fleet_co2_kg,
+        "co2_kg": fleet_co2_kg + costs.car_co2_g_per_km * values["external_km"] / 1000,
+    }
+
+
+def _districts(study: Study, records: DayRecords) -> dict[str, float]:
+    """A request belongs where it starts, or, if that is a hub, where it ends."""
+    day = records.requests
+    xy = (day.destination if study.shape.starts_at_hub else day.origin).xy
+    served = np.array([rider.status == "served" for rider in records.riders], dtype=bool)
+    values = {}
+    for district in study.districts:
+        inside = served[district.contains(xy)]
+        values[DISTRICT_REQUESTS + district.name] = float(len(inside))
+        values[DISTRICT_COVERAGE + district.name] = _ratio(int(inside.sum()), len(inside))
+    return values
