@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from scenarios.arrays import Ints
+from scenarios.arrays import Bools, Ints
 from scenarios.corridors import corridor_stations
 from scenarios.schedule import stop_offsets_s
 from scenarios.study import Line, Study
@@ -79,5 +79,24 @@ class Course:
 
     @cached_property
     def reach(self) -> Ints:
-        """Every station at which a trip of this line may call."""
+        """Every station in the line's corridors, whether or not there is time to call at it."""
         return np.unique(np.concatenate([span.stations for span in self.spans]))
+
+    @cached_property
+    def call_window_s(self) -> Ints:
+        """The earliest and the latest call at each station, from the departure; crossed if there is none."""
+        hop_s, offsets_s = self.study.hop_s, self.checkpoint_offsets_s
+        window_s = np.array([[self.duration_s + 1], [-1]]).repeat(len(hop_s), axis=1)
+        for span in self.spans:
+            soonest_s = offsets_s[span.first] + hop_s[self.checkpoint_stations[span.first], span.stations]
+            last_s = offsets_s[span.last] - hop_s[span.stations, self.checkpoint_stations[span.last]]
+            in_time = soonest_s <= last_s
+            stations = span.stations[in_time]
+            window_s[0, stations] = np.minimum(window_s[0, stations], soonest_s[in_time])
+            window_s[1, stations] = np.maximum(window_s[1, stations], last_s[in_time])
+        return window_s
+
+    @cached_property
+    def can_call(self) -> Bools:
+        """Which stations a trip can call at and still keep its timetable."""
+        return self.call_window_s[0] <= self.call_window_s[1]

@@ -16,6 +16,10 @@ class Pattern(ABC):
     deviates_to_board = True
     deviates_to_alight = False
 
+    @property
+    def deviates_at_both_ends(self) -> bool:
+        return self.deviates_to_board and self.deviates_to_alight
+
     def base(self, course: Course) -> int:
         """The station where a vehicle waits before and after a trip of this course."""
         return course.line.stops[-1]

@@ -1,0 +1,161 @@
+"""One day's second stage: every trip labelled, and ready to be priced."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.kernel.tables import Effort, Routes
+from planner.labelling import join_routes, label_trips, no_choice, price_blocks
+from planner.matching import by_line, day_fits, day_offers
+from planner.resources import MinimumLoad, day_resources
+from planner.rides import Onward, Run
+from planner.runs import Seat, chain_stops, empty_run, make_run
+from planner.timetable import Timetable
+from scenarios.arrays import Floats, Ints, spread, starts_of
+from scenarios.study import Day
+
+# A kernel call cannot be interrupted, so work is handed over in portions of about this length.
+_PORTION_S = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A run as the kernel found it: the uses that it makes, and the routes and stops that make them."""
+
+    trip: int
+    cost: float
+    uses: Ints
+    chain: Ints
+    stops: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """What each of the priced trips would add to the day's cost at some prices, and how."""
+
+    value: Floats
+    bound: Floats
+    uses: Ints  # of all their best runs together
+    use_prices: Floats
+
+
+class DayProblem:
+    """A trip is here its position in `trips`. `check` is called often, and raises to stop the work."""
+
+    def __init__(
+        self,
+        timetable: Timetable,
+        day: Day,
+        trips: Ints,
+        beam: int,
+        check: Callable[[], None],
+        *,
+        minimum_load: bool,
+    ) -> None:
+        self.timetable, self.day, self.trips, self.check = timetable, day, trips, check
+        self.offers = day_offers(timetable, day, trips.tolist())
+        self.offer_start = starts_of(np.searchsorted(trips, self.offers.trip), len(trips))
+        self.labelled = self._label(beam)
+        self.choice = no_choice(self.labelled)
+        seats = self.labelled.blocks["seats"]
+        minimum = self._minimum_load(seats) if minimum_load else None
+        places = timetable.study.settings.service.wheelchair_places
+        self.resources = day_resources(day, self.offers, trips, seats, places, minimum)
+        self._use_offer = np.repeat(np.arange(len(self.offers)), np.diff(self.resources.use_start))
+        self._portion: dict[Effort, int] = {}
+
+    @property
+    def complete(self) -> bool:
+        """Whether labelling kept every undominated route."""
+        return bool(self.labelled.blocks["complete"].all())
+
+    def use_prices(self, prices: Floats) -> Floats:
+        use_prices: Floats = self.resources.use_cost + self.resources.takes @ prices
+        return use_prices
+
+    def price(self, prices: Floats, which: Ints, effort: Effort, surcharge: Floats | None = None) -> Priced:
+        """The best run of each trip in `which`, when rows cost `prices` and uses `surcharge` more."""
+        resources, use_prices = self.resources, self.use_prices(prices)
+        if surcharge is not None:
+            use_prices += surcharge
+        cheapest = self.cheapest_uses(use_prices)
+        self.search(use_prices[cheapest], which, effort)
+        _, offers = spread(self.offer_start, which)
+        uses, fixed = cheapest[offers[self.choice.taken[offers]]], -(resources.given_by @ prices)
+        if resources.first_standby < len(use_prices):
+            standby = resources.first_standby + np.flatnonzero(use_prices[resources.first_standby :] < 0)
+            standby = standby[np.isin(resources.use_trip[standby], which)]
+            fixed += np.bincount(resources.use_trip[standby], use_prices[standby], len(fixed))
+            uses = np.concatenate([uses, standby])
+        return Priced(
+            (self.choice.value + fixed)[which], (self.choice.bound + fixed)[which], uses, use_prices
+        )
+
+    def cheapest_uses(self, use_prices: Floats) -> Ints:
+        """For each offer, its use of least price."""
+        start, riding = self.resources.use_start, use_prices[: self.resources.first_standby]
+        if len(riding) == len(self.offers):
+            return start[:-1]
+        least = np.flatnonzero(riding == np.minimum.reduceat(riding, start[:-1])[self._use_offer])
+        return least[np.searchsorted(least, start[:-1])]
+
+    def search(self, offer_prices: Floats, which: Ints, effort: Effort) -> None:
+        """Leave in `choice` the best runs of the trips in `which`."""
+        done, floors = 0, np.full(len(self.trips), np.inf)
+        while done < len(which):
+            self.check()
+            size, started_s = self._portion.get(effort, 4), time.monotonic()
+            portion = which[done : done + size]
+            price_blocks(
+                self.timetable.pattern, self.labelled, portion, offer_prices, floors, effort, self.choice
+            )
+            fits = int(len(portion) * _PORTION_S / (time.monotonic() - started_s + 1e-6))
+            self._portion[effort], done = min(max(fits, 1), 4 * size), done + size
+
+    def column(self, trip: int, use_prices: Floats, cheapest: Ints) -> Column:
+        """The run in `choice` for a trip that was just priced at `use_prices`."""
+        first, last = self.offer_start[trip : trip + 2]
+        offers = first + np.flatnonzero(self.choice.taken[first:last])
+        uses = cheapest[offers]
+        cost = self.choice.value[trip] + (self.resources.use_cost[uses] - use_prices[uses]).sum()
+        return Column(trip, float(cost), uses, self.choice.chain[trip].copy(), self.choice.stop[offers])
+
+    def run(self, trip: int, column: Column | None) -> Run:
+        """The column in full, or else the trip with nobody on board."""
+        scheduled, offers = self.timetable.trips[self.trips[trip]], self.offers
+        if column is None:
+            return empty_run(scheduled)
+        seats = []
+        for use, stops in zip(column.uses.tolist(), column.stops.tolist(), strict=True):
+            row = self.resources.use_onward[use]
+            onward = None if row < 0 else Onward(int(offers.onward_trip[row]), float(offers.onward_cost[row]))
+            seats.append(Seat(offers[self._use_offer[use]], onward, *stops))
+        return make_run(
+            self.timetable.pattern, scheduled, chain_stops(self.labelled, trip, column.chain.tolist()), seats
+        )
+
+    def _label(self, beam: int) -> Routes:
+        parts, first = [], 0
+        for own in by_line([self.timetable.trips[trip] for trip in self.trips]):
+            self.check()
+            start = self.offer_start[first : first + len(own) + 1]
+            offers = self.offers.take(np.arange(start[0], start[-1]))
+            times_s = np.array([trip.checkpoint_s for trip in own])
+            parts.append(
+                label_trips(self.timetable.pattern, own[0].course, offers, start - start[0], times_s, beam)
+            )
+            first += len(own)
+        return join_routes(parts)
+
+    def _minimum_load(self, seats: Ints) -> MinimumLoad | None:
+        settings = self.timetable.study.settings
+        if settings.service.load_factor == 1:
+            return None
+        trip, request = np.nonzero(day_fits(self.timetable, self.day, self.trips.tolist())[:, self.trips].T)
+        dearest = (
+            settings.objective.reward * seats.max() + max(trip.cost for trip in self.timetable.trips) + 1
+        )
+        riders = np.ceil((1 - settings.service.load_factor) * seats - 1e-9)
+        return MinimumLoad(riders, request, trip, penalty=20 * dearest / max(self.day.weight, 0.01))

@@ -1,0 +1,86 @@
+"""The records that cross the kernel's boundary. A `_from`/`_to` pair is a half-open range of rows."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planner.kernel.compiler import compiled
+
+# Record arrays and their rows, whose fields the type checker cannot see.
+Table = Any
+Row = Any
+
+UNCAPPED = -1
+TINY = 1e-7
+
+
+def _record(ints: str, floats: str = "") -> np.dtype[np.void]:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in ints.split()]
+    return np.dtype(fields, align=True)
+
+
+# One trip on one day. It starts at `station`, having left checkpoint `first`, and ends at `last`.
+BLOCK = _record(
+    "first last station seats places deviations offer_from offer_to event_from event_to "
+    "route_from route_to slots complete"
+)
+OFFER = _record("party wheelchairs aboard")
+# A boarding or alighting option. `offer` counts from the block's first.
+EVENT = _record(
+    "offer alights station earliest_s latest_s first_leg last_leg due_s",
+    "base_cost cost_per_s late_cost_per_s",
+)
+SPAN = _record("first last station to_station")
+# A way through a span. One that is not `real` stands for all that labelling left out, and only bounds.
+ROUTE = _record("first last real deviations stop_from stop_to entry_from entry_to")
+# A slot is a station within one span; its events are those that can happen there.
+STOP = _record("station arrive_s leave_s slot event_from event_to place_low place_high")
+# An offer's cheapest event on a route.
+ENTRY = _record("offer", "cost")
+
+
+class Routes(NamedTuple):
+    """Labelled blocks. Rides with one free end need `entries`; those with two need `events`."""
+
+    blocks: Table
+    offers: Table
+    routes: Table
+    stops: Table
+    entries: Table
+    events: Table
+
+
+class Effort(NamedTuple):
+    """How hard to search one block."""
+
+    nodes: int
+    tolerance: float  # the share of its value by which a run may miss the best
+    certify: bool  # whether a bound is wanted
+
+
+class Choice(NamedTuple):
+    """The best run found for each block. It is also where the next search starts."""
+
+    value: Table  # by block: cost plus prices
+    bound: Table  # by block: no run's value is lower
+    chain: Table  # by block and checkpoint: the route that leaves it, counted from the block's first, or -1
+    taken: Table  # by offer
+    stop: Table  # by offer and end: which stop of the chain serves it, where both ends are free
+
+
+@compiled
+def event_cost(event: Row, time_s: int) -> float:
+    late_s = max(time_s - event.due_s, 0)
+    cost: float = event.base_cost + event.cost_per_s * time_s + event.late_cost_per_s * late_s
+    return cost
+
+
+@compiled
+def with_room(table: Table, rows: int) -> Table:
+    """`table`, or a longer copy of it if it has fewer than `rows` rows."""
+    if rows <= len(table):
+        return table
+    longer = np.empty(2 * rows, table.dtype)
+    for row in range(len(table)):
+        longer[row] = table[row]
+    return longer

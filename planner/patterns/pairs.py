@@ -1,0 +1,162 @@
+"""Requests paired with the trips of one line, and the options and costs that all patterns build from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from planner.course import Course
+from planner.offers import NEVER_S, OPTION, OfferTable, OptionRows
+from planner.patterns.walking import own_stop, own_legs, walks_to
+from planner.trip import Trip
+from scenarios.arrays import Bools, Floats, Ints, round_up, starts_of
+from scenarios.study import Day, Ends, Study
+
+
+def direct_s(study: Study, day: Day) -> Ints:
+    return np.maximum(round_up(day.direct_s, study.settings.service.time_step_s), 1)
+
+
+def departures_s(trips: Sequence[Trip]) -> Ints:
+    return np.array([trip.departure_s for trip in trips], dtype=np.int64)
+
+
+def on_time(study: Study, day: Day, arrival_s: Ints) -> Bools:
+    """Which requests (rows) accept which arrivals (columns). A `depart_at` request accepts any."""
+    close = np.abs(arrival_s - day.time_s[:, None]) <= study.settings.service.tolerance_s
+    return close | ~day.arrive_by[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Offers in the making: row `i` is request `request[i]` on the trip `own[column[i]]`."""
+
+    day: Day
+    own: Sequence[Trip]
+    request: Ints
+    column: Ints
+
+    @staticmethod
+    def near(day: Day, own: Sequence[Trip], fits: Bools, *ends: Ends) -> "Pairs":
+        """The pairs that fit, of requests that can walk to the line at each of `ends`."""
+        for end in ends:
+            reached = np.concatenate([[0], np.cumsum(own[0].course.can_call[end.walk_station])])
+            fits = fits & (np.diff(reached[end.walk_start]) > 0)[:, None]
+        column, request = np.nonzero(fits.T)
+        return Pairs(day, own, request, column)
+
+    @property
+    def course(self) -> Course:
+        return self.own[0].course
+
+    @cached_property
+    def departure_s(self) -> Ints:
+        return departures_s(self.own)[self.column]
+
+    @cached_property
+    def direct_s(self) -> Ints:
+        return direct_s(self.course.study, self.day)[self.request]
+
+    @cached_property
+    def wanted_arrival_s(self) -> Ints:
+        return self.day.time_s[self.request] + np.where(self.day.arrive_by[self.request], 0, self.direct_s)
+
+    def street_boarding(self) -> OptionRows:
+        """Boarding at every station within walking distance, inside the rider's waiting window."""
+        service = self.course.study.settings.service
+        stop, to_own_s = own_stop(self.course, self.day.origin, self.request)
+        timed_s = self.departure_s + self.course.offsets_s[stop] - to_own_s
+        set_out_s = np.where(self.day.arrive_by[self.request], timed_s, self.day.time_s[self.request])
+        rows = self._street(self.day.origin)
+        ready_s = round_up(set_out_s[rows.offer] + rows.values["walk_s"], service.time_step_s)
+        rows = self.priced_boarding(rows, ready_s)
+        values = rows.values
+        values["earliest_s"] = np.maximum(values["earliest_s"], ready_s)
+        values["latest_s"] = np.minimum(values["latest_s"], ready_s + service.max_wait_s)
+        soonest_s, last_s = self.course.call_window_s[:, values["station"]] + self.departure_s[rows.offer]
+        return rows.where(
+            np.maximum(values["earliest_s"], soonest_s) <= np.minimum(values["latest_s"], last_s)
+        )
+
+    def street_alighting(self) -> OptionRows:
+        """Alighting at every station within walking distance of the destination."""
+        return self.priced_alighting(self._street(self.day.destination))
+
+    def at_checkpoint(self, checkpoint: Ints | int) -> OptionRows:
+        """One option for each pair, at a checkpoint's scheduled time, not yet priced."""
+        values = np.zeros(len(self.request), OPTION)
+        values["station"] = self.course.checkpoint_stations[checkpoint]
+        values["earliest_s"] = values["latest_s"] = (
+            self.departure_s + self.course.checkpoint_offsets_s[checkpoint]
+        )
+        values["first_leg"] = values["last_leg"] = np.maximum(checkpoint - 1, 0)
+        return OptionRows(np.arange(len(values)), values)
+
+    def priced_boarding(self, rows: OptionRows, ready_s: Ints) -> OptionRows:
+        """Boarding earns the reward, pays for the walk and the wait, and starts the time on board."""
+        weights, values = self.course.study.settings.objective, rows.values
+        party = self.day.party[self.request[rows.offer]]
+        values["ready_s"] = ready_s
+        values["base_cost"] = party * (
+            weights.walk * values["walk_s"] - weights.wait * ready_s - weights.reward
+        )
+        values["cost_per_s"] = party * (weights.wait - weights.detour / self.direct_s[rows.offer])
+        return rows
+
+    def priced_alighting(self, rows: OptionRows, arrives: Bools | bool = True) -> OptionRows:
+        """Alighting ends the time on board, and pays for the walk and, where the rider `arrives`, the delay."""
+        weights, values = self.course.study.settings.objective, rows.values
+        party = self.day.party[self.request[rows.offer]]
+        share = party / self.direct_s[rows.offer]
+        early = share * weights.delay / 2 * arrives
+        values["due_s"] = self.wanted_arrival_s[rows.offer] - values["walk_s"]
+        values["base_cost"] = party * weights.walk * values["walk_s"] + early * values["due_s"]
+        values["cost_per_s"] = share * weights.detour - early
+        values["late_cost_per_s"] = 3 * early
+        return rows
+
+    def table(
+        self, board: OptionRows, alight: OptionRows, onward: tuple[Ints, Ints, Floats] | None = None
+    ) -> OfferTable:
+        """The pairs that have options at both ends. `onward` lists each connection's pair, trip and cost."""
+        count, nothing = len(self.request), np.zeros(0, dtype=np.int64)
+        onward_pair, onward_trip, onward_cost = onward or (nothing, nothing, np.zeros(0))
+        table = OfferTable(
+            request=self.request,
+            trip=np.array([trip.index for trip in self.own])[self.column],
+            party=self.day.party[self.request],
+            wheelchairs=self.day.wheelchairs[self.request],
+            board_start=starts_of(board.offer, count),
+            board=board.values,
+            alight_start=starts_of(alight.offer, count),
+            alight=alight.values,
+            onward_start=starts_of(onward_pair, count),
+            onward_trip=onward_trip,
+            onward_cost=onward_cost,
+        )
+        fits = table.party <= self.course.line.capacity
+        fits &= table.wheelchairs <= self.course.study.settings.service.wheelchair_places
+        return table.take(
+            np.flatnonzero(fits & (np.diff(table.board_start) > 0) & (np.diff(table.alight_start) > 0))
+        )
+
+    def _street(self, ends: Ends) -> OptionRows:
+        course = self.course
+        pair, station, walk_s = walks_to(course.study, ends, self.request, course.can_call)
+        if course.deviates:
+            values = np.zeros(len(pair), OPTION)
+            values["earliest_s"], values["latest_s"] = -NEVER_S, NEVER_S
+            first_leg, last_leg = own_legs(course, ends, self.request)
+            values["first_leg"], values["last_leg"] = first_leg[pair], last_leg[pair]
+        else:
+            walk, stop = np.nonzero(station[:, None] == course.stops)
+            pair, station, walk_s = pair[walk], station[walk], walk_s[walk]
+            values = np.zeros(len(pair), OPTION)
+            values["earliest_s"] = values["latest_s"] = self.departure_s[pair] + course.offsets_s[stop]
+            values["first_leg"], values["last_leg"] = (
+                np.maximum(stop - 1, 0),
+                np.minimum(stop, course.legs - 1),
+            )
+        values["station"], values["walk_s"] = station, walk_s
+        return OptionRows(pair, values)
