@@ -1,7 +1,7 @@
 """One day of a plan: its runs, its rides and its standby riders."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from planner.checker.parties import Party
@@ -20,7 +20,7 @@ class Verdict:
     cost: float = 0.0
 
 
-def check_day(study: Study, day: Day, planned: PlannedDay, trips: Mapping[str, Departure]) -> Verdict:
+def check_day(study: Study, day: Day, planned: PlannedDay, trips: Mapping[str, Departure], candidates: Sequence[Departure]) -> Verdict:
     if sorted(run.trip for run in planned.runs) != sorted(trips):
         return Verdict(["it does not run each of the plan's trips once"])
     named = {name for run in planned.runs for call in run.calls for name in (*call.board, *call.alight)}
@@ -47,6 +47,11 @@ def check_day(study: Study, day: Day, planned: PlannedDay, trips: Mapping[str, D
         except FaultError as fault:
             faults.append(f"request {party.id}: {fault}")
     standby = [(parties[name], trips[run.trip]) for run in planned.runs for name in run.standby]
+    faults += [
+        f"request {party.id}: it is on standby for {trip.id}, whose time does not suit it"
+        for party, trip in standby
+        if not party.may_stand_by(trip, candidates)
+    ]
     return Verdict([*faults, *_assignment_faults(trips, rides, standby)], cost)
 
 
@@ -61,8 +66,6 @@ def _assignment_faults(
     for party, trip in standby:
         if party in taken:
             yield f"request {party.id}: it is on standby for {trip.id}, and is assigned elsewhere too"
-        if not party.fits(trip):
-            yield f"request {party.id}: it is on standby for {trip.id}, whose time does not suit it"
         taken.add(party)
         assigned[trip] += party.size
     for name, trip in trips.items():

@@ -1,6 +1,7 @@
 """What the rules allow one request, and what serving it costs."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from planner.checker.routes import Departure, Route, ceiling
@@ -78,10 +79,18 @@ class Party:
         """Whether the time of the trip, which for a party that changes is the second, suits it."""
         if self.origin.hub is not None:
             return abs(trip.time_s - self._hub_time_s) <= self.service.tolerance_s
+        if self.destination.hub not in (None, trip.route.line.stops[-1]):
+            return False
         if not self.arrive_by:
             return True
         stop = -1 if self.destination.hub is not None else self.destination.own_stop(trip.route, later=True)
         return abs(trip.time_s + trip.route.stop_s[stop] - self.time_s) <= self.service.tolerance_s
+
+    def may_stand_by(self, trip: Departure, candidates: Iterable[Departure]) -> bool:
+        """Whether the time of the trip suits it, or that of a candidate trip that it could change to."""
+        return self.fits(trip) or any(
+            trip.change_s(onward) is not None and self.fits(onward) for onward in candidates
+        )
 
     def ready_s(self, trip: Departure, station: int) -> int:
         """When its wait for this trip begins, at a station where it may board."""

@@ -18,9 +18,9 @@ def check_plan(study: Study, plan: Plan) -> list[str]:
         return ["the plan was made for another network or other lines"]
     if [day.name for day in plan.days] != [day.name for day in study.train]:
         return ["the plan's days are not the study's training days"]
-    used = {trip.line for trip in plan.trips}
-    routes = [Route(study, line, plan.mode == "transit") for line in study.lines if line.id in used]
-    allowed = {(route.line.id, trip.time_s): trip for route in routes for trip in route.departures()}
+    routes = [Route(study, line, plan.mode == "transit") for line in study.lines]
+    candidates = [trip for route in routes for trip in route.departures()]
+    allowed = {(trip.route.line.id, trip.time_s): trip for trip in candidates}
     trips: dict[str, Departure] = {}
     for trip in plan.trips:
         found = allowed.pop((trip.line, trip.departure_s), None)
@@ -30,7 +30,7 @@ def check_plan(study: Study, plan: Plan) -> list[str]:
     faults = [*_choice_faults(study, plan), *_fleet_faults(study, plan, trips)]
     cost = sum(trip.cost for trip in trips.values())
     for day, planned in zip(study.train, plan.days, strict=True):
-        verdict = check_day(study, day, planned, trips)
+        verdict = check_day(study, day, planned, trips, candidates)
         faults += [f"day {day.name}: {fault}" for fault in verdict.faults]
         cost += day.weight * verdict.cost
     return faults or list(_figure_faults(plan, cost))

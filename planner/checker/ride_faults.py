@@ -10,7 +10,7 @@ def ride_cost(party: Party, stages: Sequence[Stage]) -> float:
     """The cost of a party's one or two stages. Raises `FaultError` at the first rule that they break."""
     stages = sorted(stages, key=lambda stage: (stage.board.time_s, stage.alight.time_s))
     board, alight = stages[0].board, stages[-1].alight
-    change_s = _change_s(party, stages) if len(stages) > 1 else 0
+    change_s = _change_s(stages) if len(stages) > 1 else 0
     _require_boarding(party, board)
     _require_alighting(party, alight)
     if not party.fits(alight.trip):
@@ -43,18 +43,13 @@ def _require_alighting(party: Party, stop: Stop) -> None:
         raise FaultError(f"it alights at {stop}, which is not on its nearest leg")
 
 
-def _change_s(party: Party, stages: Sequence[Stage]) -> int:
+def _change_s(stages: Sequence[Stage]) -> int:
     left, joined = stages[0].alight, stages[1].board
-    if len(stages) > 2 or not (left.trip.route.study.shape.several_hubs and party.service.allow_transfers):
-        raise FaultError("it is on more than one trip")
-    if left.station != joined.station or any(
-        stop.checkpoint != stop.trip.route.legs - 1 for stop in (left, joined)
-    ):
-        raise FaultError(f"it changes from {left} to {joined}, not at a shared transfer checkpoint")
-    if left.trip.route.line.stops[-1] == party.destination.hub:
-        raise FaultError("it changes from a trip that goes to its own hub")
+    if len(stages) > 2 or not left.trip.route.study.shape.several_hubs:
+        raise FaultError("it is carried more than once")
+    change_s = left.trip.change_s(joined.trip)
+    if change_s is None or any(stop.checkpoint != stop.trip.route.legs - 1 for stop in (left, joined)):
+        raise FaultError(f"its change from {left} to {joined} is no allowed connection")
     if stages[0].board.station == left.station:
         raise FaultError("it first boards at the station where it changes")
-    if not 0 <= joined.time_s - left.time_s <= party.service.max_transfer_s:
-        raise FaultError(f"its change from {left} to {joined} is not within max_transfer_s")
-    return joined.time_s - left.time_s
+    return change_s

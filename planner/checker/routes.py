@@ -128,6 +128,15 @@ class Departure:
     def checkpoint_s(self, checkpoint: int) -> int:
         return self.time_s + self.route.stop_s[self.route.checkpoints[checkpoint]]
 
+    def change_s(self, onward: "Departure") -> int | None:
+        """The wait for a trip to another hub at the transfer checkpoint, or `None` if the two do not meet."""
+        here, there, service = self.route, onward.route, self.route.study.settings.service
+        wait_s = onward.checkpoint_s(there.legs - 1) - self.checkpoint_s(here.legs - 1)
+        same_place = here.station(here.legs - 1) == there.station(there.legs - 1)
+        other_hub = here.study.shape.several_hubs and here.line.stops[-1] != there.line.stops[-1]
+        meets = same_place and other_hub and 0 <= wait_s <= service.max_transfer_s
+        return wait_s if meets and service.allow_transfers else None
+
     @cached_property
     def held_s(self) -> range:
         """The seconds during which it holds a vehicle."""

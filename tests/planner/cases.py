@@ -1,0 +1,49 @@
+"""Seeded small studies that between them use every rule."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tests.towns import small_study, with_settings
+
+PATTERNS = ("to-hub", "from-hub", "point-to-point", "transfers")
+_CHOICES = {
+    "max_skip": (0, 0, 1, 2),
+    "boarding": ("any-leg", "any-leg", "nearest-leg"),
+    "dwell_s": (0, 10, 25),
+    "time_step_s": (1, 1, 30),
+    "max_deviations_per_trip": (None, None, 0, 1, 2),
+    "capacity": (2, 3, 4),
+    "wheelchair_places": (0, 1, 1, 2),
+    "fleet": (1, 2, 3),
+    "fleet_rule": ("round-trip", "in-service"),
+    "layover_s": (0, 60),
+    "max_wait_s": (90, 300),
+    "max_transfer_s": (120, 600),
+    "transit_slack": (None, 1.2),
+    "load_factor": (1.0, 1.0, 1.0, 0.4),
+}
+_WEIGHTS = {"reward": (10000, 10000, 900), "walk": (1, 2), "wait": (1, 0.5), "detour": (1, 6), "delay": (1, 2)}
+
+
+def varied_study(seed, pattern, **fixed):
+    """A small town whose rules, weights, capacities and forced trips all vary with the seed."""
+    random = np.random.default_rng([seed, PATTERNS.index(pattern)])
+
+    def drawn(choices):
+        return {key: values[random.integers(len(values))] for key, values in choices.items()}
+
+    overrides = [f"objective.{key}={value}" for key, value in drawn(_WEIGHTS).items()]
+    overrides.append(f"demand.walk_from={random.choice(['origin', 'nearest-station'])}")
+    size = {"requests": 6 if pattern == "point-to-point" else 8}
+    study = small_study(seed, pattern, overrides=overrides, **(size | drawn(_CHOICES) | fixed))
+    weights = random.dirichlet([3] * len(study.train))
+    first, *others = study.lines
+    study = replace(
+        study,
+        lines=(replace(first, capacity=first.capacity + int(random.integers(2))), *others),
+        train=tuple(replace(day, weight=float(weight)) for day, weight in zip(study.train, weights, strict=True)),
+    )
+    forced = ["service.forbid_trips=['L2@07:00']", "service.require_trips=['L1@06:55']"]
+    may_force = study.settings.service.load_factor == 1
+    return with_settings(study, *(rule for rule in forced if random.random() < 0.25 and may_force))

@@ -1,0 +1,48 @@
+import math
+
+import numpy as np
+import pytest
+
+from planner.matching import day_offers
+from planner.routing import route_trip
+from planner.timetable import Timetable
+from tests.planner.brute_force import BruteForce
+from tests.planner.cases import PATTERNS, varied_study
+
+
+def compare_every_trip(seed, pattern, mode):
+    """Price each trip at random prices, with some riders required; return how many were carried."""
+    study = varied_study(seed, pattern, days=1)
+    timetable, brute, random = Timetable(study, mode), BruteForce(study, mode), np.random.default_rng(seed)
+    assert [trip.id for trip in timetable.trips] == list(brute.trips)
+    table, carried = day_offers(timetable, study.train[0]), 0
+    for trip in timetable.trips:
+        offers = [table[row] for row in np.flatnonzero(table.trip == trip.index)]
+        for required_share in (0, 0, 0.3):
+            prices = random.uniform(0, 1.3 * study.settings.objective.reward, len(study.train[0]))
+            prices *= random.random(len(prices)) < 0.6
+            required = {offer.request for offer in offers if random.random() < required_share}
+            prices[list(required)] = 0
+            optional = [offer for offer in offers if offer.request not in required]
+            run = route_trip(
+                timetable,
+                trip.index,
+                [offer for offer in offers if offer.request in required],
+                optional,
+                prices=[prices[offer.request] for offer in optional],
+            )
+            values = [
+                cost + sum(prices[request] for request, _ in load)
+                for load, cost in brute.table(trip.id, 0).items()
+                if required <= {request for request, _ in load}
+            ]
+            found = math.inf if run is None else run.cost + sum(prices[ride.request] for ride in run.rides)
+            assert found == pytest.approx(min(values, default=math.inf), abs=1e-3), (seed, trip.id)
+            carried += 0 if run is None else len(run.rides)
+    return carried
+
+
+@pytest.mark.parametrize("mode", ["microtransit", "transit"])
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_the_kernel_equals_brute_force(pattern, mode):
+    assert sum(compare_every_trip(seed, pattern, mode) for seed in range(12)) > 50
