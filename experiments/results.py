@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from pathlib import Path
+from typing import Literal
 
-from pydantic import JsonValue
+from pydantic import Field, JsonValue
 
 from experiments.statistics import Interval
 from experiments.summary import Saved, Summary
 from planner.plan import Plan
+from scenarios.settings.publishing import Units
 from scenarios.study import Day, Study
-
-DayRecords = Any
+from simulator.records import DayRecords
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +50,10 @@ class Sweep(Saved):
     name: str
     keys: tuple[str, ...]
     points: tuple[Point, ...]
-    units: str = "metric"
+    units: Units = "km"
+    currency: str = ""
     notes: tuple[str, ...] = ()
+    inputs: tuple[Path, ...] = Field(default=(), exclude=True)  # never to be written over
 
 
 class Candidate(Saved):
@@ -71,8 +74,10 @@ class Tuning(Saved):
 
     format_version: Literal[1] = 1
     name: str
+    mode: str
     goals: tuple[str, ...]
     aim: str
+    metrics: tuple[str, ...]  # those that decided
     goals_met: bool
     held_out_days: tuple[str, ...]
     candidates: tuple[Candidate, ...]
@@ -80,3 +85,4 @@ class Tuning(Saved):
     original: Point
     missed_on_test_days: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    inputs: tuple[Path, ...] = Field(default=(), exclude=True)

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict
 
 from experiments.statistics import Interval
 from planner.plan import Plan, Status
+from scenarios.settings.publishing import Units
 
 
 class Saved(BaseModel):
@@ -58,4 +59,6 @@ class Summary(Saved):
     replications: int
     seed: int
     intervals_over: Literal["days", "replications", "nothing"]
+    units: Units = "km"  # for showing; the metrics keep the units of their names
+    currency: str = ""
     notes: tuple[str, ...] = ()

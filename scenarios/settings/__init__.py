@@ -10,6 +10,7 @@ from scenarios.settings.inputs import DemandSettings, LineSettings, NetworkSetti
 from scenarios.settings.publishing import GtfsSettings, ReportSettings
 from scenarios.settings.service import Objective, Service
 from scenarios.settings.simulation import SimulationSettings
+from scenarios.settings.tuning import TuningSettings
 
 
 class Settings(Section):
@@ -28,6 +29,7 @@ class Settings(Section):
     rideshare: Rideshare = Rideshare()
     costs: Costs = Costs()
     measures: Measures = Measures()
+    tuning: TuningSettings = TuningSettings()
     report: ReportSettings = ReportSettings()
     gtfs: GtfsSettings = GtfsSettings()
 

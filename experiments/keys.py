@@ -1,0 +1,45 @@
+"""What a plan and a run depend on. Equal keys mean that a saved result can stand in for a new one."""
+
+from experiments.rehearsal import Run
+from planner import Plan, SolveOptions
+from scenarios import Study
+from scenarios.digest import digest
+
+# Settings are left out by name, so that one added later counts until it is known not to.
+_SHOWN_ONLY = {"name": True, "report": True, "gtfs": True, "tuning": True}
+_AFTER_PLANNING = {"simulation": True, "rideshare": True, "costs": True, "measures": True}
+# These decide only what is read, and what was read is in the key.
+_READING = {"network": True, "lines": True, "demand": {"test", "test_days"}}
+_DEVIATING = {"max_deviation_m", "max_deviations_per_trip", "max_skip", "boarding"}
+_TRANSIT_OWN = {"slack": "transit_slack", "stop_allowance_s": "transit_stop_allowance_s"}
+
+
+def plan_key(study: Study, options: SolveOptions) -> str:
+    settings = _settings_for(study, options.mode, _SHOWN_ONLY | _AFTER_PLANNING | _READING)
+    return digest("plan", study.network, study.lines, study.train, settings, _solving(options))
+
+
+def rehearsal_key(study: Study, mode: str, plan: Plan | None) -> str:
+    """The part of a run's key that all runs of one mode share."""
+    ignored = _SHOWN_ONLY | _READING | ({} if plan is None else {"rideshare": True})
+    design = None if plan is None else plan.model_dump_json(exclude={"settings"})
+    return digest(study.data_key, _settings_for(study, mode, ignored), mode, design)
+
+
+def run_key(rehearsal: str, run: Run) -> str:
+    options = run.options
+    replaying = options.policy_name, options.days, options.seed, options.hindsight_share
+    solving = _solving(run.solving) if options.hindsight_share or options.policy == "hindsight" else None
+    return digest("run", rehearsal, run.day, run.replication, replaying, solving)
+
+
+def _solving(options: SolveOptions) -> str:
+    return options.model_dump_json(exclude={"threads"})
+
+
+def _settings_for(study: Study, mode: str, ignored: dict[str, bool | set[str]]) -> str:
+    service = study.settings.service
+    unused = set(_TRANSIT_OWN.values())
+    if mode == "transit":
+        unused = _DEVIATING | {key for key, own in _TRANSIT_OWN.items() if getattr(service, own) is not None}
+    return study.settings.model_dump_json(exclude={**ignored, "service": unused})

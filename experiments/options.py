@@ -1,0 +1,43 @@
+"""How plans are replayed."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from scenarios import Day, InputError, Study
+from simulator import POLICIES, Policy
+
+
+@dataclass(frozen=True)
+class ReplayOptions:
+    """`policy` is one of `simulator.POLICIES`, or an object of your own that can be pickled.
+
+    With `hindsight_share`, each planned mode is also replayed with hindsight, to price real time.
+    """
+
+    policy: str | Policy = "immediate"
+    days: Literal["test", "train"] = "test"
+    replications: int = 1
+    seed: int = 0
+    hindsight_share: bool = True
+
+    def __post_init__(self) -> None:
+        if isinstance(self.policy, str) and self.policy not in POLICIES:
+            raise InputError("--policy", f"there is no {self.policy}", f"Choose one of {', '.join(POLICIES)}")
+        if self.days not in ("test", "train"):
+            raise InputError("--days", f"there are no {self.days} days", "Choose test or train")
+        if self.replications < 1:
+            raise InputError("--replications", f"it cannot be {self.replications}", "Give 1 or more")
+        if self.seed < 0:
+            raise InputError("--seed", f"it cannot be {self.seed}", "Give 0 or more")
+
+    @property
+    def policy_name(self) -> str:
+        return self.policy if isinstance(self.policy, str) else self.policy.name
+
+    def days_of(self, study: Study) -> tuple[Day, ...]:
+        days = study.test if self.days == "test" else study.train
+        if not days:
+            raise InputError(
+                "demand.test", "the study has no test days", "Give it some, or replay with --days train"
+            )
+        return days

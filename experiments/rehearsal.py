@@ -1,0 +1,104 @@
+"""One run: one mode on one day in one replication. This is what a worker does."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import get_args
+
+from baselines import RideShare
+from experiments.options import ReplayOptions
+from planner.options import Mode, SolveOptions
+from planner.plan import Plan
+from planner.plan_file import trips_of
+from scenarios import InputError, Study
+from simulator import DayRecords, Hindsight, Simulation
+from simulator.measures import measure_day, measure_plan
+
+PLANNED_MODES: tuple[Mode, ...] = get_args(Mode)
+
+
+def modes_of(study: Study, wanted: Sequence[str] | None = None) -> tuple[str, ...]:
+    """All the study's modes, or those `wanted`, in their order."""
+    known = (*PLANNED_MODES, *(f"rideshare-{seats}" for seats in study.settings.rideshare.seats))
+    if wanted is None:
+        return known
+    unknown = [mode for mode in wanted if mode not in known]
+    if unknown or not wanted:
+        cause = f"there is no mode {unknown[0]}" if unknown else "it names no mode"
+        raise InputError("--modes", cause, f"Choose among {','.join(known)}")
+    return tuple(dict.fromkeys(wanted))
+
+
+@dataclass(frozen=True)
+class Run:
+    """`day` is a position among the days that `options` names. `solving` steers hindsight."""
+
+    mode: str
+    day: int
+    replication: int
+    options: ReplayOptions
+    solving: SolveOptions
+
+    def __call__(self, rehearsal: "Rehearsal") -> tuple[DayRecords, dict[str, float]]:
+        """What happened, and its metrics."""
+        in_hindsight = self.options.policy == "hindsight"
+        records = best = rehearsal.replay(self, hindsight=in_hindsight)
+        metrics = measure_day(rehearsal.study, records)
+        if rehearsal.plan is None:
+            return records, metrics
+        if self.options.hindsight_share:
+            best = records if in_hindsight else rehearsal.replay(self, hindsight=True)
+            most = metrics["hindsight_riders"] = measure_day(rehearsal.study, best)["riders"]
+            metrics["hindsight_share"] = metrics["riders"] / most if most else math.nan
+        for name, cost in (("objective", records.cost), ("objective_bound", best.lower_bound)):
+            if cost is not None:
+                metrics[name] = rehearsal.trip_cost + cost
+        return records, metrics | rehearsal.plan_metrics
+
+    def metrics(self, rehearsal: "Rehearsal") -> dict[str, float]:
+        return self(rehearsal)[1]
+
+
+def runs_of(study: Study, mode: str, options: ReplayOptions, solving: SolveOptions) -> list[Run]:
+    """By day and then by replication. Hindsight takes the solver and the stopping rules, not the method."""
+    solving = SolveOptions(**solving.model_dump(include={"solver", "gap", "time_limit_s", "threads"}))
+    days, replications = range(len(options.days_of(study))), range(options.replications)
+    return [Run(mode, day, replication, options, solving) for day in days for replication in replications]
+
+
+@dataclass(frozen=True, eq=False)
+class Rehearsal:
+    """What many runs have in common, prepared once in each worker. Ride-sharing has no plan."""
+
+    study: Study
+    plan: Plan | None = None
+
+    def replay(self, run: Run, *, hindsight: bool) -> DayRecords:
+        day, seed = run.options.days_of(self.study)[run.day], run.options.seed
+        if self.plan is None:
+            fleet = self._fleets[run.mode]
+            return fleet.run(day, "hindsight" if hindsight else "immediate", run.replication, seed)
+        policy = Hindsight(run.solving) if hindsight else run.options.policy
+        return self._simulation.run(day, policy, run.replication, seed)
+
+    @cached_property
+    def plan_metrics(self) -> dict[str, float]:
+        assert self.plan is not None
+        return measure_plan(self.study, self.plan)
+
+    @cached_property
+    def trip_cost(self) -> float:
+        assert self.plan is not None
+        timetable, trips = trips_of(self.plan, self.study)
+        return sum(timetable.trips[trip].cost for trip in trips)
+
+    @cached_property
+    def _simulation(self) -> Simulation:
+        assert self.plan is not None
+        return Simulation(self.study, self.plan)
+
+    @cached_property
+    def _fleets(self) -> dict[str, RideShare]:
+        fleets = [RideShare(self.study, seats) for seats in self.study.settings.rideshare.seats]
+        return {fleet.mode: fleet for fleet in fleets}

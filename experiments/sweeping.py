@@ -1,0 +1,59 @@
+"""A study at every combination of some settings."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from pydantic import JsonValue
+
+from experiments.evaluating import Evaluator, failure_text
+from experiments.grid import Values, combinations, study_at
+from experiments.observer import SILENT, Observer
+from experiments.options import ReplayOptions
+from experiments.rehearsal import PLANNED_MODES
+from experiments.results import Point, Sweep
+from experiments.store import Store
+from experiments.summary import Summary
+from experiments.workers import Inline, Workers
+from planner import SolveOptions
+from scenarios import InputError, Study
+
+
+def sweep(
+    path: Path | str,
+    vary: Mapping[str, Sequence[JsonValue]],
+    solving: SolveOptions | None = None,
+    replaying: ReplayOptions | None = None,
+    *,
+    overrides: Sequence[str] = (),
+    modes: Sequence[str] = PLANNED_MODES,
+    workers: Workers | None = None,
+    store: Store | None = None,
+    observer: Observer = SILENT,
+) -> Sweep:
+    """Plan and replay the study file at each point of the grid. A point that fails carries its error."""
+    grid, studies = combinations(vary), list[Study | InputError]()
+    for values in grid:
+        studies.append(study_at(Path(path), overrides, values))
+        observer.advanced("studies read", len(studies), len(grid))
+    evaluator = Evaluator(solving or SolveOptions(), workers or Inline(), store or Store(), observer)
+    results = evaluator.evaluate(studies, modes, replaying or ReplayOptions(hindsight_share=False))
+    summaries = [result for result in results if isinstance(result, Summary)]
+    if not summaries:
+        assert isinstance(results[0], Exception)
+        raise results[0]
+    read = [study for study in studies if isinstance(study, Study)]
+    return Sweep(
+        name=summaries[0].name,
+        keys=tuple(vary),
+        points=tuple(map(point_of, grid, results)),
+        units=summaries[0].units,
+        currency=summaries[0].currency,
+        notes=tuple(dict.fromkeys(note for study in read for note in study.notes)),
+        inputs=tuple(dict.fromkeys(source for study in read for source in study.inputs)),
+    )
+
+
+def point_of(values: Values, result: Summary | Exception) -> Point:
+    if isinstance(result, Exception):
+        return Point(values=values, error=failure_text(result))
+    return Point(values=values, summary=result)

@@ -1,0 +1,61 @@
+"""Printing in which users' names are never read as markup."""
+
+import io
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TextIO
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.table import Table
+
+# A file or a pipe has no edge to wrap at.
+_UNLIMITED = 10_000
+
+
+def console_on(stream: TextIO) -> Console:
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
+    width = None if stream.isatty() else _UNLIMITED
+    return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+
+
+def show(*parts: RenderableType) -> None:
+    """Print results, on standard output."""
+    console = console_on(sys.stdout)
+    for part in parts:
+        console.print(part)
+
+
+def tell(message: str, style: str | None = None) -> None:
+    """Print a line that is not a result, on standard error."""
+    console_on(sys.stderr).print(message, style=style, soft_wrap=True)
+
+
+def warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"Note: {note}", "yellow")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> Table:
+    """A plain table whose columns, after the first `text_columns`, hold figures."""
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    result.show_header = any(headings)
+    for position, heading in enumerate(headings):
+        result.add_column(heading, justify="left" if position < text_columns else "right", overflow="fold")
+    for row in rows:
+        result.add_row(*row)
+    return result
+
+
+def as_text(*parts: RenderableType) -> str:
+    """What `show` would print, for a file."""
+    buffer = io.StringIO()
+    console = Console(file=buffer, width=_UNLIMITED, markup=False, emoji=False, color_system=None)
+    for part in parts:
+        console.print(part)
+    return "".join(f"{line.rstrip()}\n" for line in buffer.getvalue().splitlines())
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,93 @@
+"""A plan in words: how good it is, its timetable and its vehicles' duties."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from rich.console import RenderableType
+
+from planner.plan import Plan, Status
+from planner.plan_file import save_plan, trips_of
+from planner.trip import Trip
+from reports.terminal.console import as_text, counted, table
+from scenarios.output import write_whole
+from scenarios.settings.base import clock_text
+from scenarios.study import Study
+
+PLAN_FILES = ("plan.json", "progress.json", "timetable.txt")
+_TRIPS_ACROSS = 8
+_ENDINGS: dict[Status, str] = {
+    "optimal": "This plan is optimal",
+    "gap-met": "The gap asked for is met",
+    "converged": "The method can narrow the gap no further",
+    "time-limit": "The time limit ended the search",
+    "interrupted": "Ctrl-C ended the search",
+    "solver-failed": "The solver failed, and this is the best plan found before that",
+}
+
+
+def bounds_text(lower_bound: float | None, objective: float | None, gap: float | None) -> str:
+    bound, best = ("none" if value is None else f"{value:,.2f}" for value in (lower_bound, objective))
+    return f"bound {bound}, best plan {best}, gap {'unknown' if gap is None else format(gap, '.2%')}"
+
+
+def plan_lines(study: Study, plan: Plan) -> list[str]:
+    """The size of a plan, whom it serves, and how its search ended."""
+    served = requests = 0.0
+    for day, planned in zip(study.train, plan.days, strict=True):
+        boarded = {request for run in planned.runs for call in run.calls for request in call.board}
+        served += day.weight * sum(size for name, size in zip(day.ids, day.party, strict=True) if name in boarded)
+        requests += day.weight * day.party.sum()
+    lines, vehicles = {trip.line for trip in plan.trips}, {trip.vehicle for trip in plan.trips}
+    return [
+        f"{plan.mode.capitalize()}: {counted(len(plan.trips), 'trip')} on {counted(len(lines), 'line')} with "
+        f"{counted(len(vehicles), 'vehicle')}, for {served:,.1f} of {requests:,.1f} riders on a training day.",
+        f"{_ENDINGS[plan.status]}: {bounds_text(plan.lower_bound, plan.objective, plan.gap)}.",
+    ]
+
+
+def write_plan(study: Study, plan: Plan, folder: Path) -> None:
+    """Write `PLAN_FILES`."""
+    save_plan(plan, folder / "plan.json", study.inputs)
+    write_whole(folder / "timetable.txt", timetable_text(study, plan), study.inputs)
+
+
+def timetable_text(study: Study, plan: Plan) -> str:
+    """Each line's checkpoint times, and then each vehicle's trips."""
+    timetable, chosen = trips_of(plan, study)
+    vehicle = {trip.id: trip.vehicle for trip in plan.trips}
+    trips = sorted((timetable.trips[index] for index in chosen), key=lambda trip: trip.departure_s)
+    parts: list[RenderableType] = [study.settings.name, *plan_lines(study, plan)]
+    for course in timetable.courses:
+        parts += _line_tables(study, [trip for trip in trips if trip.course is course], vehicle)
+    names = study.network.station_names
+    duties = [
+        (
+            name,
+            trip.course.line.id,
+            _clock(trip.departure_s),
+            names[trip.course.stops[0]],
+            _clock(trip.arrival_s),
+            names[trip.course.stops[-1]],
+        )
+        for name in dict.fromkeys(vehicle[trip.id] for trip in trips)
+        for trip in trips
+        if vehicle[trip.id] == name
+    ]
+    headings = "vehicle", "line", "leaves", "from", "arrives", "at"
+    return as_text(*parts, "", "Duties", table(headings, duties, text_columns=len(headings)))
+
+
+def _line_tables(study: Study, trips: list[Trip], vehicle: dict[str, str]) -> Iterator[RenderableType]:
+    for first in range(0, len(trips), _TRIPS_ACROSS):
+        page, course = trips[first : first + _TRIPS_ACROSS], trips[0].course
+        rows = [
+            (study.network.station_names[station], *(_clock(trip.checkpoint_s[row]) for trip in page))
+            for row, station in enumerate(course.checkpoint_stations)
+        ]
+        yield f"\nLine {course.line.id}{', continued' if first else ''}"
+        yield table(("vehicle", *(vehicle[trip.id] for trip in page)), rows)
+
+
+def _clock(seconds: int) -> str:
+    """Always with seconds, so that columns line up."""
+    return f"{clock_text(int(seconds) // 60 * 60)}:{seconds % 60:02d}"
