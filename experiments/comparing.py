@@ -26,7 +26,11 @@ def compare(
     on_plan: Callable[[Plan], None] | None = None,
 ) -> Comparison:
     """Give each planned mode its own design, and replay every mode. `on_plan` sees each plan at once."""
-    solving, replaying, modes = solving or SolveOptions(), replaying or ReplayOptions(), modes_of(study, modes)
+    solving, replaying, modes = (
+        solving or SolveOptions(),
+        replaying or ReplayOptions(),
+        modes_of(study, modes),
+    )
     replaying.days_of(study)  # a study without such days is refused before any planning
     plans: dict[str, Plan] = {}
     for mode in PLANNED_MODES:

@@ -64,7 +64,10 @@ class Evaluator:
             modes, runs = modes_of(study, modes), len(options.days_of(study)) * options.replications
         except InputError as error:
             return error
-        evaluation, unplanned = _Evaluation(study, options, runs={mode: {} for mode in modes}), Rehearsal(study)
+        evaluation, unplanned = (
+            _Evaluation(study, options, runs={mode: {} for mode in modes}),
+            Rehearsal(study),
+        )
         for mode in modes:
             self._total += runs + (mode in PLANNED_MODES)
             if mode in PLANNED_MODES:
@@ -96,7 +99,9 @@ class Evaluator:
         for index, run in enumerate(runs_of(rehearsal.study, mode, evaluation.options, self._solving)):
             self._once(run_key(key, run), run.metrics, rehearsal, partial(keep, index))
 
-    def _once(self, key: str, work: Callable[[Any], Any], shared: object, then: Callable[[Any], None]) -> None:
+    def _once(
+        self, key: str, work: Callable[[Any], Any], shared: object, then: Callable[[Any], None]
+    ) -> None:
         """Hand `then` the result with that key: from the store, from a job under way, or from a new one."""
         if key in self._pending:
             self._pending[key].append(then)

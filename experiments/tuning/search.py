@@ -46,7 +46,10 @@ def tune(
         raise InputError("demand.test", "tuning needs test days for its final figures", "Give the study some")
     held_out = hold_out(study).test
     evaluator = Evaluator(solving, workers or Inline(), store or Store(), observer)
-    space, load = Space.around(study.settings, larger_fleets=targets.limit_cost), partial(study_at, Path(path), overrides)
+    space, load = (
+        Space.around(study.settings, larger_fleets=targets.limit_cost),
+        partial(study_at, Path(path), overrides),
+    )
     race = _Race(space, targets, load, evaluator, solving.mode, options)
     race.screen(settings.candidates)
     candidates = race.finish()
@@ -137,7 +140,9 @@ class _Race:
         loaded = [self.load(self.space.values(levels)) for levels in batch]
         studies = [study if isinstance(study, Exception) else hold_out(study) for study in loaded]
         options = replace(self.options, replications=replications)
-        for levels, result in zip(batch, self.evaluator.evaluate(studies, [self.mode], options, stage), strict=True):
+        for levels, result in zip(
+            batch, self.evaluator.evaluate(studies, [self.mode], options, stage), strict=True
+        ):
             candidate = partial(Candidate, values=self.space.values(levels), replications=replications)
             if isinstance(result, Exception):
                 self.errors.append(result)

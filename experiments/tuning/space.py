@@ -98,4 +98,6 @@ class Space:
         weighted = moves.T / (0.1 + (moves**2).sum(axis=1))
         slopes = np.linalg.solve(weighted @ moves + _RIDGE * np.eye(len(leader)), weighted @ changes)
         error = tried[leader][name].standard_error
-        return [Interval(mean=mean, standard_error=error) for mean in known[leader] + offsets(untried) @ slopes]
+        return [
+            Interval(mean=mean, standard_error=error) for mean in known[leader] + offsets(untried) @ slopes
+        ]

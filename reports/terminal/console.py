@@ -1,10 +1,12 @@
 """Printing in which users' names are never read as markup."""
 
 import io
+import json
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
+from pydantic_core import to_jsonable_python
 from rich import box
 from rich.console import Console, RenderableType
 from rich.table import Table
@@ -20,8 +22,11 @@ def console_on(stream: TextIO) -> Console:
     return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
 
 
-def show(*parts: RenderableType) -> None:
-    """Print results, on standard output."""
+def answer(as_json: bool, value: object, *parts: RenderableType) -> None:
+    """Print a command's result on standard output: `value` as JSON, or else `parts` for people."""
+    if as_json:
+        print(json.dumps(to_jsonable_python(value), indent=1))
+        return
     console = console_on(sys.stdout)
     for part in parts:
         console.print(part)
@@ -49,7 +54,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_column
 
 
 def as_text(*parts: RenderableType) -> str:
-    """What `show` would print, for a file."""
+    """What `answer` would print, for a file."""
     buffer = io.StringIO()
     console = Console(file=buffer, width=_UNLIMITED, markup=False, emoji=False, color_system=None)
     for part in parts:

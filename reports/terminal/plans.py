@@ -1,19 +1,16 @@
 """A plan in words: how good it is, its timetable and its vehicles' duties."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from rich.console import RenderableType
 
 from planner.plan import Plan, Status
-from planner.plan_file import save_plan, trips_of
+from planner.plan_file import trips_of
 from planner.trip import Trip
 from reports.terminal.console import as_text, counted, table
-from scenarios.output import write_whole
 from scenarios.settings.base import clock_text
 from scenarios.study import Study
 
-PLAN_FILES = ("plan.json", "progress.json", "timetable.txt")
 _TRIPS_ACROSS = 8
 _ENDINGS: dict[Status, str] = {
     "optimal": "This plan is optimal",
@@ -35,7 +32,9 @@ def plan_lines(study: Study, plan: Plan) -> list[str]:
     served = requests = 0.0
     for day, planned in zip(study.train, plan.days, strict=True):
         boarded = {request for run in planned.runs for call in run.calls for request in call.board}
-        served += day.weight * sum(size for name, size in zip(day.ids, day.party, strict=True) if name in boarded)
+        served += day.weight * sum(
+            size for name, size in zip(day.ids, day.party, strict=True) if name in boarded
+        )
         requests += day.weight * day.party.sum()
     lines, vehicles = {trip.line for trip in plan.trips}, {trip.vehicle for trip in plan.trips}
     return [
@@ -43,12 +42,6 @@ def plan_lines(study: Study, plan: Plan) -> list[str]:
         f"{counted(len(vehicles), 'vehicle')}, for {served:,.1f} of {requests:,.1f} riders on a training day.",
         f"{_ENDINGS[plan.status]}: {bounds_text(plan.lower_bound, plan.objective, plan.gap)}.",
     ]
-
-
-def write_plan(study: Study, plan: Plan, folder: Path) -> None:
-    """Write `PLAN_FILES`."""
-    save_plan(plan, folder / "plan.json", study.inputs)
-    write_whole(folder / "timetable.txt", timetable_text(study, plan), study.inputs)
 
 
 def timetable_text(study: Study, plan: Plan) -> str:

@@ -14,7 +14,9 @@ def test_a_value_comes_back_exactly_in_a_later_process(tmp_path):
     assert Store(tmp_path).get("another key") is None
 
 
-@pytest.mark.parametrize("damage", [lambda text: text[:20], lambda text: text.replace("41.5", "42.5"), lambda _: "[]"])
+@pytest.mark.parametrize(
+    "damage", [lambda text: text[:20], lambda text: text.replace("41.5", "42.5"), lambda _: "[]"]
+)
 def test_a_damaged_file_counts_as_missing(tmp_path, damage):
     Store(tmp_path).put("key", {"served": 41.5})
     (file,) = tmp_path.iterdir()

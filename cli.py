@@ -1,0 +1,299 @@
+"""The `mind` command. Whatever is slow to import is imported inside the command that needs it."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from reports.terminal import arguments
+from reports.terminal.arguments import (
+    Json,
+    Mode,
+    Modes,
+    OpenWorkers,
+    Out,
+    OutFile,
+    PlanFile,
+    Replaying,
+    Share,
+    Solving,
+    StudyFile,
+    command,
+)
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+export = typer.Typer(no_args_is_help=True, help="Write a plan for trip planners or GIS tools.")
+app.add_typer(export, name="export")
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from experiments.version import product_version
+
+        print(f"mind {product_version()}")
+        raise typer.Exit
+
+
+@app.callback()
+def mind(version: Annotated[bool, Option("--version", callback=_version, help="Show it.")] = False) -> None:
+    """Design deviated fixed-route microtransit, and rehearse it beside transit and ride-sharing."""
+
+
+@command(app)
+def demo(
+    *,
+    out: Out = Path("out/demo"),
+    overrides: arguments.Overrides = None,
+    workers: OpenWorkers,
+    as_json: Json = False,
+) -> None:
+    """Compare every mode on a bundled, synthetic town."""
+    from tempfile import TemporaryDirectory
+
+    from scenarios import write_example
+
+    with TemporaryDirectory(prefix="mind-") as folder:
+        source, solving = (
+            arguments.read_source(write_example(Path(folder)), overrides),
+            arguments.read_solving(gap=0.01),
+        )
+        compare(source, out, solving, arguments.read_replaying(), workers, as_json=as_json)
+
+
+@command(app)
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Folder for the study.")],
+    example: Annotated[str, Option(help="to-hub, from-hub, point-to-point or transfers.")] = "to-hub",
+    as_json: Json = False,
+) -> None:
+    """Write an editable, commented study."""
+    from reports.terminal.console import answer
+    from scenarios import write_example
+
+    path = write_example(folder, example)
+    answer(as_json, {"study": str(path)}, f"Wrote {path}. Try: mind compare {path} --out {folder / 'out'}")
+
+
+@command(app)
+def check(
+    source: StudyFile,
+    left_out: Annotated[Path | None, Option(metavar="FILE", help="List the rows left out, as CSV.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Read a study, and say what was understood, and what was left out and why."""
+    from reports.terminal.studies import check_study
+    from scenarios import load_study
+
+    check_study(load_study(source.path, source.overrides), left_out, as_json)
+
+
+@command(app)
+def lines(source: StudyFile, out: OutFile, as_json: Json = False) -> None:
+    """Generate candidate lines from the training days."""
+    from reports.terminal.studies import publish_lines
+    from scenarios import generate_lines
+
+    study = source.load()
+    publish_lines(study, generate_lines(study), out, as_json)
+
+
+@command(app)
+def plan(
+    *, source: StudyFile, out: Out, mode: Mode = "microtransit", solving: Solving, as_json: Json = False
+) -> None:
+    """Choose the trips to run. The time limit covers the whole command; Ctrl-C keeps the best plan."""
+    from planner import solve
+    from reports.folders import PLAN_FILES, prepare_folder, publish_plan
+    from reports.progress import Display
+
+    study = source.load()
+    prepare_folder(study, out, PLAN_FILES)
+    with Display() as display:
+        options = source.within_time(solving).model_copy(update={"mode": mode})
+        found = solve(study, options, lambda progress: display.searching(mode, progress))
+    publish_plan(study, found, out, as_json)
+
+
+@command(app)
+def simulate(
+    source: StudyFile,
+    plan_file: PlanFile,
+    out: Out,
+    replaying: Replaying,
+    solving: arguments.Stopping,
+    workers: OpenWorkers,
+    hindsight_share: Share = True,
+    as_json: Json = False,
+) -> None:
+    """Replay a plan with bookings as they come. The solver's options are for hindsight."""
+    import experiments
+    from planner.plan_file import load_plan
+    from reports.folders import SIMULATION_FILES, prepare_folder, publish_simulation
+    from reports.progress import Display
+
+    study, saved = source.load(), load_plan(plan_file)
+    study = replace(study, inputs=(*study.inputs, plan_file))
+    prepare_folder(study, out, SIMULATION_FILES)
+    options = replace(replaying, hindsight_share=hindsight_share)
+    with workers(options.replications > 1) as pool, Display() as display:
+        result = experiments.simulate(study, saved, options, solving=solving, workers=pool, observer=display)
+    publish_simulation(result, out, as_json)
+
+
+@command(app)
+def compare(
+    source: StudyFile,
+    out: Out,
+    solving: Solving,
+    replaying: Replaying,
+    workers: OpenWorkers,
+    modes: Modes = None,
+    hindsight_share: Share = True,
+    as_json: Json = False,
+) -> None:
+    """Plan and replay microtransit, fixed-route transit and ride-sharing, and write a report."""
+    import experiments
+    from reports.folders import comparison_files, prepare_folder, publish_comparison, write_plan
+    from reports.progress import Display
+
+    study, options = source.load(), replace(replaying, hindsight_share=hindsight_share)
+    chosen = experiments.modes_of(study, _listed(modes))
+    prepare_folder(study, out, comparison_files(chosen))
+    with workers(options.replications > 1) as pool, Display() as display:
+        result = experiments.compare(
+            study,
+            solving,
+            options,
+            modes=chosen,
+            workers=pool,
+            observer=display,
+            on_plan=lambda found: write_plan(study, found, out / found.mode),
+        )
+    publish_comparison(result, out, as_json)
+
+
+@command(app)
+def sweep(
+    source: StudyFile,
+    vary: Annotated[list[str], Option(metavar="KEY=A,B,C", help="Values to try; repeat for a grid.")],
+    out: Out,
+    solving: Solving,
+    replaying: Replaying,
+    workers: OpenWorkers,
+    modes: Modes = "microtransit,transit",
+    hindsight_share: Share = False,
+    as_json: Json = False,
+) -> None:
+    """Plan and replay every combination of some settings. The same command again resumes."""
+    import experiments
+    from reports.folders import open_store, publish_sweep
+    from reports.progress import Display
+
+    axes, options = experiments.parse_vary(vary), replace(replaying, hindsight_share=hindsight_share)
+    with workers(True) as pool, Display() as display:
+        result = experiments.sweep(
+            source.path,
+            axes,
+            solving,
+            options,
+            overrides=source.overrides,
+            modes=_listed(modes) or (),
+            workers=pool,
+            store=open_store(out),
+            observer=display,
+        )
+    publish_sweep(result, out, as_json)
+    if any(point.error for point in result.points):
+        raise typer.Exit(1)
+
+
+@command(app)
+def tune(
+    source: StudyFile,
+    out: Out,
+    solving: Solving,
+    workers: OpenWorkers,
+    goal: Annotated[
+        list[str] | None, Option(help="Such as 'checkpoints_on_time >= 90%'; repeatable.")
+    ] = None,
+    budget: Annotated[float | None, Option(help="Highest operating cost of a day.")] = None,
+    mode: Mode = "microtransit",
+    policy: arguments.Policy = "immediate",
+    replications: Annotated[int, Option(min=1, help="Replays of each day, for the finalists.")] = 8,
+    seed: arguments.Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Search for the settings that meet the goals under disruptions. The same command again resumes."""
+    import experiments
+    from reports.folders import open_store, publish_tuning
+    from reports.progress import Display
+
+    given = {"tuning.goals": goal, "tuning.budget": budget}
+    overrides = (
+        *source.overrides,
+        *experiments.as_overrides({k: v for k, v in given.items() if v is not None}),
+    )
+    with workers(True) as pool, Display() as display:
+        result = experiments.tune(
+            source.path,
+            solving.model_copy(update={"mode": mode}),
+            arguments.read_replaying(policy, "test", replications, seed),
+            overrides=overrides,
+            workers=pool,
+            store=open_store(out),
+            observer=display,
+        )
+    publish_tuning(result, source.path, overrides, out, as_json)
+
+
+@command(app)
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The --out of compare, simulate or sweep.")],
+    units: Annotated[Literal["km", "miles"] | None, Option(help="Instead of the study's.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Write report.html again, from the saved results alone."""
+    from reports import rebuild_report
+    from reports.terminal.console import answer
+
+    path = rebuild_report(folder, units)
+    answer(as_json, {"report": str(path)}, f"Wrote {path}.")
+
+
+@command(export)
+def gtfs(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
+    """Write the design as a GTFS feed with Flex."""
+    from planner.plan_file import changed_settings, load_plan
+    from reports import export_gtfs
+    from reports.terminal.console import answer, warn
+
+    study, saved = source.load(), load_plan(plan_file)
+    warn((*export_gtfs(study, saved, out, (*study.inputs, plan_file)), *changed_settings(saved, study)))
+    answer(as_json, {"gtfs": str(out)}, f"Wrote {out}.")
+
+
+@command(export)
+def geojson(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
+    """Write the design's lines, stops and corridors as GeoJSON."""
+    from planner.plan_file import changed_settings, load_plan
+    from reports import export_geojson
+    from reports.terminal.console import answer, warn
+
+    study, saved = source.load(), load_plan(plan_file)
+    export_geojson(study, saved, out, (*study.inputs, plan_file))
+    warn(changed_settings(saved, study))
+    answer(as_json, {"geojson": str(out)}, f"Wrote {out}.")
+
+
+def _listed(names: str | None) -> list[str] | None:
+    return None if names is None else [name.strip() for name in names.split(",") if name.strip()]
+
+
+def main() -> None:
+    app(prog_name="mind")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,116 @@
+"""What each command leaves in its `--out` folder, and what it then prints.
+
+Imports of `experiments` and of the page wait until they are needed, so that planning starts quickly.
+"""
+
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from planner.plan import Plan
+from planner.plan_file import HISTORY_FILE, save_plan
+from reports.terminal.console import answer, counted, tell, warn
+from reports.terminal.plans import plan_lines, timetable_text
+from scenarios import InputError, Study, write_left_out, write_study
+from scenarios.output import refuse_input, write_whole
+
+if TYPE_CHECKING:
+    from experiments import Comparison, Store, Sweep, Tuning
+
+PLAN_FILES = ("plan.json", HISTORY_FILE, "timetable.txt")
+SIMULATION_FILES = ("riders.csv", "calls.csv", "summary.json", "report.html")
+
+
+def comparison_files(modes: Iterable[str]) -> list[str]:
+    return [
+        *SIMULATION_FILES[2:],
+        *(f"{mode}/{name}" for mode in modes for name in PLAN_FILES + SIMULATION_FILES),
+    ]
+
+
+def prepare_folder(study: Study, folder: Path, files: Iterable[str]) -> None:
+    """Refuse now, and not after a long run, a folder that cannot take these files. List the rows left out."""
+    for name in files:
+        refuse_input(folder / name, study.inputs)
+    _require_writable(folder)
+    if rows := write_left_out(study, folder / "left_out.csv"):
+        tell(f"{folder / 'left_out.csv'} lists {counted(rows, 'row')} left out of the study.")
+
+
+def open_store(folder: Path) -> "Store":
+    from experiments import Store
+
+    _require_writable(folder)
+    return Store(folder / "runs")
+
+
+def write_plan(study: Study, plan: Plan, folder: Path) -> None:
+    save_plan(plan, folder / "plan.json", study.inputs)
+    write_whole(folder / "timetable.txt", timetable_text(study, plan), study.inputs)
+    warn(plan.notes)
+
+
+def publish_plan(study: Study, plan: Plan, folder: Path, as_json: bool) -> None:
+    write_plan(study, plan, folder)
+    answer(as_json, plan, *plan_lines(study, plan), f"Wrote {folder / 'plan.json'} and timetable.txt.")
+
+
+def publish_simulation(comparison: "Comparison", folder: Path, as_json: bool) -> None:
+    from experiments.saving import save_simulation
+
+    save_simulation(comparison, comparison.summary.reference, folder)
+    _present(comparison, folder, as_json)
+
+
+def publish_comparison(comparison: "Comparison", folder: Path, as_json: bool) -> None:
+    from experiments import save_comparison
+
+    save_comparison(comparison, folder)
+    _present(comparison, folder, as_json)
+
+
+def publish_sweep(sweep: "Sweep", folder: Path, as_json: bool) -> None:
+    from experiments import save_sweep
+    from reports import write_sweep_report
+    from reports.terminal.sweeps import failures, sweep_parts
+
+    save_sweep(sweep, folder)
+    page = write_sweep_report(sweep, folder)
+    warn(sweep.notes)
+    for failure in failures(sweep):
+        tell(failure, "red")
+    answer(as_json, sweep, *sweep_parts(sweep), f"Wrote {folder / 'sweep.csv'}. Open {page} for the report.")
+
+
+def publish_tuning(
+    tuning: "Tuning", source: Path, overrides: Sequence[str], folder: Path, as_json: bool
+) -> None:
+    """The best settings are written as `study.toml` if they meet the goals, and else as `nearest.toml`."""
+    from experiments import as_overrides, save_tuning
+    from reports.terminal.sweeps import tuning_parts
+
+    target = folder / ("study.toml" if tuning.goals_met else "nearest.toml")
+    save_tuning(tuning, folder)
+    refuse_input(target, tuning.inputs)
+    write_study(source, (*overrides, *as_overrides(tuning.tuned.values)), target)
+    warn(tuning.notes)
+    answer(as_json, tuning, *tuning_parts(tuning), f"Wrote {target}, tuning.json and candidates.csv.")
+
+
+def _present(comparison: "Comparison", folder: Path, as_json: bool) -> None:
+    from reports import write_report
+    from reports.terminal.summaries import summary_parts
+
+    page = write_report(comparison, folder)
+    summary = comparison.summary
+    answer(as_json, summary, *summary_parts(summary), f"Open {page} for the report.")
+
+
+def _require_writable(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = "this is a file" if folder.is_file() else f"cannot be written ({error.strerror})"
+        raise InputError(folder, cause, "Choose another folder for --out") from error
