@@ -1,0 +1,53 @@
+"""What `mind check` and `mind lines` print."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from rich.console import RenderableType
+
+from planner.timetable import Timetable
+from reports.terminal.console import answer, counted, table
+from scenarios import Line, Study, describe, write_left_out, write_lines
+
+
+def check_study(study: Study, left_out: Path | None, as_json: bool) -> None:
+    description, timetable = describe(study), Timetable(study)
+    required = int(timetable.required.sum())
+    trips = counted(len(timetable.trips), "candidate trip") + (f", {required} required" if required else "")
+    facts = [*((fact.topic, fact.text) for fact in description.facts), ("Trips", trips)]
+    parts: list[RenderableType] = [table(("", ""), facts, text_columns=2)]
+    if description.left_out:
+        rows = [(count.reason, f"{count.rows:,}") for count in description.left_out]
+        parts += ["", table(("Left out", "rows"), rows)]
+    if left_out is not None and write_left_out(study, left_out):
+        parts.append(f"They are listed in {left_out}.")
+    elif description.left_out:
+        parts.append("--left-out FILE lists them.")
+    parts += [f"Note: {warning}" for warning in description.warnings]
+    answer(as_json, asdict(description) | {"candidate_trips": len(timetable.trips)}, *parts)
+
+
+def publish_lines(study: Study, lines: tuple[Line, ...], path: Path, as_json: bool) -> None:
+    write_lines(study, lines, path)
+    ids, names = study.network.station_ids, study.network.station_names
+    courses = Timetable(replace(study, lines=lines)).courses
+    value = [
+        {"id": one.line.id, "stops": [ids[stop] for stop in one.stops], "duration_s": one.duration_s}
+        for one in courses
+    ]
+    rows = [
+        (
+            one.line.id,
+            names[one.stops[0]],
+            names[one.stops[-1]],
+            str(len(one.stops)),
+            f"{one.duration_s / 60:.0f}",
+        )
+        for one in courses
+    ]
+    answer(
+        as_json,
+        {"file": str(path), "lines": value},
+        table(("line", "from", "to", "stops", "minutes"), rows, text_columns=3),
+        f"Wrote {path}. Name it in lines.file to plan on these lines.",
+    )

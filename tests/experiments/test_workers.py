@@ -1,0 +1,65 @@
+import os
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import psutil
+import pytest
+
+from experiments.workers import open_workers
+from tests.experiments import jobs
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_jobs_may_fail_or_bring_more_jobs(count):
+    results = []
+    with open_workers(count) as workers:
+
+        def again(result):
+            workers.submit(partial(jobs.scaled, 10), (result[0],), results.append)
+
+        workers.submit(jobs.refuse, (None,), results.append)
+        for factor in (1, 2, 3):
+            workers.submit(partial(jobs.scaled, factor), ([1, 2],), again)
+        workers.drain()
+    (error,) = [result for result in results if isinstance(result, Exception)]
+    results.remove(error)
+    assert str(error) == "no"
+    assert sorted(values for values, _ in results) == [[10, 20], [20, 40], [30, 60]]
+    assert {pid == os.getpid() for _, pid in results} == {count == 1}
+
+
+def test_a_dying_process_costs_only_a_job_that_always_kills_it(tmp_path):
+    results = {}
+    with open_workers(2) as workers:
+        workers.submit(jobs.die, (None,), partial(results.__setitem__, "always"))
+        workers.submit(jobs.die_once, (tmp_path / "died",), partial(results.__setitem__, "once"))
+        workers.submit(sum, ([1, 2],), partial(results.__setitem__, "never"))
+        workers.drain()
+    assert "died twice" in str(results.pop("always"))
+    assert results == {"once": "second try", "never": 3}
+
+
+def test_workers_end_when_their_parent_is_killed(tmp_path):
+    marker = tmp_path / "pid"
+    script = (
+        "import sys; from experiments.workers import open_workers; from tests.experiments import jobs\n"
+        "workers = open_workers(2); workers.submit(jobs.announce_and_sleep, (sys.argv[1],), print); workers.drain()"
+    )
+    parent = subprocess.Popen([sys.executable, "-c", script, marker], cwd=Path(__file__).parents[2])
+    while not marker.exists() and parent.poll() is None:
+        time.sleep(0.05)
+    worker = psutil.Process(int(marker.read_text()))
+    parent.kill()
+    parent.wait()
+    for _ in range(1200):
+        try:
+            if worker.status() == psutil.STATUS_ZOMBIE:
+                return
+        except psutil.NoSuchProcess:
+            return
+        time.sleep(0.05)
+    worker.kill()
+    pytest.fail("the worker outlived its parent")
