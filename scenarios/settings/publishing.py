@@ -14,7 +14,6 @@ _WEB_ADDRESS = r"^https?://[^\s/]+\.[^\s/]+(/\S*)?$"
 
 class ReportSettings(Section):
     units: Units = Field("km", description="Distances in the report: `km` or `miles`.")
-    currency: str = Field("$", max_length=8, description="Sign written before costs.")
     replay_day: str | None = Field(None, description="Day to replay; the one of median demand if unset.")
 
 

@@ -1,0 +1,22 @@
+"""The HTML reports and the exports.
+
+They load on first use, so that a command which only shows progress does not pay for them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from reports.geojson import export_geojson
+    from reports.gtfs.feed import export_gtfs
+    from reports.writing import rebuild_report, write_report, write_sweep_report
+
+__all__ = ["export_geojson", "export_gtfs", "rebuild_report", "write_report", "write_sweep_report"]
+
+_HOMES = {"export_geojson": "reports.geojson", "export_gtfs": "reports.gtfs.feed"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "reports.writing")), name)

@@ -1,0 +1,101 @@
+"""A plan's lines, with how full and how punctual they ran."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from planner.plan import Plan
+from reports.content.drawing import hexagons, polygons, roads, station_place
+from reports.content.model import Cell, Design, DrawnLine, Stop, TripTimes
+from reports.routes import Route, chosen_routes
+from scenarios.study import Study
+from simulator.measures import on_time, trip_options
+from simulator.records import CallRecord, DayRecords
+
+
+@dataclass
+class _Tally:
+    """What the simulated trips did at one checkpoint."""
+
+    on_time: list[float] = field(default_factory=list)
+    late_s: list[float] = field(default_factory=list)
+    load: list[float] = field(default_factory=list)
+
+
+def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_m: float) -> Design:
+    runs: dict[str | None, list[list[CallRecord]]] = defaultdict(list)
+    for day in days:
+        own: dict[str | None, list[CallRecord]] = defaultdict(list)
+        for call in day.calls:
+            own[call.trip].append(call)
+        for trip, calls in own.items():
+            runs[trip].append(calls)
+    options = trip_options(study, plan)
+    centres, cell = hexagons(options.xy, cell_radius_m)
+    means = np.bincount(cell, options.count) / np.bincount(cell)
+    return Design(
+        lines=tuple(_line(study, route, runs) for route in chosen_routes(study, plan)),
+        cells=tuple(
+            Cell(round(x), round(y), round(mean, 2))
+            for (x, y), mean in zip(centres.tolist(), means.tolist(), strict=True)
+            if mean
+        ),
+        history=plan.history,
+    )
+
+
+def _line(study: Study, route: Route, runs: dict[str | None, list[list[CallRecord]]]) -> DrawnLine:
+    course = route.course
+    tallies = [_Tally() for _ in course.checkpoints]
+    for departure in route.departures:
+        for calls in runs[departure.trip.id]:
+            _count_run(study, departure.trip.checkpoint_s.tolist(), calls, tallies)
+    stops = tuple(
+        Stop(
+            **dict(station_place(study.network, course.line.stops[stop])),
+            offset_s=int(course.offsets_s[stop]),
+            skippable=stop in route.skippable,
+            on_time=_mean(tally.on_time),
+            late_s=_mean(tally.late_s),
+            load=_mean(tally.load),
+        )
+        for stop, tally in zip(course.checkpoints.tolist(), tallies, strict=True)
+    )
+    return DrawnLine(
+        id=route.line.id,
+        title=route.title,
+        colour=route.colour,
+        capacity=route.line.capacity,
+        road=roads([route.road_xy])[0],
+        corridor=polygons(route.corridor),
+        stops=stops,
+        trips=tuple(
+            TripTimes(
+                id=departure.trip.id,
+                vehicle=departure.vehicle,
+                set_out_s=departure.trip.departure_s - departure.empty_s,
+                departure_s=departure.trip.departure_s,
+            )
+            for departure in route.departures
+        ),
+    )
+
+
+def _count_run(study: Study, times_s: list[int], calls: Sequence[CallRecord], tallies: list[_Tally]) -> None:
+    """Add one trip on one day. The legs on both sides of a skipped checkpoint share their load."""
+    left, peak = -1, 0
+    for call in calls:
+        if call.scheduled_s is not None and call.scheduled_s in times_s[left + 1 :]:
+            reached = times_s.index(call.scheduled_s, left + 1)
+            for tally in tallies[left:reached] if left >= 0 else ():
+                tally.load.append(peak)
+            tallies[reached].on_time.append(on_time(call, study.settings.measures))
+            tallies[reached].late_s.append(max(call.depart_s - call.scheduled_s, 0))
+            left, peak = reached, 0
+        peak = max(peak, call.load)
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    return round(sum(values) / len(values), 4) if values else None

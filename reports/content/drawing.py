@@ -1,0 +1,83 @@
+"""Shapes made small enough for a page."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from reports.content.model import Ground, Place, Polyline
+from scenarios.arrays import Floats, Ints
+from scenarios.network import Network
+
+_TOLERANCE_M = 2.0
+_MOST_STREET_POINTS = 600_000  # about 3 MB
+
+
+def polylines(shapes: Sequence[shapely.Geometry], tolerance_m: float = _TOLERANCE_M) -> tuple[Polyline, ...]:
+    """Lines or rings, without the points that they can do without."""
+    simple = shapely.simplify(np.array(shapes, dtype=object), tolerance_m, preserve_topology=False)
+    points = np.round(shapely.get_coordinates(simple)).astype(np.int64)
+    ends = np.cumsum(shapely.get_num_coordinates(simple))
+    starts = np.r_[0, ends][:-1]
+    steps = np.diff(points, axis=0, prepend=[[0, 0]])
+    firsts = starts[starts < ends]
+    steps[firsts] = points[firsts]
+    flat = steps.ravel().tolist()
+    return tuple(tuple(flat[2 * start : 2 * end]) for start, end in zip(starts, ends, strict=True))
+
+
+def roads(paths_xy: Sequence[Floats]) -> tuple[Polyline, ...]:
+    return polylines(_linestrings(paths_xy))
+
+
+def polygons(area: shapely.Geometry) -> tuple[tuple[Polyline, ...], ...]:
+    return tuple(polylines(shapely.get_rings(part)) for part in shapely.get_parts(area) if not part.is_empty)
+
+
+def station_place(network: Network, station: int) -> Place:
+    x, y = network.station_xy[station]
+    return Place(name=network.station_names[station], x=round(x), y=round(y))
+
+
+def ground(network: Network) -> Ground:
+    west, south = np.floor(network.station_xy.min(axis=0))
+    east, north = np.ceil(network.station_xy.max(axis=0))
+    return Ground(
+        streets=_streets(network),
+        hubs=tuple(station_place(network, hub) for hub in network.hubs),
+        bounds=(int(west), int(south), int(east), int(north)),
+        from_openstreetmap=network.from_openstreetmap,
+    )
+
+
+def hexagons(xy: Floats, radius_m: float) -> tuple[Floats, Ints]:
+    """The centres of the upright hexagons that hold any of the points, and the hexagon of each point."""
+    pitch = np.array([math.sqrt(3), 3]) * radius_m
+    # The centres form two rectangular grids, one in the gaps of the other.
+    even, odd = np.round(xy / pitch), np.floor(xy / pitch) + 0.5
+    to_even, to_odd = (np.linalg.norm(xy - grid * pitch, axis=1) for grid in (even, odd))
+    centres, cell = np.unique(np.where((to_even <= to_odd)[:, None], even, odd), axis=0, return_inverse=True)
+    return centres * pitch, cell.ravel()
+
+
+def _streets(network: Network) -> tuple[Polyline, ...]:
+    """Of a map too large to draw whole, the streets nearest to the stations."""
+    pieces = network.streets_xy()
+    if not pieces:
+        return ()
+    streets = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(_linestrings(pieces))))
+    streets = shapely.simplify(streets, _TOLERANCE_M)
+    points = shapely.get_num_coordinates(streets)
+    if points.sum() > _MOST_STREET_POINTS:
+        served = shapely.convex_hull(shapely.multipoints(network.station_xy))
+        order = np.lexsort((-shapely.length(streets), shapely.distance(streets, served)))
+        streets = streets[order[np.cumsum(points[order]) <= _MOST_STREET_POINTS]]
+    return polylines(streets)
+
+
+def _linestrings(paths_xy: Sequence[Floats]) -> list[shapely.Geometry]:
+    if not paths_xy:
+        return []
+    owner = np.repeat(np.arange(len(paths_xy)), [len(path) for path in paths_xy])
+    return list(shapely.linestrings(np.vstack(paths_xy), indices=owner))

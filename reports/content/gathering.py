@@ -1,0 +1,84 @@
+"""From a comparison in memory to the content of its report."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from experiments.results import Comparison, Replay
+from experiments.summary import Summary
+from reports.content.designs import design_of
+from reports.content.drawing import ground, hexagons
+from reports.content.model import Content, Demand, Outcome
+from reports.content.replay import replay_of, street_ends
+from scenarios.digest import digest
+from scenarios.study import Study
+
+# Hexagons across the study's area, and their least size: smaller ones would often hold no street corner.
+_OPTION_CELLS, _DEMAND_CELLS, _LEAST_RADIUS_M = 90, 60, 130
+
+
+def gather(comparison: Comparison) -> Content:
+    study, replays = comparison.study, comparison.replays
+    extent_m = float(np.ptp(study.network.station_xy, axis=0).max())
+    cell_radius_m = round(max(extent_m / _OPTION_CELLS, _LEAST_RADIUS_M))
+    demand_radius_m = round(max(extent_m / _DEMAND_CELLS, _LEAST_RADIUS_M))
+    day, notes = _day_to_replay(study, replays[comparison.summary.reference])
+    return Content(
+        summary_key=summary_key(comparison.summary),
+        settings=study.settings,
+        training_days=len(study.train),
+        candidate_lines=len(study.lines),
+        notes=(*study.notes, *notes),
+        ground=ground(study.network),
+        cell_radius_m=cell_radius_m,
+        demand_radius_m=demand_radius_m,
+        designs={
+            mode: design_of(study, plan, (replay.records for replay in replays[mode]), cell_radius_m)
+            for mode, plan in comparison.plans.items()
+        },
+        outcomes={mode: _outcome(study, own, day, demand_radius_m) for mode, own in replays.items()},
+    )
+
+
+def summary_key(summary: Summary) -> str:
+    """It leaves out names and notes, so that a field added to summaries later changes no key."""
+    return digest([(mode, [found.mean for found in own.values()]) for mode, own in summary.modes.items()])
+
+
+def _day_to_replay(study: Study, replays: Sequence[Replay]) -> tuple[str, tuple[str, ...]]:
+    """The day's name, and a note if it is not the one asked for."""
+    sizes = {replay.day.name: len(replay.day) for replay in replays}
+    wanted, usual = study.settings.report.replay_day, sorted(sizes, key=sizes.__getitem__)[len(sizes) // 2]
+    if wanted is None or wanted in sizes:
+        return wanted or usual, ()
+    return usual, (f"report.replay_day is {wanted}, which is not among the days {', '.join(sizes)}.",)
+
+
+def _outcome(study: Study, replays: Sequence[Replay], day: str, radius_m: float) -> Outcome:
+    waits_s = [
+        rider.wait_s or 0
+        for replay in replays
+        for rider in replay.records.riders
+        if rider.status == "served"
+        for _ in range(rider.party)
+    ]
+    percentiles_s = np.percentile(waits_s, np.arange(101)).round().tolist() if waits_s else []
+    return Outcome(
+        demand=_demand(study, replays, radius_m),
+        wait_percentiles_s=tuple(map(int, percentiles_s)),
+        replay=replay_of(study, next(replay.records for replay in replays if replay.day.name == day)),
+    )
+
+
+def _demand(study: Study, replays: Sequence[Replay], radius_m: float) -> tuple[Demand, ...]:
+    xy = np.vstack([street_ends(study, replay.records.requests).xy for replay in replays])
+    if not len(xy):
+        return ()
+    weights = np.array([replay.day.weight for replay in replays])
+    weight = np.repeat(weights / weights.sum(), [len(replay.records.riders) for replay in replays])
+    served = np.array([rider.status == "served" for replay in replays for rider in replay.records.riders])
+    centres, cell = hexagons(xy, radius_m)
+    totals = np.column_stack([centres, np.bincount(cell, weight), np.bincount(cell, weight * served)])
+    return tuple(
+        Demand(round(x), round(y), round(asked, 3), round(met, 3)) for x, y, asked, met in totals.tolist()
+    )

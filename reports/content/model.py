@@ -1,0 +1,142 @@
+"""The content of `report.json`. Places are whole metres east and north of the study's centre."""
+
+from typing import Literal, NamedTuple
+
+from experiments.summary import Saved
+from planner.search import Progress
+from scenarios.settings import Settings
+
+# x and y of the first point, and then of each step from one point to the next
+Polyline = tuple[int, ...]
+
+
+class Place(Saved):
+    name: str
+    x: int
+    y: int
+
+
+class Ground(Saved):
+    """What every map is drawn on. `bounds` are west, south, east and north of the stations."""
+
+    streets: tuple[Polyline, ...]
+    hubs: tuple[Place, ...]
+    bounds: tuple[int, int, int, int]
+    from_openstreetmap: bool
+
+
+class Stop(Place):
+    """A stop with a time. The figures are `None` where no simulated trip gave one."""
+
+    offset_s: int
+    skippable: bool
+    on_time: float | None  # the share of calls
+    late_s: float | None
+    load: float | None  # the mean, over trips, of the most riders aboard before the next such stop
+
+
+class TripTimes(Saved):
+    """A trip, and when its vehicle has to set out for it."""
+
+    id: str
+    vehicle: str
+    set_out_s: int
+    departure_s: int
+
+
+class DrawnLine(Saved):
+    id: str
+    title: str
+    colour: str
+    capacity: int
+    road: Polyline
+    corridor: tuple[tuple[Polyline, ...], ...]  # polygons, each of rings
+    stops: tuple[Stop, ...]
+    trips: tuple[TripTimes, ...]
+
+
+class Cell(NamedTuple):
+    """A hexagon's centre, and the mean number of trip options at the street corners in it."""
+
+    x: int
+    y: int
+    options: float
+
+
+class Design(Saved):
+    lines: tuple[DrawnLine, ...]
+    cells: tuple[Cell, ...]
+    history: tuple[Progress, ...]
+
+
+class Demand(NamedTuple):
+    """Requests a day from around one place, or to it if all start at a hub."""
+
+    x: int
+    y: int
+    requests: float
+    served: float
+
+
+class Move(NamedTuple):
+    """A drive along `paths[path]`, and the call that ends it."""
+
+    start_s: int
+    arrive_s: int
+    depart_s: int
+    path: int
+    load: int
+    line: str | None
+    breakdown: bool
+
+
+class Vehicle(Saved):
+    name: str
+    seats: int
+    moves: tuple[Move, ...]
+
+
+class Journey(NamedTuple):
+    """One party's day. It lives at `x, y`, and boards at `board_x, board_y`."""
+
+    x: int
+    y: int
+    board_x: int
+    board_y: int
+    party: int
+    status: str
+    booked_s: int
+    waits_s: int | None
+    board_s: int | None
+    ended_s: int
+
+
+class Replay(Saved):
+    day: str
+    paths: tuple[Polyline, ...]
+    vehicles: tuple[Vehicle, ...]
+    journeys: tuple[Journey, ...]
+
+
+class Outcome(Saved):
+    """One mode over all days and replications, and one of those days in full."""
+
+    demand: tuple[Demand, ...]
+    wait_percentiles_s: tuple[int, ...]  # 0 to 100; none if nobody was served
+    replay: Replay
+
+
+class Content(Saved):
+    """`summary_key` ties this to the `summary.json` of the same run."""
+
+    format_version: Literal[1] = 1
+    summary_key: str
+    settings: Settings
+    training_days: int
+    candidate_lines: int
+    notes: tuple[str, ...]
+    ground: Ground
+    cell_radius_m: int
+    demand_radius_m: int
+    designs: dict[str, Design]
+    outcomes: dict[str, Outcome]

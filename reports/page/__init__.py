@@ -1,0 +1,1 @@
+"""Reports as single HTML files: their words, tables, templates, style and script."""

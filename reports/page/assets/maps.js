@@ -1,0 +1,196 @@
+"use strict";
+// The maps. They are flat, in metres from the study's centre, and Leaflet takes points as [y, x].
+
+const OPTION_COLOURS = ["#d3e7f1", "#9ecae1", "#5aa2cf", "#2171b5", "#08306b"];
+const MOST_BADGES = 16;
+
+function decode(polyline) {
+  const points = [];
+  for (let at = 0, x = 0, y = 0; at < polyline.length; at += 2) {
+    x += polyline[at];
+    y += polyline[at + 1];
+    points.push([y, x]);
+  }
+  return points;
+}
+
+const STREETS = DATA.ground.streets.map((street) => decode(street).map((point) => L.latLng(point)));
+const [WEST, SOUTH, EAST, NORTH] = DATA.ground.bounds;
+const BOUNDS = L.latLngBounds([SOUTH, WEST], [NORTH, EAST]);
+
+function addResetButton(map, reset) {
+  const button = element("a", "⌂");
+  Object.assign(button, { href: "#", title: "Show the whole area", role: "button", ariaLabel: "Show the whole area" });
+  L.DomEvent.disableClickPropagation(button).on(button, "click", (event) => {
+    event.preventDefault();
+    reset();
+  });
+  map.zoomControl.getContainer().append(button);
+}
+
+function baseMap(id) {
+  const map = L.map(id, {
+    crs: L.CRS.Simple,
+    renderer: L.canvas({ tolerance: 3 }),
+    minZoom: -12,
+    maxZoom: 1,
+    zoomSnap: 0,
+    zoomAnimation: false,
+    // The wheel scrolls the page until the reader has turned to the map.
+    scrollWheelZoom: false,
+  });
+  map.on("focus click", () => map.scrollWheelZoom.enable()).on("blur mouseout", () => map.scrollWheelZoom.disable());
+  map.attributionControl.setPrefix(false);
+  if (DATA.ground.from_openstreetmap) {
+    map.attributionControl.addAttribution(
+      '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
+    );
+  }
+  L.control.scale({ metric: DATA.units === "km", imperial: DATA.units !== "km" }).addTo(map);
+  const reset = () => map.invalidateSize().fitBounds(BOUNDS, { padding: [28, 28], animate: false });
+  addResetButton(map, reset);
+  drawToFit(reset);
+  L.polyline(STREETS, { color: "#c9ccce", weight: 1, interactive: false }).addTo(map);
+  for (const hub of DATA.ground.hubs) {
+    const direction = hub.x > BOUNDS.getCenter().lng ? "left" : "right";
+    const offset = [direction === "left" ? -4 : 4, -14];
+    L.marker([hub.y, hub.x], { icon: L.divIcon({ className: "hub", iconSize: [13, 13] }), keyboard: false })
+      .bindTooltip(element("span", hub.name), { permanent: true, direction, offset, className: "hub-name" })
+      .addTo(map);
+  }
+  return map;
+}
+
+const linesOf = (mode) => DATA.designs[mode]?.lines ?? [];
+
+function corridorLayer(lines) {
+  const fillOpacity = Math.min(0.1, 0.7 / lines.length);
+  return L.layerGroup(
+    lines.map((line) =>
+      L.polygon(
+        line.corridor.map((rings) => rings.map(decode)),
+        { color: line.colour, weight: 1, opacity: 3 * fillOpacity, fillOpacity, interactive: false },
+      ),
+    ),
+  );
+}
+
+function badge(line) {
+  const html = element("span", line.id, "badge");
+  html.style.setProperty("--colour", line.colour);
+  // A line's outer end is the one that it does not share with all the others.
+  const { x, y } = line.stops.at(DATA.starts_at_hub ? -1 : 0);
+  const icon = L.divIcon({ html, className: "", iconSize: null, iconAnchor: [0, 0] });
+  return L.marker([y, x], { icon, keyboard: false, interactive: false });
+}
+
+function lineLayer(lines) {
+  const crowded = lines.length > MOST_BADGES;
+  const weight = crowded ? 2 : 3.5;
+  const casings = lines.map((line) =>
+    L.polyline(decode(line.road), { color: "#fff", weight: weight + 2, interactive: false }),
+  );
+  const roads = lines.map((line) =>
+    L.polyline(decode(line.road), { color: line.colour, weight }).bindTooltip(
+      element("span", `${line.id}: ${line.title}, ${line.trips.length} a day`),
+      { sticky: true },
+    ),
+  );
+  const looks = { radius: crowded ? 2.2 : 3.5, weight: crowded ? 1.2 : 2, fillColor: "#fff", fillOpacity: 1 };
+  const stops = lines.flatMap((line) =>
+    line.stops.map((stop) =>
+      L.circleMarker([stop.y, stop.x], { ...looks, color: line.colour }).bindTooltip(element("span", stop.name)),
+    ),
+  );
+  return L.layerGroup([...casings, ...roads, ...stops, ...(crowded ? [] : lines.map(badge))]);
+}
+
+/** A disc for those served inside a disc for all, each with an area in proportion to its requests. */
+function demandLayer(mode) {
+  const places = DATA.outcomes[mode].demand;
+  const most = greatest(places.map(([, , requests]) => requests));
+  const radius = (requests) => DATA.demand_radius_m * Math.sqrt(requests / most);
+  const discs = places.flatMap(([x, y, requests, served]) => {
+    const all = { radius: radius(requests), color: "#b87e00", weight: 0.6, fillColor: "#e69f00", fillOpacity: 0.4 };
+    const part = { radius: radius(served), stroke: false, fillColor: INK, fillOpacity: 0.85, interactive: false };
+    const text = `${number(served, 1)} of ${number(requests, 1)} requests a day served`;
+    return [L.circle([y, x], all).bindTooltip(element("span", text)), ...(served ? [L.circle([y, x], part)] : [])];
+  });
+  return L.layerGroup(discs);
+}
+
+function networkMap() {
+  const map = baseMap("network-map");
+  const shown = L.layerGroup().addTo(map);
+  const [modeChoice, lineChoice] = [byId("map-mode"), byId("map-line")];
+  const show = () => {
+    const mode = modeChoice.value;
+    const lines = linesOf(mode).filter((line, index) => lineChoice.value === "" || +lineChoice.value === index);
+    shown.clearLayers();
+    if (byId("show-corridors").checked) shown.addLayer(corridorLayer(lines));
+    if (byId("show-demand").checked) shown.addLayer(demandLayer(mode));
+    if (byId("show-lines").checked) shown.addLayer(lineLayer(lines));
+    byId("map-title").textContent = DATA.modes[mode].label;
+  };
+  const listLines = () => {
+    const options = linesOf(modeChoice.value).map((line, index) => new Option(shorten(line.id, 24), index));
+    lineChoice.replaceChildren(new Option("All", ""), ...options);
+    lineChoice.disabled = !options.length;
+  };
+  modeChoice.addEventListener("change", listLines);
+  byId("map-controls").addEventListener("change", show);
+  listLines();
+  show();
+}
+
+/** Upper limits of the classes of trip options: round numbers, the same for every design. */
+function optionLimits() {
+  const most = greatest(Object.values(DATA.designs).flatMap((design) => design.cells.map((cell) => cell[2])), 1);
+  const step = [1, 2, 3, 4, 5, 10, 15, 20, 25, 50, 100].find((size) => 6 * size >= most) ?? 200;
+  return OPTION_COLOURS.map((_, index) => (index + 1) * step).filter((limit) => limit - step < most);
+}
+
+function hexagon([x, y]) {
+  const corners = [30, 90, 150, 210, 270, 330].map((degrees) => (degrees * Math.PI) / 180);
+  return corners.map((angle) => [y + DATA.cell_radius_m * Math.sin(angle), x + DATA.cell_radius_m * Math.cos(angle)]);
+}
+
+function optionMaps() {
+  const limits = optionLimits();
+  const last = limits.length - 1;
+  const classOf = (options) => Math.min(limits.filter((limit) => options > limit).length, last);
+  const maps = Object.entries(DATA.designs).map(([mode, design]) => {
+    const map = baseMap(`options-${mode}`);
+    limits.forEach((_, index) => {
+      const cells = design.cells.filter((cell) => classOf(cell[2]) === index).map((cell) => [hexagon(cell)]);
+      const looks = { stroke: false, fillColor: OPTION_COLOURS[index], fillOpacity: 1, interactive: false };
+      L.polygon(cells, looks).addTo(map).bringToBack();
+    });
+    return map;
+  });
+  moveTogether(maps);
+  limits.forEach((limit, index) => {
+    const key = element("i", "", "key area");
+    key.style.setProperty("--colour", OPTION_COLOURS[index]);
+    const item = element("li", index && index === last ? `over ${limits[index - 1]}` : `up to ${limit}`);
+    item.prepend(key);
+    byId("options-legend").append(item);
+  });
+}
+
+function moveTogether(maps) {
+  let following = false;
+  for (const leader of maps) {
+    leader.on("move", () => {
+      if (following) return;
+      following = true;
+      for (const map of maps.filter((other) => other !== leader)) {
+        map.invalidateSize().setView(leader.getCenter(), leader.getZoom(), { animate: false });
+      }
+      following = false;
+    });
+  }
+}
+
+networkMap();
+if (Object.keys(DATA.designs).length) optionMaps();

@@ -1,0 +1,137 @@
+"""What the results rest on, in words."""
+
+from collections.abc import Iterator
+
+from experiments.summary import Summary
+from reports.content.model import Content
+from reports.figures import KM_PER_MILE, mode_label
+from reports.page.answer import listed
+from reports.terminal.console import counted
+from scenarios.settings import Settings
+from scenarios.settings.assessment import Costs
+from scenarios.settings.base import clock_text
+from scenarios.settings.publishing import Units
+from scenarios.settings.simulation import SimulationSettings
+
+_POLICIES = {
+    "immediate": "Each request is answered at once, without knowing who will book later.",
+    "lookahead": "Each request is answered at once, keeping room for those likely to book later.",
+    "batch": "Requests are collected and answered together shortly before each trip.",
+    "hindsight": "The dispatcher knows the whole day in advance, which no real one does.",
+}
+
+
+def assumptions(content: Content, summary: Summary) -> dict[str, str]:
+    """A short paragraph for each topic."""
+    settings, units = content.settings, summary.units
+    topics = {
+        "Demand": _demand(content, summary),
+        "Fleet": _fleet(settings, summary),
+        "Lines": _lines(content, units),
+        "Riders": _riders(settings, units),
+        "Booking": _booking(settings.simulation, summary.policy),
+        "What goes wrong": _disruptions(settings.simulation),
+        "Costs": _costs(settings.costs, units),
+        "Designs": " ".join(_designs(summary)),
+    }
+    return {topic: text for topic, text in topics.items() if text}
+
+
+def minutes(seconds: float) -> str:
+    amount = f"{round(seconds / 60, 1):,g}"
+    return f"{amount} minute{'' if amount == '1' else 's'}"
+
+
+def _length(metres: float, units: Units) -> str:
+    return f"{metres:,.0f} m" if units == "km" else f"{metres / 1000 / KM_PER_MILE:,.2f} miles"
+
+
+def _demand(content: Content, summary: Summary) -> str:
+    demand, scale = content.settings.demand, content.settings.simulation.demand_scale
+    kind = "Requests" if demand.synthetic is None else "Synthetic requests"
+    days = counted(len(summary.days), "other day") if summary.day_set == "test" else "the same days"
+    return (
+        f"{kind} from {clock_text(demand.start)} to {clock_text(demand.end)}"
+        f"{'' if scale == 1 else f', scaled by {scale:g} in the replay'}. Designed on "
+        f"{counted(content.training_days, 'day')}, and replayed on {days} with seed {summary.seed}. "
+        "Every mode meets the same riders and traffic; better service attracts nobody new."
+    )
+
+
+def _fleet(settings: Settings, summary: Summary) -> str:
+    service, rideshare = settings.service, settings.rideshare
+    text = (
+        f"Up to {counted(service.fleet, 'vehicle')} of {counted(service.capacity, 'seat')}, unless a line "
+        f"has its own size, with {counted(service.wheelchair_places, 'wheelchair place')}."
+    )
+    if summary.modes.keys() <= summary.plans.keys():
+        return text
+    size = counted(rideshare.vehicles, "car") if rideshare.vehicles else f"as many {rideshare.match} in all"
+    return f"{text} Each ride-sharing fleet has {size}, and drives door to door."
+
+
+def _lines(content: Content, units: Units) -> str:
+    service = content.settings.service
+    skipping = f"skip up to {counted(service.max_skip, 'checkpoint')} in a row"
+    return (
+        f"Trips are chosen from {counted(content.candidate_lines, 'candidate line')}, at most one every "
+        f"{minutes(service.headway_s)} on each. Microtransit may leave its line by "
+        f"{_length(service.max_deviation_m, units)} and "
+        f"{f'may {skipping}' if service.max_skip else 'calls at every checkpoint'}. Its timetable allows "
+        f"{service.slack:g} times the driving time, and {service.stop_allowance_s} seconds a stop."
+    )
+
+
+def _riders(settings: Settings, units: Units) -> str:
+    service = settings.service
+    return (
+        f"They walk at most {_length(service.max_walk_m, units)}, wait at most {minutes(service.max_wait_s)} "
+        f"as planned, and accept a trip within {minutes(service.tolerance_s)} of their time. Whoever is left "
+        "unserved takes a taxi, which counts in the total distance and not in the cost."
+    )
+
+
+def _booking(simulation: SimulationSettings, policy: str) -> str:
+    parts = [
+        f"Where the data does not say, riders book about {minutes(simulation.notice_s)} ahead.",
+        f"A deviation needs {minutes(simulation.min_notice_s)} of notice." * bool(simulation.min_notice_s),
+        _POLICIES.get(policy, f"Requests are answered by the policy {policy}."),
+        f"The promised pickup window is {minutes(simulation.pickup_window_s)} wide.",
+    ]
+    return " ".join(filter(None, parts))
+
+
+def _disruptions(simulation: SimulationSettings) -> str:
+    spreads = simulation.traffic_day_cv, simulation.traffic_hour_cv, simulation.traffic_link_cv
+    troubles = {
+        "driving times vary": any(spreads) or simulation.traffic_by_hour,
+        f"drives take {simulation.traffic_factor:g} times as long as planned": simulation.traffic_factor != 1,
+        "boarding takes extra time": simulation.boarding_s or simulation.wheelchair_s,
+        f"{100 * simulation.cancel_share:g}% cancel": simulation.cancel_share,
+        f"{100 * simulation.no_show_share:g}% do not show up": simulation.no_show_share,
+        f"{100 * simulation.walk_up_share:g}% come without booking": simulation.walk_up_share,
+        f"breakdowns come at {simulation.breakdowns_per_100h:g} in 100 hours": simulation.breakdowns_per_100h,
+    }
+    text = listed([words for words, happens in troubles.items() if happens])
+    return f"{text[0].upper()}{text[1:]}." if text else "Nothing: traffic is as planned, and nobody cancels."
+
+
+def _costs(costs: Costs, units: Units) -> str:
+    km, distance = (1, "kilometre") if units == "km" else (KM_PER_MILE, "mile")
+    rates = (
+        f"A van costs {costs.currency} {costs.vehicle_hour:,.2f} an hour and {costs.vehicle_km * km:,.2f} a "
+        f"{distance}; a ride-sharing car {costs.car_hour:,.2f} and {costs.car_km * km:,.2f}. No fares are counted."
+    )
+    illustrative = costs.vehicle_hour == Costs().vehicle_hour and costs.vehicle_km == Costs().vehicle_km
+    return rates + " These are illustrative rates, not an agency's own." * illustrative
+
+
+def _designs(summary: Summary) -> Iterator[str]:
+    for mode, plan in summary.plans.items():
+        size = f"{mode_label(mode)} runs {counted(plan.trips, 'trip')} on {counted(plan.lines, 'line')}"
+        if plan.gap is None:
+            yield f"{size}; how near that is to the best design is not known."
+        elif plan.gap == 0:
+            yield f"{size}, the best design for its training days."
+        else:
+            yield f"{size}, within {max(plan.gap, 1e-4):.2%} of the best design for its training days."

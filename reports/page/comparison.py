@@ -1,0 +1,110 @@
+"""The report of a comparison."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from functools import partial
+
+from experiments.metrics import describe_metric
+from experiments.statistics import Interval
+from experiments.summary import Summary
+from reports.content.model import Content, Design, DrawnLine, TripTimes
+from reports.figures import Figure, figure
+from reports.page.answer import answer, within_noise
+from reports.page.assumptions import assumptions, minutes
+from reports.page.looks import looks_of
+from reports.page.rendering import render
+from scenarios.shape import SHAPES
+from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS, REFUSED_FOR
+
+_MAIN_GROUPS = {
+    "Who is served": ("requests", "served", "coverage", "places_with_trips"),
+    "The ride": ("walk_s", "wait_s", "detour", "delay_s", "checkpoints_on_time"),
+    "What it takes": ("vehicles", "cost", "cost_per_rider", "internal_km", "total_km", "co2_kg"),
+}
+
+
+@dataclass(frozen=True)
+class DutyTrip:
+    line: DrawnLine
+    trip: TripTimes
+
+
+def comparison_page(content: Content, summary: Summary) -> str:
+    names = dict.fromkeys(name for metrics in summary.modes.values() for name in metrics)
+    main = {name for group in _MAIN_GROUPS.values() for name in group}
+    rest = [name for name in names if name not in main]
+    districts = [name for name in rest if name.startswith((DISTRICT_COVERAGE, DISTRICT_REQUESTS))]
+    further = {
+        "Other measures": [
+            name for name in rest if name not in districts and not name.startswith(REFUSED_FOR)
+        ],
+        "Districts": districts,
+        "Refusals": [name for name in rest if name.startswith(REFUSED_FOR) and _occurs(summary, name)],
+    }
+    return render(
+        "comparison.html",
+        content=content,
+        summary=summary,
+        looks=looks_of(summary.modes),
+        sentences=answer(summary),
+        assumptions=assumptions(content, summary),
+        main_groups=_groups(summary, _MAIN_GROUPS),
+        further_groups=_groups(summary, further),
+        duties={mode: _duties(design) for mode, design in content.designs.items()},
+        figure=partial(figure, units=summary.units, currency=summary.currency),
+        within_noise=partial(within_noise, summary),
+        minutes=minutes,
+        data=_script_data(content, summary),
+    )
+
+
+def _occurs(summary: Summary, name: str) -> bool:
+    return any(metrics.get(name, Interval()).mean for metrics in summary.modes.values())
+
+
+def _groups(summary: Summary, groups: Mapping[str, Iterable[str]]) -> dict[str, list[Figure]]:
+    known = {name for metrics in summary.modes.values() for name in metrics}
+    figures = {
+        title: [figure(name, summary.units, summary.currency) for name in names if name in known]
+        for title, names in groups.items()
+    }
+    return {title: group for title, group in figures.items() if group}
+
+
+def _duties(design: Design) -> dict[str, list[DutyTrip]]:
+    trips = [DutyTrip(line, trip) for line in design.lines for trip in line.trips]
+    duties: dict[str, list[DutyTrip]] = {}
+    for duty_trip in sorted(trips, key=lambda duty_trip: duty_trip.trip.departure_s):
+        duties.setdefault(duty_trip.trip.vehicle, []).append(duty_trip)
+    return duties
+
+
+def _script_data(content: Content, summary: Summary) -> dict[str, object]:
+    """What the maps and charts draw. The settings stay out: they name the user's own files."""
+    drawn = {"ground", "cell_radius_m", "demand_radius_m", "designs", "outcomes"}
+    settings = content.settings
+    return content.model_dump(mode="json", include=drawn) | {
+        "units": summary.units,
+        "currency": summary.currency,
+        "start_s": settings.demand.start,
+        "end_s": settings.demand.end,
+        "starts_at_hub": SHAPES[settings.service.pattern].starts_at_hub,
+        "modes": {
+            mode: asdict(look) | _charted(summary, summary.modes[mode])
+            for mode, look in looks_of(summary.modes).items()
+        },
+    }
+
+
+def _charted(summary: Summary, metrics: Mapping[str, Interval]) -> dict[str, object]:
+    distance = figure("total_km", summary.units, summary.currency).converted(metrics["total_km"])
+    intervals = {"coverage": metrics["coverage"], "distance": distance, "cost": metrics["cost"]}
+    unserved = {
+        describe_metric(name).label.removeprefix("Refused: ").capitalize(): found.mean
+        for name, found in metrics.items()
+        if name.startswith(REFUSED_FOR) and found.mean
+    }
+    return {
+        **{name: found.model_dump() for name, found in intervals.items() if found.mean is not None},
+        "unserved": dict(sorted(unserved.items(), key=lambda item: -item[1])),
+    }

@@ -1,0 +1,31 @@
+"""A colour, a marker and a dash for each mode, so that none is told apart by colour alone."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import cycle
+
+from reports.figures import mode_label
+
+_PLANNED = {"microtransit": ("#0072b2", "circle", "solid"), "transit": ("#d55e00", "square", "solid")}
+_OTHERS = (
+    ("#98a2ab", "triangle-up", "dot"),
+    ("#66727d", "diamond", "dash"),
+    ("#333e48", "triangle-down", "dashdot"),
+    ("#117733", "pentagon", "longdash"),
+    ("#aa4499", "star", "longdashdot"),
+)
+
+
+@dataclass(frozen=True)
+class Look:
+    """`symbol` and `dash` are Plotly's names."""
+
+    label: str
+    colour: str
+    symbol: str
+    dash: str
+
+
+def looks_of(modes: Iterable[str]) -> dict[str, Look]:
+    spare = cycle(_OTHERS)
+    return {mode: Look(mode_label(mode), *(_PLANNED.get(mode) or next(spare))) for mode in modes}

@@ -1,0 +1,50 @@
+"""Filling a template, with every style, script and library inlined."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from experiments.version import product_version
+from reports.figures import mode_label
+from reports.terminal.console import counted
+from scenarios.settings.base import clock_text
+
+_HERE = Path(__file__).parent
+_LIBRARIES = {
+    "plotly.js": ("plotly", "package_data/plotly.min.js"),
+    "leaflet.js": ("xstatic.pkg.leaflet", "data/leaflet.js"),
+    "leaflet.css": ("xstatic.pkg.leaflet", "data/leaflet.css"),
+}
+
+
+def render(template: str, **values: object) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_HERE / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {"clock": minute_text, "counted": counted, "mode_label": mode_label}
+    return environment.get_template(template).render(inline=_inline, version=product_version(), **values)
+
+
+def minute_text(seconds: int) -> str:
+    """Rounded down, as on any timetable, so that nobody who is punctual misses a vehicle."""
+    return clock_text(max(seconds, 0) // 60 * 60)
+
+
+def _inline(name: str) -> Markup:
+    path = _HERE / "assets" / name
+    if name in _LIBRARIES:
+        # Found without being imported: only the package's JavaScript is wanted.
+        package, file = _LIBRARIES[name]
+        spec = find_spec(package)
+        if spec is None or spec.origin is None:
+            raise ModuleNotFoundError(f"No module named {package!r}", name=package)
+        path = Path(spec.origin).parent / file
+    text = path.read_text("utf-8").partition("//# sourceMappingURL=leaflet")[0]
+    return Markup(text.replace("</script", "<\\/script"))

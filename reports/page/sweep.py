@@ -1,0 +1,111 @@
+"""The report of a sweep: what each setting buys, and at what cost."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from experiments.results import Point, Sweep
+from experiments.statistics import Interval
+from reports.figures import figure
+from reports.page.looks import looks_of
+from reports.page.rendering import render
+from reports.terminal.console import counted
+
+_COLUMNS = ("coverage", "served", "cost", "cost_per_rider", "wait_s", "checkpoints_on_time", "total_km")
+
+
+@dataclass(frozen=True)
+class Result:
+    """One mode at one point, numbered as in `sweep.csv`."""
+
+    number: int
+    point: Point
+    metrics: dict[str, Interval]
+
+    @property
+    def cost(self) -> float:
+        return self.metrics["cost"].mean or 0
+
+    @property
+    def coverage(self) -> float:
+        return self.metrics["coverage"].mean or 0
+
+    @property
+    def settings(self) -> str:
+        return ", ".join(f"{key} = {value_text(value)}" for key, value in self.point.values.items())
+
+
+def sweep_page(sweep: Sweep) -> str:
+    results: dict[str, list[Result]] = {}
+    for number, point in enumerate(sweep.points, 1):
+        for mode, metrics in point.summary.modes.items() if point.summary else ():
+            results.setdefault(mode, []).append(Result(number, point, metrics))
+    fronts = {mode: frontier(own) for mode, own in results.items()}
+    looks = looks_of(results)
+    notes = [note for point in sweep.points if point.summary for note in point.summary.notes]
+    return render(
+        "sweep.html",
+        sweep=sweep,
+        results=results,
+        best={mode: {result.number for result in front} for mode, front in fronts.items()},
+        looks=looks,
+        figures=[figure(name, sweep.units, sweep.currency) for name in _COLUMNS],
+        sentences=_answer(sweep, *next((looks[mode].label, fronts[mode]) for mode in fronts))
+        if fronts
+        else ["No point of this sweep gave a result."],
+        notes=dict.fromkeys([*sweep.notes, *notes]),
+        value_text=value_text,
+        data={
+            "currency": sweep.currency,
+            "modes": [asdict(looks[mode]) | _charted(own, fronts[mode]) for mode, own in results.items()],
+        },
+    )
+
+
+def value_text(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def frontier(results: Sequence[Result]) -> list[Result]:
+    """From the cheapest up, each point that covers more than all that cost no more."""
+    front: list[Result] = []
+    for result in sorted(results, key=lambda result: (result.cost, -result.coverage)):
+        if not front or result.coverage > front[-1].coverage:
+            front.append(result)
+    return front
+
+
+def _answer(sweep: Sweep, label: str, front: Sequence[Result]) -> list[str]:
+    def facts(result: Result) -> str:
+        return f"{result.coverage:.1%} of requests for {sweep.currency} {result.cost:,.0f} a day"
+
+    cheapest, widest = front[0], front[-1]
+    sentences = [f"{label} serves the most with {widest.settings}: {facts(widest)}."]
+    if cheapest is widest:
+        sentences.append("No other point is cheaper." * (len(sweep.points) > 1))
+    else:
+        sentences.append(f"It costs least with {cheapest.settings}: {facts(cheapest)}.")
+        price = (widest.cost - cheapest.cost) / (100 * (widest.coverage - cheapest.coverage))
+        sentences.append(
+            f"Between the two, a percentage point of coverage costs {sweep.currency} {price:,.0f} a day."
+        )
+        if (widest.metrics["coverage"].low or 0) <= (cheapest.metrics["coverage"].high or 0):
+            sentences.append("Their intervals of coverage overlap, so that gain may be noise.")
+    if failed := sum(point.summary is None for point in sweep.points):
+        sentences.append(f"{counted(failed, 'point')} gave no result; the reasons are below.")
+    return list(filter(None, sentences))
+
+
+def _charted(results: Sequence[Result], front: Sequence[Result]) -> dict[str, object]:
+    points = [
+        {
+            "number": result.number,
+            "settings": result.settings,
+            "values": ", ".join(map(value_text, result.point.values.values())),
+            "cost": result.metrics["cost"].model_dump(),
+            "coverage": result.metrics["coverage"].model_dump(),
+        }
+        for result in results
+        if result.metrics["coverage"].mean is not None
+    ]
+    return {"points": points, "frontier": [result.number for result in front]}
