@@ -8,7 +8,6 @@ from scenarios.settings.publishing import Units
 
 KM_PER_MILE = 1.609344
 NO_VALUE = "\N{EN DASH}"
-_SMALL_MONEY = {"cost_per_rider"}
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ def figure(name: str, units: Units, currency: str) -> Figure:
         "h": Figure(name, label, unit="h"),
         "km": Figure(name, label, 1 if units == "km" else 1 / KM_PER_MILE, 0, units),
         "kg": Figure(name, label, digits=0, unit="kg"),
-        "money": Figure(name, label, digits=2 if name in _SMALL_MONEY else 0, unit=currency),
+        "money": Figure(name, label, digits=2 if metric.per else 0, unit=currency),
     }[metric.unit]
 
 

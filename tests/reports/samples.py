@@ -1,0 +1,75 @@
+"""Studies, plans and feeds that the tests of reports share."""
+
+import csv
+import io
+import zipfile
+from dataclasses import replace
+
+from planner.duties import assign_vehicles
+from planner.plan import Plan, PlannedTrip
+from planner.timetable import Timetable
+from tests.towns import written_study
+
+PATTERNS = ("to-hub", "from-hub", "point-to-point", "transfers")
+AWKWARD = ("</script><b>", "=1+1", 'São João, "Centro"')
+
+
+def street(lines, train=((),), **settings):
+    """A street from A to E and on to the hub, a minute a block, with X beside B and Y beside D."""
+    stations = {name: (500 * at, 0) for at, name in enumerate("ABCDE")}
+    stations |= {"X": (500, 200), "Y": (1500, 200), "H": (4000, 0)}
+    edges = [(a, b, 60) for a, b in ("AB", "BC", "CD", "DE")] + [
+        ("B", "X", 20),
+        ("D", "Y", 20),
+        ("E", "H", 200),
+    ]
+    rules = {"hubs": ("H",), "slack": 2, "stop_allowance_s": 0, "dwell_s": 0, "max_deviation_m": 250}
+    rules |= {"first_departure": "07:00", "headway_s": 1800, "fleet": 9}
+    return written_study(stations, edges, lines, train, **(rules | settings))
+
+
+def plan_of(study, mode="microtransit", trips=None):
+    """A plan that runs the named trips, or else all of them, whoever books."""
+    timetable = Timetable(study, mode)
+    chosen = [trip for trip in timetable.trips if trips is None or trip.id in trips]
+    vehicles = assign_vehicles(timetable, [trip.index for trip in chosen])
+    return Plan(
+        mode=mode,
+        method="dd",
+        status="converged",
+        objective=0,
+        lower_bound=None,
+        gap=None,
+        trips=tuple(
+            PlannedTrip(
+                id=trip.id,
+                line=trip.course.line.id,
+                departure_s=trip.departure_s,
+                vehicle=vehicles[trip.index],
+            )
+            for trip in chosen
+        ),
+        days=(),
+        settings=study.settings.model_dump(mode="json"),
+        fingerprint=study.fingerprint,
+    )
+
+
+def with_awkward_names(study):
+    """The same study, with markup, a formula and quotes in its name and in those of its lines and stations."""
+    count = len(study.network.station_ids)
+    names = (*AWKWARD, *(f"{AWKWARD[at % 3]} {at}" for at in range(3, count)))
+    return replace(
+        study,
+        settings=study.settings.model_copy(update={"name": " ".join(AWKWARD)}),
+        network=replace(study.network, station_ids=names, station_names=names),
+        lines=tuple(replace(line, id=name) for line, name in zip(study.lines, AWKWARD, strict=True)),
+    )
+
+
+def read_feed(path):
+    with zipfile.ZipFile(path) as feed:
+        return {
+            name.removesuffix(".txt"): list(csv.DictReader(io.StringIO(feed.read(name).decode())))
+            for name in feed.namelist()
+        }
