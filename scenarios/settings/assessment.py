@@ -9,21 +9,23 @@ from scenarios.settings.base import Section
 
 class Rideshare(Section):
     seats: tuple[Annotated[int, Field(ge=1, le=16)], ...] = Field(
-        (1, 2, 4), description="Seats of each ride-sharing fleet to compare with; `[]` for none."
+        default=(1, 2, 4), description="Seats of each ride-sharing fleet to compare with; `[]` for none."
     )
     match: Literal["seats", "vehicles"] = Field(
-        "seats", description="Whether a fleet has as many seats as `[service]`, or as many vehicles."
+        default="seats", description="Whether a fleet has as many seats as `[service]`, or as many vehicles."
     )
     vehicles: int | None = Field(
-        None, ge=1, le=20_000, description="Size of every fleet, instead of `match`."
+        default=None, ge=1, le=20_000, description="Size of every fleet, instead of `match`."
     )
     max_detour: float = Field(
-        2.0, ge=1, le=10, description="Longest ride, as a multiple of the direct drive."
+        default=2.0, ge=1, le=10, description="Longest ride, as a multiple of the direct drive."
     )
     slack: float = Field(
-        1.0, ge=1, le=10, description="Time planned for a drive, as a multiple of its usual."
+        default=1.0, ge=1, le=10, description="Time planned for a drive, as a multiple of its usual."
     )
-    reposition: bool = Field(True, description="Whether idle vehicles move to where bookings are expected.")
+    reposition: bool = Field(
+        default=True, description="Whether idle vehicles move to where bookings are expected."
+    )
 
     @field_validator("seats")
     @classmethod
@@ -36,19 +38,29 @@ class Rideshare(Section):
 class Costs(Section):
     """The defaults are round, illustrative figures, for an agency to replace by its own."""
 
-    currency: str = Field("USD", max_length=12, description="Shown beside costs.")
-    vehicle_hour: float = Field(60, ge=0, description="Cost of an hour of a bus or van, with its driver.")
-    vehicle_km: float = Field(0.6, ge=0, description="Cost of a kilometre of a bus or van.")
-    vehicle_co2_g_per_km: float = Field(450, ge=0, description="Emissions of a bus or van.")
-    car_hour: float = Field(30, ge=0, description="Cost of an hour of a ride-sharing car, with its driver.")
-    car_km: float = Field(0.3, ge=0, description="Cost of a kilometre of a ride-sharing car.")
-    car_co2_g_per_km: float = Field(200, ge=0, description="Emissions of a ride-sharing car or a taxi.")
+    currency: str = Field(default="USD", max_length=12, description="Shown beside costs.")
+    vehicle_hour: float = Field(
+        default=60, ge=0, description="Cost of an hour of a bus or van, with its driver."
+    )
+    vehicle_km: float = Field(default=0.6, ge=0, description="Cost of a kilometre of a bus or van.")
+    vehicle_co2_g_per_km: float = Field(default=450, ge=0, description="Emissions of a bus or van.")
+    car_hour: float = Field(
+        default=30, ge=0, description="Cost of an hour of a ride-sharing car, with its driver."
+    )
+    car_km: float = Field(default=0.3, ge=0, description="Cost of a kilometre of a ride-sharing car.")
+    car_co2_g_per_km: float = Field(
+        default=200, ge=0, description="Emissions of a ride-sharing car or a taxi."
+    )
 
 
 class Measures(Section):
-    on_time_late_s: int = Field(300, ge=0, description="How late a checkpoint may be served and be on time.")
-    access_walk_s: int = Field(300, ge=0, le=1800, description="A trip within this walk is a trip option.")
-    districts: str | None = Field(None, description="GeoJSON polygons to report coverage for.")
+    on_time_late_s: int = Field(
+        default=300, ge=0, description="How late a checkpoint may be served and be on time."
+    )
+    access_walk_s: int = Field(
+        default=300, ge=0, le=1800, description="A trip within this walk is a trip option."
+    )
+    districts: str | None = Field(default=None, description="GeoJSON polygons to report coverage for.")
     district_name: str | None = Field(
-        None, description="The property that names a district; a usual one such as `name` if unset."
+        default=None, description="The property that names a district; a usual one such as `name` if unset."
     )

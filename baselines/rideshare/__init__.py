@@ -1,0 +1,55 @@
+"""Door-to-door ride-sharing, replayed on the same days as the planned modes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from baselines.rideshare.dispatch import Dispatcher
+from baselines.rideshare.repositioning import Forecast, reposition
+from scenarios.errors import InputError
+from scenarios.study import Day, Study
+from simulator.realised import realise
+from simulator.records import DayRecords
+from simulator.world import World
+
+
+@dataclass(frozen=True, eq=False)
+class RideShare:
+    """A fleet of cars with `seats` seats each. Make it once, and `run` it on any number of days."""
+
+    study: Study
+    seats: int
+
+    def __post_init__(self) -> None:
+        if self.seats < 1:
+            raise InputError("rideshare.seats", f"a car cannot have {self.seats} seats", "Give 1 or more")
+
+    @property
+    def mode(self) -> str:
+        return f"rideshare-{self.seats}"
+
+    @property
+    def vehicles(self) -> int:
+        """The fleet's size. Matched on seats, it is rounded up."""
+        rules, service = self.study.settings.rideshare, self.study.settings.service
+        if rules.vehicles is not None:
+            return rules.vehicles
+        if rules.match == "vehicles":
+            return service.fleet
+        capacity = max((line.capacity for line in self.study.lines), default=service.capacity)
+        return -(-service.fleet * capacity // self.seats)
+
+    def run(self, day: Day, policy: object = "immediate", replication: int = 0, seed: int = 0) -> DayRecords:
+        """Replay a day. `hindsight` knows it all ahead; every other policy means dispatch by insertion."""
+        world = World(self.study, realise(self.study, day, replication, seed))
+        if getattr(policy, "name", policy) == "hindsight":
+            from baselines.rideshare.hindsight import Foreseer
+
+            return world.run(Foreseer(world, self.seats, self.vehicles), self.mode, "hindsight")
+        dispatcher = Dispatcher(world, self.seats, self.vehicles)
+        if self.study.settings.rideshare.reposition:
+            world.env.process(reposition(dispatcher, self._forecast))
+        return world.run(dispatcher, self.mode, "immediate")
+
+    @cached_property
+    def _forecast(self) -> Forecast:
+        return Forecast.learn(self.study)

@@ -1,0 +1,97 @@
+"""Chaining pools into vehicle routes that serve the most riders in the least driving time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from baselines.rideshare.pooling import Pool
+from baselines.rideshare.schedule import Fleet
+from scenarios.arrays import Floats, Ints
+
+POOLS_AT_ONCE = 2000  # the assignment's table grows with its square
+ROUNDS = 8
+_RIDER_WORTH_S = 10**7  # more than any saving of driving
+
+
+@dataclass(frozen=True, eq=False)
+class _Tasks:
+    """Pools, a column each, and then a column for each vehicle: a task that ends where it is free."""
+
+    first: Ints
+    last: Ints
+    from_s: Ints
+    to_s: Ints
+    takes_s: Ints
+    cost_s: Ints
+
+
+def chain_pools(pools: Sequence[Pool], fleet: Fleet, start_s: int) -> list[list[tuple[Pool, int]]]:
+    """For each vehicle, its pools in order, each with its starting time. Some pools may be left out."""
+    pools = sorted(pools, key=lambda pool: pool.to_s)
+    routes: list[list[tuple[Pool, int]]] = [[] for _ in fleet.start]
+    place, free_s = fleet.start.copy(), np.full(len(fleet.start), start_s)
+    for rows in np.array_split(np.arange(len(pools)), len(pools) // POOLS_AT_ONCE + 1):
+        some = [pools[row] for row in rows]
+        tasks = _tasks(some, place, free_s)
+        chains, time_s = _chains(tasks, fleet)
+        for vehicle, chain in enumerate(chains):
+            routes[vehicle] += [(some[task], int(time_s[task])) for task in chain[1:]]
+            place[vehicle], free_s[vehicle] = tasks.last[chain[-1]], (time_s + tasks.takes_s)[chain[-1]]
+    return routes
+
+
+def _tasks(pools: Sequence[Pool], place: Ints, free_s: Ints) -> _Tasks:
+    rows = [
+        (
+            pool.stops["place"][0],
+            pool.stops["place"][-1],
+            pool.from_s,
+            pool.to_s,
+            max(pool.offset_s[-1] + pool.stops["takes_s"][-1], 1),  # so that no chain can loop
+            pool.driving_s - _RIDER_WORTH_S * pool.stops["riders"].clip(min=0).sum(),
+        )
+        for pool in pools
+    ]
+    rows += [(at, at, time_s, time_s, 0, 0) for at, time_s in zip(place, free_s, strict=True)]
+    return _Tasks(*np.array(rows, dtype=np.int64).T)
+
+
+def _chains(tasks: _Tasks, fleet: Fleet) -> tuple[list[list[int]], Ints]:
+    """With fixed starting times the best chains are an assignment of successors.
+
+    Between rounds the times are drawn again, such that the chains found so far stay possible.
+    """
+    pools, random = len(tasks.first) - len(fleet.start), np.random.default_rng(0)
+    between = np.ix_(tasks.last, tasks.first)
+    gap_s = tasks.takes_s[:, None] + fleet.hop_s(*between)
+    cost = (fleet.drive_s[between] + tasks.cost_s).astype(float)
+    home_s = fleet.drive_s[np.ix_(tasks.last, np.unique(fleet.start))].min(axis=1)
+    chains = [[task] for task in range(pools, len(cost))]
+    for _ in range(ROUNDS):
+        time_s = _times(tasks, chains, gap_s, random.random(len(cost)))
+        allowed = np.where(time_s[:, None] + gap_s <= time_s, cost, np.inf)
+        np.fill_diagonal(allowed, 0)  # its own successor: left out
+        allowed[:, pools:] = home_s[:, None]  # a vehicle as successor: the end of a chain
+        successor = linear_sum_assignment(allowed)[1]
+        chains = [chain[:1] for chain in chains]
+        for chain in chains:
+            while successor[chain[-1]] < pools:
+                chain.append(int(successor[chain[-1]]))
+    return chains, _times(tasks, chains, gap_s, np.zeros(len(cost)))
+
+
+def _times(tasks: _Tasks, chains: Sequence[Sequence[int]], gap_s: Ints, share: Floats) -> Ints:
+    """Start each task a given share of the way through the times that its chain leaves open."""
+    from_s, to_s = tasks.from_s.copy(), tasks.to_s.copy()
+    time_s: Ints = from_s + ((to_s - from_s) * share).astype(np.int64)
+    for chain in chains:
+        links = list(pairwise(chain))
+        for before, task in reversed(links):
+            to_s[before] = min(to_s[before], to_s[task] - gap_s[before, task])
+        for before, task in links:
+            earliest_s = max(from_s[task], time_s[before] + gap_s[before, task])
+            time_s[task] = earliest_s + int((to_s[task] - earliest_s) * share[task])
+    return time_s

@@ -1,0 +1,122 @@
+"""Answering ride-sharing requests as they are booked, and finding other vehicles after a breakdown."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from baselines.rideshare.driver import Driver
+from baselines.rideshare.insertion import NEVER_S, Records
+from baselines.rideshare.places import base_nodes, places_of
+from baselines.rideshare.schedule import Fleet, Schedule
+from baselines.rideshare.terms import longest_ride_s, rides_of
+from scenarios.arrays import round_up
+from simulator.records import Reason
+from simulator.riders import Promise, Rider
+from simulator.world import Steps, World
+
+
+class Dispatcher:
+    """A `simulator.world.Service` that gives each request its cheapest insertion, at once."""
+
+    def __init__(self, world: World, seats: int, vehicles: int) -> None:
+        study, settings = world.study, world.study.settings
+        self.world, self.rides = world, rides_of(study, world.realised)
+        self.places = places_of(study, np.concatenate([self.rides["origin"], self.rides["destination"]]))
+        for end in ("origin", "destination"):
+            self.rides[end] = self.places.at(self.rides[end])
+        self._bases = self.places.at(base_nodes(study.network))
+        drive_s = self.places.drive_s
+        if settings.rideshare.slack > 1:
+            drive_s = round_up(drive_s * settings.rideshare.slack).astype(np.int32)
+        wheelchair_places = min(settings.service.wheelchair_places, seats)
+        start = np.resize(self._bases, vehicles)
+        self.fleet = Fleet(start, seats, wheelchair_places, drive_s, settings.service.dwell_s)
+        self.schedule = Schedule(self.fleet, world.now_s)
+        self.drivers = [Driver(world, self.places, self.schedule, self._rescue) for _ in range(vehicles)]
+        self._driver_of: dict[int, Driver] = {}
+        world.env.process(self._close())
+
+    @property
+    def closes_s(self) -> int:
+        """When no more requests can come, so that vehicles may go home."""
+        return self.world.study.settings.demand.end
+
+    def asks_s(self, rider: Rider) -> int:
+        return rider.booked_s
+
+    def request(self, rider: Rider) -> None:
+        if not self._insert(rider, self.rides[rider.request]):
+            self.refuse(rider)
+
+    def cancel(self, rider: Rider) -> None:
+        if driver := self._driver_of.get(rider.request):
+            self.schedule.remove(driver.number, rider.request)
+            driver.wake()
+
+    def refuse(self, rider: Rider) -> None:
+        reason = Reason.NO_VEHICLE
+        if rider.party > self.fleet.seats:
+            reason = Reason.PARTY_TOO_LARGE
+        elif rider.wheelchairs > self.fleet.wheelchair_places:
+            reason = Reason.NO_WHEELCHAIR_PLACE
+        rider.refuse(reason, self.world.now_s)
+
+    def promise(self, rider: Rider, vehicle: int, boarding: Any) -> None:
+        """Tell the rider and the driver. A new vehicle after a breakdown leaves the window as it was."""
+        driver = self._driver_of[rider.request] = self.drivers[vehicle]
+        if rider.promise is None:
+            from_s, to_s = int(boarding["from_s"]), int(boarding["to_s"])
+            # Someone who asked for an arrival time is told when to be at the door.
+            ready_s = from_s if self.rides[rider.request]["alight_to_s"] < NEVER_S else rider.booking.leave_s
+            station = self.places.station[boarding["place"]]
+            promise = Promise(driver.vehicle.name, from_s, to_s, ready_s, station=station)
+        else:
+            promise, rider.redispatched = replace(rider.promise, vehicle=driver.vehicle.name), True
+        rider.accept(promise, self.world.now_s)
+        driver.wake()
+
+    def _insert(self, rider: Rider, ride: Any) -> bool:
+        found = self.schedule.insert(
+            rider.request, ride, self.world.now_s, self.world.settings.pickup_window_s
+        )
+        if found is not None:
+            self.promise(rider, found[0], found[1][0])
+        return found is not None
+
+    def _rescue(self, driver: Driver) -> None:
+        """Those on board come first, and then those yet to board, in the order of their pickups."""
+        world, stops = self.world, self.schedule.clear(driver.number)
+        offers = [(rider, self._onward(rider, driver.place)) for rider in driver.vehicle.evacuate()]
+        for stop in stops[stops["riders"] > 0]:
+            offers.append((world.riders[stop["request"]], self._again(stop)))
+        for rider, rides in offers:
+            if not any(self._insert(rider, ride) for ride in rides):
+                rider.end("stranded", world.now_s, Reason.BREAKDOWN)
+
+    def _onward(self, rider: Rider, place: int) -> Records:
+        """The rest of an interrupted ride."""
+        self.rides[rider.request]["origin"] = place
+        return self._belated(rider.request, self.world.now_s, self.world.now_s)
+
+    def _again(self, boarding: Any) -> Records:
+        """The ride as it was promised, and failing that a later one."""
+        request = boarding["request"]
+        promised = self.rides[[request]]
+        promised["board_from_s"], promised["board_to_s"] = boarding["from_s"], boarding["to_s"]
+        promised["alight_from_s"] = -NEVER_S
+        due_s = max(boarding["from_s"], self.world.now_s)
+        return np.concatenate([promised, self._belated(request, boarding["from_s"], due_s)])
+
+    def _belated(self, request: int, from_s: int, due_s: int) -> Records:
+        ride = self.rides[[request]]
+        direct_s = self.places.drive_s[ride["origin"], ride["destination"]]
+        ride["board_from_s"], ride["board_to_s"] = from_s, due_s + self.world.settings.rescue_wait_s
+        ride["alight_from_s"], ride["alight_to_s"] = -NEVER_S, NEVER_S
+        ride["max_ride_s"] = longest_ride_s(self.world.study, direct_s) + ride["boarding_s"]
+        return ride
+
+    def _close(self) -> Steps:
+        yield self.world.until(self.closes_s)
+        for driver in self.drivers:
+            driver.release(self._bases.tolist())

@@ -1,0 +1,60 @@
+"""Ride-sharing that knows the whole day: pool the rides, chain the pools, and fit in what is left."""
+
+import numpy as np
+
+from baselines.rideshare.chaining import chain_pools
+from baselines.rideshare.dispatch import Dispatcher
+from baselines.rideshare.insertion import NEVER_S, Records
+from baselines.rideshare.pooling import Pool, pool_rides
+from baselines.rideshare.schedule import Fleet, Schedule, stops_of
+from scenarios.arrays import Ints
+from simulator.riders import Rider
+from simulator.world import World
+
+
+def plan_day(rides: Records, requests: Ints, fleet: Fleet, start_s: int) -> Schedule:
+    """Routes for as many of the requests as the heuristic can serve, with no promise made yet."""
+    schedule, left = Schedule(fleet, start_s), set(requests.tolist())
+    for vehicle, route in enumerate(chain_pools(pool_rides(rides, requests, fleet), fleet, start_s)):
+        if route:
+            schedule.assign(vehicle, np.concatenate([_timed(pool, at_s, rides) for pool, at_s in route]))
+            left -= set(schedule.stops(vehicle)["request"].tolist())
+    for request in sorted(left, key=lambda request: (-rides[request]["party"], request)):
+        schedule.insert(request, rides[request], start_s, NEVER_S)
+    return schedule
+
+
+def _timed(pool: Pool, start_s: int, rides: Records) -> Records:
+    stops = pool.stops.copy()
+    for at in np.flatnonzero(stops["riders"] > 0):
+        request = stops[at]["request"]
+        own = stops_of(request, rides[request], start_s + pool.offset_s[at], NEVER_S)
+        stops[stops["request"] == request] = own
+    return stops
+
+
+class Foreseer(Dispatcher):
+    """Knows every request, and who will cancel or stay away, but not the traffic or the breakdowns."""
+
+    def __init__(self, world: World, seats: int, vehicles: int) -> None:
+        super().__init__(world, seats, vehicles)
+        travelling = np.flatnonzero([rider.booking.would_travel for rider in world.riders])
+        planned = plan_day(self.rides, travelling, self.fleet, world.now_s)
+        for vehicle in range(vehicles):
+            stops = planned.stops(vehicle)
+            for at in np.flatnonzero(stops["riders"] > 0):
+                stop = stops[at]
+                stop["from_s"] = stop["time_s"]
+                stop["to_s"] = min(stop["to_s"], stop["time_s"] + world.settings.pickup_window_s)
+                self.promise(world.riders[stop["request"]], vehicle, stop)
+            self.schedule.assign(vehicle, stops)
+
+    @property
+    def closes_s(self) -> int:
+        return self.world.opening_s
+
+    def request(self, rider: Rider) -> None:
+        if rider.booking.no_show:
+            rider.end("no_show", rider.booking.leave_s)
+        elif rider.booking.would_travel and rider.promise is None:
+            self.refuse(rider)

@@ -1,0 +1,170 @@
+"""Compiled cheapest insertion of a ride into vehicles' routes.
+
+A route is a row of `STOP` records. Its first is no stop, but where and when the vehicle is next free.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.kernel import compiled
+from scenarios.arrays import Ints
+
+Records = NDArray[Any]
+NEVER_S = 2**40
+
+# What a party asks for, and the limits of what it may be offered.
+RIDE = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "origin",
+            "destination",
+            "party",
+            "wheelchairs",
+            "board_from_s",
+            "board_to_s",
+            "alight_from_s",
+            "alight_to_s",
+            "max_ride_s",
+            "boarding_s",  # time that it takes on top of the dwell
+            "alighting_s",
+        )
+    ]
+)
+
+STOP = np.dtype(
+    [
+        (name, np.int64)
+        for name in (
+            "request",
+            "place",
+            "riders",  # how many board, or, if negative, alight
+            "wheelchairs",
+            "from_s",
+            "to_s",
+            "takes_s",
+            # `retime` works out the rest.
+            "time_s",
+            "latest_s",  # the latest time that keeps this and every later promise
+            "load",
+            "wheelchair_load",
+        )
+    ]
+)
+
+# A second of the new party's waiting or detour, in seconds of driving.
+RIDER_WEIGHT = 0.25
+
+
+@compiled
+def hop_s(drive_s: Ints, dwell_s: int, start: int, end: int) -> int:
+    """Time from one stop to the next: the drive and a dwell, or nothing at the same place."""
+    return 0 if start == end else drive_s[start, end] + dwell_s
+
+
+@compiled
+def retime(route: Records, count: int, drive_s: Ints, dwell_s: int) -> None:
+    """Fill in each stop's earliest time, latest time and loads. A stop already late may get no later."""
+    for at in range(1, count):
+        before, stop = route[at - 1], route[at]
+        reached_s = (
+            before["time_s"] + before["takes_s"] + hop_s(drive_s, dwell_s, before["place"], stop["place"])
+        )
+        stop["time_s"] = max(reached_s, stop["from_s"])
+        stop["load"] = before["load"] + stop["riders"]
+        stop["wheelchair_load"] = before["wheelchair_load"] + stop["wheelchairs"]
+    for at in range(count - 1, 0, -1):
+        stop = route[at]
+        stop["latest_s"] = max(stop["to_s"], stop["time_s"])
+        if at + 1 < count:
+            after = route[at + 1]
+            between_s = stop["takes_s"] + hop_s(drive_s, dwell_s, stop["place"], after["place"])
+            stop["latest_s"] = min(stop["latest_s"], after["latest_s"] - between_s)
+
+
+@compiled
+def cheapest_insertion(
+    routes: Records,
+    counts: Ints,
+    ride: Any,
+    now_s: int,
+    seats: int,
+    wheelchair_places: int,
+    drive_s: Ints,
+    dwell_s: int,
+) -> tuple[int, int, int, int]:
+    """The vehicle (-1 if none can), the stops that boarding and alighting follow, and the boarding time."""
+    best, best_cost = (-1, 0, 0, 0), np.inf
+    room, wheelchair_room = seats - ride["party"], wheelchair_places - ride["wheelchairs"]
+    for vehicle in range(len(routes)):
+        route, count = routes[vehicle], counts[vehicle]
+        if count and route[0]["time_s"] < now_s:
+            route[0]["time_s"] = now_s
+            if count > 1:
+                reached_s = now_s + hop_s(drive_s, dwell_s, route[0]["place"], route[1]["place"])
+                if reached_s > route[1]["time_s"]:
+                    retime(route, count, drive_s, dwell_s)
+        for first in range(count):
+            if route[first]["time_s"] > ride["board_to_s"]:
+                break
+            if first + 1 == count or route[first + 1]["latest_s"] >= ride["board_from_s"]:
+                cost, last, board_s = _after(
+                    route, count, first, ride, room, wheelchair_room, drive_s, dwell_s
+                )
+                if cost < best_cost:
+                    best, best_cost = (vehicle, first, last, board_s), cost
+    return best
+
+
+@compiled
+def _after(
+    route: Records,
+    count: int,
+    first: int,
+    ride: Any,
+    room: int,
+    wheelchair_room: int,
+    drive_s: Ints,
+    dwell_s: int,
+) -> tuple[float, int, int]:
+    """The cheapest way to board right after stop `first`: its cost, the stop to alight after, and when."""
+    best = (np.inf, 0, 0)
+    before, place, destination = route[first], ride["origin"], ride["destination"]
+    reached_s = before["time_s"] + before["takes_s"] + hop_s(drive_s, dwell_s, before["place"], place)
+    earliest_s, latest_s = max(reached_s, ride["board_from_s"]), ride["board_to_s"]
+    added_s = drive_s[before["place"], place]
+    # Having boarded at time t, the vehicle leaves `place` at max(t + aboard_s, held_s).
+    aboard_s, held_s = ride["boarding_s"], -NEVER_S
+    for last in range(first, count):
+        stop = route[last]
+        if last > first:
+            step_s = hop_s(drive_s, dwell_s, place, stop["place"])
+            added_s += drive_s[place, stop["place"]]
+            latest_s = min(latest_s, stop["latest_s"] - aboard_s - step_s)
+            aboard_s += step_s + stop["takes_s"]
+            held_s = max(held_s + step_s, stop["from_s"]) + stop["takes_s"]
+            place = stop["place"]
+        step_s = hop_s(drive_s, dwell_s, place, destination)
+        full = stop["load"] > room or stop["wheelchair_load"] > wheelchair_room
+        if full or earliest_s > latest_s or aboard_s + step_s > ride["max_ride_s"]:
+            break
+        # Board late enough neither to arrive too early nor to ride too long.
+        board_s = max(
+            earliest_s, ride["alight_from_s"] - aboard_s - step_s, held_s + step_s - ride["max_ride_s"]
+        )
+        alight_s = max(board_s + aboard_s, held_s) + step_s
+        fits = board_s <= latest_s and alight_s <= ride["alight_to_s"]
+        extra_s = added_s + drive_s[place, destination]
+        if last + 1 < count:
+            after = route[last + 1]
+            onward_s = ride["alighting_s"] + hop_s(drive_s, dwell_s, destination, after["place"])
+            fits = fits and alight_s + onward_s <= after["latest_s"]
+            added_s -= drive_s[stop["place"], after["place"]]
+            extra_s += drive_s[destination, after["place"]] - drive_s[stop["place"], after["place"]]
+        waited_s = board_s - max(ride["board_from_s"], ride["alight_from_s"] - aboard_s - step_s)
+        cost = extra_s + RIDER_WEIGHT * (waited_s + alight_s - board_s)
+        if fits and cost < best[0]:
+            best = (cost, last, board_s)
+    return best

@@ -1,0 +1,76 @@
+"""The doors that a day's rides start and end at, and the drives between them."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from scenarios.arrays import Floats, Ints, round_up
+from scenarios.geometry import nearest
+from scenarios.network import Network
+from scenarios.study import Study
+
+# The tables grow with its square: 128 MB at this size.
+MOST_PLACES = 4000
+_ROWS_AT_ONCE = 250
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """A place is an index into `node`, which holds road nodes in order. Drives are on the study's time grid."""
+
+    node: Ints
+    station: tuple[str | None, ...]
+    drive_s: Ints
+    drive_m: Floats
+    node_xy: Floats
+
+    def at(self, nodes: Ints) -> Ints:
+        """The place at each node, or else the nearest one."""
+        found = np.searchsorted(self.node, nodes).clip(max=len(self.node) - 1)
+        missing = self.node[found] != nodes
+        found[missing] = nearest(self.node_xy[nodes[missing]], self.node_xy[self.node])[0]
+        return found
+
+    def nearest(self, node: int) -> int:
+        return int(self.at(np.array([node]))[0])
+
+
+def places_of(study: Study, nodes: Ints) -> Places:
+    """Places for the given nodes and all stations. Beyond `MOST_PLACES` of them, close neighbours share one."""
+    network = study.network
+    nodes = _thinned(np.union1d(nodes, network.station_node), network.node_xy)
+    nodes = np.union1d(nodes, base_nodes(network)).astype(np.int64)
+    return _connected(network, nodes.tobytes(), study.settings.service.time_step_s)
+
+
+def base_nodes(network: Network) -> Ints:
+    """Where vehicles start and end the day: the hubs, or else the depot."""
+    return network.station_node[list(network.hubs or [network.depot or 0])]
+
+
+def _thinned(nodes: Ints, node_xy: Floats) -> Ints:
+    """One node from each cell of the finest grid that leaves few enough."""
+    kept, cell_m = nodes, 20.0
+    while len(kept) > MOST_PLACES:
+        kept = nodes[np.unique(node_xy[nodes] // cell_m, axis=0, return_index=True)[1]]
+        cell_m *= 1.2
+    return kept
+
+
+@lru_cache(maxsize=1)  # fleets of several sizes, and replications, meet the same doors in a row
+def _connected(network: Network, packed_nodes: bytes, step_s: int) -> Places:
+    nodes = np.frombuffer(packed_nodes, dtype=np.int64)
+    drive_s = np.empty((len(nodes),) * 2, dtype=np.int32)
+    drive_m = np.empty(drive_s.shape, dtype=np.float32)
+    station = {int(network.station_node[at]): at for at in (*range(len(network.station_ids)), *network.hubs)}
+    if all(node in station for node in nodes.tolist()):
+        between = np.ix_(*[[station[node] for node in nodes.tolist()]] * 2)
+        drive_s[:], drive_m[:] = round_up(network.drive_s[between], step_s), network.drive_m[between]
+    else:
+        for first in range(0, len(nodes), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            seconds, drive_m[rows] = network.travel_between(nodes[rows], nodes)
+            drive_s[rows] = round_up(seconds, step_s)
+    ids = tuple(network.station_ids[station[node]] if node in station else None for node in nodes.tolist())
+    return Places(nodes, ids, drive_s, drive_m, network.node_xy)

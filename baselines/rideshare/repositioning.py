@@ -1,0 +1,128 @@
+"""Moving idle vehicles to where the training days say that short-notice bookings will come."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from baselines.rideshare.dispatch import Dispatcher
+from baselines.rideshare.insertion import NEVER_S
+from baselines.rideshare.terms import rides_of
+from scenarios.arrays import Bools, Floats, Ints
+from scenarios.study import Study
+from simulator.realised import realise
+from simulator.world import Steps
+
+EVERY_S = 300
+HORIZON_S = 1800
+RIDE_WORTH_S = 3600  # of empty driving
+_ZONE_RADIUS_S = 180
+_LEAST_CHANCE = 0.1
+_OWN_DRAWS = -1  # a replication that is never replayed, so that no day's booking times are known ahead
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """The training days' requests that were booked too late for a vehicle to come from just anywhere."""
+
+    zone_node: Ints
+    zone: Ints
+    weight: Floats
+    booked_s: Ints
+    last_pickup_s: Ints
+    round_trip_s: int  # how long a typical ride keeps a vehicle from its zone
+
+    @classmethod
+    def learn(cls, study: Study) -> Self:
+        days = [realise(study, day, _OWN_DRAWS) for day in study.train]
+        rides = np.concatenate([rides_of(study, realised) for realised in days])
+        station = np.concatenate([realised.day.origin.station for realised in days])
+        direct_s = np.concatenate([realised.day.direct_s for realised in days])
+        weight = np.concatenate([np.full(len(realised.day), realised.day.weight) for realised in days])
+        booked_s = np.array([booking.booked_s for day in days for booking in day.bookings], dtype=np.int64)
+        last_pickup_s = np.minimum(rides["board_to_s"], rides["alight_to_s"] - direct_s)
+        urgent = last_pickup_s - booked_s < study.drive_s.max(axis=0)[station]
+        centres, zone = np.unique(_zone_centres(study, station[urgent]), return_inverse=True)
+        round_trip_s = 2 * int(np.median(direct_s)) if len(direct_s) else 0
+        columns = weight[urgent], booked_s[urgent], last_pickup_s[urgent]
+        return cls(study.network.station_node[centres], zone, *columns, round_trip_s)
+
+
+def _zone_centres(study: Study, stations: Ints) -> Ints:
+    """For each request's station, a busy station a short drive from it."""
+    requests = np.bincount(stations, minlength=len(study.drive_s))
+    covers = study.drive_s <= _ZONE_RADIUS_S
+    centre = np.zeros(len(requests), dtype=np.int64)
+    while requests.any():
+        busiest = int(requests.argmax())
+        centre[covers[busiest] & (requests > 0)] = busiest
+        requests[covers[busiest]] = 0
+    return centre[stations]
+
+
+def reposition(dispatcher: Dispatcher, forecast: Forecast) -> Steps:
+    """A SimPy process that looks at the fleet every few minutes while such bookings are expected."""
+    if not len(forecast.zone):
+        return
+    first_s = int(forecast.booked_s.min() - HORIZON_S) // EVERY_S * EVERY_S
+    for time_s in range(first_s, min(int(forecast.booked_s.max()), dispatcher.closes_s), EVERY_S):
+        yield dispatcher.world.until(time_s)
+        _rebalance(dispatcher, forecast)
+
+
+def _rebalance(dispatcher: Dispatcher, forecast: Forecast) -> None:
+    """Assign vehicles to the first, second, ... booking of each zone, and move those that gain by it."""
+    from scipy.optimize import linear_sum_assignment
+    from scipy.special import pdtrc
+
+    now_s = dispatcher.world.now_s
+    coming = np.flatnonzero((forecast.booked_s > now_s) & (forecast.booked_s <= now_s + HORIZON_S))
+    supply = _Supply.of(dispatcher)
+    if not len(coming) or not supply.movable.any():
+        return
+    zones, zone = np.unique(forecast.zone[coming], return_inverse=True)
+    expected = np.bincount(zone, forecast.weight[coming])
+    share = np.eye(len(zones))[zone] * (forecast.weight[coming] / expected[zone])[:, None]
+    centre = dispatcher.places.at(forecast.zone_node[zones])
+    drive_s = dispatcher.fleet.drive_s[np.ix_(supply.place, centre)]
+    back_s = dispatcher.fleet.drive_s[np.ix_(centre, supply.next_place)].T
+    spare = supply.free_s[:, None] + drive_s + forecast.round_trip_s + back_s <= supply.next_s[:, None]
+
+    def reached(leave_s: Ints) -> Floats:
+        """The share of each zone's bookings that each vehicle would be in time for."""
+        in_time: Floats = (leave_s + drive_s[:, zone] <= forecast.last_pickup_s[coming]) @ share
+        return in_time * spare
+
+    # One vehicle takes several bookings, though seldom as many as it has seats.
+    chance = pdtrc(np.arange(len(dispatcher.drivers)), expected[:, None] / dispatcher.fleet.seats**0.5)
+    slot, rank = np.nonzero(chance >= _LEAST_CHANCE)
+    worth_s = RIDE_WORTH_S * chance[slot, rank]
+    staying = worth_s * reached(np.maximum(supply.free_s[:, None], forecast.booked_s[coming]))[:, slot]
+    moving = (worth_s * reached(supply.free_s[:, None])[:, slot] - drive_s[:, slot]) * supply.movable[:, None]
+    for row, column in zip(*linear_sum_assignment(np.maximum(staying, moving), maximize=True), strict=True):
+        if moving[row, column] > staying[row, column] and drive_s[row, slot[column]]:
+            dispatcher.drivers[row].send(int(centre[slot[column]]))
+
+
+@dataclass(frozen=True, eq=False)
+class _Supply:
+    """For each vehicle: where and when it is next without work, and where and when that ends."""
+
+    place: Ints
+    free_s: Ints
+    next_place: Ints
+    next_s: Ints
+    movable: Bools
+
+    @classmethod
+    def of(cls, dispatcher: Dispatcher) -> Self:
+        rows, now_s, schedule = [], dispatcher.world.now_s, dispatcher.schedule
+        for driver in dispatcher.drivers:
+            stops, free = schedule.stops(driver.number), schedule.position(driver.number)
+            movable = driver.standing and not free["load"]
+            if len(stops) and not movable:
+                free, stops = stops[-1], stops[:0]
+            following = (stops[0]["place"], stops[0]["time_s"]) if len(stops) else (0, NEVER_S)
+            rows.append((free["place"], max(free["time_s"], now_s), *following, movable))
+        place, free_s, next_place, next_s, standing = np.array(rows, dtype=np.int64).T
+        return cls(place, free_s, next_place, next_s, standing > 0)
