@@ -80,8 +80,8 @@ class DayProblem:
         resources, use_prices = self.resources, self.use_prices(prices)
         if surcharge is not None:
             use_prices += surcharge
-        cheapest = self.cheapest_uses(use_prices)
-        self.search(use_prices[cheapest], which, effort)
+        cheapest = _least(use_prices[: resources.first_standby], resources.use_start)
+        self._search(use_prices[cheapest], which, effort)
         _, offers = spread(self.offer_start, which)
         uses, fixed = cheapest[offers[self.choice.taken[offers]]], -(resources.given_by @ prices)
         if resources.first_standby < len(use_prices):
@@ -93,34 +93,48 @@ class DayProblem:
             (self.choice.value + fixed)[which], (self.choice.bound + fixed)[which], uses, use_prices
         )
 
-    def cheapest_uses(self, use_prices: Floats) -> Ints:
-        """For each offer, its use of least price."""
-        start, riding = self.resources.use_start, use_prices[: self.resources.first_standby]
-        if len(riding) == len(self.offers):
-            return start[:-1]
-        least = np.flatnonzero(riding == np.minimum.reduceat(riding, start[:-1])[self._use_offer])
-        return least[np.searchsorted(least, start[:-1])]
+    def columns(self, which: Ints, priced: Priced) -> list[Column]:
+        """The runs behind `priced`, which must be the latest pricing of the trips `which`."""
+        uses = priced.uses[priced.uses < self.resources.first_standby]
+        owner = np.searchsorted(which, self.resources.use_trip[uses])
+        paid = priced.use_prices[uses] - self.resources.use_cost[uses]
+        costs = self.choice.value[which] - np.bincount(owner, paid, len(which))
+        start, chains = starts_of(owner, len(which)).tolist(), self.choice.chain[which]
+        stops = self.choice.stop[self._use_offer[uses]]
+        return [
+            Column(trip, cost, uses[first:last], chain, stops[first:last])
+            for trip, cost, chain, first, last in zip(
+                which.tolist(), costs.tolist(), chains, start, start[1:], strict=False
+            )
+        ]
 
-    def search(self, offer_prices: Floats, which: Ints, effort: Effort) -> None:
-        """Leave in `choice` the best runs of the trips in `which`."""
-        done, floors = 0, np.full(len(self.trips), np.inf)
+    def best_within(self, trip: int, use_prices: Floats, room: Floats, effort: Effort) -> Column:
+        """A trip's best run among the uses that fit in the `room` left in each row."""
+        resources, which = self.resources, np.array([trip])
+        offers = np.arange(*self.offer_start[trip : trip + 2])
+        start = resources.use_start[self.offer_start[trip] : self.offer_start[trip + 1] + 1]
+        own = use_prices[start[0] : start[-1]].copy()
+        own[resources.overflowing(np.arange(start[0], start[-1]), room)] = np.inf
+        offer_prices = np.empty(len(self.offers))
+        while True:
+            cheapest = _least(own, start - start[0])
+            offer_prices[offers] = own[cheapest]
+            self._search(offer_prices, which, effort)
+            uses = start[0] + cheapest[self.choice.taken[offers]]
+            clashing = uses[resources.overflowing(uses, room, together=True)]
+            if not len(clashing):
+                return self.columns(which, Priced(own[:0], own[:0], uses, use_prices))[0]
+            own[clashing[use_prices[clashing].argmax()] - start[0]] = np.inf
+
+    def _search(self, offer_prices: Floats, which: Ints, effort: Effort) -> None:
+        done = 0
         while done < len(which):
             self.check()
             size, started_s = self._portion.get(effort, 4), time.monotonic()
             portion = which[done : done + size]
-            price_blocks(
-                self.timetable.pattern, self.labelled, portion, offer_prices, floors, effort, self.choice
-            )
-            fits = int(len(portion) * _PORTION_S / (time.monotonic() - started_s + 1e-6))
-            self._portion[effort], done = min(max(fits, 1), 4 * size), done + size
-
-    def column(self, trip: int, use_prices: Floats, cheapest: Ints) -> Column:
-        """The run in `choice` for a trip that was just priced at `use_prices`."""
-        first, last = self.offer_start[trip : trip + 2]
-        offers = first + np.flatnonzero(self.choice.taken[first:last])
-        uses = cheapest[offers]
-        cost = self.choice.value[trip] + (self.resources.use_cost[uses] - use_prices[uses]).sum()
-        return Column(trip, float(cost), uses, self.choice.chain[trip].copy(), self.choice.stop[offers])
+            price_blocks(self.timetable.pattern, self.labelled, portion, offer_prices, effort, self.choice)
+            fitting = int(len(portion) * _PORTION_S / (time.monotonic() - started_s + 1e-6))
+            self._portion[effort], done = min(max(fitting, 1), 4 * size), done + size
 
     def run(self, trip: int, column: Column | None) -> Run:
         """The column in full, or else the trip with nobody on board."""
@@ -159,3 +173,11 @@ class DayProblem:
         )
         riders = np.ceil((1 - settings.service.load_factor) * seats - 1e-9)
         return MinimumLoad(riders, request, trip, penalty=20 * dearest / max(self.day.weight, 0.01))
+
+
+def _least(values: Floats, start: Ints) -> Ints:
+    """The index of the least of each run of `values`."""
+    if len(values) == len(start) - 1:
+        return start[:-1]
+    least = np.flatnonzero(values == np.repeat(np.minimum.reduceat(values, start[:-1]), np.diff(start)))
+    return least[np.searchsorted(least, start[:-1])]

@@ -115,13 +115,12 @@ def price_blocks(
     labelled: Routes,
     which: Ints,
     prices: Floats,
-    floors: Floats,
     effort: Effort,
     choice: Choice,
 ) -> None:
     """The one pricing kernel: put in `choice` each listed block's best run when offers cost `prices` more."""
     price = price_itineraries if pattern.deviates_at_both_ends else price_chains
-    price(labelled, which, prices, floors, effort, choice)
+    price(labelled, which, prices, effort, choice)
 
 
 def _layout(course: Course) -> _Layout:

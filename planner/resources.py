@@ -4,6 +4,7 @@ A *use* is one way to put a request on a trip: riding it, riding it and then one
 standing by to meet `load_factor`. Every row reads `uses @ takes <= limit + gives @ chosen trips`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from planner.offers import OfferTable
-from scenarios.arrays import Floats, Ints, starts_of
+from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
 from scenarios.study import Day
 
 
@@ -33,9 +34,24 @@ class Resources:
     def first_standby(self) -> int:
         return int(self.use_start[-1])
 
-    @cached_property
-    def taken_by(self) -> sparse.csr_array:
-        return self.takes.T.tocsr()
+    def room(self, shares: Floats | Bools, uses: Sequence[Ints] = ()) -> Floats:
+        """What is left in each row when trips run these `shares` of once and make these `uses`."""
+        room: Floats = self.limit + self.gives @ shares.astype(float)
+        return room - self.taken(np.concatenate(uses)) if len(uses) else room
+
+    def taken(self, uses: Ints) -> Floats:
+        """How much these uses take from each row."""
+        _, entries = spread(self.takes.indptr, uses)
+        return np.bincount(self.takes.indices[entries], self.takes.data[entries], len(self.limit))
+
+    def overflowing(self, uses: Ints, room: Floats, *, together: bool = False) -> Bools:
+        """Which uses take from a row that lacks room for them, each alone or all `together`."""
+        use, entries = spread(self.takes.indptr, uses)
+        rows, amounts = self.takes.indices[entries], self.takes.data[entries]
+        needed = np.bincount(rows, amounts)[rows] if together else amounts
+        overflowing = np.zeros(len(uses), dtype=bool)
+        overflowing[use[(amounts > 0) & (needed > room[rows] + 1e-6)]] = True
+        return overflowing
 
     @cached_property
     def given_by(self) -> sparse.csr_array:

@@ -56,7 +56,7 @@ def route_trip(
     if min(block["seats"], block["places"]) < 0 or block["first"] == block["last"]:
         return None
     choice = no_choice(labelled)
-    price_blocks(pattern, labelled, np.zeros(1, dtype=np.int64), extra, np.full(1, np.inf), _EFFORT, choice)
+    price_blocks(pattern, labelled, np.zeros(1, dtype=np.int64), extra, _EFFORT, choice)
     taken = choice.taken | np.array(riding, dtype=bool)
     if not np.isfinite(choice.value[0]) or not taken[: len(required)].all():
         return None

@@ -8,8 +8,12 @@ from dataclasses import dataclass, field
 from planner.options import SolveOptions
 from planner.rides import Run
 
-# Two sums of the same costs in another order differ by about this share.
-ROUNDING = 1e-9
+# Solvers and the kernel are exact to within this share.
+ROUNDING = 1e-7
+
+
+class StoppedError(Exception):
+    """Time is up, or the user pressed Ctrl-C. What the search holds by then stands."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Search:
         """A bound at or above this meets the gap, so whatever cannot go below it may be pruned."""
         if self.best is None:
             return math.inf
-        return self.objective - max(self.options.gap, ROUNDING) * max(abs(self.objective), 1)
+        return self.objective - max(self.options.gap - ROUNDING, ROUNDING / 2) * max(abs(self.objective), 1)
 
     @property
     def gap_met(self) -> bool:
@@ -83,6 +87,10 @@ class Search:
     @property
     def done(self) -> bool:
         return self.gap_met or self.stopped
+
+    def check(self) -> None:
+        if self.stopped:
+            raise StoppedError
 
     def enter(self, stage: str) -> None:
         self.stage = stage

@@ -13,23 +13,19 @@ from planner.kernel.tables import TINY, UNCAPPED, Choice, Effort, Routes, Row, T
 
 
 @compiled
-def price_chains(
-    labelled: Routes, which: Table, prices: Table, floors: Table, effort: Effort, choice: Choice
-) -> None:
-    """Price the blocks `which`. Runs whose value cannot go below a block's floor need not be found."""
+def price_chains(labelled: Routes, which: Table, prices: Table, effort: Effort, choice: Choice) -> None:
+    """Price the blocks `which`."""
     for index in which:
         block = labelled.blocks[index]
         routes = labelled.routes[block.route_from : block.route_to]
         offers = labelled.offers[block.offer_from : block.offer_to]
         start, owner, profit = _profits(routes, labelled.entries, prices[block.offer_from : block.offer_to])
         chain, taken = choice.chain[index], choice.taken[block.offer_from : block.offer_to]
-        best, ceiling = _search(
-            block, routes, offers, start, owner, profit, -floors[index], effort, 1, chain, taken
-        )
+        best, ceiling = _search(block, routes, offers, start, owner, profit, -np.inf, effort, 1, chain, taken)
         if not block.complete:
             ceiling = np.inf
             if effort.certify:
-                floor = max(best, -floors[index])
+                floor = best
                 ceiling = _search(
                     block, routes, offers, start, owner, profit, floor, effort, 0, chain.copy(), taken.copy()
                 )[1]

@@ -25,10 +25,8 @@ _SEATING_NODES = 6
 
 
 @compiled
-def price_itineraries(
-    labelled: Routes, which: Table, prices: Table, floors: Table, effort: Effort, choice: Choice
-) -> None:
-    """Price the blocks `which`. Runs whose value cannot go below a block's floor need not be found."""
+def price_itineraries(labelled: Routes, which: Table, prices: Table, effort: Effort, choice: Choice) -> None:
+    """Price the blocks `which`."""
     for index in which:
         block = labelled.blocks[index]
         routes = labelled.routes[block.route_from : block.route_to]
@@ -49,7 +47,7 @@ def price_itineraries(
             offers,
             own_prices,
             ways,
-            -floors[index],
+            -np.inf,
             effort,
             choice.chain[index],
             stop,

@@ -1,0 +1,58 @@
+"""The second stage alone: the best way to run a fixed design on a day that is known in full."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.branch_and_price import branch_and_price
+from planner.day_problem import DayProblem
+from planner.options import SolveOptions
+from planner.problem import FIRST_BEAM, efforts
+from planner.recourse import Recourse
+from planner.rides import Run
+from planner.rounding import dive, greedy
+from planner.search import Search, StoppedError
+from planner.timetable import Timetable
+from scenarios.study import Day
+
+_NODES = 200
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A run for each trip, the cost of serving their riders, and a bound on it unless pricing was heuristic."""
+
+    runs: tuple[Run, ...]
+    cost: float
+    lower_bound: float | None
+
+
+def operate(
+    timetable: Timetable, trips: Sequence[int], day: Day, options: SolveOptions | None = None
+) -> Operation:
+    """Serve `day` with these trips, to within `options.gap` where a short search can. Minimum loads do not apply."""
+    if not len(trips):
+        return Operation((), 0.0, 0.0)
+    search = Search(options or SolveOptions())
+    (quick, thorough), gap = efforts(search), search.options.gap
+    problem = DayProblem(
+        timetable, replace(day, weight=1.0), np.unique(trips), FIRST_BEAM, lambda: None, minimum_load=False
+    )
+    chosen, prices = np.ones(len(problem.trips), dtype=bool), np.zeros(len(problem.resources.limit))
+    best, bound, recourse = greedy(problem, chosen, prices, quick), -np.inf, Recourse(problem)
+    problem.check = search.check
+    try:
+        recourse.offer(list(best.columns))
+        recourse.choose(chosen.astype(float))
+        prices = recourse.relax(prices, quick, gap / 20).prices
+        bound = recourse.bound(prices, thorough)
+        best = min(best, dive(recourse, chosen, prices, quick, gap / 20), key=lambda found: found.cost)
+        if best.cost - bound > gap * abs(best.cost):
+            best, searched = branch_and_price(recourse, chosen, best, prices, thorough, gap, _NODES)
+            bound = max(bound, searched)
+    except StoppedError:
+        pass
+    runs = best.runs(problem, chosen)
+    cost = sum(run.cost for run in runs)
+    return Operation(runs, cost, min(bound, cost) if thorough.certify and np.isfinite(bound) else None)

@@ -1,0 +1,176 @@
+"""The Benders subproblem: one day's linear program over whole runs, grown by column generation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from planner.day_problem import Column, DayProblem
+from planner.kernel.tables import Effort
+from planner.linear import LinearProgram
+from scenarios.arrays import Floats
+
+WHOLE = 1e-6
+# Columns are sought at prices this much nearer the best so far than the program's own, which swing widely.
+_SMOOTHING = 0.7
+_COLUMNS_PER_ROW = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """The program's value, and the prices that came nearest to proving it."""
+
+    value: float
+    prices: Floats
+
+
+def forbidding_cost(day: DayProblem) -> float:
+    """More than any one use is worth."""
+    highest = day.resources.highest_price
+    worth = day.timetable.study.settings.objective.reward + highest[np.isfinite(highest)].max(initial=0)
+    return float(2 * worth * day.day.party.max(initial=1) + 1)
+
+
+class Recourse:
+    """Rows are the day's resources, then one for each trip. Columns are standby uses, shortfalls, then runs."""
+
+    def __init__(self, day: DayProblem) -> None:
+        self.day, resources = day, day.resources
+        self.rows = len(resources.limit)
+        self.columns: list[Column] = []
+        self.surcharge: Floats = np.zeros(len(resources.use_cost))
+        self.standby = np.arange(resources.first_standby, len(resources.use_cost))
+        self.shares: Floats = np.zeros(len(day.trips))
+        self._limits = np.concatenate([resources.limit, self.shares])
+        self._known: dict[tuple[int, bytes], float] = {}
+        self.program = LinearProgram(self._limits)
+        soft = np.flatnonzero(np.isfinite(resources.highest_price))
+        shortfalls = -sparse.eye_array(self.rows, format="csr")[soft]
+        self._fixed_costs = np.concatenate([np.zeros(len(self.standby)), resources.highest_price[soft]])
+        count = len(self._fixed_costs)
+        entries = sparse.vstack([resources.takes[self.standby], shortfalls], format="csr")
+        self.program.add_columns(self._fixed_costs, np.zeros(count), np.full(count, np.inf), entries)
+
+    @property
+    def first_run(self) -> int:
+        return len(self._fixed_costs)
+
+    @property
+    def run_values(self) -> Floats:
+        return self.program.values[self.first_run :]
+
+    @property
+    def standby_values(self) -> Floats:
+        return self.program.values[: len(self.standby)]
+
+    def choose(self, shares: Floats, settled: Sequence[Column] = ()) -> None:
+        """Let each trip run this share of once. The `settled` runs keep their riders and leave the program."""
+        resources = self.day.resources
+        self._forget()
+        self.program.set_bounds(
+            np.arange(len(self.standby)),
+            np.zeros(len(self.standby)),
+            shares[resources.use_trip[self.standby]],
+        )
+        room, self.shares = resources.room(shares, [column.uses for column in settled]), shares.copy()
+        self.shares[[column.trip for column in settled]] = 0
+        limits = np.concatenate([room, self.shares])
+        changed = np.flatnonzero(limits != self._limits)
+        self.program.set_limits(changed, limits[changed])
+        self._limits = limits
+
+    def charge(self, surcharge: Floats) -> None:
+        """Make each use cost this much more: a large amount forbids it, and a large refund forces it."""
+        self.surcharge = surcharge
+        fixed = self._fixed_costs.copy()
+        fixed[: len(self.standby)] = surcharge[self.standby]
+        self.program.set_costs(np.concatenate([fixed, [self._cost(column) for column in self.columns]]))
+
+    def relax(self, centre: Floats, effort: Effort, tolerance: float) -> Relaxation:
+        """Generate runs until the value is within `tolerance` of what `effort` can find."""
+        day, program = self.day, self.program
+        which, room = np.flatnonzero(self.shares > 0), self._limits[: self.rows]
+        limit = room - day.resources.gives @ self.shares
+        # A rider who is taken is free to price highly, which saves finding that out run by run.
+        gone = forbidding_cost(day) * ((room <= 0) & (day.resources.limit > 0))
+        program.solve()
+        best, smoothing = -np.inf, 1.0
+        while True:
+            prices = smoothing * centre + (1 - smoothing) * program.prices[: self.rows]
+            priced = day.price(prices + gone, which, effort, self.surcharge)
+            estimate = self.shares[which] @ priced.value - limit @ prices
+            if estimate > best:
+                best, centre = estimate, prices
+            if program.objective - best <= tolerance * abs(program.objective) + WHOLE:
+                return Relaxation(program.objective, centre)
+            if self._add(day.columns(which, priced), only_improving=smoothing < 1):
+                program.solve(primal=True)
+                smoothing = _SMOOTHING
+            elif smoothing == 0:
+                return Relaxation(program.objective, centre)
+            else:
+                smoothing = _SMOOTHING if smoothing == 1 else max(smoothing - 0.35, 0)
+
+    def bound(self, prices: Floats, effort: Effort) -> float:
+        """A true lower bound on the program, surcharges included, if `effort` certifies."""
+        which = np.flatnonzero(self.shares > 0)
+        priced = self.day.price(prices, which, effort, self.surcharge)
+        return float(self.shares[which] @ priced.bound - self.day.resources.limit @ prices)
+
+    def offer(self, columns: list[Column]) -> None:
+        self._add(columns, only_improving=False)
+
+    def use_values(self) -> Floats:
+        """How much of each use the program's solution makes."""
+        values = np.zeros(len(self.surcharge))
+        values[self.standby] = self.standby_values
+        for index in np.flatnonzero(self.run_values > WHOLE):
+            values[self.columns[index].uses] += self.run_values[index]
+        return values
+
+    def _cost(self, column: Column) -> float:
+        return column.cost + float(self.surcharge[column.uses].sum())
+
+    def _add(self, columns: list[Column], *, only_improving: bool) -> bool:
+        columns = [c for c in columns if c.cost < self._known.get((c.trip, c.uses.tobytes()), np.inf) - WHOLE]
+        if not columns:
+            return False
+        uses = np.concatenate([column.uses for column in columns])
+        start = np.cumsum([0, *(len(column.uses) for column in columns)])
+        made = sparse.csr_array((np.ones(len(uses)), uses, start), shape=(len(columns), len(self.surcharge)))
+        costs = np.array([column.cost for column in columns]) + made @ self.surcharge
+        taken, trips = made @ self.day.resources.takes, np.array([column.trip for column in columns])
+        prices = self.program.prices
+        if (
+            only_improving
+            and (costs + taken @ prices[: self.rows] + prices[self.rows + trips]).min() > -WHOLE
+        ):
+            return False
+        ends = taken.indptr[1:]
+        entries = sparse.csr_array(
+            (
+                np.insert(taken.data, ends, 1.0),
+                np.insert(taken.indices, ends, self.rows + trips),
+                taken.indptr + np.arange(len(start)),
+            ),
+            shape=(len(columns), len(self._limits)),
+        )
+        self.program.add_columns(costs, np.zeros(len(costs)), np.full(len(costs), np.inf), entries)
+        self.columns += columns
+        self._known.update({(column.trip, column.uses.tobytes()): column.cost for column in columns})
+        return True
+
+    def _forget(self) -> None:
+        """Drop the runs least likely to be used again, once there are too many to re-solve quickly."""
+        reduced_costs = self.program.reduced_costs[self.first_run :]
+        keep = _COLUMNS_PER_ROW * int((self._limits > 0).sum())
+        if len(reduced_costs) < 1.5 * keep:
+            return
+        stale = np.argsort(reduced_costs, kind="stable")[keep:]
+        stale = np.sort(stale[reduced_costs[stale] > WHOLE])
+        self.program.drop_columns(self.first_run + stale)
+        self.program.reduced_costs = np.zeros(0)
+        dropped = set(stale.tolist())
+        self.columns = [column for index, column in enumerate(self.columns) if index not in dropped]
+        self._known = {(column.trip, column.uses.tobytes()): column.cost for column in self.columns}

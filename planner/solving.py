@@ -1,0 +1,101 @@
+"""`solve`: run a method, stop it cleanly, and publish only a plan that passes the checker."""
+
+import importlib
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from planner.checker import check_plan
+from planner.mip import SolverError, require_solver
+from planner.options import SolveOptions
+from planner.plan import Plan, Status
+from planner.publish import make_plan
+from planner.runs import empty_run
+from planner.search import Design, Progress, Search, StoppedError, relative_gap
+from planner.timetable import Timetable
+from scenarios.errors import InputError
+from scenarios.study import Study
+
+# Each method's module has `run(timetable, search)`, and is imported only when it is used.
+_METHODS = {
+    "dd": "planner.dd",
+}
+
+
+def solve(
+    study: Study, options: SolveOptions | None = None, on_progress: Callable[[Progress], None] | None = None
+) -> Plan:
+    """Design the study's network on its training days.
+
+    It ends at the gap, at the time limit or on Ctrl-C, each time with the best plan so far and a true bound.
+    """
+    options = options or SolveOptions()
+    require_solver(options.solver)
+    timetable, search, notes = Timetable(study, options.mode), Search(options, on_progress), []
+    _propose_required_trips(timetable, search)
+    with _interruptible(search):
+        try:
+            importlib.import_module(_METHODS[options.method]).run(timetable, search)
+        except StoppedError:
+            pass
+        except SolverError as error:
+            notes.append(f"{error} This is the best plan found before that.")
+        status = _status(search, failed=bool(notes))
+        if search.best is None:
+            raise InputError(
+                "service.require_trips",
+                f"no plan was found that gives these trips their minimum load (the search ended as {status})",
+                "Raise service.load_factor or --time-limit, or require fewer trips",
+            )
+        search.enter("checking")
+        plan = make_plan(timetable, search, status, notes)
+        faults = check_plan(study, plan)
+    if faults:
+        raise RuntimeError(f"mind made a plan that breaks its own rules, which is a bug: {faults[0]}")
+    return plan
+
+
+def _propose_required_trips(timetable: Timetable, search: Search) -> None:
+    """The plan to fall back on: only the required trips, with nobody on them."""
+    if timetable.forbidden.all():
+        raise InputError(
+            "service.first_departure",
+            "no trip can leave and still arrive by demand.end plus service.tolerance_s, or all are forbidden",
+            "Set an earlier service.first_departure or a later demand.end",
+        )
+    trips = [timetable.trips[index] for index in np.flatnonzero(timetable.required)]
+    if not trips or timetable.study.settings.service.load_factor == 1:
+        runs = (tuple(map(empty_run, trips)),) * len(timetable.study.train)
+        search.propose(Design(tuple(trip.index for trip in trips), runs, sum(trip.cost for trip in trips)))
+
+
+def _status(search: Search, *, failed: bool) -> Status:
+    if search.gap_met:
+        return "optimal" if relative_gap(search.objective, search.lower_bound) == 0 else "gap-met"
+    if search.stopped:
+        return "interrupted" if search.interrupted else "time-limit"
+    return "solver-failed" if failed else "converged"
+
+
+@contextmanager
+def _interruptible(search: Search) -> Iterator[None]:
+    """Turn Ctrl-C into a request to stop, unless the caller has its own plans for it. A second one aborts."""
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        search.interrupted = True
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
