@@ -43,7 +43,7 @@ def relative_gap(objective: float | None, lower_bound: float | None) -> float | 
     """Their difference over `|objective|`; `None` where that has no meaning."""
     if objective is None or lower_bound is None:
         return None
-    if objective - lower_bound <= ROUNDING * max(abs(objective), 1):
+    if objective <= lower_bound:
         return 0.0
     return (objective - lower_bound) / abs(objective) if objective else None
 

@@ -14,7 +14,7 @@ from planner.options import SolveOptions
 from planner.plan import Plan, Status
 from planner.publish import make_plan
 from planner.runs import empty_run
-from planner.search import Design, Progress, Search, StoppedError, relative_gap
+from planner.search import ROUNDING, Design, Progress, Search, StoppedError
 from planner.timetable import Timetable
 from scenarios.errors import InputError
 from scenarios.study import Study
@@ -74,7 +74,8 @@ def _propose_required_trips(timetable: Timetable, search: Search) -> None:
 
 def _status(search: Search, *, failed: bool) -> Status:
     if search.gap_met:
-        return "optimal" if relative_gap(search.objective, search.lower_bound) == 0 else "gap-met"
+        exact = search.objective - search.lower_bound <= ROUNDING * max(abs(search.objective), 1)
+        return "optimal" if exact else "gap-met"
     if search.stopped:
         return "interrupted" if search.interrupted else "time-limit"
     return "solver-failed" if failed else "converged"
