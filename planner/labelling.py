@@ -53,7 +53,7 @@ def label_trips(
     service, layout = course.study.settings.service, _layout(course)
     spans, corridor, cap = layout.spans, layout.corridor, service.max_deviations_per_trip
     blocks = np.zeros(len(checkpoint_s), BLOCK)
-    blocks["last"], blocks["station"] = course.legs, course.stops[0]
+    blocks["last"] = course.legs
     blocks["seats"], blocks["places"] = course.line.capacity, service.wheelchair_places
     blocks["deviations"] = UNCAPPED if cap is None else max(cap - (start.deviations if start else 0), 0)
     blocks["offer_from"], blocks["offer_to"] = offer_start[:-1], offer_start[1:]
@@ -61,7 +61,7 @@ def label_trips(
         ahead = (spans["first"] >= start.checkpoint) & (spans["last"] >= start.next_checkpoint)
         spans, corridor, checkpoint_s = spans[ahead], corridor[ahead], checkpoint_s.copy()
         spans["station"][spans["first"] == start.checkpoint] = start.station
-        blocks["first"], blocks["station"] = start.checkpoint, start.station
+        blocks["first"] = start.checkpoint
         checkpoint_s[:, start.checkpoint] = start.time_s
 
     parties = np.zeros(len(offers), OFFER)
@@ -79,6 +79,7 @@ def label_trips(
         corridor,
         layout.off_line,
         blocks,
+        parties,
         checkpoint_s,
         events[order],
         pattern.deviates_at_both_ends,

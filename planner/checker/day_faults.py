@@ -20,7 +20,13 @@ class Verdict:
     cost: float = 0.0
 
 
-def check_day(study: Study, day: Day, planned: PlannedDay, trips: Mapping[str, Departure], candidates: Sequence[Departure]) -> Verdict:
+def check_day(
+    study: Study,
+    day: Day,
+    planned: PlannedDay,
+    trips: Mapping[str, Departure],
+    candidates: Sequence[Departure],
+) -> Verdict:
     if sorted(run.trip for run in planned.runs) != sorted(trips):
         return Verdict(["it does not run each of the plan's trips once"])
     named = {name for run in planned.runs for call in run.calls for name in (*call.board, *call.alight)}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.kernel.compiler import compiled
+from planner.kernel.compiler import inner
 from planner.kernel.flow import Ways
 from planner.kernel.tables import UNCAPPED, Row, Table, event_cost
 
@@ -15,7 +15,7 @@ _NO_LIMIT = 2**40
 _OTHER_STATION, _OTHER_PLACE, _OTHER_TIME = 0.3, 0.2, 0.01
 
 
-@compiled
+@inner
 def crossable(block: Row, routes: Table, allowed: Table) -> Table:
     """The allowed routes that lie on some whole chain within the cap on deviations."""
     behind, ahead = np.full(block.last + 1, _NO_LIMIT), np.full(block.last + 1, _NO_LIMIT)
@@ -31,7 +31,7 @@ def crossable(block: Row, routes: Table, allowed: Table) -> Table:
     return kept[:count]
 
 
-@compiled
+@inner
 def closest_chain(
     block: Row,
     routes: Table,
@@ -78,7 +78,7 @@ def closest_chain(
         chain[at] = index
 
 
-@compiled
+@inner
 def _ones(mask: int) -> int:
     count = 0
     while mask:
@@ -86,7 +86,7 @@ def _ones(mask: int) -> int:
     return count
 
 
-@compiled
+@inner
 def worst_shortfall(
     routes: Table,
     allowed: Table,
@@ -141,12 +141,12 @@ def worst_shortfall(
     return bool(demand.slot < 0 and demand.route < 0)
 
 
-@compiled
+@inner
 def _reset(demand: Row, slot: int) -> None:
     demand.route, demand.slot = -1, slot
 
 
-@compiled
+@inner
 def allowed_with(routes: Table, allowed: Table, stops: Table, demand: Row, meets: int, kept: Table) -> int:
     """Put in `kept` the routes of chains that meet the demand, or of those that do not; return how many."""
     has, first, last = np.zeros(len(allowed), np.bool_), 0, 0

@@ -7,7 +7,7 @@ over everyone still within reach, which may use routes that exclude each other.
 
 import numpy as np
 
-from planner.kernel.compiler import compiled
+from planner.kernel.compiler import compiled, inner
 from planner.kernel.knapsack import pack, seat_price
 from planner.kernel.tables import TINY, UNCAPPED, Choice, Effort, Routes, Row, Table
 
@@ -32,7 +32,7 @@ def price_chains(labelled: Routes, which: Table, prices: Table, effort: Effort, 
         choice.value[index], choice.bound[index] = -best, -max(best, ceiling)
 
 
-@compiled
+@inner
 def _profits(routes: Table, entries: Table, prices: Table) -> tuple[Table, Table, Table]:
     """For each route, the offers that pay at these prices."""
     size = routes[-1].entry_to - routes[0].entry_from if len(routes) else 0
@@ -51,7 +51,7 @@ def _profits(routes: Table, entries: Table, prices: Table) -> tuple[Table, Table
     return start, owner, profit
 
 
-@compiled
+@inner
 def _search(
     block: Row,
     routes: Table,
@@ -141,13 +141,13 @@ def _search(
     return best, ceiling
 
 
-@compiled
+@inner
 def _board(have: Table, start: Table, owner: Table, profit: Table, route: int) -> None:
     for entry in range(start[route], start[route + 1]):
         have[owner[entry]] = max(have[owner[entry]], profit[entry])
 
 
-@compiled
+@inner
 def _longest_paths(
     routes: Table,
     live: Table,

@@ -8,8 +8,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "no_cfunc_wrapper": True}
+
+
+def inner(function: Function) -> Function:
+    """Let compiled code call `function`. With no way in from Python, it compiles much faster."""
+    return cast(Function, register_jitable(no_cfunc_wrapper=True, error_model="numpy")(function))
 
 
 def compiled(function: Function) -> Function:
@@ -19,9 +27,9 @@ def compiled(function: Function) -> Function:
     folder = root / f"kernel-{_sources_digest(Path(function.__code__.co_filename).parent)}"
     numba.config.CACHE_DIR = os.path.expanduser(folder)  # noqa: PTH111 - never raises without a home
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # nowhere to write: compile anew in each process
-        return cast(Function, numba.njit(nogil=True)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = chosen
 

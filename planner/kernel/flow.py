@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.kernel.compiler import compiled
+from planner.kernel.compiler import inner
 from planner.kernel.tables import Table
 
 WAY = np.dtype(
@@ -29,7 +29,7 @@ class Ways(NamedTuple):
     count: Table  # by end
 
 
-@compiled
+@inner
 def add_way(ways: Ways, end: int, place: int, cost: float, event: int, stop: int) -> None:
     """Boarding later and alighting sooner leave more seats to others, so keep only those and the cheaper."""
     sign, kept = 1 if end % 2 else -1, 0
@@ -47,7 +47,7 @@ def add_way(ways: Ways, end: int, place: int, cost: float, event: int, stop: int
     ways.count[end] = kept + 1
 
 
-@compiled
+@inner
 def seat_by_flow(ways: Ways, offers: Table, prices: Table, seats: int, places: int) -> float:
     """Return the greatest profit, and set each way's `riders`."""
     node_of = np.zeros(places + 1, np.int32)
@@ -97,7 +97,7 @@ def seat_by_flow(ways: Ways, offers: Table, prices: Table, seats: int, places: i
     return profit
 
 
-@compiled
+@inner
 def _extremes(board: Table, alight: Table, price: float) -> tuple[int, int, float]:
     """The latest boarding, the soonest alighting, and the profit of the cheapest of each."""
     latest = soonest = 0
@@ -111,7 +111,7 @@ def _extremes(board: Table, alight: Table, price: float) -> tuple[int, int, floa
     return latest, soonest, -(board_cost + alight_cost + price)
 
 
-@compiled
+@inner
 def _link(
     arcs: Table, count: int, tail: int, head: int, room: int, cost: float, turn: int, end: int, way: int
 ) -> int:
@@ -121,7 +121,7 @@ def _link(
     return count + 1
 
 
-@compiled
+@inner
 def _in_turn(arcs: Table, turns: int) -> Table:
     """The arcs in topological order, so that one sweep settles all forward steps."""
     start, ordered = np.zeros(turns + 1, np.int64), np.empty(len(arcs), _ARC)
@@ -135,7 +135,7 @@ def _in_turn(arcs: Table, turns: int) -> Table:
     return ordered
 
 
-@compiled
+@inner
 def _augment(arcs: Table, nodes: int, sink: int, seats: int) -> int:
     """Send seats from node 0 along successive shortest paths while that pays; return the cost."""
     distance, via, total = np.empty(nodes, np.int64), np.empty(nodes, np.int64), 0

@@ -14,7 +14,7 @@ from planner.kernel.branching import (
     crossable,
     worst_shortfall,
 )
-from planner.kernel.compiler import compiled
+from planner.kernel.compiler import compiled, inner
 from planner.kernel.flow import WAY, Ways, add_way, seat_by_flow
 from planner.kernel.seating import SEATING_SLACK, seat_chain
 from planner.kernel.subpaths import PLACES_PER_SLOT
@@ -47,7 +47,6 @@ def price_itineraries(labelled: Routes, which: Table, prices: Table, effort: Eff
             offers,
             own_prices,
             ways,
-            -np.inf,
             effort,
             choice.chain[index],
             stop,
@@ -60,7 +59,7 @@ def price_itineraries(labelled: Routes, which: Table, prices: Table, effort: Eff
         choice.value[index], choice.bound[index] = -best, -max(best, ceiling)
 
 
-@compiled
+@inner
 def _search(
     block: Row,
     routes: Table,
@@ -68,7 +67,6 @@ def _search(
     offers: Table,
     prices: Table,
     ways: Ways,
-    floor: float,
     effort: Effort,
     chain: Table,
     stop: Table,
@@ -88,7 +86,7 @@ def _search(
     nodes[0].limit, nodes[0].begin, nodes[0].end = np.inf, 0, filled
     trial, trial_stop, demand = np.empty_like(chain), np.empty_like(stop), np.zeros(1, DEMAND)
     while count:
-        enough = max(best + effort.tolerance * abs(best) + SEATING_SLACK, floor) if best > -np.inf else best
+        enough = best + effort.tolerance * abs(best) + SEATING_SLACK if best > -np.inf else best
         if current < 0:
             current = 0
             for node in range(count):
@@ -133,7 +131,7 @@ def _search(
     return best, ceiling
 
 
-@compiled
+@inner
 def _made(routes: Table, stops: Table, chain: Table) -> Table:
     """The chain's stops in order."""
     count = 0
@@ -148,7 +146,7 @@ def _made(routes: Table, stops: Table, chain: Table) -> Table:
     return made
 
 
-@compiled
+@inner
 def _summarise(block: Row, routes: Table, allowed: Table, stops: Table) -> Table:
     """For each slot, a stop as early, as late and as long as any that the allowed routes make there."""
     slots = np.zeros(block.slots, STOP)
@@ -168,7 +166,7 @@ def _summarise(block: Row, routes: Table, allowed: Table, stops: Table) -> Table
     return slots
 
 
-@compiled
+@inner
 def _relax(block: Row, slots: Table, events: Table, offers: Table, prices: Table, ways: Ways) -> float:
     places = block.slots * PLACES_PER_SLOT
     ways.count[:] = 0

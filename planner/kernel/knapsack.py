@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from planner.kernel.compiler import compiled
+from planner.kernel.compiler import inner
 from planner.kernel.tables import Table
 
 
-@compiled
+@inner
 def pack(profit: Table, offers: Table, seats: int, places: int, taken: Table) -> float:
     """Mark in `taken` the most profitable parties that fit, and return their profit."""
     total, riders, wheelchairs, count = 0.0, 0, 0, 0
@@ -36,7 +36,7 @@ def pack(profit: Table, offers: Table, seats: int, places: int, taken: Table) ->
     return total
 
 
-@compiled
+@inner
 def _pack_parties(profit: Table, offers: Table, seats: int, places: int, taken: Table) -> float:
     """By dynamic programming over seats, and over wheelchair places unless `places` is negative."""
     width = max(places, 0) + 1
@@ -58,7 +58,7 @@ def _pack_parties(profit: Table, offers: Table, seats: int, places: int, taken: 
     return float(value[-1])
 
 
-@compiled
+@inner
 def seat_price(profit: Table, offers: Table, taken: Table) -> float:
     """What the best party left behind would pay for each seat."""
     price = 0.0

@@ -7,7 +7,7 @@ matters too, and one label dominates another only if it makes the other's stops 
 
 import numpy as np
 
-from planner.kernel.compiler import compiled
+from planner.kernel.compiler import inner
 from planner.kernel.tables import UNCAPPED, Row, Table, event_cost, with_room
 
 LABEL = np.dtype(
@@ -18,7 +18,7 @@ LABEL = np.dtype(
 _EQUAL = 1e-9
 
 
-@compiled
+@inner
 def label_span(
     hop_s: Table,
     span: Row,
@@ -30,12 +30,13 @@ def label_span(
     off_line: Table,
     deviations: int,
     ordered: bool,
+    crowded: bool,
     beam: int,
 ) -> tuple[Table, Table, Table, bool]:
     """Return the labels, their costs by `key`, those that end the span, and whether none was left out.
 
     `events` are grouped by slot, and sorted by earliest time within it. Each round adds one stop to the
-    `beam` most promising labels of the round before.
+    `beam` most promising labels of the round before. A trip is `crowded` if not everyone could ride at once.
     """
     slots, keys = len(slot_start) - 1, 1
     for event in range(len(events)):
@@ -62,7 +63,9 @@ def label_span(
                 used = labels[parent].deviations
                 if deviations != UNCAPPED and station != labels[parent].station and off_line[station]:
                     used += 1
-                if used > deviations != UNCAPPED or (ordered and _circles(labels, parent, slot, arrive_s)):
+                if used > deviations != UNCAPPED:
+                    continue
+                if ordered and _idle_return(labels, parent, events, slot_start, slot, arrive_s, crowded):
                     continue
                 _open(labels, costs, keys, count, parent, slot, station, arrive_s, used)
                 event, last = slot_start[slot], slot_start[slot + 1]
@@ -104,7 +107,7 @@ def label_span(
     )
 
 
-@compiled
+@inner
 def _ends(labels: Table, begin: int, end: int, beam: int, complete: bool) -> tuple[Table, bool]:
     plain = -1
     for label in range(begin, end):
@@ -120,7 +123,7 @@ def _ends(labels: Table, begin: int, end: int, beam: int, complete: bool) -> tup
     return ends[:count], complete
 
 
-@compiled
+@inner
 def _open(
     labels: Table,
     costs: Table,
@@ -140,7 +143,7 @@ def _open(
         costs[new * keys + column] = costs[parent * keys + column]
 
 
-@compiled
+@inner
 def _serve(
     labels: Table,
     costs: Table,
@@ -170,7 +173,7 @@ def _serve(
     return event, useful
 
 
-@compiled
+@inner
 def _admit(
     labels: Table, costs: Table, keys: int, new: int, rivals: Table, group: int, ordered: bool
 ) -> bool:
@@ -203,7 +206,7 @@ def _admit(
     return True
 
 
-@compiled
+@inner
 def _covers(labels: Table, costs: Table, keys: int, better: int, worse: int, ordered: bool) -> bool:
     if labels[better].deviations > labels[worse].deviations:
         return False
@@ -222,17 +225,33 @@ def _covers(labels: Table, costs: Table, keys: int, better: int, worse: int, ord
     return True
 
 
-@compiled
-def _circles(labels: Table, label: int, slot: int, arrive_s: int) -> bool:
-    """Whether this would be a third visit at one moment, as stations that share a road node allow."""
-    visits = 0
-    while label > 0 and labels[label].leave_s == arrive_s:
-        visits += labels[label].slot == slot
-        label = labels[label].parent
-    return visits >= 2
+@inner
+def _idle_return(
+    labels: Table, label: int, events: Table, slot_start: Table, slot: int, arrive_s: int, crowded: bool
+) -> bool:
+    """Whether coming back to a slot could do nothing that staying there the last time could not."""
+    own = events[slot_start[slot] : slot_start[slot + 1]]
+    visits, at_once, boarded, alighted, gains = 0, 0, False, False, False
+    while label > 0:
+        other = labels[label]
+        if other.slot == slot:
+            if visits == 0:
+                gains |= other.ready < slot_start[slot + 1]  # someone was not ready then
+                for event in own:
+                    gains |= crowded and alighted and not event.alights  # seats may have come free
+                gains |= boarded
+            visits, at_once = visits + 1, at_once + (other.leave_s == arrive_s)
+        elif visits == 0:
+            for passed in events[slot_start[other.slot] : other.ready]:
+                alighted |= passed.alights != 0
+                for event in own:
+                    boarded |= event.alights != 0 and not passed.alights and event.offer == passed.offer
+        label = other.parent
+    # Stations that share a road node could otherwise be circled for ever.
+    return visits > 0 and (not gains or visits >= len(own) or at_once >= 2)
 
 
-@compiled
+@inner
 def _keep_best(labels: Table, begin: int, end: int, beam: int) -> bool:
     """Retire all but the `beam` best labels in the range, and return whether they all fitted."""
     if end - begin <= beam:

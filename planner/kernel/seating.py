@@ -6,7 +6,7 @@ by branching on who is taken and on the stops that they use.
 
 import numpy as np
 
-from planner.kernel.compiler import compiled
+from planner.kernel.compiler import inner
 from planner.kernel.flow import Ways, add_way, seat_by_flow
 from planner.kernel.tables import TINY, Row, Table, event_cost, with_room
 
@@ -16,7 +16,7 @@ _OPEN, _IN, _OUT = 0, 1, 2
 SEATING_SLACK = 1e-3  # the flow rounds each cost by a millionth
 
 
-@compiled
+@inner
 def seat_chain(
     block: Row,
     made: Table,
@@ -65,7 +65,7 @@ def seat_chain(
     return best, max(best, ceiling)
 
 
-@compiled
+@inner
 def _collect(node: Table, made: Table, events: Table, offers: Table, ways: Ways) -> None:
     """List each open offer's ways, with a stop's place one past its index, and 0 for those aboard."""
     ways.count[:] = 0
@@ -95,7 +95,7 @@ def _collect(node: Table, made: Table, events: Table, offers: Table, ways: Ways)
                     add_way(ways, 2 * offer + event.alights, index + 1, event_cost(event, time_s), row, index)
 
 
-@compiled
+@inner
 def _round(
     block: Row, node: Table, ways: Ways, offers: Table, prices: Table, places: int, stop: Table
 ) -> tuple[float, int]:
@@ -139,13 +139,13 @@ def _round(
     return profit, culprit
 
 
-@compiled
+@inner
 def _can_split(state: Table) -> bool:
     widest = max(state[_BOARD_LOW + 1] - state[_BOARD_LOW], state[_ALIGHT_LOW + 1] - state[_ALIGHT_LOW])
     return bool(state[_STATE] == _OPEN or widest > 1)
 
 
-@compiled
+@inner
 def _split(state: Table, other: Table) -> None:
     if state[_STATE] == _OPEN:
         state[_STATE], other[_STATE] = _OUT, _IN

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.kernel.compiler import compiled
+from planner.kernel.compiler import compiled, inner
 from planner.kernel.labels import label_span
 from planner.kernel.tables import ENTRY, EVENT, ROUTE, STOP, Row, Table, event_cost, with_room
 
@@ -17,6 +17,7 @@ def label_blocks(
     corridor: Table,
     off_line: Table,
     blocks: Table,
+    offers: Table,
     checkpoint_s: Table,
     options: Table,
     ordered: bool,
@@ -34,6 +35,10 @@ def label_blocks(
         block.route_from, block.slots, block.complete = route_count, 0, 1
         own = options[block.event_from : block.event_to]
         progress, first_stop = np.empty(len(spans) * len(own)), stop_count
+        riders = wheelchairs = 0
+        for offer in offers[block.offer_from : block.offer_to]:
+            riders, wheelchairs = riders + offer.party, wheelchairs + offer.wheelchairs
+        crowded = riders > block.seats or wheelchairs > block.places
         for number in range(len(spans)):
             span = spans[number]
             start_s, end_s = checkpoint_s[index, span.first], checkpoint_s[index, span.last]
@@ -51,6 +56,7 @@ def label_blocks(
                 off_line,
                 block.deviations,
                 ordered,
+                crowded,
                 beam,
             )
             block.complete &= complete
@@ -94,7 +100,7 @@ def label_blocks(
     return routes[:route_count], stops[:stop_count], entries[:entry_count], kept[:kept_count]
 
 
-@compiled
+@inner
 def _slots(
     hop_s: Table, span: Row, start_s: int, end_s: int, corridor: Table, options: Table, block: Row
 ) -> tuple[Table, Table, Table, Table]:
@@ -125,7 +131,7 @@ def _slots(
     return events[:count], slot_start[: slots + 1], key[:count], owner[:keys]
 
 
-@compiled
+@inner
 def _stops_of(labels: Table, end: int) -> Table:
     count, label = 0, end
     while label > 0:
@@ -143,7 +149,7 @@ def _stops_of(labels: Table, end: int) -> Table:
     return stops
 
 
-@compiled
+@inner
 def _everywhere(
     hop_s: Table, span: Row, start_s: int, end_s: int, events: Table, slot_start: Table, key: Table, keys: int
 ) -> tuple[Table, Table]:
@@ -160,7 +166,7 @@ def _everywhere(
     return stops, costs
 
 
-@compiled
+@inner
 def _progress(hop_s: Table, span: Row, station: int) -> float:
     """How far along the line a station is, in legs, strictly inside its span."""
     behind_s, ahead_s = hop_s[span.station, station], hop_s[station, span.to_station]
@@ -168,7 +174,7 @@ def _progress(hop_s: Table, span: Row, station: int) -> float:
     return progress
 
 
-@compiled
+@inner
 def _place(routes: Table, stops: Table, progress: Table) -> None:
     """Give stops places that never fall along a chain; place 0 is for riders who are already aboard."""
     usual = np.full(len(progress), 1, np.int64)

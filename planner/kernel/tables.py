@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.kernel.compiler import compiled
+from planner.kernel.compiler import inner
 
 # Record arrays and their rows, whose fields the type checker cannot see.
 Table = Any
@@ -19,9 +19,9 @@ def _record(ints: str, floats: str = "") -> np.dtype[np.void]:
     return np.dtype(fields, align=True)
 
 
-# One trip on one day. It starts at `station`, having left checkpoint `first`, and ends at `last`.
+# One trip on one day. It runs from checkpoint `first` to checkpoint `last`.
 BLOCK = _record(
-    "first last station seats places deviations offer_from offer_to event_from event_to "
+    "first last seats places deviations offer_from offer_to event_from event_to "
     "route_from route_to slots complete"
 )
 OFFER = _record("party wheelchairs aboard")
@@ -68,14 +68,14 @@ class Choice(NamedTuple):
     stop: Table  # by offer and end: which stop of the chain serves it, where both ends are free
 
 
-@compiled
+@inner
 def event_cost(event: Row, time_s: int) -> float:
     late_s = max(time_s - event.due_s, 0)
     cost: float = event.base_cost + event.cost_per_s * time_s + event.late_cost_per_s * late_s
     return cost
 
 
-@compiled
+@inner
 def with_room(table: Table, rows: int) -> Table:
     """`table`, or a longer copy of it if it has fewer than `rows` rows."""
     if rows <= len(table):
