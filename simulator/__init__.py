@@ -1,16 +1,31 @@
 """Replay a plan on a day that it has never seen."""
 
+from simulator.desk import Desk, Quote
+from simulator.hindsight import Hindsight
+from simulator.policies.base import Policy
+from simulator.policies.batch import Batch
+from simulator.policies.immediate import Immediate
 from simulator.realised import Booking, RealisedDay, realise
 from simulator.records import CallRecord, DayRecords, Reason, RiderRecord, call_frame, rider_frame
+from simulator.simulation import POLICIES, Simulation, simulate_day
 
 __all__ = [
+    "POLICIES",
+    "Batch",
     "Booking",
     "CallRecord",
     "DayRecords",
+    "Desk",
+    "Hindsight",
+    "Immediate",
+    "Policy",
+    "Quote",
     "RealisedDay",
     "Reason",
     "RiderRecord",
+    "Simulation",
     "call_frame",
     "realise",
     "rider_frame",
+    "simulate_day",
 ]

@@ -17,7 +17,7 @@ _LONGEST_NOTICE_S = 365 * 86400
 
 @dataclass(frozen=True, slots=True)
 class Booking:
-    """How one request behaves. `leave_s` is when it would set off by taxi: its own time, or in time for it."""
+    """How one request behaves. `leave_s` is when it would set off if it went by taxi."""
 
     leave_s: int
     booked_s: int

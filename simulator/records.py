@@ -26,6 +26,7 @@ class Reason(StrEnum):
     DEVIATION_LIMIT = "deviation-limit"
     RUNNING_LATE = "running-late"
     KEPT_FOR_OTHERS = "kept-for-others"
+    NOT_WORTH_IT = "costs-more-than-reward"
     NO_VEHICLE = "no-vehicle-in-time"
     PARTY_TOO_LARGE = "party-too-large"
     BREAKDOWN = "breakdown"

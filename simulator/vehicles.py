@@ -95,13 +95,19 @@ class Vehicle:
         settings = self.world.settings
         return rider.party * settings.boarding_s + rider.wheelchairs * settings.wheelchair_s
 
-    def wait_for_absent(self, riders: Sequence[Rider]) -> Steps:
-        """Wait for parties who do not come, and end them as `no_show` unless they cancel meanwhile."""
-        if riders:
-            yield from self.stay(self.world.settings.no_show_wait_s)
+    def wait_for_absent(self, riders: Sequence[Rider], *, expected: bool = True) -> Steps:
+        """End parties who are not at their pickup. The driver waits for no-shows that were `expected`.
+
+        One who was going to cancel does so now at the latest.
+        """
         for rider in riders:
-            if rider.status is None:
-                rider.end("no_show", self.world.now_s)
+            if not rider.booking.no_show:
+                rider.end("cancelled", self.world.now_s)
+        no_shows = [rider for rider in riders if rider.booking.no_show]
+        if no_shows and expected:
+            yield from self.stay(self.world.settings.no_show_wait_s)
+        for rider in no_shows:
+            rider.end("no_show", self.world.now_s)
 
     def evacuate(self) -> list[Rider]:
         """Set everyone down after a breakdown. The caller finds each another ride or ends it `stranded`."""

@@ -4,6 +4,7 @@ from collections.abc import Generator
 from typing import TYPE_CHECKING, Any, Protocol
 
 import simpy
+from simpy.events import NORMAL, EventPriority
 
 from scenarios.study import Study
 from simulator.realised import RealisedDay
@@ -30,6 +31,13 @@ class Service(Protocol):
         """Forget a rider who has not boarded, and whose status has just become `cancelled`."""
 
 
+class _LastInSecond(simpy.Event):
+    def __init__(self, env: simpy.Environment, delay_s: int, rank: int) -> None:
+        super().__init__(env)
+        self._ok, self._value = True, None
+        env.schedule(self, EventPriority(NORMAL + rank), delay_s)
+
+
 class World:
     """The day ends when no process has anything left to wait for but an event that nobody will trigger."""
 
@@ -49,6 +57,10 @@ class World:
     def until(self, time_s: int) -> simpy.Event:
         """An event at `time_s`, or now if that has passed."""
         return self.env.timeout(max(time_s - self.now_s, 0))
+
+    def end_of(self, time_s: int, rank: int = 1) -> simpy.Event:
+        """Like `until`, but after all else in that second of a lower rank, so nobody just misses a bus."""
+        return _LastInSecond(self.env, max(time_s - self.now_s, 0), rank)
 
     def run(self, service: Service, mode: str, policy: str) -> DayRecords:
         for rider in self.riders:

@@ -1,0 +1,170 @@
+"""The booking desk: all that a dispatch policy can see and do."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from planner.rides import Offer, Run
+from simulator.eligibility import as_of_now
+from simulator.journeys import Journey, Outlook
+from simulator.records import Reason
+from simulator.riders import Promise
+from simulator.schedule import Schedule
+from simulator.world import World
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A way for one trip to take new riders and keep its promises. It lapses when that trip changes."""
+
+    run: Run
+    promised: tuple[Offer, ...]  # the new riders' offers, narrowed to what they would be told
+    extra_cost: float  # in the plan's objective, rewards included: a ride worth giving is below zero
+    basis: Outlook
+
+    @property
+    def trip(self) -> int:
+        return self.run.trip
+
+
+class Desk:
+    """One decision. Requests are rows of the day, and trips are indices into `schedule.timetable.trips`.
+
+    It shows only requests that have been booked, and nothing of the traffic to come.
+    """
+
+    def __init__(
+        self,
+        world: World,
+        schedule: Schedule,
+        journeys: Mapping[int, Journey],
+        waiting: Mapping[int, Sequence[Offer]],
+    ) -> None:
+        self.schedule, self.settings, self.now_s = schedule, world.settings, world.now_s
+        self.accepted: dict[int, Offer] = {}
+        self.deferred: dict[int, int] = {}
+        self._world, self._journeys, self._waiting = world, journeys, waiting
+        self._outlooks: dict[int, Outlook] = {}
+
+    def offers(self, request: int) -> list[Offer]:
+        """The trips that might take a waiting request, each with the stations still open to it."""
+        self._require_waiting(request)
+        return [offer for offer in map(self.still_open, self._waiting[request]) if isinstance(offer, Offer)]
+
+    def quotes(self, request: int) -> list[Quote]:
+        """The best quote of each trip that can take the request, cheapest first."""
+        return sorted(filter(None, map(self.quote, self.offers(request))), key=lambda quote: quote.extra_cost)
+
+    def quote(self, offer: Offer) -> Quote | None:
+        """Price one of `offers`, perhaps narrowed to some of its stations with `dataclasses.replace`."""
+        seated = self.seated(offer)
+        run = seated and self._journeys[offer.trip].route(self.outlook(offer.trip), [seated])
+        return self.quote_run(run, [offer]) if run else None
+
+    def quote_pool(self, offers: Sequence[Offer], prices: Sequence[float] | None = None) -> Quote | None:
+        """The best choice among offers of one trip, each made dearer by its price; `None` if it is nobody."""
+        if len({offer.trip for offer in offers}) > 1:
+            raise ValueError("the offers of a pool must all be of one trip")
+        price = dict(zip((offer.request for offer in offers), prices or [0.0] * len(offers), strict=True))
+        pool = [seated for seated in map(self.seated, offers) if seated]
+        while pool:
+            journey, outlook = self._journeys[pool[0].trip], self.outlook(pool[0].trip)
+            run = journey.route(outlook, (), pool, [price[offer.request] for offer in pool])
+            quote = run and self.quote_run(run, pool)
+            if not quote or not quote.promised:
+                break
+            promised = quote.promised
+            crowded = [at for at, offer in enumerate(promised) if not self.seated(offer, promised[:at])]
+            if not crowded:
+                return quote
+            before, request = promised[: crowded[0]], promised[crowded[0]].request
+            narrowed = (self.seated(one, before) if one.request == request else one for one in pool)
+            pool = [offer for offer in narrowed if offer]
+        return None
+
+    def quote_run(self, run: Run, offers: Sequence[Offer]) -> Quote:
+        """A run that the kernel found from the trip's `outlook`, as a quote for those of `offers` on it."""
+        rides, width_s = {ride.request: ride for ride in run.rides}, self.settings.pickup_window_s
+        promised = []
+        for offer in offers:
+            if ride := rides.get(offer.request):
+                # Later bookings mostly delay a pickup, so most of its window lies after it.
+                from_s = max(ride.board.earliest_s, ride.board_s - width_s // 4)
+                promised.append(offer.promised(ride, from_s, min(from_s + width_s, ride.board.latest_s)))
+        outlook = self.outlook(run.trip)
+        return Quote(run, tuple(promised), run.cost - outlook.cost, outlook)
+
+    def accept(self, quote: Quote) -> None:
+        """Promise the quote's riders their stations and pickup windows, and re-route the trip."""
+        journey, promised = self._journeys[quote.trip], quote.promised
+        for offer in promised:
+            self._require_waiting(offer.request)
+        seated = all(self.seated(offer, promised[:at]) for at, offer in enumerate(promised))
+        if not seated or quote.basis != self.outlook(quote.trip):
+            raise ValueError(f"this quote of {journey.trip.id} has lapsed: ask for a new one")
+        for offer in promised:
+            self._promise(journey, offer)
+        journey.follow(quote.run.visits)
+        self._outlooks.clear()
+
+    def defer(self, request: int, until_s: int) -> None:
+        """Put off an answer. The policy is asked again then, with all that were put off until that time."""
+        self._require_waiting(request)
+        if until_s <= self.now_s:
+            raise ValueError(f"an answer can only be put off to a time after now, which is {self.now_s}")
+        self.deferred[request] = int(until_s)
+
+    def outlook(self, trip: int) -> Outlook:
+        """The promises, position and forecast times of a trip that is not over."""
+        if trip not in self._outlooks:
+            self._outlooks[trip] = self._journeys[trip].outlook(self.now_s)
+        return self._outlooks[trip]
+
+    def still_open(self, offer: Offer) -> Offer | Reason:
+        """What is left of an offer now, or why nothing is."""
+        journey = self._journeys[offer.trip]
+        if journey.over:
+            return Reason.BREAKDOWN if journey.cancelled else Reason.BOOKED_LATE
+        walks = not self._world.riders[offer.request].booking.walk_up
+        return as_of_now(self._world, journey, self.outlook(offer.trip), offer, walks=walks)
+
+    def seated(self, offer: Offer, others: Sequence[Offer] = ()) -> Offer | None:
+        """The offer with only the connections that have room, once `others` are seated too.
+
+        The kernel sees one trip at a time, so seats on the leg after a transfer are counted here.
+        """
+        if not offer.onward:
+            journey = self._journeys[offer.trip]
+            shared = journey.changing_in or any(other.onward for other in others)
+            return offer if not shared or self._has_room(offer.trip, offer, others) else None
+        onward = tuple(
+            change
+            for change in offer.onward
+            if self._journeys[change.trip].takes_changes and self._has_room(change.trip, offer, others)
+        )
+        return replace(offer, onward=onward) if onward else None
+
+    def _has_room(self, trip: int, offer: Offer, others: Sequence[Offer]) -> bool:
+        sharing = [other for other in others if (other.onward[0] if other.onward else other).trip == trip]
+        return self._journeys[trip].has_room_at_end([offer, *sharing])
+
+    def _promise(self, journey: Journey, offer: Offer) -> None:
+        (board,), (alight,) = offer.board, offer.alight
+        journey.held[offer.request] = self.accepted[offer.request] = offer
+        self.deferred.pop(offer.request, None)
+        for change in offer.onward:
+            self._journeys[change.trip].changing_in[offer.request] = offer
+        promise = Promise(
+            vehicle=journey.duty.vehicle,
+            from_s=board.earliest_s,
+            to_s=board.earliest_s + self.settings.pickup_window_s,
+            ready_s=board.ready_s,
+            trip=journey.trip.id,
+            station=self._world.study.network.station_ids[board.station],
+            walk_to_s=board.walk_s,
+            walk_from_s=alight.walk_s,
+        )
+        self._world.riders[offer.request].accept(promise, self.now_s)
+
+    def _require_waiting(self, request: int) -> None:
+        if request not in self._waiting or request in self.accepted:
+            raise ValueError(f"request {request} is not waiting for an answer")

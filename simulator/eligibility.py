@@ -1,0 +1,64 @@
+"""Which parts of an offer are still open, given the time, the trip's lateness and how the rider booked."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from planner.rides import Offer, Option
+from simulator.journeys import Journey, Outlook, open_until
+from simulator.records import Reason
+from simulator.riders import Rider
+from simulator.world import World
+
+
+def as_booked(world: World, journey: Journey, rider: Rider, offer: Offer) -> Offer | Reason:
+    """A deviation has to be booked, and with enough notice."""
+    booking, min_notice_s = rider.booking, world.settings.min_notice_s
+    if booking.walk_up:
+        return _only_at(offer, journey.stations) or Reason.NEEDS_BOOKING
+    if min_notice_s and booking.leave_s - booking.booked_s < min_notice_s:
+        return _only_at(offer, journey.stations) or Reason.BOOKED_LATE
+    return offer
+
+
+def as_of_now(
+    world: World, journey: Journey, outlook: Outlook, offer: Offer, *, walks: bool
+) -> Offer | Reason:
+    """Leave out what has passed. A rider who `walks` has yet to set out for the station."""
+    board, alight = offer.board, offer.alight
+    if outlook.start is not None or outlook.checkpoint_s != journey.scheduled_s:
+        board, alight = _retimed(journey, outlook, board), _retimed(journey, outlook, alight)
+    reached = (_from(option, world.now_s + option.walk_s * walks) for option in board)
+    board = tuple(option for option in reached if option.earliest_s <= option.latest_s)
+    if not board or not alight:
+        return Reason.BOOKED_LATE
+    if (board, alight) != (offer.board, offer.alight):
+        offer = replace(offer, board=board, alight=alight)
+    if outlook.late_s > world.settings.late_threshold_s:
+        on_route = {*journey.trip.course.line.stops, *(visit.station for visit in journey.visits)}
+        return _only_at(offer, on_route) or Reason.RUNNING_LATE
+    return offer
+
+
+def _from(option: Option, time_s: int) -> Option:
+    if time_s <= option.earliest_s:
+        return option
+    return option._replace(earliest_s=time_s, ready_s=max(option.ready_s, time_s))
+
+
+def _retimed(journey: Journey, outlook: Outlook, options: tuple[Option, ...]) -> tuple[Option, ...]:
+    """An option at a checkpoint's own time lasts until the vehicle leaves that checkpoint."""
+    timed = {call: at for at, call in enumerate(zip(journey.stations, journey.scheduled_s, strict=True))}
+    kept = []
+    for option in options:
+        checkpoint = timed.get((option.station, option.latest_s))
+        if checkpoint is None or option.earliest_s < option.latest_s:
+            kept.append(option)
+        elif outlook.start is None or checkpoint > outlook.start.checkpoint:
+            kept.append(open_until(option, outlook.checkpoint_s[checkpoint]))
+    return tuple(kept)
+
+
+def _only_at(offer: Offer, stations: Collection[int]) -> Offer | None:
+    board = tuple(option for option in offer.board if option.station in stations)
+    alight = tuple(option for option in offer.alight if option.station in stations)
+    return replace(offer, board=board, alight=alight) if board and alight else None

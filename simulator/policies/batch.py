@@ -1,0 +1,49 @@
+"""Answering at a cut-off before each trip."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from planner.rides import Offer
+from simulator.desk import Desk
+
+
+@dataclass(frozen=True)
+class Batch:
+    """At a trip's cut-off, chooses the best set of those waiting for it; the rest wait for their next trip.
+
+    A request booked after the cut-off of a trip that could take it is put to that trip at once.
+    `second_chance` is the share of the reward by which a rider with another trip to come yields to others.
+    """
+
+    second_chance: float = 0.3
+    name: str = "batch"
+
+    def decide(self, desk: Desk, requests: Sequence[int]) -> None:
+        pools: dict[int, list[int]] = defaultdict(list)
+        chances_s = {}
+        for request in requests:
+            trips = {offer.trip: self._cutoff_s(desk, offer) for offer in desk.offers(request)}
+            chances_s[request] = list(trips.values())
+            for trip, cutoff_s in trips.items():
+                if cutoff_s <= desk.now_s:
+                    pools[trip].append(request)
+        reward = desk.schedule.timetable.study.settings.objective.reward
+        for trip in (trip for trip in desk.schedule.trips if trip in pools):
+            waiting = (request for request in pools[trip] if request not in desk.accepted)
+            offers = [offer for request in waiting for offer in desk.offers(request) if offer.trip == trip]
+            for offer in offers:
+                chances_s[offer.request].remove(self._cutoff_s(desk, offer))
+            prices = [
+                self.second_chance * reward * one.party * bool(chances_s[one.request]) for one in offers
+            ]
+            if quote := desk.quote_pool(offers, prices):
+                desk.accept(quote)
+        for request in requests:
+            to_come_s = [cutoff_s for cutoff_s in chances_s[request] if cutoff_s > desk.now_s]
+            if to_come_s and request not in desk.accepted:
+                desk.defer(request, min(to_come_s))
+
+    @staticmethod
+    def _cutoff_s(desk: Desk, offer: Offer) -> int:
+        return desk.schedule.timetable.trips[offer.trip].departure_s - desk.settings.batch_cutoff_s

@@ -1,0 +1,19 @@
+"""First come, first served."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from simulator.desk import Desk
+
+
+@dataclass(frozen=True)
+class Immediate:
+    """Gives each request, as it is booked, the ride that adds least to the plan's objective."""
+
+    name: str = "immediate"
+
+    def decide(self, desk: Desk, requests: Sequence[int]) -> None:
+        for request in requests:
+            quotes = desk.quotes(request)
+            if quotes and quotes[0].extra_cost < 0:
+                desk.accept(quotes[0])

@@ -1,0 +1,146 @@
+"""Why a request was refused, in terms that an agency can act on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from planner.course import Course
+from planner.matching import day_fits
+from planner.patterns.walking import own_stop
+from planner.rides import Offer, Option
+from planner.routing import Position
+from scenarios.arrays import Bools
+from scenarios.study import Day, Ends
+from simulator.desk import Desk
+from simulator.journeys import Journey, Outlook
+from simulator.records import Reason
+from simulator.schedule import Schedule
+
+# Of several trips' reasons, the one that came nearest to a ride is given.
+_NEAREST_FIRST = (
+    Reason.KEPT_FOR_OTHERS,
+    Reason.NOT_WORTH_IT,
+    Reason.NO_WHEELCHAIR_PLACE,
+    Reason.FULL,
+    Reason.DEVIATION_LIMIT,
+    Reason.NO_TIME,
+    Reason.RUNNING_LATE,
+    Reason.BREAKDOWN,
+    Reason.BOOKED_LATE,
+    Reason.NEEDS_BOOKING,
+    Reason.TIGHT_TIMETABLE,
+)
+
+
+def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
+    """For each request, why no trip has an offer for it, supposing that none has."""
+    near, callable_, suits = (np.zeros(len(day), dtype=bool) for _ in range(3))
+    study, fits = schedule.timetable.study, day_fits(schedule.timetable, day, schedule.trips)
+    for course in schedule.courses:
+        in_corridor = np.isin(np.arange(len(course.can_call)), course.reach)
+        along = _along(course, day, in_corridor)
+        in_time = along & _along(course, day, course.can_call)
+        own = [trip for trip in schedule.trips if schedule.timetable.trips[trip].course is course]
+        near |= along
+        callable_ |= in_time
+        # Any trip suits a `depart_at` request on paper, so there it is the time that has no trip.
+        suits |= in_time & fits[:, own].any(axis=1) & day.arrive_by
+    seats = max(
+        (course.line.capacity for course in schedule.courses), default=study.settings.service.capacity
+    )
+    causes = {
+        Reason.PARTY_TOO_LARGE: day.party > seats,
+        Reason.NO_WHEELCHAIR_PLACE: day.wheelchairs > study.settings.service.wheelchair_places,
+        Reason.TOO_FAR: ~near,
+        Reason.TIGHT_TIMETABLE: ~callable_ | suits,
+        Reason.NO_TRIP: np.ones(len(day), dtype=bool),
+    }
+    reasons = list(causes)
+    return [reasons[first] for first in np.argmax(list(causes.values()), axis=0).tolist()]
+
+
+def dispatch_reason(desk: Desk, journeys: Mapping[int, Journey], offers: Sequence[Offer]) -> Reason:
+    """Why a request that has offers was given none of them."""
+    return min((_reason(desk, journeys[offer.trip], offer) for offer in offers), key=_NEAREST_FIRST.index)
+
+
+def _reason(desk: Desk, journey: Journey, booked: Offer) -> Reason:
+    offer = desk.still_open(booked)
+    if isinstance(offer, Reason):
+        return offer
+    outlook = desk.outlook(offer.trip)
+    late = outlook.checkpoint_s != journey.scheduled_s
+    if not all(_within_reach(journey, outlook, end) for end in (offer.board, offer.alight)):
+        return Reason.RUNNING_LATE if late else Reason.BOOKED_LATE
+    if not desk.seated(offer):
+        return Reason.FULL
+    if no_room := _no_room(journey, offer):
+        return no_room
+    if quote := desk.quote(offer):
+        return Reason.KEPT_FOR_OTHERS if quote.extra_cost < 0 else Reason.NOT_WORTH_IT
+    if journey.timetable.study.settings.service.max_deviations_per_trip is not None:
+        # A ride has two ends, so two more deviations are all that it could need.
+        start = outlook.start or Position(0, journey.stations[0], outlook.checkpoint_s[0])
+        if journey.route(replace(outlook, start=replace(start, deviations=start.deviations - 2)), [offer]):
+            return Reason.DEVIATION_LIMIT
+    return Reason.RUNNING_LATE if late else _no_time(journey)
+
+
+def _no_room(journey: Journey, offer: Offer) -> Reason | None:
+    """Whether the trip is full somewhere between the party's last chance to board and its first to alight."""
+    course, held = journey.trip.course, journey.held
+    soonest_s, last_s = course.call_window_s
+    from_s = max(min(one.latest_s - journey.trip.departure_s, last_s[one.station]) for one in offer.board)
+    to_s = min(max(one.earliest_s - journey.trip.departure_s, soonest_s[one.station]) for one in offer.alight)
+    from_s, to_s = sorted((from_s + journey.trip.departure_s, to_s + journey.trip.departure_s))
+    aboard = {request for request, one in held.items() if not one.board}
+    for visit in journey.visits:
+        if visit.time_s > from_s or visit is journey.visits[-1]:
+            parties = [offer, *(held[request] for request in aboard)]
+            if sum(party.party for party in parties) > course.line.capacity:
+                return Reason.FULL
+            if sum(party.wheelchairs for party in parties) > course.study.settings.service.wheelchair_places:
+                return Reason.NO_WHEELCHAIR_PLACE
+            if visit.time_s >= to_s:
+                break
+        aboard = aboard.difference(visit.alight).union(visit.board)
+    return None
+
+
+def _no_time(journey: Journey) -> Reason:
+    if journey.held:
+        return Reason.NO_TIME
+    return Reason.TIGHT_TIMETABLE if journey.last_checkpoint is None else Reason.BOOKED_LATE
+
+
+def _within_reach(journey: Journey, outlook: Outlook, options: Sequence[Option]) -> bool:
+    """Whether a vehicle under way could still get to any of the options in time."""
+    if outlook.start is None:
+        return True
+    course, start = journey.trip.course, outlook.start
+    for option in options:
+        time_s = max(start.time_s + course.study.hop_s.item(start.station, option.station), option.earliest_s)
+        last_s = journey.trip.departure_s + course.call_window_s.item(1, option.station) + outlook.late_s
+        if time_s <= min(option.latest_s, last_s):
+            return True
+    return False
+
+
+def _along(course: Course, day: Day, stations: Bools) -> Bools:
+    """The requests that can walk to the given stations at their street ends, and go the line's way."""
+    hubs = list(course.study.network.hubs)
+    stations = stations.copy()
+    stations[hubs] = True
+    along = _walks_to(day.origin, stations) & _walks_to(day.destination, stations)
+    if not hubs:
+        rows = np.flatnonzero(along)
+        along[rows] = (
+            own_stop(course, day.origin, rows)[0] <= own_stop(course, day.destination, rows, later=True)[0]
+        )
+    return along
+
+
+def _walks_to(ends: Ends, stations: Bools) -> Bools:
+    reached = np.concatenate([[0], np.cumsum(stations[ends.walk_station])])
+    return np.diff(reached[ends.walk_start]) > 0

@@ -1,0 +1,54 @@
+"""A plan matched to its study: what every simulated day of it starts from."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from planner.course import Course
+from planner.matching import day_offers
+from planner.plan import Plan
+from planner.plan_file import trips_of
+from planner.rides import Offer
+from planner.timetable import Timetable
+from scenarios.study import Day, Study
+from simulator.journeys import Duty, Journey
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The trips that run, in order of departure, and the vehicle of each."""
+
+    timetable: Timetable
+    trips: tuple[int, ...]
+    vehicles: tuple[str, ...]
+
+    @classmethod
+    def of(cls, study: Study, plan: Plan) -> "Schedule":
+        timetable, trips = trips_of(plan, study)
+        order = sorted(range(len(trips)), key=lambda at: plan.trips[at].departure_s)
+        return cls(timetable, tuple(trips[at] for at in order), tuple(plan.trips[at].vehicle for at in order))
+
+    @cached_property
+    def courses(self) -> tuple[Course, ...]:
+        return tuple(dict.fromkeys(self.timetable.trips[trip].course for trip in self.trips))
+
+    def offers(self, day: Day) -> dict[int, list[Offer]]:
+        """The offers of each request that has any. They depend on no other request, so they leak nothing."""
+        table, offers = day_offers(self.timetable, day, self.trips), defaultdict(list)
+        for row in np.argsort(table.request, kind="stable").tolist():
+            offer = table[row]
+            offers[offer.request].append(offer)
+        return dict(offers)
+
+    def journeys(self, opening_s: int) -> dict[int, Journey]:
+        """Every trip with nobody booked, and each vehicle at its base."""
+        duties: dict[str, Duty] = {}
+        journeys = {}
+        for trip, vehicle in zip(self.trips, self.vehicles, strict=True):
+            if vehicle not in duties:
+                base = self.timetable.pattern.base(self.timetable.trips[trip].course)
+                duties[vehicle] = Duty(vehicle, base, opening_s)
+            journeys[trip] = Journey(self.timetable, trip, duties[vehicle])
+        return journeys

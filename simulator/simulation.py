@@ -1,0 +1,86 @@
+"""Replaying a plan on a day."""
+
+from dataclasses import replace
+
+from planner.plan import Plan
+from scenarios.errors import InputError
+from scenarios.study import Day, Study
+from simulator.dispatcher import Dispatcher
+from simulator.drivers import Driver
+from simulator.hindsight import ForeseeingDispatcher, Hindsight
+from simulator.journeys import ride_cost
+from simulator.policies.base import Policy
+from simulator.policies.batch import Batch
+from simulator.policies.immediate import Immediate
+from simulator.realised import RealisedDay, realise
+from simulator.records import DayRecords
+from simulator.schedule import Schedule
+from simulator.world import World
+
+POLICIES: dict[str, Policy | Hindsight] = {
+    policy.name: policy for policy in (Immediate(), Batch(), Hindsight())
+}
+
+
+class Simulation:
+    """A plan made ready for many days. It refuses one that is damaged or was made for another network."""
+
+    def __init__(self, study: Study, plan: Plan) -> None:
+        self.study, self.schedule = study, Schedule.of(study, plan)
+
+    def run(
+        self, day: Day, policy: str | Policy | Hindsight = "immediate", replication: int = 0, seed: int = 0
+    ) -> DayRecords:
+        """Draw one replication of a day and replay it."""
+        return self.replay(realise(self.study, day, replication, seed), policy)
+
+    def replay(self, realised: RealisedDay, policy: str | Policy | Hindsight = "immediate") -> DayRecords:
+        """Replay a day that has been drawn already, and perhaps edited since."""
+        policy, world = _named(policy), World(self.study, realised)
+        dispatcher: Dispatcher
+        if isinstance(policy, Hindsight):
+            dispatcher = ForeseeingDispatcher(world, self.schedule, policy)
+        else:
+            dispatcher = Dispatcher(world, self.schedule, policy)
+        for duty in dict.fromkeys(journey.duty for journey in dispatcher.journeys.values()):
+            world.env.process(Driver(dispatcher, duty).work())
+        records = world.run(dispatcher, self.schedule.timetable.mode, policy.name)
+        cancelled = tuple(journey.trip.id for journey in dispatcher.journeys.values() if journey.cancelled)
+        if cancelled or not _as_planned(world, records):
+            return replace(records, cancelled_trips=cancelled)
+        return replace(records, cost=_cost(dispatcher), lower_bound=dispatcher.lower_bound)
+
+
+def simulate_day(
+    study: Study,
+    plan: Plan,
+    day: Day,
+    policy: str | Policy | Hindsight = "immediate",
+    replication: int = 0,
+    seed: int = 0,
+) -> DayRecords:
+    """Replay one day. For many, make a `Simulation` once."""
+    return Simulation(study, plan).run(day, policy, replication, seed)
+
+
+def _named(policy: str | Policy | Hindsight) -> Policy | Hindsight:
+    if not isinstance(policy, str):
+        return policy
+    if policy not in POLICIES:
+        raise InputError("--policy", f"there is no policy {policy}", f"Choose one of {', '.join(POLICIES)}")
+    return POLICIES[policy]
+
+
+def _as_planned(world: World, records: DayRecords) -> bool:
+    """Whether the day kept the timetable, as costs and bounds assume. An `in-service` duty may not."""
+    punctual = all(call.depart_s == call.scheduled_s for call in records.calls if call.checkpoint)
+    return punctual and world.settings.runs_as_planned
+
+
+def _cost(dispatcher: Dispatcher) -> float:
+    cost = 0.0
+    for request, offer in dispatcher.promised.items():
+        for stage in dispatcher.world.riders[request].stages[:1]:
+            assert stage.alight_s is not None
+            cost += ride_cost(offer, stage.board_s, stage.alight_s)
+    return cost

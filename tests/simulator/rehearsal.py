@@ -1,0 +1,151 @@
+"""Plans of hand-picked trips, scripted days, and the rules that every day's records must keep."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from planner.options import SolveOptions
+from planner.publish import make_plan
+from planner.runs import empty_run
+from planner.search import Design, Search
+from planner.timetable import Timetable
+from scenarios.settings.base import clock_seconds
+from simulator import Simulation, realise
+from simulator.traffic import Traffic
+
+at = clock_seconds
+
+
+def plan_of(study, *trip_ids, mode="microtransit"):
+    """A plan that runs the named trips, or else as many as the fleet can, first come first served."""
+    timetable = Timetable(study, mode)
+    chosen = np.array([trip.id in trip_ids for trip in timetable.trips])
+    assert chosen.sum() == len(trip_ids)
+    for trip in [] if trip_ids else sorted(timetable.trips, key=lambda trip: trip.departure_s):
+        chosen[trip.index] = True
+        fleet = study.settings.service.fleet
+        chosen[trip.index] = all(chosen[group].sum() <= fleet for group in timetable.fleet_groups)
+    trips = tuple(np.flatnonzero(chosen).tolist())
+    runs = tuple(empty_run(timetable.trips[trip]) for trip in trips)
+    search = Search(SolveOptions(mode=mode), best=Design(trips, (runs,) * len(study.train), 0.0))
+    return make_plan(timetable, search, "converged")
+
+
+@dataclass(frozen=True)
+class Script(Traffic):
+    """Roads with given delays, by the station ids at both ends, and breakdowns, by vehicle number."""
+
+    ids: tuple[str, ...] = ()
+    delays_s: tuple[tuple[str, str, int], ...] = ()
+    breakdowns: tuple[tuple[int, str], ...] = ()
+
+    def drive_s(self, from_node, to_node, planned_s, leave_s):
+        ends = (self.ids[from_node], self.ids[to_node])
+        extra_s = sum(delay[2] for delay in self.delays_s if delay[:2] == ends)
+        return super().drive_s(from_node, to_node, planned_s, leave_s) + extra_s
+
+    def breakdown_s(self, vehicle, from_s, to_s):
+        times_s = (at(time) for number, time in self.breakdowns if number == vehicle)
+        return next((time_s for time_s in times_s if from_s <= time_s < to_s), None)
+
+
+def rehearse(
+    study, *trip_ids, policy="immediate", mode="microtransit", delays_s=(), breakdowns=(), **changes
+):
+    """Replay the first test day. Each further keyword names a request and gives changes to its booking."""
+    realised = realise(study, study.test[0])
+    bookings = tuple(
+        replace(booking, **changes.get(request, {}))
+        for request, booking in zip(realised.day.ids, realised.bookings, strict=True)
+    )
+    roads = realised.traffic
+    script = Script(roads.settings, roads.streams, study.network.station_ids, delays_s, breakdowns)
+    simulation = Simulation(study, plan_of(study, *trip_ids, mode=mode))
+    records = simulation.replay(replace(realised, bookings=bookings, traffic=script), policy)
+    check_records(study, records)
+    return records
+
+
+def by_id(records):
+    return {rider.request: rider for rider in records.riders}
+
+
+def outcomes(records):
+    return {rider.request: rider.reason or rider.status for rider in records.riders}
+
+
+def check_records(study, records):
+    """What must hold whatever goes wrong."""
+    assert tuple(rider.request for rider in records.riders) == records.requests.ids
+    for rider in records.riders:
+        _check_rider(rider, records.policy)
+    duties = defaultdict(list)
+    for call in records.calls:
+        duties[call.vehicle].append(call)
+    for calls in duties.values():
+        _check_duty(study, calls)
+    carried = Counter()
+    for rider in records.riders:
+        if rider.board_s is not None:
+            carried[rider.vehicle] += rider.party
+            calls = duties[rider.vehicle]
+            assert _is_at(calls, rider.board_station, rider.board_s, "boarded")
+            last = duties[rider.onward_vehicle or rider.vehicle]
+            assert _is_at(last, rider.alight_station, rider.alight_s, "alighted")
+    if not any(rider.onward_trip for rider in records.riders):
+        assert carried == +Counter({name: sum(call.boarded for call in duties[name]) for name in duties})
+
+
+def check_kept(study, records):
+    """What must hold too when traffic is as planned."""
+    service = study.settings.service
+    for call in records.calls:
+        assert not call.checkpoint or call.depart_s == call.scheduled_s
+    for rider in records.riders:
+        assert rider.status != "stranded"
+        assert not rider.missed_connection
+        if rider.status == "served":
+            assert rider.promised_from_s <= rider.board_s <= rider.promised_to_s
+            assert rider.wait_s - (rider.transfer_s or 0) <= max(service.max_wait_s, service.tolerance_s)
+    if service.max_deviations_per_trip is not None:
+        stops = {line.id: {study.network.station_ids[stop] for stop in line.stops} for line in study.lines}
+        off_line = Counter(
+            call.trip for call in records.calls if call.line and call.station not in stops[call.line]
+        )
+        assert max(off_line.values(), default=0) <= service.max_deviations_per_trip
+
+
+def _check_rider(rider, policy):
+    assert (rider.reason is not None) == (rider.status in ("refused", "stranded"))
+    assert (rider.arrival_s is not None) == (rider.status == "served")
+    assert rider.would_travel or rider.board_s is None
+    if rider.status in ("refused", "cancelled", "no_show"):
+        assert rider.board_s is None
+    if rider.board_s is not None:
+        assert rider.board_s <= rider.alight_s <= rider.ended_s
+        assert min(rider.walk_s, rider.wait_s, rider.on_board_s) >= 0
+        assert policy == "hindsight" or rider.booked_s <= rider.answered_s <= rider.board_s
+
+
+def _check_duty(study, calls):
+    load = 0
+    for call in calls:
+        load += call.boarded - call.alighted
+        assert 0 <= call.load == load <= call.seats
+        assert call.wheelchairs <= study.settings.service.wheelchair_places
+        assert call.arrive_s <= call.depart_s
+        assert not call.checkpoint or call.depart_s >= call.scheduled_s
+    assert load == 0
+    for before, after in pairwise(calls):
+        assert before.depart_s + before.layover_s <= after.arrive_s - after.drive_s
+        assert after.drive_s > 0 or after.breakdown or after.node == before.node
+        assert after.in_service or after.drive_s == 0 or before.load == 0
+
+
+def _is_at(calls, station, time_s, doing):
+    return any(
+        call.station == station and call.arrive_s <= time_s <= call.depart_s and getattr(call, doing)
+        for call in calls
+    )
