@@ -78,22 +78,23 @@ def save_tuning(tuning: Tuning, folder: Path) -> None:
 
 
 def load_summary(folder: Path) -> Summary:
-    return _load(Summary, folder / "summary.json")
+    return load_saved(Summary, folder / "summary.json")
 
 
 def load_sweep(folder: Path) -> Sweep:
-    return _load(Sweep, folder / "sweep.json")
+    return load_saved(Sweep, folder / "sweep.json")
 
 
 def load_tuning(folder: Path) -> Tuning:
-    return _load(Tuning, folder / "tuning.json")
+    return load_saved(Tuning, folder / "tuning.json")
 
 
 def _save(value: Saved, path: Path, inputs: Sequence[Path]) -> None:
     write_whole(path, value.model_dump_json(indent=1) + "\n", inputs)
 
 
-def _load(kind: type[Value], path: Path) -> Value:
+def load_saved(kind: type[Value], path: Path) -> Value:
+    """Read a saved value, refusing one that is damaged or from a newer release."""
     remedy = "Run the command that wrote it again"
     try:
         document = json.loads(read_text(path))

@@ -1,12 +1,13 @@
 """The table of modes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from rich.console import RenderableType
 
 from experiments.summary import Summary
+from experiments.statistics import Interval
+from reports.figures import NO_VALUE, Figure, figure
 from reports.terminal.console import counted, table
-from reports.terminal.figures import Figure
 from reports.terminal.plans import bounds_text
 
 _ROWS = (
@@ -31,13 +32,11 @@ def summary_parts(summary: Summary) -> Iterator[RenderableType]:
     spread = "" if summary.intervals_over == "nothing" else " ± gives 95% intervals."
     yield summary.name
     yield f"An average of {days}, {counted(summary.replications, 'replication')} each, policy {summary.policy}.{spread}\n"
-    rows = []
-    for name in _ROWS:
-        figure = Figure.of(name, summary.units, summary.currency)
-        if any(name in metrics for metrics in summary.modes.values()):
-            rows.append(
-                (figure.label, *(figure.text(metrics.get(name)) for metrics in summary.modes.values()))
-            )
+    rows = [
+        (heading(shown), *(cell(shown, metrics) for metrics in summary.modes.values()))
+        for shown in (figure(name, summary.units, summary.currency) for name in _ROWS)
+        if any(shown.name in metrics for metrics in summary.modes.values())
+    ]
     yield table(("", *summary.modes), rows)
     yield ""
     yield from _differences(summary)
@@ -49,20 +48,27 @@ def summary_parts(summary: Summary) -> Iterator[RenderableType]:
     yield from summary.notes
 
 
+def heading(shown: Figure) -> str:
+    return f"{shown.label}, {shown.unit or shown.sign}".removesuffix(", ")
+
+
+def cell(shown: Figure, metrics: Mapping[str, Interval]) -> str:
+    """The mean, and its interval's longer side."""
+    found = metrics.get(shown.name, Interval())
+    if found.mean is None or found.low is None or found.high is None:
+        return NO_VALUE
+    reach = max(found.high - found.mean, found.mean - found.low)
+    return shown.number(found.mean) + (f" ±{shown.number(reach)}" if reach else "")
+
+
 def _differences(summary: Summary) -> Iterator[str]:
-    figure = Figure("")
+    served = figure("served", summary.units, summary.currency)
     for mode, metrics in summary.differences.items():
         found = metrics["served"]
-        if found.mean is None:
-            continue
-        verdict = ""
-        if found.standard_error is not None:
-            noise = "" if found.excludes_zero else ", within the noise"
-            low, high = sorted(
-                bound * (1 if found.mean >= 0 else -1) for bound in (found.low or 0, found.high or 0)
-            )
-            verdict = f" ({figure.number(low)} to {figure.number(high)}{noise})"
+        assert found.mean is not None
+        size = cell(served, metrics).removeprefix("-")
+        noise = "" if found.excludes_zero or found.standard_error is None else ", which is within the noise"
         yield (
-            f"{summary.reference.capitalize()} serves {figure.number(abs(found.mean))} "
-            f"{'more' if found.mean >= 0 else 'fewer'} requests a day than {mode}{verdict}."
+            f"{summary.reference.capitalize()} serves {size} {'more' if found.mean >= 0 else 'fewer'} "
+            f"requests a day than {mode}{noise}."
         )
