@@ -151,9 +151,10 @@ def _after(
         if full or earliest_s > latest_s or aboard_s + step_s > ride["max_ride_s"]:
             break
         # Board late enough neither to arrive too early nor to ride too long.
-        board_s = max(
-            earliest_s, ride["alight_from_s"] - aboard_s - step_s, held_s + step_s - ride["max_ride_s"]
-        )
+        board_s = ride["alight_from_s"] - aboard_s - step_s
+        if held_s + step_s >= ride["alight_from_s"]:
+            board_s = min(board_s, latest_s)
+        board_s = max(board_s, earliest_s, held_s + step_s - ride["max_ride_s"])
         alight_s = max(board_s + aboard_s, held_s) + step_s
         fits = board_s <= latest_s and alight_s <= ride["alight_to_s"]
         extra_s = added_s + drive_s[place, destination]
@@ -163,7 +164,8 @@ def _after(
             fits = fits and alight_s + onward_s <= after["latest_s"]
             added_s -= drive_s[stop["place"], after["place"]]
             extra_s += drive_s[destination, after["place"]] - drive_s[stop["place"], after["place"]]
-        waited_s = board_s - max(ride["board_from_s"], ride["alight_from_s"] - aboard_s - step_s)
+        # A party that asked for an arrival is told when to be ready, and so does not wait.
+        waited_s = board_s - ride["board_from_s"] if ride["alight_to_s"] == NEVER_S else 0
         cost = extra_s + RIDER_WEIGHT * (waited_s + alight_s - board_s)
         if fits and cost < best[0]:
             best = (cost, last, board_s)

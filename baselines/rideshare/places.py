@@ -17,7 +17,7 @@ _ROWS_AT_ONCE = 250
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """A place is an index into `node`, which holds road nodes in order. Drives are on the study's time grid."""
+    """A place is an index into `node`, a sorted list of road nodes. Drives are on the study's time grid."""
 
     node: Ints
     station: tuple[str | None, ...]
@@ -37,7 +37,7 @@ class Places:
 
 
 def places_of(study: Study, nodes: Ints) -> Places:
-    """Places for the given nodes and all stations. Beyond `MOST_PLACES` of them, close neighbours share one."""
+    """Places for the given nodes and all stations. Beyond `MOST_PLACES`, close neighbours share one."""
     network = study.network
     nodes = _thinned(np.union1d(nodes, network.station_node), network.node_xy)
     nodes = np.union1d(nodes, base_nodes(network)).astype(np.int64)
