@@ -12,7 +12,7 @@ from baselines.rideshare.schedule import Fleet
 from scenarios.arrays import Floats, Ints
 
 POOLS_AT_ONCE = 2000  # the assignment's table grows with its square
-ROUNDS = 8
+ROUNDS = 5
 _RIDER_WORTH_S = 10**7  # more than any saving of driving
 
 
@@ -73,14 +73,27 @@ def _chains(tasks: _Tasks, fleet: Fleet) -> tuple[list[list[int]], Ints]:
     for _ in range(ROUNDS):
         time_s = _times(tasks, chains, gap_s, random.random(len(cost)))
         allowed = np.where(time_s[:, None] + gap_s <= time_s, cost, np.inf)
-        np.fill_diagonal(allowed, 0)  # its own successor: left out
-        allowed[:, pools:] = home_s[:, None]  # a vehicle as successor: the end of a chain
-        successor = linear_sum_assignment(allowed)[1]
+        successor = _successors(allowed[:, :pools], home_s, np.argsort(time_s[:pools]))
         chains = [chain[:1] for chain in chains]
         for chain in chains:
             while successor[chain[-1]] < pools:
                 chain.append(int(successor[chain[-1]]))
     return chains, _times(tasks, chains, gap_s, np.zeros(len(cost)))
+
+
+def _successors(cost: Floats, home_s: Ints, order: Ints) -> Ints:
+    """Each task's successor: a pool, itself if it is left out, or a vehicle if it ends a chain."""
+    # Shifting rows and columns by the cheapest way to reach them changes no assignment's rank, but makes
+    # "leave all out" the solver's starting point, from which it needs only one search for each vehicle.
+    tasks, pools = cost.shape
+    reach = np.zeros(tasks)
+    for pool in order:
+        reach[pool] = min((reach + cost[:, pool]).min(), 0)
+    ending = reach + home_s - (reach + home_s).min()
+    shifted = np.hstack([cost + reach[:, None] - reach[:pools], np.tile(ending[:, None], tasks - pools)])
+    shifted[np.diag_indices(pools)] = -0.5 / tasks
+    successor: Ints = linear_sum_assignment(shifted)[1]
+    return successor
 
 
 def _times(tasks: _Tasks, chains: Sequence[Sequence[int]], gap_s: Ints, share: Floats) -> Ints:

@@ -38,6 +38,8 @@ class Foreseer(Dispatcher):
 
     def __init__(self, world: World, seats: int, vehicles: int) -> None:
         super().__init__(world, seats, vehicles)
+        booked_s = [rider.booked_s for rider in world.riders]
+        self.rides["board_from_s"] = np.maximum(self.rides["board_from_s"], booked_s)
         travelling = np.flatnonzero([rider.booking.would_travel for rider in world.riders])
         planned = plan_day(self.rides, travelling, self.fleet, world.now_s)
         for vehicle in range(vehicles):
@@ -47,6 +49,7 @@ class Foreseer(Dispatcher):
                 stop["from_s"] = stop["time_s"]
                 stop["to_s"] = min(stop["to_s"], stop["time_s"] + world.settings.pickup_window_s)
                 self.promise(world.riders[stop["request"]], vehicle, stop)
+                world.riders[stop["request"]].answered_s = None  # nobody had to ask
             self.schedule.assign(vehicle, stops)
 
     @property
@@ -55,6 +58,6 @@ class Foreseer(Dispatcher):
 
     def request(self, rider: Rider) -> None:
         if rider.booking.no_show:
-            rider.end("no_show", rider.booking.leave_s)
+            rider.end("no_show", self.world.now_s)
         elif rider.booking.would_travel and rider.promise is None:
             self.refuse(rider)
