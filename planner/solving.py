@@ -22,6 +22,9 @@ from scenarios.study import Study
 # Each method's module has `run(timetable, search)`, and is imported only when it is used.
 _METHODS = {
     "dd": "planner.dd",
+    "dd-trip": "planner.classic.per_trip",
+    "benders": "planner.classic.per_trip",
+    "extensive": "planner.classic.extensive",
 }
 
 

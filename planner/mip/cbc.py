@@ -28,7 +28,7 @@ def executable() -> str | None:
 def solve(problem: Any, job: Job) -> Solution:
     integer = bool(problem.isMIP())
     with model_folder("cbc", problem) as folder:
-        command = [str(executable()), MODEL_FILE]
+        remaining_s, command = job.remaining_s, [str(executable()), MODEL_FILE]
         if integer:
             command += _search_options(job, folder)
         command += ["-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]
@@ -38,7 +38,8 @@ def solve(problem: Any, job: Job) -> Solution:
         status, values = _read_answer(folder, len(problem.objective))
     # When it is stopped while preprocessing, CBC calls the problem infeasible.
     if "infeasible" in status.lower():
-        return Solution("stopped") if _cut_short(job, log) else Solution("infeasible", bound=math.inf)
+        cut_short = job.remaining_s <= 0.1 * remaining_s < math.inf or job.stopped or "Stopped on" in log
+        return Solution("stopped") if cut_short else Solution("infeasible", bound=math.inf)
     if not status.startswith(("Optimal", "Stopped")):
         raise SolverError("cbc", f"it ended with the status {status}")
     if status.startswith("Stopped") and ("no integer" in status or not integer or "Cbc0005I" not in log):
@@ -53,7 +54,7 @@ def _search_options(job: Job, folder: Path) -> list[str]:
     options = ["-ratioGap", str(job.gap), "-allowableGap", str(job.absolute_gap)]
     options += ["-increment", str(_INCREMENT)]
     if math.isfinite(job.remaining_s):
-        options += ["-timeMode", "elapsed", "-seconds", f"{max(job.remaining_s, 0.01):.3f}"]
+        options += ["-timeMode", "elapsed", "-seconds", f"{max(job.own_limit_s, 0.01):.3f}"]
     if job.cutoff < math.inf:
         options += ["-cutoff", str(job.cutoff)]
     if job.lean:
@@ -76,10 +77,6 @@ def _read_answer(folder: Path, columns: int) -> tuple[str, Floats]:
     if len(numbers) < 2 * columns:
         raise SolverError("cbc", "its solution file is incomplete")
     return status, numbers[-2 * columns : -columns]
-
-
-def _cut_short(job: Job, log: str) -> bool:
-    return job.remaining_s < 0.01 or job.should_stop() or "Stopped on" in log
 
 
 def _logged_bound(log: str) -> float:

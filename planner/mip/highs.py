@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+import time
 from typing import Any
 
 import numpy as np
@@ -43,11 +44,11 @@ def solve(problem: Any, job: Job) -> Solution:
 
 
 def _order(problem: Any, job: Job) -> highs_run.Order:
-    options = {"mip_rel_gap": job.gap, "mip_abs_gap": job.absolute_gap, "time_limit": job.remaining_s}
+    options = {"mip_rel_gap": job.gap, "mip_abs_gap": job.absolute_gap}
     if problem.isMIP():
         options["objective_bound"] = job.cutoff
     start = None if job.start is None else job.start.tolist()
-    return highs_run.Order(options | (_LEAN if job.lean else {}), start)
+    return highs_run.Order(options | (_LEAN if job.lean else {}), start, time.time() + job.own_limit_s)
 
 
 def _solve_here(problem: Any, job: Job) -> highs_run.Answer:
@@ -64,6 +65,6 @@ def _solve_apart(problem: Any, job: Job) -> highs_run.Answer | None:
     with model_folder("highs", problem) as folder:
         (folder / "order.json").write_text(json.dumps(_order(problem, job)))
         command = [sys.executable, "-P", highs_run.__file__, MODEL_FILE, "order.json", "answer.json"]
-        if supervise("highs", command, folder, job) is None:
+        if supervise("highs", command, folder, job) is None and not (folder / "answer.json").exists():
             return None
         return highs_run.Answer(*json.loads((folder / "answer.json").read_text()))

@@ -5,6 +5,7 @@ import math
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ import highspy
 class Order(NamedTuple):
     options: dict[str, float]
     start: list[float] | None
+    deadline_s: float  # on the clock of `time.time`, which processes share
 
 
 class Answer(NamedTuple):
@@ -37,6 +39,7 @@ def run(highs: Any, order: Order, should_stop: Callable[[], bool]) -> Answer:
             event.interrupt()
 
     highs.cbMipInterrupt.subscribe(interrupt)
+    highs.setOptionValue("time_limit", max(order.deadline_s - time.time(), 0.0))
     highs.run()
     status, info = highs.getModelStatus().name, highs.getInfo()
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
@@ -50,8 +53,26 @@ def _main(model_file: str, order_file: str, answer_file: str) -> None:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.readModel(model_file)
-    answer = run(highs, Order(*json.loads(Path(order_file).read_text())), stop.is_set)
-    Path(answer_file).write_text(json.dumps(answer))
+
+    def save(answer: Answer) -> None:
+        partial = Path(f"{answer_file}.partial")
+        partial.write_text(json.dumps(answer))
+        partial.replace(answer_file)
+
+    def save_incumbent(event: Any) -> None:
+        """It may be killed before it returns."""
+        found = event.data_out
+        save(
+            Answer(
+                "kInterrupt",
+                found.mip_solution.tolist(),
+                found.objective_function_value,
+                found.mip_dual_bound,
+            )
+        )
+
+    highs.cbMipImprovingSolution.subscribe(save_incumbent)
+    save(run(highs, Order(*json.loads(Path(order_file).read_text())), stop.is_set))
 
 
 if __name__ == "__main__":

@@ -52,6 +52,11 @@ class Job:
         return max(self.deadline_s - time.monotonic(), 0.0)
 
     @property
+    def own_limit_s(self) -> float:
+        """The limit to tell a solver, which looks at the clock only now and then and must still answer."""
+        return 0.95 * self.remaining_s
+
+    @property
     def stopped(self) -> bool:
         return self.remaining_s == 0 or self.should_stop()
 

@@ -98,7 +98,9 @@ class BruteForce:
         if not self.study.shape.several_hubs:
             return table
         # A seat that is left at the transfer checkpoint goes only to someone who changes there.
-        return {load: cost for load, cost in table.items() if _seats_all(trip, [parties[row] for row, _ in load])}
+        return {
+            load: cost for load, cost in table.items() if _seats_all(trip, [parties[row] for row, _ in load])
+        }
 
 
 class _Runs:

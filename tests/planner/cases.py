@@ -23,7 +23,13 @@ _CHOICES = {
     "transit_slack": (None, 1.2),
     "load_factor": (1.0, 1.0, 1.0, 0.4),
 }
-_WEIGHTS = {"reward": (10000, 10000, 900), "walk": (1, 2), "wait": (1, 0.5), "detour": (1, 6), "delay": (1, 2)}
+_WEIGHTS = {
+    "reward": (10000, 10000, 900),
+    "walk": (1, 2),
+    "wait": (1, 0.5),
+    "detour": (1, 6),
+    "delay": (1, 2),
+}
 
 
 def varied_study(seed, pattern, **fixed):
@@ -42,7 +48,9 @@ def varied_study(seed, pattern, **fixed):
     study = replace(
         study,
         lines=(replace(first, capacity=first.capacity + int(random.integers(2))), *others),
-        train=tuple(replace(day, weight=float(weight)) for day, weight in zip(study.train, weights, strict=True)),
+        train=tuple(
+            replace(day, weight=float(weight)) for day, weight in zip(study.train, weights, strict=True)
+        ),
     )
     forced = ["service.forbid_trips=['L2@07:00']", "service.require_trips=['L1@06:55']"]
     may_force = study.settings.service.load_factor == 1
