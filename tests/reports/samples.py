@@ -5,9 +5,16 @@ import io
 import zipfile
 from dataclasses import replace
 
+from experiments.comparing import compare
+from experiments.options import ReplayOptions
+from experiments.saving import save_comparison
+from experiments.statistics import Interval
+from experiments.summary import Summary
 from planner.duties import assign_vehicles
 from planner.plan import Plan, PlannedTrip
 from planner.timetable import Timetable
+from reports import write_report
+from simulator.measures import MEASURES
 from tests.towns import written_study
 
 PATTERNS = ("to-hub", "from-hub", "point-to-point", "transfers")
@@ -73,3 +80,30 @@ def read_feed(path):
             name.removesuffix(".txt"): list(csv.DictReader(io.StringIO(feed.read(name).decode())))
             for name in feed.namelist()
         }
+
+
+def compared(study, folder, modes=None, **replaying):
+    """Plan and replay the study, and leave the folder as `mind compare` does."""
+    comparison = compare(study, replaying=ReplayOptions(hindsight_share=False, **replaying), modes=modes)
+    save_comparison(comparison, folder)
+    write_report(comparison, folder)
+    return comparison
+
+
+def summary_of(modes, differences=None, **more):
+    """A summary from `(mean, low, high)` by mode and metric. Any metric left out has no value."""
+
+    def intervals(given):
+        found = {name: Interval() for name in MEASURES}
+        for name, (mean, low, high) in given.items():
+            found[name] = Interval(mean=mean, low=low, high=high, standard_error=(high - low) / 4)
+        return found
+
+    facts = {"name": "Town", "policy": "immediate", "day_set": "test", "days": ("1", "2"), "seed": 0}
+    facts |= {"plans": {}, "replications": 1, "intervals_over": "days", "currency": "USD"}
+    return Summary(
+        modes={mode: intervals(given) for mode, given in modes.items()},
+        reference=next(iter(modes)),
+        differences={mode: intervals(given) for mode, given in (differences or {}).items()},
+        **(facts | more),
+    )

@@ -1,0 +1,161 @@
+"""The reports in headless Chromium. The `visit` fixture fails a test on any console error or request."""
+
+import json
+from dataclasses import replace
+
+import pytest
+import shapely
+
+from experiments.results import Point, Sweep
+from reports import rebuild_report, write_sweep_report
+from tests.reports.samples import AWKWARD, PATTERNS, compared, street, summary_of, with_awkward_names
+from tests.towns import small_study
+
+TROUBLE = [
+    "simulation.traffic_day_cv=0.2",
+    "simulation.no_show_share=0.1",
+    "simulation.breakdowns_per_100h=60",
+]
+CHARTS = ("distance", "cost", "waits", "refusals", "loads", "punctuality", "duties", "convergence")
+CELLS = """cells => cells.map(cell => [
+    cell.dataset.mode, cell.dataset.metric, ...[".mean", ".interval"].map(part => cell.querySelector(part)?.textContent)
+])"""
+
+
+def town(pattern):
+    study = small_study(4, pattern, lines=3, requests=14, test_days=3, overrides=TROUBLE)
+    roads = replace(study.network.router, from_openstreetmap=True)
+    return with_awkward_names(replace(study, network=replace(study.network, router=roads)))
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    compared(town("to-hub"), folder, replications=2)
+    return folder / "report.html"
+
+
+def assert_shows(text, value):
+    """The text is the value, to as many decimals as it has."""
+    digits = text.replace(",", "").removesuffix("%")
+    assert float(digits) == pytest.approx(value, abs=0.5001 * 10 ** -len(digits.partition(".")[2]))
+
+
+def test_the_tables_numbers_are_those_of_the_summary(visit, report):
+    modes = json.loads(report.with_name("summary.json").read_text("utf-8"))["modes"]
+    shown = set()
+    for mode, metric, mean, interval in visit(report).eval_on_selector_all("td[data-metric]", CELLS):
+        found = modes[mode].get(metric, {"mean": None})
+        if found["mean"] is None:
+            assert mean in (None, "\N{EN DASH}")
+            continue
+        factor = 100 if mean.endswith("%") else 1 / 60 if metric.endswith("_s") else 1
+        assert_shows(mean, factor * found["mean"])
+        assert (interval is None) == (found["low"] == found["high"])
+        for text, end in zip(interval.split(" to "), ("low", "high"), strict=True) if interval else ():
+            assert_shows(text, factor * found[end])
+        shown.add((mode, metric))
+    assert shown >= {
+        (mode, metric) for mode in modes for metric, found in modes[mode].items() if found["mean"]
+    }
+
+
+def test_the_replay_plays_and_pauses_from_the_keyboard(visit, report):
+    page = visit(report)
+    page.select_option("#speed", "15")
+    page.locator("#scrub").fill(str(7 * 3600 - 120))
+    picture = "document.querySelector('.stage').toDataURL()"
+    before, places = page.evaluate(picture), page.evaluate("player.vehicles().map(vehicle => vehicle.point)")
+    page.locator("#scrub").press(" ")
+    page.wait_for_function(
+        "places => `${player.vehicles().map(vehicle => vehicle.point)}` != `${places}`", arg=places
+    )
+    page.locator("#scrub").press(" ")
+    assert page.inner_text("#play") == "Play"
+    assert page.evaluate(picture) != before
+    time_s = page.evaluate("player.time")
+    page.locator("#scrub").press(".")
+    assert page.evaluate("player.time") == pytest.approx(time_s + 60)
+
+
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_in_every_pattern_and_mode_vehicles_keep_to_the_roads(visit, tmp_path, pattern):
+    study = town(pattern)
+    comparison = compared(study, tmp_path)
+    page, streets = visit(tmp_path / "report.html"), shapely.MultiLineString(study.network.streets_xy())
+    film = """() => Array.from({length: 101}, (_, step) => {
+        player.seek(player.from + step / 100 * (player.to - player.from));
+        return player.vehicles().map(({point: [y, x]}) => [x, y]);
+    }).flat()"""
+    for mode, replays in comparison.replays.items():
+        page.select_option("#map-mode", mode)
+        page.select_option("#replay-mode", mode)
+        places = page.evaluate(film)
+        assert len({tuple(place) for place in places}) > 5
+        assert shapely.distance(shapely.points(places), streets).max() < 3
+        day = page.evaluate("mode => DATA.outcomes[mode].replay.day", mode)
+        riders = next(replay.metrics["riders"] for replay in replays if replay.day.name == day)
+        assert int(page.inner_text("#count-arrived")) == riders
+    for mode in comparison.plans:
+        page.select_option("#design-mode", mode)
+        assert [chart for chart in CHARTS if not page.locator(f"#{chart} .trace").count()] == []
+
+
+def test_names_stay_text(visit, report):
+    page = visit(report)
+    assert page.title() == page.inner_text("h1") == " ".join(AWKWARD)
+    lines = page.evaluate("DATA.designs.microtransit.lines.map(line => line.id)")
+    assert AWKWARD[0] in lines
+    assert page.locator("#network-map .badge").all_text_contents() == lines
+    assert page.locator("[data-design=microtransit] h3 .badge").all_text_contents() == lines
+    assert page.locator("#loads .ytick").first.text_content().strip() == AWKWARD[0]
+    assert "OpenStreetMap" in page.inner_text("#network-map .leaflet-control-attribution")
+
+
+def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_every_sheet(visit, report):
+    page = visit(report, width=360)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    page.locator("[data-design=microtransit] summary").first.click()
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    assert page.locator("[data-design=microtransit] .sheet").first.is_visible()
+    assert not page.locator("#replay").is_visible()
+    assert page.evaluate("Math.abs(byId('duties').layout.width - byId('duties').clientWidth)") < 2
+
+
+def test_miles(visit, report, tmp_path):
+    for name in ("summary.json", "report.json"):
+        (tmp_path / name).write_bytes(report.with_name(name).read_bytes())
+    total_km = json.loads((tmp_path / "summary.json").read_text("utf-8"))["modes"]["transit"]["total_km"][
+        "mean"
+    ]
+    page = visit(rebuild_report(tmp_path, "miles"))
+    assert_shows(page.inner_text("[data-mode=transit][data-metric=total_km] .mean"), total_km / 1.609344)
+    assert page.evaluate("byId('distance').data[1].x[0]") == pytest.approx(total_km / 1.609344)
+    assert not {"km", "m", "kilometre"} & set(page.inner_text("main").split())
+
+
+def test_a_day_without_requests_or_trips_still_gives_a_report(visit, tmp_path):
+    compared(street({"L": "A C E >H"}), tmp_path)
+    page = visit(tmp_path / "report.html")
+    assert page.inner_text(".lead") == "There were no requests on the days replayed."
+    assert page.inner_text("#duties") == "This design runs no trips."
+
+
+def test_a_sweep_joins_the_points_that_no_other_beats(visit, tmp_path):
+    def point(fleet, cost, coverage):
+        metrics = {
+            "cost": (cost, cost - 5, cost + 5),
+            "coverage": (coverage, coverage - 0.01, coverage + 0.01),
+        }
+        return Point(values={"service.fleet": fleet}, summary=summary_of({"microtransit": metrics}))
+
+    failed = Point(values={"service.fleet": AWKWARD[0]}, error=AWKWARD[0])
+    points = point(2, 400, 0.3), point(6, 1000, 0.6), point(8, 1300, 0.55), point(4, 700, 0.5), failed
+    sweep = Sweep(name="Town", keys=("service.fleet",), points=points, currency="USD")
+    page = visit(write_sweep_report(sweep, tmp_path))
+    assert page.evaluate("byId('trade-off').data[0].x") == [400, 700, 1000]
+    assert page.locator("tr.best th").all_text_contents() == ["2", "6", "4"]
+    assert "service.fleet = 6: 60.0% of requests for USD 1,000 a day" in page.inner_text(".lead")
+    assert "a percentage point of coverage costs USD 20 a day" in page.inner_text("#answer")
+    assert page.inner_text("#failures").count(AWKWARD[0]) == 2

@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from experiments.comparing import simulate
+from experiments.options import ReplayOptions
+from reports.content import drawing
+from reports.content.gathering import gather
+from tests.reports.samples import plan_of, street
+from tests.towns import Ride
+
+
+def points(polyline):
+    return np.cumsum(np.reshape(polyline, (-1, 2)), axis=0).tolist()
+
+
+def content_of(days, **settings):
+    study = street({"L": "A (B) C E >H"}, days, max_walk_m=0, **settings)
+    plan = plan_of(study, trips=["L@07:00"])
+    return gather(simulate(study, plan, ReplayOptions(hindsight_share=False)))
+
+
+@pytest.fixture(scope="module")
+def content():
+    """On one day a party of two boards at X and one rider at Y; on the other, nobody fits the trip."""
+    busy = [Ride("x", "07:12", "X", party=2), Ride("y", "07:12", "Y"), Ride("late", "07:50", "X")]
+    return content_of([busy, [Ride("late", "07:50", "X")]])
+
+
+def test_loads_are_the_mean_of_each_legs_peak(content):
+    (line,) = content.designs["microtransit"].lines
+    assert [(stop.name, stop.offset_s, stop.load, stop.on_time) for stop in line.stops] == [
+        ("A", 0, 1, 1),
+        ("C", 240, 1.5, 1),
+        ("E", 480, 1.5, 1),
+        ("H", 680, None, 1),
+    ]
+    assert line.trips[0].departure_s - line.trips[0].set_out_s == 440  # the drive from H to A
+
+
+def test_slow_traffic_shows_at_the_checkpoints_that_it_delays():
+    slow = ["simulation.traffic_factor=3", "simulation.early_start_s=3600", "measures.on_time_late_s=150"]
+    (line,) = content_of([[]], overrides=slow).designs["microtransit"].lines
+    assert [(stop.late_s, stop.on_time) for stop in line.stops] == [(0, 1), (120, 1), (240, 0), (640, 0)]
+
+
+def test_demand_is_an_average_day_by_place(content):
+    by_place = sorted(content.outcomes["microtransit"].demand)
+    assert [(place.requests, place.served) for place in by_place] == [(1.5, 0.5), (0.5, 0.5)]
+
+
+def test_the_replay_follows_the_roads_with_the_loads(content):
+    replay = content.outcomes["microtransit"].replay
+    (vehicle,) = replay.vehicles
+    driven = [
+        (points(replay.paths[move.path]), move.load) for move in vehicle.moves if move.start_s < move.arrive_s
+    ]
+    assert driven[1:3] == [([[0, 0], [500, 0], [500, 200]], 2), ([[500, 200], [500, 0], [1000, 0]], 2)]
+    assert [(journey.board_x, journey.party, journey.status) for journey in replay.journeys] == [
+        (500, 2, "served"),
+        (1500, 1, "served"),
+        (500, 1, "refused"),
+    ]
+
+
+@pytest.mark.parametrize(("wanted", "notes"), [("test2", 0), ("Tuesday", 1)])
+def test_the_day_to_replay_can_be_chosen_and_a_wrong_name_is_noted(wanted, notes):
+    found = content_of([[], [], []], overrides=[f"report.replay_day={wanted}"])
+    assert found.outcomes["microtransit"].replay.day == "test2"
+    assert sum("Tuesday" in note for note in found.notes) == notes
+
+
+@given(st.lists(st.tuples(st.floats(-5000, 5000), st.floats(-5000, 5000)), min_size=1, max_size=20))
+def test_a_point_is_in_the_hexagon_with_the_nearest_centre(places):
+    xy = np.array(places)
+    centres, cell = drawing.hexagons(xy, 400)
+    away_m = np.linalg.norm(xy[:, None] - centres, axis=2)
+    assert away_m[np.arange(len(xy)), cell] == pytest.approx(away_m.min(axis=1))
+    assert away_m.min(axis=1).max() <= 400 + 1e-6
+
+
+def test_a_corridor_keeps_its_holes():
+    ((outer, hole),) = drawing.polygons(shapely.box(0, 0, 90, 90) - shapely.box(30, 30, 60, 60))
+    assert shapely.Polygon(points(outer), [points(hole)]).area == 7200
+
+
+def test_of_too_large_a_map_the_streets_near_the_stations_are_drawn(monkeypatch):
+    network = street({"L": "A E >H"}).network
+    network = replace(network, station_lonlat=network.station_lonlat[-1:], hubs=())
+    monkeypatch.setattr(drawing, "_MOST_STREET_POINTS", 3)
+    assert [sorted(points(line)) for line in drawing.ground(network).streets] == [[[1500, 0], [4000, 0]]]
