@@ -1,0 +1,81 @@
+"""A real scheduler and two worker processes, all on the loopback interface and without dashboards."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+from experiments import ReplayOptions, compare, open_workers, sweep
+from experiments.observer import Silent
+from scenarios import InputError, load_study
+from tests.experiments.tiny_town import DISRUPTED
+
+distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
+LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The scheduler's address, and the processes: the scheduler's and then the workers'."""
+    home = tmp_path / "cluster"
+    home.mkdir()
+    environment = os.environ | {
+        "PYTHONPATH": str(Path(__file__).parents[2]),
+        "DASK_TEMPORARY_DIRECTORY": str(home),
+    }
+    start = partial(subprocess.Popen, cwd=home, env=environment, stderr=subprocess.DEVNULL)
+    dask, card = (sys.executable, "-m", "dask"), home / "scheduler.json"
+    processes = [start([*dask, "scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", card])]
+    try:
+        while not (card.exists() and card.read_text().rstrip().endswith("}")):
+            assert processes[0].poll() is None, "the scheduler did not start"
+            time.sleep(0.05)
+        address = json.loads(card.read_text())["address"]
+        processes += [
+            start([*dask, "worker", address, *LOOPBACK, "--nthreads", "1", "--no-nanny"]) for _ in "12"
+        ]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=300)
+        yield address, processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+class Sabotage(Silent):
+    """Removes the study's files before the first job, and kills a process after a few."""
+
+    def __init__(self, folder, process):
+        self.folder, self.process, self.left_at_the_kill = folder, process, None
+
+    def advanced(self, stage, done, total):
+        if stage != "studies read":
+            shutil.rmtree(self.folder, ignore_errors=True)
+        if done >= 8 and self.left_at_the_kill is None:
+            self.process.kill()
+            self.left_at_the_kill = total - done
+
+
+def test_a_cluster_gives_the_same_results_without_the_files_and_with_a_worker_killed(town, cluster, tmp_path):
+    address, (scheduler, worker, _) = cluster
+    study, options = load_study(town, DISRUPTED), ReplayOptions(replications=4)
+    run = partial(sweep, town, {"service.fleet": (1, 2, 3)}, None, options, overrides=DISRUPTED)
+    expected, local, sabotage = run(), compare(study, None, options), Sabotage(town.parent, worker)
+    with open_workers(scheduler=address) as workers:
+        assert run(workers=workers, observer=sabotage) == expected
+        assert sabotage.left_at_the_kill > 30
+        remote = compare(study, None, options, workers=workers)
+        assert remote.summary == local.summary
+        for mode, replays in local.replays.items():
+            assert [one.records.riders for one in remote.replays[mode]] == [
+                one.records.riders for one in replays
+            ]
+        with pytest.raises(InputError, match="connection was lost"):
+            compare(study, None, options, workers=workers, observer=Sabotage(town.parent, scheduler))
