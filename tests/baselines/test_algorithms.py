@@ -54,7 +54,7 @@ def drive_through(fleet, place, time_s, order, rides, ready_s):
     return times_s
 
 
-def within_limits(times_s, rides, promised_s=None, window_s=NEVER_S):
+def within_limits(times_s, rides, promised_s=None, window_s=10**6):
     for request in {request for request, _ in times_s}:
         ride, board_s, alight_s = rides[request], times_s[request, True], times_s[request, False]
         from_s = board_s if promised_s is None else promised_s[request]

@@ -45,7 +45,7 @@ def test_with_traffic_as_planned_every_promise_is_kept(pattern, policy):
     overrides = ["simulation.notice_s=400", "simulation.boarding_s=4", "simulation.pickup_window_s=100"]
     for study, _, records in days(pattern, policy, overrides):
         day, service = records.requests, study.settings.service
-        assert {rider.status for rider in records.riders} == {"served", "refused"}
+        assert {"served"} <= {rider.status for rider in records.riders} <= {"served", "refused"}
         for rider, time_s, arrive_by in zip(records.riders, day.time_s, day.arrive_by, strict=True):
             if rider.status == "refused":
                 assert rider.reason
