@@ -10,12 +10,12 @@ from pydantic import ValidationError
 
 from experiments.grid import Values
 from experiments.results import Comparison, Sweep, Tuning
-from experiments.spreadsheet import csv_text
 from experiments.statistics import Interval
 from experiments.summary import Saved, Summary
 from scenarios.errors import InputError
 from scenarios.files import read_text
 from scenarios.output import write_whole
+from scenarios.spreadsheet import csv_text
 from simulator.records import call_frame, rider_frame
 
 Value = TypeVar("Value", bound=Saved)

@@ -1,12 +1,120 @@
-"""Reading users' files as bytes and as text."""
+"""Reading users' files as bytes and as text, however they were packed or encoded."""
 
+import bz2
+import codecs
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from scenarios.errors import InputError
+from scenarios import limits
+from scenarios.errors import InputError, nearest_name
+from scenarios.findings import Findings
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = [*(f"cp125{digit}" for digit in range(9)), "cp874", "cp932", "gb18030", "cp949", "cp950"]
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path) -> bytes:
+    """A file's content, unpacked if it is gzip or bzip2."""
     try:
-        return path.read_text(encoding="utf-8-sig")
-    except OSError as error:
-        raise InputError(path, f"cannot be read ({error.strerror})", "Correct the path") from error
+        limits.FILE_BYTES.check(path.stat().st_size, path)
+        data = path.read_bytes()
+    except FileNotFoundError as error:
+        beside = [file.name for file in path.parent.glob("*")]
+        meant = nearest_name(path.name, beside)
+        remedy = f"Correct the path; {meant} lies in that folder" if meant else "Correct the path"
+        raise InputError(path, "there is no such file", remedy) from error
+    except (OSError, ValueError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise InputError(path, f"cannot be read ({cause})", "Name a file that you may read") from error
+    if not data.startswith(b"\x1f\x8b") and not (data.startswith(b"BZh") and data[4:10] == b"1AY&SY"):
+        return data
+    opener = bz2.BZ2File(io.BytesIO(data)) if data.startswith(b"BZh") else gzip.open(io.BytesIO(data))  # noqa: SIM115
+    with unpacking(path), opener as stream:
+        # Measured first, so that an oversized file is refused without being held in memory.
+        while stream.read(1 << 22):
+            limits.FILE_BYTES.check(stream.tell(), path)
+        stream.seek(0)
+        return stream.read()
+
+
+@contextmanager
+def unpacking(where: object) -> Iterator[None]:
+    """Turn the errors of a damaged archive into advice."""
+    try:
+        yield
+    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+        raise InputError(where, f"it cannot be unpacked ({error})", "Download or save it again") from error
+
+
+def open_zip(data: bytes, where: object) -> zipfile.ZipFile:
+    """A zip archive whose unpacked size is within the limit."""
+    with unpacking(where):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    limits.FILE_BYTES.check(sum(member.file_size for member in archive.infolist()), where)
+    return archive
+
+
+def read_text(path: Path, findings: Findings | None = None) -> str:
+    return to_utf8(read_bytes(path), path, findings or Findings(path.parent)).decode()
+
+
+def to_utf8(data: bytes, where: object, findings: Findings) -> bytes:
+    """Text as UTF-8, with no byte-order mark and with Unix line ends."""
+    encoding = _encoding(data, where, findings)
+    try:
+        data = data if encoding == "utf-8" else data.decode(encoding).encode()
+    except UnicodeError as error:
+        raise InputError(where, f"it is not {encoding} text", "Save it again as UTF-8") from error
+    while data.startswith(codecs.BOM_UTF8):
+        data = data.removeprefix(codecs.BOM_UTF8)
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.rstrip(b"\x1a\x00")
+    if b"\x00" in data[:4096]:
+        raise InputError(where, "it is not a text file", "Check the name, or save it again as UTF-8 text")
+    return data
+
+
+def _encoding(data: bytes, where: object, findings: Findings) -> str:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:400]
+    for zeros, other, encoding in (
+        (head[1::2], head[::2], "utf-16-le"),
+        (head[::2], head[1::2], "utf-16-be"),
+    ):
+        if zeros.count(0) > len(zeros) / 2 and other.count(0) < len(other) / 8:
+            return encoding
+    try:
+        if not data.isascii():
+            data.decode()
+    except UnicodeDecodeError:
+        return findings.encoding or _code_page(data, where, findings)
+    return "utf-8"
+
+
+def _code_page(data: bytes, where: object, findings: Findings) -> str:
+    from charset_normalizer import from_bytes
+
+    sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:500])
+    best = from_bytes(sample, cp_isolation=CODE_PAGES).best()
+    # The Latin code pages cannot be told apart from a few names, so the commonest stands for them all.
+    western = sample.decode("cp1252", "replace")
+    runs = any(not any(map(str.isascii, western[at : at + 4])) for at in range(len(western) - 3))
+    encoding = best.encoding if best is not None and (runs or "\ufffd" in western) else "cp1252"
+    findings.warn(
+        f"{findings.short(where)} is not UTF-8, and was read as {encoding}. If names look wrong, "
+        'set encoding at the top of the study file, as in encoding = "cp1250".'
+    )
+    return encoding

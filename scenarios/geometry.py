@@ -6,11 +6,13 @@ from typing import Self
 
 import numpy as np
 import pyproj
+import shapely
 
 from scenarios.arrays import Floats, Ints
 
-# Below this many pairs, comparing them all is quicker than importing a tree.
-FEW_PAIRS = 20_000_000
+# SciPy's tree answers faster than Shapely's, but takes longer to import than so many points take.
+FEW_POINTS = 20_000
+FAR_M = 2e7  # where a point counts as lying if it is too far round the globe to project
 
 
 @dataclass(frozen=True)
@@ -55,14 +57,26 @@ def distances_m(points: Floats, targets: Floats) -> Floats:
 def nearest(points: Floats, targets: Floats, among: Ints | None = None) -> tuple[Ints, Floats]:
     """Each point's nearest target, of those listed in `among`, and its distance. The first wins a tie."""
     among = np.arange(len(targets)) if among is None else among
-    if len(points) * len(among) <= FEW_PAIRS:
-        candidates, step = targets[among], max(1, 100_000 // len(among))
-        best = np.zeros(len(points), dtype=np.int64)
-        for at in range(0, len(points), step):
-            best[at : at + step] = distances_m(points[at : at + step], candidates).argmin(axis=1)
+    points = np.nan_to_num(points, nan=FAR_M, posinf=FAR_M, neginf=-FAR_M)
+    if len(points) <= FEW_POINTS:
+        point, target = shapely.STRtree(shapely.points(targets[among])).query_nearest(shapely.points(points))
+        best = np.full(len(points), len(among))
+        np.minimum.at(best, point, target)
     else:
         from scipy.spatial import KDTree
 
         places, first = np.unique(targets[among], axis=0, return_index=True)
         best = first[KDTree(places).query(points)[1]]
     return among[best], np.linalg.norm(points - targets[among[best]], axis=1)
+
+
+def spaced(xy: Floats, spacing_m: float, given: int = 0) -> Ints:
+    """Points picked in order, each unless it is near an earlier pick or one of the first `given` points."""
+    from scipy.spatial import KDTree
+
+    tree, crowded, picked = KDTree(xy), np.zeros(len(xy), dtype=bool), []
+    for point in range(len(xy)):
+        if point < given or not crowded[point]:
+            crowded[tree.query_ball_point(xy[point], spacing_m)] = True
+            picked.append(point)
+    return np.array(picked[given:], dtype=np.int64)

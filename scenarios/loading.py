@@ -4,91 +4,86 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import polars as pl
-
-from scenarios.days import Requests, place_requests
-from scenarios.geometry import Projection, distances_m
-from scenarios.network import Network, connect
-from scenarios.roads import Roads
+from scenarios.demand.days import read_days
+from scenarios.description import cautions
+from scenarios.districts import District, read_districts
+from scenarios.findings import Findings
+from scenarios.geometry import distances_m
+from scenarios.lines.generation import generate_lines
+from scenarios.lines.gtfs import feed_lines, stops_of
+from scenarios.lines.routes import read_routes
+from scenarios.lines.rules import warn_without_connections
+from scenarios.lines.table import read_lines
+from scenarios.maps.assembly import read_network
+from scenarios.network import Network
+from scenarios.schedule import stop_offsets_s
 from scenarios.settings import Settings
 from scenarios.settings.reading import read_settings
-from scenarios.study import Day, Line, Study
+from scenarios.study import Line, Study
+from scenarios.tables.feed import Feed
 
 
 def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     """Read and validate a study, after overrides of the form `section.key=value`."""
     path = Path(path)
     settings = read_settings(path, overrides)
-    network = _network(settings, path.parent)
-    table = _table(path.parent, settings.lines.file)
-    lines = tuple(
-        Line(
-            str(name),
-            tuple(network.station_index[stop] for stop in rows["station"]),
-            tuple(rows["checkpoint"] == "1"),
-            tuple(rows["express"] == "1"),
-            settings.service.capacity,
+    findings = Findings(path.parent, settings.encoding, [path])
+    network, lines = _network_and_lines(settings, findings)
+    days = read_days(settings, network, findings)
+    study = Study(settings, network, lines, days.train, days.test)
+    if not lines:
+        study = replace(study, lines=_generated(study, findings))
+    if not network.hubs and network.depot is None:
+        study = replace(study, network=replace(network, depot=_nearest_all_ends(study)))
+    if study.shape.several_hubs:
+        warn_without_connections(study.lines, network, findings)
+    for line in study.lines:
+        stop_offsets_s(study, line)
+        stop_offsets_s(study, line, transit=True)
+    districts = _districts(settings, network, findings)
+    study = replace(
+        study,
+        districts=districts,
+        inputs=tuple(findings.inputs),
+        facts=tuple(findings.facts),
+        left_out=tuple(findings.left_out),
+    )
+    return replace(study, notes=(*findings.notes, *cautions(study)))
+
+
+def _network_and_lines(settings: Settings, findings: Findings) -> tuple[Network, tuple[Line, ...]]:
+    """The network, and the lines if they are given."""
+    if settings.lines.gtfs is None:
+        network = read_network(settings, findings)
+        return network, () if settings.lines.file is None else read_lines(settings, network, findings)
+    feed = Feed.open(findings.path(settings.lines.gtfs), findings)
+    routes = read_routes(feed, settings.lines.routes)
+    network = read_network(settings, findings, feed, stops_of(routes))
+    return network, feed_lines(routes, settings, network, findings)
+
+
+def _generated(study: Study, findings: Findings) -> tuple[Line, ...]:
+    chosen, lines = study.settings.lines, generate_lines(study)
+    if len(lines) < chosen.count:
+        findings.warn(
+            f"The stations give only {len(lines)} distinct lines, not the {chosen.count} of lines.count."
         )
-        for (name,), rows in table.group_by("line", maintain_order=True)
-    )[: settings.lines.limit]
-    if not network.hubs:
-        ends = network.station_xy[[line.stops[end] for line in lines for end in (0, -1)]]
-        network = replace(network, depot=int(distances_m(network.station_xy, ends).sum(axis=1).argmin()))
-    demand = settings.demand
-    train = _days(settings, network, sorted(path.parent.glob(str(demand.train)))[: demand.train_days])
-    test = _days(settings, network, sorted(path.parent.glob(str(demand.test)))[: demand.test_days])
-    return Study(settings, network, lines, train, test, (path,))
-
-
-def _table(folder: Path, name: object) -> pl.DataFrame:
-    return pl.read_csv(folder / str(name), infer_schema=False)
-
-
-def _network(settings: Settings, folder: Path) -> Network:
-    given = settings.network
-    nodes, edges, stations = (_table(folder, name) for name in (given.nodes, given.edges, given.stations))
-    lonlat = nodes.select("lon", "lat").cast(float).to_numpy()
-    projection, index = Projection.around(lonlat), {name: at for at, name in enumerate(nodes["id"])}
-    roads = Roads(
-        projection,
-        projection.to_xy(lonlat),
-        np.array([index[name] for name in edges["from"]]),
-        np.array([index[name] for name in edges["to"]]),
-        edges["length_m"].cast(float).to_numpy(),
-        edges["time_s"].cast(float).to_numpy(),
-        np.ones(len(edges), dtype=bool),
-        np.zeros(len(edges), dtype=bool),
-        np.zeros(len(edges) + 1, dtype=np.int64),
-        np.zeros((0, 2)),
-        from_openstreetmap=True,
+    lines = lines[: chosen.limit]
+    findings.understand(
+        "Lines", f"{len(lines):,} generated from the training days, by {chosen.quality} quality"
     )
-    ids, lonlat = tuple(stations["id"]), stations.select("lon", "lat").cast(float).to_numpy()
-    network = connect(roads, ids, ids, lonlat, roads.stopping_node(projection.to_xy(lonlat))[0])
-    return replace(network, hubs=(ids.index(given.hub),) if given.hub else ())
+    return lines
 
 
-def _days(settings: Settings, network: Network, files: list[Path]) -> tuple[Day, ...]:
-    names, demand = settings.demand.columns, settings.demand
-    clock = pl.col(str(names.arrive_by)).str.to_datetime().dt.time().cast(pl.Int64) // 10**9
-    rows = pl.concat(
-        _table(file.parent, file.name).with_columns(day=pl.lit(file.stem), time_s=clock) for file in files
-    ).filter(pl.col("time_s").is_between(demand.start, demand.end, closed="left"))
-    ones = np.ones(len(rows), dtype=np.int64)
-    requests = Requests(
-        tuple(rows[str(names.id)]),
-        ones,
-        0 * ones,
-        rows["time_s"].to_numpy(),
-        ones > 0,
-        ones * np.nan,
-        network.to_xy(rows.select(names.origin_lon, names.origin_lat).cast(float).to_numpy()),
-        ones * network.hubs[0]
-        if network.hubs
-        else network.to_xy(rows.select(names.destination_lon, names.destination_lat).cast(float).to_numpy()),
-    )
-    pooled = place_requests(settings, network, requests)
-    return tuple(
-        replace(pooled.take(np.flatnonzero(rows["day"] == file.stem)), name=file.stem, weight=1 / len(files))
-        for file in files
+def _nearest_all_ends(study: Study) -> int:
+    xy = study.network.station_xy
+    ends = xy[[line.stops[end] for line in study.lines for end in (0, -1)]]
+    return int(distances_m(xy, ends).sum(axis=1).argmin())
+
+
+def _districts(settings: Settings, network: Network, findings: Findings) -> tuple[District, ...]:
+    if settings.measures.districts is None:
+        return ()
+    return read_districts(
+        findings.path(settings.measures.districts), network, settings.measures.district_name
     )

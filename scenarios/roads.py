@@ -29,7 +29,7 @@ class Roads:
     length_m: Floats
     time_s: Floats  # infinite on a footway
     walkable: Bools  # in either direction
-    motorway: Bools  # or a ramp: nobody boards there
+    no_stopping: Bools  # a motorway, ramp, bridge or tunnel
     bend_start: Ints
     bend_xy: Floats
     from_openstreetmap: bool = False
@@ -46,9 +46,14 @@ class Roads:
 
     @cached_property
     def kerb_nodes(self) -> Ints:
-        """The connected nodes that lie on a street which people may walk, and on no motorway."""
+        """The connected nodes that lie on a street which people may walk, and where vehicles may stop."""
         street = np.isfinite(self.time_s) & self.walkable
-        return np.flatnonzero(self.connected & self._touched(street) & ~self._touched(self.motorway))
+        return np.flatnonzero(self.connected & self._touched(street) & ~self._touched(self.no_stopping))
+
+    @property
+    def streets_at(self) -> Ints:
+        """How many drivable streets meet at each node."""
+        return np.asarray(np.diff((self._driving + self._driving_back).indptr))
 
     def stopping_node(self, xy: Floats) -> tuple[Ints, Floats]:
         among = np.flatnonzero(self.connected) if self.stops_anywhere else self.kerb_nodes
@@ -59,9 +64,7 @@ class Roads:
             weight = np.vstack([rows[:, sources] for _, rows in _search(self._driving_back, targets)]).T
         else:
             weight = np.vstack([rows[:, targets] for _, rows in _search(self._driving, sources)])
-        milliseconds = np.floor(weight / TIME_UNIT)
-        with np.errstate(invalid="ignore"):
-            return milliseconds / 1000, (weight - milliseconds * TIME_UNIT) / 10
+        return unpack(weight)
 
     def path_xy(self, source: int, target: int) -> Floats:
         before, nodes = self._tree(source), [target]
@@ -99,7 +102,7 @@ class Roads:
     def point_walks(self, xy: Floats, station_node: Ints, limit_m: float) -> Walks:
         # A path that joins no street, such as one inside a courtyard, is no place to start from.
         part = csgraph.connected_components(self._walking, directed=False)[1]
-        node, away_m = nearest(xy, self.node_xy, np.flatnonzero(np.isin(part, part[self.kerb_nodes])))
+        node, away_m = nearest(xy, self.node_xy, np.flatnonzero(np.isin(part, part[station_node])))
         return self.node_walks(station_node, limit_m).take(node, away_m, limit_m)
 
     def _touched(self, edges: Bools) -> Bools:
@@ -123,7 +126,7 @@ class Roads:
 
     @cached_property
     def _weight(self) -> Floats:
-        return np.asarray(np.round(self.time_s * 1000) * TIME_UNIT + np.round(self.length_m * 10))
+        return pack(self.time_s, self.length_m)
 
     @cached_property
     def _fastest_edges(self) -> tuple[Ints, Ints]:
@@ -156,6 +159,16 @@ class Roads:
             tree = csgraph.dijkstra(self._driving, indices=source, return_predecessors=True)[1]
             self._trees[source] = tree
         return tree
+
+
+def pack(time_s: Floats, length_m: Floats) -> Floats:
+    return np.asarray(np.round(time_s * 1000) * TIME_UNIT + np.round(length_m * 10))
+
+
+def unpack(weight: Floats) -> tuple[Floats, Floats]:
+    milliseconds = np.floor(weight / TIME_UNIT)
+    with np.errstate(invalid="ignore"):
+        return milliseconds / 1000, (weight - milliseconds * TIME_UNIT) / 10
 
 
 def _search(graph: csr_array, sources: Ints, limit: float = np.inf) -> Iterator[tuple[int, Floats]]:

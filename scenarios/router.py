@@ -43,6 +43,10 @@ class Router(Protocol):
     @property
     def from_openstreetmap(self) -> bool: ...
 
+    @property
+    def kerb_nodes(self) -> Ints:
+        """The nodes on ordinary streets."""
+
     def stopping_node(self, xy: Floats) -> tuple[Ints, Floats]:
         """The nearest node where a vehicle can call, and how far away it is."""
 
@@ -71,6 +75,10 @@ class Matrix:
     seconds: Floats
     metres: Floats
     from_openstreetmap: bool = False
+
+    @property
+    def kerb_nodes(self) -> Ints:
+        return np.arange(len(self.node_xy))
 
     def stopping_node(self, xy: Floats) -> tuple[Ints, Floats]:
         return nearest(xy, self.node_xy)

@@ -11,6 +11,7 @@ import numpy as np
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
 from scenarios.digest import digest
 from scenarios.districts import District
+from scenarios.findings import Fact, LeftOut
 from scenarios.network import Network
 from scenarios.settings import Settings
 from scenarios.shape import SHAPES, Shape
@@ -129,7 +130,9 @@ class Study:
     train: tuple[Day, ...]
     test: tuple[Day, ...]
     inputs: tuple[Path, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # warnings for the user
+    facts: tuple[Fact, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
     districts: tuple[District, ...] = ()
 
     @property
@@ -144,7 +147,8 @@ class Study:
     @cached_property
     def data_key(self) -> str:
         """Changes with anything read from the study's files: roads, stations, lines or days."""
-        return digest(self.network, self.lines, self.train, self.test)
+        districts = [(district.name, district.shape.wkb) for district in self.districts]
+        return digest(self.network, self.lines, self.train, self.test, districts)
 
     @cached_property
     def content_key(self) -> str:

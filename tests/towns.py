@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from scenarios.days import Requests, place_requests
+from scenarios.demand.placing import Requests, place_requests
 from scenarios.geometry import Projection
 from scenarios.network import connect
 from scenarios.roads import Roads

@@ -19,6 +19,9 @@ class Settings(Section):
     format_version: int = Field(1, ge=1, description="Version of the study file's format.")
     name: str = Field("Study", description="Title of reports.")
     timezone: str | None = Field(None, description="Time zone of the service, such as `America/Chicago`.")
+    encoding: str | None = Field(
+        None, description="Code page of tables that are not Unicode, such as `cp1250`."
+    )
 
     network: NetworkSettings = NetworkSettings()
     lines: LineSettings = LineSettings()
@@ -39,6 +42,15 @@ class Settings(Section):
         if version > 1:
             raise ValueError("upgrade mind, since this study was written for a newer release")
         return version
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError('write the name of a code page, such as "cp1252"') from None
+        return name
 
     @field_validator("timezone")
     @classmethod

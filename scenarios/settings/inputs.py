@@ -1,6 +1,6 @@
 """`[network]`, `[lines]` and `[demand]`: which files a study reads, and how."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -8,6 +8,8 @@ from scenarios.settings.base import Clock, Section
 
 Place = str | tuple[float, float]  # a station's id, or a longitude and a latitude
 Positive = Annotated[float, Field(gt=0)]
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 Weight = Annotated[float, Field(ge=0)]
 
 
@@ -56,7 +58,9 @@ class LineSettings(Section):
         None, gt=0, description="Distance between a generated line's stops; suited to the area if unset."
     )
     checkpoint_every: int = Field(2, ge=1, description="Every so many generated stops, one is a checkpoint.")
-    seed: int = Field(0, ge=0, description="Seed for generating lines.")
+    stops: int = Field(
+        10, ge=2, le=40, description="Most stops of a generated line, hubs and transfers aside."
+    )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -82,7 +86,7 @@ class Columns(Section):
 
 
 class Synthetic(Section):
-    zones: str | None = Field(None, description="Zones with weights; all stations alike if unset.")
+    zones: str | None = Field(None, description="Zones with weights; all streets alike if unset.")
     requests_per_day: float = Field(gt=0, le=100_000, description="Mean requests over the whole profile.")
     profile: dict[str, Weight] = Field(
         {}, description="Weight of each hour, such as `{ 7 = 3, 8 = 2 }`; flat from start to end if unset."
@@ -90,6 +94,7 @@ class Synthetic(Section):
     day_spread: float = Field(0.15, ge=0, le=1, description="Standard deviation of a day's level of demand.")
     party_mean: float = Field(1.15, ge=1, le=5, description="Mean size of a party.")
     wheelchair_share: float = Field(0.03, ge=0, le=1, description="Share of parties with a wheelchair.")
+    arrive_by_share: float = Field(0.7, ge=0, le=1, description="Share that ask for a time of arrival.")
     seed: int = Field(0, ge=0, description="Seed for drawing the days.")
 
     @model_validator(mode="after")
@@ -113,10 +118,16 @@ class DemandSettings(Section):
     weights: tuple[Positive, ...] | dict[str, Positive] = Field(
         (), description="Weight of each training day, in order or by name; equal if unset."
     )
+    weekdays: tuple[Weekday, ...] = Field(
+        WEEKDAYS, min_length=1, description="With `file`: the days of the week to use."
+    )
     start: Clock = Field(6 * 3600, description="Requests count from this time.")
     end: Clock = Field(10 * 3600, description="Requests count until this time, which may pass 24:00.")
     walk_from: Literal["origin", "nearest-station"] = Field("origin", description="Where walks start.")
     max_snap_m: float = Field(500, gt=0, description="A request further from a road is outside the area.")
+    hub_radius_m: float | None = Field(
+        None, gt=0, description="Leave out trips whose recorded hub end is further from it."
+    )
     date_order: Literal["day-first", "month-first"] | None = Field(
         None, description="How to read a date such as 03/04/2025."
     )

@@ -6,9 +6,9 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from scenarios.settings.base import Section
+from scenarios.settings.inputs import Weekday as Weekday
 
 Units = Literal["km", "miles"]
-Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 _WEB_ADDRESS = r"^https?://[^\s/]+\.[^\s/]+(/\S*)?$"
 
 

@@ -1,6 +1,7 @@
 """Placing requests on the network, which turns them into days."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -23,6 +24,20 @@ class Requests:
     notice_s: Floats
     origin: Floats | Ints
     destination: Floats | Ints
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, rows: Ints) -> "Requests":
+        columns = (getattr(self, field.name)[rows] for field in fields(self)[1:])
+        return Requests(tuple(self.ids[row] for row in rows.tolist()), *columns)
+
+    @staticmethod
+    def join(parts: "Sequence[Requests]") -> "Requests":
+        columns = (
+            np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Requests)[1:]
+        )
+        return Requests(tuple(name for part in parts for name in part.ids), *columns)
 
 
 def place_requests(settings: Settings, network: Network, requests: Requests, name: str = "") -> Day:

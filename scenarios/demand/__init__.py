@@ -1,0 +1,1 @@
+"""Demand: trip records or synthetic days, split into training and test days."""

@@ -1,0 +1,135 @@
+"""The study's training and test days, from whichever source it names."""
+
+import hashlib
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from scenarios import limits
+from scenarios.demand.placing import Requests, place_requests
+from scenarios.demand.splitting import Split, day_files, split_by_date, split_by_file
+from scenarios.demand.synthetic import synthetic_days
+from scenarios.demand.zones import read_zones
+from scenarios.digest import digest
+from scenarios.errors import InputError
+from scenarios.findings import Findings, counted, some
+from scenarios.network import Network
+from scenarios.settings import Settings
+from scenarios.settings.base import clock_text
+from scenarios.settings.inputs import DemandSettings
+from scenarios.study import Day
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    train: tuple[Day, ...]
+    test: tuple[Day, ...]
+    network: Network
+    findings: Findings
+
+
+_latest: dict[str, Days] = {}  # for the next study of a sweep
+
+
+def read_days(settings: Settings, network: Network, findings: Findings) -> Days:
+    demand, service = settings.demand, settings.service
+    train, test = day_files(demand, findings)
+    if not train and demand.file is None and demand.synthetic is None:
+        raise InputError(
+            "[demand]",
+            "the study names no training days",
+            "Set demand.file to a table of trips, or demand.train to a file a day, "
+            "or demand.synthetic.requests_per_day to have days made up",
+        )
+    zones = demand.synthetic.zones if demand.synthetic else None
+    named = [findings.path(name) for name in (demand.file, zones) if name]
+    contents = [(path, _content_key(path)) for path in (*train, *test, *named)]
+    rules = (settings.timezone, settings.encoding, service.pattern, service.max_walk_m, service.time_step_s)
+    key = digest(findings.folder, contents, len(train), demand.model_dump_json(), rules)
+    days = _latest.get(key)
+    if days is None or days.network is not network:
+        own = Findings(findings.folder, findings.encoding)
+        days = _placed(_split(train, test, settings, network, own), settings, network, own)
+        _latest.clear()
+        _latest[key] = days
+    findings.add(days.findings)
+    return days
+
+
+def _content_key(path: Path) -> str | None:
+    with suppress(OSError, ValueError), path.open("rb") as file:
+        limits.FILE_BYTES.check(path.stat().st_size, path)
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return None  # its reader says what is wrong
+
+
+def _split(
+    train: list[Path], test: list[Path], settings: Settings, network: Network, findings: Findings
+) -> Split:
+    demand = settings.demand
+    if (recipe := demand.synthetic) is not None:
+        days = (demand.train_days or 0) + (demand.test_days or 0)
+        limits.REQUESTS.check(recipe.requests_per_day * days, "[demand]")
+        source = recipe.zones or "the streets near stations"
+        findings.understand("Demand", f"synthetic, from {source} with seed {recipe.seed}")
+        return synthetic_days(settings, recipe, read_zones(recipe.zones, demand, network, findings), network)
+    if demand.file is not None:
+        return split_by_date(findings.path(demand.file), settings, network, findings)
+    return split_by_file(train, test, settings, network, findings)
+
+
+def _placed(split: Split, settings: Settings, network: Network, findings: Findings) -> Days:
+    _check(split, settings.demand, findings)
+    everything = [*split.train.values(), *split.test.values()]
+    # Placed all at once, so that each search of the roads serves every day.
+    pooled = place_requests(settings, network, Requests.join(everything))
+    rows = np.split(np.arange(len(pooled)), np.cumsum([len(day) for day in everything])[:-1])
+    weights = [*_weights(settings.demand, list(split.train)), *(1 / len(split.test) for _ in split.test)]
+    days = tuple(
+        replace(pooled.take(own), name=name, weight=weight)
+        for own, name, weight in zip(rows, [*split.train, *split.test], weights, strict=True)
+    )
+    return Days(days[: len(split.train)], days[len(split.train) :], network, findings)
+
+
+def _check(split: Split, demand: DemandSettings, findings: Findings) -> None:
+    hours = f"{clock_text(demand.start)} to {clock_text(demand.end)}"
+    if split.other_hours:
+        findings.understand("Demand", f"{counted(split.other_hours, 'row')} outside {hours} not counted")
+    if not any(map(len, split.train.values())):
+        raise _no_requests(
+            demand.file or demand.train, f"no training day has a request from {hours}", split, findings
+        )
+    if split.test and not any(map(len, split.test.values())):
+        raise _no_requests(demand.test, f"no test day has a request from {hours}", split, findings)
+    sizes = [(name, len(day)) for days in (split.train, split.test) for name, day in days.items()]
+    if empty := [name for name, size in sizes if not size]:
+        findings.warn(f"With no request from {hours}, these count as days without riders: {some(empty)}.")
+    limits.DAY_REQUESTS.check(max(size for _, size in sizes), "[demand]")
+    limits.REQUESTS.check(sum(size for _, size in sizes), "[demand]")
+
+
+def _no_requests(where: str | None, cause: str, split: Split, findings: Findings) -> InputError:
+    reasons = Counter({"at other times of day": split.other_hours})
+    for left in findings.left_out:
+        reasons[f"left out: {left.reason}"] += len(left.rows)
+    told = "; ".join(f"{counted(rows, 'row')} {reason}" for reason, rows in reasons.most_common() if rows)
+    remedy = "Set demand.start and demand.end to hours that have trips, or give usable trips on this map"
+    return InputError(where or "[demand.synthetic]", f"{cause} ({told})" if told else cause, remedy)
+
+
+def _weights(demand: DemandSettings, names: list[str]) -> list[float]:
+    given = demand.weights
+    if isinstance(given, dict):
+        if unknown := sorted(given.keys() - set(names)):
+            remedy = f"Name days among {some(names, 10)}"
+            raise InputError("demand.weights", f"{some(unknown)} is not a training day", remedy)
+        given = tuple(given.get(name, 1) for name in names)
+    if given and len(given) != len(names):
+        cause = f"it has {counted(len(given), 'weight')} for {counted(len(names), 'training day')}"
+        raise InputError("demand.weights", cause, "Give one for each day, in order")
+    given = given or (1,) * len(names)
+    return [weight / sum(given) for weight in given]

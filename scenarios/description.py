@@ -1,0 +1,127 @@
+"""A study in words: what was understood, what was left out, and what to beware of."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios.findings import Fact, counted, some
+from scenarios.schedule import stop_offsets_s
+from scenarios.settings.base import clock_text
+from scenarios.study import Day, Study
+
+TOPICS = ("Study", "Roads", "Stations", "Lines", "Columns", "Demand", "Training days", "Test days", "Service")
+
+
+@dataclass(frozen=True)
+class LeftOutCount:
+    reason: str
+    rows: int
+
+
+@dataclass(frozen=True)
+class Description:
+    facts: tuple[Fact, ...]
+    warnings: tuple[str, ...]
+    left_out: tuple[LeftOutCount, ...]
+    stations: int
+    lines: int
+    train_requests: dict[str, int]
+    test_requests: dict[str, int]
+
+
+def describe(study: Study) -> Description:
+    facts = sorted([*study.facts, *_facts(study)], key=lambda fact: TOPICS.index(fact.topic))
+    return Description(
+        tuple(facts),
+        study.notes,
+        _left_out(study),
+        len(study.network.station_ids),
+        len(study.lines),
+        {day.name: len(day) for day in study.train},
+        {day.name: len(day) for day in study.test},
+    )
+
+
+def cautions(study: Study) -> Iterator[str]:
+    """Warnings about a study that has been read without error."""
+    objective = study.settings.objective
+    direct_s = np.concatenate([day.direct_s for day in study.train])
+    if affected := int((objective.wait * direct_s < objective.detour).sum()):
+        yield (
+            f"For {counted(affected, 'training request')} a second of waiting costs less than one on board "
+            "(objective.wait is below objective.detour over the direct drive). Riders still board as early as "
+            "they can, so bounds hold only under that rule, and transit may come out ahead."
+        )
+    if left_out := _left_out(study):
+        reasons = "; ".join(f"{count.reason} ({count.rows:,})" for count in left_out)
+        yield f"Some rows were left out: {reasons}."
+    if (share := _share_near_stations(study)) < 0.5:
+        yield (
+            f"Only {share:.0%} of the training requests are within a walk of a station. "
+            "Add stations, lower network.spacing_m or raise service.max_walk_m."
+        )
+    if not study.test:
+        yield "There are no test days, so a design can be rehearsed only on the days that it was made for."
+
+
+def _left_out(study: Study) -> tuple[LeftOutCount, ...]:
+    rows = Counter[str]()
+    for left in (left for left in study.left_out if not left.kept):
+        rows[f"{left.kind}: {left.reason}"] += len(left.rows)
+    return tuple(LeftOutCount(reason, count) for reason, count in rows.most_common())
+
+
+def _share_near_stations(study: Study) -> float:
+    near = [
+        (np.diff(day.origin.walk_start) > 0) & (np.diff(day.destination.walk_start) > 0)
+        for day in study.train
+    ]
+    return float(np.concatenate(near).mean())
+
+
+def _facts(study: Study) -> Iterator[Fact]:
+    network, service, demand = study.network, study.settings.service, study.settings.demand
+    yield Fact(
+        "Study",
+        f"{study.settings.name}: {service.pattern}, {clock_text(demand.start)} to {clock_text(demand.end)}",
+    )
+    bases = [
+        network.station_ids[station] for station in (*network.hubs, network.depot) if station is not None
+    ]
+    role = "depot" if network.depot is not None else "hubs" if len(bases) > 1 else "hub"
+    yield Fact("Stations", f"{len(network.station_ids):,} in use, with the {role} {some(bases)}")
+    stops = [len(line.stops) for line in study.lines]
+    checkpoints = [sum(line.checkpoint) for line in study.lines]
+    minutes = [round(stop_offsets_s(study, line)[-1] / 60) for line in study.lines]
+    yield Fact(
+        "Lines", f"{_span(stops)} stops, {_span(checkpoints)} checkpoints and {_span(minutes)} minutes each"
+    )
+    yield Fact(
+        "Demand", f"{_share_near_stations(study):.0%} of the training requests are within a walk of a station"
+    )
+    if renamed := sum(len(left.rows) for left in study.left_out if left.kept):
+        yield Fact(
+            "Demand",
+            f"{counted(renamed, 'request')} with the duplicate id of another trip kept, as ID#2 and so on",
+        )
+    yield Fact("Training days", _days(study.train))
+    yield Fact("Test days", _days(study.test))
+    yield Fact(
+        "Service",
+        f"{counted(service.fleet, 'vehicle')} of {_span([line.capacity for line in study.lines])} seats, "
+        f"deviating up to {service.max_deviation_m:,.0f} m; riders walk up to {service.max_walk_m:,.0f} m",
+    )
+
+
+def _days(days: Sequence[Day]) -> str:
+    if not days:
+        return "none"
+    names = days[0].name if len(days) == 1 else f"{days[0].name} to {days[-1].name}"
+    mean = sum(day.weight * len(day) for day in days)
+    return f"{len(days):,} ({names}), with {mean:,.1f} requests a day ({_span([len(day) for day in days])})"
+
+
+def _span(values: Sequence[int]) -> str:
+    return f"{min(values):,}" if min(values) == max(values) else f"{min(values):,} to {max(values):,}"

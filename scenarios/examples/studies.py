@@ -1,0 +1,90 @@
+"""Writing an example study, with all the files that it reads."""
+
+import tempfile
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from scenarios.errors import InputError, nearest_name
+from scenarios.examples.tables import town_files, trips_csv, zones_csv
+from scenarios.findings import some
+from scenarios.lines.table import write_lines
+from scenarios.loading import load_study
+from scenarios.output import write_whole
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    about: str
+    base: str = 'hub = "RAIL"                   # a station\'s id, or [lon, lat]'
+    start: str = "06:30"
+    end: str = "09:00"
+    profile: str = "{ 6 = 2, 7 = 5, 8 = 3 }"
+    requests_per_day: int = 170
+    fleet: int = 4
+    lines: int = 8
+
+
+_EXAMPLES = {
+    "to-hub": Example("rail shuttle", "A morning shuttle from a town's neighbourhoods to its rail station."),
+    "from-hub": Example(
+        "evening shuttle",
+        "An evening shuttle that takes rail passengers home.",
+        start="16:30",
+        end="19:00",
+        profile="{ 16 = 2, 17 = 5, 18 = 3 }",
+    ),
+    "point-to-point": Example(
+        "crosstown",
+        "Morning rides between any two places in a town.",
+        base='depot = "RAIL"                 # where vehicles are based',
+    ),
+    "transfers": Example(
+        "rail and hospital shuttles",
+        "Morning shuttles to a rail station and a hospital, which meet so that riders can change.",
+        base='hubs = ["RAIL", "HOSPITAL"]    # each line ends at one of them',
+        fleet=5,
+    ),
+}
+EXAMPLES = tuple(_EXAMPLES)
+
+
+def write_example(folder: Path, name: str = "to-hub") -> Path:
+    """Write an editable study into a folder, and return its study file. No file of the user's is replaced."""
+    if name not in _EXAMPLES:
+        remedy = f"Choose {nearest_name(name, EXAMPLES) or 'one of ' + ', '.join(EXAMPLES)}"
+        raise InputError("--example", f"there is no example {name!r}", remedy)
+    contents = _contents(name, _EXAMPLES[name])
+    if taken := [file for file, text in contents.items() if _holds_other(folder / file, text)]:
+        raise InputError(folder, f"it already holds {some(taken)}", "Choose a new or empty folder")
+    for file, text in contents.items():
+        write_whole(folder / file, text)
+    return folder / "study.toml"
+
+
+def _holds_other(path: Path, text: str) -> bool:
+    return path.exists() and not (path.is_file() and path.read_bytes() == text.encode())
+
+
+def _contents(pattern: str, example: Example) -> dict[str, str]:
+    """The trips and lines come from a draft study with synthetic demand and generated lines."""
+    template = Template(files("scenarios.examples").joinpath("study.toml.in").read_text(encoding="utf-8"))
+    study_text = template.substitute(vars(example), pattern=pattern)
+    draft_text = "\n".join(line for line in study_text.splitlines() if not line.startswith("file ="))
+    overrides = [
+        "demand.synthetic.zones=zones.csv",
+        f"demand.synthetic.requests_per_day={example.requests_per_day}",
+        f"demand.synthetic.profile={example.profile}",
+        f"lines.count={example.lines}",
+    ]
+    contents = town_files()
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = Path(scratch)
+        for file, text in {**contents, "zones.csv": zones_csv(), "study.toml": draft_text}.items():
+            (draft / file).write_text(text, encoding="utf-8")
+        study = load_study(draft / "study.toml", overrides)
+        write_lines(study, study.lines, draft / "lines.csv")
+        lines_text = (draft / "lines.csv").read_text(encoding="utf-8")
+    return {**contents, "lines.csv": lines_text, "trips.csv": trips_csv(study), "study.toml": study_text}

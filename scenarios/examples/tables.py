@@ -1,0 +1,113 @@
+"""The synthetic town as the files that a user would bring."""
+
+import datetime
+import json
+
+import numpy as np
+import polars as pl
+import shapely
+
+from scenarios.arrays import Ints
+from scenarios.examples.town import CENTRE, QUARTERS, SPEEDS_KPH, Town, build_town
+from scenarios.geometry import nearest, spaced
+from scenarios.settings.base import clock_text
+from scenarios.study import Day, Study
+
+LANDMARKS = {"RAIL": ("Rail station", (620.0, 60.0)), "HOSPITAL": ("Hospital", (-420.0, 1150.0))}
+STATION_SPACING_M = 215
+FIRST_MONDAY = datetime.date(2025, 3, 10)
+
+
+def town_files() -> dict[str, str]:
+    town = build_town()
+    lon, lat = CENTRE.to_lonlat(town.xy).round(6).T
+    nodes = pl.DataFrame({"id": np.arange(1, len(lon) + 1), "lon": lon, "lat": lat})
+    landmarks = nearest(np.array([place for _, place in LANDMARKS.values()]), town.xy)[0]
+    others = _station_nodes(town, landmarks)
+    quarters = town.quarter[others]
+    numbers = np.arange(len(others)) - np.searchsorted(quarters, quarters) + 1
+    names = [f"{QUARTERS[part].name} {number}" for part, number in zip(quarters, numbers, strict=True)]
+    stations = nodes[np.r_[landmarks, others]].with_columns(
+        id=pl.Series([*LANDMARKS, *(f"S{number}" for number in range(1, len(others) + 1))]),
+        name=pl.Series([*(name for name, _ in LANDMARKS.values()), *names]),
+    )
+    return {
+        "nodes.csv": nodes.write_csv(),
+        "edges.csv": _edges(town).write_csv(),
+        "stations.csv": stations.select("id", "name", "lon", "lat").write_csv(),
+        "districts.geojson": _districts(town),
+    }
+
+
+def _station_nodes(town: Town, landmarks: Ints) -> Ints:
+    """Junctions on the main roads first, and then the busiest others, listed by quarter."""
+    importance = np.bincount(town.tail, 1 + 3 * town.main)
+    order = np.r_[landmarks, np.argsort(-importance, kind="stable")]
+    nodes = order[spaced(town.xy[order], STATION_SPACING_M, len(landmarks))]
+    return np.asarray(nodes[np.lexsort((nodes, town.quarter[nodes]))])
+
+
+def _edges(town: Town) -> pl.DataFrame:
+    length_m = shapely.length(shapely.linestrings(town.shape_xy))
+    kind = np.where(town.main, "secondary", "residential")
+    return pl.DataFrame(
+        {
+            "from": town.tail + 1,
+            "to": town.head + 1,
+            "length_m": length_m.round(1),
+            "time_s": (3.6 * length_m / [SPEEDS_KPH[name] for name in kind]).round(1),
+            "class": kind,
+            "geometry": shapely.to_wkt(shapely.linestrings(CENTRE.to_lonlat(town.shape_xy)), 6).tolist(),
+        }
+    ).sort("from", "to")
+
+
+def _districts(town: Town) -> str:
+    """Each quarter is the ground nearer to one of its junctions than to any other."""
+    # A perfect grid's cells meet four at a point, which the diagram cannot draw.
+    junctions = shapely.multipoints(town.xy + np.random.default_rng(0).random(town.xy.shape))
+    cells = shapely.get_parts(shapely.voronoi_polygons(junctions, ordered=True))
+    built_up = shapely.union_all(shapely.buffer(shapely.points(town.xy), 260, quad_segs=3)).buffer(-130)
+    features = []
+    for number, part in enumerate(QUARTERS):
+        ground = (shapely.union_all(cells[town.quarter == number]) & built_up).simplify(10)
+        outline = shapely.transform(ground, lambda xy: CENTRE.to_lonlat(xy).round(5))
+        features.append(
+            {"type": "Feature", "properties": {"name": part.name}, "geometry": outline.__geo_interface__}
+        )
+    return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
+
+
+def zones_csv() -> str:
+    rows = [
+        (part.name, *CENTRE.to_lonlat(np.array(part.centre)), part.radius_m, part.residents, part.jobs)
+        for part in QUARTERS
+    ]
+    schema = ["name", "lon", "lat", "radius_m", "weight", "attraction"]
+    return pl.DataFrame(rows, schema=schema, orient="row").write_csv()
+
+
+def trips_csv(study: Study) -> str:
+    """The study's days as one export, on consecutive weekdays."""
+    tables = [
+        _trips(study, day, FIRST_MONDAY + datetime.timedelta(weeks=number // 5, days=number % 5))
+        for number, day in enumerate((*study.train, *study.test))
+    ]
+    return pl.concat(tables).write_csv()
+
+
+def _trips(study: Study, day: Day, date: datetime.date) -> pl.DataFrame:
+    network, shape = study.network, study.shape
+    clocks = pl.Series([clock_text(int(time_s) // 60 * 60) for time_s in day.time_s])
+    columns: dict[str, object] = {"id": [f"{date:%m%d}-{request}" for request in day.ids], "date": str(date)}
+    columns["depart_at"] = clocks.set(pl.Series(day.arrive_by), None)
+    if not shape.starts_at_hub:
+        columns["arrive_by"] = clocks.set(pl.Series(~day.arrive_by), None)
+        columns["origin_lon"], columns["origin_lat"] = network.to_lonlat(day.origin.xy).round(5).T
+    if not shape.ends_at_hub:
+        columns["destination_lon"], columns["destination_lat"] = (
+            network.to_lonlat(day.destination.xy).round(5).T
+        )
+    if shape.several_hubs:
+        columns["hub"] = [network.station_ids[hub] for hub in day.destination.station]
+    return pl.DataFrame(columns | {"party": day.party, "wheelchairs": day.wheelchairs})

@@ -1,0 +1,28 @@
+"""The largest inputs that are read. Beyond them memory would run out, so they are refused at once."""
+
+from dataclasses import dataclass
+
+from scenarios.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    things: str
+    remedy: str
+
+    def check(self, count: float, where: object) -> None:
+        if count > self.most:
+            raise InputError(where, f"this is over the limit of {self.most:,} {self.things}", self.remedy)
+
+
+STATIONS = Limit(6_000, "stations", "List fewer, raise network.spacing_m, or draw a smaller network.area")
+LINES = Limit(2_000, "lines", "Set lines.limit, or pick some with lines.routes")
+LINE_STOPS = Limit(500, "stops on a line", "Split the line, or remove stops")
+ROAD_POINTS = Limit(5_000_000, "points along roads", "Cut the map down to the town")
+ROWS = Limit(20_000_000, "rows in a table", "Keep only the days and the area that the study needs")
+DAY_REQUESTS = Limit(
+    200_000, "requests in a day", "Bring demand.start and demand.end closer, or take a sample"
+)
+REQUESTS = Limit(3_000_000, "requests in a study", "Lower demand.train_days and demand.test_days")
+FILE_BYTES = Limit(2_000_000_000, "bytes in a file, once unpacked", "Keep only the part that the study needs")

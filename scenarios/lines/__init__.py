@@ -1,0 +1,1 @@
+"""Candidate lines: from a table, from a feed, or generated."""

@@ -1,0 +1,1 @@
+"""Roads from maps and tables, and the stations on them."""

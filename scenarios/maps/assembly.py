@@ -1,0 +1,197 @@
+"""Putting roads, stations and hubs together as a network."""
+
+from collections.abc import Set
+
+import numpy as np
+import polars as pl
+
+from scenarios import limits
+from scenarios.cache import Arrays, cached
+from scenarios.digest import digest
+from scenarios.errors import InputError, nearest_name
+from scenarios.findings import Findings, counted, some
+from scenarios.geometry import Projection, nearest
+from scenarios.maps.matrix import read_matrix
+from scenarios.maps.sources import read_roads
+from scenarios.maps.stations import COLUMNS, Station, generated_stations, listed_stations, lonlat_of
+from scenarios.network import Network, connect
+from scenarios.roads import Roads
+from scenarios.router import Router
+from scenarios.settings import Settings
+from scenarios.settings.inputs import Place
+from scenarios.shape import SHAPES
+from scenarios.tables.coordinates import Coordinates
+from scenarios.tables.feed import Feed, is_feed
+from scenarios.tables.table import match_ids, read_table
+
+SAME_PLACE_M = 30  # a hub given by coordinates is the station this near, if there is one
+# The latest network, with the searches that it has cached, for the next study of a sweep.
+_latest: dict[str, Network] = {}
+
+
+def read_network(
+    settings: Settings, findings: Findings, feed: Feed | None = None, stops: Set[str] = frozenset()
+) -> Network:
+    """The network, with the given `stops` of a feed among its stations. It has a depot only if one is named."""
+    chosen = settings.network
+    roads = None if chosen.matrix is not None else read_roads(chosen, findings)
+    stations = _listed(settings, feed, stops, roads, findings)
+    places = _special_places(settings, findings)
+    special = {key: _find_or_add(key, place, stations, settings) for key, place in places.items()}
+    router: Router
+    if roads is None:
+        limits.STATIONS.check(len(stations), chosen.stations)
+        router = read_matrix(str(chosen.matrix), tuple(s.id for s in stations), lonlat_of(stations), findings)
+    else:
+        router, stations = roads, _on_roads(roads, stations, special, chosen.max_snap_m, findings)
+        if chosen.stations is None or chosen.spacing_m is not None or chosen.area is not None:
+            stations += generated_stations(roads, stations, chosen, findings)
+    limits.STATIONS.check(len(stations), chosen.stations or "[network]")
+    ids = [station.id for station in stations]
+    depot = special.pop("network.depot", None)
+    hubs = tuple(ids.index(name) for name in special.values())
+    if len(set(hubs)) < len(hubs):
+        raise InputError("network.hubs", "it names the same station twice", "List each hub once")
+    if len(stations) < max(2, len(hubs) + 1):
+        remedy = "List more stations near the roads, raise network.max_snap_m, or lower network.spacing_m"
+        raise InputError(
+            chosen.stations or "[network]", "there are too few usable stations for a line", remedy
+        )
+    return _connected(router, stations, hubs, None if depot is None else ids.index(depot))
+
+
+def _listed(
+    settings: Settings, feed: Feed | None, stops: Set[str], roads: Roads | None, findings: Findings
+) -> list[Station]:
+    chosen, stations = settings.network, []
+    around = None if roads is None else roads.projection.to_lonlat(roads.node_xy)
+    if chosen.stations is not None:
+        path = findings.path(chosen.stations)
+        table = (
+            Feed.open(path, findings).table("stops.txt", COLUMNS)
+            if is_feed(path)
+            else read_table(path, COLUMNS, findings)
+        )
+        limits.STATIONS.check(len(table) / 10, path)
+        stations = listed_stations(
+            table, Coordinates("network", chosen.crs, chosen.swap_lon_lat, around), findings
+        )
+        findings.understand("Stations", f"{len(stations):,} listed in {chosen.stations}")
+    if feed is not None and roads is not None:
+        known = {station.id for station in stations}
+        table = feed.table("stops.txt", COLUMNS)
+        table = table.keep(table.cells("id").is_in(list(stops - known)).fill_null(False).to_numpy())
+        stations += listed_stations(table, Coordinates("network", around=around), findings)
+        findings.understand("Stations", f"{counted(len(table), 'stop')} from {settings.lines.gtfs}")
+    if roads is None and not stations:
+        raise InputError(
+            "network.matrix", "a matrix needs its stations", "Set network.stations to a table of them"
+        )
+    return stations
+
+
+def _special_places(settings: Settings, findings: Findings) -> dict[str, Place]:
+    """The hubs or the depot, by the key that names each."""
+    chosen, pattern = settings.network, settings.service.pattern
+    shape = SHAPES[pattern]
+    hubs = {f"network.hubs[{number}]": hub for number, hub in enumerate(chosen.hubs, 1)}
+    if chosen.hub is not None:
+        hubs = {"network.hub": chosen.hub}
+    if not (shape.starts_at_hub or shape.ends_at_hub):
+        if hubs:
+            findings.warn(f"The {pattern} pattern has no hub, so network.hub is not used.")
+        return {} if chosen.depot is None else {"network.depot": chosen.depot}
+    if chosen.depot is not None:
+        findings.warn(
+            f"With the {pattern} pattern vehicles are based at the hub, so network.depot is not used."
+        )
+    if shape.several_hubs and len(hubs) < 2:
+        raise InputError(
+            "network.hubs", f"the {pattern} pattern needs two hubs or more", 'Set network.hubs = ["A", "B"]'
+        )
+    if not shape.several_hubs and len(hubs) != 1:
+        remedy = (
+            'Set network.hub to a station\'s id or to [lon, lat], or set service.pattern = "point-to-point"'
+        )
+        raise InputError("network.hub", f"the {pattern} pattern needs exactly one hub", remedy)
+    return hubs
+
+
+def _find_or_add(key: str, place: Place, stations: list[Station], settings: Settings) -> str:
+    """The id of the station at a place. One is added for coordinates where there is none."""
+    ids = [station.id for station in stations]
+    if isinstance(place, str):
+        if (position := match_ids(pl.Series([place.strip()]), ids)[0]) >= 0:
+            return ids[position]
+        meant = nearest_name(place, ids) or "the id of a listed station"
+        raise InputError(
+            key,
+            f"no station with coordinates has the id {place!r}",
+            f"Change it to {meant}, or to [lon, lat]",
+        )
+    if abs(place[0]) > 180 or abs(place[1]) > 90:
+        raise InputError(
+            key, f"{list(place)} is not a longitude and a latitude", "Write [lon, lat], in degrees"
+        )
+    if stations:
+        position, away_m = nearest(np.zeros((1, 2)), Projection(*place).to_xy(lonlat_of(stations)))
+        if away_m[0] <= (settings.network.max_snap_m if settings.network.matrix else SAME_PLACE_M):
+            return ids[position[0]]
+    if settings.network.matrix:
+        raise InputError(
+            key, f"no station of the matrix lies at {list(place)}", "Give a station's id instead"
+        )
+    name = key.removeprefix("network.").replace("s[", "").removesuffix("]")
+    while name in ids:
+        name += "_"
+    stations.append(Station(name, name.capitalize(), *place))
+    return name
+
+
+def _on_roads(
+    roads: Roads, stations: list[Station], special: dict[str, str], max_snap_m: float, findings: Findings
+) -> list[Station]:
+    """The stations that are near a usable road. The others are reported."""
+    lonlat = lonlat_of(stations)
+    away_m = roads.stopping_node(roads.projection.to_xy(lonlat))[1]
+    far = {station.id: position for position, station in enumerate(stations) if away_m[position] > max_snap_m}
+    for key, name in special.items():
+        if name in far:
+            swapped_m = roads.stopping_node(roads.projection.to_xy(lonlat[[far[name]], ::-1]))[1][0]
+            raise InputError(
+                key,
+                f"{name} is {away_m[far[name]]:,.0f} m from any road that vehicles can both reach and leave",
+                "Longitude and latitude look swapped: write [lon, lat]"
+                if swapped_m <= max_snap_m
+                else "Move it, add the roads that lead to it and back, or raise network.max_snap_m",
+            )
+    for name, position in far.items():
+        station = stations[position]
+        findings.leave_out(station.file, "stations", "far from any usable road", [station.row], [name])
+    if far:
+        listed = some([f"{name} ({away_m[position]:,.0f} m)" for name, position in far.items()])
+        findings.warn(f"Stations further than network.max_snap_m from a usable road are left out: {listed}.")
+    return [station for station in stations if station.id not in far]
+
+
+def _connected(router: Router, stations: list[Station], hubs: tuple[int, ...], depot: int | None) -> Network:
+    ids, names = tuple(s.id for s in stations), tuple(s.name for s in stations)
+    lonlat = lonlat_of(stations)
+    router_key = digest(router)
+    key = digest(router_key, ids, names, lonlat, hubs, depot)
+    if (network := _latest.get(key)) is not None:
+        return network
+
+    def drives() -> Arrays:
+        on_roads = isinstance(router, Roads)
+        nodes = router.stopping_node(router.projection.to_xy(lonlat))[0] if on_roads else np.arange(len(ids))
+        network = connect(router, ids, names, lonlat, nodes)
+        return {"station_node": nodes, "drive_s": network.drive_s, "drive_m": network.drive_m}
+
+    arrays = cached("drives", (router_key, lonlat), drives)
+    network = Network(
+        router, ids, names, lonlat, arrays["station_node"], arrays["drive_s"], arrays["drive_m"], hubs, depot
+    )
+    _latest.clear()
+    _latest[key] = network
+    return network

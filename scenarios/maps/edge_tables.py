@@ -1,0 +1,91 @@
+"""Roads from a table of nodes and a table of directed edges."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+
+from scenarios.arrays import Floats, Ints, starts_of
+from scenarios.findings import Findings
+from scenarios.geometry import Projection
+from scenarios.maps.tags import FOOTWAYS, MOTORWAYS
+from scenarios.roads import Roads
+from scenarios.settings.inputs import NetworkSettings
+from scenarios.tables.coordinates import LAT, LON, Coordinates
+from scenarios.tables.header import Column
+from scenarios.tables.table import Table, read_table
+
+NODES = {"id": Column("id|node|node_id|osmid", required=True), "lon": LON, "lat": LAT}
+EDGES = {
+    "from": Column("from|from_node|from_id|source|u", required=True),
+    "to": Column("to|to_node|to_id|target|v", required=True),
+    "length_m": Column("length_m|length|distance_m"),
+    "time_s": Column("time_s|travel_time|travel_time_s|seconds"),
+    "speed_kph": Column("speed_kph"),
+    "highway": Column("highway"),
+    "class": Column("class|road_class"),
+    "walk": Column("walk|walkable"),
+    "geometry": Column("geometry|wkt"),
+}
+
+
+def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float], findings: Findings) -> Roads:
+    nodes = read_table(findings.path(str(settings.nodes)), NODES, findings)
+    edges = read_table(findings.path(str(settings.edges)), EDGES, findings)
+    edges.warn_of_misspelt(EDGES, findings)
+    ids = nodes.texts("id")
+    repeated = ~nodes.cells("id").is_first_distinct().to_numpy()
+    nodes.refuse(repeated, "id", "is used twice", "Give every node an id of its own")
+    coordinates = Coordinates("network", settings.crs, settings.swap_lon_lat)
+    lonlat = coordinates.read(nodes)
+    nodes.refuse(np.isnan(lonlat[:, 0]), "id", "has no usable coordinates", "Correct them")
+    projection = Projection.around(lonlat)
+    xy = projection.to_xy(lonlat)
+    nodes.refuse(~np.isfinite(xy[:, 0]), "id", "lies far from all the others", "Correct its coordinates")
+    tail, head = (edges.lookup(key, ids, f"nodes of {findings.short(nodes.where)}") for key in ("from", "to"))
+    owner, bends = _bends(edges)
+    bend_xy = projection.to_xy(coordinates.convert(bends, edges.where))
+    length_m = edges.numbers("length_m", default=np.nan)
+    if np.isnan(length_m).any():
+        length_m = np.where(np.isnan(length_m), _drawn_length_m(xy[tail], owner, bend_xy, xy[head]), length_m)
+    kinds = edges.cells("highway" if "highway" in edges else "class").str.to_lowercase().fill_null("road")
+    class_kph = kinds.replace_strict(dict(speeds_kph), default=speeds_kph["road"]).to_numpy()
+    given_kph = edges.numbers("speed_kph", default=0)
+    time_s = edges.numbers("time_s", default=np.nan)
+    guessed_s = 3.6 * length_m / np.where(given_kph > 0, given_kph, class_kph) / settings.speed_factor
+    guessed_s[kinds.is_in(FOOTWAYS - speeds_kph.keys()).to_numpy()] = np.inf
+    edges.refuse(time_s > 86_400, "time_s", "is more than a day", "Give it in seconds, or remove the row")
+    edges.refuse(
+        length_m > 500_000, "length_m", "is more than 500 km", "Give it in metres, or remove the row"
+    )
+    return Roads(
+        projection,
+        xy,
+        tail,
+        head,
+        length_m,
+        np.where(np.isnan(time_s), guessed_s, time_s),
+        np.where(edges.blank("walk"), (kinds != "motorway").to_numpy(), edges.flags("walk")),
+        kinds.is_in(MOTORWAYS).to_numpy(),
+        starts_of(owner, len(edges)),
+        bend_xy,
+        from_openstreetmap="highway" in edges,
+        stops_anywhere=True,
+    )
+
+
+def _bends(edges: Table) -> tuple[Ints, Floats]:
+    """The points inside each edge's line, and which edge each belongs to."""
+    shapes = shapely.from_wkt(edges.cells("geometry").to_numpy(), on_invalid="ignore")
+    wrong = ~edges.blank("geometry") & (shapely.get_type_id(shapes) != shapely.GeometryType.LINESTRING)
+    edges.refuse(wrong, "geometry", "is not a line", "Write LINESTRING (lon lat, lon lat), or leave it blank")
+    points, owner = shapely.get_coordinates(shapes, return_index=True)
+    inner = (np.diff(owner, prepend=-1) == 0) & (np.diff(owner, append=-1) == 0)
+    return owner[inner], points[inner]
+
+
+def _drawn_length_m(tail_xy: Floats, owner: Ints, bend_xy: Floats, head_xy: Floats) -> Floats:
+    edge = np.r_[np.arange(len(tail_xy)), owner, np.arange(len(tail_xy))]
+    order = np.argsort(edge, kind="stable")
+    lines = shapely.linestrings(np.vstack([tail_xy, bend_xy, head_xy])[order], indices=edge[order])
+    return np.asarray(shapely.length(lines))

@@ -1,0 +1,102 @@
+"""Roads from a graph saved by OSMnx, old or new."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+from xml.etree import ElementTree
+
+import numpy as np
+import shapely
+
+from scenarios.arrays import Floats
+from scenarios.errors import InputError
+from scenarios.maps.tags import FOOTWAYS, MOTORWAYS, Use, speed_kph, use_of
+from scenarios.maps.ways import Ways
+from scenarios.roads import Roads
+from scenarios.tables.coordinates import Coordinates
+
+Street = tuple[str, str, bytes]  # its two nodes and its points
+
+
+def read_graphml(data: bytes, where: object, speeds_kph: Mapping[str, float], crs: str | None) -> Roads:
+    try:
+        root = ElementTree.fromstring(data)
+        names = {key.attrib["id"]: key.get("attr.name", "") for key in root.iterfind("{*}key")}
+        graph = root.findall("{*}graph")[0]
+        nodes = {node.attrib["id"]: _values(node, names) for node in graph.iterfind("{*}node")}
+        places = {name: (float(node["x"]), float(node["y"])) for name, node in nodes.items()}
+        streets = _streets(graph, names, places, speeds_kph)
+    except (ElementTree.ParseError, LookupError, ValueError, shapely.errors.GEOSException) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        remedy = "Save it again with osmnx.save_graphml"
+        raise InputError(where, f"it is not an OSMnx graph ({cause})", remedy) from error
+    # Old versions write the coordinate system as "{'init': 'epsg:4326'}".
+    saved_crs = re.sub(r"^\{'init': '(.*?)'.*", r"\1", _values(graph, names).get("crs", ""))
+    shapes = [np.frombuffer(points).reshape(-1, 2) for _, _, points in streets]
+    lonlat = Coordinates("network", crs or saved_crs or None).convert(
+        np.vstack([np.zeros((0, 2)), *shapes]), where
+    )
+    if np.isnan(lonlat).any():
+        raise InputError(where, "some of its nodes have impossible coordinates", "Correct their x and y")
+    ways, index, bends = Ways(where), {name: at for at, name in enumerate(nodes)}, count(len(nodes))
+    ends = np.cumsum([len(shape) for shape in shapes], dtype=np.int64)
+    for ((tail, head, _), use), shape in zip(streets.items(), np.split(lonlat, ends), strict=False):
+        references = [index[tail], *(next(bends) for _ in shape[2:]), index[head]]
+        ways.add(references, list(map(tuple, shape.tolist())), use)
+    return ways.to_roads()
+
+
+def _values(element: ElementTree.Element, names: Mapping[str, str]) -> dict[str, str]:
+    return {names[value.attrib["key"]]: (value.text or "").strip() for value in element.iterfind("{*}data")}
+
+
+def _streets(
+    graph: ElementTree.Element,
+    names: Mapping[str, str],
+    places: Mapping[str, tuple[float, float]],
+    speeds_kph: Mapping[str, float],
+) -> dict[Street, Use]:
+    """The graph's edges, with the two directions of a street made one."""
+    streets: dict[Street, Use] = {}
+    for edge in graph.iterfind("{*}edge"):
+        tail, head, tags = edge.attrib["source"], edge.attrib["target"], _values(edge, names)
+        if graph.get("edgedefault") == "undirected" and (tags.get("from"), tags.get("to")) == (head, tail):
+            tail, head = head, tail
+        use, shape = _use(tags, speeds_kph), _shape(tags.get("geometry"), places[tail], places[head])
+        if graph.get("edgedefault") == "undirected" and tags.get("oneway") != "True":
+            use = replace(use, backward_kph=use.forward_kph)
+        opposite = head, tail, shape[::-1].tobytes()
+        if opposite in streets:
+            streets[opposite] = replace(
+                streets[opposite], backward_kph=max(use.forward_kph, streets[opposite].backward_kph)
+            )
+        elif use.forward_kph >= streets.get((tail, head, shape.tobytes()), use).forward_kph:
+            known = streets.get((tail, head, shape.tobytes()), use)
+            streets[tail, head, shape.tobytes()] = replace(use, backward_kph=known.backward_kph)
+    return streets
+
+
+def _shape(text: str | None, tail: tuple[float, float], head: tuple[float, float]) -> Floats:
+    points = shapely.get_coordinates(shapely.from_wkt(text)) if text else np.array([tail, head])
+    if np.linalg.norm(points[0] - tail) > np.linalg.norm(points[-1] - tail):
+        points = points[::-1]
+    return np.vstack([tail, points[1:-1], head])
+
+
+def _use(values: Mapping[str, str], speeds_kph: Mapping[str, float]) -> Use:
+    """An edge runs one way. Where OSMnx merged several ways into it, a tag is a list of their values."""
+    listed = {
+        key: re.findall(r"'([^']*)'", text) if text.startswith("[") else [text]
+        for key, text in values.items()
+    }
+    tags = {key: ";".join(texts) for key, texts in listed.items() if any(texts) and "oneway" not in key}
+    kinds = listed.get("highway") or ["road"]
+    kind = min(
+        kinds, key=lambda kind: (kind not in MOTORWAYS, kind not in FOOTWAYS, speeds_kph.get(kind, 999))
+    )
+    use = use_of(tags | {"highway": kind, "oneway": "yes"}, speeds_kph)
+    own_kph = speed_kph(tags.get("speed_kph"))
+    if float(tags.get("travel_time", 0)) > 0 and float(tags.get("length", 0)) > 0:
+        own_kph = 3.6 * float(tags["length"]) / float(tags["travel_time"])
+    return replace(use, forward_kph=own_kph) if own_kph and use.forward_kph else use

@@ -1,0 +1,66 @@
+"""Roads from whichever source the study names."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+
+from scenarios.cache import Arrays, cached
+from scenarios.errors import InputError
+from scenarios.files import read_bytes
+from scenarios.findings import Findings
+from scenarios.geometry import Projection
+from scenarios.maps.edge_tables import read_edge_tables
+from scenarios.maps.tags import class_speeds
+from scenarios.roads import Roads
+from scenarios.settings.inputs import NetworkSettings
+
+
+def read_roads(settings: NetworkSettings, findings: Findings) -> Roads:
+    speeds_kph = class_speeds(settings.speeds_kph)
+    if settings.roads is not None:
+        roads = _read_map(settings, speeds_kph, findings)
+        roads = replace(roads, time_s=roads.time_s / settings.speed_factor)
+    elif settings.nodes is not None:
+        roads = read_edge_tables(settings, speeds_kph, findings)
+    else:
+        remedy = "Set network.roads to a map, or network.nodes and network.edges, or network.matrix"
+        raise InputError("[network]", "the study names no roads", remedy)
+    source = settings.roads or settings.edges
+    if roads.connected.sum() < 2 or not (roads.stops_anywhere or len(roads.kerb_nodes)):
+        remedy = "Give a two-way street an edge in each direction, and include ordinary streets"
+        raise InputError(source, "a vehicle can get from no street to another and back", remedy)
+    driven = np.isfinite(roads.time_s)
+    usable_m = roads.length_m[driven & roads.connected[roads.tail] & roads.connected[roads.head]].sum()
+    share = usable_m / max(roads.length_m[driven].sum(), 1e-9)
+    findings.understand(
+        "Roads",
+        f"{source}: {len(roads.node_xy):,} nodes; {usable_m / 1000:,.0f} km to drive, counting each direction"
+        + (f"; {1 - share:.1%} of the roads cannot be reached or left" if share < 0.9995 else ""),
+    )
+    if share < 0.7:
+        findings.warn(
+            f"Only {share:.0%} of the roads in {source} join up. Check that the map is not cut too tightly."
+        )
+    return roads
+
+
+def _read_map(settings: NetworkSettings, speeds_kph: dict[str, float], findings: Findings) -> Roads:
+    path = findings.path(str(settings.roads))
+    data = read_bytes(path)
+
+    def prepare() -> Arrays:
+        if b"<graphml" in data[:8000].replace(b"\x00", b""):
+            from scenarios.maps.graphml import read_graphml
+
+            roads = read_graphml(data, path, speeds_kph, settings.crs)
+        else:
+            from scenarios.maps.osm import read_osm
+
+            roads = read_osm(data, path, speeds_kph)
+        values = {field.name: getattr(roads, field.name) for field in fields(roads)}
+        arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+        return arrays | {"centre": np.array([roads.projection.lon, roads.projection.lat])}
+
+    arrays = cached("roads", (data, speeds_kph, settings.crs), prepare)
+    centre = Projection(*arrays.pop("centre").tolist())
+    return Roads(centre, **arrays, from_openstreetmap=True, stops_anywhere=False)

@@ -1,0 +1,99 @@
+"""Stations from a table, from a feed, or spaced along the streets."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+import shapely
+
+from scenarios import limits
+from scenarios.arrays import Floats, Ints
+from scenarios.cache import Arrays, cached
+from scenarios.errors import InputError
+from scenarios.findings import Findings
+from scenarios.geometry import spaced
+from scenarios.polygons import read_polygons
+from scenarios.roads import Roads
+from scenarios.settings.inputs import NetworkSettings
+from scenarios.tables.coordinates import LAT, LON, UNPLACED, Coordinates
+from scenarios.tables.header import Column
+from scenarios.tables.table import Table
+
+COLUMNS = {
+    "id": Column("id|station|station_id|stop_id|stop", required=True),
+    "name": Column("name|station_name|stop_name"),
+    "lon": LON,
+    "lat": LAT,
+    "location_type": Column("location_type"),
+}
+# With no spacing given, stations stand this far apart, or further if there would be more than so many.
+USUAL_SPACING_M, USUAL_MOST = 250.0, 800
+
+
+@dataclass(frozen=True)
+class Station:
+    id: str
+    name: str
+    lon: float
+    lat: float
+    file: str = ""
+    row: int = 0
+
+
+def lonlat_of(stations: Iterable[Station]) -> Floats:
+    return np.array([(station.lon, station.lat) for station in stations], dtype=float).reshape(-1, 2)
+
+
+def listed_stations(table: Table, coordinates: Coordinates, findings: Findings) -> list[Station]:
+    """The stations of a table, or of a feed's `stops.txt` without its entrances and parent stations."""
+    table = table.keep(table.cells("location_type").fill_null("0").is_in(["0", "0.0"]).to_numpy())
+    ids, names, lonlat = table.texts("id"), table.cells("name").to_list(), coordinates.read(table)
+    stations: dict[str, Station] = {}
+    for position, row in enumerate(table.rows.tolist()):
+        name = ids[position]
+        station = Station(name, names[position] or name, *lonlat[position].tolist(), table.where, row)
+        if np.isnan(station.lon):
+            findings.leave_out(table.where, "stations", UNPLACED, [row], [name])
+        elif name not in stations:
+            stations[name] = station
+        elif (stations[name].lon, stations[name].lat) == (station.lon, station.lat):
+            findings.leave_out(table.where, "stations", "duplicate id", [row], [name])
+        else:
+            cause = f"is also the id of another place, in row {stations[name].row}"
+            raise table.fault(position, "id", cause, "Give every station an id of its own")
+    return list(stations.values())
+
+
+def generated_stations(
+    roads: Roads, given: list[Station], settings: NetworkSettings, findings: Findings
+) -> list[Station]:
+    """Stations at junctions where possible, a spacing away from each other and from those given."""
+    nodes = roads.kerb_nodes
+    if settings.area is not None:
+        area = shapely.union_all([area.shape for area in read_polygons(findings.path(settings.area))])
+        nodes = nodes[shapely.contains_xy(area, roads.projection.to_lonlat(roads.node_xy[nodes]))]
+    if not len(nodes):
+        remedy = "Draw network.area over the town's streets, with longitude first, or list network.stations"
+        raise InputError(settings.area or "[network]", "there is no street to put a station on", remedy)
+    nodes = nodes[np.argsort(-roads.streets_at[nodes], kind="stable")]
+    xy = np.vstack([roads.projection.to_xy(lonlat_of(given)), roads.node_xy[nodes]])
+    layout = cached(
+        "stations", (xy, len(given), settings.spacing_m), lambda: _layout(xy, len(given), settings.spacing_m)
+    )
+    chosen: Ints = layout["chosen"]
+    findings.understand("Stations", f"{len(chosen):,} generated, at least {layout['spacing_m']:.0f} m apart")
+    taken = {station.id for station in given}
+    ids = (name for number in count(1) if (name := f"S{number}") not in taken)
+    lonlat = roads.projection.to_lonlat(xy[chosen]).round(7)
+    return [
+        Station(name, name, lon, lat) for (lon, lat), name in zip(sorted(lonlat.tolist()), ids, strict=False)
+    ]
+
+
+def _layout(xy: Floats, given: int, spacing_m: float | None) -> Arrays:
+    trial_m = spacing_m or USUAL_SPACING_M
+    while len(chosen := spaced(xy, trial_m, given)) > USUAL_MOST and spacing_m is None:
+        trial_m = 50 * np.ceil(trial_m * np.sqrt(len(chosen) / USUAL_MOST) / 50)
+    limits.STATIONS.check(given + len(chosen), "network.spacing_m")
+    return {"chosen": chosen, "spacing_m": np.array(trial_m)}

@@ -1,0 +1,149 @@
+"""The wanted columns of a CSV file, a workbook or a Parquet file, as text."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+import polars as pl
+
+from scenarios import limits
+from scenarios.errors import InputError
+from scenarios.findings import some
+from scenarios.tables.header import ROWS_ABOVE, Column, best_row, locate
+
+# Python's reader forgives stray quotes and spaces. With no quotes, or above this size, Polars goes first.
+FORGIVING_BYTES = 2_000_000
+SURPLUS = "surplus"  # the column for whatever a row holds beyond its header
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The rows below a header, with a column for each wanted key that was found."""
+
+    frame: pl.DataFrame
+    header: Sequence[str]
+    found: Mapping[str, int]
+    first_row: int
+    delimiter: str = ""
+
+
+def read_csv(data: bytes, wanted: Mapping[str, Column], where: object) -> Cells:
+    limits.ROWS.check(data.count(b"\n"), where)
+    head = data[:60_000].decode(errors="ignore").split("\n")[:ROWS_ABOVE]
+    tried = {mark: [next(_rows([line], mark), []) for line in head] for mark in ",;\t|"}
+    delimiter = max(tried, key=lambda mark: (best_row(tried[mark], wanted)[0], "".join(head).count(mark)))
+    above = best_row(tried[delimiter], wanted)[1]
+    start = sum(map(len, islice(io.BytesIO(data), above)))
+    stream = io.BytesIO(data)
+    stream.seek(start)
+    rows = _rows(io.TextIOWrapper(stream, encoding="utf-8", newline=""), delimiter)
+    try:
+        header = _trimmed(next(rows, []))
+        found = locate(header, wanted, where)
+        columns, frame = {**found, SURPLUS: len(header)}, None
+        if len(data) > FORGIVING_BYTES or b'"' not in data:
+            frame = _fast_frame(memoryview(data)[start:], delimiter, columns)
+        if frame is None:
+            frame = _forgiving_frame(rows, delimiter, columns)
+    except csv.Error as error:
+        remedy = 'Close any quotation mark (") that is left open there or above'
+        raise InputError(
+            f"{where}, row {above + rows.line_num}", f"it is not CSV ({error})", remedy
+        ) from error
+    return Cells(frame, header, found, above + 2, delimiter)
+
+
+def _rows(lines: "Sequence[str] | io.TextIOWrapper", delimiter: str) -> "csv.Reader":
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _trimmed(header: Sequence[object]) -> list[str]:
+    names = [str(name or "").strip() for name in header]
+    while names and not names[-1]:
+        names.pop()
+    return names
+
+
+def _forgiving_frame(rows: "csv.Reader", delimiter: str, columns: Mapping[str, int]) -> pl.DataFrame:
+    width, line = columns[SURPLUS], rows.line_num
+    cells: dict[str, list[str]] = {key: [] for key in columns}
+    for row in rows:
+        if rows.line_num > line + 1 and any(
+            part.count(delimiter) >= max(2, width - 1) for cell in row for part in cell.split("\n")[1:]
+        ):
+            raise csv.Error(f"a quoted cell runs over {rows.line_num - line} rows")
+        line = rows.line_num
+        row = (
+            [*row[:width], "".join(row[width:])] if len(row) > width else row + [""] * (width + 1 - len(row))
+        )
+        for key, at in columns.items():
+            cells[key].append(row[at])
+    return pl.DataFrame(cells, schema=dict.fromkeys(columns, pl.String))
+
+
+def _fast_frame(body: memoryview, delimiter: str, columns: Mapping[str, int]) -> pl.DataFrame | None:
+    # A header of our own, one column wider, shows up the rows that have too many cells.
+    header = delimiter.join(map(str, range(columns[SURPLUS] + 1))).encode()
+    with suppress(pl.exceptions.PolarsError):
+        frame = pl.read_csv(
+            b"".join([header, b"\n", body]),
+            separator=delimiter,
+            infer_schema=False,
+            columns=[str(at) for at in sorted(set(columns.values()))],
+            truncate_ragged_lines=True,
+        )
+        if not any(frame.select(pl.all().str.contains(r'^\s+"').any()).row(0)):
+            return frame.slice(1).select(**{key: str(at) for key, at in columns.items()})
+    return None
+
+
+def read_parquet(data: bytes, wanted: Mapping[str, Column], where: object) -> Cells:
+    try:
+        source = pl.scan_parquet(data)
+        schema = source.collect_schema()
+        limits.ROWS.check(source.select(pl.len()).collect().item(), where)
+        header = schema.names()
+        found = locate(header, wanted, where)
+        frame = source.select(**{key: pl.nth(at).cast(pl.String) for key, at in found.items()}).collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        raise InputError(where, f"it is not a readable Parquet file ({error})", "Export it again") from error
+    return Cells(frame, header, found, 1)
+
+
+def read_workbook(data: bytes, wanted: Mapping[str, Column], where: object, sheet: str | None) -> Cells:
+    import fastexcel
+
+    try:
+        book = fastexcel.read_excel(data)
+        if sheet is not None and sheet not in book.sheet_names:
+            raise InputError(
+                where, f"it has no sheet {sheet!r}", f"Choose one of {some(book.sheet_names, 20)}"
+            )
+        frames = [
+            book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+            for name in ([sheet] if sheet else book.sheet_names)
+        ]
+    except fastexcel.FastExcelError as error:
+        cause = re.sub(r"\s+", " ", str(error))
+        raise InputError(
+            where, f"it is not a readable workbook ({cause})", "Save it again as .xlsx"
+        ) from error
+    headers = [best_row(frame.head(ROWS_ABOVE).rows(), wanted) for frame in frames]
+    scores = [score for score, _ in headers]
+    if max(scores) and scores.count(max(scores)) > 1:
+        alike = [name for name, score in zip(book.sheet_names, scores, strict=True) if score == max(scores)]
+        remedy = "Keep one of them; for trips, you can name it in demand.sheet"
+        raise InputError(where, f"the sheets {some(alike)} all hold such a table", remedy)
+    frame, above = frames[scores.index(max(scores))], headers[scores.index(max(scores))][1]
+    header = _trimmed(frame.row(above) if len(frame) else [])
+    found = locate(header, wanted, where)
+    return Cells(
+        frame.slice(above + 1).select(**{key: pl.nth(at) for key, at in found.items()}),
+        header,
+        found,
+        above + 2,
+    )

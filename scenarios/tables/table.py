@@ -1,0 +1,176 @@
+"""A user's table, whatever its format, with the row numbers that messages need."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from scenarios.arrays import Bools, Floats, Ints
+from scenarios.errors import InputError, nearest_name
+from scenarios.files import open_zip, read_bytes, to_utf8, unpacking
+from scenarios.findings import Findings, some
+from scenarios.tables import formats
+from scenarios.tables.header import Column
+from scenarios.tables.numbers import BLANKS, AmbiguousNumberError, read_numbers
+
+YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "si", "sí", "sim", "wahr", "vrai")
+GUARDED = r"^'(['=+@-])"  # the apostrophe that keeps a spreadsheet from taking text for a formula
+NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "nein", "non", "não", "falsch", "faux")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Trimmed text cells under the wanted keys; a blank cell is null."""
+
+    where: str
+    frame: pl.DataFrame
+    header: Sequence[str]
+    headings: Mapping[str, str]  # the file's own name for each key that was found
+    delimiter: str = ""
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.headings
+
+    @property
+    def rows(self) -> Ints:
+        return self.frame["row"].to_numpy().astype(np.int64)
+
+    @property
+    def overfull(self) -> Bools:
+        """Rows with more cells than the header, which an unquoted delimiter has probably shifted."""
+        if formats.SURPLUS not in self.frame:
+            return np.zeros(len(self), dtype=bool)
+        return self.frame[formats.SURPLUS].is_not_null().to_numpy()
+
+    def refuse_overfull(self) -> None:
+        for row in self.rows[self.overfull][:1]:
+            remedy = f"Put quotation marks around any cell that contains {self.delimiter!r}"
+            raise InputError(f"{self.where}, row {row}", "it has more cells than the header", remedy)
+
+    def warn_of_misspelt(self, wanted: Mapping[str, Column], findings: Findings) -> None:
+        """An optional column under a mistyped heading would otherwise be ignored without a word."""
+        for heading in set(self.header) - set(self.headings.values()):
+            if meant := nearest_name(heading, wanted.keys() - self.headings.keys()):
+                findings.warn(
+                    f"In {findings.short(self.where)}, the column {heading!r} is not used. Should it be {meant}?"
+                )
+
+    def keep(self, rows: Bools) -> "Table":
+        return replace(self, frame=self.frame.filter(rows))
+
+    def cells(self, key: str) -> pl.Series:
+        """A column's text, which is all blank if the table lacks it."""
+        return self.frame[key] if key in self else pl.repeat(None, len(self), dtype=pl.String, eager=True)
+
+    def blank(self, key: str) -> Bools:
+        if key not in self:
+            return np.ones(len(self), dtype=bool)
+        return self.cells(key).str.to_lowercase().is_in(BLANKS).fill_null(True).to_numpy()
+
+    def texts(self, key: str) -> list[str]:
+        self.refuse(self.cells(key).is_null().to_numpy(), key, "is blank", "Fill it in, or remove the row")
+        return self.cells(key).to_list()
+
+    def loose_numbers(self, key: str, *, small: bool = False) -> Floats:
+        """A column's numbers, NaN where there is none. `small` says that none reaches a thousand."""
+        if key not in self:
+            return np.full(len(self), np.nan)
+        try:
+            return read_numbers(self.cells(key), self.delimiter, small)
+        except AmbiguousNumberError as error:
+            cause = "could have a decimal mark or a thousands separator"
+            raise self.fault(
+                error.position, key, cause, "Save the column without separators, or with two decimals"
+            ) from None
+
+    def numbers(self, key: str, default: float | None = None) -> Floats:
+        """A column of numbers from zero up. Blanks are faults unless there is a default."""
+        values = self.loose_numbers(key)
+        blank = self.blank(key) & (default is not None)
+        self.refuse(~(values >= 0) & ~blank, key, "is not a number from 0 up", "Correct it")
+        return np.where(blank, default or 0, values)
+
+    def flags(self, key: str, default: bool = False) -> Bools:
+        words, blank = self.cells(key).str.to_lowercase().fill_null(""), self.blank(key)
+        yes = words.is_in(YES).to_numpy()
+        self.refuse(~(yes | words.is_in(NO).to_numpy() | blank), key, "is neither yes nor no", "Write 1 or 0")
+        return np.where(blank, default, yes)
+
+    def lookup(self, key: str, ids: Sequence[str], what: str) -> Ints:
+        """Each cell's position in `ids`."""
+        positions = match_ids(self.cells(key), ids)
+        for position in np.flatnonzero(positions < 0)[:1]:
+            meant = nearest_name(self.cells(key)[int(position)] or "", ids[:10_000])
+            remedy = f"Add it there, or correct it{f' to {meant}' if meant else ''}"
+            self.refuse(positions < 0, key, f"is not among the {what}", remedy)
+        return positions
+
+    def refuse(self, wrong: Bools, key: str, cause: str, remedy: str) -> None:
+        """Raise on the first wrong cell, and list the other rows with the same fault."""
+        if wrong.any():
+            first, *others = np.flatnonzero(wrong).tolist()
+            also = f" (likewise in row {some(self.rows[others].tolist())})" if others else ""
+            raise self.fault(first, key, cause + also, remedy)
+
+    def fault(self, position: int, key: str, cause: str, remedy: str) -> InputError:
+        cell = self.cells(key)[position]
+        subject = self.headings.get(key, key) + ("" if cell is None else f" {cell[:80]!r}")
+        return InputError(f"{self.where}, row {self.rows[position]}", f"{subject} {cause}", remedy)
+
+
+def match_ids(cells: pl.Series, ids: Sequence[str]) -> Ints:
+    """Each cell's position in `ids`, or -1. Zeros that a spreadsheet dropped or added do not matter."""
+    known = pl.Series(ids, dtype=pl.String)
+    positions = pl.Series(np.arange(len(known)))
+    exact = cells.replace_strict(known, positions, default=None, return_dtype=pl.Int64)
+    if exact.has_nulls():
+        bare, bare_cells = (text.str.replace(r"^0*(\d+?)(\.0+)?$", "${1}") for text in (known, cells))
+        clear = bare.is_unique()
+        exact = exact.fill_null(
+            bare_cells.replace_strict(
+                bare.filter(clear), positions.filter(clear), default=-1, return_dtype=pl.Int64
+            )
+        )
+    return exact.fill_null(-1).to_numpy()
+
+
+def read_table(path: Path, wanted: Mapping[str, Column], findings: Findings) -> Table:
+    """A table in which every row has to be sound."""
+    table = parse_table(read_bytes(path), str(path), wanted, findings)
+    table.refuse_overfull()
+    if not len(table):
+        raise InputError(path, "it has no rows below its header", "Add some, or name another file")
+    return table
+
+
+def parse_table(
+    data: bytes, where: str, wanted: Mapping[str, Column], findings: Findings, sheet: str | None = None
+) -> Table:
+    """A table from a file's content, which tells its format better than its name does."""
+    if data.startswith(b"PK\x03\x04"):
+        archive = open_zip(data, where)
+        if len(members := [name for name in archive.namelist() if not name.startswith("__MACOSX")]) == 1:
+            with unpacking(where):
+                data = archive.read(members[0])
+    if data.startswith(b"PAR1"):
+        cells = formats.read_parquet(data, wanted, where)
+    elif data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        cells = formats.read_workbook(data, wanted, where, sheet)
+    else:
+        cells = formats.read_csv(to_utf8(data, where, findings), wanted, where)
+    headings = {key: cells.header[at] for key, at in cells.found.items()}
+    if not headings:
+        return Table(where, pl.DataFrame(schema={"row": pl.Int64}), cells.header, headings)
+    # ="007" is how exports keep a spreadsheet from dropping the zeros.
+    text = pl.all().str.strip_chars(" \t\n\u00a0\u202f\u200b\ufeff\u3000")
+    text = pl.when(text.str.starts_with('="')).then(text.str.slice(2).str.strip_suffix('"')).otherwise(text)
+    text = text.str.replace(GUARDED, "${1}")
+    frame = cells.frame.select(text.replace("", None)).with_row_index("row", cells.first_row)
+    empty = pl.all_horizontal(pl.col(list(headings)).is_null())
+    repeated_header = pl.all_horizontal(pl.col(key).eq_missing(name) for key, name in headings.items())
+    return Table(where, frame.filter(~empty & ~repeated_header), cells.header, headings, cells.delimiter)

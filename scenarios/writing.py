@@ -1,0 +1,66 @@
+"""Writing out parts of a study: its file, its stations, and the rows that were left out."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from scenarios.findings import portable
+from scenarios.output import write_whole
+from scenarios.settings.reading import apply_overrides, study_text, validate_settings
+from scenarios.spreadsheet import csv_text
+from scenarios.study import Study
+
+PATH_KEYS = (
+    *(f"network.{key}" for key in ("roads", "nodes", "edges", "matrix", "stations", "area")),
+    *(f"demand.{key}" for key in ("train", "test", "file", "synthetic.zones")),
+    "lines.file",
+    "lines.gtfs",
+    "measures.districts",
+)
+
+
+def write_study(source: Path, overrides: Sequence[str], target: Path) -> None:
+    """Copy a study file with overrides applied, keeping its comments and the files that its paths lead to."""
+    import tomlkit
+
+    document = tomlkit.parse(study_text(source))
+    apply_overrides(document, overrides)
+    validate_settings(document.unwrap(), source)
+    for key in PATH_KEYS:
+        *sections, name = key.split(".")
+        table = document
+        for section in sections:
+            table = table.get(section, {})
+        if name in table and not (path := portable(str(table[name]))).is_absolute():
+            table[name] = _leading_to(source.parent.resolve() / path, target.parent.resolve())
+    write_whole(target, tomlkit.dumps(document), [source])
+
+
+def _leading_to(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()
+
+
+def write_stations(study: Study, path: Path) -> None:
+    """Write the stations in use as the table that `network.stations` takes."""
+    network = study.network
+    lon, lat = network.station_lonlat.T
+    table = pl.DataFrame({"id": network.station_ids, "name": network.station_names, "lon": lon, "lat": lat})
+    write_whole(path, csv_text(table), study.inputs)
+
+
+def write_left_out(study: Study, path: Path) -> int:
+    """List the input rows that were left out or renamed, and count them. With none, nothing is written."""
+    rows = [
+        (left.file, row, left.kind, name, left.reason, "renamed" if left.kept else "left out")
+        for left in study.left_out
+        for row, name in zip(left.rows, left.ids, strict=True)
+    ]
+    if rows:
+        table = pl.DataFrame(rows, schema=["file", "row", "kind", "id", "reason", "action"], orient="row")
+        write_whole(path, csv_text(table.sort("file", "row")), study.inputs)
+    return len(rows)
