@@ -12,6 +12,7 @@ from typing import NamedTuple
 from planner.classic.block import Arc, Block, Chance, End, Move
 from planner.classic.size import Size
 from planner.mip import Model
+from planner.rides import Option
 from planner.runs import Stop
 
 
@@ -59,7 +60,10 @@ def add_times_and_limits(
     for variable, arc in enumerate(arcs, first_variable):
         if isinstance(arc.head, _Call):
             entering[arc.head][variable] = arc.tail
-    delay = {call: _add_delay(model, call.chance, list(tails)) for call, tails in entering.items()}
+    delay = {
+        call: _add_delay(model, call.chance.option, list(tails), block.day.day.weight)
+        for call, tails in entering.items()
+    }
     loads = {}
     for call, tails in entering.items():
         option = call.chance.option
@@ -76,13 +80,12 @@ def add_times_and_limits(
         model.row([*loads, chosen], [*(load[kind] for load in loads.values()), -limit], high=0)
 
 
-def _add_delay(model: Model, chance: Chance, entering: Sequence[int]) -> int:
+def _add_delay(model: Model, option: Option, entering: Sequence[int], weight: float) -> int:
     """Seconds after its earliest time at which a call is made, which are none if it is not."""
-    option = chance.option
     room_s = option.latest_s - option.earliest_s
-    delay = model.variable(option.cost_per_s, high=room_s)
+    delay = model.variable(weight * option.cost_per_s, high=room_s)
     model.row([delay, *entering], [1, *[-room_s] * len(entering)], high=0)
     if option.late_cost_per_s and option.due_s < option.latest_s:
-        late = model.variable(option.late_cost_per_s, high=math.inf)
+        late = model.variable(weight * option.late_cost_per_s, high=math.inf)
         model.row([delay, late], [1, -1], high=max(option.due_s - option.earliest_s, 0))
     return delay
