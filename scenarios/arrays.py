@@ -24,4 +24,4 @@ def spread(start: Ints, rows: Ints) -> tuple[Ints, Ints]:
 
 def round_up(seconds: Ints | Floats, step_s: int = 1) -> Ints:
     """Round up to a multiple of `step_s`, without letting 42.000000001 become 43."""
-    return np.ceil(np.asarray(seconds) / step_s - 1e-9).astype(np.int64) * step_s
+    return np.asarray(np.ceil(np.asarray(seconds) / step_s - 1e-9), dtype=np.int64) * step_s

@@ -51,8 +51,8 @@ def cautions(study: Study) -> Iterator[str]:
     if affected := int((objective.wait * direct_s < objective.detour).sum()):
         yield (
             f"For {counted(affected, 'training request')} a second of waiting costs less than one on board "
-            "(objective.wait is below objective.detour over the direct drive). Riders still board as early as "
-            "they can, so bounds hold only under that rule, and transit may come out ahead."
+            "(objective.wait is below objective.detour over the direct drive). Riders still board as "
+            "early as they can, so bounds hold only under that rule, and transit may come out ahead."
         )
     if left_out := _left_out(study):
         reasons = "; ".join(f"{count.reason} ({count.rows:,})" for count in left_out)

@@ -7,10 +7,15 @@ from pathlib import Path
 from scenarios.errors import InputError
 
 
-def write_whole(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
-    """Replace `path` by `content` in one step, so that no reader ever sees half a file."""
+def refuse_input(path: Path, inputs: Iterable[Path]) -> None:
+    """Raise if writing `path` would replace one of the inputs."""
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(path, "this file is one of the study's inputs", "Choose another --out")
+
+
+def write_whole(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
+    """Replace `path` by `content` in one step, so that no reader ever sees half a file."""
+    refuse_input(path, inputs)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

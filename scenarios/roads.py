@@ -72,10 +72,10 @@ class Roads:
             nodes.append(int(before[nodes[-1]]))
         path = np.array(nodes[::-1] if source != target else nodes * 2)
         if source == target or not len(self.bend_xy):
-            return self.node_xy[path]
+            return np.asarray(self.node_xy[path])
         keys, edges = self._fastest_edges
         step, bend = spread(self.bend_start, edges[np.searchsorted(keys, self._key(path[:-1], path[1:]))])
-        return np.insert(self.node_xy[path], step + 1, self.bend_xy[bend], axis=0)
+        return np.asarray(np.insert(self.node_xy[path], step + 1, self.bend_xy[bend], axis=0))
 
     def streets_xy(self) -> list[Floats]:
         driven = np.flatnonzero(np.isfinite(self.time_s))

@@ -59,7 +59,7 @@ def written_study(stations, edges, lines, train, test=None, *, hubs=(), depot=No
 
 
 def with_settings(study, *overrides):
-    """The same study with settings changed as in `--set`. Walks and the lines' capacities stay as they were."""
+    """The same study with settings changed as in `--set`. Walks and lines' capacities stay as they were."""
     document = study.settings.model_dump(mode="json", exclude_unset=True)
     apply_overrides(document, overrides)
     return replace(study, settings=validate_settings(document, "test study"))

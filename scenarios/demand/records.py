@@ -120,7 +120,7 @@ def _asked(sieve: _Sieve, arrival_key: str, calendar: Calendar) -> tuple[Moments
 
 
 def _on_service_day(asked: Moments, demand: DemandSettings) -> tuple[Floats, Floats]:
-    """The service day is the one on which the study's hours begin, so 00:30 may be 24:30 of the day before."""
+    """A service day is the one on which the study's hours begin: 00:30 may be 24:30 of the day before."""
     days_on = np.floor((asked.seconds - demand.start) / DAY_S)
     days_on = np.where(asked.seconds - days_on * DAY_S < demand.end, days_on, 0)
     return asked.day + days_on, asked.seconds - days_on * DAY_S
@@ -207,7 +207,7 @@ def _keep_one_day(sieve: _Sieve, day: Floats) -> None:
 
 
 def _duplicates(sieve: _Sieve, day: Floats) -> None:
-    """A repeated row is left out. Another trip under the same id stays, since exports often number the rider."""
+    """A repeated row is left out. Another trip under the same id stays: some exports number the rider."""
     if not sieve.ids.filter(sieve.kept).is_duplicated().any():
         return
     rows = sieve.table.frame.with_columns(id=sieve.ids, service_day=day, kept=sieve.kept)

@@ -74,7 +74,7 @@ def split_by_file(
 ) -> Split:
     read = {path: read_records(path, settings, network, findings, one_day=True) for path in (*train, *test)}
     dates = [[day for path in paths for day in read[path].day[:1]] for paths in (train, test)]
-    if shared := [date_of(day) for day in np.intersect1d(*dates)]:
+    if shared := [date_of(day) for day in np.intersect1d(dates[0], dates[1])]:
         findings.warn(f"Training and test files hold trips of the same dates: {some(shared)}.")
     return Split(
         {_day_name(path): read[path].requests for path in train},

@@ -110,7 +110,7 @@ def _junctions(random: np.random.Generator) -> tuple[Floats, Ints]:
 
 
 def _streets(xy: Floats) -> Ints:
-    """Two junctions are joined unless a third is nearer to both. That draws grids, and knits them together."""
+    """Two junctions are joined unless a third is nearer to both. That draws grids and joins them up."""
     sides = shapely.get_coordinates(shapely.delaunay_triangles(shapely.multipoints(xy), only_edges=True))
     ends = np.unique(np.sort(nearest(sides, xy)[0].reshape(-1, 2), axis=1), axis=0)
     apart_m = distances_m(xy, xy)

@@ -162,4 +162,4 @@ def _candidates(ground: Ground, graph: Ints, chosen: LineSettings) -> Ints:
     paths = np.vstack([branches(graph, root, worth, chosen.stops) for root in range(len(graph))])
     sizes = (paths >= 0).sum(axis=1)
     long_enough = min((chosen.stops + 1) // 2, np.sort(sizes)[-min(20 * chosen.count, len(sizes))])
-    return paths[sizes >= max(long_enough, min(2, sizes.max()))]
+    return np.asarray(paths[sizes >= max(long_enough, min(2, sizes.max()))])

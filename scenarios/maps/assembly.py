@@ -32,7 +32,7 @@ _latest: dict[str, Network] = {}
 def read_network(
     settings: Settings, findings: Findings, feed: Feed | None = None, stops: Set[str] = frozenset()
 ) -> Network:
-    """The network, with the given `stops` of a feed among its stations. It has a depot only if one is named."""
+    """The network, with those `stops` of a feed among its stations. It has a depot only if one is named."""
     chosen = settings.network
     roads = None if chosen.matrix is not None else read_roads(chosen, findings)
     stations = _listed(settings, feed, stops, roads, findings)
@@ -122,7 +122,7 @@ def _find_or_add(key: str, place: Place, stations: list[Station], settings: Sett
     ids = [station.id for station in stations]
     if isinstance(place, str):
         if (position := match_ids(pl.Series([place.strip()]), ids)[0]) >= 0:
-            return ids[position]
+            return ids[int(position)]
         meant = nearest_name(place, ids) or "the id of a listed station"
         raise InputError(
             key,
@@ -136,7 +136,7 @@ def _find_or_add(key: str, place: Place, stations: list[Station], settings: Sett
     if stations:
         position, away_m = nearest(np.zeros((1, 2)), Projection(*place).to_xy(lonlat_of(stations)))
         if away_m[0] <= (settings.network.max_snap_m if settings.network.matrix else SAME_PLACE_M):
-            return ids[position[0]]
+            return ids[int(position[0])]
     if settings.network.matrix:
         raise InputError(
             key, f"no station of the matrix lies at {list(place)}", "Give a station's id instead"

@@ -22,7 +22,7 @@ COLUMNS = {
 
 
 def read_matrix(name: str, ids: tuple[str, ...], lonlat: Floats, findings: Findings) -> Matrix:
-    """The matrix, with every pair that is missing or slower than a way through other stations given that way."""
+    """The matrix, in which a pair goes by way of other stations if it is missing or that is quicker."""
     table = read_table(findings.path(name), COLUMNS, findings)
     tail, head = (table.lookup(key, ids, "stations") for key in ("from", "to"))
     repeated = np.ones(len(table), dtype=bool)
@@ -48,7 +48,7 @@ def read_matrix(name: str, ids: tuple[str, ...], lonlat: Floats, findings: Findi
         )
     if quicker := int((seconds[ends] < time_s[known] - 0.001).sum()):
         findings.warn(
-            f"In {name}, going by way of another station is quicker for {counted(quicker, 'pair')}, and is used."
+            f"In {name}, a quicker way through another station replaces {counted(quicker, 'pair')}."
         )
     projection = Projection.around(lonlat)
     return Matrix(projection, projection.to_xy(lonlat), seconds, metres)

@@ -56,7 +56,7 @@ def _drawn_nodes(source: osmium.io.FileBuffer) -> dict[int, Point]:
 
 
 def _add(ways: Ways, points: list[tuple[int, Point | None]], use: Use, blocked: set[int]) -> None:
-    """Add the stretches of a way that lie within the extract. Next to a barrier, they are for walking only."""
+    """Add the stretches of a way that lie within the extract. Next to a barrier, people may only walk."""
     on_foot = replace(use, forward_kph=0, backward_kph=0)
     for _, stretch in groupby(points, key=lambda point: point[1] is None):
         known = [(reference, place) for reference, place in stretch if place is not None]

@@ -51,8 +51,8 @@ def listed_stations(table: Table, coordinates: Coordinates, findings: Findings) 
     ids, names, lonlat = table.texts("id"), table.cells("name").to_list(), coordinates.read(table)
     stations: dict[str, Station] = {}
     for position, row in enumerate(table.rows.tolist()):
-        name = ids[position]
-        station = Station(name, names[position] or name, *lonlat[position].tolist(), table.where, row)
+        name, (lon, lat) = ids[position], lonlat[position].tolist()
+        station = Station(name, names[position] or name, lon, lat, table.where, row)
         if np.isnan(station.lon):
             findings.leave_out(table.where, "stations", UNPLACED, [row], [name])
         elif name not in stations:

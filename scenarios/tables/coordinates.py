@@ -41,7 +41,7 @@ class Coordinates:
             raise InputError(
                 where,
                 f"longitude and latitude look swapped (longitude {given[0, 0]:g}, latitude {given[0, 1]:g})",
-                f"Swap them in the file, or set {self.section}.swap_lon_lat = {str(not self.swapped).lower()}",
+                f"Swap the columns, or set {self.section}.swap_lon_lat = {str(not self.swapped).lower()}",
             )
         return np.where((np.abs(points) <= (180, 90)).all(axis=1, keepdims=True), points, np.nan)
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -14,6 +15,9 @@ from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.findings import some
 from scenarios.tables.header import ROWS_ABOVE, Column, best_row, locate
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 # Python's reader forgives stray quotes and spaces. With no quotes, or above this size, Polars goes first.
 FORGIVING_BYTES = 2_000_000
@@ -34,7 +38,7 @@ class Cells:
 def read_csv(data: bytes, wanted: Mapping[str, Column], where: object) -> Cells:
     limits.ROWS.check(data.count(b"\n"), where)
     head = data[:60_000].decode(errors="ignore").split("\n")[:ROWS_ABOVE]
-    tried = {mark: [next(_rows([line], mark), []) for line in head] for mark in ",;\t|"}
+    tried = {mark: [next(_rows([line], mark), list[str]()) for line in head] for mark in ",;\t|"}
     delimiter = max(tried, key=lambda mark: (best_row(tried[mark], wanted)[0], "".join(head).count(mark)))
     above = best_row(tried[delimiter], wanted)[1]
     start = sum(map(len, islice(io.BytesIO(data), above)))
@@ -57,7 +61,7 @@ def read_csv(data: bytes, wanted: Mapping[str, Column], where: object) -> Cells:
     return Cells(frame, header, found, above + 2, delimiter)
 
 
-def _rows(lines: "Sequence[str] | io.TextIOWrapper", delimiter: str) -> "csv.Reader":
+def _rows(lines: "Sequence[str] | io.TextIOWrapper", delimiter: str) -> "Reader":
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
@@ -68,7 +72,7 @@ def _trimmed(header: Sequence[object]) -> list[str]:
     return names
 
 
-def _forgiving_frame(rows: "csv.Reader", delimiter: str, columns: Mapping[str, int]) -> pl.DataFrame:
+def _forgiving_frame(rows: "Reader", delimiter: str, columns: Mapping[str, int]) -> pl.DataFrame:
     width, line = columns[SURPLUS], rows.line_num
     cells: dict[str, list[str]] = {key: [] for key in columns}
     for row in rows:

@@ -109,7 +109,7 @@ def _spell_out_numbers(cells: pl.Series) -> pl.Series:
     if number.null_count() == len(cells):
         return cells
     value = pl.lit(number)
-    # Whole numbers could as well be seconds after midnight, and 7.30 a time, so neither is taken for a serial.
+    # Whole numbers could be seconds after midnight, and 7.30 a time, so neither is taken for a serial.
     serial = (value.is_between(0, 2) | value.is_between(20_000, 80_000)) & (value % 1 != 0).any()
     serial_s = ((value + SPREADSHEET_EPOCH + (value < 2)) * DAY_S).round()
     unix_s = (

@@ -36,7 +36,7 @@ def _decimal_mark(cells: pl.Series, delimiter: str) -> str:
         marked = cells.str.contains(rf"^[-+]?[\d{other}]*{mark}\d+([eE][-+]?\d+)?$")
         if (marked & ~cells.str.contains(rf"^[-+]?[1-9]\d{{0,2}}{mark}\d{{3}}$")).any():
             return mark[-1]
-    # What is left looks like 1,234 or 1.234. The mark that such a file would not use for decimals is in doubt.
+    # What is left looks like 1,234 or 1.234. The mark that such a file seldom has for decimals is in doubt.
     usual, unusual = (",", r"\.") if delimiter == ";" else (".", ",")
     doubtful = cells.str.contains(rf"^[-+]?\d+{unusual}\d{{3}}$").fill_null(False)
     if doubtful.any():

@@ -54,10 +54,10 @@ class Table:
 
     def warn_of_misspelt(self, wanted: Mapping[str, Column], findings: Findings) -> None:
         """An optional column under a mistyped heading would otherwise be ignored without a word."""
-        for heading in set(self.header) - set(self.headings.values()):
+        for heading in sorted(set(self.header) - set(self.headings.values())):
             if meant := nearest_name(heading, wanted.keys() - self.headings.keys()):
                 findings.warn(
-                    f"In {findings.short(self.where)}, the column {heading!r} is not used. Should it be {meant}?"
+                    f"{findings.short(self.where)}: the column {heading!r} is not used. Is it {meant}?"
                 )
 
     def keep(self, rows: Bools) -> "Table":

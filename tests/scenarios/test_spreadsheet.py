@@ -5,7 +5,7 @@ import polars as pl
 from hypothesis import given
 from hypothesis import strategies as st
 
-from experiments.spreadsheet import csv_text, read_csv
+from scenarios.spreadsheet import csv_text, read_csv
 
 
 def test_formulas_are_guarded_and_numbers_and_plain_names_are_not():
