@@ -54,6 +54,11 @@ def figure(name: str, units: Units, currency: str) -> Figure:
     }[metric.unit]
 
 
+def minutes(seconds: float) -> str:
+    amount = f"{round(seconds / 60, 1):,g}"
+    return f"{amount} minute{'' if amount == '1' else 's'}"
+
+
 def mode_label(mode: str) -> str:
     kind, _, seats = mode.partition("-")
     if kind == "rideshare":

@@ -1,10 +1,12 @@
 """The results in a few plain sentences. No difference is claimed that lies within the noise."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from experiments.statistics import Interval
 from experiments.summary import Summary
-from reports.figures import figure, mode_label
+from reports.figures import figure, minutes, mode_label
+from reports.terminal.console import counted
 
 _COMPARED = {
     "coverage": "coverage",
@@ -14,11 +16,20 @@ _COMPARED = {
 }
 
 
-def answer(summary: Summary) -> list[str]:
+@dataclass(frozen=True)
+class Sentence:
+    """The subject is set in bold, for the reader who skims."""
+
+    subject: str
+    rest: str
+
+
+def answer(summary: Summary) -> list[Sentence]:
     """The first sentence is the headline."""
     rivals = [mode for mode in summary.modes if mode != summary.reference]
-    sentences = [_headline(summary), _service(summary), *(_rival(summary, mode) for mode in rivals)]
-    return [sentence for sentence in (*sentences, _noise(summary, rivals)) if sentence]
+    if not summary.modes[summary.reference]["requests"].mean:
+        return [Sentence("There were no requests", "on the days replayed.")]
+    return [*_reference(summary), *(_rival(summary, mode) for mode in rivals), *_noise(summary, rivals)]
 
 
 def listed(words: Sequence[str]) -> str:
@@ -31,75 +42,66 @@ def within_noise(summary: Summary, mode: str, metric: str) -> bool:
     return bool(difference.standard_error) and not difference.excludes_zero
 
 
-def _headline(summary: Summary) -> str:
-    mode = summary.reference
-    name, requests = mode_label(mode), summary.modes[mode]["requests"].mean
-    if not requests:
-        return "There were no requests on the days replayed."
-    if not summary.modes[mode]["served"].mean:
-        return f"{name} serves none of the {_count(requests)} requests of an average day."
-    return (
-        f"{name} serves {_count(summary.modes[mode]['served'].mean)} of {_count(requests)} requests a day "
-        f"({_text(summary, mode, 'coverage')}), {_means(summary, mode)}."
-    )
-
-
-def _service(summary: Summary) -> str:
+def _reference(summary: Summary) -> Iterator[Sentence]:
     mode, metrics = summary.reference, summary.modes[summary.reference]
+    name, requests = mode_label(mode), _count(metrics["requests"].mean)
     if not metrics["served"].mean:
-        return ""
-    text = (
-        f"Its riders walk {_text(summary, mode, 'walk_s')} and wait {_text(summary, mode, 'wait_s')} minutes"
-    )
-    if metrics["checkpoints_on_time"].mean is None:
-        return f"{text} on average."
-    return f"{text} on average, and {_text(summary, mode, 'checkpoints_on_time')} of checkpoints are on time."
+        yield Sentence(name, f"serves none of the {requests} requests of an average day.")
+        return
+    served, coverage = _count(metrics["served"].mean), _text(summary, mode, "coverage")
+    yield Sentence(name, f"serves {served} of {requests} requests a day ({coverage}), {_means(summary, mode)}.")
+    ride = f"walk {_duration(metrics['walk_s'].mean)} and wait {_duration(metrics['wait_s'].mean)} on average"
+    if metrics["checkpoints_on_time"].mean is not None:
+        ride += f", and {_text(summary, mode, 'checkpoints_on_time')} of checkpoints are on time"
+    yield Sentence("Its riders", f"{ride}.")
 
 
-def _rival(summary: Summary, mode: str) -> str:
-    name, served = _in_sentence(mode), summary.modes[mode]["served"].mean
-    name = name[0].upper() + name[1:]
+def _rival(summary: Summary, mode: str) -> Sentence:
+    name, served = _in_sentence(mode).capitalize(), summary.modes[mode]["served"].mean
     if not served:
-        return f"{name} serves nobody."
-    facts = f"{name} serves {_count(served)} ({_text(summary, mode, 'coverage')}), {_means(summary, mode)}"
-    verdicts = list(_verdicts(summary, mode))
-    return f"{facts}: {listed(verdicts)}." if verdicts else f"{facts}."
+        return Sentence(name, "serves nobody.")
+    facts = f"serves {_count(served)} ({_text(summary, mode, 'coverage')}), {_means(summary, mode)}"
+    verdicts = listed(list(_verdicts(summary, mode)))
+    against = f": {verdicts} than {_in_sentence(summary.reference)}" if verdicts else ""
+    return Sentence(name, f"{facts}{against}.")
 
 
 def _verdicts(summary: Summary, mode: str) -> Iterator[str]:
     """A difference is the reference's value less the mode's."""
-    served, cost = (summary.differences[mode].get(name, Interval()) for name in ("served", "cost_per_rider"))
-    if served.mean and served.excludes_zero and not within_noise(summary, mode, "coverage"):
-        side = "fewer" if served.mean > 0 else "more"
-        yield f"{_count(abs(served.mean))} {side} than {_in_sentence(summary.reference)}"
-    if cost.mean and cost.excludes_zero:
-        yield f"{'cheaper' if cost.mean > 0 else 'dearer'} per rider"
+    for metric, words in ("coverage", "{} coverage"), ("cost_per_rider", "a {} cost per rider"):
+        difference = summary.differences[mode].get(metric, Interval())
+        if difference.mean and difference.excludes_zero:
+            yield words.format("lower" if difference.mean > 0 else "higher")
 
 
-def _noise(summary: Summary, rivals: Sequence[str]) -> str:
+def _noise(summary: Summary, rivals: Sequence[str]) -> Iterator[Sentence]:
     if not rivals:
-        return ""
-    if summary.intervals_over == "nothing":
-        return "One day was replayed once, so nothing tells these differences from chance."
+        return
+    reference = _in_sentence(summary.reference)
     close = {
         mode: [words for metric, words in _COMPARED.items() if within_noise(summary, mode, metric)]
         for mode in rivals
     }
-    parts = [f"from {_in_sentence(mode)} in {listed(words)}" for mode, words in close.items() if words]
-    if parts:
-        return f"Within the noise are the differences {'; and '.join(parts)}."
     clear = [
         words
         for metric, words in _COMPARED.items()
         if all(summary.differences[mode].get(metric, Interval()).excludes_zero for mode in rivals)
     ]
-    reference = _in_sentence(summary.reference)
-    return f"The differences from {reference} in {listed(clear)} are all beyond the noise." if clear else ""
+    if summary.intervals_over == "nothing":
+        yield Sentence("One day was replayed once,", "so nothing tells these differences from chance.")
+    elif parts := [f"from {_in_sentence(mode)} in {listed(words)}" for mode, words in close.items() if words]:
+        yield Sentence("Within the noise:", f"these days do not tell {reference} {', or '.join(parts)}.")
+    elif clear:
+        yield Sentence("Beyond the noise:", f"every difference from {reference} in {listed(clear)}.")
+
+
+def _duration(seconds: float | None) -> str:
+    whole = round(seconds or 0)
+    return counted(whole, "second") if whole < 60 else minutes(whole)
 
 
 def _means(summary: Summary, mode: str) -> str:
-    vehicles = f"{summary.modes[mode]['vehicles'].mean or 0:,.0f}"
-    fleet = f"{vehicles} vehicle{'' if vehicles == '1' else 's'}"
+    fleet = counted(round(summary.modes[mode]["vehicles"].mean or 0), "vehicle")
     cost = "\N{NO-BREAK SPACE}".join(filter(None, [summary.currency, _text(summary, mode, "cost_per_rider")]))
     return f"with {fleet}, at {cost} a rider"
 

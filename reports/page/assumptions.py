@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from experiments.summary import Summary
 from reports.content.model import Content
-from reports.figures import KM_PER_MILE, mode_label
+from reports.figures import KM_PER_MILE, minutes, mode_label
 from reports.page.answer import listed
 from reports.terminal.console import counted
 from scenarios.settings import Settings
@@ -35,11 +35,6 @@ def assumptions(content: Content, summary: Summary) -> dict[str, str]:
         "Designs": " ".join(_designs(summary)),
     }
     return {topic: text for topic, text in topics.items() if text}
-
-
-def minutes(seconds: float) -> str:
-    amount = f"{round(seconds / 60, 1):,g}"
-    return f"{amount} minute{'' if amount == '1' else 's'}"
 
 
 def _length(metres: float, units: Units) -> str:

@@ -1,16 +1,16 @@
 """The report of a comparison."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from experiments.metrics import describe_metric
 from experiments.statistics import Interval
 from experiments.summary import Summary
 from reports.content.model import Content, Design, DrawnLine, TripTimes
-from reports.figures import Figure, figure
+from reports.figures import Figure, figure, minutes
 from reports.page.answer import answer, within_noise
-from reports.page.assumptions import assumptions, minutes
+from reports.page.assumptions import assumptions
 from reports.page.looks import looks_of
 from reports.page.rendering import render
 from scenarios.shape import SHAPES
@@ -65,10 +65,18 @@ def _occurs(summary: Summary, name: str) -> bool:
 def _groups(summary: Summary, groups: Mapping[str, Iterable[str]]) -> dict[str, list[Figure]]:
     known = {name for metrics in summary.modes.values() for name in metrics}
     figures = {
-        title: [figure(name, summary.units, summary.currency) for name in names if name in known]
+        title: [_row(summary, name) for name in names if name in known]
         for title, names in groups.items()
     }
     return {title: group for title, group in figures.items() if group}
+
+
+def _row(summary: Summary, name: str) -> Figure:
+    """Counts lose their decimal where it would say nothing."""
+    row = figure(name, summary.units, summary.currency)
+    means = [metrics[name].mean or 0 for metrics in summary.modes.values() if name in metrics]
+    whole = describe_metric(name).unit == "count" and all(mean >= 50 or mean % 1 == 0 for mean in means)
+    return replace(row, digits=0) if whole else row
 
 
 def _duties(design: Design) -> dict[str, list[DutyTrip]]:

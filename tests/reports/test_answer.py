@@ -15,31 +15,32 @@ MODES = {
     "rideshare-4": exactly(requests=200, served=123, coverage=0.615, vehicles=12, cost_per_rider=6),
 }
 DIFFERENCES = {
-    "transit": {"served": (40, 30, 50), "coverage": (0.2, 0.15, 0.25), "cost_per_rider": (-3.5, -5, -2)},
-    "rideshare-4": {"served": (-3, -9, 3), "coverage": (-0.015, -0.04, 0.01), "cost_per_rider": (1.5, 1, 2)},
+    "transit": {"coverage": (0.2, 0.15, 0.25), "cost_per_rider": (-3.5, -5, -2)},
+    "rideshare-4": {"coverage": (-0.015, -0.04, 0.01), "cost_per_rider": (1.5, 1, 2)},
 }
 
 
 def sentences(*parts, **more):
-    return [sentence.replace("\N{NO-BREAK SPACE}", " ") for sentence in answer(summary_of(*parts, **more))]
+    said = answer(summary_of(*parts, **more))
+    return [f"{sentence.subject} {sentence.rest}".replace("\N{NO-BREAK SPACE}", " ") for sentence in said]
 
 
 def test_only_differences_beyond_the_noise_are_claimed():
     assert sentences(MODES, DIFFERENCES) == [
         "Microtransit serves 120 of 200 requests a day (60.0%), with 4 vehicles, at USD 7.50 a rider.",
-        "Its riders walk 1.5 and wait 3.0 minutes on average, and 92.5% of checkpoints are on time.",
+        "Its riders walk 1.5 minutes and wait 3 minutes on average, and 92.5% of checkpoints are on time.",
         "Fixed-route transit serves 80 (40.0%), with 4 vehicles, at USD 11.00 a rider: "
-        "40 fewer than microtransit and dearer per rider.",
-        "4-seat ride-sharing serves 123 (61.5%), with 12 vehicles, at USD 6.00 a rider: cheaper per rider.",
-        "Within the noise are the differences from 4-seat ride-sharing in coverage.",
+        "lower coverage and a higher cost per rider than microtransit.",
+        "4-seat ride-sharing serves 123 (61.5%), with 12 vehicles, at USD 6.00 a rider: "
+        "a lower cost per rider than microtransit.",
+        "Within the noise: these days do not tell microtransit from 4-seat ride-sharing in coverage.",
     ]
 
 
 def test_a_rival_that_serves_more_is_said_to():
-    differences = DIFFERENCES | {"rideshare-4": {"served": (-3, -4, -2), "coverage": (-0.015, -0.02, -0.01)}}
-    *_, rival, noise = sentences(MODES, differences)
-    assert rival.endswith(": 3 more than microtransit.")
-    assert noise == "The differences from microtransit in coverage are all beyond the noise."
+    *_, rival, noise = sentences(MODES, DIFFERENCES | {"rideshare-4": {"coverage": (-0.015, -0.02, -0.01)}})
+    assert rival.endswith(": higher coverage than microtransit.")
+    assert noise == "Beyond the noise: every difference from microtransit in coverage."
 
 
 def test_a_single_run_supports_no_claim():

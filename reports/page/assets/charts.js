@@ -14,8 +14,8 @@ function coverageAgainst(id, measure, title) {
   const traces = modes.map((mode) => ({
     x: [mode[measure].mean],
     y: [mode.coverage.mean],
-    error_x: errorBars([mode[measure]], mode.colour),
-    error_y: errorBars([mode.coverage], mode.colour),
+    error_x: errorBars([mode[measure]], `${mode.colour}77`),
+    error_y: errorBars([mode.coverage], `${mode.colour}77`),
     mode: "markers",
     marker: { size: 13, color: mode.colour, symbol: mode.symbol, line: { color: "#fff", width: 1 } },
     hovertemplate: `<b>${mode.label}</b><br>%{y:.1%} served<br>${plain(title)}: %{x:,.0f}<extra></extra>`,
@@ -28,18 +28,25 @@ function coverageAgainst(id, measure, title) {
 }
 
 function waits() {
-  const traces = MODES.filter((mode) => mode.wait_percentiles_s.length).map((mode) => ({
-    x: [0, ...mode.wait_percentiles_s.map((seconds) => seconds / 60)],
-    y: [0, ...mode.wait_percentiles_s.map((_, rank) => rank / 100)],
-    mode: "lines",
-    line: { color: mode.colour, width: mode.name in DATA.designs ? 3 : 1.6, dash: mode.dash },
-    hovertemplate: `<b>${mode.label}</b><br>%{y:.0%} wait %{x:.1f} min or less<extra></extra>`,
-  }));
   // One rider's very long wait must not squeeze everyone else's into a corner.
-  const most = greatest(MODES.map((mode) => (mode.wait_percentiles_s[99] ?? 0) / 60), 1);
+  const most = 1.05 * greatest(MODES.map((mode) => (mode.wait_percentiles_s[99] ?? 0) / 60), 1);
+  const traces = MODES.filter((mode) => mode.wait_percentiles_s.length).map((mode) => {
+    const minutes = mode.wait_percentiles_s.map((seconds) => seconds / 60);
+    const ranks = [...minutes.keys()].filter((rank) => minutes[rank + 1] !== 0);
+    return {
+      name: mode.label,
+      x: [...ranks.map((rank) => minutes[rank]), Math.max(most, minutes.at(-1))],
+      y: [...ranks.map((rank) => rank / 100), 1],
+      mode: "lines",
+      line: { color: mode.colour, width: mode.name in DATA.designs ? 3 : 1.6, dash: mode.dash },
+      hovertemplate: `<b>${mode.label}</b><br>%{y:.0%} wait %{x:.1f} min or less<extra></extra>`,
+    };
+  });
   const layout = {
-    xaxis: axis("Minutes of waiting, at most", { range: [-0.01 * most, 1.05 * most] }),
-    yaxis: axis("Riders served", { range: [0, 1.02], tickformat: ".0%" }),
+    xaxis: axis("Minutes of waiting, at most", { range: [0, most] }),
+    yaxis: axis("Share of riders", { range: [0, 1.02], tickformat: ".0%" }),
+    showlegend: true,
+    legend: { x: 1, xanchor: "right", y: 0.02, yanchor: "bottom", bgcolor: "#ffffffcc" },
   };
   plot("waits", traces, layout, "Nobody was served.");
 }
@@ -55,24 +62,28 @@ function rows(names, xaxis, rowHeight) {
 }
 
 function refusals() {
-  const bars = MODES.flatMap((mode) =>
-    Object.entries(mode.unserved).map(([reason, requests]) => ({ mode, reason, requests })),
-  );
-  const trace = {
-    type: "bar",
-    orientation: "h",
-    x: bars.map((bar) => bar.requests),
-    y: bars.map((_, row) => row),
-    marker: { color: bars.map((bar) => bar.mode.colour) },
-    text: bars.map((bar) => number(bar.requests, bar.requests < 10 ? 1 : 0)),
-    textposition: "outside",
-    cliponaxis: false,
-    hovertext: bars.map((bar) => `<b>${bar.mode.label}</b><br>${bar.reason}: ${number(bar.requests, 1)} a day`),
-    hoverinfo: "text",
-  };
-  const xaxis = axis("Requests a day", { range: [0, 1.15 * greatest(trace.x)] });
-  const layout = rows(bars.map((bar) => bar.reason), xaxis, Math.max(18, Math.min(32, 250 / bars.length)));
-  plot("refusals", bars.length ? [trace] : [], layout, "Nobody was refused.");
+  const names = [];
+  const traces = MODES.filter((mode) => Object.keys(mode.unserved).length).map((mode) => {
+    const first = names.push(`<b>${mode.label}</b>`);
+    names.push(...Object.keys(mode.unserved));
+    const requests = Object.values(mode.unserved);
+    return {
+      type: "bar",
+      orientation: "h",
+      x: requests,
+      y: requests.map((_, at) => first + at),
+      width: 0.8,
+      marker: { color: mode.colour },
+      text: requests.map((count) => number(count, count < 10 ? 1 : 0)),
+      textposition: "outside",
+      constraintext: "none",
+      cliponaxis: false,
+      hoverinfo: "skip",
+    };
+  });
+  const range = [0, 1.2 * greatest(traces.flatMap((trace) => trace.x))];
+  const layout = rows(names, axis("Requests a day", { range }), Math.max(16, Math.min(30, 258 / names.length)));
+  plot("refusals", traces, { ...layout, barmode: "overlay" }, "Nobody was refused.");
 }
 
 function lineRows(lines) {
@@ -200,7 +211,8 @@ function convergence(history) {
   const ends = traces.map((trace) => trace.y.at(-1));
   const room = Math.max(2 * (greatest(ends) - smallest(ends)), 0.05 * Math.abs(ends[0]), 1);
   const layout = {
-    xaxis: axis("Seconds of search", { rangemode: "tozero" }),
+    xaxis: axis("Seconds of search"),
+    height: 240,
     yaxis: axis("Objective (lower is better)", { range: [smallest(ends) - room, greatest(ends) + room] }),
   };
   plot("convergence", traces, layout, "The search was not recorded with this plan.");

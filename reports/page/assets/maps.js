@@ -1,8 +1,9 @@
 "use strict";
 // The maps. They are flat, in metres from the study's centre, and Leaflet takes points as [y, x].
 
-const OPTION_COLOURS = ["#d3e7f1", "#9ecae1", "#5aa2cf", "#2171b5", "#08306b"];
-const MOST_BADGES = 16;
+const OPTION_COLOURS = ["#b5d8ee", "#74b3dc", "#3a87c2", "#14569c", "#07285c"];
+const MANY_LINES = 16;
+const DEMAND_IN_VIEW = 0.95;
 
 function decode(polyline) {
   const points = [];
@@ -15,12 +16,28 @@ function decode(polyline) {
 }
 
 const STREETS = DATA.ground.streets.map((street) => decode(street).map((point) => L.latLng(point)));
-const [WEST, SOUTH, EAST, NORTH] = DATA.ground.bounds;
-const BOUNDS = L.latLngBounds([SOUTH, WEST], [NORTH, EAST]);
+const BOUNDS = firstView();
+
+/** The stops, the hubs and most of the demand. A few far-off requests must not shrink all the rest. */
+function firstView() {
+  const stops = Object.values(DATA.designs).flatMap((design) => design.lines.flatMap((line) => line.stops));
+  const [west, south, east, north] = DATA.ground.bounds;
+  if (!stops.length) return L.latLngBounds([south, west], [north, east]);
+  const view = L.latLngBounds([...stops, ...DATA.ground.hubs].map(({ x, y }) => [y, x]));
+  const { lat, lng } = view.getCenter();
+  const away = ([x, y]) => Math.hypot(x - lng, y - lat);
+  const demand = [...Object.values(DATA.outcomes)[0].demand].sort((a, b) => away(a) - away(b));
+  let left = DEMAND_IN_VIEW * demand.reduce((sum, [, , requests]) => sum + requests, 0);
+  for (const [x, y, requests] of demand) {
+    if (left > 0) view.extend([y, x]);
+    left -= requests;
+  }
+  return view.pad(0.03);
+}
 
 function addResetButton(map, reset) {
   const button = element("a", "⌂");
-  Object.assign(button, { href: "#", title: "Show the whole area", role: "button", ariaLabel: "Show the whole area" });
+  Object.assign(button, { href: "#", title: "Reset the view", role: "button", ariaLabel: "Reset the view" });
   L.DomEvent.disableClickPropagation(button).on(button, "click", (event) => {
     event.preventDefault();
     reset();
@@ -50,7 +67,11 @@ function baseMap(id) {
   const reset = () => map.invalidateSize().fitBounds(BOUNDS, { padding: [28, 28], animate: false });
   addResetButton(map, reset);
   drawToFit(reset);
-  L.polyline(STREETS, { color: "#c9ccce", weight: 1, interactive: false }).addTo(map);
+  const streets = L.polyline(STREETS, { color: "#c9ccce", interactive: false }).addTo(map);
+  // About 14 m wide, so that a dense grid seen from afar does not turn into a grey sheet.
+  const widen = () => streets.setStyle({ weight: Math.min(Math.max(14 * 2 ** map.getZoom(), 0.7), 6) });
+  map.on("zoomend", widen);
+  widen();
   for (const hub of DATA.ground.hubs) {
     const direction = hub.x > BOUNDS.getCenter().lng ? "left" : "right";
     const offset = [direction === "left" ? -4 : 4, -14];
@@ -75,17 +96,27 @@ function corridorLayer(lines) {
   );
 }
 
-function badge(line) {
-  const html = element("span", line.id, "badge");
-  html.style.setProperty("--colour", line.colour);
-  // A line's outer end is the one that it does not share with all the others.
-  const { x, y } = line.stops.at(DATA.starts_at_hub ? -1 : 0);
-  const icon = L.divIcon({ html, className: "", iconSize: null, iconAnchor: [0, 0] });
-  return L.marker([y, x], { icon, keyboard: false, interactive: false });
+/** Each line's name, at its outermost stop where no other name is in the way at this zoom. */
+function badgeLayer(map, lines) {
+  const taken = DATA.ground.hubs.map((hub) => ({ at: map.project([hub.y, hub.x]), width: 14 * hub.name.length }));
+  const badges = lines.flatMap((line) => {
+    const width = 14 + 7 * Math.min(line.id.length, 14);
+    const clear = (at) =>
+      taken.every((other) => Math.abs(other.at.y - at.y) > 20 || Math.abs(other.at.x - at.x) > (other.width + width) / 2);
+    const stops = DATA.starts_at_hub ? [...line.stops].reverse() : line.stops;
+    const stop = stops.find(({ x, y }) => clear(map.project([y, x])));
+    if (!stop) return [];
+    taken.push({ at: map.project([stop.y, stop.x]), width });
+    const html = element("span", line.id, "badge");
+    html.style.setProperty("--colour", line.colour);
+    const icon = L.divIcon({ html, className: "anchor", iconSize: null, iconAnchor: [0, 0] });
+    return [L.marker([stop.y, stop.x], { icon, keyboard: false, interactive: false })];
+  });
+  return L.layerGroup(badges);
 }
 
 function lineLayer(lines) {
-  const crowded = lines.length > MOST_BADGES;
+  const crowded = lines.length > MANY_LINES;
   const weight = crowded ? 2 : 3.5;
   const casings = lines.map((line) =>
     L.polyline(decode(line.road), { color: "#fff", weight: weight + 2, interactive: false }),
@@ -102,7 +133,7 @@ function lineLayer(lines) {
       L.circleMarker([stop.y, stop.x], { ...looks, color: line.colour }).bindTooltip(element("span", stop.name)),
     ),
   );
-  return L.layerGroup([...casings, ...roads, ...stops, ...(crowded ? [] : lines.map(badge))]);
+  return L.layerGroup([...casings, ...roads, ...stops]);
 }
 
 /** A disc for those served inside a disc for all, each with an area in proportion to its requests. */
@@ -123,15 +154,21 @@ function networkMap() {
   const map = baseMap("network-map");
   const shown = L.layerGroup().addTo(map);
   const [modeChoice, lineChoice] = [byId("map-mode"), byId("map-line")];
-  const show = () => {
-    const mode = modeChoice.value;
-    const lines = linesOf(mode).filter((line, index) => lineChoice.value === "" || +lineChoice.value === index);
-    shown.clearLayers();
-    if (byId("show-corridors").checked) shown.addLayer(corridorLayer(lines));
-    if (byId("show-demand").checked) shown.addLayer(demandLayer(mode));
-    if (byId("show-lines").checked) shown.addLayer(lineLayer(lines));
-    byId("map-title").textContent = DATA.modes[mode].label;
+  const names = L.layerGroup().addTo(map);
+  const chosen = () => linesOf(modeChoice.value).filter((_, index) => ["", `${index}`].includes(lineChoice.value));
+  const showNames = () => {
+    names.clearLayers();
+    if (byId("show-lines").checked && chosen().length <= MANY_LINES) names.addLayer(badgeLayer(map, chosen()));
   };
+  const show = () => {
+    shown.clearLayers();
+    if (byId("show-corridors").checked) shown.addLayer(corridorLayer(chosen()));
+    if (byId("show-demand").checked) shown.addLayer(demandLayer(modeChoice.value));
+    if (byId("show-lines").checked) shown.addLayer(lineLayer(chosen()));
+    showNames();
+    byId("map-title").textContent = DATA.modes[modeChoice.value].label;
+  };
+  map.on("zoomend", showNames);
   const listLines = () => {
     const options = linesOf(modeChoice.value).map((line, index) => new Option(shorten(line.id, 24), index));
     lineChoice.replaceChildren(new Option("All", ""), ...options);
@@ -163,8 +200,8 @@ function optionMaps() {
     const map = baseMap(`options-${mode}`);
     limits.forEach((_, index) => {
       const cells = design.cells.filter((cell) => classOf(cell[2]) === index).map((cell) => [hexagon(cell)]);
-      const looks = { stroke: false, fillColor: OPTION_COLOURS[index], fillOpacity: 1, interactive: false };
-      L.polygon(cells, looks).addTo(map).bringToBack();
+      const looks = { stroke: false, fillColor: OPTION_COLOURS[index], fillOpacity: 0.8, interactive: false };
+      L.polygon(cells, { ...looks, smoothFactor: 0 }).addTo(map);
     });
     return map;
   });

@@ -3,7 +3,7 @@
 
 const FLASH_S = 90; // how long a booking or a boarding is ringed
 const REFUSAL_S = 420; // how long a refusal stays on the map
-const LEAD_IN_S = 900;
+const LEAD_IN_S = 1800;
 
 /** A path with the distance to each of its points. */
 function measured(polyline) {
@@ -33,10 +33,11 @@ function loadDay(mode) {
       return { start, arrive, depart, path: paths[path], load, colour, breakdown };
     }),
   );
-  const journeys = replay.journeys.map(([x, y, boardX, boardY, party, status, booked, waits, board, ended]) => {
-    return { home: [y, x], stop: [boardY, boardX], party, status, booked, waits, board, ended };
-  });
-  return { vehicles, journeys };
+  return { vehicles, journeys: replay.journeys.map(readJourney) };
+}
+
+function readJourney([x, y, boardX, boardY, party, status, booked, waits, board, ended]) {
+  return { home: [y, x], stop: [boardY, boardX], party, status, booked, waits, board, ended };
 }
 
 /** Where a vehicle is at a time, and how it is doing. */
@@ -62,13 +63,13 @@ function stageOf(journey, time) {
   return journey.waits !== null && time >= journey.waits ? "waiting" : "booked";
 }
 
-/** The time that any mode's vehicles are at work, so that changing mode keeps the clock. */
+/** The time that anyone travels in any mode, so that changing mode keeps the clock. */
 function daySpan() {
-  const moves = Object.values(DATA.outcomes)
-    .flatMap((outcome) => outcome.replay.vehicles.flatMap((vehicle) => vehicle.moves))
-    .filter(([start, arrive]) => arrive > start);
-  const from = smallest(moves.map(([start]) => start), DATA.start_s) - LEAD_IN_S;
-  const to = greatest(moves.map(([, , depart]) => depart), DATA.end_s);
+  const rides = Object.values(DATA.outcomes)
+    .flatMap((outcome) => outcome.replay.journeys.map(readJourney))
+    .filter((journey) => journey.board !== null);
+  const from = smallest(rides.map((ride) => ride.board), DATA.start_s) - LEAD_IN_S;
+  const to = greatest(rides.map((ride) => ride.ended), DATA.end_s);
   return [Math.max(0, 60 * Math.floor(from / 60)), 60 * Math.ceil(to / 60)];
 }
 
