@@ -37,7 +37,11 @@ def _version(wanted: bool) -> None:
 
 
 @app.callback()
-def mind(version: Annotated[bool, Option("--version", callback=_version, help="Show it.")] = False) -> None:
+def mind(
+    version: Annotated[
+        bool, Option("--version", callback=_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
     """Design deviated fixed-route microtransit, and rehearse it beside transit and ride-sharing."""
 
 

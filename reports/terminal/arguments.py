@@ -85,7 +85,6 @@ class Source:
 Overrides = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting.")]
 Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
 OutFile = Annotated[Path, Option(metavar="FILE", help="File to write.")]
-PlanFile = Annotated[Path, Option("--plan", metavar="FILE", help="A plan.json made for this study.")]
 Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
 Mode = Annotated[Literal["microtransit", "transit"], Option(help="With deviations, or without.")]
 Modes = Annotated[str | None, Option(metavar="A,B", help="Modes to run, such as transit,rideshare-4.")]
@@ -102,6 +101,12 @@ def read_source(
     study: Annotated[Path, Argument(help="The study file.")], overrides: Overrides = None
 ) -> Source:
     return Source(study, tuple(overrides or ()), time.monotonic())
+
+
+def read_plan_file(
+    plan: Annotated[Path, Option(metavar="FILE", help="A plan.json made for this study, or its folder.")],
+) -> Path:
+    return plan / "plan.json" if plan.is_dir() else plan
 
 
 def read_stopping(solver: Solver = "cbc", gap: Gap = 0.005, time_limit: TimeLimit = 900) -> "SolveOptions":
@@ -160,6 +165,7 @@ def read_workers(
 
 
 StudyFile = Annotated[Source, read_source]
+PlanFile = Annotated[Path, read_plan_file]
 Stopping = Annotated["SolveOptions", read_stopping]
 Solving = Annotated["SolveOptions", read_solving]
 Replaying = Annotated["ReplayOptions", read_replaying]

@@ -1,0 +1,203 @@
+"""Each command, as a user runs it."""
+
+import csv
+import json
+import re
+import shutil
+import zipfile
+from pathlib import Path
+from typing import get_args
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from cli import app
+from planner import options
+from scenarios import load_study
+from tests.experiments.tiny_town import DISRUPTED, write_tiny_town
+
+RIDER_COLUMNS = (
+    "day,replication,request,party,status,reason,booked_s,trip,vehicle,board_station,"
+    "promised_from_s,promised_to_s,board_s,alight_station,alight_s,walk_s,wait_s"
+)
+CALL_COLUMNS = "day,replication,vehicle,trip,station,scheduled_s,arrive_s,depart_s,load"
+
+
+@pytest.fixture
+def town(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return write_tiny_town(Path("town"), line_names=("=1+1", "[bold]São João"))
+
+
+def mind(*words, code=0):
+    result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    assert result.exit_code == code, result.stderr
+    return result
+
+
+def saved(path):
+    return json.loads(Path(path).read_text("utf-8"))
+
+
+def test_plan_prints_the_plan_that_it_saves_and_writes_its_timetable(town):
+    result = mind("plan", town, "--out", "out", "--json")
+    plan, timetable = saved("out/plan.json"), Path("out/timetable.txt").read_text("utf-8")
+    assert json.loads(result.stdout) == plan
+    assert f"best plan {plan['objective']:,.2f}" in result.stderr
+    assert {trip["line"] for trip in plan["trips"]} == {"=1+1", "[bold]São João"}
+    for trip in plan["trips"]:
+        assert re.search(rf"{trip['vehicle']} +{re.escape(trip['line'])} +{trip['id'][-5:]}:00 ", timetable)
+
+
+def test_simulate_writes_records_in_which_names_stay_text(town):
+    mind("plan", town, "--out", "out", "--mode", "transit")
+    result = mind("simulate", town, "--plan", "out/plan.json", "--out", "out", "--days", "train", "--json")
+    assert json.loads(result.stdout) == saved("out/summary.json")
+    assert list(saved("out/summary.json")["modes"]) == ["transit"]
+    riders, calls = (Path("out", name).read_text("utf-8") for name in ("riders.csv", "calls.csv"))
+    assert riders.startswith(RIDER_COLUMNS)
+    assert calls.startswith(CALL_COLUMNS)
+    assert len(riders.splitlines()) == 1 + 3 * 14
+    assert {row["line"] for row in csv.DictReader(calls.splitlines())} - {""} == {"'=1+1", "[bold]São João"}
+
+
+def test_compare_prints_its_summary_and_report_needs_only_the_folder(town):
+    table = mind("compare", town, "--out", "out", *(f"--set={change}" for change in DISRUPTED)).stdout
+    modes = saved("out/summary.json")["modes"]
+    assert list(modes) == ["microtransit", "transit", "rideshare-1", "rideshare-2", "rideshare-4"]
+    row = next(line for line in table.splitlines() if line.startswith("Coverage"))
+    assert re.findall(r" ([\d.]+)", row) == [f"{100 * one['coverage']['mean']:.1f}" for one in modes.values()]
+    assert saved("out/transit/plan.json")["mode"] == "transit"
+    assert saved("out/rideshare-2/summary.json")["modes"] == {"rideshare-2": modes["rideshare-2"]}
+    page = Path("out/report.html").read_bytes()
+    shutil.rmtree("town")
+    Path("out/report.html").unlink()
+    mind("report", Path("out").rename("moved"))
+    assert Path("moved/report.html").read_bytes() == page
+
+
+def test_a_sweep_with_a_failing_point_writes_the_others_and_exits_with_1(town):
+    result = mind("sweep", town, "--vary", "service.fleet=0,2", "--out", "out", "--workers", 1, code=1)
+    assert "Failed at service.fleet=0" in result.stderr
+    rows = list(csv.DictReader(Path("out/sweep.csv").read_text().splitlines()))
+    assert [(row["service.fleet"], row["mode"]) for row in rows] == [
+        ("0", ""),
+        ("2", "microtransit"),
+        ("2", "transit"),
+    ]
+    assert "Tiny town" in Path("out/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("goal", "file"), [("coverage >= 10%", "study.toml"), ("riders >= 99", "nearest.toml")]
+)
+def test_tune_writes_a_study_that_gives_its_figures_again(town, goal, file):
+    small = "--set", "tuning.candidates=3", "--replications", 1, "--workers", 1
+    result = mind("tune", town, "--goal", goal, "--out", "out", *small)
+    tuning, written = saved("out/tuning.json"), Path("out", file)
+    assert ("No candidate meets the goals" in result.stdout) == (file == "nearest.toml")
+    assert list(Path("out").glob("*.toml")) == [written]
+    assert "# A comment that tuning must keep." in written.read_text()
+    again = mind(
+        "compare", written, "--out", "again", "--modes", "microtransit", "--no-hindsight-share", "--json"
+    )
+    assert json.loads(again.stdout)["modes"] == tuning["tuned"]["summary"]["modes"]
+
+
+def test_init_writes_a_study_that_check_understands(town):
+    study = json.loads(mind("init", "mine", "--json").stdout)["study"]
+    assert "synthetic" in mind("check", study).stdout
+    assert json.loads(mind("check", town, "--json").stdout)["candidate_trips"] == 2 * 5
+
+
+def test_generated_lines_can_be_planned_on(town):
+    listed = json.loads(
+        mind("lines", town, "--out", "town/new.csv", "--set", "lines.count=2", "--json").stdout
+    )
+    study = load_study(town, ["lines.file=new.csv"])
+    assert [line.id for line in study.lines] == [line["id"] for line in listed["lines"]]
+
+
+def test_exports(town):
+    mind("plan", town, "--out", "out")
+    mind(
+        "export",
+        "gtfs",
+        town,
+        "--plan",
+        "out/plan.json",
+        "--out",
+        "feed.zip",
+        "--set",
+        "timezone=America/Chicago",
+    )
+    mind("export", "geojson", town, "--plan", "out/plan.json", "--out", "plan.geojson")
+    assert "=1+1" in zipfile.ZipFile("feed.zip").read("routes.txt").decode()
+    assert saved("plan.geojson")["type"] == "FeatureCollection"
+    plan = Path("out/plan.json").read_bytes()
+    mind("export", "geojson", town, "--plan", "out", "--out", "out/plan.json", code=2)
+    assert Path("out/plan.json").read_bytes() == plan
+
+
+def _rewrite(name, change):
+    def spoil():
+        for path in Path("town").glob(name):
+            path.write_text(change(path.read_text("utf-8")), "utf-8")
+
+    return spoil
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words", "named"),
+    [
+        (Path("town/lines.csv").unlink, (), "lines.csv"),
+        (_rewrite("lines.csv", lambda text: text.replace(",b2,", ",nowhere,")), (), "nowhere"),
+        (_rewrite("edges.csv", lambda text: re.sub(r"\w+,H,.*\n", "", text)), (), "hub"),
+        (_rewrite("train/*", lambda text: text.splitlines()[0]), (), "train"),
+        (None, ("--set", "service.flete=3"), "service.fleet"),
+        (None, ("--set", "service.slack=0.2"), "service.slack"),
+        (None, ("--set", "demand.test_days=0"), "--days train"),
+        (None, ("--gap", 5), "0.01 for 1%"),
+        (None, ("--time-limit", 0), "--time-limit"),
+        (None, ("--solver", "nothing"), "highs"),
+        (None, ("--policy", "psychic"), "immediate"),
+        (None, ("--modes", "tram"), "rideshare-4"),
+        (None, ("--out", "town/lines.csv"), "--out"),
+    ],
+)
+def test_bad_input_exits_with_2_and_says_what_to_change(town, spoil, words, named):
+    if spoil:
+        spoil()
+    result = mind("compare", town, "--out", "out", *words, code=2)
+    assert named in result.stderr
+    assert result.stdout == ""
+    assert not list(Path().glob("out/**/*.json"))
+
+
+def test_an_input_is_never_written_over(town):
+    before = Path("town/lines.csv").rename("town/calls.csv").read_bytes()
+    given = town, "--set", "lines.file=calls.csv"
+    mind("plan", *given, "--out", "out")
+    assert "inputs" in mind("simulate", *given, "--plan", "out/plan.json", "--out", "town", code=2).stderr
+    assert Path("town/calls.csv").read_bytes() == before
+    assert not Path("town/riders.csv").exists()
+
+
+def test_a_plan_for_other_lines_is_refused(town):
+    mind("plan", town, "--out", "out", "--set", "lines.limit=1")
+    assert "another network" in mind("simulate", town, "--plan", "out/plan.json", "--out", "o", code=2).stderr
+
+
+def test_the_manual_and_the_options_agree():
+    root, manual = (
+        typer.main.get_command(app),
+        (Path(__file__).parents[1] / "docs/commands.md").read_text("utf-8"),
+    )
+    for name, command in root.commands.items():
+        assert f"`mind {name}" in manual
+        for flags in ((*one.opts, *one.secondary_opts) for one in command.params if one.opts[0][0] == "-"):
+            assert any(flag in manual for flag in flags), flags
+    offered = {one.name: tuple(getattr(one.type, "choices", ())) for one in root.commands["plan"].params}
+    for name in ("Mode", "Method", "Formulation", "Pricing"):
+        assert offered[name.lower()] == get_args(getattr(options, name))
