@@ -7,7 +7,10 @@ from baselines.rideshare.dispatch import Dispatcher
 from baselines.rideshare.repositioning import Forecast, reposition
 from scenarios.errors import InputError
 from scenarios.study import Day, Study
-from simulator.realised import realise
+from simulator.realised import RealisedDay, realise
+from simulator.hindsight import Hindsight
+from simulator.policies.base import Policy
+from simulator.simulation import named_policy
 from simulator.records import DayRecords
 from simulator.world import World
 
@@ -38,10 +41,16 @@ class RideShare:
         capacity = max((line.capacity for line in self.study.lines), default=service.capacity)
         return -(-service.fleet * capacity // self.seats)
 
-    def run(self, day: Day, policy: object = "immediate", replication: int = 0, seed: int = 0) -> DayRecords:
-        """Replay a day. `hindsight` knows it all ahead; every other policy means dispatch by insertion."""
-        world = World(self.study, realise(self.study, day, replication, seed))
-        if getattr(policy, "name", policy) == "hindsight":
+    def run(
+        self, day: Day, policy: str | Policy | Hindsight = "immediate", replication: int = 0, seed: int = 0
+    ) -> DayRecords:
+        """Draw one replication of a day, the same as for every other mode, and replay it."""
+        return self.replay(realise(self.study, day, replication, seed), policy)
+
+    def replay(self, realised: RealisedDay, policy: str | Policy | Hindsight = "immediate") -> DayRecords:
+        """Hindsight knows the whole day. Every other policy means dispatch by cheapest insertion."""
+        world = World(self.study, realised)
+        if isinstance(named_policy(policy), Hindsight):
             from baselines.rideshare.hindsight import Foreseer
 
             return world.run(Foreseer(world, self.seats, self.vehicles), self.mode, "hindsight")

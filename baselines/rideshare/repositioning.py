@@ -16,7 +16,7 @@ from simulator.world import Steps
 EVERY_S = 300
 HORIZON_S = 1800
 RIDE_WORTH_S = 3600  # of empty driving
-_ZONE_RADIUS_S = 180
+_LEAST_RADIUS_S = 120
 _LEAST_CHANCE = 0.1
 _OWN_DRAWS = -1  # a replication that is never replayed, so that no day's booking times are known ahead
 
@@ -41,17 +41,18 @@ class Forecast:
         weight = np.concatenate([np.full(len(realised.day), realised.day.weight) for realised in days])
         booked_s = np.array([booking.booked_s for day in days for booking in day.bookings], dtype=np.int64)
         last_pickup_s = np.minimum(rides["board_to_s"], rides["alight_to_s"] - direct_s)
-        urgent = last_pickup_s - booked_s < study.drive_s.max(axis=0)[station]
-        centres, zone = np.unique(_zone_centres(study, station[urgent]), return_inverse=True)
+        lead_s = last_pickup_s - booked_s
+        urgent = lead_s < study.drive_s.max(axis=0)[station]
+        centres, zone = np.unique(_zone_centres(study, station[urgent], lead_s[urgent]), return_inverse=True)
         round_trip_s = 2 * int(np.median(direct_s)) if len(direct_s) else 0
         columns = weight[urgent], booked_s[urgent], last_pickup_s[urgent]
         return cls(study.network.station_node[centres], zone, *columns, round_trip_s)
 
 
-def _zone_centres(study: Study, stations: Ints) -> Ints:
-    """For each request's station, a busy station a short drive from it."""
+def _zone_centres(study: Study, stations: Ints, lead_s: Ints) -> Ints:
+    """For each request's station, a busy station from which a car would usually be there well in time."""
     requests = np.bincount(stations, minlength=len(study.drive_s))
-    covers = study.drive_s <= _ZONE_RADIUS_S
+    covers = study.drive_s <= max(np.median(lead_s) / 2 if len(lead_s) else 0, _LEAST_RADIUS_S)
     centre = np.zeros(len(requests), dtype=np.int64)
     while requests.any():
         busiest = int(requests.argmax())
@@ -94,7 +95,8 @@ def _rebalance(dispatcher: Dispatcher, forecast: Forecast) -> None:
         return in_time * spare
 
     # One vehicle takes several bookings, though seldom as many as it has seats.
-    chance = pdtrc(np.arange(len(dispatcher.drivers)), expected[:, None] / dispatcher.fleet.seats**0.5)
+    taken = (np.arange(len(dispatcher.drivers)) * dispatcher.fleet.seats**0.5).astype(np.int64)
+    chance = pdtrc(taken, expected[:, None])
     slot, rank = np.nonzero(chance >= _LEAST_CHANCE)
     worth_s = RIDE_WORTH_S * chance[slot, rank]
     staying = worth_s * reached(np.maximum(supply.free_s[:, None], forecast.booked_s[coming]))[:, slot]

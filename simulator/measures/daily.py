@@ -104,28 +104,35 @@ def _reliability(records: DayRecords, band: Measures) -> dict[str, float]:
 
 def _operations(calls: Sequence[CallRecord]) -> dict[str, float]:
     """A trip is an unbroken run of revenue drives, from leaving its first stop to finishing at its last."""
-    drives = [(before, call) for before, call in pairwise(calls) if before.vehicle == call.vehicle]
-    revenue = [(before, call) for before, call in drives if call.in_service]
+    by_vehicle = (list(pairwise(own)) for _, own in groupby(calls, lambda call: call.vehicle))
+    duties = [duty for duty in by_vehicle if duty]
+    drives = [drive for duty in duties for drive in duty]
+    trips = [list(run) for duty in duties for earning, run in groupby(duty, _earns) if earning]
     empty = [call for _, call in drives if not call.in_service]
-    first_drives = [call for before, call in revenue if not before.in_service]
-    revenue_s = sum(_done_s(call) - before.depart_s for before, call in revenue)
-    duties = [[call for _, call in duty] for _, duty in groupby(drives, lambda drive: drive[1].vehicle)]
-    duty_s = sum(
-        _done_s(duty[-1]) + duty[-1].layover_s - duty[0].arrive_s + duty[0].drive_s for duty in duties
-    )
+    revenue_s = sum(_done_s(trip[-1][1]) - trip[0][0].depart_s for trip in trips)
     driven_m = sum(call.drive_m for _, call in drives)
     return {
         "vehicles": len(duties),
-        "trips": len(first_drives),
-        "seats_offered": sum(call.seats for call in first_drives),
+        "trips": len(trips),
+        "seats_offered": sum(trip[0][0].seats for trip in trips),
         "occupancy": _ratio(sum(before.load * call.drive_m for before, call in drives), driven_m),
-        "revenue_km": sum(call.drive_m for _, call in revenue) / 1000,
+        "revenue_km": sum(call.drive_m for _, call in drives if call.in_service) / 1000,
         "empty_km": sum(call.drive_m for call in empty) / 1000,
         "internal_km": driven_m / 1000,
         "revenue_hours": (revenue_s + sum(call.layover_s for call in calls)) / HOUR_S,
         "empty_hours": sum(call.drive_s for call in empty) / HOUR_S,
-        "vehicle_hours": duty_s / HOUR_S,
+        "vehicle_hours": sum(_duty_s(duty[0][1], duty[-1][1]) for duty in duties) / HOUR_S,
     }
+
+
+def _earns(drive: tuple[CallRecord, CallRecord]) -> bool:
+    """Whether the time between two calls is revenue time. A trip may call twice without moving."""
+    before, call = drive
+    return call.in_service or (call.trip is not None and call.trip == before.trip)
+
+
+def _duty_s(first: CallRecord, last: CallRecord) -> int:
+    return _done_s(last) + last.layover_s - (first.arrive_s - first.drive_s)
 
 
 def _done_s(call: CallRecord) -> int:
