@@ -36,6 +36,7 @@ class Driver:
     def send(self, place: int) -> None:
         """Drive a standing vehicle somewhere else to wait."""
         self._sent_to = place
+        self._head_for(place)  # at once, since a booking in this very second must not count on the old place
         self.wake()
 
     def release(self, homes: list[int]) -> None:
@@ -73,9 +74,13 @@ class Driver:
         yield self._woken if until_s is None else self._woken | self.world.until(until_s)
         self.standing = False
 
+    def _head_for(self, place: int) -> None:
+        hop_s = int(self.schedule.fleet.hop_s(self.place, place))
+        self.schedule.move(self.number, place, self.world.now_s + hop_s)
+
     def _drive(self, place: int) -> Steps:
         world, fleet, between = self.world, self.schedule.fleet, (self.place, place)
-        self.schedule.move(self.number, place, world.now_s + int(fleet.hop_s(*between)))
+        self._head_for(place)
         planned_s, metres = int(self.places.drive_s[between]), float(self.places.drive_m[between])
         loaded = bool(self.vehicle.aboard)
         if (yield from self.vehicle.drive(self._at(place), planned_s, metres, in_service=loaded)):
@@ -93,7 +98,8 @@ class Driver:
         rider, boards = world.riders[stop["request"]], stop["riders"] > 0
         if boards and absent(rider):
             self.schedule.remove(self.number, rider.request)
-            self.schedule.move(self.number, self.place, world.now_s + world.settings.no_show_wait_s)
+            wait_s = rider.booking.no_show * world.settings.no_show_wait_s
+            self.schedule.move(self.number, self.place, world.now_s + wait_s)
             yield from self.vehicle.wait_for_absent([rider])
             return
         if boards:

@@ -44,7 +44,7 @@ class Forecast:
         lead_s = last_pickup_s - booked_s
         urgent = lead_s < study.drive_s.max(axis=0)[station]
         centres, zone = np.unique(_zone_centres(study, station[urgent], lead_s[urgent]), return_inverse=True)
-        round_trip_s = 2 * int(np.median(direct_s)) if len(direct_s) else 0
+        round_trip_s = 2 * (int(np.median(direct_s)) + study.settings.service.dwell_s) if len(direct_s) else 0
         columns = weight[urgent], booked_s[urgent], last_pickup_s[urgent]
         return cls(study.network.station_node[centres], zone, *columns, round_trip_s)
 

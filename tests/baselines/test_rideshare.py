@@ -1,16 +1,14 @@
 """Ride-sharing days worked by hand, on a road A - B - C - H with 100, 100 and 400 s between them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import pytest
 
 from baselines import RideShare
 from baselines.rideshare import places
-from baselines.rideshare.dispatch import Dispatcher
 from scenarios.settings.base import clock_seconds as at
 from simulator import realise
-from simulator.traffic import Traffic
-from simulator.world import World
+from tests.simulator.rehearsal import Script
 from tests.towns import Ride, with_settings, written_study
 
 STATIONS = {"A": (0, 0), "B": (1000, 0), "C": (2000, 0), "H": (6000, 0)}
@@ -33,24 +31,13 @@ def run(study, seats, policy="immediate"):
     return RideShare(study, seats).run(study.test[0], policy)
 
 
-@dataclass(frozen=True)
-class OneBreakdown(Traffic):
-    at_s: int = field(default=0, kw_only=True)
-
-    def breakdown_s(self, vehicle, from_s, to_s):
-        return self.at_s if vehicle == 0 and from_s <= self.at_s < to_s else None
-
-
 def run_staged(study, seats, breakdown=None, **first_booking):
     """A day on which the first request behaves as given, and the first car may break down."""
     day = realise(study, study.test[0])
-    day = replace(day, bookings=(replace(day.bookings[0], **first_booking), *day.bookings[1:]))
-    if breakdown:
-        day = replace(
-            day, traffic=OneBreakdown(day.traffic.settings, day.traffic.streams, at_s=at(breakdown))
-        )
-    world = World(study, day)
-    return world.run(Dispatcher(world, seats, study.settings.rideshare.vehicles), "rideshare", "immediate")
+    bookings = (replace(day.bookings[0], **first_booking), *day.bookings[1:])
+    breakdowns = ((0, breakdown),) if breakdown else ()
+    roads = Script(day.traffic.settings, day.traffic.streams, tuple(STATIONS), breakdowns=breakdowns)
+    return RideShare(study, seats).replay(replace(day, bookings=bookings, traffic=roads))
 
 
 def outcomes(records):

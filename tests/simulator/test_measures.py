@@ -11,6 +11,7 @@ from planner.plan import Plan, PlannedTrip
 from scenarios.districts import District
 from simulator import CallRecord, DayRecords, RiderRecord
 from simulator.measures import MEASURES, describe, measure_day, measure_plan, trip_options
+from tests.simulator.rehearsal import rehearse
 from tests.towns import Ride, with_settings, written_study
 
 STATIONS = {
@@ -134,6 +135,30 @@ def test_every_measure_of_a_day(study):
         "co2_kg": 16 * 0.45 + 9 * 0.2,
     }
     assert measure_day(study, records(study)) == pytest.approx(expected)
+
+
+def test_a_simulated_duty_splits_into_revenue_and_empty_running(study):
+    study = with_settings(study, "service.fleet=1", "simulation.early_start_s=60")
+    values = measure_day(study, rehearse(study, "M@06:30", "M@07:00"))
+    assert (values["trips"], values["revenue_km"], values["empty_km"]) == (2, 8, 8)
+    # Each trip is a drive of 400 s and a dwell of 20 s, and a layover of 180 s follows the first.
+    assert values["revenue_hours"] * 3600 == pytest.approx(2 * 420 + 180)
+    assert values["empty_hours"] * 3600 == pytest.approx(2 * 400)
+    assert values["vehicle_hours"] * 3600 == pytest.approx(400 + 60 + 1800 + 420)
+    assert values["checkpoints_on_time"] == 1
+
+
+def test_a_trip_that_calls_twice_at_a_station_is_still_one_trip(study):
+    calls = (
+        call(0, 100, trip="T"),
+        call(200, 220, 100, 900.0, trip="T", in_service=True),
+        call(220, 300, trip="T"),
+        call(400, 420, 100, 900.0, trip="T", in_service=True),
+        call(420, 500, trip="U"),
+        call(600, 620, 100, 900.0, trip="U", in_service=True),
+    )
+    values = measure_day(study, records(study, calls=calls))
+    assert (values["trips"], values["revenue_hours"] * 3600) == pytest.approx((2, 320 + 120))
 
 
 def test_cars_have_their_own_rates(study):
