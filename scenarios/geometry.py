@@ -11,7 +11,7 @@ import shapely
 from scenarios.arrays import Floats, Ints
 
 # SciPy's tree answers faster than Shapely's, but takes longer to import than so many points take.
-FEW_POINTS = 20_000
+FEW_POINTS = 15_000
 FAR_M = 2e7  # where a point counts as lying if it is too far round the globe to project
 
 
@@ -58,7 +58,7 @@ def nearest(points: Floats, targets: Floats, among: Ints | None = None) -> tuple
     """Each point's nearest target, of those listed in `among`, and its distance. The first wins a tie."""
     among = np.arange(len(targets)) if among is None else among
     points = np.nan_to_num(points, nan=FAR_M, posinf=FAR_M, neginf=-FAR_M)
-    if len(points) <= FEW_POINTS:
+    if len(points) + len(among) <= FEW_POINTS:
         point, target = shapely.STRtree(shapely.points(targets[among])).query_nearest(shapely.points(points))
         best = np.full(len(points), len(among))
         np.minimum.at(best, point, target)

@@ -1,6 +1,5 @@
 """A road graph, and the fastest drives and shortest walks on it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -10,12 +9,12 @@ from scipy.sparse import csgraph, csr_array
 
 from scenarios.arrays import Bools, Floats, Ints, spread
 from scenarios.geometry import Projection, nearest
+from scenarios.graphs import CELLS_AT_ONCE, between, edge_key, graph_of, lightest, search
 from scenarios.router import Walks
 
 # An edge weighs its milliseconds times this, plus its decimetres. Sums stay exact in a double, so one
 # search gives both the time and the length of the fastest path, and the shorter path wins a tie.
 TIME_UNIT = 2.0**24
-CELLS_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +60,8 @@ class Roads:
 
     def travel(self, sources: Ints, targets: Ints) -> tuple[Floats, Floats]:
         if len(targets) < len(sources):
-            weight = np.vstack([rows[:, sources] for _, rows in _search(self._driving_back, targets)]).T
-        else:
-            weight = np.vstack([rows[:, targets] for _, rows in _search(self._driving, sources)])
-        return unpack(weight)
+            return unpack(between(self._driving_back, targets, sources).T)
+        return unpack(between(self._driving, sources, targets))
 
     def path_xy(self, source: int, target: int) -> Floats:
         before, nodes = self._tree(source), [target]
@@ -74,13 +71,13 @@ class Roads:
         if source == target or not len(self.bend_xy):
             return np.asarray(self.node_xy[path])
         keys, edges = self._fastest_edges
-        step, bend = spread(self.bend_start, edges[np.searchsorted(keys, self._key(path[:-1], path[1:]))])
+        step, bend = spread(self.bend_start, edges[np.searchsorted(keys, edge_key(path[:-1], path[1:]))])
         return np.asarray(np.insert(self.node_xy[path], step + 1, self.bend_xy[bend], axis=0))
 
     def streets_xy(self) -> list[Floats]:
         driven = np.flatnonzero(np.isfinite(self.time_s))
         tail, head = self.tail[driven], self.head[driven]
-        once = np.unique(self._key(np.minimum(tail, head), np.maximum(tail, head)), return_index=True)[1]
+        once = np.unique(edge_key(np.minimum(tail, head), np.maximum(tail, head)), return_index=True)[1]
         return [
             np.vstack(
                 [
@@ -93,11 +90,10 @@ class Roads:
         ]
 
     def node_walks(self, station_node: Ints, limit_m: float) -> Walks:
-        found = []
-        for first, metres in _search(self._walking, station_node, limit_m + 1e-6):
-            station, node = np.nonzero(np.isfinite(metres))
-            found.append((node, station + first, metres[station, node]))
-        return Walks.of(len(self.node_xy), *map(np.concatenate, zip(*found, strict=True)))
+        key = station_node.tobytes(), limit_m
+        if key not in self._walks:
+            self._walks[key] = self._search_walks(station_node, limit_m + 1e-6)
+        return self._walks[key]
 
     def point_walks(self, xy: Floats, station_node: Ints, limit_m: float) -> Walks:
         # A path that joins no street, such as one inside a courtyard, is no place to start from.
@@ -105,24 +101,22 @@ class Roads:
         node, away_m = nearest(xy, self.node_xy, np.flatnonzero(np.isin(part, part[station_node])))
         return self.node_walks(station_node, limit_m).take(node, away_m, limit_m)
 
+    def _search_walks(self, station_node: Ints, limit_m: float) -> Walks:
+        near = np.isfinite(
+            csgraph.dijkstra(self._walking, indices=station_node, limit=limit_m, min_only=True)
+        )
+        nodes, found = np.flatnonzero(near), []
+        for first, metres in search(
+            self._walking[nodes][:, nodes], np.searchsorted(nodes, station_node), limit_m
+        ):
+            station, node = np.divmod(np.flatnonzero(metres <= limit_m), len(nodes))
+            found.append((nodes[node], station + first, metres[station, node]))
+        return Walks.of(len(self.node_xy), *map(np.concatenate, zip(*found, strict=True)))
+
     def _touched(self, edges: Bools) -> Bools:
         touched = np.zeros(len(self.node_xy), dtype=bool)
         touched[self.tail[edges]] = touched[self.head[edges]] = True
         return touched
-
-    def _key(self, tail: Ints, head: Ints) -> Ints:
-        return tail.astype(np.int64) * len(self.node_xy) + head
-
-    def _lightest(self, tail: Ints, head: Ints, weight: Floats) -> Ints:
-        """The lightest of each set of parallel edges, in order of tail and head."""
-        usable = np.flatnonzero(np.isfinite(weight))
-        usable = usable[np.argsort(weight[usable], kind="stable")]
-        return usable[np.unique(self._key(tail[usable], head[usable]), return_index=True)[1]]
-
-    def _graph(self, tail: Ints, head: Ints, weight: Floats) -> csr_array:
-        kept = self._lightest(tail, head, weight)
-        ends = tail[kept].astype(np.int32), head[kept].astype(np.int32)
-        return csr_array((weight[kept], ends), shape=(len(self.node_xy),) * 2)
 
     @cached_property
     def _weight(self) -> Floats:
@@ -130,24 +124,28 @@ class Roads:
 
     @cached_property
     def _fastest_edges(self) -> tuple[Ints, Ints]:
-        edges = self._lightest(self.tail, self.head, self._weight)
-        return self._key(self.tail[edges], self.head[edges]), edges
+        edges = lightest(self.tail, self.head, self._weight)
+        return edge_key(self.tail[edges], self.head[edges]), edges
 
     @cached_property
     def _driving(self) -> csr_array:
-        return self._graph(self.tail, self.head, self._weight)
+        return graph_of(len(self.node_xy), self.tail, self.head, self._weight)
 
     @cached_property
     def _driving_back(self) -> csr_array:
-        return self._graph(self.head, self.tail, self._weight)
+        return graph_of(len(self.node_xy), self.head, self.tail, self._weight)
 
     @cached_property
     def _walking(self) -> csr_array:
         metres = np.tile(np.where(self.walkable, self.length_m, np.inf), 2)
-        return self._graph(np.r_[self.tail, self.head], np.r_[self.head, self.tail], metres)
+        return graph_of(len(self.node_xy), np.r_[self.tail, self.head], np.r_[self.head, self.tail], metres)
 
     @cached_property
     def _trees(self) -> dict[int, Ints]:
+        return {}
+
+    @cached_property
+    def _walks(self) -> dict[tuple[bytes, float], Walks]:
         return {}
 
     def _tree(self, source: int) -> Ints:
@@ -169,10 +167,3 @@ def unpack(weight: Floats) -> tuple[Floats, Floats]:
     milliseconds = np.floor(weight / TIME_UNIT)
     with np.errstate(invalid="ignore"):
         return milliseconds / 1000, (weight - milliseconds * TIME_UNIT) / 10
-
-
-def _search(graph: csr_array, sources: Ints, limit: float = np.inf) -> Iterator[tuple[int, Floats]]:
-    """Distances from the sources to all nodes, a few sources at a time so that memory stays small."""
-    step = max(1, CELLS_AT_ONCE // graph.shape[0])
-    for first in range(0, max(1, len(sources)), step):
-        yield first, csgraph.dijkstra(graph, indices=sources[first : first + step], limit=limit)

@@ -7,6 +7,7 @@ import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
 from scenarios.geometry import nearest
+from scenarios.graphs import CELLS_AT_ONCE
 from scenarios.network import Network
 from scenarios.settings import Settings
 from scenarios.study import Day, Ends
@@ -90,8 +91,11 @@ def _ends(settings: Settings, network: Network, places: Floats | Ints) -> Ends:
 def _direct(network: Network, origin: Ints, destination: Ints) -> tuple[Ints, Floats]:
     """Seconds and metres from each origin node to its own destination node."""
     seconds, metres = np.zeros(len(origin), dtype=np.int64), np.zeros(len(origin))
-    fewer = min((origin, destination), key=lambda nodes: len(np.unique(nodes)))
-    batch = np.unique(fewer, return_inverse=True)[1] // 256
+    (_, fewer), (more, _) = sorted(
+        (np.unique(nodes, return_inverse=True) for nodes in (origin, destination)),
+        key=lambda distinct: len(distinct[0]),
+    )
+    batch = fewer // max(100, CELLS_AT_ONCE // max(1, len(more)))
     for number in np.unique(batch):
         rows = np.flatnonzero(batch == number)
         sources, source = np.unique(origin[rows], return_inverse=True)

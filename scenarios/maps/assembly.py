@@ -45,7 +45,7 @@ def read_network(
     else:
         router, stations = roads, _on_roads(roads, stations, special, chosen.max_snap_m, findings)
         if chosen.stations is None or chosen.spacing_m is not None or chosen.area is not None:
-            stations += generated_stations(roads, stations, chosen, findings)
+            stations += generated_stations(roads, stations, chosen, findings, along_routes=feed is not None)
     limits.STATIONS.check(len(stations), chosen.stations or "[network]")
     ids = [station.id for station in stations]
     depot = special.pop("network.depot", None)

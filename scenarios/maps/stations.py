@@ -12,7 +12,7 @@ from scenarios.arrays import Floats, Ints
 from scenarios.cache import Arrays, cached
 from scenarios.errors import InputError
 from scenarios.findings import Findings
-from scenarios.geometry import spaced
+from scenarios.geometry import nearest, spaced
 from scenarios.polygons import read_polygons
 from scenarios.roads import Roads
 from scenarios.settings.inputs import NetworkSettings
@@ -29,6 +29,7 @@ COLUMNS = {
 }
 # With no spacing given, stations stand this far apart, or further if there would be more than so many.
 USUAL_SPACING_M, USUAL_MOST = 250.0, 800
+AROUND_ROUTES_M = 1500.0  # with a feed and no spacing or area, they stand only this near its stops
 
 
 @dataclass(frozen=True)
@@ -66,13 +67,16 @@ def listed_stations(table: Table, coordinates: Coordinates, findings: Findings) 
 
 
 def generated_stations(
-    roads: Roads, given: list[Station], settings: NetworkSettings, findings: Findings
+    roads: Roads, given: list[Station], settings: NetworkSettings, findings: Findings, along_routes: bool
 ) -> list[Station]:
     """Stations at junctions where possible, a spacing away from each other and from those given."""
     nodes = roads.kerb_nodes
     if settings.area is not None:
         area = shapely.union_all([area.shape for area in read_polygons(findings.path(settings.area))])
         nodes = nodes[shapely.contains_xy(area, roads.projection.to_lonlat(roads.node_xy[nodes]))]
+    elif settings.stations is None and settings.spacing_m is None and along_routes and given:
+        given_xy = roads.projection.to_xy(lonlat_of(given))
+        nodes = nodes[nearest(roads.node_xy[nodes], given_xy)[1] <= AROUND_ROUTES_M]
     if not len(nodes):
         remedy = "Draw network.area over the town's streets, with longitude first, or list network.stations"
         raise InputError(settings.area or "[network]", "there is no street to put a station on", remedy)

@@ -1,0 +1,78 @@
+"""Shortest paths between many nodes of a large, sparse graph."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
+
+CELLS_AT_ONCE = 4_000_000
+MANY_SEARCHES, MANY_NODES = 40, 1000  # from so many on, shrinking the graph first pays
+
+
+def lightest(tail: Ints, head: Ints, weight: Floats) -> Ints:
+    """The lightest of each set of parallel edges of finite weight, in order of tail and head."""
+    order = np.flatnonzero(np.isfinite(weight))
+    key = edge_key(tail, head)[order]
+    by_key = np.argsort(key, kind="stable")
+    order, first = order[by_key], np.diff(key[by_key], prepend=-1) != 0
+    if not len(order):
+        return order
+    group = np.cumsum(first) - 1
+    least = weight[order] == np.minimum.reduceat(weight[order], np.flatnonzero(first))[group]
+    return np.asarray(order[least][np.diff(group[least], prepend=-1) != 0])
+
+
+def edge_key(tail: Ints, head: Ints) -> Ints:
+    return tail.astype(np.int64) << 32 | head
+
+
+def graph_of(count: int, tail: Ints, head: Ints, weight: Floats) -> csr_array:
+    kept = lightest(tail, head, weight)
+    pointers = starts_of(tail[kept], count).astype(np.int32)
+    return csr_array((weight[kept], head[kept].astype(np.int32), pointers), shape=(count, count))
+
+
+def search(graph: csr_array, sources: Ints, limit: float = np.inf) -> Iterator[tuple[int, Floats]]:
+    """Distances from the sources to all nodes, a few sources at a time so that memory stays small."""
+    step = max(1, CELLS_AT_ONCE // max(1, graph.shape[0]))
+    for first in range(0, max(1, len(sources)), step):
+        yield first, csgraph.dijkstra(graph, indices=sources[first : first + step], limit=limit)
+
+
+def between(graph: csr_array, sources: Ints, targets: Ints) -> Floats:
+    """The distance from every source to every target."""
+    if len(sources) >= MANY_SEARCHES and graph.shape[0] >= MANY_NODES:
+        wanted = np.zeros(graph.shape[0], dtype=bool)
+        wanted[sources] = wanted[targets] = True
+        graph, renumbered = _shrunk(graph, wanted)
+        sources, targets = renumbered[sources], renumbered[targets]
+    return np.vstack([rows[:, targets] for _, rows in search(graph, sources)])
+
+
+def _shrunk(graph: csr_array, wanted: Bools) -> tuple[csr_array, Ints]:
+    """A graph with the same distances between the wanted nodes, and each node's number in it.
+
+    Most of a rural map is bends, dead ends and T-junctions. Such a node can give way to edges between its
+    neighbours without the graph gaining any.
+    """
+    count, weight = len(wanted), graph.data
+    tail, head = np.repeat(np.arange(count), np.diff(graph.indptr)), graph.indices.astype(np.int64)
+    rank = np.random.default_rng(0).permutation(count)
+    while True:
+        busiest = np.maximum(np.bincount(tail, minlength=count), np.bincount(head, minlength=count))
+        going = ~wanted & (busiest > 0) & (busiest <= 3)
+        # Two neighbours never go in the same round.
+        going[np.where(rank[tail] < rank[head], tail, head)[going[tail] & going[head]]] = False
+        if going.sum() <= len(tail) / 100:
+            break
+        inward, stays = np.flatnonzero(going[head]), ~going[tail] & ~going[head]
+        position, outward = spread(starts_of(tail, count), head[inward])
+        tail, head = np.r_[tail[stays], tail[inward[position]]], np.r_[head[stays], head[outward]]
+        weight = np.r_[weight[stays], weight[inward[position]] + weight[outward]]
+        kept = lightest(tail, head, np.where(tail == head, np.inf, weight))
+        tail, head, weight = tail[kept], head[kept], weight[kept]
+    left = wanted | (busiest > 0)
+    renumbered = np.cumsum(left) - 1
+    return graph_of(int(left.sum()), renumbered[tail], renumbered[head], weight), renumbered
