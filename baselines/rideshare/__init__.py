@@ -7,9 +7,9 @@ from baselines.rideshare.dispatch import Dispatcher
 from baselines.rideshare.repositioning import Forecast, reposition
 from scenarios.errors import InputError
 from scenarios.study import Day, Study
-from simulator.realised import RealisedDay, realise
 from simulator.hindsight import Hindsight
 from simulator.policies.base import Policy
+from simulator.realised import RealisedDay, realise
 from simulator.records import DayRecords
 from simulator.world import World
 

@@ -91,8 +91,8 @@ def _rebalance(dispatcher: Dispatcher, forecast: Forecast) -> None:
 
     def reached(leave_s: Ints) -> Floats:
         """The share of each zone's bookings that each vehicle would be in time for."""
-        in_time: Floats = (leave_s + drive_s[:, zone] <= forecast.last_pickup_s[coming]) @ share
-        return in_time * spare
+        in_time = leave_s + drive_s[:, zone] <= forecast.last_pickup_s[coming]
+        return np.asarray(in_time @ share * spare)
 
     # One vehicle takes several bookings, though seldom as many as it has seats.
     taken = (np.arange(len(dispatcher.drivers)) * dispatcher.fleet.seats**0.5).astype(np.int64)
