@@ -5,6 +5,7 @@ from simulator.hindsight import Hindsight
 from simulator.policies.base import Policy
 from simulator.policies.batch import Batch
 from simulator.policies.immediate import Immediate
+from simulator.policies.lookahead import Lookahead
 from simulator.realised import Booking, RealisedDay, realise
 from simulator.records import CallRecord, DayRecords, Reason, RiderRecord, call_frame, rider_frame
 from simulator.simulation import POLICIES, Simulation, simulate_day
@@ -18,6 +19,7 @@ __all__ = [
     "Desk",
     "Hindsight",
     "Immediate",
+    "Lookahead",
     "Policy",
     "Quote",
     "RealisedDay",

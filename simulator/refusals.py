@@ -5,17 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.course import Course
 from planner.matching import day_fits
-from planner.patterns.walking import own_stop
 from planner.rides import Offer, Option
 from planner.routing import Position
-from scenarios.arrays import Bools
-from scenarios.study import Day, Ends
+from scenarios.study import Day
 from simulator.desk import Desk
 from simulator.journeys import Journey, Outlook
 from simulator.records import Reason
-from simulator.schedule import Schedule
+from simulator.schedule import Schedule, along_line
 
 # Of several trips' reasons, the one that came nearest to a ride is given.
 _NEAREST_FIRST = (
@@ -39,8 +36,8 @@ def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
     study, fits = schedule.timetable.study, day_fits(schedule.timetable, day, schedule.trips)
     for course in schedule.courses:
         in_corridor = np.isin(np.arange(len(course.can_call)), course.reach)
-        along = _along(course, day, in_corridor)
-        in_time = along & _along(course, day, course.can_call)
+        along = along_line(course, day, in_corridor)
+        in_time = along & along_line(course, day, course.can_call)
         own = [trip for trip in schedule.trips if schedule.timetable.trips[trip].course is course]
         near |= along
         callable_ |= in_time
@@ -125,22 +122,3 @@ def _within_reach(journey: Journey, outlook: Outlook, options: Sequence[Option])
         if time_s <= min(option.latest_s, last_s):
             return True
     return False
-
-
-def _along(course: Course, day: Day, stations: Bools) -> Bools:
-    """The requests that can walk to the given stations at their street ends, and go the line's way."""
-    hubs = list(course.study.network.hubs)
-    stations = stations.copy()
-    stations[hubs] = True
-    along = _walks_to(day.origin, stations) & _walks_to(day.destination, stations)
-    if not hubs:
-        rows = np.flatnonzero(along)
-        along[rows] = (
-            own_stop(course, day.origin, rows)[0] <= own_stop(course, day.destination, rows, later=True)[0]
-        )
-    return along
-
-
-def _walks_to(ends: Ends, stations: Bools) -> Bools:
-    reached = np.concatenate([[0], np.cumsum(stations[ends.walk_station])])
-    return np.diff(reached[ends.walk_start]) > 0

@@ -8,11 +8,13 @@ import numpy as np
 
 from planner.course import Course
 from planner.matching import day_offers
+from planner.patterns.walking import own_stop
 from planner.plan import Plan
 from planner.plan_file import trips_of
 from planner.rides import Offer
 from planner.timetable import Timetable
-from scenarios.study import Day, Study
+from scenarios.arrays import Bools
+from scenarios.study import Day, Ends, Study
 from simulator.journeys import Duty, Journey
 
 
@@ -42,6 +44,13 @@ class Schedule:
             offers[offer.request].append(offer)
         return dict(offers)
 
+    def near(self, day: Day) -> Bools:
+        """The requests that some line could serve, if a trip ran at the right time."""
+        near = np.zeros(len(day), dtype=bool)
+        for course in self.courses:
+            near |= along_line(course, day, course.can_call)
+        return near
+
     def journeys(self, opening_s: int) -> dict[int, Journey]:
         """Every trip with nobody booked, and each vehicle at its base."""
         duties: dict[str, Duty] = {}
@@ -52,3 +61,22 @@ class Schedule:
                 duties[vehicle] = Duty(vehicle, base, opening_s)
             journeys[trip] = Journey(self.timetable, trip, duties[vehicle])
         return journeys
+
+
+def along_line(course: Course, day: Day, stations: Bools) -> Bools:
+    """The requests that can walk to the given stations at their street ends, and go the line's way."""
+    hubs = list(course.study.network.hubs)
+    stations = stations.copy()
+    stations[hubs] = True
+    along = _walks_to(day.origin, stations) & _walks_to(day.destination, stations)
+    if not hubs:
+        rows = np.flatnonzero(along)
+        along[rows] = (
+            own_stop(course, day.origin, rows)[0] <= own_stop(course, day.destination, rows, later=True)[0]
+        )
+    return along
+
+
+def _walks_to(ends: Ends, stations: Bools) -> Bools:
+    reached = np.concatenate([[0], np.cumsum(stations[ends.walk_station])])
+    return np.diff(reached[ends.walk_start]) > 0

@@ -12,13 +12,14 @@ from simulator.journeys import ride_cost
 from simulator.policies.base import Policy
 from simulator.policies.batch import Batch
 from simulator.policies.immediate import Immediate
+from simulator.policies.lookahead import Lookahead
 from simulator.realised import RealisedDay, realise
 from simulator.records import DayRecords
 from simulator.schedule import Schedule
 from simulator.world import World
 
 POLICIES: dict[str, Policy | Hindsight] = {
-    policy.name: policy for policy in (Immediate(), Batch(), Hindsight())
+    policy.name: policy for policy in (Immediate(), Batch(), Lookahead(), Hindsight())
 }
 
 

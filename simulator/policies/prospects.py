@@ -1,0 +1,129 @@
+"""What a trip may yet earn from riders who have still to book, judged on samples of the training days."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.kernel.tables import Effort
+from planner.labelling import label_trips, no_choice, price_blocks
+from planner.matching import day_offers
+from planner.offers import OfferTable
+from planner.rides import Offer
+from planner.timetable import Timetable
+from scenarios.arrays import Floats, Ints
+from scenarios.study import Day, Study
+from simulator.journeys import Outlook
+from simulator.realised import realise
+from simulator.schedule import Schedule
+
+# An estimate needs no proof, so the kernel may cut its search short.
+_BEAM = 30
+_EFFORT = Effort(nodes=30, tolerance=0.0, certify=False)
+_LONGEST_SHIFT_S = 2700
+
+
+@dataclass(frozen=True, eq=False)
+class Prospects:
+    """One trip's offers to sampled riders, in order of sample."""
+
+    timetable: Timetable
+    trip: int
+    samples: int
+    offers: OfferTable
+    sample: Ints
+    booked_s: Ints
+    rivals: Ints  # how many other trips have an offer for the same rider
+
+    def costs(
+        self, outlook: Outlook, now_s: int, choices: Sequence[Sequence[Offer]], rival_share: float
+    ) -> Floats:
+        """For each choice of new promises, the mean cost of the trip's best run with the riders to come.
+
+        All choices on all samples go to the kernel together. Each other trip that a rider could take
+        lowers the rider's worth to this one by `rival_share`.
+        """
+        timetable, samples = self.timetable, self.samples
+        reward, pattern = timetable.study.settings.objective.reward, timetable.pattern
+        riding = [offer for offer in outlook.held if not offer.board and not pattern.deviates_to_alight]
+        kept = [offer for offer in outlook.held if offer.board or pattern.deviates_to_alight]
+        promised = [*kept, *(offer for choice in choices for offer in choice)]
+        future = np.flatnonzero(self.booked_s > now_s)
+        table = OfferTable.join([OfferTable.of(promised), self.offers.take(future)])
+
+        # A block is one choice on one sample: the promises kept, those chosen, and the sample's riders.
+        rows, blocks, first = [], [], len(kept)
+        for number, choice in enumerate(choices):
+            own = np.r_[: len(kept), first : first + len(choice)]
+            rows += [np.tile(own, samples), len(promised) + np.arange(len(future))]
+            blocks += [
+                number * samples + part for part in (np.arange(samples).repeat(len(own)), self.sample[future])
+            ]
+            first += len(choice)
+        order = np.argsort(np.concatenate(blocks), kind="stable")
+        row, block = np.concatenate(rows)[order], np.concatenate(blocks)[order]
+        count = len(choices) * samples
+        lost = 1 - (1 - rival_share) ** self.rivals[future]
+        binding = -1000.0 * (reward + 1000)
+        prices = np.r_[np.full(len(promised), binding), lost * reward * self.offers.party[future]][row]
+
+        times_s = np.tile(np.array(outlook.checkpoint_s, dtype=np.int64), (count, 1))
+        starts, course = np.searchsorted(block, np.arange(count + 1)), timetable.trips[self.trip].course
+        labelled = label_trips(pattern, course, table.take(row), starts, times_s, _BEAM, outlook.start)
+        labelled.blocks["seats"] -= sum(offer.party for offer in riding)
+        labelled.blocks["places"] -= sum(offer.wheelchairs for offer in riding)
+        best = no_choice(labelled)
+        price_blocks(pattern, labelled, np.arange(count), prices, _EFFORT, best)
+        cost = best.value - binding * np.bincount(block[row < len(promised)], minlength=count)
+        # A short search may miss a run that keeps every promise. Such samples say nothing.
+        changes = [[sum(change.cost for one in choice for change in one.onward)] for choice in choices]
+        by_choice = cost.reshape(len(choices), samples) + changes
+        usable = (by_choice < -binding / 2).all(axis=0)
+        mean: Floats = by_choice[:, usable].mean(axis=1) if usable.any() else np.full(len(choices), np.nan)
+        return mean
+
+
+def sample_prospects(schedule: Schedule, samples: int) -> dict[int, Prospects]:
+    """Each trip's prospects. Only the training days are read."""
+    study = schedule.timetable.study
+    drawn = [
+        realise(study, day, replication=-1 - at) for at, day in enumerate(_sample_days(schedule, samples))
+    ]
+    bookings = [booking for realised in drawn for booking in realised.bookings]
+    sample = np.repeat(np.arange(samples), [len(realised.day) for realised in drawn])
+    booked_s = np.array([booking.booked_s for booking in bookings], dtype=np.int64)
+    books = np.array([booking.would_travel and not booking.walk_up for booking in bookings], dtype=bool)
+
+    table = day_offers(schedule.timetable, Day.join([one.day for one in drawn], "samples"), schedule.trips)
+    set_out_s = (table.board["earliest_s"] - table.board["walk_s"])[table.board_start[:-1]]
+    table = table.take(np.flatnonzero(books[table.request] & (booked_s[table.request] <= set_out_s)))
+    rivals = np.bincount(table.request, minlength=len(bookings)) - 1
+    prospects = {}
+    for trip in schedule.trips:
+        own = table.take(np.flatnonzero(table.trip == trip))
+        columns = (column[own.request] for column in (sample, booked_s, rivals))
+        prospects[trip] = Prospects(schedule.timetable, trip, samples, own, *columns)
+    return prospects
+
+
+def _sample_days(schedule: Schedule, samples: int) -> list[Day]:
+    """Training days, drawn by weight and moved in time, so that a few of them make many unlike samples."""
+    study = schedule.timetable.study
+    days = [day.take(np.flatnonzero(schedule.near(day))) for day in study.train]
+    quantile = (np.arange(samples) + 0.5) / samples
+    ends = np.cumsum([day.weight for day in days])
+    which = np.minimum(np.searchsorted(ends, quantile), len(days) - 1)
+    # Each day's samples are spread evenly over the shifts.
+    within = (ends[which] - quantile) / np.array([day.weight for day in days])[which]
+    shifts_s = ((2 * within - 1) * _LONGEST_SHIFT_S).astype(np.int64)
+    return [
+        _shifted(study, days[day], shift_s) for day, shift_s in zip(which, shifts_s.tolist(), strict=True)
+    ]
+
+
+def _shifted(study: Study, day: Day, shift_s: int) -> Day:
+    """Times that would leave the hours of service come round at the other end."""
+    demand = study.settings.demand
+    return replace(
+        day, time_s=demand.start + (day.time_s - demand.start + shift_s) % (demand.end - demand.start)
+    )
