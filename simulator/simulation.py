@@ -37,7 +37,7 @@ class Simulation:
 
     def replay(self, realised: RealisedDay, policy: str | Policy | Hindsight = "immediate") -> DayRecords:
         """Replay a day that has been drawn already, and perhaps edited since."""
-        policy, world = _named(policy), World(self.study, realised)
+        policy, world = named_policy(policy), World(self.study, realised)
         dispatcher: Dispatcher
         if isinstance(policy, Hindsight):
             dispatcher = ForeseeingDispatcher(world, self.schedule, policy)
@@ -64,7 +64,7 @@ def simulate_day(
     return Simulation(study, plan).run(day, policy, replication, seed)
 
 
-def _named(policy: str | Policy | Hindsight) -> Policy | Hindsight:
+def named_policy(policy: str | Policy | Hindsight) -> Policy | Hindsight:
     if not isinstance(policy, str):
         return policy
     if policy not in POLICIES:
