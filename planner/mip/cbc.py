@@ -57,6 +57,8 @@ def _search_options(job: Job, folder: Path) -> list[str]:
         options += ["-timeMode", "elapsed", "-seconds", f"{max(job.own_limit_s, 0.01):.3f}"]
     if job.cutoff < math.inf:
         options += ["-cutoff", str(job.cutoff)]
+    if job.node_limit is not None:
+        options += ["-maxNodes", str(job.node_limit)]
     if job.lean:
         options += _LEAN
     if job.start is not None:

@@ -33,7 +33,7 @@ def solve(problem: Any, job: Job) -> Solution:
         return Solution("stopped")
     if answer.status in ("kInfeasible", "kObjectiveBound"):
         return Solution("infeasible", bound=math.inf)
-    if answer.status not in ("kOptimal", "kTimeLimit", "kInterrupt", "kHighsInterrupt"):
+    if answer.status not in ("kOptimal", "kTimeLimit", "kSolutionLimit", "kInterrupt", "kHighsInterrupt"):
         raise SolverError("highs", f"it ended with the status {answer.status.removeprefix('k')}")
     values = None if answer.values is None else np.array(answer.values)
     if answer.status != "kOptimal":
@@ -47,6 +47,8 @@ def _order(problem: Any, job: Job) -> highs_run.Order:
     options = {"mip_rel_gap": job.gap, "mip_abs_gap": job.absolute_gap}
     if problem.isMIP():
         options["objective_bound"] = job.cutoff
+    if job.node_limit is not None:
+        options["mip_max_nodes"] = job.node_limit
     start = None if job.start is None else job.start.tolist()
     return highs_run.Order(options | (_LEAN if job.lean else {}), start, time.time() + job.own_limit_s)
 

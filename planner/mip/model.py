@@ -71,11 +71,13 @@ class Model:
         start: Sequence[float] | Floats | None = None,
         should_stop: Callable[[], bool] | None = None,
         lean: bool = False,
+        node_limit: int | None = None,
     ) -> Solution:
         """Minimise until either gap is met, the time is up or `should_stop()`.
 
         Only solutions up to `cutoff` are wanted. `start` has a value for every variable. `lean` turns off
-        cut generators and costly heuristics, which do not pay on small, dense models.
+        cut generators and costly heuristics, which do not pay on small, dense models. `node_limit` stops
+        CBC or HiGHS at the same point on every run, as a time limit cannot.
         """
         run = require_solver(solver)
         job = Job(
@@ -86,6 +88,7 @@ class Model:
             start=None if start is None else np.asarray(start, dtype=np.float64),
             should_stop=should_stop or (lambda: False),
             lean=lean,
+            node_limit=node_limit,
         )
         if any(not row.terms and not row.low <= 0 <= row.high for row in self.rows):
             return Solution("infeasible", bound=job.cutoff)

@@ -46,6 +46,7 @@ class Job:
     start: Floats | None
     should_stop: Callable[[], bool]
     lean: bool
+    node_limit: int | None
 
     @property
     def remaining_s(self) -> float:

@@ -118,6 +118,12 @@ def test_a_time_limit_leaves_a_true_bound(solver):
     assert solution.bound <= 1000 < solution.objective
 
 
+def test_a_node_limit_stops_at_the_same_point_every_time(solver):
+    one, other = (market_split().solve(solver, time_limit_s=60, node_limit=30, lean=True) for _ in range(2))
+    assert (one.status, one.objective, one.bound) == ("stopped", other.objective, other.bound)
+    assert 999 < one.bound <= 1000
+
+
 def test_should_stop_ends_a_running_solve(solver, scratch):
     calls = itertools.count()
     solution = market_split().solve(solver, time_limit_s=math.inf, should_stop=lambda: next(calls) > 25)
