@@ -1,5 +1,6 @@
 """The districts that coverage is reported for."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,10 +11,12 @@ import shapely
 
 from scenarios.arrays import Bools, Floats
 from scenarios.errors import InputError
+from scenarios.findings import Findings
 from scenarios.network import Network
 from scenarios.polygons import Area, read_polygons
 
 _USUAL_NAMES = ("name", "district", "neighborhood", "neighbourhood", "ward", "zone", "label", "geoid", "id")
+_BLANKS = re.compile(r"[\s\x00-\x1f]+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +33,11 @@ class District:
         return inside
 
 
-def read_districts(path: Path, network: Network, name_property: str | None = None) -> tuple[District, ...]:
+def read_districts(
+    path: Path, network: Network, name_property: str | None = None, findings: Findings | None = None
+) -> tuple[District, ...]:
     """The districts of a GeoJSON file, in its order. Features that share a name are one district."""
-    areas = read_polygons(path)
+    areas = read_polygons(path, findings)
     shapes = defaultdict(list)
     for name, area in zip(_names(path, areas, name_property), areas, strict=True):
         shapes[name].append(area.shape)
@@ -54,7 +59,7 @@ def _names(path: Path, areas: Sequence[Area], wanted: str | None) -> list[str]:
         cause = f"no feature has a property called {wanted or 'name'}"
         remedy = f"Set measures.district_name to one of {', '.join(present)}"
         raise InputError(path, cause, remedy if present else "Remove measures.district_name")
-    names = ["" if row.get(key) is None else str(row[key]).strip() for row in rows]
+    names = ["" if row.get(key) is None else _BLANKS.sub(" ", str(row[key])).strip() for row in rows]
     if "" in names:
         remedy = "Name it, or set measures.district_name to another property"
         raise InputError(f"{path}, feature {names.index('') + 1}", f"its {key} is blank", remedy)

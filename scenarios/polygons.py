@@ -14,6 +14,7 @@ from shapely.geometry import shape
 
 from scenarios.errors import InputError
 from scenarios.files import read_text
+from scenarios.findings import Findings
 
 _EXPORT = "Export the layer again as GeoJSON in WGS 84 (EPSG:4326)"
 
@@ -26,10 +27,10 @@ class Area:
     properties: Mapping[str, Any]
 
 
-def read_polygons(path: Path) -> tuple[Area, ...]:
+def read_polygons(path: Path, findings: Findings | None = None) -> tuple[Area, ...]:
     """Every feature of a collection, a single feature or a bare geometry. All must be polygons."""
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(read_text(path, findings))
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}", f"this is not JSON ({error.msg})", _EXPORT) from None
     if not isinstance(document, dict) or "type" not in document or document["type"] == "Topology":

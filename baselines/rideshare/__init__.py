@@ -11,6 +11,7 @@ from simulator.hindsight import Hindsight
 from simulator.policies.base import Policy
 from simulator.realised import RealisedDay, realise
 from simulator.records import DayRecords
+from simulator.simulation import named_policy
 from simulator.world import World
 
 
@@ -49,7 +50,7 @@ class RideShare:
     def replay(self, realised: RealisedDay, policy: str | Policy | Hindsight = "immediate") -> DayRecords:
         """Hindsight knows the whole day. Every other policy means dispatch by cheapest insertion."""
         world = World(self.study, realised)
-        if policy == "hindsight" or isinstance(policy, Hindsight):
+        if isinstance(named_policy(policy), Hindsight):
             from baselines.rideshare.hindsight import Foreseer
 
             return world.run(Foreseer(world, self.seats, self.vehicles), self.mode, "hindsight")

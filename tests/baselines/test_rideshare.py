@@ -6,6 +6,7 @@ import pytest
 
 from baselines import RideShare
 from baselines.rideshare import places
+from scenarios.errors import InputError
 from scenarios.settings.base import clock_seconds as at
 from simulator import realise
 from tests.simulator.rehearsal import Script
@@ -205,3 +206,8 @@ def test_beyond_the_limit_on_places_neighbours_share_one(monkeypatch):
     monkeypatch.setattr(places, "MOST_PLACES", 3)
     (rider,) = run(road([leaving("r", "07:30", "B")]), 1).riders
     assert (rider.status, rider.board_station) == ("served", "A")
+
+
+def test_a_mistyped_policy_is_refused():
+    with pytest.raises(InputError, match="no policy hindsigt"):
+        run(road([]), 4, "hindsigt")

@@ -43,7 +43,7 @@ def read(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_features_that_share_a_name_are_one_district(read, encoding):
-    parts = [feature(ring(0, 100), NAME="São João "), feature(ring(200, 300), NAME=7)]
+    parts = [feature(ring(0, 100), NAME="São\xa0João "), feature(ring(200, 300), NAME=7)]
     document = collection(*parts, feature(ring(400, 500), NAME="São João"))
     assert read(document, encoding=encoding) == {"São João": [0, 2], "7": [1]}
 
