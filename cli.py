@@ -179,6 +179,30 @@ def compare(
 
 
 @command(app)
+def value(
+    *,
+    source: StudyFile,
+    mode: Mode = "microtransit",
+    solving: Solving,
+    seed: Annotated[int, Option(min=0, help="Seed for drawing the mean day.")] = 0,
+    as_json: Json = False,
+) -> None:
+    """Give the value of the stochastic solution and of perfect information. The time limit covers it all."""
+    from planner.value import value
+
+    from reports.progress import Display
+    from reports.terminal.console import answer
+    from reports.terminal.values import value_parts
+
+    study = source.load()
+    with Display() as display:
+        found = value(
+            study, source.within_time(solving).model_copy(update={"mode": mode}), display.doing, seed
+        )
+    answer(as_json, found, *value_parts(found))
+
+
+@command(app)
 def sweep(
     source: StudyFile,
     vary: Annotated[list[str], Option(metavar="KEY=A,B,C", help="Values to try; repeat for a grid.")],

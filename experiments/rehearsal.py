@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import get_args
 
 from baselines import RideShare
-
 from experiments.options import ReplayOptions
 from planner.options import Mode, SolveOptions
 from planner.plan import Plan

@@ -13,7 +13,7 @@ from planner.plan_file import HISTORY_FILE, save_plan
 from reports.terminal.console import answer, counted, tell, warn
 from reports.terminal.plans import plan_lines, timetable_text
 from scenarios import InputError, Study, write_left_out, write_study
-from scenarios.output import write_whole
+from scenarios.output import refuse_input, write_whole
 
 if TYPE_CHECKING:
     from experiments import Comparison, Store, Sweep, Tuning
@@ -114,8 +114,3 @@ def _require_writable(folder: Path) -> None:
     except OSError as error:
         cause = "this is a file" if folder.is_file() else f"cannot be written ({error.strerror})"
         raise InputError(folder, cause, "Choose another folder for --out") from error
-
-
-def refuse_input(path: Path, inputs: Iterable[Path]) -> None:
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise InputError(path, "this file is one of the study's inputs", "Choose another --out")

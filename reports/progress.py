@@ -45,6 +45,9 @@ class Display:
     def advanced(self, stage: str, done: int, total: int) -> None:
         self._update(stage, f"{stage}: {done:,} of {total:,}")
 
+    def doing(self, step: str) -> None:
+        self._update("", step)
+
     def _update(self, topic: str, line: str) -> None:
         if topic != self._topic:
             self._log()

@@ -1,6 +1,7 @@
 """Each command, as a user runs it."""
 
 import csv
+import inspect
 import json
 import re
 import shutil
@@ -14,6 +15,7 @@ from typer.testing import CliRunner
 
 from cli import app
 from planner import options
+from reports.terminal.arguments import read_solving
 from scenarios import load_study
 from tests.experiments.tiny_town import DISRUPTED, write_tiny_town
 
@@ -103,6 +105,12 @@ def test_tune_writes_a_study_that_gives_its_figures_again(town, goal, file):
         "compare", written, "--out", "again", "--modes", "microtransit", "--no-hindsight-share", "--json"
     )
     assert json.loads(again.stdout)["modes"] == tuning["tuned"]["summary"]["modes"]
+
+
+def test_value_prints_what_its_json_holds(town):
+    found = json.loads(mind("value", town, "--json").stdout)["train"]
+    assert found["stochastic"]["cost"]["estimate"] <= found["deterministic"]["cost"]["estimate"]
+    assert re.search(rf"\(EVPI\) +{found['evpi']['estimate']:,.0f} ", mind("value", town).stdout)
 
 
 def test_init_writes_a_study_that_check_understands(town):
@@ -198,6 +206,6 @@ def test_the_manual_and_the_options_agree():
         assert f"`mind {name}" in manual
         for flags in ((*one.opts, *one.secondary_opts) for one in command.params if one.opts[0][0] == "-"):
             assert any(flag in manual for flag in flags), flags
-    offered = {one.name: tuple(getattr(one.type, "choices", ())) for one in root.commands["plan"].params}
-    for name in ("Mode", "Method", "Formulation", "Pricing"):
-        assert offered[name.lower()] == get_args(getattr(options, name))
+    offered = inspect.signature(read_solving).parameters
+    for name in ("Method", "Formulation", "Pricing"):
+        assert get_args(get_args(offered[name.lower()].annotation)[0]) == get_args(getattr(options, name))

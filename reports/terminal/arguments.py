@@ -123,7 +123,9 @@ def read_stopping(solver: Solver = "cbc", gap: Gap = 0.005, time_limit: TimeLimi
 
 
 def read_solving(
-    method: Literal["dd", "dd-trip", "benders", "dd-ils", "ub-dd", "extensive"] = "dd",
+    method: Annotated[
+        Literal["dd", "dd-trip", "benders", "dd-ils", "ub-dd", "extensive"], Option(help="How to search.")
+    ] = "dd",
     formulation: Annotated[
         Literal["subpath", "path", "segment", "compact"], Option(help="The model that extensive builds.")
     ] = "subpath",

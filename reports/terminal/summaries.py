@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from rich.console import RenderableType
 
-from experiments.summary import Summary
 from experiments.statistics import Interval
+from experiments.summary import Summary
 from reports.figures import NO_VALUE, Figure, figure
 from reports.terminal.console import counted, table
 from reports.terminal.plans import bounds_text
