@@ -19,7 +19,7 @@ def points(polyline):
 
 
 def content_of(days, **settings):
-    study = street({"L": "A (B) C E >H"}, days, max_walk_m=0, **settings)
+    study = street({"L": "A (B) C (D) E >H"}, days, max_walk_m=0, **settings)
     plan = plan_of(study, trips=["L@07:00"])
     return gather(simulate(study, plan, ReplayOptions(hindsight_share=False)))
 
