@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 from typer import Argument, Option
@@ -189,7 +189,6 @@ def value(
 ) -> None:
     """Give the value of the stochastic solution and of perfect information. The time limit covers it all."""
     from planner.value import value
-
     from reports.progress import Display
     from reports.terminal.console import answer
     from reports.terminal.values import value_parts
@@ -258,7 +257,7 @@ def tune(
     from reports.folders import open_store, publish_tuning
     from reports.progress import Display
 
-    given = {"tuning.goals": goal, "tuning.budget": budget}
+    given: dict[str, Any] = {"tuning.goals": goal, "tuning.budget": budget}
     overrides = (
         *source.overrides,
         *experiments.as_overrides({k: v for k, v in given.items() if v is not None}),

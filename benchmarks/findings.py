@@ -12,14 +12,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from planner.value import value
-
 from benchmarks.commands import AIRPORT, print_table
 from experiments import ReplayOptions, Store, Summary, Workers, open_workers
 from experiments.evaluating import Evaluator
 from experiments.rehearsal import PLANNED_MODES
 from planner import SolveOptions, solve
 from planner.timetable import Timetable
+from planner.value import value
 from reports.figures import figure
 from reports.terminal.summaries import cell, heading
 from scenarios import load_study

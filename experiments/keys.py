@@ -5,11 +5,12 @@ from planner import Plan, SolveOptions
 from scenarios import Study
 from scenarios.digest import digest
 
+_Ignored = dict[str, bool | set[str]]
 # Settings are left out by name, so that one added later counts until it is known not to.
-_SHOWN_ONLY = {"name": True, "report": True, "gtfs": True, "tuning": True}
-_AFTER_PLANNING = {"simulation": True, "rideshare": True, "costs": True, "measures": True}
+_SHOWN_ONLY: _Ignored = {"name": True, "report": True, "gtfs": True, "tuning": True}
+_AFTER_PLANNING: _Ignored = {"simulation": True, "rideshare": True, "costs": True, "measures": True}
 # These decide only what is read, and what was read is in the key.
-_READING = {"network": True, "lines": True, "demand": {"test", "test_days"}}
+_READING: _Ignored = {"network": True, "lines": True, "demand": {"test", "test_days"}}
 _DEVIATING = {"max_deviation_m", "max_deviations_per_trip", "max_skip", "boarding"}
 _TRANSIT_OWN = {"slack": "transit_slack", "stop_allowance_s": "transit_stop_allowance_s"}
 
@@ -21,7 +22,9 @@ def plan_key(study: Study, options: SolveOptions) -> str:
 
 def rehearsal_key(study: Study, mode: str, plan: Plan | None) -> str:
     """The part of a run's key that all runs of one mode share."""
-    ignored = _SHOWN_ONLY | _READING | ({} if plan is None else {"rideshare": True})
+    ignored = _SHOWN_ONLY | _READING
+    if plan is not None:
+        ignored["rideshare"] = True
     design = None if plan is None else plan.model_dump_json(exclude={"settings"})
     return digest(study.data_key, _settings_for(study, mode, ignored), mode, design)
 
@@ -37,7 +40,7 @@ def _solving(options: SolveOptions) -> str:
     return options.model_dump_json(exclude={"threads"})
 
 
-def _settings_for(study: Study, mode: str, ignored: dict[str, bool | set[str]]) -> str:
+def _settings_for(study: Study, mode: str, ignored: _Ignored) -> str:
     service = study.settings.service
     unused = set(_TRANSIT_OWN.values())
     if mode == "transit":

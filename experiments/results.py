@@ -61,7 +61,7 @@ class Candidate(Saved):
 
     values: dict[str, JsonValue]
     replications: int
-    metrics: dict[str, Interval] = {}
+    metrics: dict[str, Interval] = Field(default_factory=dict)
     missed: tuple[str, ...] = ()  # the goals that it does not meet
     error: str | None = None
 

@@ -55,7 +55,7 @@ class Space:
         return {key: axis[level] for (key, axis), level in zip(self.axes.items(), levels, strict=True)}
 
     def opening(self, candidates: int, seed: int) -> list[Levels]:
-        """Everything, if that many may be tried. Otherwise the start, and a Latin hypercube of half as many."""
+        """Everything, if that many may be tried. Else the start, and a Latin hypercube of half as many."""
         if math.prod(self.sizes) <= candidates:
             return list(product(*map(range, self.sizes)))
         random, count = np.random.default_rng(seed), candidates // 2
@@ -63,7 +63,7 @@ class Space:
         return list(dict.fromkeys([self.start, *zip(*(column.tolist() for column in columns), strict=True)]))
 
     def promising(self, tried: Mapping[Levels, Metrics], targets: Targets) -> list[Levels]:
-        """The untried combinations within two steps of a leader, best first by a forecast of their metrics."""
+        """The untried combinations within two steps of a leader, best first by their forecast metrics."""
         leaders = sorted(tried, key=lambda levels: targets.standing(tried[levels]))[:_LEADERS]
         near = {levels for leader in leaders for step in self._steps(leader) for levels in self._steps(step)}
         untried = sorted(near - set(tried))
@@ -92,7 +92,7 @@ class Space:
             return [Interval()] * len(untried)
 
         def offsets(points: Sequence[Levels]) -> Floats:
-            return (np.array(points, dtype=float).reshape(-1, len(leader)) - leader) / self.sizes
+            return np.asarray((np.array(points).reshape(-1, len(leader)) - leader) / self.sizes)
 
         moves, changes = offsets(list(known)), np.array(list(known.values())) - known[leader]
         weighted = moves.T / (0.1 + (moves**2).sum(axis=1))

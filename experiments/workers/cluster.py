@@ -14,6 +14,7 @@ from experiments.workers.base import Job, Workers
 from scenarios.errors import InputError
 
 _PATIENCE_S = 15
+_DASK: Any = distributed  # it has next to no type annotations
 
 
 class Cluster(Workers):
@@ -24,7 +25,7 @@ class Cluster(Workers):
         self._where = f"--scheduler {address}"
         self._sent: dict[int, tuple[object, Any]] = {}
         try:
-            self._client: Any = distributed.Client(address, timeout=_PATIENCE_S, set_as_default=False)
+            self._client = _DASK.Client(address, timeout=_PATIENCE_S, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError) as error:
             remedy = "Check the address, such as tcp://HOST:8786, and that `dask scheduler` is running there"
             raise InputError(self._where, f"cannot connect ({error})", remedy) from error
@@ -36,7 +37,7 @@ class Cluster(Workers):
 
     def drain(self) -> None:
         running: dict[Any, Job] = {}
-        finished: Any = distributed.as_completed(loop=self._client.loop)
+        finished = _DASK.as_completed(loop=self._client.loop)
         while self._waiting or running:
             while self._waiting:
                 job = self._waiting.popleft()

@@ -39,7 +39,7 @@ def plan_lines(study: Study, plan: Plan) -> list[str]:
     lines, vehicles = {trip.line for trip in plan.trips}, {trip.vehicle for trip in plan.trips}
     return [
         f"{plan.mode.capitalize()}: {counted(len(plan.trips), 'trip')} on {counted(len(lines), 'line')} with "
-        f"{counted(len(vehicles), 'vehicle')}, for {served:,.1f} of {requests:,.1f} riders on a training day.",
+        f"{counted(len(vehicles), 'vehicle')}, for {served:,.1f} of {requests:,.1f} riders a training day.",
         f"{_ENDINGS[plan.status]}: {bounds_text(plan.lower_bound, plan.objective, plan.gap)}.",
     ]
 

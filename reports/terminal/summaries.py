@@ -31,7 +31,8 @@ def summary_parts(summary: Summary) -> Iterator[RenderableType]:
     days = counted(len(summary.days), f"{'training' if summary.day_set == 'train' else 'test'} day")
     spread = "" if summary.intervals_over == "nothing" else " ± gives 95% intervals."
     yield summary.name
-    yield f"An average of {days}, {counted(summary.replications, 'replication')} each, policy {summary.policy}.{spread}\n"
+    replications = counted(summary.replications, "replication")
+    yield f"The average of {days}, with {replications} each and policy {summary.policy}.{spread}\n"
     rows = [
         (heading(shown), *(cell(shown, metrics) for metrics in summary.modes.values()))
         for shown in (figure(name, summary.units, summary.currency) for name in _ROWS)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from planner.valuation import Bracket, Valuation, Value
 from rich.console import RenderableType
 
+from planner.valuation import Bracket, Valuation, Value
 from reports.terminal.console import counted, table
 
 _ROWS = (
@@ -24,7 +24,7 @@ def value_parts(value: Value) -> Iterator[RenderableType]:
     sets = {"training day": value.train, "test day": value.test}
     columns = {counted(days.days, noun): _column(days) for noun, days in sets.items() if days is not None}
     yield table(("", *columns), zip(_ROWS, *columns.values(), strict=True))
-    yield "\nCosts are for an average day, and lower is better. Ranges are the limits that the solves' gaps leave."
+    yield "\nCosts are for an average day; lower is better. Ranges are the limits that the gaps leave."
     yield from value.notes
 
 

@@ -12,7 +12,7 @@ _Amount = Annotated[float, Field(ge=0)]
 
 
 class SearchSettings(Section):
-    """Values to try for keys of `[service]`. One value fixes a key; none means some around the study's own."""
+    """Values to try for keys of `[service]`. One value fixes a key; with none, usual ones are tried."""
 
     slack: tuple[_Amount, ...] = Field((), description="Values of `service.slack` to try.")
     stop_allowance_s: tuple[_Whole, ...] = Field((), description="Values of `service.stop_allowance_s`.")

@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import pairwise, product
 
 import pytest
 
@@ -59,7 +59,8 @@ def test_goals_come_first_then_a_safe_margin_then_riders_then_cost():
         _metrics(0.99, 50, cost=300),
         _metrics(None, 0),
     ]
-    assert sorted(best_first[::-1], key=Targets.of(TuningSettings(budget=200)).standing) == best_first
+    standings = map(Targets.of(TuningSettings(budget=200)).standing, best_first)
+    assert all(better < worse for better, worse in pairwise(standings))
 
 
 def test_a_few_dozen_trials_find_the_best_of_a_thousand_combinations():

@@ -46,7 +46,8 @@ def test_workers_end_when_their_parent_is_killed(tmp_path):
     marker = tmp_path / "pid"
     script = (
         "import sys; from experiments.workers import open_workers; from tests.experiments import jobs\n"
-        "workers = open_workers(2); workers.submit(jobs.announce_and_sleep, (sys.argv[1],), print); workers.drain()"
+        "workers = open_workers(2)\n"
+        "workers.submit(jobs.announce_and_sleep, (sys.argv[1],), print); workers.drain()"
     )
     parent = subprocess.Popen([sys.executable, "-c", script, marker], cwd=Path(__file__).parents[2])
     while not marker.exists() and parent.poll() is None:
