@@ -25,6 +25,8 @@ class Dispatcher:
         self.places = places_of(study, np.concatenate([self.rides["origin"], self.rides["destination"]]))
         for end in ("origin", "destination"):
             self.rides[end] = self.places.at(self.rides[end])
+        if study.shape.starts_at_hub:
+            self.rides["back_to"] = self.rides["origin"]
         self._bases = self.places.at(base_nodes(study.network))
         drive_s = self.places.drive_s
         if settings.rideshare.slack > 1:
@@ -35,12 +37,13 @@ class Dispatcher:
         self.schedule = Schedule(self.fleet, world.now_s)
         self.drivers = [Driver(world, self.places, self.schedule, self._rescue) for _ in range(vehicles)]
         self._driver_of: dict[int, Driver] = {}
-        world.env.process(self._close())
+        world.env.process(self._send_home())
 
     @property
-    def closes_s(self) -> int:
-        """When no more requests can come, so that vehicles may go home."""
-        return self.world.study.settings.demand.end
+    def homeward_s(self) -> int:
+        """When vehicles without work may go home: once no more requests can come, unless all start there."""
+        study = self.world.study
+        return self.world.opening_s if study.shape.starts_at_hub else study.settings.demand.end
 
     def asks_s(self, rider: Rider) -> int:
         return rider.booked_s
@@ -67,8 +70,8 @@ class Dispatcher:
         driver = self._driver_of[rider.request] = self.drivers[vehicle]
         if rider.promise is None:
             from_s, to_s = int(boarding["from_s"]), int(boarding["to_s"])
-            # Someone who asked for an arrival time is told when to be at the door.
-            ready_s = from_s if self.rides[rider.request]["alight_to_s"] < NEVER_S else rider.booking.leave_s
+            wanted_s = int(self.rides[rider.request]["wanted_s"])
+            ready_s = from_s if wanted_s == -NEVER_S else wanted_s
             station = self.places.station[boarding["place"]]
             promise = Promise(driver.vehicle.name, from_s, to_s, ready_s, station=station)
         else:
@@ -112,11 +115,11 @@ class Dispatcher:
         ride = self.rides[[request]]
         direct_s = self.places.drive_s[ride["origin"], ride["destination"]]
         ride["board_from_s"], ride["board_to_s"] = from_s, due_s + self.world.settings.rescue_wait_s
-        ride["alight_from_s"], ride["alight_to_s"] = -NEVER_S, NEVER_S
+        ride["wanted_s"], ride["alight_from_s"], ride["alight_to_s"] = from_s, -NEVER_S, NEVER_S
         ride["max_ride_s"] = longest_ride_s(self.world.study, direct_s) + ride["boarding_s"]
         return ride
 
-    def _close(self) -> Steps:
-        yield self.world.until(self.closes_s)
+    def _send_home(self) -> Steps:
+        yield self.world.until(self.homeward_s)
         for driver in self.drivers:
             driver.release(self._bases.tolist())

@@ -65,7 +65,7 @@ class Driver:
 
     def _leave_s(self, place: int, due_s: int) -> int:
         """An empty vehicle sets off no sooner than it must, since a nearer booking may yet come."""
-        if self.vehicle.aboard:
+        if self.vehicle.aboard or place in self._homes:
             return self.world.now_s
         return due_s - int(self.schedule.fleet.hop_s(self.place, place)) - self.world.settings.early_start_s
 

@@ -53,7 +53,7 @@ class Foreseer(Dispatcher):
             self.schedule.assign(vehicle, stops)
 
     @property
-    def closes_s(self) -> int:
+    def homeward_s(self) -> int:
         return self.world.opening_s
 
     def request(self, rider: Rider) -> None:

@@ -27,9 +27,11 @@ RIDE = np.dtype(
             "board_to_s",
             "alight_from_s",
             "alight_to_s",
+            "wanted_s",  # when it would rather board; `-NEVER_S` if it will be told when to be ready
             "max_ride_s",
             "boarding_s",  # time that it takes on top of the dwell
             "alighting_s",
+            "back_to",  # the hub, where a vehicle must return to it for any further ride; otherwise -1
         )
     ]
 )
@@ -54,7 +56,7 @@ STOP = np.dtype(
     ]
 )
 
-# A second of the new party's waiting or detour, in seconds of driving.
+# A second that riders wait or sit on board, in seconds of driving.
 RIDER_WEIGHT = 0.25
 
 
@@ -150,23 +152,34 @@ def _after(
         full = stop["load"] > room or stop["wheelchair_load"] > wheelchair_room
         if full or earliest_s > latest_s or aboard_s + step_s > ride["max_ride_s"]:
             break
-        # Board late enough neither to arrive too early nor to ride too long.
-        board_s = ride["alight_from_s"] - aboard_s - step_s
-        if held_s + step_s >= ride["alight_from_s"]:
-            board_s = min(board_s, latest_s)
-        board_s = max(board_s, earliest_s, held_s + step_s - ride["max_ride_s"])
-        alight_s = max(board_s + aboard_s, held_s) + step_s
-        fits = board_s <= latest_s and alight_s <= ride["alight_to_s"]
-        extra_s = added_s + drive_s[place, destination]
+        ride_s, extra_s = aboard_s + step_s, added_s + drive_s[place, destination]
+        alight_to_s, onward = ride["alight_to_s"], ride["back_to"]
         if last + 1 < count:
-            after = route[last + 1]
-            onward_s = ride["alighting_s"] + hop_s(drive_s, dwell_s, destination, after["place"])
-            fits = fits and alight_s + onward_s <= after["latest_s"]
-            added_s -= drive_s[stop["place"], after["place"]]
-            extra_s += drive_s[destination, after["place"]] - drive_s[stop["place"], after["place"]]
-        # A party that asked for an arrival is told when to be ready, and so does not wait.
-        waited_s = board_s - ride["board_from_s"] if ride["alight_to_s"] == NEVER_S else 0
-        cost = extra_s + RIDER_WEIGHT * (waited_s + alight_s - board_s)
-        if fits and cost < best[0]:
+            onward = route[last + 1]["place"]
+            onward_s = ride["alighting_s"] + hop_s(drive_s, dwell_s, destination, onward)
+            alight_to_s = min(alight_to_s, route[last + 1]["latest_s"] - onward_s)
+        if onward >= 0:
+            added_s -= drive_s[stop["place"], onward]
+            extra_s += drive_s[destination, onward] - drive_s[stop["place"], onward]
+        to_s = min(latest_s, alight_to_s - ride_s)
+        board_s = _boarding_s(ride, reached_s, to_s, ride_s, held_s + step_s)
+        alight_s = max(board_s + ride_s, held_s + step_s)
+        if board_s > to_s or alight_s > alight_to_s:
+            continue
+        own_s = alight_s - board_s + (abs(board_s - ride["wanted_s"]) if ride["wanted_s"] > -NEVER_S else 0)
+        others_s = before["load"] * (board_s - reached_s) + max(before["load"], stop["load"]) * extra_s
+        cost = extra_s + RIDER_WEIGHT * (own_s + others_s)
+        if cost < best[0]:
             best = (cost, last, board_s)
     return best
+
+
+@compiled
+def _boarding_s(ride: Any, reached_s: int, to_s: int, ride_s: int, held_until_s: int) -> int:
+    """As early as possible, which leaves most room, but not so as to arrive too early or ride too long."""
+    board_s = ride["alight_from_s"] - ride_s
+    if held_until_s >= ride["alight_from_s"]:
+        board_s = min(board_s, to_s)
+    if reached_s < ride["board_from_s"]:  # with time to spare, there is no call to hurry the party
+        board_s = max(board_s, min(ride["wanted_s"], to_s))
+    return int(max(board_s, reached_s, ride["board_from_s"], held_until_s - ride["max_ride_s"]))

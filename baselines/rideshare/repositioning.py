@@ -66,7 +66,7 @@ def reposition(dispatcher: Dispatcher, forecast: Forecast) -> Steps:
     if not len(forecast.zone):
         return
     first_s = int(forecast.booked_s.min() - HORIZON_S) // EVERY_S * EVERY_S
-    for time_s in range(first_s, min(int(forecast.booked_s.max()), dispatcher.closes_s), EVERY_S):
+    for time_s in range(first_s, min(int(forecast.booked_s.max()), dispatcher.homeward_s), EVERY_S):
         yield dispatcher.world.until(time_s)
         _rebalance(dispatcher, forecast)
 

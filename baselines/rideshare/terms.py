@@ -21,16 +21,17 @@ def rides_of(study: Study, realised: RealisedDay) -> Records:
     rides["max_ride_s"] = longest_ride_s(study, day.direct_s) + rides["boarding_s"]
     rides["board_from_s"], rides["board_to_s"] = leave_s, leave_s + service.max_wait_s
     rides["alight_from_s"], rides["alight_to_s"] = -NEVER_S, NEVER_S
+    rides["wanted_s"], rides["back_to"] = leave_s, -1
     # Someone who walks up is ready now, whatever time they had in mind.
-    from_s, to_s = day.time_s - service.tolerance_s, day.time_s + service.tolerance_s
     if study.shape.starts_at_hub:
         rides["board_from_s"][~walk_up] = (leave_s - service.tolerance_s)[~walk_up]
         rides["board_to_s"][~walk_up] = (leave_s + service.tolerance_s)[~walk_up]
     else:
         timed = day.arrive_by & ~walk_up
+        from_s, to_s = day.time_s - service.tolerance_s, day.time_s + service.tolerance_s
         rides["alight_from_s"][timed], rides["alight_to_s"][timed] = from_s[timed], to_s[timed]
         rides["board_from_s"][timed] = (from_s - rides["max_ride_s"])[timed]
-        rides["board_to_s"][timed] = to_s[timed]
+        rides["board_to_s"][timed], rides["wanted_s"][timed] = to_s[timed], -NEVER_S
     return rides
 
 

@@ -29,7 +29,9 @@ def random_rides(random, count, fleet, span_s=50, spare_s=12):
         ride["max_ride_s"] = fleet.drive_s[ride["origin"], ride["destination"]] + 15
         time_s = 30 + random.integers(span_s)
         limits = (time_s, time_s + spare_s, -NEVER_S, NEVER_S)
+        ride["wanted_s"], ride["back_to"] = time_s + random.choice([0, 5]), -1
         if spare_s and random.random() < 0.5:
+            ride["wanted_s"] = -NEVER_S
             limits = (time_s - ride["max_ride_s"], time_s + spare_s, time_s, time_s + spare_s)
         ride["board_from_s"], ride["board_to_s"], ride["alight_from_s"], ride["alight_to_s"] = limits
     return rides

@@ -114,11 +114,22 @@ def test_seats_and_wheelchair_places_are_limits():
     assert records.riders[2].on_board_s == 95 + 610
 
 
-def test_from_the_hub_riders_leave_within_the_tolerance():
+def test_from_the_hub_riders_leave_together_within_the_tolerance():
     rides = [leaving("r", "07:30", None, "A"), leaving("s", "07:35", None, "C")]
-    first, second = run(road(rides, pattern="from-hub"), 2).riders
-    assert at("07:25") <= first.board_s <= second.board_s == at("07:30")
-    assert (second.alight_s, first.alight_s) == (at("07:36:50"), at("07:40:20"))
+    records = run(road(rides, pattern="from-hub"), 2)
+    first, second = records.riders
+    assert at("07:30") <= first.board_s <= second.board_s == at("07:35")
+    assert (second.alight_s, first.alight_s) == (at("07:41:50"), at("07:45:20"))
+    assert (records.calls[-1].station, records.calls[-1].arrive_s) == ("H", at("07:55:20"))
+
+
+def test_a_car_back_at_the_hub_is_used_again():
+    rides = [leaving("r", "07:10", None, "A"), leaving("s", "07:40", None, "A")]
+    records = run(road(rides, pattern="from-hub", vehicles=2), 1)
+    assert [(rider.vehicle, rider.board_s) for rider in records.riders] == [
+        ("car-1", at("07:10")),
+        ("car-1", at("07:40")),
+    ]
 
 
 def test_a_seat_is_used_again_along_the_way():
