@@ -99,9 +99,19 @@ def _encoding(data: bytes, where: object, findings: Findings) -> str:
     try:
         if not data.isascii():
             data.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if findings.encoding is None and _mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            cause = "it is UTF-8, but this line has a character in another encoding"
+            raise InputError(f"{where}, line {line}", cause, "Type that character again") from error
         return findings.encoding or _code_page(data, where, findings)
     return "utf-8"
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    faulty = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - faulty > 2 * faulty
 
 
 def _code_page(data: bytes, where: object, findings: Findings) -> str:
@@ -115,6 +125,6 @@ def _code_page(data: bytes, where: object, findings: Findings) -> str:
     encoding = best.encoding if best is not None and (runs or "\ufffd" in western) else "cp1252"
     findings.warn(
         f"{findings.short(where)} is not UTF-8, and was read as {encoding}. If names look wrong, "
-        'set encoding at the top of the study file, as in encoding = "cp1250".'
+        'save it as UTF-8, or set the code page of tables, as in encoding = "cp1250".'
     )
     return encoding

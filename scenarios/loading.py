@@ -26,8 +26,9 @@ from scenarios.tables.feed import Feed
 def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     """Read and validate a study, after overrides of the form `section.key=value`."""
     path = Path(path)
-    settings = read_settings(path, overrides)
-    findings = Findings(path.parent, settings.encoding, [path])
+    findings = Findings(path.parent, inputs=[path])
+    settings = read_settings(path, overrides, findings)
+    findings.encoding = settings.encoding
     network, lines = _network_and_lines(settings, findings)
     days = read_days(settings, network, findings)
     study = Study(settings, network, lines, days.train, days.test)

@@ -45,10 +45,9 @@ HEADINGS = {
 def wanted_columns(given: Columns, shape: Shape) -> dict[str, Column]:
     """The columns to look for. Those that the study names must be there, and stand in for the usual ones."""
     headings = dict(HEADINGS)
-    if shape.starts_at_hub or shape.ends_at_hub:
-        end = "destination" if shape.starts_at_hub else "origin"
-        headings[f"{end}_lon"] += f"|{LONS}"
-        headings[f"{end}_lat"] += f"|{LATS}"
+    end = "destination" if shape.starts_at_hub else "origin"
+    headings[f"{end}_lon"] += f"|{LONS}"
+    headings[f"{end}_lat"] += f"|{LATS}"
     if not shape.several_hubs:
         del headings["hub"]
     if given.depart_at or given.arrive_by:

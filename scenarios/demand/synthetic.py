@@ -15,7 +15,7 @@ from scenarios.settings.inputs import Synthetic
 from scenarios.shape import SHAPES
 
 USUAL_DAYS = 5
-SETBACK_M = 25  # how far a door may be from its street's node, east and north
+SETBACK_M = 40  # how far a door may be from its street's node, east and north
 
 
 def synthetic_days(settings: Settings, recipe: Synthetic, zones: Sequence[Zone], network: Network) -> Split:

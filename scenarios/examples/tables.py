@@ -13,7 +13,7 @@ from scenarios.geometry import nearest, spaced
 from scenarios.settings.base import clock_text
 from scenarios.study import Day, Study
 
-LANDMARKS = {"RAIL": ("Rail station", (620.0, 60.0)), "HOSPITAL": ("Hospital", (-420.0, 1150.0))}
+LANDMARKS = {"RAIL": ("Rail station", (620.0, 60.0)), "HOSPITAL": ("Hospital", (-1300.0, -800.0))}
 STATION_SPACING_M = 215
 FIRST_MONDAY = datetime.date(2025, 3, 10)
 

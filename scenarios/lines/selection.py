@@ -4,6 +4,8 @@ import numpy as np
 
 from scenarios.arrays import Floats, Ints
 
+CLUSTER_WEIGHT = 0.2  # of standing for other paths, against a path's own merit
+
 
 def dissimilarity(paths: Ints) -> Floats:
     """One minus the share of the shorter path's stops that the other also has."""
@@ -33,7 +35,7 @@ def medoids(apart: Floats, merit: Floats, count: int) -> Ints:
     to_centre, chosen = np.ones(len(merit), dtype=np.float32), list[int]()
     for _ in range(min(count, len(merit))):
         nearer = np.maximum(to_centre - apart, 0).mean(axis=1)
-        gain = merit * np.sqrt(to_centre) + nearer
+        gain = merit * np.sqrt(to_centre) + CLUSTER_WEIGHT * nearer
         gain[chosen] = -1
         chosen.append(int(gain.argmax()))
         to_centre = np.minimum(to_centre, apart[chosen[-1]])

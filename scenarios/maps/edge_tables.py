@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from scenarios.arrays import Floats, Ints, starts_of
-from scenarios.findings import Findings
+from scenarios.findings import Findings, some
 from scenarios.geometry import Projection
 from scenarios.maps.tags import FOOTWAYS, MOTORWAYS
 from scenarios.roads import Roads
@@ -58,6 +58,13 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
     edges.refuse(
         length_m > 500_000, "length_m", "is more than 500 km", "Give it in metres, or remove the row"
     )
+    for key, source in (("length_m", "its shape"), ("time_s", "its length and speed")):
+        if key in edges and (blank := edges.rows[edges.blank(key)].tolist()):
+            findings.warn(
+                f"{settings.edges}, row {some(blank)}: the edge has no {key}, so it comes from {source}."
+            )
+        elif key not in edges:
+            findings.understand("Roads", f"each edge's {key} comes from {source}")
     return Roads(
         projection,
         xy,

@@ -1,5 +1,6 @@
 """Roads from an OpenStreetMap extract."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby
@@ -16,7 +17,9 @@ Point = tuple[float, float]
 
 
 def read_osm(data: bytes, where: object, speeds_kph: Mapping[str, float]) -> Roads:
-    source = osmium.io.FileBuffer(data, "pbf" if b"OSMHeader" in data[:64] else "osm")
+    source = osmium.io.FileBuffer(
+        *((data, "pbf") if b"OSMHeader" in data[:64] else (_without_code_page(data), "osm"))
+    )
     ways = Ways(where)
     try:
         # Nodes are read first on their own, since some servers write them after the ways.
@@ -42,6 +45,11 @@ def read_osm(data: bytes, where: object, speeds_kph: Mapping[str, float]) -> Roa
         remedy = "Download it again, as .pbf, .osm or .osm.gz, or save a graph from OSMnx as GraphML"
         raise InputError(where, f"it is not a readable OpenStreetMap file ({error})", remedy) from error
     return ways.to_roads()
+
+
+def _without_code_page(data: bytes) -> bytes:
+    """The parser knows no Windows code page. Only names would be affected, and they are not read."""
+    return re.sub(rb"(?i)\A(<\?xml[^>]*encoding=.)(windows-|cp)\d+", rb"\1ISO-8859-1", data, count=1)
 
 
 def _blocks(tags: Mapping[str, str]) -> bool:

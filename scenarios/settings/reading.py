@@ -10,30 +10,38 @@ from pydantic_core import ErrorDetails
 
 from scenarios.errors import InputError, nearest_name
 from scenarios.files import read_text
+from scenarios.findings import Findings
 from scenarios.settings import Settings
 
+WORD_PROCESSED = str.maketrans("\u201c\u201d\u201e\u00a0", '""" ')
 
-def read_settings(path: Path, overrides: Sequence[str] = ()) -> Settings:
+
+def read_settings(path: Path, overrides: Sequence[str] = (), findings: Findings | None = None) -> Settings:
     """The study file's settings, after overrides of the form `section.key=value`."""
     try:
-        document = tomllib.loads(study_text(path))
+        document = tomllib.loads(study_text(path, findings))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             path,
             f"this is not valid TOML: {error}",
-            'Mend that line; text and times need straight quotes, as in start = "06:00", and paths need /',
+            'Mend that line; text and times need quotes, as in start = "06:00", and paths need /',
         ) from error
     apply_overrides(document, overrides)
     return validate_settings(document, path)
 
 
-def study_text(path: Path) -> str:
+def study_text(path: Path, findings: Findings | None = None) -> str:
     """The text of a study file, however it was saved."""
     if path.is_dir():
         raise InputError(
             path, "this is a folder", f"Name the study file itself, such as {path / 'study.toml'}"
         )
-    return read_text(path)
+    text = read_text(path, findings)
+    try:
+        tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return text.translate(WORD_PROCESSED)
+    return text
 
 
 def apply_overrides(document: MutableMapping[str, Any], overrides: Sequence[str]) -> None:

@@ -19,7 +19,11 @@ def read_numbers(cells: pl.Series, delimiter: str, small: bool) -> Floats:
     """The finite numbers in a column of text, and NaN elsewhere."""
     values = cells.cast(pl.Float64, strict=False)
     if values.null_count() > cells.null_count() or delimiter == ";":
-        cells = cells.str.replace_all("[\u2212\u2013]", "-").str.replace_all(r"[\s'\u2019°]", "")
+        cells = (
+            cells.str.normalize("NFKC")
+            .str.replace_all("[\u2212\u2013]", "-")
+            .str.replace_all(r"[\s'\u2019°]", "")
+        )
         if not small:
             thousands = r"\." if _decimal_mark(cells, delimiter) == "," else ","
             grouped = cells.str.contains(rf"^[-+]?[1-9]\d{{0,2}}({thousands}\d{{3}})+([.,]\d+)?$").fill_null(

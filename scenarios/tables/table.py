@@ -17,6 +17,7 @@ from scenarios.tables.numbers import BLANKS, AmbiguousNumberError, read_numbers
 
 YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "si", "sí", "sim", "wahr", "vrai")
 GUARDED = r"^'(['=+@-])"  # the apostrophe that keeps a spreadsheet from taking text for a formula
+FILL_IN = "Fill it in, or remove the row"
 NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "nein", "non", "não", "falsch", "faux")
 
 
@@ -73,7 +74,7 @@ class Table:
         return self.cells(key).str.to_lowercase().is_in(BLANKS).fill_null(True).to_numpy()
 
     def texts(self, key: str) -> list[str]:
-        self.refuse(self.cells(key).is_null().to_numpy(), key, "is blank", "Fill it in, or remove the row")
+        self.refuse(self.cells(key).is_null().to_numpy(), key, "is blank", FILL_IN)
         return self.cells(key).to_list()
 
     def loose_numbers(self, key: str, *, small: bool = False) -> Floats:
@@ -92,7 +93,9 @@ class Table:
         """A column of numbers from zero up. Blanks are faults unless there is a default."""
         values = self.loose_numbers(key)
         blank = self.blank(key) & (default is not None)
-        self.refuse(~(values >= 0) & ~blank, key, "is not a number from 0 up", "Correct it")
+        self.refuse(
+            ~(values >= 0) & ~blank, key, "is not a number from 0 up", "Write a plain number, with no unit"
+        )
         return np.where(blank, default or 0, values)
 
     def flags(self, key: str, default: bool = False) -> Bools:
@@ -103,6 +106,7 @@ class Table:
 
     def lookup(self, key: str, ids: Sequence[str], what: str) -> Ints:
         """Each cell's position in `ids`."""
+        self.refuse(self.cells(key).is_null().to_numpy(), key, "is blank", FILL_IN)
         positions = match_ids(self.cells(key), ids)
         for position in np.flatnonzero(positions < 0)[:1]:
             meant = nearest_name(self.cells(key)[int(position)] or "", ids[:10_000])
@@ -124,12 +128,14 @@ class Table:
 
 
 def match_ids(cells: pl.Series, ids: Sequence[str]) -> Ints:
-    """Each cell's position in `ids`, or -1. Zeros that a spreadsheet dropped or added do not matter."""
+    """Each cell's position in `ids`, or -1. Zeros that a spreadsheet dropped, and accents' form, may differ."""
     known = pl.Series(ids, dtype=pl.String)
     positions = pl.Series(np.arange(len(known)))
     exact = cells.replace_strict(known, positions, default=None, return_dtype=pl.Int64)
     if exact.has_nulls():
-        bare, bare_cells = (text.str.replace(r"^0*(\d+?)(\.0+)?$", "${1}") for text in (known, cells))
+        bare, bare_cells = (
+            text.str.normalize("NFKC").str.replace(r"^0*(\d+?)(\.0+)?$", "${1}") for text in (known, cells)
+        )
         clear = bare.is_unique()
         exact = exact.fill_null(
             bare_cells.replace_strict(
