@@ -228,7 +228,7 @@ def sweep(
             overrides=source.overrides,
             modes=_listed(modes) or (),
             workers=pool,
-            store=open_store(out),
+            store=open_store(out, source.path),
             observer=display,
         )
     publish_sweep(result, out, as_json)
@@ -254,7 +254,7 @@ def tune(
 ) -> None:
     """Search for the settings that meet the goals under disruptions. The same command again resumes."""
     import experiments
-    from reports.folders import open_store, publish_tuning
+    from reports.folders import NEAREST_FILE, TUNED_FILE, open_store, publish_tuning
     from reports.progress import Display
 
     given: dict[str, Any] = {"tuning.goals": goal, "tuning.budget": budget}
@@ -269,7 +269,7 @@ def tune(
             arguments.read_replaying(policy, "test", replications, seed),
             overrides=overrides,
             workers=pool,
-            store=open_store(out),
+            store=open_store(out, source.path, (TUNED_FILE, NEAREST_FILE)),
             observer=display,
         )
     publish_tuning(result, source.path, overrides, out, as_json)

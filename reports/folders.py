@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING
 
 from planner.plan import Plan
 from planner.plan_file import HISTORY_FILE, save_plan
-from reports.terminal.console import answer, counted, tell, warn
+from reports.terminal.console import answer, tell, warn
 from reports.terminal.plans import plan_lines, timetable_text
 from scenarios import InputError, Study, write_left_out, write_study
+from scenarios.findings import counted
 from scenarios.output import refuse_input, write_whole
 
 if TYPE_CHECKING:
     from experiments import Comparison, Store, Sweep, Tuning
 
 PLAN_FILES = ("plan.json", HISTORY_FILE, "timetable.txt")
+TUNED_FILE, NEAREST_FILE = "study.toml", "nearest.toml"
 SIMULATION_FILES = ("riders.csv", "calls.csv", "summary.json", "report.html")
 
 
@@ -35,12 +37,15 @@ def prepare_folder(study: Study, folder: Path, files: Iterable[str]) -> None:
         refuse_input(folder / name, study.inputs)
     _require_writable(folder)
     if rows := write_left_out(study, folder / "left_out.csv"):
-        tell(f"{folder / 'left_out.csv'} lists {counted(rows, 'row')} left out of the study.")
+        tell(f"{folder / 'left_out.csv'} lists {counted(rows, 'input row')} left out or renamed.")
 
 
-def open_store(folder: Path) -> "Store":
+def open_store(folder: Path, source: Path, files: Iterable[str] = ()) -> "Store":
+    """The folder's finished runs. Refuses a folder in which one of `files` is the study file itself."""
     from experiments import Store
 
+    for name in files:
+        refuse_input(folder / name, [source])
     _require_writable(folder)
     return Store(folder / "runs")
 
@@ -90,7 +95,7 @@ def publish_tuning(
     from experiments import as_overrides, save_tuning
     from reports.terminal.sweeps import tuning_parts
 
-    target = folder / ("study.toml" if tuning.goals_met else "nearest.toml")
+    target = folder / (TUNED_FILE if tuning.goals_met else NEAREST_FILE)
     save_tuning(tuning, folder)
     refuse_input(target, tuning.inputs)
     write_study(source, (*overrides, *as_overrides(tuning.tuned.values)), target)

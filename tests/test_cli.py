@@ -192,6 +192,11 @@ def test_an_input_is_never_written_over(town):
     assert not Path("town/riders.csv").exists()
 
 
+def test_tune_refuses_at_once_to_write_over_its_own_study(town):
+    assert "inputs" in mind("tune", town, "--out", "town", code=2).stderr
+    assert not Path("town/runs").exists()
+
+
 def test_a_plan_for_other_lines_is_refused(town):
     mind("plan", town, "--out", "out", "--set", "lines.limit=1")
     assert "another network" in mind("simulate", town, "--plan", "out/plan.json", "--out", "o", code=2).stderr

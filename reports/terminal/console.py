@@ -12,13 +12,13 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 
 # A file or a pipe has no edge to wrap at.
-_UNLIMITED = 10_000
+UNLIMITED = 10_000
 
 
 def console_on(stream: TextIO) -> Console:
     if isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(errors="backslashreplace")
-    width = None if stream.isatty() else _UNLIMITED
+    width = None if stream.isatty() else UNLIMITED
     return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
 
 
@@ -56,7 +56,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_column
 def as_text(*parts: RenderableType) -> str:
     """What `answer` would print, for a file."""
     buffer = io.StringIO()
-    console = Console(file=buffer, width=_UNLIMITED, markup=False, emoji=False, color_system=None)
+    console = Console(file=buffer, width=UNLIMITED, markup=False, emoji=False, color_system=None)
     for part in parts:
         console.print(part)
     return "".join(f"{line.rstrip()}\n" for line in buffer.getvalue().splitlines())

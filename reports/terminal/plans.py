@@ -7,7 +7,8 @@ from rich.console import RenderableType
 from planner.plan import Plan, Status
 from planner.plan_file import trips_of
 from planner.trip import Trip
-from reports.terminal.console import as_text, counted, table
+from reports.terminal.console import as_text, table
+from scenarios.findings import counted
 from scenarios.settings.base import clock_text
 from scenarios.study import Study
 

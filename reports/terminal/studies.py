@@ -6,8 +6,9 @@ from pathlib import Path
 from rich.console import RenderableType
 
 from planner.timetable import Timetable
-from reports.terminal.console import answer, counted, table
-from scenarios import Line, Study, describe, write_left_out, write_lines
+from reports.terminal.console import answer, table
+from scenarios import Line, Study, describe, write_left_out, write_lines, write_stations
+from scenarios.findings import counted
 
 
 def check_study(study: Study, left_out: Path | None, as_json: bool) -> None:
@@ -20,7 +21,7 @@ def check_study(study: Study, left_out: Path | None, as_json: bool) -> None:
         rows = [(count.reason, f"{count.rows:,}") for count in description.left_out]
         parts += ["", table(("Left out", "rows"), rows)]
     if left_out is not None and write_left_out(study, left_out):
-        parts.append(f"They are listed in {left_out}.")
+        parts.append(f"{left_out} lists the rows that were left out or renamed.")
     elif description.left_out:
         parts.append("--left-out FILE lists them.")
     parts += [f"Note: {warning}" for warning in description.warnings]
@@ -28,7 +29,12 @@ def check_study(study: Study, left_out: Path | None, as_json: bool) -> None:
 
 
 def publish_lines(study: Study, lines: tuple[Line, ...], path: Path, as_json: bool) -> None:
+    """Stations that no table lists are written too, since the lines name them."""
     write_lines(study, lines, path)
+    advice = [f"Wrote {path}. Name it in lines.file to plan on these lines."]
+    if study.settings.network.stations is None:
+        write_stations(study, stations := path.with_name(f"{path.stem}-stations.csv"))
+        advice.append(f"Wrote their stations to {stations}. Name it in network.stations to keep them so.")
     ids, names = study.network.station_ids, study.network.station_names
     courses = Timetable(replace(study, lines=lines)).courses
     value = [
@@ -49,5 +55,5 @@ def publish_lines(study: Study, lines: tuple[Line, ...], path: Path, as_json: bo
         as_json,
         {"file": str(path), "lines": value},
         table(("line", "from", "to", "stops", "minutes"), rows, text_columns=3),
-        f"Wrote {path}. Name it in lines.file to plan on these lines.",
+        *advice,
     )

@@ -1,15 +1,19 @@
 """The table of modes."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
-from rich.console import RenderableType
+from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
+from rich.text import Text
 
 from experiments.statistics import Interval
 from experiments.summary import Summary
 from reports.figures import NO_VALUE, Figure, figure
-from reports.terminal.console import counted, table
+from reports.terminal.console import UNLIMITED, table
 from reports.terminal.plans import bounds_text
+from scenarios.findings import counted
 
+_ROUNDING = 1e-9
 _ROWS = (
     "requests",
     "served",
@@ -33,12 +37,7 @@ def summary_parts(summary: Summary) -> Iterator[RenderableType]:
     yield summary.name
     replications = counted(summary.replications, "replication")
     yield f"The average of {days}, with {replications} each and policy {summary.policy}.{spread}\n"
-    rows = [
-        (heading(shown), *(cell(shown, metrics) for metrics in summary.modes.values()))
-        for shown in (figure(name, summary.units, summary.currency) for name in _ROWS)
-        if any(shown.name in metrics for metrics in summary.modes.values())
-    ]
-    yield table(("", *summary.modes), rows)
+    yield _ModesTable(summary)
     yield ""
     yield from _differences(summary)
     for mode, plan in summary.plans.items():
@@ -47,6 +46,32 @@ def summary_parts(summary: Summary) -> Iterator[RenderableType]:
             f"{bounds_text(plan.lower_bound, plan.objective, plan.gap)}."
         )
     yield from summary.notes
+
+
+@dataclass(frozen=True)
+class _ModesTable:
+    """Each interval goes beside its mean where there is room, and otherwise below it."""
+
+    summary: Summary
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        modes, units, currency = self.summary.modes, self.summary.units, self.summary.currency
+        rows = [
+            (heading(shown), *(cell(shown, metrics) for metrics in modes.values()))
+            for shown in (figure(name, units, currency) for name in _ROWS)
+            if any(shown.name in metrics for metrics in modes.values())
+        ]
+        wide = table(("", *modes), rows)
+        if console.measure(wide, options=options.update_width(UNLIMITED)).maximum <= options.max_width:
+            yield wide
+            return
+        narrow = table(("", *modes), ())
+        for label, *cells in rows:
+            texts = [Text(text.replace(" ", "\n")) for text in cells]
+            for text in texts:
+                text.highlight_regex("±.*", "dim")
+            narrow.add_row(label, *texts)
+        yield narrow
 
 
 def heading(shown: Figure) -> str:
@@ -59,7 +84,7 @@ def cell(shown: Figure, metrics: Mapping[str, Interval]) -> str:
     if found.mean is None or found.low is None or found.high is None:
         return NO_VALUE
     reach = max(found.high - found.mean, found.mean - found.low)
-    return shown.number(found.mean) + (f" ±{shown.number(reach)}" if reach else "")
+    return shown.number(found.mean) + (f" ±{shown.number(reach)}" if reach > _ROUNDING else "")
 
 
 def _differences(summary: Summary) -> Iterator[str]:

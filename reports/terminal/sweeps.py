@@ -6,8 +6,9 @@ from rich.console import RenderableType
 
 from experiments.results import Sweep, Tuning
 from reports.figures import figure
-from reports.terminal.console import counted, table
+from reports.terminal.console import table
 from reports.terminal.summaries import cell, heading
+from scenarios.findings import counted
 
 _COLUMNS = ("coverage", "wait_s", "checkpoints_on_time", "cost", "cost_per_rider")
 _CANDIDATES_SHOWN = 5

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from planner.valuation import Bracket, Valuation, Value
-from reports.terminal.console import counted, table
+from reports.terminal.console import table
+from scenarios.findings import counted
 
 _ROWS = (
     "Cost of a design for the mean day",
