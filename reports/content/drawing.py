@@ -32,7 +32,9 @@ def roads(paths_xy: Sequence[Floats]) -> tuple[Polyline, ...]:
 
 
 def polygons(area: shapely.Geometry) -> tuple[tuple[Polyline, ...], ...]:
-    return tuple(polylines(shapely.get_rings(part)) for part in shapely.get_parts(area) if not part.is_empty)
+    """Holes wind against their outer rings, so that overlapping areas can be filled as one."""
+    parts = shapely.get_parts(shapely.orient_polygons(area))
+    return tuple(polylines(shapely.get_rings(part)) for part in parts if not part.is_empty)
 
 
 def station_place(network: Network, station: int) -> Place:

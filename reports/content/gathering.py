@@ -77,8 +77,9 @@ def _demand(study: Study, replays: Sequence[Replay], radius_m: float) -> tuple[D
     weights = np.array([replay.day.weight for replay in replays])
     weight = np.repeat(weights / weights.sum(), [len(replay.records.riders) for replay in replays])
     served = np.array([rider.status == "served" for replay in replays for rider in replay.records.riders])
-    centres, cell = hexagons(xy, radius_m)
-    totals = np.column_stack([centres, np.bincount(cell, weight), np.bincount(cell, weight * served)])
+    cell = hexagons(xy, radius_m)[1]
+    requests, met, east, north = (np.bincount(cell, weight * column) for column in (1, served, *xy.T))
+    totals = np.column_stack([east / requests, north / requests, requests, met])
     return tuple(
         Demand(round(x), round(y), round(asked, 3), round(met, 3)) for x, y, asked, met in totals.tolist()
     )

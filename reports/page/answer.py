@@ -49,7 +49,9 @@ def _reference(summary: Summary) -> Iterator[Sentence]:
         yield Sentence(name, f"serves none of the {requests} requests of an average day.")
         return
     served, coverage = _count(metrics["served"].mean), _text(summary, mode, "coverage")
-    yield Sentence(name, f"serves {served} of {requests} requests a day ({coverage}), {_means(summary, mode)}.")
+    yield Sentence(
+        name, f"serves {served} of {requests} requests a day ({coverage}), {_means(summary, mode)}."
+    )
     ride = f"walk {_duration(metrics['walk_s'].mean)} and wait {_duration(metrics['wait_s'].mean)} on average"
     if metrics["checkpoints_on_time"].mean is not None:
         ride += f", and {_text(summary, mode, 'checkpoints_on_time')} of checkpoints are on time"
@@ -79,8 +81,8 @@ def _noise(summary: Summary, rivals: Sequence[str]) -> Iterator[Sentence]:
         return
     reference = _in_sentence(summary.reference)
     close = {
-        mode: [words for metric, words in _COMPARED.items() if within_noise(summary, mode, metric)]
-        for mode in rivals
+        words: [mode for mode in rivals if within_noise(summary, mode, metric)]
+        for metric, words in _COMPARED.items()
     }
     clear = [
         words
@@ -89,10 +91,18 @@ def _noise(summary: Summary, rivals: Sequence[str]) -> Iterator[Sentence]:
     ]
     if summary.intervals_over == "nothing":
         yield Sentence("One day was replayed once,", "so nothing tells these differences from chance.")
-    elif parts := [f"from {_in_sentence(mode)} in {listed(words)}" for mode, words in close.items() if words]:
-        yield Sentence("Within the noise:", f"these days do not tell {reference} {', or '.join(parts)}.")
+    elif parts := [f"from {_named(modes, rivals)} in {words}" for words, modes in close.items() if modes]:
+        yield Sentence("Within the noise:", f"{reference} cannot be told apart {', or '.join(parts)}.")
     elif clear:
         yield Sentence("Beyond the noise:", f"every difference from {reference} in {listed(clear)}.")
+
+
+def _named(modes: Sequence[str], rivals: Sequence[str]) -> str:
+    """Where all the ride-sharing fleets are meant, they are named as one."""
+    fleets = {mode for mode in rivals if mode.startswith("rideshare")}
+    as_one = fleets if fleets <= set(modes) else set()
+    names = ("ride-sharing" if mode in as_one else _in_sentence(mode) for mode in modes)
+    return " or ".join(dict.fromkeys(names))
 
 
 def _duration(seconds: float | None) -> str:

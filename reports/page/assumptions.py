@@ -115,7 +115,8 @@ def _costs(costs: Costs, units: Units) -> str:
     km, distance = (1, "kilometre") if units == "km" else (KM_PER_MILE, "mile")
     rates = (
         f"A van costs {costs.currency} {costs.vehicle_hour:,.2f} an hour and {costs.vehicle_km * km:,.2f} a "
-        f"{distance}; a ride-sharing car {costs.car_hour:,.2f} and {costs.car_km * km:,.2f}. No fares are counted."
+        f"{distance}; a ride-sharing car {costs.car_hour:,.2f} and {costs.car_km * km:,.2f}. "
+        "A vehicle is paid from its first drive to its last, and no fares are counted."
     )
     illustrative = costs.vehicle_hour == Costs().vehicle_hour and costs.vehicle_km == Costs().vehicle_km
     return rates + " These are illustrative rates, not an agency's own." * illustrative

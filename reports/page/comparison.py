@@ -65,8 +65,7 @@ def _occurs(summary: Summary, name: str) -> bool:
 def _groups(summary: Summary, groups: Mapping[str, Iterable[str]]) -> dict[str, list[Figure]]:
     known = {name for metrics in summary.modes.values() for name in metrics}
     figures = {
-        title: [_row(summary, name) for name in names if name in known]
-        for title, names in groups.items()
+        title: [_row(summary, name) for name in names if name in known] for title, names in groups.items()
     }
     return {title: group for title, group in figures.items() if group}
 

@@ -10,9 +10,6 @@ from experiments.options import ReplayOptions
 from experiments.saving import save_comparison
 from experiments.statistics import Interval
 from experiments.summary import Summary
-from planner.duties import assign_vehicles
-from planner.plan import Plan, PlannedTrip
-from planner.timetable import Timetable
 from reports import write_report
 from simulator.measures import MEASURES
 from tests.towns import written_study
@@ -33,33 +30,6 @@ def street(lines, train=((),), **settings):
     rules = {"hubs": ("H",), "slack": 2, "stop_allowance_s": 0, "dwell_s": 0, "max_deviation_m": 250}
     rules |= {"first_departure": "07:00", "headway_s": 1800, "fleet": 9}
     return written_study(stations, edges, lines, train, **(rules | settings))
-
-
-def plan_of(study, mode="microtransit", trips=None):
-    """A plan that runs the named trips, or else all of them, whoever books."""
-    timetable = Timetable(study, mode)
-    chosen = [trip for trip in timetable.trips if trips is None or trip.id in trips]
-    vehicles = assign_vehicles(timetable, [trip.index for trip in chosen])
-    return Plan(
-        mode=mode,
-        method="dd",
-        status="converged",
-        objective=0,
-        lower_bound=None,
-        gap=None,
-        trips=tuple(
-            PlannedTrip(
-                id=trip.id,
-                line=trip.course.line.id,
-                departure_s=trip.departure_s,
-                vehicle=vehicles[trip.index],
-            )
-            for trip in chosen
-        ),
-        days=(),
-        settings=study.settings.model_dump(mode="json"),
-        fingerprint=study.fingerprint,
-    )
 
 
 def with_awkward_names(study):

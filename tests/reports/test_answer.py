@@ -33,7 +33,7 @@ def test_only_differences_beyond_the_noise_are_claimed():
         "lower coverage and a higher cost per rider than microtransit.",
         "4-seat ride-sharing serves 123 (61.5%), with 12 vehicles, at USD 6.00 a rider: "
         "a lower cost per rider than microtransit.",
-        "Within the noise: these days do not tell microtransit from 4-seat ride-sharing in coverage.",
+        "Within the noise: microtransit cannot be told apart from ride-sharing in coverage.",
     ]
 
 

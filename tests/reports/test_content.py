@@ -10,7 +10,8 @@ from experiments.comparing import simulate
 from experiments.options import ReplayOptions
 from reports.content import drawing
 from reports.content.gathering import gather
-from tests.reports.samples import plan_of, street
+from tests.reports.samples import street
+from tests.simulator.rehearsal import plan_of
 from tests.towns import Ride
 
 
@@ -20,7 +21,7 @@ def points(polyline):
 
 def content_of(days, **settings):
     study = street({"L": "A (B) C (D) E >H"}, days, max_walk_m=0, **settings)
-    plan = plan_of(study, trips=["L@07:00"])
+    plan = plan_of(study, "L@07:00")
     return gather(simulate(study, plan, ReplayOptions(hindsight_share=False)))
 
 

@@ -5,12 +5,13 @@ import pytest
 import shapely
 
 from reports import export_geojson
-from tests.reports.samples import AWKWARD, PATTERNS, plan_of, street, with_awkward_names
+from tests.reports.samples import AWKWARD, PATTERNS, street, with_awkward_names
+from tests.simulator.rehearsal import plan_of
 from tests.towns import small_study
 
 
 def features(study, folder, mode="microtransit"):
-    export_geojson(study, plan_of(study, mode), folder / "design.geojson")
+    export_geojson(study, plan_of(study, mode=mode), folder / "design.geojson")
     found = {}
     for feature in json.loads((folder / "design.geojson").read_text("utf-8"))["features"]:
         shape = shapely.geometry.shape(feature["geometry"])

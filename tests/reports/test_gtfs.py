@@ -11,14 +11,15 @@ import pytest
 
 from reports import export_gtfs
 from scenarios import InputError, load_study
-from tests.reports.samples import AWKWARD, PATTERNS, plan_of, read_feed, street, with_awkward_names
+from tests.reports.samples import AWKWARD, PATTERNS, read_feed, street, with_awkward_names
+from tests.simulator.rehearsal import plan_of
 from tests.towns import small_study, written_study
 
 LINE = {"L": "A (B) C E >H"}
 
 
-def exported(study, folder, mode="microtransit", trips=None):
-    export_gtfs(study, plan_of(study, mode, trips), folder / "feed.zip")
+def exported(study, folder, mode="microtransit", trips=()):
+    export_gtfs(study, plan_of(study, *trips, mode=mode), folder / "feed.zip")
     return read_feed(folder / "feed.zip")
 
 
@@ -253,7 +254,7 @@ def test_the_same_plan_gives_the_same_bytes(tmp_path):
 def test_what_cannot_be_a_feed_is_refused(tmp_path):
     study = street(LINE)
     with pytest.raises(InputError, match="runs no trips"):
-        exported(study, tmp_path, trips=[])
+        export_gtfs(study, plan_of(study).model_copy(update={"trips": (), "days": ()}), tmp_path / "feed.zip")
     with pytest.raises(InputError, match="line break"):
         exported(street({"L\n1": LINE["L"]}), tmp_path)
     with pytest.raises(InputError, match="another network"):

@@ -11,19 +11,25 @@ const PUNCTUALITY = [
 
 function coverageAgainst(id, measure, title) {
   const modes = MODES.filter((mode) => mode.coverage && mode[measure]);
+  const across = modes.map((mode) => mode[measure].mean).sort((a, b) => a - b);
   const traces = modes.map((mode) => ({
     x: [mode[measure].mean],
     y: [mode.coverage.mean],
     error_x: errorBars([mode[measure]], `${mode.colour}77`),
     error_y: errorBars([mode.coverage], `${mode.colour}77`),
-    mode: "markers",
+    mode: "markers+text",
+    text: [mode.label.replace("Ride-sharing, ", "")],
+    // Neighbours take turns, so that their names do not collide.
+    textposition: across.indexOf(mode[measure].mean) % 2 ? "top right" : "top left",
+    textfont: { color: mode.name in DATA.designs ? mode.colour : SOFT },
+    cliponaxis: false,
     marker: { size: 13, color: mode.colour, symbol: mode.symbol, line: { color: "#fff", width: 1 } },
     hovertemplate: `<b>${mode.label}</b><br>%{y:.1%} served<br>${plain(title)}: %{x:,.0f}<extra></extra>`,
   }));
   const reach = (name) => 1.1 * greatest(modes.map((mode) => mode[name].high), 0.01);
   plot(id, traces, {
     xaxis: axis(plain(title), { range: [0, reach(measure)], tickformat: ",~f" }),
-    yaxis: axis("Requests served", { range: [0, Math.min(reach("coverage"), 1.05)], tickformat: "~%" }),
+    yaxis: axis("Requests served", { range: [0, Math.min(reach("coverage"), 1.08)], tickformat: "~%" }),
   });
 }
 
@@ -86,11 +92,17 @@ function refusals() {
   plot("refusals", traces, { ...layout, barmode: "overlay" }, "Nobody was refused.");
 }
 
-function lineRows(lines) {
+/** A row for each line, with `remark(line)` at its end. */
+function lineRows(lines, remark) {
   const names = lines.map((line) => plain(shorten(line.id, 14)));
   const most = greatest(lines.map((line) => line.stops.at(-1).offset_s / 60), 1);
   const xaxis = axis("Minutes from the first stop", { range: [-0.03 * most, 1.04 * most] });
-  return rows(names, xaxis, Math.max(15, Math.min(44, 300 / lines.length)));
+  const annotations = lines.map((line, row) => {
+    const place = { x: line.stops.at(-1).offset_s / 60, y: row, xanchor: "left", xshift: 6 };
+    return { ...place, text: remark(line), showarrow: false };
+  });
+  const layout = rows(names, xaxis, Math.max(15, Math.min(44, 280 / lines.length)));
+  return { ...layout, annotations, barmode: "overlay", margin: { l: 8, r: 40, t: 8, b: 8 } };
 }
 
 function loads(lines) {
@@ -111,14 +123,7 @@ function loads(lines) {
     ),
     hoverinfo: "text",
   };
-  const layout = { ...lineRows(lines), barmode: "overlay", margin: { l: 8, r: 34, t: 8, b: 8 } };
-  layout.annotations = lines.map((line, row) => ({
-    x: line.stops.at(-1).offset_s / 60,
-    y: row,
-    text: greatest(line.stops.map((stop) => stop.load ?? 0)).toFixed(1),
-    xanchor: "left",
-    showarrow: false,
-  }));
+  const layout = lineRows(lines, (line) => greatest(line.stops.map((stop) => stop.load ?? 0)).toFixed(1));
   plot("loads", lines.length ? [trace] : [], layout, NO_TRIPS);
 }
 
@@ -149,7 +154,11 @@ function punctuality(lines) {
     ),
     hoverinfo: "text",
   };
-  plot("punctuality", lines.length ? [rails, marks] : [], lineRows(lines), NO_TRIPS);
+  const worst = (line) => {
+    const shares = line.stops.map((stop) => stop.on_time).filter((share) => share !== null);
+    return shares.length ? percent(smallest(shares)) : "not run";
+  };
+  plot("punctuality", lines.length ? [rails, marks] : [], lineRows(lines, worst), NO_TRIPS);
 }
 
 function duties(lines) {
@@ -200,6 +209,7 @@ function convergence(history) {
   ].map((kind) => ({ ...kind, steps: history.filter((step) => step[kind.key] !== null) }));
   const known = series.filter(({ steps }) => steps.length);
   const traces = known.map(({ key, label, line, steps }) => ({
+    name: label,
     x: steps.map((step) => step.elapsed_s),
     y: steps.map((step) => step[key]),
     mode: "lines+markers",
@@ -209,10 +219,12 @@ function convergence(history) {
   }));
   // The first values are far off, and would flatten the part that matters.
   const ends = traces.map((trace) => trace.y.at(-1));
-  const room = Math.max(2 * (greatest(ends) - smallest(ends)), 0.05 * Math.abs(ends[0]), 1);
+  const room = Math.max(2 * (greatest(ends) - smallest(ends)), 0.08 * Math.abs(ends[0]), 1);
   const layout = {
     xaxis: axis("Seconds of search"),
-    height: 240,
+    height: 260,
+    showlegend: true,
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     yaxis: axis("Objective (lower is better)", { range: [smallest(ends) - room, greatest(ends) + room] }),
   };
   plot("convergence", traces, layout, "The search was not recorded with this plan.");

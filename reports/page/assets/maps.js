@@ -64,7 +64,7 @@ function baseMap(id) {
     );
   }
   L.control.scale({ metric: DATA.units === "km", imperial: DATA.units !== "km" }).addTo(map);
-  const reset = () => map.invalidateSize().fitBounds(BOUNDS, { padding: [28, 28], animate: false });
+  const reset = () => map.invalidateSize().fitBounds(BOUNDS, { padding: [20, 20], animate: false });
   addResetButton(map, reset);
   drawToFit(reset);
   const streets = L.polyline(STREETS, { color: "#c9ccce", interactive: false }).addTo(map);
@@ -84,16 +84,10 @@ function baseMap(id) {
 
 const linesOf = (mode) => DATA.designs[mode]?.lines ?? [];
 
+/** All corridors in one even wash, since many colours on top of each other make mud. */
 function corridorLayer(lines) {
-  const fillOpacity = Math.min(0.1, 0.7 / lines.length);
-  return L.layerGroup(
-    lines.map((line) =>
-      L.polygon(
-        line.corridor.map((rings) => rings.map(decode)),
-        { color: line.colour, weight: 1, opacity: 3 * fillOpacity, fillOpacity, interactive: false },
-      ),
-    ),
-  );
+  const polygons = lines.flatMap((line) => line.corridor.map((rings) => rings.map(decode)));
+  return L.polygon(polygons, { stroke: false, fillColor: "#56b4e9", fillOpacity: 0.2, fillRule: "nonzero", interactive: false });
 }
 
 /** Each line's name, at its outermost stop where no other name is in the way at this zoom. */
@@ -140,10 +134,10 @@ function lineLayer(lines) {
 function demandLayer(mode) {
   const places = DATA.outcomes[mode].demand;
   const most = greatest(places.map(([, , requests]) => requests));
-  const radius = (requests) => DATA.demand_radius_m * Math.sqrt(requests / most);
+  const radius = (requests) => 0.75 * DATA.demand_radius_m * Math.sqrt(requests / most);
   const discs = places.flatMap(([x, y, requests, served]) => {
-    const all = { radius: radius(requests), color: "#b87e00", weight: 0.6, fillColor: "#e69f00", fillOpacity: 0.4 };
-    const part = { radius: radius(served), stroke: false, fillColor: INK, fillOpacity: 0.85, interactive: false };
+    const all = { radius: radius(requests), stroke: false, fillColor: "#f0b73f", fillOpacity: 0.8 };
+    const part = { radius: radius(served), stroke: false, fillColor: "#5d7f9b", fillOpacity: 1, interactive: false };
     const text = `${number(served, 1)} of ${number(requests, 1)} requests a day served`;
     return [L.circle([y, x], all).bindTooltip(element("span", text)), ...(served ? [L.circle([y, x], part)] : [])];
   });
@@ -189,7 +183,8 @@ function optionLimits() {
 
 function hexagon([x, y]) {
   const corners = [30, 90, 150, 210, 270, 330].map((degrees) => (degrees * Math.PI) / 180);
-  return corners.map((angle) => [y + DATA.cell_radius_m * Math.sin(angle), x + DATA.cell_radius_m * Math.cos(angle)]);
+  const radius = 1.05 * DATA.cell_radius_m; // or rounding to pixels leaves seams
+  return corners.map((angle) => [y + radius * Math.sin(angle), x + radius * Math.cos(angle)]);
 }
 
 function optionMaps() {
@@ -201,7 +196,7 @@ function optionMaps() {
     limits.forEach((_, index) => {
       const cells = design.cells.filter((cell) => classOf(cell[2]) === index).map((cell) => [hexagon(cell)]);
       const looks = { stroke: false, fillColor: OPTION_COLOURS[index], fillOpacity: 0.8, interactive: false };
-      L.polygon(cells, { ...looks, smoothFactor: 0 }).addTo(map);
+      L.polygon(cells, { ...looks, smoothFactor: 0, fillRule: "nonzero" }).addTo(map);
     });
     return map;
   });
