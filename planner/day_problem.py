@@ -57,13 +57,18 @@ class DayProblem:
         self.timetable, self.day, self.trips, self.check = timetable, day, trips, check
         self.offers = day_offers(timetable, day, trips.tolist())
         self.offer_start = starts_of(np.searchsorted(trips, self.offers.trip), len(trips))
-        self.labelled = self._label(beam)
-        self.choice = no_choice(self.labelled)
+        self.kernel_s = 0.0
+        self.relabel(beam)
         seats = self.labelled.blocks["seats"]
         minimum = self._minimum_load(seats) if minimum_load else None
         places = timetable.study.settings.service.wheelchair_places
         self.resources = day_resources(day, self.offers, trips, seats, places, minimum)
         self._use_offer = np.repeat(np.arange(len(self.offers)), np.diff(self.resources.use_start))
+
+    def relabel(self, beam: int) -> None:
+        """Columns made before this no longer mean anything."""
+        self.labelled = self._label(beam)
+        self.choice = no_choice(self.labelled)
         self._portion: dict[Effort, int] = {}
 
     @property
@@ -133,7 +138,8 @@ class DayProblem:
             size, started_s = self._portion.get(effort, 4), time.monotonic()
             portion = which[done : done + size]
             price_blocks(self.timetable.pattern, self.labelled, portion, offer_prices, effort, self.choice)
-            fitting = int(len(portion) * _PORTION_S / (time.monotonic() - started_s + 1e-6))
+            took_s = time.monotonic() - started_s
+            self.kernel_s, fitting = self.kernel_s + took_s, int(len(portion) * _PORTION_S / (took_s + 1e-6))
             self._portion[effort], done = min(max(fitting, 1), 4 * size), done + size
 
     def run(self, trip: int, column: Column | None) -> Run:

@@ -1,31 +1,73 @@
-"""Double decomposition: Benders over days outside, column generation inside."""
+"""Double decomposition: Benders over days outside, column generation inside.
+
+`dd` stops where no cut of the relaxed subproblems is violated. `dd-ils` goes on with integer L-shaped cuts.
+"""
 
 import numpy as np
 
-from planner.master import Master
 from planner.problem import Problem
+from planner.rounds import Rounds
 from planner.search import Search
 from planner.subproblems import Subproblems
 from planner.timetable import Timetable
-from planner.warm_start import warm_start
+from scenarios.arrays import Bools
+
+_FIRST_NODES = 500
+_POLISHED_DESIGNS, _POLISH_NODES = 5, 60
 
 
 def run(timetable: Timetable, search: Search) -> None:
     search.enter("labelling")
-    problem = Problem(timetable, search)
-    subproblems = Subproblems(problem)
-    start = warm_start(subproblems)
-    master, prices, seen = Master(problem, start.cuts), start.prices, set()
-    search.enter("Benders rounds")
-    while not search.done:
-        master.fix_by_reduced_cost(start.cuts)
-        proposal = master.solve(np.inf)
-        problem.prove(proposal.bound)
-        chosen = proposal.chosen
-        if chosen is None or chosen.tobytes() in seen or search.done:
+    subproblems = Subproblems(Problem(timetable, search))
+    while True:
+        rounds = Rounds(subproblems)
+        _iterate(rounds, integer_cuts=search.options.method == "dd-ils")
+        _polish(rounds)
+        if search.gap_met or not subproblems.widen():
             return
-        seen.add(chosen.tobytes())
-        prices = subproblems.relax(0.98 * chosen + 0.02 * start.shares * master.allowed, start.prices).prices
-        master.add(problem.cuts(prices, master.allowed))
-        if master.estimate(chosen) < search.objective:
-            subproblems.operate(chosen, prices)
+
+
+def _iterate(rounds: Rounds, *, integer_cuts: bool) -> None:
+    search, master, nodes, settled = rounds.search, rounds.master, _FIRST_NODES, set[bytes]()
+    while not search.gap_met:
+        search.check()
+        search.enter("Benders rounds")
+        rounds.fix_trips()
+        proposal = master.solve(nodes)
+        rounds.problem.prove(proposal.bound)
+        chosen = proposal.chosen
+        if search.gap_met or (proposal.finished and chosen is None):
+            return
+        is_new = chosen is not None and rounds.visit(chosen)
+        if not proposal.finished:
+            # The master is hard. A better plan lowers its cutoff, and so helps on both sides of the gap.
+            _improve(rounds)
+            nodes *= 2
+        elif chosen is not None and not is_new:
+            if not integer_cuts or chosen.tobytes() in settled:
+                return
+            settled.add(chosen.tobytes())
+            _add_integer_cuts(rounds, chosen)
+
+
+def _improve(rounds: Rounds) -> None:
+    rounds.search.enter("swapping trips")
+    rounds.swap_trips(rounds.best_design())
+    if not rounds.search.gap_met and (design := next(rounds.start.designs, None)):
+        rounds.swap_trips(design[0])
+
+
+def _add_integer_cuts(rounds: Rounds, chosen: Bools) -> None:
+    rounds.search.enter("integer cuts")
+    costs = rounds.settle(chosen, rounds.search.options.gap / 4)
+    for cut, cost in zip(rounds.tight_cuts(chosen), costs, strict=True):
+        rounds.master.lift(cut, chosen, cost)
+
+
+def _polish(rounds: Rounds) -> None:
+    """What is left of the gap is in the subproblems, so branch a little on the most promising designs."""
+    search = rounds.search
+    for chosen in rounds.visited()[:_POLISHED_DESIGNS]:
+        if not search.gap_met and rounds.master.cuts.estimate(chosen) < search.objective:
+            search.enter("polishing")
+            rounds.settle(chosen, search.options.gap / 4, _POLISH_NODES)

@@ -1,14 +1,16 @@
-"""The Benders master: a binary for each trip, a cost for each day, and the cuts that tie them."""
+"""The Benders master: a binary for each trip, a cost for each part of each day, and the cuts that tie them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
+from planner.cuts import Cuts
 from planner.mip import Model
 from planner.problem import Cut, Problem
 from planner.selection import Selection
-from scenarios.arrays import Bools, Floats
+from scenarios.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,83 +19,106 @@ class Proposal:
 
     chosen: Bools | None
     bound: float
+    finished: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Minimise `costs @ values` with `rows @ values <= limits`; times `unit` plus `offset`, that is a cost.
+
+    The values are those of the `free` trips, and then each part's cost.
+    """
+
+    free: Ints
+    costs: Floats
+    rows: sparse.csr_array
+    limits: Floats
+    unit: float
+    offset: float
 
 
 class Master:
     """Designs without every `forced` trip, or with one not `allowed`, cannot beat the search's cutoff."""
 
-    def __init__(self, problem: Problem, cuts: Sequence[Cut]) -> None:
-        self.problem, self._selection = problem, Selection(problem)
-        self.forced, self.allowed = problem.required.copy(), np.ones(len(problem.trips), dtype=bool)
-        self._fixed_bound = np.inf
-        self.days, self.slopes, self.constants = (
-            np.zeros(0, dtype=np.int64),
-            np.zeros((0, len(self.allowed))),
-            np.zeros(0),
-        )
-        self.add(cuts)
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.cuts, self._selection = problem, Cuts(problem), Selection(problem)
+        self.forced = problem.required.copy()
+        self.excluded_bound = np.inf  # of those other designs
+        self._lifts: list[tuple[Cut, Bools, float]] = []
 
-    def add(self, cuts: Sequence[Cut]) -> None:
-        self.days = np.append(self.days, [cut.day for cut in cuts]).astype(np.int64)
-        self.slopes = np.vstack([self.slopes, *(cut.slopes for cut in cuts)])
-        self.constants = np.append(self.constants, [cut.constant for cut in cuts])
+    @property
+    def allowed(self) -> Bools:
+        return self.cuts.allowed
 
-    def day_costs(self, shares: Floats | Bools) -> Floats:
-        """What the cuts say that each day costs."""
-        costs = np.full(len(self.problem.days), -np.inf)
-        np.maximum.at(costs, self.days, self.constants + self.slopes @ shares)
-        return costs
-
-    def estimate(self, shares: Floats | Bools) -> float:
-        return float(self.problem.costs @ shares + self.problem.weights @ self.day_costs(shares))
+    @property
+    def movable(self) -> Bools:
+        return self.allowed & ~self.forced
 
     def fix_by_reduced_cost(self, cuts: Sequence[Cut]) -> None:
         """Settle the trips whose other choice these cuts, one a day, put above the cutoff."""
-        problem = self.problem
-        selected = self._selection.cheapest(
-            problem.costs + problem.weights @ [cut.slopes for cut in cuts], self.forced, self.allowed
-        )
-        otherwise = (
-            selected.bound + problem.weights @ [cut.constant for cut in cuts] + np.abs(selected.reduced_costs)
-        )
-        settled = (
-            self.allowed
-            & ~self.forced
-            & (otherwise >= problem.search.cutoff)
-            & (np.abs(selected.reduced_costs) > 1e-3)
-        )
-        self._fixed_bound = min(self._fixed_bound, otherwise[settled].min(initial=np.inf))
-        self.forced, self.allowed = (
-            self.forced | (settled & selected.chosen),
-            self.allowed & ~(settled & ~selected.chosen),
+        selected = self._selection.under(cuts, self.forced, self.allowed)
+        penalty = np.abs(selected.reduced_costs)
+        otherwise = selected.bound + penalty
+        settled = self.movable & (otherwise >= self.problem.search.cutoff) & (penalty > 1e-3)
+        self.excluded_bound = min(self.excluded_bound, otherwise[settled].min(initial=np.inf))
+        self.forced = self.forced | (settled & selected.chosen)
+        self.cuts.restrict(self.allowed & ~(settled & ~selected.chosen))
+
+    def lift(self, cut: Cut, chosen: Bools, cost: float) -> None:
+        """Add an integer L-shaped cut: the day costs `cost` with this design, and what `cut` says otherwise."""
+        rise = cost - cut.constant - cut.slopes @ chosen
+        if rise > 0:
+            self._lifts.append((cut, chosen, rise))
+
+    def matrix(self) -> Matrix:
+        problem, parts, count = self.problem, self.cuts.parts, len(self.forced)
+        width = count + len(parts)
+        blocks = [sparse.hstack([problem.holds, sparse.csr_array((problem.holds.shape[0], len(parts)))])]
+        limits = [np.full(problem.holds.shape[0], float(problem.fleet))]
+        unit = problem.unit  # keeps the solvers' tolerances in proportion
+        for index, part in enumerate(parts):
+            values = np.column_stack([part.slopes / unit, np.full(len(part.slopes), -1.0)])
+            columns = np.tile([*part.trips, count + index], len(values))
+            start = np.arange(len(values) + 1) * values.shape[1]
+            blocks.append(sparse.csr_array((values.ravel(), columns, start), shape=(len(values), width)))
+            limits.append(-part.constants / unit)
+        for cut, chosen, rise in self._lifts:
+            slopes = (cut.slopes + np.where(chosen, rise, -rise)) / unit
+            blocks.append(sparse.csr_array([[*slopes, *(-float(part.day == cut.day) for part in parts)]]))
+            limits.append(np.array([rise * (chosen.sum() - 1) - cut.constant]) / unit)
+        rows, free = sparse.vstack(blocks, format="csr"), np.flatnonzero(self.movable)
+        return Matrix(
+            free=free,
+            costs=np.concatenate([problem.costs[free] / unit, [part.weight for part in parts]]),
+            rows=rows[:, np.concatenate([free, np.arange(count, width)])],
+            limits=np.concatenate(limits) - rows[:, :count] @ self.forced.astype(float),
+            unit=unit,
+            offset=float(problem.costs @ self.forced),
         )
 
-    def solve(self, time_limit_s: float, absolute_gap: float = 0.0) -> Proposal:
-        problem, search = self.problem, self.problem.search
-        free, model = np.flatnonzero(self.allowed & ~self.forced), Model()
-        # In riders' worth, so that the solvers' tolerances are in proportion.
-        unit = max(problem.timetable.study.settings.objective.reward, 1.0)
-        for cost in problem.costs[free]:
-            model.variable(cost / unit, integer=True)
-        days = [model.variable(weight, -np.inf, np.inf) for weight in problem.weights]
-        holds = problem.holds.toarray()
-        for row, spare in zip(holds[:, free], problem.fleet - holds @ self.forced, strict=True):
-            model.row(np.flatnonzero(row), high=spare)
-        constants = self.constants + self.slopes @ self.forced
-        for day, slopes, constant in zip(self.days, self.slopes[:, free], constants, strict=True):
-            model.row([*range(len(free)), days[day]], [*(-slopes / unit), 1.0], low=constant / unit)
-        offset = problem.costs @ self.forced
+    def design(self, matrix: Matrix, values: Floats) -> Floats:
+        shares = self.forced.astype(float)
+        shares[matrix.free] = np.clip(values[: len(matrix.free)], 0, 1)
+        return shares
+
+    def solve(self, nodes: int) -> Proposal:
+        search, matrix, model = self.problem.search, self.matrix(), Model()
+        for column, cost in enumerate(matrix.costs):
+            is_trip = column < len(matrix.free)
+            model.variable(cost, *((0, 1) if is_trip else (-np.inf, np.inf)), integer=is_trip)
+        rows = matrix.rows
+        for first, last, limit in zip(rows.indptr, rows.indptr[1:], matrix.limits, strict=False):
+            model.row(rows.indices[first:last], rows.data[first:last], high=limit)
         solution = model.solve(
             search.options.solver,
-            time_limit_s=min(time_limit_s, search.remaining_s),
-            absolute_gap=absolute_gap / unit,
-            cutoff=(search.cutoff - offset) / unit if search.best else None,
+            time_limit_s=search.remaining_s,
+            node_limit=nodes,
+            cutoff=(search.cutoff - matrix.offset) / matrix.unit if search.best else None,
             should_stop=lambda: search.interrupted,
             lean=True,
         )
-        bound = search.cutoff if solution.status == "infeasible" else solution.bound * unit + offset
-        chosen = None
-        if solution.values is not None:
-            chosen = self.forced.copy()
-            chosen[free] = solution.values[: len(free)] > 0.5
-        return Proposal(chosen, min(bound, self._fixed_bound))
+        bound = (
+            search.cutoff if solution.status == "infeasible" else solution.bound * matrix.unit + matrix.offset
+        )
+        chosen = None if solution.values is None else self.design(matrix, solution.values) > 0.5
+        return Proposal(chosen, min(bound, self.excluded_bound), solution.status != "stopped")

@@ -1,5 +1,6 @@
 """The whole two-stage problem, ready to be priced."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -8,17 +9,21 @@ from typing import TypeVar
 import numpy as np
 from scipy import sparse
 
-from planner.day_problem import DayProblem
+from planner.day_problem import DayProblem, Priced
 from planner.kernel.tables import Effort
 from planner.rounding import Assignment
 from planner.search import Design, Search
 from planner.timetable import Timetable
-from scenarios.arrays import Bools, Floats
+from scenarios.arrays import Bools, Floats, Ints
 
 Result = TypeVar("Result")
 
 # Enough for every route of ordinary legs; richer ones are labelled again if their bound needs it.
-FIRST_BEAM = 200
+FIRST_BEAM = 100
+_WIDEST_BEAM, _WIDENING = 12_500, 5
+_MOST_ROUTE_BYTES = 1.5e9
+# Below this, handing a day to a thread takes longer than pricing it.
+_THREADED_PASS_S = 0.004
 EXHAUSTIVE = Effort(nodes=10**7, tolerance=0.0, certify=True)
 _QUICK = Effort(nodes=40, tolerance=1e-3, certify=False)
 _THOROUGH = Effort(nodes=3000, tolerance=0.0, certify=True)
@@ -30,7 +35,11 @@ class Cut:
 
     day: int
     slopes: Floats
-    constant: float
+    constants: Floats  # by row of the day's resources
+
+    @property
+    def constant(self) -> float:
+        return float(self.constants.sum())
 
 
 class Problem:
@@ -45,11 +54,30 @@ class Problem:
         groups = np.array([np.isin(self.trips, group) for group in timetable.fleet_groups])
         self.holds = sparse.csr_array(groups[groups.sum(axis=1) > self.fleet].astype(float))
         self.weights = np.array([day.weight for day in timetable.study.train])
+        self.unit = max(timetable.study.settings.objective.reward, 1.0)  # about what one rider is worth
+        self.quick, self.thorough = efforts(search)
+        self._beam, started_s = beam, time.monotonic()
         self.days = self.each(
             lambda day: DayProblem(timetable, day, self.trips, beam, search.check, minimum_load=True),
             timetable.study.train,
         )
-        self.quick, self.thorough = efforts(search)
+        self._labelling_s, self._pricing_s = time.monotonic() - started_s, 0.0
+
+    @property
+    def complete(self) -> bool:
+        return all(day.complete for day in self.days)
+
+    def widen(self) -> bool:
+        """Label again with a wider beam, if routes were left out and time and memory allow."""
+        size = sum(table.nbytes for day in self.days for table in day.labelled)
+        too_slow = self._labelling_s * 3 * _WIDENING > self.search.remaining_s
+        if self.complete or self._beam >= _WIDEST_BEAM or too_slow or size * _WIDENING > _MOST_ROUTE_BYTES:
+            return False
+        self.search.enter("labelling more routes")
+        self._beam, started_s = self._beam * _WIDENING, time.monotonic()
+        self.each(lambda day: day.relabel(self._beam), [day for day in self.days if not day.complete])
+        self._labelling_s = time.monotonic() - started_s
+        return True
 
     def each(self, work: Callable[..., Result], *arguments: Iterable[object]) -> list[Result]:
         """Map over days in threads; the kernel and the LP solver both release the GIL."""
@@ -57,20 +85,28 @@ class Problem:
         if threads == 1:
             return list(map(work, *arguments))
         # Spare threads let the system share the cores evenly between days of unequal length.
-        with ThreadPoolExecutor(3 * threads) as pool:
+        with ThreadPoolExecutor(threads + 1) as pool:
             return list(pool.map(work, *arguments))
 
-    def within_fleet(self, chosen: Bools) -> bool:
-        return bool((self.holds @ chosen.astype(float) <= self.fleet).all())
+    def price(self, prices: Sequence[Floats], which: Ints) -> list[Priced]:
+        """A quick pass over the trips `which` on every day."""
+        before_s = sum(day.kernel_s for day in self.days)
+        mapper = self.each if self._pricing_s > _THREADED_PASS_S else map
+        priced = list(mapper(lambda day, own: day.price(own, which, self.quick), self.days, prices))
+        self._pricing_s = sum(day.kernel_s for day in self.days) - before_s
+        return priced
 
-    def cuts(self, prices: Sequence[Floats], allowed: Bools, effort: Effort | None = None) -> list[Cut]:
+    def cuts(
+        self, prices: Sequence[Floats], allowed: Bools | None = None, effort: Effort | None = None
+    ) -> list[Cut]:
         """The cuts that any non-negative prices give, one a day, for designs of `allowed` trips."""
-        which, effort = np.flatnonzero(allowed), effort or self.thorough
+        which = np.arange(len(self.trips)) if allowed is None else np.flatnonzero(allowed)
+        effort = effort or self.thorough
 
         def cut(index: int, day: DayProblem, own_prices: Floats) -> Cut:
-            priced, slopes = day.price(own_prices, which, effort), np.zeros(len(allowed))
+            priced, slopes = day.price(own_prices, which, effort), np.zeros(len(self.trips))
             slopes[which] = priced.bound if effort.certify else priced.value
-            return Cut(index, slopes, -float(day.resources.limit @ own_prices))
+            return Cut(index, slopes, -day.resources.limit * own_prices)
 
         return self.each(cut, range(len(self.days)), self.days, prices)
 

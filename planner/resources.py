@@ -39,6 +39,16 @@ class Resources:
         room: Floats = self.limit + self.gives @ shares.astype(float)
         return room - self.taken(np.concatenate(uses)) if len(uses) else room
 
+    def excess(self, shares: Floats | Bools, uses: Ints) -> Floats:
+        """How far each row is overfilled if every trip makes its `uses` its share of the time."""
+        made = np.zeros(len(self.use_trip))
+        made[uses] = shares[self.use_trip[uses]]
+        excess: Floats = self._taken_by @ made - self.room(shares)
+        return excess
+
+    def allowable(self, prices: Floats) -> Floats:
+        return np.minimum(np.maximum(prices, 0), self.highest_price)
+
     def taken(self, uses: Ints) -> Floats:
         """How much these uses take from each row."""
         _, entries = spread(self.takes.indptr, uses)
@@ -52,6 +62,19 @@ class Resources:
         overflowing = np.zeros(len(uses), dtype=bool)
         overflowing[use[(amounts > 0) & (needed > room[rows] + 1e-6)]] = True
         return overflowing
+
+    @cached_property
+    def touches(self) -> sparse.csr_array:
+        """Trips by rows: nonzero where the trip takes from the row or gives to it."""
+        uses = len(self.use_trip)
+        owns = sparse.csr_array(
+            (np.ones(uses), (self.use_trip, np.arange(uses))), shape=(self.gives.shape[1], uses)
+        )
+        return (owns @ abs(self.takes) + abs(self.given_by)).tocsr()
+
+    @cached_property
+    def _taken_by(self) -> sparse.csr_array:
+        return self.takes.T.tocsr()
 
     @cached_property
     def given_by(self) -> sparse.csr_array:

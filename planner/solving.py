@@ -22,6 +22,8 @@ from scenarios.study import Study
 # Each method's module has `run(timetable, search)`, and is imported only when it is used.
 _METHODS = {
     "dd": "planner.dd",
+    "dd-ils": "planner.dd",
+    "ub-dd": "planner.single_tree",
     "dd-trip": "planner.classic.per_trip",
     "benders": "planner.classic.per_trip",
     "extensive": "planner.classic.extensive",
@@ -39,14 +41,15 @@ def solve(
     require_solver(options.solver)
     timetable, search, notes = Timetable(study, options.mode), Search(options, on_progress), []
     _propose_required_trips(timetable, search)
+    cut_short = False
     with _interruptible(search):
         try:
             importlib.import_module(_METHODS[options.method]).run(timetable, search)
         except StoppedError:
-            pass
+            cut_short = True
         except SolverError as error:
             notes.append(f"{error} This is the best plan found before that.")
-        status = _status(search, failed=bool(notes))
+        status = _status(search, cut_short=cut_short, failed=bool(notes))
         if search.best is None:
             raise InputError(
                 "service.require_trips",
@@ -75,11 +78,11 @@ def _propose_required_trips(timetable: Timetable, search: Search) -> None:
         search.propose(Design(tuple(trip.index for trip in trips), runs, sum(trip.cost for trip in trips)))
 
 
-def _status(search: Search, *, failed: bool) -> Status:
+def _status(search: Search, *, cut_short: bool, failed: bool) -> Status:
     if search.gap_met:
         exact = search.objective - search.lower_bound <= ROUNDING * max(abs(search.objective), 1)
         return "optimal" if exact else "gap-met"
-    if search.stopped:
+    if cut_short or search.stopped:
         return "interrupted" if search.interrupted else "time-limit"
     return "solver-failed" if failed else "converged"
 

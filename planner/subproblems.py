@@ -28,6 +28,13 @@ class Subproblems:
         self.tolerance = problem.search.options.gap / 20
         self._operated: dict[bytes, list[Assignment]] = {}
 
+    def widen(self) -> bool:
+        """Label again with a wider beam if that may help, and forget the columns of the old routes."""
+        widened = self.problem.widen()
+        if widened:
+            self.recourses, self._operated = [Recourse(day) for day in self.problem.days], {}
+        return widened
+
     def relax(
         self,
         shares: Floats,

@@ -1,85 +1,82 @@
-"""The warm start: prices near the linear bound, the first cuts, and a first design by diving."""
+"""The warm start: prices near the linear bound, the first cuts, and first designs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from planner.ascent import Ascent
 from planner.problem import Cut, Problem
 from planner.rounding import greedy
+from planner.seesaw import Seesaw
+from planner.selection import Selection
 from planner.subproblems import Subproblems
+from planner.volume import Volume
 from scenarios.arrays import Bools, Floats
 
-_STEPS = 50
-_MOST_STEPS = 600
-_DIVE_STEPS = 20
+_VOLUME_STEPS, _VOLUME_ROUNDS = 30, 12
+# Price steps and paces for rounding. No pair is best everywhere, so they are tried in turn.
+_ROUNDINGS = ((0.007, 1.5), (0.02, 0.3), (0.004, 0.8), (0.012, 0.6))
 
 
 @dataclass(frozen=True, eq=False)
 class WarmStart:
-    """Each day's best prices and their cut, and how often each trip was chosen on the way to them."""
+    """Each day's best prices and their cut, and the shares of the trips in the relaxation."""
 
     prices: list[Floats]
     cuts: list[Cut]
     shares: Floats
+    designs: Iterator[tuple[Bools, list[Floats]]]  # each found with more care than the last, with its prices
 
 
 def warm_start(subproblems: Subproblems) -> WarmStart:
-    """Also gives the search a bound and a plan."""
+    """Also gives the search a bound and a plan, and labels rich legs again where the bound needs it."""
     problem, search = subproblems.problem, subproblems.problem.search
     search.enter("warm start")
-    ascent = Ascent(problem)
-    for steps in range(_STEPS, _MOST_STEPS + 1, _STEPS):
-        before = ascent.value
-        ascent.climb(_STEPS)
-        if steps == _STEPS:
-            # So that a run that is cut short has both.
-            _certify(ascent)
-            _propose_greedy(ascent)
-        if ascent.value - before < max(search.options.gap / 25, 2e-5) * abs(ascent.value):
-            break
-    start = WarmStart(ascent.prices, _certify(ascent), ascent.shares.copy())
-    if not search.gap_met:
-        search.enter("diving")
-        subproblems.operate(dive(ascent), ascent.prices)
-    return start
-
-
-def dive(ascent: Ascent) -> Bools:
-    """Force the trips that are chosen most often, a few at a time, and climb again after each."""
-    problem = ascent.problem
-    while True:
-        shares, forced = ascent.shares, ascent.forced.copy()
-        allowed = ascent.allowed & (forced | (shares > 0.005))
-        doubtful = 1 + (allowed & ~forced & (shares > 0.1) & (shares < 0.9)).sum() // 10
-        for trip in np.argsort(-shares, kind="stable").tolist():
-            if forced[trip] or not allowed[trip]:
-                continue
-            doubtful -= shares[trip] < 0.9
-            if doubtful < 0 or shares[trip] < 0.3:
-                break
-            forced[trip] = True
-            forced[trip] = problem.within_fleet(forced)
-        if (forced == ascent.forced).all():
-            return ascent.rounded()
-        ascent.restrict(forced, ascent.allowed)
-        ascent.climb(_DIVE_STEPS)
-
-
-def _certify(ascent: Ascent) -> list[Cut]:
-    problem = ascent.problem
-    cuts = problem.cuts(ascent.prices, ascent.allowed)
-    costs = problem.costs + problem.weights @ [cut.slopes for cut in cuts]
-    selected = ascent.selection.cheapest(costs, ascent.forced, ascent.allowed)
-    problem.prove(selected.bound + problem.weights @ [cut.constant for cut in cuts])
-    return cuts
-
-
-def _propose_greedy(ascent: Ascent) -> None:
-    problem, chosen = ascent.problem, ascent.rounded()
+    seesaw, steps = Seesaw(problem), int(np.clip(len(problem.trips), 60, 220))
+    seesaw.settle(0, steps // 3, steps)
+    # Early, so that a run that is cut short has a plan and a bound.
+    chosen = Selection(problem).nearest(seesaw.shares)
     problem.propose(
         chosen,
         problem.each(
-            lambda day, prices: greedy(day, chosen, prices, problem.quick), problem.days, ascent.prices
+            lambda day, prices: greedy(day, chosen, prices, problem.quick), problem.days, seesaw.prices
         ),
     )
+    while _labels_limit_bound(problem, seesaw) and subproblems.widen():
+        search.enter("warm start")
+    seesaw.settle(steps // 3, steps, steps)
+
+    volume = Volume(problem, seesaw.prices, seesaw.shares)
+    for _ in range(_VOLUME_ROUNDS):
+        before = volume.value
+        volume.climb(_VOLUME_STEPS)
+        if volume.value - before < max(search.options.gap / 40, 5e-5) * abs(volume.value):
+            break
+    cuts = problem.cuts(volume.prices)
+    problem.prove(Selection(problem).under(cuts).bound)
+    start = WarmStart(volume.prices, cuts, volume.shares, _designs(seesaw, steps * 2 // 3))
+    if not search.gap_met:
+        search.enter("diving")
+        subproblems.operate(*next(start.designs))
+    return start
+
+
+def _designs(seesaw: Seesaw, steps: int) -> Iterator[tuple[Bools, list[Floats]]]:
+    selection = Selection(seesaw.problem)
+    for longer in (1, 2, 4):
+        for price_step, pace in _ROUNDINGS:
+            walk = seesaw.rounded(steps * longer, price_step, pace)
+            yield selection.nearest(walk.shares), walk.prices
+
+
+def _labels_limit_bound(problem: Problem, seesaw: Seesaw) -> bool:
+    """Prove a first bound, and return whether the routes that labelling left out cost much of the gap."""
+    selection = Selection(problem)
+    bound = selection.under(problem.cuts(seesaw.prices)).bound
+    problem.prove(bound)
+    if problem.complete:
+        return False
+    found = selection.under(
+        problem.cuts(seesaw.prices, effort=problem.thorough._replace(certify=False))
+    ).bound
+    return found - bound > problem.search.options.gap / 5 * abs(found)

@@ -14,3 +14,10 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the real data is not in ../shared/data")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_network_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MIND_CACHE_DIR", str(tmp_path_factory.mktemp("networks")))
+        yield

@@ -1,0 +1,104 @@
+"""The steps that every Benders method over whole days is made of."""
+
+import numpy as np
+
+from planner.master import Master
+from planner.problem import EXHAUSTIVE, Cut
+from planner.subproblems import Subproblems
+from planner.warm_start import WarmStart, warm_start
+from scenarios.arrays import Bools, Floats
+
+# Prices are taken this far towards the relaxation's solution, where they also say what other trips are worth.
+_INSIDE = 0.02
+_SWAPS = 40
+
+
+class Rounds:
+    """A master and its subproblems, and the designs that have passed between them."""
+
+    def __init__(self, subproblems: Subproblems) -> None:
+        self.subproblems, self.problem, self.search = (
+            subproblems,
+            subproblems.problem,
+            subproblems.problem.search,
+        )
+        self.start = warm_start(subproblems) if self.search.options.warm_start else self._cold_start()
+        self.master = Master(self.problem)
+        self.master.cuts.add(self.start.cuts, self.start.shares)
+        self._prices: dict[bytes, list[Floats]] = {}
+        self._tight: dict[bytes, list[Cut]] = {}
+
+    def fix_trips(self) -> None:
+        self.master.fix_by_reduced_cost(self.start.cuts)
+
+    def visit(self, chosen: Bools) -> bool:
+        """Cut at a design, roughly the first time and exactly the second; `False` if both are done.
+
+        It is also given whole runs, if it might then be the best plan.
+        """
+        key, subproblems = chosen.tobytes(), self.subproblems
+        if key in self._tight:
+            return False
+        if key in self._prices:
+            prices = subproblems.relax(
+                chosen.astype(float), self._prices[key], self.problem.thorough, 0.0
+            ).prices
+            self._tight[key] = self._cut(prices, chosen)
+        else:
+            self._prices[key] = prices = self.cut_near(chosen)
+        if self.master.cuts.estimate(chosen) < self.search.objective - subproblems.tolerance * abs(
+            self.search.cutoff if self.search.best else 0
+        ):
+            subproblems.operate(chosen, prices)
+        return True
+
+    def cut_near(self, shares: Floats | Bools) -> list[Floats]:
+        inside = shares + _INSIDE * (self.start.shares * self.master.allowed - shares)
+        prices = self.subproblems.relax(inside, self.start.prices).prices
+        self._cut(prices, shares)
+        return prices
+
+    def settle(self, chosen: Bools, gap: float, nodes: float = np.inf) -> Floats:
+        """Solve a visited design's days in whole runs, propose it, and return a bound on each day's cost."""
+        effort = EXHAUSTIVE if nodes == np.inf and self.problem.thorough.certify else self.problem.thorough
+        return self.subproblems.operate_exactly(chosen, self._prices[chosen.tobytes()], effort, gap, nodes)
+
+    def tight_cuts(self, chosen: Bools) -> list[Cut]:
+        return self._tight[chosen.tobytes()]
+
+    def visited(self) -> list[Bools]:
+        """The designs cut so far, most promising first."""
+        return sorted((np.frombuffer(key, dtype=bool) for key in self._prices), key=self.master.cuts.estimate)
+
+    def swap_trips(self, chosen: Bools) -> None:
+        """Improve a design one trip at a time, trying only the swaps that the cuts cannot rule out."""
+        master = self.master
+        if (chosen & ~master.allowed).any() or (master.forced & ~chosen).any():
+            return
+        if chosen.tobytes() not in self._prices:
+            self.visit(chosen)
+        for _ in range(_SWAPS):
+            neighbour, change = master.cuts.best_neighbour(chosen, master.movable)
+            current = master.cuts.estimate(chosen)
+            if self.search.gap_met or change > -self.subproblems.tolerance / 4 * abs(current) - 1e-3:
+                return
+            if neighbour.tobytes() not in self._prices:
+                self.visit(neighbour)
+            if master.cuts.estimate(neighbour) < master.cuts.estimate(chosen):
+                chosen = neighbour
+
+    def best_design(self) -> Bools:
+        return np.isin(self.problem.trips, self.search.best.trips if self.search.best else ())
+
+    def _cut(self, prices: list[Floats], shares: Floats | Bools) -> list[Cut]:
+        cuts = self.problem.cuts(prices, self.master.allowed)
+        self.master.cuts.add(cuts, shares)
+        return cuts
+
+    def _cold_start(self) -> WarmStart:
+        problem = self.problem
+        prices = [np.zeros(len(day.resources.limit)) for day in problem.days]
+        crowd = problem.holds.sum(axis=1).max(initial=problem.fleet)
+        return WarmStart(
+            prices, problem.cuts(prices), np.full(len(problem.trips), problem.fleet / crowd / 2), iter(())
+        )

@@ -1,0 +1,90 @@
+"""A primal-dual subgradient walk: prices rise on riders wanted twice, and trips that pay get a larger share.
+
+Moving the shares gradually, instead of choosing trips afresh at each step, finds the region of the best
+prices in few steps. Pushing the shares apart while the prices keep answering rounds them to a good design.
+"""
+
+from copy import copy
+
+import numpy as np
+
+from planner.problem import Problem
+from scenarios.arrays import Floats
+
+# Price steps are shares of the reward.
+_FIRST_STEP, _LAST_STEP = 0.08, 0.0015
+_FORESIGHT = 7  # steps of recent excess added to the prices; without it they would swing for ever
+_LOOK_EVERY = 10
+
+
+class Seesaw:
+    """`prices` are a running average, and `shares` stay within the fleet."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.prices = [np.zeros(len(day.resources.limit)) for day in problem.days]
+        self.shares: Floats = problem.required.astype(float)
+        self._latest, self._excess = self.prices, self.prices
+        self._holds = problem.holds.toarray()
+        self._fleet_prices = np.zeros(len(self._holds))
+        self._contenders, self._steps = np.arange(len(self.shares)), 0
+
+    def settle(self, first: int, last: int, steps: int) -> None:
+        """Take steps `first` to `last` of a walk of `steps` towards the relaxation's solution."""
+        for step in range(first, last):
+            self._step(_FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** (step / steps), pace=1.5, push=0.0)
+
+    def rounded(self, steps: int, price_step: float, pace: float) -> "Seesaw":
+        """A copy whose shares have been pushed to 0 or 1, ever harder over `steps`."""
+        walk = copy(self)
+        walk._fleet_prices = self._fleet_prices.copy()
+        for step in range(steps):
+            walk._step(price_step, pace, push=0.12 * pace**0.7 * step / steps)
+        return walk
+
+    def _step(self, price_step: float, pace: float, push: float) -> None:
+        problem, look = self.problem, self._steps % _LOOK_EVERY == 0
+        which, size = np.arange(len(self.shares)) if look else self._contenders, price_step * problem.unit
+        asked = [
+            day.resources.allowable(prices + _FORESIGHT * size * excess)
+            for day, prices, excess in zip(problem.days, self._latest, self._excess, strict=True)
+        ]
+        priced = problem.price(asked, which)
+        takings = np.zeros(len(self.shares))
+        takings[which] = -(problem.weights @ [day.value for day in priced])
+        carried = [
+            self.shares[day.resources.use_trip[runs.uses]].sum()
+            for day, runs in zip(problem.days, priced, strict=True)
+        ]
+        # A fuller trip moves more prices, so its share has to move more slowly.
+        pace /= problem.unit * (
+            max(problem.weights @ carried / self.shares.sum(), 1) if self.shares.any() else 10
+        )
+        wish = self._within_fleet(self.shares + pace * (takings - problem.costs) + push * (self.shares - 0.5))
+        self.shares = np.maximum(np.clip(wish, 0, 1), problem.required)
+        if look:
+            self._contenders = np.flatnonzero((wish > -0.1 * pace * takings - push / 2) | problem.required)
+        excess = [
+            np.minimum(day.resources.excess(self.shares, runs.uses) / day.resources.scale, 2)
+            for day, runs in zip(problem.days, priced, strict=True)
+        ]
+        self._excess = [old + 0.3 * (new - old) for old, new in zip(self._excess, excess, strict=True)]
+        self._latest = [
+            day.resources.allowable(prices + size * over)
+            for day, prices, over in zip(problem.days, self._latest, excess, strict=True)
+        ]
+        self.prices = [old + 0.08 * (new - old) for old, new in zip(self.prices, self._latest, strict=True)]
+        self._steps += 1
+
+    def _within_fleet(self, wish: Floats) -> Floats:
+        """Lower the wishes wherever the fleet is overbooked: a projection, continued from step to step."""
+        wish = np.where(self.problem.required, np.inf, wish) - self._fleet_prices @ self._holds
+        for _ in range(3):
+            for row, holds in enumerate(self._holds):
+                over = holds @ wish.clip(0, 1) - self.problem.fleet
+                if over > 0 or self._fleet_prices[row] > 0:
+                    moving = max(holds @ (np.abs(wish - 0.5) < 0.55), 3)
+                    change = max(over / moving, -self._fleet_prices[row])
+                    self._fleet_prices[row] += change
+                    wish -= change * holds
+        return wish
