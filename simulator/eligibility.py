@@ -27,7 +27,7 @@ def as_of_now(
     board, alight = offer.board, offer.alight
     if outlook.start is not None or outlook.checkpoint_s != journey.scheduled_s:
         board, alight = _retimed(journey, outlook, board), _retimed(journey, outlook, alight)
-    reached = (_from(option, world.now_s + option.walk_s * walks) for option in board)
+    reached = (_from(option, world.now_s, walks) for option in board)
     board = tuple(option for option in reached if option.earliest_s <= option.latest_s)
     if not board or not alight:
         return Reason.BOOKED_LATE
@@ -39,10 +39,11 @@ def as_of_now(
     return offer
 
 
-def _from(option: Option, time_s: int) -> Option:
+def _from(option: Option, now_s: int, walks: bool) -> Option:
+    time_s = now_s + option.walk_s * walks
     if time_s <= option.earliest_s:
         return option
-    return option._replace(earliest_s=time_s, ready_s=max(option.ready_s, time_s))
+    return option._replace(earliest_s=time_s, ready_s=time_s if walks else option.ready_s)
 
 
 def _retimed(journey: Journey, outlook: Outlook, options: tuple[Option, ...]) -> tuple[Option, ...]:
