@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from planner.rides import Offer, Run
-from simulator.eligibility import as_of_now
+from simulator.eligibility import as_of_now, within_promise
 from simulator.journeys import Journey, Outlook
 from simulator.records import Reason
 from simulator.riders import Promise
@@ -20,6 +20,7 @@ class Quote:
     promised: tuple[Offer, ...]  # the new riders' offers, narrowed to what they would be told
     extra_cost: float  # in the plan's objective, rewards included: a ride worth giving is below zero
     basis: Outlook
+    move: "Quote | None" = None  # another trip's quote for a rider who gives up a place on this one
 
     @property
     def trip(self) -> int:
@@ -38,11 +39,13 @@ class Desk:
         schedule: Schedule,
         journeys: Mapping[int, Journey],
         waiting: Mapping[int, Sequence[Offer]],
+        day_offers: Mapping[int, Sequence[Offer]],
     ) -> None:
         self.schedule, self.settings, self.now_s = schedule, world.settings, world.now_s
         self.accepted: dict[int, Offer] = {}
         self.deferred: dict[int, int] = {}
         self._world, self._journeys, self._waiting = world, journeys, waiting
+        self._day_offers = day_offers
         self._outlooks: dict[int, Outlook] = {}
 
     def offers(self, request: int) -> list[Offer]:
@@ -81,6 +84,25 @@ class Desk:
             pool = [offer for offer in narrowed if offer]
         return None
 
+    def quote_moves(self, offer: Offer) -> list[Quote]:
+        """Ways to make room by moving a rider to another trip that keeps the same stations and window."""
+        journey, outlook = self._journeys[offer.trip], self.outlook(offer.trip)
+        quotes = []
+        for held in journey.held.values() if self.seated(offer) == offer else ():
+            if not (elsewhere := self._elsewhere(held)):
+                continue
+            others = tuple(other for other in outlook.held if other.request != held.request)
+            run = journey.route(replace(outlook, held=others), [offer])
+            if not run:
+                continue
+            quote = self.quote_run(run, [offer])
+            for move in filter(None, map(self.quote, elsewhere)):
+                # The window was promised already, so it is not centred anew.
+                kept = tuple(one for one in elsewhere if one.trip == move.trip)
+                extra_cost = quote.extra_cost + move.extra_cost
+                quotes.append(replace(quote, extra_cost=extra_cost, move=replace(move, promised=kept)))
+        return [quote for quote in quotes if self._can_accept(quote)]
+
     def quote_run(self, run: Run, offers: Sequence[Offer]) -> Quote:
         """A run that the kernel found from the trip's `outlook`, as a quote for those of `offers` on it."""
         rides, width_s = {ride.request: ride for ride in run.rides}, self.settings.pickup_window_s
@@ -95,13 +117,14 @@ class Desk:
 
     def accept(self, quote: Quote) -> None:
         """Promise the quote's riders their stations and pickup windows, and re-route the trip."""
-        journey, promised = self._journeys[quote.trip], quote.promised
-        for offer in promised:
+        journey = self._journeys[quote.trip]
+        for offer in quote.promised:
             self._require_waiting(offer.request)
-        seated = all(self.seated(offer, promised[:at]) for at, offer in enumerate(promised))
-        if not seated or quote.basis != self.outlook(quote.trip):
+        if not self._can_accept(quote):
             raise ValueError(f"this quote of {journey.trip.id} has lapsed: ask for a new one")
-        for offer in promised:
+        if quote.move:
+            self._move(journey, quote.move)
+        for offer in quote.promised:
             self._promise(journey, offer)
         journey.follow(quote.run.visits)
         self._outlooks.clear()
@@ -142,6 +165,31 @@ class Desk:
             if self._journeys[change.trip].takes_changes and self._has_room(change.trip, offer, others)
         )
         return replace(offer, onward=onward) if onward else None
+
+    def _can_accept(self, quote: Quote) -> bool:
+        quotes = [quote, quote.move] if quote.move else [quote]
+        promised = [offer for one in quotes for offer in one.promised]
+        return all(one.basis == self.outlook(one.trip) for one in quotes) and all(
+            self.seated(offer, promised[:at]) for at, offer in enumerate(promised)
+        )
+
+    def _elsewhere(self, held: Offer) -> list[Offer]:
+        """The other trips' offers that keep what a waiting rider was promised."""
+        rider = self._world.riders[held.request]
+        if not held.board or held.onward or rider.redispatched or rider.booking.walk_up:
+            return []
+        offers = (within_promise(offer, held) for offer in self._day_offers[held.request])
+        still_open = (self.still_open(offer) for offer in offers if offer and offer.trip != held.trip)
+        return [offer for offer in still_open if isinstance(offer, Offer)]
+
+    def _move(self, source: Journey, move: Quote) -> None:
+        (offer,), journey = move.promised, self._journeys[move.trip]
+        rider = self._world.riders[offer.request]
+        del source.held[offer.request]
+        journey.held[offer.request] = self.accepted[offer.request] = offer
+        journey.follow(move.run.visits)
+        assert rider.promise is not None
+        rider.promise = replace(rider.promise, vehicle=journey.duty.vehicle, trip=journey.trip.id)
 
     def _has_room(self, trip: int, offer: Offer, others: Sequence[Offer]) -> bool:
         sharing = [other for other in others if (other.onward[0] if other.onward else other).trip == trip]

@@ -87,7 +87,7 @@ class Dispatcher:
             rider.end("stranded", world.now_s, cause)
 
     def desk(self, waiting: Mapping[int, Sequence[Offer]]) -> Desk:
-        return Desk(self.world, self.schedule, self.journeys, waiting)
+        return Desk(self.world, self.schedule, self.journeys, waiting, self.offers)
 
     def _decide(self, requests: Sequence[int]) -> None:
         world = self.world

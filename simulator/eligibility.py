@@ -39,6 +39,22 @@ def as_of_now(
     return offer
 
 
+def within_promise(offer: Offer, held: Offer) -> Offer | None:
+    """The offer narrowed to the stations and the pickup window that another trip has promised."""
+    (pickup,), (drop_off,) = held.board, held.alight
+    windows = (
+        option._replace(
+            earliest_s=max(option.earliest_s, pickup.earliest_s),
+            latest_s=min(option.latest_s, pickup.latest_s),
+        )
+        for option in offer.board
+        if option.station == pickup.station
+    )
+    board = tuple(option for option in windows if option.earliest_s <= option.latest_s)[:1]
+    alight = tuple(option for option in offer.alight if option.station == drop_off.station)[:1]
+    return replace(offer, board=board, alight=alight) if board and alight and not offer.onward else None
+
+
 def _from(option: Option, now_s: int, walks: bool) -> Option:
     time_s = now_s + option.walk_s * walks
     if time_s <= option.earliest_s:

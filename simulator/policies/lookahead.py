@@ -18,35 +18,45 @@ _SAMPLED: WeakKeyDictionary[Schedule, dict[int, dict[int, Prospects]]] = WeakKey
 class Lookahead:
     """Charges each possible trip and station for what its seats and spare time are worth to later riders.
 
-    That worth is the fall in the trip's best run over `samples` days made from the training days. A request
-    is refused only if its own gain is below `trust` times the least such loss.
+    That worth is the fall in the trip's best run over `samples` days made from the training days. A later
+    rider is worth `rival_share` less for each other trip open to it. A request is refused if its own gain
+    is below `trust` times the loss. One that fits nowhere may take the place of a rider who can be moved.
     """
 
-    samples: int = 20
-    rival_share: float = 0.3
-    trust: float = 1.0
+    samples: int = 30
+    rival_share: float = 0.6
+    trust: float = 0.9
     stations: int = 4  # the most that are tried at each end of a ride, nearest first
     name: str = "lookahead"
 
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
         for request in requests:
-            weighed = [pair for offer in desk.offers(request) for pair in self._weighed(desk, offer)]
+            offers = desk.offers(request)
+            weighed = [pair for offer in offers for pair in self._weighed(desk, self._quotes(desk, offer))]
+            if not weighed:
+                # One rider takes another's place, so it is the trip moved to that loses room.
+                quotes = (quote for offer in offers for quote in desk.quote_moves(offer))
+                weighed = [(one, self._weighed(desk, [one.move])[0][1]) for one in quotes if one.move]
             if weighed:
                 quote, loss = min(weighed, key=lambda pair: pair[0].extra_cost + pair[1])
                 if quote.extra_cost + self.trust * loss < 0:
                     desk.accept(quote)
 
-    def _weighed(self, desk: Desk, offer: Offer) -> list[tuple[Quote, float]]:
-        """The trip's quotes, each with the worth of the later riders that it would shut out."""
+    def _quotes(self, desk: Desk, offer: Offer) -> list[Quote]:
         best = desk.quote(offer)
         if best is None:
             return []
-        prospects = self._prospects(desk.schedule)[offer.trip]
+        return [best, *filter(None, map(desk.quote, self._other_stations(offer, best.promised[0])))]
+
+    def _weighed(self, desk: Desk, quotes: Sequence[Quote]) -> list[tuple[Quote, float]]:
+        """One trip's quotes, each with the worth of the later riders that it would shut out."""
+        if not quotes:
+            return []
+        prospects = self._prospects(desk.schedule)[quotes[0].trip]
         if not (prospects.booked_s > desk.now_s).any():
-            return [(best, 0.0)]
-        quotes = [best, *filter(None, map(desk.quote, self._other_stations(offer, best.promised[0])))]
+            return [(quote, 0.0) for quote in quotes]
         choices = [(), *(quote.promised for quote in quotes)]
-        before, *after = prospects.costs(desk.outlook(offer.trip), desk.now_s, choices, self.rival_share)
+        before, *after = prospects.costs(quotes[0].basis, desk.now_s, choices, self.rival_share)
         losses = np.nan_to_num(
             [cost - before - one.extra_cost for cost, one in zip(after, quotes, strict=True)]
         )

@@ -52,6 +52,19 @@ def test_lookahead_asks_for_a_walk_to_keep_a_deviation_free():
     assert rehearse(study, FIRST, policy="lookahead").riders[0].board_station in ("A", "B")
 
 
+@pytest.mark.parametrize(
+    ("window_s", "moved_to", "outcome"), [(300, "L@07:03", "served"), (200, FIRST, "spare-time-used-up")]
+)
+def test_lookahead_moves_a_rider_to_another_trip_within_the_promised_window(window_s, moved_to, outcome):
+    # The second trip could be at X at 07:04:10, and is too late for the rider from Y.
+    rides = [Ride("x", "07:10", "X"), Ride("y", "07:06", "Y", notice_s=3600)]
+    study = street(rides, f"pickup_window_s={window_s}", headway_s=180, train=[[Ride("c", "07:50", "Far")]])
+    records = rehearse(study, FIRST, "L@07:03", policy="lookahead")
+    x = by_id(records)["x"]
+    assert (x.trip, outcomes(records)["y"]) == (moved_to, outcome)
+    assert x.promised_from_s <= x.board_s <= x.promised_to_s == at("07:05" if window_s == 300 else "07:03:40")
+
+
 def test_batch_answers_at_the_cut_off_and_at_once_after_it():
     rides = [
         Ride("early", "07:10", "B"),
