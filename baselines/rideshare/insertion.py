@@ -109,14 +109,18 @@ def cheapest_insertion(
                 if reached_s > route[1]["time_s"]:
                     retime(route, count, drive_s, dwell_s)
         for first in range(count):
-            if route[first]["time_s"] > ride["board_to_s"]:
-                break
-            if first + 1 == count or route[first + 1]["latest_s"] >= ride["board_from_s"]:
-                cost, last, board_s = _after(
-                    route, count, first, ride, room, wheelchair_room, drive_s, dwell_s
-                )
-                if cost < best_cost:
-                    best, best_cost = (vehicle, first, last, board_s), cost
+            before = route[first]
+            if before["time_s"] + drive_s[before["place"], ride["origin"]] > ride["board_to_s"]:
+                break  # from any later stop it would be later still
+            if before["load"] > room:
+                continue
+            if first + 1 < count:
+                after = route[first + 1]
+                if ride["board_from_s"] + drive_s[ride["origin"], after["place"]] > after["latest_s"]:
+                    continue
+            cost, last, board_s = _after(route, count, first, ride, room, wheelchair_room, drive_s, dwell_s)
+            if cost < best_cost:
+                best, best_cost = (vehicle, first, last, board_s), cost
     return best
 
 

@@ -147,7 +147,7 @@ def test_pairs_are_the_matching_that_drives_least(seed):
 
 def test_pairs_of_pairs_take_their_best_order():
     sizes = set()
-    for seed in range(2):
+    for seed in range(5):
         random = np.random.default_rng(seed)
         fleet = random_fleet(random, vehicles=1, seats=4)
         rides = random_rides(random, 7, fleet, span_s=8, spare_s=25)
