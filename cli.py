@@ -240,7 +240,7 @@ def sweep(
 def tune(
     source: StudyFile,
     out: Out,
-    solving: Solving,
+    solving: arguments.QuickSolving,
     workers: OpenWorkers,
     goal: Annotated[
         list[str] | None, Option(help="Such as 'checkpoints_on_time >= 90%'; repeatable.")

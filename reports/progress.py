@@ -51,6 +51,7 @@ class Display:
     def _update(self, topic: str, line: str) -> None:
         if topic != self._topic:
             self._log()
+            self._logged_s = -math.inf
         self._topic, self._line = topic, line
         if not self._console.is_interactive and time.monotonic() - self._logged_s >= _LOG_EVERY_S:
             self._log()

@@ -4,15 +4,18 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from multiprocessing.connection import Connection
 
 from experiments.workers.base import Job, Workers
+
+_KEPT = 8  # shared values that each side remembers
 
 
 class Inline(Workers):
@@ -49,7 +52,8 @@ class Processes(Workers):
         while self._waiting or self._running:
             while self._waiting and len(self._running) < self._count:
                 self._start(self._waiting.popleft())
-            for future in wait(self._running, return_when=FIRST_COMPLETED).done:
+            # An endless wait would miss a Ctrl-C that was delivered to another thread.
+            for future in wait(self._running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 self._finish(future)
         self._packed.clear()
 
@@ -64,7 +68,8 @@ class Processes(Workers):
         parcels = [self._pack(value) for value in job.shared]
         pool = self._idle.pop() if self._idle else self._new_pool()
         try:
-            self._running[pool.submit(_call, job.function, parcels)] = job, pool
+            with _ctrl_c_held():
+                self._running[pool.submit(_call, job.function, parcels)] = job, pool
         except BrokenProcessPool:
             self._waiting.appendleft(job)
 
@@ -92,12 +97,24 @@ class Processes(Workers):
         return self._packed[id(value)][1]
 
 
-_KEPT = 8
 _unpack = lru_cache(maxsize=_KEPT)(pickle.loads)
 
 
 def _call(function: Callable[..., object], parcels: list[bytes]) -> object:
     return function(*map(_unpack, parcels))
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A process started meanwhile inherits this, and so prints no traceback on Ctrl-C while it starts up."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent(lifeline: Connection) -> None:
@@ -109,4 +126,6 @@ def _follow_parent(lifeline: Connection) -> None:
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":  # solvers are asked to stop by this signal
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     threading.Thread(target=watch, daemon=True).start()

@@ -5,7 +5,9 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from types import FunctionType
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NoReturn
 
 import typer
@@ -27,7 +29,7 @@ def command(group: typer.Typer) -> Callable[[Command], Command]:
     def register(function: Command) -> Command:
         own = inspect.signature(function).parameters
         notes = {name: getattr(one.annotation, "__metadata__", [None])[0] for name, one in own.items()}
-        makers = {name: note for name, note in notes.items() if inspect.isfunction(note)}
+        makers = {name: note for name, note in notes.items() if isinstance(note, FunctionType | partial)}
         parts = {name: inspect.signature(maker).parameters for name, maker in makers.items()}
         flat = [one for name in own for one in (parts[name].values() if name in parts else [own[name]])]
 
@@ -49,7 +51,7 @@ def command(group: typer.Typer) -> Callable[[Command], Command]:
 
 def _fail(error: BaseException) -> NoReturn:
     if isinstance(error, KeyboardInterrupt):
-        print("Interrupted. Whatever was finished is saved.", file=sys.stderr)
+        print("Interrupted. Finished files are kept, and sweep and tune resume from them.", file=sys.stderr)
         raise typer.Exit(130)
     from planner.mip import SolverError
     from scenarios import InputError
@@ -170,5 +172,7 @@ StudyFile = Annotated[Source, read_source]
 PlanFile = Annotated[Path, read_plan_file]
 Stopping = Annotated["SolveOptions", read_stopping]
 Solving = Annotated["SolveOptions", read_solving]
+# For dozens of plans whose differences are larger than this gap.
+QuickSolving = Annotated["SolveOptions", partial(read_solving, gap=0.02, time_limit=30)]
 Replaying = Annotated["ReplayOptions", read_replaying]
 OpenWorkers = Annotated[Callable[[bool], "Workers"], read_workers]
