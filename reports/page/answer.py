@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from experiments.statistics import Interval
 from experiments.summary import Summary
 from reports.figures import figure, minutes, mode_label
-from reports.terminal.console import counted
+from scenarios.findings import counted
 
 _COMPARED = {
     "coverage": "coverage",

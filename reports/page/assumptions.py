@@ -6,7 +6,7 @@ from experiments.summary import Summary
 from reports.content.model import Content
 from reports.figures import KM_PER_MILE, minutes, mode_label
 from reports.page.answer import listed
-from reports.terminal.console import counted
+from scenarios.findings import counted
 from scenarios.settings import Settings
 from scenarios.settings.assessment import Costs
 from scenarios.settings.base import clock_text

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from experiments.version import product_version
 from reports.figures import mode_label
-from reports.terminal.console import counted
+from scenarios.findings import counted
 from scenarios.settings.base import clock_text
 
 _HERE = Path(__file__).parent

@@ -9,7 +9,7 @@ from experiments.statistics import Interval
 from reports.figures import figure
 from reports.page.looks import looks_of
 from reports.page.rendering import render
-from reports.terminal.console import counted
+from scenarios.findings import counted
 
 _COLUMNS = ("coverage", "served", "cost", "cost_per_rider", "wait_s", "checkpoints_on_time", "total_km")
 

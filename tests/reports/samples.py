@@ -33,7 +33,7 @@ def street(lines, train=((),), **settings):
 
 
 def with_awkward_names(study):
-    """The same study, with markup, a formula and quotes in its name and in those of its lines and stations."""
+    """The same study, with markup, a formula and quotes in its own, its lines' and its stations' names."""
     count = len(study.network.station_ids)
     names = (*AWKWARD, *(f"{AWKWARD[at % 3]} {at}" for at in range(3, count)))
     return replace(

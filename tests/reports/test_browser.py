@@ -18,7 +18,8 @@ TROUBLE = [
 ]
 CHARTS = ("distance", "cost", "waits", "refusals", "loads", "punctuality", "duties", "convergence")
 CELLS = """cells => cells.map(cell => [
-    cell.dataset.mode, cell.dataset.metric, ...[".mean", ".interval"].map(part => cell.querySelector(part)?.textContent)
+    cell.dataset.mode, cell.dataset.metric,
+    ...[".mean", ".interval"].map(part => cell.querySelector(part)?.textContent)
 ])"""
 
 
