@@ -86,5 +86,5 @@ def _districts(settings: Settings, network: Network, findings: Findings) -> tupl
     if settings.measures.districts is None:
         return ()
     return read_districts(
-        findings.path(settings.measures.districts), network, settings.measures.district_name
+        findings.path(settings.measures.districts), network, settings.measures.district_name, findings
     )

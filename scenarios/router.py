@@ -29,7 +29,8 @@ class Walks:
         """The walks of some places, each lengthened by its `extra_m`, that stay within the limit."""
         place, entry = spread(self.start, places)
         metres = self.metres[entry] if extra_m is None else self.metres[entry] + extra_m[place]
-        kept = metres <= limit_m + 1e-6
+        metres = metres.round(3)  # or a rider standing at a station would walk a nanometre, and so a second
+        kept = metres <= limit_m
         return Walks(starts_of(place[kept], len(places)), self.station[entry[kept]], metres[kept])
 
 

@@ -47,7 +47,7 @@ def read_zones(name: str | None, demand: DemandSettings, network: Network, findi
         return [Zone(near if len(near) else nodes, 1, 1)]
     path = findings.path(name)
     table, shapes = (
-        _polygons(path, network)
+        _polygons(path, network, findings)
         if path.suffix.lower().endswith("json")
         else _circles(path, demand, network, findings)
     )
@@ -84,9 +84,9 @@ def _circles(
     ]
 
 
-def _polygons(path: Path, network: Network) -> tuple[Table, Shapes]:
+def _polygons(path: Path, network: Network, findings: Findings) -> tuple[Table, Shapes]:
     """The features' properties as a table, in which a row's number is the feature's."""
-    areas = read_polygons(path)
+    areas = read_polygons(path, findings)
     header = list({fold(key): key for area in areas for key in area.properties}.values())
     headings = {key: header[at] for key, at in locate(header, WEIGHTS, path).items()}
     rows = [

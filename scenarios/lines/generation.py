@@ -157,7 +157,7 @@ def _candidates(ground: Ground, graph: Ints, chosen: LineSettings) -> Ints:
     """The branches of all trees that are long enough: half of `lines.stops`, or less in a small town."""
     busy = ground.riders if ground.riders.ndim == 1 else ground.riders.sum(axis=0) + ground.riders.sum(axis=1)
     # A stop of average demand is worth an average step's drive.
-    step_s = np.take_along_axis(ground.drive_s, graph, axis=1)[graph >= 0].mean()
+    step_s = np.take_along_axis(ground.drive_s, graph, axis=1)[graph >= 0].sum() / max(1, (graph >= 0).sum())
     worth = busy / busy[busy > 0].mean() * step_s - ground.drive_s
     paths = np.vstack([branches(graph, root, worth, chosen.stops) for root in range(len(graph))])
     sizes = (paths >= 0).sum(axis=1)

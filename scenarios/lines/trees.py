@@ -6,16 +6,23 @@ from scenarios.arrays import Floats, Ints
 from scenarios.geometry import distances_m
 
 NEIGHBOURS = 6
+IN_A_ROW = 1.03  # three stops are in a row if the way by the middle one is at most this much longer
 
 
 def routing_graph(xy: Floats, drive_m: Floats) -> Ints:
-    """Each stop's nearest neighbours, with -1 for those that a vehicle reaches only by a long way round."""
+    """Each stop's nearest neighbours, with -1 for those a long way round by road, or behind another."""
     apart_m = distances_m(xy, xy)
     np.fill_diagonal(apart_m, np.inf)
     near = np.argsort(apart_m, axis=1, kind="stable")[:, : max(1, min(NEIGHBOURS, len(xy) - 1))]
     ratio = np.take_along_axis(drive_m / np.maximum(apart_m, 1), near, axis=1)
     # Where every street winds, the usual ratio is higher too.
-    return np.where(ratio <= max(2.0, 1.5 * float(np.median(ratio))), near, -1)
+    drivable = ratio <= max(2.0, 1.5 * float(np.median(ratio)))
+    # Along a lone road the nearest six lie in a row, and a tree would leap over most of them.
+    step_m = np.take_along_axis(apart_m, near, axis=1)
+    by_another_m = (
+        np.where(drivable, step_m, np.inf)[:, :, None] + apart_m[near[:, :, None], near[:, None, :]]
+    )
+    return np.where(drivable & (by_another_m.min(axis=1) > IN_A_ROW * step_m), near, -1)
 
 
 def branches(graph: Ints, root: int, worth: Floats, most_stops: int) -> Ints:

@@ -72,7 +72,9 @@ def generated_stations(
     """Stations at junctions where possible, a spacing away from each other and from those given."""
     nodes = roads.kerb_nodes
     if settings.area is not None:
-        area = shapely.union_all([area.shape for area in read_polygons(findings.path(settings.area))])
+        area = shapely.union_all(
+            [area.shape for area in read_polygons(findings.path(settings.area), findings)]
+        )
         nodes = nodes[shapely.contains_xy(area, roads.projection.to_lonlat(roads.node_xy[nodes]))]
     elif settings.stations is None and settings.spacing_m is None and along_routes and given:
         given_xy = roads.projection.to_xy(lonlat_of(given))
