@@ -35,7 +35,7 @@ def speed(folder: Path) -> None:
 
 def tuning(folder: Path) -> None:
     study, out = write_example(folder / "town"), folder / "tuned"
-    run = run_mind("tune", str(study), *NO_SLACK, "--gap=0.02", "--time-limit=20", "--out", str(out))
+    run = run_mind("tune", str(study), *NO_SLACK, "--out", str(out))
     result, rows = json.loads((out / "tuning.json").read_text("utf-8")), []
     for name, point in (("no slack", result["original"]), ("tuned", result["tuned"])):
         metrics = point["summary"]["modes"]["microtransit"]

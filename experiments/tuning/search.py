@@ -46,10 +46,8 @@ def tune(
         raise InputError("demand.test", "tuning needs test days for its final figures", "Give the study some")
     held_out = hold_out(study).test
     evaluator = Evaluator(solving, workers or Inline(), store or Store(), observer)
-    space, load = (
-        Space.around(study.settings, larger_fleets=targets.limit_cost),
-        partial(study_at, Path(path), overrides),
-    )
+    space = Space.around(study.settings, larger_fleets=targets.limit_cost, deviates=solving.mode != "transit")
+    load = partial(study_at, Path(path), overrides)
     race = _Race(space, targets, load, evaluator, solving.mode, options)
     race.screen(settings.candidates)
     candidates = race.finish()

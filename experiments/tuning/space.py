@@ -27,15 +27,15 @@ class Space:
     start: Levels
 
     @classmethod
-    def around(cls, settings: Settings, *, larger_fleets: bool) -> "Space":
+    def around(cls, settings: Settings, *, larger_fleets: bool, deviates: bool) -> "Space":
         service = settings.service
         fleets = (0.5, 0.75, 1.25, 1.5) if larger_fleets else (0.75,)
         usual: dict[str, Sequence[float]] = {
             "slack": (1.0, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0),
             # Less than the dwell, and the timetable could not be kept without slack.
             "stop_allowance_s": [service.dwell_s + spare_s for spare_s in (0, 15, 30, 60)],
-            "max_deviation_m": [service.max_deviation_m * scale for scale in (0.5, 1.5)],
-            "max_skip": (0, 1),
+            "max_deviation_m": [service.max_deviation_m * scale for scale in (0.5, 1.5) if deviates],
+            "max_skip": (0, 1) if deviates else (),
             "fleet": [max(round(service.fleet * scale), 1) for scale in fleets],
             "capacity": [max(round(service.capacity * scale), 1) for scale in (0.75, 1.25)],
         }

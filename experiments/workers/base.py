@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self, TypeVar
 
 Result = TypeVar("Result")
+KEPT = 8  # shared values that each side remembers
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Workers(ABC):
 
     def __init__(self) -> None:
         self._waiting: deque[Job] = deque()
+        self._parcels: dict[int, tuple[object, Any]] = {}
 
     def submit(
         self,
@@ -45,6 +47,17 @@ class Workers(ABC):
 
     def close(self) -> None:
         self._waiting.clear()
+        self._parcels.clear()
+
+    def _parcel(self, value: object, pack: Callable[[object], Result]) -> Result:
+        """`pack(value)`, made only once for a value that was lately sent."""
+        # The value is kept beside its parcel so that its id cannot be reused.
+        entry = self._parcels.pop(id(value), None) or (value, pack(value))
+        self._parcels[id(value)] = entry
+        if len(self._parcels) > KEPT:
+            del self._parcels[next(iter(self._parcels))]
+        parcel: Result = entry[1]
+        return parcel
 
     def __enter__(self) -> Self:
         return self

@@ -23,7 +23,6 @@ class Cluster(Workers):
     def __init__(self, address: str) -> None:
         super().__init__()
         self._where = f"--scheduler {address}"
-        self._sent: dict[int, tuple[object, Any]] = {}
         try:
             self._client = _DASK.Client(address, timeout=_PATIENCE_S, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError) as error:
@@ -31,6 +30,8 @@ class Cluster(Workers):
             raise InputError(self._where, f"cannot connect ({error})", remedy) from error
         try:
             self._check_workers()
+            # Enough to keep every worker busy, without filling the scheduler with a sweep's studies.
+            self._most_jobs = max(4 * sum(self._client.nthreads().values()), 64)
         except BaseException:
             self._client.close()
             raise
@@ -39,19 +40,18 @@ class Cluster(Workers):
         running: dict[Any, Job] = {}
         finished = _DASK.as_completed(loop=self._client.loop)
         while self._waiting or running:
-            while self._waiting:
+            while self._waiting and len(running) < self._most_jobs:
                 job = self._waiting.popleft()
                 call = partial(_call, job.function, product_version())
-                future = self._client.submit(call, *map(self._send, job.shared), pure=False)
+                shared = [self._parcel(value, self._send) for value in job.shared]
+                future = self._client.submit(call, *shared, pure=False)
                 running[future] = job
                 finished.add(future)
             future = next(finished)
             running.pop(future).then(self._result(future))
-        self._sent.clear()
 
     def close(self) -> None:
         super().close()
-        self._sent.clear()
         self._client.close()
 
     def _check_workers(self) -> None:
@@ -68,12 +68,9 @@ class Cluster(Workers):
 
     def _send(self, value: object) -> Any:
         # A task and not a scatter: the scheduler can make it again when the worker that held it is lost.
-        if id(value) not in self._sent:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                future = self._client.submit(pickle.loads, pickle.dumps(value), pure=False)
-            self._sent[id(value)] = value, future
-        return self._sent[id(value)][1]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(pickle.loads, pickle.dumps(value), pure=False)
 
     def _result(self, future: Any) -> object:
         try:

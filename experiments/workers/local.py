@@ -13,9 +13,7 @@ from contextlib import contextmanager, suppress
 from functools import lru_cache
 from multiprocessing.connection import Connection
 
-from experiments.workers.base import Job, Workers
-
-_KEPT = 8  # shared values that each side remembers
+from experiments.workers.base import KEPT, Job, Workers
 
 
 class Inline(Workers):
@@ -46,7 +44,6 @@ class Processes(Workers):
         self._idle: list[ProcessPoolExecutor] = []
         self._running: dict[Future[object], tuple[Job, ProcessPoolExecutor]] = {}
         self._retried: set[Job] = set()
-        self._packed: dict[int, tuple[object, bytes]] = {}
 
     def drain(self) -> None:
         while self._waiting or self._running:
@@ -55,7 +52,6 @@ class Processes(Workers):
             # An endless wait would miss a Ctrl-C that was delivered to another thread.
             for future in wait(self._running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 self._finish(future)
-        self._packed.clear()
 
     def close(self) -> None:
         super().close()
@@ -65,7 +61,7 @@ class Processes(Workers):
         self._their_end.close()
 
     def _start(self, job: Job) -> None:
-        parcels = [self._pack(value) for value in job.shared]
+        parcels = [self._parcel(value, pickle.dumps) for value in job.shared]
         pool = self._idle.pop() if self._idle else self._new_pool()
         try:
             with _ctrl_c_held():
@@ -88,16 +84,8 @@ class Processes(Workers):
     def _new_pool(self) -> ProcessPoolExecutor:
         return ProcessPoolExecutor(1, self._context, initializer=_follow_parent, initargs=(self._their_end,))
 
-    def _pack(self, value: object) -> bytes:
-        # The value is kept beside its bytes so that its id cannot be reused.
-        if id(value) not in self._packed:
-            if len(self._packed) >= _KEPT:
-                del self._packed[next(iter(self._packed))]
-            self._packed[id(value)] = value, pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-        return self._packed[id(value)][1]
 
-
-_unpack = lru_cache(maxsize=_KEPT)(pickle.loads)
+_unpack = lru_cache(maxsize=KEPT)(pickle.loads)
 
 
 def _call(function: Callable[..., object], parcels: list[bytes]) -> object:
