@@ -11,7 +11,7 @@ from scenarios.arrays import Floats, Ints
 # Between looks at every trip, only those this close to being chosen are priced, as a share of their takings.
 _CONTENDER = 0.1
 _LOOK_EVERY = 15
-_MEMORY = 0.05
+_MEMORY = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +32,8 @@ class Volume:
     def __init__(self, problem: Problem, prices: list[Floats], shares: Floats) -> None:
         self.problem, self.selection, self.shares = problem, Selection(problem), shares.copy()
         self._best = self._evaluate(prices, np.arange(len(shares)))
-        self._direction = [_MEMORY * excess for excess in self._best.excess]
-        self._step_size, self._misses = 0.005 * problem.unit, 0
+        self._direction = self._best.excess
+        self._hope, self._misses = 0.001, 0  # each step aims to gain this share of the value
 
     @property
     def prices(self) -> list[Floats]:
@@ -53,20 +53,34 @@ class Volume:
             self._best = self._evaluate(self.prices, np.arange(len(self.shares)))
 
     def _step(self, contenders: Ints) -> None:
+        direction = _free(self._direction, self.prices)
+        length = self._dot(direction, direction)
+        size = min(self._hope * abs(self.value) / max(length, 1e-9), 10 * self.problem.unit)
         prices = [
-            day.resources.allowable(prices + self._step_size * toward / day.resources.scale)
-            for day, prices, toward in zip(self.problem.days, self.prices, self._direction, strict=True)
+            day.resources.allowable(prices + size * toward / day.resources.scale)
+            for day, prices, toward in zip(self.problem.days, self.prices, direction, strict=True)
         ]
         trial = self._evaluate(prices, contenders)
+        # The weight that makes the new average shortest, within limits.
+        excess = _free(trial.excess, prices)
+        agreement = self._dot(direction, excess)
+        distance = max(self._dot(excess, excess) - 2 * agreement + length, 1e-9)
+        weight = np.clip((length - agreement) / distance, _MEMORY / 10, _MEMORY)
         self._direction = [
-            old + _MEMORY * (new - old) for old, new in zip(self._direction, trial.excess, strict=True)
+            old + weight * (new - old) for old, new in zip(self._direction, trial.excess, strict=True)
         ]
-        self.shares += _MEMORY * (trial.selected.chosen - self.shares)
+        self.shares += weight * (trial.selected.chosen - self.shares)
         if trial.value > self.value:
-            self._best, self._misses, self._step_size = trial, 0, self._step_size * 1.15
+            self._best, self._misses, self._hope = trial, 0, self._hope * (1.1 if agreement > 0 else 1.0)
         else:
             self._misses += 1
-            self._step_size *= 0.8 if self._misses % 4 == 0 else 1.0
+            self._hope *= 0.66 if self._misses % 4 == 0 else 1.0
+
+    def _dot(self, left: list[Floats], right: list[Floats]) -> float:
+        terms = zip(self.problem.days, left, right, strict=True)
+        return float(
+            self.problem.weights @ [(one * other / day.resources.scale).sum() for day, one, other in terms]
+        )
 
     def _evaluate(self, prices: list[Floats], which: Ints) -> _Point:
         problem = self.problem
@@ -78,3 +92,8 @@ class Volume:
             excess.append(day.resources.excess(selected.chosen, runs.uses))
             value -= weight * (day.resources.limit @ own_prices)
         return _Point(prices, value, selected, takings, excess)
+
+
+def _free(excess: list[Floats], prices: list[Floats]) -> list[Floats]:
+    """Without the parts that would push a price below zero."""
+    return [np.where((price > 0) | (over > 0), over, 0) for over, price in zip(excess, prices, strict=True)]

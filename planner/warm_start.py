@@ -13,7 +13,7 @@ from planner.subproblems import Subproblems
 from planner.volume import Volume
 from scenarios.arrays import Bools, Floats
 
-_VOLUME_STEPS, _VOLUME_ROUNDS = 30, 12
+_VOLUME_STEPS, _VOLUME_ROUNDS = 45, 8
 # Price steps and paces for rounding. No pair is best everywhere, so they are tried in turn.
 _ROUNDINGS = ((0.007, 1.5), (0.02, 0.3), (0.004, 0.8), (0.012, 0.6))
 
