@@ -14,7 +14,7 @@ from reports.page.assumptions import assumptions
 from reports.page.looks import looks_of
 from reports.page.rendering import render
 from scenarios.shape import SHAPES
-from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS, REFUSED_FOR
+from simulator.measures.catalogue import DISTRICT_COVERAGE, REFUSED_FOR
 
 _MAIN_GROUPS = {
     "Who is served": ("requests", "served", "coverage", "places_with_trips"),
@@ -31,14 +31,10 @@ class DutyTrip:
 
 def comparison_page(content: Content, summary: Summary) -> str:
     names = dict.fromkeys(name for metrics in summary.modes.values() for name in metrics)
-    main = {name for group in _MAIN_GROUPS.values() for name in group}
-    rest = [name for name in names if name not in main]
-    districts = [name for name in rest if name.startswith((DISTRICT_COVERAGE, DISTRICT_REQUESTS))]
+    main = {**_MAIN_GROUPS, "Districts": [name for name in names if name.startswith(DISTRICT_COVERAGE)]}
+    rest = [name for name in names if not any(name in group for group in main.values())]
     further = {
-        "Other measures": [
-            name for name in rest if name not in districts and not name.startswith(REFUSED_FOR)
-        ],
-        "Districts": districts,
+        "Other measures": [name for name in rest if not name.startswith(REFUSED_FOR)],
         "Refusals": [name for name in rest if name.startswith(REFUSED_FOR) and _occurs(summary, name)],
     }
     return render(
@@ -48,7 +44,7 @@ def comparison_page(content: Content, summary: Summary) -> str:
         looks=looks_of(summary.modes),
         sentences=answer(summary),
         assumptions=assumptions(content, summary),
-        main_groups=_groups(summary, _MAIN_GROUPS),
+        main_groups=_groups(summary, main),
         further_groups=_groups(summary, further),
         duties={mode: _duties(design) for mode, design in content.designs.items()},
         figure=partial(figure, units=summary.units, currency=summary.currency),

@@ -1,12 +1,13 @@
 """The report of a sweep: what each setting buys, and at what cost."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
 
 from experiments.results import Point, Sweep
 from experiments.statistics import Interval
-from reports.figures import figure
+from reports.figures import figure, mode_label
+from reports.page.answer import listed
 from reports.page.looks import looks_of
 from reports.page.rendering import render
 from scenarios.findings import counted
@@ -32,7 +33,8 @@ class Result:
 
     @property
     def settings(self) -> str:
-        return ", ".join(f"{key} = {value_text(value)}" for key, value in self.point.values.items())
+        names = key_names(self.point.values)
+        return listed([f"{names[key]} {value_text(value)}" for key, value in self.point.values.items()])
 
 
 def sweep_page(sweep: Sweep) -> str:
@@ -50,16 +52,22 @@ def sweep_page(sweep: Sweep) -> str:
         best={mode: {result.number for result in front} for mode, front in fronts.items()},
         looks=looks,
         figures=[figure(name, sweep.units, sweep.currency) for name in _COLUMNS],
-        sentences=_answer(sweep, *next((looks[mode].label, fronts[mode]) for mode in fronts))
-        if fronts
-        else ["No point of this sweep gave a result."],
+        sentences=_answer(sweep, fronts),
         notes=dict.fromkeys([*sweep.notes, *notes]),
         value_text=value_text,
+        names=key_names(sweep.keys),
+        varied=listed(list(key_names(sweep.keys).values())),
         data={
             "currency": sweep.currency,
             "modes": [asdict(looks[mode]) | _charted(own, fronts[mode]) for mode, own in results.items()],
         },
     )
+
+
+def key_names(keys: Collection[str]) -> dict[str, str]:
+    """Keys without their sections, unless that makes two alike."""
+    short = {key: key.rpartition(".")[2] for key in keys}
+    return short if len(set(short.values())) == len(keys) else {key: key for key in keys}
 
 
 def value_text(value: object) -> str:
@@ -75,11 +83,16 @@ def frontier(results: Sequence[Result]) -> list[Result]:
     return front
 
 
-def _answer(sweep: Sweep, label: str, front: Sequence[Result]) -> list[str]:
+def _answer(sweep: Sweep, fronts: dict[str, list[Result]]) -> list[str]:
+    """What the first mode gains from its cheapest point to its widest."""
+
     def facts(result: Result) -> str:
         return f"{result.coverage:.1%} of requests for {sweep.currency} {result.cost:,.0f} a day"
 
-    cheapest, widest = front[0], front[-1]
+    if not fronts:
+        return ["No point of this sweep gave a result."]
+    mode, front = next(iter(fronts.items()))
+    label, cheapest, widest = mode_label(mode), front[0], front[-1]
     sentences = [f"{label} serves the most with {widest.settings}: {facts(widest)}."]
     if cheapest is widest:
         sentences.append("No other point is cheaper." * (len(sweep.points) > 1))

@@ -1,8 +1,8 @@
 import shutil
-from dataclasses import dataclass, field
+from contextlib import ExitStack, contextmanager
 
 import pytest
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import sync_playwright
 
 QUIET = [
     "--disable-gpu",
@@ -12,15 +12,6 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-
-
-@dataclass
-class Visit:
-    """An open report, with every error that it logged and every address that it asked for."""
-
-    page: Page
-    errors: list[str] = field(default_factory=list)
-    requests: list[str] = field(default_factory=list)
 
 
 @pytest.fixture(scope="module")
@@ -34,21 +25,28 @@ def browser():
         browser.close()
 
 
+@pytest.fixture(scope="module")
+def open_report(browser):
+    """Opens a report, and on closing it fails if it logged an error or asked for anything but itself."""
+
+    @contextmanager
+    def opened(path):
+        errors, requests = [], []
+        page = browser.new_page(viewport={"width": 1280, "height": 900}, offline=True)
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        yield page
+        page.close()
+        assert (errors, requests) == ([], [path.as_uri()])
+
+    return opened
+
+
 @pytest.fixture
-def visit(browser):
-    """Opens reports, and fails the test if any logs an error or asks for anything but itself."""
-    visits = []
-
-    def open_report(path, width=1280):
-        seen = Visit(browser.new_page(viewport={"width": width, "height": 900}, offline=True))
-        seen.page.on("console", lambda message: message.type == "error" and seen.errors.append(message.text))
-        seen.page.on("pageerror", lambda error: seen.errors.append(str(error)))
-        seen.page.on("request", lambda request: seen.requests.append(request.url))
-        seen.page.goto(path.as_uri())
-        visits.append((path, seen))
-        return seen.page
-
-    yield open_report
-    for path, seen in visits:
-        seen.page.close()
-        assert (seen.errors, seen.requests) == ([], [path.as_uri()])
+def visit(open_report):
+    """The same, until the end of one test."""
+    with ExitStack() as pages:
+        yield lambda path: pages.enter_context(open_report(path))

@@ -1,4 +1,4 @@
-"""The reports in headless Chromium. The `visit` fixture fails a test on any console error or request."""
+"""The reports in headless Chromium. Any console error or request is a failure."""
 
 import json
 from dataclasses import replace
@@ -36,16 +36,22 @@ def report(tmp_path_factory):
     return folder / "report.html"
 
 
+@pytest.fixture(scope="module")
+def page(open_report, report):
+    with open_report(report) as page:
+        yield page
+
+
 def assert_shows(text, value):
     """The text is the value, to as many decimals as it has."""
     digits = text.replace(",", "").removesuffix("%")
     assert float(digits) == pytest.approx(value, abs=0.5001 * 10 ** -len(digits.partition(".")[2]))
 
 
-def test_the_tables_numbers_are_those_of_the_summary(visit, report):
+def test_the_tables_numbers_are_those_of_the_summary(page, report):
     modes = json.loads(report.with_name("summary.json").read_text("utf-8"))["modes"]
     shown = set()
-    for mode, metric, mean, interval in visit(report).eval_on_selector_all("td[data-metric]", CELLS):
+    for mode, metric, mean, interval in page.eval_on_selector_all("td[data-metric]", CELLS):
         found = modes[mode].get(metric, {"mean": None})
         if found["mean"] is None:
             assert mean in (None, "\N{EN DASH}")
@@ -61,8 +67,7 @@ def test_the_tables_numbers_are_those_of_the_summary(visit, report):
     }
 
 
-def test_the_replay_plays_and_pauses_from_the_keyboard(visit, report):
-    page = visit(report)
+def test_the_replay_plays_and_pauses_from_the_keyboard(page):
     page.select_option("#speed", "15")
     page.locator("#scrub").fill(str(7 * 3600 - 120))
     picture = "document.querySelector('.stage').toDataURL()"
@@ -102,8 +107,7 @@ def test_in_every_pattern_and_mode_vehicles_keep_to_the_roads(visit, tmp_path, p
         assert [chart for chart in CHARTS if not page.locator(f"#{chart} .trace").count()] == []
 
 
-def test_names_stay_text(visit, report):
-    page = visit(report)
+def test_names_stay_text(page):
     assert page.title() == page.inner_text("h1") == " ".join(AWKWARD)
     lines = page.evaluate("DATA.designs.microtransit.lines.map(line => line.id)")
     assert AWKWARD[0] in lines
@@ -113,15 +117,19 @@ def test_names_stay_text(visit, report):
     assert "OpenStreetMap" in page.inner_text("#network-map .leaflet-control-attribution")
 
 
-def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_every_sheet(visit, report):
-    page = visit(report, width=360)
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
+def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_every_sheet(page):
+    page.set_viewport_size({"width": 360, "height": 800})
+    page.wait_for_function("() => document.documentElement.scrollWidth === 360")
     page.locator("[data-design=microtransit] summary").first.click()
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.emulate_media(media="print")
     assert page.locator("[data-design=microtransit] .sheet").first.is_visible()
     assert not page.locator("#replay").is_visible()
     assert page.evaluate("Math.abs(byId('duties').layout.width - byId('duties').clientWidth)") < 2
+    page.emulate_media(media="screen")
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert not page.locator("[data-design=microtransit] .sheet").first.is_visible()
+    page.set_viewport_size({"width": 1280, "height": 900})
 
 
 def test_miles(visit, report, tmp_path):
@@ -157,6 +165,6 @@ def test_a_sweep_joins_the_points_that_no_other_beats(visit, tmp_path):
     page = visit(write_sweep_report(sweep, tmp_path))
     assert page.evaluate("byId('trade-off').data[0].x") == [400, 700, 1000]
     assert page.locator("tr.best th").all_text_contents() == ["2", "6", "4"]
-    assert "service.fleet = 6: 60.0% of requests for USD 1,000 a day" in page.inner_text(".lead")
+    assert "fleet 6: 60.0% of requests for USD 1,000 a day" in page.inner_text(".lead")
     assert "a percentage point of coverage costs USD 20 a day" in page.inner_text("#answer")
     assert page.inner_text("#failures").count(AWKWARD[0]) == 2

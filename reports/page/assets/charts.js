@@ -3,39 +3,76 @@
 
 const MODES = Object.entries(DATA.modes).map(([name, mode]) => ({ name, ...mode, ...DATA.outcomes[name] }));
 const NO_TRIPS = "This design runs no trips.";
+const PAGE_HEIGHT = 820;
 const PUNCTUALITY = [
   { least: 0.9, colour: "#0072b2", symbol: "circle" },
   { least: 0.75, colour: "#e69f00", symbol: "diamond" },
   { least: 0, colour: "#b23a00", symbol: "x" },
 ];
 
+/** For each label, the first side of its point that is inside the chart and clear of the labels before it. */
+function labelSides(labels, width) {
+  const taken = [];
+  return labels.map(({ x, y, text }) => {
+    const length = 7 * text.length;
+    const sides = ["top right", "top left", "bottom right", "bottom left"].map((name) => ({
+      name,
+      left: name.endsWith("left") ? x - length : x,
+      height: y + (name.startsWith("top") ? 14 : -14),
+      length,
+    }));
+    const apart = (a, b) =>
+      Math.abs(a.height - b.height) > 13 || a.left > b.left + b.length || b.left > a.left + a.length;
+    const inside = sides.filter(({ left }) => left > 0 && left + length < width);
+    const side = inside.find((one) => taken.every((other) => apart(one, other))) ?? inside[0] ?? sides[0];
+    taken.push(side);
+    return side.name;
+  });
+}
+
 function coverageAgainst(id, measure, title) {
   const modes = MODES.filter((mode) => mode.coverage && mode[measure]);
-  const across = modes.map((mode) => mode[measure].mean).sort((a, b) => a - b);
-  const traces = modes.map((mode) => ({
+  const reach = (name) =>
+    1.1 *
+    greatest(
+      modes.map((mode) => mode[name].high),
+      0.01,
+    );
+  const [right, top] = [reach(measure), Math.min(reach("coverage"), 1.1)];
+  const [width, height] = [byId(id).clientWidth - 80, 230]; // roughly, inside the axes
+  const labels = modes.map((mode) => ({
+    x: (width * mode[measure].mean) / right,
+    y: (height * mode.coverage.mean) / top,
+    text: mode.label.replace("Ride-sharing, ", ""),
+  }));
+  const sides = labelSides(labels, width);
+  const traces = modes.map((mode, at) => ({
     x: [mode[measure].mean],
     y: [mode.coverage.mean],
     error_x: errorBars([mode[measure]], `${mode.colour}77`),
     error_y: errorBars([mode.coverage], `${mode.colour}77`),
     mode: "markers+text",
-    text: [mode.label.replace("Ride-sharing, ", "")],
-    // Neighbours take turns, so that their names do not collide.
-    textposition: across.indexOf(mode[measure].mean) % 2 ? "top right" : "top left",
+    text: [labels[at].text],
+    textposition: sides[at],
     textfont: { color: mode.name in DATA.designs ? mode.colour : SOFT },
     cliponaxis: false,
     marker: { size: 13, color: mode.colour, symbol: mode.symbol, line: { color: "#fff", width: 1 } },
     hovertemplate: `<b>${mode.label}</b><br>%{y:.1%} served<br>${plain(title)}: %{x:,.0f}<extra></extra>`,
   }));
-  const reach = (name) => 1.1 * greatest(modes.map((mode) => mode[name].high), 0.01);
   plot(id, traces, {
-    xaxis: axis(plain(title), { range: [0, reach(measure)], tickformat: ",~f" }),
-    yaxis: axis("Requests served", { range: [0, Math.min(reach("coverage"), 1.08)], tickformat: "~%" }),
+    xaxis: axis(plain(title), { range: [0, right], tickformat: ",~f" }),
+    yaxis: axis("Requests served", { range: [0, top], tickformat: "~%" }),
   });
 }
 
 function waits() {
   // One rider's very long wait must not squeeze everyone else's into a corner.
-  const most = 1.05 * greatest(MODES.map((mode) => (mode.wait_percentiles_s[99] ?? 0) / 60), 1);
+  const most =
+    1.05 *
+    greatest(
+      MODES.map((mode) => (mode.wait_percentiles_s[99] ?? 0) / 60),
+      1,
+    );
   const traces = MODES.filter((mode) => mode.wait_percentiles_s.length).map((mode) => {
     const minutes = mode.wait_percentiles_s.map((seconds) => seconds / 60);
     const ranks = [...minutes.keys()].filter((rank) => minutes[rank + 1] !== 0);
@@ -61,7 +98,8 @@ function waits() {
 function rows(names, xaxis, rowHeight) {
   const ticks = { tickvals: names.map((_, row) => row), ticktext: names.map((name) => `${name} `) };
   return {
-    height: 62 + Math.max(names.length, 3) * rowHeight,
+    barmode: "overlay",
+    height: Math.min(62 + Math.max(names.length, 3) * rowHeight, onPaper() ? PAGE_HEIGHT : Infinity),
     xaxis,
     yaxis: axis("", { ...ticks, range: [names.length - 0.4, -0.6], showgrid: false }),
   };
@@ -88,28 +126,43 @@ function refusals() {
     };
   });
   const range = [0, 1.2 * greatest(traces.flatMap((trace) => trace.x))];
-  const layout = rows(names, axis("Requests a day", { range }), Math.max(16, Math.min(30, 258 / names.length)));
-  plot("refusals", traces, { ...layout, barmode: "overlay" }, "Nobody was refused.");
+  const layout = rows(
+    names,
+    axis("Requests a day", { range }),
+    Math.max(16, Math.min(30, 258 / names.length)),
+  );
+  plot("refusals", traces, layout, "Nobody was refused.");
 }
 
-/** A row for each line, with `remark(line)` at its end. */
-function lineRows(lines, remark) {
+/** Draw traces that have a row for each line, with `remark(line)` at its end. */
+function plotLines(id, lines, traces, remark) {
+  const ends = lines.map((line) => line.stops.at(-1).offset_s / 60);
+  const most = greatest(ends, 1);
+  const remarks = {
+    x: ends.map((end) => end + 0.02 * most),
+    y: [...lines.keys()],
+    mode: "text",
+    text: lines.map(remark),
+    textposition: "middle right",
+    cliponaxis: false,
+    hoverinfo: "skip",
+  };
   const names = lines.map((line) => plain(shorten(line.id, 14)));
-  const most = greatest(lines.map((line) => line.stops.at(-1).offset_s / 60), 1);
-  const xaxis = axis("Minutes from the first stop", { range: [-0.03 * most, 1.04 * most] });
-  const annotations = lines.map((line, row) => {
-    const place = { x: line.stops.at(-1).offset_s / 60, y: row, xanchor: "left", xshift: 6 };
-    return { ...place, text: remark(line), showarrow: false };
-  });
+  const xaxis = axis("Minutes from the first stop", { range: [-0.03 * most, 1.16 * most] });
   const layout = rows(names, xaxis, Math.max(15, Math.min(44, 280 / lines.length)));
-  return { ...layout, annotations, barmode: "overlay", margin: { l: 8, r: 40, t: 8, b: 8 } };
+  plot(id, lines.length ? [...traces, remarks] : [], layout, NO_TRIPS);
 }
 
 function loads(lines) {
   const legs = lines.flatMap((line, row) =>
-    line.stops.slice(0, -1).map((stop, at) => ({ line, row, stop, next: line.stops[at + 1], load: stop.load ?? 0 })),
+    line.stops
+      .slice(0, -1)
+      .map((stop, at) => ({ line, row, stop, next: line.stops[at + 1], load: stop.load ?? 0 })),
   );
-  const most = greatest(legs.map((leg) => leg.load), 1);
+  const most = greatest(
+    legs.map((leg) => leg.load),
+    1,
+  );
   const trace = {
     type: "bar",
     orientation: "h",
@@ -119,12 +172,13 @@ function loads(lines) {
     width: legs.map((leg) => Math.max(0.03, (0.85 * leg.load) / most)),
     marker: { color: legs.map((leg) => leg.line.colour) },
     hovertext: legs.map(
-      (leg) => `${plain(leg.stop.name)} to ${plain(leg.next.name)}<br><b>${number(leg.load, 1)}</b> of ${leg.line.capacity} seats`,
+      (leg) =>
+        `${plain(leg.stop.name)} to ${plain(leg.next.name)}<br><b>${number(leg.load, 1)}</b> of ${leg.line.capacity} seats`,
     ),
     hoverinfo: "text",
   };
-  const layout = lineRows(lines, (line) => greatest(line.stops.map((stop) => stop.load ?? 0)).toFixed(1));
-  plot("loads", lines.length ? [trace] : [], layout, NO_TRIPS);
+  const fullest = (line) => greatest(line.stops.map((stop) => stop.load ?? 0)).toFixed(1);
+  plotLines("loads", lines, [trace], fullest);
 }
 
 function punctuality(lines) {
@@ -150,7 +204,8 @@ function punctuality(lines) {
       line: { color: "#fff", width: 0.8 },
     },
     hovertext: stops.map(
-      (stop) => `${plain(stop.name)}<br><b>${percent(stop.on_time)}</b> on time, ${number(stop.late_s / 60, 1)} min late on average`,
+      (stop) =>
+        `${plain(stop.name)}<br><b>${percent(stop.on_time)}</b> on time, ${number(stop.late_s / 60, 1)} min late on average`,
     ),
     hoverinfo: "text",
   };
@@ -158,12 +213,16 @@ function punctuality(lines) {
     const shares = line.stops.map((stop) => stop.on_time).filter((share) => share !== null);
     return shares.length ? percent(smallest(shares)) : "not run";
   };
-  plot("punctuality", lines.length ? [rails, marks] : [], lineRows(lines, worst), NO_TRIPS);
+  plotLines("punctuality", lines, [rails, marks], worst);
 }
 
 function duties(lines) {
-  const trips = lines.flatMap((line) => line.trips.map((trip) => ({ ...trip, line, duration_s: line.stops.at(-1).offset_s })));
-  const vehicles = [...new Set(trips.map((trip) => trip.vehicle))].sort(new Intl.Collator("en", { numeric: true }).compare);
+  const trips = lines.flatMap((line) =>
+    line.trips.map((trip) => ({ ...trip, line, duration_s: line.stops.at(-1).offset_s })),
+  );
+  const vehicles = [...new Set(trips.map((trip) => trip.vehicle))].sort(
+    new Intl.Collator("en", { numeric: true }).compare,
+  );
   const bars = { type: "bar", orientation: "h", y: trips.map((trip) => vehicles.indexOf(trip.vehicle)) };
   const empty = {
     ...bars,
@@ -177,7 +236,7 @@ function duties(lines) {
     ...bars,
     base: trips.map((trip) => trip.departure_s),
     x: trips.map((trip) => trip.duration_s),
-    width: 0.72,
+    width: 0.84,
     marker: { color: trips.map((trip) => trip.line.colour), line: { color: "#fff", width: 1 } },
     text: trips.map((trip) => plain(shorten(trip.line.id, 14))),
     textposition: "inside",
@@ -185,20 +244,26 @@ function duties(lines) {
     textangle: 0,
     textfont: { color: "#fff" },
     hovertext: trips.map(
-      (trip) => `<b>${plain(trip.line.id)}</b> ${plain(trip.line.title)}<br>${clock(trip.departure_s)} to ${clock(trip.departure_s + trip.duration_s)}`,
+      (trip) =>
+        `<b>${plain(trip.line.id)}</b> ${plain(trip.line.title)}<br>${clock(trip.departure_s)} to ${clock(trip.departure_s + trip.duration_s)}`,
     ),
     hoverinfo: "text",
   };
-  const range = [smallest(empty.base) - 120, greatest(trips.map((trip) => trip.departure_s + trip.duration_s)) + 120];
-  const rowHeight = Math.max(15, Math.min(40, 280 / vehicles.length));
+  const range = [
+    smallest(empty.base) - 120,
+    greatest(trips.map((trip) => trip.departure_s + trip.duration_s)) + 120,
+  ];
+  const rowHeight = Math.max(20, Math.min(36, 280 / vehicles.length));
   const layout = rows(vehicles.map(plain), clockAxis(range, byId("duties").clientWidth), rowHeight);
-  plot("duties", trips.length ? [empty, service] : [], { ...layout, barmode: "overlay" }, NO_TRIPS);
+  plot("duties", trips.length ? [empty, service] : [], layout, NO_TRIPS);
 }
 
 function clockAxis(range, width) {
-  const step = [300, 900, 1800, 3600, 7200].find((size) => ((range[1] - range[0]) / size) * 70 < width) ?? 14400;
+  const step =
+    [300, 900, 1800, 3600, 7200].find((size) => ((range[1] - range[0]) / size) * 70 < width) ?? 14400;
   const tickvals = [];
-  for (let time = step * Math.max(Math.ceil(range[0] / step), 0); time <= range[1]; time += step) tickvals.push(time);
+  for (let time = step * Math.max(Math.ceil(range[0] / step), 0); time <= range[1]; time += step)
+    tickvals.push(time);
   return axis("Time of day", { range, tickvals, ticktext: tickvals.map(clock) });
 }
 

@@ -6,6 +6,7 @@ const INK = "#1b2530";
 const SOFT = "#55616d";
 
 const byId = (id) => document.getElementById(id);
+const onPaper = () => document.documentElement.classList.contains("paper");
 const pad = (value) => String(value).padStart(2, "0");
 const clock = (seconds) => `${pad(Math.floor(seconds / 3600))}:${pad(Math.floor(seconds / 60) % 60)}`;
 const number = (value, digits = 0) => value.toLocaleString("en-US", { maximumFractionDigits: digits });
@@ -42,12 +43,11 @@ function plot(id, traces, layout, nothing = "Nothing to show.") {
     return;
   }
   box.querySelector(".nothing")?.remove();
-  const onPaper = document.documentElement.classList.contains("paper");
   const looks = {
     width: box.clientWidth,
-    height: onPaper ? 250 : 320,
+    height: onPaper() ? 250 : 320,
     margin: { l: 8, r: 12, t: 8, b: 8 },
-    font: { family: getComputedStyle(box).fontFamily, size: onPaper ? 10 : 12, color: SOFT },
+    font: { family: getComputedStyle(box).fontFamily, size: onPaper() ? 10 : 12, color: SOFT },
     paper_bgcolor: "transparent",
     plot_bgcolor: "transparent",
     hovermode: "closest",

@@ -56,7 +56,9 @@ function baseMap(id) {
     // The wheel scrolls the page until the reader has turned to the map.
     scrollWheelZoom: false,
   });
-  map.on("focus click", () => map.scrollWheelZoom.enable()).on("blur mouseout", () => map.scrollWheelZoom.disable());
+  map
+    .on("focus click", () => map.scrollWheelZoom.enable())
+    .on("blur mouseout", () => map.scrollWheelZoom.disable());
   map.attributionControl.setPrefix(false);
   if (DATA.ground.from_openstreetmap) {
     map.attributionControl.addAttribution(
@@ -87,16 +89,28 @@ const linesOf = (mode) => DATA.designs[mode]?.lines ?? [];
 /** All corridors in one even wash, since many colours on top of each other make mud. */
 function corridorLayer(lines) {
   const polygons = lines.flatMap((line) => line.corridor.map((rings) => rings.map(decode)));
-  return L.polygon(polygons, { stroke: false, fillColor: "#56b4e9", fillOpacity: 0.2, fillRule: "nonzero", interactive: false });
+  return L.polygon(polygons, {
+    stroke: false,
+    fillColor: "#56b4e9",
+    fillOpacity: 0.2,
+    fillRule: "nonzero",
+    interactive: false,
+  });
 }
 
 /** Each line's name, at its outermost stop where no other name is in the way at this zoom. */
 function badgeLayer(map, lines) {
-  const taken = DATA.ground.hubs.map((hub) => ({ at: map.project([hub.y, hub.x]), width: 14 * hub.name.length }));
+  const taken = DATA.ground.hubs.map((hub) => ({
+    at: map.project([hub.y, hub.x]),
+    width: 14 * hub.name.length,
+  }));
   const badges = lines.flatMap((line) => {
     const width = 14 + 7 * Math.min(line.id.length, 14);
     const clear = (at) =>
-      taken.every((other) => Math.abs(other.at.y - at.y) > 20 || Math.abs(other.at.x - at.x) > (other.width + width) / 2);
+      taken.every(
+        (other) =>
+          Math.abs(other.at.y - at.y) > 20 || Math.abs(other.at.x - at.x) > (other.width + width) / 2,
+      );
     const stops = DATA.starts_at_hub ? [...line.stops].reverse() : line.stops;
     const stop = stops.find(({ x, y }) => clear(map.project([y, x])));
     if (!stop) return [];
@@ -124,7 +138,9 @@ function lineLayer(lines) {
   const looks = { radius: crowded ? 2.2 : 3.5, weight: crowded ? 1.2 : 2, fillColor: "#fff", fillOpacity: 1 };
   const stops = lines.flatMap((line) =>
     line.stops.map((stop) =>
-      L.circleMarker([stop.y, stop.x], { ...looks, color: line.colour }).bindTooltip(element("span", stop.name)),
+      L.circleMarker([stop.y, stop.x], { ...looks, color: line.colour }).bindTooltip(
+        element("span", stop.name),
+      ),
     ),
   );
   return L.layerGroup([...casings, ...roads, ...stops]);
@@ -137,9 +153,18 @@ function demandLayer(mode) {
   const radius = (requests) => 0.75 * DATA.demand_radius_m * Math.sqrt(requests / most);
   const discs = places.flatMap(([x, y, requests, served]) => {
     const all = { radius: radius(requests), stroke: false, fillColor: "#f0b73f", fillOpacity: 0.8 };
-    const part = { radius: radius(served), stroke: false, fillColor: "#5d7f9b", fillOpacity: 1, interactive: false };
+    const part = {
+      radius: radius(served),
+      stroke: false,
+      fillColor: "#5d7f9b",
+      fillOpacity: 1,
+      interactive: false,
+    };
     const text = `${number(served, 1)} of ${number(requests, 1)} requests a day served`;
-    return [L.circle([y, x], all).bindTooltip(element("span", text)), ...(served ? [L.circle([y, x], part)] : [])];
+    return [
+      L.circle([y, x], all).bindTooltip(element("span", text)),
+      ...(served ? [L.circle([y, x], part)] : []),
+    ];
   });
   return L.layerGroup(discs);
 }
@@ -149,10 +174,12 @@ function networkMap() {
   const shown = L.layerGroup().addTo(map);
   const [modeChoice, lineChoice] = [byId("map-mode"), byId("map-line")];
   const names = L.layerGroup().addTo(map);
-  const chosen = () => linesOf(modeChoice.value).filter((_, index) => ["", `${index}`].includes(lineChoice.value));
+  const chosen = () =>
+    linesOf(modeChoice.value).filter((_, index) => ["", `${index}`].includes(lineChoice.value));
   const showNames = () => {
     names.clearLayers();
-    if (byId("show-lines").checked && chosen().length <= MANY_LINES) names.addLayer(badgeLayer(map, chosen()));
+    if (byId("show-lines").checked && chosen().length <= MANY_LINES)
+      names.addLayer(badgeLayer(map, chosen()));
   };
   const show = () => {
     shown.clearLayers();
@@ -176,7 +203,10 @@ function networkMap() {
 
 /** Upper limits of the classes of trip options: round numbers, the same for every design. */
 function optionLimits() {
-  const most = greatest(Object.values(DATA.designs).flatMap((design) => design.cells.map((cell) => cell[2])), 1);
+  const most = greatest(
+    Object.values(DATA.designs).flatMap((design) => design.cells.map((cell) => cell[2])),
+    1,
+  );
   const step = [1, 2, 3, 4, 5, 10, 15, 20, 25, 50, 100].find((size) => 6 * size >= most) ?? 200;
   return OPTION_COLOURS.map((_, index) => (index + 1) * step).filter((limit) => limit - step < most);
 }

@@ -10,7 +10,9 @@ function measured(polyline) {
   const points = decode(polyline);
   const metres = [0];
   for (let at = 1; at < points.length; at++) {
-    metres.push(metres[at - 1] + Math.hypot(points[at][0] - points[at - 1][0], points[at][1] - points[at - 1][1]));
+    metres.push(
+      metres[at - 1] + Math.hypot(points[at][0] - points[at - 1][0], points[at][1] - points[at - 1][1]),
+    );
   }
   return { points, metres };
 }
@@ -42,7 +44,10 @@ function readJourney([x, y, boardX, boardY, party, status, booked, waits, board,
 
 /** Where a vehicle is at a time, and how it is doing. */
 function vehicleAt(moves, time) {
-  const index = Math.max(moves.findLastIndex((move) => move.start <= time), 0);
+  const index = Math.max(
+    moves.findLastIndex((move) => move.start <= time),
+    0,
+  );
   const move = moves[index];
   const driving = move.start <= time && time < move.arrive;
   return {
@@ -68,8 +73,15 @@ function daySpan() {
   const rides = Object.values(DATA.outcomes)
     .flatMap((outcome) => outcome.replay.journeys.map(readJourney))
     .filter((journey) => journey.board !== null);
-  const from = smallest(rides.map((ride) => ride.board), DATA.start_s) - LEAD_IN_S;
-  const to = greatest(rides.map((ride) => ride.ended), DATA.end_s);
+  const from =
+    smallest(
+      rides.map((ride) => ride.board),
+      DATA.start_s,
+    ) - LEAD_IN_S;
+  const to = greatest(
+    rides.map((ride) => ride.ended),
+    DATA.end_s,
+  );
   return [Math.max(0, 60 * Math.floor(from / 60)), 60 * Math.ceil(to / 60)];
 }
 
@@ -85,7 +97,11 @@ class Stage {
     this.canvas.width = size.x * devicePixelRatio;
     this.canvas.height = size.y * devicePixelRatio;
     this.pen.scale(devicePixelRatio, devicePixelRatio);
-    Object.assign(this.pen, { textAlign: "center", textBaseline: "middle", font: "bold 11px Arial, sans-serif" });
+    Object.assign(this.pen, {
+      textAlign: "center",
+      textBaseline: "middle",
+      font: "bold 11px Arial, sans-serif",
+    });
   }
 
   disc(point, radius, fill, stroke, opacity = 1) {
@@ -156,7 +172,9 @@ class Player {
     this.day = loadDay(mode);
     this.lines.clearLayers();
     for (const line of linesOf(mode)) {
-      this.lines.addLayer(L.polyline(decode(line.road), { color: line.colour, weight: 2.5, opacity: 0.4, interactive: false }));
+      this.lines.addLayer(
+        L.polyline(decode(line.road), { color: line.colour, weight: 2.5, opacity: 0.4, interactive: false }),
+      );
     }
     this.draw();
   }

@@ -16,12 +16,19 @@ function frontierTrace(mode) {
 
 function pointTrace(mode, labelled) {
   const onFrontier = (point) => mode.frontier.includes(point.number);
-  const label = (point) => (onFrontier(point) || mode.points.length <= MOST_LABELS ? plain(shorten(point.values, 18)) : "");
+  const label = (point) =>
+    onFrontier(point) || mode.points.length <= MOST_LABELS ? plain(shorten(point.values, 18)) : "";
   return {
     x: mode.points.map((point) => point.cost.mean),
     y: mode.points.map((point) => point.coverage.mean),
-    error_x: errorBars(mode.points.map((point) => point.cost), `${mode.colour}66`),
-    error_y: errorBars(mode.points.map((point) => point.coverage), `${mode.colour}66`),
+    error_x: errorBars(
+      mode.points.map((point) => point.cost),
+      `${mode.colour}66`,
+    ),
+    error_y: errorBars(
+      mode.points.map((point) => point.coverage),
+      `${mode.colour}66`,
+    ),
     mode: labelled ? "markers+text" : "markers",
     marker: {
       size: 11,
