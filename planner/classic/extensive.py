@@ -11,7 +11,7 @@ from planner.classic.compact import add_times_and_limits, compact_arcs
 from planner.classic.first_stage import FirstStage
 from planner.classic.itineraries import itinerary_arcs
 from planner.classic.segments import segment_arcs
-from planner.classic.size import VARIABLES_PER_OFFER, Size, require_one_free_end
+from planner.classic.size import Size, require_one_free_end
 from planner.classic.subpaths import labelled_routes, path_arcs, subpath_arcs
 from planner.options import Formulation
 from planner.rides import Run
@@ -77,7 +77,7 @@ def _build(timetable: Timetable, search: Search) -> tuple[FirstStage, list[_Flow
         require_one_free_end(name, timetable, "--formulation subpath or --method dd")
     size = Size(name, timetable, search)
     every_route = of_subpaths and not timetable.pattern.deviates_at_both_ends
-    stage = FirstStage(size.problem(VARIABLES_PER_OFFER, every_route=every_route))
+    stage = FirstStage(size.problem(every_route=every_route))
     search.enter("enumerating")
     networks = []
     for block in stage.blocks:

@@ -7,7 +7,7 @@ import numpy as np
 from planner.classic.block import Block
 from planner.classic.extensive import second_stage_arcs
 from planner.classic.first_stage import FirstStage
-from planner.classic.size import VARIABLES_PER_OFFER, Size, require_one_free_end
+from planner.classic.size import Size, require_one_free_end
 from planner.classic.subpaths import labelled_routes, subpath_arcs
 from planner.classic.subproblem import TOLERANCE, Subproblem, TripCut
 from planner.day_problem import DayProblem
@@ -31,7 +31,7 @@ def run(timetable: Timetable, search: Search) -> None:
         require_one_free_end(name, timetable, "--method dd or --method benders")
     size = Size(name, timetable, search)
     every_route = not timetable.pattern.deviates_at_both_ends
-    stage = FirstStage(size.problem(2 if generate else VARIABLES_PER_OFFER, every_route=every_route))
+    stage = FirstStage(size.problem(every_route=every_route, enumerated=not generate))
     subproblem = _generating if generate else _enumerating
     _decompose(stage, {block: subproblem(block, size) for block in stage.blocks})
 

@@ -5,7 +5,7 @@ from typing import NoReturn
 import numpy as np
 
 from planner.matching import day_offers
-from planner.problem import FIRST_BEAM, Problem
+from planner.problem import Problem
 from planner.search import Search
 from planner.timetable import Timetable
 from scenarios.errors import InputError
@@ -13,7 +13,6 @@ from scenarios.errors import InputError
 MOST_VARIABLES = 1_000_000
 # Even the leanest formulation needs this many variables for each pair of a request and a trip.
 VARIABLES_PER_OFFER = 20
-_WIDEST_BEAM = 3000
 
 
 class Size:
@@ -26,16 +25,17 @@ class Size:
         self.offers = len(sample) * sum(map(len, days)) // len(days[0]) if days else 0
         self._variables = self._offers_built = 0
 
-    def problem(self, variables_per_offer: int, *, every_route: bool) -> Problem:
+    def problem(self, *, every_route: bool, enumerated: bool = True) -> Problem:
         """The labelled problem, if it is small enough to begin with."""
+        variables_per_offer = VARIABLES_PER_OFFER if enumerated else 2
         if self.offers * variables_per_offer > MOST_VARIABLES:
             self._refuse(f"needs at least {self.offers * variables_per_offer:,} variables")
         self.search.enter("labelling")
-        for beam in (FIRST_BEAM, _WIDEST_BEAM):
-            problem = Problem(self.timetable, self.search, beam)
-            if not every_route or all(day.complete for day in problem.days):
-                return problem
-        self._refuse(f"needs every route, and some legs have more than {_WIDEST_BEAM:,}")
+        problem = Problem(self.timetable, self.search)
+        while every_route and not problem.complete:
+            if not problem.widen():
+                self._refuse("needs every route, and some legs have too many to label in the time and memory")
+        return problem
 
     def foresee(self, variables: int) -> None:
         """Note that the block in hand needs at least this many."""

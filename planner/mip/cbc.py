@@ -15,7 +15,8 @@ from planner.mip.solution import Job, Solution, SolverError
 from scenarios.arrays import Floats
 
 _NUMBER = r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)"
-# CBC drops a node unless it promises to improve on the best solution by this much.
+# CBC drops a node unless it promises to improve on the best solution by this much, which is no
+# more than its other tolerances.
 _INCREMENT = 1e-7
 _LEAN = ("-cuts", "off", "-heuristicsOnOff", "off", "-rounding", "on", "-preprocess", "off")
 
@@ -96,7 +97,7 @@ def _left_open(log: str, objective: float, job: Job) -> float:
     restarted = "Cbc0044I" in log
     if restarted or (not gaps and "within gap tolerance" in log):
         gaps.append(job.allowance(objective))
-    return max([_INCREMENT, *gaps])
+    return max(gaps, default=0.0)
 
 
 def _last_digit(text: str) -> float:

@@ -23,6 +23,11 @@ _CHOICES = {
     "transit_slack": (None, 1.2),
     "load_factor": (1.0, 1.0, 1.0, 0.4),
 }
+# Riders change only where their own hub's line is out of reach.
+_SUITED = {
+    "point-to-point": {"requests": 5},
+    "transfers": {"requests": 12, "max_walk_m": 110, "max_deviation_m": 150, "fleet": 3},
+}
 _WEIGHTS = {
     "reward": (10000, 10000, 900),
     "walk": (1, 2),
@@ -41,8 +46,9 @@ def varied_study(seed, pattern, **fixed):
 
     overrides = [f"objective.{key}={value}" for key, value in drawn(_WEIGHTS).items()]
     overrides.append(f"demand.walk_from={random.choice(['origin', 'nearest-station'])}")
-    size = {"requests": 6 if pattern == "point-to-point" else 8}
-    study = small_study(seed, pattern, overrides=overrides, **(size | drawn(_CHOICES) | fixed))
+    study = small_study(
+        seed, pattern, overrides=overrides, **(drawn(_CHOICES) | _SUITED.get(pattern, {}) | fixed)
+    )
     weights = random.dirichlet([3] * len(study.train))
     first, *others = study.lines
     study = replace(

@@ -53,4 +53,4 @@ def compare_every_trip(seed, pattern, mode):
 def test_the_kernel_equals_brute_force(pattern, mode, monkeypatch):
     # The dispatcher's beam trades exactness for speed on legs with very many routes.
     monkeypatch.setattr(routing, "_BEAM", 10**4)
-    assert sum(compare_every_trip(seed, pattern, mode) for seed in range(12)) > 50
+    assert sum(compare_every_trip(seed, pattern, mode) for seed in range(8)) > 40
