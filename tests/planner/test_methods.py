@@ -1,6 +1,7 @@
 """Every method against brute force, and against the optima of an independent implementation."""
 
 import math
+from collections import Counter
 from functools import cache
 
 import pytest
@@ -81,6 +82,18 @@ def test_exact_methods_close_an_integrality_gap():
     for way in ("dd-ils", "ub-dd"):
         plan = solved(study, way)
         assert [plan.lower_bound, plan.objective] == pytest.approx([optimum] * 2, abs=5 * CENT)
+
+
+@pytest.mark.parametrize("way", [*EXACT, "dd", "dd-trip"])
+def test_a_plan_with_changes_and_standby_riders(way):
+    study, _, optimum = case(7, "transfers")
+    plan = solved(study, way, mode="transit", warm_start=False)
+    assert plan.objective == pytest.approx(optimum, abs=CENT)
+    assert any(run.standby for day in plan.days for run in day.runs)
+    boardings = [
+        Counter(name for run in day.runs for call in run.calls for name in call.board) for day in plan.days
+    ]
+    assert any(2 in day.values() for day in boardings)
 
 
 def test_transfers_never_make_the_optimum_worse():
