@@ -3,6 +3,7 @@
 import importlib
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -13,6 +14,7 @@ from planner.mip import SolverError, require_solver
 from planner.options import SolveOptions
 from planner.plan import Plan, Status
 from planner.publish import make_plan
+from planner.routing import route_trip
 from planner.runs import empty_run
 from planner.search import ROUNDING, Design, Progress, Search, StoppedError
 from planner.timetable import Timetable
@@ -28,6 +30,7 @@ _METHODS = {
     "benders": "planner.classic.per_trip",
     "extensive": "planner.classic.extensive",
 }
+_CACHED_LOAD_S = 3
 
 
 def solve(
@@ -44,6 +47,7 @@ def solve(
     cut_short = False
     with _interruptible(search):
         try:
+            _load_kernel(timetable, search)
             importlib.import_module(_METHODS[options.method]).run(timetable, search)
         except StoppedError:
             cut_short = True
@@ -62,6 +66,15 @@ def solve(
     if faults:
         raise RuntimeError(f"mind made a plan that breaks its own rules, which is a bug: {faults[0]}")
     return plan
+
+
+def _load_kernel(timetable: Timetable, search: Search) -> None:
+    """Compiling is not held against the time limit, or a first run could end before it had begun."""
+    search.enter("loading the kernel (the first run compiles it)")
+    started_s = time.monotonic()
+    route_trip(timetable, 0, [])
+    took_s = time.monotonic() - started_s
+    search.started_s += took_s if took_s > _CACHED_LOAD_S else 0
 
 
 def _propose_required_trips(timetable: Timetable, search: Search) -> None:
