@@ -21,7 +21,7 @@ class Hindsight:
     does not know the traffic or the breakdowns: it plans on the timetable and then meets them as others do.
     """
 
-    options: SolveOptions = field(default_factory=lambda: SolveOptions(gap=0.0001))
+    options: SolveOptions = field(default_factory=lambda: SolveOptions(gap=0.001, time_limit_s=60))
     name: str = "hindsight"
 
 
