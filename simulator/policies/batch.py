@@ -16,7 +16,7 @@ class Batch:
     `second_chance` is the share of the reward by which a rider with another trip to come yields to others.
     """
 
-    second_chance: float = 0.3
+    second_chance: float = 0.5
     name: str = "batch"
 
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
