@@ -21,7 +21,7 @@ from planner.timetable import Timetable
 from planner.value import value
 from reports.figures import figure
 from reports.terminal.summaries import cell, heading
-from scenarios import load_study
+from scenarios import Study, load_study
 from scenarios.digest import digest
 
 # The parameters of the paper's practical section; the study file has those of its computational one.
@@ -41,6 +41,7 @@ FLEETS = ("rideshare-4", "rideshare-2", "rideshare-1")
 SERVICE = ("coverage", "walk_s", "wait_s", "detour", "delay_s", "internal_km", "total_km")
 HINDSIGHT = ReplayOptions("hindsight", hindsight_share=False)
 DESIGN_S = 40
+Work = Callable[[Study, SolveOptions], list[str]]
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,14 @@ class Bench:
     store: Store
     time_scale: float
 
-    def solving(self, limit_s: float, gap: float = 0.01) -> SolveOptions:
+    def solving(self, limit_s: float, gap: float = 0.02) -> SolveOptions:
         return SolveOptions(gap=gap, time_limit_s=limit_s * self.time_scale)
+
+    def once(self, name: str, study: Study, options: SolveOptions, work: Work) -> list[str]:
+        key = digest(name, study.content_key, options.gap, options.time_limit_s)
+        if self.store.get(key) is None:
+            self.store.put(key, work(study, options))
+        return list(self.store.get(key))
 
     def run(
         self,
@@ -115,6 +122,10 @@ def real_time(bench: Bench) -> None:
     _compare(bench, DISRUPTED, options, (*SERVICE, "checkpoints_on_time"))
 
 
+def _transit_trips(study: Study, options: SolveOptions) -> list[str]:
+    return [trip.id for trip in solve(study, options.model_copy(update={"mode": "transit"})).trips]
+
+
 def flexibility(bench: Bench) -> None:
     """Capacity, deviation and skipping, on the trips that are best for transit"""
     rows, names = [], ("load", "utilisation", "walk_s", "wait_s", "detour", "revenue_km")
@@ -122,7 +133,7 @@ def flexibility(bench: Bench) -> None:
     for capacity in (10, 15, 20):
         case = (*PRACTICAL, "lines.limit=10", f"service.capacity={capacity}", "demand.test_days=3")
         study = load_study(AIRPORT, case)
-        chosen = [trip.id for trip in solve(study, SolveOptions(mode="transit", gap=0.01)).trips]
+        chosen = bench.once("transit's trips", study, bench.solving(10), _transit_trips)
         others = [trip.id for trip in Timetable(study).trips if trip.id not in chosen]
         # With the trips fixed, planning has nothing to choose and one training day will do.
         case += ("demand.train_days=1", f"service.require_trips={json.dumps(chosen)}")
@@ -156,21 +167,22 @@ def skipping(bench: Bench) -> None:
     print_table(("skips", "deviation, m", *_headings(names), "plan's gap"), rows)
 
 
+def _values(study: Study, options: SolveOptions) -> list[str]:
+    found, cells = value(study, options), []
+    for days in filter(None, (found.train, found.test)):
+        size = abs(days.stochastic.cost.estimate)
+        for part in (days.vss, days.evpi):
+            low, high = ("?" if end is None else f"{end / size:.1%}" for end in (part.low, part.high))
+            cells.append(f"{part.estimate / size:.1%} ({low} to {high})")
+    return cells
+
+
 def stochastic(bench: Bench) -> None:
     """The value of the stochastic solution and of perfect information, as shares of the objective"""
     rows = []
     for lines, hours in ((10, 1), (10, 2), (10, 3), (50, 1)):
         changes = f"lines.limit={lines}", f"service.fleet={lines}", f"demand.end={6 + hours:02d}:00"
-        study, options = load_study(AIRPORT, changes), bench.solving(30, gap=0.005)
-        key = digest("value", study.content_key, options.time_limit_s)
-        if (cells := bench.store.get(key)) is None:
-            found, cells = value(study, options), []
-            for days in filter(None, (found.train, found.test)):
-                size = abs(days.stochastic.cost.estimate)
-                for part in (days.vss, days.evpi):
-                    low, high = ("?" if end is None else f"{end / size:.1%}" for end in (part.low, part.high))
-                    cells.append(f"{part.estimate / size:.1%} ({low} to {high})")
-            bench.store.put(key, cells)
+        cells = bench.once("value", load_study(AIRPORT, changes), bench.solving(30, gap=0.005), _values)
         rows.append((str(lines), str(hours), *cells))
     print_table(("lines", "hours", "VSS", "EVPI", "VSS on test days", "EVPI on test days"), rows)
 

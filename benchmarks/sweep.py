@@ -17,6 +17,8 @@ SWEEP = (
     *("--vary=service.fleet=6,8,10,12", "--vary=service.slack=1.1,1.2,1.3"),
 )
 NO_SLACK = ("--set=service.slack=1.0", "--set=service.stop_allowance_s=20")
+# The demo's own disruptions are mild: under them alone, its short trips are on time even without slack.
+RUSH_HOUR = "--set=simulation.traffic_by_hour={7 = 1.4, 8 = 1.4}"
 
 
 def speed(folder: Path) -> None:
@@ -35,14 +37,14 @@ def speed(folder: Path) -> None:
 
 def tuning(folder: Path) -> None:
     study, out = write_example(folder / "town"), folder / "tuned"
-    run = run_mind("tune", str(study), *NO_SLACK, "--out", str(out))
+    run = run_mind("tune", str(study), *NO_SLACK, RUSH_HOUR, "--out", str(out))
     result, rows = json.loads((out / "tuning.json").read_text("utf-8")), []
     for name, point in (("no slack", result["original"]), ("tuned", result["tuned"])):
         metrics = point["summary"]["modes"]["microtransit"]
         on_time = "{mean:.1%} ({low:.1%} to {high:.1%})".format(**metrics["checkpoints_on_time"])
         rows.append((name, *map(str, point["values"].values()), on_time, f"{metrics['riders']['mean']:.1f}"))
     keys = [key.removeprefix("service.") for key in result["tuned"]["values"]]
-    print_table(("demo town, test days", *keys, "on time (goal: 90%)", "riders"), rows)
+    print_table(("demo town in a rush hour, test days", *keys, "on time (goal: 90%)", "riders"), rows)
     print(f"{len(result['candidates'])} candidates in {run.seconds:.0f} s.")
 
 

@@ -31,7 +31,7 @@ class Space:
         service = settings.service
         fleets = (0.5, 0.75, 1.25, 1.5) if larger_fleets else (0.75,)
         usual: dict[str, Sequence[float]] = {
-            "slack": (1.0, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0),
+            "slack": (1.0, 1.1, 1.2, 1.3, 1.45, 1.6),
             # Less than the dwell, and the timetable could not be kept without slack.
             "stop_allowance_s": [service.dwell_s + spare_s for spare_s in (0, 15, 30, 60)],
             "max_deviation_m": [service.max_deviation_m * scale for scale in (0.5, 1.5) if deviates],

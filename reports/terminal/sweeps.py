@@ -11,6 +11,7 @@ from reports.terminal.summaries import cell, heading
 from scenarios.findings import counted
 
 _COLUMNS = ("coverage", "wait_s", "checkpoints_on_time", "cost", "cost_per_rider")
+_SIDE_EFFECTS = ("wait_s", "detour")  # what riders pay for slack, whether or not a goal limits it
 _CANDIDATES_SHOWN = 5
 
 
@@ -41,7 +42,8 @@ def failures(sweep: Sweep) -> Iterator[str]:
 def tuning_parts(tuning: Tuning) -> Iterator[RenderableType]:
     summary, keys = tuning.tuned.summary, tuple(tuning.tuned.values)
     assert summary is not None
-    figures = [figure(name, summary.units, summary.currency) for name in tuning.metrics]
+    names = dict.fromkeys((*tuning.metrics, *_SIDE_EFFECTS))
+    figures = [figure(name, summary.units, summary.currency) for name in names]
     best = [candidate for candidate in tuning.candidates if candidate.error is None][:_CANDIDATES_SHOWN]
     tried, days = counted(len(tuning.candidates), "candidate"), len(tuning.held_out_days)
     yield f"{tuning.name}\nGoals: {'; '.join(tuning.goals) or 'none'}. Then {tuning.aim}.\n"

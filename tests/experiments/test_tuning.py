@@ -6,8 +6,8 @@ from experiments import Interval, ReplayOptions, evaluating, tune
 from experiments.rehearsal import Rehearsal
 from experiments.tuning.goals import Targets, parse_goal
 from experiments.tuning.space import Space
-from planner import solve
-from scenarios import InputError
+from planner import SolveOptions, solve
+from scenarios import InputError, write_example
 from scenarios.settings.tuning import TuningSettings
 
 SLOW_TRAFFIC = (
@@ -104,6 +104,27 @@ def test_tuning_finds_the_slack_that_slow_traffic_needs_and_sees_the_test_days_o
     assert set(replayed[-16:]) == {"6", "7"}
     assert result.candidates[0].replications == 4
     assert sum(candidate.replications == 1 for candidate in result.candidates) >= 5
+
+
+def test_the_tuned_demo_town_is_punctual_where_a_timetable_without_slack_is_not(tmp_path):
+    no_slack = "service.slack=1.0", "service.stop_allowance_s=20", "measures.on_time_late_s=60"
+    search = (
+        "tuning.search={slack=[1.0, 1.45], stop_allowance_s=[20, 50], max_deviation_m=[500], "
+        "max_skip=[0], fleet=[4], capacity=[12]}"
+    )
+    overrides = (
+        *no_slack,
+        search,
+        "simulation.traffic_factor=1.2",
+        "demand.end=07:45",
+        "demand.train_days=3",
+    )
+    result = tune(write_example(tmp_path), SolveOptions(gap=0.1), ReplayOptions(), overrides=overrides)
+    original, tuned = (
+        point.summary.modes["microtransit"]["checkpoints_on_time"].mean
+        for point in (result.original, result.tuned)
+    )
+    assert original < 0.9 <= tuned
 
 
 def test_an_impossible_goal_gives_the_nearest_candidate(town):
