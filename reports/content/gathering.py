@@ -41,7 +41,7 @@ def gather(comparison: Comparison) -> Content:
 
 
 def summary_key(summary: Summary) -> str:
-    """It leaves out names and notes, so that a field added to summaries later changes no key."""
+    """Made of the means alone, so that a field added to summaries later changes no key."""
     return digest([(mode, [found.mean for found in own.values()]) for mode, own in summary.modes.items()])
 
 
