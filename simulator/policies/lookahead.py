@@ -29,6 +29,10 @@ class Lookahead:
     stations: int = 4  # the most that are tried at each end of a ride, nearest first
     name: str = "lookahead"
 
+    def __post_init__(self) -> None:
+        if self.samples < 1:
+            raise ValueError("lookahead needs at least one sample")
+
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
         for request in requests:
             offers = desk.offers(request)

@@ -96,6 +96,15 @@ def test_a_wider_window_leaves_room_for_later_bookings(window_s, outcome):
     assert by_id(records)["x"].board_s == at("07:03:30" if outcome == "served" else "07:01:40")
 
 
+def test_a_checkpoint_is_skipped_only_for_a_rider_who_needs_the_time():
+    def stations(*names):
+        study = street([Ride(name, "07:10", name) for name in names], max_skip=1, slack=1.25)
+        return [call.station for call in rehearse(study, FIRST).calls if call.trip and call.checkpoint]
+
+    assert stations("A") == ["A", "B", "C", "H"]
+    assert stations("X") == ["A", "C", "H"]
+
+
 def test_short_notice_allows_checkpoints_only():
     rides = [Ride("x", "07:10", "X", notice_s=1200), Ride("b", "07:10", "B", notice_s=1200)]
     assert outcomes(rehearse(street(rides, "min_notice_s=900"), FIRST)) == {

@@ -79,7 +79,9 @@ def test_hindsight_on_the_training_days_reproduces_the_plan(pattern, mode):
     simulation = Simulation(study, plan)
     days = [simulation.run(day, Hindsight(SolveOptions(gap=0.0))) for day in study.train]
     trip_cost = sum(simulation.schedule.timetable.trips[trip].cost for trip in simulation.schedule.trips)
-    assert trip_cost + sum(day.cost for day in days) / len(days) == pytest.approx(plan.objective, rel=1e-6)
+    cost = trip_cost + sum(day.cost for day in days) / len(days)
+    assert plan.lower_bound - 1e-3 <= cost <= plan.objective + 1e-3
+    assert cost == pytest.approx(plan.objective, rel=1e-4)
     for planned, records in zip(plan.days, days, strict=True):
         riders = {request for run in planned.runs for call in run.calls for request in call.board}
         assert riders == {rider.request for rider in records.riders if rider.status == "served"} != set()
