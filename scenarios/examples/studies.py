@@ -24,7 +24,7 @@ class Example:
     profile: str = "{ 6 = 2, 7 = 5, 8 = 3 }"
     requests_per_day: int = 170
     fleet: int = 4
-    lines: int = 8
+    lines: int = 6
 
 
 _EXAMPLES = {
