@@ -5,6 +5,8 @@ python -m benchmarks.inputs
 
 import os
 import re
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -58,7 +60,9 @@ def write_trips(path: Path, rows: int) -> None:
 
 def reading(folder: Path, generated: str) -> None:
     (folder / "addison.toml").write_text(ADDISON)
-    write_trips(folder / "trips.csv", 1_000_000)
+    # In another process, because a command's peak memory starts from that of its parent.
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        pool.submit(write_trips, folder / "trips.csv", 1_000_000).result()
     addison = "check", str(folder / "addison.toml")
     million = (
         "check",

@@ -61,9 +61,12 @@ def read_records(
 ) -> Records:
     demand = settings.demand
     table, used = _table(path, settings, findings)
-    sieve, calendar = _Sieve(table, findings), Calendar(settings.timezone, demand.date_order, one_day)
+    sieve = _Sieve(table, findings)
+    calendar = Calendar(
+        settings.timezone, demand.date_order, order_matters=not one_day or "booked_at" in table
+    )
     sieve.drop(table.overfull, "more cells than the header")
-    asked, arrive_by = _asked(sieve, used.get("arrive_by", "arrive_by"), calendar)
+    asked, arrive_by = _asked(sieve, used.get("arrive_by", "arrive_by"), calendar, one_day)
     day, time_s = _on_service_day(asked, demand)
     origin, destination = (_points(sieve, end, settings, network) for end in ("origin", "destination"))
     party, wheelchairs = _party(sieve)
@@ -102,14 +105,14 @@ def _table(path: Path, settings: Settings, findings: Findings) -> tuple[Table, d
     return table, used
 
 
-def _asked(sieve: _Sieve, arrival_key: str, calendar: Calendar) -> tuple[Moments, Bools]:
+def _asked(sieve: _Sieve, arrival_key: str, calendar: Calendar, one_day: bool) -> tuple[Moments, Bools]:
     """Each row's time, and whether it is an arrival. A row that gives both is taken at its arrival."""
     table = sieve.table
     arrival, departure = (calendar.read(table, key, "date") for key in (arrival_key, "depart_at"))
     arrive_by = ~table.blank(arrival_key)
     day, seconds = np.where(arrive_by, (arrival.day, arrival.seconds), (departure.day, departure.seconds))
     sieve.drop(np.isnan(seconds), "blank or unreadable time")
-    if not calendar.one_day:
+    if not one_day:
         if sieve.kept.any() and np.isnan(day).all():
             remedy = (
                 "Add a date column or name it in demand.columns.date, or give a file a day in demand.train"

@@ -37,7 +37,7 @@ class Calendar:
 
     timezone: str | None = None
     date_order: str | None = None
-    one_day: bool = False  # whether the table is a single day's, so that its date hardly matters
+    order_matters: bool = True  # in a single day's table it may not: either reading gives the same times
 
     def read(self, table: Table, key: str, date_key: str | None = None) -> Moments:
         if key not in table:
@@ -66,7 +66,7 @@ class Calendar:
         readings.sort(key=_implausibility)
         best, other = readings[0], readings[-1]
         differ = ~np.isnan(best) & (best != other)
-        if not self.one_day and np.isnan(best).sum() == np.isnan(other).sum() and differ.any():
+        if self.order_matters and np.isnan(best).sum() == np.isnan(other).sum() and differ.any():
             remedy = 'Set demand.date_order to "day-first" or "month-first"'
             raise table.fault(int(differ.argmax()), key, "could have its day or its month first", remedy)
         return best, ~np.isnan(best) | np.array([not date.strip() for date in distinct], dtype=bool)[which]

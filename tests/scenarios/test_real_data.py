@@ -19,7 +19,7 @@ def study_file(folder, text):
     return folder / "study.toml"
 
 
-def compared(path):
+def compared(path, *options):
     """Each mode's mean measures, from `mind compare`."""
     out = path.parent / "out"
     words = [
@@ -32,7 +32,7 @@ def compared(path):
         "--no-hindsight-share",
         "--set=rideshare.seats=[4]",
     ]
-    result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+    result = CliRunner().invoke(app, [*map(str, words), *options], catch_exceptions=False)
     assert result.exit_code == 0, result.stderr
     assert "OpenStreetMap" in (out / "report.html").read_text(encoding="utf-8")
     modes = json.loads((out / "summary.json").read_text())["modes"]
@@ -74,7 +74,7 @@ def test_lower_manhattan_with_taxi_trips(shared_data, tmp_path):
         tmp_path,
         f"""network.roads = "{real}/lowermanhattan.graphml"
         lines.count = 2
-        demand = {{ file = "{real}/nyc_yellow_2015-06.parquet", start = "15:15", end = "17:00" }}
+        demand = {{ file = "{real}/nyc_yellow_2015-06.parquet", start = "15:00", end = "17:00" }}
         service = {{ pattern = "point-to-point", fleet = 2, headway_s = 1800, max_deviation_m = 200, max_walk_m = 200 }}""",
     )
     study = load_study(path)
@@ -84,7 +84,8 @@ def test_lower_manhattan_with_taxi_trips(shared_data, tmp_path):
         left_out["requests: no passengers"],
     ) == (141, 2)
     assert [day.name for day in (*study.train, *study.test)] == ["2015-06-04", "2015-06-06"]
-    assert_every_mode_serves_some_of(len(study.test[0]), compared(path))
+    # Each day of this sample covers a different hour, so only the training day meets the trips planned.
+    assert_every_mode_serves_some_of(len(study.train[0]), compared(path, "--days=train"))
 
 
 def test_porto_alegre_by_the_guide(shared_data, tmp_path):

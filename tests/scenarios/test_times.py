@@ -94,3 +94,13 @@ def test_a_workbook_with_date_cells_and_time_cells(village):
             sheet.write_row(row, 2, [-93, 45])
     study = village.write("trips.csv", content.getvalue()).load("demand.start=22:00", "demand.end=25:00")
     assert times(study) == {"2025-03-04": [84600, 89100, 88200]}
+
+
+def test_in_a_day_file_the_order_matters_only_for_booking_notice(village):
+    village.drop('file = "trips').trips("03/04/2025 07:00")
+    assert times(village.load("demand.train=trips.csv")) == {"trips": [25200]}
+    village.trips("03/04/2025 07:00,02/04/2025 07:00", header="time,booked_at,lon,lat")
+    with pytest.raises(InputError, match=r"demand\.date_order"):
+        village.load("demand.train=trips.csv")
+    study = village.load("demand.train=trips.csv", "demand.date_order=day-first")
+    assert study.train[0].notice_s.tolist() == [86400]
