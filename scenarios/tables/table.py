@@ -128,7 +128,7 @@ class Table:
 
 
 def match_ids(cells: pl.Series, ids: Sequence[str]) -> Ints:
-    """Each cell's position in `ids`, or -1. Zeros that a spreadsheet dropped, and accents' form, may differ."""
+    """Each cell's position in `ids`, or -1. Leading zeros and the Unicode form may differ."""
     known = pl.Series(ids, dtype=pl.String)
     positions = pl.Series(np.arange(len(known)))
     exact = cells.replace_strict(known, positions, default=None, return_dtype=pl.Int64)

@@ -213,7 +213,8 @@ def test_synthetic_days_follow_their_zones_and_profile(village, kind):
             {"type": "FeatureCollection", "features": [square(-93, 3), square(-92.99, 1), square(-92, 9)]}
         ),
     )
-    recipe = f'demand.synthetic={{ zones = "zones.{kind}", requests_per_day = 1000, day_spread = 0, profile = {{ 7 = 4, 8 = 1, 12 = 5 }} }}'
+    recipe = f'demand.synthetic={{ zones = "zones.{kind}", requests_per_day = 1000, day_spread = 0, '
+    recipe += "profile = { 7 = 4, 8 = 1, 12 = 5 } }"
     study = village.drop('file = "trips').load(recipe)
     pooled = Day.join(study.train, "all")
     assert len(pooled) == pytest.approx(2500, abs=150)

@@ -11,6 +11,9 @@ from typer.testing import CliRunner
 from cli import app
 from planner import SolveOptions, solve
 from scenarios import describe, load_study, write_study
+from scenarios.findings import Findings
+from scenarios.lines.routes import read_routes
+from scenarios.tables.feed import Feed
 from tests.scenarios.village import stop_ids
 
 
@@ -75,7 +78,12 @@ def test_lower_manhattan_with_taxi_trips(shared_data, tmp_path):
         f"""network.roads = "{real}/lowermanhattan.graphml"
         lines.count = 2
         demand = {{ file = "{real}/nyc_yellow_2015-06.parquet", start = "15:00", end = "17:00" }}
-        service = {{ pattern = "point-to-point", fleet = 2, headway_s = 1800, max_deviation_m = 200, max_walk_m = 200 }}""",
+        [service]
+        pattern = "point-to-point"
+        fleet = 2
+        headway_s = 1800
+        max_deviation_m = 200
+        max_walk_m = 200""",
     )
     study = load_study(path)
     left_out = {count.reason: count.rows for count in describe(study).left_out}
@@ -97,6 +105,13 @@ def test_porto_alegre_by_the_guide(shared_data, tmp_path):
         tmp_path, text.replace("town.osm.pbf", (shared_data / "real" / "poa_osm.pbf").as_posix())
     )
     assert_every_mode_serves_some_of(len(load_study(path).test[0]), compared(path))
+
+
+def test_a_real_flex_feed_gives_its_fixed_stops(shared_data):
+    feed = Feed.open(shared_data / "real" / "hermann-express-deviated.zip", Findings(shared_data))
+    (route,) = read_routes(feed, ["Hermann Express"])
+    first = [(call.stop, call.checkpoint) for call in route.sequences[0][:3]]
+    assert first == [("4149546", True), ("4149547", False), ("4149548", True)]
 
 
 def test_an_austin_export_needs_no_mapping(shared_data, village):

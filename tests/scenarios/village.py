@@ -14,8 +14,8 @@ FILES = {
     "lines.csv": "line,seq,station,checkpoint,express\nL,1,007,1,0\nL,2,B,0,0\nL,3,C,1,0\nL,4,HUB,1,1\n",
     "trips.csv": "id,depart_at,origin_lon,origin_lat\n1,2025-03-13 07:05:00,-93.0,45.0\n"
     "2,2025-03-13 08:20:30,-92.995,45.0005\n3,2025-03-14 09:00:00,-92.99,45.0\n",
-    "study.toml": '[network]\nnodes = "nodes.csv"\nedges = "edges.csv"\nstations = "stations.csv"\nhub = "HUB"\n'
-    '[lines]\nfile = "lines.csv"\n[demand]\nfile = "trips.csv"\n',
+    "study.toml": '[network]\nnodes = "nodes.csv"\nedges = "edges.csv"\nstations = "stations.csv"\n'
+    'hub = "HUB"\n[lines]\nfile = "lines.csv"\n[demand]\nfile = "trips.csv"\n',
 }
 
 
