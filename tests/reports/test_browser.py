@@ -24,7 +24,7 @@ CELLS = """cells => cells.map(cell => [
 
 
 def town(pattern):
-    study = small_study(4, pattern, lines=3, requests=14, test_days=3, overrides=TROUBLE)
+    study = small_study(4, pattern, lines=3, requests=14, test_days=3, overrides=TROUBLE, max_walk_m=100)
     roads = replace(study.network.router, from_openstreetmap=True)
     return with_awkward_names(replace(study, network=replace(study.network, router=roads)))
 
