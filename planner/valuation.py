@@ -40,7 +40,8 @@ class Valuation:
 
     `vss`, the value of the stochastic solution, is the deterministic cost less the stochastic. `evpi`, the
     expected value of perfect information, is the stochastic cost less the clairvoyant. Their shares are of
-    the stochastic cost's size, and `bridged` is `vss / (vss + evpi)`. All three come from the estimates.
+    the stochastic cost's size, and `bridged` is `vss / (vss + evpi)` unless `vss` is negative. All three
+    come from the estimates.
     """
 
     days: int
@@ -70,7 +71,7 @@ class Valuation:
             evpi,
             vss_share=vss.estimate / size if size else None,
             evpi_share=evpi.estimate / size if size else None,
-            bridged=vss.estimate / both if both > 1e-9 * size else None,
+            bridged=vss.estimate / both if vss.estimate >= 0 and both > 1e-9 * size else None,
         )
 
 

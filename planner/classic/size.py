@@ -49,7 +49,7 @@ class Size:
         self._variables += variables
         self._offers_built += offers
         expected = self._variables * self.offers // max(self._offers_built, 1)
-        if self._variables > MOST_VARIABLES // 10 and expected > 5 * MOST_VARIABLES:
+        if self._variables > MOST_VARIABLES // 20 and expected > 2 * MOST_VARIABLES:
             self._refuse(f"would need about {expected:,} variables")
 
     def _refuse(self, need: str) -> NoReturn:

@@ -18,7 +18,8 @@ def merit(timetable, trips, vehicles):
                 return None
             drive_s = study.drive_s[before.course.stops[-1], after.course.stops[0]]
             rushed += before.arrival_s + study.settings.service.layover_s + drive_s > after.departure_s
-            empty_s += drive_s
+            by_one_base = study.settings.service.fleet_rule == "round-trip" and len(study.network.hubs) < 2
+            empty_s += 0 if by_one_base else drive_s
     return rushed, len(set(vehicles)), empty_s
 
 
