@@ -42,7 +42,7 @@ class Place:
         return first <= min(nearest, min(neighbours, key=away_m.__getitem__)) < last
 
     def _straight_m(self, route: Route, station: int) -> float:
-        return math.dist(self.xy, route.study.network.station_xy[station])
+        return math.dist(self.xy, route.study.network.station_xy[station].tolist())
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,7 @@ class Party:
         self.direct_s = max(1, ceiling(int(day.direct_s[row]), self.service.time_step_s))
         self.origin = Place.of(day.origin, row, study.shape.starts_at_hub)
         self.destination = Place.of(day.destination, row, study.shape.ends_at_hub)
+        self._own_stops: dict[Route, int] = {}
 
     def may_board_at(self, station: int) -> bool:
         """A station within reach of both ends serves the nearer one, and the origin on a tie."""
@@ -98,7 +99,9 @@ class Party:
             return min(self._hub_time_s, trip.time_s)
         set_out_s = self.time_s
         if self.arrive_by:
-            stop = self.origin.own_stop(trip.route)
+            if trip.route not in self._own_stops:
+                self._own_stops[trip.route] = self.origin.own_stop(trip.route)
+            stop = self._own_stops[trip.route]
             to_stop_m = self.origin.reach_m.get(trip.route.line.stops[stop], math.inf)
             walk_s = self._walk_s(min(to_stop_m, self.service.max_walk_m))
             set_out_s = trip.time_s + trip.route.stop_s[stop] - walk_s

@@ -26,6 +26,7 @@ class Route:
     line: Line
     transit: bool
     _roads: dict[int, shapely.Geometry] = field(default_factory=dict)
+    _away_m: dict[tuple[int, int], float] = field(default_factory=dict)
 
     def drive_s(self, origin: int, destination: int) -> int:
         step_s = self.study.settings.service.time_step_s
@@ -82,9 +83,14 @@ class Route:
             return station in (self.station(first), self.station(last))
         if station in self.line.stops[self.checkpoints[first] : self.checkpoints[last] + 1]:
             return True
-        point = shapely.Point(self.study.network.station_xy[station])
         limit_m = self.study.settings.service.max_deviation_m + _CORRIDOR_TOLERANCE_M
-        return any(self._road(leg).distance(point) <= limit_m for leg in range(first, last))
+        return any(self._distance_m(station, leg) <= limit_m for leg in range(first, last))
+
+    def _distance_m(self, station: int, leg: int) -> float:
+        if (station, leg) not in self._away_m:
+            point = shapely.Point(self.study.network.station_xy[station])
+            self._away_m[station, leg] = self._road(leg).distance(point)
+        return self._away_m[station, leg]
 
     def _road(self, leg: int) -> shapely.Geometry:
         if leg not in self._roads:
