@@ -99,4 +99,5 @@ class Course:
     @cached_property
     def can_call(self) -> Bools:
         """Which stations a trip can call at and still keep its timetable."""
-        return self.call_window_s[0] <= self.call_window_s[1]
+        in_time: Bools = self.call_window_s[0] <= self.call_window_s[1]
+        return in_time

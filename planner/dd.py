@@ -3,8 +3,6 @@
 `dd` stops where no cut of the relaxed subproblems is violated. `dd-ils` goes on with integer L-shaped cuts.
 """
 
-import numpy as np
-
 from planner.problem import Problem
 from planner.rounds import Rounds
 from planner.search import Search
@@ -13,6 +11,8 @@ from planner.timetable import Timetable
 from scenarios.arrays import Bools
 
 _FIRST_NODES = 500
+_EASY_PART = 40  # trips
+_SWAPPABLE = 60  # trips in a design; in a larger one, a swap gains too little for its cost
 _POLISHED_DESIGNS, _POLISH_NODES = 5, 60
 
 
@@ -29,20 +29,26 @@ def run(timetable: Timetable, search: Search) -> None:
 
 def _iterate(rounds: Rounds, *, integer_cuts: bool) -> None:
     search, master, nodes, settled = rounds.search, rounds.master, _FIRST_NODES, set[bytes]()
+    rounds.fix_trips()
+    hard = max((len(part.trips) for part in master.cuts.parts), default=0) > _EASY_PART
     while not search.gap_met:
         search.check()
-        search.enter("Benders rounds")
         rounds.fix_trips()
+        if hard:
+            # A better plan lowers the master's cutoff, and so helps on both sides of the gap.
+            _improve(rounds)
+            if search.gap_met:
+                return
+        search.enter("Benders rounds")
         proposal = master.solve(nodes)
         rounds.problem.prove(proposal.bound)
         chosen = proposal.chosen
         if search.gap_met or (proposal.finished and chosen is None):
             return
         is_new = chosen is not None and rounds.visit(chosen)
-        if not proposal.finished:
-            # The master is hard. A better plan lowers its cutoff, and so helps on both sides of the gap.
-            _improve(rounds)
-            nodes *= 2
+        hard = not proposal.finished
+        if hard:
+            nodes = nodes * 3 // 2
         elif chosen is not None and not is_new:
             if not integer_cuts or chosen.tobytes() in settled:
                 return
@@ -51,10 +57,15 @@ def _iterate(rounds: Rounds, *, integer_cuts: bool) -> None:
 
 
 def _improve(rounds: Rounds) -> None:
-    rounds.search.enter("swapping trips")
-    rounds.swap_trips(rounds.best_design())
-    if not rounds.search.gap_met and (design := next(rounds.start.designs, None)):
-        rounds.swap_trips(design[0])
+    """Improve the best design, and then others from the warm start."""
+    search, best = rounds.search, rounds.best_design()
+    # A large design's master is slow and proves little, so the time goes to rounding first.
+    improve, others = (rounds.swap_trips, 1) if best.sum() <= _SWAPPABLE else (rounds.exchange_trips, 8)
+    search.enter("swapping trips")
+    improve(best)
+    for _ in range(others):
+        if not search.gap_met and (design := next(rounds.start.designs, None)):
+            improve(design[0])
 
 
 def _add_integer_cuts(rounds: Rounds, chosen: Bools) -> None:

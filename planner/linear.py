@@ -5,7 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from planner.mip import SolverError
-from scenarios.arrays import Floats, Ints
+from scenarios.arrays import Bools, Floats, Ints
 
 
 class LinearProgram:
@@ -42,7 +42,7 @@ class LinearProgram:
     def set_costs(self, costs: Floats) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
-    def set_bounds(self, columns: Ints, low: Floats, high: Floats) -> None:
+    def set_bounds(self, columns: Ints, low: Floats | Bools, high: Floats | Bools) -> None:
         self._highs.changeColsBounds(
             len(columns), columns.astype(np.int32), low.astype(float), high.astype(float)
         )
@@ -52,7 +52,7 @@ class LinearProgram:
             self._highs.changeRowBounds(row, -np.inf, limit)
 
     def solve(self, *, primal: bool = False) -> bool:
-        """Return whether it is feasible. The `primal` simplex suits new columns or costs, the dual the rest."""
+        """Return whether it is feasible. The `primal` simplex suits new columns, the dual the rest."""
         statuses = highspy.HighsModelStatus
         self._highs.setOptionValue("simplex_strategy", 4 if primal else 1)
         self._highs.run()

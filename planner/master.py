@@ -1,4 +1,4 @@
-"""The Benders master: a binary for each trip, a cost for each part of each day, and the cuts that tie them."""
+"""The Benders master: a binary for each trip, a cost for each part of each day, and the cuts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -65,8 +65,8 @@ class Master:
         self.cuts.restrict(self.allowed & ~(settled & ~selected.chosen))
 
     def lift(self, cut: Cut, chosen: Bools, cost: float) -> None:
-        """Add an integer L-shaped cut: the day costs `cost` with this design, and what `cut` says otherwise."""
-        rise = cost - cut.constant - cut.slopes @ chosen
+        """Add an integer L-shaped cut: the day costs `cost` with this design, and else what `cut` says."""
+        rise = cost - cut.constant - float(cut.slopes @ chosen)
         if rise > 0:
             self._lifts.append((cut, chosen, rise))
 
@@ -105,7 +105,8 @@ class Master:
         search, matrix, model = self.problem.search, self.matrix(), Model()
         for column, cost in enumerate(matrix.costs):
             is_trip = column < len(matrix.free)
-            model.variable(cost, *((0, 1) if is_trip else (-np.inf, np.inf)), integer=is_trip)
+            low, high = (0, 1) if is_trip else (-np.inf, np.inf)
+            model.variable(cost, low, high, integer=is_trip)
         rows = matrix.rows
         for first, last, limit in zip(rows.indptr, rows.indptr[1:], matrix.limits, strict=False):
             model.row(rows.indices[first:last], rows.data[first:last], high=limit)

@@ -69,7 +69,10 @@ class OfferTable:
         alight_offer, alight = spread(self.alight_start, rows)
         onward_offer, onward = spread(self.onward_start, rows)
         return OfferTable(
-            *(column[rows] for column in (self.request, self.trip, self.party, self.wheelchairs)),
+            request=self.request[rows],
+            trip=self.trip[rows],
+            party=self.party[rows],
+            wheelchairs=self.wheelchairs[rows],
             board_start=starts_of(board_offer, len(rows)),
             board=self.board[board],
             alight_start=starts_of(alight_offer, len(rows)),

@@ -8,20 +8,21 @@ import numpy as np
 from planner.branch_and_price import branch_and_price
 from planner.day_problem import DayProblem
 from planner.options import SolveOptions
-from planner.problem import FIRST_BEAM, efforts
+from planner.problem import efforts
 from planner.recourse import Recourse
 from planner.rides import Run
 from planner.rounding import dive, greedy
 from planner.search import Search, StoppedError
 from planner.timetable import Timetable
+from scenarios.arrays import Floats
 from scenarios.study import Day
 
-_NODES = 200
+_BEAM, _NODES = 500, 100
 
 
 @dataclass(frozen=True)
 class Operation:
-    """A run for each trip, the cost of serving their riders, and a bound on it unless pricing was heuristic."""
+    """A run for each trip, the cost of serving their riders, and a true bound on it where one is known."""
 
     runs: tuple[Run, ...]
     cost: float
@@ -31,15 +32,16 @@ class Operation:
 def operate(
     timetable: Timetable, trips: Sequence[int], day: Day, options: SolveOptions | None = None
 ) -> Operation:
-    """Serve `day` with these trips, to within `options.gap` where a short search can. Minimum loads do not apply."""
+    """Serve `day` with these trips, to within the gap if a short search can. Minimum loads do not apply."""
     if not len(trips):
         return Operation((), 0.0, 0.0)
     search = Search(options or SolveOptions())
     (quick, thorough), gap = efforts(search), search.options.gap
     problem = DayProblem(
-        timetable, replace(day, weight=1.0), np.unique(trips), FIRST_BEAM, lambda: None, minimum_load=False
+        timetable, replace(day, weight=1.0), np.unique(trips), _BEAM, lambda: None, minimum_load=False
     )
-    chosen, prices = np.ones(len(problem.trips), dtype=bool), np.zeros(len(problem.resources.limit))
+    chosen = np.ones(len(problem.trips), dtype=bool)
+    prices: Floats = np.zeros(len(problem.resources.limit))
     best, bound, recourse = greedy(problem, chosen, prices, quick), -np.inf, Recourse(problem)
     problem.check = search.check
     try:
@@ -48,7 +50,8 @@ def operate(
         prices = recourse.relax(prices, quick, gap / 20).prices
         bound = recourse.bound(prices, thorough)
         best = min(best, dive(recourse, chosen, prices, quick, gap / 20), key=lambda found: found.cost)
-        if best.cost - bound > gap * abs(best.cost):
+        # Where labelling left routes out, the gap is theirs and branching cannot close it.
+        if problem.complete and best.cost - bound > gap * abs(best.cost):
             best, searched = branch_and_price(recourse, chosen, best, prices, thorough, gap, _NODES)
             bound = max(bound, searched)
     except StoppedError:

@@ -25,7 +25,7 @@ _MOST_ROUTE_BYTES = 1.5e9
 # Below this, handing a day to a thread takes longer than pricing it.
 _THREADED_PASS_S = 0.004
 EXHAUSTIVE = Effort(nodes=10**7, tolerance=0.0, certify=True)
-_QUICK = Effort(nodes=40, tolerance=1e-3, certify=False)
+_QUICK = Effort(nodes=15, tolerance=1e-3, certify=False)
 _THOROUGH = Effort(nodes=3000, tolerance=0.0, certify=True)
 
 
@@ -88,6 +88,9 @@ class Problem:
         with ThreadPoolExecutor(threads + 1) as pool:
             return list(pool.map(work, *arguments))
 
+    def no_prices(self) -> list[Floats]:
+        return [np.zeros(len(day.resources.limit)) for day in self.days]
+
     def price(self, prices: Sequence[Floats], which: Ints) -> list[Priced]:
         """A quick pass over the trips `which` on every day."""
         before_s = sum(day.kernel_s for day in self.days)
@@ -115,16 +118,15 @@ class Problem:
         if self.thorough.certify:
             self.search.prove(lower_bound)
 
+    def cost(self, chosen: Bools, days: Sequence[Assignment]) -> float:
+        return float(self.costs[chosen].sum() + self.weights @ [day.cost for day in days])
+
     def propose(self, chosen: Bools, days: Sequence[Assignment]) -> None:
         """Offer the search a design, unless a trip falls short of its minimum load."""
-        trip_cost = self.costs[chosen].sum()
-        if (
-            any(day.shortfall for day in days)
-            or trip_cost + self.weights @ [day.cost for day in days] >= self.search.objective
-        ):
+        if any(day.shortfall for day in days) or self.cost(chosen, days) >= self.search.objective:
             return
         runs = tuple(assignment.runs(day, chosen) for assignment, day in zip(days, self.days, strict=True))
-        cost = float(trip_cost + self.weights @ [sum(run.cost for run in day) for day in runs])
+        cost = float(self.costs[chosen].sum() + self.weights @ [sum(run.cost for run in day) for day in runs])
         self.search.propose(Design(tuple(self.trips[chosen].tolist()), runs, cost))
 
 

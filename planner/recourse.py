@@ -33,7 +33,7 @@ def forbidding_cost(day: DayProblem) -> float:
 
 
 class Recourse:
-    """Rows are the day's resources, then one for each trip. Columns are standby uses, shortfalls, then runs."""
+    """Rows are the day's resources, then its trips. Columns are standby uses, shortfalls, then runs."""
 
     def __init__(self, day: DayProblem) -> None:
         self.day, resources = day, day.resources
@@ -65,7 +65,7 @@ class Recourse:
         return self.program.values[: len(self.standby)]
 
     def choose(self, shares: Floats, settled: Sequence[Column] = ()) -> None:
-        """Let each trip run this share of once. The `settled` runs keep their riders and leave the program."""
+        """Let each trip run this share of once. `settled` runs keep their riders and leave the program."""
         resources = self.day.resources
         self._forget()
         self.program.set_bounds(

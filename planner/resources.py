@@ -52,7 +52,8 @@ class Resources:
     def taken(self, uses: Ints) -> Floats:
         """How much these uses take from each row."""
         _, entries = spread(self.takes.indptr, uses)
-        return np.bincount(self.takes.indices[entries], self.takes.data[entries], len(self.limit))
+        taken = np.bincount(self.takes.indices[entries], self.takes.data[entries], len(self.limit))
+        return taken.astype(float, copy=False)
 
     def overflowing(self, uses: Ints, room: Floats, *, together: bool = False) -> Bools:
         """Which uses take from a row that lacks room for them, each alone or all `together`."""
@@ -164,7 +165,13 @@ def day_resources(
 
 
 def _add_last_leg_rows(
-    rows: _Rows, day: Day, request: Ints, last_trip: Ints, changing: Ints, seats: Ints, wheelchair_places: int
+    rows: _Rows,
+    day: Day,
+    request: Ints,
+    last_trip: Ints,
+    changing: Bools,
+    seats: Ints,
+    wheelchair_places: int,
 ) -> None:
     """Seats on trips that riders change to."""
     shared = np.unique(last_trip[changing])

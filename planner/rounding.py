@@ -16,7 +16,7 @@ _NEARLY_WHOLE = 0.95
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """A run for some of the chosen trips, and standby uses. `cost` includes the penalty for any `shortfall`."""
+    """Runs for the chosen trips, and standby uses. `cost` includes the penalty for any `shortfall`."""
 
     columns: tuple[Column, ...]
     standby: Ints
@@ -27,7 +27,7 @@ class Assignment:
     def of(day: DayProblem, chosen: Bools, columns: list[Column], standby: Ints) -> "Assignment":
         resources = day.resources
         over = np.maximum(-resources.room(chosen, [standby, *(column.uses for column in columns)]), 0)
-        penalty = over[over > 0] @ resources.highest_price[over > 0]
+        penalty = float(over[over > 0] @ resources.highest_price[over > 0])
         return Assignment(
             tuple(columns), standby, sum(column.cost for column in columns) + penalty, bool(over.any())
         )
@@ -50,7 +50,7 @@ def greedy(day: DayProblem, chosen: Bools, prices: Floats, effort: Effort) -> As
 
 
 def dive(recourse: Recourse, chosen: Bools, prices: Floats, effort: Effort, tolerance: float) -> Assignment:
-    """Settle the runs that the program likes best, a few at a time, generating new ones for the other trips."""
+    """Settle the runs that the program likes best, a few at a time, generating new ones for the rest."""
     day = recourse.day
     settled: dict[int, Column] = {}
     while True:
@@ -85,7 +85,7 @@ def _settle(recourse: Recourse, chosen: Bools, settled: dict[int, Column]) -> bo
 def _reprice(
     day: DayProblem, chosen: Bools, columns: dict[int, Column], prices: Floats, effort: Effort
 ) -> dict[int, Column]:
-    """Let each trip in turn swap its run for a better one at these prices, from its own and the free riders."""
+    """Let each trip in turn swap its run for one that is better at these prices, with whoever is free."""
     resources, columns, use_prices = day.resources, dict(columns), day.use_prices(prices)
     room, charged = (
         resources.room(chosen, [c.uses for c in columns.values()]),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.exchange import exchange_trips
 from planner.master import Master
 from planner.problem import EXHAUSTIVE, Cut
 from planner.subproblems import Subproblems
@@ -25,6 +26,7 @@ class Rounds:
         self.start = warm_start(subproblems) if self.search.options.warm_start else self._cold_start()
         self.master = Master(self.problem)
         self.master.cuts.add(self.start.cuts, self.start.shares)
+        self._latest = self.start.prices
         self._prices: dict[bytes, list[Floats]] = {}
         self._tight: dict[bytes, list[Cut]] = {}
 
@@ -54,9 +56,9 @@ class Rounds:
 
     def cut_near(self, shares: Floats | Bools) -> list[Floats]:
         inside = shares + _INSIDE * (self.start.shares * self.master.allowed - shares)
-        prices = self.subproblems.relax(inside, self.start.prices).prices
-        self._cut(prices, shares)
-        return prices
+        self._latest = self.subproblems.relax(inside, self._latest).prices
+        self._cut(self._latest, shares)
+        return self._latest
 
     def settle(self, chosen: Bools, gap: float, nodes: float = np.inf) -> Floats:
         """Solve a visited design's days in whole runs, propose it, and return a bound on each day's cost."""
@@ -87,6 +89,16 @@ class Rounds:
             if master.cuts.estimate(neighbour) < master.cuts.estimate(chosen):
                 chosen = neighbour
 
+    def exchange_trips(self, chosen: Bools) -> None:
+        """Improve a design by many swaps at once, for as long as that pays."""
+        problem, cost = self.problem, np.inf
+        while not self.search.gap_met:
+            days = self.subproblems.operate(chosen, self.start.prices)
+            before, cost = cost, problem.cost(chosen, days)
+            if cost >= before or self.search.gap_met:
+                return
+            chosen = exchange_trips(problem, chosen, days, least_gain=0.02 * problem.unit)
+
     def best_design(self) -> Bools:
         return np.isin(self.problem.trips, self.search.best.trips if self.search.best else ())
 
@@ -97,7 +109,7 @@ class Rounds:
 
     def _cold_start(self) -> WarmStart:
         problem = self.problem
-        prices = [np.zeros(len(day.resources.limit)) for day in problem.days]
+        prices = problem.no_prices()
         crowd = problem.holds.sum(axis=1).max(initial=problem.fleet)
         return WarmStart(
             prices, problem.cuts(prices), np.full(len(problem.trips), problem.fleet / crowd / 2), iter(())

@@ -32,13 +32,16 @@ class Seat:
 
 
 def chain_stops(labelled: Routes, block: int, chain: Sequence[int]) -> list[Stop]:
-    """The stops of a block's routes, which count from its first; each route ends with one at its checkpoint."""
+    """The stops of a block's routes, which count from its first. Each route ends at a checkpoint."""
     route_from = int(labelled.blocks["route_from"][block])
     stops = []
     for route in chain:
         if route >= 0:
             first, last, _, _, stop_from, stop_to, _, _ = labelled.routes[route_from + route].item()
-            stops += [Stop(*stop[:3], first, last) for stop in labelled.stops[stop_from:stop_to].tolist()]
+            stops += [
+                Stop(row[0], row[1], row[2], first, last)
+                for row in labelled.stops[stop_from:stop_to].tolist()
+            ]
     return stops
 
 
@@ -66,11 +69,11 @@ def make_run(
     uses: list[list[tuple[int, bool, Option]]] = [[] for _ in stops]
     for index, seat in enumerate(seats):
         if pattern.deviates_to_board and seat.offer.board:
-            stop, option = _cheapest(stops, seat.offer.board, seat.board_stop)
-            uses[stop].append((index, True, option))
+            position, option = _cheapest(stops, seat.offer.board, seat.board_stop)
+            uses[position].append((index, True, option))
         if pattern.deviates_to_alight:
-            stop, option = _cheapest(stops, seat.offer.alight, seat.alight_stop)
-            uses[stop].append((index, False, option))
+            position, option = _cheapest(stops, seat.offer.alight, seat.alight_stop)
+            uses[position].append((index, False, option))
 
     hop_s = trip.course.study.hop_s
     station, time_s = (

@@ -8,12 +8,14 @@ from copy import copy
 
 import numpy as np
 
+from planner.fleet_projection import project
 from planner.problem import Problem
 from scenarios.arrays import Floats
 
 # Price steps are shares of the reward.
 _FIRST_STEP, _LAST_STEP = 0.08, 0.0015
 _FORESIGHT = 7  # steps of recent excess added to the prices; without it they would swing for ever
+_COOLING = 0.2  # of the price step, over a rounding
 _LOOK_EVERY = 10
 
 
@@ -22,12 +24,13 @@ class Seesaw:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.prices = [np.zeros(len(day.resources.limit)) for day in problem.days]
+        self.prices = problem.no_prices()
         self.shares: Floats = problem.required.astype(float)
         self._latest, self._excess = self.prices, self.prices
-        self._holds = problem.holds.toarray()
-        self._fleet_prices = np.zeros(len(self._holds))
+        self._holding = problem.holds.T.tocsr()
+        self._fleet_prices = np.zeros(problem.holds.shape[0])
         self._contenders, self._steps = np.arange(len(self.shares)), 0
+        self._load = 10.0
 
     def settle(self, first: int, last: int, steps: int) -> None:
         """Take steps `first` to `last` of a walk of `steps` towards the relaxation's solution."""
@@ -35,11 +38,17 @@ class Seesaw:
             self._step(_FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** (step / steps), pace=1.5, push=0.0)
 
     def rounded(self, steps: int, price_step: float, pace: float) -> "Seesaw":
-        """A copy whose shares have been pushed to 0 or 1, ever harder over `steps`."""
+        """A copy whose shares have been pushed to 0 or 1, ever harder over `steps`.
+
+        `price_step` is for each rider on an average trip: rounding fuller trips moves prices further.
+        """
         walk = copy(self)
         walk._fleet_prices = self._fleet_prices.copy()
         for step in range(steps):
-            walk._step(price_step, pace, push=0.12 * pace**0.7 * step / steps)
+            done = step / steps
+            walk._step(
+                min(price_step * self._load, _FIRST_STEP) * _COOLING**done, pace, push=0.14 * pace**0.5 * done
+            )
         return walk
 
     def _step(self, price_step: float, pace: float, push: float) -> None:
@@ -56,14 +65,15 @@ class Seesaw:
             self.shares[day.resources.use_trip[runs.uses]].sum()
             for day, runs in zip(problem.days, priced, strict=True)
         ]
-        # A fuller trip moves more prices, so its share has to move more slowly.
-        pace /= problem.unit * (
-            max(problem.weights @ carried / self.shares.sum(), 1) if self.shares.any() else 10
-        )
+        if self.shares.any():
+            self._load = max(float(problem.weights @ carried / self.shares.sum()), 1.0)
+        pace /= problem.unit * self._load  # a fuller trip moves more prices, so its share must move slowly
         wish = self._within_fleet(self.shares + pace * (takings - problem.costs) + push * (self.shares - 0.5))
-        self.shares = np.maximum(np.clip(wish, 0, 1), problem.required)
+        self.shares = np.maximum(np.clip(wish, 0, 1), self.problem.required)
         if look:
-            self._contenders = np.flatnonzero((wish > -0.1 * pace * takings - push / 2) | problem.required)
+            self._contenders = np.flatnonzero(
+                (wish > -0.1 * pace * takings - push / 2) | self.problem.required
+            )
         excess = [
             np.minimum(day.resources.excess(self.shares, runs.uses) / day.resources.scale, 2)
             for day, runs in zip(problem.days, priced, strict=True)
@@ -77,14 +87,7 @@ class Seesaw:
         self._steps += 1
 
     def _within_fleet(self, wish: Floats) -> Floats:
-        """Lower the wishes wherever the fleet is overbooked: a projection, continued from step to step."""
-        wish = np.where(self.problem.required, np.inf, wish) - self._fleet_prices @ self._holds
-        for _ in range(3):
-            for row, holds in enumerate(self._holds):
-                over = holds @ wish.clip(0, 1) - self.problem.fleet
-                if over > 0 or self._fleet_prices[row] > 0:
-                    moving = max(holds @ (np.abs(wish - 0.5) < 0.55), 3)
-                    change = max(over / moving, -self._fleet_prices[row])
-                    self._fleet_prices[row] += change
-                    wish -= change * holds
+        holds = self.problem.holds
+        wish = np.where(self.problem.required, np.inf, wish) - self._holding @ self._fleet_prices
+        project(wish, holds.indptr, holds.indices, float(self.problem.fleet), self._fleet_prices)
         return wish

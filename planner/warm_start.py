@@ -15,7 +15,7 @@ from scenarios.arrays import Bools, Floats
 
 _VOLUME_STEPS, _VOLUME_ROUNDS = 45, 8
 # Price steps and paces for rounding. No pair is best everywhere, so they are tried in turn.
-_ROUNDINGS = ((0.007, 1.5), (0.02, 0.3), (0.004, 0.8), (0.012, 0.6))
+_ROUNDINGS = ((0.005, 0.8), (0.01, 0.5), (0.003, 1.5), (0.007, 0.4))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +50,11 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
     for _ in range(_VOLUME_ROUNDS):
         before = volume.value
         volume.climb(_VOLUME_STEPS)
-        if volume.value - before < max(search.options.gap / 40, 5e-5) * abs(volume.value):
+        if volume.value - before < max(search.options.gap / 50, 1e-5) * abs(volume.value):
             break
     cuts = problem.cuts(volume.prices)
     problem.prove(Selection(problem).under(cuts).bound)
-    start = WarmStart(volume.prices, cuts, volume.shares, _designs(seesaw, steps * 2 // 3))
+    start = WarmStart(volume.prices, cuts, volume.shares, _designs(seesaw, steps))
     if not search.gap_met:
         search.enter("diving")
         subproblems.operate(*next(start.designs))

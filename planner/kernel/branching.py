@@ -4,12 +4,10 @@ import numpy as np
 
 from planner.kernel.compiler import inner
 from planner.kernel.flow import Ways
-from planner.kernel.tables import UNCAPPED, Row, Table, event_cost
+from planner.kernel.tables import UNCAPPED, Row, Table, event_cost, record
 
 # What a chain may be asked for: one route, or else a stop at a slot within these limits.
-DEMAND = np.dtype(
-    [(name, "i8") for name in "route slot arrive_by_s leave_from_s place_from place_by".split()]
-)
+DEMAND = record("", longs="route slot arrive_by_s leave_from_s place_from place_by")
 _NO_LIMIT = 2**40
 # Rough costs, in riders, of a chain lacking what the flow used. They only steer the search.
 _OTHER_STATION, _OTHER_PLACE, _OTHER_TIME = 0.3, 0.2, 0.01

@@ -25,9 +25,8 @@ def price_chains(labelled: Routes, which: Table, prices: Table, effort: Effort, 
         if not block.complete:
             ceiling = np.inf
             if effort.certify:
-                floor = best
                 ceiling = _search(
-                    block, routes, offers, start, owner, profit, floor, effort, 0, chain.copy(), taken.copy()
+                    block, routes, offers, start, owner, profit, best, effort, 0, chain.copy(), taken.copy()
                 )[1]
         choice.value[index], choice.bound[index] = -best, -max(best, ceiling)
 

@@ -9,14 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.kernel.compiler import inner
-from planner.kernel.tables import Table
+from planner.kernel.tables import Table, record
 
-WAY = np.dtype(
-    [("cost", "f8"), ("place", "i4"), ("event", "i4"), ("stop", "i4"), ("riders", "i4")], align=True
-)
-_ARC = np.dtype(
-    [("cost", "i8")] + [(name, "i4") for name in "tail head room flow turn end way".split()], align=True
-)
+WAY = record("place event stop riders", "cost")
+_ARC = record("tail head room flow turn end way", longs="cost")
 # Whole-number costs make the shortest paths exact; rounding them down keeps the bound true.
 _SCALE = 2.0**20
 _FAR = 2**62

@@ -18,9 +18,20 @@ from planner.kernel.compiler import compiled, inner
 from planner.kernel.flow import WAY, Ways, add_way, seat_by_flow
 from planner.kernel.seating import SEATING_SLACK, seat_chain
 from planner.kernel.subpaths import PLACES_PER_SLOT
-from planner.kernel.tables import STOP, TINY, Choice, Effort, Routes, Row, Table, event_cost, with_room
+from planner.kernel.tables import (
+    STOP,
+    TINY,
+    Choice,
+    Effort,
+    Routes,
+    Row,
+    Table,
+    event_cost,
+    record,
+    with_room,
+)
 
-_NODE = np.dtype([("limit", "f8"), ("begin", "i8"), ("end", "i8")])
+_NODE = record("", "limit", "begin end")
 _SEATING_NODES = 6
 
 

@@ -8,13 +8,9 @@ matters too, and one label dominates another only if it makes the other's stops 
 import numpy as np
 
 from planner.kernel.compiler import inner
-from planner.kernel.tables import UNCAPPED, Row, Table, event_cost, with_room
+from planner.kernel.tables import UNCAPPED, Row, Table, event_cost, record, with_room
 
-LABEL = np.dtype(
-    [("score", "f8"), ("mask", "i8")]
-    + [(name, "i4") for name in "slot station arrive_s leave_s ready deviations parent rival alive".split()],
-    align=True,
-)
+LABEL = record("slot station arrive_s leave_s ready deviations parent rival alive", "score", "mask")
 _EQUAL = 1e-9
 
 

@@ -28,7 +28,7 @@ def seat_chain(
     nodes: int,
     stop: Table,
 ) -> tuple[float, float]:
-    """Return the best profit found and a bound; `stop` gets each end's index in `made`, or -1 if not taken."""
+    """Return the best profit found and a bound. `stop` gets each taken end's index in `made`, or -1."""
     size = _FIELDS * len(offers)
     stack, limits = np.zeros(2 * size, np.int32), np.full(2, np.inf)
     for offer in range(len(offers)):

@@ -23,7 +23,7 @@ def label_blocks(
     ordered: bool,
     beam: int,
 ) -> tuple[Table, Table, Table, Table]:
-    """Label blocks of one course; return routes, stops, entries and events, and note their ranges in `blocks`.
+    """Return the routes, stops, entries and events of one course's blocks, and note the ranges there.
 
     A block's `options` are sorted by station and then by earliest time.
     """

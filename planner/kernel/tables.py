@@ -14,29 +14,30 @@ UNCAPPED = -1
 TINY = 1e-7
 
 
-def _record(ints: str, floats: str = "") -> np.dtype[np.void]:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in ints.split()]
+def record(ints: str, floats: str = "", longs: str = "") -> np.dtype[np.void]:
+    kinds = ((floats, "f8"), (longs, "i8"), (ints, "i4"))
+    fields = [(name, kind) for names, kind in kinds for name in names.split()]
     return np.dtype(fields, align=True)
 
 
 # One trip on one day. It runs from checkpoint `first` to checkpoint `last`.
-BLOCK = _record(
+BLOCK = record(
     "first last seats places deviations offer_from offer_to event_from event_to "
     "route_from route_to slots complete"
 )
-OFFER = _record("party wheelchairs aboard")
+OFFER = record("party wheelchairs aboard")
 # A boarding or alighting option. `offer` counts from the block's first.
-EVENT = _record(
+EVENT = record(
     "offer alights station earliest_s latest_s first_leg last_leg due_s",
     "base_cost cost_per_s late_cost_per_s",
 )
-SPAN = _record("first last station to_station")
+SPAN = record("first last station to_station")
 # A way through a span. One that is not `real` stands for all that labelling left out, and only bounds.
-ROUTE = _record("first last real deviations stop_from stop_to entry_from entry_to")
+ROUTE = record("first last real deviations stop_from stop_to entry_from entry_to")
 # A slot is a station within one span; its events are those that can happen there.
-STOP = _record("station arrive_s leave_s slot event_from event_to place_low place_high")
+STOP = record("station arrive_s leave_s slot event_from event_to place_low place_high")
 # An offer's cheapest event on a route.
-ENTRY = _record("offer", "cost")
+ENTRY = record("offer", "cost")
 
 
 class Routes(NamedTuple):

@@ -25,9 +25,10 @@ class FromHub(Pattern):
 
     def fits(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> Bools:
         study = own[0].course.study
-        return (
+        close: Bools = (
             np.abs(departures_s(own) - _at_hub_s(study, day)[:, None]) <= study.settings.service.tolerance_s
         )
+        return close
 
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         pairs = Pairs.near(day, own, self.fits(day, own, trips), day.destination)

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.course import Course
 from planner.offers import NEVER_S, OPTION, OfferTable, OptionRows
-from planner.patterns.walking import own_stop, own_legs, walks_to
+from planner.patterns.walking import own_legs, own_stop, walks_to
 from planner.trip import Trip
 from scenarios.arrays import Bools, Floats, Ints, round_up, starts_of
 from scenarios.study import Day, Ends, Study
@@ -24,7 +24,7 @@ def departures_s(trips: Sequence[Trip]) -> Ints:
 
 def on_time(study: Study, day: Day, arrival_s: Ints) -> Bools:
     """Which requests (rows) accept which arrivals (columns). A `depart_at` request accepts any."""
-    close = np.abs(arrival_s - day.time_s[:, None]) <= study.settings.service.tolerance_s
+    close: Bools = np.abs(arrival_s - day.time_s[:, None]) <= study.settings.service.tolerance_s
     return close | ~day.arrive_by[:, None]
 
 
@@ -105,7 +105,7 @@ class Pairs:
         return rows
 
     def priced_alighting(self, rows: OptionRows, arrives: Bools | bool = True) -> OptionRows:
-        """Alighting ends the time on board, and pays for the walk and, where the rider `arrives`, the delay."""
+        """Alighting ends the time on board, and pays for the walk and, if the rider `arrives`, the delay."""
         weights, values = self.course.study.settings.objective, rows.values
         party = self.day.party[self.request[rows.offer]]
         share = party / self.direct_s[rows.offer]
