@@ -62,7 +62,8 @@ def _improve(rounds: Rounds) -> None:
     # A large design's master is slow and proves little, so the time goes to rounding first.
     improve, others = (rounds.swap_trips, 1) if best.sum() <= _SWAPPABLE else (rounds.exchange_trips, 8)
     search.enter("swapping trips")
-    improve(best)
+    rounds.exchange_trips(best)
+    improve(rounds.best_design())
     for _ in range(others):
         if not search.gap_met and (design := next(rounds.start.designs, None)):
             improve(design[0])

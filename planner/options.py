@@ -26,6 +26,6 @@ class SolveOptions(BaseModel):
     pricing: Pricing = "auto"
     solver: str = "cbc"
     gap: float = Field(default=0.005, ge=0, lt=1)
-    time_limit_s: float = Field(default=900, gt=0)
+    time_limit_s: float = Field(default=600, gt=0)
     warm_start: bool = True
     threads: int = Field(default_factory=_usable_cores, ge=1)

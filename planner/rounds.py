@@ -27,6 +27,7 @@ class Rounds:
         self.master = Master(self.problem)
         self.master.cuts.add(self.start.cuts, self.start.shares)
         self._latest = self.start.prices
+        self._core = self.start.shares * (self.start.shares > 0.02 * self.start.shares.max())
         self._prices: dict[bytes, list[Floats]] = {}
         self._tight: dict[bytes, list[Cut]] = {}
 
@@ -34,28 +35,32 @@ class Rounds:
         self.master.fix_by_reduced_cost(self.start.cuts)
 
     def visit(self, chosen: Bools) -> bool:
-        """Cut at a design, roughly the first time and exactly the second; `False` if both are done.
-
-        It is also given whole runs, if it might then be the best plan.
-        """
-        key, subproblems = chosen.tobytes(), self.subproblems
+        """Cut at a design, roughly the first time and exactly the second; `False` if both are done."""
+        key = chosen.tobytes()
         if key in self._tight:
             return False
         if key in self._prices:
-            prices = subproblems.relax(
+            exact = self.subproblems.relax(
                 chosen.astype(float), self._prices[key], self.problem.thorough, 0.0
-            ).prices
-            self._tight[key] = self._cut(prices, chosen)
-        else:
-            self._prices[key] = prices = self.cut_near(chosen)
-        if self.master.cuts.estimate(chosen) < self.search.objective - subproblems.tolerance * abs(
-            self.search.cutoff if self.search.best else 0
-        ):
-            subproblems.operate(chosen, prices)
+            )
+            self._tight[key] = self._cut(exact.prices, chosen)
+        self._operate(chosen)
         return True
 
-    def cut_near(self, shares: Floats | Bools) -> list[Floats]:
-        inside = shares + _INSIDE * (self.start.shares * self.master.allowed - shares)
+    def _estimate(self, chosen: Bools) -> float:
+        """The design's cost according to the cuts, one of which is made at it."""
+        if chosen.tobytes() not in self._prices:
+            self._prices[chosen.tobytes()] = self._cut_near(chosen)
+        return self.master.cuts.estimate(chosen)
+
+    def _operate(self, chosen: Bools, least_gain: float = 0.0) -> None:
+        """Give a design whole runs if it might then beat the best plan by this share."""
+        estimate = self._estimate(chosen)
+        if estimate + least_gain * abs(estimate) < self.search.objective:
+            self.subproblems.operate(chosen, self._prices[chosen.tobytes()])
+
+    def _cut_near(self, shares: Floats | Bools) -> list[Floats]:
+        inside = shares + _INSIDE * (self._core * self.master.allowed - shares)
         self._latest = self.subproblems.relax(inside, self._latest).prices
         self._cut(self._latest, shares)
         return self._latest
@@ -77,17 +82,16 @@ class Rounds:
         master = self.master
         if (chosen & ~master.allowed).any() or (master.forced & ~chosen).any():
             return
-        if chosen.tobytes() not in self._prices:
-            self.visit(chosen)
         for _ in range(_SWAPS):
+            current = self._estimate(chosen)
             neighbour, change = master.cuts.best_neighbour(chosen, master.movable)
-            current = master.cuts.estimate(chosen)
-            if self.search.gap_met or change > -self.subproblems.tolerance / 4 * abs(current) - 1e-3:
-                return
-            if neighbour.tobytes() not in self._prices:
-                self.visit(neighbour)
-            if master.cuts.estimate(neighbour) < master.cuts.estimate(chosen):
+            if self.search.gap_met or change > -self.subproblems.tolerance * abs(current) - 1e-3:
+                break
+            if self._estimate(neighbour) < self._estimate(chosen):
                 chosen = neighbour
+                # Whole runs take as long as several swaps, so small gains wait until the end.
+                self._operate(chosen, least_gain=self.search.options.gap / 3)
+        self._operate(chosen)
 
     def exchange_trips(self, chosen: Bools) -> None:
         """Improve a design by many swaps at once, for as long as that pays."""

@@ -38,16 +38,19 @@ class Seesaw:
             self._step(_FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** (step / steps), pace=1.5, push=0.0)
 
     def rounded(self, steps: int, price_step: float, pace: float) -> "Seesaw":
-        """A copy whose shares have been pushed to 0 or 1, ever harder over `steps`.
+        """A copy whose shares have been pushed to 0 or 1, ever harder, in about `steps`.
 
         `price_step` is for each rider on an average trip: rounding fuller trips moves prices further.
         """
         walk = copy(self)
         walk._fleet_prices = self._fleet_prices.copy()
-        for step in range(steps):
+        first_step = min(price_step * self._load, _FIRST_STEP * 0.7)
+        for step in range(3 * steps):
             done = step / steps
+            if done >= 1 and (np.abs(walk.shares - 0.5) < 0.4).sum() <= 0.03 * walk.shares.sum():
+                break
             walk._step(
-                min(price_step * self._load, _FIRST_STEP) * _COOLING**done, pace, push=0.14 * pace**0.5 * done
+                first_step * _COOLING ** min(done, 1), pace, push=0.14 * pace**0.5 * max(done, done**2)
             )
         return walk
 

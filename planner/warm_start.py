@@ -47,10 +47,11 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
     seesaw.settle(steps // 3, steps, steps)
 
     volume = Volume(problem, seesaw.prices, seesaw.shares)
+    values = [-np.inf, volume.value]
     for _ in range(_VOLUME_ROUNDS):
-        before = volume.value
         volume.climb(_VOLUME_STEPS)
-        if volume.value - before < max(search.options.gap / 50, 1e-5) * abs(volume.value):
+        values.append(volume.value)
+        if values[-1] - values[-3] < max(search.options.gap / 40, 2e-5) * abs(volume.value):
             break
     cuts = problem.cuts(volume.prices)
     problem.prove(Selection(problem).under(cuts).bound)
