@@ -111,7 +111,7 @@ def read_plan_file(
     return plan / "plan.json" if plan.is_dir() else plan
 
 
-def read_stopping(solver: Solver = "cbc", gap: Gap = 0.005, time_limit: TimeLimit = 900) -> "SolveOptions":
+def read_stopping(solver: Solver = "cbc", gap: Gap = 0.005, time_limit: TimeLimit = 600) -> "SolveOptions":
     from planner import SolveOptions
     from planner.mip import require_solver
     from scenarios import InputError
@@ -137,7 +137,7 @@ def read_solving(
     warm_start: Annotated[bool, Option(help="Begin from cuts and a plan found cheaply.")] = True,
     solver: Solver = "cbc",
     gap: Gap = 0.005,
-    time_limit: TimeLimit = 900,
+    time_limit: TimeLimit = 600,
 ) -> "SolveOptions":
     chosen = {"method": method, "formulation": formulation, "pricing": pricing, "warm_start": warm_start}
     return read_stopping(solver, gap, time_limit).model_copy(update=chosen)
