@@ -25,9 +25,11 @@ def price_chains(labelled: Routes, which: Table, prices: Table, effort: Effort, 
         if not block.complete:
             ceiling = np.inf
             if effort.certify:
-                ceiling = _search(
+                # With the impossible routes too, the best chain found is itself only a bound.
+                imagined, ceiling = _search(
                     block, routes, offers, start, owner, profit, best, effort, 0, chain.copy(), taken.copy()
-                )[1]
+                )
+                ceiling = max(imagined, ceiling)
         choice.value[index], choice.bound[index] = -best, -max(best, ceiling)
 
 

@@ -12,8 +12,9 @@ import pytest
 from planner import SolveOptions, solve
 from planner.exchange import exchange_trips
 from planner.fleet_projection import project
+from planner.kernel.tables import Effort
 from planner.operation import operate
-from planner.problem import Problem
+from planner.problem import EXHAUSTIVE, Problem
 from planner.rounds import Rounds
 from planner.search import Search
 from planner.subproblems import Subproblems
@@ -33,16 +34,23 @@ def designs_of(problem):
 
 
 @pytest.mark.parametrize("pattern", ["to-hub", "from-hub", "point-to-point"])
-def test_a_narrow_beam_still_bounds_every_trip(pattern):
-    study = small_study(3, pattern, requests=5 if pattern == "point-to-point" else 12, dwell_s=20)
-    narrow, wide = problem_of(study, beam=1), problem_of(study, beam=5000)
-    assert wide.complete
-    assert not narrow.complete
-    every = np.arange(len(wide.trips))
-    for cut_off, whole, prices in zip(narrow.days, wide.days, wide.no_prices(), strict=True):
-        found, best = (day.price(prices, every, wide.thorough) for day in (cut_off, whole))
-        assert (found.bound <= best.value + 1e-2).all()
-        assert (found.value >= best.value - 1e-2).all()
+def test_a_search_cut_short_still_bounds_every_trip(pattern):
+    loose = 0
+    for seed in range(12):
+        requests = 5 if pattern == "point-to-point" else 12
+        skip = 0 if pattern == "point-to-point" else seed % 3
+        study = small_study(seed, pattern, requests=requests, dwell_s=20, max_skip=skip)
+        wide = problem_of(study, beam=3000)
+        every, random = np.arange(len(wide.trips)), np.random.default_rng(seed)
+        for beam, nodes in ((1, 1000), (3, 2), (3000, 1)):
+            for short, whole in zip(problem_of(study, beam=beam).days, wide.days, strict=True):
+                prices = random.uniform(0, 9000, len(whole.resources.limit)) * (seed % 2)
+                found = short.price(prices, every, Effort(nodes, tolerance=0.01, certify=True))
+                best = whole.price(prices, every, EXHAUSTIVE)
+                assert (found.bound <= best.value + 1e-2).all()
+                assert (found.value >= best.bound - 1e-2).all()
+                loose += (found.value > best.value + 1).sum()
+    assert loose > 10
 
 
 @pytest.mark.parametrize("pattern", ["to-hub", "transfers"])
@@ -64,7 +72,7 @@ def test_cuts_never_overstate_a_design_and_find_its_best_neighbour(pattern):
 
 def test_an_exchange_moves_the_only_vehicle_to_the_busier_line():
     stations = {"A": (0, 0), "B": (0, 3000), "H": (3000, 0)}
-    rides = [Ride("one", "07:00", "A", "H"), Ride("two", "07:00", "B", "H"), Ride("three", "07:00", "B", "H")]
+    rides = [Ride(f"r{number}", "07:00", origin, arrive_by=False) for number, origin in enumerate("ABB")]
     study = written_study(
         stations,
         [("A", "H", 300), ("B", "H", 300)],
