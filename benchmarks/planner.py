@@ -74,12 +74,12 @@ def speed() -> None:
 
 
 def baselines() -> None:
-    """Each baseline has 25 times what `dd` took to reach 0.5%."""
+    """Each baseline has 21 times what `dd` took to reach 0.5%."""
     settings, gap = Size(10, 10, 5, 3).settings, 0.005
     ours = plan(AIRPORT, settings, gap, 600)
     rows = [["`dd`", *ours.cells(), "1"]]
     for method in ("extensive", "dd-trip --no-warm-start"):
-        found = plan(AIRPORT, settings, gap, 25 * ours.seconds, "--method", *method.split())
+        found = plan(AIRPORT, settings, gap, 21 * ours.seconds, "--method", *method.split())
         ratio = f"{'' if found.reached(gap) else 'over '}{found.seconds / ours.seconds:.0f}"
         rows.append([f"`{method}`", *found.cells(), ratio])
     print_table(("method", *HEADINGS, "time to 0.5%, as a multiple"), rows)
