@@ -1,5 +1,6 @@
 """The `mind` command. Whatever is slow to import is imported inside the command that needs it."""
 
+import gc
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -188,7 +189,7 @@ def value(
     as_json: Json = False,
 ) -> None:
     """Give the value of the stochastic solution and of perfect information. The time limit covers it all."""
-    from planner.value import value
+    from planner import value
     from reports.progress import Display
     from reports.terminal.console import answer
     from reports.terminal.values import value_parts
@@ -319,7 +320,12 @@ def _listed(names: str | None) -> list[str] | None:
 
 
 def main() -> None:
-    app(prog_name="mind")
+    # Imports make many objects and no garbage, and nothing needs collecting on the way out.
+    gc.set_threshold(50_000)
+    try:
+        app(prog_name="mind")
+    finally:
+        gc.freeze()
 
 
 if __name__ == "__main__":

@@ -16,9 +16,8 @@ from benchmarks.commands import AIRPORT, print_table
 from experiments import ReplayOptions, Store, Summary, Workers, open_workers
 from experiments.evaluating import Evaluator
 from experiments.rehearsal import PLANNED_MODES
-from planner import SolveOptions, solve
+from planner import SolveOptions, solve, value
 from planner.timetable import Timetable
-from planner.value import value
 from reports.figures import figure
 from reports.terminal.summaries import cell, heading
 from scenarios import Study, load_study

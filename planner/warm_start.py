@@ -13,7 +13,10 @@ from planner.subproblems import Subproblems
 from planner.volume import Volume
 from scenarios.arrays import Bools, Floats
 
+Designs = Iterator[tuple[Bools, list[Floats]]]  # each with its prices, and found with growing care
+
 _VOLUME_STEPS, _VOLUME_ROUNDS = 45, 8
+_LOOSE_GAP = 0.015  # from here on, the walk's own bound is often close enough
 # Price steps and paces for rounding. No pair is best everywhere, so they are tried in turn.
 _ROUNDINGS = ((0.005, 0.8), (0.01, 0.5), (0.003, 1.5), (0.007, 0.4))
 
@@ -25,7 +28,7 @@ class WarmStart:
     prices: list[Floats]
     cuts: list[Cut]
     shares: Floats
-    designs: Iterator[tuple[Bools, list[Floats]]]  # each found with more care than the last, with its prices
+    designs: Designs
 
 
 def warm_start(subproblems: Subproblems) -> WarmStart:
@@ -46,23 +49,43 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
         search.enter("warm start")
     seesaw.settle(steps // 3, steps, steps)
 
-    volume = Volume(problem, seesaw.prices, seesaw.shares)
-    values = [-np.inf, volume.value]
-    for _ in range(_VOLUME_ROUNDS):
-        volume.climb(_VOLUME_STEPS)
-        values.append(volume.value)
-        if values[-1] - values[-3] < max(search.options.gap / 40, 2e-5) * abs(volume.value):
-            break
-    cuts = problem.cuts(volume.prices)
-    problem.prove(Selection(problem).under(cuts).bound)
-    start = WarmStart(volume.prices, cuts, volume.shares, _designs(seesaw, steps))
-    if not search.gap_met:
-        search.enter("diving")
-        subproblems.operate(*next(start.designs))
+    designs, loose = _designs(seesaw, steps), search.options.gap >= _LOOSE_GAP
+    if loose:
+        start = _certified(problem, seesaw.prices, seesaw.shares, designs)
+        _dive(subproblems, designs)
+        if search.gap_met:
+            return start
+    volume = _climbed(Volume(problem, seesaw.prices, seesaw.shares))
+    start = _certified(problem, volume.prices, volume.shares, designs)
+    if not loose:
+        _dive(subproblems, designs)
     return start
 
 
-def _designs(seesaw: Seesaw, steps: int) -> Iterator[tuple[Bools, list[Floats]]]:
+def _climbed(volume: Volume) -> Volume:
+    values, gap = [-np.inf, volume.value], volume.problem.search.options.gap
+    for _ in range(_VOLUME_ROUNDS):
+        volume.climb(_VOLUME_STEPS)
+        values.append(volume.value)
+        if values[-1] - values[-3] < max(gap / 40, 2e-5) * abs(volume.value):
+            break
+    return volume
+
+
+def _certified(problem: Problem, prices: list[Floats], shares: Floats, designs: Designs) -> WarmStart:
+    cuts = problem.cuts(prices)
+    problem.prove(Selection(problem).under(cuts).bound)
+    return WarmStart(prices, cuts, shares, designs)
+
+
+def _dive(subproblems: Subproblems, designs: Designs) -> None:
+    search = subproblems.problem.search
+    if not search.gap_met:
+        search.enter("diving")
+        subproblems.operate(*next(designs))
+
+
+def _designs(seesaw: Seesaw, steps: int) -> Designs:
     selection = Selection(seesaw.problem)
     for longer in (1, 2, 4):
         for price_step, pace in _ROUNDINGS:

@@ -3,10 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from planner import SolveOptions
+from planner import SolveOptions, value
 from planner.mean_day import mean_day
 from planner.valuation import Bracket
-from planner.value import value
 from tests.planner.brute_force import BruteForce
 from tests.towns import small_study
 
