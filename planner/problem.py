@@ -70,7 +70,7 @@ class Problem:
     def widen(self) -> bool:
         """Label again with a wider beam, if routes were left out and time and memory allow."""
         size = sum(table.nbytes for day in self.days for table in day.labelled)
-        too_slow = self._labelling_s * 3 * _WIDENING > self.search.remaining_s
+        too_slow = self._labelling_s * _WIDENING**2 > self.search.remaining_s
         if self.complete or self._beam >= _WIDEST_BEAM or too_slow or size * _WIDENING > _MOST_ROUTE_BYTES:
             return False
         self.search.enter("labelling more routes")

@@ -45,8 +45,7 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
             lambda day, prices: greedy(day, chosen, prices, problem.quick), problem.days, seesaw.prices
         ),
     )
-    while _labels_limit_bound(problem, seesaw) and subproblems.widen():
-        search.enter("warm start")
+    _widen_while_it_pays(subproblems, seesaw.prices)
     seesaw.settle(steps // 3, steps, steps)
 
     designs, loose = _designs(seesaw, steps), search.options.gap >= _LOOSE_GAP
@@ -93,14 +92,17 @@ def _designs(seesaw: Seesaw, steps: int) -> Designs:
             yield selection.nearest(walk.shares), walk.prices
 
 
-def _labels_limit_bound(problem: Problem, seesaw: Seesaw) -> bool:
-    """Prove a first bound, and return whether the routes that labelling left out cost much of the gap."""
-    selection = Selection(problem)
-    bound = selection.under(problem.cuts(seesaw.prices)).bound
-    problem.prove(bound)
-    if problem.complete:
-        return False
-    found = selection.under(
-        problem.cuts(seesaw.prices, effort=problem.thorough._replace(certify=False))
-    ).bound
-    return found - bound > problem.search.options.gap / 5 * abs(found)
+def _widen_while_it_pays(subproblems: Subproblems, prices: list[Floats]) -> None:
+    """Prove a first bound, and label again while the routes left out cost much of the gap."""
+    problem, search, before = subproblems.problem, subproblems.problem.search, np.inf
+    selection, real_routes = Selection(problem), problem.thorough._replace(certify=False)
+    while True:
+        bound = selection.under(problem.cuts(prices)).bound
+        problem.prove(bound)
+        if problem.complete:
+            return
+        lost = selection.under(problem.cuts(prices, effort=real_routes)).bound - bound
+        if not search.options.gap / 3 * abs(bound) < lost < 0.8 * before or not subproblems.widen():
+            return
+        before = lost
+        search.enter("warm start")
