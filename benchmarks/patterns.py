@@ -26,14 +26,13 @@ def transfers() -> None:
     rows = []
     with TemporaryDirectory() as folder:
         study = write_two_airports(Path(folder))
-        for lines in (10, 20, 40):
-            for allowed in ("true", "false"):
-                settings = [
-                    f"lines.limit={lines}",
-                    f"service.fleet={lines}",
-                    f"service.allow_transfers={allowed}",
-                ]
-                rows.append([str(lines), allowed, *plan(study, settings, _GAP, 600).cells()])
+        for lines, allowed in ((10, "false"), (10, "true"), (20, "true"), (40, "true")):
+            settings = [
+                f"lines.limit={lines}",
+                f"service.fleet={lines}",
+                f"service.allow_transfers={allowed}",
+            ]
+            rows.append([str(lines), allowed, *plan(study, settings, _GAP, 600).cells()])
     print_table(("lines and fleet", "`allow_transfers`", *HEADINGS), rows)
 
 
