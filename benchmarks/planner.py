@@ -1,6 +1,7 @@
 """The planner on Manhattan: `python -m benchmarks.planner [speed] [baselines] [days] [rich]`."""
 
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from benchmarks.commands import AIRPORT, print_table
@@ -74,12 +75,17 @@ def speed() -> None:
 
 
 def baselines() -> None:
-    """Each baseline has 21 times what `dd` took to reach 0.5%."""
+    """Each baseline has 21 times what `dd` took to reach 0.5%. They run side by side, a core each."""
     settings, gap = Size(10, 10, 5, 3).settings, 0.005
     ours = plan(AIRPORT, settings, gap, 600)
     rows = [["`dd`", *ours.cells(), "1"]]
-    for method in ("extensive", "dd-trip --no-warm-start"):
-        found = plan(AIRPORT, settings, gap, 21 * ours.seconds, "--method", *method.split())
+    methods = "extensive", "dd-trip --no-warm-start"
+    with ThreadPoolExecutor(2) as pool:
+        runs = [
+            pool.submit(plan, AIRPORT, settings, gap, 21 * ours.seconds, "--method", *m.split())
+            for m in methods
+        ]
+    for method, found in zip(methods, (run.result() for run in runs), strict=True):
         ratio = f"{'' if found.reached(gap) else 'over '}{found.seconds / ours.seconds:.0f}"
         rows.append([f"`{method}`", *found.cells(), ratio])
     print_table(("method", *HEADINGS, "time to 0.5%, as a multiple"), rows)
