@@ -18,7 +18,7 @@ SWEEP = (
 )
 NO_SLACK = ("--set=service.slack=1.0", "--set=service.stop_allowance_s=20")
 # The demo's own disruptions are mild: under them alone, its short trips are on time even without slack.
-RUSH_HOUR = "--set=simulation.traffic_by_hour={7 = 1.4, 8 = 1.4}"
+RUSH_HOUR = "--set=simulation.traffic_by_hour={7 = 1.7, 8 = 1.7}"
 
 
 def speed(folder: Path) -> None:
