@@ -92,7 +92,7 @@ def baselines() -> None:
 
 
 def days() -> None:
-    sizes = [Size(lines, lines, days, 3) for lines in (10, 50) for days in (2, 20)]
+    sizes = [Size(10, 10, days, 3) for days in (2, 20)]
     print_table(
         (_INSTANCE, *HEADINGS),
         [[str(size), *plan(AIRPORT, size.settings, 0.01, 300).cells()] for size in sizes],
