@@ -61,9 +61,6 @@ class OfferTable:
             onward=tuple(Onward(int(self.onward_trip[row]), float(self.onward_cost[row])) for row in onward),
         )
 
-    def for_request(self, request: int) -> list[Offer]:
-        return [self[index] for index in np.flatnonzero(self.request == request).tolist()]
-
     def take(self, rows: Ints) -> "OfferTable":
         board_offer, board = spread(self.board_start, rows)
         alight_offer, alight = spread(self.alight_start, rows)
