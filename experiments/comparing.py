@@ -83,7 +83,7 @@ def _replay(
     # Day by day, since the ride-sharing fleets share a day's table of drives.
     for same_day in zip(*runs.values(), strict=True):
         for run in same_day:
-            workers.submit(run, (rehearsals.get(run.mode, unplanned),), partial(keep, run))
+            workers.submit(run, rehearsals.get(run.mode, unplanned), partial(keep, run))
     workers.drain()
     replays = {mode: tuple(done[mode, run.day, run.replication] for run in runs[mode]) for mode in modes}
     metrics = {mode: [replay.metrics for replay in replays[mode]] for mode in modes}

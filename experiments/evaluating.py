@@ -1,6 +1,6 @@
 """Planning and replaying many studies, making no plan or run twice."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -47,12 +47,15 @@ class Evaluator:
 
     def evaluate(
         self,
-        studies: Sequence[Study | Exception],
+        studies: Iterable[Study | Exception],
         modes: Sequence[str],
         options: ReplayOptions,
         stage: str = "plans and runs",
     ) -> list[Summary | Exception]:
-        """Each study's summary, or the error that stopped that study alone."""
+        """Each study's summary, or the error that stopped that study alone.
+
+        Workers begin on the first of `studies` while the others are still being made.
+        """
         self._stage, self._done, self._total = stage, 0, 0
         started = [s if isinstance(s, Exception) else self._start(s, modes, options) for s in studies]
         self._observer.advanced(stage, self._done, self._total)
@@ -110,7 +113,7 @@ class Evaluator:
             then(saved)
         else:
             self._pending[key] = [then]
-            self._workers.submit(work, (shared,), partial(self._finished, key))
+            self._workers.submit(work, shared, partial(self._finished, key))
 
     def _finished(self, key: str, result: Any) -> None:
         if not isinstance(result, Exception):

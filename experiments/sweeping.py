@@ -1,6 +1,6 @@
 """A study at every combination of some settings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from pydantic import JsonValue
@@ -32,11 +32,15 @@ def sweep(
 ) -> Sweep:
     """Plan and replay the study file at each point of the grid. A point that fails carries its error."""
     grid, studies = combinations(vary), list[Study | InputError]()
-    for values in grid:
-        studies.append(study_at(Path(path), overrides, values))
-        observer.advanced("studies read", len(studies), len(grid))
+
+    def read_each() -> Iterator[Study | InputError]:
+        for values in grid:
+            studies.append(study_at(Path(path), overrides, values))
+            observer.advanced("studies read", len(studies), len(grid))
+            yield studies[-1]
+
     evaluator = Evaluator(solving or SolveOptions(), workers or Inline(), store or Store(), observer)
-    results = evaluator.evaluate(studies, modes, replaying or ReplayOptions(hindsight_share=False))
+    results = evaluator.evaluate(read_each(), modes, replaying or ReplayOptions(hindsight_share=False))
     summaries = [result for result in results if isinstance(result, Summary)]
     if not summaries:
         assert isinstance(results[0], Exception)

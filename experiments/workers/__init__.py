@@ -9,6 +9,8 @@ __all__ = ["Inline", "Processes", "Workers", "open_workers"]
 
 def open_workers(count: int = 1, scheduler: str | None = None) -> Workers:
     """So many local processes, or else the workers of the Dask scheduler at that address."""
+    if count < 1:
+        raise InputError("--workers", f"it cannot be {count}", "Give 1 or more")
     if scheduler is None:
         return Inline() if count == 1 else Processes(count)
     try:

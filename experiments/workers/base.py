@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
+Shared = TypeVar("Shared")
 Result = TypeVar("Result")
 KEPT = 8  # shared values that each side remembers
 
@@ -14,9 +15,32 @@ KEPT = 8  # shared values that each side remembers
 class Job:
     """A call to make, and what to do with its result or its error."""
 
-    function: Callable[..., Any]
-    shared: tuple[object, ...]
+    function: Callable[[Any], Any]
+    shared: object
     then: Callable[[Any], None]
+
+
+class Recent(Generic[Result]):
+    """`make(value)` for each of the last `KEPT` objects asked about. It is made once while it is kept."""
+
+    def __init__(self, make: Callable[[object], Result]) -> None:
+        self._make = make
+        # The value is kept beside what was made of it, so that its id cannot be reused.
+        self._entries: dict[int, tuple[object, Result]] = {}
+
+    @property
+    def ids(self) -> set[int]:
+        return set(self._entries)
+
+    def get(self, value: object) -> Result:
+        entry = self._entries.pop(id(value), None) or (value, self._make(value))
+        self._entries[id(value)] = entry
+        if len(self._entries) > KEPT:
+            del self._entries[next(iter(self._entries))]
+        return entry[1]
+
+    def clear(self) -> None:
+        self._entries.clear()
 
 
 class Workers(ABC):
@@ -27,19 +51,16 @@ class Workers(ABC):
 
     def __init__(self) -> None:
         self._waiting: deque[Job] = deque()
-        self._parcels: dict[int, tuple[object, Any]] = {}
 
     def submit(
-        self,
-        function: Callable[..., Result],
-        shared: tuple[object, ...],
-        then: Callable[[Result | Exception], None],
+        self, function: Callable[[Shared], Result], shared: Shared, then: Callable[[Result | Exception], None]
     ) -> None:
-        """Queue `function(*shared)`. A worker keeps the `shared` values, which many jobs have in common.
+        """Queue `function(shared)`. A worker keeps `shared`, which many jobs have in common.
 
         `then` is called in this process, during `drain`, and may submit more.
         """
         self._waiting.append(Job(function, shared, then))
+        self._dispatch()
 
     @abstractmethod
     def drain(self) -> None:
@@ -47,17 +68,9 @@ class Workers(ABC):
 
     def close(self) -> None:
         self._waiting.clear()
-        self._parcels.clear()
 
-    def _parcel(self, value: object, pack: Callable[[object], Result]) -> Result:
-        """`pack(value)`, made only once for a value that was lately sent."""
-        # The value is kept beside its parcel so that its id cannot be reused.
-        entry = self._parcels.pop(id(value), None) or (value, pack(value))
-        self._parcels[id(value)] = entry
-        if len(self._parcels) > KEPT:
-            del self._parcels[next(iter(self._parcels))]
-        parcel: Result = entry[1]
-        return parcel
+    def _dispatch(self) -> None:  # noqa: B027 (the others start jobs only in `drain`)
+        """Start waiting jobs on idle workers."""
 
     def __enter__(self) -> Self:
         return self

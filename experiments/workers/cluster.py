@@ -10,7 +10,7 @@ from typing import Any
 import distributed
 
 from experiments.version import product_version
-from experiments.workers.base import Job, Workers
+from experiments.workers.base import Job, Recent, Workers
 from scenarios.errors import InputError
 
 _PATIENCE_S = 15
@@ -23,6 +23,7 @@ class Cluster(Workers):
     def __init__(self, address: str) -> None:
         super().__init__()
         self._where = f"--scheduler {address}"
+        self._parcels = Recent(self._send)
         try:
             self._client = _DASK.Client(address, timeout=_PATIENCE_S, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError) as error:
@@ -43,8 +44,7 @@ class Cluster(Workers):
             while self._waiting and len(running) < self._most_jobs:
                 job = self._waiting.popleft()
                 call = partial(_call, job.function, product_version())
-                shared = [self._parcel(value, self._send) for value in job.shared]
-                future = self._client.submit(call, *shared, pure=False)
+                future = self._client.submit(call, self._parcels.get(job.shared), pure=False)
                 running[future] = job
                 finished.add(future)
             future = next(finished)
@@ -52,6 +52,7 @@ class Cluster(Workers):
 
     def close(self) -> None:
         super().close()
+        self._parcels.clear()
         self._client.close()
 
     def _check_workers(self) -> None:

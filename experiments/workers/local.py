@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
-from functools import lru_cache
+from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 
-from experiments.workers.base import KEPT, Job, Workers
+from experiments.workers.base import Job, Recent, Workers
 
 
 class Inline(Workers):
@@ -25,10 +25,18 @@ class Inline(Workers):
         while self._waiting:
             job = self._waiting.popleft()
             try:
-                result = job.function(*job.shared)
+                result = job.function(job.shared)
             except Exception as error:
                 result = error
             job.then(result)
+
+
+@dataclass(frozen=True)
+class _Process:
+    """A pool of one, since a death breaks a whole pool and hides which job caused it."""
+
+    pool: ProcessPoolExecutor
+    holds: Recent[int] = field(default_factory=lambda: Recent(id))  # the shared values that it was sent
 
 
 class Processes(Workers):
@@ -40,56 +48,72 @@ class Processes(Workers):
         # Forking is unsafe once the solver's or polars' threads have started.
         self._context = multiprocessing.get_context("spawn")
         self._their_end, self._our_end = self._context.Pipe(duplex=False)
-        # A pool for each process, since one death breaks a whole pool and hides which job caused it.
-        self._idle: list[ProcessPoolExecutor] = []
-        self._running: dict[Future[object], tuple[Job, ProcessPoolExecutor]] = {}
+        self._parcels = Recent(pickle.dumps)
+        self._idle: list[_Process] = []
+        self._running: dict[Future[object], tuple[Job, _Process]] = {}
         self._retried: set[Job] = set()
 
     def drain(self) -> None:
-        while self._waiting or self._running:
-            while self._waiting and len(self._running) < self._count:
-                self._start(self._waiting.popleft())
+        while self._running:
             # An endless wait would miss a Ctrl-C that was delivered to another thread.
             for future in wait(self._running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                 self._finish(future)
 
     def close(self) -> None:
         super().close()
+        self._parcels.clear()
         self._our_end.close()
-        for pool in (*self._idle, *(pool for _, pool in self._running.values())):
-            pool.shutdown(cancel_futures=True)
+        for process in (*self._idle, *(process for _, process in self._running.values())):
+            process.pool.shutdown(cancel_futures=True)
         self._their_end.close()
 
+    def _dispatch(self) -> None:
+        while self._waiting and len(self._running) < self._count:
+            self._start(self._waiting.popleft())
+
     def _start(self, job: Job) -> None:
-        parcels = [self._parcel(value, pickle.dumps) for value in job.shared]
-        pool = self._idle.pop() if self._idle else self._new_pool()
+        process = self._idle.pop() if self._idle else self._new_process()
+        # A study is megabytes, and sending it with each of its runs would leave the process waiting.
+        parcel = None if id(job.shared) in process.holds.ids else self._parcels.get(job.shared)
+        key = process.holds.get(job.shared)
         try:
             with _ctrl_c_held():
-                self._running[pool.submit(_call, job.function, parcels)] = job, pool
+                future = process.pool.submit(_call, job.function, key, parcel, process.holds.ids)
+                self._running[future] = job, process
         except BrokenProcessPool:
             self._waiting.appendleft(job)
 
     def _finish(self, future: Future[object]) -> None:
-        job, pool = self._running.pop(future)
+        job, process = self._running.pop(future)
         error = future.exception()
         if not isinstance(error, BrokenProcessPool):
-            self._idle.append(pool)
-            job.then(error if isinstance(error, Exception) else future.result())
+            if error is not None:
+                process.holds.clear()  # the job may have failed before its shared value arrived
+            self._idle.append(process)
         elif job in self._retried:
-            job.then(RuntimeError("its worker process died twice, perhaps for lack of memory"))
+            error = RuntimeError("its worker process died twice, perhaps for lack of memory")
         else:
             self._retried.add(job)
             self._waiting.appendleft(job)
+        self._dispatch()  # first, so that no process waits while a result is saved
+        if not isinstance(error, BrokenProcessPool):
+            job.then(error if isinstance(error, Exception) else future.result())
 
-    def _new_pool(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, self._context, initializer=_follow_parent, initargs=(self._their_end,))
+    def _new_process(self) -> _Process:
+        return _Process(
+            ProcessPoolExecutor(1, self._context, initializer=_follow_parent, initargs=(self._their_end,))
+        )
 
 
-_unpack = lru_cache(maxsize=KEPT)(pickle.loads)
+_held: dict[int, object] = {}  # in a worker process: the shared values, by their ids in the parent
 
 
-def _call(function: Callable[..., object], parcels: list[bytes]) -> object:
-    return function(*map(_unpack, parcels))
+def _call(function: Callable[[object], object], key: int, parcel: bytes | None, keep: set[int]) -> object:
+    for old in _held.keys() - keep:
+        del _held[old]
+    if parcel is not None:
+        _held[key] = pickle.loads(parcel)
+    return function(_held[key])
 
 
 @contextmanager
