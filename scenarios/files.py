@@ -72,7 +72,7 @@ def to_utf8(data: bytes, where: object, findings: Findings) -> bytes:
     """Text as UTF-8, with no byte-order mark and with Unix line ends."""
     encoding = _encoding(data, where, findings)
     try:
-        data = data if encoding == "utf-8" else data.decode(encoding).encode()
+        data = data if encoding is None else data.decode(encoding).encode()
     except UnicodeError as error:
         raise InputError(where, f"it is not {encoding} text", "Save it again as UTF-8") from error
     while data.startswith(codecs.BOM_UTF8):
@@ -85,7 +85,8 @@ def to_utf8(data: bytes, where: object, findings: Findings) -> bytes:
     return data
 
 
-def _encoding(data: bytes, where: object, findings: Findings) -> str:
+def _encoding(data: bytes, where: object, findings: Findings) -> str | None:
+    """`None` where the data is sound UTF-8 already."""
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding
@@ -105,7 +106,7 @@ def _encoding(data: bytes, where: object, findings: Findings) -> str:
             cause = "it is UTF-8, but this line has a character in another encoding"
             raise InputError(f"{where}, line {line}", cause, "Type that character again") from error
         return findings.encoding or _code_page(data, where, findings)
-    return "utf-8"
+    return None
 
 
 def _mostly_utf8(data: bytes) -> bool:

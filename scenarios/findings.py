@@ -18,7 +18,7 @@ class LeftOut:
     """Rows of one file that were left out for one reason. Rows are numbered as a spreadsheet shows them."""
 
     file: str
-    kind: str  # requests, stations, routes or zones
+    kind: str  # requests, stations, routes, trips or zones
     reason: str
     rows: tuple[int, ...]
     ids: tuple[str, ...]

@@ -10,11 +10,9 @@ from scenarios.study import Line, Study
 def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
     """Seconds from the line's departure to each of its stops."""
     service = study.settings.service
-    slack, allowance_s = service.slack, service.stop_allowance_s
-    if transit and service.transit_slack is not None:
-        slack = service.transit_slack
-    if transit and service.transit_stop_allowance_s is not None:
-        allowance_s = service.transit_stop_allowance_s
+    slack, allowance_s = (
+        getattr(service, service.key_in_force(key, transit=transit)) for key in ("slack", "stop_allowance_s")
+    )
     before, after = np.array(line.stops[:-1]), np.array(line.stops[1:])
     hop_s = study.hop_s[before, after]
     allowed_s = round_up(slack * study.drive_s[before, after]) + allowance_s

@@ -1,5 +1,6 @@
 """Writing out parts of a study: its file, its stations, and the rows that were left out."""
 
+import glob
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,9 +13,11 @@ from scenarios.settings.reading import apply_overrides, study_text, validate_set
 from scenarios.spreadsheet import csv_text
 from scenarios.study import Study
 
+PATTERN_KEYS = ("demand.train", "demand.test")  # in which a folder's [ or * would not be itself
 PATH_KEYS = (
+    *PATTERN_KEYS,
     *(f"network.{key}" for key in ("roads", "nodes", "edges", "matrix", "stations", "area")),
-    *(f"demand.{key}" for key in ("train", "test", "file", "synthetic.zones")),
+    *(f"demand.{key}" for key in ("file", "synthetic.zones")),
     "lines.file",
     "lines.gtfs",
     "measures.districts",
@@ -28,13 +31,17 @@ def write_study(source: Path, overrides: Sequence[str], target: Path) -> None:
     document = tomlkit.parse(study_text(source))
     apply_overrides(document, overrides)
     validate_settings(document.unwrap(), source)
+    folder, new_folder = source.parent.resolve(), target.parent.resolve()
     for key in PATH_KEYS:
         *sections, name = key.split(".")
         table = document
         for section in sections:
             table = table.get(section, {})
         if name in table and not (path := portable(str(table[name]))).is_absolute():
-            table[name] = _leading_to(source.parent.resolve() / path, target.parent.resolve())
+            if key in PATTERN_KEYS and not (folder / path).exists():
+                table[name] = (Path(glob.escape(_leading_to(folder, new_folder))) / path).as_posix()
+            else:
+                table[name] = _leading_to(folder / path, new_folder)
     write_whole(target, tomlkit.dumps(document), [source])
 
 
@@ -54,13 +61,16 @@ def write_stations(study: Study, path: Path) -> None:
 
 
 def write_left_out(study: Study, path: Path) -> int:
-    """List the input rows that were left out or renamed, and count them. With none, nothing is written."""
+    """List the input rows that were left out or renamed, and count them.
+
+    With none, no file is made, and an earlier list is emptied.
+    """
     rows = [
         (left.file, row, left.kind, name, left.reason, "renamed" if left.kept else "left out")
         for left in study.left_out
         for row, name in zip(left.rows, left.ids, strict=True)
     ]
-    if rows:
+    if rows or path.is_file():
         table = pl.DataFrame(rows, schema=["file", "row", "kind", "id", "reason", "action"], orient="row")
         write_whole(path, csv_text(table.sort("file", "row")), study.inputs)
     return len(rows)

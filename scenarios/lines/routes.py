@@ -9,9 +9,10 @@ import polars as pl
 
 from scenarios.errors import InputError, nearest_name
 from scenarios.findings import Findings, some
+from scenarios.settings.service import MOST_SEATS
 from scenarios.tables.feed import Feed
 from scenarios.tables.header import Column
-from scenarios.tables.table import Table
+from scenarios.tables.table import Table, match_ids
 
 ROUTE_NAMES = ("route_id", "route_short_name", "route_long_name")
 ROUTES = {key: Column(key, key == "route_id") for key in (*ROUTE_NAMES, "route_type", "mind_capacity")}
@@ -19,7 +20,8 @@ TRIPS = {key: Column(key, required=True) for key in ("trip_id", "route_id")}
 STOP_TIMES = {key: Column(key, required=True) for key in ("trip_id", "stop_sequence")} | {
     key: Column(key) for key in ("stop_id", "arrival_time", "departure_time", "timepoint", "mind_express")
 }
-BY_ROAD = r"^(3|11|[278]\d\d|15\d\d)$"  # buses, trolleybuses, coaches and shared taxis
+STOPS = {"stop_id": Column("stop_id", required=True)}
+BY_ROAD = r"^(3|11|[278]\d\d|15\d\d)([.,]0+)?$"  # buses, trolleybuses, coaches and shared taxis
 
 
 @dataclass(frozen=True)
@@ -40,36 +42,58 @@ class Route:
 
 
 def read_routes(feed: Feed, wanted: Sequence[str]) -> list[Route]:
-    routes = _chosen(feed.table("routes.txt", ROUTES), wanted, feed.findings)
-    trips, times = feed.table("trips.txt", TRIPS), feed.table("stop_times.txt", STOP_TIMES)
+    """The routes `wanted`, by id or name, or else all that run on roads."""
+    listed = feed.table("routes.txt", ROUTES)
+    runs = _runs(feed, listed.ids("route_id", "route"))
+    routes = _chosen(listed, wanted, feed.findings)
+    names, seats = routes.texts("route_id"), routes.numbers("mind_capacity", default=0)
+    routes.refuse(seats > MOST_SEATS, "mind_capacity", f"is above {MOST_SEATS}", "Correct it")
+    if not any(runs[name] for name in names):
+        cause = f"{'none of lines.routes' if wanted else 'no bus route'} has a trip that calls at stops"
+        remedy = "Check its routes.txt, trips.txt and stop_times.txt, or name other routes in lines.routes"
+        raise InputError(feed.path, cause, remedy)
+    return [
+        Route(name, row, int(capacity) or None, tuple(calls for calls, _ in runs[name].most_common()))
+        for name, row, capacity in zip(names, routes.rows.tolist(), seats, strict=True)
+    ]
+
+
+def _runs(feed: Feed, route_ids: Sequence[str]) -> dict[str, Counter[tuple[Call, ...]]]:
+    """How often each route runs each sequence of calls."""
+    trips = feed.table("trips.txt", TRIPS)
+    route_of = match_ids(trips.cells("route_id"), route_ids)
+    strays, reason = trips.keep(route_of < 0), "its route is not in routes.txt"
+    feed.findings.leave_out(trips.where, "trips", reason, strays.rows.tolist(), strays.texts("trip_id"))
+    runs: dict[str, Counter[tuple[Call, ...]]] = {name: Counter() for name in route_ids}
+    calls = _calls(feed, trips.ids("trip_id", "trip")).sort("trip", "order")
+    by_trip = calls.group_by("trip", maintain_order=True).agg("stop", "checkpoint", "express")
+    # Most trips repeat another's calls, so they are counted before any `Call` is made.
+    alike = by_trip.with_columns(route=route_of[by_trip["trip"].to_numpy()]).filter(pl.col("route") >= 0)
+    counts = Counter((route, *map(tuple, columns)) for _, *columns, route in alike.iter_rows())
+    for (route, *columns), count in counts.items():
+        runs[route_ids[route]][tuple(map(Call, *columns))] = count
+    return runs
+
+
+def _calls(feed: Feed, trip_ids: Sequence[str]) -> pl.DataFrame:
+    """The rows of `stop_times.txt`, with each stop's id as `stops.txt` spells it."""
+    times = feed.table("stop_times.txt", STOP_TIMES)
     times = times.keep(times.cells("stop_id").is_not_null().to_numpy())  # Flex rows name a zone instead
-    calls = pl.DataFrame(
+    stop_ids = feed.table("stops.txt", STOPS).cells("stop_id").drop_nulls().unique(maintain_order=True)
+    position = pl.Series(match_ids(times.cells("stop_id"), stop_ids.to_list()))
+    return pl.DataFrame(
         {
-            "trip": times.lookup("trip_id", trips.texts("trip_id"), "trips of trips.txt"),
+            "trip": times.lookup("trip_id", trip_ids, "trips of trips.txt"),
             "order": times.numbers("stop_sequence"),
-            "stop": times.cells("stop_id"),
+            "stop": stop_ids.gather(position.replace(-1, None)).fill_null(times.cells("stop_id")),
             "checkpoint": ~(times.blank("arrival_time") & times.blank("departure_time"))
             & times.flags("timepoint", default=True),
             "express": times.flags("mind_express"),
         }
     )
-    route_of = trips.texts("route_id")
-    runs: dict[str, Counter[tuple[Call, ...]]] = {name: Counter() for name in routes.texts("route_id")}
-    by_trip = calls.sort("trip", "order").group_by("trip", maintain_order=True)
-    for trip, *columns in by_trip.agg("stop", "checkpoint", "express").iter_rows():
-        if route_of[trip] in runs:
-            runs[route_of[trip]][tuple(map(Call, *columns))] += 1
-    seats = routes.numbers("mind_capacity", default=0)
-    routes.refuse(seats > 200, "mind_capacity", "is above 200", "Correct it")
-    return [
-        Route(name, row, int(capacity) or None, tuple(calls for calls, _ in runs[name].most_common()))
-        for name, row, capacity in zip(routes.texts("route_id"), routes.rows.tolist(), seats, strict=True)
-    ]
 
 
 def _chosen(routes: Table, wanted: Sequence[str], findings: Findings) -> Table:
-    repeated = ~routes.cells("route_id").is_first_distinct().to_numpy()
-    routes.refuse(repeated, "route_id", "is used twice", "Keep one row for each route")
     if not wanted:
         by_road = routes.cells("route_type").str.contains(BY_ROAD).fill_null(True).to_numpy()
         others = routes.keep(~by_road)

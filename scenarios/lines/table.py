@@ -13,6 +13,7 @@ from scenarios.lines.rules import checked
 from scenarios.network import Network
 from scenarios.output import write_whole
 from scenarios.settings import Settings
+from scenarios.settings.service import MOST_SEATS
 from scenarios.shape import SHAPES
 from scenarios.spreadsheet import csv_text
 from scenarios.study import Line, Study
@@ -74,8 +75,8 @@ def _capacity(rows: Table) -> int | None:
     given = ~np.isnan(seats)
     if not given.any():
         return None
-    wrong = given & ~np.isin(seats, np.arange(1, 201))
-    rows.refuse(wrong, "capacity", "is not a whole number from 1 to 200", "Correct it")
+    wrong = given & ~np.isin(seats, np.arange(1, MOST_SEATS + 1))
+    rows.refuse(wrong, "capacity", f"is not a whole number from 1 to {MOST_SEATS}", "Correct it")
     rows.refuse(given & (seats != seats[given][0]), "capacity", "differs within its line", "Give it once")
     return int(seats[given][0])
 

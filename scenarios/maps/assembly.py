@@ -35,9 +35,10 @@ def read_network(
     """The network, with those `stops` of a feed among its stations. It has a depot only if one is named."""
     chosen = settings.network
     roads = None if chosen.matrix is not None else read_roads(chosen, findings)
-    stations = _listed(settings, feed, stops, roads, findings)
     places = _special_places(settings, findings)
-    special = {key: _find_or_add(key, place, stations, settings) for key, place in places.items()}
+    named = {place.strip() for place in places.values() if isinstance(place, str)}
+    stations = _listed(settings, feed, stops | named, roads, findings)
+    special = {key: _find_or_add(key, place, stations, settings, findings) for key, place in places.items()}
     router: Router
     if roads is None:
         limits.STATIONS.check(len(stations), chosen.stations)
@@ -117,18 +118,13 @@ def _special_places(settings: Settings, findings: Findings) -> dict[str, Place]:
     return hubs
 
 
-def _find_or_add(key: str, place: Place, stations: list[Station], settings: Settings) -> str:
+def _find_or_add(
+    key: str, place: Place, stations: list[Station], settings: Settings, findings: Findings
+) -> str:
     """The id of the station at a place. One is added for coordinates where there is none."""
     ids = [station.id for station in stations]
     if isinstance(place, str):
-        if (position := match_ids(pl.Series([place.strip()]), ids)[0]) >= 0:
-            return ids[int(position)]
-        meant = nearest_name(place, ids) or "the id of a listed station"
-        raise InputError(
-            key,
-            f"no station with coordinates has the id {place!r}",
-            f"Change it to {meant}, or to [lon, lat]",
-        )
+        return _named(key, place, ids, findings)
     if abs(place[0]) > 180 or abs(place[1]) > 90:
         raise InputError(
             key, f"{list(place)} is not a longitude and a latitude", "Write [lon, lat], in degrees"
@@ -146,6 +142,17 @@ def _find_or_add(key: str, place: Place, stations: list[Station], settings: Sett
         name += "_"
     stations.append(Station(name, name.capitalize(), *place))
     return name
+
+
+def _named(key: str, name: str, ids: list[str], findings: Findings) -> str:
+    if (position := match_ids(pl.Series([name.strip()]), ids)[0]) >= 0:
+        return ids[int(position)]
+    for left in findings.left_out:
+        if left.kind == "stations" and name.strip() in left.ids:
+            cause = f"{name} was left out of the stations ({left.reason})"
+            raise InputError(key, cause, f"Correct row {some(left.rows)} of {left.file}")
+    meant = nearest_name(name, ids) or "the id of a listed station"
+    raise InputError(key, f"no station has the id {name!r}", f"Change it to {meant}, or to [lon, lat]")
 
 
 def _on_roads(

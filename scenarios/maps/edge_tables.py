@@ -33,9 +33,7 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
     nodes = read_table(findings.path(str(settings.nodes)), NODES, findings)
     edges = read_table(findings.path(str(settings.edges)), EDGES, findings)
     edges.warn_of_misspelt(EDGES, findings)
-    ids = nodes.texts("id")
-    repeated = ~nodes.cells("id").is_first_distinct().to_numpy()
-    nodes.refuse(repeated, "id", "is used twice", "Give every node an id of its own")
+    ids = nodes.ids("id", "node")
     coordinates = Coordinates("network", settings.crs, settings.swap_lon_lat)
     lonlat = coordinates.read(nodes)
     nodes.refuse(np.isnan(lonlat[:, 0]), "id", "has no usable coordinates", "Correct them")
@@ -43,8 +41,8 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
     xy = projection.to_xy(lonlat)
     nodes.refuse(~np.isfinite(xy[:, 0]), "id", "lies far from all the others", "Correct its coordinates")
     tail, head = (edges.lookup(key, ids, f"nodes of {findings.short(nodes.where)}") for key in ("from", "to"))
-    owner, bends = _bends(edges)
-    bend_xy = projection.to_xy(coordinates.convert(bends, edges.where))
+    owner, drawn = _drawings(edges)
+    owner, bend_xy = _bends(owner, projection.to_xy(coordinates.convert(drawn, edges.where)), xy[tail])
     length_m = edges.numbers("length_m", default=np.nan)
     if np.isnan(length_m).any():
         length_m = np.where(np.isnan(length_m), _drawn_length_m(xy[tail], owner, bend_xy, xy[head]), length_m)
@@ -81,14 +79,23 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
     )
 
 
-def _bends(edges: Table) -> tuple[Ints, Floats]:
-    """The points inside each edge's line, and which edge each belongs to."""
+def _drawings(edges: Table) -> tuple[Ints, Floats]:
+    """Which edge each point of the `geometry` column belongs to, and the points."""
     shapes = shapely.from_wkt(edges.cells("geometry").to_numpy(), on_invalid="ignore")
     wrong = ~edges.blank("geometry") & (shapely.get_type_id(shapes) != shapely.GeometryType.LINESTRING)
     edges.refuse(wrong, "geometry", "is not a line", "Write LINESTRING (lon lat, lon lat), or leave it blank")
     points, owner = shapely.get_coordinates(shapes, return_index=True)
-    inner = (np.diff(owner, prepend=-1) == 0) & (np.diff(owner, append=-1) == 0)
-    return owner[inner], points[inner]
+    return owner, points
+
+
+def _bends(owner: Ints, xy: Floats, tail_xy: Floats) -> tuple[Ints, Floats]:
+    """The same without each drawing's two ends, in order from its edge's tail."""
+    start, point = starts_of(owner, len(tail_xy)), np.arange(len(owner))
+    first, last = start[owner], start[owner + 1] - 1
+    # A GIS layer draws a two-way street once, so one of its two edges runs against the drawing.
+    first_m, last_m = (np.linalg.norm(xy[end] - tail_xy[owner], axis=1) for end in (first, last))
+    inner = (first < point) & (point < last)
+    return owner[inner], xy[np.where(first_m > last_m, first + last - point, point)[inner]]
 
 
 def _drawn_length_m(tail_xy: Floats, owner: Ints, bend_xy: Floats, head_xy: Floats) -> Floats:

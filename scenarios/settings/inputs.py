@@ -70,7 +70,7 @@ class LineSettings(Section):
 
 
 class Columns(Section):
-    id: str | None = Field(None, description="The request's id; its row number if there is none.")
+    id: str | None = Field(None, description="The request's id; `#1`, `#2` and so on if there is none.")
     origin_lon: str | None = Field(None, description="Longitude of the origin.")
     origin_lat: str | None = Field(None, description="Latitude of the origin.")
     destination_lon: str | None = Field(None, description="Longitude of the destination.")
@@ -131,7 +131,7 @@ class DemandSettings(Section):
     date_order: Literal["day-first", "month-first"] | None = Field(
         None, description="How to read a date such as 03/04/2025."
     )
-    sheet: str | None = Field(None, description="Sheet of a workbook; the first with trips if unset.")
+    sheet: str | None = Field(None, description="Sheet of a workbook, where several hold trips.")
     crs: str | None = Field(None, description="Coordinate system of its tables, such as `EPSG:2263`.")
     swap_lon_lat: bool = Field(False, description="Whether its tables have the two the wrong way round.")
     columns: Columns = Field(Columns(), description="Column names that are not recognised unaided.")

@@ -6,6 +6,10 @@ from pydantic import Field
 
 from scenarios.settings.base import Clock, Section
 
+MOST_SEATS = 200
+# The keys of the timetable for which transit may have a value of its own.
+TRANSIT_OWN = {"slack": "transit_slack", "stop_allowance_s": "transit_stop_allowance_s"}
+
 
 class Service(Section):
     pattern: Literal["to-hub", "from-hub", "point-to-point", "transfers"] = "to-hub"
@@ -13,7 +17,7 @@ class Service(Section):
     fleet_rule: Literal["round-trip", "in-service"] = Field(
         "round-trip", description="Whether a trip also holds its vehicle for the empty run and the layover."
     )
-    capacity: int = Field(12, ge=1, le=200, description="Riders on board at once.")
+    capacity: int = Field(12, ge=1, le=MOST_SEATS, description="Riders on board at once.")
     wheelchair_places: int = Field(2, ge=0, le=20, description="How many of those may use a wheelchair.")
     first_departure: Clock | None = Field(None, description="Half an hour before `demand.start` if unset.")
     headway_s: int = Field(900, ge=60, description="Time between a line's candidate departures.")
@@ -41,6 +45,11 @@ class Service(Section):
     max_transfer_s: int = Field(600, ge=0, description="Longest timetabled wait for a connection.")
     require_trips: tuple[str, ...] = Field((), description="Trips that must run, as `LINE@HH:MM`.")
     forbid_trips: tuple[str, ...] = Field((), description="Trips that must not run, as `LINE@HH:MM`.")
+
+    def key_in_force(self, key: str, *, transit: bool) -> str:
+        """`key`, or the one of transit's own that is set in its place."""
+        own = TRANSIT_OWN.get(key, key)
+        return own if transit and getattr(self, own) is not None else key
 
 
 class Objective(Section):

@@ -78,6 +78,9 @@ class Calendar:
             raise InputError(
                 table.where, "its times are in UTC, and the town's time zone is not known", remedy
             )
+        if (offset_s[zoned & np.isnan(moments.day)] == 0).any():
+            cause = "its times are in UTC but have no dates, on which the local time depends"
+            raise InputError(table.where, cause, "Add the dates, or write local times")
         zoned &= ~np.isnan(moments.day)
         if self.timezone is None or not zoned.any():
             return moments

@@ -16,9 +16,8 @@ from scenarios.tables.header import Column
 from scenarios.tables.numbers import BLANKS, AmbiguousNumberError, read_numbers
 
 YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "si", "sí", "sim", "wahr", "vrai")
-GUARDED = r"^'(['=+@-])"  # the apostrophe that keeps a spreadsheet from taking text for a formula
-FILL_IN = "Fill it in, or remove the row"
 NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "nein", "non", "não", "falsch", "faux")
+GUARDED = r"^'(['=+@-])"  # the apostrophe that keeps a spreadsheet from taking text for a formula
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +73,14 @@ class Table:
         return self.cells(key).str.to_lowercase().is_in(BLANKS).fill_null(True).to_numpy()
 
     def texts(self, key: str) -> list[str]:
-        self.refuse(self.cells(key).is_null().to_numpy(), key, "is blank", FILL_IN)
+        self._refuse_blanks(key)
         return self.cells(key).to_list()
+
+    def ids(self, key: str, thing: str) -> list[str]:
+        """A column that names each row once."""
+        texts, repeated = self.texts(key), ~self.cells(key).is_first_distinct().to_numpy()
+        self.refuse(repeated, key, "is used twice", f"Give every {thing} one row and an id of its own")
+        return texts
 
     def loose_numbers(self, key: str, *, small: bool = False) -> Floats:
         """A column's numbers, NaN where there is none. `small` says that none reaches a thousand."""
@@ -106,7 +111,7 @@ class Table:
 
     def lookup(self, key: str, ids: Sequence[str], what: str) -> Ints:
         """Each cell's position in `ids`."""
-        self.refuse(self.cells(key).is_null().to_numpy(), key, "is blank", FILL_IN)
+        self._refuse_blanks(key)
         positions = match_ids(self.cells(key), ids)
         for position in np.flatnonzero(positions < 0)[:1]:
             meant = nearest_name(self.cells(key)[int(position)] or "", ids[:10_000])
@@ -120,6 +125,9 @@ class Table:
             first, *others = np.flatnonzero(wrong).tolist()
             also = f" (likewise in row {some(self.rows[others].tolist())})" if others else ""
             raise self.fault(first, key, cause + also, remedy)
+
+    def _refuse_blanks(self, key: str) -> None:
+        self.refuse(self.cells(key).is_null().to_numpy(), key, "is blank", "Fill it in, or remove the row")
 
     def fault(self, position: int, key: str, cause: str, remedy: str) -> InputError:
         cell = self.cells(key)[position]

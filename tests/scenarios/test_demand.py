@@ -247,3 +247,11 @@ def test_taking_and_joining_keep_each_request_whole():
             ours.walk_m[slice(*ours.walk_start[row : row + 2])].tolist()
             == theirs.walk_m[slice(*theirs.walk_start[1:3])].tolist()
         )
+
+
+def test_the_list_of_rows_left_out_never_outlives_its_faults(village, tmp_path):
+    listed = tmp_path / "left.csv"
+    assert (write_left_out(village.load(), listed), listed.exists()) == (0, False)
+    assert write_left_out(village.trips("2025-03-13 07:00", "soon").load(), listed) == 1
+    assert write_left_out(village.trips("2025-03-13 07:00").load(), listed) == 0
+    assert listed.read_text() == "file,row,kind,id,reason,action\n"

@@ -124,6 +124,40 @@ def test_a_feed_is_cut_at_the_hub(with_feed):
     assert spelled(with_feed.load("service.pattern=from-hub")) == {"loop": "HUB (C) 007 B"}
 
 
+@pytest.mark.parametrize(
+    ("file", "old", "new"), [("routes.txt", ",3\n", ",3.0\n"), ("stop_times.txt", ",007,", ",7,")]
+)
+def test_a_feed_that_a_spreadsheet_has_saved(with_feed, file, old, new):
+    overrides = "service.pattern=point-to-point", "lines.gtfs=folder"
+    clean = spelled(with_feed.load(*overrides))
+    assert spelled(with_feed.edit(f"folder/{file}", old, new).load(*overrides)) == clean
+
+
+def test_a_feeds_route_ids_match_without_their_zeros_and_a_trip_of_no_route_is_listed(with_feed):
+    with_feed.edit("folder/routes.txt", "loop", "01").edit("folder/trips.txt", "loop,t1", "1,t1")
+    study = with_feed.load("lines.gtfs=folder")
+    assert spelled(study) == {"01": "B (C) HUB"}
+    assert left_out(study)["its route is not in routes.txt"] == (3,)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("trips.txt", "train,t4", "train,t4\nlocal,t1", "row 6: trip_id 't1' is used twice"),
+        ("routes.txt", ",3\n", ",2\n", "no bus route.*lines.routes"),
+    ],
+)
+def test_a_faulty_feed_is_explained(with_feed, file, old, new, message):
+    with pytest.raises(InputError, match=message):
+        with_feed.edit(f"folder/{file}", old, new).load("lines.gtfs=folder")
+
+
+def test_the_hub_may_be_a_stop_that_only_other_routes_call_at(with_feed):
+    with_feed.edit("folder/stops.txt", "FAR,", "BAY,Bay,-92.9751,45\nFAR,")
+    study = with_feed.load("lines.gtfs=folder", "network.hub=BAY")
+    assert spelled(study) == {"loop-1": "B (C) BAY", "loop-2": "C BAY"}
+
+
 def test_stations_from_a_feed(with_feed):
     with_feed.edit("study.toml", 'gtfs = "feed.zip"', 'file = "lines.csv"')
     assert with_feed.load("network.stations=feed.zip").network.station_names == (

@@ -180,3 +180,18 @@ def test_the_cache_is_used_and_may_be_damaged_or_unwritable(tmp_path, monkeypatc
     assert ask(3) == 3
     monkeypatch.setenv("MIND_CACHE_DIR", str(file))
     assert (ask(4), ask(5)) == (4, 5)
+
+
+def test_both_directions_of_a_street_may_share_one_drawing(village):
+    drawn = '"LINESTRING (-93 45, -92.999 45.001, -92.996 45.001, -92.995 45)"'
+    others = "2,3,\n3,2,\n3,4,\n4,3,\n"
+    network = (
+        village.write("edges.csv", f"from,to,geometry\n1,2,{drawn}\n2,1,{drawn}\n{others}").load().network
+    )
+    assert network.drive_m[1, 0] == network.drive_m[0, 1] == pytest.approx(509, abs=1)
+    np.testing.assert_allclose(network.path_xy(1, 0), network.path_xy(0, 1)[::-1])
+
+
+def test_a_hub_that_was_left_out_says_why(village):
+    with pytest.raises(InputError, match=r"HUB was left out.*unreadable coordinates.*row 5 of stations\.csv"):
+        village.edit("stations.csv", "-92.975", "92.975-").load()

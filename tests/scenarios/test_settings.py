@@ -5,6 +5,7 @@ import pytest
 
 from scenarios import InputError, load_study, write_study
 from scenarios.settings.reading import read_settings, sections_of
+from tests.scenarios.village import Village, times
 
 
 def test_overrides_are_read_as_toml_or_else_as_text(village):
@@ -85,3 +86,9 @@ def test_the_reference_page_lists_every_key_of_its_sections():
             own = page.split(heading)[1].split("\n## ")[0]
             listed = set(re.findall(r"^\| `(\w+)` \|", own.split("\n### ")[0], re.MULTILINE))
             assert listed == {key for key in model.model_fields if f"{prefix}{key}." not in sections}, prefix
+
+
+def test_a_copied_study_finds_its_days_in_a_folder_with_brackets(tmp_path):
+    village = Village(tmp_path / "town [2025]").drop('file = "trips').trips("07:00")
+    write_study(village.path, ["demand.train=t*.csv"], tmp_path / "out" / "study.toml")
+    assert times(load_study(tmp_path / "out" / "study.toml")) == {"trips": [25200]}

@@ -196,3 +196,8 @@ def test_each_limit_is_enforced(village, monkeypatch, limit):
 def test_a_file_that_was_cut_short_is_refused(village, form):
     with pytest.raises(InputError, match=r"trips\.csv.* again"):
         village.write("trips.csv", SAVED_AS[form](FILES["trips.csv"])[:-30]).load()
+
+
+def test_a_table_that_is_not_in_the_stated_encoding_is_refused(village):
+    with pytest.raises(InputError, match="not utf-8 text"):
+        village.write("stations.csv", FILES["stations.csv"].encode("cp1252")).load("encoding=utf-8")

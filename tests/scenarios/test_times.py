@@ -104,3 +104,9 @@ def test_in_a_day_file_the_order_matters_only_for_booking_notice(village):
         village.load("demand.train=trips.csv")
     study = village.load("demand.train=trips.csv", "demand.date_order=day-first")
     assert study.train[0].notice_s.tolist() == [86400]
+
+
+def test_universal_time_with_no_date_is_not_taken_for_local(village):
+    village.drop('file = "trips').trips("12:00Z")
+    with pytest.raises(InputError, match="in UTC but have no dates"):
+        village.load("demand.train=trips.csv", *ALL_DAY)
