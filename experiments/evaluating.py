@@ -124,10 +124,6 @@ class Evaluator:
         self._observer.advanced(self._stage, self._done, self._total)
 
 
-def failure_text(error: Exception) -> str:
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-
-
 def _plan(options: SolveOptions, study: Study) -> dict[str, Any]:
     plan = solve(study, options)
     # Neither is a finished run: saved, it would stand in for the real plan ever after.

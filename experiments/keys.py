@@ -4,6 +4,7 @@ from experiments.rehearsal import Run
 from planner import Plan, SolveOptions
 from scenarios import Study
 from scenarios.digest import digest
+from scenarios.settings.service import TRANSIT_OWN
 
 _Ignored = dict[str, bool | set[str]]
 # Settings are left out by name, so that one added later counts until it is known not to.
@@ -12,7 +13,6 @@ _AFTER_PLANNING: _Ignored = {"simulation": True, "rideshare": True, "costs": Tru
 # These decide only what is read, and what was read is in the key.
 _READING: _Ignored = {"network": True, "lines": True, "demand": {"test", "test_days"}}
 _DEVIATING = {"max_deviation_m", "max_deviations_per_trip", "max_skip", "boarding"}
-_TRANSIT_OWN = {"slack": "transit_slack", "stop_allowance_s": "transit_stop_allowance_s"}
 
 
 def plan_key(study: Study, options: SolveOptions) -> str:
@@ -42,7 +42,7 @@ def _solving(options: SolveOptions) -> str:
 
 def _settings_for(study: Study, mode: str, ignored: _Ignored) -> str:
     service = study.settings.service
-    unused = set(_TRANSIT_OWN.values())
+    unused = set(TRANSIT_OWN.values())
     if mode == "transit":
-        unused = _DEVIATING | {key for key, own in _TRANSIT_OWN.items() if getattr(service, own) is not None}
+        unused = _DEVIATING | {key for key in TRANSIT_OWN if service.key_in_force(key, transit=True) != key}
     return study.settings.model_dump_json(exclude={**ignored, "service": unused})

@@ -10,6 +10,7 @@ from pydantic import Field, JsonValue
 from experiments.statistics import Interval
 from experiments.summary import Saved, Summary
 from planner.plan import Plan
+from scenarios.errors import InputError
 from scenarios.settings.publishing import Units
 from scenarios.study import Day, Study
 from simulator.records import DayRecords
@@ -41,6 +42,16 @@ class Point(Saved):
     values: dict[str, JsonValue]
     summary: Summary | None = None
     error: str | None = None
+
+    @classmethod
+    def of(cls, values: dict[str, JsonValue], result: Summary | Exception) -> "Point":
+        if isinstance(result, Exception):
+            return cls(values=values, error=failure_text(result))
+        return cls(values=values, summary=result)
+
+
+def failure_text(error: Exception) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 class Sweep(Saved):

@@ -12,8 +12,8 @@ from scenarios.output import write_whole
 class Store:
     """JSON values by the key of their inputs: a file each in `folder`, or else in memory alone."""
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path | str | None = None) -> None:
+        self._folder = None if folder is None else Path(folder)
         self._texts: dict[str, str] = {}
 
     def get(self, key: str) -> Any:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from pydantic import JsonValue
 
-from experiments.evaluating import Evaluator, failure_text
-from experiments.grid import Values, combinations, study_at
+from experiments.evaluating import Evaluator
+from experiments.grid import combinations, study_at
 from experiments.observer import SILENT, Observer
 from experiments.options import ReplayOptions
 from experiments.rehearsal import PLANNED_MODES
@@ -49,15 +49,9 @@ def sweep(
     return Sweep(
         name=summaries[0].name,
         keys=tuple(vary),
-        points=tuple(map(point_of, grid, results)),
+        points=tuple(map(Point.of, grid, results)),
         units=summaries[0].units,
         currency=summaries[0].currency,
         notes=tuple(dict.fromkeys(note for study in read for note in study.notes)),
         inputs=tuple(dict.fromkeys(source for study in read for source in study.inputs)),
     )
-
-
-def point_of(values: Values, result: Summary | Exception) -> Point:
-    if isinstance(result, Exception):
-        return Point(values=values, error=failure_text(result))
-    return Point(values=values, summary=result)

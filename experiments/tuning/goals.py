@@ -2,14 +2,16 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from experiments.metrics import METRICS, describe_metric
 from experiments.statistics import Interval
 from scenarios.errors import InputError, nearest_name
+from scenarios.findings import some
 from scenarios.settings.tuning import TuningSettings
+from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS
 
 Metrics = Mapping[str, Interval]
 _GOAL = re.compile(r"\s*(.+?)\s*(>=|<=|≥|≤|\bat least\b|\bat most\b)\s*(-?\d*\.?\d+)\s*(%?)\s*")
@@ -69,6 +71,14 @@ class Targets:
         lowered = [goal.metric for goal in self.goals if goal.sign < 0] + [self.aim] * (self.aim_sign < 0)
         return not {"cost", "cost_per_rider", "vehicles", "vehicle_hours"}.isdisjoint(lowered)
 
+    def require_districts(self, districts: Sequence[str]) -> None:
+        """Refuse a metric of a district that the study lacks: no candidate would ever have it."""
+        for metric in self.metrics:
+            name = metric.partition(":")[2]
+            if metric.startswith((DISTRICT_COVERAGE, DISTRICT_REQUESTS)) and name not in districts:
+                remedy = f"Choose among {some(districts, 20)}" if districts else "Set measures.districts"
+                raise InputError("[tuning]", f"there is no district {name}", remedy)
+
     def missed(self, metrics: Metrics) -> tuple[str, ...]:
         return tuple(goal.text for goal in self.goals if goal.shortfall(metrics))
 
@@ -89,7 +99,10 @@ def parse_goal(text: str) -> Goal:
         remedy = 'Write a metric, >= or <=, and a number, such as "checkpoints_on_time >= 90%"'
         raise InputError("tuning.goals", f"{text!r} is not a goal", remedy)
     metric, limit = _metric(match[1], "tuning.goals"), float(match[3]) / (100 if match[4] else 1)
-    if describe_metric(metric).unit == "fraction" and limit > 1 and not match[4]:
+    unit = describe_metric(metric).unit
+    if match[4] and unit not in ("fraction", "ratio"):
+        raise InputError("tuning.goals", f"{metric} is not a share of anything", "Write its limit without %")
+    if unit == "fraction" and limit > 1 and not match[4]:
         raise InputError("tuning.goals", f"{metric} is a fraction of 1", f"Write {match[3]}%")
     return Goal(text.strip(), metric, 1 if match[2] in (">=", "≥", "at least") else -1, limit)
 

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from experiments.evaluating import Evaluator, failure_text
+from experiments.evaluating import Evaluator
 from experiments.grid import Values, study_at
 from experiments.observer import SILENT, Observer
 from experiments.options import ReplayOptions
-from experiments.results import Candidate, Point, Tuning
+from experiments.results import Candidate, Point, Tuning, failure_text
 from experiments.store import Store
-from experiments.sweeping import point_of
 from experiments.tuning.goals import Targets
 from experiments.tuning.space import Levels, Space
 from experiments.workers import Inline, Workers
@@ -44,9 +43,10 @@ def tune(
     )
     if not study.test:
         raise InputError("demand.test", "tuning needs test days for its final figures", "Give the study some")
-    held_out = hold_out(study).test
+    targets.require_districts([district.name for district in study.districts])
+    held_out = _hold_out(study).test
     evaluator = Evaluator(solving, workers or Inline(), store or Store(), observer)
-    space = Space.around(study.settings, larger_fleets=targets.limit_cost, deviates=solving.mode != "transit")
+    space = Space.around(study.settings, larger_fleets=targets.limit_cost, transit=solving.mode == "transit")
     load = partial(study_at, Path(path), overrides)
     race = _Race(space, targets, load, evaluator, solving.mode, options)
     race.screen(settings.candidates)
@@ -66,14 +66,14 @@ def tune(
         held_out_days=tuple(day.name for day in held_out),
         candidates=tuple(candidates),
         tuned=Point(values=best.values, summary=tuned),
-        original=point_of(own, original),
+        original=Point.of(own, original),
         missed_on_test_days=targets.missed(tuned.modes[solving.mode]),
         notes=(*study.notes, *_caveats(study, best.values)),
         inputs=study.inputs,
     )
 
 
-def hold_out(study: Study) -> Study:
+def _hold_out(study: Study) -> Study:
     """The study without its test days: its last training days stand in for them."""
     count = study.settings.tuning.held_out_days or math.ceil(len(study.train) / 3)
     if count >= len(study.train):
@@ -136,7 +136,7 @@ class _Race:
     def _try(self, batch: Sequence[Levels], replications: int, stage: str) -> None:
         batch = [one for one in batch if one not in self.tried or self.tried[one].replications < replications]
         loaded = [self.load(self.space.values(levels)) for levels in batch]
-        studies = [study if isinstance(study, Exception) else hold_out(study) for study in loaded]
+        studies = [study if isinstance(study, Exception) else _hold_out(study) for study in loaded]
         options = replace(self.options, replications=replications)
         for levels, result in zip(
             batch, self.evaluator.evaluate(studies, [self.mode], options, stage), strict=True

@@ -27,23 +27,24 @@ class Space:
     start: Levels
 
     @classmethod
-    def around(cls, settings: Settings, *, larger_fleets: bool, deviates: bool) -> "Space":
+    def around(cls, settings: Settings, *, larger_fleets: bool, transit: bool) -> "Space":
         service = settings.service
         fleets = (0.5, 0.75, 1.25, 1.5) if larger_fleets else (0.75,)
         usual: dict[str, Sequence[float]] = {
             "slack": (1.0, 1.1, 1.2, 1.3, 1.45, 1.6),
             # Less than the dwell, and the timetable could not be kept without slack.
             "stop_allowance_s": [service.dwell_s + spare_s for spare_s in (0, 15, 30, 60)],
-            "max_deviation_m": [service.max_deviation_m * scale for scale in (0.5, 1.5) if deviates],
-            "max_skip": (0, 1) if deviates else (),
+            "max_deviation_m": [service.max_deviation_m * scale for scale in (0.5, 1.5) if not transit],
+            "max_skip": () if transit else (0, 1),
             "fleet": [max(round(service.fleet * scale), 1) for scale in fleets],
             "capacity": [max(round(service.capacity * scale), 1) for scale in (0.75, 1.25)],
         }
         axes, start = {}, []
         for key, values in usual.items():
-            own = getattr(service, key)
+            in_force = service.key_in_force(key, transit=transit)
+            own = getattr(service, in_force)
             axis = tuple(sorted(set(getattr(settings.tuning.search, key) or (*values, own))))
-            axes[f"service.{key}"] = axis
+            axes[f"service.{in_force}"] = axis
             start.append(int(np.abs(np.array(axis) - own).argmin()))
         return cls(axes, tuple(start))
 

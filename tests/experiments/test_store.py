@@ -7,7 +7,7 @@ from experiments.store import Store
 
 
 def test_a_value_comes_back_exactly_in_a_later_process(tmp_path):
-    Store(tmp_path).put("key", {"served": 0.1 + 0.2, "wait_s": math.nan})
+    Store(str(tmp_path)).put("key", {"served": 0.1 + 0.2, "wait_s": math.nan})
     found = Store(tmp_path).get("key")
     assert found["served"] == 0.1 + 0.2
     assert math.isnan(found["wait_s"])

@@ -37,7 +37,12 @@ def test_goals_are_read(text, read):
 
 @pytest.mark.parametrize(
     ("text", "remedy"),
-    [("covrage >= 0.5", "such as coverage"), ("coverage >= 50", "Write 50%"), ("fast", ">= or <=")],
+    [
+        ("covrage >= 0.5", "such as coverage"),
+        ("wait_s <= 90%", "without %"),
+        ("coverage >= 50", "Write 50%"),
+        ("fast", ">= or <="),
+    ],
 )
 def test_a_bad_goal_says_what_to_write(text, remedy):
     with pytest.raises(InputError, match=remedy):
@@ -150,3 +155,19 @@ def test_a_budget_rules_out_the_larger_fleet(town):
 def test_one_training_day_is_too_few(town):
     with pytest.raises(InputError, match="none to plan on"):
         tune(town, overrides=["demand.train_days=1"])
+
+
+def test_transit_is_tuned_by_its_own_slack_where_it_has_one(town):
+    fixed = "stop_allowance_s=[20], fleet=[2], capacity=[4]"
+    overrides = (*SLOW_TRAFFIC, "service.transit_slack=1.0", f"tuning.search={{slack=[1.0, 1.6], {fixed}}}")
+    result = tune(town, SolveOptions(mode="transit"), ReplayOptions(), overrides=overrides)
+    assert [(one.values["service.transit_slack"], not one.missed) for one in result.candidates] == [
+        (1.6, True),
+        (1.0, False),
+    ]
+
+
+def test_a_goal_for_an_unknown_district_is_refused_before_any_planning(town, monkeypatch):
+    monkeypatch.delattr(evaluating, "solve")
+    with pytest.raises(InputError, match="no district Nowhere"):
+        tune(town, overrides=['tuning.goals=["district_coverage:Nowhere >= 50%"]'])
