@@ -160,11 +160,12 @@ def compare(
 ) -> None:
     """Plan and replay microtransit, fixed-route transit and ride-sharing, and write a report."""
     import experiments
+    from experiments.rehearsal import modes_of
     from reports.folders import comparison_files, prepare_folder, publish_comparison, write_plan
     from reports.progress import Display
 
     study, options = source.load(), replace(replaying, hindsight_share=hindsight_share)
-    chosen = experiments.modes_of(study, _listed(modes))
+    chosen = modes_of(study, _listed(modes))
     prepare_folder(study, out, comparison_files(chosen))
     with workers(options.replications > 1) as pool, Display() as display:
         result = experiments.compare(
@@ -216,10 +217,11 @@ def sweep(
 ) -> None:
     """Plan and replay every combination of some settings. The same command again resumes."""
     import experiments
+    from experiments.grid import parse_vary
     from reports.folders import open_store, publish_sweep
     from reports.progress import Display
 
-    axes, options = experiments.parse_vary(vary), replace(replaying, hindsight_share=hindsight_share)
+    axes, options = parse_vary(vary), replace(replaying, hindsight_share=hindsight_share)
     with workers(True) as pool, Display() as display:
         result = experiments.sweep(
             source.path,
@@ -255,14 +257,13 @@ def tune(
 ) -> None:
     """Search for the settings that meet the goals under disruptions. The same command again resumes."""
     import experiments
+    from experiments.grid import as_overrides
     from reports.folders import NEAREST_FILE, TUNED_FILE, open_store, publish_tuning
     from reports.progress import Display
 
     given: dict[str, Any] = {"tuning.goals": goal, "tuning.budget": budget}
-    overrides = (
-        *source.overrides,
-        *experiments.as_overrides({k: v for k, v in given.items() if v is not None}),
-    )
+    changes = as_overrides({key: value for key, value in given.items() if value is not None})
+    overrides = (*source.overrides, *changes)
     with workers(True) as pool, Display() as display:
         result = experiments.tune(
             source.path,

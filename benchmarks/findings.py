@@ -13,9 +13,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.commands import AIRPORT, print_table
-from experiments import ReplayOptions, Store, Summary, Workers, open_workers
+from experiments import ReplayOptions, Store, Summary, open_workers
 from experiments.evaluating import Evaluator
 from experiments.rehearsal import PLANNED_MODES
+from experiments.workers import Workers
 from planner import SolveOptions, solve, value
 from planner.timetable import Timetable
 from reports.figures import figure

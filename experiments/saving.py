@@ -21,6 +21,16 @@ from simulator.records import call_frame, rider_frame
 Value = TypeVar("Value", bound=Saved)
 
 
+def save_results(results: Comparison | Sweep | Tuning, folder: Path | str) -> None:
+    """Write the tables and the JSON that `mind compare`, `sweep` or `tune` would. Plans are saved apart."""
+    if isinstance(results, Comparison):
+        save_comparison(results, Path(folder))
+    elif isinstance(results, Sweep):
+        save_sweep(results, Path(folder))
+    else:
+        save_tuning(results, Path(folder))
+
+
 def save_simulation(comparison: Comparison, mode: str, folder: Path) -> None:
     """Write one mode's `riders.csv`, `calls.csv` and `summary.json`."""
     inputs, summary = comparison.study.inputs, comparison.summary
@@ -83,10 +93,6 @@ def load_summary(folder: Path) -> Summary:
 
 def load_sweep(folder: Path) -> Sweep:
     return load_saved(Sweep, folder / "sweep.json")
-
-
-def load_tuning(folder: Path) -> Tuning:
-    return load_saved(Tuning, folder / "tuning.json")
 
 
 def _save(value: Saved, path: Path, inputs: Sequence[Path]) -> None:

@@ -12,9 +12,10 @@ from planner.plan import Plan
 from planner.plan_file import HISTORY_FILE, save_plan
 from reports.terminal.console import answer, tell, warn
 from reports.terminal.plans import plan_lines, timetable_text
-from scenarios import InputError, Study, write_left_out, write_study
+from scenarios import InputError, Study
 from scenarios.findings import counted
 from scenarios.output import refuse_input, write_whole
+from scenarios.writing import write_left_out, write_study
 
 if TYPE_CHECKING:
     from experiments import Comparison, Store, Sweep, Tuning
@@ -69,14 +70,14 @@ def publish_simulation(comparison: "Comparison", folder: Path, as_json: bool) ->
 
 
 def publish_comparison(comparison: "Comparison", folder: Path, as_json: bool) -> None:
-    from experiments import save_comparison
+    from experiments.saving import save_comparison
 
     save_comparison(comparison, folder)
     _present(comparison, folder, as_json)
 
 
 def publish_sweep(sweep: "Sweep", folder: Path, as_json: bool) -> None:
-    from experiments import save_sweep
+    from experiments.saving import save_sweep
     from reports import write_sweep_report
     from reports.terminal.sweeps import failures, sweep_parts
 
@@ -92,7 +93,8 @@ def publish_tuning(
     tuning: "Tuning", source: Path, overrides: Sequence[str], folder: Path, as_json: bool
 ) -> None:
     """The best settings are written as `study.toml` if they meet the goals, and else as `nearest.toml`."""
-    from experiments import as_overrides, save_tuning
+    from experiments.grid import as_overrides
+    from experiments.saving import save_tuning
     from reports.terminal.sweeps import tuning_parts
 
     target = folder / (TUNED_FILE if tuning.goals_met else NEAREST_FILE)

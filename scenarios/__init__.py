@@ -2,20 +2,17 @@
 
 from scenarios.description import Description, describe
 from scenarios.errors import InputError
-from scenarios.examples import EXAMPLES, write_example
+from scenarios.examples import write_example
 from scenarios.lines.generation import generate_lines
 from scenarios.lines.table import write_lines
 from scenarios.loading import load_study
 from scenarios.network import Network
 from scenarios.settings import Settings
-from scenarios.study import Day, Ends, Line, Study
-from scenarios.writing import write_left_out, write_stations, write_study
+from scenarios.study import Day, Line, Study
 
 __all__ = [
-    "EXAMPLES",
     "Day",
     "Description",
-    "Ends",
     "InputError",
     "Line",
     "Network",
@@ -25,8 +22,5 @@ __all__ = [
     "generate_lines",
     "load_study",
     "write_example",
-    "write_left_out",
     "write_lines",
-    "write_stations",
-    "write_study",
 ]

@@ -14,7 +14,8 @@ import typer
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from experiments import ReplayOptions, Workers
+    from experiments import ReplayOptions
+    from experiments.workers import Workers
     from planner import SolveOptions
     from scenarios import Study
 

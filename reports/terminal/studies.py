@@ -7,8 +7,9 @@ from rich.console import RenderableType
 
 from planner.timetable import Timetable
 from reports.terminal.console import answer, table
-from scenarios import Line, Study, describe, write_left_out, write_lines, write_stations
+from scenarios import Line, Study, describe, write_lines
 from scenarios.findings import counted
+from scenarios.writing import write_left_out, write_stations
 
 
 def check_study(study: Study, left_out: Path | None, as_json: bool) -> None:

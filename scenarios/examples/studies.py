@@ -51,12 +51,12 @@ _EXAMPLES = {
 EXAMPLES = tuple(_EXAMPLES)
 
 
-def write_example(folder: Path, name: str = "to-hub") -> Path:
+def write_example(folder: Path | str, name: str = "to-hub") -> Path:
     """Write an editable study into a folder, and return its study file. No file of the user's is replaced."""
     if name not in _EXAMPLES:
         remedy = f"Choose {nearest_name(name, EXAMPLES) or 'one of ' + ', '.join(EXAMPLES)}"
         raise InputError("--example", f"there is no example {name!r}", remedy)
-    contents = _contents(name, _EXAMPLES[name])
+    folder, contents = Path(folder), _contents(name, _EXAMPLES[name])
     if taken := [file for file, text in contents.items() if _holds_other(folder / file, text)]:
         raise InputError(folder, f"it already holds {some(taken)}", "Choose a new or empty folder")
     for file, text in contents.items():

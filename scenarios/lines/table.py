@@ -81,7 +81,7 @@ def _capacity(rows: Table) -> int | None:
     return int(seats[given][0])
 
 
-def write_lines(study: Study, lines: Sequence[Line], path: Path) -> None:
+def write_lines(study: Study, lines: Sequence[Line], path: Path | str) -> None:
     """Write lines as the table that `lines.file` takes."""
     usual, names = study.settings.service.capacity, study.network.station_ids
     rows = [
@@ -97,4 +97,4 @@ def write_lines(study: Study, lines: Sequence[Line], path: Path) -> None:
         for at, stop in enumerate(line.stops)
     ]
     table = pl.DataFrame(rows, schema=list(COLUMNS), orient="row", infer_schema_length=None)
-    write_whole(path, csv_text(table), study.inputs)
+    write_whole(Path(path), csv_text(table), study.inputs)

@@ -5,7 +5,8 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from experiments import ReplayOptions, compare, load_summary, open_workers, save_comparison, simulate
+from experiments import ReplayOptions, compare, open_workers, save_results, simulate
+from experiments.saving import load_summary
 from planner import SolveOptions, solve
 from scenarios import InputError, load_study
 from scenarios.spreadsheet import read_csv
@@ -17,7 +18,7 @@ MODES = ["microtransit", "transit", "rideshare-1", "rideshare-2", "rideshare-4"]
 
 def test_the_summary_follows_from_the_saved_riders(town, tmp_path):
     result = compare(load_study(town, DISRUPTED), replaying=ReplayOptions(replications=3))
-    save_comparison(result, tmp_path / "out")
+    save_results(result, tmp_path / "out")
     summary = load_summary(tmp_path / "out")
     assert summary == result.summary
     assert list(summary.modes) == MODES
@@ -42,7 +43,7 @@ def test_one_worker_and_two_write_the_same_bytes(town, tmp_path):
         folder = tmp_path / f"{count}-{seed}"
         with open_workers(count) as workers:
             result = compare(study, replaying=ReplayOptions(replications=2, seed=seed), workers=workers)
-        save_comparison(result, folder)
+        save_results(result, folder)
         files.append({path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")})
     assert len(files[0]) == 16
     assert files[0] == files[1]

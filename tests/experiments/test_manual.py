@@ -16,6 +16,7 @@ def _example(language):
 def test_the_python_example_runs(town, monkeypatch, capsys):
     monkeypatch.chdir(town.parent)
     exec(_example("python"), {})
+    assert (town.parent / "out" / "transit" / "riders.csv").is_file()
     first, *points = capsys.readouterr().out.splitlines()
     assert re.fullmatch(r"\d+% are served, \d+\.\d a day more than by transit", first)
     assert [line.split("}")[0] for line in points] == ["{'service.fleet': 1", "{'service.fleet': 2"]

@@ -4,9 +4,10 @@ from itertools import count
 
 import pytest
 
-from experiments import ReplayOptions, Store, compare, evaluating, load_sweep, open_workers, save_sweep, sweep
+from experiments import ReplayOptions, Store, compare, evaluating, open_workers, save_results, sweep
 from experiments.observer import Silent
 from experiments.rehearsal import Rehearsal
+from experiments.saving import load_sweep
 from planner import solve
 from scenarios import InputError, load_study
 from scenarios.spreadsheet import read_csv
@@ -109,7 +110,7 @@ def test_failing_points_are_reported_beside_the_others(town, tmp_path, monkeypat
 
     monkeypatch.setattr(evaluating, "solve", crash_with_three)
     result = sweep(town, {"service.fleet": (0, 3, 2), "name": ("=1+1",)})
-    save_sweep(result, tmp_path)
+    save_results(result, tmp_path)
     table = read_csv(tmp_path / "sweep.csv")
     assert table.select("service.fleet", "mode").rows() == [
         ("0", None),

@@ -2,13 +2,14 @@ from itertools import pairwise, product
 
 import pytest
 
-from experiments import Interval, ReplayOptions, evaluating, tune
+from experiments import Interval, ReplayOptions, evaluating, save_results, tune
 from experiments.rehearsal import Rehearsal
 from experiments.tuning.goals import Targets, parse_goal
 from experiments.tuning.space import Space
 from planner import SolveOptions, solve
 from scenarios import InputError, write_example
 from scenarios.settings.tuning import TuningSettings
+from scenarios.spreadsheet import read_csv
 
 SLOW_TRAFFIC = (
     "service.slack=1.0",
@@ -141,6 +142,9 @@ def test_an_impossible_goal_gives_the_nearest_candidate(town):
     assert not result.goals_met
     assert [candidate.values["service.fleet"] for candidate in result.candidates] == [3, 1]
     assert result.candidates[0].missed == result.missed_on_test_days == ("riders >= 100",)
+    save_results(result, town.parent)
+    saved = read_csv(town.parent / "candidates.csv").select("service.fleet", "meets_goals")
+    assert saved.rows() == [("3", "false"), ("1", "false")]
 
 
 def test_a_budget_rules_out_the_larger_fleet(town):

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pytest
 
-from scenarios import Day, InputError, describe, write_left_out
+from scenarios import Day, InputError, describe
+from scenarios.writing import write_left_out
 from tests.scenarios.village import left_out, times
 from tests.towns import small_study
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from scenarios import EXAMPLES, InputError, load_study, write_example
+from scenarios import InputError, load_study, write_example
+from scenarios.examples import EXAMPLES
 from scenarios.examples.town import build_town, river_north_m
 from scenarios.shape import SHAPES
 
@@ -18,7 +19,7 @@ def test_each_pattern_has_an_example_that_reads_without_a_warning(tmp_path, name
 
 def test_an_example_never_replaces_what_the_user_changed(tmp_path):
     path = write_example(tmp_path)
-    assert write_example(tmp_path) == path
+    assert write_example(str(tmp_path)) == path
     path.write_text("# mine")
     with pytest.raises(InputError, match=r"already holds study\.toml\."):
         write_example(tmp_path)

@@ -6,9 +6,10 @@ import pytest
 import shapely
 from scipy.sparse import csgraph
 
-from scenarios import InputError, geometry, graphs, write_stations
+from scenarios import InputError, geometry, graphs
 from scenarios.cache import cached
 from scenarios.corridors import corridor_polygon, corridor_stations
+from scenarios.writing import write_stations
 from tests.scenarios.village import FILES, left_out
 from tests.towns import Ride, written_study
 

@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from scenarios import InputError, load_study, write_study
+from scenarios import InputError, load_study
 from scenarios.settings.reading import read_settings, sections_of
+from scenarios.writing import write_study
 from tests.scenarios.village import Village, times
 
 
