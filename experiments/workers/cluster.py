@@ -27,8 +27,7 @@ class Cluster(Workers):
         try:
             self._client = _DASK.Client(address, timeout=_PATIENCE_S, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError) as error:
-            remedy = "Check the address, such as tcp://HOST:8786, and that `dask scheduler` is running there"
-            raise InputError(self._where, f"cannot connect ({error})", remedy) from error
+            raise InputError(self._where, f"cannot connect ({error})", _how_to_connect(address)) from error
         try:
             self._check_workers()
             # Enough to keep every worker busy, without filling the scheduler with a sweep's studies.
@@ -81,6 +80,15 @@ class Cluster(Workers):
             raise InputError(self._where, "the connection was lost", remedy) from error
         except Exception as error:
             return error
+
+
+def _how_to_connect(address: str) -> str:
+    if address.startswith("tls://"):
+        return (
+            "Check that `dask scheduler` is running there, and that DASK_DISTRIBUTED__COMM__TLS__CA_FILE, "
+            "...__TLS__CLIENT__CERT and ...__TLS__CLIENT__KEY name the cluster's certificate files"
+        )
+    return "Check that `dask scheduler` is running there. Write tcp://HOST:PORT, or tls:// if it uses TLS"
 
 
 def _call(function: Callable[..., object], version: str, *shared: object) -> object:

@@ -1,11 +1,13 @@
-"""A real scheduler and two worker processes, all on the loopback interface and without dashboards."""
+"""A real scheduler and worker processes, all on the loopback interface and without dashboards."""
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -18,19 +20,17 @@ from tests.experiments.tiny_town import DISRUPTED
 
 distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+ROOT = Path(__file__).parents[2]
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT)}
 
 
-@pytest.fixture
-def cluster(tmp_path):
+@contextmanager
+def running_cluster(home, workers, launcher=()):
     """The scheduler's address, and the processes: the scheduler's and then the workers'."""
-    home = tmp_path / "cluster"
-    home.mkdir()
-    environment = os.environ | {
-        "PYTHONPATH": str(Path(__file__).parents[2]),
-        "DASK_TEMPORARY_DIRECTORY": str(home),
-    }
+    home.mkdir(exist_ok=True)
+    environment = ENVIRONMENT | {"DASK_TEMPORARY_DIRECTORY": str(home)}
     start = partial(subprocess.Popen, cwd=home, env=environment, stderr=subprocess.DEVNULL)
-    dask, card = (sys.executable, "-m", "dask"), home / "scheduler.json"
+    dask, card = (*launcher, sys.executable, "-m", "dask"), home / "scheduler.json"
     processes = [start([*dask, "scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", card])]
     try:
         while not (card.exists() and card.read_text().rstrip().endswith("}")):
@@ -38,15 +38,22 @@ def cluster(tmp_path):
             time.sleep(0.05)
         address = json.loads(card.read_text())["address"]
         processes += [
-            start([*dask, "worker", address, *LOOPBACK, "--nthreads", "1", "--no-nanny"]) for _ in "12"
+            start([*dask, "worker", address, *LOOPBACK, "--nthreads", "1", "--no-nanny"])
+            for _ in range(workers)
         ]
-        with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=300)
         yield address, processes
     finally:
         for process in processes:
             process.kill()
             process.wait()
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with running_cluster(tmp_path / "cluster", 2) as (address, processes):
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=300)
+        yield address, processes
 
 
 class Sabotage(Silent):
@@ -79,3 +86,22 @@ def test_a_cluster_gives_the_same_results_without_the_files_and_with_a_worker_ki
             ]
         with pytest.raises(InputError, match="connection was lost"):
             compare(study, None, options, workers=workers, observer=Sabotage(town.parent, scheduler))
+
+
+@pytest.mark.skipif(not (shutil.which("openssl") and shutil.which("sh")), reason="it needs openssl and sh")
+def test_the_manuals_tls_settings_admit_only_the_holder_of_the_key(tmp_path):
+    manual = (ROOT / "docs" / "experiments.md").read_text("utf-8")
+    subprocess.run(re.search(r"openssl req .*", manual)[0].split(), cwd=tmp_path, check=True)
+    exports = re.search(r"```sh\n(.*?)```", manual, re.DOTALL)[1]
+    with_tls = ("sh", "-c", f'{exports}exec "$@"', "sh")
+    script = (
+        "import sys; from experiments.workers import cluster\n"
+        "cluster._PATIENCE_S = 300\n"
+        "with cluster.Cluster(sys.argv[1]) as workers: workers.submit(sum, [1, 2], print); workers.drain()"
+    )
+    with running_cluster(tmp_path, 1, with_tls) as (address, _):
+        assert address.startswith("tls://")
+        client = [*with_tls, sys.executable, "-c", script, address]
+        assert subprocess.check_output(client, cwd=tmp_path, env=ENVIRONMENT, text=True) == "3\n"
+        with pytest.raises(InputError, match="TLS__CA_FILE"):
+            open_workers(scheduler=address)
