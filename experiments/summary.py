@@ -1,8 +1,8 @@
 """What many runs add up to: the content of `summary.json`."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 
 from experiments.statistics import Interval
 from planner.plan import Plan, Status
@@ -62,3 +62,9 @@ class Summary(Saved):
     units: Units = "km"  # for showing; the metrics keep the units of their names
     currency: str = ""
     notes: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _knows_its_reference(self) -> Self:
+        if self.reference not in self.modes:
+            raise ValueError(f"its reference {self.reference!r} is not one of its modes")
+        return self

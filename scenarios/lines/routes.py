@@ -67,11 +67,9 @@ def _runs(feed: Feed, route_ids: Sequence[str]) -> dict[str, Counter[tuple[Call,
     runs: dict[str, Counter[tuple[Call, ...]]] = {name: Counter() for name in route_ids}
     calls = _calls(feed, trips.ids("trip_id", "trip")).sort("trip", "order")
     by_trip = calls.group_by("trip", maintain_order=True).agg("stop", "checkpoint", "express")
-    # Most trips repeat another's calls, so they are counted before any `Call` is made.
-    alike = by_trip.with_columns(route=route_of[by_trip["trip"].to_numpy()]).filter(pl.col("route") >= 0)
-    counts = Counter((route, *map(tuple, columns)) for _, *columns, route in alike.iter_rows())
-    for (route, *columns), count in counts.items():
-        runs[route_ids[route]][tuple(map(Call, *columns))] = count
+    for trip, *columns in by_trip.iter_rows():
+        if route_of[trip] >= 0:
+            runs[route_ids[route_of[trip]]][tuple(map(Call, *columns))] += 1
     return runs
 
 

@@ -102,3 +102,10 @@ def test_a_newer_or_damaged_summary_is_refused(tmp_path, text, message):
     (tmp_path / "summary.json").write_text(text)
     with pytest.raises(InputError, match=message):
         load_summary(tmp_path)
+
+
+def test_a_summary_whose_reference_is_not_among_its_modes_is_refused(town, tmp_path):
+    summary = compare(load_study(town), modes=["rideshare-1"]).summary
+    (tmp_path / "summary.json").write_text(summary.model_copy(update={"reference": "tram"}).model_dump_json())
+    with pytest.raises(InputError, match="'tram' is not one of its modes"):
+        load_summary(tmp_path)
