@@ -148,7 +148,8 @@ class Desk:
         if journey.over:
             return Reason.BREAKDOWN if journey.cancelled else Reason.BOOKED_LATE
         walks = not self._world.riders[offer.request].booking.walk_up
-        return as_of_now(self._world, journey, self.outlook(offer.trip), offer, walks=walks)
+        left = as_of_now(self._world, journey, self.outlook(offer.trip), offer, walks=walks)
+        return self._connecting(left) if isinstance(left, Offer) and left.onward else left
 
     def seated(self, offer: Offer, others: Sequence[Offer] = ()) -> Offer | None:
         """The offer with only the connections that have room, once `others` are seated too.
@@ -165,6 +166,22 @@ class Desk:
             if self._journeys[change.trip].takes_changes and self._has_room(change.trip, offer, others)
         )
         return replace(offer, onward=onward) if onward else None
+
+    def _connecting(self, offer: Offer) -> Offer | Reason:
+        """The offer with only the connections that its trip is forecast to make."""
+        due_s = self.outlook(offer.trip).checkpoint_s[self._journeys[offer.trip].transfer_checkpoint]
+        if onward := tuple(change for change in offer.onward if self._waits_until(change.trip, due_s)):
+            return replace(offer, onward=onward)
+        cancelled = all(self._journeys[change.trip].cancelled for change in offer.onward)
+        return Reason.BREAKDOWN if cancelled else Reason.RUNNING_LATE
+
+    def _waits_until(self, trip: int, time_s: int) -> bool:
+        journey = self._journeys[trip]
+        at = journey.transfer_checkpoint
+        return journey.takes_changes and (
+            time_s <= journey.scheduled_s[at] + self.settings.transfer_hold_s
+            or time_s <= self.outlook(trip).checkpoint_s[at]
+        )
 
     def _can_accept(self, quote: Quote) -> bool:
         quotes = [quote, quote.move] if quote.move else [quote]

@@ -62,7 +62,11 @@ class Dispatcher:
         """Give up a broken vehicle's trips. Those it has set down at `station` are helped first."""
         riders = self.world.riders
         booked = [riders[request] for one in journeys for request, offer in one.held.items() if offer.board]
-        changing = [(riders[request], one.stations[-2]) for one in journeys for request in one.at_transfer]
+        changing = [
+            (riders[request], one.stations[one.transfer_checkpoint])
+            for one in journeys
+            for request in one.at_transfer
+        ]
         for rider in (*set_down, *booked):
             self.release(rider.request)
         for journey in journeys:

@@ -124,7 +124,7 @@ class Driver:
             if not absent(riders[request]):
                 journey.held[request] = journey.held[request].aboard()
                 extra_s += vehicle.pick_up(riders[request])
-        if visit.checkpoint == len(journey.stations) - 2:
+        if visit.checkpoint == journey.transfer_checkpoint:
             extra_s += self._take_changers(journey)
         for request in leaving:
             journey.held.pop(request, None)

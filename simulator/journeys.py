@@ -74,15 +74,20 @@ class Journey:
         return not self.visits
 
     @property
+    def transfer_checkpoint(self) -> int:
+        """Where parties change, if any do: the last checkpoint before the hub."""
+        return len(self.stations) - 2
+
+    @property
     def takes_changes(self) -> bool:
-        """Whether it has yet to leave its transfer checkpoint, the last before its hub."""
+        """Whether it has yet to leave its transfer checkpoint."""
         return not self.over and (
-            self.last_checkpoint is None or self.last_checkpoint < len(self.stations) - 2
+            self.last_checkpoint is None or self.last_checkpoint < self.transfer_checkpoint
         )
 
     def holds_at(self, visit: Visit) -> bool:
         """Whether this is the transfer checkpoint's visit, and a party that changes here has yet to come."""
-        return len(self.at_transfer) < len(self.changing_in) and visit.checkpoint == len(self.stations) - 2
+        return len(self.at_transfer) < len(self.changing_in) and visit.checkpoint == self.transfer_checkpoint
 
     def not_before_s(self, visit: Visit) -> int:
         """When a visit can take place, however early the vehicle is."""

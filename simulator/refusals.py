@@ -12,7 +12,7 @@ from scenarios.study import Day
 from simulator.desk import Desk
 from simulator.journeys import Journey, Outlook
 from simulator.records import Reason
-from simulator.schedule import Schedule, along_line
+from simulator.schedule import Schedule
 
 # Of several trips' reasons, the one that came nearest to a ride is given.
 _NEAREST_FIRST = (
@@ -36,8 +36,8 @@ def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
     study, fits = schedule.timetable.study, day_fits(schedule.timetable, day, schedule.trips)
     for course in schedule.courses:
         in_corridor = np.isin(np.arange(len(course.can_call)), course.reach)
-        along = along_line(course, day, in_corridor)
-        in_time = along & along_line(course, day, course.can_call)
+        along = schedule.along(course, day, in_corridor)
+        in_time = along & schedule.along(course, day, course.can_call)
         own = [trip for trip in schedule.trips if schedule.timetable.trips[trip].course is course]
         near |= along
         callable_ |= in_time
@@ -71,7 +71,7 @@ def _reason(desk: Desk, journey: Journey, booked: Offer) -> Reason:
     if not all(_within_reach(journey, outlook, end) for end in (offer.board, offer.alight)):
         return Reason.RUNNING_LATE if late else Reason.BOOKED_LATE
     if not desk.seated(offer):
-        return Reason.FULL
+        return Reason.NO_WHEELCHAIR_PLACE if desk.seated(replace(offer, wheelchairs=0)) else Reason.FULL
     if no_room := _no_room(journey, offer):
         return no_room
     if quote := desk.quote(offer):

@@ -48,8 +48,20 @@ class Schedule:
         """The requests that some line could serve, if a trip ran at the right time."""
         near = np.zeros(len(day), dtype=bool)
         for course in self.courses:
-            near |= along_line(course, day, course.can_call)
+            near |= self.along(course, day, course.can_call)
         return near
+
+    def along(self, course: Course, day: Day, stations: Bools) -> Bools:
+        """The requests that go the line's way, from these of its stations to these or to a connection's hub."""
+        study, alighting = course.study, stations.copy()
+        alighting[[other.line.stops[-1] for other in self.courses if connects(course, other)]] = True
+        along = _walks_to(day.origin, stations) & _walks_to(day.destination, alighting)
+        if not study.network.hubs:
+            rows = np.flatnonzero(along)
+            first, _ = own_stop(course, day.origin, rows)
+            last, _ = own_stop(course, day.destination, rows, later=True)
+            along[rows] = first <= last
+        return along
 
     def journeys(self, opening_s: int) -> dict[int, Journey]:
         """Every trip with nobody booked, and each vehicle at its base."""
@@ -63,18 +75,11 @@ class Schedule:
         return journeys
 
 
-def along_line(course: Course, day: Day, stations: Bools) -> Bools:
-    """The requests that can walk to the given stations at their street ends, and go the line's way."""
-    hubs = list(course.study.network.hubs)
-    stations = stations.copy()
-    stations[hubs] = True
-    along = _walks_to(day.origin, stations) & _walks_to(day.destination, stations)
-    if not hubs:
-        rows = np.flatnonzero(along)
-        along[rows] = (
-            own_stop(course, day.origin, rows)[0] <= own_stop(course, day.destination, rows, later=True)[0]
-        )
-    return along
+def connects(feeder: Course, onward: Course) -> bool:
+    """Whether riders may change between two lines: they part for different hubs at their last stop but one."""
+    study, first, second = feeder.study, feeder.line.stops, onward.line.stops
+    changes = study.shape.several_hubs and study.settings.service.allow_transfers
+    return changes and first[-2] == second[-2] and first[-1] != second[-1]
 
 
 def _walks_to(ends: Ends, stations: Bools) -> Bools:

@@ -171,3 +171,21 @@ def test_point_to_point_reuses_seats():
         ("B", 3),
         ("C", 0),
     ]
+
+
+@pytest.mark.parametrize("policy", ["immediate", "batch", "lookahead", "hindsight"])
+@pytest.mark.parametrize("mode", ["microtransit", "transit"])
+def test_a_loop_takes_riders_out_and_back_and_starts_again_where_it_ended(mode, policy):
+    rides = [
+        Ride("out", "07:00", "A", "C", arrive_by=False, party=3),
+        Ride("back", "07:05", "C", "A", arrive_by=False, party=3),
+        Ride("next", "07:20", "A", "B", arrive_by=False),
+    ]
+    study = street(rides, line="A B C B A", hubs=(), pattern="point-to-point")
+    records = rehearse(study, FIRST, SECOND, mode=mode, policy=policy)
+    assert [(rider.status, rider.trip, rider.board_s) for rider in records.riders] == [
+        ("served", FIRST, at("07:00")),
+        ("served", FIRST, at("07:05")),
+        ("served", SECOND, at("07:20")),
+    ]
+    assert [call.drive_m for call in records.calls if not call.in_service] == [0, 0]

@@ -179,3 +179,39 @@ def test_seats_are_counted_after_the_transfer():
     records = rehearse(street([*rides, Ride("last", "07:10", "Y", "K")], **TRANSFERS), FIRST, "M@07:00")
     assert outcomes(records) == {"y": "served", "two": "full", "one": "served", "last": "full"}
     assert by_id(records)["one"].onward_trip == "M@07:00"
+
+
+@pytest.mark.parametrize(("delay_s", "outcome"), [(135, "served"), (136, "running-late")])
+def test_a_connection_that_is_forecast_to_be_missed_is_not_promised(delay_s, outcome):
+    # L comes late to A, and the booking is made as it gets there. It can make up 100 s by C,
+    # where M is due 15 s after it and is held for 20 s.
+    late_s = 180 + delay_s
+    rides = [Ride("b", "07:10", "B", "K", notice_s=780 - late_s - 1)]
+    study = street(rides, "transfer_hold_s=20", **TRANSFERS)
+    records = rehearse(study, FIRST, "M@07:00", delays_s=[("H", "A", late_s)])
+    assert outcomes(records) == {"b": outcome}
+
+
+def test_a_connection_that_has_broken_down_is_not_called_full():
+    study = street([Ride("b", "07:10", "B", "K", notice_s=500)], **TRANSFERS)
+    records = rehearse(study, FIRST, "M@07:00", breakdowns=[(1, "07:00:10")])
+    assert (records.cancelled_trips, outcomes(records)) == (("M@07:00",), {"b": "breakdown"})
+
+
+def test_wheelchair_places_are_counted_after_the_transfer():
+    rides = [Ride(name, "07:10", name.upper(), "K", wheelchairs=1) for name in "ya"]
+    records = rehearse(street(rides, **TRANSFERS), FIRST, "M@07:00")
+    assert outcomes(records) == {"y": "served", "a": "no-wheelchair-place"}
+
+
+@pytest.mark.parametrize(
+    ("trips", "allowed", "reason"),
+    [
+        ([FIRST, "M@07:40"], True, "no-trip-at-that-time"),
+        ([FIRST, "M@07:00"], False, "too-far-from-lines"),
+        ([FIRST], True, "too-far-from-lines"),
+    ],
+)
+def test_a_line_that_leads_to_another_hub_is_near_only_if_it_has_a_connection(trips, allowed, reason):
+    rules = TRANSFERS | {"line": {"L": "A B C >H", "M": "P C >K"}, "allow_transfers": allowed}
+    assert outcomes(rehearse(street([Ride("a", "07:10", "A", "K")], **rules), *trips)) == {"a": reason}

@@ -71,6 +71,36 @@ def test_as_planned_no_promise_is_broken_and_no_policy_beats_the_bound(
         assert records.cost >= days["hindsight"].lower_bound - 1e-4
 
 
+def looped(study):
+    """The same town with each line closed into a loop, at the end that the pattern leaves free."""
+
+    def closed(line):
+        if study.shape.ends_at_hub:
+            stops, express = (line.stops[-1], *line.stops), (False, *line.express)
+            return replace(line, stops=stops, checkpoint=(True, *line.checkpoint), express=express)
+        stops, express = (*line.stops, line.stops[0]), (*line.express, False)
+        return replace(line, stops=stops, checkpoint=(*line.checkpoint, True), express=express)
+
+    return replace(study, lines=tuple(map(closed, study.lines)))
+
+
+@pytest.mark.parametrize("mode", ["microtransit", "transit"])
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_the_same_holds_on_loops(pattern, mode):
+    served = 0
+    for seed, trouble in enumerate([[], TROUBLE]):
+        rules = {"fleet": 6, "first_departure": "06:50", "max_walk_m": 150}
+        study = looped(town(seed, pattern, BEHAVIOUR + trouble, **rules))
+        simulation = Simulation(study, plan_of(study, mode=mode))
+        for policy in QUICK.values():
+            records = simulation.run(study.test[0], policy)
+            check_records(study, records)
+            if not trouble:
+                check_kept(study, records)
+            served += sum(rider.status == "served" for rider in records.riders)
+    assert served
+
+
 @pytest.mark.parametrize("mode", ["microtransit", "transit"])
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_hindsight_on_the_training_days_reproduces_the_plan(pattern, mode):
