@@ -10,7 +10,7 @@ from simulator.journeys import Journey
 from simulator.policies.base import Policy
 from simulator.records import Reason
 from simulator.refusals import design_reasons, dispatch_reason
-from simulator.rescue import last_walks_s, rescue_offers, walks_around_s
+from simulator.rescue import finish_on_foot, rescue_offers, walks_around_s
 from simulator.riders import Rider
 from simulator.schedule import Schedule
 from simulator.world import Steps, World
@@ -79,10 +79,8 @@ class Dispatcher:
 
     def rescue(self, rider: Rider, station: int, cause: Reason) -> None:
         """Find a way on for a rider who has been left at a station."""
-        world, promise = self.world, rider.promise
-        if promise and (walk_s := last_walks_s(world, rider).get(station)) is not None:
-            rider.promise = replace(promise, walk_from_s=walk_s)
-            rider.end("served", world.now_s)
+        world = self.world
+        if finish_on_foot(world, rider, station):
             return
         walks_s = walks_around_s(world, station)
         if self._seat(rider, rescue_offers(world, self.journeys.values(), rider, walks_s, world.now_s)):

@@ -167,7 +167,7 @@ class Driver:
     def _break_down(self) -> Steps:
         """Give up the trip under way, and any that would start later than riders will wait."""
         duty, world = self.duty, self.world
-        duty.station = self.study.network.station_index[str(self.vehicle.place.station)]
+        duty.station = self.vehicle.station
         duty.free_s = world.now_s + world.settings.repair_s
         lost = [
             journey

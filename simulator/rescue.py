@@ -1,6 +1,7 @@
-"""Offers for a rider who has been left at a station by a breakdown or a missed connection."""
+"""Ways on for a rider who has been left at a station by a breakdown or a missed connection."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,17 @@ from simulator.riders import Rider
 from simulator.world import World
 
 
-def last_walks_s(world: World, rider: Rider) -> dict[int, int]:
+def finish_on_foot(world: World, rider: Rider, station: int) -> bool:
+    """End the ride as served if the destination is within a walk of the station."""
+    walk_s = _last_walks_s(world, rider).get(station)
+    if rider.promise is None or walk_s is None:
+        return False
+    rider.promise = replace(rider.promise, walk_from_s=walk_s)
+    rider.end("served", world.now_s)
+    return True
+
+
+def _last_walks_s(world: World, rider: Rider) -> dict[int, int]:
     """The walk to the rider's destination from each station within reach of it."""
     anywhere = np.ones(len(world.study.network.station_ids), dtype=bool)
     _, stations, walk_s = walks_to(world.study, world.day.destination, np.array([rider.request]), anywhere)
@@ -32,7 +43,7 @@ def rescue_offers(
     world: World, journeys: Iterable[Journey], rider: Rider, first_walks_s: dict[int, int], from_s: int
 ) -> list[Offer]:
     """Rides without a change for a rider who can set out at `from_s`. The sooner it arrives, the cheaper."""
-    last_walks, offers = last_walks_s(world, rider), []
+    last_walks, offers = _last_walks_s(world, rider), []
     until_s = from_s + world.settings.rescue_wait_s
     for journey in journeys:
         if journey.over or journey.trip.departure_s > until_s:

@@ -52,7 +52,7 @@ class Schedule:
         return near
 
     def along(self, course: Course, day: Day, stations: Bools) -> Bools:
-        """The requests that go the line's way, from these of its stations to these or to a connection's hub."""
+        """The requests that go the line's way between these stations, or on to a connection's hub."""
         study, alighting = course.study, stations.copy()
         alighting[[other.line.stops[-1] for other in self.courses if connects(course, other)]] = True
         along = _walks_to(day.origin, stations) & _walks_to(day.destination, alighting)
@@ -76,7 +76,7 @@ class Schedule:
 
 
 def connects(feeder: Course, onward: Course) -> bool:
-    """Whether riders may change between two lines: they part for different hubs at their last stop but one."""
+    """Whether riders may change between two lines, which part for different hubs at one checkpoint."""
     study, first, second = feeder.study, feeder.line.stops, onward.line.stops
     changes = study.shape.several_hubs and study.settings.service.allow_transfers
     return changes and first[-2] == second[-2] and first[-1] != second[-1]

@@ -47,6 +47,11 @@ class Vehicle:
         self._calls: list[CallRecord] = []
         world.vehicles.append(self)
 
+    @property
+    def station(self) -> int:
+        """The station that it is at. A broken vehicle is always at one."""
+        return self.world.study.network.station_index[str(self.place.station)]
+
     def drive(
         self, to: Place, planned_s: int, metres: float, *, in_service: bool
     ) -> Generator[simpy.Event, Any, bool]:

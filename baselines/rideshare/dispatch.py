@@ -12,6 +12,7 @@ from baselines.rideshare.schedule import Fleet, Schedule
 from baselines.rideshare.terms import longest_ride_s, rides_of
 from scenarios.arrays import round_up
 from simulator.records import Reason
+from simulator.rescue import finish_on_foot
 from simulator.riders import Promise, Rider
 from simulator.world import Steps, World
 
@@ -90,7 +91,10 @@ class Dispatcher:
     def _rescue(self, driver: Driver) -> None:
         """Those on board come first, and then those yet to board, in the order of their pickups."""
         world, stops = self.world, self.schedule.clear(driver.number)
-        offers = [(rider, self._onward(rider, driver.place)) for rider in driver.vehicle.evacuate()]
+        offers = []
+        for rider in driver.vehicle.evacuate():
+            if not finish_on_foot(world, rider, driver.vehicle.station):
+                offers.append((rider, self._onward(rider, driver.place)))
         for stop in stops[stops["riders"] > 0]:
             offers.append((world.riders[stop["request"]], self._again(stop)))
         for rider, rides in offers:

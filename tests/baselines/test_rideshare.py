@@ -189,6 +189,13 @@ def test_with_no_other_car_riders_are_stranded_until_the_repair():
     assert [rider.status for rider in records.riders] == ["stranded", "served"]
 
 
+@pytest.mark.parametrize(("time", "walk_s"), [("07:33:15", 0), ("07:31:40", 800)])
+def test_a_breakdown_within_a_walk_of_the_destination_ends_the_ride(time, walk_s):
+    rules = {"pattern": "point-to-point", "max_walk_m": 1000, "walk_speed_mps": 1.25}
+    (rider,) = run_staged(road([leaving("r", "07:30", "A", "C")], **rules), 1, breakdown=time).riders
+    assert (rider.status, rider.walk_s, rider.arrival_s) == ("served", walk_s, at(time) + walk_s)
+
+
 def test_idle_cars_wait_where_the_training_days_had_late_bookings():
     sudden = [leaving("r", "07:30", "A", notice_s=0)]
     study = road(sudden, vehicles=5)

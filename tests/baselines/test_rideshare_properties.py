@@ -82,7 +82,10 @@ def test_under_every_disruption_riders_and_cars_are_accounted_for(pattern, polic
                 assert rider.booked_s <= rider.board_s <= rider.alight_s
                 assert called(records, rider.vehicle, rider.origin_node, rider.board_s)
                 last = rider.onward_vehicle or rider.vehicle
-                assert called(records, last, rider.destination_node, rider.alight_s)
+                broken = {(call.vehicle, call.arrive_s) for call in records.calls if call.breakdown}
+                walked = (last, rider.alight_s) in broken
+                assert walked or called(records, last, rider.destination_node, rider.alight_s)
+                assert walked or rider.walk_s == 0
     assert seen >= {"served", "refused", "cancelled", "no_show", "rescued"}
 
 
