@@ -72,6 +72,8 @@ class Dispatcher:
         for journey in journeys:
             journey.cancelled, journey.changing_in, journey.at_transfer = True, {}, []
             journey.follow([])
+        for rider, _ in changing:
+            rider.connection = "missed"
         for rider, where in [*((rider, station) for rider in set_down), *changing]:
             self.rescue(rider, where, Reason.BREAKDOWN)
         for rider in booked:

@@ -76,6 +76,7 @@ class Driver:
     def _head_for(self, journey: Journey, station: int) -> Attempt:
         """Once under way, a drive is finished: the dispatcher can change only what comes after it."""
         journey.next_checkpoint = next(one.checkpoint for one in journey.visits if one.checkpoint is not None)
+        journey.holding_from_s = None
         journey.deviations += station not in journey.trip.course.line.stops
         if self.vehicle.call.scheduled_s is None:
             self.vehicle.call.done_s = self.world.now_s
@@ -102,6 +103,8 @@ class Driver:
     def _wait_for(self, journey: Journey, visit: Visit) -> Attempt:
         """Wait until the visit is due, or is held no longer for a feeder. False if things changed first."""
         revision, holding = journey.revision, journey.holds_at(visit)
+        if holding and journey.holding_from_s is None:
+            journey.holding_from_s = max(journey.not_before_s(visit), self.world.now_s)
         due_s = journey.not_before_s(visit) + holding * self.world.settings.transfer_hold_s
         due, self._woken = self.world.end_of(due_s, rank=1 + holding), self.world.env.event()
         yield due | self._woken
@@ -146,7 +149,6 @@ class Driver:
     def _take_changers(self, journey: Journey) -> int:
         riders = self.world.riders
         for request in journey.changing_in.keys() - journey.at_transfer:
-            riders[request].missed_connection = riders[request].booking.would_travel
             del journey.changing_in[request]
         boarding, journey.at_transfer = journey.at_transfer, []
         return sum(self.vehicle.pick_up(riders[request]) for request in boarding)
@@ -158,10 +160,13 @@ class Driver:
         if not (changes and onward):
             rider.end("served", self.world.now_s)
         elif request in onward[0].changing_in:
+            from_s = onward[0].holding_from_s
+            rider.connection = "held" if from_s is not None and from_s < self.world.now_s else "made"
             onward[0].at_transfer.append(request)
             onward[0].changed()
         else:
-            cause = Reason.MISSED_CONNECTION if rider.missed_connection else Reason.BREAKDOWN
+            cause = Reason.BREAKDOWN if onward[0].cancelled else Reason.MISSED_CONNECTION
+            rider.connection = "missed"
             dispatcher.rescue(rider, self.duty.station, cause)
 
     def _break_down(self) -> Steps:

@@ -64,6 +64,7 @@ class Journey:
         self.held: dict[int, Offer] = {}
         self.changing_in: dict[int, Offer] = {}  # the feeders' offers, for parties that change to this trip
         self.at_transfer: list[int] = []  # those of them who are waiting at the transfer checkpoint
+        self.holding_from_s: int | None = None  # when it could have left there but for the others
         self.last_checkpoint: int | None = None
         self.next_checkpoint = self.deviations = self.revision = 0
         self.cancelled = False

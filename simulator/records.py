@@ -10,6 +10,7 @@ import polars as pl
 from scenarios.study import Day
 
 Status = Literal["served", "refused", "cancelled", "no_show", "stranded"]
+Connection = Literal["made", "held", "missed"]  # `held` is made because the onward trip waited
 
 
 class Reason(StrEnum):
@@ -68,11 +69,12 @@ class RiderRecord(NamedTuple):
     ended_s: int  # when the status became final
     origin_node: int
     destination_node: int
-    transfer_station: str | None  # where the party left its first vehicle for another
+    transfer_station: str | None  # where the party boarded a second vehicle
     transfer_s: int | None  # its wait there
     onward_trip: str | None
     onward_vehicle: str | None
-    missed_connection: bool
+    onward_board_s: int | None
+    connection: Connection | None  # what became of a booked change
     redispatched: bool  # given another trip after a breakdown or a missed connection
 
 

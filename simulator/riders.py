@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from simulator.realised import Booking, RealisedDay
-from simulator.records import Reason, RiderRecord, Status
+from simulator.records import Connection, Reason, RiderRecord, Status
 
 
 class Place(NamedTuple):
@@ -55,7 +55,7 @@ class Rider:
     reason: Reason | None = None
     answered_s: int | None = None
     ended_s: int = 0
-    missed_connection: bool = False
+    connection: Connection | None = None
     redispatched: bool = False
 
     def accept(self, promise: Promise, now_s: int) -> None:
@@ -124,6 +124,7 @@ class Rider:
             transfer_s=transfer_s if onward else None,
             onward_trip=onward.trip if onward else None,
             onward_vehicle=onward.vehicle if onward else None,
-            missed_connection=self.missed_connection,
+            onward_board_s=onward.board_s if onward else None,
+            connection=self.connection,
             redispatched=self.redispatched,
         )

@@ -44,6 +44,7 @@ def _ratio(total: float, count: float) -> float:
 def _outcomes(riders: Sequence[RiderRecord]) -> dict[str, float]:
     statuses = Counter(rider.status for rider in riders)
     refusals = Counter(rider.reason for rider in riders if rider.status == "refused")
+    connections = Counter(rider.connection for rider in riders if rider.connection)
     travelling = [rider for rider in riders if rider.would_travel]
     return {
         "requests": len(riders),
@@ -52,7 +53,9 @@ def _outcomes(riders: Sequence[RiderRecord]) -> dict[str, float]:
         "coverage": _ratio(statuses["served"], len(riders)),
         "travelling": len(travelling),
         "travelling_coverage": _ratio(statuses["served"], len(travelling)),
-        "missed_connections": sum(rider.missed_connection for rider in riders),
+        "connections": connections.total(),
+        "held_connections": connections["held"],
+        "missed_connections": connections["missed"],
         "external_km": sum(rider.direct_m for rider in travelling if rider.status != "served") / 1000,
     }
 

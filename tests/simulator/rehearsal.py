@@ -105,7 +105,8 @@ def check_kept(study, records):
         assert not call.checkpoint or call.depart_s == call.scheduled_s
     for rider in records.riders:
         assert rider.status != "stranded"
-        assert not rider.missed_connection
+        assert rider.connection in (None, "made")
+        assert (rider.connection is None) == (rider.onward_trip is None)
         if rider.status == "served":
             assert rider.promised_from_s <= rider.board_s <= rider.promised_to_s
             assert rider.wait_s - (rider.transfer_s or 0) <= max(service.max_wait_s, service.tolerance_s)

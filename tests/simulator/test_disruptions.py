@@ -137,27 +137,41 @@ def test_a_breakdown_at_the_destination_ends_the_ride():
 
 
 @pytest.mark.parametrize(
-    ("delay_s", "leaves", "outcome"),
+    ("delay_s", "leaves", "connection"),
     [
-        (0, "05:15", "served"),
-        (160, "06:00", "served"),
-        (235, "07:15", "served"),
-        (236, "07:15", "missed-connection"),
+        (0, "05:15", "made"),
+        (115, "05:15", "made"),
+        (116, "05:16", "held"),
+        (235, "07:15", "held"),
+        (236, "07:15", "missed"),
     ],
 )
-def test_a_late_feeder_is_held_for_up_to_the_set_time(delay_s, leaves, outcome):
+def test_a_late_feeder_is_held_for_up_to_the_set_time(delay_s, leaves, connection):
     # L is due at C at 07:05:00, and M at 07:05:15. Only the feeder goes from A to B.
     study = street([Ride("a", "07:10", "A", "K")], "transfer_hold_s=120", **TRANSFERS)
     records = rehearse(study, FIRST, "M@07:00", delays_s=[("A", "B", delay_s)])
-    assert outcomes(records) == {"a": outcome}
-    assert records.riders[0].missed_connection == (outcome != "served")
+    assert outcomes(records) == {"a": "missed-connection" if connection == "missed" else "served"}
+    assert records.riders[0].connection == connection
     assert calls_of(records, "M@07:00")[3].endswith(leaves)
 
 
 def test_a_missed_connection_is_counted_and_the_next_one_taken():
     study = street([Ride("a", "07:10", "A", "K")], "transfer_hold_s=0", **TRANSFERS, fleet=3)
     rider = rehearse(study, FIRST, "M@07:00", "M@07:20", delays_s=[("A", "B", 200)]).riders[0]
-    assert (rider.status, rider.missed_connection, rider.onward_trip) == ("served", True, "M@07:20")
+    assert (rider.status, rider.connection, rider.onward_trip) == ("served", "missed", "M@07:20")
+
+
+def test_a_trip_that_is_later_than_its_feeder_was_not_held():
+    study = street([Ride("a", "07:10", "A", "K")], **TRANSFERS)
+    rider = rehearse(study, FIRST, "M@07:00", delays_s=[("A", "B", 160), ("P", "C", 200)]).riders[0]
+    assert (rider.connection, rider.transfer_s) == ("made", 120)
+
+
+@pytest.mark.parametrize("time", ["07:02", "07:05:30"], ids=["on the feeder", "at the checkpoint"])
+def test_a_connection_that_breaks_down_is_missed(time):
+    study = street([Ride("a", "07:10", "A", "K")], **TRANSFERS)
+    records = rehearse(study, FIRST, "M@07:00", delays_s=[("P", "C", 200)], breakdowns=[(1, time)])
+    assert (outcomes(records), records.riders[0].connection) == ({"a": "breakdown"}, "missed")
 
 
 @pytest.mark.parametrize("hold_s", [0, 120])

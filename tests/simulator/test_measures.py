@@ -43,7 +43,7 @@ def study():
 
 
 def rider(status, party=1, direct_m=4000.0, **known):
-    blank = dict.fromkeys(RiderRecord._fields) | {"would_travel": True, "missed_connection": False}
+    blank = dict.fromkeys(RiderRecord._fields) | {"would_travel": True}
     return RiderRecord(**blank | {"status": status, "party": party, "direct_m": direct_m} | known)
 
 
@@ -61,13 +61,13 @@ def call(arrive_s, depart_s, drive_s=0, drive_m=0.0, load=0, scheduled_s=None, v
 
 
 RIDERS = (
-    served(3, walk_s=100, wait_s=60, on_board_s=600, late_s=-100, board_s=1300),
-    served(1, walk_s=20, wait_s=460, on_board_s=400, late_s=100, board_s=1301),
+    served(3, walk_s=100, wait_s=60, on_board_s=600, late_s=-100, board_s=1300)._replace(connection="made"),
+    served(1, walk_s=20, wait_s=460, on_board_s=400, late_s=100, board_s=1301)._replace(connection="held"),
     rider("refused", party=2, reason="full"),
     rider("refused", reason="full", would_travel=False),
     rider("cancelled", would_travel=False),
     rider("no_show", would_travel=False),
-    rider("stranded", direct_m=5000.0, reason="breakdown", missed_connection=True),
+    rider("stranded", direct_m=5000.0, reason="breakdown", connection="missed"),
 )
 CALLS = (
     call(-5000, -5000),
@@ -101,6 +101,8 @@ def test_every_measure_of_a_day(study):
         "stranded": 1,
         "travelling": 4,
         "travelling_coverage": 0.5,
+        "connections": 3,
+        "held_connections": 1,
         "missed_connections": 1,
         "walk_s": 80,
         "wait_s": 160,
