@@ -2,21 +2,58 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from planner.kernel.tables import Effort
+from planner.course import Course
+from planner.kernel.tables import Choice, Effort, Routes
 from planner.labelling import Position, label_trips, no_choice, price_blocks
 from planner.offers import OfferTable
+from planner.patterns import Pattern
 from planner.rides import Offer, Run
 from planner.runs import Seat, chain_stops, make_run
 from planner.timetable import Timetable
+from scenarios.arrays import Floats, Ints
 
-__all__ = ["Position", "route_trip"]
+__all__ = ["Position", "Rerouting", "only_holds_places", "route_trip"]
 
 # Limits that keep an answer quick on the richest legs. Ordinary trips stay far below them.
 _BEAM = 400
-_EFFORT = Effort(nodes=2000, tolerance=0.0, certify=False)
+_NODES = 2000
+
+
+def only_holds_places(pattern: Pattern, offer: Offer) -> bool:
+    """Whether a party is aboard and needs no further call, and so is not the kernel's to choose."""
+    return not offer.board and not pattern.deviates_to_alight
+
+
+@dataclass(frozen=True, eq=False)
+class Rerouting:
+    """What is left of one trip. Parties of `held` that only hold their places are taken off its capacity."""
+
+    pattern: Pattern
+    course: Course
+    checkpoint_s: Sequence[int]
+    start: Position | None
+    held: Sequence[Offer]
+
+    def best_runs(
+        self, offers: OfferTable, starts: Ints, prices: Floats, beam: int = _BEAM, nodes: int = _NODES
+    ) -> tuple[Routes, Choice] | None:
+        """The best run for each set of offers; set `i` begins at `starts[i]`. `None` if there can be none."""
+        count = len(starts) - 1
+        times_s = np.tile(np.array(self.checkpoint_s, dtype=np.int64), (count, 1))
+        labelled = label_trips(self.pattern, self.course, offers, starts, times_s, beam, self.start)
+        riding = [offer for offer in self.held if only_holds_places(self.pattern, offer)]
+        labelled.blocks["seats"] -= sum(offer.party for offer in riding)
+        labelled.blocks["places"] -= sum(offer.wheelchairs for offer in riding)
+        block = labelled.blocks[0]
+        if min(block["seats"], block["places"]) < 0 or block["first"] == block["last"]:
+            return None
+        choice, effort = no_choice(labelled), Effort(nodes=nodes, tolerance=0.0, certify=False)
+        price_blocks(self.pattern, labelled, np.arange(count), prices, effort, choice)
+        return labelled, choice
 
 
 def route_trip(
@@ -36,28 +73,22 @@ def route_trip(
     and the seats on that are the caller's to count.
     """
     chosen, pattern = timetable.trips[trip], timetable.pattern
-    times_s = np.array([chosen.checkpoint_s if checkpoint_s is None else checkpoint_s], dtype=np.int64)
-    origin = start or Position(0, chosen.course.line.stops[0], int(times_s[0, 0]))
+    times_s = chosen.checkpoint_s.tolist() if checkpoint_s is None else checkpoint_s
+    origin = start or Position(0, chosen.course.line.stops[0], int(times_s[0]))
     offers = [*required, *optional]
     changes = [min(offer.onward, key=lambda change: change.cost, default=None) for offer in offers]
     extra = np.array([0.0 if change is None else change.cost for change in changes])
     extra[len(required) :] += 0.0 if prices is None else np.asarray(prices)
-    extra[: len(required)] -= _bonus(offers, extra.tolist(), origin.time_s, int(times_s[0, -1]))
+    extra[: len(required)] -= _bonus(offers, extra.tolist(), origin.time_s, int(times_s[-1]))
     if start is not None and not pattern.deviates_to_board:
         extra[[_missed(offer, start) for offer in offers]] = np.inf
 
-    table = OfferTable.of(offers)
-    labelled = label_trips(pattern, chosen.course, table, np.array([0, len(offers)]), times_s, _BEAM, origin)
-    # Those aboard who need no further call are not the kernel's to choose: they only hold their places.
-    riding = [not offer.board and not pattern.deviates_to_alight for offer in offers]
-    block = labelled.blocks[0]
-    block["seats"] -= table.party[riding].sum()
-    block["places"] -= table.wheelchairs[riding].sum()
-    if min(block["seats"], block["places"]) < 0 or block["first"] == block["last"]:
+    rerouting = Rerouting(pattern, chosen.course, times_s, origin, offers)
+    found = rerouting.best_runs(OfferTable.of(offers), np.array([0, len(offers)]), extra)
+    if found is None:
         return None
-    choice = no_choice(labelled)
-    price_blocks(pattern, labelled, np.zeros(1, dtype=np.int64), extra, _EFFORT, choice)
-    taken = choice.taken | np.array(riding, dtype=bool)
+    labelled, choice = found
+    taken = choice.taken | np.array([only_holds_places(pattern, offer) for offer in offers], dtype=bool)
     if not np.isfinite(choice.value[0]) or not taken[: len(required)].all():
         return None
     seats = [Seat(offers[i], changes[i], *choice.stop[i].tolist()) for i in np.flatnonzero(taken).tolist()]

@@ -45,13 +45,7 @@ def measure_plan(study: Study, plan: Plan) -> dict[str, float]:
 def _callable_stations(course: Course) -> Bools:
     """The line's stops, and the stations of its corridor that the timetable leaves time to reach."""
     study = course.study
-    called = np.zeros(len(study.hop_s), dtype=bool)
+    called = course.can_call & (study.settings.service.max_deviations_per_trip != 0)
     called[course.stops] = True
-    if study.settings.service.max_deviations_per_trip != 0:
-        for span in course.spans:
-            first, last = course.checkpoint_stations[[span.first, span.last]]
-            allowed_s = course.checkpoint_offsets_s[span.last] - course.checkpoint_offsets_s[span.first]
-            needed_s = study.hop_s[first, span.stations] + study.hop_s[span.stations, last]
-            called[span.stations[needed_s <= allowed_s]] = True
     called[list(study.network.hubs)] = False  # a hub is only ever a ride's other end
     return called

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.kernel.tables import Effort
-from planner.labelling import label_trips, no_choice, price_blocks
 from planner.matching import day_offers
 from planner.offers import OfferTable
 from planner.rides import Offer
+from planner.routing import Rerouting, only_holds_places
 from planner.timetable import Timetable
 from scenarios.arrays import Floats, Ints
 from scenarios.study import Day, Study
@@ -19,7 +18,7 @@ from simulator.schedule import Schedule
 
 # An estimate needs no proof, so the kernel may cut its search short.
 _BEAM = 30
-_EFFORT = Effort(nodes=30, tolerance=0.0, certify=False)
+_NODES = 30
 _LONGEST_SHIFT_S = 2700
 
 
@@ -43,44 +42,45 @@ class Prospects:
         All choices on all samples go to the kernel together. Each other trip that a rider could take
         lowers the rider's worth to this one by `rival_share`.
         """
-        timetable, samples = self.timetable, self.samples
-        reward, pattern = timetable.study.settings.objective.reward, timetable.pattern
-        riding = [offer for offer in outlook.held if not offer.board and not pattern.deviates_to_alight]
-        kept = [offer for offer in outlook.held if offer.board or pattern.deviates_to_alight]
+        pattern, reward = self.timetable.pattern, self.timetable.study.settings.objective.reward
+        kept = [offer for offer in outlook.held if not only_holds_places(pattern, offer)]
         promised = [*kept, *(offer for choice in choices for offer in choice)]
         future = np.flatnonzero(self.booked_s > now_s)
         table = OfferTable.join([OfferTable.of(promised), self.offers.take(future)])
-
-        # A block is one choice on one sample: the promises kept, those chosen, and the sample's riders.
-        rows, blocks, first = [], [], len(kept)
-        for number, choice in enumerate(choices):
-            own = np.r_[: len(kept), first : first + len(choice)]
-            rows += [np.tile(own, samples), len(promised) + np.arange(len(future))]
-            blocks += [
-                number * samples + part for part in (np.arange(samples).repeat(len(own)), self.sample[future])
-            ]
-            first += len(choice)
-        order = np.argsort(np.concatenate(blocks), kind="stable")
-        row, block = np.concatenate(rows)[order], np.concatenate(blocks)[order]
-        count = len(choices) * samples
+        row, block = self._blocks(len(kept), [len(choice) for choice in choices], self.sample[future])
+        count = len(choices) * self.samples
         lost = 1 - (1 - rival_share) ** self.rivals[future]
         binding = -1000.0 * (reward + 1000)
         prices = np.r_[np.full(len(promised), binding), lost * reward * self.offers.party[future]][row]
 
-        times_s = np.tile(np.array(outlook.checkpoint_s, dtype=np.int64), (count, 1))
-        starts, course = np.searchsorted(block, np.arange(count + 1)), timetable.trips[self.trip].course
-        labelled = label_trips(pattern, course, table.take(row), starts, times_s, _BEAM, outlook.start)
-        labelled.blocks["seats"] -= sum(offer.party for offer in riding)
-        labelled.blocks["places"] -= sum(offer.wheelchairs for offer in riding)
-        best = no_choice(labelled)
-        price_blocks(pattern, labelled, np.arange(count), prices, _EFFORT, best)
-        cost = best.value - binding * np.bincount(block[row < len(promised)], minlength=count)
-        # A short search may miss a run that keeps every promise. Such samples say nothing.
+        course = self.timetable.trips[self.trip].course
+        rerouting = Rerouting(pattern, course, outlook.checkpoint_s, outlook.start, outlook.held)
+        starts = np.searchsorted(block, np.arange(count + 1))
+        found = rerouting.best_runs(table.take(row), starts, prices, _BEAM, _NODES)
+        value = found[1].value if found else np.full(count, np.inf)
+        cost = value - binding * np.bincount(block[row < len(promised)], minlength=count)
         changes = [[sum(change.cost for one in choice for change in one.onward)] for choice in choices]
-        by_choice = cost.reshape(len(choices), samples) + changes
+        by_choice = cost.reshape(len(choices), self.samples) + changes
+        # A short search may miss a run that keeps every promise. Such samples say nothing.
         usable = (by_choice < -binding / 2).all(axis=0)
         mean: Floats = by_choice[:, usable].mean(axis=1) if usable.any() else np.full(len(choices), np.nan)
         return mean
+
+    def _blocks(self, kept: int, sizes: Sequence[int], sample: Ints) -> tuple[Ints, Ints]:
+        """Rows of a table of the promises kept, each choice's and the samples' riders; and each row's block.
+
+        A block is one choice on one sample. The rows come in order of block.
+        """
+        rows, blocks, first = [], [], kept
+        for number, size in enumerate(sizes):
+            own = np.r_[:kept, first : first + size]
+            rows += [np.tile(own, self.samples), kept + sum(sizes) + np.arange(len(sample))]
+            blocks += [
+                number * self.samples + part for part in (np.arange(self.samples).repeat(len(own)), sample)
+            ]
+            first += size
+        order = np.argsort(np.concatenate(blocks), kind="stable")
+        return np.concatenate(rows)[order], np.concatenate(blocks)[order]
 
 
 def sample_prospects(schedule: Schedule, samples: int) -> dict[int, Prospects]:
