@@ -6,14 +6,12 @@ from simulator.policies.base import Policy
 from simulator.policies.batch import Batch
 from simulator.policies.immediate import Immediate
 from simulator.policies.lookahead import Lookahead
-from simulator.realised import Booking, RealisedDay, realise
 from simulator.records import CallRecord, DayRecords, Reason, RiderRecord, call_frame, rider_frame
-from simulator.simulation import POLICIES, Simulation, simulate_day
+from simulator.simulation import POLICIES, Simulation
 
 __all__ = [
     "POLICIES",
     "Batch",
-    "Booking",
     "CallRecord",
     "DayRecords",
     "Desk",
@@ -22,12 +20,9 @@ __all__ = [
     "Lookahead",
     "Policy",
     "Quote",
-    "RealisedDay",
     "Reason",
     "RiderRecord",
     "Simulation",
     "call_frame",
-    "realise",
     "rider_frame",
-    "simulate_day",
 ]

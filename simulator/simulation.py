@@ -52,18 +52,6 @@ class Simulation:
         return replace(records, cost=_cost(dispatcher), lower_bound=dispatcher.lower_bound)
 
 
-def simulate_day(
-    study: Study,
-    plan: Plan,
-    day: Day,
-    policy: str | Policy | Hindsight = "immediate",
-    replication: int = 0,
-    seed: int = 0,
-) -> DayRecords:
-    """Replay one day. For many, make a `Simulation` once."""
-    return Simulation(study, plan).run(day, policy, replication, seed)
-
-
 def named_policy(policy: str | Policy | Hindsight) -> Policy | Hindsight:
     if not isinstance(policy, str):
         return policy

@@ -11,7 +11,8 @@ from reports.content.drawing import hexagons, polygons, roads, station_place
 from reports.content.model import Cell, Design, DrawnLine, Stop, TripTimes
 from reports.routes import Route, chosen_routes
 from scenarios.study import Study
-from simulator.measures import on_time, trip_options
+from simulator.measures import trip_options
+from simulator.measures.daily import on_time
 from simulator.records import CallRecord, DayRecords
 
 

@@ -1,7 +1,7 @@
 """Named numbers from a day's records, and from a plan."""
 
 from simulator.measures.catalogue import MEASURES, Measure, describe
-from simulator.measures.daily import measure_day, on_time
+from simulator.measures.daily import measure_day
 from simulator.measures.equity import TripOptions, measure_plan, trip_options
 
 __all__ = [
@@ -11,6 +11,5 @@ __all__ = [
     "describe",
     "measure_day",
     "measure_plan",
-    "on_time",
     "trip_options",
 ]

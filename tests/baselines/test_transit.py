@@ -1,6 +1,9 @@
+import re
+from pathlib import Path
+
 from baselines import plan_transit
 from planner.options import SolveOptions
-from simulator import simulate_day
+from simulator import Simulation
 from tests.towns import Ride, written_study
 
 
@@ -12,5 +15,17 @@ def test_transit_has_its_own_timetable_and_makes_no_deviation():
     study = written_study(stations, roads, {"L": "A B >H"}, [rides], hubs=["H"], **rules)
     plan = plan_transit(study, SolveOptions(mode="microtransit", threads=1))
     assert (plan.mode, [trip.id for trip in plan.trips]) == ("transit", ["L@07:00"])
-    on_line, off_line = simulate_day(study, plan, study.test[0]).riders
+    on_line, off_line = Simulation(study, plan).run(study.test[0]).riders
     assert (on_line.on_board_s, off_line.status) == (110 + 20 + 420, "refused")
+
+
+def test_the_manuals_example_runs(monkeypatch):
+    stations, roads = {"A": (0, 0), "H": (5000, 0)}, [("A", "H", 400)]
+    study = written_study(stations, roads, {"L": "A >H"}, [[Ride("r", "07:10", "A")]], hubs=["H"])
+    monkeypatch.setattr("scenarios.load_study", lambda _: study)
+    manual, names = (Path(__file__).parents[2] / "docs" / "baselines.md").read_text("utf-8"), {}
+    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
+    assert [(names[mode].mode, names[mode].riders[0].status) for mode in ("buses", "cars")] == [
+        ("transit", "served"),
+        ("rideshare-4", "served"),
+    ]

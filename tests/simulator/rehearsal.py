@@ -12,7 +12,8 @@ from planner.runs import empty_run
 from planner.search import Design, Search
 from planner.timetable import Timetable
 from scenarios.settings.base import clock_seconds
-from simulator import Simulation, realise
+from simulator import Simulation
+from simulator.realised import realise
 from simulator.traffic import Traffic
 
 at = clock_seconds

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from scenarios import InputError
-from simulator import Simulation, simulate_day
+from simulator import Simulation
 from tests.simulator.rehearsal import at, by_id, outcomes, plan_of, rehearse
 from tests.simulator.street import FIRST, street
 from tests.towns import Ride, small_study
@@ -165,7 +165,7 @@ def test_the_desk_lets_no_policy_peek_or_break_a_promise(action, message):
 def test_an_unknown_policy_is_refused_with_the_known_ones():
     study = street(ONE_THEN_TWO)
     with pytest.raises(InputError, match="immediate, batch, lookahead, hindsight"):
-        simulate_day(study, plan_of(study, FIRST), study.test[0], "greedy")
+        Simulation(study, plan_of(study, FIRST)).run(study.test[0], "greedy")
 
 
 def test_a_plan_for_another_network_is_refused():

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner import SolveOptions, solve
-from simulator import POLICIES, Hindsight, Lookahead, Simulation, call_frame, realise, rider_frame
+from simulator import POLICIES, Hindsight, Lookahead, Simulation, call_frame, rider_frame
+from simulator.realised import realise
 from tests.simulator.rehearsal import check_kept, check_records, plan_of
 from tests.towns import small_study
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from scenarios import InputError
-from simulator import realise
+from simulator.realised import realise
 from tests.simulator.rehearsal import at
 from tests.simulator.street import street
 from tests.towns import Ride, with_settings
