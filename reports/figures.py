@@ -1,5 +1,6 @@
 """Modes and metrics as a reader meets them: named in words, and in minutes, miles or money."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from experiments.metrics import describe_metric
@@ -57,6 +58,10 @@ def figure(name: str, units: Units, currency: str) -> Figure:
 def minutes(seconds: float) -> str:
     amount = f"{round(seconds / 60, 1):,g}"
     return f"{amount} minute{'' if amount == '1' else 's'}"
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def mode_label(mode: str) -> str:

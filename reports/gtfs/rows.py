@@ -15,11 +15,6 @@ AGENCY_ID = "agency"
 BOOKING_RULE_ID = "booking"
 
 
-def gtfs_time(seconds: int) -> str:
-    """`HH:MM:SS`, which passes 24:00 for service after midnight."""
-    return f"{seconds // 3600:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
-
-
 def archive(tables: Tables) -> bytes:
     """The tables that have rows, zipped. The same tables give the same bytes."""
     buffer = io.BytesIO()

@@ -12,7 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from planner.trip import Trip
-from reports.gtfs.rows import BOOKING_RULE_ID, Row, gtfs_time
+from reports.clocks import second_text
+from reports.gtfs.rows import BOOKING_RULE_ID, Row
 from reports.routes import Leg, Route
 
 _REGULAR, _NONE, _BOOKED = 0, 1, 2
@@ -57,8 +58,8 @@ class StopTimes:
             return
         offsets_s, line = self.route.course.offsets_s, self.route.line
         window: Row = {
-            "start_pickup_drop_off_window": gtfs_time(trip.departure_s + int(offsets_s[leg.first])),
-            "end_pickup_drop_off_window": gtfs_time(trip.departure_s + int(offsets_s[leg.last])),
+            "start_pickup_drop_off_window": second_text(trip.departure_s + int(offsets_s[leg.first])),
+            "end_pickup_drop_off_window": second_text(trip.departure_s + int(offsets_s[leg.last])),
         }
         shape, group = self.route.course.study.shape, self.groups.get(leg)
         # Travel goes from a row to a later one, so a ride within the group needs pickups to come first.
@@ -74,7 +75,7 @@ class StopTimes:
             yield {"location_group_id": group.id, **window, **_permissions(False, True, _BOOKED)}
 
     def _timed(self, trip: Trip, stop: int) -> Row:
-        time = gtfs_time(trip.departure_s + int(self.route.course.offsets_s[stop]))
+        time = second_text(trip.departure_s + int(self.route.course.offsets_s[stop]))
         kind = _BOOKED if stop in self.route.skippable else _REGULAR
         allowed = _permissions(self._boards(stop), self._alights(stop), kind)
         return {**self._stop(stop), "arrival_time": time, "departure_time": time, **allowed}

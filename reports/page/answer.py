@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from experiments.statistics import Interval
 from experiments.summary import Summary
-from reports.figures import figure, minutes, mode_label
+from reports.figures import figure, listed, minutes, mode_label
 from scenarios.findings import counted
 
 _COMPARED = {
@@ -30,10 +30,6 @@ def answer(summary: Summary) -> list[Sentence]:
     if not summary.modes[summary.reference]["requests"].mean:
         return [Sentence("There were no requests", "on the days replayed.")]
     return [*_reference(summary), *(_rival(summary, mode) for mode in rivals), *_noise(summary, rivals)]
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def within_noise(summary: Summary, mode: str, metric: str) -> bool:

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from experiments.summary import Summary
 from reports.content.model import Content
-from reports.figures import KM_PER_MILE, minutes, mode_label
-from reports.page.answer import listed
+from reports.figures import KM_PER_MILE, listed, minutes, mode_label
 from scenarios.findings import counted
 from scenarios.settings import Settings
 from scenarios.settings.assessment import Costs

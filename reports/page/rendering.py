@@ -7,9 +7,9 @@ import jinja2
 from markupsafe import Markup
 
 from experiments.version import product_version
+from reports.clocks import minute_text
 from reports.figures import mode_label
 from scenarios.findings import counted
-from scenarios.settings.base import clock_text
 
 _HERE = Path(__file__).parent
 _LIBRARIES = {
@@ -30,11 +30,6 @@ def render(template: str, **values: object) -> str:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"clock": minute_text, "counted": counted, "mode_label": mode_label}
     return environment.get_template(template).render(inline=_inline, version=product_version(), **values)
-
-
-def minute_text(seconds: int) -> str:
-    """Rounded down, as on any timetable, so that nobody who is punctual misses a vehicle."""
-    return clock_text(max(seconds, 0) // 60 * 60)
 
 
 def _inline(name: str) -> Markup:

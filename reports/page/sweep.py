@@ -6,8 +6,7 @@ from dataclasses import asdict, dataclass
 
 from experiments.results import Point, Sweep
 from experiments.statistics import Interval
-from reports.figures import figure, mode_label
-from reports.page.answer import listed
+from reports.figures import figure, listed, mode_label
 from reports.page.looks import looks_of
 from reports.page.rendering import render
 from scenarios.findings import counted

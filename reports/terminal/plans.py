@@ -7,9 +7,9 @@ from rich.console import RenderableType
 from planner.plan import Plan, Status
 from planner.plan_file import trips_of
 from planner.trip import Trip
+from reports.clocks import second_text
 from reports.terminal.console import as_text, table
 from scenarios.findings import counted
-from scenarios.settings.base import clock_text
 from scenarios.study import Study
 
 _TRIPS_ACROSS = 8
@@ -58,9 +58,9 @@ def timetable_text(study: Study, plan: Plan) -> str:
         (
             name,
             trip.course.line.id,
-            _clock(trip.departure_s),
+            second_text(trip.departure_s),
             names[trip.course.stops[0]],
-            _clock(trip.arrival_s),
+            second_text(trip.arrival_s),
             names[trip.course.stops[-1]],
         )
         for name in dict.fromkeys(vehicle[trip.id] for trip in trips)
@@ -75,13 +75,8 @@ def _line_tables(study: Study, trips: list[Trip], vehicle: dict[str, str]) -> It
     for first in range(0, len(trips), _TRIPS_ACROSS):
         page, course = trips[first : first + _TRIPS_ACROSS], trips[0].course
         rows = [
-            (study.network.station_names[station], *(_clock(trip.checkpoint_s[row]) for trip in page))
+            (study.network.station_names[station], *(second_text(trip.checkpoint_s[row]) for trip in page))
             for row, station in enumerate(course.checkpoint_stations)
         ]
         yield f"\nLine {course.line.id}{', continued' if first else ''}"
         yield table(("vehicle", *(vehicle[trip.id] for trip in page)), rows)
-
-
-def _clock(seconds: int) -> str:
-    """Always with seconds, so that columns line up."""
-    return f"{clock_text(int(seconds) // 60 * 60)}:{seconds % 60:02d}"
