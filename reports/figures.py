@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from experiments.metrics import describe_metric
 from experiments.statistics import Interval
+from experiments.summary import Summary
 from scenarios.settings.publishing import Units
 
 KM_PER_MILE = 1.609344
 NO_VALUE = "\N{EN DASH}"
+CONNECTIONS = ("connections", "held_connections", "missed_connections")  # shown where any rider changes
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,11 @@ def figure(name: str, units: Units, currency: str) -> Figure:
         "kg": Figure(name, label, digits=0, unit="kg"),
         "money": Figure(name, label, digits=2 if metric.per else 0, unit=currency),
     }[metric.unit]
+
+
+def occurs(summary: Summary, name: str) -> bool:
+    """Whether any mode has a value other than zero."""
+    return any(metrics.get(name, Interval()).mean for metrics in summary.modes.values())
 
 
 def minutes(seconds: float) -> str:

@@ -14,6 +14,7 @@ from planner.trip import Trip
 from scenarios.arrays import Floats, Ints
 from scenarios.corridors import corridor_polygon, road_xy
 from scenarios.study import Line, Study
+from simulator.schedule import connects
 
 # Paul Tol's and Okabe and Ito's hues, which stay apart under the common kinds of colour blindness.
 LINE_COLOURS = ("#0072B2", "#D55E00", "#117733", "#AA4499", "#332288", "#997700", "#2A9D8F", "#882255")
@@ -44,6 +45,7 @@ class Route:
     course: Course
     colour: str
     departures: tuple[Departure, ...]
+    onward: tuple[Course, ...]  # the running lines that its riders may change to
 
     @property
     def line(self) -> Line:
@@ -55,6 +57,8 @@ class Route:
 
     @property
     def title(self) -> str:
+        if self.line.stops[0] == self.line.stops[-1]:
+            return f"Loop from {self.stop_names[0]}"
         return f"{self.stop_names[0]} to {self.stop_names[-1]}"
 
     @cached_property
@@ -75,9 +79,7 @@ class Route:
     @property
     def transfer_stop(self) -> int | None:
         """Where riders may change to a line for another hub, by position among the stops."""
-        study = self.course.study
-        changes = study.shape.several_hubs and study.settings.service.allow_transfers
-        return len(self.line.stops) - 2 if changes else None
+        return len(self.line.stops) - 2 if self.onward else None
 
     @cached_property
     def skippable(self) -> frozenset[int]:
@@ -108,6 +110,8 @@ def chosen_routes(study: Study, plan: Plan) -> tuple[Route, ...]:
         parked[chosen.vehicle] = stops[-1]
     running = [course for course in timetable.courses if departures[course]]
     return tuple(
-        Route(course, colour, tuple(departures[course]))
+        Route(
+            course, colour, tuple(departures[course]), tuple(one for one in running if connects(course, one))
+        )
         for course, colour in zip(running, cycle(LINE_COLOURS), strict=False)
     )

@@ -53,11 +53,13 @@ def _line(study: Study, route: Route, runs: dict[str | None, list[list[CallRecor
     for departure in route.departures:
         for calls in runs[departure.trip.id]:
             _count_run(study, departure.trip.checkpoint_s.tolist(), calls, tallies)
+    hubs = tuple(dict.fromkeys(study.network.station_names[other.line.stops[-1]] for other in route.onward))
     stops = tuple(
         Stop(
             **dict(station_place(study.network, course.line.stops[stop])),
             offset_s=int(course.offsets_s[stop]),
             skippable=stop in route.skippable,
+            change_for=hubs if stop == route.transfer_stop else (),
             on_time=_mean(tally.on_time),
             late_s=_mean(tally.late_s),
             load=_mean(tally.load),

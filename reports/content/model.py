@@ -30,6 +30,7 @@ class Stop(Place):
 
     offset_s: int
     skippable: bool
+    change_for: tuple[str, ...]  # the other hubs that riders can reach by changing here
     on_time: float | None  # the share of calls
     late_s: float | None
     load: float | None  # the mean, over trips, of the most riders aboard before the next such stop
@@ -96,6 +97,15 @@ class Vehicle(Saved):
     moves: tuple[Move, ...]
 
 
+class Change(NamedTuple):
+    """Where and when a party stands between two vehicles."""
+
+    x: int
+    y: int
+    from_s: int
+    to_s: int
+
+
 class Journey(NamedTuple):
     """One party's day. It lives at `x, y`, and boards at `board_x, board_y`."""
 
@@ -109,6 +119,7 @@ class Journey(NamedTuple):
     waits_s: int | None
     board_s: int | None
     ended_s: int
+    change: Change | None
 
 
 class Replay(Saved):

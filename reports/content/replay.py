@@ -2,9 +2,10 @@
 
 from itertools import groupby
 
-from reports.content.drawing import roads
-from reports.content.model import Journey, Move, Replay, Vehicle
+from reports.content.drawing import roads, station_place
+from reports.content.model import Change, Journey, Move, Replay, Vehicle
 from scenarios.arrays import Floats
+from scenarios.network import Network
 from scenarios.study import Day, Ends, Study
 from simulator.records import DayRecords, RiderRecord
 
@@ -62,4 +63,12 @@ def _journey(study: Study, rider: RiderRecord, home_xy: Floats) -> Journey:
         waits_s=waits_s,
         board_s=rider.board_s,
         ended_s=rider.ended_s,
+        change=_change(network, rider),
     )
+
+
+def _change(network: Network, rider: RiderRecord) -> Change | None:
+    if rider.transfer_station is None or rider.onward_board_s is None:
+        return None
+    place = station_place(network, network.station_index[rider.transfer_station])
+    return Change(place.x, place.y, rider.onward_board_s - (rider.transfer_s or 0), rider.onward_board_s)

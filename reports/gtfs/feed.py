@@ -126,9 +126,7 @@ def _transfers(study: Study, routes: Sequence[Route]) -> Iterator[Row]:
     """The connections that the timetable offers between trips to different hubs."""
     for feeder, onward in product(routes, routes):
         leave, join = feeder.transfer_stop, onward.transfer_stop
-        if leave is None or join is None or feeder.line.stops[-1] == onward.line.stops[-1]:
-            continue
-        if feeder.line.stops[leave] != onward.line.stops[join]:
+        if leave is None or join is None or onward.course not in feeder.onward:
             continue
         stop_id = study.network.station_ids[feeder.line.stops[leave]]
         shift_s = onward.course.offsets_s[join] - feeder.course.offsets_s[leave]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from experiments.statistics import Interval
 from experiments.summary import Summary
-from reports.figures import figure, listed, minutes, mode_label
+from reports.figures import CONNECTIONS, figure, listed, minutes, mode_label
 from scenarios.findings import counted
 
 _COMPARED = {
@@ -52,6 +52,12 @@ def _reference(summary: Summary) -> Iterator[Sentence]:
     if metrics["checkpoints_on_time"].mean is not None:
         ride += f", and {_text(summary, mode, 'checkpoints_on_time')} of checkpoints are on time"
     yield Sentence("Its riders", f"{ride}.")
+    needed, held, missed = (metrics.get(name, Interval()).mean for name in CONNECTIONS)
+    if needed:
+        facts = (
+            f"{_count(needed)} a day, with {_count(held)} held for a late feeder and {_count(missed)} missed."
+        )
+        yield Sentence("Its connections:", facts)
 
 
 def _rival(summary: Summary, mode: str) -> Sentence:
@@ -103,7 +109,7 @@ def _named(modes: Sequence[str], rivals: Sequence[str]) -> str:
 
 def _duration(seconds: float | None) -> str:
     whole = round(seconds or 0)
-    return counted(whole, "second") if whole < 60 else minutes(whole)
+    return counted(whole, "second") if whole < 60 else minutes(seconds or 0)
 
 
 def _means(summary: Summary, mode: str) -> str:

@@ -10,7 +10,9 @@ from scenarios.settings import Settings
 from scenarios.settings.assessment import Costs
 from scenarios.settings.base import clock_text
 from scenarios.settings.publishing import Units
+from scenarios.settings.service import Service
 from scenarios.settings.simulation import SimulationSettings
+from scenarios.shape import SHAPES
 
 _POLICIES = {
     "immediate": "Each request is answered at once, without knowing who will book later.",
@@ -24,11 +26,12 @@ def assumptions(content: Content, summary: Summary) -> dict[str, str]:
     """A short paragraph for each topic."""
     settings, units = content.settings, summary.units
     topics = {
+        "Service": _service(settings),
         "Demand": _demand(content, summary),
         "Fleet": _fleet(settings, summary),
         "Lines": _lines(content, units),
         "Riders": _riders(settings, units),
-        "Booking": _booking(settings.simulation, summary.policy),
+        "Booking": _booking(settings.simulation, summary),
         "What goes wrong": _disruptions(settings.simulation),
         "Costs": _costs(settings.costs, units),
         "Designs": " ".join(_designs(summary)),
@@ -38,6 +41,28 @@ def assumptions(content: Content, summary: Summary) -> dict[str, str]:
 
 def _length(metres: float, units: Units) -> str:
     return f"{metres:,.0f} m" if units == "km" else f"{metres / 1000 / KM_PER_MILE:,.2f} miles"
+
+
+def _service(settings: Settings) -> str:
+    service, shape = settings.service, SHAPES[settings.service.pattern]
+    if shape.starts_at_hub:
+        return "Everyone boards at the hub, and microtransit deviates to set riders down."
+    if not shape.ends_at_hub:
+        return (
+            "A ride begins and ends on one line, in its direction, without a change. "
+            "Microtransit deviates at both ends."
+        )
+    hub = "a hub" if shape.several_hubs else "the hub"
+    text = f"Everyone rides to {hub}, and microtransit deviates to pick riders up."
+    if not shape.several_hubs:
+        return text
+    if not service.allow_transfers:
+        return f"{text} Nobody may change lines."
+    wait, hold = minutes(service.max_transfer_s), minutes(settings.simulation.transfer_hold_s)
+    return (
+        f"{text} A rider may change lines once, to a trip that leaves within {wait}. "
+        f"That trip is held up to {hold} for a late feeder."
+    )
 
 
 def _demand(content: Content, summary: Summary) -> str:
@@ -52,13 +77,17 @@ def _demand(content: Content, summary: Summary) -> str:
     )
 
 
+def _has_cars(summary: Summary) -> bool:
+    return not summary.modes.keys() <= summary.plans.keys()
+
+
 def _fleet(settings: Settings, summary: Summary) -> str:
     service, rideshare = settings.service, settings.rideshare
     text = (
         f"Up to {counted(service.fleet, 'vehicle')} of {counted(service.capacity, 'seat')}, unless a line "
         f"has its own size, with {counted(service.wheelchair_places, 'wheelchair place')}."
     )
-    if summary.modes.keys() <= summary.plans.keys():
+    if not _has_cars(summary):
         return text
     size = counted(rideshare.vehicles, "car") if rideshare.vehicles else f"as many {rideshare.match} in all"
     return f"{text} Each ride-sharing fleet has {size}, and drives door to door."
@@ -73,23 +102,43 @@ def _lines(content: Content, units: Units) -> str:
         f"{_length(service.max_deviation_m, units)} and "
         f"{f'may {skipping}' if service.max_skip else 'calls at every checkpoint'}. Its timetable allows "
         f"{service.slack:g} times the driving time, and {service.stop_allowance_s} seconds a stop."
+        + _transit_timetable(service)
+        * ("transit" in content.designs)
     )
+
+
+def _transit_timetable(service: Service) -> str:
+    slack, allowance_s = service.transit_slack, service.transit_stop_allowance_s
+    if slack is None and allowance_s is None:
+        return " Transit runs the same timetable, though it makes no deviations."
+    allowance_s = service.stop_allowance_s if allowance_s is None else allowance_s
+    return f" Transit's allows {slack or service.slack:g} times, and {allowance_s} seconds."
 
 
 def _riders(settings: Settings, units: Units) -> str:
-    service = settings.service
+    service, shape = settings.service, SHAPES[settings.service.pattern]
+    walk = _length(service.max_walk_m, units) + " at each end" * (
+        not (shape.starts_at_hub or shape.ends_at_hub)
+    )
+    limits = [
+        f"walk at most {walk}",
+        f"wait at most {minutes(service.max_wait_s)} as planned" * (not shape.starts_at_hub),
+        f"accept a trip within {minutes(service.tolerance_s)} of their time",
+    ]
     return (
-        f"They walk at most {_length(service.max_walk_m, units)}, wait at most {minutes(service.max_wait_s)} "
-        f"as planned, and accept a trip within {minutes(service.tolerance_s)} of their time. Whoever is left "
-        "unserved takes a taxi, which counts in the total distance and not in the cost."
+        f"They {listed(list(filter(None, limits)))}. "
+        "Whoever is left unserved takes a taxi, which counts in the total distance and not in the cost."
     )
 
 
-def _booking(simulation: SimulationSettings, policy: str) -> str:
+def _booking(simulation: SimulationSettings, summary: Summary) -> str:
+    policy = summary.policy
+    cars_differ = _has_cars(summary) and policy not in ("immediate", "hindsight")
     parts = [
         f"Where the data does not say, riders book about {minutes(simulation.notice_s)} ahead.",
         f"A deviation needs {minutes(simulation.min_notice_s)} of notice." * bool(simulation.min_notice_s),
         _POLICIES.get(policy, f"Requests are answered by the policy {policy}."),
+        "Ride-sharing answers each at once, without looking ahead." * cars_differ,
         f"The promised pickup window is {minutes(simulation.pickup_window_s)} wide.",
     ]
     return " ".join(filter(None, parts))

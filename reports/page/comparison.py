@@ -8,7 +8,7 @@ from experiments.metrics import describe_metric
 from experiments.statistics import Interval
 from experiments.summary import Summary
 from reports.content.model import Content, Design, DrawnLine, TripTimes
-from reports.figures import Figure, figure, minutes
+from reports.figures import CONNECTIONS, Figure, figure, minutes, occurs
 from reports.page.answer import answer, within_noise
 from reports.page.assumptions import assumptions
 from reports.page.looks import looks_of
@@ -19,6 +19,7 @@ from simulator.measures.catalogue import DISTRICT_COVERAGE, REFUSED_FOR
 _MAIN_GROUPS = {
     "Who is served": ("requests", "served", "coverage", "places_with_trips"),
     "The ride": ("walk_s", "wait_s", "detour", "delay_s", "checkpoints_on_time"),
+    "Changing vehicles": CONNECTIONS,
     "What it takes": ("vehicles", "cost", "cost_per_rider", "internal_km", "total_km", "co2_kg"),
 }
 
@@ -32,11 +33,14 @@ class DutyTrip:
 def comparison_page(content: Content, summary: Summary) -> str:
     names = dict.fromkeys(name for metrics in summary.modes.values() for name in metrics)
     main = {**_MAIN_GROUPS, "Districts": [name for name in names if name.startswith(DISTRICT_COVERAGE)]}
+    if not occurs(summary, "connections"):
+        del main["Changing vehicles"]
     rest = [name for name in names if not any(name in group for group in main.values())]
     further = {
         "Other measures": [name for name in rest if not name.startswith(REFUSED_FOR)],
-        "Refusals": [name for name in rest if name.startswith(REFUSED_FOR) and _occurs(summary, name)],
+        "Refusals": [name for name in rest if name.startswith(REFUSED_FOR) and occurs(summary, name)],
     }
+    lines = [line for design in content.designs.values() for line in design.lines]
     return render(
         "comparison.html",
         content=content,
@@ -47,15 +51,12 @@ def comparison_page(content: Content, summary: Summary) -> str:
         main_groups=_groups(summary, main),
         further_groups=_groups(summary, further),
         duties={mode: _duties(design) for mode, design in content.designs.items()},
+        has_transfers=any(stop.change_for for line in lines for stop in line.stops),
         figure=partial(figure, units=summary.units, currency=summary.currency),
         within_noise=partial(within_noise, summary),
         minutes=minutes,
         data=_script_data(content, summary),
     )
-
-
-def _occurs(summary: Summary, name: str) -> bool:
-    return any(metrics.get(name, Interval()).mean for metrics in summary.modes.values())
 
 
 def _groups(summary: Summary, groups: Mapping[str, Iterable[str]]) -> dict[str, list[Figure]]:
@@ -102,12 +103,12 @@ def _script_data(content: Content, summary: Summary) -> dict[str, object]:
 def _charted(summary: Summary, metrics: Mapping[str, Interval]) -> dict[str, object]:
     distance = figure("total_km", summary.units, summary.currency).converted(metrics["total_km"])
     intervals = {"coverage": metrics["coverage"], "distance": distance, "cost": metrics["cost"]}
-    unserved = {
+    refused = {
         describe_metric(name).label.removeprefix("Refused: ").capitalize(): found.mean
         for name, found in metrics.items()
         if name.startswith(REFUSED_FOR) and found.mean
     }
     return {
         **{name: found.model_dump() for name, found in intervals.items() if found.mean is not None},
-        "unserved": dict(sorted(unserved.items(), key=lambda item: -item[1])),
+        "refused": dict(sorted(refused.items(), key=lambda item: -item[1])),
     }

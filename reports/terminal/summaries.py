@@ -8,7 +8,7 @@ from rich.text import Text
 
 from experiments.statistics import Interval
 from experiments.summary import Summary
-from reports.figures import NO_VALUE, Figure, figure
+from reports.figures import CONNECTIONS, NO_VALUE, Figure, figure, occurs
 from reports.terminal.console import UNLIMITED, table
 from reports.terminal.plans import bounds_text
 from scenarios.findings import counted
@@ -56,9 +56,10 @@ class _ModesTable:
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         modes, units, currency = self.summary.modes, self.summary.units, self.summary.currency
+        names = _ROWS + CONNECTIONS * occurs(self.summary, "connections")
         rows = [
             (heading(shown), *(cell(shown, metrics) for metrics in modes.values()))
-            for shown in (figure(name, units, currency) for name in _ROWS)
+            for shown in (figure(name, units, currency) for name in names)
             if any(shown.name in metrics for metrics in modes.values())
         ]
         wide = table(("", *modes), rows)

@@ -53,3 +53,14 @@ def test_a_mode_that_serves_nobody():
     assert sentences({"transit": exactly(requests=2.5, served=0)}) == [
         "Fixed-route transit serves none of the 2.5 requests of an average day."
     ]
+
+
+def test_connections_are_told_where_riders_change():
+    changing = MODES["microtransit"] | exactly(connections=18, held_connections=2.5, missed_connections=0.4)
+    assert sentences({"microtransit": changing})[2] == (
+        "Its connections: 18 a day, with 2.5 held for a late feeder and 0.4 missed."
+    )
+
+
+def test_a_wait_is_rounded_once_as_in_the_table():
+    assert "wait 1.7 minutes" in sentences({"microtransit": MODES["microtransit"] | exactly(wait_s=99.2)})[1]

@@ -6,10 +6,15 @@ from dataclasses import replace
 import pytest
 import shapely
 
+from experiments.comparing import simulate
+from experiments.options import ReplayOptions
 from experiments.results import Point, Sweep
-from reports import rebuild_report, write_sweep_report
+from reports import rebuild_report, write_report, write_sweep_report
 from tests.reports.samples import AWKWARD, PATTERNS, compared, street, summary_of, with_awkward_names
-from tests.towns import small_study
+from tests.simulator.rehearsal import at, plan_of
+from tests.simulator.street import FIRST, TRANSFERS
+from tests.simulator.street import street as crossing
+from tests.towns import Ride, small_study
 
 TROUBLE = [
     "simulation.traffic_day_cv=0.2",
@@ -105,6 +110,20 @@ def test_in_every_pattern_and_mode_vehicles_keep_to_the_roads(visit, tmp_path, p
     for mode in comparison.plans:
         page.select_option("#design-mode", mode)
         assert [chart for chart in CHARTS if not page.locator(f"#{chart} .trace").count()] == []
+
+
+def test_a_rider_between_two_vehicles_is_waiting_and_the_transfer_is_shown(visit, tmp_path):
+    # The feeder is at C at 07:05:00, and the connection leaves at 07:05:15.
+    study = crossing([Ride("a", "07:10", "A", "K", party=2)], **TRANSFERS)
+    comparison = simulate(study, plan_of(study, FIRST, "M@07:00"), ReplayOptions(hindsight_share=False))
+    page = visit(write_report(comparison, tmp_path))
+    for time, waiting, aboard in ("07:04:59", "0", "2"), ("07:05:10", "2", "0"), ("07:05:15", "0", "2"):
+        page.evaluate("time => player.seek(time)", at(time))
+        assert (page.inner_text("#count-waiting"), page.inner_text("#count-aboard")) == (waiting, aboard)
+    assert page.locator("#network-map .transfer").count() == 1
+    assert page.locator("[data-metric=connections] .mean").is_visible()
+    assert "Change here for K" in page.locator(".sheet").first.inner_text()
+    assert "held up to 3 minutes" in page.inner_text("#assumptions")
 
 
 def test_names_stay_text(page):

@@ -10,6 +10,7 @@ from experiments.comparing import simulate
 from experiments.options import ReplayOptions
 from reports.content import drawing
 from reports.content.gathering import gather
+from reports.routes import chosen_routes
 from tests.reports.samples import street
 from tests.simulator.rehearsal import plan_of
 from tests.towns import Ride
@@ -73,6 +74,12 @@ def test_the_day_to_replay_can_be_chosen_and_a_wrong_name_is_noted(wanted, notes
     found = content_of([[], [], []], overrides=[f"report.replay_day={wanted}"])
     assert found.outcomes["microtransit"].replay.day == "test2"
     assert sum("Tuesday" in note for note in found.notes) == notes
+
+
+def test_a_loop_is_not_named_as_going_from_a_place_to_itself():
+    study = street({"L": "H E C E H"}, [[]])
+    (route,) = chosen_routes(study, plan_of(study, "L@07:00"))
+    assert route.title == "Loop from H"
 
 
 @given(st.lists(st.tuples(st.floats(-5000, 5000), st.floats(-5000, 5000)), min_size=1, max_size=20))

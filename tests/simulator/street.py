@@ -44,6 +44,7 @@ RULES = {
     "tolerance_s": 300,
 }
 FIRST, SECOND = "L@07:00", "L@07:20"
+TRANSFERS = {"line": {"L": "A B C >H", "M": "Y B P C >K"}, "hubs": ("H", "K"), "pattern": "transfers"}
 
 
 def street(rides, *simulation, line="A B C >H", hubs=("H",), train=None, overrides=(), **service):

@@ -3,11 +3,10 @@
 import pytest
 
 from tests.simulator.rehearsal import at, by_id, outcomes, rehearse
-from tests.simulator.street import FIRST, SECOND, calls_of, street
+from tests.simulator.street import FIRST, SECOND, TRANSFERS, calls_of, street
 from tests.towns import Ride
 
 FROM_HUB = {"line": "H >C B A", "pattern": "from-hub"}
-TRANSFERS = {"line": {"L": "A B C >H", "M": "Y B P C >K"}, "hubs": ("H", "K"), "pattern": "transfers"}
 
 
 def test_a_vehicle_in_light_traffic_never_leaves_a_checkpoint_early():

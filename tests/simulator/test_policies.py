@@ -10,7 +10,7 @@ import pytest
 from scenarios import InputError
 from simulator import Simulation
 from tests.simulator.rehearsal import at, by_id, outcomes, plan_of, rehearse
-from tests.simulator.street import FIRST, street
+from tests.simulator.street import FIRST, TRANSFERS, street
 from tests.towns import Ride, small_study
 
 # The one who books first would take the only deviation that the leg has time for.
@@ -88,7 +88,7 @@ def test_batch_counts_seats_after_a_transfer():
         Ride("m", "07:10", "P", "K", party=2, notice_s=9000),
         *(Ride(f"a{n}", "07:10", "A", "K") for n in range(3)),
     ]
-    study = street(rides, line={"L": "A B C >H", "M": "Y B P C >K"}, hubs=("H", "K"), pattern="transfers")
+    study = street(rides, **TRANSFERS)
     served = [
         rider
         for rider in rehearse(study, FIRST, "M@07:00", policy="batch").riders

@@ -107,10 +107,10 @@ function rows(names, xaxis, rowHeight) {
 
 function refusals() {
   const names = [];
-  const traces = MODES.filter((mode) => Object.keys(mode.unserved).length).map((mode) => {
+  const traces = MODES.filter((mode) => Object.keys(mode.refused).length).map((mode) => {
     const first = names.push(`<b>${mode.label}</b>`);
-    names.push(...Object.keys(mode.unserved));
-    const requests = Object.values(mode.unserved);
+    names.push(...Object.keys(mode.refused));
+    const requests = Object.values(mode.refused);
     return {
       type: "bar",
       orientation: "h",
@@ -142,7 +142,7 @@ function plotLines(id, lines, traces, remark) {
     x: ends.map((end) => end + 0.02 * most),
     y: [...lines.keys()],
     mode: "text",
-    text: lines.map(remark),
+    text: lines.map((line) => `\u00a0${remark(line)}`),
     textposition: "middle right",
     cliponaxis: false,
     hoverinfo: "skip",

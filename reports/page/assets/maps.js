@@ -15,6 +15,26 @@ function decode(polyline) {
   return points;
 }
 
+/** A path with the distance to each of its points. */
+function measured(polyline) {
+  const points = decode(polyline);
+  const metres = [0];
+  for (let at = 1; at < points.length; at++) {
+    metres.push(
+      metres[at - 1] + Math.hypot(points[at][0] - points[at - 1][0], points[at][1] - points[at - 1][1]),
+    );
+  }
+  return { points, metres };
+}
+
+function along({ points, metres }, share) {
+  const distance = share * metres.at(-1);
+  const next = metres.findIndex((reached) => reached > distance);
+  if (next < 1) return points.at(-1);
+  const part = (distance - metres[next - 1]) / (metres[next] - metres[next - 1]);
+  return points[next].map((to, side) => points[next - 1][side] + part * (to - points[next - 1][side]));
+}
+
 const STREETS = DATA.ground.streets.map((street) => decode(street).map((point) => L.latLng(point)));
 const BOUNDS = firstView();
 
@@ -123,6 +143,28 @@ function badgeLayer(map, lines) {
   return L.layerGroup(badges);
 }
 
+/** Arrowheads, since a line takes riders one way only. */
+function arrows(line) {
+  const path = measured(line.road);
+  return [0.2, 0.55].map((share) => {
+    const [from, to] = [along(path, share), along(path, share + 0.005)];
+    const html = element("i", "", "arrow");
+    html.style.setProperty("--colour", line.colour);
+    html.style.rotate = `${Math.atan2(from[0] - to[0], to[1] - from[1])}rad`;
+    const icon = L.divIcon({ html, className: "", iconSize: [11, 11] });
+    return L.marker(from, { icon, keyboard: false, interactive: false, zIndexOffset: -1000 });
+  });
+}
+
+function transferMarks(lines) {
+  const stops = lines.flatMap((line) => line.stops.filter((stop) => stop.change_for.length));
+  return [...new Map(stops.map((stop) => [`${stop.x} ${stop.y}`, stop])).values()].map((stop) => {
+    const icon = L.divIcon({ className: "transfer", iconSize: [15, 15] });
+    const label = element("span", `${stop.name}: change here`);
+    return L.marker([stop.y, stop.x], { icon, keyboard: false }).bindTooltip(label);
+  });
+}
+
 function lineLayer(lines) {
   const crowded = lines.length > MANY_LINES;
   const weight = crowded ? 2 : 3.5;
@@ -143,7 +185,8 @@ function lineLayer(lines) {
       ),
     ),
   );
-  return L.layerGroup([...casings, ...roads, ...stops]);
+  const marks = [...(crowded ? [] : lines.flatMap(arrows)), ...transferMarks(lines)];
+  return L.layerGroup([...casings, ...roads, ...stops, ...marks]);
 }
 
 /** A disc for those served inside a disc for all, each with an area in proportion to its requests. */

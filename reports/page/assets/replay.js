@@ -5,26 +5,6 @@ const FLASH_S = 90; // how long a booking or a boarding is ringed
 const REFUSAL_S = 420; // how long a refusal stays on the map
 const LEAD_IN_S = 1800;
 
-/** A path with the distance to each of its points. */
-function measured(polyline) {
-  const points = decode(polyline);
-  const metres = [0];
-  for (let at = 1; at < points.length; at++) {
-    metres.push(
-      metres[at - 1] + Math.hypot(points[at][0] - points[at - 1][0], points[at][1] - points[at - 1][1]),
-    );
-  }
-  return { points, metres };
-}
-
-function along({ points, metres }, share) {
-  const distance = share * metres.at(-1);
-  const next = metres.findIndex((reached) => reached > distance);
-  if (next < 1) return points.at(-1);
-  const part = (distance - metres[next - 1]) / (metres[next] - metres[next - 1]);
-  return points[next].map((to, side) => points[next - 1][side] + part * (to - points[next - 1][side]));
-}
-
 function loadDay(mode) {
   const replay = DATA.outcomes[mode].replay;
   const paths = replay.paths.map(measured);
@@ -38,8 +18,9 @@ function loadDay(mode) {
   return { vehicles, journeys: replay.journeys.map(readJourney) };
 }
 
-function readJourney([x, y, boardX, boardY, party, status, booked, waits, board, ended]) {
-  return { home: [y, x], stop: [boardY, boardX], party, status, booked, waits, board, ended };
+function readJourney([x, y, boardX, boardY, party, status, booked, waits, board, ended, changing]) {
+  const change = changing && { stop: [changing[1], changing[0]], from: changing[2], to: changing[3] };
+  return { home: [y, x], stop: [boardY, boardX], party, status, booked, waits, board, ended, change };
 }
 
 /** Where a vehicle is at a time, and how it is doing. */
@@ -59,11 +40,14 @@ function vehicleAt(moves, time) {
   };
 }
 
+const changes = ({ change }, time) => change !== null && change.from <= time && time < change.to;
+
 function stageOf(journey, time) {
   if (time < journey.booked) return "unknown";
   if (time >= journey.ended) {
     return { served: "arrived", refused: "refused", stranded: "refused" }[journey.status] ?? "gone";
   }
+  if (changes(journey, time)) return "waiting";
   if (journey.board !== null && time >= journey.board) return "aboard";
   return journey.waits !== null && time >= journey.waits ? "waiting" : "booked";
 }
@@ -128,7 +112,8 @@ class Stage {
       this.disc(journey.home, 2.6, "#fff", SOFT);
       this.flash(journey.home, time - journey.booked, SOFT);
     } else if (stage === "waiting") {
-      this.disc(journey.stop, 3.5 + Math.min(journey.party, 4), "#e69f00", "#7a5400");
+      const { stop } = changes(journey, time) ? journey.change : journey;
+      this.disc(stop, 3.5 + Math.min(journey.party, 4), "#e69f00", "#7a5400");
     } else if (stage === "aboard") {
       this.flash(journey.stop, time - journey.board, "#b87e00");
     } else if (stage === "refused" && time - journey.ended < REFUSAL_S) {
