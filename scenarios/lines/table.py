@@ -10,6 +10,7 @@ from scenarios import limits
 from scenarios.arrays import Ints
 from scenarios.findings import Findings, some
 from scenarios.lines.rules import checked
+from scenarios.maps.stations import GENERATED_ID, companion_of
 from scenarios.network import Network
 from scenarios.output import write_whole
 from scenarios.settings import Settings
@@ -67,6 +68,14 @@ def _stops(table: Table, network: Network, findings: Findings) -> Ints:
         gone = absent & table.cells("station").is_in(left.ids).fill_null(False).to_numpy()
         remedy = f"Correct row {some(left.rows)} of {left.file}, or raise network.max_snap_m"
         table.refuse(gone, "station", f"was left out of the stations ({left.reason})", remedy)
+    generated = table.cells("station").str.contains(f"^{GENERATED_ID}$").fill_null(False).to_numpy()
+    table.refuse(
+        absent & generated,
+        "station",
+        "was generated for another map, spacing, area or training days, and is not among today's stations",
+        f'Set network.stations = "{findings.short(companion_of(Path(table.where)))}", '
+        "which `mind lines` wrote beside these lines, or generate the lines again",
+    )
     return table.lookup("station", network.station_ids, "stations")
 
 

@@ -45,7 +45,7 @@ def read_network(
         router = read_matrix(str(chosen.matrix), tuple(s.id for s in stations), lonlat_of(stations), findings)
     else:
         router, stations = roads, _on_roads(roads, stations, special, chosen.max_snap_m, findings)
-        if chosen.stations is None or chosen.spacing_m is not None or chosen.area is not None:
+        if chosen.generates_stations:
             stations += generated_stations(roads, stations, chosen, findings, along_routes=feed is not None)
     limits.STATIONS.check(len(stations), chosen.stations or "[network]")
     ids = [station.id for station in stations]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import count
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -30,6 +30,7 @@ COLUMNS = {
 # With no spacing given, stations stand this far apart, or further if there would be more than so many.
 USUAL_SPACING_M, USUAL_MOST = 250.0, 800
 AROUND_ROUTES_M = 1500.0  # with a feed and no spacing or area, they stand only this near its stops
+GENERATED_ID = r"[NS]\d{4}[EW]\d{4}_*"
 
 
 @dataclass(frozen=True)
@@ -89,12 +90,20 @@ def generated_stations(
     )
     chosen: Ints = layout["chosen"]
     findings.understand("Stations", f"{len(chosen):,} generated, at least {layout['spacing_m']:.0f} m apart")
-    taken = {station.id for station in given}
-    ids = (name for number in count(1) if (name := f"S{number}") not in taken)
-    lonlat = roads.projection.to_lonlat(xy[chosen]).round(7)
-    return [
-        Station(name, name, lon, lat) for (lon, lat), name in zip(sorted(lonlat.tolist()), ids, strict=False)
-    ]
+    taken, stations = {station.id for station in given}, []
+    for lon, lat in sorted(roads.projection.to_lonlat(xy[chosen]).round(7).tolist()):
+        name = _place_id(lon, lat)
+        while name in taken:
+            name += "_"
+        taken.add(name)
+        stations.append(Station(name, name, lon, lat))
+    return stations
+
+
+def _place_id(lon: float, lat: float) -> str:
+    """The decimals of a place's degrees, so that an id stays put whatever other stations or roads there are."""
+    north, east = (round(abs(degrees) * 10_000) % 10_000 for degrees in (lat, lon))
+    return f"{'S' if lat < 0 else 'N'}{north:04d}{'W' if lon < 0 else 'E'}{east:04d}"
 
 
 def _layout(xy: Floats, given: int, spacing_m: float | None) -> Arrays:
@@ -103,3 +112,8 @@ def _layout(xy: Floats, given: int, spacing_m: float | None) -> Arrays:
         trial_m = 50 * np.ceil(trial_m * np.sqrt(len(chosen) / USUAL_MOST) / 50)
     limits.STATIONS.check(given + len(chosen), "network.spacing_m")
     return {"chosen": chosen, "spacing_m": np.array(trial_m)}
+
+
+def companion_of(lines_file: Path) -> Path:
+    """Where the generated stations of a table of lines are kept."""
+    return lines_file.with_name(f"{lines_file.stem}-stations.csv")

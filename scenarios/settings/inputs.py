@@ -34,6 +34,11 @@ class NetworkSettings(Section):
     crs: str | None = Field(None, description="Coordinate system of its tables, such as `EPSG:2263`.")
     swap_lon_lat: bool = Field(False, description="Whether its tables have the two the wrong way round.")
 
+    @property
+    def generates_stations(self) -> bool:
+        asked = self.stations is None or self.spacing_m is not None or self.area is not None
+        return asked and self.matrix is None
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.nodes is None) != (self.edges is None):

@@ -92,7 +92,7 @@ def test_the_depot_is_nearest_the_ends_of_all_lines_unless_named(village):
 def test_generated_stations_keep_their_spacing_and_their_area(village, tmp_path):
     village.drop("stations", 'file = "lines')
     hub = "network.hub=[-92.975, 45]"
-    assert village.load(hub).network.station_ids == ("hub", "S1", "S2", "S3")
+    assert village.load(hub).network.station_ids == ("hub", "N0000W0000", "N0000W9950", "N0000W9900")
     study = village.load(hub, "network.spacing_m=500")
     assert study.network.station_lonlat[1:, 0].tolist() == [-92.995]
     village.write("area.geojson", json.dumps(shapely.box(-92.997, 44.9, -92.9, 45.1).__geo_interface__))
