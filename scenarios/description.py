@@ -60,7 +60,8 @@ def cautions(study: Study) -> Iterator[str]:
     if (share := _share_near_stations(study)) < 0.5:
         yield (
             f"Only {share:.0%} of the training requests are within a walk of a station. "
-            "Add stations, lower network.spacing_m or raise service.max_walk_m."
+            "Draw network.area around most of the riders and lower network.spacing_m, "
+            "list more stations in network.stations, or raise service.max_walk_m."
         )
     if not study.test:
         yield "There are no test days, so a design can be rehearsed only on the days that it was made for."

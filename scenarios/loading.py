@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from scenarios.demand.days import read_days
+from scenarios.demand.days import read_days, training_xy
 from scenarios.description import cautions
 from scenarios.districts import District, read_districts
 from scenarios.findings import Findings
@@ -54,12 +55,13 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
 
 def _network_and_lines(settings: Settings, findings: Findings) -> tuple[Network, tuple[Line, ...]]:
     """The network, and the lines if they are given."""
+    riders_xy = partial(training_xy, settings, findings)
     if settings.lines.gtfs is None:
-        network = read_network(settings, findings)
+        network = read_network(settings, findings, riders_xy)
         return network, () if settings.lines.file is None else read_lines(settings, network, findings)
     feed = Feed.open(findings.path(settings.lines.gtfs), findings)
     routes = read_routes(feed, settings.lines.routes)
-    network = read_network(settings, findings, feed, stops_of(routes))
+    network = read_network(settings, findings, riders_xy, feed, stops_of(routes))
     return network, feed_lines(routes, settings, network, findings)
 
 

@@ -36,6 +36,11 @@ class Network:
     def node_xy(self) -> Floats:
         return self.router.node_xy
 
+    @cached_property
+    def corners_lonlat(self) -> Floats:
+        """The south-west and north-east corners of the map."""
+        return self.to_lonlat(np.array([self.node_xy.min(axis=0), self.node_xy.max(axis=0)]))
+
     @property
     def from_openstreetmap(self) -> bool:
         """Whether a map of these streets must credit OpenStreetMap."""

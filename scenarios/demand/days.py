@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from scenarios import limits
+from scenarios.arrays import Floats
+from scenarios.cache import Arrays, cached
 from scenarios.demand.placing import Requests, place_requests
 from scenarios.demand.splitting import Split, day_files, split_by_date, split_by_file
 from scenarios.demand.synthetic import synthetic_days
@@ -35,6 +37,34 @@ _latest: dict[str, Days] = {}  # for the next study of a sweep
 
 
 def read_days(settings: Settings, network: Network, findings: Findings) -> Days:
+    train, test, key = _sources(settings, findings)
+    days = _latest.get(key)
+    if days is None or days.network is not network:
+        own = Findings(findings.folder, findings.encoding)
+        days = _placed(_split(train, test, settings, network, own), settings, network, own)
+        _latest.clear()
+        _latest[key] = days
+    findings.add(days.findings)
+    return days
+
+
+def training_xy(settings: Settings, findings: Findings, network: Network) -> Floats:
+    """The street ends of the training requests. Demand that is made up around the stations has none yet."""
+    if settings.demand.synthetic is not None and settings.demand.synthetic.zones is None:
+        return np.zeros((0, 2))
+    own = Findings(findings.folder, findings.encoding)  # `read_days` reports on the same files
+    train, test, key = _sources(settings, own)
+
+    def ends() -> Arrays:
+        days = _split(train, test, settings, network, own).train.values()
+        points = [end for day in days for end in (day.origin, day.destination) if end.ndim == 2]
+        return {"xy": np.vstack([np.zeros((0, 2)), *points])}
+
+    return cached("riders", (key, network), ends)["xy"]
+
+
+def _sources(settings: Settings, findings: Findings) -> tuple[list[Path], list[Path], str]:
+    """The training files, the test files, and a key for all that the days are made from."""
     demand, service = settings.demand, settings.service
     train, test = day_files(demand, findings)
     if not train and demand.file is None and demand.synthetic is None:
@@ -48,15 +78,7 @@ def read_days(settings: Settings, network: Network, findings: Findings) -> Days:
     named = [findings.path(name) for name in (demand.file, zones) if name]
     contents = [(path, _content_key(path)) for path in (*train, *test, *named)]
     rules = (settings.timezone, settings.encoding, service.pattern, service.max_walk_m, service.time_step_s)
-    key = digest(findings.folder, contents, len(train), demand.model_dump_json(), rules)
-    days = _latest.get(key)
-    if days is None or days.network is not network:
-        own = Findings(findings.folder, findings.encoding)
-        days = _placed(_split(train, test, settings, network, own), settings, network, own)
-        _latest.clear()
-        _latest[key] = days
-    findings.add(days.findings)
-    return days
+    return train, test, digest(findings.folder, contents, len(train), demand.model_dump_json(), rules)
 
 
 def _content_key(path: Path) -> str | None:

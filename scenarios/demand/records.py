@@ -132,7 +132,7 @@ def _on_service_day(asked: Moments, demand: DemandSettings) -> tuple[Floats, Flo
 def _points(sieve: _Sieve, end: str, settings: Settings, network: Network) -> Floats:
     """One end of each row in local metres. It may be unknown where that end is at a hub."""
     demand, shape = settings.demand, SHAPES[settings.service.pattern]
-    coordinates = Coordinates("demand", demand.crs, demand.swap_lon_lat, network.station_lonlat)
+    coordinates = Coordinates("demand", demand.crs, demand.swap_lon_lat, network.corners_lonlat)
     points = coordinates.read(sieve.table, f"{end}_lon", f"{end}_lat")
     known = ~np.isnan(points[:, 0])
     if not (shape.starts_at_hub if end == "origin" else shape.ends_at_hub):

@@ -76,7 +76,7 @@ def _circles(
 ) -> tuple[Table, Shapes]:
     table = read_table(path, CIRCLES, findings)
     table.warn_of_misspelt(CIRCLES, findings)
-    lonlat = Coordinates("demand", demand.crs, demand.swap_lon_lat, network.station_lonlat).read(table)
+    lonlat = Coordinates("demand", demand.crs, demand.swap_lon_lat, network.corners_lonlat).read(table)
     radius_m = np.maximum(table.numbers("radius_m", default=USUAL_RADIUS_M), 1)
     return table, [
         shapely.Point(centre).buffer(radius) if np.isfinite(centre).all() else shapely.Polygon()

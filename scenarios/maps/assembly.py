@@ -1,11 +1,12 @@
 """Putting roads, stations and hubs together as a network."""
 
-from collections.abc import Set
+from collections.abc import Callable, Set
 
 import numpy as np
 import polars as pl
 
 from scenarios import limits
+from scenarios.arrays import Floats
 from scenarios.cache import Arrays, cached
 from scenarios.digest import digest
 from scenarios.errors import InputError, nearest_name
@@ -30,15 +31,23 @@ _latest: dict[str, Network] = {}
 
 
 def read_network(
-    settings: Settings, findings: Findings, feed: Feed | None = None, stops: Set[str] = frozenset()
+    settings: Settings,
+    findings: Findings,
+    riders_xy: Callable[[Network], Floats],
+    feed: Feed | None = None,
+    stops: Set[str] = frozenset(),
 ) -> Network:
-    """The network, with those `stops` of a feed among its stations. It has a depot only if one is named."""
+    """The network, with those `stops` of a feed among its stations. It has a depot only if one is named.
+
+    `riders_xy` finds the training demand on a network of the given stations, if more must be put around it.
+    """
     chosen = settings.network
     roads = None if chosen.matrix is not None else read_roads(chosen, findings)
     places = _special_places(settings, findings)
     named = {place.strip() for place in places.values() if isinstance(place, str)}
     stations = _listed(settings, feed, stops | named, roads, findings)
     special = {key: _find_or_add(key, place, stations, settings, findings) for key, place in places.items()}
+    hub_ids = [name for key, name in special.items() if key != "network.depot"]
     router: Router
     if roads is None:
         limits.STATIONS.check(len(stations), chosen.stations)
@@ -46,11 +55,18 @@ def read_network(
     else:
         router, stations = roads, _on_roads(roads, stations, special, chosen.max_snap_m, findings)
         if chosen.generates_stations:
-            stations += generated_stations(roads, stations, chosen, findings, along_routes=feed is not None)
+            stations += generated_stations(
+                roads,
+                stations,
+                chosen,
+                findings,
+                lambda: riders_xy(_unconnected(roads, stations, hub_ids)),
+                along_routes=feed is not None,
+            )
     limits.STATIONS.check(len(stations), chosen.stations or "[network]")
     ids = [station.id for station in stations]
-    depot = special.pop("network.depot", None)
-    hubs = tuple(ids.index(name) for name in special.values())
+    depot = special.get("network.depot")
+    hubs = tuple(map(ids.index, hub_ids))
     if len(set(hubs)) < len(hubs):
         raise InputError("network.hubs", "it names the same station twice", "List each hub once")
     if len(stations) < max(2, len(hubs) + 1):
@@ -179,6 +195,13 @@ def _on_roads(
         listed = some([f"{name} ({away_m[position]:,.0f} m)" for name, position in far.items()])
         findings.warn(f"Stations further than network.max_snap_m from a usable road are left out: {listed}.")
     return [station for station in stations if station.id not in far]
+
+
+def _unconnected(roads: Roads, stations: list[Station], hub_ids: list[str]) -> Network:
+    """Enough of a network to read trips on: it has no drives."""
+    ids, lonlat, none = tuple(s.id for s in stations), lonlat_of(stations), np.zeros((0, 0), dtype=np.int64)
+    nodes = roads.stopping_node(roads.projection.to_xy(lonlat))[0]
+    return Network(roads, ids, ids, lonlat, nodes, none, none.astype(float), tuple(map(ids.index, hub_ids)))
 
 
 def _connected(router: Router, stations: list[Station], hubs: tuple[int, ...], depot: int | None) -> Network:

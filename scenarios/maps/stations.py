@@ -1,6 +1,6 @@
 """Stations from a table, from a feed, or spaced along the streets."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from scenarios import limits
-from scenarios.arrays import Floats, Ints
-from scenarios.cache import Arrays, cached
+from scenarios.arrays import Floats
+from scenarios.cache import cached
 from scenarios.errors import InputError
 from scenarios.findings import Findings
 from scenarios.geometry import nearest, spaced
@@ -30,6 +30,7 @@ COLUMNS = {
 # With no spacing given, stations stand this far apart, or further if there would be more than so many.
 USUAL_SPACING_M, USUAL_MOST = 250.0, 800
 AROUND_ROUTES_M = 1500.0  # with a feed and no spacing or area, they stand only this near its stops
+AROUND_RIDERS_M = 1000.0  # on a map too large to fill, they stand only this near a training request or a hub
 GENERATED_ID = r"[NS]\d{4}[EW]\d{4}_*"
 
 
@@ -68,30 +69,53 @@ def listed_stations(table: Table, coordinates: Coordinates, findings: Findings) 
 
 
 def generated_stations(
-    roads: Roads, given: list[Station], settings: NetworkSettings, findings: Findings, along_routes: bool
+    roads: Roads,
+    given: list[Station],
+    settings: NetworkSettings,
+    findings: Findings,
+    riders_xy: Callable[[], Floats],
+    *,
+    along_routes: bool,
 ) -> list[Station]:
     """Stations at junctions where possible, a spacing away from each other and from those given."""
-    nodes = roads.kerb_nodes
+    nodes, given_xy, where = roads.kerb_nodes, roads.projection.to_xy(lonlat_of(given)), ""
+    nodes = nodes[np.argsort(-roads.streets_at[nodes], kind="stable")]
+    xy, spacing_m = roads.node_xy[nodes], settings.spacing_m or USUAL_SPACING_M
     if settings.area is not None:
         area = shapely.union_all(
             [area.shape for area in read_polygons(findings.path(settings.area), findings)]
         )
-        nodes = nodes[shapely.contains_xy(area, roads.projection.to_lonlat(roads.node_xy[nodes]))]
+        xy = xy[shapely.contains_xy(area, roads.projection.to_lonlat(xy))]
     elif settings.stations is None and settings.spacing_m is None and along_routes and given:
-        given_xy = roads.projection.to_xy(lonlat_of(given))
-        nodes = nodes[nearest(roads.node_xy[nodes], given_xy)[1] <= AROUND_ROUTES_M]
-    if not len(nodes):
+        xy = xy[nearest(xy, given_xy)[1] <= AROUND_ROUTES_M]
+    elif (
+        len(xy) > USUAL_MOST
+        and len(_spaced(xy, given_xy, spacing_m)) > USUAL_MOST
+        and len(ends := riders_xy())
+    ):
+        xy = xy[nearest(xy, np.vstack([ends, given_xy]))[1] <= AROUND_RIDERS_M]
+        where = f", within {AROUND_RIDERS_M:,.0f} m of the training requests and the given stations"
+    if not len(xy):
         remedy = "Draw network.area over the town's streets, with longitude first, or list network.stations"
         raise InputError(settings.area or "[network]", "there is no street to put a station on", remedy)
-    nodes = nodes[np.argsort(-roads.streets_at[nodes], kind="stable")]
-    xy = np.vstack([roads.projection.to_xy(lonlat_of(given)), roads.node_xy[nodes]])
-    layout = cached(
-        "stations", (xy, len(given), settings.spacing_m), lambda: _layout(xy, len(given), settings.spacing_m)
+    while len(chosen := _spaced(xy, given_xy, spacing_m)) > USUAL_MOST and settings.spacing_m is None:
+        spacing_m = 50 * float(np.ceil(spacing_m * np.sqrt(len(chosen) / USUAL_MOST) / 50))
+    limits.STATIONS.check(len(given) + len(chosen), "network.spacing_m")
+    findings.understand("Stations", f"{len(chosen):,} generated, at least {spacing_m:.0f} m apart{where}")
+    return _named(roads.projection.to_lonlat(chosen), given)
+
+
+def _spaced(xy: Floats, given_xy: Floats, spacing_m: float) -> Floats:
+    points, given = np.vstack([given_xy, xy]), len(given_xy)
+    picked = cached(
+        "stations", (points, given, spacing_m), lambda: {"xy": points[spaced(points, spacing_m, given)]}
     )
-    chosen: Ints = layout["chosen"]
-    findings.understand("Stations", f"{len(chosen):,} generated, at least {layout['spacing_m']:.0f} m apart")
+    return picked["xy"]
+
+
+def _named(lonlat: Floats, given: list[Station]) -> list[Station]:
     taken, stations = {station.id for station in given}, []
-    for lon, lat in sorted(roads.projection.to_lonlat(xy[chosen]).round(7).tolist()):
+    for lon, lat in sorted(lonlat.round(7).tolist()):
         name = _place_id(lon, lat)
         while name in taken:
             name += "_"
@@ -101,17 +125,9 @@ def generated_stations(
 
 
 def _place_id(lon: float, lat: float) -> str:
-    """The decimals of a place's degrees, so that an id stays put whatever other stations or roads there are."""
+    """The decimals of a place's degrees, so that an id stays put whatever other stations there are."""
     north, east = (round(abs(degrees) * 10_000) % 10_000 for degrees in (lat, lon))
     return f"{'S' if lat < 0 else 'N'}{north:04d}{'W' if lon < 0 else 'E'}{east:04d}"
-
-
-def _layout(xy: Floats, given: int, spacing_m: float | None) -> Arrays:
-    trial_m = spacing_m or USUAL_SPACING_M
-    while len(chosen := spaced(xy, trial_m, given)) > USUAL_MOST and spacing_m is None:
-        trial_m = 50 * np.ceil(trial_m * np.sqrt(len(chosen) / USUAL_MOST) / 50)
-    limits.STATIONS.check(given + len(chosen), "network.spacing_m")
-    return {"chosen": chosen, "spacing_m": np.array(trial_m)}
 
 
 def companion_of(lines_file: Path) -> Path:
