@@ -1,17 +1,31 @@
 """A study in words: what was understood, what was left out, and what to beware of."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from scenarios.findings import Fact, counted, some
 from scenarios.schedule import stop_offsets_s
 from scenarios.settings.base import clock_text
+from scenarios.settings.inputs import WEEKDAYS
 from scenarios.study import Day, Study
 
-TOPICS = ("Study", "Roads", "Stations", "Lines", "Columns", "Demand", "Training days", "Test days", "Service")
+TOPICS = (
+    "Study",
+    "Roads",
+    "Stations",
+    "Lines",
+    "Columns",
+    "Assumed",
+    "Demand",
+    "Training days",
+    "Test days",
+    "Service",
+)
 
 
 @dataclass(frozen=True)
@@ -63,8 +77,29 @@ def cautions(study: Study) -> Iterator[str]:
             "Draw network.area around most of the riders and lower network.spacing_m, "
             "list more stations in network.stations, or raise service.max_walk_m."
         )
+    yield from _quiet_days(study)
     if not study.test:
         yield "There are no test days, so a design can be rehearsed only on the days that it was made for."
+
+
+def _quiet_days(study: Study) -> Iterator[str]:
+    """Days with under a third of the usual requests, and fewer than chance would explain."""
+    demand, days = study.settings.demand, [day for day in (*study.train, *study.test) if len(day)]
+    usual = float(np.median([len(day) for day in days]))
+    quiet = [day for day in days if len(day) < min(usual / 3, usual - 3 * usual**0.5)]
+    if not quiet or demand.synthetic is not None:
+        return
+    names, remedy = [day.name for day in quiet], "leave their trips out"
+    if demand.file is not None:
+        weekday = {day.name: WEEKDAYS[date.fromisoformat(day.name).weekday()] for day in days}
+        busy = {weekday[day.name] for day in days if day.name not in names}
+        if busy != set(weekday.values()):
+            remedy = f"set demand.weekdays = {json.dumps([name for name in WEEKDAYS if name in busy])}"
+        names = [f"{weekday[name].capitalize()} {name}" for name in names]
+    yield (
+        f"Some days have only {_span([len(day) for day in quiet])} requests, against a usual {usual:,.0f}: "
+        f"{some(names)}. They count like the others. If no service will run on such days, {remedy}."
+    )
 
 
 def _left_out(study: Study) -> tuple[LeftOutCount, ...]:
@@ -92,7 +127,8 @@ def _facts(study: Study) -> Iterator[Fact]:
         network.station_ids[station] for station in (*network.hubs, network.depot) if station is not None
     ]
     role = "depot" if network.depot is not None else "hubs" if len(bases) > 1 else "hub"
-    yield Fact("Stations", f"{len(network.station_ids):,} in use, with the {role} {some(bases)}")
+    named = f"the {role} among them" if bases == [role] else f"the {role} {some(bases)}"
+    yield Fact("Stations", f"{len(network.station_ids):,} in use, with {named}")
     stops = [len(line.stops) for line in study.lines]
     checkpoints = [sum(line.checkpoint) for line in study.lines]
     minutes = [round(stop_offsets_s(study, line)[-1] / 60) for line in study.lines]

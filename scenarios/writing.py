@@ -30,7 +30,7 @@ def write_study(source: Path, overrides: Sequence[str], target: Path) -> None:
 
     document = tomlkit.parse(study_text(source))
     apply_overrides(document, overrides)
-    validate_settings(document.unwrap(), source)
+    validate_settings(document.unwrap(), source, overrides)
     folder, new_folder = source.parent.resolve(), target.parent.resolve()
     for key in PATH_KEYS:
         *sections, name = key.split(".")

@@ -40,6 +40,12 @@ HEADINGS = {
     "booked_at": "booked_at|booking time|request creation time|created_at|created_date",
     "notice_s": "notice_s",
 }
+# What stands in for a column that a table lacks.
+ASSUMED = {
+    "party": "one rider for each request",
+    "wheelchairs": "no wheelchairs",
+    "booked_at": "the notice that [simulation] sets",
+}
 
 
 def wanted_columns(given: Columns, shape: Shape) -> dict[str, Column]:

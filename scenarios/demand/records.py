@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 
 from scenarios.arrays import Bools, Floats, Ints
-from scenarios.demand.columns import used_columns, wanted_columns
+from scenarios.demand.columns import ASSUMED, used_columns, wanted_columns
 from scenarios.demand.placing import Requests
 from scenarios.errors import InputError
 from scenarios.files import read_bytes
-from scenarios.findings import Findings, counted
+from scenarios.findings import Findings, counted, some
 from scenarios.geometry import nearest
 from scenarios.network import Network
 from scenarios.settings import Settings
@@ -102,6 +102,12 @@ def _table(path: Path, settings: Settings, findings: Findings) -> tuple[Table, d
     findings.understand(
         "Columns", ", ".join(name if name == meaning else f"{name} as {meaning}" for name, meaning in names)
     )
+    read = {table.headings[key] for key in used.values()}
+    if unused := [heading for heading in table.header if heading and heading not in read]:
+        findings.understand("Columns", f"not used: {some(unused, 30)}")
+    for key, assumed in ASSUMED.items():
+        if key not in used and not (key == "booked_at" and "notice_s" in used):
+            findings.understand("Assumed", f"{assumed}, unless demand.columns.{key} names a column")
     return table, used
 
 

@@ -27,7 +27,7 @@ def read_settings(path: Path, overrides: Sequence[str] = (), findings: Findings 
             'Mend that line; text and times need quotes, as in start = "06:00", and paths need /',
         ) from error
     apply_overrides(document, overrides)
-    return validate_settings(document, path)
+    return validate_settings(document, path, overrides)
 
 
 def study_text(path: Path, findings: Findings | None = None) -> str:
@@ -64,20 +64,38 @@ def apply_overrides(document: MutableMapping[str, Any], overrides: Sequence[str]
             table[name] = text.strip()
 
 
-def validate_settings(document: MutableMapping[str, Any], where: object) -> Settings:
-    """Check a parsed study file, reporting every fault at once."""
+def validate_settings(
+    document: MutableMapping[str, Any], where: object, overrides: Sequence[str] = ()
+) -> Settings:
+    """Check a parsed study file, reporting every fault at once, and blaming an override for its own."""
     try:
         return Settings.model_validate(document)
     except ValidationError as error:
         faults: dict[str, tuple[str, str]] = {}
         for details in error.errors():
             faults.setdefault(_key(details), _explain(details))
+        flags = {key: _override_of(key, overrides) for key in faults}
         if len(faults) == 1:
-            raise InputError(where, *faults.popitem()[1]) from error
-        listed = "".join(f"\n  {cause}. {remedy}." for cause, remedy in faults.values())
+            key, fault = faults.popitem()
+            raise InputError(flags[key] or where, *fault) from error
+        listed = "".join(
+            f"\n  {f'{flags[key]}: ' if flags[key] else ''}{cause}. {remedy}."
+            for key, (cause, remedy) in faults.items()
+        )
+        where = "--set" if all(flags.values()) else where
         raise InputError(
             where, f"{len(faults)} settings are wrong:{listed}\nNothing was run", "Mend them"
         ) from error
+
+
+def _override_of(key: str, overrides: Sequence[str]) -> str | None:
+    """The last override that set this key, or made the unknown section that it names."""
+    for override in reversed(overrides):
+        own = ".".join(part.strip() for part in override.partition("=")[0].split("."))
+        made = own.startswith(f"{key}.") and f"{key}." not in sections_of()
+        if made or f"{key}.".startswith(f"{own}."):
+            return f"--set {override}"
+    return None
 
 
 def sections_of(model: type[BaseModel] = Settings, prefix: str = "") -> dict[str, type[BaseModel]]:

@@ -61,5 +61,6 @@ def missing_columns(missing: Sequence[Column], header: Sequence[str], where: obj
         remedy = f"Set {' and '.join(settings)} to the right heading"
     if meant := nearest_name(names[0], present):
         remedy += f" ({meant} is the nearest to {names[0]})"
-    cause = f"it has no column for {' or '.join(names)}; its columns are {some(present, 30)[:600] or 'none'}"
+    lacking = " and none for ".join(names)
+    cause = f"it has no column for {lacking}; its columns are {some(present, 30)[:600] or 'none'}"
     return InputError(where, cause, remedy)
