@@ -10,10 +10,11 @@ from typer.testing import CliRunner
 
 from cli import app
 from planner import SolveOptions, solve
-from scenarios import describe, load_study, write_study
+from scenarios import describe, load_study
 from scenarios.findings import Findings
 from scenarios.lines.routes import read_routes
 from scenarios.tables.feed import Feed
+from scenarios.writing import write_study
 from tests.scenarios.village import stop_ids
 
 
