@@ -3,22 +3,18 @@
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import polars as pl
-from pydantic import ValidationError
 
 from experiments.grid import Values
 from experiments.results import Comparison, Sweep, Tuning
 from experiments.statistics import Interval
 from experiments.summary import Saved, Summary
-from scenarios.errors import InputError
-from scenarios.files import read_text
 from scenarios.output import write_whole
+from scenarios.saved import load_saved
 from scenarios.spreadsheet import csv_text
 from simulator.records import call_frame, rider_frame
-
-Value = TypeVar("Value", bound=Saved)
 
 
 def save_results(results: Comparison | Sweep | Tuning, folder: Path | str) -> None:
@@ -97,23 +93,6 @@ def load_sweep(folder: Path) -> Sweep:
 
 def _save(value: Saved, path: Path, inputs: Sequence[Path]) -> None:
     write_whole(path, value.model_dump_json(indent=1) + "\n", inputs)
-
-
-def load_saved(kind: type[Value], path: Path) -> Value:
-    """Read a saved value, refusing one that is damaged or from a newer release."""
-    remedy = "Run the command that wrote it again"
-    try:
-        document = json.loads(read_text(path))
-        version = document.get("format_version") if isinstance(document, dict) else None
-        if isinstance(version, int) and version > 1:
-            raise InputError(path, f"its format_version {version} is from a newer release", "Upgrade mind")
-        return kind.model_validate(document)
-    except ValidationError as error:
-        first = error.errors()[0]
-        cause = f"it is damaged at {'.'.join(map(str, first['loc'])) or 'its top level'} ({first['msg']})"
-        raise InputError(path, cause, remedy) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(path, f"this is not a whole JSON file ({error})", remedy) from None
 
 
 def _cells(values: Values) -> dict[str, object]:

@@ -19,7 +19,9 @@ class Store:
     def get(self, key: str) -> Any:
         """The value saved by this version of the product, or `None` if it is missing or damaged."""
         try:
-            saved = json.loads(self._texts[key] if self._folder is None else self._path(key).read_bytes())
+            saved = json.loads(
+                self._texts[key] if self._folder is None else self._path(key).read_text("utf-8")
+            )
             intact = saved["checksum"] == digest(key, json.dumps(saved["value"]))
         except (OSError, ValueError, KeyError, TypeError):
             return None

@@ -1,25 +1,26 @@
 """Saving a plan, reading it back, and matching it to a study."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from planner.options import Mode
 from planner.plan import Plan
 from planner.search import Progress
 from planner.timetable import Timetable
 from scenarios.digest import digest
 from scenarios.errors import InputError
-from scenarios.files import read_text
 from scenarios.output import write_whole
+from scenarios.saved import read_saved, validated
 from scenarios.settings.base import clock_text
 from scenarios.study import Study
 
 HISTORY_FILE = "progress.json"
 _PLAN_AGAIN = "Run `mind plan` on this study to make a new one"
+_GIVE_A_PLAN = "Give the plan.json that `mind plan` wrote"
 
 
 class _History(BaseModel):
@@ -37,15 +38,25 @@ def save_plan(plan: Plan, path: Path, inputs: Iterable[Path] = ()) -> None:
         write_whole(path.with_name(HISTORY_FILE), history.model_dump_json() + "\n", inputs)
 
 
+def plan_path(path: Path) -> Path:
+    """The file itself, or a folder's `plan.json`. A comparison's folder has one for each planned mode."""
+    if not path.is_dir():
+        return path
+    within = [str(file) for mode in get_args(Mode) if (file := path / mode / "plan.json").is_file()]
+    if within and not (path / "plan.json").exists():
+        raise InputError(path, "its plans lie in a folder for each mode", f"Give {' or '.join(within)}")
+    return path / "plan.json"
+
+
 def load_plan(path: Path) -> Plan:
     """Read a plan, or a folder's `plan.json`, with its history if that still lies beside it."""
-    path = path / "plan.json" if path.is_dir() else path
-    try:
-        plan = Plan.model_validate(_document(path))
-    except ValidationError as error:
-        first = error.errors()[0]
-        key = ".".join(map(str, first["loc"]))
-        raise InputError(path, f"the plan is damaged at {key} ({first['msg']})", _PLAN_AGAIN) from None
+    path = plan_path(path)
+    document = read_saved(path, _PLAN_AGAIN)
+    if not isinstance(document, dict) or "format_version" not in document:
+        raise InputError(path, "this is not a plan", _GIVE_A_PLAN)
+    if "trips" not in document:
+        raise InputError(path, "this file lists no trips", _GIVE_A_PLAN)
+    plan = validated(Plan, document, path, _PLAN_AGAIN)
     _require_whole(plan, path)
     try:
         saved = _History.model_validate_json(path.with_name(HISTORY_FILE).read_bytes())
@@ -89,21 +100,6 @@ def changed_settings(plan: Plan, study: Study) -> tuple[str, ...]:
         if isinstance(then, dict) and key in then and then[key] != now[section][key]:
             changes.append(f"{section}.{key} was {then[key]} and is now {now[section][key]}")
     return tuple(changes)
-
-
-def _document(path: Path) -> dict[str, Any]:
-    try:
-        document = json.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise InputError(path, f"this is not a whole JSON file ({error})", _PLAN_AGAIN) from None
-    if not isinstance(document, dict) or "format_version" not in document:
-        raise InputError(path, "this is not a plan", "Give the plan.json that `mind plan` wrote")
-    version = document["format_version"]
-    if isinstance(version, int) and version > 1:
-        raise InputError(path, f"its format_version {version} is from a newer release", "Upgrade mind")
-    if "trips" not in document:
-        raise InputError(path, "this file lists no trips", "Give the plan.json that `mind plan` wrote")
-    return document
 
 
 def _require_whole(plan: Plan, where: object) -> None:

@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from experiments.results import Comparison, Sweep
-from experiments.saving import load_saved, load_summary, load_sweep
+from experiments.saving import load_summary, load_sweep
 from reports.content.gathering import gather, summary_key
 from reports.content.model import Content
 from reports.page.comparison import comparison_page
 from reports.page.sweep import sweep_page
 from scenarios.errors import InputError
 from scenarios.output import write_whole
+from scenarios.saved import load_saved
 from scenarios.settings.publishing import Units
 
 _CONTENT_FILE = "report.json"

@@ -41,8 +41,11 @@ def gather(comparison: Comparison) -> Content:
 
 
 def summary_key(summary: Summary) -> str:
-    """Made of the means alone, so that a field added to summaries later changes no key."""
-    return digest([(mode, [found.mean for found in own.values()]) for mode, own in summary.modes.items()])
+    """Made of the means alone, by name, so that neither a new field nor the order of keys changes it."""
+    modes = summary.modes
+    return digest(
+        [(mode, name, modes[mode][name].mean) for mode in sorted(modes) for name in sorted(modes[mode])]
+    )
 
 
 def _day_to_replay(study: Study, replays: Sequence[Replay]) -> tuple[str, tuple[str, ...]]:

@@ -109,7 +109,9 @@ def read_source(
 def read_plan_file(
     plan: Annotated[Path, Option(metavar="FILE", help="A plan.json made for this study, or its folder.")],
 ) -> Path:
-    return plan / "plan.json" if plan.is_dir() else plan
+    from planner.plan_file import plan_path
+
+    return plan_path(plan)
 
 
 def read_stopping(solver: Solver = "cbc", gap: Gap = 0.005, time_limit: TimeLimit = 600) -> "SolveOptions":

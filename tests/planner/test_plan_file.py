@@ -32,10 +32,24 @@ def test_every_run_writes_the_same_bytes(plan, tmp_path):
     assert (tmp_path / "one" / "plan.json").read_bytes() == (tmp_path / "two" / "plan.json").read_bytes()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_a_plan_saved_again_by_an_editor_is_read(plan, tmp_path, encoding):
-    (tmp_path / "plan.json").write_text(plan.model_dump_json(), encoding=encoding)
+def test_a_plan_saved_again_with_a_byte_order_mark_is_read(plan, tmp_path):
+    (tmp_path / "plan.json").write_text(plan.model_dump_json(), encoding="utf-8-sig")
     assert load_plan(tmp_path).trips == plan.trips
+
+
+@pytest.mark.parametrize("encoding", ["cp1250", "utf-16"])
+def test_the_encoding_of_a_plan_is_never_guessed(plan, tmp_path, encoding):
+    text = plan.model_copy(update={"notes": ("Łódź",)}).model_dump_json()
+    (tmp_path / "plan.json").write_text(text, encoding=encoding)
+    with pytest.raises(InputError, match="not UTF-8"):
+        load_plan(tmp_path)
+
+
+def test_the_folder_of_a_comparison_names_its_plans(plan, tmp_path):
+    save_plan(plan, tmp_path / "microtransit" / "plan.json")
+    with pytest.raises(InputError) as caught:
+        load_plan(tmp_path)
+    assert caught.value.remedy == f"Give {tmp_path / 'microtransit' / 'plan.json'}"
 
 
 @pytest.mark.parametrize(
