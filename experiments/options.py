@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from scenarios import Day, InputError, Study
-from simulator import POLICIES, Policy
+from simulator import Policy
+from simulator.simulation import named_policy
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,7 @@ class ReplayOptions:
     hindsight_share: bool = True
 
     def __post_init__(self) -> None:
-        if isinstance(self.policy, str) and self.policy not in POLICIES:
-            raise InputError("--policy", f"there is no {self.policy}", f"Choose one of {', '.join(POLICIES)}")
+        named_policy(self.policy)
         if self.days not in ("test", "train"):
             raise InputError("--days", f"there are no {self.days} days", "Choose test or train")
         if self.replications < 1:

@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 
 from planner.course import Course
+from planner.patterns.transfers import connects
 from planner.plan import Plan
 from planner.plan_file import trips_of
 from planner.trip import Trip
 from scenarios.arrays import Floats, Ints
 from scenarios.corridors import corridor_polygon, road_xy
 from scenarios.study import Line, Study
-from simulator.schedule import connects
 
 # Paul Tol's and Okabe and Ito's hues, which stay apart under the common kinds of colour blindness.
 LINE_COLOURS = ("#0072B2", "#D55E00", "#117733", "#AA4499", "#332288", "#997700", "#2A9D8F", "#882255")

@@ -8,13 +8,14 @@ import numpy as np
 
 from planner.course import Course
 from planner.matching import day_offers
-from planner.patterns.walking import own_stop
+from planner.patterns.transfers import connects
+from planner.patterns.walking import can_walk_to, own_stop
 from planner.plan import Plan
 from planner.plan_file import trips_of
 from planner.rides import Offer
 from planner.timetable import Timetable
 from scenarios.arrays import Bools
-from scenarios.study import Day, Ends, Study
+from scenarios.study import Day, Study
 from simulator.journeys import Duty, Journey
 
 
@@ -55,7 +56,7 @@ class Schedule:
         """The requests that go the line's way between these stations, or on to a connection's hub."""
         study, alighting = course.study, stations.copy()
         alighting[[other.line.stops[-1] for other in self.courses if connects(course, other)]] = True
-        along = _walks_to(day.origin, stations) & _walks_to(day.destination, alighting)
+        along = can_walk_to(day.origin, stations) & can_walk_to(day.destination, alighting)
         if not study.network.hubs:
             rows = np.flatnonzero(along)
             first, _ = own_stop(course, day.origin, rows)
@@ -73,15 +74,3 @@ class Schedule:
                 duties[vehicle] = Duty(vehicle, base, opening_s)
             journeys[trip] = Journey(self.timetable, trip, duties[vehicle])
         return journeys
-
-
-def connects(feeder: Course, onward: Course) -> bool:
-    """Whether riders may change between two lines, which part for different hubs at one checkpoint."""
-    study, first, second = feeder.study, feeder.line.stops, onward.line.stops
-    changes = study.shape.several_hubs and study.settings.service.allow_transfers
-    return changes and first[-2] == second[-2] and first[-1] != second[-1]
-
-
-def _walks_to(ends: Ends, stations: Bools) -> Bools:
-    reached = np.concatenate([[0], np.cumsum(stations[ends.walk_station])])
-    return np.diff(reached[ends.walk_start]) > 0

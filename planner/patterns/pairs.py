@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.course import Course
 from planner.offers import NEVER_S, OPTION, OfferTable, OptionRows
-from planner.patterns.walking import own_legs, own_stop, walks_to
+from planner.patterns.walking import can_walk_to, own_legs, own_stop, walks_to
 from planner.trip import Trip
 from scenarios.arrays import Bools, Floats, Ints, round_up, starts_of
 from scenarios.study import Day, Ends, Study
@@ -41,8 +41,7 @@ class Pairs:
     def near(day: Day, own: Sequence[Trip], fits: Bools, *ends: Ends) -> "Pairs":
         """The pairs that fit, of requests that can walk to the line at each of `ends`."""
         for end in ends:
-            reached = np.concatenate([[0], np.cumsum(own[0].course.can_call[end.walk_station])])
-            fits = fits & (np.diff(reached[end.walk_start]) > 0)[:, None]
+            fits = fits & can_walk_to(end, own[0].course.can_call)[:, None]
         column, request = np.nonzero(fits.T)
         return Pairs(day, own, request, column)
 

@@ -40,16 +40,17 @@ class Transfers(Pattern):
         return pairs.table(board, alight, (pair, trip, day.party[pairs.request[pair]] * cost))
 
 
+def connects(feeder: Course, onward: Course) -> bool:
+    """Whether riders may change between two lines, which part for different hubs at one checkpoint."""
+    study, first, second = feeder.study, feeder.line.stops, onward.line.stops
+    parting = first[-2] == second[-2] and first[-1] != second[-1]
+    return parting and study.shape.several_hubs and study.settings.service.allow_transfers
+
+
 def _connections(own: Sequence[Trip], trips: Sequence[Trip]) -> tuple[list[Trip], Bools]:
     """The trips from the same transfer checkpoint to other hubs, and which of them each own trip meets."""
-    stops, service = own[0].course.line.stops, own[0].course.study.settings.service
-    onward = [
-        trip
-        for trip in trips
-        if service.allow_transfers
-        and trip.course.line.stops[-2] == stops[-2]
-        and trip.course.line.stops[-1] != stops[-1]
-    ]
+    course, service = own[0].course, own[0].course.study.settings.service
+    onward = [trip for trip in trips if connects(course, trip.course)]
     wait_s = _transfer_s(onward) - _transfer_s(own)[:, None]
     return onward, (wait_s >= 0) & (wait_s <= service.max_transfer_s)
 

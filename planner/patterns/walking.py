@@ -7,6 +7,12 @@ from scenarios.arrays import Bools, Floats, Ints, round_up, spread
 from scenarios.study import Ends, Study
 
 
+def can_walk_to(ends: Ends, stations: Bools) -> Bools:
+    """Which requests have one of these stations within a walk."""
+    reached = np.concatenate([[0], np.cumsum(stations[ends.walk_station])])
+    return np.diff(reached[ends.walk_start]) > 0
+
+
 def walks_to(study: Study, ends: Ends, requests: Ints, wanted: Bools) -> tuple[Ints, Ints, Ints]:
     """Each walk to a `wanted` station: the position in `requests`, the station and the seconds."""
     position, walk = spread(ends.walk_start, requests)
