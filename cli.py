@@ -95,13 +95,18 @@ def check(
 
 
 @command(app)
-def lines(source: StudyFile, out: OutFile, as_json: Json = False) -> None:
+def lines(
+    source: StudyFile,
+    out: OutFile,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace files that hold other lines.")] = False,
+    as_json: Json = False,
+) -> None:
     """Generate candidate lines from the training days."""
     from reports.terminal.studies import publish_lines
     from scenarios import generate_lines
 
     study = source.load()
-    publish_lines(study, generate_lines(study), out, as_json)
+    publish_lines(study, generate_lines(study), out, overwrite, as_json)
 
 
 @command(app)
@@ -114,7 +119,7 @@ def plan(
     from reports.progress import Display
 
     study = source.load()
-    prepare_folder(study, out, PLAN_FILES)
+    prepare_folder(study, out, "plan", PLAN_FILES)
     with Display() as display:
         options = source.within_time(solving).model_copy(update={"mode": mode})
         found = solve(study, options, lambda progress: display.searching(mode, progress))
@@ -140,7 +145,7 @@ def simulate(
 
     study, saved = source.load(), load_plan(plan_file)
     study = replace(study, inputs=(*study.inputs, plan_file))
-    prepare_folder(study, out, SIMULATION_FILES)
+    prepare_folder(study, out, "simulate", SIMULATION_FILES)
     options = replace(replaying, hindsight_share=hindsight_share)
     with workers(options.replications > 1) as pool, Display() as display:
         result = experiments.simulate(study, saved, options, solving=solving, workers=pool, observer=display)
@@ -166,7 +171,7 @@ def compare(
 
     study, options = source.load(), replace(replaying, hindsight_share=hindsight_share)
     chosen = modes_of(study, _listed(modes))
-    prepare_folder(study, out, comparison_files(chosen))
+    prepare_folder(study, out, "compare", comparison_files(chosen))
     with workers(options.replications > 1) as pool, Display() as display:
         result = experiments.compare(
             study,
@@ -218,7 +223,7 @@ def sweep(
     """Plan and replay every combination of some settings. The same command again resumes."""
     import experiments
     from experiments.grid import parse_vary
-    from reports.folders import open_store, publish_sweep
+    from reports.folders import SWEEP_FILES, open_store, publish_sweep
     from reports.progress import Display
 
     axes, options = parse_vary(vary), replace(replaying, hindsight_share=hindsight_share)
@@ -231,7 +236,7 @@ def sweep(
             overrides=source.overrides,
             modes=_listed(modes) or (),
             workers=pool,
-            store=open_store(out, source.path),
+            store=open_store(out, "sweep", SWEEP_FILES, source.path),
             observer=display,
         )
     publish_sweep(result, out, as_json)
@@ -258,7 +263,7 @@ def tune(
     """Search for the settings that meet the goals under disruptions. The same command again resumes."""
     import experiments
     from experiments.grid import as_overrides
-    from reports.folders import NEAREST_FILE, TUNED_FILE, open_store, publish_tuning
+    from reports.folders import TUNING_FILES, open_store, publish_tuning
     from reports.progress import Display
 
     given: dict[str, Any] = {"tuning.goals": goal, "tuning.budget": budget}
@@ -271,7 +276,7 @@ def tune(
             arguments.read_replaying(policy, "test", replications, seed),
             overrides=overrides,
             workers=pool,
-            store=open_store(out, source.path, (TUNED_FILE, NEAREST_FILE)),
+            store=open_store(out, "tune", TUNING_FILES, source.path),
             observer=display,
         )
     publish_tuning(result, source.path, overrides, out, as_json)

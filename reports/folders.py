@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 
 from planner.plan import Plan
 from planner.plan_file import HISTORY_FILE, save_plan
+from reports import reuse
 from reports.terminal.console import answer, tell, warn
 from reports.terminal.plans import plan_lines, timetable_text
 from scenarios import InputError, Study
 from scenarios.findings import counted
-from scenarios.output import refuse_input, write_whole
-from scenarios.writing import write_left_out, write_study
+from scenarios.output import holds_other, refuse_input, write_whole
+from scenarios.writing import copied_study_text, write_left_out
 
 if TYPE_CHECKING:
     from experiments import Comparison, Store, Sweep, Tuning
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 PLAN_FILES = ("plan.json", HISTORY_FILE, "timetable.txt")
 TUNED_FILE, NEAREST_FILE = "study.toml", "nearest.toml"
 SIMULATION_FILES = ("riders.csv", "calls.csv", "summary.json", "report.html")
+SWEEP_FILES = ("sweep.csv", "sweep.json", "report.html")
+TUNING_FILES = (TUNED_FILE, NEAREST_FILE, "tuning.json", "candidates.csv")
 
 
 def comparison_files(modes: Iterable[str]) -> list[str]:
@@ -32,22 +35,18 @@ def comparison_files(modes: Iterable[str]) -> list[str]:
     ]
 
 
-def prepare_folder(study: Study, folder: Path, files: Iterable[str]) -> None:
+def prepare_folder(study: Study, folder: Path, command: reuse.Command, files: Sequence[str]) -> None:
     """Refuse now, and not after a long run, a folder that cannot take these files. List the rows left out."""
-    for name in files:
-        refuse_input(folder / name, study.inputs)
-    _require_writable(folder)
+    _claim(folder, command, files, study.inputs)
     if rows := write_left_out(study, folder / "left_out.csv"):
         tell(f"{folder / 'left_out.csv'} lists {counted(rows, 'input row')} left out or renamed.")
 
 
-def open_store(folder: Path, source: Path, files: Iterable[str] = ()) -> "Store":
-    """The folder's finished runs. Refuses a folder in which one of `files` is the study file itself."""
+def open_store(folder: Path, command: reuse.Command, files: Sequence[str], source: Path) -> "Store":
+    """The folder's finished runs. Refuses a folder that cannot take these files."""
     from experiments import Store
 
-    for name in files:
-        refuse_input(folder / name, [source])
-    _require_writable(folder)
+    _claim(folder, command, files, [source])
     return Store(folder / "runs")
 
 
@@ -73,6 +72,7 @@ def publish_comparison(comparison: "Comparison", folder: Path, as_json: bool) ->
     from experiments.saving import save_comparison
 
     save_comparison(comparison, folder)
+    reuse.set_aside_other_modes(folder, comparison.replays, comparison.study.inputs)
     _present(comparison, folder, as_json)
 
 
@@ -100,7 +100,11 @@ def publish_tuning(
     target = folder / (TUNED_FILE if tuning.goals_met else NEAREST_FILE)
     save_tuning(tuning, folder)
     refuse_input(target, tuning.inputs)
-    write_study(source, (*overrides, *as_overrides(tuning.tuned.values)), target)
+    text = copied_study_text(source, (*overrides, *as_overrides(tuning.tuned.values)), target)
+    for path in (folder / TUNED_FILE, folder / NEAREST_FILE):
+        if holds_other(path, text) if path == target else path.exists():
+            reuse.set_aside_and_tell(path)
+    write_whole(target, text, [source])
     warn(tuning.notes)
     answer(as_json, tuning, *tuning_parts(tuning), f"Wrote {target}, tuning.json and candidates.csv.")
 
@@ -112,6 +116,14 @@ def _present(comparison: "Comparison", folder: Path, as_json: bool) -> None:
     page = write_report(comparison, folder)
     summary = comparison.summary
     answer(as_json, summary, *summary_parts(summary), f"Open {page} for the report.")
+
+
+def _claim(folder: Path, command: reuse.Command, files: Sequence[str], inputs: Sequence[Path]) -> None:
+    for name in files:
+        refuse_input(folder / name, inputs)
+    _require_writable(folder)
+    reuse.refuse_other_report(folder, command)
+    reuse.name_other_results(folder, files, inputs)
 
 
 def _require_writable(folder: Path) -> None:

@@ -26,6 +26,10 @@ PATH_KEYS = (
 
 def write_study(source: Path, overrides: Sequence[str], target: Path) -> None:
     """Copy a study file with overrides applied, keeping its comments and the files that its paths lead to."""
+    write_whole(target, copied_study_text(source, overrides, target), [source])
+
+
+def copied_study_text(source: Path, overrides: Sequence[str], target: Path) -> str:
     import tomlkit
 
     document = tomlkit.parse(study_text(source))
@@ -42,7 +46,7 @@ def write_study(source: Path, overrides: Sequence[str], target: Path) -> None:
                 table[name] = (Path(glob.escape(_leading_to(folder, new_folder))) / path).as_posix()
             else:
                 table[name] = _leading_to(folder / path, new_folder)
-    write_whole(target, tomlkit.dumps(document), [source])
+    return tomlkit.dumps(document)
 
 
 def _leading_to(path: Path, folder: Path) -> str:
@@ -52,12 +56,12 @@ def _leading_to(path: Path, folder: Path) -> str:
         return path.as_posix()
 
 
-def write_stations(study: Study, path: Path) -> None:
-    """Write the stations in use as the table that `network.stations` takes."""
+def stations_text(study: Study) -> str:
+    """The stations in use as the table that `network.stations` takes."""
     network = study.network
     lon, lat = network.station_lonlat.T
     table = pl.DataFrame({"id": network.station_ids, "name": network.station_names, "lon": lon, "lat": lat})
-    write_whole(path, csv_text(table), study.inputs)
+    return csv_text(table)
 
 
 def write_left_out(study: Study, path: Path) -> int:

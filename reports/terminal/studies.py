@@ -7,9 +7,12 @@ from rich.console import RenderableType
 
 from planner.timetable import Timetable
 from reports.terminal.console import answer, table
-from scenarios import Line, Study, describe, write_lines
+from scenarios import InputError, Line, Study, describe
 from scenarios.findings import counted
-from scenarios.writing import write_left_out, write_stations
+from scenarios.lines.table import lines_text
+from scenarios.maps.stations import companion_of
+from scenarios.output import holds_other, refuse_input, write_whole
+from scenarios.writing import stations_text, write_left_out
 
 
 def check_study(study: Study, left_out: Path | None, as_json: bool) -> None:
@@ -29,13 +32,20 @@ def check_study(study: Study, left_out: Path | None, as_json: bool) -> None:
     answer(as_json, asdict(description) | {"candidate_trips": len(timetable.trips)}, *parts)
 
 
-def publish_lines(study: Study, lines: tuple[Line, ...], path: Path, as_json: bool) -> None:
+def publish_lines(study: Study, lines: tuple[Line, ...], path: Path, overwrite: bool, as_json: bool) -> None:
     """Stations that no table lists are written too, since the lines name them."""
-    write_lines(study, lines, path)
+    texts = {path: lines_text(study, lines)}
     advice = [f"Wrote {path}. Name it in lines.file to plan on these lines."]
-    if study.settings.network.stations is None:
-        write_stations(study, stations := path.with_name(f"{path.stem}-stations.csv"))
+    if study.settings.network.generates_stations and not path.is_dir():
+        texts[stations := companion_of(path)] = stations_text(study)
         advice.append(f"Wrote their stations to {stations}. Name it in network.stations to keep them so.")
+    for file, text in texts.items():
+        refuse_input(file, study.inputs)
+        if not overwrite and file.is_file() and holds_other(file, text):
+            cause = "it already holds something else, which may be your edits"
+            raise InputError(file, cause, "Choose another --out, or add --overwrite")
+    for file, text in texts.items():
+        write_whole(file, text)
     ids, names = study.network.station_ids, study.network.station_names
     courses = Timetable(replace(study, lines=lines)).courses
     value = [

@@ -9,9 +9,9 @@ from string import Template
 from scenarios.errors import InputError, nearest_name
 from scenarios.examples.tables import town_files, trips_csv, zones_csv
 from scenarios.findings import some
-from scenarios.lines.table import write_lines
+from scenarios.lines.table import lines_text
 from scenarios.loading import load_study
-from scenarios.output import write_whole
+from scenarios.output import holds_other, write_whole
 
 
 @dataclass(frozen=True)
@@ -57,15 +57,11 @@ def write_example(folder: Path | str, name: str = "to-hub") -> Path:
         remedy = f"Choose {nearest_name(name, EXAMPLES) or 'one of ' + ', '.join(EXAMPLES)}"
         raise InputError("--example", f"there is no example {name!r}", remedy)
     folder, contents = Path(folder), _contents(name, _EXAMPLES[name])
-    if taken := [file for file, text in contents.items() if _holds_other(folder / file, text)]:
+    if taken := [file for file, text in contents.items() if holds_other(folder / file, text)]:
         raise InputError(folder, f"it already holds {some(taken)}", "Choose a new or empty folder")
     for file, text in contents.items():
         write_whole(folder / file, text)
     return folder / "study.toml"
-
-
-def _holds_other(path: Path, text: str) -> bool:
-    return path.exists() and not (path.is_file() and path.read_bytes() == text.encode())
 
 
 def _contents(pattern: str, example: Example) -> dict[str, str]:
@@ -85,6 +81,9 @@ def _contents(pattern: str, example: Example) -> dict[str, str]:
         for file, text in {**contents, "zones.csv": zones_csv(), "study.toml": draft_text}.items():
             (draft / file).write_text(text, encoding="utf-8")
         study = load_study(draft / "study.toml", overrides)
-        write_lines(study, study.lines, draft / "lines.csv")
-        lines_text = (draft / "lines.csv").read_text(encoding="utf-8")
-    return {**contents, "lines.csv": lines_text, "trips.csv": trips_csv(study), "study.toml": study_text}
+    return {
+        **contents,
+        "lines.csv": lines_text(study, study.lines),
+        "trips.csv": trips_csv(study),
+        "study.toml": study_text,
+    }

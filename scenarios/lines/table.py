@@ -92,6 +92,10 @@ def _capacity(rows: Table) -> int | None:
 
 def write_lines(study: Study, lines: Sequence[Line], path: Path | str) -> None:
     """Write lines as the table that `lines.file` takes."""
+    write_whole(Path(path), lines_text(study, lines), study.inputs)
+
+
+def lines_text(study: Study, lines: Sequence[Line]) -> str:
     usual, names = study.settings.service.capacity, study.network.station_ids
     rows = [
         (
@@ -106,4 +110,4 @@ def write_lines(study: Study, lines: Sequence[Line], path: Path | str) -> None:
         for at, stop in enumerate(line.stops)
     ]
     table = pl.DataFrame(rows, schema=list(COLUMNS), orient="row", infer_schema_length=None)
-    write_whole(Path(path), csv_text(table), study.inputs)
+    return csv_text(table)

@@ -33,6 +33,12 @@ def test_two_saved_files_give_the_same_page_again(original, saved):
     assert rebuild_report(saved).read_bytes() == (original / "report.html").read_bytes()
 
 
+def test_a_summary_whose_keys_were_sorted_still_matches_its_report(saved):
+    path = saved / "summary.json"
+    path.write_text(json.dumps(json.loads(path.read_text("utf-8")), sort_keys=True))
+    assert rebuild_report(saved).is_file()
+
+
 def test_the_page_is_small_and_names_none_of_the_users_files(original):
     page = (original / "report.html").read_bytes()
     assert len(page) < 6_000_000

@@ -3,7 +3,7 @@
 import pytest
 
 from scenarios import InputError, write_lines
-from scenarios.writing import write_stations
+from scenarios.writing import stations_text
 
 HUB = "network.hub=[-92.975,45.0]"
 
@@ -15,7 +15,7 @@ def _places(study):
 def test_saved_lines_never_move_when_the_stations_change(village):
     study = village.drop("stations", 'file = "lines').load(HUB, "lines.count=1")
     write_lines(study, study.lines, village.folder / "mine.csv")
-    write_stations(study, village.folder / "mine-stations.csv")
+    (village.folder / "mine-stations.csv").write_text(stations_text(study), "utf-8")
     changed = HUB, "lines.file=mine.csv", "network.spacing_m=500"
     with pytest.raises(InputError, match=r'Set network\.stations = "mine-stations\.csv"'):
         village.load(*changed)

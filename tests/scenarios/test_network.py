@@ -9,7 +9,7 @@ from scipy.sparse import csgraph
 from scenarios import InputError, geometry, graphs
 from scenarios.cache import cached
 from scenarios.corridors import corridor_polygon, corridor_stations
-from scenarios.writing import write_stations
+from scenarios.writing import stations_text
 from tests.scenarios.village import FILES, left_out
 from tests.towns import Ride, written_study
 
@@ -98,7 +98,7 @@ def test_generated_stations_keep_their_spacing_and_their_area(village, tmp_path)
     village.write("area.geojson", json.dumps(shapely.box(-92.997, 44.9, -92.9, 45.1).__geo_interface__))
     study = village.load(hub, "network.area=area.geojson")
     assert study.network.station_lonlat[1:, 0].tolist() == [-92.995, -92.99]
-    write_stations(study, tmp_path / "mine.csv")
+    (tmp_path / "mine.csv").write_text(stations_text(study), "utf-8")
     assert village.load(hub, "network.stations=mine.csv").fingerprint == study.fingerprint
 
 
