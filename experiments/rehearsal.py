@@ -18,9 +18,14 @@ from simulator.measures import measure_day, measure_plan
 PLANNED_MODES: tuple[Mode, ...] = get_args(Mode)
 
 
+def rideshare_fleets(study: Study) -> dict[str, RideShare]:
+    fleets = [RideShare(study, seats) for seats in study.settings.rideshare.seats]
+    return {fleet.mode: fleet for fleet in fleets}
+
+
 def modes_of(study: Study, wanted: Sequence[str] | None = None) -> tuple[str, ...]:
     """All the study's modes, or those `wanted`, in their order."""
-    known = (*PLANNED_MODES, *(f"rideshare-{seats}" for seats in study.settings.rideshare.seats))
+    known = (*PLANNED_MODES, *rideshare_fleets(study))
     if wanted is None:
         return known
     unknown = [mode for mode in wanted if mode not in known]
@@ -100,5 +105,4 @@ class Rehearsal:
 
     @cached_property
     def _fleets(self) -> dict[str, RideShare]:
-        fleets = [RideShare(self.study, seats) for seats in self.study.settings.rideshare.seats]
-        return {fleet.mode: fleet for fleet in fleets}
+        return rideshare_fleets(self.study)

@@ -38,6 +38,7 @@ def save_simulation(comparison: Comparison, mode: str, folder: Path) -> None:
         "reference": mode,
         "differences": {},
         "plans": {name: facts for name, facts in summary.plans.items() if name == mode},
+        "fleets": {name: fleet for name, fleet in summary.fleets.items() if name == mode},
     }
     _save(summary.model_copy(update=own), folder / "summary.json", inputs)
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from experiments.metrics import describe_metric
 from experiments.options import ReplayOptions
+from experiments.rehearsal import rideshare_fleets
 from experiments.statistics import Estimate, Interval, estimate
-from experiments.summary import PlanFacts, Summary
+from experiments.summary import Fleet, PlanFacts, Summary
 from planner.plan import Plan
 from planner.plan_file import changed_settings
 from scenarios import Study
@@ -41,6 +42,7 @@ def summarise(
             for mode in others
         },
         plans={mode: PlanFacts.of(plans[mode]) for mode in runs if mode in plans},
+        fleets={mode: _fleet(study, mode, plans.get(mode)) for mode in runs},
         policy=options.policy_name,
         day_set=options.days,
         days=tuple(day.name for day in days),
@@ -51,6 +53,15 @@ def summarise(
         currency=study.settings.costs.currency,
         notes=tuple(_caveats(study, options, plans)),
     )
+
+
+def _fleet(study: Study, mode: str, plan: Plan | None) -> Fleet:
+    if plan is None:
+        cars = rideshare_fleets(study)[mode]
+        return Fleet(vehicles=cars.vehicles, seats=(cars.seats,))
+    running = {trip.line for trip in plan.trips}
+    seats = {line.capacity for line in study.lines if line.id in running}
+    return Fleet(vehicles=PlanFacts.of(plan).vehicles, seats=tuple(sorted(seats)))
 
 
 def _estimates(runs: Runs, day_weights: Floats) -> dict[str, Estimate]:

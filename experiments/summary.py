@@ -39,6 +39,13 @@ class PlanFacts(Saved):
         )
 
 
+class Fleet(Saved):
+    """The vehicles that a mode has, and each size among them."""
+
+    vehicles: int
+    seats: tuple[int, ...]
+
+
 class Summary(Saved):
     """Each mode's metrics for an average day, with 95% intervals.
 
@@ -53,6 +60,7 @@ class Summary(Saved):
     reference: str
     differences: dict[str, dict[str, Interval]]
     plans: dict[str, PlanFacts]
+    fleets: dict[str, Fleet] = {}
     policy: str
     day_set: Literal["test", "train"]
     days: tuple[str, ...]

@@ -57,7 +57,7 @@ class _ModesTable:
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         modes, units, currency = self.summary.modes, self.summary.units, self.summary.currency
         names = _ROWS + CONNECTIONS * occurs(self.summary, "connections")
-        rows = [
+        rows = _fleet_rows(self.summary) + [
             (heading(shown), *(cell(shown, metrics) for metrics in modes.values()))
             for shown in (figure(name, units, currency) for name in names)
             if any(shown.name in metrics for metrics in modes.values())
@@ -73,6 +73,16 @@ class _ModesTable:
                 text.highlight_regex("±.*", "dim")
             narrow.add_row(label, *texts)
         yield narrow
+
+
+def _fleet_rows(summary: Summary) -> list[tuple[str, ...]]:
+    if summary.fleets.keys() != summary.modes.keys():
+        return []
+    fleets = [summary.fleets[mode] for mode in summary.modes]
+    return [
+        ("Vehicles", *(f"{fleet.vehicles:,}" for fleet in fleets)),
+        ("Seats in each", *("/".join(map(str, fleet.seats)) or NO_VALUE for fleet in fleets)),
+    ]
 
 
 def heading(shown: Figure) -> str:
