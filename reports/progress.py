@@ -39,6 +39,10 @@ class Display:
         self._log()
 
     def searching(self, mode: str, progress: Progress) -> None:
+        if progress.lower_bound is None and (progress.objective or 0) >= 0:
+            # Each early stage is a topic of its own, so that a log names it before its long silence.
+            self._update(progress.stage, f"{mode}: {progress.stage}")
+            return
         bounds = bounds_text(progress.lower_bound, progress.objective, progress.gap)
         self._update(mode, f"{mode}: {bounds} ({progress.stage})")
 
