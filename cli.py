@@ -1,6 +1,7 @@
 """The `mind` command. Whatever is slow to import is imported inside the command that needs it."""
 
 import gc
+import signal
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -24,7 +25,10 @@ from reports.terminal.arguments import (
     command,
 )
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Plain help, since the boxed kind cuts long options short and shows flags as if they took a value.
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 export = typer.Typer(no_args_is_help=True, help="Write a plan for trip planners or GIS tools.")
 app.add_typer(export, name="export")
 
@@ -78,7 +82,8 @@ def init(
     from scenarios import write_example
 
     path = write_example(folder, example)
-    answer(as_json, {"study": str(path)}, f"Wrote {path}. Try: mind compare {path} --out {folder / 'out'}")
+    next_step = f"mind compare {path} --gap 0.02 --out {folder / 'out'}"
+    answer(as_json, {"study": str(path)}, f"Wrote {path}. Try: {next_step}")
 
 
 @command(app)
@@ -325,7 +330,14 @@ def _listed(names: str | None) -> list[str] | None:
     return None if names is None else [name.strip() for name in names.split(",") if name.strip()]
 
 
+def _terminate(*_: object) -> None:
+    """As Ctrl-C pressed twice: stop the search and end the command, clearing up on the way."""
+    signal.raise_signal(signal.SIGINT)
+    raise KeyboardInterrupt
+
+
 def main() -> None:
+    signal.signal(signal.SIGTERM, _terminate)
     # Imports make many objects and no garbage, and nothing needs collecting on the way out.
     gc.set_threshold(50_000)
     try:

@@ -47,7 +47,8 @@ def study_at(path: Path, overrides: Sequence[str], values: Values) -> Study | In
     try:
         return load_study(path, [*overrides, *as_overrides(values)])
     except InputError as error:
-        return error
+        varied = error.where.removeprefix("--set ")
+        return InputError(varied, error.cause, error.remedy) if varied in as_overrides(values) else error
 
 
 def _split(listed: str) -> list[str]:

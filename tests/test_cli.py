@@ -215,3 +215,33 @@ def test_the_manual_and_the_options_agree():
     offered = inspect.signature(read_solving).parameters
     for name in ("Method", "Formulation", "Pricing"):
         assert get_args(get_args(offered[name.lower()].annotation)[0]) == get_args(getattr(options, name))
+
+
+def test_a_gap_may_be_a_percentage(town):
+    plans = [mind("plan", town, "--out", "out", "--gap", gap, "--json").stdout for gap in ("50%", "0.5")]
+    assert plans[0] == plans[1]
+    assert "cannot be 1.5" in mind("plan", town, "--out", "out", "--gap", "150%", code=2).stderr
+    assert "2%" in mind("plan", town, "--out", "out", "--gap", "small", code=2).stderr
+
+
+def test_help_shows_flags_whole_and_without_a_value():
+    assert "bool" not in mind("--help").stdout
+    assert "--no-hindsight-share" in mind("compare", "--help").stdout
+
+
+def test_part_of_a_metrics_name_leads_to_the_whole(town):
+    refusal = mind("tune", town, "--goal", "on_time >= 90%", "--out", "out", "--workers", 1, code=2)
+    assert "checkpoints_on_time" in refusal.stderr
+
+
+def test_a_varied_key_is_blamed_on_neither_the_file_nor_set(town):
+    refusal = mind("sweep", town, "--vary", "service.fleat=3", "--out", "out", "--workers", 1, code=2)
+    assert "Error: service.fleat=3: " in refusal.stderr
+
+
+def test_a_timetable_marks_transfers_and_ends_with_its_score_explained(town):
+    assert "--gap 0.02" in mind("init", "two", "--example", "transfers").stdout
+    mind("plan", "two/study.toml", "--out", "out", "--gap", 0.5, "--set", "demand.train_days=1")
+    text = Path("out/timetable.txt").read_text("utf-8")
+    assert re.search(r" \* +\d\d:.*\nRail station .*\n\* Transfer here for line L\d to Hospital", text)
+    assert text.index("Duties") < text.index("bound") < text.index("lower is better")

@@ -68,6 +68,23 @@ cli.main()
 
 
 @posix_only
+def test_being_terminated_leaves_no_solver_folder(tmp_path):
+    script = """
+import signal, sys, tempfile, cli
+from planner.mip import cbc
+
+tempfile.tempdir = sys.argv.pop(1)
+cbc.supervise = lambda *_: signal.raise_signal(signal.SIGTERM)
+cli.main()
+"""
+    town, scratch = write_tiny_town(tmp_path), tmp_path / "scratch"
+    scratch.mkdir()
+    result = python("-c", script, scratch, "plan", town, "--out", tmp_path / "out", "--method", "extensive")
+    assert result.returncode == 130, result.stderr
+    assert list(scratch.iterdir()) == []
+
+
+@posix_only
 def test_a_killed_sweep_resumes_to_the_same_table(tmp_path):
     town, changes = write_tiny_town(tmp_path), [f"--set={change}" for change in DISRUPTED]
     sweep = [

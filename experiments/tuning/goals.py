@@ -112,5 +112,7 @@ def _metric(words: str, key: str) -> str:
     try:
         return describe_metric(name).name
     except KeyError:
-        remedy = f"Use a metric of summary.json, such as {nearest_name(name, METRICS) or 'coverage'}"
+        holding = [known for known in METRICS if f"_{name}_" in f"_{known}_"]
+        meant = " or ".join(holding[:3]) or nearest_name(name, METRICS) or "coverage"
+        remedy = f"Use a metric of summary.json, such as {meant}"
         raise InputError(key, f"there is no metric {words}", remedy) from None

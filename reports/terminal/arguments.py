@@ -85,6 +85,14 @@ class Source:
         return options.model_copy(update={"time_limit_s": max(left_s, _LEAST_SEARCH_S)})
 
 
+def _share(given: str | float) -> float:
+    text = str(given).strip()
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a share. Write 0.02, or 2%.") from None
+
+
 Overrides = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a setting.")]
 Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
 OutFile = Annotated[Path, Option(metavar="FILE", help="File to write.")]
@@ -92,7 +100,7 @@ Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")
 Mode = Annotated[Literal["microtransit", "transit"], Option(help="With deviations, or without.")]
 Modes = Annotated[str | None, Option(metavar="A,B", help="Modes to run, such as transit,rideshare-4.")]
 Solver = Annotated[str, Option(help="cbc, highs, or another solver that PuLP finds.")]
-Gap = Annotated[float, Option(help="Stop within this fraction of the bound.")]
+Gap = Annotated[float, Option(parser=_share, metavar="SHARE", help="Stop this near the bound: 0.02, or 2%.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop each search after this long.")]
 Share = Annotated[bool, Option(help="Replay with hindsight too, for the policy's share of its riders.")]
 Replications = Annotated[int, Option(min=1, help="Replays of each day.")]

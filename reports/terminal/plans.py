@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
+from planner.course import Course
+from planner.patterns.transfers import connects
 from planner.plan import Plan, Status
 from planner.plan_file import trips_of
 from planner.trip import Trip
@@ -13,6 +15,9 @@ from scenarios.findings import counted
 from scenarios.study import Study
 
 _TRIPS_ACROSS = 8
+_ABOUT_SCORES = (
+    "A plan scores its costs less a reward for each rider, so lower is better; none can beat the bound."
+)
 _ENDINGS: dict[Status, str] = {
     "optimal": "This plan is optimal",
     "gap-met": "The gap asked for is met",
@@ -30,6 +35,11 @@ def bounds_text(lower_bound: float | None, objective: float | None, gap: float |
 
 def plan_lines(study: Study, plan: Plan) -> list[str]:
     """The size of a plan, whom it serves, and how its search ended."""
+    ending = f"{_ENDINGS[plan.status]}: {bounds_text(plan.lower_bound, plan.objective, plan.gap)}."
+    return [_size(study, plan), ending, _ABOUT_SCORES]
+
+
+def _size(study: Study, plan: Plan) -> str:
     served = requests = 0.0
     for day, planned in zip(study.train, plan.days, strict=True):
         boarded = {request for run in planned.runs for call in run.calls for request in call.board}
@@ -38,11 +48,10 @@ def plan_lines(study: Study, plan: Plan) -> list[str]:
         )
         requests += day.weight * day.party.sum()
     lines, vehicles = {trip.line for trip in plan.trips}, {trip.vehicle for trip in plan.trips}
-    return [
+    return (
         f"{plan.mode.capitalize()}: {counted(len(plan.trips), 'trip')} on {counted(len(lines), 'line')} with "
-        f"{counted(len(vehicles), 'vehicle')}, for {served:,.1f} of {requests:,.1f} riders a training day.",
-        f"{_ENDINGS[plan.status]}: {bounds_text(plan.lower_bound, plan.objective, plan.gap)}.",
-    ]
+        f"{counted(len(vehicles), 'vehicle')}, for {served:,.1f} of {requests:,.1f} riders a training day."
+    )
 
 
 def timetable_text(study: Study, plan: Plan) -> str:
@@ -50,9 +59,12 @@ def timetable_text(study: Study, plan: Plan) -> str:
     timetable, chosen = trips_of(plan, study)
     vehicle = {trip.id: trip.vehicle for trip in plan.trips}
     trips = sorted((timetable.trips[index] for index in chosen), key=lambda trip: trip.departure_s)
-    parts: list[RenderableType] = [study.settings.name, *plan_lines(study, plan)]
-    for course in timetable.courses:
-        parts += _line_tables(study, [trip for trip in trips if trip.course is course], vehicle)
+    size, *scores = plan_lines(study, plan)
+    parts: list[RenderableType] = [study.settings.name, size]
+    running = [course for course in timetable.courses if any(trip.course is course for trip in trips)]
+    for course in running:
+        onward = [other for other in running if connects(course, other)]
+        parts += _line_tables(study, [trip for trip in trips if trip.course is course], vehicle, onward)
     names = study.network.station_names
     duties = [
         (
@@ -68,15 +80,23 @@ def timetable_text(study: Study, plan: Plan) -> str:
         if vehicle[trip.id] == name
     ]
     headings = "vehicle", "line", "leaves", "from", "arrives", "at"
-    return as_text(*parts, "", "Duties", table(headings, duties, text_columns=len(headings)))
+    return as_text(*parts, "", "Duties", table(headings, duties, text_columns=len(headings)), "", *scores)
 
 
-def _line_tables(study: Study, trips: list[Trip], vehicle: dict[str, str]) -> Iterator[RenderableType]:
+def _line_tables(
+    study: Study, trips: list[Trip], vehicle: dict[str, str], onward: list[Course]
+) -> Iterator[RenderableType]:
+    names = study.network.station_names
     for first in range(0, len(trips), _TRIPS_ACROSS):
         page, course = trips[first : first + _TRIPS_ACROSS], trips[0].course
+        labels = [names[station] for station in course.checkpoint_stations]
+        labels[-2] += " *" if onward else ""
         rows = [
-            (study.network.station_names[station], *(second_text(trip.checkpoint_s[row]) for trip in page))
-            for row, station in enumerate(course.checkpoint_stations)
+            (label, *(second_text(trip.checkpoint_s[row]) for trip in page))
+            for row, label in enumerate(labels)
         ]
         yield f"\nLine {course.line.id}{', continued' if first else ''}"
         yield table(("vehicle", *(vehicle[trip.id] for trip in page)), rows)
+        if onward:
+            lines = ", ".join(f"line {other.line.id} to {names[other.line.stops[-1]]}" for other in onward)
+            yield f"* Transfer here for {lines}."
