@@ -1,13 +1,14 @@
 """Writing an example study, with all the files that it reads."""
 
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from string import Template
 
 from scenarios.errors import InputError, nearest_name
-from scenarios.examples.tables import town_files, trips_csv, zones_csv
+from scenarios.examples.tables import through_lines, town_files, trips_csv, zones_csv
+from scenarios.examples.town import QUARTERS
 from scenarios.findings import some
 from scenarios.lines.table import lines_text
 from scenarios.loading import load_study
@@ -25,6 +26,8 @@ class Example:
     requests_per_day: int = 170
     fleet: int = 4
     lines: int = 6
+    # Quarters along one road, to hold all the riders and the lines, instead of the whole town.
+    corridor: tuple[str, ...] = ()
 
 
 _EXAMPLES = {
@@ -38,8 +41,11 @@ _EXAMPLES = {
     ),
     "point-to-point": Example(
         "crosstown",
-        "Morning rides between any two places in a town.",
+        "Morning rides between any two places along a town's main street.",
         base='depot = "RAIL"                 # where vehicles are based',
+        requests_per_day=90,
+        # Rides between all nine quarters are too scattered for any few lines.
+        corridor=("Northgate", "Downtown", "Mill District"),
     ),
     "transfers": Example(
         "rail and hospital shuttles",
@@ -49,6 +55,7 @@ _EXAMPLES = {
     ),
 }
 EXAMPLES = tuple(_EXAMPLES)
+_CORRIDOR_RADIUS_M = 350
 
 
 def write_example(folder: Path | str, name: str = "to-hub") -> Path:
@@ -65,7 +72,7 @@ def write_example(folder: Path | str, name: str = "to-hub") -> Path:
 
 
 def _contents(pattern: str, example: Example) -> dict[str, str]:
-    """The trips and lines come from a draft study with synthetic demand and generated lines."""
+    """The trips and lines come from a draft study with synthetic demand."""
     template = Template(files("scenarios.examples").joinpath("study.toml.in").read_text(encoding="utf-8"))
     study_text = template.substitute(vars(example), pattern=pattern)
     draft_text = "\n".join(line for line in study_text.splitlines() if not line.startswith("file ="))
@@ -75,15 +82,20 @@ def _contents(pattern: str, example: Example) -> dict[str, str]:
         f"demand.synthetic.profile={example.profile}",
         f"lines.count={example.lines}",
     ]
-    contents = town_files()
+    contents, by_name = town_files(), {part.name: part for part in QUARTERS}
+    corridor = [replace(by_name[name], radius_m=_CORRIDOR_RADIUS_M) for name in example.corridor]
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch)
-        for file, text in {**contents, "zones.csv": zones_csv(), "study.toml": draft_text}.items():
+        for file, text in {
+            **contents,
+            "zones.csv": zones_csv(corridor or QUARTERS),
+            "study.toml": draft_text,
+        }.items():
             (draft / file).write_text(text, encoding="utf-8")
         study = load_study(draft / "study.toml", overrides)
     return {
         **contents,
-        "lines.csv": lines_text(study, study.lines),
+        "lines.csv": lines_text(study, through_lines(study, corridor) if corridor else study.lines),
         "trips.csv": trips_csv(study),
         "study.toml": study_text,
     }

@@ -2,19 +2,22 @@
 
 import datetime
 import json
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
 import shapely
 
 from scenarios.arrays import Ints
-from scenarios.examples.town import CENTRE, QUARTERS, SPEEDS_KPH, Town, build_town
+from scenarios.examples.town import CENTRE, QUARTERS, SPEEDS_KPH, Quarter, Town, build_town
 from scenarios.geometry import nearest, spaced
 from scenarios.settings.base import clock_text
-from scenarios.study import Day, Study
+from scenarios.study import Day, Line, Study
 
 LANDMARKS = {"RAIL": ("Rail station", (620.0, 60.0)), "HOSPITAL": ("Hospital", (-1300.0, -800.0))}
 STATION_SPACING_M = 215
+STOP_SPACING_M = 350
 FIRST_MONDAY = datetime.date(2025, 3, 10)
 
 
@@ -78,13 +81,35 @@ def _districts(town: Town) -> str:
     return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
 
 
-def zones_csv() -> str:
+def zones_csv(quarters: Sequence[Quarter]) -> str:
     rows = [
         (part.name, *CENTRE.to_lonlat(np.array(part.centre)), part.radius_m, part.residents, part.jobs)
-        for part in QUARTERS
+        for part in quarters
     ]
     schema = ["name", "lon", "lat", "radius_m", "weight", "attraction"]
     return pl.DataFrame(rows, schema=schema, orient="row").write_csv()
+
+
+def through_lines(study: Study, quarters: Sequence[Quarter]) -> list[Line]:
+    """A line each way through the quarters' centres, and another between each two that are neighbours."""
+    network, lines = study.network, list[Line]()
+    lonlat = CENTRE.to_lonlat(np.array([part.centre for part in quarters]))
+    centres = nearest(network.to_xy(lonlat), network.station_xy)[0].tolist()
+    for route in (centres, *map(list, pairwise(centres))):
+        for way in (route, route[::-1]):
+            stops = [way[0]]
+            for start, end in pairwise(way):
+                path = shapely.LineString(network.path_xy(start, end))
+                shares = np.linspace(0, 1, 1 + round(path.length / STOP_SPACING_M))
+                points = shapely.get_coordinates(
+                    shapely.line_interpolate_point(path, shares, normalized=True)
+                )
+                stops += nearest(points, network.station_xy)[0].tolist()
+            stops = list(dict.fromkeys(stops))
+            checkpoint = tuple(at % 2 == 0 or at == len(stops) - 1 for at in range(len(stops)))
+            seats = study.settings.service.capacity
+            lines.append(Line(f"L{len(lines) + 1}", tuple(stops), checkpoint, (False,) * len(stops), seats))
+    return lines
 
 
 def trips_csv(study: Study) -> str:
