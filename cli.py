@@ -92,7 +92,7 @@ def check(
     left_out: Annotated[Path | None, Option(metavar="FILE", help="List the rows left out, as CSV.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Read a study, and say what was understood, and what was left out and why."""
+    """Read a study. Say what was understood, and what was left out and why."""
     from reports.terminal.studies import check_study
     from scenarios import load_study
 
@@ -168,7 +168,7 @@ def compare(
     hindsight_share: Share = True,
     as_json: Json = False,
 ) -> None:
-    """Plan and replay microtransit, fixed-route transit and ride-sharing, and write a report."""
+    """Plan and replay every mode, and write a report. The others are fixed routes and ride-sharing."""
     import experiments
     from experiments.rehearsal import modes_of
     from reports.folders import comparison_files, prepare_folder, publish_comparison, write_plan
@@ -199,7 +199,7 @@ def value(
     seed: Annotated[int, Option(min=0, help="Seed for drawing the mean day.")] = 0,
     as_json: Json = False,
 ) -> None:
-    """Give the value of the stochastic solution and of perfect information. The time limit covers it all."""
+    """Value the stochastic solution and perfect information. The time limit covers it all."""
     from planner import value
     from reports.progress import Display
     from reports.terminal.console import answer
