@@ -15,7 +15,8 @@ import polars as pl
 
 from benchmarks.commands import AIRPORT, print_table, run_mind
 from planner import load_plan
-from scenarios import load_study, write_study
+from scenarios import load_study
+from scenarios.writing import write_study
 
 REAL = AIRPORT.parents[1] / "real"
 ADDISON = f"""

@@ -9,6 +9,15 @@ from benchmarks.plans import HEADINGS, plan
 from benchmarks.two_airports import write_two_airports
 
 _GAP = 0.02
+# Lines, tolerance, whether riders may change, and the time limit. The rows with 600 s have the target.
+_TRANSFERS = (
+    *(
+        (lines, 600, allowed, limit_s)
+        for lines in (10, 20, 40)
+        for allowed, limit_s in (("false", 100), ("true", 600))
+    ),
+    (20, 300, "true", 200),
+)
 
 
 def midtown() -> None:
@@ -26,14 +35,18 @@ def transfers() -> None:
     rows = []
     with TemporaryDirectory() as folder:
         study = write_two_airports(Path(folder))
-        for lines, allowed in ((10, "false"), (10, "true"), (20, "true"), (40, "true")):
+        plan(study, (), 0.5, 600, "--mode", "transit")  # compiles the kernel and prepares the network
+        for lines, tolerance_s, allowed, limit_s in _TRANSFERS:
             settings = [
                 f"lines.limit={lines}",
                 f"service.fleet={lines}",
+                f"service.tolerance_s={tolerance_s}",
                 f"service.allow_transfers={allowed}",
             ]
-            rows.append([str(lines), allowed, *plan(study, settings, _GAP, 600).cells()])
-    print_table(("lines and fleet", "`allow_transfers`", *HEADINGS), rows)
+            cells = plan(study, settings, _GAP, limit_s).cells()
+            rows.append([str(lines), str(tolerance_s), allowed, *cells])
+            print(*rows[-1], file=sys.stderr)
+    print_table(("lines and fleet", "`tolerance_s`", "`allow_transfers`", *HEADINGS), rows)
 
 
 if __name__ == "__main__":

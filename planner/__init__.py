@@ -6,6 +6,6 @@ from planner.plan import Plan
 from planner.plan_file import load_plan, save_plan
 from planner.search import Progress
 from planner.solving import solve
-from planner.valuing import value
+from planner.stochastic_value import value
 
 __all__ = ["Plan", "Progress", "SolveOptions", "check_plan", "load_plan", "save_plan", "solve", "value"]

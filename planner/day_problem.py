@@ -57,7 +57,7 @@ class DayProblem:
         self.timetable, self.day, self.trips, self.check = timetable, day, trips, check
         self.offers = day_offers(timetable, day, trips.tolist())
         self.offer_start = starts_of(np.searchsorted(trips, self.offers.trip), len(trips))
-        self.kernel_s = 0.0
+        self.kernel_s, self.unit = 0.0, rider_worth(timetable)
         self.relabel(beam)
         seats = self.labelled.blocks["seats"]
         minimum = self._minimum_load(seats) if minimum_load else None
@@ -179,6 +179,11 @@ class DayProblem:
         )
         riders = np.ceil((1 - settings.service.load_factor) * seats - 1e-9)
         return MinimumLoad(riders, request, trip, penalty=20 * dearest / max(self.day.weight, 0.01))
+
+
+def rider_worth(timetable: Timetable) -> float:
+    """About what one rider is worth: the unit of steps and tolerances."""
+    return max(timetable.study.settings.objective.reward, 1.0)
 
 
 def _least(values: Floats, start: Ints) -> Ints:

@@ -33,7 +33,6 @@ def _iterate(rounds: Rounds, *, integer_cuts: bool) -> None:
     hard = max((len(part.trips) for part in master.cuts.parts), default=0) > _EASY_PART
     while not search.gap_met:
         search.check()
-        rounds.fix_trips()
         if hard:
             # A better plan lowers the master's cutoff, and so helps on both sides of the gap.
             _improve(rounds)
@@ -54,16 +53,19 @@ def _iterate(rounds: Rounds, *, integer_cuts: bool) -> None:
                 return
             settled.add(chosen.tobytes())
             _add_integer_cuts(rounds, chosen)
+        rounds.fix_trips()
 
 
 def _improve(rounds: Rounds) -> None:
     """Improve the best design, and then others from the warm start."""
     search, best = rounds.search, rounds.best_design()
+    small = best.sum() <= _SWAPPABLE
     # A large design's master is slow and proves little, so the time goes to rounding first.
-    improve, others = (rounds.swap_trips, 1) if best.sum() <= _SWAPPABLE else (rounds.exchange_trips, 8)
+    improve, others = (rounds.swap_trips, 1) if small else (rounds.exchange_trips, 8)
     search.enter("swapping trips")
     rounds.exchange_trips(best)
-    improve(rounds.best_design())
+    if small:
+        rounds.swap_trips(rounds.best_design())
     for _ in range(others):
         if not search.gap_met and (design := next(rounds.start.designs, None)):
             improve(design[0])

@@ -77,3 +77,34 @@ class LinearProgram:
             np.maximum(-np.array(solution.row_dual), 0),
         )
         return True
+
+
+class SparseProgram(LinearProgram):
+    """The same, but the solver sees a row only once a column touches it, as every row slows it."""
+
+    def __init__(self, limits: Floats) -> None:
+        super().__init__(limits[:0])
+        self._limits, self._seen = limits.copy(), np.zeros(0, dtype=np.int64)
+        self._position = np.full(len(limits), -1, dtype=np.int32)
+        self.prices = np.zeros(len(limits))
+
+    def add_columns(self, costs: Floats, low: Floats, high: Floats, entries: sparse.csr_array) -> None:
+        self._show(np.unique(entries.indices))
+        parts = (entries.data, self._position[entries.indices], entries.indptr)
+        super().add_columns(costs, low, high, sparse.csr_array(parts, shape=(len(costs), len(self._seen))))
+
+    def set_limits(self, rows: Ints, limits: Floats) -> None:
+        self._limits[rows], seen = limits, self._position[rows] >= 0
+        super().set_limits(self._position[rows[seen]].astype(np.int64), limits[seen])
+
+    def solve(self, *, primal: bool = False) -> bool:
+        feasible = super().solve(primal=primal)
+        if feasible:
+            self.prices = np.bincount(self._seen, self.prices, len(self._limits)).astype(float)
+        return feasible
+
+    def _show(self, rows: Ints) -> None:
+        new = rows[self._position[rows] < 0]
+        self._position[new] = len(self._seen) + np.arange(len(new))
+        self._seen = np.concatenate([self._seen, new])
+        self.add_rows(sparse.csr_array((len(new), 0)), self._limits[new])

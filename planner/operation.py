@@ -11,7 +11,7 @@ from planner.options import SolveOptions
 from planner.problem import efforts
 from planner.recourse import Recourse
 from planner.rides import Run
-from planner.rounding import dive, greedy
+from planner.rounding import dive, greedy, needs_scouting, relax_whole, rework
 from planner.search import Search, StoppedError
 from planner.timetable import Timetable
 from scenarios.arrays import Floats
@@ -36,7 +36,7 @@ def operate(
     if not len(trips):
         return Operation((), 0.0, 0.0)
     search = Search(options or SolveOptions())
-    (quick, thorough), gap = efforts(search), search.options.gap
+    (quick, thorough), gap = efforts(timetable, search), search.options.gap
     problem = DayProblem(
         timetable, replace(day, weight=1.0), np.unique(trips), _BEAM, lambda: None, minimum_load=False
     )
@@ -47,11 +47,14 @@ def operate(
     try:
         recourse.offer(list(best.columns))
         recourse.choose(chosen.astype(float))
-        prices = recourse.relax(prices, quick, gap / 20).prices
+        prices, tangled = relax_whole(recourse, prices, quick, gap / 20), needs_scouting(recourse)
         bound = recourse.bound(prices, thorough)
         best = min(best, dive(recourse, chosen, prices, quick, gap / 20), key=lambda found: found.cost)
+        short = best.cost - bound > gap * abs(best.cost)
+        if short and tangled:
+            best = rework(problem, chosen, best, prices, quick, gap / 20, turn=0)
         # Where labelling left routes out, the gap is theirs and branching cannot close it.
-        if problem.complete and best.cost - bound > gap * abs(best.cost):
+        elif short and problem.complete:
             best, searched = branch_and_price(recourse, chosen, best, prices, thorough, gap, _NODES)
             bound = max(bound, searched)
     except StoppedError:

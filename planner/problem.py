@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 from scipy import sparse
 
-from planner.day_problem import DayProblem, Priced
+from planner.day_problem import DayProblem, Priced, rider_worth
 from planner.kernel.tables import Effort
 from planner.rounding import Assignment
 from planner.search import Design, Search
@@ -22,6 +22,7 @@ Result = TypeVar("Result")
 FIRST_BEAM = 100
 _WIDEST_BEAM, _WIDENING = 12_500, 5
 _MOST_ROUTE_BYTES = 1.5e9
+_MOST_LINKS = 2000
 # Below this, handing a day to a thread takes longer than pricing it.
 _THREADED_PASS_S = 0.004
 EXHAUSTIVE = Effort(nodes=10**7, tolerance=0.0, certify=True)
@@ -45,17 +46,19 @@ class Cut:
 class Problem:
     """The trips that may run and each training day's second stage. A trip is its position in `trips`."""
 
-    def __init__(self, timetable: Timetable, search: Search, beam: int = FIRST_BEAM) -> None:
+    def __init__(
+        self, timetable: Timetable, search: Search, beam: int = FIRST_BEAM, trips: Ints | None = None
+    ) -> None:
         self.timetable, self.search = timetable, search
-        self.trips = np.flatnonzero(~timetable.forbidden)
+        self.trips = np.flatnonzero(~timetable.forbidden) if trips is None else trips
         self.costs = np.array([timetable.trips[trip].cost for trip in self.trips])
         self.required: Bools = timetable.required[self.trips]
         self.fleet = timetable.study.settings.service.fleet
         groups = np.array([np.isin(self.trips, group) for group in timetable.fleet_groups])
         self.holds = sparse.csr_array(groups[groups.sum(axis=1) > self.fleet].astype(float))
         self.weights = np.array([day.weight for day in timetable.study.train])
-        self.unit = max(timetable.study.settings.objective.reward, 1.0)  # about what one rider is worth
-        self.quick, self.thorough = efforts(search)
+        self.unit = rider_worth(timetable)
+        self.quick, self.thorough = efforts(timetable, search)
         self._beam, started_s = beam, time.monotonic()
         self.days = self.each(
             lambda day: DayProblem(timetable, day, self.trips, beam, search.check, minimum_load=True),
@@ -66,6 +69,19 @@ class Problem:
     @property
     def complete(self) -> bool:
         return all(day.complete for day in self.days)
+
+    @property
+    def connected(self) -> bool:
+        return any(day.resources.connected for day in self.days)
+
+    @property
+    def tangled(self) -> bool:
+        """Whether connections are so many that a day's program over parts of trips takes too long."""
+        return any(day.resources.of_last_leg.sum() > _MOST_LINKS for day in self.days)
+
+    def within(self, chosen: Bools) -> "Problem":
+        """The problem of these trips alone. Its plans are plans of this one; its bounds are not."""
+        return Problem(self.timetable, self.search, self._beam, self.trips[chosen])
 
     def widen(self) -> bool:
         """Label again with a wider beam, if routes were left out and time and memory allow."""
@@ -91,11 +107,17 @@ class Problem:
     def no_prices(self) -> list[Floats]:
         return [np.zeros(len(day.resources.limit)) for day in self.days]
 
-    def price(self, prices: Sequence[Floats], which: Ints) -> list[Priced]:
-        """A quick pass over the trips `which` on every day."""
+    def price(self, prices: Sequence[Floats], which: Ints, running: Bools | None = None) -> list[Priced]:
+        """A quick pass over the trips `which` on every day. Riders change only to `running` ones."""
+
+        def price_day(day: DayProblem, own: Floats) -> Priced:
+            return day.price(
+                own, which, self.quick, None if running is None else day.resources.stranding(running)
+            )
+
         before_s = sum(day.kernel_s for day in self.days)
         mapper = self.each if self._pricing_s > _THREADED_PASS_S else map
-        priced = list(mapper(lambda day, own: day.price(own, which, self.quick), self.days, prices))
+        priced = list(mapper(price_day, self.days, prices))
         self._pricing_s = sum(day.kernel_s for day in self.days) - before_s
         return priced
 
@@ -130,10 +152,13 @@ class Problem:
         self.search.propose(Design(tuple(self.trips[chosen].tolist()), runs, cost))
 
 
-def efforts(search: Search) -> tuple[Effort, Effort]:
+def efforts(timetable: Timetable, search: Search) -> tuple[Effort, Effort]:
     """How hard to price while looking for better runs, and when making a cut or a bound."""
+    # A search that cannot reach the end of a line would never change its first chain of routes.
+    legs = max(course.legs for course in timetable.courses)
+    quick = _QUICK._replace(nodes=max(_QUICK.nodes, legs + 4))
     return {
-        "auto": (_QUICK, _THOROUGH),
+        "auto": (quick, _THOROUGH),
         "exact": (_THOROUGH._replace(certify=False), _THOROUGH),
-        "heuristic": (_QUICK, _QUICK),
+        "heuristic": (quick, quick),
     }[search.options.pricing]

@@ -8,13 +8,16 @@ from scipy import sparse
 
 from planner.day_problem import Column, DayProblem
 from planner.kernel.tables import Effort
-from planner.linear import LinearProgram
+from planner.linear import SparseProgram
+from planner.price_walk import COASTING, PriceWalk
+from planner.resources import Kind
 from scenarios.arrays import Floats
 
 WHOLE = 1e-6
 # Columns are sought at prices this much nearer the best so far than the program's own, which swing widely.
 _SMOOTHING = 0.7
 _COLUMNS_PER_ROW = 4
+_LAST_STEP, _KEPT_STEPS = 0.0025, 30  # of scouting; steps are shares of a rider's worth
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +45,11 @@ class Recourse:
         self.surcharge: Floats = np.zeros(len(resources.use_cost))
         self.standby = np.arange(resources.first_standby, len(resources.use_cost))
         self.shares: Floats = np.zeros(len(day.trips))
-        self._limits = np.concatenate([resources.limit, self.shares])
+        self._limits: Floats = np.concatenate([resources.limit, self.shares])
+        self._told: Floats = self._limits  # as the program has them
+        self._running: Floats = self.shares  # settled trips included
         self._known: dict[tuple[int, bytes], float] = {}
-        self.program = LinearProgram(self._limits)
+        self.program = SparseProgram(self._limits)
         soft = np.flatnonzero(np.isfinite(resources.highest_price))
         shortfalls = -sparse.eye_array(self.rows, format="csr")[soft]
         self._fixed_costs = np.concatenate([np.zeros(len(self.standby)), resources.highest_price[soft]])
@@ -76,9 +81,12 @@ class Recourse:
         room, self.shares = resources.room(shares, [column.uses for column in settled]), shares.copy()
         self.shares[[column.trip for column in settled]] = 0
         limits = np.concatenate([room, self.shares])
-        changed = np.flatnonzero(limits != self._limits)
-        self.program.set_limits(changed, limits[changed])
-        self._limits = limits
+        # The rider's own row implies a link to a whole trip, and both together would slow the simplex method.
+        implied = (resources.kind == Kind.LINK) & (resources.gives @ shares >= 1)
+        told = np.concatenate([np.where(implied, np.inf, room), self.shares])
+        changed = np.flatnonzero(told != self._told)
+        self.program.set_limits(changed, told[changed])
+        self._limits, self._told, self._running = limits, told, shares
 
     def charge(self, surcharge: Floats) -> None:
         """Make each use cost this much more: a large amount forbids it, and a large refund forces it."""
@@ -87,13 +95,22 @@ class Recourse:
         fixed[: len(self.standby)] = surcharge[self.standby]
         self.program.set_costs(np.concatenate([fixed, [self._cost(column) for column in self.columns]]))
 
-    def relax(self, centre: Floats, effort: Effort, tolerance: float) -> Relaxation:
-        """Generate runs until the value is within `tolerance` of what `effort` can find."""
+    def relax(
+        self,
+        centre: Floats,
+        effort: Effort,
+        tolerance: float,
+        *,
+        for_cut: bool = True,
+        solves: float = np.inf,
+    ) -> Relaxation:
+        """Generate runs until the value is within `tolerance` of what `effort` can find, or for `solves`.
+
+        Only `for_cut` do the prices say what a connection that does not run would be worth, which takes long.
+        """
         day, program = self.day, self.program
         which, room = np.flatnonzero(self.shares > 0), self._limits[: self.rows]
-        limit = room - day.resources.gives @ self.shares
-        # A rider who is taken is free to price highly, which saves finding that out run by run.
-        gone = forbidding_cost(day) * ((room <= 0) & (day.resources.limit > 0))
+        limit, gone = room - day.resources.gives @ self.shares, self._gone(connections=not for_cut)
         program.solve()
         best, smoothing = -np.inf, 1.0
         while True:
@@ -102,15 +119,34 @@ class Recourse:
             estimate = self.shares[which] @ priced.value - limit @ prices
             if estimate > best:
                 best, centre = estimate, prices
-            if program.objective - best <= tolerance * abs(program.objective) + WHOLE:
+            if program.objective - best <= tolerance * abs(program.objective) + WHOLE or solves <= 0:
                 return Relaxation(program.objective, centre)
             if self._add(day.columns(which, priced), only_improving=smoothing < 1):
                 program.solve(primal=True)
-                smoothing = _SMOOTHING
+                smoothing, solves = _SMOOTHING, solves - 1
             elif smoothing == 0:
                 return Relaxation(program.objective, centre)
             else:
                 smoothing = _SMOOTHING if smoothing == 1 else max(smoothing - 0.35, 0)
+
+    def scout(self, prices: Floats, effort: Effort, steps: int, first_step: float) -> Relaxation:
+        """Walk towards the best prices without the program, and give it the runs met late on the way.
+
+        Where riders change trips, this finds in a second the runs that `relax` needs many solves for. The
+        value is only an estimate.
+        """
+        day, resources, found = self.day, self.day.resources, {}
+        which, room = np.flatnonzero(self.shares > 0), self._limits[: self.rows]
+        walk, gone = PriceWalk.at(resources, prices), self._gone(connections=True)
+        for step in range(steps):
+            size = day.unit * first_step * (_LAST_STEP / first_step) ** (step / steps)
+            priced = day.price(walk.asked(size) + gone, which, effort)
+            if step >= steps - _KEPT_STEPS:
+                found.update({(run.trip, run.uses.tobytes()): run for run in day.columns(which, priced)})
+            walk = walk.stepped(resources.taken(priced.uses) - room, self._running, size, COASTING)
+        self.offer(list(found.values()))
+        value = day.price(walk.average + gone, which, effort).value.sum()
+        return Relaxation(value - (room - resources.gives @ self.shares) @ walk.average, walk.average)
 
     def bound(self, prices: Floats, effort: Effort) -> float:
         """A true lower bound on the program, surcharges included, if `effort` certifies."""
@@ -128,6 +164,12 @@ class Recourse:
         for index in np.flatnonzero(self.run_values > WHOLE):
             values[self.columns[index].uses] += self.run_values[index]
         return values
+
+    def _gone(self, *, connections: bool) -> Floats:
+        """Prohibitive prices on rows without room, which saves finding that out run by run."""
+        resources = self.day.resources
+        rows = (resources.kind == Kind.RIDER) | (connections & resources.of_last_leg)
+        return np.where(rows & (self._limits[: self.rows] <= 0), forbidding_cost(self.day), 0.0)
 
     def _cost(self, column: Column) -> float:
         return column.cost + float(self.surcharge[column.uses].sum())

@@ -6,6 +6,7 @@ standing by to meet `load_factor`. Every row reads `uses @ takes <= limit + give
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +17,15 @@ from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
 from scenarios.study import Day
 
 
+class Kind(IntEnum):
+    """What a row limits."""
+
+    RIDER = 0  # a request rides once
+    SEATS = 1  # of a trip that riders change to
+    LINK = 2  # a request ends on such a trip only if it runs
+    LOAD = 3  # a trip's minimum load
+
+
 @dataclass(frozen=True, eq=False)
 class Resources:
     """Uses are sorted by offer, and standby uses come last. Trips are positions in the problem's list."""
@@ -23,16 +33,33 @@ class Resources:
     use_start: Ints  # by offer
     use_request: Ints
     use_trip: Ints
+    use_last_trip: Ints
     use_onward: Ints  # the row of the connection in the offer table, or -1
     use_cost: Floats
     takes: sparse.csr_array  # uses by rows
     gives: sparse.csr_array  # rows by trips
+    kind: Ints
     limit: Floats
     highest_price: Floats  # finite for rows that may be broken at that cost
 
     @property
     def first_standby(self) -> int:
         return int(self.use_start[-1])
+
+    @cached_property
+    def of_last_leg(self) -> Bools:
+        return np.isin(self.kind, (Kind.SEATS, Kind.LINK))
+
+    @cached_property
+    def connected(self) -> bool:
+        """Whether any rider may change trips."""
+        return bool(self.of_last_leg.any())
+
+    def stranding(self, running: Bools) -> Floats | None:
+        """A surcharge that forbids changing to a trip that is not `running`."""
+        if not self.connected:
+            return None
+        return np.where(running[self.use_last_trip] | (self.use_last_trip == self.use_trip), 0.0, np.inf)
 
     def room(self, shares: Floats | Bools, uses: Sequence[Ints] = ()) -> Floats:
         """What is left in each row when trips run these `shares` of once and make these `uses`."""
@@ -103,11 +130,13 @@ class _Rows:
         self.count = 0
         self.takes: list[tuple[Ints, Ints, Floats]] = []
         self.gives: list[tuple[Ints, Ints, Floats]] = []
+        self.kinds: list[Ints] = []
         self.limits: list[Floats] = []
         self.highest: list[Floats] = []
 
     def add(
         self,
+        kind: Kind,
         count: int,
         use: Ints,
         row: Ints,
@@ -116,6 +145,7 @@ class _Rows:
         highest: float = np.inf,
     ) -> None:
         self.takes.append((use, self.count + row, amount.astype(float)))
+        self.kinds.append(np.full(count, kind.value))
         self.limits.append(np.full(count, float(limit)))
         self.highest.append(np.full(count, highest))
         self.count += count
@@ -147,18 +177,22 @@ def day_resources(
         _add_last_leg_rows(rows, day, request, last_trip, changing, seats, wheelchair_places)
     if minimum is not None:
         request, trip = np.concatenate([request, minimum.request]), np.concatenate([trip, minimum.trip])
-        rows.add(len(trips), np.arange(len(trip)), trip, -day.party[request], highest=minimum.penalty)
+        rows.add(
+            Kind.LOAD, len(trips), np.arange(len(trip)), trip, -day.party[request], highest=minimum.penalty
+        )
         rows.supply(np.arange(len(trips)), -minimum.riders)
     requests, row = np.unique(request, return_inverse=True)
-    rows.add(len(requests), np.arange(len(request)), row, np.ones(len(request)), limit=1)
+    rows.add(Kind.RIDER, len(requests), np.arange(len(request)), row, np.ones(len(request)), limit=1)
     return Resources(
         use_start=starts_of(offer, len(offers)),
         use_request=request,
         use_trip=trip,
+        use_last_trip=np.concatenate([last_trip, trip[len(offer) :]]),
         use_onward=onward,
         use_cost=np.pad(cost, (0, len(request) - len(offer))),
         takes=_matrix(rows.takes, (len(request), rows.count)),
         gives=_matrix(rows.gives, (rows.count, len(trips))),
+        kind=np.concatenate(rows.kinds),
         limit=np.concatenate(rows.limits),
         highest_price=np.concatenate(rows.highest),
     )
@@ -177,16 +211,16 @@ def _add_last_leg_rows(
     shared = np.unique(last_trip[changing])
     use = np.flatnonzero(np.isin(last_trip, shared))
     row = np.searchsorted(shared, last_trip[use])
-    rows.add(len(shared), use, row, day.party[request[use]])
+    rows.add(Kind.SEATS, len(shared), use, row, day.party[request[use]])
     rows.supply(shared, seats[shared])
     if day.wheelchairs[request[use]].sum() > wheelchair_places:
-        rows.add(len(shared), use, row, day.wheelchairs[request[use]])
+        rows.add(Kind.SEATS, len(shared), use, row, day.wheelchairs[request[use]])
         rows.supply(shared, np.full(len(shared), wheelchair_places))
     # Implied for whole trips, but without these a tenth of a trip could carry a whole rider.
     pair = last_trip * len(day) + request
     pairs = np.unique(pair[changing])
     use = np.flatnonzero(np.isin(pair, pairs))
-    rows.add(len(pairs), use, np.searchsorted(pairs, pair[use]), np.ones(len(use)))
+    rows.add(Kind.LINK, len(pairs), use, np.searchsorted(pairs, pair[use]), np.ones(len(use)))
     rows.supply(pairs // len(day), np.ones(len(pairs)))
 
 

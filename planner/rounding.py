@@ -1,5 +1,6 @@
 """Whole runs for a fixed design: quickly by greed, or well by diving through the day's linear program."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from scenarios.arrays import Bools, Floats, Ints
 
 _STEPS = 5
 _NEARLY_WHOLE = 0.95
+_SCOUTED, _REWORKED = 25, 14  # trips
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,18 +51,66 @@ def greedy(day: DayProblem, chosen: Bools, prices: Floats, effort: Effort) -> As
     return _with_standby(day, chosen, list(columns.values()))
 
 
-def dive(recourse: Recourse, chosen: Bools, prices: Floats, effort: Effort, tolerance: float) -> Assignment:
+def needs_scouting(recourse: Recourse) -> bool:
+    """Whether so many connected trips are open that the simplex method alone is too slow."""
+    return recourse.day.resources.connected and bool(recourse.shares.sum() > _SCOUTED)
+
+
+def relax_whole(
+    recourse: Recourse, prices: Floats, effort: Effort, tolerance: float, *, nearby: bool = False
+) -> Floats:
+    """Solve the program of whole trips well enough to round it. `nearby` says that `prices` are good."""
+    solves = np.inf
+    if needs_scouting(recourse):
+        steps, first_step = (30, 0.015) if nearby else (90, 0.03)
+        prices, solves = recourse.scout(prices, effort, steps, first_step).prices, 4
+    return recourse.relax(prices, effort, tolerance, for_cut=False, solves=solves).prices
+
+
+def dive(
+    recourse: Recourse,
+    chosen: Bools,
+    prices: Floats,
+    effort: Effort,
+    tolerance: float,
+    kept: Sequence[Column] = (),
+) -> Assignment:
     """Settle the runs that the program likes best, a few at a time, generating new ones for the rest."""
-    day = recourse.day
-    settled: dict[int, Column] = {}
+    day, settled = recourse.day, {column.trip: column for column in kept}
     while True:
         recourse.choose(chosen.astype(float), list(settled.values()))
-        prices = recourse.relax(prices, effort, tolerance).prices
-        if not _settle(recourse, chosen, settled):
+        prices = relax_whole(recourse, prices, effort, tolerance, nearby=bool(settled))
+        if not (
+            _settle(recourse, chosen, settled) or _settle_trimmed(recourse, chosen, settled, prices, effort)
+        ):
             break
     if not len(recourse.standby):
         settled = _reprice(day, chosen, settled, np.zeros(recourse.rows), effort)
     return _with_standby(day, chosen, list(settled.values()), recourse.standby[recourse.standby_values > 0.5])
+
+
+def rework(
+    day: DayProblem,
+    chosen: Bools,
+    best: Assignment,
+    prices: Floats,
+    effort: Effort,
+    tolerance: float,
+    turn: int,
+) -> Assignment:
+    """Dive again on a few rival trips at a time, until all had a chance. Each `turn` groups them anew."""
+    trips, random = np.flatnonzero(chosen), np.random.default_rng(turn)
+    touches = day.resources.touches[trips].sign()
+    shared = (touches @ touches.T).toarray()
+    rivalry, waiting = shared / np.sqrt(np.maximum(shared.diagonal(), 1)), np.ones(len(trips), dtype=bool)
+    for first in random.permutation(len(trips)):
+        if waiting[first]:
+            group = np.argsort(-rivalry[first] * random.uniform(0.6, 1, len(trips)))[:_REWORKED]
+            waiting[group[: _REWORKED // 2]] = False
+            kept = [column for column in best.columns if column.trip not in trips[group]]
+            trial = dive(Recourse(day), chosen, prices, effort, tolerance, kept)
+            best = min(best, trial, key=lambda assignment: assignment.cost)
+    return best
 
 
 def _settle(recourse: Recourse, chosen: Bools, settled: dict[int, Column]) -> bool:
@@ -80,6 +130,19 @@ def _settle(recourse: Recourse, chosen: Bools, settled: dict[int, Column]) -> bo
             break
         settled[column.trip], room = column, room - resources.taken(column.uses)
     return len(settled) > before
+
+
+def _settle_trimmed(
+    recourse: Recourse, chosen: Bools, settled: dict[int, Column], prices: Floats, effort: Effort
+) -> bool:
+    """Where the program has only parts of runs that want too many onward seats, settle one that fits."""
+    day, values = recourse.day, recourse.run_values
+    if values.max(initial=0) <= WHOLE:
+        return False
+    trip = recourse.columns[values.argmax()].trip
+    room = day.resources.room(chosen, [column.uses for column in settled.values()])
+    settled[trip] = day.best_within(trip, day.use_prices(prices / 2), room, effort)
+    return True
 
 
 def _reprice(

@@ -30,6 +30,7 @@ class Rounds:
         self._core = self.start.shares * (self.start.shares > 0.02 * self.start.shares.max())
         self._prices: dict[bytes, list[Floats]] = {}
         self._tight: dict[bytes, list[Cut]] = {}
+        self._exchanged: set[bytes] = set()
 
     def fix_trips(self) -> None:
         self.master.fix_by_reduced_cost(self.start.cuts)
@@ -96,11 +97,12 @@ class Rounds:
     def exchange_trips(self, chosen: Bools) -> None:
         """Improve a design by many swaps at once, for as long as that pays."""
         problem, cost = self.problem, np.inf
-        while not self.search.gap_met:
+        while not self.search.gap_met and chosen.tobytes() not in self._exchanged:
             days = self.subproblems.operate(chosen, self.start.prices)
             before, cost = cost, problem.cost(chosen, days)
             if cost >= before or self.search.gap_met:
                 return
+            self._exchanged.add(chosen.tobytes())
             chosen = exchange_trips(problem, chosen, days, least_gain=0.02 * problem.unit)
 
     def best_design(self) -> Bools:

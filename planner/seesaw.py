@@ -9,28 +9,38 @@ from copy import copy
 import numpy as np
 
 from planner.fleet_projection import project
+from planner.price_walk import COASTING, NIMBLE, PriceWalk
 from planner.problem import Problem
 from scenarios.arrays import Floats
 
 # Price steps are shares of the reward.
 _FIRST_STEP, _LAST_STEP = 0.08, 0.0015
-_FORESIGHT = 7  # steps of recent excess added to the prices; without it they would swing for ever
 _COOLING = 0.2  # of the price step, over a rounding
 _LOOK_EVERY = 10
+# While rounding, a connection with a smaller share than this is offered only now and then. Riders would
+# otherwise count on slivers of many trips. That also pushes the shares apart, so less other push is needed.
+_RELIABLE, _PUSH, _CONNECTED_PUSH = 0.6, 0.14, 0.06
 
 
 class Seesaw:
-    """`prices` are a running average, and `shares` stay within the fleet."""
+    """`shares` stay within the fleet."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.prices = problem.no_prices()
+        self._walks = [
+            PriceWalk.at(day.resources, prices)
+            for day, prices in zip(problem.days, problem.no_prices(), strict=True)
+        ]
         self.shares: Floats = problem.required.astype(float)
-        self._latest, self._excess = self.prices, self.prices
+        self._random = np.random.default_rng(0)
         self._holding = problem.holds.T.tocsr()
         self._fleet_prices = np.zeros(problem.holds.shape[0])
         self._contenders, self._steps = np.arange(len(self.shares)), 0
         self._load = 10.0
+
+    @property
+    def prices(self) -> list[Floats]:
+        return [walk.average for walk in self._walks]
 
     def settle(self, first: int, last: int, steps: int) -> None:
         """Take steps `first` to `last` of a walk of `steps` towards the relaxation's solution."""
@@ -45,23 +55,19 @@ class Seesaw:
         walk = copy(self)
         walk._fleet_prices = self._fleet_prices.copy()
         first_step = min(price_step * self._load, _FIRST_STEP * 0.7)
+        push = (_CONNECTED_PUSH if self.problem.connected else _PUSH) * pace**0.5
         for step in range(3 * steps):
             done = step / steps
             if done >= 1 and (np.abs(walk.shares - 0.5) < 0.4).sum() <= 0.03 * walk.shares.sum():
                 break
-            walk._step(
-                first_step * _COOLING ** min(done, 1), pace, push=0.14 * pace**0.5 * max(done, done**2)
-            )
+            walk._step(first_step * _COOLING ** min(done, 1), pace, push * max(done, done**2))
         return walk
 
     def _step(self, price_step: float, pace: float, push: float) -> None:
         problem, look = self.problem, self._steps % _LOOK_EVERY == 0
         which, size = np.arange(len(self.shares)) if look else self._contenders, price_step * problem.unit
-        asked = [
-            day.resources.allowable(prices + _FORESIGHT * size * excess)
-            for day, prices, excess in zip(problem.days, self._latest, self._excess, strict=True)
-        ]
-        priced = problem.price(asked, which)
+        running = self.shares > _RELIABLE * self._random.random(len(self.shares)) if push else None
+        priced = problem.price([walk.asked(size) for walk in self._walks], which, running)
         takings = np.zeros(len(self.shares))
         takings[which] = -(problem.weights @ [day.value for day in priced])
         carried = [
@@ -77,16 +83,11 @@ class Seesaw:
             self._contenders = np.flatnonzero(
                 (wish > -0.1 * pace * takings - push / 2) | self.problem.required
             )
-        excess = [
-            np.minimum(day.resources.excess(self.shares, runs.uses) / day.resources.scale, 2)
-            for day, runs in zip(problem.days, priced, strict=True)
+        gait = NIMBLE if push else COASTING
+        self._walks = [
+            walk.stepped(walk.resources.excess(self.shares, runs.uses), self.shares, size, gait)
+            for walk, runs in zip(self._walks, priced, strict=True)
         ]
-        self._excess = [old + 0.3 * (new - old) for old, new in zip(self._excess, excess, strict=True)]
-        self._latest = [
-            day.resources.allowable(prices + size * over)
-            for day, prices, over in zip(problem.days, self._latest, excess, strict=True)
-        ]
-        self.prices = [old + 0.08 * (new - old) for old, new in zip(self.prices, self._latest, strict=True)]
         self._steps += 1
 
     def _within_fleet(self, wish: Floats) -> Floats:

@@ -55,5 +55,6 @@ class Selection:
             selected, bound=selected.bound + float(problem.weights @ [cut.constant for cut in cuts])
         )
 
-    def nearest(self, shares: Floats) -> Bools:
-        return self.cheapest(0.4 - shares).chosen
+    def nearest(self, shares: Floats, least_share: float = 0.4) -> Bools:
+        """The design that agrees most with `shares`, of trips that have at least `least_share`."""
+        return self.cheapest(least_share - shares).chosen

@@ -8,8 +8,8 @@ import numpy as np
 from planner.branch_and_price import branch_and_price
 from planner.kernel.tables import Effort
 from planner.problem import Problem
-from planner.recourse import Recourse
-from planner.rounding import Assignment, dive
+from planner.recourse import Recourse, Relaxation
+from planner.rounding import Assignment, dive, rework
 from scenarios.arrays import Bools, Floats
 
 
@@ -66,6 +66,30 @@ class Subproblems:
             )
             problem.propose(chosen, self._operated[key])
         return self._operated[key]
+
+    def scout(self, chosen: Bools) -> Relaxed:
+        """An estimate of what `relax` would find for a design, without solving any program."""
+        problem = self.problem
+
+        def scout_day(recourse: Recourse, start: Floats) -> Relaxation:
+            recourse.choose(chosen.astype(float))
+            return recourse.scout(start, problem.quick, steps=200, first_step=0.08)
+
+        days = problem.each(scout_day, self.recourses, problem.no_prices())
+        cost = problem.costs @ chosen + problem.weights @ [day.value for day in days]
+        return Relaxed(float(cost), [day.prices for day in days])
+
+    def rework(self, chosen: Bools, prices: Sequence[Floats], turn: int) -> float:
+        """Improve a design's runs a few trips at a time, propose it, and return its cost."""
+        problem = self.problem
+        self._operated[chosen.tobytes()] = days = problem.each(
+            lambda day, best, centre: rework(day, chosen, best, centre, problem.quick, self.tolerance, turn),
+            problem.days,
+            self.operate(chosen, prices),
+            prices,
+        )
+        problem.propose(chosen, days)
+        return problem.cost(chosen, days)
 
     def operate_exactly(
         self, chosen: Bools, prices: Sequence[Floats], effort: Effort, gap: float, nodes: float = np.inf

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.connections import try_designs
 from planner.problem import Cut, Problem
 from planner.rounding import greedy
 from planner.seesaw import Seesaw
@@ -36,9 +37,10 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
     problem, search = subproblems.problem, subproblems.problem.search
     search.enter("warm start")
     seesaw, steps = Seesaw(problem), int(np.clip(len(problem.trips), 60, 220))
+    steps *= 2 if problem.tangled else 1
     seesaw.settle(0, steps // 3, steps)
     # Early, so that a run that is cut short has a plan and a bound.
-    chosen = Selection(problem).nearest(seesaw.shares)
+    chosen = Selection(problem).nearest(seesaw.shares, least_share=0.05)
     problem.propose(
         chosen,
         problem.each(
@@ -48,6 +50,11 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
     _widen_while_it_pays(subproblems, seesaw.prices)
     seesaw.settle(steps // 3, steps, steps)
 
+    if problem.tangled:
+        volume = _climbed(Volume(problem, seesaw.prices, seesaw.shares))
+        start = _certified(problem, volume.prices, volume.shares, _designs(seesaw, steps // 2))
+        try_designs(problem, (chosen for chosen, _ in start.designs))
+        return start
     designs, loose = _designs(seesaw, steps), search.options.gap >= _LOOSE_GAP
     if loose:
         start = _certified(problem, seesaw.prices, seesaw.shares, designs)

@@ -4,6 +4,7 @@ import itertools
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -125,3 +126,14 @@ def test_compiled_code_runs_where_no_cache_can_be_written(tmp_path):
         [sys.executable, tmp_path / "twice.py"], env=environment, capture_output=True, text=True
     )
     assert ran.stdout == "42\n", ran.stderr
+
+
+def test_quick_pricing_changes_its_mind_on_a_long_line():
+    rules = {"capacity": 20, "slack": 2.0, "tolerance_s": 3000, "max_walk_m": 100, "headway_s": 1800}
+    study = small_study(0, stations=60, lines=1, days=1, requests=40, **rules)
+    line = replace(study.lines[0], checkpoint=(True,) * len(study.lines[0].stops))
+    problem = problem_of(replace(study, lines=(line,)))
+    day, every, free = problem.days[0], np.arange(len(problem.trips)), problem.no_prices()[0]
+    day.price(free + 1e6, every, problem.quick)
+    quick = day.price(free, every, problem.quick).value.sum()
+    assert quick == pytest.approx(day.price(free, every, EXHAUSTIVE).value.sum(), rel=0.1)
