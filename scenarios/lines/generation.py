@@ -9,7 +9,7 @@ from scenarios.cache import cached
 from scenarios.errors import InputError
 from scenarios.geometry import distances_m, nearest, spaced
 from scenarios.lines.quality import Ground, Quality, measure
-from scenarios.lines.selection import dissimilarity, medoids, without_substitutes
+from scenarios.lines.selection import dissimilarity, medoids, opposed, without_substitutes
 from scenarios.lines.trees import branches, routing_graph
 from scenarios.settings.inputs import LineSettings
 from scenarios.study import Day, Ends, Line, Study
@@ -148,6 +148,8 @@ def _choose(ground: Ground, graph: Ints, chosen: LineSettings) -> Ints:
     rank = np.arange(len(fit)) - np.searchsorted(root[fit], root[fit])
     pool = fit[np.lexsort((-merit[fit], rank))][:POOL]
     apart = dissimilarity(paths[pool])
+    if ground.to_target_s is None:
+        apart[opposed(paths[pool])] = 1  # the way back serves other riders
     distinct = without_substitutes(apart, merit[pool])
     centres = medoids(apart[np.ix_(distinct, distinct)], merit[pool][distinct], chosen.count)
     return paths[pool[distinct[centres]]]

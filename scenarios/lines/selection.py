@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scenarios.arrays import Floats, Ints
+from scenarios.arrays import Bools, Floats, Ints
 
 CLUSTER_WEIGHT = 0.2  # of standing for other paths, against a path's own merit
 
@@ -14,6 +14,16 @@ def dissimilarity(paths: Ints) -> Floats:
     member[:, -1] = 0  # the padding
     sizes = member.sum(axis=1)
     return np.asarray(1 - member @ member.T / np.minimum.outer(sizes, sizes))
+
+
+def opposed(paths: Ints) -> Bools:
+    """Which paths run through the stops that they share in opposite directions."""
+    place = np.zeros((len(paths), paths.max() + 2), dtype=np.float32)
+    np.put_along_axis(place, paths, np.arange(1, paths.shape[1] + 1), axis=1)
+    place[:, -1] = 0  # the padding
+    member = np.sign(place)
+    own = place @ member.T
+    return np.asarray((member @ member.T) * (place @ place.T) < own * own.T)  # a negative covariance
 
 
 def without_substitutes(apart: Floats, merit: Floats) -> Ints:

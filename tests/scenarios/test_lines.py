@@ -8,7 +8,7 @@ import pytest
 from scenarios import InputError, Line, generate_lines, write_lines
 from scenarios.lines.quality import Ground, measure
 from scenarios.lines.rules import checked
-from scenarios.lines.selection import dissimilarity, medoids, without_substitutes
+from scenarios.lines.selection import dissimilarity, medoids, opposed, without_substitutes
 from scenarios.lines.trees import branches
 from scenarios.shape import SHAPES
 from tests.scenarios.village import FILES, left_out, stop_ids
@@ -198,6 +198,20 @@ def test_substitutes_go_and_clusters_differ():
     assert apart[0].tolist() == [0, 0, 0.25, 1]
     assert without_substitutes(apart, merit).tolist() == [0, 2, 3]
     assert medoids(apart, merit, 2).tolist() == [0, 3]
+
+
+def test_opposite_directions_are_told_apart():
+    paths = np.array([[0, 1, 2, 3], [3, 2, 1, -1], [4, 1, 3, -1], [2, 5, -1, -1]])
+    assert np.argwhere(np.triu(opposed(paths))).tolist() == [[0, 1], [1, 2]]
+
+
+def test_a_street_with_riders_both_ways_gets_lines_both_ways():
+    stations = {name: (400 * number, 0) for number, name in enumerate("ABCDE")}
+    roads = [(one, other, 50) for one, other in zip("ABCD", "BCDE", strict=True)]
+    rides = [Ride(f"r{n}", "07:10", *ends) for n, ends in enumerate(["AE", "AE", "EA"])]
+    study = written_study(stations, roads, {"L": "A E"}, [rides], hubs=[], pattern="point-to-point")
+    lines = generate_lines(with_settings(study, "lines.count=2"))
+    assert {line.stops[0] < line.stops[-1] for line in lines} == {True, False}
 
 
 @pytest.mark.parametrize("quality", ["popular", "direct", "cluster"])
