@@ -14,25 +14,32 @@ from scenarios import write_example
 SWEEP = (
     *("sweep", str(AIRPORT), "--gap=0.01", "--replications=8"),
     *("--set=lines.limit=10", "--set=demand.end=08:00", "--set=simulation.traffic_link_cv=0.15"),
-    *("--vary=service.fleet=6,8,10,12", "--vary=service.slack=1.1,1.2,1.3"),
+    *("--vary=service.fleet=6,8,10", "--vary=service.slack=1.1,1.3"),
 )
+PAIRS = 3
 NO_SLACK = ("--set=service.slack=1.0", "--set=service.stop_allowance_s=20")
 # The demo's own disruptions are mild: under them alone, its short trips are on time even without slack.
 RUSH_HOUR = "--set=simulation.traffic_by_hour={7 = 1.7, 8 = 1.7}"
 
 
 def speed(folder: Path) -> None:
+    """One worker and two take turns, so that a drift in the machine's speed falls on both."""
     run_mind("plan", str(AIRPORT), "--out", str(folder / "warm-up"))
-    one, two = (run_mind(*SWEEP, f"--workers={n}", "--out", str(folder / str(n))).seconds for n in (1, 2))
-    again = run_mind(*SWEEP, "--workers=2", "--out", str(folder / "2")).seconds
-    same = (folder / "1/sweep.csv").read_bytes() == (folder / "2/sweep.csv").read_bytes()
-    rows = [
-        ("one worker", f"{one:.1f}", "1.00"),
-        ("two workers (target: 1.7)", f"{two:.1f}", f"{one / two:.2f}"),
-        ("the same command again", f"{again:.1f}", f"{one / again:.2f}"),
-    ]
-    print_table(("12 points, 2 modes, 5 days, 8 replications", "seconds", "speed-up"), rows)
-    print(f"The tables of one worker and two are {'identical' if same else 'DIFFERENT'}.\n")
+    pairs, tables = [], set()
+    for turn in range(PAIRS):
+        seconds = {}
+        for count in (2, 1) if turn % 2 else (1, 2):
+            out = folder / f"{turn}-{count}"
+            seconds[count] = run_mind(*SWEEP, f"--workers={count}", "--out", str(out)).seconds
+            tables.add((out / "sweep.csv").read_bytes())
+        pairs.append((str(turn + 1), seconds[1], seconds[2]))
+    pairs.append(("all", sum(pair[1] for pair in pairs), sum(pair[2] for pair in pairs)))
+    rows = [(name, f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}") for name, one, two in pairs]
+    print_table(("pair", "one worker, s", "two workers, s", "speed-up (target: 1.7)"), rows)
+    again = run_mind(*SWEEP, "--workers=2", "--out", str(folder / "0-2")).seconds
+    print(
+        f"The tables are {'identical' if len(tables) == 1 else 'DIFFERENT'}. Resuming takes {again:.1f} s.\n"
+    )
 
 
 def tuning(folder: Path) -> None:

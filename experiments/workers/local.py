@@ -1,5 +1,6 @@
 """Workers on this machine."""
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -101,7 +102,7 @@ class Processes(Workers):
 
     def _new_process(self) -> _Process:
         return _Process(
-            ProcessPoolExecutor(1, self._context, initializer=_follow_parent, initargs=(self._their_end,))
+            ProcessPoolExecutor(1, self._context, _follow_parent, (self._their_end, gc.get_threshold()))
         )
 
 
@@ -129,7 +130,7 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _follow_parent(lifeline: Connection) -> None:
+def _follow_parent(lifeline: Connection, collecting: tuple[int, int, int]) -> None:
     """Leave Ctrl-C to the parent, and end when it closes the line or is itself killed."""
 
     def watch() -> None:
@@ -137,6 +138,7 @@ def _follow_parent(lifeline: Connection) -> None:
             lifeline.recv()
         os._exit(0)
 
+    gc.set_threshold(*collecting)  # the default would make a job slower here than in the parent
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform != "win32":  # solvers are asked to stop by this signal
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
