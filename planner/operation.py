@@ -17,7 +17,8 @@ from planner.timetable import Timetable
 from scenarios.arrays import Floats
 from scenarios.study import Day
 
-_BEAM, _NODES = 500, 100
+_FIRST_BEAM, _WIDENING, _NODES = 500, 5, 100
+_MOST_LABELS = 40_000  # the beam times the trips that fill it; more would take minutes a day
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,34 @@ def operate(
     """Serve `day` with these trips, to within the gap if a short search can. Minimum loads do not apply."""
     if not len(trips):
         return Operation((), 0.0, 0.0)
-    search = Search(options or SolveOptions())
-    (quick, thorough), gap = efforts(timetable, search), search.options.gap
+    search, beam = Search(options or SolveOptions()), _FIRST_BEAM
     problem = DayProblem(
-        timetable, replace(day, weight=1.0), np.unique(trips), _BEAM, lambda: None, minimum_load=False
+        timetable, replace(day, weight=1.0), np.unique(trips), beam, lambda: None, minimum_load=False
     )
+    best = _operate(problem, search)
+    while _worth_widening(problem, best, beam := beam * _WIDENING, search.options.gap):
+        try:
+            problem.relabel(beam)
+            wider = _operate(problem, search)
+        except StoppedError:
+            break
+        bound = max(
+            (each.lower_bound for each in (best, wider) if each.lower_bound is not None), default=None
+        )
+        best = min(best, wider, key=lambda each: each.cost)
+        best = replace(best, lower_bound=None if bound is None else min(bound, best.cost))
+    return best
+
+
+def _worth_widening(problem: DayProblem, found: Operation, beam: int, gap: float) -> bool:
+    """Whether routes that were left out may matter, and few enough trips have any."""
+    met = found.lower_bound is None or found.cost - found.lower_bound <= gap * abs(found.cost)
+    incomplete = int((problem.labelled.blocks["complete"] == 0).sum())
+    return not met and 0 < incomplete * beam <= _MOST_LABELS
+
+
+def _operate(problem: DayProblem, search: Search) -> Operation:
+    (quick, thorough), gap = efforts(problem.timetable, search), search.options.gap
     chosen = np.ones(len(problem.trips), dtype=bool)
     prices: Floats = np.zeros(len(problem.resources.limit))
     best, bound, recourse = greedy(problem, chosen, prices, quick), -np.inf, Recourse(problem)
