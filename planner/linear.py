@@ -94,8 +94,9 @@ class SparseProgram(LinearProgram):
         super().add_columns(costs, low, high, sparse.csr_array(parts, shape=(len(costs), len(self._seen))))
 
     def set_limits(self, rows: Ints, limits: Floats) -> None:
-        self._limits[rows], seen = limits, self._position[rows] >= 0
-        super().set_limits(self._position[rows[seen]].astype(np.int64), limits[seen])
+        news = (self._position[rows] >= 0) & (limits != self._limits[rows])
+        self._limits[rows] = limits
+        super().set_limits(self._position[rows[news]].astype(np.int64), limits[news])
 
     def solve(self, *, primal: bool = False) -> bool:
         feasible = super().solve(primal=primal)

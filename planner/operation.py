@@ -8,7 +8,7 @@ import numpy as np
 from planner.branch_and_price import branch_and_price
 from planner.day_problem import DayProblem
 from planner.options import SolveOptions
-from planner.problem import efforts
+from planner.problem import WIDENING, efforts
 from planner.recourse import Recourse
 from planner.rides import Run
 from planner.rounding import dive, greedy, needs_scouting, relax_whole, rework
@@ -17,7 +17,7 @@ from planner.timetable import Timetable
 from scenarios.arrays import Floats
 from scenarios.study import Day
 
-_FIRST_BEAM, _WIDENING, _NODES = 500, 5, 100
+_FIRST_BEAM, _NODES = 500, 100
 _MOST_LABELS = 40_000  # the beam times the trips that fill it; more would take minutes a day
 
 
@@ -41,7 +41,7 @@ def operate(
         timetable, replace(day, weight=1.0), np.unique(trips), beam, lambda: None, minimum_load=False
     )
     best = _operate(problem, search)
-    while _worth_widening(problem, best, beam := beam * _WIDENING, search.options.gap):
+    while _worth_widening(problem, best, beam := beam * WIDENING, search.options.gap):
         try:
             problem.relabel(beam)
             wider = _operate(problem, search)

@@ -51,13 +51,13 @@ class PriceWalk:
 
     def stepped(self, excess: Floats, shares: Floats, size: float, gait: Gait) -> "PriceWalk":
         """The walk after trips that run these `shares` of once have overfilled the rows by `excess`."""
-        resources, scale = self.resources, self.resources.scale
+        resources, scale, carried = self.resources, self.resources.scale, np.zeros(len(excess))
         if resources.connected:
             held = np.maximum(resources.gives @ shares, _LEAST_SHARE * scale)
             scale = np.where(resources.of_last_leg, held, scale) / gait.stride[resources.kind]
-        drift = excess = np.minimum(excess / scale, 2)
-        if resources.connected:
-            drift = excess + gait.momentum[resources.kind] * self.drift * (self.latest > 0)
+            carried = gait.momentum[resources.kind] * self.drift * (self.latest > 0)
+        excess = np.minimum(excess / scale, 2)
+        drift = excess + carried
         latest = resources.allowable(self.latest + size * drift)
         return replace(
             self,

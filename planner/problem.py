@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 
 # Enough for every route of ordinary legs; richer ones are labelled again if their bound needs it.
 FIRST_BEAM = 100
-_WIDEST_BEAM, _WIDENING = 12_500, 5
+_WIDEST_BEAM, WIDENING = 12_500, 5
 _MOST_ROUTE_BYTES = 1.5e9
 _MOST_LINKS = 2000
 # Below this, handing a day to a thread takes longer than pricing it.
@@ -86,11 +86,11 @@ class Problem:
     def widen(self) -> bool:
         """Label again with a wider beam, if routes were left out and time and memory allow."""
         size = sum(table.nbytes for day in self.days for table in day.labelled)
-        too_slow = self._labelling_s * _WIDENING**2 > self.search.remaining_s
-        if self.complete or self._beam >= _WIDEST_BEAM or too_slow or size * _WIDENING > _MOST_ROUTE_BYTES:
+        too_slow = self._labelling_s * WIDENING**2 > self.search.remaining_s
+        if self.complete or self._beam >= _WIDEST_BEAM or too_slow or size * WIDENING > _MOST_ROUTE_BYTES:
             return False
         self.search.enter("labelling more routes")
-        self._beam, started_s = self._beam * _WIDENING, time.monotonic()
+        self._beam, started_s = self._beam * WIDENING, time.monotonic()
         self.each(lambda day: day.relabel(self._beam), [day for day in self.days if not day.complete])
         self._labelling_s = time.monotonic() - started_s
         return True

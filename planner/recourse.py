@@ -46,7 +46,6 @@ class Recourse:
         self.standby = np.arange(resources.first_standby, len(resources.use_cost))
         self.shares: Floats = np.zeros(len(day.trips))
         self._limits: Floats = np.concatenate([resources.limit, self.shares])
-        self._told: Floats = self._limits  # as the program has them
         self._running: Floats = self.shares  # settled trips included
         self._known: dict[tuple[int, bytes], float] = {}
         self.program = SparseProgram(self._limits)
@@ -84,9 +83,8 @@ class Recourse:
         # The rider's own row implies a link to a whole trip, and both together would slow the simplex method.
         implied = (resources.kind == Kind.LINK) & (resources.gives @ shares >= 1)
         told = np.concatenate([np.where(implied, np.inf, room), self.shares])
-        changed = np.flatnonzero(told != self._told)
-        self.program.set_limits(changed, told[changed])
-        self._limits, self._told, self._running = limits, told, shares
+        self.program.set_limits(np.arange(len(told)), told)
+        self._limits, self._running = limits, shares
 
     def charge(self, surcharge: Floats) -> None:
         """Make each use cost this much more: a large amount forbids it, and a large refund forces it."""

@@ -37,8 +37,8 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
     problem, search = subproblems.problem, subproblems.problem.search
     search.enter("warm start")
     seesaw, steps = Seesaw(problem), int(np.clip(len(problem.trips), 60, 220))
-    steps *= 2 if problem.tangled else 1
-    seesaw.settle(0, steps // 3, steps)
+    settling = 2 * steps if problem.tangled else steps
+    seesaw.settle(0, settling // 3, settling)
     # Early, so that a run that is cut short has a plan and a bound.
     chosen = Selection(problem).nearest(seesaw.shares, least_share=0.05)
     problem.propose(
@@ -48,14 +48,9 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
         ),
     )
     _widen_while_it_pays(subproblems, seesaw.prices)
-    seesaw.settle(steps // 3, steps, steps)
+    seesaw.settle(settling // 3, settling, settling)
 
-    if problem.tangled:
-        volume = _climbed(Volume(problem, seesaw.prices, seesaw.shares))
-        start = _certified(problem, volume.prices, volume.shares, _designs(seesaw, steps // 2))
-        try_designs(problem, (chosen for chosen, _ in start.designs))
-        return start
-    designs, loose = _designs(seesaw, steps), search.options.gap >= _LOOSE_GAP
+    designs, loose = _designs(seesaw, steps), search.options.gap >= _LOOSE_GAP and not problem.tangled
     if loose:
         start = _certified(problem, seesaw.prices, seesaw.shares, designs)
         _dive(subproblems, designs)
@@ -63,7 +58,9 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
             return start
     volume = _climbed(Volume(problem, seesaw.prices, seesaw.shares))
     start = _certified(problem, volume.prices, volume.shares, designs)
-    if not loose:
+    if problem.tangled:
+        try_designs(problem, (chosen for chosen, _ in designs))
+    elif not loose:
         _dive(subproblems, designs)
     return start
 
