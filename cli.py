@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal
 import typer
 from typer import Argument, Option
 
-from reports.terminal import arguments
-from reports.terminal.arguments import (
+import cli_arguments as arguments
+from cli_arguments import (
     Json,
     Mode,
     Modes,
@@ -144,7 +144,7 @@ def simulate(
 ) -> None:
     """Replay a plan with bookings as they come. The solver's options are for hindsight."""
     import experiments
-    from planner.plan_file import load_plan
+    from planner.plans.plan_file import load_plan
     from reports.folders import SIMULATION_FILES, prepare_folder, publish_simulation
     from reports.progress import Display
 
@@ -304,7 +304,7 @@ def report(
 @command(export)
 def gtfs(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
     """Write the design as a GTFS feed with Flex."""
-    from planner.plan_file import changed_settings, load_plan
+    from planner.plans.plan_file import changed_settings, load_plan
     from reports import export_gtfs
     from reports.terminal.console import answer, warn
 
@@ -316,7 +316,7 @@ def gtfs(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = F
 @command(export)
 def geojson(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
     """Write the design's lines, stops and corridors as GeoJSON."""
-    from planner.plan_file import changed_settings, load_plan
+    from planner.plans.plan_file import changed_settings, load_plan
     from reports import export_geojson
     from reports.terminal.console import answer, warn
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import planner
 from planner.options import SolveOptions
-from planner.plan import Plan
-from planner.search import Progress
+from planner.plans.plan import Plan
+from planner.progress import Progress
 from scenarios.study import Study
 
 

@@ -18,11 +18,11 @@ from experiments.evaluating import Evaluator
 from experiments.rehearsal import PLANNED_MODES
 from experiments.workers import Workers
 from planner import SolveOptions, solve, value
-from planner.timetable import Timetable
+from planner.model.timetable import Timetable
 from reports.figures import figure
 from reports.terminal.summaries import cell, heading
 from scenarios import Study, load_study
-from scenarios.digest import digest
+from scenarios.files.digest import digest
 
 # The parameters of the paper's practical section; the study file has those of its computational one.
 PRACTICAL = (

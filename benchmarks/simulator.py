@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.commands import AIRPORT, print_table
 from benchmarks.compare import HEADLINE
 from planner import Plan, SolveOptions, solve
-from planner.plan_file import load_plan
+from planner.plans.plan_file import load_plan
 from scenarios import Day, Study, load_study
 from scenarios.settings.simulation import SimulationSettings
 from simulator import Batch, DayRecords, Desk, Hindsight, Immediate, Lookahead, Policy, Simulation

@@ -5,12 +5,12 @@ from functools import partial
 
 from experiments.observer import SILENT, Observer
 from experiments.options import ReplayOptions
-from experiments.rehearsal import PLANNED_MODES, Rehearsal, Run, modes_of, runs_of
+from experiments.rehearsal import PLANNED_MODES, Rehearsal, ReplayJob, modes_of, runs_of
 from experiments.results import Comparison, Replay
 from experiments.summarising import summarise
 from experiments.workers import Inline, Workers
 from planner import Plan, SolveOptions, solve
-from planner.plan_file import trips_of
+from planner.plans.plan_file import trips_of
 from scenarios import Study
 from simulator import DayRecords
 
@@ -72,7 +72,7 @@ def _replay(
     runs = {mode: runs_of(study, mode, options, solving) for mode in modes}
     total, done = sum(map(len, runs.values())), dict[tuple[str, int, int], Replay]()
 
-    def keep(run: Run, result: tuple[DayRecords, dict[str, float]] | Exception) -> None:
+    def keep(run: ReplayJob, result: tuple[DayRecords, dict[str, float]] | Exception) -> None:
         if isinstance(result, Exception):
             raise result
         done[run.mode, run.day, run.replication] = Replay(days[run.day], run.replication, *result)

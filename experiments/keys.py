@@ -1,9 +1,9 @@
 """What a plan and a run depend on. Equal keys mean that a saved result can stand in for a new one."""
 
-from experiments.rehearsal import Run
+from experiments.rehearsal import ReplayJob
 from planner import Plan, SolveOptions
 from scenarios import Study
-from scenarios.digest import digest
+from scenarios.files.digest import digest
 from scenarios.settings.service import TRANSIT_OWN
 
 _Ignored = dict[str, bool | set[str]]
@@ -29,7 +29,7 @@ def rehearsal_key(study: Study, mode: str, plan: Plan | None) -> str:
     return digest(study.data_key, _settings_for(study, mode, ignored), mode, design)
 
 
-def run_key(rehearsal: str, run: Run) -> str:
+def run_key(rehearsal: str, run: ReplayJob) -> str:
     options = run.options
     replaying = options.policy_name, options.days, options.seed, options.hindsight_share
     solving = _solving(run.solving) if options.hindsight_share or options.policy == "hindsight" else None

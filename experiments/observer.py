@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from planner.search import Progress
+from planner.progress import Progress
 
 
 class Observer(Protocol):

@@ -9,8 +9,8 @@ from typing import get_args
 from baselines import RideShare
 from experiments.options import ReplayOptions
 from planner.options import Mode, SolveOptions
-from planner.plan import Plan
-from planner.plan_file import trips_of
+from planner.plans.plan import Plan
+from planner.plans.plan_file import trips_of
 from scenarios import InputError, Study
 from simulator import DayRecords, Hindsight, Simulation
 from simulator.measures import measure_day, measure_plan
@@ -36,7 +36,7 @@ def modes_of(study: Study, wanted: Sequence[str] | None = None) -> tuple[str, ..
 
 
 @dataclass(frozen=True)
-class Run:
+class ReplayJob:
     """`day` is a position among the days that `options` names. `solving` steers hindsight."""
 
     mode: str
@@ -65,11 +65,13 @@ class Run:
         return self(rehearsal)[1]
 
 
-def runs_of(study: Study, mode: str, options: ReplayOptions, solving: SolveOptions) -> list[Run]:
+def runs_of(study: Study, mode: str, options: ReplayOptions, solving: SolveOptions) -> list[ReplayJob]:
     """By day and then by replication. Hindsight takes the solver and the stopping rules, not the method."""
     solving = SolveOptions(**solving.model_dump(include={"solver", "gap", "time_limit_s", "threads"}))
     days, replications = range(len(options.days_of(study))), range(options.replications)
-    return [Run(mode, day, replication, options, solving) for day in days for replication in replications]
+    return [
+        ReplayJob(mode, day, replication, options, solving) for day in days for replication in replications
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,7 @@ class Rehearsal:
     study: Study
     plan: Plan | None = None
 
-    def replay(self, run: Run, *, hindsight: bool) -> DayRecords:
+    def replay(self, run: ReplayJob, *, hindsight: bool) -> DayRecords:
         day, seed = run.options.days_of(self.study)[run.day], run.options.seed
         if self.plan is None:
             fleet = self._fleets[run.mode]

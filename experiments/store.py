@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.version import product_version
-from scenarios.digest import digest
-from scenarios.output import write_whole
+from scenarios.files.digest import digest
+from scenarios.files.output import write_whole
 
 
 class Store:

@@ -10,8 +10,8 @@ from experiments.options import ReplayOptions
 from experiments.rehearsal import rideshare_fleets
 from experiments.statistics import Estimate, Interval, estimate
 from experiments.summary import Fleet, PlanFacts, Summary
-from planner.plan import Plan
-from planner.plan_file import changed_settings
+from planner.plans.plan import Plan
+from planner.plans.plan_file import changed_settings
 from scenarios import Study
 from scenarios.arrays import Floats
 

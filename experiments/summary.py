@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from experiments.statistics import Interval
-from planner.plan import Plan, Status
+from planner.plans.plan import Plan, Status
 from scenarios.settings.publishing import Units
 
 

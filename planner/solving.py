@@ -9,26 +9,26 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from planner.checker import check_plan
-from planner.mip import SolverError, require_solver
+from planner.model.timetable import Timetable
 from planner.options import SolveOptions
-from planner.plan import Plan, Status
-from planner.publish import make_plan
-from planner.routing import route_trip
-from planner.runs import empty_run
-from planner.search import ROUNDING, Design, Progress, Search, StoppedError
-from planner.timetable import Timetable
+from planner.plans.checker import check_plan
+from planner.plans.plan import Plan, Status
+from planner.plans.publish import make_plan
+from planner.pricing.rerouting import route_trip
+from planner.pricing.run_times import empty_run
+from planner.progress import ROUNDING, Design, Progress, Search, StoppedError
+from planner.solvers import SolverError, require_solver
 from scenarios.errors import InputError
 from scenarios.study import Study
 
 # Each method's module has `run(timetable, search)`, and is imported only when it is used.
 _METHODS = {
-    "dd": "planner.dd",
-    "dd-ils": "planner.dd",
-    "ub-dd": "planner.single_tree",
-    "dd-trip": "planner.classic.per_trip",
-    "benders": "planner.classic.per_trip",
-    "extensive": "planner.classic.extensive",
+    "dd": "planner.methods.dd",
+    "dd-ils": "planner.methods.dd",
+    "ub-dd": "planner.methods.branch_and_cut",
+    "dd-trip": "planner.methods.classic.per_trip",
+    "benders": "planner.methods.classic.per_trip",
+    "extensive": "planner.methods.classic.extensive",
 }
 _CACHED_LOAD_S = 3
 

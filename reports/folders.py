@@ -8,14 +8,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from planner.plan import Plan
-from planner.plan_file import HISTORY_FILE, save_plan
+from planner.plans.plan import Plan
+from planner.plans.plan_file import HISTORY_FILE, save_plan
 from reports import reuse
 from reports.terminal.console import answer, tell, warn
 from reports.terminal.plans import plan_lines, timetable_text
 from scenarios import InputError, Study
+from scenarios.files.output import holds_other, refuse_input, write_whole
 from scenarios.findings import counted
-from scenarios.output import holds_other, refuse_input, write_whole
 from scenarios.writing import copied_study_text, write_left_out
 
 if TYPE_CHECKING:

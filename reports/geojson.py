@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from planner.plan import Plan
-from reports.routes import Route, chosen_routes
-from scenarios.network import Network
-from scenarios.output import write_whole
+from planner.plans.plan import Plan
+from reports.published_lines import PublishedLine, chosen_routes
+from scenarios.files.output import write_whole
+from scenarios.roads.network import Network
 from scenarios.settings.base import clock_text
 from scenarios.study import Study
 
@@ -36,7 +36,7 @@ def export_geojson(study: Study, plan: Plan, path: Path | str, inputs: Iterable[
     write_whole(Path(path), text + "\n", (*study.inputs, *inputs))
 
 
-def _line(network: Network, route: Route) -> Feature:
+def _line(network: Network, route: PublishedLine) -> Feature:
     road = shapely.linestrings(route.road_xy)
     return _feature(
         network,
@@ -46,14 +46,14 @@ def _line(network: Network, route: Route) -> Feature:
         name=route.title,
         trips=len(route.departures),
         departures=" ".join(clock_text(departure.trip.departure_s) for departure in route.departures),
-        duration_s=route.course.duration_s,
+        duration_s=route.timed_line.duration_s,
         length_m=round(road.length),
         capacity=route.line.capacity,
         stroke=route.colour,
     )
 
 
-def _stops(network: Network, route: Route) -> Iterator[Feature]:
+def _stops(network: Network, route: PublishedLine) -> Iterator[Feature]:
     line = route.line
     for position, station in enumerate(line.stops):
         yield _point(
@@ -62,13 +62,13 @@ def _stops(network: Network, route: Route) -> Iterator[Feature]:
             kind="checkpoint" if line.checkpoint[position] else "stop",
             line=line.id,
             sequence=position + 1,
-            offset_s=int(route.course.offsets_s[position]),
+            offset_s=int(route.timed_line.offsets_s[position]),
             express=bool(line.express[position]),
             hub=station in network.hubs,
         )
 
 
-def _stations(network: Network, routes: Iterable[Route]) -> list[Feature]:
+def _stations(network: Network, routes: Iterable[PublishedLine]) -> list[Feature]:
     lines: dict[int, list[str]] = {}
     for route in routes:
         for station in np.unique(np.concatenate([leg.stations for leg in route.legs])).tolist():

@@ -9,7 +9,7 @@ from rich.live import Live
 from rich.spinner import Spinner
 from rich.text import Text
 
-from planner.search import Progress
+from planner.progress import Progress
 from reports.terminal.console import console_on
 from reports.terminal.plans import bounds_text
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 from reports.terminal.console import warn
 from scenarios import InputError
+from scenarios.files.output import set_aside
 from scenarios.findings import some
-from scenarios.output import set_aside
 
 Command = Literal["plan", "simulate", "compare", "sweep", "tune"]
 # One file by which each kind of result is known.

@@ -10,8 +10,8 @@ from reports.content.model import Content
 from reports.page.comparison import comparison_page
 from reports.page.sweep import sweep_page
 from scenarios.errors import InputError
-from scenarios.output import write_whole
-from scenarios.saved import load_saved
+from scenarios.files.output import write_whole
+from scenarios.files.saved import load_saved
 from scenarios.settings.publishing import Units
 
 _CONTENT_FILE = "report.json"

@@ -6,7 +6,7 @@ from scenarios.examples import write_example
 from scenarios.lines.generation import generate_lines
 from scenarios.lines.table import write_lines
 from scenarios.loading import load_study
-from scenarios.network import Network
+from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.study import Day, Line, Study
 

@@ -11,9 +11,9 @@ import shapely
 
 from scenarios.arrays import Bools, Floats
 from scenarios.errors import InputError
+from scenarios.files.polygons import Area, read_polygons
 from scenarios.findings import Findings
-from scenarios.network import Network
-from scenarios.polygons import Area, read_polygons
+from scenarios.roads.network import Network
 
 _USUAL_NAMES = ("name", "district", "neighborhood", "neighbourhood", "ward", "zone", "label", "geoid", "id")
 _BLANKS = re.compile(r"[\s\x00-\x1f]+")

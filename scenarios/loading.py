@@ -9,15 +9,15 @@ from scenarios.demand.days import read_days, training_xy
 from scenarios.description import cautions
 from scenarios.districts import District, read_districts
 from scenarios.findings import Findings
-from scenarios.geometry import distances_m
 from scenarios.lines.generation import generate_lines
 from scenarios.lines.gtfs import feed_lines, stops_of
 from scenarios.lines.routes import read_routes
 from scenarios.lines.rules import warn_without_connections
+from scenarios.lines.running_times import stop_offsets_s
 from scenarios.lines.table import read_lines
 from scenarios.maps.assembly import read_network
-from scenarios.network import Network
-from scenarios.schedule import stop_offsets_s
+from scenarios.roads.geometry import distances_m
+from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.settings.reading import read_settings
 from scenarios.study import Line, Study

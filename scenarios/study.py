@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
-from scenarios.digest import digest
 from scenarios.districts import District
+from scenarios.files.digest import digest
 from scenarios.findings import Fact, LeftOut
-from scenarios.network import Network
+from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.shape import SHAPES, Shape
 

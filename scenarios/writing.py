@@ -7,8 +7,8 @@ from pathlib import Path
 
 import polars as pl
 
+from scenarios.files.output import write_whole
 from scenarios.findings import portable
-from scenarios.output import write_whole
 from scenarios.settings.reading import apply_overrides, study_text, validate_settings
 from scenarios.spreadsheet import csv_text
 from scenarios.study import Study

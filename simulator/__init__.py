@@ -1,9 +1,9 @@
 """Replay a plan on a day that it has never seen."""
 
-from simulator.desk import Desk, Quote
-from simulator.hindsight import Hindsight
-from simulator.policies.base import Policy
+from simulator.dispatch.desk import Desk, Quote
+from simulator.dispatch.policy import Policy
 from simulator.policies.batch import Batch
+from simulator.policies.hindsight import Hindsight
 from simulator.policies.immediate import Immediate
 from simulator.policies.lookahead import Lookahead
 from simulator.records import CallRecord, DayRecords, Reason, RiderRecord, call_frame, rider_frame

@@ -2,21 +2,21 @@
 
 from dataclasses import replace
 
-from planner.plan import Plan
+from planner.plans.plan import Plan
 from scenarios.errors import InputError
 from scenarios.study import Day, Study
-from simulator.dispatcher import Dispatcher
-from simulator.drivers import Driver
-from simulator.hindsight import ForeseeingDispatcher, Hindsight
-from simulator.journeys import ride_cost
-from simulator.policies.base import Policy
+from simulator.dispatch.dispatcher import Dispatcher
+from simulator.dispatch.drivers import Driver
+from simulator.dispatch.policy import Policy
+from simulator.dispatch.running_trips import ride_cost
+from simulator.dispatch.schedule import Schedule
 from simulator.policies.batch import Batch
+from simulator.policies.hindsight import Hindsight, HindsightDispatcher
 from simulator.policies.immediate import Immediate
 from simulator.policies.lookahead import Lookahead
-from simulator.realised import RealisedDay, realise
 from simulator.records import DayRecords
-from simulator.schedule import Schedule
-from simulator.world import World
+from simulator.world.realised import RealisedDay, realise
+from simulator.world.world import World
 
 POLICIES: dict[str, Policy | Hindsight] = {
     policy.name: policy for policy in (Immediate(), Batch(), Lookahead(), Hindsight())
@@ -40,13 +40,13 @@ class Simulation:
         policy, world = named_policy(policy), World(self.study, realised)
         dispatcher: Dispatcher
         if isinstance(policy, Hindsight):
-            dispatcher = ForeseeingDispatcher(world, self.schedule, policy)
+            dispatcher = HindsightDispatcher(world, self.schedule, policy)
         else:
             dispatcher = Dispatcher(world, self.schedule, policy)
-        for duty in dict.fromkeys(journey.duty for journey in dispatcher.journeys.values()):
-            world.env.process(Driver(dispatcher, duty).work())
+        for block in dict.fromkeys(current.block for current in dispatcher.running.values()):
+            world.env.process(Driver(dispatcher, block).work())
         records = world.run(dispatcher, self.schedule.timetable.mode, policy.name)
-        cancelled = tuple(journey.trip.id for journey in dispatcher.journeys.values() if journey.cancelled)
+        cancelled = tuple(current.trip.id for current in dispatcher.running.values() if current.cancelled)
         if cancelled or not _as_planned(world, records):
             return replace(records, cancelled_trips=cancelled)
         return replace(records, cost=_cost(dispatcher), lower_bound=dispatcher.lower_bound)
@@ -61,7 +61,7 @@ def named_policy(policy: str | Policy | Hindsight) -> Policy | Hindsight:
 
 
 def _as_planned(world: World, records: DayRecords) -> bool:
-    """Whether the day kept the timetable, as costs and bounds assume. An `in-service` duty may not."""
+    """Whether the day kept the timetable, as costs and bounds assume. An `in-service` block may not."""
     punctual = all(call.depart_s == call.scheduled_s for call in records.calls if call.checkpoint)
     return punctual and world.settings.runs_as_planned
 

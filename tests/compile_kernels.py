@@ -2,8 +2,8 @@
 
 from concurrent.futures import ProcessPoolExecutor
 
-from planner.routing import route_trip
-from planner.timetable import Timetable
+from planner.model.timetable import Timetable
+from planner.pricing.rerouting import route_trip
 from tests.towns import small_study
 
 

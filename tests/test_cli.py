@@ -14,8 +14,8 @@ import typer
 from typer.testing import CliRunner
 
 from cli import app
+from cli_arguments import read_solving
 from planner import options
-from reports.terminal.arguments import read_solving
 from scenarios import load_study
 from tests.experiments.tiny_town import DISRUPTED, write_tiny_town
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from cli_arguments import Source
 from planner import SolveOptions, check_plan, load_plan
-from reports.terminal.arguments import Source
 from scenarios import load_study
 from tests.experiments.tiny_town import DISRUPTED, write_tiny_town
 
@@ -71,7 +71,7 @@ cli.main()
 def test_being_terminated_leaves_no_solver_folder(tmp_path):
     script = """
 import signal, sys, tempfile, cli
-from planner.mip import cbc
+from planner.solvers import cbc
 
 tempfile.tempdir = sys.argv.pop(1)
 cbc.supervise = lambda *_: signal.raise_signal(signal.SIGTERM)

@@ -31,9 +31,11 @@ def test_a_package_imports_only_those_below_it(package):
 
 def test_only_one_package_knows_pulp():
     files = {file for package in LAYERS[:-1] for file, module in imports_of(package) if module == "pulp"}
-    assert {Path(file).parent for file in files} == {Path("planner/mip")}
+    assert {Path(file).parent for file in files} == {Path("planner/solvers")}
 
 
 def test_the_checker_shares_no_logic_with_the_planner():
-    used = {module for _, module in imports_of("planner/checker") if module.startswith("planner.")}
-    assert {module for module in used if not module.startswith("planner.checker")} == {"planner.plan"}
+    used = {module for _, module in imports_of("planner/plans/checker") if module.startswith("planner.")}
+    assert {module for module in used if not module.startswith("planner.plans.checker")} == {
+        "planner.plans.plan"
+    }

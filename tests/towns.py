@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from scenarios.demand.placing import Requests, place_requests
-from scenarios.geometry import Projection
-from scenarios.network import connect
-from scenarios.roads import Roads
+from scenarios.roads.geometry import Projection
+from scenarios.roads.graph import Roads
+from scenarios.roads.network import connect
 from scenarios.settings.base import clock_seconds, clock_text
 from scenarios.settings.reading import apply_overrides, validate_settings
 from scenarios.shape import SHAPES

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from baselines.rideshare.dispatch import Dispatcher
+from baselines.rideshare.dispatch import CarDispatcher
 from baselines.rideshare.repositioning import Forecast, reposition
 from scenarios.errors import InputError
 from scenarios.study import Day, Study
-from simulator.hindsight import Hindsight
-from simulator.policies.base import Policy
-from simulator.realised import RealisedDay, realise
+from simulator.dispatch.policy import Policy
+from simulator.policies.hindsight import Hindsight
 from simulator.records import DayRecords
 from simulator.simulation import named_policy
-from simulator.world import World
+from simulator.world.realised import RealisedDay, realise
+from simulator.world.world import World
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +51,10 @@ class RideShare:
         """Hindsight knows the whole day. Every other policy means dispatch by cheapest insertion."""
         world = World(self.study, realised)
         if isinstance(named_policy(policy), Hindsight):
-            from baselines.rideshare.hindsight import Foreseer
+            from baselines.rideshare.hindsight import HindsightCarDispatcher
 
-            return world.run(Foreseer(world, self.seats, self.vehicles), self.mode, "hindsight")
-        dispatcher = Dispatcher(world, self.seats, self.vehicles)
+            return world.run(HindsightCarDispatcher(world, self.seats, self.vehicles), self.mode, "hindsight")
+        dispatcher = CarDispatcher(world, self.seats, self.vehicles)
         if self.study.settings.rideshare.reposition:
             world.env.process(reposition(dispatcher, self._forecast))
         return world.run(dispatcher, self.mode, "immediate")

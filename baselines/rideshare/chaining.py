@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from baselines.rideshare.pooling import Pool
-from baselines.rideshare.schedule import Fleet
+from baselines.rideshare.schedule import FleetState
 from scenarios.arrays import Floats, Ints
 
 POOLS_AT_ONCE = 2000  # the assignment's table grows with its square
@@ -28,7 +28,7 @@ class _Tasks:
     cost_s: Ints
 
 
-def chain_pools(pools: Sequence[Pool], fleet: Fleet, start_s: int) -> list[list[tuple[Pool, int]]]:
+def chain_pools(pools: Sequence[Pool], fleet: FleetState, start_s: int) -> list[list[tuple[Pool, int]]]:
     """For each vehicle, its pools in order, each with its starting time. Some pools may be left out."""
     pools = sorted(pools, key=lambda pool: pool.to_s)
     routes: list[list[tuple[Pool, int]]] = [[] for _ in fleet.start]
@@ -59,7 +59,7 @@ def _tasks(pools: Sequence[Pool], place: Ints, free_s: Ints) -> _Tasks:
     return _Tasks(*np.array(rows, dtype=np.int64).T)
 
 
-def _chains(tasks: _Tasks, fleet: Fleet) -> tuple[list[list[int]], Ints]:
+def _chains(tasks: _Tasks, fleet: FleetState) -> tuple[list[list[int]], Ints]:
     """With fixed starting times the best chains are an assignment of successors.
 
     Between rounds the times are drawn again, such that the chains found so far stay possible.

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from baselines.rideshare.driver import Driver
+from baselines.rideshare.driver import CarDriver
 from baselines.rideshare.insertion import NEVER_S, Records
 from baselines.rideshare.places import base_nodes, places_of
-from baselines.rideshare.schedule import Fleet, Schedule
+from baselines.rideshare.schedule import CarSchedule, FleetState
 from baselines.rideshare.terms import longest_ride_s, rides_of
 from scenarios.arrays import round_up
+from simulator.dispatch.rescue import finish_on_foot
 from simulator.records import Reason
-from simulator.rescue import finish_on_foot
-from simulator.riders import Promise, Rider
-from simulator.world import Steps, World
+from simulator.world.riders import Promise, Rider
+from simulator.world.world import Steps, World
 
 
-class Dispatcher:
+class CarDispatcher:
     """A `simulator.world.Service` that gives each request its cheapest insertion, at once."""
 
     def __init__(self, world: World, seats: int, vehicles: int) -> None:
@@ -34,10 +34,10 @@ class Dispatcher:
             drive_s = round_up(drive_s * settings.rideshare.slack).astype(np.int32)
         wheelchair_places = min(settings.service.wheelchair_places, seats)
         start = np.resize(self._bases, vehicles)
-        self.fleet = Fleet(start, seats, wheelchair_places, drive_s, settings.service.dwell_s)
-        self.schedule = Schedule(self.fleet, world.now_s)
-        self.drivers = [Driver(world, self.places, self.schedule, self._rescue) for _ in range(vehicles)]
-        self._driver_of: dict[int, Driver] = {}
+        self.fleet = FleetState(start, seats, wheelchair_places, drive_s, settings.service.dwell_s)
+        self.schedule = CarSchedule(self.fleet, world.now_s)
+        self.drivers = [CarDriver(world, self.places, self.schedule, self._rescue) for _ in range(vehicles)]
+        self._driver_of: dict[int, CarDriver] = {}
         world.env.process(self._send_home())
 
     @property
@@ -88,7 +88,7 @@ class Dispatcher:
             self.promise(rider, found[0], found[1][0])
         return found is not None
 
-    def _rescue(self, driver: Driver) -> None:
+    def _rescue(self, driver: CarDriver) -> None:
         """Those on board come first, and then those yet to board, in the order of their pickups."""
         world, stops = self.world, self.schedule.clear(driver.number)
         offers = []

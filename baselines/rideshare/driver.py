@@ -3,17 +3,17 @@
 from collections.abc import Callable
 
 from baselines.rideshare.places import Places
-from baselines.rideshare.schedule import Schedule
-from simulator.riders import Place
-from simulator.vehicles import Vehicle, absent
-from simulator.world import Steps, World
+from baselines.rideshare.schedule import CarSchedule
+from simulator.world.riders import Place
+from simulator.world.vehicles import Vehicle, absent
+from simulator.world.world import Steps, World
 
 
-class Driver:
+class CarDriver:
     """Follows the schedule, which may change at any call or while the vehicle stands, but not on a drive."""
 
     def __init__(
-        self, world: World, places: Places, schedule: Schedule, on_breakdown: Callable[["Driver"], None]
+        self, world: World, places: Places, schedule: CarSchedule, on_breakdown: Callable[["CarDriver"], None]
     ) -> None:
         self.world, self.places, self.schedule = world, places, schedule
         self.number = len(world.vehicles)

@@ -3,18 +3,18 @@
 import numpy as np
 
 from baselines.rideshare.chaining import chain_pools
-from baselines.rideshare.dispatch import Dispatcher
+from baselines.rideshare.dispatch import CarDispatcher
 from baselines.rideshare.insertion import NEVER_S, Records
 from baselines.rideshare.pooling import Pool, pool_rides
-from baselines.rideshare.schedule import Fleet, Schedule, stops_of
+from baselines.rideshare.schedule import CarSchedule, FleetState, stops_of
 from scenarios.arrays import Ints
-from simulator.riders import Rider
-from simulator.world import World
+from simulator.world.riders import Rider
+from simulator.world.world import World
 
 
-def plan_day(rides: Records, requests: Ints, fleet: Fleet, start_s: int) -> Schedule:
+def plan_day(rides: Records, requests: Ints, fleet: FleetState, start_s: int) -> CarSchedule:
     """Routes for as many of the requests as the heuristic can serve, with no promise made yet."""
-    schedule, left = Schedule(fleet, start_s), set(requests.tolist())
+    schedule, left = CarSchedule(fleet, start_s), set(requests.tolist())
     for vehicle, route in enumerate(chain_pools(pool_rides(rides, requests, fleet), fleet, start_s)):
         if route:
             schedule.assign(vehicle, np.concatenate([_timed(pool, at_s, rides) for pool, at_s in route]))
@@ -33,7 +33,7 @@ def _timed(pool: Pool, start_s: int, rides: Records) -> Records:
     return stops
 
 
-class Foreseer(Dispatcher):
+class HindsightCarDispatcher(CarDispatcher):
     """Knows every request, and who will cancel or stay away, but not the traffic or the breakdowns."""
 
     def __init__(self, world: World, seats: int, vehicles: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.kernel import compiled
+from planner.pricing.kernel import compiled
 from scenarios.arrays import Ints
 
 Records = NDArray[Any]

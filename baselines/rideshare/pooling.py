@@ -7,7 +7,7 @@ import numpy as np
 import rustworkx
 
 from baselines.rideshare.insertion import NEVER_S, STOP, Records
-from baselines.rideshare.schedule import Fleet
+from baselines.rideshare.schedule import FleetState
 from baselines.rideshare.sequencing import MOST_STOPS, best_orders
 from scenarios.arrays import Ints
 
@@ -27,7 +27,7 @@ class Pool:
     driving_s: int
 
 
-def pool_rides(rides: Records, requests: Ints, fleet: Fleet) -> list[Pool]:
+def pool_rides(rides: Records, requests: Ints, fleet: FleetState) -> list[Pool]:
     """Pools of up to four that save the most driving. A request that no vehicle could serve is in none."""
     stops = _open_stops(rides)
     alone = _padded([np.array([2 * request, 2 * request + 1]) for request in requests])
@@ -63,12 +63,14 @@ def _padded(orders: Sequence[Ints]) -> Ints:
     return rows
 
 
-def _best(groups: Ints, limits_s: Ints, stops: Records, rides: Records, fleet: Fleet) -> tuple[Ints, Ints]:
+def _best(
+    groups: Ints, limits_s: Ints, stops: Records, rides: Records, fleet: FleetState
+) -> tuple[Ints, Ints]:
     room, max_ride_s = (fleet.seats, fleet.wheelchair_places), rides["max_ride_s"].copy()
     return best_orders(groups, limits_s, stops, max_ride_s, *room, fleet.drive_s, fleet.dwell_s)
 
 
-def _pool(order: Ints, stops: Records, fleet: Fleet) -> Pool:
+def _pool(order: Ints, stops: Records, fleet: FleetState) -> Pool:
     made = stops[order[order >= 0]]
     between = made["place"][:-1], made["place"][1:]
     offset_s = np.concatenate([[0], np.cumsum(made["takes_s"][:-1] + fleet.hop_s(*between))])
@@ -76,7 +78,7 @@ def _pool(order: Ints, stops: Records, fleet: Fleet) -> Pool:
     return Pool(made, offset_s, int(from_s), int(to_s), int(fleet.drive_s[between].sum()))
 
 
-def _match(orders: Ints, stops: Records, rides: Records, fleet: Fleet) -> Ints:
+def _match(orders: Ints, stops: Records, rides: Records, fleet: FleetState) -> Ints:
     """Join orders two by two on the shareability network, whose edges weigh the driving that is saved."""
     pools = [_pool(order, stops, fleet) for order in orders]
     driving_s = np.array([pool.driving_s for pool in pools], dtype=np.int64)

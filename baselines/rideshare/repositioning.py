@@ -5,13 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from baselines.rideshare.dispatch import Dispatcher
+from baselines.rideshare.dispatch import CarDispatcher
 from baselines.rideshare.insertion import NEVER_S
 from baselines.rideshare.terms import rides_of
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.study import Study
-from simulator.realised import realise
-from simulator.world import Steps
+from simulator.world.realised import realise
+from simulator.world.world import Steps
 
 EVERY_S = 300
 HORIZON_S = 1800
@@ -61,7 +61,7 @@ def _zone_centres(study: Study, stations: Ints, lead_s: Ints) -> Ints:
     return centre[stations]
 
 
-def reposition(dispatcher: Dispatcher, forecast: Forecast) -> Steps:
+def reposition(dispatcher: CarDispatcher, forecast: Forecast) -> Steps:
     """A SimPy process that looks at the fleet every few minutes while such bookings are expected."""
     if not len(forecast.zone):
         return
@@ -71,7 +71,7 @@ def reposition(dispatcher: Dispatcher, forecast: Forecast) -> Steps:
         _rebalance(dispatcher, forecast)
 
 
-def _rebalance(dispatcher: Dispatcher, forecast: Forecast) -> None:
+def _rebalance(dispatcher: CarDispatcher, forecast: Forecast) -> None:
     """Assign vehicles to the first, second, ... booking of each zone, and move those that gain by it."""
     from scipy.optimize import linear_sum_assignment
     from scipy.special import pdtrc
@@ -117,7 +117,7 @@ class _Supply:
     movable: Bools
 
     @classmethod
-    def of(cls, dispatcher: Dispatcher) -> Self:
+    def of(cls, dispatcher: CarDispatcher) -> Self:
         rows, now_s, schedule = [], dispatcher.world.now_s, dispatcher.schedule
         for driver in dispatcher.drivers:
             stops, free = schedule.stops(driver.number), schedule.position(driver.number)

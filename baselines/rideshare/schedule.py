@@ -10,7 +10,7 @@ from scenarios.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Fleet:
+class FleetState:
     """Like vehicles, one for each entry of `start`, and the times between places that they plan with."""
 
     start: Ints
@@ -39,10 +39,10 @@ def stops_of(request: int, ride: Any, board_s: int, window_s: int) -> Records:
     return stops
 
 
-class Schedule:
+class CarSchedule:
     """A route for each vehicle, in the form that `insertion` works on, and always timed."""
 
-    def __init__(self, fleet: Fleet, start_s: int) -> None:
+    def __init__(self, fleet: FleetState, start_s: int) -> None:
         self.fleet = fleet
         self._routes = np.zeros((len(fleet.start), 16), dtype=STOP)
         self._counts = np.ones(len(fleet.start), dtype=np.int64)

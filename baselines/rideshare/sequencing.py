@@ -3,7 +3,7 @@
 import numpy as np
 
 from baselines.rideshare.insertion import Records, hop_s
-from planner.kernel import compiled
+from planner.pricing.kernel import compiled
 from scenarios.arrays import Ints
 
 MOST_STOPS = 8

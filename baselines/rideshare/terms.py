@@ -5,7 +5,7 @@ import numpy as np
 from baselines.rideshare.insertion import NEVER_S, RIDE, Records
 from scenarios.arrays import Ints
 from scenarios.study import Study
-from simulator.realised import RealisedDay
+from simulator.world.realised import RealisedDay
 
 
 def rides_of(study: Study, realised: RealisedDay) -> Records:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.plan import Plan
+from planner.plans.plan import Plan
 from reports.content.drawing import hexagons, polygons, roads, station_place
-from reports.content.model import Cell, Design, DrawnLine, Stop, TripTimes
-from reports.routes import Route, chosen_routes
+from reports.content.model import Cell, DesignView, DrawnLine, StopView, TripTimes
+from reports.published_lines import PublishedLine, chosen_routes
 from scenarios.study import Study
 from simulator.measures import trip_options
 from simulator.measures.daily import on_time
@@ -25,7 +25,7 @@ class _Tally:
     load: list[float] = field(default_factory=list)
 
 
-def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_m: float) -> Design:
+def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_m: float) -> DesignView:
     runs: dict[str | None, list[list[CallRecord]]] = defaultdict(list)
     for day in days:
         own: dict[str | None, list[CallRecord]] = defaultdict(list)
@@ -36,7 +36,7 @@ def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_
     options = trip_options(study, plan)
     centres, cell = hexagons(options.xy, cell_radius_m)
     means = np.bincount(cell, options.count) / np.bincount(cell)
-    return Design(
+    return DesignView(
         lines=tuple(_line(study, route, runs) for route in chosen_routes(study, plan)),
         cells=tuple(
             Cell(round(x), round(y), round(mean, 2))
@@ -47,24 +47,24 @@ def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_
     )
 
 
-def _line(study: Study, route: Route, runs: dict[str | None, list[list[CallRecord]]]) -> DrawnLine:
-    course = route.course
-    tallies = [_Tally() for _ in course.checkpoints]
+def _line(study: Study, route: PublishedLine, runs: dict[str | None, list[list[CallRecord]]]) -> DrawnLine:
+    timed_line = route.timed_line
+    tallies = [_Tally() for _ in timed_line.checkpoints]
     for departure in route.departures:
         for calls in runs[departure.trip.id]:
             _count_run(study, departure.trip.checkpoint_s.tolist(), calls, tallies)
     hubs = tuple(dict.fromkeys(study.network.station_names[other.line.stops[-1]] for other in route.onward))
     stops = tuple(
-        Stop(
-            **dict(station_place(study.network, course.line.stops[stop])),
-            offset_s=int(course.offsets_s[stop]),
+        StopView(
+            **dict(station_place(study.network, timed_line.line.stops[stop])),
+            offset_s=int(timed_line.offsets_s[stop]),
             skippable=stop in route.skippable,
             change_for=hubs if stop == route.transfer_stop else (),
             on_time=_mean(tally.on_time),
             late_s=_mean(tally.late_s),
             load=_mean(tally.load),
         )
-        for stop, tally in zip(course.checkpoints.tolist(), tallies, strict=True)
+        for stop, tally in zip(timed_line.checkpoints.tolist(), tallies, strict=True)
     )
     return DrawnLine(
         id=route.line.id,

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from reports.content.model import Ground, Place, Polyline
+from reports.content.model import GroundView, PlaceView, Polyline
 from scenarios.arrays import Floats, Ints
-from scenarios.network import Network
+from scenarios.roads.network import Network
 
 _TOLERANCE_M = 2.0
 _MOST_STREET_POINTS = 600_000  # about 3 MB
@@ -37,15 +37,15 @@ def polygons(area: shapely.Geometry) -> tuple[tuple[Polyline, ...], ...]:
     return tuple(polylines(shapely.get_rings(part)) for part in parts if not part.is_empty)
 
 
-def station_place(network: Network, station: int) -> Place:
+def station_place(network: Network, station: int) -> PlaceView:
     x, y = network.station_xy[station]
-    return Place(name=network.station_names[station], x=round(x), y=round(y))
+    return PlaceView(name=network.station_names[station], x=round(x), y=round(y))
 
 
-def ground(network: Network) -> Ground:
+def ground(network: Network) -> GroundView:
     west, south = np.floor(network.station_xy.min(axis=0))
     east, north = np.ceil(network.station_xy.max(axis=0))
-    return Ground(
+    return GroundView(
         streets=_streets(network),
         hubs=tuple(station_place(network, hub) for hub in network.hubs),
         bounds=(int(west), int(south), int(east), int(north)),

@@ -8,9 +8,9 @@ from experiments.results import Comparison, Replay
 from experiments.summary import Summary
 from reports.content.designs import design_of
 from reports.content.drawing import ground, hexagons
-from reports.content.model import Content, Demand, Outcome
+from reports.content.model import Content, Demand, OutcomeView
 from reports.content.replay import replay_of, street_ends
-from scenarios.digest import digest
+from scenarios.files.digest import digest
 from scenarios.study import Study
 
 # Hexagons across the study's area, and their least size: smaller ones would often hold no street corner.
@@ -57,7 +57,7 @@ def _day_to_replay(study: Study, replays: Sequence[Replay]) -> tuple[str, tuple[
     return usual, (f"report.replay_day is {wanted}, which is not among the days {', '.join(sizes)}.",)
 
 
-def _outcome(study: Study, replays: Sequence[Replay], day: str, radius_m: float) -> Outcome:
+def _outcome(study: Study, replays: Sequence[Replay], day: str, radius_m: float) -> OutcomeView:
     waits_s = [
         rider.wait_s or 0
         for replay in replays
@@ -66,7 +66,7 @@ def _outcome(study: Study, replays: Sequence[Replay], day: str, radius_m: float)
         for _ in range(rider.party)
     ]
     percentiles_s = np.percentile(waits_s, np.arange(101)).round().tolist() if waits_s else []
-    return Outcome(
+    return OutcomeView(
         demand=_demand(study, replays, radius_m),
         wait_percentiles_s=tuple(map(int, percentiles_s)),
         replay=replay_of(study, next(replay.records for replay in replays if replay.day.name == day)),

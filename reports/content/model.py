@@ -3,29 +3,29 @@
 from typing import Literal, NamedTuple
 
 from experiments.summary import Saved
-from planner.search import Progress
+from planner.progress import Progress
 from scenarios.settings import Settings
 
 # x and y of the first point, and then of each step from one point to the next
 Polyline = tuple[int, ...]
 
 
-class Place(Saved):
+class PlaceView(Saved):
     name: str
     x: int
     y: int
 
 
-class Ground(Saved):
+class GroundView(Saved):
     """What every map is drawn on. `bounds` are west, south, east and north of the stations."""
 
     streets: tuple[Polyline, ...]
-    hubs: tuple[Place, ...]
+    hubs: tuple[PlaceView, ...]
     bounds: tuple[int, int, int, int]
     from_openstreetmap: bool
 
 
-class Stop(Place):
+class StopView(PlaceView):
     """A stop with a time. The figures are `None` where no simulated trip gave one."""
 
     offset_s: int
@@ -52,7 +52,7 @@ class DrawnLine(Saved):
     capacity: int
     road: Polyline
     corridor: tuple[tuple[Polyline, ...], ...]  # polygons, each of rings
-    stops: tuple[Stop, ...]
+    stops: tuple[StopView, ...]
     trips: tuple[TripTimes, ...]
 
 
@@ -64,7 +64,7 @@ class Cell(NamedTuple):
     options: float
 
 
-class Design(Saved):
+class DesignView(Saved):
     lines: tuple[DrawnLine, ...]
     cells: tuple[Cell, ...]
     history: tuple[Progress, ...]
@@ -79,7 +79,7 @@ class Demand(NamedTuple):
     served: float
 
 
-class Move(NamedTuple):
+class MoveView(NamedTuple):
     """A drive along `paths[path]`, and the call that ends it."""
 
     start_s: int
@@ -91,10 +91,10 @@ class Move(NamedTuple):
     breakdown: bool
 
 
-class Vehicle(Saved):
+class VehicleView(Saved):
     name: str
     seats: int
-    moves: tuple[Move, ...]
+    moves: tuple[MoveView, ...]
 
 
 class Change(NamedTuple):
@@ -106,7 +106,7 @@ class Change(NamedTuple):
     to_s: int
 
 
-class Journey(NamedTuple):
+class JourneyView(NamedTuple):
     """One party's day. It lives at `x, y`, and boards at `board_x, board_y`."""
 
     x: int
@@ -122,19 +122,19 @@ class Journey(NamedTuple):
     change: Change | None
 
 
-class Replay(Saved):
+class ReplayView(Saved):
     day: str
     paths: tuple[Polyline, ...]
-    vehicles: tuple[Vehicle, ...]
-    journeys: tuple[Journey, ...]
+    vehicles: tuple[VehicleView, ...]
+    journeys: tuple[JourneyView, ...]
 
 
-class Outcome(Saved):
+class OutcomeView(Saved):
     """One mode over all days and replications, and one of those days in full."""
 
     demand: tuple[Demand, ...]
     wait_percentiles_s: tuple[int, ...]  # 0 to 100; none if nobody was served
-    replay: Replay
+    replay: ReplayView
 
 
 class Content(Saved):
@@ -146,8 +146,8 @@ class Content(Saved):
     training_days: int
     candidate_lines: int
     notes: tuple[str, ...]
-    ground: Ground
+    ground: GroundView
     cell_radius_m: int
     demand_radius_m: int
-    designs: dict[str, Design]
-    outcomes: dict[str, Outcome]
+    designs: dict[str, DesignView]
+    outcomes: dict[str, OutcomeView]

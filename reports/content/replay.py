@@ -3,9 +3,9 @@
 from itertools import groupby
 
 from reports.content.drawing import roads, station_place
-from reports.content.model import Change, Journey, Move, Replay, Vehicle
+from reports.content.model import Change, JourneyView, MoveView, ReplayView, VehicleView
 from scenarios.arrays import Floats
-from scenarios.network import Network
+from scenarios.roads.network import Network
 from scenarios.study import Day, Ends, Study
 from simulator.records import DayRecords, RiderRecord
 
@@ -15,13 +15,13 @@ def street_ends(study: Study, day: Day) -> Ends:
     return day.destination if study.shape.starts_at_hub else day.origin
 
 
-def replay_of(study: Study, records: DayRecords) -> Replay:
+def replay_of(study: Study, records: DayRecords) -> ReplayView:
     paths: dict[tuple[int, int], int] = {}
     vehicles = []
     for name, group in groupby(records.calls, key=lambda call: call.vehicle):
         calls = list(group)
         moves = tuple(
-            Move(
+            MoveView(
                 start_s=call.arrive_s - call.drive_s,
                 arrive_s=call.arrive_s,
                 depart_s=call.depart_s,
@@ -32,11 +32,11 @@ def replay_of(study: Study, records: DayRecords) -> Replay:
             )
             for before, call in zip([calls[0], *calls], calls, strict=False)
         )
-        vehicles.append(Vehicle(name=name, seats=max(call.seats for call in calls), moves=moves))
+        vehicles.append(VehicleView(name=name, seats=max(call.seats for call in calls), moves=moves))
     # In order of their first node, each search of the road graph serves all the paths that start there.
     shapes = {ends: study.network.node_path_xy(*ends) for ends in sorted(paths)}
     homes_xy = street_ends(study, records.requests).xy
-    return Replay(
+    return ReplayView(
         day=records.day,
         paths=roads([shapes[ends] for ends in paths]),
         vehicles=tuple(vehicles),
@@ -46,13 +46,13 @@ def replay_of(study: Study, records: DayRecords) -> Replay:
     )
 
 
-def _journey(study: Study, rider: RiderRecord, home_xy: Floats) -> Journey:
+def _journey(study: Study, rider: RiderRecord, home_xy: Floats) -> JourneyView:
     network, node, waits_s = study.network, rider.origin_node, None
     if rider.board_station is not None:
         node = int(network.station_node[network.station_index[rider.board_station]])
     if rider.board_s is not None:
         waits_s = rider.board_s - max((rider.wait_s or 0) - (rider.transfer_s or 0), 0)
-    return Journey(
+    return JourneyView(
         x=round(home_xy[0]),
         y=round(home_xy[1]),
         board_x=round(network.node_xy[node, 0]),

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.plan import Plan
+from planner.plans.plan import Plan
 from reports.gtfs.agency import agency_tables, booking_rule, placeholder_notes
 from reports.gtfs.rows import AGENCY_ID, SERVICE_ID, Row, Tables, archive
 from reports.gtfs.stop_times import Group, StopTimes
-from reports.routes import Route, chosen_routes
-from scenarios.digest import digest
+from reports.published_lines import PublishedLine, chosen_routes
 from scenarios.errors import InputError
-from scenarios.network import Network
-from scenarios.output import write_whole
+from scenarios.files.digest import digest
+from scenarios.files.output import write_whole
+from scenarios.roads.network import Network
 from scenarios.study import Study
 
 _BUS = 3
@@ -33,7 +33,7 @@ def export_gtfs(study: Study, plan: Plan, path: Path | str, inputs: Iterable[Pat
     return placeholder_notes(study.settings)
 
 
-def _service_tables(study: Study, routes: Sequence[Route]) -> Tables:
+def _service_tables(study: Study, routes: Sequence[PublishedLine]) -> Tables:
     network = study.network
     prefix = "flex"
     while any(name.startswith(prefix) for name in network.station_ids):
@@ -56,7 +56,7 @@ def _service_tables(study: Study, routes: Sequence[Route]) -> Tables:
             for group in groups
             for station in group.stations
         ],
-        "booking_rules.txt": [booking_rule(study.settings)] if routes[0].course.deviates else [],
+        "booking_rules.txt": [booking_rule(study.settings)] if routes[0].timed_line.deviates else [],
         "transfers.txt": list(_transfers(study, routes)),
         "attributions.txt": [_OPENSTREETMAP] if network.from_openstreetmap else [],
     }
@@ -69,7 +69,7 @@ _OPENSTREETMAP = {
 }
 
 
-def _stops(network: Network, routes: Sequence[Route], groups: Sequence[Group]) -> list[Row]:
+def _stops(network: Network, routes: Sequence[PublishedLine], groups: Sequence[Group]) -> list[Row]:
     used = set().union(*(route.line.stops for route in routes), *(group.stations for group in groups))
     return [
         {
@@ -82,7 +82,7 @@ def _stops(network: Network, routes: Sequence[Route], groups: Sequence[Group]) -
     ]
 
 
-def _route(route: Route) -> Row:
+def _route(route: PublishedLine) -> Row:
     return {
         "route_id": route.line.id,
         "agency_id": AGENCY_ID,
@@ -95,7 +95,7 @@ def _route(route: Route) -> Row:
     }
 
 
-def _trips(study: Study, route: Route) -> Iterator[Row]:
+def _trips(study: Study, route: PublishedLine) -> Iterator[Row]:
     for departure in route.departures:
         yield {
             "route_id": route.line.id,
@@ -108,7 +108,7 @@ def _trips(study: Study, route: Route) -> Iterator[Row]:
         }
 
 
-def _shape(network: Network, route: Route) -> Iterator[Row]:
+def _shape(network: Network, route: PublishedLine) -> Iterator[Row]:
     steps_m = np.linalg.norm(np.diff(route.road_xy, axis=0), axis=1)
     # Distances must rise strictly, so of points within a metre of each other only one is kept.
     metres, kept = np.unique(np.round(np.r_[0, np.cumsum(steps_m)]), return_index=True)
@@ -122,14 +122,14 @@ def _shape(network: Network, route: Route) -> Iterator[Row]:
         }
 
 
-def _transfers(study: Study, routes: Sequence[Route]) -> Iterator[Row]:
+def _transfers(study: Study, routes: Sequence[PublishedLine]) -> Iterator[Row]:
     """The connections that the timetable offers between trips to different hubs."""
     for feeder, onward in product(routes, routes):
         leave, join = feeder.transfer_stop, onward.transfer_stop
-        if leave is None or join is None or onward.course not in feeder.onward:
+        if leave is None or join is None or onward.timed_line not in feeder.onward:
             continue
         stop_id = study.network.station_ids[feeder.line.stops[leave]]
-        shift_s = onward.course.offsets_s[join] - feeder.course.offsets_s[leave]
+        shift_s = onward.timed_line.offsets_s[join] - feeder.timed_line.offsets_s[leave]
         for first, second in product(feeder.departures, onward.departures):
             wait_s = second.trip.departure_s - first.trip.departure_s + shift_s
             if 0 <= wait_s <= study.settings.service.max_transfer_s:

@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.trip import Trip
+from planner.model.trip import Trip
 from reports.clocks import second_text
 from reports.gtfs.rows import BOOKING_RULE_ID, Row
-from reports.routes import Leg, Route
+from reports.published_lines import Leg, PublishedLine
 
 _REGULAR, _NONE, _BOOKED = 0, 1, 2
 
@@ -32,7 +32,7 @@ class Group:
 class StopTimes:
     """Writes the trips of one route. Group ids begin with `prefix`, which no stop's id does."""
 
-    route: Route
+    route: PublishedLine
     prefix: str
 
     @cached_property
@@ -56,12 +56,12 @@ class StopTimes:
         if not self._takes_time(leg):
             yield from (self._timed(trip, stop) for stop in stops)
             return
-        offsets_s, line = self.route.course.offsets_s, self.route.line
+        offsets_s, line = self.route.timed_line.offsets_s, self.route.line
         window: Row = {
             "start_pickup_drop_off_window": second_text(trip.departure_s + int(offsets_s[leg.first])),
             "end_pickup_drop_off_window": second_text(trip.departure_s + int(offsets_s[leg.last])),
         }
-        shape, group = self.route.course.study.shape, self.groups.get(leg)
+        shape, group = self.route.timed_line.study.shape, self.groups.get(leg)
         # Travel goes from a row to a later one, so a ride within the group needs pickups to come first.
         if group and not shape.starts_at_hub:
             yield {"location_group_id": group.id, **window, **_permissions(True, False, _BOOKED)}
@@ -75,7 +75,7 @@ class StopTimes:
             yield {"location_group_id": group.id, **window, **_permissions(False, True, _BOOKED)}
 
     def _timed(self, trip: Trip, stop: int) -> Row:
-        time = second_text(trip.departure_s + int(self.route.course.offsets_s[stop]))
+        time = second_text(trip.departure_s + int(self.route.timed_line.offsets_s[stop]))
         kind = _BOOKED if stop in self.route.skippable else _REGULAR
         allowed = _permissions(self._boards(stop), self._alights(stop), kind)
         return {**self._stop(stop), "arrival_time": time, "departure_time": time, **allowed}
@@ -83,27 +83,27 @@ class StopTimes:
     def _stop(self, stop: int) -> Row:
         line = self.route.line
         return {
-            "stop_id": self.route.course.study.network.station_ids[line.stops[stop]],
+            "stop_id": self.route.timed_line.study.network.station_ids[line.stops[stop]],
             "timepoint": int(line.checkpoint[stop]),
             "mind_express": int(line.express[stop]),
         }
 
     def _boards(self, stop: int) -> bool:
-        if self.route.course.study.shape.starts_at_hub:
+        if self.route.timed_line.study.shape.starts_at_hub:
             return stop == 0
         return stop < len(self.route.line.stops) - 1 and not self._at_hub(stop)
 
     def _alights(self, stop: int) -> bool:
-        if self.route.course.study.shape.ends_at_hub:
+        if self.route.timed_line.study.shape.ends_at_hub:
             return stop in (len(self.route.line.stops) - 1, self.route.transfer_stop)
         return stop > 0 and not self._at_hub(stop)
 
     def _at_hub(self, stop: int) -> bool:
-        return self.route.line.stops[stop] in self.route.course.study.network.hubs
+        return self.route.line.stops[stop] in self.route.timed_line.study.network.hubs
 
     def _takes_time(self, leg: Leg) -> bool:
         """GTFS asks for windows of positive length."""
-        return bool(self.route.course.offsets_s[leg.last] > self.route.course.offsets_s[leg.first])
+        return bool(self.route.timed_line.offsets_s[leg.last] > self.route.timed_line.offsets_s[leg.first])
 
 
 def _permissions(boards: bool, alights: bool, kind: int) -> Row:

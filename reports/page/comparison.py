@@ -7,7 +7,7 @@ from functools import partial
 from experiments.metrics import describe_metric
 from experiments.statistics import Interval
 from experiments.summary import Summary
-from reports.content.model import Content, Design, DrawnLine, TripTimes
+from reports.content.model import Content, DesignView, DrawnLine, TripTimes
 from reports.figures import CONNECTIONS, Figure, figure, minutes, occurs
 from reports.page.answer import answer, within_noise
 from reports.page.assumptions import assumptions
@@ -75,7 +75,7 @@ def _row(summary: Summary, name: str) -> Figure:
     return replace(row, digits=0) if whole else row
 
 
-def _duties(design: Design) -> dict[str, list[DutyTrip]]:
+def _duties(design: DesignView) -> dict[str, list[DutyTrip]]:
     trips = [DutyTrip(line, trip) for line in design.lines for trip in line.trips]
     duties: dict[str, list[DutyTrip]] = {}
     for duty_trip in sorted(trips, key=lambda duty_trip: duty_trip.trip.departure_s):

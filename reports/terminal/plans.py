@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
-from planner.course import Course
-from planner.patterns.transfers import connects
-from planner.plan import Plan, Status
-from planner.plan_file import trips_of
-from planner.trip import Trip
+from planner.model.patterns.transfers import connects
+from planner.model.timed_line import TimedLine
+from planner.model.trip import Trip
+from planner.plans.plan import Plan, Status
+from planner.plans.plan_file import trips_of
 from reports.clocks import second_text
 from reports.terminal.console import as_text, table
 from scenarios.findings import counted
@@ -61,19 +61,25 @@ def timetable_text(study: Study, plan: Plan) -> str:
     trips = sorted((timetable.trips[index] for index in chosen), key=lambda trip: trip.departure_s)
     size, *scores = plan_lines(study, plan)
     parts: list[RenderableType] = [study.settings.name, size]
-    running = [course for course in timetable.courses if any(trip.course is course for trip in trips)]
-    for course in running:
-        onward = [other for other in running if connects(course, other)]
-        parts += _line_tables(study, [trip for trip in trips if trip.course is course], vehicle, onward)
+    running = [
+        timed_line
+        for timed_line in timetable.timed_lines
+        if any(trip.timed_line is timed_line for trip in trips)
+    ]
+    for timed_line in running:
+        onward = [other for other in running if connects(timed_line, other)]
+        parts += _line_tables(
+            study, [trip for trip in trips if trip.timed_line is timed_line], vehicle, onward
+        )
     names = study.network.station_names
     duties = [
         (
             name,
-            trip.course.line.id,
+            trip.timed_line.line.id,
             second_text(trip.departure_s),
-            names[trip.course.stops[0]],
+            names[trip.timed_line.stops[0]],
             second_text(trip.arrival_s),
-            names[trip.course.stops[-1]],
+            names[trip.timed_line.stops[-1]],
         )
         for name in dict.fromkeys(vehicle[trip.id] for trip in trips)
         for trip in trips
@@ -84,18 +90,18 @@ def timetable_text(study: Study, plan: Plan) -> str:
 
 
 def _line_tables(
-    study: Study, trips: list[Trip], vehicle: dict[str, str], onward: list[Course]
+    study: Study, trips: list[Trip], vehicle: dict[str, str], onward: list[TimedLine]
 ) -> Iterator[RenderableType]:
     names = study.network.station_names
     for first in range(0, len(trips), _TRIPS_ACROSS):
-        page, course = trips[first : first + _TRIPS_ACROSS], trips[0].course
-        labels = [names[station] for station in course.checkpoint_stations]
+        page, timed_line = trips[first : first + _TRIPS_ACROSS], trips[0].timed_line
+        labels = [names[station] for station in timed_line.checkpoint_stations]
         labels[-2] += " *" if onward else ""
         rows = [
             (label, *(second_text(trip.checkpoint_s[row]) for trip in page))
             for row, label in enumerate(labels)
         ]
-        yield f"\nLine {course.line.id}{', continued' if first else ''}"
+        yield f"\nLine {timed_line.line.id}{', continued' if first else ''}"
         yield table(("vehicle", *(vehicle[trip.id] for trip in page)), rows)
         if onward:
             lines = ", ".join(f"line {other.line.id} to {names[other.line.stops[-1]]}" for other in onward)

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from rich.console import RenderableType
 
-from planner.timetable import Timetable
+from planner.model.timetable import Timetable
 from reports.terminal.console import answer, table
 from scenarios import InputError, Line, Study, describe
+from scenarios.files.output import holds_other, refuse_input, write_whole
 from scenarios.findings import counted
 from scenarios.lines.table import lines_text
 from scenarios.maps.stations import companion_of
-from scenarios.output import holds_other, refuse_input, write_whole
 from scenarios.writing import stations_text, write_left_out
 
 
@@ -47,10 +47,10 @@ def publish_lines(study: Study, lines: tuple[Line, ...], path: Path, overwrite: 
     for file, text in texts.items():
         write_whole(file, text)
     ids, names = study.network.station_ids, study.network.station_names
-    courses = Timetable(replace(study, lines=lines)).courses
+    timed_lines = Timetable(replace(study, lines=lines)).timed_lines
     value = [
         {"id": one.line.id, "stops": [ids[stop] for stop in one.stops], "duration_s": one.duration_s}
-        for one in courses
+        for one in timed_lines
     ]
     rows = [
         (
@@ -60,7 +60,7 @@ def publish_lines(study: Study, lines: tuple[Line, ...], path: Path, overwrite: 
             str(len(one.stops)),
             f"{one.duration_s / 60:.0f}",
         )
-        for one in courses
+        for one in timed_lines
     ]
     answer(
         as_json,

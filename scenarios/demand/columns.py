@@ -5,7 +5,7 @@ from itertools import product
 from scenarios.errors import InputError
 from scenarios.settings.inputs import Columns
 from scenarios.shape import Shape
-from scenarios.tables.header import Column, missing_columns
+from scenarios.tables.header import Heading, missing_columns
 from scenarios.tables.table import Table
 
 STARTS = "origin|pickup|pickup centroid|start|start location|from|pu|p|o|orig|home"
@@ -48,7 +48,7 @@ ASSUMED = {
 }
 
 
-def wanted_columns(given: Columns, shape: Shape) -> dict[str, Column]:
+def wanted_columns(given: Columns, shape: Shape) -> dict[str, Heading]:
     """The columns to look for. Those that the study names must be there, and stand in for the usual ones."""
     headings = dict(HEADINGS)
     end = "destination" if shape.starts_at_hub else "origin"
@@ -63,9 +63,9 @@ def wanted_columns(given: Columns, shape: Shape) -> dict[str, Column]:
     if shape.starts_at_hub and given.arrive_by:
         cause = "riders from a hub ask for a time to leave it"
         raise InputError("demand.columns.arrive_by", cause, "Set demand.columns.depart_at instead")
-    columns = {key: Column(names, setting=f"demand.columns.{key}") for key, names in headings.items()}
+    columns = {key: Heading(names, setting=f"demand.columns.{key}") for key, names in headings.items()}
     for key, name in given.model_dump(exclude_none=True).items():
-        columns[key] = Column(name.replace("|", ""), True, f"demand.columns.{key}")
+        columns[key] = Heading(name.replace("|", ""), True, f"demand.columns.{key}")
     # An empty name turns a recognised column off.
     return {key: column for key, column in columns.items() if column.headings}
 
@@ -80,6 +80,6 @@ def used_columns(table: Table, shape: Shape) -> dict[str, str]:
         needed += ["origin_lon", "origin_lat"]
     if not shape.ends_at_hub or (shape.several_hubs and "hub" not in used):
         needed += ["destination_lon", "destination_lat"]
-    if missing := [Column(key, True, f"demand.columns.{key}") for key in needed if key not in used]:
+    if missing := [Heading(key, True, f"demand.columns.{key}") for key in needed if key not in used]:
         raise missing_columns(missing, table.header, table.where)
     return used

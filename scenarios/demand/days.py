@@ -10,15 +10,15 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.arrays import Floats
-from scenarios.cache import Arrays, cached
 from scenarios.demand.placing import Requests, place_requests
 from scenarios.demand.splitting import Split, day_files, split_by_date, split_by_file
 from scenarios.demand.synthetic import synthetic_days
 from scenarios.demand.zones import read_zones
-from scenarios.digest import digest
 from scenarios.errors import InputError
+from scenarios.files.cache import Arrays, cached
+from scenarios.files.digest import digest
 from scenarios.findings import Findings, counted, some
-from scenarios.network import Network
+from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.settings.base import clock_text
 from scenarios.settings.inputs import DemandSettings

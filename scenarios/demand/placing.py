@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
-from scenarios.geometry import nearest
-from scenarios.graphs import CELLS_AT_ONCE
-from scenarios.network import Network
+from scenarios.roads.geometry import nearest
+from scenarios.roads.network import Network
+from scenarios.roads.shortest_paths import CELLS_AT_ONCE
 from scenarios.settings import Settings
 from scenarios.study import Day, Ends
 

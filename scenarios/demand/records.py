@@ -10,10 +10,10 @@ from scenarios.arrays import Bools, Floats, Ints
 from scenarios.demand.columns import ASSUMED, used_columns, wanted_columns
 from scenarios.demand.placing import Requests
 from scenarios.errors import InputError
-from scenarios.files import read_bytes
+from scenarios.files.reading import read_bytes
 from scenarios.findings import Findings, counted, some
-from scenarios.geometry import nearest
-from scenarios.network import Network
+from scenarios.roads.geometry import nearest
+from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.settings.inputs import DemandSettings
 from scenarios.shape import SHAPES

@@ -11,7 +11,7 @@ from scenarios.demand.placing import Requests
 from scenarios.demand.records import Records, read_records
 from scenarios.errors import InputError
 from scenarios.findings import Findings, counted, portable, some
-from scenarios.network import Network
+from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.settings.inputs import WEEKDAYS, DemandSettings
 from scenarios.tables.moments import date_of

@@ -9,7 +9,7 @@ from scenarios.arrays import Floats, Ints
 from scenarios.demand.placing import Requests
 from scenarios.demand.splitting import Split
 from scenarios.demand.zones import Zone
-from scenarios.network import Network
+from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.settings.inputs import Synthetic
 from scenarios.shape import SHAPES

@@ -9,21 +9,21 @@ import shapely
 
 from scenarios.arrays import Ints
 from scenarios.errors import InputError
+from scenarios.files.polygons import read_polygons
 from scenarios.findings import Findings
-from scenarios.geometry import nearest
-from scenarios.network import Network
-from scenarios.polygons import read_polygons
+from scenarios.roads.geometry import nearest
+from scenarios.roads.network import Network
 from scenarios.settings.inputs import DemandSettings
 from scenarios.tables.coordinates import LAT, LON, UNPLACED, Coordinates
-from scenarios.tables.header import Column, fold, locate
+from scenarios.tables.header import Heading, fold, locate
 from scenarios.tables.table import Table, read_table
 
 WEIGHTS = {
-    "name": Column("name|zone|id"),
-    "weight": Column("weight|population|households|residents|pop", required=True),
-    "attraction": Column("attraction|jobs|destination_weight"),
+    "name": Heading("name|zone|id"),
+    "weight": Heading("weight|population|households|residents|pop", required=True),
+    "attraction": Heading("attraction|jobs|destination_weight"),
 }
-CIRCLES = WEIGHTS | {"lon": LON, "lat": LAT, "radius_m": Column("radius_m|radius")}
+CIRCLES = WEIGHTS | {"lon": LON, "lat": LAT, "radius_m": Heading("radius_m|radius")}
 USUAL_RADIUS_M = 500.0
 Shapes = list[shapely.Geometry]
 

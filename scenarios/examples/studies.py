@@ -9,10 +9,10 @@ from string import Template
 from scenarios.errors import InputError, nearest_name
 from scenarios.examples.tables import through_lines, town_files, trips_csv, zones_csv
 from scenarios.examples.town import QUARTERS
+from scenarios.files.output import holds_other, write_whole
 from scenarios.findings import some
 from scenarios.lines.table import lines_text
 from scenarios.loading import load_study
-from scenarios.output import holds_other, write_whole
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import shapely
 
 from scenarios.arrays import Ints
 from scenarios.examples.town import CENTRE, QUARTERS, SPEEDS_KPH, Quarter, Town, build_town
-from scenarios.geometry import nearest, spaced
+from scenarios.roads.geometry import nearest, spaced
 from scenarios.settings.base import clock_text
 from scenarios.study import Day, Line, Study
 

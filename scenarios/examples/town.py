@@ -8,7 +8,7 @@ import shapely
 from scipy.sparse import csgraph, csr_array
 
 from scenarios.arrays import Bools, Floats, Ints
-from scenarios.geometry import Projection, distances_m, nearest
+from scenarios.roads.geometry import Projection, distances_m, nearest
 
 CENTRE = Projection(-91.62, 43.31)
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from scenarios.arrays import Floats, Ints
-from scenarios.cache import cached
 from scenarios.errors import InputError
-from scenarios.geometry import distances_m, nearest, spaced
+from scenarios.files.cache import cached
 from scenarios.lines.quality import Ground, Quality, measure
 from scenarios.lines.selection import dissimilarity, medoids, opposed, without_substitutes
 from scenarios.lines.trees import branches, routing_graph
+from scenarios.roads.geometry import distances_m, nearest, spaced
 from scenarios.settings.inputs import LineSettings
 from scenarios.study import Day, Ends, Line, Study
 

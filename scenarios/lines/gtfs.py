@@ -9,10 +9,10 @@ import numpy as np
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.findings import Findings, counted, some
-from scenarios.geometry import nearest
-from scenarios.lines.routes import Call, Route
+from scenarios.lines.routes import FeedCall, FeedRoute
 from scenarios.lines.rules import checked
-from scenarios.network import Network
+from scenarios.roads.geometry import nearest
+from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.shape import SHAPES, Shape
 from scenarios.study import Line
@@ -21,7 +21,7 @@ AT_HUB_M = 150  # a route that misses the hub's own stop may call at another bay
 
 
 def feed_lines(
-    routes: Sequence[Route], settings: Settings, network: Network, findings: Findings
+    routes: Sequence[FeedRoute], settings: Settings, network: Network, findings: Findings
 ) -> tuple[Line, ...]:
     """A line for each distinct way in which a route runs, cut at the hub where the pattern has one."""
     shape, feed = SHAPES[settings.service.pattern], settings.lines.gtfs
@@ -53,11 +53,11 @@ def feed_lines(
     return tuple(kept)
 
 
-def stops_of(routes: Sequence[Route]) -> set[str]:
+def stops_of(routes: Sequence[FeedRoute]) -> set[str]:
     return {call.stop for route in routes for calls in route.sequences for call in calls}
 
 
-def _ways(route: Route, capacity: int, shape: Shape, network: Network) -> list[Line]:
+def _ways(route: FeedRoute, capacity: int, shape: Shape, network: Network) -> list[Line]:
     ways: dict[tuple[int, ...], Line] = {}
     for calls in route.sequences:
         for line in _cut(_on_network(route.id, calls, capacity, network), shape, network):
@@ -65,7 +65,7 @@ def _ways(route: Route, capacity: int, shape: Shape, network: Network) -> list[L
     return list(ways.values())
 
 
-def _on_network(name: str, calls: Sequence[Call], capacity: int, network: Network) -> Line:
+def _on_network(name: str, calls: Sequence[FeedCall], capacity: int, network: Network) -> Line:
     """The calls that are at stations, with repeats of one station made a single stop."""
     calls = [call for call in calls if call.stop in network.station_index]
     stops = np.array([network.station_index[call.stop] for call in calls], dtype=np.int64)

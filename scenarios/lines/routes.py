@@ -11,37 +11,37 @@ from scenarios.errors import InputError, nearest_name
 from scenarios.findings import Findings, some
 from scenarios.settings.service import MOST_SEATS
 from scenarios.tables.feed import Feed
-from scenarios.tables.header import Column
+from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, match_ids
 
 ROUTE_NAMES = ("route_id", "route_short_name", "route_long_name")
-ROUTES = {key: Column(key, key == "route_id") for key in (*ROUTE_NAMES, "route_type", "mind_capacity")}
-TRIPS = {key: Column(key, required=True) for key in ("trip_id", "route_id")}
-STOP_TIMES = {key: Column(key, required=True) for key in ("trip_id", "stop_sequence")} | {
-    key: Column(key) for key in ("stop_id", "arrival_time", "departure_time", "timepoint", "mind_express")
+ROUTES = {key: Heading(key, key == "route_id") for key in (*ROUTE_NAMES, "route_type", "mind_capacity")}
+TRIPS = {key: Heading(key, required=True) for key in ("trip_id", "route_id")}
+STOP_TIMES = {key: Heading(key, required=True) for key in ("trip_id", "stop_sequence")} | {
+    key: Heading(key) for key in ("stop_id", "arrival_time", "departure_time", "timepoint", "mind_express")
 }
-STOPS = {"stop_id": Column("stop_id", required=True)}
+STOPS = {"stop_id": Heading("stop_id", required=True)}
 BY_ROAD = r"^(3|11|[278]\d\d|15\d\d)([.,]0+)?$"  # buses, trolleybuses, coaches and shared taxis
 
 
 @dataclass(frozen=True)
-class Call:
+class FeedCall:
     stop: str
     checkpoint: bool
     express: bool
 
 
 @dataclass(frozen=True)
-class Route:
+class FeedRoute:
     """A route and its distinct sequences of stops, the most often run first."""
 
     id: str
     row: int
     capacity: int | None
-    sequences: tuple[tuple[Call, ...], ...]
+    sequences: tuple[tuple[FeedCall, ...], ...]
 
 
-def read_routes(feed: Feed, wanted: Sequence[str]) -> list[Route]:
+def read_routes(feed: Feed, wanted: Sequence[str]) -> list[FeedRoute]:
     """The routes `wanted`, by id or name, or else all that run on roads."""
     listed = feed.table("routes.txt", ROUTES)
     runs = _runs(feed, listed.ids("route_id", "route"))
@@ -53,23 +53,23 @@ def read_routes(feed: Feed, wanted: Sequence[str]) -> list[Route]:
         remedy = "Check its routes.txt, trips.txt and stop_times.txt, or name other routes in lines.routes"
         raise InputError(feed.path, cause, remedy)
     return [
-        Route(name, row, int(capacity) or None, tuple(calls for calls, _ in runs[name].most_common()))
+        FeedRoute(name, row, int(capacity) or None, tuple(calls for calls, _ in runs[name].most_common()))
         for name, row, capacity in zip(names, routes.rows.tolist(), seats, strict=True)
     ]
 
 
-def _runs(feed: Feed, route_ids: Sequence[str]) -> dict[str, Counter[tuple[Call, ...]]]:
+def _runs(feed: Feed, route_ids: Sequence[str]) -> dict[str, Counter[tuple[FeedCall, ...]]]:
     """How often each route runs each sequence of calls."""
     trips = feed.table("trips.txt", TRIPS)
     route_of = match_ids(trips.cells("route_id"), route_ids)
     strays, reason = trips.keep(route_of < 0), "its route is not in routes.txt"
     feed.findings.leave_out(trips.where, "trips", reason, strays.rows.tolist(), strays.texts("trip_id"))
-    runs: dict[str, Counter[tuple[Call, ...]]] = {name: Counter() for name in route_ids}
+    runs: dict[str, Counter[tuple[FeedCall, ...]]] = {name: Counter() for name in route_ids}
     calls = _calls(feed, trips.ids("trip_id", "trip")).sort("trip", "order")
     by_trip = calls.group_by("trip", maintain_order=True).agg("stop", "checkpoint", "express")
     for trip, *columns in by_trip.iter_rows():
         if route_of[trip] >= 0:
-            runs[route_ids[route_of[trip]]][tuple(map(Call, *columns))] += 1
+            runs[route_ids[route_of[trip]]][tuple(map(FeedCall, *columns))] += 1
     return runs
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.findings import Findings, some
-from scenarios.network import Network
+from scenarios.roads.network import Network
 from scenarios.shape import Shape
 from scenarios.study import Line
 

@@ -8,26 +8,26 @@ import polars as pl
 
 from scenarios import limits
 from scenarios.arrays import Ints
+from scenarios.files.output import write_whole
 from scenarios.findings import Findings, some
 from scenarios.lines.rules import checked
 from scenarios.maps.stations import GENERATED_ID, companion_of
-from scenarios.network import Network
-from scenarios.output import write_whole
+from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.settings.service import MOST_SEATS
 from scenarios.shape import SHAPES
 from scenarios.spreadsheet import csv_text
 from scenarios.study import Line, Study
-from scenarios.tables.header import Column
+from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, match_ids, read_table
 
 COLUMNS = {
-    "line": Column("line|line_id|route|route_id", required=True),
-    "seq": Column("seq|sequence|stop_sequence|order"),
-    "station": Column("station|station_id|stop|stop_id", required=True),
-    "checkpoint": Column("checkpoint|timepoint"),
-    "express": Column("express"),
-    "capacity": Column("capacity|seats"),
+    "line": Heading("line|line_id|route|route_id", required=True),
+    "seq": Heading("seq|sequence|stop_sequence|order"),
+    "station": Heading("station|station_id|stop|stop_id", required=True),
+    "checkpoint": Heading("checkpoint|timepoint"),
+    "express": Heading("express"),
+    "capacity": Heading("capacity|seats"),
 }
 
 

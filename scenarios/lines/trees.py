@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenarios.arrays import Floats, Ints
-from scenarios.geometry import distances_m
+from scenarios.roads.geometry import distances_m
 
 NEIGHBOURS = 6
 IN_A_ROW = 1.03  # three stops are in a row if the way by the middle one is at most this much longer

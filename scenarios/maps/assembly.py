@@ -7,17 +7,17 @@ import polars as pl
 
 from scenarios import limits
 from scenarios.arrays import Floats
-from scenarios.cache import Arrays, cached
-from scenarios.digest import digest
 from scenarios.errors import InputError, nearest_name
+from scenarios.files.cache import Arrays, cached
+from scenarios.files.digest import digest
 from scenarios.findings import Findings, counted, some
-from scenarios.geometry import Projection, nearest
 from scenarios.maps.matrix import read_matrix
 from scenarios.maps.sources import read_roads
 from scenarios.maps.stations import COLUMNS, Station, generated_stations, listed_stations, lonlat_of
-from scenarios.network import Network, connect
-from scenarios.roads import Roads
-from scenarios.router import Router
+from scenarios.roads.geometry import Projection, nearest
+from scenarios.roads.graph import Roads
+from scenarios.roads.network import Network, connect
+from scenarios.roads.router import Router
 from scenarios.settings import Settings
 from scenarios.settings.inputs import Place
 from scenarios.shape import SHAPES

@@ -7,25 +7,25 @@ import shapely
 
 from scenarios.arrays import Floats, Ints, starts_of
 from scenarios.findings import Findings, some
-from scenarios.geometry import Projection
 from scenarios.maps.tags import FOOTWAYS, MOTORWAYS
-from scenarios.roads import Roads
+from scenarios.roads.geometry import Projection
+from scenarios.roads.graph import Roads
 from scenarios.settings.inputs import NetworkSettings
 from scenarios.tables.coordinates import LAT, LON, Coordinates
-from scenarios.tables.header import Column
+from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, read_table
 
-NODES = {"id": Column("id|node|node_id|osmid", required=True), "lon": LON, "lat": LAT}
+NODES = {"id": Heading("id|node|node_id|osmid", required=True), "lon": LON, "lat": LAT}
 EDGES = {
-    "from": Column("from|from_node|from_id|source|u", required=True),
-    "to": Column("to|to_node|to_id|target|v", required=True),
-    "length_m": Column("length_m|length|distance_m"),
-    "time_s": Column("time_s|travel_time|travel_time_s|seconds"),
-    "speed_kph": Column("speed_kph"),
-    "highway": Column("highway"),
-    "class": Column("class|road_class"),
-    "walk": Column("walk|walkable"),
-    "geometry": Column("geometry|wkt"),
+    "from": Heading("from|from_node|from_id|source|u", required=True),
+    "to": Heading("to|to_node|to_id|target|v", required=True),
+    "length_m": Heading("length_m|length|distance_m"),
+    "time_s": Heading("time_s|travel_time|travel_time_s|seconds"),
+    "speed_kph": Heading("speed_kph"),
+    "highway": Heading("highway"),
+    "class": Heading("class|road_class"),
+    "walk": Heading("walk|walkable"),
+    "geometry": Heading("geometry|wkt"),
 }
 
 

@@ -13,7 +13,7 @@ from scenarios.arrays import Floats
 from scenarios.errors import InputError
 from scenarios.maps.tags import FOOTWAYS, MOTORWAYS, Use, speed_kph, use_of
 from scenarios.maps.ways import Ways
-from scenarios.roads import Roads
+from scenarios.roads.graph import Roads
 from scenarios.tables.coordinates import Coordinates
 
 Street = tuple[str, str, bytes]  # its two nodes and its points

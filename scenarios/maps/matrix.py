@@ -4,20 +4,20 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from scenarios.arrays import Floats
-from scenarios.cache import Arrays, cached
 from scenarios.errors import InputError
+from scenarios.files.cache import Arrays, cached
 from scenarios.findings import Findings, counted
-from scenarios.geometry import Projection
-from scenarios.roads import pack, unpack
-from scenarios.router import Matrix
-from scenarios.tables.header import Column
+from scenarios.roads.geometry import Projection
+from scenarios.roads.graph import pack, unpack
+from scenarios.roads.router import Matrix
+from scenarios.tables.header import Heading
 from scenarios.tables.table import read_table
 
 COLUMNS = {
-    "from": Column("from|origin|from_id|origin_id|from_station|source", required=True),
-    "to": Column("to|destination|to_id|destination_id|to_station|target", required=True),
-    "time_s": Column("time_s|duration_s|travel_time_s|seconds", required=True),
-    "length_m": Column("length_m|distance_m|metres|meters", required=True),
+    "from": Heading("from|origin|from_id|origin_id|from_station|source", required=True),
+    "to": Heading("to|destination|to_id|destination_id|to_station|target", required=True),
+    "time_s": Heading("time_s|duration_s|travel_time_s|seconds", required=True),
+    "length_m": Heading("length_m|distance_m|metres|meters", required=True),
 }
 
 

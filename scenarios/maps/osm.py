@@ -10,7 +10,7 @@ import osmium
 from scenarios.errors import InputError
 from scenarios.maps.tags import CLOSED, OPEN, VEHICLE_KEYS, Use, use_of
 from scenarios.maps.ways import Ways
-from scenarios.roads import Roads
+from scenarios.roads.graph import Roads
 
 BLOCKS = {"bollard", "block", "jersey_barrier", "planter", "cycle_barrier", "stile", "kissing_gate"}
 Point = tuple[float, float]

@@ -4,14 +4,14 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from scenarios.cache import Arrays, cached
 from scenarios.errors import InputError
-from scenarios.files import read_bytes
+from scenarios.files.cache import Arrays, cached
+from scenarios.files.reading import read_bytes
 from scenarios.findings import Findings
-from scenarios.geometry import Projection
 from scenarios.maps.edge_tables import read_edge_tables
 from scenarios.maps.tags import class_speeds
-from scenarios.roads import Roads
+from scenarios.roads.geometry import Projection
+from scenarios.roads.graph import Roads
 from scenarios.settings.inputs import NetworkSettings
 
 

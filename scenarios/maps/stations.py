@@ -9,23 +9,23 @@ import shapely
 
 from scenarios import limits
 from scenarios.arrays import Floats
-from scenarios.cache import cached
 from scenarios.errors import InputError
+from scenarios.files.cache import cached
+from scenarios.files.polygons import read_polygons
 from scenarios.findings import Findings
-from scenarios.geometry import nearest, spaced
-from scenarios.polygons import read_polygons
-from scenarios.roads import Roads
+from scenarios.roads.geometry import nearest, spaced
+from scenarios.roads.graph import Roads
 from scenarios.settings.inputs import NetworkSettings
 from scenarios.tables.coordinates import LAT, LON, UNPLACED, Coordinates
-from scenarios.tables.header import Column
+from scenarios.tables.header import Heading
 from scenarios.tables.table import Table
 
 COLUMNS = {
-    "id": Column("id|station|station_id|stop_id|stop", required=True),
-    "name": Column("name|station_name|stop_name"),
+    "id": Heading("id|station|station_id|stop_id|stop", required=True),
+    "name": Heading("name|station_name|stop_name"),
     "lon": LON,
     "lat": LAT,
-    "location_type": Column("location_type"),
+    "location_type": Heading("location_type"),
 }
 # With no spacing given, stations stand this far apart, or further if there would be more than so many.
 USUAL_SPACING_M, USUAL_MOST = 250.0, 800

@@ -7,9 +7,9 @@ import numpy as np
 from scenarios import limits
 from scenarios.arrays import Floats, Ints, spread, starts_of
 from scenarios.errors import InputError
-from scenarios.geometry import Projection
 from scenarios.maps.tags import Use
-from scenarios.roads import Roads
+from scenarios.roads.geometry import Projection
+from scenarios.roads.graph import Roads
 
 # Long roads get a node about this often, so that a house between two junctions has one nearby.
 NODE_EVERY_M = 120.0

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from scenarios.errors import InputError, nearest_name
-from scenarios.files import read_text
+from scenarios.files.reading import read_text
 from scenarios.findings import Findings
 from scenarios.settings import Settings
 

@@ -7,12 +7,12 @@ import pyproj
 
 from scenarios.arrays import Bools, Floats
 from scenarios.errors import InputError
-from scenarios.tables.header import Column
+from scenarios.tables.header import Heading
 from scenarios.tables.table import Table
 
 UNPLACED = "blank, zero or unreadable coordinates"
-LON = Column("lon|longitude|lng|long|stop_lon|x|easting|xcoord|point_x", required=True)
-LAT = Column("lat|latitude|stop_lat|y|northing|ycoord|point_y", required=True)
+LON = Heading("lon|longitude|lng|long|stop_lon|x|easting|xcoord|point_x", required=True)
+LAT = Heading("lat|latitude|stop_lat|y|northing|ycoord|point_y", required=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from pathlib import Path, PurePosixPath
 from typing import Self
 
 from scenarios.errors import InputError
-from scenarios.files import open_zip, read_bytes, unpacking
+from scenarios.files.reading import open_zip, read_bytes, unpacking
 from scenarios.findings import Findings
-from scenarios.tables.header import Column
+from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, parse_table
 
 
@@ -27,7 +27,7 @@ class Feed:
     def open(cls, path: Path, findings: Findings) -> Self:
         return cls(path, None if path.is_dir() else open_zip(read_bytes(path), path), findings)
 
-    def table(self, name: str, wanted: Mapping[str, Column]) -> Table:
+    def table(self, name: str, wanted: Mapping[str, Heading]) -> Table:
         table = parse_table(self._content(name), str(self.path / name), wanted, self.findings)
         table.refuse_overfull()
         return table

@@ -14,7 +14,7 @@ import polars as pl
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.findings import some
-from scenarios.tables.header import ROWS_ABOVE, Column, best_row, locate
+from scenarios.tables.header import ROWS_ABOVE, Heading, best_row, locate
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -35,7 +35,7 @@ class Cells:
     delimiter: str = ""
 
 
-def read_csv(data: bytes, wanted: Mapping[str, Column], where: object) -> Cells:
+def read_csv(data: bytes, wanted: Mapping[str, Heading], where: object) -> Cells:
     limits.ROWS.check(data.count(b"\n"), where)
     head = data[:60_000].decode(errors="ignore").split("\n")[:ROWS_ABOVE]
     tried = {mark: [next(_rows([line], mark), list[str]()) for line in head] for mark in ",;\t|"}
@@ -105,7 +105,7 @@ def _fast_frame(body: memoryview, delimiter: str, columns: Mapping[str, int]) ->
     return None
 
 
-def read_parquet(data: bytes, wanted: Mapping[str, Column], where: object) -> Cells:
+def read_parquet(data: bytes, wanted: Mapping[str, Heading], where: object) -> Cells:
     try:
         source = pl.scan_parquet(data)
         schema = source.collect_schema()
@@ -118,7 +118,7 @@ def read_parquet(data: bytes, wanted: Mapping[str, Column], where: object) -> Ce
     return Cells(frame, header, found, 1)
 
 
-def read_workbook(data: bytes, wanted: Mapping[str, Column], where: object, sheet: str | None) -> Cells:
+def read_workbook(data: bytes, wanted: Mapping[str, Heading], where: object, sheet: str | None) -> Cells:
     import fastexcel
 
     try:

@@ -12,7 +12,7 @@ ROWS_ABOVE = 40  # how far down a header is looked for
 
 
 @dataclass(frozen=True)
-class Column:
+class Heading:
     """A wanted column: the headings it goes by, best first and separated by `|`."""
 
     headings: str
@@ -30,7 +30,7 @@ def fold(heading: object) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(heading or "")).casefold()))
 
 
-def best_row(rows: Sequence[Sequence[object]], wanted: Mapping[str, Column]) -> tuple[int, int]:
+def best_row(rows: Sequence[Sequence[object]], wanted: Mapping[str, Heading]) -> tuple[int, int]:
     """How many wanted columns the likeliest header names, and which row it is."""
     names = {fold(name) for column in wanted.values() for name in column.headings.split("|")} - {""}
     scores = [len(names.intersection(map(fold, row))) for row in rows[:ROWS_ABOVE]]
@@ -40,7 +40,7 @@ def best_row(rows: Sequence[Sequence[object]], wanted: Mapping[str, Column]) -> 
     return 0, filled.index(max(filled)) if filled else 0
 
 
-def locate(header: Sequence[str], wanted: Mapping[str, Column], where: object) -> dict[str, int]:
+def locate(header: Sequence[str], wanted: Mapping[str, Heading], where: object) -> dict[str, int]:
     """The position of each wanted column that is there."""
     folded = [fold(heading) for heading in header]
     found = {key: at for key, column in wanted.items() if (at := column.position(folded)) is not None}
@@ -53,7 +53,7 @@ def locate(header: Sequence[str], wanted: Mapping[str, Column], where: object) -
     return found
 
 
-def missing_columns(missing: Sequence[Column], header: Sequence[str], where: object) -> InputError:
+def missing_columns(missing: Sequence[Heading], header: Sequence[str], where: object) -> InputError:
     names = [column.headings.split("|")[0] for column in missing]
     present = [heading for heading in header if heading]
     remedy = f"Head a column {' and one '.join(names)}"

@@ -9,10 +9,10 @@ import polars as pl
 
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.errors import InputError, nearest_name
-from scenarios.files import open_zip, read_bytes, to_utf8, unpacking
+from scenarios.files.reading import open_zip, read_bytes, to_utf8, unpacking
 from scenarios.findings import Findings, some
 from scenarios.tables import formats
-from scenarios.tables.header import Column
+from scenarios.tables.header import Heading
 from scenarios.tables.numbers import BLANKS, AmbiguousNumberError, read_numbers
 
 YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "si", "sí", "sim", "wahr", "vrai")
@@ -52,7 +52,7 @@ class Table:
             remedy = f"Put quotation marks around any cell that contains {self.delimiter!r}"
             raise InputError(f"{self.where}, row {row}", "it has more cells than the header", remedy)
 
-    def warn_of_misspelt(self, wanted: Mapping[str, Column], findings: Findings) -> None:
+    def warn_of_misspelt(self, wanted: Mapping[str, Heading], findings: Findings) -> None:
         """An optional column under a mistyped heading would otherwise be ignored without a word."""
         for heading in sorted(set(self.header) - set(self.headings.values())):
             if meant := nearest_name(heading, wanted.keys() - self.headings.keys()):
@@ -153,7 +153,7 @@ def match_ids(cells: pl.Series, ids: Sequence[str]) -> Ints:
     return exact.fill_null(-1).to_numpy()
 
 
-def read_table(path: Path, wanted: Mapping[str, Column], findings: Findings) -> Table:
+def read_table(path: Path, wanted: Mapping[str, Heading], findings: Findings) -> Table:
     """A table in which every row has to be sound."""
     table = parse_table(read_bytes(path), str(path), wanted, findings)
     table.refuse_overfull()
@@ -163,7 +163,7 @@ def read_table(path: Path, wanted: Mapping[str, Column], findings: Findings) -> 
 
 
 def parse_table(
-    data: bytes, where: str, wanted: Mapping[str, Column], findings: Findings, sheet: str | None = None
+    data: bytes, where: str, wanted: Mapping[str, Heading], findings: Findings, sheet: str | None = None
 ) -> Table:
     """A table from a file's content, which tells its format better than its name does."""
     if data.startswith(b"PK\x03\x04"):

@@ -13,7 +13,7 @@ from scenarios.settings.assessment import Costs, Measures
 from scenarios.study import Study
 from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS, MEASURES, REFUSED_FOR
 from simulator.records import CallRecord, DayRecords, Reason, RiderRecord, Status
-from simulator.traffic import HOUR_S
+from simulator.world.traffic import HOUR_S
 
 
 def measure_day(study: Study, records: DayRecords) -> dict[str, float]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.course import Course
-from planner.plan import Plan
+from planner.model.timed_line import TimedLine
+from planner.plans.plan import Plan
 from scenarios.arrays import Bools, Floats, Ints, spread
-from scenarios.roads import Roads
+from scenarios.roads.graph import Roads
 from scenarios.study import Study
 
 
@@ -31,7 +31,7 @@ def trip_options(study: Study, plan: Plan) -> TripOptions:
     count = np.zeros(len(nodes), dtype=np.int64)
     for line in study.lines:
         if trips[line.id]:
-            called = _callable_stations(Course(study, line, deviates=plan.mode == "microtransit"))
+            called = _callable_stations(TimedLine(study, line, deviates=plan.mode == "microtransit"))
             count[np.unique(place[called[walks.station]])] += trips[line.id]
     return TripOptions(network.node_xy[nodes], count)
 
@@ -42,10 +42,10 @@ def measure_plan(study: Study, plan: Plan) -> dict[str, float]:
     return {"trip_options": float(count.mean()), "places_with_trips": float((count > 0).mean())}
 
 
-def _callable_stations(course: Course) -> Bools:
+def _callable_stations(timed_line: TimedLine) -> Bools:
     """The line's stops, and the stations of its corridor that the timetable leaves time to reach."""
-    study = course.study
-    called = course.can_call & (study.settings.service.max_deviations_per_trip != 0)
-    called[course.stops] = True
+    study = timed_line.study
+    called = timed_line.can_call & (study.settings.service.max_deviations_per_trip != 0)
+    called[timed_line.stops] = True
     called[list(study.network.hubs)] = False  # a hub is only ever a ride's other end
     return called

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from planner.rides import Offer
-from simulator.desk import Desk
+from planner.model.rides import Offer
+from simulator.dispatch.desk import Desk
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from simulator.desk import Desk
+from simulator.dispatch.desk import Desk
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from planner.rides import Offer
-from simulator.desk import Desk, Quote
+from planner.model.rides import Offer
+from simulator.dispatch.desk import Desk, Quote
+from simulator.dispatch.schedule import Schedule
 from simulator.policies.prospects import Prospects, sample_prospects
-from simulator.schedule import Schedule
 
 _SAMPLED: WeakKeyDictionary[Schedule, dict[int, dict[int, Prospects]]] = WeakKeyDictionary()
 

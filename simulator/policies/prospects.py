@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.matching import day_offers
-from planner.offers import OfferTable
-from planner.rides import Offer
-from planner.routing import Rerouting, only_holds_places
-from planner.timetable import Timetable
+from planner.model.matching import day_offers
+from planner.model.offer_table import OfferTable
+from planner.model.rides import Offer
+from planner.model.timetable import Timetable
+from planner.pricing.rerouting import Rerouting, only_holds_places
 from scenarios.arrays import Floats, Ints
 from scenarios.study import Day, Study
-from simulator.journeys import Outlook
-from simulator.realised import realise
-from simulator.schedule import Schedule
+from simulator.dispatch.running_trips import Outlook
+from simulator.dispatch.schedule import Schedule
+from simulator.world.realised import realise
 
 # An estimate needs no proof, so the kernel may cut its search short.
 _BEAM = 30
@@ -47,18 +47,18 @@ class Prospects:
         promised = [*kept, *(offer for choice in choices for offer in choice)]
         future = np.flatnonzero(self.booked_s > now_s)
         table = OfferTable.join([OfferTable.of(promised), self.offers.take(future)])
-        row, block = self._blocks(len(kept), [len(choice) for choice in choices], self.sample[future])
+        row, trip_day = self._trip_days(len(kept), [len(choice) for choice in choices], self.sample[future])
         count = len(choices) * self.samples
         lost = 1 - (1 - rival_share) ** self.rivals[future]
         binding = -1000.0 * (reward + 1000)
         prices = np.r_[np.full(len(promised), binding), lost * reward * self.offers.party[future]][row]
 
-        course = self.timetable.trips[self.trip].course
-        rerouting = Rerouting(pattern, course, outlook.checkpoint_s, outlook.start, outlook.held)
-        starts = np.searchsorted(block, np.arange(count + 1))
+        timed_line = self.timetable.trips[self.trip].timed_line
+        rerouting = Rerouting(pattern, timed_line, outlook.checkpoint_s, outlook.start, outlook.held)
+        starts = np.searchsorted(trip_day, np.arange(count + 1))
         found = rerouting.best_runs(table.take(row), starts, prices, _BEAM, _NODES)
         value = found[1].value if found else np.full(count, np.inf)
-        cost = value - binding * np.bincount(block[row < len(promised)], minlength=count)
+        cost = value - binding * np.bincount(trip_day[row < len(promised)], minlength=count)
         changes = [[sum(change.cost for one in choice for change in one.onward)] for choice in choices]
         by_choice = cost.reshape(len(choices), self.samples) + changes
         # A short search may miss a run that keeps every promise. Such samples say nothing.
@@ -66,21 +66,21 @@ class Prospects:
         mean: Floats = by_choice[:, usable].mean(axis=1) if usable.any() else np.full(len(choices), np.nan)
         return mean
 
-    def _blocks(self, kept: int, sizes: Sequence[int], sample: Ints) -> tuple[Ints, Ints]:
-        """Rows of a table of the promises kept, each choice's and the samples' riders; and each row's block.
+    def _trip_days(self, kept: int, sizes: Sequence[int], sample: Ints) -> tuple[Ints, Ints]:
+        """Rows of a table of the promises kept, each choice's and the samples' riders; and each row's trip.
 
-        A block is one choice on one sample. The rows come in order of block.
+        A trip is one choice on one sample. The rows come in order of trip.
         """
-        rows, blocks, first = [], [], kept
+        rows, trip_days, first = [], [], kept
         for number, size in enumerate(sizes):
             own = np.r_[:kept, first : first + size]
             rows += [np.tile(own, self.samples), kept + sum(sizes) + np.arange(len(sample))]
-            blocks += [
+            trip_days += [
                 number * self.samples + part for part in (np.arange(self.samples).repeat(len(own)), sample)
             ]
             first += size
-        order = np.argsort(np.concatenate(blocks), kind="stable")
-        return np.concatenate(rows)[order], np.concatenate(blocks)[order]
+        order = np.argsort(np.concatenate(trip_days), kind="stable")
+        return np.concatenate(rows)[order], np.concatenate(trip_days)[order]
 
 
 def sample_prospects(schedule: Schedule, samples: int) -> dict[int, Prospects]:

@@ -7,7 +7,7 @@ import pytest
 
 from baselines.rideshare import chaining, pooling
 from baselines.rideshare.insertion import NEVER_S, RIDE
-from baselines.rideshare.schedule import Fleet, Schedule
+from baselines.rideshare.schedule import CarSchedule, FleetState
 
 PLACES = 6
 
@@ -17,7 +17,7 @@ def random_fleet(random, vehicles, seats):
     np.fill_diagonal(drive_s, 0)
     for via in range(PLACES):
         drive_s = np.minimum(drive_s, drive_s[:, [via]] + drive_s[[via]])
-    return Fleet(random.integers(PLACES, size=vehicles), seats, 1, drive_s.astype(np.int32), dwell_s=1)
+    return FleetState(random.integers(PLACES, size=vehicles), seats, 1, drive_s.astype(np.int32), dwell_s=1)
 
 
 def random_rides(random, count, fleet, span_s=50, spare_s=12):
@@ -76,7 +76,7 @@ def order_of(stops):
 def test_insertion_finds_a_place_exactly_when_there_is_one(seed):
     random = np.random.default_rng(seed)
     fleet = random_fleet(random, vehicles=2, seats=3)
-    rides, schedule, promised_s, window_s = random_rides(random, 12, fleet), Schedule(fleet, 0), {}, 6
+    rides, schedule, promised_s, window_s = random_rides(random, 12, fleet), CarSchedule(fleet, 0), {}, 6
 
     limits = plain(rides)
 

@@ -8,7 +8,7 @@ from baselines import RideShare
 from baselines.rideshare import places
 from scenarios.errors import InputError
 from scenarios.settings.base import clock_seconds as at
-from simulator.realised import realise
+from simulator.world.realised import realise
 from tests.simulator.rehearsal import Script
 from tests.towns import Ride, with_settings, written_study
 

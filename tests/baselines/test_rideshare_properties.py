@@ -9,7 +9,7 @@ import pytest
 
 from baselines import RideShare
 from scenarios.shape import SHAPES
-from simulator.realised import realise
+from simulator.world.realised import realise
 from tests.towns import small_study
 
 DISRUPTIONS = [

@@ -4,8 +4,8 @@ import math
 from functools import cache
 from itertools import combinations
 
-from planner.checker.parties import Journey, Party
-from planner.checker.routes import Route
+from planner.plans.checker.lines import CheckedLine
+from planner.plans.checker.parties import Journey, Party
 
 
 class BruteForce:
@@ -13,7 +13,7 @@ class BruteForce:
 
     def __init__(self, study, mode="microtransit"):
         self.study, self.service = study, study.settings.service
-        routes = [Route(study, line, mode == "transit") for line in study.lines]
+        routes = [CheckedLine(study, line, mode == "transit") for line in study.lines]
         self.trips = {trip.id: trip for route in routes for trip in route.departures()}
         self.parties = [[Party(study, day, row) for row in range(len(day))] for day in study.train]
         self.table = cache(self._table)

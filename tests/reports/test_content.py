@@ -10,7 +10,7 @@ from experiments.comparing import simulate
 from experiments.options import ReplayOptions
 from reports.content import drawing
 from reports.content.gathering import gather
-from reports.routes import chosen_routes
+from reports.published_lines import chosen_routes
 from tests.reports.samples import street
 from tests.simulator.rehearsal import plan_of
 from tests.towns import Ride

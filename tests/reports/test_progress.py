@@ -1,4 +1,4 @@
-from planner.search import Progress
+from planner.progress import Progress
 from reports.progress import Display
 
 

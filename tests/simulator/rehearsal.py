@@ -6,15 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from planner.model.timetable import Timetable
 from planner.options import SolveOptions
-from planner.publish import make_plan
-from planner.runs import empty_run
-from planner.search import Design, Search
-from planner.timetable import Timetable
+from planner.plans.publish import make_plan
+from planner.pricing.run_times import empty_run
+from planner.progress import Design, Search
 from scenarios.settings.base import clock_seconds
 from simulator import Simulation
-from simulator.realised import realise
-from simulator.traffic import Traffic
+from simulator.world.realised import realise
+from simulator.world.traffic import Traffic
 
 at = clock_seconds
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from planner import SolveOptions, solve
 from simulator import POLICIES, Hindsight, Lookahead, Simulation, call_frame, rider_frame
-from simulator.realised import realise
+from simulator.world.realised import realise
 from tests.simulator.rehearsal import check_kept, check_records, plan_of
 from tests.towns import small_study
 

@@ -1,0 +1,1 @@
+"""The master problem, its cuts, and all days' subproblems together."""

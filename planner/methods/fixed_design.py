@@ -1,0 +1,91 @@
+"""The second stage alone: the best way to run a fixed design on a day that is known in full."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.benders.problem import WIDENING, efforts
+from planner.model.rides import Run
+from planner.model.timetable import Timetable
+from planner.options import SolveOptions
+from planner.progress import Search, StoppedError
+from planner.second_stage.branch_and_price import branch_and_price
+from planner.second_stage.column_generation import ColumnGeneration
+from planner.second_stage.day_problem import DayProblem
+from planner.second_stage.diving import dive, greedy, needs_subgradient, relax_whole, rework
+from scenarios.arrays import Floats
+from scenarios.study import Day
+
+_FIRST_BEAM, _NODES = 500, 100
+_MOST_LABELS = 40_000  # the beam times the trips that fill it; more would take minutes a day
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A run for each trip, the cost of serving their riders, and a true bound on it where one is known."""
+
+    runs: tuple[Run, ...]
+    cost: float
+    lower_bound: float | None
+
+
+def operate(
+    timetable: Timetable, trips: Sequence[int], day: Day, options: SolveOptions | None = None
+) -> Operation:
+    """Serve `day` with these trips, to within the gap if a short search can. Minimum loads do not apply."""
+    if not len(trips):
+        return Operation((), 0.0, 0.0)
+    search, beam = Search(options or SolveOptions()), _FIRST_BEAM
+    problem = DayProblem(
+        timetable, replace(day, weight=1.0), np.unique(trips), beam, lambda: None, minimum_load=False
+    )
+    best = _operate(problem, search)
+    while _worth_widening(problem, best, beam := beam * WIDENING, search.options.gap):
+        try:
+            problem.relabel(beam)
+            wider = _operate(problem, search)
+        except StoppedError:
+            break
+        bound = max(
+            (each.lower_bound for each in (best, wider) if each.lower_bound is not None), default=None
+        )
+        best = min(best, wider, key=lambda each: each.cost)
+        best = replace(best, lower_bound=None if bound is None else min(bound, best.cost))
+    return best
+
+
+def _worth_widening(problem: DayProblem, found: Operation, beam: int, gap: float) -> bool:
+    """Whether routes that were left out may matter, and few enough trips have any."""
+    met = found.lower_bound is None or found.cost - found.lower_bound <= gap * abs(found.cost)
+    incomplete = int((problem.labelled.trip_days["complete"] == 0).sum())
+    return not met and 0 < incomplete * beam <= _MOST_LABELS
+
+
+def _operate(problem: DayProblem, search: Search) -> Operation:
+    (quick, thorough), gap = efforts(problem.timetable, search), search.options.gap
+    chosen = np.ones(len(problem.trips), dtype=bool)
+    prices: Floats = np.zeros(len(problem.constraints.limit))
+    best, bound, generation = greedy(problem, chosen, prices, quick), -np.inf, ColumnGeneration(problem)
+    problem.check = search.check
+    try:
+        generation.offer(list(best.columns))
+        generation.choose(chosen.astype(float))
+        prices, many_connections = (
+            relax_whole(generation, prices, quick, gap / 20),
+            needs_subgradient(generation),
+        )
+        bound = generation.bound(prices, thorough)
+        best = min(best, dive(generation, chosen, prices, quick, gap / 20), key=lambda found: found.cost)
+        short = best.cost - bound > gap * abs(best.cost)
+        if short and many_connections:
+            best = rework(problem, chosen, best, prices, quick, gap / 20, turn=0)
+        # Where labelling left routes out, the gap is theirs and branching cannot close it.
+        elif short and problem.complete:
+            best, searched = branch_and_price(generation, chosen, best, prices, thorough, gap, _NODES)
+            bound = max(bound, searched)
+    except StoppedError:
+        pass
+    runs = best.runs(problem, chosen)
+    cost = sum(run.cost for run in runs)
+    return Operation(runs, cost, min(bound, cost) if thorough.certify and np.isfinite(bound) else None)

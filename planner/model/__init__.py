@@ -1,0 +1,1 @@
+"""Lines as they run, trips, offers, vehicle blocks and the service patterns."""

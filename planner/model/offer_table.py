@@ -1,0 +1,116 @@
+"""Offers by the thousand, as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.model.rides import Offer, Onward, Option
+from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
+
+OPTION = np.dtype(
+    [(name, np.float64 if kind is float else np.int32) for name, kind in Option.__annotations__.items()]
+)
+Options = NDArray[np.void]
+NEVER_S = 10**9
+
+
+@dataclass(frozen=True, eq=False)
+class OptionRows:
+    """Options, each with the offer that it belongs to, sorted by offer."""
+
+    offer: Ints
+    values: Options
+
+    def where(self, keep: Bools) -> "OptionRows":
+        return OptionRows(self.offer[keep], self.values[keep])
+
+
+@dataclass(frozen=True, eq=False)
+class OfferTable:
+    """A row for each `Offer`, sorted by trip. Offer `i` owns `board[board_start[i]:board_start[i + 1]]`."""
+
+    request: Ints
+    trip: Ints
+    party: Ints
+    wheelchairs: Ints
+    board_start: Ints
+    board: Options
+    alight_start: Ints
+    alight: Options
+    onward_start: Ints
+    onward_trip: Ints
+    onward_cost: Floats
+
+    def __len__(self) -> int:
+        return len(self.request)
+
+    def __getitem__(self, index: int) -> Offer:
+        def options(start: Ints, values: Options) -> tuple[Option, ...]:
+            return tuple(map(Option._make, values[start[index] : start[index + 1]].tolist()))
+
+        onward = range(self.onward_start[index], self.onward_start[index + 1])
+        return Offer(
+            request=int(self.request[index]),
+            trip=int(self.trip[index]),
+            party=int(self.party[index]),
+            wheelchairs=int(self.wheelchairs[index]),
+            board=options(self.board_start, self.board),
+            alight=options(self.alight_start, self.alight),
+            onward=tuple(Onward(int(self.onward_trip[row]), float(self.onward_cost[row])) for row in onward),
+        )
+
+    def take(self, rows: Ints) -> "OfferTable":
+        board_offer, board = spread(self.board_start, rows)
+        alight_offer, alight = spread(self.alight_start, rows)
+        onward_offer, onward = spread(self.onward_start, rows)
+        return OfferTable(
+            request=self.request[rows],
+            trip=self.trip[rows],
+            party=self.party[rows],
+            wheelchairs=self.wheelchairs[rows],
+            board_start=starts_of(board_offer, len(rows)),
+            board=self.board[board],
+            alight_start=starts_of(alight_offer, len(rows)),
+            alight=self.alight[alight],
+            onward_start=starts_of(onward_offer, len(rows)),
+            onward_trip=self.onward_trip[onward],
+            onward_cost=self.onward_cost[onward],
+        )
+
+    @staticmethod
+    def of(offers: Sequence[Offer]) -> "OfferTable":
+        def starts(sizes: list[int]) -> Ints:
+            return np.cumsum([0, *sizes])
+
+        def ints(values: list[int]) -> Ints:
+            return np.array(values, dtype=np.int64)
+
+        onward = [change for offer in offers for change in offer.onward]
+        return OfferTable(
+            request=ints([offer.request for offer in offers]),
+            trip=ints([offer.trip for offer in offers]),
+            party=ints([offer.party for offer in offers]),
+            wheelchairs=ints([offer.wheelchairs for offer in offers]),
+            board_start=starts([len(offer.board) for offer in offers]),
+            board=np.array([option for offer in offers for option in offer.board], dtype=OPTION),
+            alight_start=starts([len(offer.alight) for offer in offers]),
+            alight=np.array([option for offer in offers for option in offer.alight], dtype=OPTION),
+            onward_start=starts([len(offer.onward) for offer in offers]),
+            onward_trip=ints([change.trip for change in onward]),
+            onward_cost=np.array([change.cost for change in onward], dtype=np.float64),
+        )
+
+    @staticmethod
+    def join(tables: Sequence["OfferTable"]) -> "OfferTable":
+        """The tables' rows, one table after another."""
+        tables = [OfferTable.of([]), *tables]
+
+        def column(name: str) -> NDArray[np.generic]:
+            parts = [getattr(table, name) for table in tables]
+            if name.endswith("_start"):
+                return np.cumsum(np.concatenate([[0], *map(np.diff, parts)]))
+            return np.concatenate(parts, dtype=parts[0].dtype)
+
+        return OfferTable(*map(column, OfferTable.__annotations__))  # type: ignore[arg-type]

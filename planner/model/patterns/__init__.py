@@ -1,0 +1,16 @@
+"""The service patterns. Each module says only what differs from the others."""
+
+from planner.model.patterns.base import Pattern
+from planner.model.patterns.from_hub import FromHub
+from planner.model.patterns.point_to_point import PointToPoint
+from planner.model.patterns.to_hub import ToHub
+from planner.model.patterns.transfers import Transfers
+
+PATTERNS: dict[str, Pattern] = {
+    "to-hub": ToHub(),
+    "from-hub": FromHub(),
+    "point-to-point": PointToPoint(),
+    "transfers": Transfers(),
+}
+
+__all__ = ["PATTERNS", "Pattern"]

@@ -1,0 +1,61 @@
+"""How one end of a request relates to a line: its walks, its own stop and its legs."""
+
+import numpy as np
+
+from planner.model.timed_line import TimedLine
+from scenarios.arrays import Bools, Floats, Ints, round_up, spread
+from scenarios.study import Ends, Study
+
+
+def can_walk_to(ends: Ends, stations: Bools) -> Bools:
+    """Which requests have one of these stations within a walk."""
+    reached = np.concatenate([[0], np.cumsum(stations[ends.walk_station])])
+    return np.diff(reached[ends.walk_start]) > 0
+
+
+def walks_to(study: Study, ends: Ends, requests: Ints, wanted: Bools) -> tuple[Ints, Ints, Ints]:
+    """Each walk to a `wanted` station: the position in `requests`, the station and the seconds."""
+    position, walk = spread(ends.walk_start, requests)
+    keep = wanted[ends.walk_station[walk]]
+    position, walk = position[keep], walk[keep]
+    return (
+        position,
+        ends.walk_station[walk],
+        round_up(ends.walk_m[walk] / study.settings.service.walk_speed_mps),
+    )
+
+
+def own_stop(timed_line: TimedLine, ends: Ends, requests: Ints, *, later: bool = False) -> tuple[Ints, Ints]:
+    """Each request's own stop, by position on the line, and the walk to it capped at the longest allowed."""
+    service = timed_line.study.settings.service
+    position, walk = spread(ends.walk_start, requests)
+    match, stop = np.nonzero(ends.walk_station[walk][:, None] == timed_line.stops)
+    on_foot_m = np.full((len(requests), len(timed_line.stops)), np.inf)
+    on_foot_m[position[match], stop] = ends.walk_m[walk[match]]
+    nearest_m = on_foot_m.min(axis=1)
+    straight_m = _straight_m(timed_line.study, ends, requests, timed_line.stops)
+    straight_m[:, np.isin(timed_line.stops, timed_line.study.network.hubs)] = np.inf
+    distance_m = np.where(np.isfinite(nearest_m)[:, None], on_foot_m, straight_m)
+    own = (
+        len(timed_line.stops) - 1 - distance_m[:, ::-1].argmin(axis=1) if later else distance_m.argmin(axis=1)
+    )
+    return own, round_up(np.minimum(nearest_m, service.max_walk_m) / service.walk_speed_mps)
+
+
+def own_legs(timed_line: TimedLine, ends: Ends, requests: Ints) -> tuple[Ints, Ints]:
+    """The first and the last leg that each request may use."""
+    if timed_line.study.settings.service.boarding == "any-leg":
+        return np.zeros(len(requests), dtype=np.int64), np.full(len(requests), timed_line.legs - 1)
+    distance_m = _straight_m(timed_line.study, ends, requests, timed_line.checkpoint_stations)
+    express = np.array(timed_line.line.express)[timed_line.checkpoints]
+    nearest = np.where(express, np.inf, distance_m).argmin(axis=1)
+    beyond_m = np.pad(distance_m, ((0, 0), (1, 1)), constant_values=np.inf)
+    rows = np.arange(len(requests))
+    leg = nearest - (beyond_m[rows, nearest] <= beyond_m[rows, nearest + 2])
+    return leg, leg
+
+
+def _straight_m(study: Study, ends: Ends, requests: Ints, stations: Ints) -> Floats:
+    offset = ends.xy[requests][:, None, :] - study.network.station_xy[stations]
+    distance_m: Floats = np.hypot(offset[..., 0], offset[..., 1])
+    return distance_m

@@ -1,0 +1,1 @@
+"""A finished plan: its type, its file and its independent checker."""

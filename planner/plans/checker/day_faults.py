@@ -1,0 +1,89 @@
+"""One day of a plan: its runs, its rides and its standby riders."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from planner.plans.checker.lines import CheckedTrip
+from planner.plans.checker.parties import Party
+from planner.plans.checker.ride_faults import ride_cost
+from planner.plans.checker.run_faults import (
+    CheckedRide,
+    FaultError,
+    driving_faults,
+    load_faults,
+    read_stops,
+    stages,
+)
+from planner.plans.plan import PlannedDay
+from scenarios.study import Day, Study
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A day's faults. Its cost means something only if there are none."""
+
+    faults: list[str]
+    cost: float = 0.0
+
+
+def check_day(
+    study: Study,
+    day: Day,
+    planned: PlannedDay,
+    trips: Mapping[str, CheckedTrip],
+    candidates: Sequence[CheckedTrip],
+) -> Verdict:
+    if sorted(run.trip for run in planned.runs) != sorted(trips):
+        return Verdict(["it does not run each of the plan's trips once"])
+    named = {name for run in planned.runs for call in run.calls for name in (*call.board, *call.alight)}
+    named.update(name for run in planned.runs for name in run.standby)
+    if unknown := sorted(named - set(day.ids)):
+        return Verdict([f"there is no request {name}" for name in unknown])
+    parties = {name: Party(study, day, row) for row, name in enumerate(day.ids) if name in named}
+    faults: list[str] = []
+    rides: dict[Party, list[CheckedRide]] = defaultdict(list)
+    for run in planned.runs:
+        trip = trips[run.trip]
+        try:
+            stops = read_stops(trip, run, parties)
+            found = [*driving_faults(trip, stops), *load_faults(trip, stops)]
+            faults += [f"trip {run.trip}: {fault}" for fault in found]
+            for party, stage in stages(stops):
+                rides[party].append(stage)
+        except FaultError as fault:
+            faults.append(f"trip {run.trip}: {fault}")
+    cost = 0.0
+    for party, ride in rides.items():
+        try:
+            cost += ride_cost(party, ride)
+        except FaultError as fault:
+            faults.append(f"request {party.id}: {fault}")
+    standby = [(parties[name], trips[run.trip]) for run in planned.runs for name in run.standby]
+    faults += [
+        f"request {party.id}: it is on standby for {trip.id}, whose time does not suit it"
+        for party, trip in standby
+        if not party.may_stand_by(trip, candidates)
+    ]
+    return Verdict([*faults, *_assignment_faults(trips, rides, standby)], cost)
+
+
+def _assignment_faults(
+    trips: Mapping[str, CheckedTrip],
+    rides: Mapping[Party, list[CheckedRide]],
+    standby: list[tuple[Party, CheckedTrip]],
+) -> Iterator[str]:
+    """A party that changes counts toward the `load_factor` of the trip that it first boards."""
+    assigned: Counter[CheckedTrip] = Counter()
+    for party, ride in rides.items():
+        assigned[min(ride, key=lambda stage: stage.board.time_s).board.trip] += party.size
+    taken = set(rides)
+    for party, trip in standby:
+        if party in taken:
+            yield f"request {party.id}: it is on standby for {trip.id}, and is assigned elsewhere too"
+        taken.add(party)
+        assigned[trip] += party.size
+    for name, trip in trips.items():
+        needed = (1 - trip.checked.study.settings.service.load_factor) * trip.checked.line.capacity
+        if assigned[trip] < needed - 1e-9:
+            yield f"trip {name}: it is assigned {assigned[trip]} riders, and load_factor asks for {needed:g}"

@@ -1,0 +1,73 @@
+"""The plan as a whole: its trips, its vehicles and its figures."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from planner.plans.checker.day_faults import check_day
+from planner.plans.checker.lines import CheckedLine, CheckedTrip
+from planner.plans.plan import Plan
+from scenarios.settings.base import clock_seconds
+from scenarios.study import Study
+
+
+def check_plan(study: Study, plan: Plan) -> list[str]:
+    """Every way found in which the plan breaks the study's rules or misstates its cost, as sentences."""
+    if plan.fingerprint != study.fingerprint:
+        return ["the plan was made for another network or other lines"]
+    if [day.name for day in plan.days] != [day.name for day in study.train]:
+        return ["the plan's days are not the study's training days"]
+    checked_lines = [CheckedLine(study, line, plan.mode == "transit") for line in study.lines]
+    candidates = [trip for checked in checked_lines for trip in checked.departures()]
+    allowed = {(trip.checked.line.id, trip.time_s): trip for trip in candidates}
+    trips: dict[str, CheckedTrip] = {}
+    for trip in plan.trips:
+        found = allowed.pop((trip.line, trip.departure_s), None)
+        if found is None or found.id != trip.id:
+            return [f"trip {trip.id}: it is no candidate trip, or is listed twice"]
+        trips[trip.id] = found
+    faults = [*_choice_faults(study, plan), *_fleet_faults(study, plan, trips)]
+    cost = sum(trip.cost for trip in trips.values())
+    for day, planned in zip(study.train, plan.days, strict=True):
+        verdict = check_day(study, day, planned, trips, candidates)
+        faults += [f"day {day.name}: {fault}" for fault in verdict.faults]
+        cost += day.weight * verdict.cost
+    return faults or list(_figure_faults(plan, cost))
+
+
+def _choice_faults(study: Study, plan: Plan) -> Iterator[str]:
+    def chosen(name: str) -> bool:
+        line, _, clock = name.rpartition("@")
+        return any((trip.line, trip.departure_s) == (line, clock_seconds(clock)) for trip in plan.trips)
+
+    service = study.settings.service
+    yield from (f"trip {name}: it is required" for name in service.require_trips if not chosen(name))
+    yield from (f"trip {name}: it is forbidden" for name in service.forbid_trips if chosen(name))
+
+
+def _fleet_faults(study: Study, plan: Plan, trips: Mapping[str, CheckedTrip]) -> Iterator[str]:
+    """If no vehicle holds two trips at once and they are few enough, the fleet's limit holds throughout."""
+    duties: dict[str, list[CheckedTrip]] = defaultdict(list)
+    for planned in plan.trips:
+        duties[planned.vehicle].append(trips[planned.id])
+    if len(duties) > study.settings.service.fleet:
+        yield f"the plan uses {len(duties)} vehicles, and the fleet has {study.settings.service.fleet}"
+    for vehicle, duty in duties.items():
+        for before, after in pairwise(sorted(duty, key=lambda trip: trip.held_s.start)):
+            if after.held_s.start < before.held_s.stop:
+                yield f"vehicle {vehicle}: it is held by {before.id} and {after.id} at once"
+
+
+def _figure_faults(plan: Plan, cost: float) -> Iterator[str]:
+    if not math.isclose(plan.objective, cost, rel_tol=1e-7, abs_tol=1e-4):
+        yield f"the objective is given as {plan.objective:.4f}, but the plan costs {cost:.4f}"
+    if plan.lower_bound is None:
+        if plan.gap is not None:
+            yield "a gap is given without a lower bound"
+    elif plan.lower_bound > plan.objective:
+        yield "the lower bound is above the objective"
+    elif plan.objective:
+        gap = (plan.objective - plan.lower_bound) / abs(plan.objective)
+        if plan.gap is None or not math.isclose(plan.gap, gap, abs_tol=1e-8 / min(abs(plan.objective), 1)):
+            yield f"the gap is given as {plan.gap}, but the objective and the bound make it {gap}"

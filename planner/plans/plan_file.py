@@ -1,0 +1,119 @@
+"""Saving a plan, reading it back, and matching it to a study."""
+
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal, get_args
+
+from pydantic import BaseModel, ValidationError
+
+from planner.model.timetable import Timetable
+from planner.options import Mode
+from planner.plans.plan import Plan
+from planner.progress import Progress
+from scenarios.errors import InputError
+from scenarios.files.digest import digest
+from scenarios.files.output import write_whole
+from scenarios.files.saved import read_saved, validated
+from scenarios.settings.base import clock_text
+from scenarios.study import Study
+
+HISTORY_FILE = "progress.json"
+_PLAN_AGAIN = "Run `mind plan` on this study to make a new one"
+_GIVE_A_PLAN = "Give the plan.json that `mind plan` wrote"
+
+
+class _History(BaseModel):
+    format_version: Literal[1] = 1
+    plan: str  # a digest, so that a history left by another plan is not taken for this one's
+    history: tuple[Progress, ...]
+
+
+def save_plan(plan: Plan, path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Write the plan, and beside it `progress.json` with the history of its search."""
+    inputs = tuple(inputs)
+    write_whole(path, plan.model_dump_json(indent=1) + "\n", inputs)
+    if plan.history and path.name != HISTORY_FILE:
+        history = _History(plan=digest(plan.model_dump_json()), history=plan.history)
+        write_whole(path.with_name(HISTORY_FILE), history.model_dump_json() + "\n", inputs)
+
+
+def plan_path(path: Path) -> Path:
+    """The file itself, or a folder's `plan.json`. A comparison's folder has one for each planned mode."""
+    if not path.is_dir():
+        return path
+    within = [str(file) for mode in get_args(Mode) if (file := path / mode / "plan.json").is_file()]
+    if within and not (path / "plan.json").exists():
+        raise InputError(path, "its plans lie in a folder for each mode", f"Give {' or '.join(within)}")
+    return path / "plan.json"
+
+
+def load_plan(path: Path) -> Plan:
+    """Read a plan, or a folder's `plan.json`, with its history if that still lies beside it."""
+    path = plan_path(path)
+    document = read_saved(path, _PLAN_AGAIN)
+    if not isinstance(document, dict) or "format_version" not in document:
+        raise InputError(path, "this is not a plan", _GIVE_A_PLAN)
+    if "trips" not in document:
+        raise InputError(path, "this file lists no trips", _GIVE_A_PLAN)
+    plan = validated(Plan, document, path, _PLAN_AGAIN)
+    _require_whole(plan, path)
+    try:
+        saved = _History.model_validate_json(path.with_name(HISTORY_FILE).read_bytes())
+    except (OSError, ValidationError):
+        return plan
+    ours = saved.plan == digest(plan.model_dump_json())
+    return plan.model_copy(update={"history": saved.history}) if ours else plan
+
+
+def trips_of(plan: Plan, study: Study) -> tuple[Timetable, tuple[int, ...]]:
+    """The study's timetable in the plan's mode, and the index there of each of `plan.trips`.
+
+    Refuses a plan that is damaged, or that this study cannot run. Other settings may have changed since
+    it was made, which is how a plan is tried under new conditions: `changed_settings` lists them.
+    """
+    _require_whole(plan, "--plan")
+    service, changes = study.settings.service, changed_settings(plan, study)
+    remedy = f"Undo what changed ({'; '.join(changes)}), or plan again" if changes else _PLAN_AGAIN
+    if plan.fingerprint != study.fingerprint:
+        raise InputError("--plan", "it was made for another network, or other lines or capacities", remedy)
+    if any(change.startswith("service.pattern ") for change in changes):
+        raise InputError("--plan", "it was made for another service pattern", remedy)
+    vehicles = len({trip.vehicle for trip in plan.trips})
+    if vehicles > service.fleet:
+        raise InputError("--plan", f"it needs {vehicles} vehicles, and the fleet has {service.fleet}", remedy)
+    timetable = Timetable(study, plan.mode)
+    index = {trip.id: trip.index for trip in timetable.trips}
+    for trip in plan.trips:
+        if trip.id not in index:
+            raise InputError("--plan", f"its trip {trip.id} is not one that this study allows", remedy)
+    return timetable, tuple(index[trip.id] for trip in plan.trips)
+
+
+def changed_settings(plan: Plan, study: Study) -> tuple[str, ...]:
+    """The rules, weights and hours of service that are no longer those that the plan was made for."""
+    now = study.settings.model_dump(mode="json")
+    keys = [(section, key) for section in ("service", "objective") for key in now[section]]
+    changes = []
+    for section, key in [*keys, ("demand", "start"), ("demand", "end")]:
+        then = plan.settings.get(section)
+        if isinstance(then, dict) and key in then and then[key] != now[section][key]:
+            changes.append(f"{section}.{key} was {then[key]} and is now {now[section][key]}")
+    return tuple(changes)
+
+
+def _require_whole(plan: Plan, where: object) -> None:
+    times = Counter(trip.id for trip in plan.trips)
+    causes = [f"{name} is listed twice" for name, count in times.items() if count > 1]
+    causes += [
+        f"{trip.id} does not match its line and departure_s"
+        for trip in plan.trips
+        if trip.id != f"{trip.line}@{clock_text(trip.departure_s)}"
+    ]
+    causes += [
+        f"day {day.name} does not run each of its trips once"
+        for day in plan.days
+        if Counter(run.trip for run in day.runs) != times
+    ]
+    if causes:
+        raise InputError(where, f"the plan is damaged: {causes[0]}", _PLAN_AGAIN)

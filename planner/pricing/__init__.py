@@ -1,0 +1,1 @@
+"""Subpath labelling and pricing, which the planner and the dispatcher share."""

@@ -1,0 +1,198 @@
+"""Labelling whole trips, and storing the routes that are left."""
+
+import numpy as np
+
+from planner.pricing.kernel.compiler import compiled, inner
+from planner.pricing.kernel.labels import label_span
+from planner.pricing.kernel.tables import ENTRY, EVENT, ROUTE, STOP, Row, Table, event_cost, with_room
+
+# Places order the stops of any chain along the line. Each slot has this many, for stops made out of turn.
+PLACES_PER_SLOT = 8
+
+
+@compiled
+def label_trip_days(
+    hop_s: Table,
+    spans: Table,
+    corridor: Table,
+    off_line: Table,
+    trip_days: Table,
+    offers: Table,
+    checkpoint_s: Table,
+    options: Table,
+    ordered: bool,
+    beam: int,
+) -> tuple[Table, Table, Table, Table]:
+    """Return the routes, stops, entries and events of one line's trips, and note the ranges there.
+
+    A trip's `options` are sorted by station and then by earliest time.
+    """
+    routes, stops = np.zeros(16, ROUTE), np.zeros(16, STOP)
+    entries, kept = np.zeros(16, ENTRY), np.zeros(16, EVENT)
+    route_count = stop_count = entry_count = kept_count = 0
+    for index in range(len(trip_days)):
+        trip_day = trip_days[index]
+        trip_day.route_from, trip_day.slots, trip_day.complete = route_count, 0, 1
+        own = options[trip_day.event_from : trip_day.event_to]
+        progress, first_stop = np.empty(len(spans) * len(own)), stop_count
+        riders = wheelchairs = 0
+        for offer in offers[trip_day.offer_from : trip_day.offer_to]:
+            riders, wheelchairs = riders + offer.party, wheelchairs + offer.wheelchairs
+        crowded = riders > trip_day.seats or wheelchairs > trip_day.places
+        for number in range(len(spans)):
+            span = spans[number]
+            start_s, end_s = checkpoint_s[index, span.first], checkpoint_s[index, span.last]
+            if start_s + hop_s[span.station, span.to_station] > end_s:
+                continue
+            events, slot_start, key, owner = _slots(
+                hop_s, span, start_s, end_s, corridor[number], own, trip_day
+            )
+            labels, costs, ends, complete = label_span(
+                hop_s,
+                span,
+                start_s,
+                end_s,
+                events,
+                slot_start,
+                key,
+                off_line,
+                trip_day.deviations,
+                ordered,
+                crowded,
+                beam,
+            )
+            trip_day.complete &= complete
+            routes = with_room(routes, route_count + len(ends) + 1)
+            for end in range(len(ends) + (not complete)):
+                route = routes[route_count]
+                route_count += 1
+                route.first, route.last, route.real = span.first, span.last, end < len(ends)
+                route.stop_from, route.entry_from = stop_count, entry_count
+                if route.real:
+                    route.deviations, cost = labels[ends[end]].deviations, costs[ends[end]]
+                    made = _stops_of(labels, ends[end])
+                else:
+                    route.deviations = 0
+                    made, cost = _everywhere(hop_s, span, start_s, end_s, events, slot_start, key, len(owner))
+                stops = with_room(stops, stop_count + len(made))
+                for stop in made:
+                    if stop.slot >= 0:
+                        stop.event_from = kept_count + slot_start[stop.slot]
+                        stop.event_to = kept_count + slot_start[stop.slot + 1]
+                        stop.slot += trip_day.slots
+                    stops[stop_count] = stop
+                    stop_count += 1
+                entries = with_room(entries, entry_count + len(owner))
+                for column in range(0 if ordered else len(owner)):
+                    if cost[column] < np.inf:
+                        entries[entry_count].offer, entries[entry_count].cost = owner[column], cost[column]
+                        entry_count += 1
+                route.stop_to, route.entry_to = stop_count, entry_count
+            if ordered:
+                kept = with_room(kept, kept_count + len(events))
+                for event in events:
+                    kept[kept_count] = event
+                    kept_count += 1
+                for slot in range(len(slot_start) - 1):
+                    progress[trip_day.slots] = _progress(hop_s, span, events[slot_start[slot]].station)
+                    trip_day.slots += 1
+        trip_day.route_to = route_count
+        if ordered and stop_count > first_stop:
+            _place(routes[trip_day.route_from : route_count], stops, progress[: trip_day.slots])
+    return routes[:route_count], stops[:stop_count], entries[:entry_count], kept[:kept_count]
+
+
+@inner
+def _slots(
+    hop_s: Table, span: Row, start_s: int, end_s: int, corridor: Table, options: Table, trip_day: Row
+) -> tuple[Table, Table, Table, Table]:
+    """The span's possible events, where each station's begin, their cost columns, and each column's offer."""
+    events, slot_start = np.empty(len(options), EVENT), np.empty(len(options) + 1, np.int64)
+    key, owner = np.empty(len(options), np.int64), np.empty(len(options), np.int64)
+    column = np.full(2 * (trip_day.offer_to - trip_day.offer_from), -1, np.int64)
+    count = slots = keys = 0
+    for option in options:
+        time_s = max(start_s + hop_s[span.station, option.station], option.earliest_s)
+        if (
+            not corridor[option.station]
+            or span.first > option.last_leg
+            or span.last <= option.first_leg
+            or time_s > min(option.latest_s, end_s - hop_s[option.station, span.to_station])
+        ):
+            continue
+        if count == 0 or events[count - 1].station != option.station:
+            slot_start[slots] = count
+            slots += 1
+        end = 2 * option.offer + option.alights
+        if column[end] < 0:
+            column[end], owner[keys] = keys, option.offer
+            keys += 1
+        events[count], key[count] = option, column[end]
+        count += 1
+    slot_start[slots] = count
+    return events[:count], slot_start[: slots + 1], key[:count], owner[:keys]
+
+
+@inner
+def _stops_of(labels: Table, end: int) -> Table:
+    count, label = 0, end
+    while label > 0:
+        count, label = count + 1, labels[label].parent
+    stops, label = np.zeros(count, STOP), end
+    for index in range(count - 1, -1, -1):
+        stop, made = stops[index], labels[label]
+        stop.station, stop.arrive_s, stop.leave_s, stop.slot = (
+            made.station,
+            made.arrive_s,
+            made.leave_s,
+            made.slot,
+        )
+        label = made.parent
+    return stops
+
+
+@inner
+def _everywhere(
+    hop_s: Table, span: Row, start_s: int, end_s: int, events: Table, slot_start: Table, key: Table, keys: int
+) -> tuple[Table, Table]:
+    """An impossible route that is at every station as early and as late as any real one could be."""
+    stops, costs = np.zeros(len(slot_start) - 1, STOP), np.full(keys, np.inf)
+    for slot in range(len(stops)):
+        stop = stops[slot]
+        stop.slot, stop.station = slot, events[slot_start[slot]].station
+        stop.arrive_s = start_s + hop_s[span.station, stop.station]
+        stop.leave_s = end_s - hop_s[stop.station, span.to_station]
+        for event in range(slot_start[slot], slot_start[slot + 1]):
+            cost = event_cost(events[event], max(stop.arrive_s, events[event].earliest_s))
+            costs[key[event]] = min(costs[key[event]], cost)
+    return stops, costs
+
+
+@inner
+def _progress(hop_s: Table, span: Row, station: int) -> float:
+    """How far along the line a station is, in legs, strictly inside its span."""
+    behind_s, ahead_s = hop_s[span.station, station], hop_s[station, span.to_station]
+    progress: float = span.first + (span.last - span.first) * (behind_s + 0.5) / (behind_s + ahead_s + 1)
+    return progress
+
+
+@inner
+def _place(routes: Table, stops: Table, progress: Table) -> None:
+    """Give stops places that never fall along a chain; place 0 is for riders who are already aboard."""
+    usual = np.full(len(progress), 1, np.int64)
+    for slot in range(len(progress)):
+        for other in progress:
+            usual[slot] += PLACES_PER_SLOT * (other < progress[slot])
+    for route in routes:
+        place, room, lowest = 0, 0, len(progress) * PLACES_PER_SLOT
+        made = stops[route.stop_from : route.stop_to]
+        for stop in made:
+            if stop.slot >= 0:
+                room, lowest = (
+                    max(room, usual[stop.slot] + PLACES_PER_SLOT - 1),
+                    min(lowest, usual[stop.slot]),
+                )
+                place = min(max(place + 1, usual[stop.slot]), room)
+            stop.place_low = stop.place_high = place
+        for stop in made[: 0 if route.real else len(made)]:
+            stop.place_low, stop.place_high = lowest, room

@@ -1,0 +1,1 @@
+"""One day's operations: column generation, diving, and branch and price."""

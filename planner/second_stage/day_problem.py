@@ -1,0 +1,196 @@
+"""One day's second stage: every trip labelled, and ready to be priced."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.model.matching import by_line, day_fits, day_offers
+from planner.model.rides import Onward, Run
+from planner.model.timetable import Timetable
+from planner.pricing.kernel.tables import Effort, Routes
+from planner.pricing.labelling import join_routes, label_trips, no_choice, price_trip_days
+from planner.pricing.run_times import Seat, chain_stops, empty_run, make_run
+from planner.second_stage.constraints import MinimumLoad, day_constraints
+from scenarios.arrays import Floats, Ints, spread, starts_of
+from scenarios.study import Day
+
+# A kernel call cannot be interrupted, so work is handed over in portions of about this length.
+_PORTION_S = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A run as the kernel found it: the uses that it makes, and the routes and stops that make them."""
+
+    trip: int
+    cost: float
+    uses: Ints
+    chain: Ints
+    stops: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """What each of the priced trips would add to the day's cost at some prices, and how."""
+
+    value: Floats
+    bound: Floats
+    uses: Ints  # of all their best runs together
+    use_prices: Floats
+
+
+class DayProblem:
+    """A trip is here its position in `trips`. `check` is called often, and raises to stop the work."""
+
+    def __init__(
+        self,
+        timetable: Timetable,
+        day: Day,
+        trips: Ints,
+        beam: int,
+        check: Callable[[], None],
+        *,
+        minimum_load: bool,
+    ) -> None:
+        self.timetable, self.day, self.trips, self.check = timetable, day, trips, check
+        self.offers = day_offers(timetable, day, trips.tolist())
+        self.offer_start = starts_of(np.searchsorted(trips, self.offers.trip), len(trips))
+        self.kernel_s, self.unit = 0.0, rider_worth(timetable)
+        self.relabel(beam)
+        seats = self.labelled.trip_days["seats"]
+        minimum = self._minimum_load(seats) if minimum_load else None
+        places = timetable.study.settings.service.wheelchair_places
+        self.constraints = day_constraints(day, self.offers, trips, seats, places, minimum)
+        self._use_offer = np.repeat(np.arange(len(self.offers)), np.diff(self.constraints.use_start))
+
+    def relabel(self, beam: int) -> None:
+        """Columns made before this no longer mean anything."""
+        self.labelled = self._label(beam)
+        self.choice = no_choice(self.labelled)
+        self._portion: dict[Effort, int] = {}
+
+    @property
+    def complete(self) -> bool:
+        """Whether labelling kept every undominated route."""
+        return bool(self.labelled.trip_days["complete"].all())
+
+    def use_prices(self, prices: Floats) -> Floats:
+        use_prices: Floats = self.constraints.use_cost + self.constraints.takes @ prices
+        return use_prices
+
+    def price(self, prices: Floats, which: Ints, effort: Effort, surcharge: Floats | None = None) -> Priced:
+        """The best run of each trip in `which`, when rows cost `prices` and uses `surcharge` more."""
+        constraints, use_prices = self.constraints, self.use_prices(prices)
+        if surcharge is not None:
+            use_prices += surcharge
+        cheapest = _least(use_prices[: constraints.first_standby], constraints.use_start)
+        self._search(use_prices[cheapest], which, effort)
+        _, offers = spread(self.offer_start, which)
+        uses, fixed = cheapest[offers[self.choice.taken[offers]]], -(constraints.given_by @ prices)
+        if constraints.first_standby < len(use_prices):
+            standby = constraints.first_standby + np.flatnonzero(use_prices[constraints.first_standby :] < 0)
+            standby = standby[np.isin(constraints.use_trip[standby], which)]
+            fixed += np.bincount(constraints.use_trip[standby], use_prices[standby], len(fixed))
+            uses = np.concatenate([uses, standby])
+        return Priced(
+            (self.choice.value + fixed)[which], (self.choice.bound + fixed)[which], uses, use_prices
+        )
+
+    def columns(self, which: Ints, priced: Priced) -> list[Column]:
+        """The runs behind `priced`, which must be the latest pricing of the trips `which`."""
+        uses = priced.uses[priced.uses < self.constraints.first_standby]
+        owner = np.searchsorted(which, self.constraints.use_trip[uses])
+        paid = priced.use_prices[uses] - self.constraints.use_cost[uses]
+        costs = self.choice.value[which] - np.bincount(owner, paid, len(which))
+        start, chains = starts_of(owner, len(which)).tolist(), self.choice.chain[which]
+        stops = self.choice.stop[self._use_offer[uses]]
+        return [
+            Column(trip, cost, uses[first:last], chain, stops[first:last])
+            for trip, cost, chain, first, last in zip(
+                which.tolist(), costs.tolist(), chains, start, start[1:], strict=False
+            )
+        ]
+
+    def best_within(self, trip: int, use_prices: Floats, room: Floats, effort: Effort) -> Column:
+        """A trip's best run among the uses that fit in the `room` left in each row."""
+        constraints, which = self.constraints, np.array([trip])
+        offers = np.arange(*self.offer_start[trip : trip + 2])
+        start = constraints.use_start[self.offer_start[trip] : self.offer_start[trip + 1] + 1]
+        own = use_prices[start[0] : start[-1]].copy()
+        own[constraints.overflowing(np.arange(start[0], start[-1]), room)] = np.inf
+        offer_prices = np.empty(len(self.offers))
+        while True:
+            cheapest = _least(own, start - start[0])
+            offer_prices[offers] = own[cheapest]
+            self._search(offer_prices, which, effort)
+            uses = start[0] + cheapest[self.choice.taken[offers]]
+            clashing = uses[constraints.overflowing(uses, room, together=True)]
+            if not len(clashing):
+                return self.columns(which, Priced(own[:0], own[:0], uses, use_prices))[0]
+            own[clashing[use_prices[clashing].argmax()] - start[0]] = np.inf
+
+    def _search(self, offer_prices: Floats, which: Ints, effort: Effort) -> None:
+        done = 0
+        while done < len(which):
+            self.check()
+            size, started_s = self._portion.get(effort, 4), time.monotonic()
+            portion = which[done : done + size]
+            price_trip_days(self.timetable.pattern, self.labelled, portion, offer_prices, effort, self.choice)
+            took_s = time.monotonic() - started_s
+            self.kernel_s, fitting = self.kernel_s + took_s, int(len(portion) * _PORTION_S / (took_s + 1e-6))
+            self._portion[effort], done = min(max(fitting, 1), 4 * size), done + size
+
+    def run(self, trip: int, column: Column | None) -> Run:
+        """The column in full, or else the trip with nobody on board."""
+        scheduled, offers = self.timetable.trips[self.trips[trip]], self.offers
+        if column is None:
+            return empty_run(scheduled)
+        seats = []
+        for use, stops in zip(column.uses.tolist(), column.stops.tolist(), strict=True):
+            row = self.constraints.use_onward[use]
+            onward = None if row < 0 else Onward(int(offers.onward_trip[row]), float(offers.onward_cost[row]))
+            seats.append(Seat(offers[self._use_offer[use]], onward, *stops))
+        return make_run(
+            self.timetable.pattern, scheduled, chain_stops(self.labelled, trip, column.chain.tolist()), seats
+        )
+
+    def _label(self, beam: int) -> Routes:
+        parts, first = [], 0
+        for own in by_line([self.timetable.trips[trip] for trip in self.trips]):
+            self.check()
+            start = self.offer_start[first : first + len(own) + 1]
+            offers = self.offers.take(np.arange(start[0], start[-1]))
+            times_s = np.array([trip.checkpoint_s for trip in own])
+            parts.append(
+                label_trips(
+                    self.timetable.pattern, own[0].timed_line, offers, start - start[0], times_s, beam
+                )
+            )
+            first += len(own)
+        return join_routes(parts)
+
+    def _minimum_load(self, seats: Ints) -> MinimumLoad | None:
+        settings = self.timetable.study.settings
+        if settings.service.load_factor == 1:
+            return None
+        trip, request = np.nonzero(day_fits(self.timetable, self.day, self.trips.tolist())[:, self.trips].T)
+        dearest = (
+            settings.objective.reward * seats.max() + max(trip.cost for trip in self.timetable.trips) + 1
+        )
+        riders = np.ceil((1 - settings.service.load_factor) * seats - 1e-9)
+        return MinimumLoad(riders, request, trip, penalty=20 * dearest / max(self.day.weight, 0.01))
+
+
+def rider_worth(timetable: Timetable) -> float:
+    """About what one rider is worth: the unit of steps and tolerances."""
+    return max(timetable.study.settings.objective.reward, 1.0)
+
+
+def _least(values: Floats, start: Ints) -> Ints:
+    """The index of the least of each run of `values`."""
+    if len(values) == len(start) - 1:
+        return start[:-1]
+    least = np.flatnonzero(values == np.repeat(np.minimum.reduceat(values, start[:-1]), np.diff(start)))
+    return least[np.searchsorted(least, start[:-1])]

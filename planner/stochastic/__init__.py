@@ -1,0 +1,1 @@
+"""The value of the stochastic solution and of perfect information."""

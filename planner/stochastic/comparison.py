@@ -1,0 +1,135 @@
+"""Comparing the stochastic design with one made for the mean day, and with a design for each day."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from planner.methods.fixed_design import operate
+from planner.options import SolveOptions
+from planner.plans.plan import Plan, PlannedDay
+from planner.plans.plan_file import trips_of
+from planner.solving import solve
+from planner.stochastic.mean_day import mean_day
+from planner.stochastic.valuation import Bracket, Outcome, Valuation, Value
+from scenarios.study import Day, Study
+
+# Running a fixed design for a day is given this share of the time that designing for it is.
+_OPERATING = 0.2
+
+
+def value(
+    study: Study,
+    options: SolveOptions | None = None,
+    on_step: Callable[[str], None] | None = None,
+    seed: int = 0,
+) -> Value:
+    """The value of the stochastic solution and of perfect information. `seed` draws the mean day.
+
+    The time limit is shared among all the solves, and `on_step` is told of each as it starts.
+    """
+    days = len(study.train) + len(study.test)
+    shares = 2 * len(study.train) + 1 + days * (1 + 2 * _OPERATING)
+    work = _Work(study, options or SolveOptions(), on_step, shares)
+    stochastic = work.plan("planning for all training days", study, 2 * len(study.train))
+    mean = replace(study, train=(mean_day(study.train, seed),))
+    deterministic = work.plan("planning for the mean day", mean, 1)
+    train = work.compare(study.train, deterministic, stochastic, in_sample=True)
+    test = work.compare(study.test, deterministic, stochastic, in_sample=False) if study.test else None
+    if study.settings.service.load_factor < 1:
+        work.notes.append(
+            "Minimum loads shaped the two designs, but are not asked of any day in these figures."
+        )
+    return Value(
+        train,
+        test,
+        stochastic_trips=tuple(trip.id for trip in stochastic.trips),
+        deterministic_trips=tuple(trip.id for trip in deterministic.trips),
+        notes=tuple(dict.fromkeys(work.notes)),
+    )
+
+
+@dataclass
+class _Work:
+    """Hands out the time limit: each step gets its part of the `shares` that are left."""
+
+    study: Study
+    options: SolveOptions
+    on_step: Callable[[str], None] | None
+    shares: float
+    notes: list[str] = field(default_factory=list)
+    started_s: float = field(default_factory=time.monotonic)
+
+    def plan(self, step: str, study: Study, share: float) -> Plan:
+        plan = solve(study, self._begin(step, share))
+        if plan.status == "interrupted":
+            raise KeyboardInterrupt
+        if plan.status == "time-limit":
+            self.notes.append("The time limit cut a solve short. A longer one would narrow the ranges.")
+        self.notes += plan.notes
+        return plan
+
+    def compare(
+        self, days: Sequence[Day], deterministic: Plan, stochastic: Plan, *, in_sample: bool
+    ) -> Valuation:
+        naive = [self._operate("mean day's", deterministic, day) for day in days]
+        hedged = [self._operate("stochastic", stochastic, day) for day in days]
+        foreseen = [
+            _best(self._foresee(day), *others) for day, *others in zip(days, naive, hedged, strict=True)
+        ]
+        baseline, outcome = _expected(days, naive), _expected(days, hedged)
+        optimised = in_sample and self.study.settings.service.load_factor == 1
+        if optimised:
+            outcome = _best(_outcome(stochastic, days), outcome, baseline)
+        clairvoyant = _best(_expected(days, foreseen), outcome)
+        return Valuation.of(len(days), baseline, outcome, clairvoyant, optimised=optimised)
+
+    def _operate(self, design: str, plan: Plan, day: Day) -> Outcome:
+        timetable, trips = trips_of(plan, self.study)
+        operation = operate(
+            timetable, trips, day, self._begin(f"running the {design} design on {day.name}", _OPERATING)
+        )
+        trip_cost = sum(timetable.trips[trip].cost for trip in trips)
+        cost, low = trip_cost + operation.cost, operation.lower_bound
+        riders = sum(int(day.party[ride.request]) for run in operation.runs for ride in run.rides)
+        return Outcome(Bracket(cost, None if low is None else trip_cost + low, cost), riders)
+
+    def _foresee(self, day: Day) -> Outcome:
+        settings, certain = self.study.settings, (replace(day, weight=1.0),)
+        service = settings.service.model_copy(update={"load_factor": 1.0})
+        study = replace(self.study, settings=settings.model_copy(update={"service": service}), train=certain)
+        return _outcome(self.plan(f"planning for {day.name} alone", study, 1), certain)
+
+    def _begin(self, step: str, share: float) -> SolveOptions:
+        if self.on_step is not None:
+            self.on_step(step)
+        remaining_s = self.options.time_limit_s - (time.monotonic() - self.started_s)
+        limit_s = max(remaining_s * share / max(self.shares, share), 0.01)
+        self.shares -= share
+        return self.options.model_copy(update={"time_limit_s": limit_s})
+
+
+def _outcome(plan: Plan, days: Sequence[Day]) -> Outcome:
+    riders = sum(day.weight * _riders(day, own) for day, own in zip(days, plan.days, strict=True))
+    return Outcome(Bracket(plan.objective, plan.lower_bound, plan.objective), riders)
+
+
+def _riders(day: Day, planned: PlannedDay) -> int:
+    served = {name for run in planned.runs for call in run.calls for name in call.board}
+    return sum(size for name, size in zip(day.ids, day.party.tolist(), strict=True) if name in served)
+
+
+def _best(optimum: Outcome, *feasible: Outcome) -> Outcome:
+    """An optimum's bracket, narrowed by any solution of the same problem that beats the one found."""
+    best = min(optimum, *feasible, key=lambda outcome: outcome.cost.estimate)
+    cost, low = best.cost.estimate, optimum.cost.low
+    return Outcome(Bracket(cost, None if low is None else min(low, cost), cost), best.riders)
+
+
+def _expected(days: Sequence[Day], outcomes: Sequence[Outcome]) -> Outcome:
+    def mean(values: Sequence[float]) -> float:
+        return float(sum(day.weight * each for day, each in zip(days, values, strict=True)))
+
+    cost = mean([outcome.cost.estimate for outcome in outcomes])
+    lows = [outcome.cost.low for outcome in outcomes if outcome.cost.low is not None]
+    low = mean(lows) if len(lows) == len(days) else None
+    return Outcome(Bracket(cost, low, cost), mean([outcome.riders for outcome in outcomes]))

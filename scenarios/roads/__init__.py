@@ -1,0 +1,1 @@
+"""The road network, and the drives and walks on it."""

@@ -1,0 +1,1 @@
+"""Running a timetable: bookings, promises, drivers and rescues."""

@@ -1,0 +1,81 @@
+"""Which parts of an offer are still open, given the time, the trip's lateness and how the rider booked."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from planner.model.rides import Offer, Option
+from simulator.dispatch.running_trips import Outlook, RunningTrip, open_until
+from simulator.records import Reason
+from simulator.world.riders import Rider
+from simulator.world.world import World
+
+
+def as_booked(world: World, current: RunningTrip, rider: Rider, offer: Offer) -> Offer | Reason:
+    """A deviation has to be booked, and with enough notice."""
+    booking, min_notice_s = rider.booking, world.settings.min_notice_s
+    if booking.walk_up:
+        return _only_at(offer, current.stations) or Reason.NEEDS_BOOKING
+    if min_notice_s and booking.leave_s - booking.booked_s < min_notice_s:
+        return _only_at(offer, current.stations) or Reason.BOOKED_LATE
+    return offer
+
+
+def as_of_now(
+    world: World, current: RunningTrip, outlook: Outlook, offer: Offer, *, walks: bool
+) -> Offer | Reason:
+    """Leave out what has passed. A rider who `walks` has yet to set out for the station."""
+    board, alight = offer.board, offer.alight
+    if outlook.start is not None or outlook.checkpoint_s != current.scheduled_s:
+        board, alight = _retimed(current, outlook, board), _retimed(current, outlook, alight)
+    reached = (_from(option, world.now_s, walks) for option in board)
+    board = tuple(option for option in reached if option.earliest_s <= option.latest_s)
+    if not board or not alight:
+        return Reason.BOOKED_LATE
+    if (board, alight) != (offer.board, offer.alight):
+        offer = replace(offer, board=board, alight=alight)
+    if outlook.late_s > world.settings.late_threshold_s:
+        on_route = {*current.trip.timed_line.line.stops, *(visit.station for visit in current.visits)}
+        return _only_at(offer, on_route) or Reason.RUNNING_LATE
+    return offer
+
+
+def within_promise(offer: Offer, held: Offer) -> Offer | None:
+    """The offer narrowed to the stations and the pickup window that another trip has promised."""
+    (pickup,), (drop_off,) = held.board, held.alight
+    windows = (
+        option._replace(
+            earliest_s=max(option.earliest_s, pickup.earliest_s),
+            latest_s=min(option.latest_s, pickup.latest_s),
+        )
+        for option in offer.board
+        if option.station == pickup.station
+    )
+    board = tuple(option for option in windows if option.earliest_s <= option.latest_s)[:1]
+    alight = tuple(option for option in offer.alight if option.station == drop_off.station)[:1]
+    return replace(offer, board=board, alight=alight) if board and alight and not offer.onward else None
+
+
+def _from(option: Option, now_s: int, walks: bool) -> Option:
+    time_s = now_s + option.walk_s * walks
+    if time_s <= option.earliest_s:
+        return option
+    return option._replace(earliest_s=time_s, ready_s=time_s if walks else option.ready_s)
+
+
+def _retimed(current: RunningTrip, outlook: Outlook, options: tuple[Option, ...]) -> tuple[Option, ...]:
+    """An option at a checkpoint's own time lasts until the vehicle leaves that checkpoint."""
+    timed = {call: at for at, call in enumerate(zip(current.stations, current.scheduled_s, strict=True))}
+    kept = []
+    for option in options:
+        checkpoint = timed.get((option.station, option.latest_s))
+        if checkpoint is None or option.earliest_s < option.latest_s:
+            kept.append(option)
+        elif outlook.start is None or checkpoint > outlook.start.checkpoint:
+            kept.append(open_until(option, outlook.checkpoint_s[checkpoint]))
+    return tuple(kept)
+
+
+def _only_at(offer: Offer, stations: Collection[int]) -> Offer | None:
+    board = tuple(option for option in offer.board if option.station in stations)
+    alight = tuple(option for option in offer.alight if option.station in stations)
+    return replace(offer, board=board, alight=alight) if board and alight else None

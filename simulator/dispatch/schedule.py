@@ -1,0 +1,76 @@
+"""A plan matched to its study: what every simulated day of it starts from."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from planner.model.matching import day_offers
+from planner.model.patterns.transfers import connects
+from planner.model.patterns.walking import can_walk_to, own_stop
+from planner.model.rides import Offer
+from planner.model.timed_line import TimedLine
+from planner.model.timetable import Timetable
+from planner.plans.plan import Plan
+from planner.plans.plan_file import trips_of
+from scenarios.arrays import Bools
+from scenarios.study import Day, Study
+from simulator.dispatch.running_trips import RunningTrip, VehicleBlock
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The trips that run, in order of departure, and the vehicle of each."""
+
+    timetable: Timetable
+    trips: tuple[int, ...]
+    vehicles: tuple[str, ...]
+
+    @classmethod
+    def of(cls, study: Study, plan: Plan) -> "Schedule":
+        timetable, trips = trips_of(plan, study)
+        order = sorted(range(len(trips)), key=lambda at: plan.trips[at].departure_s)
+        return cls(timetable, tuple(trips[at] for at in order), tuple(plan.trips[at].vehicle for at in order))
+
+    @cached_property
+    def timed_lines(self) -> tuple[TimedLine, ...]:
+        return tuple(dict.fromkeys(self.timetable.trips[trip].timed_line for trip in self.trips))
+
+    def offers(self, day: Day) -> dict[int, list[Offer]]:
+        """The offers of each request that has any. They depend on no other request, so they leak nothing."""
+        table, offers = day_offers(self.timetable, day, self.trips), defaultdict(list)
+        for row in np.argsort(table.request, kind="stable").tolist():
+            offer = table[row]
+            offers[offer.request].append(offer)
+        return dict(offers)
+
+    def near(self, day: Day) -> Bools:
+        """The requests that some line could serve, if a trip ran at the right time."""
+        near = np.zeros(len(day), dtype=bool)
+        for timed_line in self.timed_lines:
+            near |= self.along(timed_line, day, timed_line.can_call)
+        return near
+
+    def along(self, timed_line: TimedLine, day: Day, stations: Bools) -> Bools:
+        """The requests that go the line's way between these stations, or on to a connection's hub."""
+        study, alighting = timed_line.study, stations.copy()
+        alighting[[other.line.stops[-1] for other in self.timed_lines if connects(timed_line, other)]] = True
+        along = can_walk_to(day.origin, stations) & can_walk_to(day.destination, alighting)
+        if not study.network.hubs:
+            rows = np.flatnonzero(along)
+            first, _ = own_stop(timed_line, day.origin, rows)
+            last, _ = own_stop(timed_line, day.destination, rows, later=True)
+            along[rows] = first <= last
+        return along
+
+    def running(self, opening_s: int) -> dict[int, RunningTrip]:
+        """Every trip with nobody booked, and each vehicle at its base."""
+        blocks: dict[str, VehicleBlock] = {}
+        running = {}
+        for trip, vehicle in zip(self.trips, self.vehicles, strict=True):
+            if vehicle not in blocks:
+                base = self.timetable.pattern.base(self.timetable.trips[trip].timed_line)
+                blocks[vehicle] = VehicleBlock(vehicle, base, opening_s)
+            running[trip] = RunningTrip(self.timetable, trip, blocks[vehicle])
+        return running

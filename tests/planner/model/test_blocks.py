@@ -1,0 +1,57 @@
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+
+from planner.model.blocks import assign_vehicles
+from planner.model.timetable import Timetable
+from tests.towns import small_study
+
+
+def merit(timetable, trips, vehicles):
+    """Undrivable links, vehicles and empty seconds; `None` if a vehicle holds two trips at once."""
+    study, rushed, empty_s = timetable.study, 0, 0
+    for vehicle in set(vehicles):
+        duty = [trip for trip, own in zip(trips, vehicles, strict=True) if own == vehicle]
+        for before, after in pairwise(sorted(duty, key=lambda trip: trip.departure_s)):
+            if after.hold_from_s < before.hold_to_s:
+                return None
+            drive_s = study.drive_s[before.timed_line.stops[-1], after.timed_line.stops[0]]
+            rushed += before.arrival_s + study.settings.service.layover_s + drive_s > after.departure_s
+            by_one_base = study.settings.service.fleet_rule == "round-trip" and len(study.network.hubs) < 2
+            empty_s += 0 if by_one_base else drive_s
+    return rushed, len(set(vehicles)), empty_s
+
+
+@pytest.mark.parametrize("rule", ["round-trip", "in-service"])
+@pytest.mark.parametrize("pattern", ["to-hub", "point-to-point", "transfers"])
+def test_duties_equal_the_best_of_all_assignments(pattern, rule):
+    compared = 0
+    for seed in range(12):
+        fleet = 2 + seed % 2
+        study = small_study(
+            seed,
+            pattern,
+            lines=3,
+            requests=0,
+            fleet=fleet,
+            fleet_rule=rule,
+            layover_s=60,
+            overrides=["demand.end=07:50"],
+        )
+        timetable = Timetable(study)
+        chosen = np.random.default_rng(seed).choice(len(timetable.trips), 5, replace=False).tolist()
+        trips = [timetable.trips[index] for index in chosen]
+        merits = [merit(timetable, trips, each) for each in product(range(fleet), repeat=len(trips))]
+        if any(merits):
+            vehicles, best = assign_vehicles(timetable, chosen), min(filter(None, merits))
+            found = merit(timetable, trips, [vehicles[index] for index in chosen])
+            # A link that cannot be driven is also judged by how late it would be.
+            assert found[:2] == best[:2] if best[0] else found == best
+            assert set(vehicles.values()) == {f"V{number + 1}" for number in range(best[1])}
+            compared += 1
+    assert compared >= 5
+
+
+def test_no_trips_need_no_vehicles():
+    assert assign_vehicles(Timetable(small_study(0)), []) == {}

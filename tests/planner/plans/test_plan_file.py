@@ -1,0 +1,88 @@
+import json
+
+import pytest
+
+from planner import SolveOptions, load_plan, save_plan, solve
+from planner.plans.plan_file import changed_settings, trips_of
+from scenarios.errors import InputError
+from tests.towns import small_study, with_settings
+
+
+@pytest.fixture(scope="module")
+def study():
+    return small_study(1)
+
+
+@pytest.fixture(scope="module")
+def plan(study):
+    return solve(study)
+
+
+def test_a_plan_comes_back_with_its_own_history_only(plan, tmp_path):
+    save_plan(plan, tmp_path / "plan.json")
+    assert plan.history
+    assert load_plan(tmp_path) == plan
+    save_plan(plan.model_copy(update={"notes": ("another",)}), tmp_path / "other.json")
+    assert load_plan(tmp_path / "plan.json") == plan.model_copy(update={"history": ()})
+
+
+def test_every_run_writes_the_same_bytes(plan, tmp_path):
+    save_plan(plan, tmp_path / "one" / "plan.json")
+    save_plan(solve(small_study(1), SolveOptions(threads=3)), tmp_path / "two" / "plan.json")
+    assert (tmp_path / "one" / "plan.json").read_bytes() == (tmp_path / "two" / "plan.json").read_bytes()
+
+
+def test_a_plan_saved_again_with_a_byte_order_mark_is_read(plan, tmp_path):
+    (tmp_path / "plan.json").write_text(plan.model_dump_json(), encoding="utf-8-sig")
+    assert load_plan(tmp_path).trips == plan.trips
+
+
+@pytest.mark.parametrize("encoding", ["cp1250", "utf-16"])
+def test_the_encoding_of_a_plan_is_never_guessed(plan, tmp_path, encoding):
+    text = plan.model_copy(update={"notes": ("Łódź",)}).model_dump_json()
+    (tmp_path / "plan.json").write_text(text, encoding=encoding)
+    with pytest.raises(InputError, match="not UTF-8"):
+        load_plan(tmp_path)
+
+
+def test_the_folder_of_a_comparison_names_its_plans(plan, tmp_path):
+    save_plan(plan, tmp_path / "microtransit" / "plan.json")
+    with pytest.raises(InputError) as caught:
+        load_plan(tmp_path)
+    assert caught.value.remedy == f"Give {tmp_path / 'microtransit' / 'plan.json'}"
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda saved: json.dumps(saved)[:200], "not a whole JSON file"),
+        (lambda saved: [], "not a plan"),
+        (lambda saved: {"format_version": 1, "modes": {}}, "lists no trips"),
+        (lambda saved: saved | {"format_version": 2}, "newer release. Upgrade"),
+        (lambda saved: saved | {"objective": "cheap"}, "damaged at objective"),
+        (lambda saved: saved | {"trips": saved["trips"] * 2}, "listed twice"),
+        (lambda saved: saved | {"trips": saved["trips"][1:]}, "does not run each of its trips"),
+        (lambda saved: saved | {"trips": [saved["trips"][0] | {"departure_s": 1}]}, "does not match"),
+    ],
+)
+def test_a_damaged_file_is_refused(plan, tmp_path, damage, message):
+    damaged = damage(plan.model_dump(mode="json"))
+    (tmp_path / "plan.json").write_text(damaged if isinstance(damaged, str) else json.dumps(damaged))
+    with pytest.raises(InputError, match=message):
+        load_plan(tmp_path / "plan.json")
+
+
+def test_a_plan_may_be_tried_under_other_settings(plan, study):
+    changed = with_settings(study, "service.max_wait_s=200")
+    timetable, trips = trips_of(plan, changed)
+    assert [timetable.trips[trip].id for trip in trips] == [trip.id for trip in plan.trips]
+    assert changed_settings(plan, changed) == ("service.max_wait_s was 300 and is now 200",)
+
+
+def test_a_study_that_cannot_run_the_plan_is_refused(plan, study):
+    with pytest.raises(InputError, match="another network"):
+        trips_of(plan, small_study(2))
+    with pytest.raises(InputError, match="needs 2 vehicles"):
+        trips_of(plan, with_settings(study, "service.fleet=1"))
+    with pytest.raises(InputError, match=r"not one that this study allows.*was 06:55 and is now 06:56"):
+        trips_of(plan, with_settings(study, "service.first_departure=06:56"))

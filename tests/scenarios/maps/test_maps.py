@@ -1,0 +1,202 @@
+import gzip
+
+import numpy as np
+import osmium
+import pytest
+
+from scenarios import InputError
+from scenarios.maps.graphml import read_graphml
+from scenarios.maps.osm import read_osm
+from scenarios.maps.tags import SPEEDS_KPH, use_of
+from scenarios.roads.geometry import Projection, nearest
+
+CENTRE = Projection(-93, 45)
+# Two banks of a river 60 m wide, with a bridge 1,000 m to the east and a motorway across at the west end.
+PLACES = {1: (0, 0), 2: (1000, 0), 3: (1000, 60), 4: (0, 60), 5: (500, -200)}
+WAYS = [
+    ((1, 5, 2), {"highway": "residential", "maxspeed": "36"}),
+    ((2, 3), {"highway": "residential", "maxspeed": "36", "bridge": "yes"}),
+    ((3, 4), {"highway": "residential", "maxspeed": "18"}),
+    ((1, 4), {"highway": "motorway", "maxspeed": "108"}),
+]
+SOUTH_BANK_M = 2 * np.hypot(500, 200)
+
+
+def tags(pairs):
+    return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in pairs.items())
+
+
+def osm(ways=WAYS, places=PLACES, node_tags=(), ways_first=False):
+    lonlat = {name: CENTRE.to_lonlat(np.array(xy)) for name, xy in places.items()}
+    nodes = "".join(
+        f'<node id="{name}" lon="{lon:.7f}" lat="{lat:.7f}">{tags(dict(node_tags).get(name, {}))}</node>'
+        for name, (lon, lat) in lonlat.items()
+    )
+    lines = "".join(
+        f'<way id="{number}">' + "".join(f'<nd ref="{ref}"/>' for ref in refs) + f"{tags(pairs)}</way>"
+        for number, (refs, pairs) in enumerate(ways, 1)
+    )
+    return f'<osm version="0.6">{lines + nodes if ways_first else nodes + lines}</osm>'.encode()
+
+
+def nodes_at(roads, *names):
+    points = roads.projection.to_xy(CENTRE.to_lonlat(np.array([PLACES[name] for name in names])))
+    return nearest(points, roads.node_xy)[0]
+
+
+def seconds(roads, *names):
+    nodes = nodes_at(roads, *names)
+    return roads.travel(nodes, nodes)[0]
+
+
+@pytest.mark.parametrize(
+    ("given", "forward_kph", "backward_kph", "walkable"),
+    [
+        ({}, 30, 30, True),
+        ({"oneway": "yes"}, 30, 0, True),
+        ({"oneway": "-1"}, 0, 30, True),
+        ({"junction": "roundabout"}, 30, 0, True),
+        ({"oneway": "yes", "oneway:bus": "no"}, 30, 30, True),
+        ({"maxspeed": "25 mph"}, 40.2336, 40.2336, True),
+        ({"maxspeed": "50", "maxspeed:backward": "20"}, 50, 20, True),
+        ({"maxspeed": "signals"}, 30, 30, True),
+        ({"maxspeed": "0"}, 30, 30, True),
+        ({"access": "private"}, 0, 0, False),
+        ({"access": "no", "psv": "yes", "foot": "yes"}, 30, 30, True),
+        ({"motor_vehicle": "no"}, 0, 0, True),
+        ({"foot": "no"}, 30, 30, False),
+        ({"highway": "motorway"}, 100, 0, False),
+        ({"highway": "footway"}, 0, 0, True),
+        ({"highway": "construction"}, 0, 0, False),
+        ({"highway": "service", "service": "driveway"}, 0, 0, True),
+    ],
+)
+def test_tags(given, forward_kph, backward_kph, walkable):
+    use = use_of({"highway": "residential"} | given, SPEEDS_KPH)
+    assert (use.forward_kph, use.backward_kph, use.walkable) == pytest.approx(
+        (forward_kph, backward_kph, walkable)
+    )
+
+
+@pytest.mark.parametrize("ways_first", [False, True])
+def test_vehicles_take_the_motorway_one_way_and_people_go_round_by_the_bridge(ways_first):
+    roads = read_osm(osm(ways_first=ways_first), "map", SPEEDS_KPH)
+    np.testing.assert_allclose(seconds(roads, 1, 4), [[0, 2], [200 + 6 + SOUTH_BANK_M / 10, 0]], atol=0.02)
+    south, north = nodes_at(roads, 1, 4)
+    walks = roads.node_walks(np.array([north]), 5000).take(np.array([south]))
+    assert walks.metres.tolist() == pytest.approx([SOUTH_BANK_M + 1060], abs=0.1)
+    assert not set(nodes_at(roads, 1, 2, 3, 4)) & set(roads.kerb_nodes)
+
+
+def test_a_path_keeps_the_shape_of_its_road_in_both_directions():
+    bends = {number: (20.0 * number, 15.0 * (number % 2)) for number in range(1, 40)}
+    roads = read_osm(osm([(tuple(bends), {"highway": "residential"})], bends), "map", SPEEDS_KPH)
+    drawn = roads.projection.to_xy(CENTRE.to_lonlat(np.array(list(bends.values()))))
+    first, last = nearest(drawn[[0, -1]], roads.node_xy)[0]
+    assert len(roads.node_xy) < 12
+    np.testing.assert_allclose(roads.path_xy(first, last), drawn, atol=0.02)
+    np.testing.assert_allclose(roads.path_xy(last, first), drawn[::-1], atol=0.02)
+
+
+def test_a_bollard_stops_vehicles_but_not_people():
+    roads = read_osm(osm(node_tags={5: {"barrier": "bollard"}}), "map", SPEEDS_KPH)
+    assert np.isinf(seconds(roads, 2, 1)[0, 1])
+    assert len(roads.node_walks(nodes_at(roads, 1), 1100).take(nodes_at(roads, 2)).station) == 1
+
+
+def test_ways_that_leave_the_extract_or_were_drawn_in_an_editor():
+    ways = [((99, 1, -5, 2, 98, 3), WAYS[0][1])]
+    roads = read_osm(osm(ways, {1: PLACES[1], -5: PLACES[5], 2: PLACES[2], 3: PLACES[3]}), "map", SPEEDS_KPH)
+    assert roads.length_m.sum() == pytest.approx(2 * SOUTH_BANK_M, abs=0.1)
+
+
+def test_every_packing_of_a_map_gives_the_same_study(village):
+    village.drop("nodes", "edges", "stations", 'file = "lines').write("map.osm", osm()).write(
+        "map.osm.gz", gzip.compress(osm())
+    )
+    with osmium.SimpleWriter(village.folder / "map.osm.pbf") as writer:
+        for item in osmium.FileProcessor(village.folder / "map.osm"):
+            writer.add(item)
+    (village.folder / "map.osm.pbf").rename(village.folder / "map.pbf")
+    hub = "network.hub=[-92.99, 45]"
+    studies = [village.load(hub, f"network.roads=map.{end}") for end in ("osm", "osm.gz", "pbf", "osm")]
+    assert len({study.data_key for study in studies}) == 1
+    slower = village.load(hub, "network.roads=map.pbf", "network.speed_factor=0.5")
+    np.testing.assert_allclose(slower.network.drive_s, 2 * studies[0].network.drive_s, atol=1)
+
+
+def test_speeds_by_class_can_be_set(village):
+    village.write(
+        "edges.csv",
+        "from,to,length_m,highway\n"
+        + "".join(f"{a},{b},500,tertiary\n{b},{a},500,primary\n" for a, b in ("12", "23", "34")),
+    )
+    assert village.load("network.speeds_kph.tertiary=18").network.drive_s[:2, :2].tolist() == [
+        [0, 100],
+        [33, 0],
+    ]
+    with pytest.raises(InputError, match="Change it to tertiary"):
+        village.load("network.speeds_kph.tertary=18")
+
+
+@pytest.mark.parametrize("content", [b"", b"<html>Too many requests</html>", osm()[:-40], osm([])])
+def test_a_file_that_is_no_map_is_refused(content):
+    with pytest.raises(InputError, match="map: it"):
+        read_osm(content, "map", SPEEDS_KPH)
+
+
+def graphml(edges, crs="epsg:4326", place=CENTRE.to_lonlat):
+    def data(values):
+        return "".join(f'<data key="{key}">{value}</data>' for key, value in values.items())
+
+    names = ("crs", "x", "y", "highway", "maxspeed", "geometry", "length", "travel_time")
+    keys = "".join(f'<key id="{name}" attr.name="{name}"/>' for name in names)
+    nodes = "".join(
+        f'<node id="{name}">{data(dict(zip("xy", place(np.array(PLACES[name])), strict=True)))}</node>'
+        for name in (1, 2, 3)
+    )
+    links = "".join(
+        f'<edge source="{tail}" target="{head}">{data(values)}</edge>' for tail, head, values in edges
+    )
+    graph = f'<graph edgedefault="directed">{nodes}{links}{data({"crs": crs})}</graph>'
+    return f'<graphml xmlns="http://graphml.graphdrawing.org/xmlns">{keys}{graph}</graphml>'.encode()
+
+
+def test_an_old_graph_with_lists_and_shapes():
+    def line(*names):
+        return (
+            "LINESTRING ("
+            + ", ".join("{} {}".format(*CENTRE.to_lonlat(np.array(PLACES[name]))) for name in names)
+            + ")"
+        )
+
+    edges = [
+        (
+            1,
+            2,
+            {
+                "highway": "['primary', 'residential']",
+                "maxspeed": "['40 mph', '20 mph']",
+                "geometry": line(1, 5, 2),
+            },
+        ),
+        (2, 1, {"highway": "['primary', 'residential']", "geometry": line(2, 5, 1)}),
+        (2, 3, {"highway": "elevator"}),
+    ]
+    roads = read_graphml(graphml(edges, "{'init': 'epsg:4326'}"), "graph", SPEEDS_KPH, None)
+    expected = [[0, SOUTH_BANK_M / 13.4112, np.inf], [SOUTH_BANK_M * 3.6 / 30, 0, np.inf]]
+    np.testing.assert_allclose(seconds(roads, 1, 2, 3)[:2], expected, atol=0.02)
+    assert sum(len(street) - 1 for street in roads.streets_xy()) == 10, "a two-way street is drawn once"
+
+
+def test_a_new_projected_graph_with_its_own_travel_times():
+    edges = [
+        (1, 2, {"highway": "primary", "length": 1000, "travel_time": 250}),
+        (2, 1, {"highway": "primary"}),
+    ]
+    content = graphml(
+        edges, "+proj=tmerc +lon_0=-93 +lat_0=45 +x_0=5000 +ellps=WGS84", lambda xy: np.add(xy, (5000, 0))
+    )
+    np.testing.assert_allclose(
+        seconds(read_graphml(content, "graph", SPEEDS_KPH, None), 1, 2), [[0, 250], [3600 / 55, 0]], atol=0.02
+    )
