@@ -11,7 +11,7 @@ import numpy as np
 from scenarios.findings import Fact, counted, some
 from scenarios.lines.running_times import stop_offsets_s
 from scenarios.settings.base import clock_text
-from scenarios.settings.inputs import WEEKDAYS
+from scenarios.settings.demand import WEEKDAYS
 from scenarios.study import Day, Study
 
 TOPICS = (

@@ -16,5 +16,6 @@ SHAPES = {
     "to-hub": Shape(ends_at_hub=True),
     "from-hub": Shape(starts_at_hub=True),
     "point-to-point": Shape(),
+    "network": Shape(),
     "transfers": Shape(ends_at_hub=True, several_hubs=True),
 }

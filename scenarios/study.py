@@ -1,5 +1,6 @@
 """A study in memory. Stations are indices into `Network.station_ids` throughout."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,13 +20,48 @@ from scenarios.shape import SHAPES, Shape
 
 @dataclass(frozen=True)
 class Line:
-    """An ordered list of stops. The first and last, and both ends of an express leg, are checkpoints."""
+    """An ordered list of stops. The first and last, and both ends of an express leg, are checkpoints.
+
+    `times_s`, where a line has a timetable of its own, is the time at each stop, counted from the
+    departure. Otherwise the times follow from the roads and `[service]`. In a network, a line is a loop or
+    has an `opposite`: the id of the line that runs the other way, whose `opposite` it is in turn.
+    """
 
     id: str
     stops: tuple[int, ...]
     checkpoint: tuple[bool, ...]
     express: tuple[bool, ...]
     capacity: int
+    times_s: tuple[int, ...] | None = None
+    opposite: str | None = None
+    name: str | None = None  # for riders
+
+
+@dataclass(frozen=True)
+class TodayTrip:
+    """One trip of the published timetable. `line` is a position in `Today.lines`."""
+
+    line: int
+    departure_s: int
+    vehicle: str
+    feed_trip_id: str
+
+
+@dataclass(frozen=True)
+class Today:
+    """The trips that a feed runs on one date, in order of line and departure.
+
+    Trips with the same stops and running times share a line, which has `times_s`. No two trips of a line
+    leave at once.
+    """
+
+    date: datetime.date
+    lines: tuple[Line, ...]
+    trips: tuple[TodayTrip, ...]
+
+    @property
+    def vehicles(self) -> int:
+        return len({trip.vehicle for trip in self.trips})
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +139,12 @@ class Day:
 _DAY_COLUMNS = ("party", "wheelchairs", "time_s", "arrive_by", "notice_s", "direct_s", "direct_m")
 
 
+def _identity(line: Line) -> list[object]:
+    """What a plan relies on. Saved plans hold a digest of it, so the list must not change."""
+    own_times = [] if line.times_s is None else [line.times_s]
+    return [line.id, line.stops, line.checkpoint, line.express, line.capacity, *own_times]
+
+
 def _joined(parts: Sequence[object], columns: Sequence[str]) -> dict[str, Any]:
     return {column: np.concatenate([getattr(part, column) for part in parts]) for column in columns}
 
@@ -134,6 +176,12 @@ class Study:
     facts: tuple[Fact, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     districts: tuple[District, ...] = ()
+    today: Today | None = None
+
+    @property
+    def keeps_todays_trips(self) -> bool:
+        """Whether there are no other lines, so that microtransit is today's timetable with deviations."""
+        return self.today is not None and self.lines == self.today.lines
 
     @property
     def shape(self) -> Shape:
@@ -142,13 +190,13 @@ class Study:
     @cached_property
     def fingerprint(self) -> str:
         """Changes with the network or the lines: a plan fits only a study with its own fingerprint."""
-        return digest(self.network.fingerprint, self.lines)
+        return digest(self.network.fingerprint, [_identity(line) for line in self.lines])
 
     @cached_property
     def data_key(self) -> str:
         """Changes with anything read from the study's files: roads, stations, lines or days."""
         districts = [(district.name, district.shape.wkb) for district in self.districts]
-        return digest(self.network, self.lines, self.train, self.test, districts)
+        return digest(self.network, self.lines, self.train, self.test, districts, self.today)
 
     @cached_property
     def content_key(self) -> str:

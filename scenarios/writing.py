@@ -20,6 +20,7 @@ PATH_KEYS = (
     *(f"demand.{key}" for key in ("file", "synthetic.zones")),
     "lines.file",
     "lines.gtfs",
+    "today.gtfs",
     "measures.districts",
 )
 

@@ -3,7 +3,7 @@
 from itertools import product
 
 from scenarios.errors import InputError
-from scenarios.settings.inputs import Columns
+from scenarios.settings.demand import Columns
 from scenarios.shape import Shape
 from scenarios.tables.header import Heading, missing_columns
 from scenarios.tables.table import Table

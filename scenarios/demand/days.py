@@ -21,7 +21,7 @@ from scenarios.findings import Findings, counted, some
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.settings.base import clock_text
-from scenarios.settings.inputs import DemandSettings
+from scenarios.settings.demand import DemandSettings
 from scenarios.study import Day
 
 

@@ -15,7 +15,7 @@ from scenarios.findings import Findings, counted, some
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
-from scenarios.settings.inputs import DemandSettings
+from scenarios.settings.demand import DemandSettings
 from scenarios.shape import SHAPES
 from scenarios.tables.coordinates import UNPLACED, Coordinates
 from scenarios.tables.moments import DAY_S, Calendar, Moments

@@ -13,7 +13,7 @@ from scenarios.errors import InputError
 from scenarios.findings import Findings, counted, portable, some
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
-from scenarios.settings.inputs import WEEKDAYS, DemandSettings
+from scenarios.settings.demand import WEEKDAYS, DemandSettings
 from scenarios.tables.moments import date_of
 
 TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz"}

@@ -11,7 +11,7 @@ from scenarios.demand.splitting import Split
 from scenarios.demand.zones import Zone
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
-from scenarios.settings.inputs import Synthetic
+from scenarios.settings.demand import Synthetic
 from scenarios.shape import SHAPES
 
 USUAL_DAYS = 5

@@ -13,7 +13,7 @@ from scenarios.files.polygons import read_polygons
 from scenarios.findings import Findings
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
-from scenarios.settings.inputs import DemandSettings
+from scenarios.settings.demand import DemandSettings
 from scenarios.tables.coordinates import LAT, LON, UNPLACED, Coordinates
 from scenarios.tables.header import Heading, fold, locate
 from scenarios.tables.table import Table, read_table

@@ -11,7 +11,7 @@ from scenarios.lines.quality import Ground, Quality, measure
 from scenarios.lines.selection import dissimilarity, medoids, opposed, without_substitutes
 from scenarios.lines.trees import branches, routing_graph
 from scenarios.roads.geometry import distances_m, nearest, spaced
-from scenarios.settings.inputs import LineSettings
+from scenarios.settings.lines import LineSettings
 from scenarios.study import Day, Ends, Line, Study
 
 USUAL_SPACING_M = 300.0

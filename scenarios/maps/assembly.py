@@ -19,7 +19,7 @@ from scenarios.roads.graph import Roads
 from scenarios.roads.network import Network, connect
 from scenarios.roads.router import Router
 from scenarios.settings import Settings
-from scenarios.settings.inputs import Place
+from scenarios.settings.network import Place
 from scenarios.shape import SHAPES
 from scenarios.tables.coordinates import Coordinates
 from scenarios.tables.feed import Feed, is_feed

@@ -10,7 +10,7 @@ from scenarios.findings import Findings, some
 from scenarios.maps.tags import FOOTWAYS, MOTORWAYS
 from scenarios.roads.geometry import Projection
 from scenarios.roads.graph import Roads
-from scenarios.settings.inputs import NetworkSettings
+from scenarios.settings.network import NetworkSettings
 from scenarios.tables.coordinates import LAT, LON, Coordinates
 from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, read_table

@@ -12,7 +12,7 @@ from scenarios.maps.edge_tables import read_edge_tables
 from scenarios.maps.tags import class_speeds
 from scenarios.roads.geometry import Projection
 from scenarios.roads.graph import Roads
-from scenarios.settings.inputs import NetworkSettings
+from scenarios.settings.network import NetworkSettings
 
 
 def read_roads(settings: NetworkSettings, findings: Findings) -> Roads:

@@ -15,7 +15,7 @@ from scenarios.files.polygons import read_polygons
 from scenarios.findings import Findings
 from scenarios.roads.geometry import nearest, spaced
 from scenarios.roads.graph import Roads
-from scenarios.settings.inputs import NetworkSettings
+from scenarios.settings.network import NetworkSettings
 from scenarios.tables.coordinates import LAT, LON, UNPLACED, Coordinates
 from scenarios.tables.header import Heading
 from scenarios.tables.table import Table

@@ -6,7 +6,9 @@ from pydantic import Field, field_validator
 
 from scenarios.settings.assessment import Costs, Measures, Rideshare
 from scenarios.settings.base import Section
-from scenarios.settings.inputs import DemandSettings, LineSettings, NetworkSettings
+from scenarios.settings.demand import DemandSettings
+from scenarios.settings.lines import LineSettings, TodaySettings
+from scenarios.settings.network import NetworkSettings
 from scenarios.settings.publishing import GtfsSettings, ReportSettings
 from scenarios.settings.service import Objective, Service
 from scenarios.settings.simulation import SimulationSettings
@@ -25,6 +27,7 @@ class Settings(Section):
 
     network: NetworkSettings = NetworkSettings()
     lines: LineSettings = LineSettings()
+    today: TodaySettings | None = Field(None, description="The timetable as published.")
     demand: DemandSettings = DemandSettings()
     service: Service = Service()
     objective: Objective = Objective()

@@ -4,7 +4,9 @@ import datetime
 import re
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
+
+Positive = Annotated[float, Field(gt=0)]
 
 
 class Section(BaseModel):

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from scenarios.settings.base import Section
-from scenarios.settings.inputs import Weekday as Weekday
+from scenarios.settings.demand import Weekday as Weekday
 
 Units = Literal["km", "miles"]
 _WEB_ADDRESS = r"^https?://[^\s/]+\.[^\s/]+(/\S*)?$"

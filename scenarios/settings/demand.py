@@ -1,77 +1,14 @@
-"""`[network]`, `[lines]` and `[demand]`: which files a study reads, and how."""
+"""`[demand]`: the requests that a study reads or draws."""
 
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from scenarios.settings.base import Clock, Section
+from scenarios.settings.base import Clock, Positive, Section
 
-Place = str | tuple[float, float]  # a station's id, or a longitude and a latitude
-Positive = Annotated[float, Field(gt=0)]
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 Weight = Annotated[float, Field(ge=0)]
-
-
-class NetworkSettings(Section):
-    roads: str | None = Field(None, description="OpenStreetMap extract or OSMnx GraphML file.")
-    nodes: str | None = Field(None, description="Table of road nodes, instead of `roads`.")
-    edges: str | None = Field(None, description="Table of directed road edges, with `nodes`.")
-    matrix: str | None = Field(None, description="Table of times between stations, instead of roads.")
-    speeds_kph: dict[str, Positive] = Field({}, description="Speed by road class, where no limit is mapped.")
-    speed_factor: float = Field(1, gt=0, le=2, description="Share of a map's speeds that vehicles achieve.")
-    stations: str | None = Field(None, description="Table of stations, or a GTFS feed; generated if unset.")
-    spacing_m: float | None = Field(
-        None, ge=30, description="Least distance between generated stations; suited to the area if unset."
-    )
-    area: str | None = Field(None, description="GeoJSON polygons that generated stations must lie in.")
-    hub: Place | None = Field(None, description="The hub: a station's id, or `[lon, lat]`.")
-    hubs: tuple[Place, ...] = Field((), description="With `transfers`: all the hubs.")
-    depot: Place | None = Field(
-        None, description="With `point-to-point`: the base; the station nearest all line ends if unset."
-    )
-    max_snap_m: float = Field(300, gt=0, description="How far a station may lie from a usable road.")
-    crs: str | None = Field(None, description="Coordinate system of its tables, such as `EPSG:2263`.")
-    swap_lon_lat: bool = Field(False, description="Whether its tables have the two the wrong way round.")
-
-    @property
-    def generates_stations(self) -> bool:
-        asked = self.stations is None or self.spacing_m is not None or self.area is not None
-        return asked and self.matrix is None
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if (self.nodes is None) != (self.edges is None):
-            raise ValueError("give nodes and edges together")
-        if sum(source is not None for source in (self.roads, self.nodes, self.matrix)) > 1:
-            raise ValueError("give only one of roads, nodes with edges, and matrix")
-        if self.hub is not None and self.hubs:
-            raise ValueError("give hub or hubs, not both")
-        return self
-
-
-class LineSettings(Section):
-    file: str | None = Field(None, description="Table of candidate lines.")
-    gtfs: str | None = Field(None, description="GTFS feed whose routes are the candidate lines.")
-    routes: tuple[str, ...] = Field((), description="Use only these routes of the feed, by id or name.")
-    limit: int | None = Field(None, ge=1, description="Use only the first so many lines.")
-    count: int = Field(12, ge=1, le=1000, description="Lines to generate when none are given.")
-    quality: Literal["popular", "direct", "cluster"] = Field(
-        "popular", description="What makes a generated line the best of its group."
-    )
-    stop_spacing_m: float | None = Field(
-        None, gt=0, description="Distance between a generated line's stops; suited to the area if unset."
-    )
-    checkpoint_every: int = Field(2, ge=1, description="Every so many generated stops, one is a checkpoint.")
-    stops: int = Field(
-        10, ge=2, le=40, description="Most stops of a generated line, hubs and transfers aside."
-    )
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.file is not None and self.gtfs is not None:
-            raise ValueError("give file or gtfs, not both")
-        return self
 
 
 class Columns(Section):

@@ -1,0 +1,38 @@
+"""`[lines]` and `[today]`: the candidate lines, and the timetable that runs now."""
+
+import datetime
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from scenarios.settings.base import Section
+
+
+class LineSettings(Section):
+    file: str | None = Field(None, description="Table of candidate lines.")
+    gtfs: str | None = Field(None, description="GTFS feed whose routes are the candidate lines.")
+    routes: tuple[str, ...] = Field((), description="Use only these routes of the feed, by id or name.")
+    limit: int | None = Field(None, ge=1, description="Use only the first so many lines.")
+    count: int = Field(12, ge=1, le=1000, description="Lines to generate when none are given.")
+    quality: Literal["popular", "direct", "cluster"] = Field(
+        "popular", description="What makes a generated line the best of its group."
+    )
+    stop_spacing_m: float | None = Field(
+        None, gt=0, description="Distance between a generated line's stops; suited to the area if unset."
+    )
+    checkpoint_every: int = Field(2, ge=1, description="Every so many generated stops, one is a checkpoint.")
+    stops: int = Field(
+        10, ge=2, le=40, description="Most stops of a generated line, hubs and transfers aside."
+    )
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.file is not None and self.gtfs is not None:
+            raise ValueError("give file or gtfs, not both")
+        return self
+
+
+class TodaySettings(Section):
+    gtfs: str = Field(description="The agency's feed.")
+    date: datetime.date | None = Field(None, description="The service day; the busiest weekday if unset.")
+    routes: tuple[str, ...] = Field((), description="Use only these routes of the feed, by id or name.")
