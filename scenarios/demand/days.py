@@ -2,8 +2,10 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ import numpy as np
 from scenarios import limits
 from scenarios.arrays import Floats
 from scenarios.demand.placing import Requests, place_requests
+from scenarios.demand.scaling import copies, scaled
 from scenarios.demand.splitting import Split, day_files, split_by_date, split_by_file
 from scenarios.demand.synthetic import synthetic_days
 from scenarios.demand.zones import read_zones
@@ -41,7 +44,9 @@ def read_days(settings: Settings, network: Network, findings: Findings) -> Days:
     days = _latest.get(key)
     if days is None or days.network is not network:
         own = Findings(findings.folder, findings.encoding)
-        days = _placed(_split(train, test, settings, network, own), settings, network, own)
+        split, added = _split(train, test, settings, network, own)
+        _check(split, settings.demand, own)
+        days = _placed(_at_scale(split, added, settings.demand.scale, own), settings, network, own)
         _latest.clear()
         _latest[key] = days
     findings.add(days.findings)
@@ -56,7 +61,7 @@ def training_xy(settings: Settings, findings: Findings, network: Network) -> Flo
     train, test, key = _sources(settings, own)
 
     def ends() -> Arrays:
-        days = _split(train, test, settings, network, own).train.values()
+        days = _split(train, test, settings, network, own)[0].train.values()
         points = [end for day in days for end in (day.origin, day.destination) if end.ndim == 2]
         return {"xy": np.vstack([np.zeros((0, 2)), *points])}
 
@@ -90,21 +95,40 @@ def _content_key(path: Path) -> str | None:
 
 def _split(
     train: list[Path], test: list[Path], settings: Settings, network: Network, findings: Findings
-) -> Split:
+) -> tuple[Split, Callable[[int], Split]]:
+    """The days at scale 1, and what makes further sets of requests for them."""
     demand = settings.demand
     if (recipe := demand.synthetic) is not None:
         days = (demand.train_days or 0) + (demand.test_days or 0)
         limits.REQUESTS.check(recipe.requests_per_day * days, "[demand]")
         source = recipe.zones or "the streets near stations"
         findings.understand("Demand", f"synthetic, from {source} with seed {recipe.seed}")
-        return synthetic_days(settings, recipe, read_zones(recipe.zones, demand, network, findings), network)
+        zones = read_zones(recipe.zones, demand, network, findings)
+        draw = partial(synthetic_days, settings, recipe, zones, network)
+        return draw(0), draw
     if demand.file is not None:
-        return split_by_date(findings.path(demand.file), settings, network, findings)
-    return split_by_file(train, test, settings, network, findings)
+        split = split_by_date(findings.path(demand.file), settings, network, findings)
+    else:
+        split = split_by_file(train, test, settings, network, findings)
+    return split, partial(copies, split, demand)
+
+
+def _at_scale(split: Split, added: Callable[[int], Split], scale: float, findings: Findings) -> Split:
+    if scale == 1:
+        return split
+    sizes = [len(day) for days in (split.train, split.test) for day in days.values()]
+    for limit, requests in ((limits.DAY_REQUESTS, max(sizes)), (limits.REQUESTS, sum(sizes))):
+        replace(limit, remedy="Lower it").check(scale * requests, "demand.scale")
+    split = scaled(split, scale, added)
+    for kind, days in (("training", split.train), ("test", split.test)):
+        if days and not any(map(len, days.values())):
+            raise InputError("demand.scale", f"at {scale:g} no {kind} day has a request left", "Raise it")
+    how = "the added requests are synthetic" if scale > 1 else "a random sample"
+    findings.understand("Demand", f"scaled by {scale:g}: {how}")
+    return split
 
 
 def _placed(split: Split, settings: Settings, network: Network, findings: Findings) -> Days:
-    _check(split, settings.demand, findings)
     everything = [*split.train.values(), *split.test.values()]
     # Placed all at once, so that each search of the roads serves every day.
     pooled = place_requests(settings, network, Requests.join(everything))

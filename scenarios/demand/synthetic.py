@@ -18,26 +18,40 @@ USUAL_DAYS = 5
 SETBACK_M = 40  # how far a door may be from its street's node, east and north
 
 
-def synthetic_days(settings: Settings, recipe: Synthetic, zones: Sequence[Zone], network: Network) -> Split:
-    """Each day has its own stream, so asking for more days leaves the earlier ones as they were."""
+def synthetic_days(
+    settings: Settings, recipe: Synthetic, zones: Sequence[Zone], network: Network, added: int = 0
+) -> Split:
+    """The synthetic days, or with `added` a further, independent set of requests for each of them.
+
+    Each day has its own random stream, so asking for more days leaves the earlier ones as they were.
+    """
 
     def days(kind: str, stream: int, count: int | None) -> dict[str, Requests]:
         count = USUAL_DAYS if count is None else count
-        randoms = {number: default_rng([recipe.seed, stream, number]) for number in range(1, count + 1)}
         return {
-            f"synthetic-{kind}-{number}": _day(random, settings, recipe, zones, network)
-            for number, random in randoms.items()
+            f"synthetic-{kind}-{number}": _day(
+                [recipe.seed, stream, number], added, settings, recipe, zones, network
+            )
+            for number in range(1, count + 1)
         }
 
     return Split(days("train", 0, settings.demand.train_days), days("test", 1, settings.demand.test_days))
 
 
 def _day(
-    random: Generator, settings: Settings, recipe: Synthetic, zones: Sequence[Zone], network: Network
+    seed: list[int],
+    added: int,
+    settings: Settings,
+    recipe: Synthetic,
+    zones: Sequence[Zone],
+    network: Network,
 ) -> Requests:
     demand, shape = settings.demand, SHAPES[settings.service.pattern]
+    random = default_rng(seed)
     # The whole town is busier on some days, and so is each zone.
     level = np.exp(random.normal(-(recipe.day_spread**2) / 2, recipe.day_spread, len(zones) + 1))
+    if added:
+        random = default_rng([*seed, added])
     count = random.poisson(recipe.requests_per_day * level[-1])
     time_s = _times(random, recipe, count, demand.start, demand.end)
     home: Floats | Ints = _doors(random, zones, level[:-1] * [zone.weight for zone in zones], count, network)

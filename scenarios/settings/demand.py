@@ -53,6 +53,9 @@ class DemandSettings(Section):
     test: str | None = Field(None, description="Test days, likewise.")
     file: str | None = Field(None, description="One table of all days, split by date, instead of those two.")
     synthetic: Synthetic | None = Field(None, description="Made-up days, instead of any trip records.")
+    scale: float = Field(
+        1, gt=0, le=100, description="Multiplies the requests of training and test days alike."
+    )
     train_days: int | None = Field(
         None, ge=1, le=1000, description="Use only the first so many for training."
     )
