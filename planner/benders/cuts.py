@@ -1,7 +1,8 @@
-"""What the Benders cuts say about the cost of any design.
+"""The pool of Benders optimality cuts, and the cost that it predicts for any design.
 
-Trips that share no rider on a day do not affect each other on it, so each day falls into *parts* and each
-cut into one for every part. The best cuts of different parts then combine, which saves most of the rounds.
+Trips that share no rider on a day do not affect each other on it. So each day splits into connected
+components, and each cut into one for every component, as in multi-cut Benders decomposition (the paper's
+Section 4.1). The best cuts of different components then combine, which saves most iterations.
 """
 
 from collections.abc import Sequence
@@ -14,12 +15,15 @@ from scipy.sparse.csgraph import connected_components
 from planner.benders.problem import Cut, Problem
 from scenarios.arrays import Bools, Floats, Ints
 
-_VIOLATED = 1e-4
+_VIOLATED = 1e-4  # a smaller violation is numerical noise
 
 
 @dataclass(eq=False)
-class Part:
-    """On its day these trips cost at least `constants[k] + slopes[k] @ chosen[trips]`, for every `k`."""
+class Component:
+    """Trips that are linked on one day, with their rows and their cuts.
+
+    On that day they cost at least `constants[k] + slopes[k] @ chosen[trips]`, for every cut `k`.
+    """
 
     day: int
     weight: float
@@ -28,8 +32,9 @@ class Part:
     slopes: Floats
     constants: Floats
 
-    def cost(self, shares: Floats | Bools) -> float:
-        return float((self.constants + self.slopes @ shares[self.trips]).max(initial=-np.inf))
+    def cost(self, trip_values: Floats | Bools) -> float:
+        """The highest of the cuts at these trip values."""
+        return float((self.constants + self.slopes @ trip_values[self.trips]).max(initial=-np.inf))
 
 
 class Cuts:
@@ -38,26 +43,31 @@ class Cuts:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.allowed = problem, np.ones(len(problem.trips), dtype=bool)
         self._made: list[tuple[Sequence[Cut], Floats]] = []
-        self.parts = self._split()
+        self.components = self._split()
 
-    def add(self, cuts: Sequence[Cut], shares: Floats | Bools) -> bool:
-        """Keep whatever part of these cuts, one a day, is violated at `shares`; return whether any was."""
-        self._made.append((cuts, shares.astype(float)))
+    def add(self, cuts: Sequence[Cut], trip_values: Floats | Bools) -> bool:
+        """Split these cuts, one a day, and keep those violated at `trip_values`; return whether any was."""
+        self._made.append((cuts, trip_values.astype(float)))
         return self._add(*self._made[-1])
 
     def restrict(self, allowed: Bools) -> None:
+        """Consider only the `allowed` trips from now on, which may split the components further."""
         if (allowed != self.allowed).any():
             self.allowed = allowed
-            self.parts = self._split()
-            for cuts, shares in self._made:
-                self._add(cuts, shares)
+            self.components = self._split()
+            for cuts, trip_values in self._made:
+                self._add(cuts, trip_values)
 
-    def day_costs(self, shares: Floats | Bools) -> Floats:
-        costs = [part.cost(shares) for part in self.parts]
-        return np.bincount([part.day for part in self.parts], costs, len(self.problem.days)).astype(float)
+    def day_costs(self, trip_values: Floats | Bools) -> Floats:
+        """Each day's second-stage cost according to the cuts."""
+        costs = [component.cost(trip_values) for component in self.components]
+        return np.bincount(
+            [component.day for component in self.components], costs, len(self.problem.days)
+        ).astype(float)
 
-    def estimate(self, shares: Floats | Bools) -> float:
-        return float(self.problem.costs @ shares + self.problem.weights @ self.day_costs(shares))
+    def estimate(self, trip_values: Floats | Bools) -> float:
+        """The expected total cost according to the cuts, which underestimate it."""
+        return float(self.problem.costs @ trip_values + self.problem.weights @ self.day_costs(trip_values))
 
     def best_neighbour(self, chosen: Bools, movable: Bools) -> tuple[Bools, float]:
         """The design of least estimate that adds, drops or swaps one trip, and that estimate's change."""
@@ -67,17 +77,17 @@ class Cuts:
         position = np.zeros(len(chosen), dtype=np.int64)
         position[drop], position[add] = np.arange(len(drop)), np.arange(len(add))
         alone, change = sign * problem.costs, np.zeros((len(drop) + 1, len(add) + 1))
-        for part in self.parts:
-            levels = part.constants + part.slopes @ chosen[part.trips]
+        for component in self.components:
+            levels = component.constants + component.slopes @ chosen[component.trips]
             levels -= levels.max()
-            own = (levels[:, None] + part.slopes * sign[part.trips]).max(axis=0)
-            alone[part.trips] += part.weight * own
-            out, into = (chosen & movable)[part.trips], (~chosen & movable)[part.trips]
+            own = (levels[:, None] + component.slopes * sign[component.trips]).max(axis=0)
+            alone[component.trips] += component.weight * own
+            out, into = (chosen & movable)[component.trips], (~chosen & movable)[component.trips]
             if len(levels) > 1 and out.any() and into.any():
-                without, extra = levels[:, None] - part.slopes[:, out], part.slopes[:, into]
+                without, extra = levels[:, None] - component.slopes[:, out], component.slopes[:, into]
                 both = np.array([(column[:, None] + extra).max(axis=0) for column in without.T])
-                cells = np.ix_(position[part.trips[out]], position[part.trips[into]])
-                change[cells] += part.weight * (both - own[out, None] - own[into])
+                cells = np.ix_(position[component.trips[out]], position[component.trips[into]])
+                change[cells] += component.weight * (both - own[out, None] - own[into])
         change += np.append(alone[drop], 0)[:, None] + np.append(alone[add], 0)
         full = problem.holds[problem.holds @ chosen.astype(float) >= problem.fleet].toarray()
         change[:, :-1][
@@ -88,20 +98,23 @@ class Cuts:
         neighbour[drop[row : row + 1]], neighbour[add[column : column + 1]] = False, True
         return neighbour, float(change[row, column])
 
-    def _add(self, cuts: Sequence[Cut], shares: Floats) -> bool:
+    def _add(self, cuts: Sequence[Cut], trip_values: Floats) -> bool:
         violated = False
-        for part in self.parts:
-            slopes, constant = cuts[part.day].slopes[part.trips], cuts[part.day].constants[part.rows].sum()
-            if constant + slopes @ shares[part.trips] > part.cost(shares) + _VIOLATED:
-                part.slopes, part.constants = (
-                    np.vstack([part.slopes, slopes]),
-                    np.append(part.constants, constant),
+        for component in self.components:
+            slopes, constant = (
+                cuts[component.day].slopes[component.trips],
+                cuts[component.day].constants[component.rows].sum(),
+            )
+            if constant + slopes @ trip_values[component.trips] > component.cost(trip_values) + _VIOLATED:
+                component.slopes, component.constants = (
+                    np.vstack([component.slopes, slopes]),
+                    np.append(component.constants, constant),
                 )
                 violated = True
         return violated
 
-    def _split(self) -> list[Part]:
-        parts, trips = [], np.flatnonzero(self.allowed)
+    def _split(self) -> list[Component]:
+        components, trips = [], np.flatnonzero(self.allowed)
         for index, (day, weight) in enumerate(zip(self.problem.days, self.problem.weights, strict=True)):
             touches = day.constraints.touches[trips]
             _, labels = connected_components(
@@ -110,5 +123,5 @@ class Cuts:
             of_trip, of_row = labels[: len(trips)], labels[len(trips) :]
             for label in np.unique(of_trip):
                 own, rows = trips[of_trip == label], np.flatnonzero(of_row == label)
-                parts.append(Part(index, weight, own, rows, np.zeros((0, len(own))), np.zeros(0)))
-        return parts
+                components.append(Component(index, weight, own, rows, np.zeros((0, len(own))), np.zeros(0)))
+        return components

@@ -1,4 +1,4 @@
-"""The Benders master: a binary for each trip, a cost for each part of each day, and the cuts."""
+"""The Benders master problem: a binary for each trip, a cost for each component of each day, and cuts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,9 +8,11 @@ from scipy import sparse
 
 from planner.benders.cuts import Cuts
 from planner.benders.problem import Cut, Problem
-from planner.benders.selection import Selection
+from planner.benders.selection import TripSelector
 from planner.solvers import Model
 from scenarios.arrays import Bools, Floats, Ints
+
+_LEAST_REDUCED_COST = 1e-3  # a smaller one is numerical noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +26,10 @@ class Proposal:
 
 @dataclass(frozen=True, eq=False)
 class MasterMatrix:
-    """Minimise `costs @ values` with `rows @ values <= limits`; times `unit` plus `offset`, that is a cost.
+    """The master in matrix form: minimise `costs @ values` subject to `rows @ values <= limits`.
 
-    The values are those of the `free` trips, and then each part's cost.
+    The values are those of the `free` trips, and then each component's cost. The objective times `unit`, plus
+    `offset`, is in the study's cost units.
     """
 
     free: Ints
@@ -38,58 +41,74 @@ class MasterMatrix:
 
 
 class Master:
-    """Designs without every `forced` trip, or with one not `allowed`, cannot beat the search's cutoff."""
+    """Chooses trips within the fleet, at the second-stage costs that the cuts predict.
+
+    A design that lacks a `forced` trip, or has one that is not `allowed`, cannot beat the search's cutoff.
+    `excluded_bound` is a lower bound on such designs.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.cuts, self._selection = problem, Cuts(problem), Selection(problem)
+        self.problem, self.cuts, self._selector = problem, Cuts(problem), TripSelector(problem)
         self.forced = problem.required.copy()
-        self.excluded_bound = np.inf  # of those other designs
-        self._lifts: list[tuple[Cut, Bools, float]] = []
+        self.excluded_bound = np.inf
+        self._integer_cuts: list[tuple[Cut, Bools, float]] = []
 
     @property
     def allowed(self) -> Bools:
+        """The trips that are not fixed at 0."""
         return self.cuts.allowed
 
     @property
     def movable(self) -> Bools:
+        """The trips that are not fixed at either 0 or 1."""
         return self.allowed & ~self.forced
 
     def fix_by_reduced_cost(self, cuts: Sequence[Cut]) -> None:
-        """Settle the trips whose other choice these cuts, one a day, put above the cutoff."""
-        selected = self._selection.under(cuts, self.forced, self.allowed)
+        """Fix each trip whose opposite choice these cuts, one a day, put above the cutoff."""
+        selected = self._selector.under_cuts(cuts, self.forced, self.allowed)
         penalty = np.abs(selected.reduced_costs)
         otherwise = selected.bound + penalty
-        settled = self.movable & (otherwise >= self.problem.search.cutoff) & (penalty > 1e-3)
-        self.excluded_bound = min(self.excluded_bound, otherwise[settled].min(initial=np.inf))
-        self.forced = self.forced | (settled & selected.chosen)
-        self.cuts.restrict(self.allowed & ~(settled & ~selected.chosen))
+        fixed = self.movable & (otherwise >= self.problem.search.cutoff) & (penalty > _LEAST_REDUCED_COST)
+        self.excluded_bound = min(self.excluded_bound, otherwise[fixed].min(initial=np.inf))
+        self.forced = self.forced | (fixed & selected.chosen)
+        self.cuts.restrict(self.allowed & ~(fixed & ~selected.chosen))
 
-    def lift(self, cut: Cut, chosen: Bools, cost: float) -> None:
-        """Add an integer L-shaped cut: the day costs `cost` with this design, and else what `cut` says."""
+    def add_integer_cut(self, cut: Cut, chosen: Bools, cost: float) -> None:
+        """Add an integer L-shaped cut (Laporte and Louveaux 1993).
+
+        The day costs at least `cost` with the design `chosen`, and at least what `cut` says with any other.
+        """
         rise = cost - cut.constant - float(cut.slopes @ chosen)
         if rise > 0:
-            self._lifts.append((cut, chosen, rise))
+            self._integer_cuts.append((cut, chosen, rise))
 
     def matrix(self) -> MasterMatrix:
-        problem, parts, count = self.problem, self.cuts.parts, len(self.forced)
-        width = count + len(parts)
-        blocks = [sparse.hstack([problem.holds, sparse.csr_array((problem.holds.shape[0], len(parts)))])]
+        """The fleet rows and all cuts so far, over the trips that are not fixed."""
+        problem, components, count = self.problem, self.cuts.components, len(self.forced)
+        width = count + len(components)
+        row_groups = [
+            sparse.hstack([problem.holds, sparse.csr_array((problem.holds.shape[0], len(components)))])
+        ]
         limits = [np.full(problem.holds.shape[0], float(problem.fleet))]
         unit = problem.unit  # keeps the solvers' tolerances in proportion
-        for index, part in enumerate(parts):
-            values = np.column_stack([part.slopes / unit, np.full(len(part.slopes), -1.0)])
-            columns = np.tile([*part.trips, count + index], len(values))
+        for index, component in enumerate(components):
+            values = np.column_stack([component.slopes / unit, np.full(len(component.slopes), -1.0)])
+            columns = np.tile([*component.trips, count + index], len(values))
             start = np.arange(len(values) + 1) * values.shape[1]
-            blocks.append(sparse.csr_array((values.ravel(), columns, start), shape=(len(values), width)))
-            limits.append(-part.constants / unit)
-        for cut, chosen, rise in self._lifts:
+            row_groups.append(sparse.csr_array((values.ravel(), columns, start), shape=(len(values), width)))
+            limits.append(-component.constants / unit)
+        for cut, chosen, rise in self._integer_cuts:
             slopes = (cut.slopes + np.where(chosen, rise, -rise)) / unit
-            blocks.append(sparse.csr_array([[*slopes, *(-float(part.day == cut.day) for part in parts)]]))
+            row_groups.append(
+                sparse.csr_array([[*slopes, *(-float(component.day == cut.day) for component in components)]])
+            )
             limits.append(np.array([rise * (chosen.sum() - 1) - cut.constant]) / unit)
-        rows, free = sparse.vstack(blocks, format="csr"), np.flatnonzero(self.movable)
+        rows, free = sparse.vstack(row_groups, format="csr"), np.flatnonzero(self.movable)
         return MasterMatrix(
             free=free,
-            costs=np.concatenate([problem.costs[free] / unit, [part.weight for part in parts]]),
+            costs=np.concatenate(
+                [problem.costs[free] / unit, [component.weight for component in components]]
+            ),
             rows=rows[:, np.concatenate([free, np.arange(count, width)])],
             limits=np.concatenate(limits) - rows[:, :count] @ self.forced.astype(float),
             unit=unit,
@@ -97,11 +116,13 @@ class Master:
         )
 
     def design(self, matrix: MasterMatrix, values: Floats) -> Floats:
-        shares = self.forced.astype(float)
-        shares[matrix.free] = np.clip(values[: len(matrix.free)], 0, 1)
-        return shares
+        """The value of every trip, fixed ones included, in a solution of `matrix`."""
+        trip_values = self.forced.astype(float)
+        trip_values[matrix.free] = np.clip(values[: len(matrix.free)], 0, 1)
+        return trip_values
 
     def solve(self, nodes: int) -> Proposal:
+        """Solve the master as an integer program, in at most this many branch-and-bound nodes."""
         search, matrix, model = self.problem.search, self.matrix(), Model()
         for column, cost in enumerate(matrix.costs):
             is_trip = column < len(matrix.free)

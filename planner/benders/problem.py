@@ -1,4 +1,4 @@
-"""The whole two-stage problem, ready to be priced."""
+"""The two-stage stochastic program (the paper's Section 3.3), with every day ready to be priced."""
 
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -18,21 +18,41 @@ from scenarios.arrays import Bools, Floats, Ints
 
 Result = TypeVar("Result")
 
-# Enough for every route of ordinary legs; richer ones are labelled again if their bound needs it.
-FIRST_BEAM = 100
-_WIDEST_BEAM, WIDENING = 12_500, 5
-_MOST_ROUTE_BYTES = 1.5e9
-_MOST_LINKS = 2000
-# Below this, handing a day to a thread takes longer than pricing it.
-_THREADED_PASS_S = 0.004
 EXHAUSTIVE = Effort(nodes=10**7, tolerance=0.0, certify=True)
 _QUICK = Effort(nodes=15, tolerance=1e-3, certify=False)
 _THOROUGH = Effort(nodes=3000, tolerance=0.0, certify=True)
 
 
+@dataclass(frozen=True)
+class PricingParameters:
+    """How much work goes into labelling routes and pricing them."""
+
+    first_beam: int = 100
+    """The first beam width of labelling, which keeps every route of ordinary legs."""
+    beam_growth: int = 5
+    """The factor by which the beam widens when the bound needs the routes left out."""
+    widest_beam: int = 12_500
+    """The beam is not widened beyond this."""
+    most_route_bytes: float = 1.5e9
+    """Nor is it widened if the route tables might outgrow this."""
+    many_connection_rows: int = 2000
+    """With more transfer rows than this in a day, its relaxation is too slow for making cuts."""
+    threaded_pass_s: float = 0.004
+    """Below this, handing days to threads takes longer than pricing them."""
+    quick: Effort = _QUICK
+    """The effort of heuristic pricing, which looks for improving columns."""
+    thorough: Effort = _THOROUGH
+    """The effort of pricing for a cut or a bound."""
+    spare_nodes: int = 4
+    """Heuristic pricing gets at least this many nodes more than the longest line has legs."""
+
+
+PRICING = PricingParameters()
+
+
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """Whatever trips are chosen, the day costs at least `constant + slopes @ chosen`."""
+    """A Benders optimality cut: with any design, the day costs at least `constant + slopes @ chosen`."""
 
     day: int
     slopes: Floats
@@ -44,10 +64,14 @@ class Cut:
 
 
 class Problem:
-    """The trips that may run and each training day's second stage. A trip is its position in `trips`."""
+    """The trips that may run and each training day's second stage. A trip is its position in `trips`.
+
+    The first stage costs `costs @ chosen`, and must keep `holds @ chosen <= fleet`: each row of `holds` marks
+    trips that need a vehicle at the same time. `weights` are the days' probabilities.
+    """
 
     def __init__(
-        self, timetable: Timetable, search: Search, beam: int = FIRST_BEAM, trips: Ints | None = None
+        self, timetable: Timetable, search: Search, beam: int | None = None, trips: Ints | None = None
     ) -> None:
         self.timetable, self.search = timetable, search
         self.trips = np.flatnonzero(~timetable.forbidden) if trips is None else trips
@@ -59,25 +83,27 @@ class Problem:
         self.weights = np.array([day.weight for day in timetable.study.train])
         self.unit = rider_worth(timetable)
         self.quick, self.thorough = efforts(timetable, search)
-        self._beam, started_s = beam, time.monotonic()
+        self._beam, started_s = PRICING.first_beam if beam is None else beam, time.monotonic()
         self.days = self.each(
-            lambda day: DayProblem(timetable, day, self.trips, beam, search.check, minimum_load=True),
+            lambda day: DayProblem(timetable, day, self.trips, self._beam, search.check, minimum_load=True),
             timetable.study.train,
         )
         self._labelling_s, self._pricing_s = time.monotonic() - started_s, 0.0
 
     @property
     def complete(self) -> bool:
+        """Whether labelling kept every undominated route on every day."""
         return all(day.complete for day in self.days)
 
     @property
     def connected(self) -> bool:
+        """Whether a rider may change trips on any day."""
         return any(day.constraints.connected for day in self.days)
 
     @property
     def many_connections(self) -> bool:
-        """Whether connections are so many that a day's program over parts of trips takes too long."""
-        return any(day.constraints.of_last_leg.sum() > _MOST_LINKS for day in self.days)
+        """Whether connections are so many that a day's relaxation at a fractional design takes too long."""
+        return any(day.constraints.of_last_leg.sum() > PRICING.many_connection_rows for day in self.days)
 
     def within(self, chosen: Bools) -> "Problem":
         """The problem of these trips alone. Its plans are plans of this one; its bounds are not."""
@@ -86,11 +112,16 @@ class Problem:
     def widen(self) -> bool:
         """Label again with a wider beam, if routes were left out and time and memory allow."""
         size = sum(table.nbytes for day in self.days for table in day.labelled)
-        too_slow = self._labelling_s * WIDENING**2 > self.search.remaining_s
-        if self.complete or self._beam >= _WIDEST_BEAM or too_slow or size * WIDENING > _MOST_ROUTE_BYTES:
+        too_slow = self._labelling_s * PRICING.beam_growth**2 > self.search.remaining_s
+        if (
+            self.complete
+            or self._beam >= PRICING.widest_beam
+            or too_slow
+            or size * PRICING.beam_growth > PRICING.most_route_bytes
+        ):
             return False
         self.search.enter("labelling more routes")
-        self._beam, started_s = self._beam * WIDENING, time.monotonic()
+        self._beam, started_s = self._beam * PRICING.beam_growth, time.monotonic()
         self.each(lambda day: day.relabel(self._beam), [day for day in self.days if not day.complete])
         self._labelling_s = time.monotonic() - started_s
         return True
@@ -105,6 +136,7 @@ class Problem:
             return list(pool.map(work, *arguments))
 
     def no_prices(self) -> list[Floats]:
+        """A vector of zero duals for each day."""
         return [np.zeros(len(day.constraints.limit)) for day in self.days]
 
     def price(self, prices: Sequence[Floats], which: Ints, running: Bools | None = None) -> list[Priced]:
@@ -116,7 +148,7 @@ class Problem:
             )
 
         before_s = sum(day.kernel_s for day in self.days)
-        mapper = self.each if self._pricing_s > _THREADED_PASS_S else map
+        mapper = self.each if self._pricing_s > PRICING.threaded_pass_s else map
         priced = list(mapper(price_day, self.days, prices))
         self._pricing_s = sum(day.kernel_s for day in self.days) - before_s
         return priced
@@ -124,7 +156,11 @@ class Problem:
     def cuts(
         self, prices: Sequence[Floats], allowed: Bools | None = None, effort: Effort | None = None
     ) -> list[Cut]:
-        """The cuts that any non-negative prices give, one a day, for designs of `allowed` trips."""
+        """The Lagrangian cuts of these prices, one a day, for designs of `allowed` trips.
+
+        Any non-negative prices give valid cuts if `effort` certifies. A trip's slope is the value of its
+        pricing problem.
+        """
         which = np.arange(len(self.trips)) if allowed is None else np.flatnonzero(allowed)
         effort = effort or self.thorough
 
@@ -141,6 +177,7 @@ class Problem:
             self.search.prove(lower_bound)
 
     def cost(self, chosen: Bools, days: Sequence[Assignment]) -> float:
+        """The expected cost of a design with these solutions of its days."""
         return float(self.costs[chosen].sum() + self.weights @ [day.cost for day in days])
 
     def propose(self, chosen: Bools, days: Sequence[Assignment]) -> None:
@@ -156,9 +193,9 @@ def efforts(timetable: Timetable, search: Search) -> tuple[Effort, Effort]:
     """How hard to price while looking for better runs, and when making a cut or a bound."""
     # A search that cannot reach the end of a line would never change its first chain of routes.
     legs = max(timed_line.legs for timed_line in timetable.timed_lines)
-    quick = _QUICK._replace(nodes=max(_QUICK.nodes, legs + 4))
+    quick = PRICING.quick._replace(nodes=max(PRICING.quick.nodes, legs + PRICING.spare_nodes))
     return {
-        "auto": (quick, _THOROUGH),
-        "exact": (_THOROUGH._replace(certify=False), _THOROUGH),
+        "auto": (quick, PRICING.thorough),
+        "exact": (PRICING.thorough._replace(certify=False), PRICING.thorough),
         "heuristic": (quick, quick),
     }[search.options.pricing]

@@ -1,4 +1,4 @@
-"""Choosing trips within the fleet when each has a cost of its own."""
+"""The first stage with a linear objective: choosing trips within the fleet."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,16 +11,22 @@ from scenarios.arrays import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Selected:
-    """The cheapest choice. Reversing it for one trip costs at least that trip's `|reduced_costs|` more."""
+class TripSelection:
+    """The cheapest design and a lower bound on its cost.
+
+    Reversing the choice of one trip adds at least that trip's `abs(reduced_costs)` to the bound.
+    """
 
     chosen: Bools
     bound: float
     reduced_costs: Floats
 
 
-class Selection:
-    """Trips hold vehicles over intervals, so this linear program has whole solutions."""
+class TripSelector:
+    """Solves the first stage as a linear program.
+
+    Trips hold vehicles over intervals of time, so its basic solutions are integer.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem, count = problem, len(problem.trips)
@@ -28,7 +34,10 @@ class Selection:
         self._program = LinearProgram(np.full(problem.holds.shape[0], float(problem.fleet)))
         self._program.add_columns(np.zeros(count), np.zeros(count), np.ones(count), self._holding)
 
-    def cheapest(self, costs: Floats, forced: Bools | None = None, allowed: Bools | None = None) -> Selected:
+    def cheapest(
+        self, costs: Floats, forced: Bools | None = None, allowed: Bools | None = None
+    ) -> TripSelection:
+        """The design of least `costs` that has every `forced` trip and only `allowed` ones."""
         problem, program = self._problem, self._program
         forced = problem.required if forced is None else forced
         allowed = np.ones(len(costs), dtype=bool) if allowed is None else allowed
@@ -41,12 +50,12 @@ class Selection:
             reduced_costs[forced | (allowed & (reduced_costs < 0))].sum()
             - problem.fleet * program.prices.sum()
         )
-        return Selected(program.values > 0.5, float(bound), reduced_costs)
+        return TripSelection(program.values > 0.5, float(bound), reduced_costs)
 
-    def under(
+    def under_cuts(
         self, cuts: Sequence[Cut], forced: Bools | None = None, allowed: Bools | None = None
-    ) -> Selected:
-        """The best design if each day cost just what its cut says."""
+    ) -> TripSelection:
+        """The best design if each day cost just what its cut says. Its bound is the Lagrangian bound."""
         problem = self._problem
         selected = self.cheapest(
             problem.costs + problem.weights @ [cut.slopes for cut in cuts], forced, allowed
@@ -55,6 +64,6 @@ class Selection:
             selected, bound=selected.bound + float(problem.weights @ [cut.constant for cut in cuts])
         )
 
-    def nearest(self, shares: Floats, least_share: float = 0.4) -> Bools:
-        """The design that agrees most with `shares`, of trips that have at least `least_share`."""
-        return self.cheapest(least_share - shares).chosen
+    def nearest(self, trip_values: Floats, threshold: float) -> Bools:
+        """Round `trip_values` to the nearest design within the fleet, favouring trips above `threshold`."""
+        return self.cheapest(threshold - trip_values).chosen

@@ -1,4 +1,4 @@
-"""All the days' subproblems together: cuts from a design, and whole runs for it."""
+"""The Benders subproblems of all days together: a design's duals, and integer runs for it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,23 +9,40 @@ from planner.benders.problem import Problem
 from planner.pricing.kernel.tables import Effort
 from planner.second_stage.branch_and_price import branch_and_price
 from planner.second_stage.column_generation import ColumnGeneration, Relaxation
-from planner.second_stage.diving import Assignment, dive, rework
+from planner.second_stage.diving import Assignment, dive, improve_by_diving
 from scenarios.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class SubproblemParameters:
+    """How accurately the days' relaxations are solved."""
+
+    gap_divisor: int = 20
+    """Column generation stops at the requested gap divided by this."""
+    subgradient_steps: int = 200
+    """Steps taken to estimate a design's cost, starting from zero prices."""
+    first_step: float = 0.08
+    """The first of their sizes, as a fraction of a rider's worth."""
+
+
+SUBPROBLEMS = SubproblemParameters()
 
 
 @dataclass(frozen=True, eq=False)
 class Relaxed:
-    """The cost of a choice of trips when runs may be split, and each day's prices for it."""
+    """A design's expected cost with the second stage relaxed, and each day's prices for it."""
 
     cost: float
     prices: list[Floats]
 
 
 class Subproblems:
+    """Keeps each day's restricted master between designs, and the best integer runs of each design."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.programs = [ColumnGeneration(day) for day in problem.days]
-        self.tolerance = problem.search.options.gap / 20
+        self.tolerance = problem.search.options.gap / SUBPROBLEMS.gap_divisor
         self._operated: dict[bytes, list[Assignment]] = {}
 
     def widen(self) -> bool:
@@ -37,26 +54,26 @@ class Subproblems:
 
     def relax(
         self,
-        shares: Floats,
+        trip_values: Floats,
         prices: Sequence[Floats],
         effort: Effort | None = None,
         tolerance: float | None = None,
     ) -> Relaxed:
-        """Solve each day's program, starting from `prices`."""
+        """Solve each day's relaxation by column generation, starting from `prices`."""
         problem = self.problem
 
         def relax_day(generation: ColumnGeneration, centre: Floats) -> tuple[float, Floats]:
-            generation.choose(shares)
+            generation.choose(trip_values)
             relaxation = generation.relax(
                 centre, effort or problem.quick, self.tolerance if tolerance is None else tolerance
             )
             return relaxation.value, relaxation.prices
 
         values, found = zip(*problem.each(relax_day, self.programs, prices), strict=True)
-        return Relaxed(float(problem.costs @ shares + problem.weights @ values), list(found))
+        return Relaxed(float(problem.costs @ trip_values + problem.weights @ values), list(found))
 
     def operate(self, chosen: Bools, prices: Sequence[Floats]) -> list[Assignment]:
-        """Find good whole runs for a design, once, and propose it."""
+        """Find integer runs for a design by diving, once, and propose it as the incumbent."""
         problem, key = self.problem, chosen.tobytes()
         if key not in self._operated:
             self._operated[key] = problem.each(
@@ -73,17 +90,21 @@ class Subproblems:
 
         def estimate_day(generation: ColumnGeneration, start: Floats) -> Relaxation:
             generation.choose(chosen.astype(float))
-            return generation.subgradient_duals(start, problem.quick, steps=200, first_step=0.08)
+            return generation.subgradient_duals(
+                start, problem.quick, SUBPROBLEMS.subgradient_steps, SUBPROBLEMS.first_step
+            )
 
         days = problem.each(estimate_day, self.programs, problem.no_prices())
         cost = problem.costs @ chosen + problem.weights @ [day.value for day in days]
         return Relaxed(float(cost), [day.prices for day in days])
 
-    def rework(self, chosen: Bools, prices: Sequence[Floats], turn: int) -> float:
-        """Improve a design's runs a few trips at a time, propose it, and return its cost."""
+    def improve_by_diving(self, chosen: Bools, prices: Sequence[Floats], seed: int) -> float:
+        """Improve a design's runs by large neighbourhood search, propose it, and return its cost."""
         problem = self.problem
         self._operated[chosen.tobytes()] = days = problem.each(
-            lambda day, best, centre: rework(day, chosen, best, centre, problem.quick, self.tolerance, turn),
+            lambda day, best, centre: improve_by_diving(
+                day, chosen, best, centre, problem.quick, self.tolerance, seed
+            ),
             problem.days,
             self.operate(chosen, prices),
             prices,

@@ -1,10 +1,12 @@
-"""Exchanging many trips of a large design at once.
+"""Local search that exchanges many trips of a large design at once.
 
-Cuts flatter a swap, and checking each takes a linear program. Here a swap is judged by what it would do to
-the runs in hand: who is left behind, and whom the new trip and the old one's neighbours can take instead.
+Benders cuts overestimate what swapping a trip gains, and checking a swap exactly takes a linear program for
+each day. Here a swap is estimated from the current runs: which riders lose their trip, and which of them the
+new trip and the remaining ones can take instead.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,8 +17,23 @@ from planner.second_stage.diving import Assignment
 from scenarios.arrays import Bools, Floats
 
 
+@dataclass(frozen=True)
+class ExchangeParameters:
+    """Tuning of the exchange heuristic."""
+
+    competing_probability: float = 0.5
+    """Two trips compete if the days on which they share a row have more probability than this."""
+
+
+EXCHANGE = ExchangeParameters()
+
+
 def exchange_trips(problem: Problem, chosen: Bools, days: Sequence[Assignment], least_gain: float) -> Bools:
-    """The design after every addition, removal and swap that gains enough and leaves the others alone."""
+    """Apply, best first, each addition, removal or swap that is estimated to gain over `least_gain`.
+
+    `days` are the current runs. A move is skipped if it exceeds the fleet, or if its trips compete with those
+    of an earlier move, whose estimates would then not add up.
+    """
     changes = problem.each(lambda day, runs: _changes(day, chosen, runs, problem.quick), problem.days, days)
     drop, costs = np.append(np.flatnonzero(chosen), -1), np.append(problem.costs, 0)
     change = np.tensordot(problem.weights, changes, 1) + costs - costs[drop, None]
@@ -31,18 +48,18 @@ def exchange_trips(problem: Problem, chosen: Bools, days: Sequence[Assignment], 
         if disturbed[[out, into]].any() or (held + holds[:, into] - holds[:, out] > problem.fleet).any():
             continue
         design[out], design[into], held = False, True, held + holds[:, into] - holds[:, out]
-        disturbed[:-1] |= _rivals(problem, [trip for trip in (out, into) if 0 <= trip < len(chosen)])
+        disturbed[:-1] |= _competitors(problem, [trip for trip in (out, into) if 0 <= trip < len(chosen)])
     return design[:-1]
 
 
-def _rivals(problem: Problem, trips: list[int]) -> Bools:
+def _competitors(problem: Problem, trips: list[int]) -> Bools:
     """These trips, and those that compete with them for a rider on most days."""
     shared = [
         day.constraints.touches @ day.constraints.touches[trips].sum(axis=0) > 0 for day in problem.days
     ]
-    rivals: Bools = problem.weights @ shared > 0.5
-    rivals[trips] = True
-    return rivals
+    competitors: Bools = problem.weights @ shared > EXCHANGE.competing_probability
+    competitors[trips] = True
+    return competitors
 
 
 def _changes(day: DayProblem, chosen: Bools, assignment: Assignment, effort: Effort) -> Floats:
@@ -60,18 +77,20 @@ def _changes(day: DayProblem, chosen: Bools, assignment: Assignment, effort: Eff
             -column.cost * day.day.party[riders] / day.day.party[riders].sum(),
         )
     # Taking a rider from another trip costs what that trip loses.
-    poaching = np.where(owner[request] == trip, 0, worth[request])
-    before = day.price(no_prices, np.arange(len(chosen)), effort, poaching).value
+    displacement = np.where(owner[request] == trip, 0, worth[request])
+    before = day.price(no_prices, np.arange(len(chosen)), effort, displacement).value
     changes = np.tile(np.append(before, 0), (chosen.sum() + 1, 1))
     for row, dropped in enumerate(np.flatnonzero(chosen)):
         freed = (owner[request] == dropped) & (trip != dropped)
-        takers = np.unique(trip[freed])
-        after = day.price(no_prices, takers, effort, np.where(freed, 0, poaching))
+        receivers = np.unique(trip[freed])
+        after = day.price(no_prices, receivers, effort, np.where(freed, 0, displacement))
         moved = after.uses[freed[after.uses]]
-        taker = np.searchsorted(takers, trip[moved])
-        gain = (before[takers] - after.value)[taker] / np.bincount(taker)[taker]
-        rescued = np.zeros(len(day.day))
-        np.maximum.at(rescued, request[moved], gain * chosen[trip[moved]])
-        changes[row, takers] = after.value + np.bincount(taker, rescued[request[moved]], len(takers))
-        changes[row] += worth[owner == dropped].sum() - rescued.sum()
+        receiver = np.searchsorted(receivers, trip[moved])
+        gain = (before[receivers] - after.value)[receiver] / np.bincount(receiver)[receiver]
+        recovered = np.zeros(len(day.day))
+        np.maximum.at(recovered, request[moved], gain * chosen[trip[moved]])
+        changes[row, receivers] = after.value + np.bincount(
+            receiver, recovered[request[moved]], len(receivers)
+        )
+        changes[row] += worth[owner == dropped].sum() - recovered.sum()
     return changes

@@ -1,10 +1,12 @@
-"""A primal-dual subgradient walk: prices rise on riders wanted twice, and trips that pay get a larger share.
+"""A primal-dual subgradient method on the Lagrangian of the whole problem.
 
-Moving the shares gradually, instead of choosing trips afresh at each step, finds the region of the best
-prices in few steps. Pushing the shares apart while the prices keep answering rounds them to a good design.
+Each step raises the prices of violated rows, and raises the values of trips that earn more than they cost.
+Moving the values gradually, instead of choosing trips afresh, nears the optimal prices in few steps. A
+growing penalty on fractional values then rounds them to a design, while the prices keep adjusting.
 """
 
 from copy import copy
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,85 +15,144 @@ from planner.heuristics.fleet_projection import project
 from planner.second_stage.subgradient import RELAXATION_RULE, ROUNDING_RULE, DualIterate
 from scenarios.arrays import Floats
 
-# Price steps are shares of the reward.
-_FIRST_STEP, _LAST_STEP = 0.08, 0.0015
-_COOLING = 0.2  # of the price step, over a rounding
-_LOOK_EVERY = 10
-# While rounding, a connection with a smaller share than this is offered only now and then. Riders would
-# otherwise count on slivers of many trips. That also pushes the shares apart, so less other push is needed.
-_RELIABLE, _PUSH, _CONNECTED_PUSH = 0.6, 0.14, 0.06
+
+@dataclass(frozen=True)
+class PrimalDualParameters:
+    """Tuning of the primal-dual method. Dual step sizes are fractions of a rider's worth."""
+
+    first_step: float = 0.08
+    """The first dual step size on the relaxation."""
+    last_step: float = 0.0015
+    """The last one. Those between fall geometrically."""
+    primal_step: float = 1.5
+    """The primal step size on the relaxation, for a profit of a full load of riders."""
+    first_riders_per_trip: float = 10.0
+    """The load assumed until some trip has a positive value."""
+    full_pass_every: int = 10
+    """All trips are priced once in this many steps, and otherwise only the candidates."""
+    candidate_margin: float = 0.1
+    """A trip at 0 is a candidate if this fraction more earnings would raise it."""
+    rounding_step_cap: float = 0.7
+    """The largest dual step size while rounding, as a fraction of `first_step`."""
+    rounding_step_decay: float = 0.2
+    """The factor by which the dual step size falls over a rounding."""
+    penalty: float = 0.14
+    """The weight of the concave penalty that drives trip values to 0 or 1."""
+    reliable_connection: float = 0.6
+    """While rounding, a connection to a trip of lower value is offered only at random, in proportion to it.
+    Riders would otherwise count on small fractions of many trips.
+    """
+    connected_penalty: float = 0.06
+    """Replaces `penalty` where riders change trips, since those random offers also separate the values."""
+    fractional_within: float = 0.4
+    """A value this close to 0.5 counts as fractional."""
+    fractional_left: float = 0.03
+    """Rounding ends once the fractional trips are at most this fraction of the design."""
+    most_overrun: int = 3
+    """It ends in any case after this many times its planned steps."""
+
+
+PRIMAL_DUAL = PrimalDualParameters()
 
 
 class PrimalDual:
-    """`shares` stay within the fleet."""
+    """The method's state: each day's dual iterate, and `trip_values` projected onto the fleet."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._walks = [
+        self._iterates = [
             DualIterate.at(day.constraints, prices)
             for day, prices in zip(problem.days, problem.no_prices(), strict=True)
         ]
-        self.shares: Floats = problem.required.astype(float)
+        self.trip_values: Floats = problem.required.astype(float)
         self._random = np.random.default_rng(0)
         self._holding = problem.holds.T.tocsr()
         self._fleet_prices = np.zeros(problem.holds.shape[0])
-        self._contenders, self._steps = np.arange(len(self.shares)), 0
-        self._load = 10.0
+        self._candidates, self._steps = np.arange(len(self.trip_values)), 0
+        self._riders_per_trip = PRIMAL_DUAL.first_riders_per_trip
 
     @property
     def prices(self) -> list[Floats]:
-        return [walk.average for walk in self._walks]
+        """Each day's averaged prices."""
+        return [iterate.average for iterate in self._iterates]
 
-    def settle(self, first: int, last: int, steps: int) -> None:
-        """Take steps `first` to `last` of a walk of `steps` towards the relaxation's solution."""
+    def solve_relaxation(self, first: int, last: int, steps: int) -> None:
+        """Take steps `first` to `last` of a schedule of `steps` towards the relaxation's solution."""
         for step in range(first, last):
-            self._step(_FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** (step / steps), pace=1.5, push=0.0)
+            self._step(
+                PRIMAL_DUAL.first_step * (PRIMAL_DUAL.last_step / PRIMAL_DUAL.first_step) ** (step / steps),
+                primal_step=PRIMAL_DUAL.primal_step,
+                penalty=0.0,
+            )
 
-    def rounded(self, steps: int, price_step: float, pace: float) -> "PrimalDual":
-        """A copy whose shares have been pushed to 0 or 1, ever harder, in about `steps`.
+    def rounded(self, steps: int, price_step: float, primal_step: float) -> "PrimalDual":
+        """A copy whose trip values a growing penalty has driven to 0 or 1, in about `steps`.
 
-        `price_step` is for each rider on an average trip: rounding fuller trips moves prices further.
+        `price_step` is the dual step size for each rider on an average trip, since rounding a fuller trip
+        moves the prices further.
         """
-        walk = copy(self)
-        walk._fleet_prices = self._fleet_prices.copy()
-        first_step = min(price_step * self._load, _FIRST_STEP * 0.7)
-        push = (_CONNECTED_PUSH if self.problem.connected else _PUSH) * pace**0.5
-        for step in range(3 * steps):
+        rounding = copy(self)
+        rounding._fleet_prices = self._fleet_prices.copy()
+        first_step = min(
+            price_step * self._riders_per_trip, PRIMAL_DUAL.first_step * PRIMAL_DUAL.rounding_step_cap
+        )
+        penalty = (
+            PRIMAL_DUAL.connected_penalty if self.problem.connected else PRIMAL_DUAL.penalty
+        ) * primal_step**0.5
+        for step in range(PRIMAL_DUAL.most_overrun * steps):
             done = step / steps
-            if done >= 1 and (np.abs(walk.shares - 0.5) < 0.4).sum() <= 0.03 * walk.shares.sum():
+            fractional = (np.abs(rounding.trip_values - 0.5) < PRIMAL_DUAL.fractional_within).sum()
+            if done >= 1 and fractional <= PRIMAL_DUAL.fractional_left * rounding.trip_values.sum():
                 break
-            walk._step(first_step * _COOLING ** min(done, 1), pace, push * max(done, done**2))
-        return walk
+            rounding._step(
+                first_step * PRIMAL_DUAL.rounding_step_decay ** min(done, 1),
+                primal_step,
+                penalty * max(done, done**2),
+            )
+        return rounding
 
-    def _step(self, price_step: float, pace: float, push: float) -> None:
-        problem, look = self.problem, self._steps % _LOOK_EVERY == 0
-        which, size = np.arange(len(self.shares)) if look else self._contenders, price_step * problem.unit
-        running = self.shares > _RELIABLE * self._random.random(len(self.shares)) if push else None
-        priced = problem.price([walk.asked(size) for walk in self._walks], which, running)
-        takings = np.zeros(len(self.shares))
-        takings[which] = -(problem.weights @ [day.value for day in priced])
+    def _step(self, price_step: float, primal_step: float, penalty: float) -> None:
+        problem, full_pass = self.problem, self._steps % PRIMAL_DUAL.full_pass_every == 0
+        which, size = (
+            np.arange(len(self.trip_values)) if full_pass else self._candidates,
+            price_step * problem.unit,
+        )
+        running = (
+            self.trip_values > PRIMAL_DUAL.reliable_connection * self._random.random(len(self.trip_values))
+            if penalty
+            else None
+        )
+        priced = problem.price([iterate.lookahead(size) for iterate in self._iterates], which, running)
+        earnings = np.zeros(len(self.trip_values))
+        earnings[which] = -(problem.weights @ [day.value for day in priced])
         carried = [
-            self.shares[day.constraints.use_trip[runs.uses]].sum()
+            self.trip_values[day.constraints.use_trip[runs.uses]].sum()
             for day, runs in zip(problem.days, priced, strict=True)
         ]
-        if self.shares.any():
-            self._load = max(float(problem.weights @ carried / self.shares.sum()), 1.0)
-        pace /= problem.unit * self._load  # a fuller trip moves more prices, so its share must move slowly
-        wish = self._within_fleet(self.shares + pace * (takings - problem.costs) + push * (self.shares - 0.5))
-        self.shares = np.maximum(np.clip(wish, 0, 1), self.problem.required)
-        if look:
-            self._contenders = np.flatnonzero(
-                (wish > -0.1 * pace * takings - push / 2) | self.problem.required
+        if self.trip_values.any():
+            self._riders_per_trip = max(float(problem.weights @ carried / self.trip_values.sum()), 1.0)
+        # A fuller trip moves more prices, so its value must move more slowly.
+        primal_step /= problem.unit * self._riders_per_trip
+        point = self._within_fleet(
+            self.trip_values + primal_step * (earnings - problem.costs) + penalty * (self.trip_values - 0.5)
+        )
+        self.trip_values = np.maximum(np.clip(point, 0, 1), self.problem.required)
+        if full_pass:
+            self._candidates = np.flatnonzero(
+                (point > -PRIMAL_DUAL.candidate_margin * primal_step * earnings - penalty / 2)
+                | self.problem.required
             )
-        step_rule = ROUNDING_RULE if push else RELAXATION_RULE
-        self._walks = [
-            walk.stepped(walk.constraints.excess(self.shares, runs.uses), self.shares, size, step_rule)
-            for walk, runs in zip(self._walks, priced, strict=True)
+        step_rule = ROUNDING_RULE if penalty else RELAXATION_RULE
+        self._iterates = [
+            iterate.stepped(
+                iterate.constraints.excess(self.trip_values, runs.uses), self.trip_values, size, step_rule
+            )
+            for iterate, runs in zip(self._iterates, priced, strict=True)
         ]
         self._steps += 1
 
-    def _within_fleet(self, wish: Floats) -> Floats:
+    def _within_fleet(self, point: Floats) -> Floats:
         holds = self.problem.holds
-        wish = np.where(self.problem.required, np.inf, wish) - self._holding @ self._fleet_prices
-        project(wish, holds.indptr, holds.indices, float(self.problem.fleet), self._fleet_prices)
-        return wish
+        point = np.where(self.problem.required, np.inf, point) - self._holding @ self._fleet_prices
+        project(point, holds.indptr, holds.indices, float(self.problem.fleet), self._fleet_prices)
+        return point

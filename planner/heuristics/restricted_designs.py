@@ -5,6 +5,7 @@ own trips alone, which is many times smaller.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,23 +13,34 @@ from planner.benders.problem import Problem
 from planner.benders.subproblems import Subproblems
 from scenarios.arrays import Bools
 
-_WORTH_REWORKING = 0.001  # of the cost, gained in the last turn
+
+@dataclass(frozen=True)
+class RestrictedSearchParameters:
+    """Tuning of the search over restricted problems."""
+
+    least_gain: float = 0.001
+    """Neighbourhood search goes on while its last pass gained this fraction of the cost."""
 
 
-def try_designs(problem: Problem, designs: Iterator[Bools]) -> None:
-    """Find whole runs for each design that promises more than those before it."""
-    search, record = problem.search, np.inf
+RESTRICTED_SEARCH = RestrictedSearchParameters()
+
+
+def search_restricted_designs(problem: Problem, designs: Iterator[Bools]) -> None:
+    """Find integer runs for each design whose estimated cost is below that of all before it."""
+    search, best_estimate = problem.search, np.inf
     while not search.gap_met:
         search.enter("rounding")
         if (design := next(designs, None)) is None:
             return
         if not design.any():
             continue
-        alone, every = Subproblems(problem.within(design)), design[design]
-        estimated = alone.subgradient_duals(every)
-        if estimated.cost < record:
+        restricted, every = Subproblems(problem.within(design)), design[design]
+        estimated = restricted.subgradient_duals(every)
+        if estimated.cost < best_estimate:
             search.enter("diving")
-            record = estimated.cost
-            costs = [np.inf, alone.problem.cost(every, alone.operate(every, estimated.prices))]
-            while not search.gap_met and costs[-2] - costs[-1] > _WORTH_REWORKING * abs(costs[-1]):
-                costs.append(alone.rework(every, estimated.prices, turn=len(costs)))
+            best_estimate = estimated.cost
+            costs = [np.inf, restricted.problem.cost(every, restricted.operate(every, estimated.prices))]
+            while not search.gap_met and costs[-2] - costs[-1] > RESTRICTED_SEARCH.least_gain * abs(
+                costs[-1]
+            ):
+                costs.append(restricted.improve_by_diving(every, estimated.prices, seed=len(costs)))

@@ -6,82 +6,128 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.benders.problem import Cut, Problem
-from planner.benders.selection import Selection
+from planner.benders.selection import TripSelector
 from planner.benders.subproblems import Subproblems
 from planner.heuristics.primal_dual import PrimalDual
-from planner.heuristics.restricted_designs import try_designs
+from planner.heuristics.restricted_designs import search_restricted_designs
 from planner.heuristics.volume import Volume
 from planner.second_stage.diving import greedy
 from scenarios.arrays import Bools, Floats
 
 Designs = Iterator[tuple[Bools, list[Floats]]]  # each with its prices, and found with growing care
 
-_VOLUME_STEPS, _VOLUME_ROUNDS = 45, 8
-_LOOSE_GAP = 0.015  # from here on, the walk's own bound is often close enough
-# Price steps and paces for rounding. No pair is best everywhere, so they are tried in turn.
-_ROUNDINGS = ((0.005, 0.8), (0.01, 0.5), (0.003, 1.5), (0.007, 0.4))
+
+@dataclass(frozen=True)
+class WarmStartParameters:
+    """Tuning of the warm start."""
+
+    least_steps: int = 60
+    """The primal-dual method takes a step for each candidate trip, but at least this many."""
+    most_steps: int = 220
+    """And at most this many."""
+    connection_step_factor: int = 2
+    """With many connections, the relaxation gets this many times the steps."""
+    early_divisor: int = 3
+    """A first plan and bound are made after the steps divided by this."""
+    early_threshold: float = 0.05
+    """That plan favours trips whose value is above this."""
+    threshold: float = 0.4
+    """Later roundings favour trips whose value is above this."""
+    roundings: tuple[tuple[float, float], ...] = ((0.005, 0.8), (0.01, 0.5), (0.003, 1.5), (0.007, 0.4))
+    """Dual and primal step sizes for rounding. No pair is best everywhere, so they are tried in turn."""
+    rounding_lengths: tuple[int, ...] = (1, 2, 4)
+    """All pairs are tried with each of these multiples of the steps."""
+    loose_gap: float = 0.015
+    """From this gap up, the primal-dual bound is tried before the volume algorithm, as it often suffices."""
+    volume_steps: int = 45
+    """Steps of the volume algorithm between tests of its progress."""
+    volume_rounds: int = 8
+    """The most such rounds."""
+    stall_gap_divisor: int = 40
+    """It stops when two rounds gain less than the requested gap divided by this."""
+    least_progress: float = 2e-5
+    """Or less than this fraction of the value."""
+    widening_gap_divisor: int = 3
+    """The beam widens while omitted routes cost the bound more than the gap divided by this."""
+    widening_progress: float = 0.8
+    """And while the last widening cut that loss to less than this fraction."""
+
+
+WARM_START = WarmStartParameters()
 
 
 @dataclass(frozen=True, eq=False)
 class WarmStart:
-    """Each day's best prices and their cut, and the shares of the trips in the relaxation."""
+    """Each day's best prices and their cut, the relaxation's trip values, and designs still to try."""
 
     prices: list[Floats]
     cuts: list[Cut]
-    shares: Floats
+    trip_values: Floats
     designs: Designs
 
 
 def warm_start(subproblems: Subproblems) -> WarmStart:
-    """Also gives the search a bound and a plan, and labels rich legs again where the bound needs it."""
+    """Approximate the Lagrangian dual, and give the search a bound and an incumbent.
+
+    The primal-dual method finds good prices, and the volume algorithm refines them. Rounding the trip values
+    gives designs, and diving gives their runs. Legs with very many routes are labelled again where the bound
+    needs it.
+    """
     problem, search = subproblems.problem, subproblems.problem.search
     search.enter("warm start")
-    primal_dual, steps = PrimalDual(problem), int(np.clip(len(problem.trips), 60, 220))
-    settling = 2 * steps if problem.many_connections else steps
-    primal_dual.settle(0, settling // 3, settling)
+    primal_dual, steps = (
+        PrimalDual(problem),
+        int(np.clip(len(problem.trips), WARM_START.least_steps, WARM_START.most_steps)),
+    )
+    relaxation_steps = WARM_START.connection_step_factor * steps if problem.many_connections else steps
+    primal_dual.solve_relaxation(0, relaxation_steps // WARM_START.early_divisor, relaxation_steps)
     # Early, so that a run that is cut short has a plan and a bound.
-    chosen = Selection(problem).nearest(primal_dual.shares, least_share=0.05)
+    chosen = TripSelector(problem).nearest(primal_dual.trip_values, WARM_START.early_threshold)
     problem.propose(
         chosen,
         problem.each(
             lambda day, prices: greedy(day, chosen, prices, problem.quick), problem.days, primal_dual.prices
         ),
     )
-    _widen_while_it_pays(subproblems, primal_dual.prices)
-    primal_dual.settle(settling // 3, settling, settling)
+    _widen_beam(subproblems, primal_dual.prices)
+    primal_dual.solve_relaxation(
+        relaxation_steps // WARM_START.early_divisor, relaxation_steps, relaxation_steps
+    )
 
     designs, loose = (
         _designs(primal_dual, steps),
-        search.options.gap >= _LOOSE_GAP and not problem.many_connections,
+        search.options.gap >= WARM_START.loose_gap and not problem.many_connections,
     )
     if loose:
-        start = _certified(problem, primal_dual.prices, primal_dual.shares, designs)
+        start = _certified(problem, primal_dual.prices, primal_dual.trip_values, designs)
         _dive(subproblems, designs)
         if search.gap_met:
             return start
-    volume = _climbed(Volume(problem, primal_dual.prices, primal_dual.shares))
-    start = _certified(problem, volume.prices, volume.shares, designs)
+    volume = _ascend(Volume(problem, primal_dual.prices, primal_dual.trip_values))
+    start = _certified(problem, volume.prices, volume.trip_values, designs)
     if problem.many_connections:
-        try_designs(problem, (chosen for chosen, _ in designs))
+        search_restricted_designs(problem, (chosen for chosen, _ in designs))
     elif not loose:
         _dive(subproblems, designs)
     return start
 
 
-def _climbed(volume: Volume) -> Volume:
+def _ascend(volume: Volume) -> Volume:
     values, gap = [-np.inf, volume.value], volume.problem.search.options.gap
-    for _ in range(_VOLUME_ROUNDS):
-        volume.climb(_VOLUME_STEPS)
+    for _ in range(WARM_START.volume_rounds):
+        volume.ascend(WARM_START.volume_steps)
         values.append(volume.value)
-        if values[-1] - values[-3] < max(gap / 40, 2e-5) * abs(volume.value):
+        if values[-1] - values[-3] < max(gap / WARM_START.stall_gap_divisor, WARM_START.least_progress) * abs(
+            volume.value
+        ):
             break
     return volume
 
 
-def _certified(problem: Problem, prices: list[Floats], shares: Floats, designs: Designs) -> WarmStart:
+def _certified(problem: Problem, prices: list[Floats], trip_values: Floats, designs: Designs) -> WarmStart:
     cuts = problem.cuts(prices)
-    problem.prove(Selection(problem).under(cuts).bound)
-    return WarmStart(prices, cuts, shares, designs)
+    problem.prove(TripSelector(problem).under_cuts(cuts).bound)
+    return WarmStart(prices, cuts, trip_values, designs)
 
 
 def _dive(subproblems: Subproblems, designs: Designs) -> None:
@@ -92,24 +138,29 @@ def _dive(subproblems: Subproblems, designs: Designs) -> None:
 
 
 def _designs(primal_dual: PrimalDual, steps: int) -> Designs:
-    selection = Selection(primal_dual.problem)
-    for longer in (1, 2, 4):
-        for price_step, pace in _ROUNDINGS:
-            walk = primal_dual.rounded(steps * longer, price_step, pace)
-            yield selection.nearest(walk.shares), walk.prices
+    selector = TripSelector(primal_dual.problem)
+    for longer in WARM_START.rounding_lengths:
+        for price_step, primal_step in WARM_START.roundings:
+            rounding = primal_dual.rounded(steps * longer, price_step, primal_step)
+            yield selector.nearest(rounding.trip_values, WARM_START.threshold), rounding.prices
 
 
-def _widen_while_it_pays(subproblems: Subproblems, prices: list[Floats]) -> None:
+def _widen_beam(subproblems: Subproblems, prices: list[Floats]) -> None:
     """Prove a first bound, and label again while the routes left out cost much of the gap."""
     problem, search, before = subproblems.problem, subproblems.problem.search, np.inf
-    selection, real_routes = Selection(problem), problem.thorough._replace(certify=False)
+    selector, real_routes = TripSelector(problem), problem.thorough._replace(certify=False)
     while True:
-        bound = selection.under(problem.cuts(prices)).bound
+        bound = selector.under_cuts(problem.cuts(prices)).bound
         problem.prove(bound)
         if problem.complete:
             return
-        lost = selection.under(problem.cuts(prices, effort=real_routes)).bound - bound
-        if not search.options.gap / 3 * abs(bound) < lost < 0.8 * before or not subproblems.widen():
+        lost = selector.under_cuts(problem.cuts(prices, effort=real_routes)).bound - bound
+        if (
+            not search.options.gap / WARM_START.widening_gap_divisor * abs(bound)
+            < lost
+            < WARM_START.widening_progress * before
+            or not subproblems.widen()
+        ):
             return
         before = lost
         search.enter("warm start")

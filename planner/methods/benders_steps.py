@@ -1,4 +1,6 @@
-"""The steps that every Benders method over whole days is made of."""
+"""The steps shared by the Benders methods that have one subproblem for each day."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,13 +11,37 @@ from planner.heuristics.exchange import exchange_trips
 from planner.heuristics.warm_start import WarmStart, warm_start
 from scenarios.arrays import Bools, Floats
 
-# Prices are taken this far towards the relaxation's solution, where they also say what other trips are worth.
-_INSIDE = 0.02
-_SWAPS = 40
+
+@dataclass(frozen=True)
+class BendersParameters:
+    """Tuning of the steps that the Benders methods share."""
+
+    core_weight: float = 0.02
+    """Cuts are separated this far from a design towards the core point, where the duals also value trips that
+    the design lacks.
+    """
+    core_threshold: float = 0.02
+    """The core point is the relaxation's solution, without values below this fraction of the largest."""
+    most_swaps: int = 40
+    """Swaps tried in one local search."""
+    least_swap_gain: float = 1e-3
+    """The least predicted gain, in cost units, for which a swap is tried."""
+    diving_gap_divisor: int = 3
+    """During swaps, a design is dived on if it may gain the requested gap divided by this."""
+    least_exchange_gain: float = 0.02
+    """The least estimated gain of an exchange, as a fraction of a rider's worth."""
+    integer_gap_divisor: int = 4
+    """Branch and price solves a day to the requested gap divided by this."""
+
+
+BENDERS = BendersParameters()
 
 
 class BendersSteps:
-    """A master and its subproblems, and the designs that have passed between them."""
+    """A master and its subproblems, and the designs that have passed between them.
+
+    Creating it runs the warm start, if the options ask for one, and gives the master its first cuts.
+    """
 
     def __init__(self, subproblems: Subproblems) -> None:
         self.subproblems, self.problem, self.search = (
@@ -25,18 +51,26 @@ class BendersSteps:
         )
         self.start = warm_start(subproblems) if self.search.options.warm_start else self._cold_start()
         self.master = Master(self.problem)
-        self.master.cuts.add(self.start.cuts, self.start.shares)
+        self.master.cuts.add(self.start.cuts, self.start.trip_values)
         self._latest = self.start.prices
-        self._core = self.start.shares * (self.start.shares > 0.02 * self.start.shares.max())
+        self._core = self.start.trip_values * (
+            self.start.trip_values > BENDERS.core_threshold * self.start.trip_values.max()
+        )
         self._prices: dict[bytes, list[Floats]] = {}
         self._tight: dict[bytes, list[Cut]] = {}
         self._exchanged: set[bytes] = set()
 
     def fix_trips(self) -> None:
+        """Fix trips by their reduced costs under the first cuts, against the current cutoff."""
         self.master.fix_by_reduced_cost(self.start.cuts)
 
     def visit(self, chosen: Bools) -> bool:
-        """Cut at a design, roughly the first time and exactly the second; `False` if both are done."""
+        """Add cuts at a design, and dive on it if it may beat the incumbent.
+
+        The first visit separates near the design, towards a core point, in the manner of in-out separation
+        (Ben-Ameur and Neto 2007). The second makes cuts that are tight at the design. Later visits do nothing
+        and return `False`.
+        """
         key = chosen.tobytes()
         if key in self._tight:
             return False
@@ -55,23 +89,25 @@ class BendersSteps:
         return self.master.cuts.estimate(chosen)
 
     def _operate(self, chosen: Bools, least_gain: float = 0.0) -> None:
-        """Give a design whole runs if it might then beat the best plan by this share."""
+        """Find integer runs for a design if it might then beat the incumbent by this fraction."""
         estimate = self._estimate(chosen)
         if estimate + least_gain * abs(estimate) < self.search.objective:
             self.subproblems.operate(chosen, self._prices[chosen.tobytes()])
 
-    def _cut_near(self, shares: Floats | Bools) -> list[Floats]:
-        inside = shares + _INSIDE * (self._core * self.master.allowed - shares)
+    def _cut_near(self, trip_values: Floats | Bools) -> list[Floats]:
+        inside = trip_values + BENDERS.core_weight * (self._core * self.master.allowed - trip_values)
         self._latest = self.subproblems.relax(inside, self._latest).prices
-        self._cut(self._latest, shares)
+        self._cut(self._latest, trip_values)
         return self._latest
 
-    def settle(self, chosen: Bools, gap: float, nodes: float = np.inf) -> Floats:
-        """Solve a visited design's days in whole runs, propose it, and return a bound on each day's cost."""
+    def solve_integer(self, chosen: Bools, nodes: float = np.inf) -> Floats:
+        """Solve a visited design's days by branch and price, propose it, and return each day's bound."""
+        gap = self.search.options.gap / BENDERS.integer_gap_divisor
         effort = EXHAUSTIVE if nodes == np.inf and self.problem.thorough.certify else self.problem.thorough
         return self.subproblems.operate_exactly(chosen, self._prices[chosen.tobytes()], effort, gap, nodes)
 
     def tight_cuts(self, chosen: Bools) -> list[Cut]:
+        """The cuts, one a day, from the second visit to this design."""
         return self._tight[chosen.tobytes()]
 
     def visited(self) -> list[Bools]:
@@ -83,15 +119,18 @@ class BendersSteps:
         master = self.master
         if (chosen & ~master.allowed).any() or (master.forced & ~chosen).any():
             return
-        for _ in range(_SWAPS):
+        for _ in range(BENDERS.most_swaps):
             current = self._estimate(chosen)
             neighbour, change = master.cuts.best_neighbour(chosen, master.movable)
-            if self.search.gap_met or change > -self.subproblems.tolerance * abs(current) - 1e-3:
+            if (
+                self.search.gap_met
+                or change > -self.subproblems.tolerance * abs(current) - BENDERS.least_swap_gain
+            ):
                 break
             if self._estimate(neighbour) < self._estimate(chosen):
                 chosen = neighbour
-                # Whole runs take as long as several swaps, so small gains wait until the end.
-                self._operate(chosen, least_gain=self.search.options.gap / 3)
+                # A dive takes as long as several swaps, so small gains wait until the end.
+                self._operate(chosen, least_gain=self.search.options.gap / BENDERS.diving_gap_divisor)
         self._operate(chosen)
 
     def exchange_trips(self, chosen: Bools) -> None:
@@ -103,20 +142,26 @@ class BendersSteps:
             if cost >= before or self.search.gap_met:
                 return
             self._exchanged.add(chosen.tobytes())
-            chosen = exchange_trips(problem, chosen, days, least_gain=0.02 * problem.unit)
+            chosen = exchange_trips(
+                problem, chosen, days, least_gain=BENDERS.least_exchange_gain * problem.unit
+            )
 
     def best_design(self) -> Bools:
+        """The incumbent's trips, or none if there is no incumbent."""
         return np.isin(self.problem.trips, self.search.best.trips if self.search.best else ())
 
-    def _cut(self, prices: list[Floats], shares: Floats | Bools) -> list[Cut]:
+    def _cut(self, prices: list[Floats], trip_values: Floats | Bools) -> list[Cut]:
         cuts = self.problem.cuts(prices, self.master.allowed)
-        self.master.cuts.add(cuts, shares)
+        self.master.cuts.add(cuts, trip_values)
         return cuts
 
     def _cold_start(self) -> WarmStart:
         problem = self.problem
         prices = problem.no_prices()
-        crowd = problem.holds.sum(axis=1).max(initial=problem.fleet)
+        most_simultaneous = problem.holds.sum(axis=1).max(initial=problem.fleet)
         return WarmStart(
-            prices, problem.cuts(prices), np.full(len(problem.trips), problem.fleet / crowd / 2), iter(())
+            prices,
+            problem.cuts(prices),
+            np.full(len(problem.trips), problem.fleet / most_simultaneous / 2),
+            iter(()),
         )

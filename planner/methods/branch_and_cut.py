@@ -1,7 +1,8 @@
 """`ub-dd`: one branch-and-cut tree over the master's relaxation, exact for the integer problem.
 
-A design that violates no cut is not accepted, as its days may be fractional. It is set aside with its bound
-and taken out of the tree, and its days are solved in whole runs only if that bound becomes the lowest.
+This is the paper's UB&DD (Section 4.4). A design that violates no cut is not accepted, as its second stage
+may be fractional. It is deferred with its bound and excluded from the tree by a no-good cut. Its days are
+solved by branch and price only if that bound becomes the lowest.
 """
 
 import heapq
@@ -20,37 +21,40 @@ from planner.second_stage.column_generation import INTEGRAL
 from planner.solvers.linear import LinearProgram
 from scenarios.arrays import Bools, Floats
 
+_LEAST_RECORDED_GAIN = 1e-5  # as a fraction of the bound
+
 
 @dataclass(frozen=True, order=True)
-class _Node:
-    """Designs between `low` and `high`; or, if `aside`, the one design `low` awaiting its exact cost."""
+class _DesignNode:
+    """Designs between `low` and `high`; or, if `deferred`, the one design `low` awaiting its exact cost."""
 
     bound: float
     number: int
     low: Bools = field(compare=False)
     high: Bools = field(compare=False)
-    aside: bool = field(default=False, compare=False)
+    deferred: bool = field(default=False, compare=False)
 
 
 def run(timetable: Timetable, search: Search) -> None:
+    """Search the tree, best bound first, and again with a wider beam if omitted routes leave a gap."""
     search.enter("labelling")
     subproblems = Subproblems(Problem(timetable, search))
     while True:
-        _Tree(BendersSteps(subproblems)).grow()
+        _Tree(BendersSteps(subproblems)).explore()
         if search.gap_met or not subproblems.widen():
             return
 
 
 class _Tree:
-    def __init__(self, rounds: BendersSteps) -> None:
-        rounds.fix_trips()
-        self.rounds, self.master, self.search = rounds, rounds.master, rounds.search
-        self._numbers, self._taken_out = count(0, -1), list[Bools]()
-        self._waiting = [_Node(-np.inf, next(self._numbers), self.master.forced, self.master.allowed)]
+    def __init__(self, steps: BendersSteps) -> None:
+        steps.fix_trips()
+        self.steps, self.master, self.search = steps, steps.master, steps.search
+        self._numbers, self._excluded = count(0, -1), list[Bools]()
+        self._waiting = [_DesignNode(-np.inf, next(self._numbers), self.master.forced, self.master.allowed)]
         self._closed_bound = self.master.excluded_bound
         self._rebuild()
 
-    def grow(self) -> None:
+    def explore(self) -> None:
         search = self.search
         search.enter("branch and cut")
         while self._waiting and not search.gap_met:
@@ -58,43 +62,43 @@ class _Tree:
             node = heapq.heappop(self._waiting)
             if node.bound >= search.cutoff:
                 self._close(node.bound)
-            elif node.aside:
-                days = self.rounds.settle(node.low, search.options.gap / 4)
+            elif node.deferred:
+                days = self.steps.solve_integer(node.low)
                 self._close(
-                    max(node.bound, self.rounds.problem.costs @ node.low + self.rounds.problem.weights @ days)
+                    max(node.bound, self.steps.problem.costs @ node.low + self.steps.problem.weights @ days)
                 )
             else:
                 self._expand(node)
             lowest = min([self._closed_bound, *(node.bound for node in self._waiting[:1])])
             # Each record is kept for the report, so skip gains too small to see.
             if (
-                lowest - search.lower_bound > 1e-5 * abs(lowest)
+                lowest - search.lower_bound > _LEAST_RECORDED_GAIN * abs(lowest)
                 or lowest >= search.cutoff
                 or not self._waiting
             ):
-                self.rounds.problem.prove(min(lowest, search.objective))
+                self.steps.problem.prove(min(lowest, search.objective))
 
-    def _expand(self, node: _Node) -> None:
+    def _expand(self, node: _DesignNode) -> None:
         relaxed = self._relax(node)
         if relaxed is None:
             return
-        bound, shares = relaxed
+        bound, trip_values = relaxed
         node = replace(node, bound=max(bound, node.bound))
-        doubt, chosen = np.minimum(shares, 1 - shares), shares > 0.5
+        fractionality, chosen = np.minimum(trip_values, 1 - trip_values), trip_values > 0.5
         if node.bound >= self.search.cutoff:
             self._close(node.bound)
-        elif doubt.max() > INTEGRAL:
-            trip = np.arange(len(shares)) == (doubt * self._importance).argmax()
+        elif fractionality.max() > INTEGRAL:
+            trip = np.arange(len(trip_values)) == (fractionality * self._branching_weight).argmax()
             self._push(replace(node, high=node.high & ~trip))
             self._push(replace(node, low=node.low | trip))
         else:
-            if not self.rounds.visit(chosen):
-                self._taken_out.append(chosen)
-                self._push(replace(node, low=chosen, aside=True))
+            if not self.steps.visit(chosen):
+                self._excluded.append(chosen)
+                self._push(replace(node, low=chosen, deferred=True))
             self._rebuild()
             self._push(node)
 
-    def _relax(self, node: _Node) -> tuple[float, Floats] | None:
+    def _relax(self, node: _DesignNode) -> tuple[float, Floats] | None:
         matrix, program = self._matrix, self._program
         program.set_bounds(np.arange(len(matrix.free)), node.low[matrix.free], node.high[matrix.free])
         if not program.solve():
@@ -103,19 +107,19 @@ class _Tree:
 
     def _rebuild(self) -> None:
         self._matrix = matrix = self.master.matrix()
-        trips, parts = len(matrix.free), len(matrix.costs) - len(matrix.free)
+        trips, components = len(matrix.free), len(matrix.costs) - len(matrix.free)
         self._program = program = LinearProgram(matrix.limits)
-        low, high = np.repeat([0, -np.inf], [trips, parts]), np.repeat([1, np.inf], [trips, parts])
+        low, high = np.repeat([0, -np.inf], [trips, components]), np.repeat([1, np.inf], [trips, components])
         program.add_columns(matrix.costs, low, high, matrix.rows.T.tocsr())
-        for chosen in self._taken_out:
-            signs = np.pad(np.where(chosen[matrix.free], 1.0, -1.0), (0, parts))
+        for chosen in self._excluded:
+            signs = np.pad(np.where(chosen[matrix.free], 1.0, -1.0), (0, components))
             program.add_rows(sparse.csr_array(signs[None, :]), np.array([chosen[matrix.free].sum() - 1.0]))
         # Branching moves the bound most on trips whose worth the cuts disagree about.
-        self._importance = np.ones(len(self.master.forced))
-        for part in self.master.cuts.parts:
-            self._importance[part.trips] += part.weight * np.ptp(part.slopes, axis=0)
+        self._branching_weight = np.ones(len(self.master.forced))
+        for component in self.master.cuts.components:
+            self._branching_weight[component.trips] += component.weight * np.ptp(component.slopes, axis=0)
 
-    def _push(self, node: _Node) -> None:
+    def _push(self, node: _DesignNode) -> None:
         heapq.heappush(self._waiting, replace(node, number=next(self._numbers)))
 
     def _close(self, bound: float) -> None:

@@ -1,7 +1,10 @@
-"""Double decomposition: Benders over days outside, column generation inside.
+"""Double decomposition: Benders decomposition over days outside, and column generation inside.
 
-`dd` stops where no cut of the relaxed subproblems is violated. `dd-ils` goes on with integer L-shaped cuts.
+`dd` follows the paper's Algorithm 1, and stops where no cut of the relaxed subproblems is violated. `dd-ils`
+goes on with integer L-shaped cuts (Laporte and Louveaux 1993), as the paper's DD&ILS does (Section 4.4).
 """
+
+from dataclasses import dataclass
 
 from planner.benders.problem import Problem
 from planner.benders.subproblems import Subproblems
@@ -10,78 +13,104 @@ from planner.model.timetable import Timetable
 from planner.progress import Search
 from scenarios.arrays import Bools
 
-_FIRST_NODES = 500
-_EASY_PART = 40  # trips
-_SWAPPABLE = 60  # trips in a design; in a larger one, a swap gains too little for its cost
-_POLISHED_DESIGNS, _POLISH_NODES = 5, 60
+
+@dataclass(frozen=True)
+class DecompositionParameters:
+    """Tuning of the double decomposition's main loop."""
+
+    first_nodes: int = 500
+    """The master's first limit on branch-and-bound nodes."""
+    node_growth: float = 1.5
+    """The limit's factor each time that the master reaches it."""
+    easy_component_trips: int = 40
+    """With a larger component the master is hard, so local search comes before it."""
+    small_design_trips: int = 60
+    """In a larger design, a single swap gains too little for the time that it takes."""
+    small_restarts: int = 1
+    """Further warm-start designs that each local search tries, if the design is small."""
+    large_restarts: int = 8
+    """The same, if it is large."""
+    polished_designs: int = 5
+    """The most promising designs that get branch and price at the end."""
+    polish_nodes: int = 60
+    """Its node limit for each of their days."""
+
+
+DD = DecompositionParameters()
 
 
 def run(timetable: Timetable, search: Search) -> None:
+    """Alternate master and subproblems, and start again with a wider beam if omitted routes leave a gap."""
     search.enter("labelling")
     subproblems = Subproblems(Problem(timetable, search))
     while True:
-        rounds = BendersSteps(subproblems)
-        _iterate(rounds, integer_cuts=search.options.method == "dd-ils")
-        _polish(rounds)
+        steps = BendersSteps(subproblems)
+        _iterate(steps, integer_cuts=search.options.method == "dd-ils")
+        _polish(steps)
         if search.gap_met or not subproblems.widen():
             return
 
 
-def _iterate(rounds: BendersSteps, *, integer_cuts: bool) -> None:
-    search, master, nodes, settled = rounds.search, rounds.master, _FIRST_NODES, set[bytes]()
-    rounds.fix_trips()
-    hard = max((len(part.trips) for part in master.cuts.parts), default=0) > _EASY_PART
+def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
+    search, master, nodes, solved = steps.search, steps.master, DD.first_nodes, set[bytes]()
+    steps.fix_trips()
+    hard = (
+        max((len(component.trips) for component in master.cuts.components), default=0)
+        > DD.easy_component_trips
+    )
     while not search.gap_met:
         search.check()
         if hard:
             # A better plan lowers the master's cutoff, and so helps on both sides of the gap.
-            _improve(rounds)
+            _improve(steps)
             if search.gap_met:
                 return
         search.enter("Benders rounds")
         proposal = master.solve(nodes)
-        rounds.problem.prove(proposal.bound)
+        steps.problem.prove(proposal.bound)
         chosen = proposal.chosen
         if search.gap_met or (proposal.finished and chosen is None):
             return
-        is_new = chosen is not None and rounds.visit(chosen)
+        is_new = chosen is not None and steps.visit(chosen)
         hard = not proposal.finished
         if hard:
-            nodes = nodes * 3 // 2
+            nodes = int(nodes * DD.node_growth)
         elif chosen is not None and not is_new:
-            if not integer_cuts or chosen.tobytes() in settled:
+            if not integer_cuts or chosen.tobytes() in solved:
                 return
-            settled.add(chosen.tobytes())
-            _add_integer_cuts(rounds, chosen)
-        rounds.fix_trips()
+            solved.add(chosen.tobytes())
+            _add_integer_cuts(steps, chosen)
+        steps.fix_trips()
 
 
-def _improve(rounds: BendersSteps) -> None:
+def _improve(steps: BendersSteps) -> None:
     """Improve the best design, and then others from the warm start."""
-    search, best = rounds.search, rounds.best_design()
-    small = best.sum() <= _SWAPPABLE
+    search, best = steps.search, steps.best_design()
+    small = best.sum() <= DD.small_design_trips
     # A large design's master is slow and proves little, so the time goes to rounding first.
-    improve, others = (rounds.swap_trips, 1) if small else (rounds.exchange_trips, 8)
+    improve, others = (
+        (steps.swap_trips, DD.small_restarts) if small else (steps.exchange_trips, DD.large_restarts)
+    )
     search.enter("swapping trips")
-    rounds.exchange_trips(best)
+    steps.exchange_trips(best)
     if small:
-        rounds.swap_trips(rounds.best_design())
+        steps.swap_trips(steps.best_design())
     for _ in range(others):
-        if not search.gap_met and (design := next(rounds.start.designs, None)):
+        if not search.gap_met and (design := next(steps.start.designs, None)):
             improve(design[0])
 
 
-def _add_integer_cuts(rounds: BendersSteps, chosen: Bools) -> None:
-    rounds.search.enter("integer cuts")
-    costs = rounds.settle(chosen, rounds.search.options.gap / 4)
-    for cut, cost in zip(rounds.tight_cuts(chosen), costs, strict=True):
-        rounds.master.lift(cut, chosen, cost)
+def _add_integer_cuts(steps: BendersSteps, chosen: Bools) -> None:
+    steps.search.enter("integer cuts")
+    costs = steps.solve_integer(chosen)
+    for cut, cost in zip(steps.tight_cuts(chosen), costs, strict=True):
+        steps.master.add_integer_cut(cut, chosen, cost)
 
 
-def _polish(rounds: BendersSteps) -> None:
+def _polish(steps: BendersSteps) -> None:
     """What is left of the gap is in the subproblems, so branch a little on the most promising designs."""
-    search = rounds.search
-    for chosen in rounds.visited()[:_POLISHED_DESIGNS]:
-        if not search.gap_met and rounds.master.cuts.estimate(chosen) < search.objective:
+    search = steps.search
+    for chosen in steps.visited()[: DD.polished_designs]:
+        if not search.gap_met and steps.master.cuts.estimate(chosen) < search.objective:
             search.enter("polishing")
-            rounds.settle(chosen, search.options.gap / 4, _POLISH_NODES)
+            steps.solve_integer(chosen, DD.polish_nodes)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.benders.problem import WIDENING, efforts
+from planner.benders.problem import PRICING, efforts
+from planner.benders.subproblems import SUBPROBLEMS
 from planner.model.rides import Run
 from planner.model.timetable import Timetable
 from planner.options import SolveOptions
@@ -13,12 +14,30 @@ from planner.progress import Search, StoppedError
 from planner.second_stage.branch_and_price import branch_and_price
 from planner.second_stage.column_generation import ColumnGeneration
 from planner.second_stage.day_problem import DayProblem
-from planner.second_stage.diving import dive, greedy, needs_subgradient, relax_whole, rework
+from planner.second_stage.diving import (
+    dive,
+    greedy,
+    improve_by_diving,
+    needs_subgradient,
+    relax_integer_design,
+)
 from scenarios.arrays import Floats
 from scenarios.study import Day
 
-_FIRST_BEAM, _NODES = 500, 100
-_MOST_LABELS = 40_000  # the beam times the trips that fill it; more would take minutes a day
+
+@dataclass(frozen=True)
+class FixedDesignParameters:
+    """Limits on the search for one day's runs."""
+
+    first_beam: int = 500
+    """The first beam width of labelling."""
+    most_labels: int = 40_000
+    """The cap on the beam times the trips that fill it. More would take minutes a day."""
+    nodes: int = 100
+    """The node limit of branch and price."""
+
+
+FIXED_DESIGN = FixedDesignParameters()
 
 
 @dataclass(frozen=True)
@@ -33,15 +52,19 @@ class Operation:
 def operate(
     timetable: Timetable, trips: Sequence[int], day: Day, options: SolveOptions | None = None
 ) -> Operation:
-    """Serve `day` with these trips, to within the gap if a short search can. Minimum loads do not apply."""
+    """Serve `day` with these trips, to within the gap if a short search can. Minimum loads do not apply.
+
+    It starts with greedy runs, bounds them by column generation, and dives. If a gap is left, it goes on with
+    branch and price, or with neighbourhood search where there are many connections.
+    """
     if not len(trips):
         return Operation((), 0.0, 0.0)
-    search, beam = Search(options or SolveOptions()), _FIRST_BEAM
+    search, beam = Search(options or SolveOptions()), FIXED_DESIGN.first_beam
     problem = DayProblem(
         timetable, replace(day, weight=1.0), np.unique(trips), beam, lambda: None, minimum_load=False
     )
     best = _operate(problem, search)
-    while _worth_widening(problem, best, beam := beam * WIDENING, search.options.gap):
+    while _worth_widening(problem, best, beam := beam * PRICING.beam_growth, search.options.gap):
         try:
             problem.relabel(beam)
             wider = _operate(problem, search)
@@ -59,11 +82,12 @@ def _worth_widening(problem: DayProblem, found: Operation, beam: int, gap: float
     """Whether routes that were left out may matter, and few enough trips have any."""
     met = found.lower_bound is None or found.cost - found.lower_bound <= gap * abs(found.cost)
     incomplete = int((problem.labelled.trip_days["complete"] == 0).sum())
-    return not met and 0 < incomplete * beam <= _MOST_LABELS
+    return not met and 0 < incomplete * beam <= FIXED_DESIGN.most_labels
 
 
 def _operate(problem: DayProblem, search: Search) -> Operation:
     (quick, thorough), gap = efforts(problem.timetable, search), search.options.gap
+    tolerance = gap / SUBPROBLEMS.gap_divisor
     chosen = np.ones(len(problem.trips), dtype=bool)
     prices: Floats = np.zeros(len(problem.constraints.limit))
     best, bound, generation = greedy(problem, chosen, prices, quick), -np.inf, ColumnGeneration(problem)
@@ -72,17 +96,19 @@ def _operate(problem: DayProblem, search: Search) -> Operation:
         generation.offer(list(best.columns))
         generation.choose(chosen.astype(float))
         prices, many_connections = (
-            relax_whole(generation, prices, quick, gap / 20),
+            relax_integer_design(generation, prices, quick, tolerance),
             needs_subgradient(generation),
         )
         bound = generation.bound(prices, thorough)
-        best = min(best, dive(generation, chosen, prices, quick, gap / 20), key=lambda found: found.cost)
+        best = min(best, dive(generation, chosen, prices, quick, tolerance), key=lambda found: found.cost)
         short = best.cost - bound > gap * abs(best.cost)
         if short and many_connections:
-            best = rework(problem, chosen, best, prices, quick, gap / 20, turn=0)
+            best = improve_by_diving(problem, chosen, best, prices, quick, tolerance, seed=0)
         # Where labelling left routes out, the gap is theirs and branching cannot close it.
         elif short and problem.complete:
-            best, searched = branch_and_price(generation, chosen, best, prices, thorough, gap, _NODES)
+            best, searched = branch_and_price(
+                generation, chosen, best, prices, thorough, gap, FIXED_DESIGN.nodes
+            )
             bound = max(bound, searched)
     except StoppedError:
         pass

@@ -1,4 +1,4 @@
-"""The exact second stage of a fixed design: branch on who uses which trip, and price at every node."""
+"""Branch and price for one day of a fixed design. It branches on whether a request uses a trip."""
 
 import heapq
 from dataclasses import dataclass, field
@@ -13,8 +13,23 @@ from planner.second_stage.diving import Assignment
 from scenarios.arrays import Bools, Floats
 
 
+@dataclass(frozen=True)
+class BranchingParameters:
+    """Tuning of branch and price."""
+
+    penalty_factor: int = 4
+    """A branch's penalty, as a multiple of the most that one use can gain."""
+    ride_priority: int = 100
+    """How much more a fractional ride counts than a standby use, which mostly follows from the rides."""
+    least_column_value: float = 1e-3
+    """Columns below this are numerical noise in an integer solution."""
+
+
+BRANCHING = BranchingParameters()
+
+
 @dataclass(frozen=True, order=True)
-class _Node:
+class _UseNode:
     bound: float
     number: int
     forced: tuple[int, ...] = field(compare=False)
@@ -25,60 +40,69 @@ class _Node:
 def branch_and_price(
     generation: ColumnGeneration,
     chosen: Bools,
-    best: Assignment,
+    incumbent: Assignment,
     prices: Floats,
     effort: Effort,
     gap: float,
     nodes: float = np.inf,
 ) -> tuple[Assignment, float]:
-    """Improve `best` until it is within `gap` of the optimum or `nodes` are spent; return it and a bound.
+    """Improve `incumbent` to within `gap` of the optimum, or for `nodes`; return it and a lower bound.
 
-    Branches only change what uses cost, which leaves pricing as it is and every node feasible.
+    The search plunges into the branch that forces a use, and then returns to the node of lowest bound. A
+    branch is a big-M cost on the use and not a constraint, which leaves the pricing problem as it is and
+    every node feasible.
     """
     day, numbers = generation.day, count(-1, -1)
-    large, floor = 4 * forbidding_cost(day), np.inf
+    big_m, closed_bound = BRANCHING.penalty_factor * forbidding_cost(day), np.inf
     generation.choose(chosen.astype(float))
-    waiting, plunge = [_Node(-np.inf, 0, (), (), prices)], None
+    waiting, plunge = [_UseNode(-np.inf, 0, (), (), prices)], None
     try:
         while (waiting or plunge) and nodes > 0:
             node, plunge = plunge or heapq.heappop(waiting), None
-            bound, enough = node.bound, best.cost - max(gap, ROUNDING / 10) * max(abs(best.cost), 1)
-            if bound < enough:
+            bound, cutoff = node.bound, incumbent.cost - max(gap, ROUNDING / 10) * max(abs(incumbent.cost), 1)
+            if bound < cutoff:
                 nodes -= 1
                 surcharge = np.zeros(len(generation.surcharge))
-                np.add.at(surcharge, list(node.forced), -large)
-                np.add.at(surcharge, list(node.forbidden), large)
+                np.add.at(surcharge, list(node.forced), -big_m)
+                np.add.at(surcharge, list(node.forbidden), big_m)
                 generation.charge(surcharge)
                 prices = generation.relax(node.prices, effort, 0.0).prices
-                bound = max(bound, generation.bound(prices, effort) + large * len(node.forced))
-            use = _use_to_branch_on(generation) if bound < enough else None
+                bound = max(bound, generation.bound(prices, effort) + big_m * len(node.forced))
+            use = _use_to_branch_on(generation) if bound < cutoff else None
             if use is not None:
                 heapq.heappush(
-                    waiting, _Node(bound, next(numbers), node.forced, (*node.forbidden, use), prices)
+                    waiting, _UseNode(bound, next(numbers), node.forced, (*node.forbidden, use), prices)
                 )
-                plunge = _Node(bound, next(numbers), (*node.forced, use), node.forbidden, prices)
+                plunge = _UseNode(bound, next(numbers), (*node.forced, use), node.forbidden, prices)
                 continue
-            if bound < enough:
-                best = min(best, _whole(generation, chosen), key=lambda assignment: assignment.cost)
-            floor = min(floor, bound)
+            if bound < cutoff:
+                incumbent = min(
+                    incumbent, _integer_solution(generation, chosen), key=lambda assignment: assignment.cost
+                )
+            closed_bound = min(closed_bound, bound)
     finally:
         generation.charge(np.zeros(len(generation.surcharge)))
-    return best, min([floor, best.cost, *(node.bound for node in [*waiting, plunge] if node)])
+    return incumbent, min(
+        [closed_bound, incumbent.cost, *(node.bound for node in [*waiting, plunge] if node)]
+    )
 
 
 def _use_to_branch_on(generation: ColumnGeneration) -> int | None:
-    """The most fractional use. One that has defied its branch is simply charged again."""
+    """The most fractional use. One that stays fractional despite its penalty is penalised again."""
     values = generation.use_values()
-    doubt = np.minimum(values, 1 - values)
-    doubt[: generation.day.constraints.first_standby] *= 100  # standby uses mostly follow from the rides
-    if doubt.max(initial=0) > 100 * INTEGRAL:
-        return int(doubt.argmax())
+    fractionality = np.minimum(values, 1 - values)
+    fractionality[: generation.day.constraints.first_standby] *= BRANCHING.ride_priority
+    if fractionality.max(initial=0) > BRANCHING.ride_priority * INTEGRAL:
+        return int(fractionality.argmax())
     return None
 
 
-def _whole(generation: ColumnGeneration, chosen: Bools) -> Assignment:
-    """Where every use is whole, all of a trip's runs in the solution carry the same riders."""
-    columns = [generation.columns[index] for index in np.flatnonzero(generation.run_values > 1e-3)]
+def _integer_solution(generation: ColumnGeneration, chosen: Bools) -> Assignment:
+    """Where every use is integer, all of a trip's columns in the solution carry the same riders."""
+    columns = [
+        generation.columns[index]
+        for index in np.flatnonzero(generation.run_values > BRANCHING.least_column_value)
+    ]
     cheapest = {column.trip: column for column in sorted(columns, key=lambda column: -column.cost)}
     standby = generation.standby[generation.standby_values > 0.5]
     return Assignment.of(generation.day, chosen, list(cheapest.values()), standby)

@@ -1,4 +1,9 @@
-"""The Benders subproblem: one day's linear program over whole runs, grown by column generation."""
+"""The Benders subproblem: one day's linear relaxation, solved by column generation.
+
+The paper (Section 4.2) has a subproblem for each trip and day, whose columns are subpaths. Here one
+subproblem covers a day and a column is a trip's complete run, so that riders are assigned to trips in the
+subproblem and not in the Benders master.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,29 +19,51 @@ from planner.solvers.linear import SparseProgram
 from scenarios.arrays import Floats
 
 INTEGRAL = 1e-6
-# Columns are sought at prices this much nearer the best so far than the program's own, which swing widely.
-_SMOOTHING = 0.7
-_COLUMNS_PER_ROW = 4
-_LAST_STEP, _KEPT_STEPS = 0.0025, 30  # of scouting; steps are shares of a rider's worth
+
+
+@dataclass(frozen=True)
+class GenerationParameters:
+    """Tuning of column generation."""
+
+    smoothing: float = 0.7
+    """The weight of the best prices so far, against the restricted master's, in the prices used for pricing.
+    """
+    smoothing_decrease: float = 0.35
+    """How much that weight falls each time that pricing finds no improving column."""
+    columns_per_row: int = 4
+    """Columns kept for each active row when the restricted master is thinned."""
+    column_surplus: float = 1.5
+    """It is thinned once it has this many times as many."""
+    last_step: float = 0.0025
+    """The final step size of `subgradient_duals`, as a fraction of a rider's worth."""
+    kept_steps: int = 30
+    """The runs found in this many of its last steps become columns."""
+
+
+GENERATION = GenerationParameters()
 
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """The program's value, and the prices that came nearest to proving it."""
+    """The linear relaxation's value, and the prices that gave the best Lagrangian estimate of it."""
 
     value: float
     prices: Floats
 
 
 def forbidding_cost(day: DayProblem) -> float:
-    """More than any one use is worth."""
+    """A big-M cost: more than any one use can gain."""
     highest = day.constraints.highest_price
     worth = day.timetable.study.settings.objective.reward + highest[np.isfinite(highest)].max(initial=0)
     return float(2 * worth * day.day.party.max(initial=1) + 1)
 
 
 class ColumnGeneration:
-    """Rows are the day's constraints, then its trips. Columns are standby uses, shortfalls, then runs."""
+    """One day's restricted master program, and the loop that adds columns to it.
+
+    Rows are the day's constraints, then a convexity row for each trip. Columns are standby uses, shortfalls
+    from minimum loads, then runs. Call `choose` to set the design, and then `relax`.
+    """
 
     def __init__(self, day: DayProblem) -> None:
         self.day, constraints = day, day.constraints
@@ -44,9 +71,9 @@ class ColumnGeneration:
         self.columns: list[Column] = []
         self.surcharge: Floats = np.zeros(len(constraints.use_cost))
         self.standby = np.arange(constraints.first_standby, len(constraints.use_cost))
-        self.shares: Floats = np.zeros(len(day.trips))
-        self._limits: Floats = np.concatenate([constraints.limit, self.shares])
-        self._running: Floats = self.shares  # settled trips included
+        self.trip_values: Floats = np.zeros(len(day.trips))
+        self._limits: Floats = np.concatenate([constraints.limit, self.trip_values])
+        self._running: Floats = self.trip_values  # with the trips whose runs are fixed
         self._known: dict[tuple[int, bytes], float] = {}
         self.program = SparseProgram(self._limits)
         soft = np.flatnonzero(np.isfinite(constraints.highest_price))
@@ -58,40 +85,49 @@ class ColumnGeneration:
 
     @property
     def first_run(self) -> int:
+        """The index of the first column that is a run."""
         return len(self._fixed_costs)
 
     @property
     def run_values(self) -> Floats:
+        """The value of each of `columns` in the last solution."""
         return self.program.values[self.first_run :]
 
     @property
     def standby_values(self) -> Floats:
+        """The value of each of the `standby` uses in the last solution."""
         return self.program.values[: len(self.standby)]
 
-    def choose(self, shares: Floats, settled: Sequence[Column] = ()) -> None:
-        """Let each trip run this share of once. `settled` runs keep their riders and leave the program."""
+    def choose(self, trip_values: Floats, fixed: Sequence[Column] = ()) -> None:
+        """Set the right-hand sides for a design, whose `trip_values` may be fractional.
+
+        The `fixed` runs keep their riders, and their trips leave the program.
+        """
         constraints = self.day.constraints
-        self._forget()
+        self._drop_stale_columns()
         self.program.set_bounds(
             np.arange(len(self.standby)),
             np.zeros(len(self.standby)),
-            shares[constraints.use_trip[self.standby]],
+            trip_values[constraints.use_trip[self.standby]],
         )
-        room, self.shares = constraints.room(shares, [column.uses for column in settled]), shares.copy()
-        self.shares[[column.trip for column in settled]] = 0
-        limits = np.concatenate([room, self.shares])
-        # The rider's own row implies a link to a whole trip, and both together would slow the simplex method.
-        implied = (constraints.kind == Kind.LINK) & (constraints.gives @ shares >= 1)
-        told = np.concatenate([np.where(implied, np.inf, room), self.shares])
-        self.program.set_limits(np.arange(len(told)), told)
-        self._limits, self._running = limits, shares
+        room, self.trip_values = (
+            constraints.room(trip_values, [column.uses for column in fixed]),
+            trip_values.copy(),
+        )
+        self.trip_values[[column.trip for column in fixed]] = 0
+        limits = np.concatenate([room, self.trip_values])
+        # The rider's own row implies the link to a trip at 1, and both together slow the simplex method.
+        implied = (constraints.kind == Kind.LINK) & (constraints.gives @ trip_values >= 1)
+        active_limits = np.concatenate([np.where(implied, np.inf, room), self.trip_values])
+        self.program.set_limits(np.arange(len(active_limits)), active_limits)
+        self._limits, self._running = limits, trip_values
 
     def charge(self, surcharge: Floats) -> None:
         """Make each use cost this much more: a large amount forbids it, and a large refund forces it."""
         self.surcharge = surcharge
-        fixed = self._fixed_costs.copy()
-        fixed[: len(self.standby)] = surcharge[self.standby]
-        self.program.set_costs(np.concatenate([fixed, [self._cost(column) for column in self.columns]]))
+        costs = self._fixed_costs.copy()
+        costs[: len(self.standby)] = surcharge[self.standby]
+        self.program.set_costs(np.concatenate([costs, [self._cost(column) for column in self.columns]]))
 
     def relax(
         self,
@@ -102,57 +138,73 @@ class ColumnGeneration:
         for_cut: bool = True,
         solves: float = np.inf,
     ) -> Relaxation:
-        """Generate runs until the value is within `tolerance` of what `effort` can find, or for `solves`.
+        """Generate columns until the relative gap to the Lagrangian estimate is within `tolerance`.
 
-        Only `for_cut` do the prices say what a connection that does not run would be worth, which takes long.
+        It also stops when pricing with this `effort` finds no improving column, or after `solves` more linear
+        programs. The duals are stabilised by smoothing (Wentges 1997) around `centre`, which moves to the
+        best prices so far. Only with `for_cut` do the prices also value connections to trips that do not run,
+        which a cut needs and which takes long.
         """
         day, program = self.day, self.program
-        which, room = np.flatnonzero(self.shares > 0), self._limits[: self.rows]
-        limit, gone = room - day.constraints.gives @ self.shares, self._gone(connections=not for_cut)
+        which, room = np.flatnonzero(self.trip_values > 0), self._limits[: self.rows]
+        limit, prohibitive = (
+            room - day.constraints.gives @ self.trip_values,
+            self._prohibitive_prices(connections=not for_cut),
+        )
         program.solve()
         best, smoothing = -np.inf, 1.0
         while True:
             prices = smoothing * centre + (1 - smoothing) * program.prices[: self.rows]
-            priced = day.price(prices + gone, which, effort, self.surcharge)
-            estimate = self.shares[which] @ priced.value - limit @ prices
+            priced = day.price(prices + prohibitive, which, effort, self.surcharge)
+            estimate = self.trip_values[which] @ priced.value - limit @ prices
             if estimate > best:
                 best, centre = estimate, prices
             if program.objective - best <= tolerance * abs(program.objective) + INTEGRAL or solves <= 0:
                 return Relaxation(program.objective, centre)
             if self._add(day.columns(which, priced), only_improving=smoothing < 1):
                 program.solve(primal=True)
-                smoothing, solves = _SMOOTHING, solves - 1
+                smoothing, solves = GENERATION.smoothing, solves - 1
             elif smoothing == 0:
                 return Relaxation(program.objective, centre)
             else:
-                smoothing = _SMOOTHING if smoothing == 1 else max(smoothing - 0.35, 0)
+                smoothing = (
+                    GENERATION.smoothing
+                    if smoothing == 1
+                    else max(smoothing - GENERATION.smoothing_decrease, 0)
+                )
 
     def subgradient_duals(self, prices: Floats, effort: Effort, steps: int, first_step: float) -> Relaxation:
-        """Walk towards the best prices without the program, and give it the runs met late on the way.
+        """Approximate the optimal duals by subgradient steps, and add the last steps' runs as columns.
 
-        Where riders change trips, this finds in a second the runs that `relax` needs many solves for. The
-        value is only an estimate.
+        The step size falls geometrically from `first_step`, a fraction of a rider's worth. Where riders
+        change trips, this quickly finds the runs that `relax` needs many solves for. The value is an estimate
+        and not a bound.
         """
         day, constraints, found = self.day, self.day.constraints, {}
-        which, room = np.flatnonzero(self.shares > 0), self._limits[: self.rows]
-        walk, gone = DualIterate.at(constraints, prices), self._gone(connections=True)
+        which, room = np.flatnonzero(self.trip_values > 0), self._limits[: self.rows]
+        iterate, prohibitive = DualIterate.at(constraints, prices), self._prohibitive_prices(connections=True)
         for step in range(steps):
-            size = day.unit * first_step * (_LAST_STEP / first_step) ** (step / steps)
-            priced = day.price(walk.asked(size) + gone, which, effort)
-            if step >= steps - _KEPT_STEPS:
+            size = day.unit * first_step * (GENERATION.last_step / first_step) ** (step / steps)
+            priced = day.price(iterate.lookahead(size) + prohibitive, which, effort)
+            if step >= steps - GENERATION.kept_steps:
                 found.update({(run.trip, run.uses.tobytes()): run for run in day.columns(which, priced)})
-            walk = walk.stepped(constraints.taken(priced.uses) - room, self._running, size, RELAXATION_RULE)
+            iterate = iterate.stepped(
+                constraints.taken(priced.uses) - room, self._running, size, RELAXATION_RULE
+            )
         self.offer(list(found.values()))
-        value = day.price(walk.average + gone, which, effort).value.sum()
-        return Relaxation(value - (room - constraints.gives @ self.shares) @ walk.average, walk.average)
+        value = day.price(iterate.average + prohibitive, which, effort).value.sum()
+        return Relaxation(
+            value - (room - constraints.gives @ self.trip_values) @ iterate.average, iterate.average
+        )
 
     def bound(self, prices: Floats, effort: Effort) -> float:
-        """A true lower bound on the program, surcharges included, if `effort` certifies."""
-        which = np.flatnonzero(self.shares > 0)
+        """The Lagrangian bound at these prices, surcharges included. It is valid if `effort` certifies."""
+        which = np.flatnonzero(self.trip_values > 0)
         priced = self.day.price(prices, which, effort, self.surcharge)
-        return float(self.shares[which] @ priced.bound - self.day.constraints.limit @ prices)
+        return float(self.trip_values[which] @ priced.bound - self.day.constraints.limit @ prices)
 
     def offer(self, columns: list[Column]) -> None:
+        """Add the columns that are new, whatever their reduced costs."""
         self._add(columns, only_improving=False)
 
     def use_values(self) -> Floats:
@@ -163,7 +215,7 @@ class ColumnGeneration:
             values[self.columns[index].uses] += self.run_values[index]
         return values
 
-    def _gone(self, *, connections: bool) -> Floats:
+    def _prohibitive_prices(self, *, connections: bool) -> Floats:
         """Prohibitive prices on rows without room, which saves finding that out run by run."""
         constraints = self.day.constraints
         rows = (constraints.kind == Kind.RIDER) | (connections & constraints.of_last_leg)
@@ -203,11 +255,11 @@ class ColumnGeneration:
         self._known.update({(column.trip, column.uses.tobytes()): column.cost for column in columns})
         return True
 
-    def _forget(self) -> None:
+    def _drop_stale_columns(self) -> None:
         """Drop the runs least likely to be used again, once there are too many to re-solve quickly."""
         reduced_costs = self.program.reduced_costs[self.first_run :]
-        keep = _COLUMNS_PER_ROW * int((self._limits > 0).sum())
-        if len(reduced_costs) < 1.5 * keep:
+        keep = GENERATION.columns_per_row * int((self._limits > 0).sum())
+        if len(reduced_costs) < GENERATION.column_surplus * keep:
             return
         stale = np.argsort(reduced_costs, kind="stable")[keep:]
         stale = np.sort(stale[reduced_costs[stale] > INTEGRAL])

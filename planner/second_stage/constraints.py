@@ -1,4 +1,4 @@
-"""What ties one day's trips together: the rows that prices are put on.
+"""The linking constraints of one day's trips. Their duals are called prices.
 
 A *use* is one way to put a request on a trip: riding it, riding it and then one given connection, or
 standing by to meet `load_factor`. Every row reads `uses @ takes <= limit + gives @ chosen trips`.
@@ -28,7 +28,10 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    """Uses are sorted by offer, and standby uses come last. Trips are positions in the problem's list."""
+    """One day's linking constraints, as sparse matrices.
+
+    Uses are sorted by offer, and standby uses come last. Trips are positions in the problem's list.
+    """
 
     use_start: Ints  # by offer
     use_request: Ints
@@ -44,10 +47,12 @@ class Constraints:
 
     @property
     def first_standby(self) -> int:
+        """The index of the first standby use, which is also the number of riding uses."""
         return int(self.use_start[-1])
 
     @cached_property
     def of_last_leg(self) -> Bools:
+        """Which rows belong to the last leg of a trip that riders change to."""
         return np.isin(self.kind, (Kind.SEATS, Kind.LINK))
 
     @cached_property
@@ -61,19 +66,20 @@ class Constraints:
             return None
         return np.where(running[self.use_last_trip] | (self.use_last_trip == self.use_trip), 0.0, np.inf)
 
-    def room(self, shares: Floats | Bools, uses: Sequence[Ints] = ()) -> Floats:
-        """What is left in each row when trips run these `shares` of once and make these `uses`."""
-        room: Floats = self.limit + self.gives @ shares.astype(float)
+    def room(self, trip_values: Floats | Bools, uses: Sequence[Ints] = ()) -> Floats:
+        """Each row's slack at these `trip_values`, after making these `uses`."""
+        room: Floats = self.limit + self.gives @ trip_values.astype(float)
         return room - self.taken(np.concatenate(uses)) if len(uses) else room
 
-    def excess(self, shares: Floats | Bools, uses: Ints) -> Floats:
-        """How far each row is overfilled if every trip makes its `uses` its share of the time."""
+    def excess(self, trip_values: Floats | Bools, uses: Ints) -> Floats:
+        """Each row's violation when every one of `uses` is made to the extent of its trip's value."""
         made = np.zeros(len(self.use_trip))
-        made[uses] = shares[self.use_trip[uses]]
-        excess: Floats = self._taken_by @ made - self.room(shares)
+        made[uses] = trip_values[self.use_trip[uses]]
+        excess: Floats = self._taken_by @ made - self.room(trip_values)
         return excess
 
     def allowable(self, prices: Floats) -> Floats:
+        """Project prices onto the dual's feasible box, from 0 to `highest_price`."""
         return np.minimum(np.maximum(prices, 0), self.highest_price)
 
     def taken(self, uses: Ints) -> Floats:
@@ -106,6 +112,7 @@ class Constraints:
 
     @cached_property
     def given_by(self) -> sparse.csr_array:
+        """The transpose of `gives`: trips by rows."""
         return self.gives.T.tocsr()
 
     @cached_property
@@ -216,7 +223,7 @@ def _add_last_leg_rows(
     if day.wheelchairs[request[use]].sum() > wheelchair_places:
         rows.add(Kind.SEATS, len(shared), use, row, day.wheelchairs[request[use]])
         rows.supply(shared, np.full(len(shared), wheelchair_places))
-    # Implied for whole trips, but without these a tenth of a trip could carry a whole rider.
+    # Implied for integer designs, but without these a trip at 0.1 could carry all of a rider.
     pair = last_trip * len(day) + request
     pairs = np.unique(pair[changing])
     use = np.flatnonzero(np.isin(pair, pairs))

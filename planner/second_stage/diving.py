@@ -1,4 +1,4 @@
-"""Whole runs for a fixed design: quickly by greed, or well by diving through the day's linear program."""
+"""Primal heuristics that find integer runs for a fixed design: greedy, diving and neighbourhood search."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,14 +11,42 @@ from planner.second_stage.column_generation import INTEGRAL, ColumnGeneration
 from planner.second_stage.day_problem import Column, DayProblem
 from scenarios.arrays import Bools, Floats, Ints
 
-_STEPS = 5
-_NEARLY_WHOLE = 0.95
-_SUBGRADIENT_TRIPS, _REWORKED = 25, 14  # trips
+
+@dataclass(frozen=True)
+class DivingParameters:
+    """Tuning of the primal heuristics for one day."""
+
+    greedy_price_factors: tuple[float, ...] = (1.0, 0.5, 0.0)
+    """The greedy heuristic makes one pass with the prices scaled by each of these."""
+    nearly_integer: float = 0.95
+    """A dive fixes every column with at least this value."""
+    fixing_rounds: int = 5
+    """Each round also fixes a column for one in this many of the fractional trips."""
+    trimming_price_factor: float = 0.5
+    """Scales the prices when no column fits, and a smaller run is sought."""
+    subgradient_trips: int = 25
+    """With transfers and more open trips than this, subgradient steps precede the simplex method."""
+    cold_subgradient: tuple[int, float] = (90, 0.03)
+    """The number of those steps, and the first step size."""
+    warm_subgradient: tuple[int, float] = (30, 0.015)
+    """The same, when the starting prices are already good."""
+    solves_after_subgradient: int = 4
+    """Rounds of column generation that follow those steps."""
+    neighbourhood_trips: int = 14
+    """Trips freed at a time by `improve_by_diving`."""
+    least_overlap_factor: float = 0.6
+    """Overlaps are scaled at random by this to 1, so that neighbourhoods vary."""
+
+
+DIVING = DivingParameters()
 
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """Runs for the chosen trips, and standby uses. `cost` includes the penalty for any `shortfall`."""
+    """An integer solution of one day: runs for the chosen trips, and standby uses.
+
+    `shortfall` says that a trip misses its minimum load. `cost` then includes the penalty.
+    """
 
     columns: tuple[Column, ...]
     standby: Ints
@@ -27,6 +55,7 @@ class Assignment:
 
     @staticmethod
     def of(day: DayProblem, chosen: Bools, columns: list[Column], standby: Ints) -> "Assignment":
+        """Cost these runs and standby uses, with the penalty for any violated row."""
         constraints = day.constraints
         over = np.maximum(-constraints.room(chosen, [standby, *(column.uses for column in columns)]), 0)
         penalty = float(over[over > 0] @ constraints.highest_price[over > 0])
@@ -35,6 +64,7 @@ class Assignment:
         )
 
     def runs(self, day: DayProblem, chosen: Bools) -> tuple[Run, ...]:
+        """A full run for each chosen trip. A trip without a column runs empty."""
         columns, constraints = {column.trip: column for column in self.columns}, day.constraints
         runs = {trip: day.run(trip, columns.get(trip)) for trip in np.flatnonzero(chosen).tolist()}
         for trip in np.unique(constraints.use_trip[self.standby]).tolist():
@@ -44,26 +74,34 @@ class Assignment:
 
 
 def greedy(day: DayProblem, chosen: Bools, prices: Floats, effort: Effort) -> Assignment:
-    """Give each trip in turn its best run among the riders left, at prices that fall to nothing."""
+    """Give each trip in turn its best run among the riders left, in passes at prices that fall to zero."""
     columns: dict[int, Column] = {}
-    for share in (1.0, 0.5, 0.0):
-        columns = _reprice(day, chosen, columns, share * prices, effort)
+    for factor in DIVING.greedy_price_factors:
+        columns = _reprice(day, chosen, columns, factor * prices, effort)
     return _with_standby(day, chosen, list(columns.values()))
 
 
 def needs_subgradient(generation: ColumnGeneration) -> bool:
     """Whether so many connected trips are open that the simplex method alone is too slow."""
-    return generation.day.constraints.connected and bool(generation.shares.sum() > _SUBGRADIENT_TRIPS)
+    return generation.day.constraints.connected and bool(
+        generation.trip_values.sum() > DIVING.subgradient_trips
+    )
 
 
-def relax_whole(
-    generation: ColumnGeneration, prices: Floats, effort: Effort, tolerance: float, *, nearby: bool = False
+def relax_integer_design(
+    generation: ColumnGeneration, prices: Floats, effort: Effort, tolerance: float, *, warm: bool = False
 ) -> Floats:
-    """Solve the program of whole trips well enough to round it. `nearby` says that `prices` are good."""
+    """Solve an integer design's relaxation well enough to round it, and return its prices.
+
+    `warm` says that the given `prices` are already close.
+    """
     solves = np.inf
     if needs_subgradient(generation):
-        steps, first_step = (30, 0.015) if nearby else (90, 0.03)
-        prices, solves = generation.subgradient_duals(prices, effort, steps, first_step).prices, 4
+        steps, first_step = DIVING.warm_subgradient if warm else DIVING.cold_subgradient
+        prices, solves = (
+            generation.subgradient_duals(prices, effort, steps, first_step).prices,
+            DIVING.solves_after_subgradient,
+        )
     return generation.relax(prices, effort, tolerance, for_cut=False, solves=solves).prices
 
 
@@ -75,76 +113,88 @@ def dive(
     tolerance: float,
     kept: Sequence[Column] = (),
 ) -> Assignment:
-    """Settle the runs that the program likes best, a few at a time, generating new ones for the rest."""
-    day, settled = generation.day, {column.trip: column for column in kept}
+    """Find an integer solution by diving with column generation.
+
+    Each round solves the relaxation, fixes the columns of highest value and generates new ones for the other
+    trips. There is no backtracking. The `kept` columns are fixed from the start.
+    """
+    day, fixed = generation.day, {column.trip: column for column in kept}
     while True:
-        generation.choose(chosen.astype(float), list(settled.values()))
-        prices = relax_whole(generation, prices, effort, tolerance, nearby=bool(settled))
+        generation.choose(chosen.astype(float), list(fixed.values()))
+        prices = relax_integer_design(generation, prices, effort, tolerance, warm=bool(fixed))
         if not (
-            _settle(generation, chosen, settled)
-            or _settle_trimmed(generation, chosen, settled, prices, effort)
+            _fix_columns(generation, chosen, fixed)
+            or _fix_trimmed_column(generation, chosen, fixed, prices, effort)
         ):
             break
     if not len(generation.standby):
-        settled = _reprice(day, chosen, settled, np.zeros(generation.rows), effort)
+        fixed = _reprice(day, chosen, fixed, np.zeros(generation.rows), effort)
     return _with_standby(
-        day, chosen, list(settled.values()), generation.standby[generation.standby_values > 0.5]
+        day, chosen, list(fixed.values()), generation.standby[generation.standby_values > 0.5]
     )
 
 
-def rework(
+def improve_by_diving(
     day: DayProblem,
     chosen: Bools,
     best: Assignment,
     prices: Floats,
     effort: Effort,
     tolerance: float,
-    turn: int,
+    seed: int,
 ) -> Assignment:
-    """Dive again on a few rival trips at a time, until all had a chance. Each `turn` groups them anew."""
-    trips, random = np.flatnonzero(chosen), np.random.default_rng(turn)
+    """Improve `best` by one pass of large neighbourhood search.
+
+    A neighbourhood is a few trips that compete for the same riders or seats. Their runs are freed and found
+    again by diving, while all others stay fixed. Each `seed` groups the trips differently.
+    """
+    trips, random = np.flatnonzero(chosen), np.random.default_rng(seed)
     touches = day.constraints.touches[trips].sign()
     shared = (touches @ touches.T).toarray()
-    rivalry, waiting = shared / np.sqrt(np.maximum(shared.diagonal(), 1)), np.ones(len(trips), dtype=bool)
+    overlap, waiting = shared / np.sqrt(np.maximum(shared.diagonal(), 1)), np.ones(len(trips), dtype=bool)
     for first in random.permutation(len(trips)):
         if waiting[first]:
-            group = np.argsort(-rivalry[first] * random.uniform(0.6, 1, len(trips)))[:_REWORKED]
-            waiting[group[: _REWORKED // 2]] = False
+            group = np.argsort(-overlap[first] * random.uniform(DIVING.least_overlap_factor, 1, len(trips)))[
+                : DIVING.neighbourhood_trips
+            ]
+            waiting[group[: DIVING.neighbourhood_trips // 2]] = False
             kept = [column for column in best.columns if column.trip not in trips[group]]
             trial = dive(ColumnGeneration(day), chosen, prices, effort, tolerance, kept)
             best = min(best, trial, key=lambda assignment: assignment.cost)
     return best
 
 
-def _settle(generation: ColumnGeneration, chosen: Bools, settled: dict[int, Column]) -> bool:
-    """Add the nearly whole runs and a few of the next best; return whether there were any."""
-    constraints, values, before = generation.day.constraints, generation.run_values, len(settled)
-    room = constraints.room(chosen, [column.uses for column in settled.values()])
+def _fix_columns(generation: ColumnGeneration, chosen: Bools, fixed: dict[int, Column]) -> bool:
+    """Fix the nearly integer columns and a few of the next best; return whether there were any."""
+    constraints, values, before = generation.day.constraints, generation.run_values, len(fixed)
+    room = constraints.room(chosen, [column.uses for column in fixed.values()])
     used = np.argsort(-values, kind="stable")[: (values > INTEGRAL).sum()].tolist()
-    doubtful = (
-        1 + len({generation.columns[index].trip for index in used if values[index] < _NEARLY_WHOLE}) // _STEPS
+    fractional_left = (
+        1
+        + len({generation.columns[index].trip for index in used if values[index] < DIVING.nearly_integer})
+        // DIVING.fixing_rounds
     )
     for index in used:
         column = generation.columns[index]
-        if column.trip in settled or constraints.overflowing(column.uses, room, together=True).any():
+        if column.trip in fixed or constraints.overflowing(column.uses, room, together=True).any():
             continue
-        doubtful -= values[index] < _NEARLY_WHOLE
-        if doubtful < 0:
+        fractional_left -= values[index] < DIVING.nearly_integer
+        if fractional_left < 0:
             break
-        settled[column.trip], room = column, room - constraints.taken(column.uses)
-    return len(settled) > before
+        fixed[column.trip], room = column, room - constraints.taken(column.uses)
+    return len(fixed) > before
 
 
-def _settle_trimmed(
-    generation: ColumnGeneration, chosen: Bools, settled: dict[int, Column], prices: Floats, effort: Effort
+def _fix_trimmed_column(
+    generation: ColumnGeneration, chosen: Bools, fixed: dict[int, Column], prices: Floats, effort: Effort
 ) -> bool:
-    """Where the program has only parts of runs that want too many onward seats, settle one that fits."""
+    """Where every fractional column needs too many onward seats, fix a smaller run that fits."""
     day, values = generation.day, generation.run_values
     if values.max(initial=0) <= INTEGRAL:
         return False
     trip = generation.columns[values.argmax()].trip
-    room = day.constraints.room(chosen, [column.uses for column in settled.values()])
-    settled[trip] = day.best_within(trip, day.use_prices(prices / 2), room, effort)
+    room = day.constraints.room(chosen, [column.uses for column in fixed.values()])
+    fixed[trip] = day.best_within(trip, day.use_prices(prices * DIVING.trimming_price_factor), room, effort)
     return True
 
 
@@ -168,14 +218,14 @@ def _reprice(
 
 
 def _with_standby(
-    day: DayProblem, chosen: Bools, columns: list[Column], wished: Ints | None = None
+    day: DayProblem, chosen: Bools, columns: list[Column], preferred: Ints | None = None
 ) -> Assignment:
-    """Top up trips that are short of their minimum load with standby requests, the `wished` ones first."""
+    """Fill trips that miss their minimum load with standby requests, the `preferred` ones first."""
     constraints, standby = day.constraints, []
     uses = np.arange(constraints.first_standby, len(constraints.use_cost))
     uses = uses[chosen[constraints.use_trip[uses]]]
     room = constraints.room(chosen, [column.uses for column in columns])
-    for use in (uses if wished is None else np.concatenate([wished, uses])).tolist():
+    for use in (uses if preferred is None else np.concatenate([preferred, uses])).tolist():
         entries = slice(*constraints.takes.indptr[use : use + 2])
         rows, amounts = constraints.takes.indices[entries], constraints.takes.data[entries]
         if (room[rows[amounts < 0]] < 0).any() and (room[rows] >= amounts)[amounts > 0].all():

@@ -1,4 +1,8 @@
-"""One day's prices, moved by subgradient steps: they rise on rows that the trips' best runs overfill."""
+"""Projected subgradient ascent on one day's Lagrangian dual.
+
+The constraints that tie trips together are relaxed with duals, here called prices. Each trip then finds its
+best run alone, and a constraint's violation by those runs is a subgradient.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,62 +11,87 @@ import numpy as np
 from planner.second_stage.constraints import Constraints, Kind
 from scenarios.arrays import Floats
 
-_FORESIGHT = 7  # steps of recent excess added to the prices; without it they would swing for ever
-_LEAST_SHARE = 0.2  # a trip's rows count their excess against its share, or else against this
+
+@dataclass(frozen=True)
+class SubgradientParameters:
+    """Tuning of the projected subgradient step."""
+
+    lookahead_steps: int = 7
+    """Pricing looks this many steps ahead along the recent violations, which damps oscillation."""
+    least_trip_value: float = 0.2
+    """A trip's rows are scaled by its fractional value, or by this if that is smaller."""
+    largest_violation: float = 2.0
+    """The cap on a scaled violation, so that one contested row cannot make its price jump."""
+    price_averaging: float = 0.08
+    """The weight of the newest prices in their exponential moving average."""
+    violation_averaging: float = 0.3
+    """The weight of the newest violations in theirs."""
+
+
+SUBGRADIENT = SubgradientParameters()
 
 
 @dataclass(frozen=True, eq=False)
 class StepRule:
-    """The length of a step and the momentum, for each `Kind` of row."""
+    """The relative step length and the momentum for each `Kind` of row, on days with transfers."""
 
-    stride: Floats
+    length: Floats
     momentum: Floats
 
     @staticmethod
     def of(**kinds: tuple[float, float]) -> "StepRule":
-        stride, momentum = np.array([kinds.get(kind.name.lower(), (1, 0)) for kind in Kind], dtype=float).T
-        return StepRule(stride, momentum)
+        """Build a rule from `(length, momentum)` pairs named by kind. Other kinds get `(1, 0)`."""
+        length, momentum = np.array([kinds.get(kind.name.lower(), (1, 0)) for kind in Kind], dtype=float).T
+        return StepRule(length, momentum)
 
 
 # Where riders change, a seat's price means little unless those of all connecting trips rise with it. That
 # direction is almost flat, and only momentum travels far enough along it.
 RELAXATION_RULE = StepRule.of(rider=(0.5, 0.6), seats=(0.4, 0.93), link=(0.3, 0.7))
-# While the trips' shares are being rounded, prices must turn quickly.
+# While the trip values are being rounded, the prices must react quickly.
 ROUNDING_RULE = StepRule.of(seats=(2, 0.7))
 
 
 @dataclass(frozen=True, eq=False)
 class DualIterate:
-    """`average` follows the `latest` prices smoothly, and gives the better bound."""
+    """The state of the subgradient method on one day.
+
+    `latest` holds the current prices, and `average` their moving average, which gives the better bound.
+    `excess` is the moving average of the scaled violations, and `direction` is that of the last step.
+    """
 
     constraints: Constraints
     average: Floats
     latest: Floats
     excess: Floats
-    drift: Floats
+    direction: Floats
 
     @staticmethod
     def at(constraints: Constraints, prices: Floats) -> "DualIterate":
+        """Start from these prices, with no momentum."""
         return DualIterate(constraints, prices, prices, np.zeros(len(prices)), np.zeros(len(prices)))
 
-    def asked(self, size: float) -> Floats:
-        """The prices at which to seek runs before a step of this `size`."""
-        return self.constraints.allowable(self.latest + _FORESIGHT * size * self.excess)
+    def lookahead(self, size: float) -> Floats:
+        """The extrapolated prices at which to solve the pricing problems before a step of this `size`."""
+        return self.constraints.allowable(self.latest + SUBGRADIENT.lookahead_steps * size * self.excess)
 
-    def stepped(self, excess: Floats, shares: Floats, size: float, step_rule: StepRule) -> "DualIterate":
-        """The walk after trips that run these `shares` of once have overfilled the rows by `excess`."""
-        constraints, scale, carried = self.constraints, self.constraints.scale, np.zeros(len(excess))
+    def stepped(self, excess: Floats, trip_values: Floats, size: float, step_rule: StepRule) -> "DualIterate":
+        """Take one projected subgradient step of this `size` on the day's duals.
+
+        `excess` is each constraint's violation at the fractional `trip_values`.
+        """
+        constraints, scale, momentum = self.constraints, self.constraints.scale, np.zeros(len(excess))
         if constraints.connected:
-            held = np.maximum(constraints.gives @ shares, _LEAST_SHARE * scale)
-            scale = np.where(constraints.of_last_leg, held, scale) / step_rule.stride[constraints.kind]
-            carried = step_rule.momentum[constraints.kind] * self.drift * (self.latest > 0)
-        excess = np.minimum(excess / scale, 2)
-        drift = excess + carried
-        latest = constraints.allowable(self.latest + size * drift)
+            held = np.maximum(constraints.gives @ trip_values, SUBGRADIENT.least_trip_value * scale)
+            scale = np.where(constraints.of_last_leg, held, scale) / step_rule.length[constraints.kind]
+            momentum = step_rule.momentum[constraints.kind] * self.direction * (self.latest > 0)
+        excess = np.minimum(excess / scale, SUBGRADIENT.largest_violation)
+        direction = excess + momentum
+        latest = constraints.allowable(self.latest + size * direction)
         return replace(
             self,
-            average=self.average + 0.08 * (latest - self.average),
+            average=self.average + SUBGRADIENT.price_averaging * (latest - self.average),
             latest=latest,
-            excess=self.excess + 0.3 * (excess - self.excess),
-            drift=drift,
+            excess=self.excess + SUBGRADIENT.violation_averaging * (excess - self.excess),
+            direction=direction,
         )

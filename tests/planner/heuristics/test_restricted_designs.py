@@ -5,12 +5,12 @@ import pytest
 from scipy import sparse
 
 from planner import SolveOptions, solve
-from planner.benders.problem import EXHAUSTIVE, Problem
+from planner.benders.problem import EXHAUSTIVE, PricingParameters, Problem
 from planner.benders.subproblems import Subproblems
 from planner.methods.fixed_design import operate
 from planner.model.timetable import Timetable
 from planner.progress import Search
-from planner.second_stage.diving import greedy, rework
+from planner.second_stage.diving import DivingParameters, greedy, improve_by_diving
 from planner.solvers.linear import LinearProgram, SparseProgram
 from tests.planner.cases import varied_study
 from tests.towns import small_study
@@ -19,9 +19,9 @@ from tests.towns import small_study
 @pytest.fixture
 def treat_as_large(monkeypatch):
     def treat():
-        monkeypatch.setattr("planner.benders.problem._MOST_LINKS", 0)
-        monkeypatch.setattr("planner.second_stage.diving._SUBGRADIENT_TRIPS", 1)
-        monkeypatch.setattr("planner.second_stage.diving._REWORKED", 2)
+        monkeypatch.setattr("planner.benders.problem.PRICING", PricingParameters(many_connection_rows=0))
+        diving = DivingParameters(subgradient_trips=1, neighbourhood_trips=2)
+        monkeypatch.setattr("planner.second_stage.diving.DIVING", diving)
 
     return treat
 
@@ -46,19 +46,19 @@ def test_the_search_for_large_studies_brackets_the_optimum(seed, treat_as_large)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_scouting_comes_close_to_the_linear_program(seed):
+def test_the_subgradient_estimate_comes_close_to_the_linear_program(seed):
     problem, every = crowded(seed)
     exact = Subproblems(problem).relax(every.astype(float), problem.no_prices(), EXHAUSTIVE, 0.0).cost
     assert Subproblems(problem).subgradient_duals(every).cost == pytest.approx(exact, rel=0.005)
 
 
-def test_reworking_mends_greedy_runs():
+def test_neighbourhood_search_mends_greedy_runs():
     gains = []
     for seed in range(3):
         problem, every = crowded(seed)
         day, prices = problem.days[0], problem.no_prices()[0]
         first = greedy(day, every, prices, problem.quick)
-        second = rework(day, every, first, prices, problem.quick, 0.0, turn=0)
+        second = improve_by_diving(day, every, first, prices, problem.quick, 0.0, seed=0)
         assert not second.shortfall
         gains.append(first.cost - second.cost)
     assert min(gains) >= 0

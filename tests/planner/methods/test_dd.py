@@ -57,16 +57,16 @@ def test_a_search_cut_short_still_bounds_every_trip(pattern):
 @pytest.mark.parametrize("pattern", ["to-hub", "transfers"])
 def test_cuts_never_overstate_a_design_and_find_its_best_neighbour(pattern):
     problem = problem_of(small_study(5, pattern, fleet=2))
-    rounds, designs = BendersSteps(Subproblems(problem)), list(designs_of(problem))
+    steps, designs = BendersSteps(Subproblems(problem)), list(designs_of(problem))
     for chosen in designs[::4]:
-        rounds.visit(chosen)
-    cuts, timetable = rounds.master.cuts, problem.timetable
+        steps.visit(chosen)
+    cuts, timetable = steps.master.cuts, problem.timetable
     for chosen in designs:
         trips = problem.trips[chosen].tolist()
         days = [operate(timetable, trips, day, SolveOptions(gap=0)).cost for day in timetable.study.train]
         assert (cuts.day_costs(chosen) <= np.array(days) + 1e-3).all()
         near = [other for other in designs if max((other & ~chosen).sum(), (chosen & ~other).sum()) <= 1]
-        neighbour, change = cuts.best_neighbour(chosen, rounds.master.movable)
+        neighbour, change = cuts.best_neighbour(chosen, steps.master.movable)
         assert cuts.estimate(neighbour) == pytest.approx(min(map(cuts.estimate, near)))
         assert cuts.estimate(chosen) + change == pytest.approx(cuts.estimate(neighbour))
 
@@ -90,7 +90,7 @@ def test_an_exchange_moves_the_only_vehicle_to_the_busier_line():
     assert exchange_trips(problem, quiet, days, least_gain=11000).tolist() == [True, False]
 
 
-def test_shares_are_projected_onto_the_fleet():
+def test_trip_values_are_projected_onto_the_fleet():
     wish, prices = np.array([0.9, 0.6, 0.3, 0.8]), np.zeros(1)
     project(wish, np.array([0, 3], dtype=np.int32), np.arange(3, dtype=np.int32), 1.2, prices)
     assert wish == pytest.approx([0.7, 0.4, 0.1, 0.8])
