@@ -1,4 +1,4 @@
-"""The state that every method shares: the best plan, the best bound, and when to stop."""
+"""The state that every method shares: the incumbent, the best bound, and when to stop."""
 
 import math
 import time
@@ -36,6 +36,7 @@ class Progress:
 
     @property
     def gap(self) -> float | None:
+        """The relative gap between the objective and the lower bound."""
         return relative_gap(self.objective, self.lower_bound)
 
 
@@ -50,7 +51,11 @@ def relative_gap(objective: float | None, lower_bound: float | None) -> float | 
 
 @dataclass
 class Search:
-    """A method reports designs and true bounds here, and stops when `done`."""
+    """A method reports designs and valid lower bounds here, and stops when `done`.
+
+    `best` is the incumbent. Every change of it, of the bound or of the `stage` is added to `history` and
+    passed to `on_progress`.
+    """
 
     options: SolveOptions
     on_progress: Callable[[Progress], None] | None = None
@@ -63,6 +68,7 @@ class Search:
 
     @property
     def objective(self) -> float:
+        """The incumbent's cost, or infinity if there is none."""
         return math.inf if self.best is None else self.best.cost
 
     @property
@@ -89,14 +95,17 @@ class Search:
         return self.gap_met or self.stopped
 
     def check(self) -> None:
+        """Raise `StoppedError` if time is up or the user has interrupted."""
         if self.stopped:
             raise StoppedError
 
     def enter(self, stage: str) -> None:
+        """Record that the method has begun this stage. Users see its name."""
         self.stage = stage
         self._record()
 
     def propose(self, design: Design) -> None:
+        """Make `design` the incumbent if it is cheaper."""
         if design.cost < self.objective:
             self.best = design
             self._record()

@@ -1,4 +1,4 @@
-"""`solve`: run a method, stop it cleanly, and publish only a plan that passes the checker."""
+"""`solve` runs a method, stops it cleanly and checks its plan. `value` compares ways of planning."""
 
 import importlib
 import signal
@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from planner.methods.fixed_design import operate
 from planner.model.timetable import Timetable
 from planner.options import SolveOptions
 from planner.plans.checker import check_plan
@@ -18,6 +19,8 @@ from planner.pricing.rerouting import route_trip
 from planner.pricing.run_times import empty_run
 from planner.progress import ROUNDING, Design, Progress, Search, StoppedError
 from planner.solvers import SolverError, require_solver
+from planner.stochastic.comparison import compare_designs
+from planner.stochastic.valuation import Value
 from scenarios.errors import InputError
 from scenarios.study import Study
 
@@ -30,7 +33,7 @@ _METHODS = {
     "benders": "planner.methods.classic.per_trip",
     "extensive": "planner.methods.classic.extensive",
 }
-_CACHED_LOAD_S = 3
+_CACHED_LOAD_S = 3  # loading the kernel takes longer only when it is compiled
 
 
 def solve(
@@ -66,6 +69,21 @@ def solve(
     if faults:
         raise RuntimeError(f"mind made a plan that breaks its own rules, which is a bug: {faults[0]}")
     return plan
+
+
+def value(
+    study: Study,
+    options: SolveOptions | None = None,
+    on_step: Callable[[str], None] | None = None,
+    seed: int = 0,
+) -> Value:
+    """The value of the stochastic solution (VSS) and the expected value of perfect information (EVPI).
+
+    As in the paper's Section 5.2, the design for all training days is compared with one for their mean day,
+    which `seed` draws, and with a design for each day alone. The time limit is divided among all the solves,
+    and `on_step` is told of each as it starts.
+    """
+    return compare_designs(study, options or SolveOptions(), on_step, seed, solve=solve, operate=operate)
 
 
 def _load_kernel(timetable: Timetable, search: Search) -> None:

@@ -15,6 +15,8 @@ class _Record(BaseModel):
 
 
 class PlannedTrip(_Record):
+    """One departure of a line, and the vehicle whose block it is in."""
+
     id: str
     line: str
     departure_s: int
@@ -40,6 +42,8 @@ class PlannedRun(_Record):
 
 
 class PlannedDay(_Record):
+    """How the chosen trips serve one training day."""
+
     name: str
     runs: tuple[PlannedRun, ...]
 

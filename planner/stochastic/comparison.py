@@ -3,40 +3,68 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
-from planner.methods.fixed_design import operate
+from planner.model.rides import Run
+from planner.model.timetable import Timetable
 from planner.options import SolveOptions
 from planner.plans.plan import Plan, PlannedDay
 from planner.plans.plan_file import trips_of
-from planner.solving import solve
 from planner.stochastic.mean_day import mean_day
 from planner.stochastic.valuation import Bracket, Outcome, Valuation, Value
 from scenarios.study import Day, Study
 
-# Running a fixed design for a day is given this share of the time that designing for it is.
-_OPERATING = 0.2
+
+@dataclass(frozen=True)
+class ComparisonParameters:
+    """How the time limit is divided. Designing for one day gets one unit of time."""
+
+    operating_time: float = 0.2
+    """The units for running a fixed design on one day."""
 
 
-def value(
+COMPARISON = ComparisonParameters()
+
+
+class OperatedDay(Protocol):
+    """A fixed design's runs on one day, their cost, and a bound on it where one is known."""
+
+    @property
+    def runs(self) -> tuple[Run, ...]: ...
+    @property
+    def cost(self) -> float: ...
+    @property
+    def lower_bound(self) -> float | None: ...
+
+
+Solve = Callable[[Study, SolveOptions], Plan]
+Operate = Callable[[Timetable, Sequence[int], Day, SolveOptions], OperatedDay]
+
+
+def compare_designs(
     study: Study,
-    options: SolveOptions | None = None,
-    on_step: Callable[[str], None] | None = None,
-    seed: int = 0,
+    options: SolveOptions,
+    on_step: Callable[[str], None] | None,
+    seed: int,
+    *,
+    solve: Solve,
+    operate: Operate,
 ) -> Value:
-    """The value of the stochastic solution and of perfect information. `seed` draws the mean day.
+    """Cost the stochastic, mean-day and wait-and-see designs on the training and the test days.
 
-    The time limit is shared among all the solves, and `on_step` is told of each as it starts.
+    `solve` designs a study's network, and `operate` serves one day with given trips. The other arguments are
+    those of `planner.value`.
     """
     days = len(study.train) + len(study.test)
-    shares = 2 * len(study.train) + 1 + days * (1 + 2 * _OPERATING)
-    work = _Work(study, options or SolveOptions(), on_step, shares)
-    stochastic = work.plan("planning for all training days", study, 2 * len(study.train))
+    time_units = 2 * len(study.train) + 1 + days * (1 + 2 * COMPARISON.operating_time)
+    comparison = _Comparison(study, options, on_step, solve, operate, time_units)
+    stochastic = comparison.plan("planning for all training days", study, 2 * len(study.train))
     mean = replace(study, train=(mean_day(study.train, seed),))
-    deterministic = work.plan("planning for the mean day", mean, 1)
-    train = work.compare(study.train, deterministic, stochastic, in_sample=True)
-    test = work.compare(study.test, deterministic, stochastic, in_sample=False) if study.test else None
+    deterministic = comparison.plan("planning for the mean day", mean, 1)
+    train = comparison.compare(study.train, deterministic, stochastic, in_sample=True)
+    test = comparison.compare(study.test, deterministic, stochastic, in_sample=False) if study.test else None
     if study.settings.service.load_factor < 1:
-        work.notes.append(
+        comparison.notes.append(
             "Minimum loads shaped the two designs, but are not asked of any day in these figures."
         )
     return Value(
@@ -44,23 +72,25 @@ def value(
         test,
         stochastic_trips=tuple(trip.id for trip in stochastic.trips),
         deterministic_trips=tuple(trip.id for trip in deterministic.trips),
-        notes=tuple(dict.fromkeys(work.notes)),
+        notes=tuple(dict.fromkeys(comparison.notes)),
     )
 
 
 @dataclass
-class _Work:
-    """Hands out the time limit: each step gets its part of the `shares` that are left."""
+class _Comparison:
+    """Runs the solves. Each gets the time left in proportion to its part of the `time_units` left."""
 
     study: Study
     options: SolveOptions
     on_step: Callable[[str], None] | None
-    shares: float
+    solve: Solve
+    operate: Operate
+    time_units: float
     notes: list[str] = field(default_factory=list)
     started_s: float = field(default_factory=time.monotonic)
 
-    def plan(self, step: str, study: Study, share: float) -> Plan:
-        plan = solve(study, self._begin(step, share))
+    def plan(self, step: str, study: Study, units: float) -> Plan:
+        plan = self.solve(study, self._begin(step, units))
         if plan.status == "interrupted":
             raise KeyboardInterrupt
         if plan.status == "time-limit":
@@ -71,40 +101,44 @@ class _Work:
     def compare(
         self, days: Sequence[Day], deterministic: Plan, stochastic: Plan, *, in_sample: bool
     ) -> Valuation:
-        naive = [self._operate("mean day's", deterministic, day) for day in days]
-        hedged = [self._operate("stochastic", stochastic, day) for day in days]
-        foreseen = [
-            _best(self._foresee(day), *others) for day, *others in zip(days, naive, hedged, strict=True)
+        of_deterministic = [self._operate("mean day's", deterministic, day) for day in days]
+        of_stochastic = [self._operate("stochastic", stochastic, day) for day in days]
+        wait_and_see = [
+            _best(self._wait_and_see(day), *others)
+            for day, *others in zip(days, of_deterministic, of_stochastic, strict=True)
         ]
-        baseline, outcome = _expected(days, naive), _expected(days, hedged)
+        baseline, outcome = _expected(days, of_deterministic), _expected(days, of_stochastic)
         optimised = in_sample and self.study.settings.service.load_factor == 1
         if optimised:
             outcome = _best(_outcome(stochastic, days), outcome, baseline)
-        clairvoyant = _best(_expected(days, foreseen), outcome)
+        clairvoyant = _best(_expected(days, wait_and_see), outcome)
         return Valuation.of(len(days), baseline, outcome, clairvoyant, optimised=optimised)
 
     def _operate(self, design: str, plan: Plan, day: Day) -> Outcome:
         timetable, trips = trips_of(plan, self.study)
-        operation = operate(
-            timetable, trips, day, self._begin(f"running the {design} design on {day.name}", _OPERATING)
+        operation = self.operate(
+            timetable,
+            trips,
+            day,
+            self._begin(f"running the {design} design on {day.name}", COMPARISON.operating_time),
         )
         trip_cost = sum(timetable.trips[trip].cost for trip in trips)
         cost, low = trip_cost + operation.cost, operation.lower_bound
         riders = sum(int(day.party[ride.request]) for run in operation.runs for ride in run.rides)
         return Outcome(Bracket(cost, None if low is None else trip_cost + low, cost), riders)
 
-    def _foresee(self, day: Day) -> Outcome:
+    def _wait_and_see(self, day: Day) -> Outcome:
         settings, certain = self.study.settings, (replace(day, weight=1.0),)
         service = settings.service.model_copy(update={"load_factor": 1.0})
         study = replace(self.study, settings=settings.model_copy(update={"service": service}), train=certain)
         return _outcome(self.plan(f"planning for {day.name} alone", study, 1), certain)
 
-    def _begin(self, step: str, share: float) -> SolveOptions:
+    def _begin(self, step: str, units: float) -> SolveOptions:
         if self.on_step is not None:
             self.on_step(step)
         remaining_s = self.options.time_limit_s - (time.monotonic() - self.started_s)
-        limit_s = max(remaining_s * share / max(self.shares, share), 0.01)
-        self.shares -= share
+        limit_s = max(remaining_s * units / max(self.time_units, units), 0.01)
+        self.time_units -= units
         return self.options.model_copy(update={"time_limit_s": limit_s})
 
 

@@ -15,6 +15,7 @@ class Bracket:
     high: float | None
 
     def minus(self, other: "Bracket") -> "Bracket":
+        """The difference, with limits by interval arithmetic."""
         return Bracket(
             self.estimate - other.estimate,
             None if self.low is None or other.high is None else self.low - other.high,
@@ -22,6 +23,7 @@ class Bracket:
         )
 
     def never_negative(self) -> "Bracket":
+        """The bracket of a figure that theory says is at least zero."""
         high = None if self.high is None else max(self.high, 0.0)
         return Bracket(max(self.estimate, 0.0), max(self.low or 0.0, 0.0), high)
 

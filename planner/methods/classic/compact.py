@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from planner.methods.classic.size import Size
-from planner.methods.classic.trip_day import Arc, Chance, End, Move, TripDay
+from planner.methods.classic.size import SizeGuard
+from planner.methods.classic.trip_day import Arc, End, Move, StopOption, TripDay
 from planner.model.rides import Option
 from planner.pricing.run_times import SubpathStop
 from planner.solvers import Model
@@ -19,10 +19,10 @@ from planner.solvers import Model
 class _Call(NamedTuple):
     first: int
     last: int
-    chance: Chance
+    stop_option: StopOption
 
 
-def compact_arcs(trip_day: TripDay, size: Size) -> list[Arc]:
+def compact_arcs(trip_day: TripDay, size: SizeGuard) -> list[Arc]:
     """An arc costs what its party would at its earliest time; `add_times_and_limits` prices the rest."""
     arcs = []
     for span in trip_day.trip.timed_line.spans:
@@ -30,19 +30,19 @@ def compact_arcs(trip_day: TripDay, size: Size) -> list[Arc]:
         if start.leave_s + trip_day.hop_s(start.station, end.station) > end.leave_s:
             continue
         first, last = trip_day.node(span.first, None), trip_day.node(span.last, None)
-        calls = [_Call(span.first, span.last, chance) for chance in trip_day.chances(span)]
+        calls = [_Call(span.first, span.last, stop_option) for stop_option in trip_day.stop_options(span)]
         arcs += [Arc(tail, last, Move((end,))) for tail in (first, *calls)]
         for call in calls:
-            offer, alights, option = call.chance
+            offer, alights, option = call.stop_option
             stop = SubpathStop(option.station, option.earliest_s, option.latest_s, span.first, span.last)
             move = Move((stop,), option.cost(option.earliest_s), (offer,), (End(offer, alights, 0),))
-            before = [other for other in calls if _may_precede(trip_day, other.chance, call.chance)]
+            before = [other for other in calls if _may_precede(trip_day, other.stop_option, call.stop_option)]
             arcs += [Arc(tail, call, move) for tail in (first, *before)]
-            size.foresee(len(arcs))
+            size.check(len(arcs))
     return arcs
 
 
-def _may_precede(trip_day: TripDay, before: Chance, after: Chance) -> bool:
+def _may_precede(trip_day: TripDay, before: StopOption, after: StopOption) -> bool:
     one, other = before.option, after.option
     hop_s = trip_day.hop_s(one.station, other.station)
     if before.offer == after.offer or one.earliest_s + hop_s > other.latest_s:
@@ -61,21 +61,21 @@ def add_times_and_limits(
         if isinstance(arc.head, _Call):
             entering[arc.head][variable] = arc.tail
     delay = {
-        call: _add_delay(model, call.chance.option, list(tails), trip_day.day.day.weight)
+        call: _add_delay(model, call.stop_option.option, list(tails), trip_day.day.day.weight)
         for call, tails in entering.items()
     }
     loads = {}
     for call, tails in entering.items():
-        option = call.chance.option
+        option = call.stop_option.option
         for variable, tail in tails.items():
             station = int(trip_day.trip.timed_line.checkpoint_stations[call.first])
             if isinstance(tail, _Call):
-                earlier = tail.chance.option
+                earlier = tail.stop_option.option
                 station, room_s = earlier.station, earlier.latest_s - earlier.earliest_s
                 behind_s = earlier.earliest_s + trip_day.hop_s(station, option.station) - option.earliest_s
                 if behind_s + room_s > 0:
                     model.row([delay[call], delay[tail], variable], [1, -1, -behind_s - room_s], low=-room_s)
-            loads[variable] = trip_day.loads[call.chance.offer].plus(
+            loads[variable] = trip_day.loads[call.stop_option.offer].plus(
                 trip_day.deviation(station, option.station)
             )
     for kind, limit in enumerate(trip_day.limits):

@@ -1,4 +1,4 @@
-"""The whole problem as one integer program, in any of four formulations of the second stage."""
+"""The extensive form: one integer program, in any of the paper's four formulations (Section 3.4)."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -10,7 +10,7 @@ from planner.methods.classic.compact import add_times_and_limits, compact_arcs
 from planner.methods.classic.first_stage import FirstStage
 from planner.methods.classic.itineraries import itinerary_arcs
 from planner.methods.classic.segments import segment_arcs
-from planner.methods.classic.size import Size, require_one_free_end
+from planner.methods.classic.size import SizeGuard, require_one_free_end
 from planner.methods.classic.subpaths import labelled_routes, path_arcs, subpath_arcs
 from planner.methods.classic.trip_day import SINK, SOURCE, Arc, TripDay, follow
 from planner.model.rides import Run
@@ -35,6 +35,7 @@ class _Flow:
 
 
 def run(timetable: Timetable, search: Search) -> None:
+    """Build the extensive form, hand it to the solver, and report its solution and bound."""
     options = search.options
     stage, flows = _build(timetable, search)
     search.enter("one-piece model")
@@ -58,7 +59,8 @@ def run(timetable: Timetable, search: Search) -> None:
         raise StoppedError
 
 
-def second_stage_arcs(trip_day: TripDay, formulation: Formulation, size: Size) -> list[Arc]:
+def second_stage_arcs(trip_day: TripDay, formulation: Formulation, size: SizeGuard) -> list[Arc]:
+    """The network whose paths from source to sink are the trip's runs, in this formulation."""
     if formulation == "segment":
         return segment_arcs(trip_day, size)
     if formulation == "compact":
@@ -75,7 +77,7 @@ def _build(timetable: Timetable, search: Search) -> tuple[FirstStage, list[_Flow
     name, of_subpaths = f"--formulation {formulation}", formulation in ("subpath", "path")
     if not of_subpaths:
         require_one_free_end(name, timetable, "--formulation subpath or --method dd")
-    size = Size(name, timetable, search)
+    size = SizeGuard(name, timetable, search)
     every_route = of_subpaths and not timetable.pattern.deviates_at_both_ends
     stage = FirstStage(size.problem(every_route=every_route))
     search.enter("enumerating")

@@ -38,6 +38,7 @@ class FirstStage:
         return list(self._uses[trip_day.day][first:last].tolist())
 
     def chosen(self, values: Floats) -> Bools:
+        """Which trips a solution runs."""
         return values[: len(self.problem.trips)] > 0.5
 
     def assigned(self, values: Floats, day: DayProblem) -> Bools:
@@ -45,6 +46,7 @@ class FirstStage:
         return values[self._uses[day]] > 0.5
 
     def connections(self, values: Floats, trip_day: TripDay) -> dict[int, Onward]:
+        """The connection that a solution gives each of the trip's offers that changes trips."""
         return {
             offer: onward
             for offer, listed in enumerate(trip_day.offers)
@@ -63,6 +65,7 @@ class FirstStage:
         problem.search.propose(Design(tuple(problem.trips[chosen].tolist()), days, float(cost)))
 
     def refuse_infeasible(self) -> NoReturn:
+        """Raise the input error that explains an infeasible first stage."""
         cause = "on some day these trips cannot be assigned the riders that service.load_factor asks for"
         raise InputError("service.require_trips", cause, "Require fewer trips, or raise service.load_factor")
 

@@ -1,6 +1,11 @@
-"""Benders decomposition as printed: assignments in the master, and a cut for each trip and day."""
+"""Multi-cut Benders decomposition as the paper states it (Sections 4.1 to 4.3, Algorithm 1).
+
+The master chooses trips and assigns requests to them, and there is a subproblem and a cut for each trip and
+day.
+"""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,7 +13,7 @@ from planner.benders.subproblems import Subproblems
 from planner.heuristics.warm_start import warm_start
 from planner.methods.classic.extensive import second_stage_arcs
 from planner.methods.classic.first_stage import FirstStage
-from planner.methods.classic.size import Size, require_one_free_end
+from planner.methods.classic.size import SizeGuard, require_one_free_end
 from planner.methods.classic.subpaths import labelled_routes, subpath_arcs
 from planner.methods.classic.subproblem import TOLERANCE, Subproblem, TripCut
 from planner.methods.classic.trip_day import TripDay
@@ -19,9 +24,20 @@ from planner.second_stage.day_problem import DayProblem
 from planner.solvers import Solution
 from scenarios.arrays import Floats
 
-# A master that took all the time left would never be followed by cuts or by a plan.
-_MASTER_SHARE = 0.25
-_LEAST_MASTER_S = 2.0
+
+@dataclass(frozen=True)
+class PerTripParameters:
+    """Limits on each solve of the master."""
+
+    master_time_fraction: float = 0.25
+    """Its part of the time left. A master that took it all would never be followed by cuts or a plan."""
+    least_master_s: float = 2.0
+    """It gets at least this long, if that much is left."""
+    master_gap_divisor: int = 2
+    """It is solved to the requested gap divided by this."""
+
+
+PER_TRIP = PerTripParameters()
 
 
 def run(timetable: Timetable, search: Search) -> None:
@@ -29,14 +45,14 @@ def run(timetable: Timetable, search: Search) -> None:
     name, generate = f"--method {search.options.method}", search.options.method == "dd-trip"
     if generate:
         require_one_free_end(name, timetable, "--method dd or --method benders")
-    size = Size(name, timetable, search)
+    size = SizeGuard(name, timetable, search)
     every_route = not timetable.pattern.deviates_at_both_ends
     stage = FirstStage(size.problem(every_route=every_route, enumerated=not generate))
     subproblem = _generating if generate else _enumerating
     _decompose(stage, {trip_day: subproblem(trip_day, size) for trip_day in stage.trip_days})
 
 
-def _generating(trip_day: TripDay, size: Size) -> Subproblem:
+def _generating(trip_day: TripDay, size: SizeGuard) -> Subproblem:
     trip_day.day.check()
     routes = labelled_routes(trip_day)
     return Subproblem(
@@ -44,7 +60,7 @@ def _generating(trip_day: TripDay, size: Size) -> Subproblem:
     )
 
 
-def _enumerating(trip_day: TripDay, size: Size) -> Subproblem:
+def _enumerating(trip_day: TripDay, size: SizeGuard) -> Subproblem:
     arcs = second_stage_arcs(trip_day, "subpath", size)
     size.count(len(arcs), len(trip_day.rows))
     return Subproblem(lambda _: arcs, _gains(trip_day), generate=False)
@@ -52,10 +68,10 @@ def _enumerating(trip_day: TripDay, size: Size) -> Subproblem:
 
 def _decompose(stage: FirstStage, subproblems: dict[TripDay, Subproblem]) -> None:
     problem, search = stage.problem, stage.problem.search
-    master, whole_days = _Master(stage, subproblems), Subproblems(problem)
+    master, day_subproblems = _AssignmentMaster(stage, subproblems), Subproblems(problem)
     prices: list[Floats] = [np.zeros(len(day.constraints.limit)) for day in problem.days]
     if search.options.warm_start:
-        prices = warm_start(whole_days).prices
+        prices = warm_start(day_subproblems).prices
         if not search.gap_met:
             master.add_cuts_at(prices)
     search.enter("Benders rounds")
@@ -67,12 +83,12 @@ def _decompose(stage: FirstStage, subproblems: dict[TripDay, Subproblem]) -> Non
             continue
         stage.propose(values, [_runs(stage, values, day) for day in problem.days])
         if not search.gap_met and not master.add_violated_cuts(values) and solution.status == "optimal":
-            # What is left is the subproblems' integrality gap. Whole runs may want other assignments.
-            whole_days.operate(stage.chosen(values), prices)
+            # What is left is the subproblems' integrality gap. Integer runs may want other assignments.
+            day_subproblems.operate(stage.chosen(values), prices)
             return
 
 
-class _Master:
+class _AssignmentMaster:
     def __init__(self, stage: FirstStage, subproblems: dict[TripDay, Subproblem]) -> None:
         self.stage, self.subproblems = stage, subproblems
         self._estimate = {
@@ -88,11 +104,14 @@ class _Master:
 
     def solve(self) -> Solution:
         search = self.stage.problem.search
-        limit_s = min(max(_MASTER_SHARE * search.remaining_s, _LEAST_MASTER_S), search.remaining_s)
+        limit_s = min(
+            max(PER_TRIP.master_time_fraction * search.remaining_s, PER_TRIP.least_master_s),
+            search.remaining_s,
+        )
         solution = self.stage.model.solve(
             search.options.solver,
             time_limit_s=limit_s,
-            gap=search.options.gap / 2,
+            gap=search.options.gap / PER_TRIP.master_gap_divisor,
             should_stop=lambda: search.interrupted,
         )
         if solution.status == "infeasible":
@@ -135,7 +154,7 @@ def _gains(trip_day: TripDay) -> Floats:
     """For each offer, no less than serving it can gain."""
     least = np.full((len(trip_day.rows), 2), np.inf)
     for span in trip_day.trip.timed_line.spans:
-        for offer, alights, option in trip_day.chances(span):
+        for offer, alights, option in trip_day.stop_options(span):
             times_s = (
                 option.earliest_s,
                 option.latest_s,
@@ -148,7 +167,7 @@ def _gains(trip_day: TripDay) -> Floats:
 
 
 def _runs(stage: FirstStage, values: Floats, day: DayProblem) -> list[Run]:
-    """The best whole run of each chosen trip among the requests assigned to it."""
+    """The best integer run of each chosen trip among the requests assigned to it."""
     which, closed = np.flatnonzero(stage.chosen(values)), np.where(stage.assigned(values, day), 0.0, np.inf)
     priced = day.price(np.zeros(len(day.constraints.limit)), which, stage.problem.thorough, closed)
     return [day.run(column.trip, column) for column in day.columns(which, priced)]

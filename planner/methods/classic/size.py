@@ -15,7 +15,7 @@ MOST_VARIABLES = 1_000_000
 VARIABLES_PER_OFFER = 20
 
 
-class Size:
+class SizeGuard:
     """Counts a model's variables while it is built. `name` is the option that asked for it."""
 
     def __init__(self, name: str, timetable: Timetable, search: Search) -> None:
@@ -37,15 +37,15 @@ class Size:
                 self._refuse("needs every route, and some legs have too many to label in the time and memory")
         return problem
 
-    def foresee(self, variables: int) -> None:
-        """Note that the trip in hand needs at least this many."""
+    def check(self, variables: int) -> None:
+        """Refuse the model if this many variables for the current trip would take it over the limit."""
         self.search.check()
         if self._variables + variables > MOST_VARIABLES:
             self._refuse(f"needs more than {self._variables + variables:,} variables")
 
     def count(self, variables: int, offers: int) -> None:
         """Note a finished trip. Once a fair sample is built, the rest is judged by it."""
-        self.foresee(variables)
+        self.check(variables)
         self._variables += variables
         self._offers_built += offers
         expected = self._variables * self.offers // max(self._offers_built, 1)
@@ -64,5 +64,6 @@ class Size:
 
 
 def require_one_free_end(name: str, timetable: Timetable, instead: str) -> None:
+    """Refuse the option `name` for a pattern that deviates at both ends of a ride, and suggest `instead`."""
     if timetable.pattern.deviates_at_both_ends:
         raise InputError(name, "it needs rides with one end at a hub", f"For point-to-point use {instead}")

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from planner.methods.classic.size import Size
+from planner.methods.classic.size import SizeGuard
 from planner.methods.classic.trip_day import SINK, SOURCE, Arc, Load, Move, TripDay
 from planner.pricing.run_times import SubpathStop, chain_stops
 
@@ -29,6 +29,7 @@ class _Subset(NamedTuple):
 
 
 def labelled_routes(trip_day: TripDay) -> list[SubpathArc]:
+    """The routes between checkpoints that labelling found for this trip and day."""
     labelled, routes = trip_day.day.labelled, []
     own = labelled.trip_days[trip_day.position]
     for number, route in enumerate(labelled.routes[own["route_from"] : own["route_to"]]):
@@ -42,7 +43,7 @@ def labelled_routes(trip_day: TripDay) -> list[SubpathArc]:
 
 
 def subpath_arcs(
-    trip_day: TripDay, routes: Sequence[SubpathArc], size: Size, prices: Sequence[float] | None = None
+    trip_day: TripDay, routes: Sequence[SubpathArc], size: SizeGuard, prices: Sequence[float] | None = None
 ) -> list[Arc]:
     """An arc for the cheapest subpath of each set of riders, at every load that can precede it.
 
@@ -56,7 +57,7 @@ def subpath_arcs(
             key = route.last, route.deviations, riders
             if key not in best or subset.value < best[key][0].value:
                 best[key] = subset, route
-        size.foresee(len(best))
+        size.check(len(best))
     arcs: list[Arc] = []
     reached: dict[int, set[Load]] = defaultdict(set, {0: {Load()}})
     for first in sorted(leaving):
@@ -67,12 +68,12 @@ def subpath_arcs(
                 if (after := load.plus(subset.load)).within(trip_day.limits):
                     reached[route.last].add(after)
                     arcs.append(Arc(tail, trip_day.node(route.last, after), move))
-            size.foresee(len(arcs))
+            size.check(len(arcs))
     return arcs
 
 
 def _subsets(
-    trip_day: TripDay, route: SubpathArc, size: Size, prices: Sequence[float] | None
+    trip_day: TripDay, route: SubpathArc, size: SizeGuard, prices: Sequence[float] | None
 ) -> dict[Hashable, _Subset]:
     """The route's sets of riders that fit: all of them, or with `prices` the best for each load."""
     empty = _Subset(0.0, 0.0, (), Load(deviations=route.deviations))
@@ -92,12 +93,12 @@ def _subsets(
                 key not in subsets or larger.value < subsets[key].value
             ):
                 subsets[key] = larger
-        size.foresee(len(subsets))
+        size.check(len(subsets))
     return subsets
 
 
-def path_arcs(subpaths: Sequence[Arc], size: Size) -> list[Arc]:
-    """An arc from source to sink for the cheapest whole path of each set of riders."""
+def path_arcs(subpaths: Sequence[Arc], size: SizeGuard) -> list[Arc]:
+    """An arc from source to sink for the cheapest complete path of each set of riders."""
     paths: dict[Hashable, dict[frozenset[int], Move]] = defaultdict(dict, {SOURCE: {frozenset(): Move(())}})
     stored = 0
     for tail, head, move in subpaths:
@@ -108,5 +109,5 @@ def path_arcs(subpaths: Sequence[Arc], size: Size) -> list[Arc]:
                 if known is None or path.cost + move.cost < known.cost:
                     ending[key] = path.then(move)
                     stored += known is None
-        size.foresee(stored)
+        size.check(stored)
     return [Arc(SOURCE, SINK, path) for path in paths[SINK].values()]

@@ -46,18 +46,21 @@ class Move(NamedTuple):
     ends: tuple[End, ...] = ()
 
     def then(self, other: "Move") -> "Move":
+        """This move followed by `other`."""
         later = tuple(end._replace(stop=end.stop + len(self.stops)) for end in other.ends)
         served = self.served + other.served
         return Move(self.stops + other.stops, self.cost + other.cost, served, self.ends + later)
 
 
 class Arc(NamedTuple):
+    """A move between two nodes of a formulation's network."""
+
     tail: Hashable
     head: Hashable
     move: Move
 
 
-class Chance(NamedTuple):
+class StopOption(NamedTuple):
     """An offer's option within one span, with its window narrowed to what the timetable allows."""
 
     offer: int
@@ -109,6 +112,7 @@ class TripDay:
         return int(self.trip.timed_line.study.hop_s[origin, destination])
 
     def deviation(self, origin: int, destination: int) -> Load:
+        """What a drive adds to the load: one deviation if they are capped and it ends off the line."""
         capped = self.trip.timed_line.study.settings.service.max_deviations_per_trip is not None
         return Load(
             0, 0, int(capped and origin != destination and destination not in self.trip.timed_line.line.stops)
@@ -122,54 +126,57 @@ class TripDay:
         )
         return SubpathStop(int(station), int(time_s), int(time_s), span.first, span.last)
 
-    def chances(self, span: Span) -> list[Chance]:
+    def stop_options(self, span: Span) -> list[StopOption]:
         """The boardings and alightings open to the span. The cost of a fixed end is added to the free one."""
         start, end = self.terminal(span, span.first), self.terminal(span, span.last)
-        corridor, chances = set(span.stations.tolist()), []
+        corridor, stop_options = set(span.stations.tolist()), []
         for offer, alights, option in self._free_options:
             earliest_s = max(option.earliest_s, start.leave_s + self.hop_s(start.station, option.station))
             latest_s = min(option.latest_s, end.leave_s - self.hop_s(option.station, end.station))
             on_its_legs = span.first <= option.last_leg and span.last > option.first_leg
             if option.station in corridor and on_its_legs and earliest_s <= latest_s:
-                chances.append(
-                    Chance(offer, alights, option._replace(earliest_s=earliest_s, latest_s=latest_s))
+                stop_options.append(
+                    StopOption(offer, alights, option._replace(earliest_s=earliest_s, latest_s=latest_s))
                 )
-        return chances
+        return stop_options
 
     def run(self, moves: Iterable[Move], onward: Mapping[int, Onward]) -> Run:
-        whole = Move(())
+        """The run that makes these moves in order, with the `onward` connections of its offers."""
+        joined = Move(())
         for move in moves:
-            whole = whole.then(move)
-        stop = {(end.offer, end.alights): end.stop for end in whole.ends}
+            joined = joined.then(move)
+        stop = {(end.offer, end.alights): end.stop for end in joined.ends}
         seats = [
             Seat(
                 self.offers[offer], onward.get(offer), *(stop.get((offer, end), -1) for end in (False, True))
             )
-            for offer in sorted(whole.served)
+            for offer in sorted(joined.served)
         ]
-        return make_run(self.day.timetable.pattern, self.trip, whole.stops, seats)
+        return make_run(self.day.timetable.pattern, self.trip, joined.stops, seats)
 
     @cached_property
-    def _free_options(self) -> list[Chance]:
-        pattern, chances = self.day.timetable.pattern, []
+    def _free_options(self) -> list[StopOption]:
+        pattern, stop_options = self.day.timetable.pattern, []
         free = (pattern.deviates_to_board, pattern.deviates_to_alight)
         for index, offer in enumerate(self.offers):
             ends = list(zip((False, True), (offer.board, offer.alight), strict=True))
             fixed = sum(options[0].cost(options[0].earliest_s) for end, options in ends if not free[end])
-            chances += [
-                Chance(index, end, option._replace(base_cost=option.base_cost + fixed))
+            stop_options += [
+                StopOption(index, end, option._replace(base_cost=option.base_cost + fixed))
                 for end, options in ends
                 for option in options
                 if free[end]
             ]
-        return chances
+        return stop_options
 
 
-def calling(span: Span, chance: Chance, time_s: int, serves: bool = True) -> Move:
-    """The move that takes one chance at a given time."""
-    stop = SubpathStop(chance.option.station, time_s, time_s, span.first, span.last)
-    served = (chance.offer,) if serves else ()
-    return Move((stop,), chance.option.cost(time_s), served, (End(chance.offer, chance.alights, 0),))
+def serving_move(span: Span, stop_option: StopOption, time_s: int, serves: bool = True) -> Move:
+    """The move that makes one boarding or alighting at a given time."""
+    stop = SubpathStop(stop_option.option.station, time_s, time_s, span.first, span.last)
+    served = (stop_option.offer,) if serves else ()
+    return Move(
+        (stop,), stop_option.option.cost(time_s), served, (End(stop_option.offer, stop_option.alights, 0),)
+    )
 
 
 def follow(arcs: Sequence[Arc]) -> list[Move]:
