@@ -117,7 +117,8 @@ def test_heuristic_pricing_plans_but_claims_no_bound(method):
 def test_compiled_code_runs_where_no_cache_can_be_written(tmp_path):
     (tmp_path / "__pycache__").write_text("a file, so that no folder can be made here")
     (tmp_path / "twice.py").write_text(
-        "from planner.kernel import compiled\n@compiled\ndef twice(x):\n    return 2 * x\nprint(twice(21))\n"
+        "from planner.pricing.kernel import compiled\n"
+        "@compiled\ndef twice(x):\n    return 2 * x\nprint(twice(21))\n"
     )
     nowhere = str(tmp_path / "__pycache__" / "cache")
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
