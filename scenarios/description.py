@@ -18,6 +18,7 @@ TOPICS = (
     "Study",
     "Roads",
     "Stations",
+    "Today",
     "Lines",
     "Columns",
     "Assumed",
@@ -128,10 +129,10 @@ def _facts(study: Study) -> Iterator[Fact]:
     ]
     role = "depot" if network.depot is not None else "hubs" if len(bases) > 1 else "hub"
     named = f"the {role} among them" if bases == [role] else f"the {role} {some(bases)}"
-    yield Fact("Stations", f"{len(network.station_ids):,} in use, with {named}")
+    yield Fact("Stations", f"{len(network.station_ids):,} in use" + (f", with {named}" if bases else ""))
     stops = [len(line.stops) for line in study.lines]
     checkpoints = [sum(line.checkpoint) for line in study.lines]
-    minutes = [round(stop_offsets_s(study, line)[-1] / 60) for line in study.lines]
+    minutes = [round((line.times_s or stop_offsets_s(study, line))[-1] / 60) for line in study.lines]
     yield Fact(
         "Lines", f"{_span(stops)} stops, {_span(checkpoints)} checkpoints and {_span(minutes)} minutes each"
     )

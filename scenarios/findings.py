@@ -71,8 +71,10 @@ class Findings:
         *,
         kept: bool = False,
     ) -> None:
-        if len(rows):
-            self.left_out.append(LeftOut(self.short(where), kind, reason, tuple(rows), tuple(ids), kept))
+        """List rows of a file as left out. A feed that is read twice lists them once."""
+        left = LeftOut(self.short(where), kind, reason, tuple(rows), tuple(ids), kept)
+        if len(rows) and left not in self.left_out:
+            self.left_out.append(left)
 
 
 def portable(name: str) -> Path:

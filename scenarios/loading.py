@@ -8,10 +8,12 @@ from pathlib import Path
 from scenarios.demand.days import read_days, training_xy
 from scenarios.description import cautions
 from scenarios.districts import District, read_districts
+from scenarios.feeds.placing import FeedOnMap
+from scenarios.feeds.today import read_today, trips_of_the_day
+from scenarios.feeds.trips import read_trips, stops_of
 from scenarios.findings import Findings
 from scenarios.lines.generation import generate_lines
-from scenarios.lines.gtfs import feed_lines, stops_of
-from scenarios.lines.routes import read_routes
+from scenarios.lines.gtfs import feed_lines
 from scenarios.lines.rules import warn_without_connections
 from scenarios.lines.running_times import stop_offsets_s
 from scenarios.lines.table import read_lines
@@ -19,8 +21,8 @@ from scenarios.maps.assembly import read_network
 from scenarios.roads.geometry import distances_m
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
-from scenarios.settings.reading import read_settings
-from scenarios.study import Line, Study
+from scenarios.settings.reading import gives_lines, read_settings
+from scenarios.study import Line, Study, Today
 from scenarios.tables.feed import Feed
 
 
@@ -30,16 +32,18 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     findings = Findings(path.parent, inputs=[path])
     settings = read_settings(path, overrides, findings)
     findings.encoding = settings.encoding
-    network, lines = _network_and_lines(settings, findings)
+    network, lines, today = _network_and_lines(settings, findings)
+    if today is not None and not gives_lines(settings):
+        settings, lines = _with_todays_defaults(settings, today), today.lines
     days = read_days(settings, network, findings)
-    study = Study(settings, network, lines, days.train, days.test)
+    study = Study(settings, network, lines, days.train, days.test, today=today)
     if not lines:
         study = replace(study, lines=_generated(study, findings))
-    if not network.hubs and network.depot is None:
+    if settings.service.pattern == "point-to-point" and network.depot is None:
         study = replace(study, network=replace(network, depot=_nearest_all_ends(study)))
-    if study.shape.several_hubs:
+    if study.shape.several_hubs and not study.keeps_todays_trips:
         warn_without_connections(study.lines, network, findings)
-    for line in study.lines:
+    for line in (line for line in study.lines if line.times_s is None):
         stop_offsets_s(study, line)
         stop_offsets_s(study, line, transit=True)
     districts = _districts(settings, network, findings)
@@ -53,16 +57,35 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     return replace(study, notes=(*findings.notes, *cautions(study)))
 
 
-def _network_and_lines(settings: Settings, findings: Findings) -> tuple[Network, tuple[Line, ...]]:
-    """The network, and the lines if they are given."""
-    riders_xy = partial(training_xy, settings, findings)
-    if settings.lines.gtfs is None:
-        network = read_network(settings, findings, riders_xy)
-        return network, () if settings.lines.file is None else read_lines(settings, network, findings)
-    feed = Feed.open(findings.path(settings.lines.gtfs), findings)
-    routes = read_routes(feed, settings.lines.routes)
-    network = read_network(settings, findings, riders_xy, feed, stops_of(routes))
-    return network, feed_lines(routes, settings, network, findings)
+def _network_and_lines(
+    settings: Settings, findings: Findings
+) -> tuple[Network, tuple[Line, ...], Today | None]:
+    """The network, with the feeds' stops among its stations; any given lines; and today's trips."""
+    feed, stops, capacity = None, set[str](), settings.service.capacity
+    if settings.today is not None:
+        feed = todays_feed = Feed.open(findings.path(settings.today.gtfs), findings)
+        date, dated = trips_of_the_day(feed, settings.today, settings)
+        stops |= stops_of([one.trip for one in dated])
+    if settings.lines.gtfs is not None:
+        feed = Feed.open(findings.path(settings.lines.gtfs), findings)
+        routes, trips = read_trips(feed, settings.lines.routes, "lines.routes")
+        stops |= stops_of(trips)
+    network = read_network(settings, findings, partial(training_xy, settings, findings), feed, stops)
+    lines: tuple[Line, ...] = ()
+    if settings.lines.file is not None:
+        lines = read_lines(settings, network, findings)
+    elif feed is not None and settings.lines.gtfs is not None:
+        lines = feed_lines(routes, trips, FeedOnMap(feed, network, capacity), settings)
+    if settings.today is None:
+        return network, lines, None
+    return network, lines, read_today(date, dated, FeedOnMap(todays_feed, network, capacity), settings)
+
+
+def _with_todays_defaults(settings: Settings, today: Today) -> Settings:
+    """Today's trips keep today's vehicles and all their stops, unless the study says otherwise."""
+    service, defaults = settings.service, {"fleet": today.vehicles, "stops": "all"}
+    unset = {key: value for key, value in defaults.items() if key not in service.model_fields_set}
+    return settings.model_copy(update={"service": service.model_copy(update=unset)})
 
 
 def _generated(study: Study, findings: Findings) -> tuple[Line, ...]:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
 from scenarios.districts import District
+from scenarios.feeds.routes import FeedRoute
 from scenarios.files.digest import digest
 from scenarios.findings import Fact, LeftOut
 from scenarios.roads.network import Network
@@ -35,6 +36,9 @@ class Line:
     times_s: tuple[int, ...] | None = None
     opposite: str | None = None
     name: str | None = None  # for riders
+    no_boarding: tuple[int, ...] = ()  # positions in `stops` where riders may only alight
+    no_alighting: tuple[int, ...] = ()  # and where they may only board
+    route: FeedRoute | None = field(default=None, compare=False)  # its names, colours and agency in a feed
 
 
 @dataclass(frozen=True)

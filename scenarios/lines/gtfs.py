@@ -1,40 +1,39 @@
 """Lines from the routes of a GTFS feed."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from scenarios import limits
 from scenarios.errors import InputError
-from scenarios.findings import Findings, counted, some
-from scenarios.lines.routes import FeedCall, FeedRoute
+from scenarios.feeds.placing import FeedOnMap
+from scenarios.feeds.routes import FeedRoute, variant_ids
+from scenarios.feeds.trips import FeedTrip, stops_of
+from scenarios.findings import counted, some
 from scenarios.lines.rules import checked
-from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.shape import SHAPES, Shape
 from scenarios.study import Line
 
-AT_HUB_M = 150  # a route that misses the hub's own stop may call at another bay or across the street
-
 
 def feed_lines(
-    routes: Sequence[FeedRoute], settings: Settings, network: Network, findings: Findings
+    routes: Sequence[FeedRoute], trips: Sequence[FeedTrip], on_map: FeedOnMap, settings: Settings
 ) -> tuple[Line, ...]:
     """A line for each distinct way in which a route runs, cut at the hub where the pattern has one."""
     shape, feed = SHAPES[settings.service.pattern], settings.lines.gtfs
-    taken, lines = {route.id for route in routes}, []
+    network, findings = on_map.network, on_map.feed.findings
+    labels, lines, trips_of = {route.id: route.id for route in routes}, [], defaultdict(list)
+    for trip in trips:
+        trips_of[trip.route.id].append(trip)
     for route in routes:
-        ways = _ways(route, route.capacity or settings.service.capacity, shape, network)
-        if not ways:
+        variants = _variants(trips_of[route.id], on_map, shape)
+        if not variants:
             reason = "does not serve a hub" if network.hubs else "has fewer than two usable stops"
+            reason = reason if trips_of[route.id] else "has no trip that carries riders"
             findings.leave_out(f"{feed}/routes.txt", "routes", reason, [route.row], [route.id])
-        for number, line in enumerate(ways, 1):
-            name = route.id if len(ways) == 1 else f"{route.id}-{number}"
-            while len(ways) > 1 and name in taken:
-                name += "_"
+        for name, line in zip(variant_ids(route.id, len(variants), labels), variants, strict=True):
             lines.append(checked(replace(line, id=name), network, shape, f"{feed}, route {route.id}"))
     if not lines:
         remedy = (
@@ -46,54 +45,39 @@ def feed_lines(
     findings.understand(
         "Lines", f"{len(kept):,} of the {len(lines):,} in {counted(len(routes), 'route')} of {feed}"
     )
-    if missing := stops_of(routes) - set(network.station_ids):
-        findings.warn(
-            f"The feed's lines skip its stops that are not usable stations: {some(sorted(missing))}."
-        )
+    if missing := [stop for stop in sorted(stops_of(trips)) if on_map.stops[stop].station < 0]:
+        findings.warn(f"The feed's lines skip its stops that are not usable stations: {some(missing)}.")
     return tuple(kept)
 
 
-def stops_of(routes: Sequence[FeedRoute]) -> set[str]:
-    return {call.stop for route in routes for calls in route.sequences for call in calls}
-
-
-def _ways(route: FeedRoute, capacity: int, shape: Shape, network: Network) -> list[Line]:
-    ways: dict[tuple[int, ...], Line] = {}
-    for calls in route.sequences:
-        for line in _cut(_on_network(route.id, calls, capacity, network), shape, network):
-            ways.setdefault(line.stops, line)
-    return list(ways.values())
-
-
-def _on_network(name: str, calls: Sequence[FeedCall], capacity: int, network: Network) -> Line:
-    """The calls that are at stations, with repeats of one station made a single stop."""
-    calls = [call for call in calls if call.stop in network.station_index]
-    stops = np.array([network.station_index[call.stop] for call in calls], dtype=np.int64)
-    for hub in network.hubs:
-        if len(stops) and hub not in stops:
-            closest, away_m = nearest(network.station_xy[[hub]], network.station_xy, stops)
-            stops[(stops == closest[0]) & (away_m[0] <= AT_HUB_M) & ~np.isin(stops, network.hubs)] = hub
-    firsts = np.flatnonzero(np.diff(stops, prepend=-1)).tolist()
-    checkpoint = [
-        any(call.checkpoint for call in calls[at:end]) for at, end in pairwise([*firsts, len(calls)])
-    ]
-    return Line(
-        name,
-        tuple(stops[firsts].tolist()),
-        tuple(checkpoint),
-        tuple(calls[at].express for at in firsts),
-        capacity,
-    )
+def _variants(trips: Sequence[FeedTrip], on_map: FeedOnMap, shape: Shape) -> list[Line]:
+    """A route's distinct sequences of stops, the most often run first."""
+    example = {trip.calls: trip for trip in trips}
+    variants: dict[tuple[int, ...], Line] = {}
+    for calls, _ in Counter(trip.calls for trip in trips).most_common():
+        if (whole := on_map.line(example[calls])) is not None:
+            for line in _cut(whole, shape, on_map.network):
+                variants.setdefault(line.stops, line)
+    return list(variants.values())
 
 
 def _cut(line: Line, shape: Shape, network: Network) -> Iterator[Line]:
     """The stretches of a run that end at a hub, or start at one, as the pattern asks."""
     at_hub = [position for position, stop in enumerate(line.stops) if stop in network.hubs]
-    for first, last in pairwise(sorted({0, *at_hub, max(0, len(line.stops) - 1)})):
+    for first, last in pairwise(sorted({0, *at_hub, len(line.stops) - 1})):
         if (shape.starts_at_hub and first not in at_hub) or (shape.ends_at_hub and last not in at_hub):
             continue
-        stops, checkpoint = line.stops[first : last + 1], list(line.checkpoint[first : last + 1])
-        express = (False, *line.express[first + 1 : last + 1])
-        for at in range(len(stops) - 1):
-            checkpoint[at] |= express[at + 1] or (shape.several_hubs and at == len(stops) - 2)
-        yield replace(line, stops=stops, checkpoint=tuple(checkpoint), express=express)
+        no_boarding = tuple(at - first for at in line.no_boarding if first <= at < last)
+        no_alighting = tuple(at - first for at in line.no_alighting if first < at <= last)
+        if last - first in (len(no_boarding), len(no_alighting)):
+            continue
+        checkpoint = list(line.checkpoint[first : last + 1])
+        checkpoint[-2] |= shape.several_hubs
+        yield replace(
+            line,
+            stops=line.stops[first : last + 1],
+            checkpoint=tuple(checkpoint),
+            express=(False, *line.express[first + 1 : last + 1]),
+            no_boarding=no_boarding,
+            no_alighting=no_alighting,
+        )

@@ -24,6 +24,10 @@ class LineSettings(Section):
     stops: int = Field(
         10, ge=2, le=40, description="Most stops of a generated line, hubs and transfers aside."
     )
+    max_leg_s: int = Field(
+        600, ge=60, description="Longest time between checkpoints of a designed line, or one for a network."
+    )
+    keep: tuple[str, ...] = Field((), description="Lines that `mind design` must run unchanged.")
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

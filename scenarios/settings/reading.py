@@ -30,6 +30,11 @@ def read_settings(path: Path, overrides: Sequence[str] = (), findings: Findings 
     return validate_settings(document, path, overrides)
 
 
+def gives_lines(settings: Settings) -> bool:
+    """Whether the study has a `[lines]` section. One that only names lines to keep gives none."""
+    return "lines" in settings.model_fields_set and settings.lines.model_fields_set != {"keep"}
+
+
 def study_text(path: Path, findings: Findings | None = None) -> str:
     """The text of a study file, however it was saved."""
     if path.is_dir():

@@ -6,41 +6,99 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Self
 
+import polars as pl
+
+from scenarios.arrays import Bools
 from scenarios.errors import InputError
 from scenarios.files.reading import open_zip, read_bytes, unpacking
-from scenarios.findings import Findings
+from scenarios.findings import Findings, some
 from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, parse_table
 
+CORE_FILES = ("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+
 
 def is_feed(path: Path) -> bool:
+    """Whether a path that may name either a table or a feed names a feed."""
     return path.is_dir() or path.suffix.lower() == ".zip"
+
+
+def columns(required: str, optional: str = "") -> dict[str, Heading]:
+    """The wanted columns of one of a feed's files, from their names with spaces between."""
+    return {key: Heading(key, key in required.split()) for key in f"{required} {optional}".split()}
 
 
 @dataclass(frozen=True)
 class Feed:
+    """The files of one feed. `members` gives the place of each in the archive or the folder."""
+
     path: Path
     archive: zipfile.ZipFile | None
+    members: Mapping[str, str]
     findings: Findings
 
     @classmethod
     def open(cls, path: Path, findings: Findings) -> Self:
-        return cls(path, None if path.is_dir() else open_zip(read_bytes(path), path), findings)
+        """The feed at a path. Its files may lie in a folder of their own there, but only in one."""
+        if path.is_dir():
+            own = [file for file in path.iterdir() if file.name.lower().endswith((".txt", ".zip"))]
+            files = own if any(file.name.lower() in CORE_FILES for file in own) else [*own, *path.glob("*/*")]
+            names = sorted(file.relative_to(path).as_posix() for file in files)
+            return cls(path, None, _members(path, names), findings)
+        archive = open_zip(read_bytes(path), path)
+        return cls(path, archive, _members(path, archive.namelist()), findings)
+
+    def has(self, name: str) -> bool:
+        """Whether the feed has this file, with anything in it."""
+        if name not in self.members:
+            return False
+        if self.archive is None:
+            return (self.path / self.members[name]).stat().st_size > len("\ufeff\r\n".encode())
+        return self.archive.getinfo(self.members[name]).file_size > len("\ufeff\r\n".encode())
 
     def table(self, name: str, wanted: Mapping[str, Heading]) -> Table:
+        """One of the feed's files, which must be there."""
         table = parse_table(self._content(name), str(self.path / name), wanted, self.findings)
         table.refuse_overfull()
         return table
 
+    def without(self, table: Table, rows: Bools, kind: str, reason: str, key: str) -> Table:
+        """A table less some rows, which are listed as left out, by their column `key`."""
+        if not rows.any():
+            return table
+        gone = table.keep(rows)
+        ids = gone.cells(key).fill_null("").to_list()
+        self.findings.leave_out(table.where, kind, reason, gone.rows.tolist(), ids)
+        return table.keep(~rows)
+
+    def distinct(self, name: str, wanted: Mapping[str, Heading], kind: str, key: str) -> Table:
+        """One of the feed's files, less the rows that lack their `key` or repeat an earlier row."""
+        table = self.table(name, wanted)
+        table = self.without(table, table.cells(key).is_null().to_numpy(), kind, f"blank {key}", key)
+        first = table.frame.select(pl.struct(list(table.headings)).is_first_distinct()).to_series()
+        return self.without(table, ~first.to_numpy(), kind, "repeats an earlier row", key)
+
     def _content(self, name: str) -> bytes:
+        if name not in self.members:
+            remedy = "Name the feed's zip file, or the folder that holds its files"
+            raise InputError(self.path, f"it has no {name}, so it is not a GTFS feed", remedy)
         if self.archive is None:
-            self.findings.inputs.append(self.path / name)
-            return read_bytes(self.path / name)
-        # Zipping a folder by hand puts the files one level down.
-        members = [member for member in self.archive.namelist() if PurePosixPath(member).name.lower() == name]
-        if not members:
-            raise InputError(
-                self.path, f"it has no {name}, so it is not a GTFS feed", "Name the feed's zip file"
-            )
+            if (file := self.path / self.members[name]) not in self.findings.inputs:
+                self.findings.inputs.append(file)
+            return read_bytes(file)
         with unpacking(self.path):
-            return self.archive.read(min(members, key=len))
+            return self.archive.read(self.members[name])
+
+
+def _members(path: Path, names: list[str]) -> dict[str, str]:
+    """The feed's files by their lower-case names. Zipping a folder by hand puts them one level down."""
+    files = {name: PurePosixPath(name.replace("\\", "/")) for name in names if "__MACOSX" not in name}
+    folders = sorted({file.parent for file in files.values() if file.name.lower() in CORE_FILES})
+    if len(folders) > 1:
+        listed = some([f"{folder}/" if folder.name else "its top level" for folder in folders])
+        remedy = "Unpack it, and name the folder of the one that you mean"
+        raise InputError(path, f"it holds more than one feed: {listed}", remedy)
+    if not folders and (packed := [name for name in files if name.lower().endswith(".zip")]):
+        remedy = "Unpack it, and name the one that is the feed"
+        raise InputError(path, f"it holds no feed itself, but other archives: {some(packed)}", remedy)
+    return {file.name.lower(): name for name, file in files.items() if file.parent in folders}

@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 from cli import app
 from planner import SolveOptions, solve
 from scenarios import describe, load_study
+from scenarios.feeds.trips import read_trips
 from scenarios.findings import Findings
-from scenarios.lines.routes import read_routes
 from scenarios.tables.feed import Feed
 from scenarios.writing import write_study
 from tests.scenarios.village import stop_ids
@@ -110,8 +110,8 @@ def test_porto_alegre_by_the_guide(shared_data, tmp_path):
 
 def test_a_real_flex_feed_gives_its_fixed_stops(shared_data):
     feed = Feed.open(shared_data / "real" / "hermann-express-deviated.zip", Findings(shared_data))
-    (route,) = read_routes(feed, ["Hermann Express"])
-    first = [(call.stop, call.checkpoint) for call in route.sequences[0][:3]]
+    trips = read_trips(feed, ["Hermann Express"], "lines.routes")[1]
+    first = [(call.stop, call.checkpoint) for call in trips[0].calls[:3]]
     assert first == [("4149546", True), ("4149547", False), ("4149548", True)]
 
 
