@@ -2,6 +2,6 @@
 
 from planner.solvers.model import Model
 from planner.solvers.solution import Solution, SolverError
-from planner.solvers.solvers import require_solver
+from planner.solvers.solvers import require_solver, solver_notes
 
-__all__ = ["Model", "Solution", "SolverError", "require_solver"]
+__all__ = ["Model", "Solution", "SolverError", "require_solver", "solver_notes"]

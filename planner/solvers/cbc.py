@@ -3,7 +3,9 @@
 import math
 import re
 import shutil
+import subprocess
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +21,32 @@ _NUMBER = r"(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)"
 # more than its other tolerances.
 _INCREMENT = 1e-7
 _LEAN = ("-cuts", "off", "-heuristicsOnOff", "off", "-rounding", "on", "-preprocess", "off")
+_START_S = 30  # macOS may translate the program before its first run
 
 
 def executable() -> str | None:
-    """The CBC that comes with PuLP, or else one on the path."""
-    return shutil.which(pulp.PULP_CBC_CMD.pulp_cbc_path) or shutil.which("cbc")
+    """The CBC that comes with PuLP if it runs on this machine, or else one on the path that does."""
+    paths = (pulp.PULP_CBC_CMD.pulp_cbc_path, shutil.which("cbc"))
+    return next((path for path in paths if path and _fault(path) is None), None)
+
+
+def bundled_fault() -> str | None:
+    """Why PuLP's CBC does not run here, if it does not. Its build for macOS is for x86-64 only."""
+    return _fault(pulp.PULP_CBC_CMD.pulp_cbc_path)
+
+
+@cache
+def _fault(path: str) -> str | None:
+    """Start the program once, and return what went wrong."""
+    try:
+        ended = subprocess.run(
+            [path, "-quit"], stdin=subprocess.DEVNULL, capture_output=True, timeout=_START_S, check=False
+        )
+    except OSError as error:
+        return error.strerror or str(error)
+    except subprocess.TimeoutExpired:
+        return f"no answer in {_START_S} s"
+    return f"exit code {ended.returncode}" if ended.returncode else None
 
 
 def solve(problem: Any, job: SolverJob) -> Solution:

@@ -77,7 +77,7 @@ class Model:
 
         Only solutions up to `cutoff` are wanted. `start` has a value for every variable. `lean` turns off
         cut generators and costly heuristics, which do not pay on small, dense models. `node_limit` stops
-        CBC or HiGHS at the same point on every run, as a time limit cannot.
+        CBC, HiGHS or SCIP at the same point on every run, as a time limit cannot.
         """
         run = require_solver(solver)
         job = SolverJob(

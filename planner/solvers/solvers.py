@@ -10,24 +10,32 @@ from typing import Any
 import numpy as np
 import pulp
 
-from planner.solvers import cbc, highs
+from planner.solvers import cbc, highs, scip
 from planner.solvers.solution import Solution, SolverError, SolverJob
 from scenarios.errors import InputError
 
-_OWN_MODULES = {"PULP_CBC_CMD", "COIN_CMD", "HiGHS"}
+_CBC_NAMES = ("cbc", "pulp_cbc_cmd", "coin_cmd")
+_LISTED_APART = {"PULP_CBC_CMD", "COIN_CMD", "HiGHS"}
 # The largest gap at which the solvers that PuLP knows stop by default.
 _DEFAULT_GAP = 1e-4
+# A longer time limit is passed on as none, since solvers keep theirs in types of various widths.
+_LONGEST_LIMIT_S = 1_000_000
 
 
 def require_solver(name: str) -> Callable[[Any, SolverJob], Solution]:
-    """The function that runs the solver of that name. Refuses one that is not installed."""
+    """The function that runs the solver of that name. Refuses one that is not installed.
+
+    HiGHS stands in for CBC, the default, on a machine where no CBC runs. `solver_notes` says so.
+    """
     wanted = name.lower()
-    if wanted in ("cbc", "pulp_cbc_cmd", "coin_cmd") and cbc.executable():
-        return cbc.solve
+    if wanted in _CBC_NAMES:
+        return cbc.solve if cbc.executable() else highs.solve
     if wanted == "highs":
         return highs.solve
     with warnings.catch_warnings(action="ignore"):
-        others = [other for other in pulp.listSolvers(onlyAvailable=True) if other not in _OWN_MODULES]
+        others = [other for other in pulp.listSolvers(onlyAvailable=True) if other not in _LISTED_APART]
+    if wanted in ("scip", "scip_py") and "SCIP_PY" in others:
+        return scip.solve
     for other in others:
         if wanted in (other.lower(), other.lower().removesuffix("_cmd").removesuffix("_py")):
             return partial(_solve_other, other)
@@ -37,9 +45,19 @@ def require_solver(name: str) -> Callable[[Any, SolverJob], Solution]:
     )
 
 
+def solver_notes(name: str) -> tuple[str, ...]:
+    """What to tell the user if another program stands in for the solver of that name."""
+    if name.lower() not in _CBC_NAMES or (fault := cbc.bundled_fault()) is None:
+        return ()
+    cause = f"The CBC that comes with PuLP does not run on this machine ({fault})"
+    if cbc.executable():
+        return (f"{cause}, so the cbc on PATH is used.",)
+    return (f"{cause} and PATH has none that does, so HiGHS is used. Install CBC, or give --solver highs.",)
+
+
 def _solve_other(name: str, problem: Any, job: SolverJob) -> Solution:
     """PuLP passes on no bound, so one is known only if the solver finished in time."""
-    limit_s = max(math.floor(job.remaining_s), 1)
+    limit_s = max(math.floor(job.remaining_s), 1) if job.remaining_s <= _LONGEST_LIMIT_S else None
     takes_gap = "gapRel" in inspect.signature(type(pulp.getSolver(name, msg=False))).parameters
     gap = {"gapRel": job.gap} if takes_gap else {}
     try:

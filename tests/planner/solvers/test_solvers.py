@@ -8,12 +8,14 @@ import numpy as np
 import pulp
 import pytest
 
-from planner.solvers import Model, SolverError, cbc, highs, highs_run, require_solver
+from planner.solvers import Model, SolverError, cbc, highs, highs_run, require_solver, solver_notes
 from scenarios.errors import InputError
 
 
-@pytest.fixture(params=["cbc", "highs", "highs in a process"])
+@pytest.fixture(params=["cbc", "highs", "highs in a process", "scip"])
 def solver(request, monkeypatch):
+    if request.param == "scip":
+        pytest.importorskip("pyscipopt", reason="SCIP is optional: pip install pyscipopt")
     if request.param == "highs in a process":
         monkeypatch.setattr(highs, "_MOST_IN_PROCESS", 0)
     return request.param.split()[0]
@@ -75,7 +77,7 @@ def test_the_optimum_equals_enumeration(solver, lean, scratch):
     assert not list(scratch.iterdir())
 
 
-@pytest.mark.parametrize("solver", ["cbc", "highs"])
+@pytest.mark.parametrize("solver", ["cbc", "highs", "scip"], indirect=True)
 def test_a_loose_gap_gives_the_bound_and_not_the_incumbent(solver):
     short = 0
     for seed in range(10):
@@ -145,7 +147,41 @@ def test_a_missing_solver_lists_the_others(monkeypatch):
         require_solver("gurobee")
     monkeypatch.setattr(cbc, "executable", lambda: None)
     with pytest.raises(InputError, match="Choose one of highs"):
-        require_solver("cbc")
+        require_solver("gurobee")
+
+
+@pytest.mark.parametrize(
+    ("bundled", "fault"),
+    [(b"\xcf\xfa\xed\xfe another processor's", "format"), (b"#!/bin/sh\nexit 127", "127"), (None, "No such")],
+)
+@pytest.mark.parametrize("on_path", ["working", "broken", "none"])
+def test_a_cbc_that_cannot_run_gives_way_with_a_note(tmp_path, monkeypatch, bundled, fault, on_path):
+    assert solver_notes("cbc") == solver_notes("highs") == ()
+    starts = tmp_path / "starts"
+    scripts = {"working": f'echo $1 >> "{starts}"; exec "{cbc.executable()}" "$@"', "broken": "exit 1"}
+    programs = {"bundled": bundled, "cbc": on_path in scripts and f"#!/bin/sh\n{scripts[on_path]}".encode()}
+    for name, content in programs.items():
+        if content:
+            (tmp_path / name).write_bytes(content)
+            (tmp_path / name).chmod(0o755)
+    monkeypatch.setattr(pulp.PULP_CBC_CMD, "pulp_cbc_path", str(tmp_path / "bundled"))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    model, optimum = knapsack(4, items=6)
+    assert [model.solve("cbc", time_limit_s=60).bound for _ in range(2)] == pytest.approx([optimum] * 2)
+    (note,) = solver_notes("cbc")
+    assert fault in note
+    assert solver_notes("highs") == ()
+    if on_path == "working":
+        assert "the cbc on PATH is used" in note
+        assert starts.read_text().split() == ["-quit", "model.mps", "model.mps"]
+    else:
+        assert "HiGHS is used" in note
+
+
+@pytest.mark.parametrize("time_limit_s", [math.inf, 1e30])
+def test_a_time_limit_may_be_endless(solver, time_limit_s):
+    model, optimum = knapsack(4, items=6)
+    assert model.solve(solver, time_limit_s=time_limit_s).bound == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize(
@@ -180,8 +216,9 @@ def test_the_logged_bound_allows_for_rounding():
     assert cbc._logged_bound(log) == -10427194
 
 
+@pytest.mark.parametrize("time_limit_s", [60, math.inf])
 @pytest.mark.parametrize("finished", [True, False])
-def test_another_solver_gives_a_bound_only_when_it_is_certain(monkeypatch, finished):
+def test_another_solver_gives_a_bound_only_when_it_is_certain(monkeypatch, finished, time_limit_s):
     class Other(pulp.HiGHS):
         def actualSolve(self, problem):  # noqa: N802
             super().actualSolve(problem)
@@ -191,6 +228,6 @@ def test_another_solver_gives_a_bound_only_when_it_is_certain(monkeypatch, finis
     monkeypatch.setattr(pulp, "listSolvers", lambda **_: ["OTHER_CMD"])
     monkeypatch.setattr(pulp, "getSolver", lambda _, **options: Other(**options))
     model, optimum = knapsack(3)
-    solution = model.solve("other", time_limit_s=60)
+    solution = model.solve("other", time_limit_s=time_limit_s)
     assert solution.objective == pytest.approx(optimum)
     assert solution.bound == (pytest.approx(optimum) if finished else -math.inf)
