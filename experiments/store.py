@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from experiments.version import product_version
+from experiments.version import code_version
 from scenarios.files.digest import digest
 from scenarios.files.output import write_whole
 
@@ -17,7 +17,7 @@ class Store:
         self._texts: dict[str, str] = {}
 
     def get(self, key: str) -> Any:
-        """The value saved by this version of the product, or `None` if it is missing or damaged."""
+        """The value saved by this same code, or `None` if it is missing or damaged."""
         try:
             saved = json.loads(
                 self._texts[key] if self._folder is None else self._path(key).read_text("utf-8")
@@ -36,4 +36,4 @@ class Store:
 
     def _path(self, key: str) -> Path:
         assert self._folder is not None
-        return self._folder / f"{digest(product_version(), key)}.json"
+        return self._folder / f"{digest(code_version(), key)}.json"

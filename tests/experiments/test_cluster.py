@@ -15,6 +15,7 @@ import pytest
 
 from experiments import ReplayOptions, compare, open_workers, sweep
 from experiments.observer import Silent
+from experiments.version import code_version
 from scenarios import InputError, load_study
 from tests.experiments.tiny_town import DISRUPTED
 
@@ -86,6 +87,57 @@ def test_a_cluster_gives_the_same_results_without_the_files_and_with_a_worker_ki
             ]
         with pytest.raises(InputError, match="connection was lost"):
             compare(study, None, options, workers=workers, observer=Sabotage(town.parent, scheduler))
+
+
+@contextmanager
+def foreign_worker(folder, client, version_module, dask_version=None):
+    """A worker whose only part of mind is an `experiments.version` with that text."""
+    (folder / "experiments").mkdir(parents=True)
+    (folder / "experiments" / "__init__.py").touch()
+    (folder / "experiments" / "version.py").write_text(version_module)
+    if dask_version:
+        (folder / f"dask-{dask_version}.dist-info").mkdir()
+        (folder / f"dask-{dask_version}.dist-info/METADATA").write_text(
+            f"Name: dask\nVersion: {dask_version}"
+        )
+    command = [sys.executable, "-m", "dask", "worker", client.scheduler.address, *LOOPBACK, "--no-nanny"]
+    environment = os.environ | {"PYTHONPATH": str(folder), "DASK_TEMPORARY_DIRECTORY": str(folder)}
+    process = subprocess.Popen(command, cwd=folder, env=environment, stderr=subprocess.DEVNULL)
+    try:
+        client.wait_for_workers(1, timeout=300)
+        yield
+        assert process.poll() is None
+    finally:
+        process.kill()
+        process.wait()
+        while client.nthreads():
+            time.sleep(0.05)
+
+
+@pytest.mark.filterwarnings("ignore:Mismatched versions")
+def test_workers_of_other_versions_are_refused_and_none_is_awaited_for_ever(tmp_path, monkeypatch, caplog):
+    ours = f"def code_version(): return {code_version()!r}"
+    strangers = {
+        "lacks this version of mind": ("",),
+        "has other code of mind": ("def code_version(): return 'older'",),
+        "has dask 2020.1.0, not": (ours, "2020.1.0"),
+    }
+    monkeypatch.setattr("experiments.workers.cluster._POLL_S", 0.05)
+    monkeypatch.setattr("experiments.workers.cluster._REPLACEMENT_S", 0.2)
+    with (
+        running_cluster(tmp_path, 0) as (address, _),
+        distributed.Client(address, set_as_default=False) as client,
+    ):
+        for number, (cause, files) in enumerate(strangers.items()):
+            refused = pytest.raises(InputError, match=rf"the worker tcp://127\S+ {cause}")
+            with foreign_worker(tmp_path / str(number), client, *files), refused:
+                open_workers(scheduler=address)
+        with foreign_worker(tmp_path / "alike", client, ours):
+            workers = open_workers(scheduler=address)
+        with workers, pytest.raises(InputError, match="it has no workers"):
+            workers.submit(sum, [1, 2], print)
+            workers.drain()
+    assert "No Dask worker is left" in caplog.text
 
 
 @pytest.mark.skipif(not (shutil.which("openssl") and shutil.which("sh")), reason="it needs openssl and sh")

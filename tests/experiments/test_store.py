@@ -1,9 +1,12 @@
 import math
+import shutil
+from pathlib import Path
 
 import pytest
 
 from experiments import store
 from experiments.store import Store
+from experiments.version import code_version
 
 
 def test_a_value_comes_back_exactly_in_a_later_process(tmp_path):
@@ -24,7 +27,23 @@ def test_a_damaged_file_counts_as_missing(tmp_path, damage):
     assert Store(tmp_path).get("key") is None
 
 
-def test_another_version_reuses_nothing(tmp_path, monkeypatch):
+def test_other_code_reuses_nothing(tmp_path, monkeypatch):
     Store(tmp_path).put("key", 1)
-    monkeypatch.setattr(store, "product_version", lambda: "99")
+    monkeypatch.setattr(store, "code_version", lambda: "99")
     assert Store(tmp_path).get("key") is None
+
+
+def test_the_codes_version_follows_its_content_and_nothing_else(tmp_path):
+    root = Path(store.__file__).parents[1]
+    for package in ("scenarios", "planner", "simulator", "baselines", "experiments"):
+        shutil.copytree(root / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+    source = tmp_path / "planner" / "__init__.py"
+    source.write_bytes(source.read_bytes().replace(b"\n", b"\r\n"))
+    source.with_name(".#unsaved.py").write_text("draft")
+    versions = [code_version.__wrapped__(tmp_path)]
+    assert versions == [code_version()]
+    for package in sorted(tmp_path.iterdir()):
+        deepest = max(package.rglob("[a-z]*.py"), key=lambda path: len(path.parts))
+        deepest.write_bytes(deepest.read_bytes() + b"pass\n")
+        versions.append(code_version.__wrapped__(tmp_path))
+    assert len(set(versions)) == 6
