@@ -9,7 +9,7 @@ from datetime import date
 import numpy as np
 
 from scenarios.findings import Fact, counted, some
-from scenarios.lines.running_times import stop_offsets_s
+from scenarios.lines.summary import LineSummary, hurried_lines, line_facts, summarise_lines
 from scenarios.settings.base import clock_text
 from scenarios.settings.demand import WEEKDAYS
 from scenarios.study import Day, Study
@@ -31,12 +31,16 @@ TOPICS = (
 
 @dataclass(frozen=True)
 class LeftOutCount:
+    """How many rows were left out for one reason."""
+
     reason: str
     rows: int
 
 
 @dataclass(frozen=True)
 class Description:
+    """What `mind check` reports. Requests are counted by the name of their day."""
+
     facts: tuple[Fact, ...]
     warnings: tuple[str, ...]
     left_out: tuple[LeftOutCount, ...]
@@ -44,10 +48,16 @@ class Description:
     lines: int
     train_requests: dict[str, int]
     test_requests: dict[str, int]
+    line_summaries: tuple[LineSummary, ...] = ()  # empty where the lines are today's
+    todays_lines: tuple[LineSummary, ...] = ()
 
 
 def describe(study: Study) -> Description:
-    facts = sorted([*study.facts, *_facts(study)], key=lambda fact: TOPICS.index(fact.topic))
+    """What was understood of a study's files, what was left out, and what its lines can carry."""
+    lines, today = summarise_lines(study, study.lines), study.today
+    todays = summarise_lines(study, today.lines, Counter(trip.line for trip in today.trips)) if today else []
+    facts = [*study.facts, *_facts(study, lines), *line_facts(study)]
+    facts.sort(key=lambda fact: TOPICS.index(fact.topic))
     return Description(
         tuple(facts),
         study.notes,
@@ -56,6 +66,8 @@ def describe(study: Study) -> Description:
         len(study.lines),
         {day.name: len(day) for day in study.train},
         {day.name: len(day) for day in study.test},
+        () if study.keeps_todays_trips else tuple(lines),
+        tuple(todays),
     )
 
 
@@ -78,6 +90,7 @@ def cautions(study: Study) -> Iterator[str]:
             "Draw network.area around most of the riders and lower network.spacing_m, "
             "list more stations in network.stations, or raise service.max_walk_m."
         )
+    yield from hurried_lines(study)
     yield from _quiet_days(study)
     if not study.test:
         yield "There are no test days, so a design can be rehearsed only on the days that it was made for."
@@ -118,7 +131,7 @@ def _share_near_stations(study: Study) -> float:
     return float(np.concatenate(near).mean())
 
 
-def _facts(study: Study) -> Iterator[Fact]:
+def _facts(study: Study, lines: Sequence[LineSummary]) -> Iterator[Fact]:
     network, service, demand = study.network, study.settings.service, study.settings.demand
     yield Fact(
         "Study",
@@ -130,14 +143,15 @@ def _facts(study: Study) -> Iterator[Fact]:
     role = "depot" if network.depot is not None else "hubs" if len(bases) > 1 else "hub"
     named = f"the {role} among them" if bases == [role] else f"the {role} {some(bases)}"
     yield Fact("Stations", f"{len(network.station_ids):,} in use" + (f", with {named}" if bases else ""))
-    stops = [len(line.stops) for line in study.lines]
-    checkpoints = [sum(line.checkpoint) for line in study.lines]
-    minutes = [round((line.times_s or stop_offsets_s(study, line))[-1] / 60) for line in study.lines]
+    stops, checkpoints = [line.stops for line in lines], [line.checkpoints for line in lines]
+    minutes = [round(line.timetable_s / 60) for line in lines]
+    if study.keeps_todays_trips:
+        yield Fact(
+            "Lines",
+            f"today's {len(lines):,}, since there is no [lines]: microtransit deviates from their trips",
+        )
     yield Fact(
         "Lines", f"{_span(stops)} stops, {_span(checkpoints)} checkpoints and {_span(minutes)} minutes each"
-    )
-    yield Fact(
-        "Demand", f"{_share_near_stations(study):.0%} of the training requests are within a walk of a station"
     )
     if renamed := sum(len(left.rows) for left in study.left_out if left.kept):
         yield Fact(

@@ -8,10 +8,12 @@ from pathlib import Path
 from scenarios.demand.days import read_days, training_xy
 from scenarios.description import cautions
 from scenarios.districts import District, read_districts
+from scenarios.errors import InputError
 from scenarios.feeds.placing import FeedOnMap
 from scenarios.feeds.today import read_today, trips_of_the_day
 from scenarios.feeds.trips import read_trips, stops_of
 from scenarios.findings import Findings
+from scenarios.lines.directions import first_lines
 from scenarios.lines.generation import generate_lines
 from scenarios.lines.gtfs import feed_lines
 from scenarios.lines.rules import warn_without_connections
@@ -90,14 +92,18 @@ def _with_todays_defaults(settings: Settings, today: Today) -> Settings:
 
 def _generated(study: Study, findings: Findings) -> tuple[Line, ...]:
     chosen, lines = study.settings.lines, generate_lines(study)
-    if len(lines) < chosen.count:
+    radial = study.settings.service.pattern == "network"
+    if not lines:
+        remedy = "Give lines in lines.file, list more stations, or check that the trips lie on the map"
+        raise InputError("[lines]", "no line can be generated between the training requests", remedy)
+    distinct = len({frozenset((line.id, line.opposite)) for line in lines})
+    if distinct < chosen.count and (not radial or "count" in chosen.model_fields_set):
         findings.warn(
-            f"The stations give only {len(lines)} distinct lines, not the {chosen.count} of lines.count."
+            f"The stations give only {distinct} distinct lines, not the {chosen.count} of lines.count."
         )
-    lines = lines[: chosen.limit]
-    findings.understand(
-        "Lines", f"{len(lines):,} generated from the training days, by {chosen.quality} quality"
-    )
+    lines = tuple(first_lines(lines, chosen.limit))
+    how = "as loops and two-way lines that meet" if radial else f"by {chosen.quality} quality"
+    findings.understand("Lines", f"{len(lines):,} generated from the training days, {how}")
     return lines
 
 

@@ -8,9 +8,11 @@ from scenarios.arrays import Floats, Ints
 from scenarios.errors import InputError
 from scenarios.files.cache import cached
 from scenarios.lines.quality import Ground, Quality, measure
+from scenarios.lines.radial import RadialNetwork
 from scenarios.lines.selection import dissimilarity, medoids, opposed, without_substitutes
 from scenarios.lines.trees import branches, routing_graph
 from scenarios.roads.geometry import distances_m, nearest, spaced
+from scenarios.settings import Settings
 from scenarios.settings.lines import LineSettings
 from scenarios.study import Day, Ends, Line, Study
 
@@ -32,11 +34,17 @@ class _Inward:
 
 
 def generate_lines(study: Study) -> tuple[Line, ...]:
-    """Up to `lines.count` lines, the best first. The study's own lines and test days play no part."""
+    """Up to `lines.count` lines, the best first. The study's own lines and test days play no part.
+
+    In a network, the two directions of a line count as one.
+    """
     chosen, inward = study.settings.lines, _inward(study)
     target = _target(study, inward)
     spacing_m = chosen.stop_spacing_m or _spacing_m(inward.first.xy)
     stops = _possible_stops(study, inward, spacing_m, target)
+    if study.settings.service.pattern == "network":
+        ends_xy, riders = np.vstack([inward.first.xy, inward.last.xy]), np.tile(inward.riders, 2)
+        return RadialNetwork(study, stops, ends_xy, riders).lines(lines_wanted(study.settings))
     ground = _ground(study, inward, stops, target)
     graph = routing_graph(study.network.station_xy[stops], inward.drive_m[np.ix_(stops, stops)])
     inputs = (ground, graph, chosen.count, chosen.quality, chosen.stops)
@@ -45,6 +53,13 @@ def generate_lines(study: Study) -> tuple[Line, ...]:
         _line(study, inward, number, stops[path[path >= 0]].tolist(), target, spacing_m)
         for number, path in enumerate(paths)
     )
+
+
+def lines_wanted(settings: Settings) -> int:
+    """`lines.count`. Unless it is set, a network gets only about twice as many lines as it has vehicles."""
+    if settings.service.pattern == "network" and "count" not in settings.lines.model_fields_set:
+        return 2 * settings.service.fleet + 1
+    return settings.lines.count
 
 
 def _inward(study: Study) -> _Inward:

@@ -1,17 +1,19 @@
 """Lines from the routes of a GTFS feed."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.feeds.placing import FeedOnMap
-from scenarios.feeds.routes import FeedRoute, variant_ids
+from scenarios.feeds.routes import FeedRoute, route_labels, variant_ids
 from scenarios.feeds.trips import FeedTrip, stops_of
 from scenarios.findings import counted, some
+from scenarios.lines.directions import first_lines, in_both_directions, paired
 from scenarios.lines.rules import checked
+from scenarios.lines.variants import main_variants, times_run
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.shape import SHAPES, Shape
@@ -21,33 +23,53 @@ from scenarios.study import Line
 def feed_lines(
     routes: Sequence[FeedRoute], trips: Sequence[FeedTrip], on_map: FeedOnMap, settings: Settings
 ) -> tuple[Line, ...]:
-    """A line for each distinct way in which a route runs, cut at the hub where the pattern has one."""
+    """A line for each distinct way in which a route runs, cut at the hub where the pattern has one.
+
+    A network takes only the main variants, with the feed's running times, and in both directions.
+    """
     shape, feed = SHAPES[settings.service.pattern], settings.lines.gtfs
     network, findings = on_map.network, on_map.feed.findings
-    labels, lines, trips_of = {route.id: route.id for route in routes}, [], defaultdict(list)
+    trips_of: dict[str, list[FeedTrip]] = {route.id: [] for route in routes}
     for trip in trips:
         trips_of[trip.route.id].append(trip)
+    whole_network = settings.service.pattern == "network"
+    if whole_network:
+        labels, variants = route_labels(routes), _main_variants(trips_of, on_map)
+    else:
+        labels = {route.id: route.id for route in routes}
+        variants = {route: _variants(own, on_map, shape) for route, own in trips_of.items()}
+    lines, rank = [], {}
     for route in routes:
-        variants = _variants(trips_of[route.id], on_map, shape)
-        if not variants:
+        if not variants[route.id]:
             reason = "does not serve a hub" if network.hubs else "has fewer than two usable stops"
             reason = reason if trips_of[route.id] else "has no trip that carries riders"
             findings.leave_out(f"{feed}/routes.txt", "routes", reason, [route.row], [route.id])
-        for name, line in zip(variant_ids(route.id, len(variants), labels), variants, strict=True):
-            lines.append(checked(replace(line, id=name), network, shape, f"{feed}, route {route.id}"))
+        for number, name in enumerate(variant_ids(route.id, len(variants[route.id]), labels)):
+            line, rank[name] = replace(variants[route.id][number], id=name), number
+            lines.append(checked(line, network, shape, f"{feed}, route {route.id}"))
     if not lines:
-        remedy = (
-            'Set network.hub to a stop that its routes call at, or set service.pattern = "point-to-point"'
-        )
+        remedy = 'Set network.hub to a stop that its routes call at, or set service.pattern = "network"'
+        remedy = remedy if network.hubs else "Use a map that covers them, or check lines.routes"
         raise InputError(feed, "none of its routes gives a line on this map", remedy)
-    kept = lines[: settings.lines.limit]
+    if whole_network:  # every route's main line comes first, so that `lines.limit` keeps those
+        lines = paired(sorted(lines, key=lambda line: rank[line.id]), network, settings.service)
+    kept = first_lines(lines, settings.lines.limit)
     limits.LINES.check(len(kept), feed)
     findings.understand(
         "Lines", f"{len(kept):,} of the {len(lines):,} in {counted(len(routes), 'route')} of {feed}"
     )
     if missing := [stop for stop in sorted(stops_of(trips)) if on_map.stops[stop].station < 0]:
         findings.warn(f"The feed's lines skip its stops that are not usable stations: {some(missing)}.")
-    return tuple(kept)
+    return tuple(in_both_directions(kept, network, settings.service, findings) if whole_network else kept)
+
+
+def _main_variants(trips_of: Mapping[str, Sequence[FeedTrip]], on_map: FeedOnMap) -> dict[str, list[Line]]:
+    runs = times_run(on_map.feed, [trip for trips in trips_of.values() for trip in trips])
+    variants = {route: main_variants(trips, on_map, runs) for route, trips in trips_of.items()}
+    if rare := sum(own.passed_over for own in variants.values()):
+        text = f"{counted(rare, 'variant')} passed over, as much like one that runs more often"
+        on_map.feed.findings.understand("Lines", text)
+    return {route: own.main for route, own in variants.items()}
 
 
 def _variants(trips: Sequence[FeedTrip], on_map: FeedOnMap, shape: Shape) -> list[Line]:

@@ -1,15 +1,17 @@
 """Lines as a table, with a row for each stop."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from scenarios import limits
-from scenarios.arrays import Ints
+from scenarios.arrays import Floats, Ints
 from scenarios.files.output import write_whole
 from scenarios.findings import Findings, some
+from scenarios.lines.directions import first_lines, in_both_directions, paired
 from scenarios.lines.rules import checked
 from scenarios.maps.stations import GENERATED_ID, companion_of
 from scenarios.roads.network import Network
@@ -29,20 +31,35 @@ COLUMNS = {
     "express": Heading("express"),
     "capacity": Heading("capacity|seats"),
 }
+# Written only if some line needs them.
+EXTRA_COLUMNS = {
+    "time_s": Heading("time_s"),
+    "opposite": Heading("opposite"),
+    "name": Heading("line_name|route_name|name"),
+    "no_boarding": Heading("no_boarding"),
+    "no_alighting": Heading("no_alighting"),
+}
 
 
 def read_lines(settings: Settings, network: Network, findings: Findings) -> tuple[Line, ...]:
-    table = read_table(findings.path(str(settings.lines.file)), COLUMNS, findings)
-    table.warn_of_misspelt(COLUMNS, findings)
-    names = list(dict.fromkeys(table.texts("line")))
-    kept = names[: settings.lines.limit]
+    """The lines of `lines.file`. In a network, those that are not loops are given both directions."""
+    table = read_table(findings.path(str(settings.lines.file)), COLUMNS | EXTRA_COLUMNS, findings)
+    table.warn_of_misspelt(
+        COLUMNS | {key: EXTRA_COLUMNS[key] for key in ("opposite", "no_boarding", "no_alighting")}, findings
+    )
+    names, whole_network = list(dict.fromkeys(table.texts("line"))), settings.service.pattern == "network"
+    kept = names[: None if whole_network else settings.lines.limit]  # a line's opposite may come much later
     limits.LINES.check(len(kept), table.where)
     table = table.keep(table.cells("line").is_in(kept).to_numpy())
     stops, owner = _stops(table, network, findings), match_ids(table.cells("line"), kept)
     order = table.numbers("seq") if "seq" in table else table.rows
     repeated = ~pl.DataFrame({"line": owner, "seq": order}).to_struct().is_first_distinct().to_numpy()
     table.refuse(repeated, "seq", "occurs twice in its line", "Number each line's stops 1, 2, 3 and so on")
-    checkpoint, express = table.flags("checkpoint", default="checkpoint" not in table), table.flags("express")
+    express, time_s = table.flags("express"), table.numbers("time_s", default=np.nan)
+    timed = np.isin(owner, owner[~np.isnan(time_s)])
+    checkpoint = table.flags("checkpoint") if "checkpoint" in table else ~timed | ~np.isnan(time_s)
+    no_boarding, no_alighting = table.flags("no_boarding"), table.flags("no_alighting")
+    riders_names, opposites = _names(table, findings), _opposites(table, kept) if whole_network else {}
     lines = []
     for number, name in enumerate(kept):
         rows = np.flatnonzero(owner == number)
@@ -54,12 +71,66 @@ def read_lines(settings: Settings, network: Network, findings: Findings) -> tupl
             tuple(checkpoint[rows].tolist()),
             tuple(express[rows].tolist()),
             capacity or settings.service.capacity,
+            opposite=opposites.get(name),
+            name=riders_names.get(name),
+            no_boarding=tuple(np.flatnonzero(no_boarding[rows[:-1]]).tolist()),
+            no_alighting=tuple((np.flatnonzero(no_alighting[rows[1:]]) + 1).tolist()),
         )
         where = f"{table.where}, line {name} (from row {table.rows[rows].min()})"
-        lines.append(checked(line, network, SHAPES[settings.service.pattern], where))
-    share = f"the first {len(kept):,} of {len(names):,}" if len(kept) < len(names) else f"all {len(kept):,}"
+        line = checked(line, network, SHAPES[settings.service.pattern], where)
+        lines.append(_with_times(line, table, rows, time_s[rows], network) if timed[rows[0]] else line)
+    if whole_network:
+        lines = first_lines(paired(lines, network, settings.service), settings.lines.limit)
+    share = (
+        f"the first {len(lines):,} of {len(names):,}" if len(lines) < len(names) else f"all {len(lines):,}"
+    )
     findings.understand("Lines", f"{share} in {settings.lines.file}")
-    return tuple(lines)
+    return tuple(in_both_directions(lines, network, settings.service, findings) if whole_network else lines)
+
+
+def _with_times(line: Line, table: Table, rows: Ints, time_s: Floats, network: Network) -> Line:
+    """The line with its own times. Blanks between checkpoints are interpolated by driving time."""
+    time_s = np.concatenate([np.nan_to_num(time_s[:1]), time_s[1:]])
+    for at in np.flatnonzero(np.isnan(time_s) & line.checkpoint)[:1]:
+        remedy = "Give every checkpoint of the line a time, or none of its stops"
+        raise table.fault(int(rows[at]), "time_s", "is blank at a checkpoint", remedy)
+    known = np.flatnonzero(~np.isnan(time_s))
+    remedy = "Write the seconds since the line's departure"
+    for at in known[1:][np.diff(time_s[known]) < 0][:1]:
+        raise table.fault(int(rows[at]), "time_s", "is less than at an earlier stop", remedy)
+    if not 0 < time_s[-1] - time_s[0] <= 86400:
+        raise table.fault(int(rows[-1]), "time_s", "gives the line no time, or over a day", remedy)
+    along_s = np.cumsum([0, *network.drive_s[line.stops[:-1], line.stops[1:]] + 1e-6])
+    times_s = np.rint(np.interp(along_s, along_s[known], time_s[known] - time_s[0]))
+    return replace(line, times_s=tuple(times_s.astype(int).tolist()))
+
+
+def _names(table: Table, findings: Findings) -> dict[str, str]:
+    """Each line's name for riders. A column that changes along a line names its stops, and is not used."""
+    pairs = {
+        (line, name) for line, name in zip(table.cells("line"), table.cells("name"), strict=True) if name
+    }
+    if len(names := dict(pairs)) == len(pairs):
+        return names
+    findings.understand(
+        "Lines", f"the column {table.headings['name']} is not used, as it varies within a line"
+    )
+    return {}
+
+
+def _opposites(table: Table, names: Sequence[str]) -> dict[str, str]:
+    """Each line's opposite. It is enough for one of the two to name the other."""
+    table, opposites = table.keep(~table.blank("opposite")), dict[str, str]()
+    others = table.lookup("opposite", names, "lines of this table")
+    for position, (line, other) in enumerate(
+        zip(table.texts("line"), (names[at] for at in others), strict=True)
+    ):
+        if line == other:
+            raise table.fault(position, "opposite", "is the line itself", "Leave it blank for a loop")
+        if (opposites.setdefault(line, other), opposites.setdefault(other, line)) != (other, line):
+            remedy = "Give each line one opposite, whose opposite it is in turn"
+            raise table.fault(position, "opposite", "disagrees with an earlier row", remedy)
+    return opposites
 
 
 def _stops(table: Table, network: Network, findings: Findings) -> Ints:
@@ -96,6 +167,7 @@ def write_lines(study: Study, lines: Sequence[Line], path: Path | str) -> None:
 
 
 def lines_text(study: Study, lines: Sequence[Line]) -> str:
+    """Lines as the text of that table."""
     usual, names = study.settings.service.capacity, study.network.station_ids
     rows = [
         (
@@ -105,9 +177,14 @@ def lines_text(study: Study, lines: Sequence[Line]) -> str:
             int(line.checkpoint[at]),
             int(line.express[at]),
             None if line.capacity == usual else line.capacity,
+            None if line.times_s is None else int(line.times_s[at]),
+            line.opposite,
+            line.name,
+            1 if at in line.no_boarding else None,
+            1 if at in line.no_alighting else None,
         )
         for line in lines
         for at, stop in enumerate(line.stops)
     ]
-    table = pl.DataFrame(rows, schema=list(COLUMNS), orient="row", infer_schema_length=None)
-    return csv_text(table)
+    table = pl.DataFrame(rows, schema=[*COLUMNS, *EXTRA_COLUMNS], orient="row", infer_schema_length=None)
+    return csv_text(table.drop(key for key in EXTRA_COLUMNS if table[key].null_count() == len(table)))

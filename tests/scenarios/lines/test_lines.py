@@ -221,7 +221,7 @@ def test_generated_lines_keep_the_rules_and_ignore_the_test_days(pattern, qualit
         1, pattern, stations=36, requests=40, overrides=["lines.count=4", f"lines.quality={quality}"]
     )
     lines = generate_lines(study)
-    assert len({line.stops for line in lines}) == 4
+    assert len({line.stops for line in lines if not line.id.endswith("-back")}) == 4
     assert all(checked(line, study.network, study.shape, "") == line for line in lines)
     assert generate_lines(replace(study, test=(), lines=())) == lines
     if study.shape.several_hubs:
