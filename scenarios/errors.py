@@ -1,7 +1,7 @@
 """The one error that bad input raises."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 
 class InputError(Exception):
@@ -13,6 +13,10 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return f"{self.where}: {self.cause}. {self.remedy}."
+
+    def text_from(self, shorten: Callable[[str], str]) -> str:
+        """The message with its file's name shortened, for a warning that must not depend on the folder."""
+        return f"{shorten(self.where)}: {self.cause}. {self.remedy}."
 
 
 def nearest_name(name: str, known: Iterable[str]) -> str | None:

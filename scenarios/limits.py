@@ -7,11 +7,14 @@ from scenarios.errors import InputError
 
 @dataclass(frozen=True)
 class Limit:
+    """The most of something that is read, and what to do about more."""
+
     most: int
     things: str
     remedy: str
 
     def check(self, count: float, where: object) -> None:
+        """Raise if the count is over the limit."""
         if count > self.most:
             raise InputError(where, f"this is over the limit of {self.most:,} {self.things}", self.remedy)
 

@@ -13,8 +13,10 @@ import numpy as np
 from scenarios import limits
 from scenarios.arrays import Floats
 from scenarios.demand.placing import Requests, place_requests
+from scenarios.demand.row_filter import OTHER_HOURS
 from scenarios.demand.scaling import copies, scaled
 from scenarios.demand.splitting import Split, day_files, split_by_date, split_by_file
+from scenarios.demand.statuses import report_statuses
 from scenarios.demand.synthetic import synthetic_days
 from scenarios.demand.zones import read_zones
 from scenarios.errors import InputError
@@ -30,6 +32,8 @@ from scenarios.study import Day
 
 @dataclass(frozen=True, eq=False)
 class Days:
+    """A study's days on its network, and what reading them turned up."""
+
     train: tuple[Day, ...]
     test: tuple[Day, ...]
     network: Network
@@ -40,6 +44,7 @@ _latest: dict[str, Days] = {}  # for the next study of a sweep
 
 
 def read_days(settings: Settings, network: Network, findings: Findings) -> Days:
+    """Read or draw the days, scale them, and place their requests on the network."""
     train, test, key = _sources(settings, findings)
     days = _latest.get(key)
     if days is None or days.network is not network:
@@ -143,8 +148,13 @@ def _placed(split: Split, settings: Settings, network: Network, findings: Findin
 
 def _check(split: Split, demand: DemandSettings, findings: Findings) -> None:
     hours = f"{clock_text(demand.start)} to {clock_text(demand.end)}"
-    if split.other_hours:
-        findings.understand("Demand", f"{counted(split.other_hours, 'row')} outside {hours} not counted")
+    report = split.report
+    report_statuses(report.status_heading, report.statuses, demand, findings)
+    if report.other_hours:
+        findings.understand("Demand", f"{counted(report.other_hours, 'row')} outside {hours} not counted")
+    for reason, example in report.examples.items():
+        if "unreadable" in reason:
+            findings.warn(f"Such rows are left out: {example.text_from(findings.short)}")
     if not any(map(len, split.train.values())):
         raise _no_requests(
             demand.file or demand.train, f"no training day has a request from {hours}", split, findings
@@ -159,12 +169,30 @@ def _check(split: Split, demand: DemandSettings, findings: Findings) -> None:
 
 
 def _no_requests(where: str | None, cause: str, split: Split, findings: Findings) -> InputError:
-    reasons = Counter({"at other times of day": split.other_hours})
+    """The error for days without requests, with a cell and the remedy for the commonest reason."""
+    rows = Counter({OTHER_HOURS: split.report.other_hours})
     for left in findings.left_out:
-        reasons[f"left out: {left.reason}"] += len(left.rows)
-    told = "; ".join(f"{counted(rows, 'row')} {reason}" for reason, rows in reasons.most_common() if rows)
-    remedy = "Set demand.start and demand.end to hours that have trips, or give usable trips on this map"
-    return InputError(where or "[demand.synthetic]", f"{cause} ({told})" if told else cause, remedy)
+        rows[left.reason] += 0 if left.kept or left.kind != "requests" else len(left.rows)
+    reasons = [reason for reason, count in rows.most_common() if count]
+    if not reasons:
+        remedy = (
+            "Give it trips" if where else "Raise requests_per_day, or give the profile weight in those hours"
+        )
+        return InputError(where or "[demand.synthetic]", cause, remedy)
+    told = "; ".join(
+        f"{counted(rows[reason], 'row')} {'' if reason == OTHER_HOURS else 'left out: '}{reason}"
+        for reason in reasons
+    )
+    # Rows that were left out on purpose are the cause only if there is no other.
+    reason = next((reason for reason in reasons if _is_fault(reason)), reasons[0])
+    if reason != OTHER_HOURS and rows[reason] < rows[OTHER_HOURS] / 10:
+        reason = OTHER_HOURS
+    example = split.report.examples[reason]
+    return InputError(example.where, f"{example.cause}, and {cause} ({told})", example.remedy)
+
+
+def _is_fault(reason: str) -> bool:
+    return "unreadable" in reason or reason in ("outside the area", "unknown hub")
 
 
 def _weights(demand: DemandSettings, names: list[str]) -> list[float]:

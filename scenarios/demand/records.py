@@ -1,28 +1,54 @@
 """The requests in one table of trips, and the rows that cannot be used."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from scenarios.arrays import Bools, Floats, Ints
-from scenarios.demand.columns import ASSUMED, used_columns, wanted_columns
+from scenarios.arrays import Floats, Ints
+from scenarios.demand.asked_times import TIME_KEYS, AskedTimes, asked_times
+from scenarios.demand.columns import read_trip_table
+from scenarios.demand.parties import read_parties
 from scenarios.demand.placing import Requests
+from scenarios.demand.row_filter import OTHER_HOURS, RowFilter
+from scenarios.demand.statuses import drop_retries, filter_by_status
 from scenarios.errors import InputError
-from scenarios.files.reading import read_bytes
-from scenarios.findings import Findings, counted, some
+from scenarios.findings import Findings
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
+from scenarios.settings.base import clock_text
 from scenarios.settings.demand import DemandSettings
 from scenarios.shape import SHAPES
 from scenarios.tables.coordinates import UNPLACED, Coordinates
-from scenarios.tables.moments import DAY_S, Calendar, Moments
-from scenarios.tables.table import NO, YES, Table, match_ids, parse_table
+from scenarios.tables.moments import Calendar, Moments
+from scenarios.tables.numeric_times import DAY_S
+from scenarios.tables.table import match_ids
 
-LARGEST_PARTY = 200
 FAR_FROM_HUB_M = 1500
+PLACE_REMEDY = "Give each end a longitude and a latitude in decimal degrees, such as -73.1674 and 44.0138"
+
+
+@dataclass(frozen=True, eq=False)
+class RowReport:
+    """What is to be said of the rows of one or more tables, beyond the list of those left out."""
+
+    other_hours: int = 0  # rows at other times of day
+    examples: dict[str, InputError] = field(default_factory=dict)  # for each reason, a cell and the remedy
+    status_heading: str = ""
+    statuses: Counter[str] = field(default_factory=Counter)
+
+    @staticmethod
+    def join(reports: "Sequence[RowReport]") -> "RowReport":
+        return RowReport(
+            sum(report.other_hours for report in reports),
+            {reason: fault for report in reversed(reports) for reason, fault in report.examples.items()},
+            next((report.status_heading for report in reports if report.statuses), ""),
+            sum((report.statuses for report in reports), Counter[str]()),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,100 +58,42 @@ class Records:
     requests: Requests
     day: Floats  # each one's service day, counted from 1970; NaN where the table has no dates
     all_days: Floats  # every service day that the table has a row for
-    other_hours: int  # rows at other times of day
-
-
-@dataclass
-class _Sieve:
-    """Which rows are still in. A row is listed under the first reason that leaves it out."""
-
-    table: Table
-    findings: Findings
-    ids: pl.Series = field(init=False)
-    kept: Bools = field(init=False)
-
-    def __post_init__(self) -> None:
-        numbers = pl.int_range(1, len(self.table) + 1, eager=True).cast(pl.String)
-        self.ids = self.table.cells("id").fill_null("#" + numbers)
-        self.kept = np.ones(len(self.table), dtype=bool)
-
-    def drop(self, wrong: Bools, reason: str) -> None:
-        if (wrong := wrong & self.kept).any():
-            rows, ids = self.table.rows[wrong].tolist(), self.ids.filter(wrong).to_list()
-            self.findings.leave_out(self.table.where, "requests", reason, rows, ids)
-            self.kept &= ~wrong
+    report: RowReport
 
 
 def read_records(
     path: Path, settings: Settings, network: Network, findings: Findings, *, one_day: bool
 ) -> Records:
+    """Read a table of trips, of one day or of many. Rows that cannot be used are listed in `findings`."""
     demand = settings.demand
-    table, used = _table(path, settings, findings)
-    sieve = _Sieve(table, findings)
-    calendar = Calendar(
-        settings.timezone, demand.date_order, order_matters=not one_day or "booked_at" in table
-    )
-    sieve.drop(table.overfull, "more cells than the header")
-    asked, arrive_by = _asked(sieve, used.get("arrive_by", "arrive_by"), calendar, one_day)
-    day, time_s = _on_service_day(asked, demand)
-    origin, destination = (_points(sieve, end, settings, network) for end in ("origin", "destination"))
-    party, wheelchairs = _party(sieve)
-    in_hours = (demand.start <= time_s) & (time_s < demand.end)
-    other_hours = int((sieve.kept & ~in_hours).sum())
-    sieve.kept &= in_hours
-    ends = _within_area(sieve, origin, destination, settings, network)
+    table = read_trip_table(path, settings, findings)
+    rows = RowFilter(table, findings)
+    remedy = f"Put quotation marks around any cell that contains {table.delimiter!r}"
+    rows.drop(table.overfull, "more cells than the header", "the row", "has too many cells", remedy)
+    statuses = filter_by_status(rows, demand)
+    asked = asked_times(rows, Calendar(table, settings, findings, TIME_KEYS, one_day))
+    day, time_s = _on_service_day(asked.moments, demand)
+    origin, destination = (_points(rows, end, settings, network) for end in ("origin", "destination"))
+    party, wheelchairs = read_parties(rows)
+    drop_retries(rows, np.nan_to_num(day) * DAY_S + time_s, np.hstack([origin, destination]))
+    other_hours = _keep_hours(rows, asked, time_s, demand)
+    ends = _within_area(rows, origin, destination, settings, network)
     if one_day:
-        _keep_one_day(sieve, day)
-    _duplicates(sieve, np.zeros(len(day)) if one_day else day)
-    kept = sieve.kept
+        _keep_one_day(rows, day)
+    _duplicates(rows, np.zeros(len(day)) if one_day else day)
+    kept = rows.kept
     requests = Requests(
-        tuple(sieve.ids.filter(kept).to_list()),
+        tuple(rows.ids.filter(kept).to_list()),
         party[kept].astype(np.int64),
         wheelchairs[kept].astype(np.int64),
         time_s[kept].astype(np.int64),
-        arrive_by[kept],
-        _notice_s(sieve, asked, calendar)[kept],
+        asked.arrive_by[kept],
+        asked.notice_s[kept],
         ends[0][kept],
         ends[1][kept],
     )
-    return Records(requests, day[kept], np.unique(day[~np.isnan(day)]), other_hours)
-
-
-def _table(path: Path, settings: Settings, findings: Findings) -> tuple[Table, dict[str, str]]:
-    shape, data = SHAPES[settings.service.pattern], read_bytes(path)
-    if len(data) < 100 and not data.strip(b" \t\r\n\x00\xef\xbb\xbf\xff\xfe"):
-        return parse_table(b"", str(path), {}, findings), {}
-    wanted = wanted_columns(settings.demand.columns, shape)
-    table = parse_table(data, str(path), wanted, findings, settings.demand.sheet)
-    used = used_columns(table, shape)
-    names = ((table.headings[key], meaning) for meaning, key in used.items())
-    findings.understand(
-        "Columns", ", ".join(name if name == meaning else f"{name} as {meaning}" for name, meaning in names)
-    )
-    read = {table.headings[key] for key in used.values()}
-    if unused := [heading for heading in table.header if heading and heading not in read]:
-        findings.understand("Columns", f"not used: {some(unused, 30)}")
-    for key, assumed in ASSUMED.items():
-        if key not in used and not (key == "booked_at" and "notice_s" in used):
-            findings.understand("Assumed", f"{assumed}, unless demand.columns.{key} names a column")
-    return table, used
-
-
-def _asked(sieve: _Sieve, arrival_key: str, calendar: Calendar, one_day: bool) -> tuple[Moments, Bools]:
-    """Each row's time, and whether it is an arrival. A row that gives both is taken at its arrival."""
-    table = sieve.table
-    arrival, departure = (calendar.read(table, key, "date") for key in (arrival_key, "depart_at"))
-    arrive_by = ~table.blank(arrival_key)
-    day, seconds = np.where(arrive_by, (arrival.day, arrival.seconds), (departure.day, departure.seconds))
-    sieve.drop(np.isnan(seconds), "blank or unreadable time")
-    if not one_day:
-        if sieve.kept.any() and np.isnan(day).all():
-            remedy = (
-                "Add a date column or name it in demand.columns.date, or give a file a day in demand.train"
-            )
-            raise InputError(table.where, "its times have no dates to split it by", remedy)
-        sieve.drop(np.isnan(day), "blank or unreadable date")
-    return Moments(day, seconds), arrive_by
+    report = RowReport(other_hours, rows.examples, table.headings.get("status", ""), statuses)
+    return Records(requests, day[kept], np.unique(day[~np.isnan(day)]), report)
 
 
 def _on_service_day(asked: Moments, demand: DemandSettings) -> tuple[Floats, Floats]:
@@ -135,115 +103,118 @@ def _on_service_day(asked: Moments, demand: DemandSettings) -> tuple[Floats, Flo
     return asked.day + days_on, asked.seconds - days_on * DAY_S
 
 
-def _points(sieve: _Sieve, end: str, settings: Settings, network: Network) -> Floats:
+def _keep_hours(rows: RowFilter, asked: AskedTimes, time_s: Floats, demand: DemandSettings) -> int:
+    """Set aside the rows at other times of day, and count them. They are sound, so they are not listed."""
+    other = rows.kept & ~((demand.start <= time_s) & (time_s < demand.end))
+    if other.any():
+        first = int(other.argmax())
+        earliest, latest = (clock_text(int(pick(time_s[other]))) for pick in (np.min, np.max))
+        rows.examples[OTHER_HOURS] = rows.table.fault(
+            first,
+            str(asked.key[first]),
+            f"is read as {clock_text(int(time_s[first]))}",
+            f"Set demand.start and demand.end to hours that have trips ({earliest} to {latest})",
+        )
+    rows.kept &= ~other
+    return int(other.sum())
+
+
+def _points(rows: RowFilter, end: str, settings: Settings, network: Network) -> Floats:
     """One end of each row in local metres. It may be unknown where that end is at a hub."""
     demand, shape = settings.demand, SHAPES[settings.service.pattern]
     coordinates = Coordinates("demand", demand.crs, demand.swap_lon_lat, network.corners_lonlat)
-    points = coordinates.read(sieve.table, f"{end}_lon", f"{end}_lat")
+    points = coordinates.read(rows.table, f"{end}_lon", f"{end}_lat")
     known = ~np.isnan(points[:, 0])
-    if not (shape.starts_at_hub if end == "origin" else shape.ends_at_hub):
-        sieve.drop(~known, UNPLACED)
+    if not (shape.starts_at_hub if end == "origin" else shape.ends_at_hub) and not known.all():
+        has_lon = abs(rows.table.loose_numbers(f"{end}_lon", small=True)) > 0
+        key = f"{end}_lat" if has_lon[(~known & rows.kept).argmax()] else f"{end}_lon"
+        rows.drop(~known, UNPLACED, key, "gives no place", PLACE_REMEDY)
     points[known] = network.to_xy(points[known])
     return points
 
 
-def _party(sieve: _Sieve) -> tuple[Floats, Floats]:
-    table, counts = sieve.table, np.arange(LARGEST_PARTY + 1)
-    party = np.where(table.blank("party"), 1, table.loose_numbers("party", small=True))
-    sieve.drop(party == 0, "no passengers")
-    sieve.drop(~np.isin(party, counts), "unreadable number of passengers")
-    words = table.cells("wheelchairs").str.to_lowercase().fill_null("")
-    answers = [table.blank("wheelchairs") | words.is_in(NO).to_numpy(), words.is_in(YES).to_numpy()]
-    wheelchairs = np.select(answers, [0, 1], table.loose_numbers("wheelchairs", small=True))
-    sieve.drop(~np.isin(wheelchairs, counts), "unreadable number of wheelchairs")
-    sieve.drop(wheelchairs > party, "more wheelchairs than passengers")
-    return party, wheelchairs
-
-
 def _within_area(
-    sieve: _Sieve, origin: Floats, destination: Floats, settings: Settings, network: Network
+    rows: RowFilter, origin: Floats, destination: Floats, settings: Settings, network: Network
 ) -> list[Floats | Ints]:
     """Both ends as `Requests` takes them, after leaving out the rows that the service could never carry."""
     shape, ends, nodes = SHAPES[settings.service.pattern], list[Floats | Ints](), []
-    for xy, at_hub in ((origin, shape.starts_at_hub), (destination, shape.ends_at_hub)):
+    for end, xy, at_hub in (
+        ("origin", origin, shape.starts_at_hub),
+        ("destination", destination, shape.ends_at_hub),
+    ):
+        ends.append(xy)
         if at_hub:
-            ends.append(xy)
             continue
         node, away_m = np.full(len(xy), -1), np.zeros(len(xy))
-        node[sieve.kept], away_m[sieve.kept] = network.router.stopping_node(xy[sieve.kept])
-        sieve.drop(away_m > settings.demand.max_snap_m, "outside the area")
-        ends.append(xy)
+        node[rows.kept], away_m[rows.kept] = network.router.stopping_node(xy[rows.kept])
+        if (outside := away_m > settings.demand.max_snap_m).any():
+            cause = f"with its latitude is {away_m[outside][0] / 1000:,.1f} km from the map's roads"
+            remedy = (
+                "Use a map that covers the trips, check the coordinates' signs, or raise demand.max_snap_m"
+            )
+            rows.drop(outside, "outside the area", f"{end}_lon", cause, remedy)
         nodes.append(node)
     if len(nodes) == 2:
-        sieve.drop(nodes[0] == nodes[1], "starts and ends at the same place")
+        cause, remedy = "is at the origin", "Check the columns of both ends in demand.columns"
+        rows.drop(nodes[0] == nodes[1], "starts and ends at the same place", "destination_lon", cause, remedy)
     else:
-        ends[shape.ends_at_hub] = _hubs(
-            sieve, destination if shape.ends_at_hub else origin, settings, network
-        )
+        end, xy = ("destination", destination) if shape.ends_at_hub else ("origin", origin)
+        ends[shape.ends_at_hub] = _hubs(rows, end, xy, settings, network)
     return ends
 
 
-def _hubs(sieve: _Sieve, xy: Floats, settings: Settings, network: Network) -> Ints:
-    hubs, table, radius_m = np.array(network.hubs), sieve.table, settings.demand.hub_radius_m
+def _hubs(rows: RowFilter, end: str, xy: Floats, settings: Settings, network: Network) -> Ints:
+    """The hub at one end of each row: the one that it names, or else the nearest."""
+    hubs, table, radius_m = np.array(network.hubs), rows.table, settings.demand.hub_radius_m
     hub, away_m = nearest(xy, network.station_xy, hubs)
-    named = ~table.blank("hub")
+    named, ids = ~table.blank("hub"), [network.station_ids[hub] for hub in hubs]
     known = ~np.isnan(xy[:, 0]) & ~named
-    position = match_ids(table.cells("hub"), [network.station_ids[hub] for hub in hubs])
-    sieve.drop(named & (position < 0), "unknown hub")
+    position = match_ids(table.cells("hub"), ids)
+    rows.drop(named & (position < 0), "unknown hub", "hub", "is not a hub", f"Write one of {', '.join(ids)}")
     if len(hubs) > 1 or (radius_m is not None and known.any()):
-        sieve.drop(~named & ~known, UNPLACED)
+        rows.drop(~named & ~known, UNPLACED, f"{end}_lon", "gives no place", PLACE_REMEDY)
     if radius_m is not None:
-        sieve.drop(known & (away_m > radius_m), "not a trip to or from a hub")
-    elif (sieve.kept & known & (away_m > FAR_FROM_HUB_M)).any():
-        sieve.findings.warn(
+        cause, remedy = "with its latitude is not at a hub", "Raise demand.hub_radius_m, or check the hub"
+        rows.drop(known & (away_m > radius_m), "not a trip to or from a hub", f"{end}_lon", cause, remedy)
+    elif (rows.kept & known & (away_m > FAR_FROM_HUB_M)).any():
+        rows.findings.warn(
             f"Every trip counts as one to or from a hub, though some are recorded over {FAR_FROM_HUB_M:,} m "
             'away. Set demand.hub_radius_m to leave those out, or service.pattern = "point-to-point".'
         )
     return np.where(named, hubs[position], hub)
 
 
-def _keep_one_day(sieve: _Sieve, day: Floats) -> None:
-    days, rows = np.unique(day[sieve.kept & ~np.isnan(day)], return_counts=True)
+def _keep_one_day(rows: RowFilter, day: Floats) -> None:
+    days, counts = np.unique(day[rows.kept & ~np.isnan(day)], return_counts=True)
     if len(days) > 1:
-        if rows.max() < 0.8 * rows.sum():
-            remedy = "Name it in demand.file, which splits a table by date"
+        remedy = "Name it in demand.file, which splits a table by date"
+        if counts.max() < 0.8 * counts.sum():
             raise InputError(
-                sieve.table.where, f"it holds the trips of {len(days):,} days, not of one", remedy
+                rows.table.where, f"it holds the trips of {len(days):,} days, not of one", remedy
             )
-        sieve.drop(
-            ~np.isnan(day) & (day != days[rows.argmax()]), "dated another day than the rest of its file"
+        stray = ~np.isnan(day) & (day != days[counts.argmax()])
+        rows.drop(
+            stray, "dated another day than the rest of its file", "the row", "is of another day", remedy
         )
 
 
-def _duplicates(sieve: _Sieve, day: Floats) -> None:
+def _duplicates(rows: RowFilter, day: Floats) -> None:
     """A repeated row is left out. Another trip under the same id stays: some exports number the rider."""
-    if not sieve.ids.filter(sieve.kept).is_duplicated().any():
+    if not rows.ids.filter(rows.kept).is_duplicated().any():
         return
-    rows = sieve.table.frame.with_columns(id=sieve.ids, service_day=day, kept=sieve.kept)
-    rows = (
-        rows.with_row_index("position").filter("kept").filter(pl.struct("id", "service_day").is_duplicated())
+    frame = rows.table.frame.with_columns(id=rows.ids, service_day=day, kept=rows.kept)
+    frame = (
+        frame.with_row_index("position").filter("kept").filter(pl.struct("id", "service_day").is_duplicated())
     )
-    repeated = ~rows.drop("row", "position").to_struct().is_first_distinct()
-    sieve.drop(
-        np.isin(np.arange(len(day)), rows["position"].filter(repeated).to_numpy()), "duplicate id, same trip"
-    )
-    renamed = rows.filter(~repeated).filter(~pl.struct("id", "service_day").is_first_distinct())
+    # A log may list one trip again each time that its status or its actual times change.
+    progress = ["status"]
+    if "status" in frame and {"depart_at", "arrive_by"} & set(frame.columns):
+        progress += TIME_KEYS[2:]
+    repeated = ~frame.drop("row", "position", *progress, strict=False).to_struct().is_first_distinct()
+    wrong = np.isin(np.arange(len(day)), frame["position"].filter(repeated).to_numpy())
+    rows.drop(wrong, "duplicate id, same trip", "id", "repeats an earlier row", "Remove the repeats")
+    renamed = frame.filter(~repeated).filter(~pl.struct("id", "service_day").is_first_distinct())
     reason = "duplicate id, different trip"
-    sieve.findings.leave_out(
-        sieve.table.where, "requests", reason, renamed["row"].to_list(), renamed["id"].to_list(), kept=True
+    rows.findings.leave_out(
+        rows.table.where, "requests", reason, renamed["row"].to_list(), renamed["id"].to_list(), kept=True
     )
-
-
-def _notice_s(sieve: _Sieve, asked: Moments, calendar: Calendar) -> Floats:
-    table = sieve.table
-    booked = calendar.read(table, "booked_at")
-    within_day_s, days = asked.seconds - booked.seconds, asked.day - booked.day
-    notice_s = np.where(np.isnan(days), within_day_s % DAY_S, within_day_s + days * DAY_S)
-    notice_s = np.where(table.blank("notice_s"), notice_s, table.loose_numbers("notice_s"))
-    unread = np.isnan(notice_s) & sieve.kept & ~(table.blank("booked_at") & table.blank("notice_s"))
-    if unread.any():
-        sieve.findings.warn(
-            f"In {sieve.findings.short(table.where)}, {counted(int(unread.sum()), 'booking time')} cannot be "
-            f"read, first in row {table.rows[unread][0]}. Those rows get the notice that [simulation] sets."
-        )
-    return np.asarray(np.maximum(notice_s, 0))

@@ -1,20 +1,20 @@
 """Which trip records are training days, and which are test days."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from glob import glob
 from pathlib import Path
 
 import numpy as np
 
 from scenarios.demand.placing import Requests
-from scenarios.demand.records import Records, read_records
+from scenarios.demand.records import Records, RowReport, read_records
 from scenarios.errors import InputError
 from scenarios.findings import Findings, counted, portable, some
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.settings.demand import WEEKDAYS, DemandSettings
-from scenarios.tables.moments import date_of
+from scenarios.tables.dates import date_of
 
 TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet", ".gz"}
 
@@ -25,7 +25,7 @@ class Split:
 
     train: dict[str, Requests]
     test: dict[str, Requests]
-    other_hours: int = 0
+    report: RowReport = field(default_factory=RowReport)
 
 
 def day_files(demand: DemandSettings, findings: Findings) -> tuple[list[Path], list[Path]]:
@@ -72,6 +72,7 @@ def _day_name(path: Path) -> str:
 def split_by_file(
     train: list[Path], test: list[Path], settings: Settings, network: Network, findings: Findings
 ) -> Split:
+    """Each file is a day, named after it."""
     read = {path: read_records(path, settings, network, findings, one_day=True) for path in (*train, *test)}
     dates = [[day for path in paths for day in read[path].day[:1]] for paths in (train, test)]
     if shared := [date_of(day) for day in np.intersect1d(dates[0], dates[1])]:
@@ -79,7 +80,7 @@ def split_by_file(
     return Split(
         {_day_name(path): read[path].requests for path in train},
         {_day_name(path): read[path].requests for path in test},
-        sum(records.other_hours for records in read.values()),
+        RowReport.join([records.report for records in read.values()]),
     )
 
 
@@ -88,8 +89,11 @@ def split_by_date(path: Path, settings: Settings, network: Network, findings: Fi
     demand = settings.demand
     records = read_records(path, settings, network, findings, one_day=False)
     dates = _dates(records, demand, findings)
+    if not dates and len(records.requests):
+        on = sorted({WEEKDAYS[date_of(day).weekday()] for day in np.unique(records.day)}, key=WEEKDAYS.index)
+        raise InputError(path, f"its requests are all on {some(on, 7)}", "Add those to demand.weekdays")
     if not dates:
-        return Split({}, {}, records.other_hours)
+        return Split({}, {}, records.report)
     spare = max(0, len(dates) - (demand.train_days or 1))
     test_days = min(max(1, len(dates) // 4), spare) if demand.test_days is None else demand.test_days
     train_days = demand.train_days or max(1, len(dates) - test_days)
@@ -108,7 +112,7 @@ def split_by_date(path: Path, settings: Settings, network: Network, findings: Fi
             str(date_of(day)): records.requests.take(np.flatnonzero(records.day == day)) for day in chosen
         }
 
-    return Split(days(dates[:train_days]), days(dates[len(dates) - test_days :]), records.other_hours)
+    return Split(days(dates[:train_days]), days(dates[len(dates) - test_days :]), records.report)
 
 
 def _dates(records: Records, demand: DemandSettings, findings: Findings) -> list[float]:

@@ -21,6 +21,7 @@ MOST_BYTES = 1_000_000_000
 
 
 def cache_folder() -> Path:
+    """`MIND_CACHE_DIR`, or else a folder in the user's cache."""
     if chosen := os.environ.get("MIND_CACHE_DIR"):
         return Path(chosen)
     base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
@@ -43,7 +44,7 @@ def cached(kind: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
 @cache
 def _code_key() -> str:
     """Another release may prepare the same input differently."""
-    return digest([source.read_bytes() for source in sorted(Path(__file__).parent.rglob("*.py"))])
+    return digest([source.read_bytes() for source in sorted(Path(__file__).parents[1].rglob("*.py"))])
 
 
 def _drop_oldest(folder: Path) -> None:

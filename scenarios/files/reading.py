@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from scenarios import limits
 from scenarios.errors import InputError, nearest_name
@@ -20,14 +21,38 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+PIECE_BYTES = 1 << 22
+PARQUET, ZIP, OLD_EXCEL = BINARY_TABLES = (b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # how they begin
 CODE_PAGES = [*(f"cp125{digit}" for digit in range(9)), "cp874", "cp932", "gb18030", "cp949", "cp950"]
 
 
 def read_bytes(path: Path) -> bytes:
     """A file's content, unpacked if it is gzip or bzip2."""
+    return _read(path, table=False)
+
+
+def read_table_bytes(path: Path) -> bytes:
+    """The same for a table, which is refused before it is held in memory if it has too many rows."""
+    return _read(path, table=True)
+
+
+def read_member(archive: zipfile.ZipFile, name: str, where: object) -> bytes:
+    """A table in a zip archive, likewise."""
+    with unpacking(where), archive.open(name) as stream:
+        return _within_limits(stream, where, table=True)
+
+
+def _read(path: Path, *, table: bool) -> bytes:
     try:
         limits.FILE_BYTES.check(path.stat().st_size, path)
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            if not file.seekable():
+                return file.read()
+            head = file.peek(10)
+            if head.startswith(b"\x1f\x8b") or (head.startswith(b"BZh") and head[4:10] == b"1AY&SY"):
+                with unpacking(path), (bz2.open if head.startswith(b"BZh") else gzip.open)(file) as stream:
+                    return _within_limits(stream, path, table=table)
+            return _within_limits(file, path, table=table)
     except FileNotFoundError as error:
         beside = [file.name for file in path.parent.glob("*")]
         meant = nearest_name(path.name, beside)
@@ -36,15 +61,30 @@ def read_bytes(path: Path) -> bytes:
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise InputError(path, f"cannot be read ({cause})", "Name a file that you may read") from error
-    if not data.startswith(b"\x1f\x8b") and not (data.startswith(b"BZh") and data[4:10] == b"1AY&SY"):
-        return data
-    opener = bz2.BZ2File(io.BytesIO(data)) if data.startswith(b"BZh") else gzip.open(io.BytesIO(data))  # noqa: SIM115
-    with unpacking(path), opener as stream:
-        # Measured first, so that an oversized file is refused without being held in memory.
-        while stream.read(1 << 22):
-            limits.FILE_BYTES.check(stream.tell(), path)
-        stream.seek(0)
-        return stream.read()
+
+
+def _within_limits(stream: IO[bytes] | io.BufferedIOBase, where: object, *, table: bool) -> bytes:
+    """A stream's content. It is measured a piece at a time first, so that too much is never held."""
+    size = line_feeds = returns = 0
+    while piece := stream.read(PIECE_BYTES):
+        table = table and (size > 0 or not piece.startswith(BINARY_TABLES))
+        size += len(piece)
+        limits.FILE_BYTES.check(size, where)
+        if table:
+            line_feeds, returns = line_feeds + piece.count(b"\n"), returns + piece.count(b"\r")
+            limits.ROWS.check((line_feeds or returns) - 1, where)
+    stream.seek(0)
+    with enough_memory(where):
+        return stream.read(size)
+
+
+@contextmanager
+def enough_memory(where: object) -> Iterator[None]:
+    """Turn a lack of memory into advice."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError(where, "there is not enough memory to read it", limits.FILE_BYTES.remedy) from None
 
 
 @contextmanager
@@ -65,6 +105,7 @@ def open_zip(data: bytes, where: object) -> zipfile.ZipFile:
 
 
 def read_text(path: Path, findings: Findings | None = None) -> str:
+    """A text file's content, however it was packed or encoded."""
     return to_utf8(read_bytes(path), path, findings or Findings(path.parent)).decode()
 
 

@@ -27,6 +27,7 @@ def read_saved(path: Path, remedy: str) -> Any:
 
 
 def validated(kind: type[Value], document: object, path: Path, remedy: str) -> Value:
+    """A saved document as a value of its kind, or an error that says where it is damaged."""
     try:
         return kind.model_validate(document)
     except ValidationError as error:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from scenarios.settings.base import Clock, Positive, Section
 
@@ -11,7 +11,18 @@ WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 Weight = Annotated[float, Field(ge=0)]
 
 
+def _as_texts(values: object) -> object:
+    """One value may stand for a list of one, and true and false for the words."""
+    listed = values if isinstance(values, list | tuple) else [values]
+    return [str(value).lower() if isinstance(value, bool) else value for value in listed]
+
+
+CellValues = Annotated[tuple[str, ...], BeforeValidator(_as_texts), Field(min_length=1)]
+
+
 class Columns(Section):
+    """`[demand.columns]`: the headings in a table of trips, where they are not recognised unaided."""
+
     id: str | None = Field(None, description="The request's id; `#1`, `#2` and so on if there is none.")
     origin_lon: str | None = Field(None, description="Longitude of the origin.")
     origin_lat: str | None = Field(None, description="Latitude of the origin.")
@@ -22,12 +33,17 @@ class Columns(Section):
     depart_at: str | None = Field(None, description="When the rider wants to set out.")
     arrive_by: str | None = Field(None, description="When the rider wants to arrive.")
     party: str | None = Field(None, description="Riders travelling together; 1 if blank.")
-    wheelchairs: str | None = Field(None, description="How many of them use a wheelchair, or yes or no.")
+    wheelchairs: str | None = Field(
+        None, description="How many of them use a wheelchair: a number, yes or no, or a code such as WC."
+    )
     booked_at: str | None = Field(None, description="When the booking was made.")
     notice_s: str | None = Field(None, description="Seconds of notice, instead of `booked_at`.")
+    status: str | None = Field(None, description="What became of the booking; cancelled ones are left out.")
 
 
 class Synthetic(Section):
+    """`[demand.synthetic]`: how days are drawn for a town with no trip records."""
+
     zones: str | None = Field(None, description="Zones with weights; all streets alike if unset.")
     requests_per_day: float = Field(gt=0, le=100_000, description="Mean requests over the whole profile.")
     profile: dict[str, Weight] = Field(
@@ -49,6 +65,8 @@ class Synthetic(Section):
 
 
 class DemandSettings(Section):
+    """`[demand]`: where the requests come from, and which of them count."""
+
     train: str | None = Field(None, description="Training days, a file each, such as `train/*.csv`.")
     test: str | None = Field(None, description="Test days, likewise.")
     file: str | None = Field(None, description="One table of all days, split by date, instead of those two.")
@@ -73,8 +91,14 @@ class DemandSettings(Section):
     hub_radius_m: float | None = Field(
         None, gt=0, description="Leave out trips whose recorded hub end is further from it."
     )
-    date_order: Literal["day-first", "month-first"] | None = Field(
-        None, description="How to read a date such as 03/04/2025."
+    keep: dict[str, CellValues] = Field(
+        {}, description='Only rows with these values, by column, such as `{ Status = ["Completed"] }`.'
+    )
+    date_order: Literal["day-first", "month-first", "year-first"] | None = Field(
+        None, description="How to read a date such as 03/04/2025 or 25-03-04."
+    )
+    time_unit: Literal["hhmm", "hhmmss", "seconds", "minutes", "hours"] | None = Field(
+        None, description="How to read a time that is a plain number, such as 705."
     )
     sheet: str | None = Field(None, description="Sheet of a workbook, where several hold trips.")
     crs: str | None = Field(None, description="Coordinate system of its tables, such as `EPSG:2263`.")

@@ -31,9 +31,13 @@ class Coordinates:
         return self.convert(points[:, ::-1] if self.swapped else points, table.where)
 
     def convert(self, points: Floats, where: object) -> Floats:
+        """The points as longitude and latitude. Raises if they look swapped, or projected with no `crs`."""
         given = points[~np.isnan(points[:, 0])]
         if not len(given):
             return points
+        # Scheduling software keeps whole millionths of a degree.
+        if self.crs is None and np.median(np.abs(given)) > 1e6 and self._near(given / 1e6).mean() > 0.5:
+            points, given = points / 1e6, given / 1e6
         if np.median(np.abs(given).max(axis=1)) > 360:
             return self._unproject(points, where, given[0])
         upside_down = np.median(np.abs(given[:, 1])) > 90

@@ -36,7 +36,8 @@ class Cells:
 
 
 def read_csv(data: bytes, wanted: Mapping[str, Heading], where: object) -> Cells:
-    limits.ROWS.check(data.count(b"\n"), where)
+    """Read UTF-8 text, with the delimiter under which most of the wanted headings are found."""
+    limits.ROWS.check(data.count(b"\n") - 1, where)
     head = data[:60_000].decode(errors="ignore").split("\n")[:ROWS_ABOVE]
     tried = {mark: [next(_rows([line], mark), list[str]()) for line in head] for mark in ",;\t|"}
     delimiter = max(tried, key=lambda mark: (best_row(tried[mark], wanted)[0], "".join(head).count(mark)))
@@ -106,19 +107,32 @@ def _fast_frame(body: memoryview, delimiter: str, columns: Mapping[str, int]) ->
 
 
 def read_parquet(data: bytes, wanted: Mapping[str, Heading], where: object) -> Cells:
+    """Read a Parquet file, whose rows are counted before any is loaded."""
     try:
         source = pl.scan_parquet(data)
         schema = source.collect_schema()
         limits.ROWS.check(source.select(pl.len()).collect().item(), where)
         header = schema.names()
         found = locate(header, wanted, where)
-        frame = source.select(**{key: pl.nth(at).cast(pl.String) for key, at in found.items()}).collect()
+        texts = {key: _as_text(pl.nth(at), schema.dtypes()[at]) for key, at in found.items()}
+        frame = source.select(**texts).collect()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise InputError(where, f"it is not a readable Parquet file ({error})", "Export it again") from error
     return Cells(frame, header, found, 1)
 
 
+def _as_text(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
+    if isinstance(kind, pl.Duration):  # a time of day, as pandas and MySQL keep one
+        seconds = column.dt.total_seconds()
+        minute, second = (part.cast(pl.String).str.zfill(2) for part in (seconds // 60 % 60, seconds % 60))
+        return pl.when(seconds >= 0).then(pl.format("{}:{}:{}", seconds // 3600, minute, second))
+    if isinstance(kind, pl.List):
+        return column.cast(pl.List(pl.String)).list.join(",")
+    return column.cast(pl.String)
+
+
 def read_workbook(data: bytes, wanted: Mapping[str, Heading], where: object, sheet: str | None) -> Cells:
+    """Read the named sheet, or else the one with most of the wanted headings."""
     import fastexcel
 
     try:

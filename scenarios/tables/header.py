@@ -20,6 +20,7 @@ class Heading:
     setting: str | None = None  # the key that names it, where there is one
 
     def position(self, folded: Sequence[str]) -> int | None:
+        """Where the best of its headings stands in a header that `fold` has been applied to."""
         names = (fold(name) for name in self.headings.split("|"))
         return next((folded.index(name) for name in names if name and name in folded), None)
 
@@ -54,6 +55,7 @@ def locate(header: Sequence[str], wanted: Mapping[str, Heading], where: object) 
 
 
 def missing_columns(missing: Sequence[Heading], header: Sequence[str], where: object) -> InputError:
+    """The error for columns that a table lacks, which lists those that it has."""
     names = [column.headings.split("|")[0] for column in missing]
     present = [heading for heading in header if heading]
     remedy = f"Head a column {' and one '.join(names)}"

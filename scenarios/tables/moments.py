@@ -1,26 +1,32 @@
-"""Dates and times as exports and people write them, read as the local clock shows them."""
+"""A table's dates and times, read as the local clock shows them."""
 
-import datetime
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from scenarios.arrays import Bools, Floats, Ints
-from scenarios.errors import InputError
+from scenarios.findings import Findings, counted
+from scenarios.settings import Settings
+from scenarios.settings.base import clock_text
+from scenarios.tables.clocks import date_and_clock, read_clock, with_colons
+from scenarios.tables.dates import EXCEL_DAY_ZERO, date_of, day_of, is_placeholder, read_dates
+from scenarios.tables.numeric_times import (
+    DAY_S,
+    UNIT_WORDS,
+    clock_numbers,
+    likely_units,
+    seconds_in,
+    stamps_as_text,
+)
 from scenarios.tables.table import Table
 
-DAY_S = 86_400
-EPOCH = datetime.date(1970, 1, 1)
-SPREADSHEET_EPOCH = (datetime.date(1899, 12, 30) - EPOCH).days
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-CLOCK_ONWARDS = r"(\d{1,2}[:h]\d\d|\b\d{1,2}(\.\d\d)?\s*[ap]\.?\s*m\b|\s\d{1,2}\.\d\d(\.\d\d)?$).*"
-CLOCK = re.compile(
-    r"(\d{1,2})(?:[:h.]([0-5]\d)(?:[:.]([0-5]\d))?)?\s*(?:([ap])\.?\s*m?\.?|h|hrs|uhr)?"
-    r"\s*(z|utc|gmt|[ecmp][sd]t|cest|cet|bst)?\s*(?:([-+])(\d\d?):?(\d\d)?)?"
-)
-ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2}
+SMALL_HOURS_S = 6 * 3600  # until when a trip may be dated the day after its service date
+# What exports write for "no time": words, dashes, zeros, nines or a negative number.
+NO_TIME = r"^(\D*|-\d+|[0./ -]+|[9:]{4,})$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,147 +35,186 @@ class Moments:
 
     day: Floats
     seconds: Floats
+    garbled: Bools  # the cell holds neither a time nor a placeholder for none
+
+    @staticmethod
+    def unknown(count: int) -> "Moments":
+        """The moments of so many empty cells."""
+        return Moments(np.full(count, np.nan), np.full(count, np.nan), np.zeros(count, dtype=bool))
+
+    def where(self, rows: Bools, other: "Moments") -> "Moments":
+        """These moments in some rows, and the other's in the rest."""
+        return Moments(
+            np.where(rows, self.day, other.day),
+            np.where(rows, self.seconds, other.seconds),
+            np.where(rows, self.garbled, other.garbled),
+        )
+
+    def since(self, earlier: "Moments") -> Floats:
+        """Seconds from the earlier moments to these; less than a day, where either has no date."""
+        within_day_s, days = self.seconds - earlier.seconds, self.day - earlier.day
+        return np.where(np.isnan(days), within_day_s % DAY_S, within_day_s + days * DAY_S)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Calendar:
-    """How to read dates and times."""
+    """Reads the dates and times of one table of trips."""
 
-    timezone: str | None = None
-    date_order: str | None = None
-    order_matters: bool = True  # in a single day's table it may not: either reading gives the same times
+    table: Table
+    settings: Settings
+    findings: Findings
+    clock_keys: Sequence[str]  # the columns with the trips' own times, which share one unit if numeric
+    one_day: bool
 
-    def read(self, table: Table, key: str, date_key: str | None = None) -> Moments:
+    def read(self, key: str, date_key: str, half_key: str | None = None) -> Moments:
+        """A column's moments. Other columns may hold the date, and AM or PM."""
+        table = self.table
         if key not in table:
-            return Moments(*np.full((2, len(table)), np.nan))
-        text = _spell_out_numbers(table.cells(key).str.to_lowercase())
-        dates = text.str.replace(CLOCK_ONWARDS, "")
-        clocks = pl.select(pl.lit(text).str.strip_prefix(pl.lit(dates))).to_series()
-        clocks = clocks.str.replace(r"(:\d\d:\d\d)[.,]\d+", "${1}")
-        day, readable = self._days(table, key, dates)
+            return Moments.unknown(len(table))
+        text = self._text(key)
+        if key in self.clock_keys:  # elsewhere 07.05.00 could be a date
+            text = text.str.replace(r"^(\d\d?)\.(\d\d)\.(\d\d)$", "${1}:${2}:${3}")
+        numbers = clock_numbers(text)
+        if not np.isnan(numbers).all() and self._unit is not None:
+            text = _with_clocks(text, seconds_in(self._unit, numbers))
+        absent = text.str.contains(NO_TIME).fill_null(True)
+        dates, clocks = date_and_clock(text.set(absent, ""))
+        if half_key is not None and half_key in table:
+            half = table.cells(half_key).str.to_lowercase().str.extract(r"^([ap])\.?\s?m?\.?$").fill_null("")
+            clocks += " " + half.set(clocks.str.contains("[ap]"), "")
+        day, readable = self._days(key, dates)
         distinct, which = _distinct(clocks)
-        seconds, offset_s = np.array([_clock(clock) for clock in distinct]).reshape(-1, 2)[which].T
-        # A spreadsheet keeps a bare time as a moment on its day zero, and 25:00 on the day after.
-        bare = day < SPREADSHEET_EPOCH + 4
-        seconds = seconds + DAY_S * np.where(bare, np.maximum(day - SPREADSHEET_EPOCH - 1, 0), 0)
-        day = np.where(bare, np.nan, day)
-        if date_key is not None and date_key in table:
-            own = table.cells(date_key).str.to_lowercase().str.replace(CLOCK_ONWARDS, "")
-            day = np.where(np.isnan(day), self._days(table, date_key, own)[0], day)
-        return self._local(Moments(day, np.where(readable, seconds, np.nan)), offset_s, table)
+        seconds, offset_s = np.array([read_clock(clock) for clock in distinct]).reshape(-1, 2)[which].T
+        seconds = np.where(readable, seconds, np.nan)
+        # Unix time zero on an American clock, the greatest date and a bare zero date all mean "none".
+        bare = np.isnan(seconds) | ((seconds == 0) & (offset_s == 0))
+        null = (day == -1) | (day >= day_of(2999, 1, 1)) | (is_placeholder(day) & bare)
+        garbled = np.isnan(seconds) & ~absent.to_numpy() & ~null
+        moments = Moments(day, np.where(null, np.nan, seconds), garbled)
+        return self._local(key, self._dated(key, date_key, moments, offset_s), offset_s)
 
-    def _days(self, table: Table, key: str, dates: pl.Series) -> tuple[Floats, Bools]:
+    def days(self, key: str) -> Floats:
+        """The days in a column of dates, whatever time of day stands beside them."""
+        if key not in self.table:
+            return np.full(len(self.table), np.nan)
+        days = self._days(key, date_and_clock(self._text(key))[0])[0]
+        return np.where(is_placeholder(days), np.nan, days)
+
+    def _text(self, key: str) -> pl.Series:
+        return stamps_as_text(with_colons(self.table.cells(key).str.to_lowercase()))
+
+    @cached_property
+    def _unit(self) -> str | None:
+        """What the table's numeric times count, if it has any that make sense."""
+        demand, keys = self.settings.demand, [key for key in self.clock_keys if key in self.table]
+        if demand.time_unit is not None:
+            return demand.time_unit
+        texts = [self._text(key) for key in keys]
+        numbers = np.concatenate([clock_numbers(text) for text in texts])
+        given = np.flatnonzero(~np.isnan(numbers))
+        if not len(given):
+            return None
+        units = likely_units(pl.concat(texts), numbers[given], (demand.start, demand.end))
+        read = np.array([seconds_in(unit, numbers[given]) for unit in units]).reshape(len(units), len(given))
+        if len(units) > 1 and (differ := np.ptp(read, axis=0) > 0).any():
+            column, row = divmod(int(given[differ.argmax()]), len(self.table))
+            meanings = " or ".join(clock_text(int(seconds)) for seconds in read[:, differ.argmax()])
+            remedy = "Set demand.time_unit to " + " or ".join(f'"{unit}"' for unit in units)
+            raise self.table.fault(row, keys[column], f"could be {meanings}", remedy)
+        if units:
+            told = f"numeric times are {UNIT_WORDS[units[0]]}, unless demand.time_unit says otherwise"
+            self.findings.understand("Assumed", told)
+        return next(iter(units), None)
+
+    def _days(self, key: str, dates: pl.Series) -> tuple[Floats, Bools]:
         """Each cell's day, and whether it is a date or empty, as against nonsense."""
         distinct, which = _distinct(dates)
-        orders = [self.date_order] if self.date_order else ["month-first", "day-first"]
-        readings = [np.array([_day(date, order) for date in distinct])[which] for order in orders]
-        readings.sort(key=_implausibility)
-        best, other = readings[0], readings[-1]
-        differ = ~np.isnan(best) & (best != other)
-        if self.order_matters and np.isnan(best).sum() == np.isnan(other).sum() and differ.any():
-            remedy = 'Set demand.date_order to "day-first" or "month-first"'
-            raise table.fault(int(differ.argmax()), key, "could have its day or its month first", remedy)
-        return best, ~np.isnan(best) | np.array([not date.strip() for date in distinct], dtype=bool)[which]
-
-    def _local(self, moments: Moments, offset_s: Floats, table: Table) -> Moments:
-        zoned = ~np.isnan(offset_s + moments.seconds)
-        if self.timezone is None and (offset_s[zoned] == 0).any():
-            remedy = 'Set timezone at the top of the study file, as in timezone = "America/Chicago"'
-            raise InputError(
-                table.where, "its times are in UTC, and the town's time zone is not known", remedy
+        reading = read_dates(distinct, self.settings.demand.date_order)
+        # In a single day's table either order gives the same times, though not the same notice.
+        if reading.doubt is not None and (not self.one_day or "booked_at" in self.table):
+            fault = self.table.fault(
+                int((which == reading.doubtful).argmax()),
+                key,
+                f"could have its day or its {reading.doubt} first",
+                f'Set demand.date_order to "day-first" or "{reading.doubt}-first"',
             )
-        if (offset_s[zoned & np.isnan(moments.day)] == 0).any():
-            cause = "its times are in UTC but have no dates, on which the local time depends"
-            raise InputError(table.where, cause, "Add the dates, or write local times")
+            text = distinct[reading.doubtful].strip()
+            # With slashes, dots or a month's name, a year first is rare enough for a warning to do.
+            if reading.doubt == "month" or re.fullmatch(r"[\dt-]+", text):
+                raise fault
+            if not self.one_day and not re.search("[a-z]{3}", text):
+                read_as = date_of(reading.days[reading.doubtful])
+                self.findings.warn(f"{fault.text_from(self.findings.short)} It was read as {read_as}.")
+        empty = np.array([not re.search(r"\d", date) for date in distinct], dtype=bool)
+        return reading.days[which], (~np.isnan(reading.days) | empty)[which]
+
+    def _dated(self, key: str, date_key: str, moments: Moments, offset_s: Floats) -> Moments:
+        """The moments, with the date column's day wherever their own is missing or a placeholder."""
+        day, seconds = moments.day, moments.seconds
+        listed, placeholder = self.days(date_key), is_placeholder(day)
+        both = ~np.isnan(day + listed + seconds) & ~placeholder
+        overnight = (day - listed == 1) & (seconds < SMALL_HOURS_S)
+        at_odds = both & (day != listed) & ~overnight & ~(np.isfinite(offset_s) & (abs(day - listed) == 1))
+        if at_odds.any() and not (self.one_day and np.ptp(listed[both])):
+            # Some programs date a bare time to the day of the export, and Oracle to the first of the month.
+            own = np.unique(day[both])
+            if len(own) == 1 or all(date_of(one).day == 1 for one in own):
+                placeholder |= both
+            else:
+                self.findings.warn(
+                    f"In {self.findings.short(self.table.where)}, {self.table.headings[key]} has another "
+                    f"date than {self.table.headings[date_key]} in {counted(int(at_odds.sum()), 'row')}, "
+                    f"first in row {self.table.rows[at_odds][0]}. The date beside the time is used."
+                )
+        self.table.refuse(
+            placeholder & (offset_s == 0) & (seconds > 0),
+            key,
+            "has a placeholder for its date, so its mark of UTC may be one too",
+            "Remove the mark if the times are local, or else export them with their real dates",
+        )
+        # A spreadsheet or a database keeps 25:00 as 01:00 on the day after its zero date.
+        if (timed := is_placeholder(day) & (seconds > 0)).any():
+            zero = day[timed].min()
+            if (
+                zero == EXCEL_DAY_ZERO + 1
+                and not self.table.delimiter
+                and seconds[timed].max() < SMALL_HOURS_S
+            ):
+                zero = EXCEL_DAY_ZERO
+            seconds = seconds + DAY_S * (day == zero + 1)
+        return Moments(np.where(placeholder | np.isnan(day), listed, day), seconds, moments.garbled)
+
+    def _local(self, key: str, moments: Moments, offset_s: Floats) -> Moments:
+        zoned, timezone = ~np.isnan(offset_s + moments.seconds), self.settings.timezone
+        in_utc = zoned & (offset_s == 0)
+        if timezone is None and in_utc.any():
+            cause = "shows that its times are in UTC, and the town's time zone is not known"
+            remedy = 'Set timezone at the top of the study file, as in timezone = "America/Chicago"'
+            raise self.table.fault(int(in_utc.argmax()), key, cause, remedy)
+        if (undated := in_utc & np.isnan(moments.day)).any():
+            cause = "shows that its times are in UTC but have no dates, on which the local time depends"
+            raise self.table.fault(int(undated.argmax()), key, cause, "Add the dates, or write local times")
         zoned &= ~np.isnan(moments.day)
-        if self.timezone is None or not zoned.any():
+        if timezone is None or not zoned.any():
             return moments
         universal = (moments.day * DAY_S + moments.seconds - offset_s)[zoned].astype(np.int64)
         instants = pl.Series(universal * 1000).cast(pl.Datetime("ms", "UTC"))
-        local = (
-            instants.dt.convert_time_zone(self.timezone).dt.replace_time_zone(None).dt.epoch("s").to_numpy()
-        )
+        local = instants.dt.convert_time_zone(timezone).dt.replace_time_zone(None).dt.epoch("s").to_numpy()
         day, seconds = moments.day.copy(), moments.seconds.copy()
         day[zoned], seconds[zoned] = np.divmod(local, DAY_S)
-        return Moments(day, seconds)
+        return Moments(day, seconds, moments.garbled)
 
 
-def date_of(day: float) -> datetime.date:
-    return EPOCH + datetime.timedelta(days=int(day))
+def _with_clocks(cells: pl.Series, seconds: Floats) -> pl.Series:
+    """The cells, with a clock wherever `seconds` has a value."""
+    known = np.flatnonzero(~np.isnan(seconds))
+    distinct, which = np.unique(seconds[known], return_inverse=True)
+    clocks = pl.Series([clock_text(int(one)) for one in distinct], dtype=pl.String)
+    return cells.clone().scatter(known, clocks.gather(which))
 
 
 def _distinct(cells: pl.Series) -> tuple[list[str], Ints]:
     """A column's distinct texts, which are few, and which of them each cell holds."""
-    cells = cells.fill_null("")
-    distinct = cells.unique()
+    distinct = cells.unique(maintain_order=True)
     which = cells.replace_strict(distinct, pl.Series(np.arange(len(distinct))), return_dtype=pl.Int64)
     return distinct.to_list(), which.to_numpy().astype(np.int64)
-
-
-def _spell_out_numbers(cells: pl.Series) -> pl.Series:
-    """Rewrite Unix times, and spreadsheet moments that have lost their format, as text."""
-    number = cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).fill_nan(None)
-    if number.null_count() == len(cells):
-        return cells
-    value = pl.lit(number)
-    # Whole numbers could be seconds after midnight, and 7.30 a time, so neither is taken for a serial.
-    serial = (value.is_between(0, 2) | value.is_between(20_000, 80_000)) & (value % 1 != 0).any()
-    serial_s = ((value + SPREADSHEET_EPOCH + (value < 2)) * DAY_S).round()
-    unix_s = (
-        pl.when(value.is_between(1e9, 4e9)).then(value).when(value.is_between(1e12, 4e12)).then(value / 1000)
-    )
-
-    def spelled(seconds: pl.Expr, suffix: str) -> pl.Expr:
-        return (
-            (seconds.cast(pl.Int64, strict=False) * 1000)
-            .cast(pl.Datetime("ms"))
-            .dt.strftime(f"%F %T{suffix}")
-        )
-
-    return pl.select(
-        pl.coalesce(spelled(pl.when(serial).then(serial_s), ""), spelled(unix_s, "z"), pl.lit(cells))
-    ).to_series()
-
-
-def _clock(text: str) -> tuple[float, float]:
-    """Seconds after midnight, and the offset from UTC if one is given."""
-    match = CLOCK.fullmatch(text.strip())
-    if match is None:
-        return np.nan, np.nan
-    hour, minute, second, half, zone, sign, offset_hours, offset_minutes = match.groups()
-    if int(hour) > (12 if half else 47):
-        return np.nan, np.nan
-    hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
-    offset_s = 3600 * ZONE_HOURS.get(zone, np.nan)
-    if sign:
-        offset_s = int(sign + "1") * (int(offset_hours) * 3600 + int(offset_minutes or 0) * 60)
-    return hours * 3600 + int(minute or 0) * 60 + int(second or 0), offset_s
-
-
-def _day(text: str, order: str) -> float:
-    numbers = re.findall(r"\d+", text)
-    named = [number for number, name in enumerate(MONTHS, 1) if name in text]
-    if len(numbers) == 1 and len(numbers[0]) == 5 and not named:
-        return int(numbers[0]) + SPREADSHEET_EPOCH
-    if len(numbers) == 1 and len(numbers[0]) == 8:
-        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
-    if len(numbers) + len(named) != 3 or len(named) > 1:
-        return np.nan
-    if len(numbers[0]) == 4:
-        year, month, day = (numbers[0], named[0], numbers[1]) if named else numbers
-    elif named:
-        day, month, year = numbers[0], named[0], numbers[1]
-    elif order == "day-first" or re.search(r"\d\.\s?\d+\.", text):  # nobody writes month.day.year
-        day, month, year = numbers
-    else:
-        month, day, year = numbers
-    try:
-        return (datetime.date(int(year) + 2000 * (len(year) == 2), int(month), int(day)) - EPOCH).days
-    except (ValueError, OverflowError):
-        return np.nan
-
-
-def _implausibility(days: Floats) -> tuple[int, float]:
-    """Of two readings of a column's dates, the likelier reads more of them, and then spans fewer days."""
-    read = days[~np.isnan(days)]
-    return -len(read), float(np.ptp(read)) if len(read) else 0

@@ -9,7 +9,16 @@ import polars as pl
 
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.errors import InputError, nearest_name
-from scenarios.files.reading import open_zip, read_bytes, to_utf8, unpacking
+from scenarios.files.reading import (
+    OLD_EXCEL,
+    PARQUET,
+    ZIP,
+    enough_memory,
+    open_zip,
+    read_member,
+    read_table_bytes,
+    to_utf8,
+)
 from scenarios.findings import Findings, some
 from scenarios.tables import formats
 from scenarios.tables.header import Heading
@@ -38,6 +47,7 @@ class Table:
 
     @property
     def rows(self) -> Ints:
+        """Each row's number, as a spreadsheet shows it."""
         return self.frame["row"].to_numpy().astype(np.int64)
 
     @property
@@ -48,6 +58,7 @@ class Table:
         return self.frame[formats.SURPLUS].is_not_null().to_numpy()
 
     def refuse_overfull(self) -> None:
+        """Raise on the first row with more cells than the header."""
         for row in self.rows[self.overfull][:1]:
             remedy = f"Put quotation marks around any cell that contains {self.delimiter!r}"
             raise InputError(f"{self.where}, row {row}", "it has more cells than the header", remedy)
@@ -61,6 +72,7 @@ class Table:
                 )
 
     def keep(self, rows: Bools) -> "Table":
+        """Only some of the rows, which keep their numbers."""
         return replace(self, frame=self.frame.filter(rows))
 
     def cells(self, key: str) -> pl.Series:
@@ -68,11 +80,13 @@ class Table:
         return self.frame[key] if key in self else pl.repeat(None, len(self), dtype=pl.String, eager=True)
 
     def blank(self, key: str) -> Bools:
+        """Which cells are empty, or hold a word for nothing such as NULL or N/A."""
         if key not in self:
             return np.ones(len(self), dtype=bool)
         return self.cells(key).str.to_lowercase().is_in(BLANKS).fill_null(True).to_numpy()
 
     def texts(self, key: str) -> list[str]:
+        """A column in which no cell may be empty."""
         self._refuse_blanks(key)
         return self.cells(key).to_list()
 
@@ -104,6 +118,7 @@ class Table:
         return np.where(blank, default or 0, values)
 
     def flags(self, key: str, default: bool = False) -> Bools:
+        """A column of yes and no, in any of their usual spellings."""
         words, blank = self.cells(key).str.to_lowercase().fill_null(""), self.blank(key)
         yes = words.is_in(YES).to_numpy()
         self.refuse(~(yes | words.is_in(NO).to_numpy() | blank), key, "is neither yes nor no", "Write 1 or 0")
@@ -130,6 +145,7 @@ class Table:
         self.refuse(self.cells(key).is_null().to_numpy(), key, "is blank", "Fill it in, or remove the row")
 
     def fault(self, position: int, key: str, cause: str, remedy: str) -> InputError:
+        """An error that names the row and the column, and quotes the cell."""
         cell = self.cells(key)[position]
         subject = self.headings.get(key, key) + ("" if cell is None else f" {cell[:80]!r}")
         return InputError(f"{self.where}, row {self.rows[position]}", f"{subject} {cause}", remedy)
@@ -155,7 +171,7 @@ def match_ids(cells: pl.Series, ids: Sequence[str]) -> Ints:
 
 def read_table(path: Path, wanted: Mapping[str, Heading], findings: Findings) -> Table:
     """A table in which every row has to be sound."""
-    table = parse_table(read_bytes(path), str(path), wanted, findings)
+    table = parse_table(read_table_bytes(path), str(path), wanted, findings)
     table.refuse_overfull()
     if not len(table):
         raise InputError(path, "it has no rows below its header", "Add some, or name another file")
@@ -166,17 +182,26 @@ def parse_table(
     data: bytes, where: str, wanted: Mapping[str, Heading], findings: Findings, sheet: str | None = None
 ) -> Table:
     """A table from a file's content, which tells its format better than its name does."""
-    if data.startswith(b"PK\x03\x04"):
+    with enough_memory(where):
+        return _trimmed(_cells(data, where, wanted, findings, sheet), where)
+
+
+def _cells(
+    data: bytes, where: str, wanted: Mapping[str, Heading], findings: Findings, sheet: str | None
+) -> formats.Cells:
+    if data.startswith(ZIP):
         archive = open_zip(data, where)
         if len(members := [name for name in archive.namelist() if not name.startswith("__MACOSX")]) == 1:
-            with unpacking(where):
-                data = archive.read(members[0])
-    if data.startswith(b"PAR1"):
-        cells = formats.read_parquet(data, wanted, where)
-    elif data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        cells = formats.read_workbook(data, wanted, where, sheet)
-    else:
-        cells = formats.read_csv(to_utf8(data, where, findings), wanted, where)
+            data = read_member(archive, members[0], where)
+    if data.startswith(PARQUET):
+        return formats.read_parquet(data, wanted, where)
+    if data.startswith((ZIP, OLD_EXCEL)):
+        return formats.read_workbook(data, wanted, where, sheet)
+    return formats.read_csv(to_utf8(data, where, findings), wanted, where)
+
+
+def _trimmed(cells: formats.Cells, where: str) -> Table:
+    """The table without padding around its cells, empty rows or repeats of its header."""
     headings = {key: cells.header[at] for key, at in cells.found.items()}
     if not headings:
         return Table(where, pl.DataFrame(schema={"row": pl.Int64}), cells.header, headings)
