@@ -77,7 +77,7 @@ class BruteForce:
                 if not _seats_all(self.trips[name], last_leg):
                     return False
         short = {
-            name: (1 - self.service.load_factor) * self.trips[name].route.line.capacity
+            name: (1 - self.service.load_factor) * self.trips[name].checked.line.capacity
             - sum(parties[request].size for request, _ in load)
             for name, load in loads.items()
         }
@@ -110,8 +110,8 @@ class _Runs:
     """
 
     def __init__(self, trip, parties, trips):
-        self.trip, self.route, self.parties = trip, trip.route, parties
-        self.service = trip.route.study.settings.service
+        self.trip, self.route, self.parties = trip, trip.checked, parties
+        self.service = trip.checked.study.settings.service
         self.boardings = [
             (request, onward, station, party.boarding_window_s(trip, station))
             for request, party in enumerate(parties)
@@ -201,8 +201,8 @@ class _Runs:
 
 
 def _seats_all(trip, parties):
-    places = trip.route.study.settings.service.wheelchair_places
-    seated = sum(party.size for party in parties) <= trip.route.line.capacity
+    places = trip.checked.study.settings.service.wheelchair_places
+    seated = sum(party.size for party in parties) <= trip.checked.line.capacity
     return seated and sum(party.wheelchairs for party in parties) <= places
 
 
