@@ -6,9 +6,11 @@ from functools import partial
 from typing import Any
 
 from experiments.keys import plan_key, rehearsal_key, run_key
+from experiments.modes import PLANNED_MODES, modes_of
 from experiments.observer import SILENT, Observer
 from experiments.options import ReplayOptions
-from experiments.rehearsal import PLANNED_MODES, Rehearsal, modes_of, runs_of
+from experiments.pairing import RunResult
+from experiments.rehearsal import Rehearsal, runs_of
 from experiments.store import Store
 from experiments.summarising import summarise
 from experiments.summary import Summary
@@ -24,7 +26,7 @@ class _Evaluation:
     study: Study
     options: ReplayOptions
     plans: dict[str, Plan] = field(default_factory=dict)
-    runs: dict[str, dict[int, dict[str, float]]] = field(default_factory=dict)
+    runs: dict[str, dict[int, RunResult]] = field(default_factory=dict)
     errors: dict[tuple[str, int], Exception] = field(default_factory=dict)
 
     def result(self) -> Summary | Exception:
@@ -48,16 +50,22 @@ class Evaluator:
     def evaluate(
         self,
         studies: Iterable[Study | Exception],
-        modes: Sequence[str],
+        modes: Sequence[str] | Callable[[Study], Sequence[str]],
         options: ReplayOptions,
         stage: str = "plans and runs",
     ) -> list[Summary | Exception]:
         """Each study's summary, or the error that stopped that study alone.
 
-        Workers begin on the first of `studies` while the others are still being made.
+        `modes` may be a function that gives each study's own. Workers begin on the first of `studies`
+        while the others are still being made.
         """
         self._stage, self._done, self._total = stage, 0, 0
-        started = [s if isinstance(s, Exception) else self._start(s, modes, options) for s in studies]
+        started = [
+            study
+            if isinstance(study, Exception)
+            else self._start(study, modes(study) if callable(modes) else modes, options)
+            for study in studies
+        ]
         self._observer.advanced(stage, self._done, self._total)
         self._workers.drain()
         return [found if isinstance(found, Exception) else found.result() for found in started]
@@ -96,11 +104,11 @@ class Evaluator:
             if isinstance(result, Exception):
                 evaluation.errors[mode, index] = result
             else:
-                evaluation.runs[mode][index] = result
+                evaluation.runs[mode][index] = RunResult(**result)
 
         key = rehearsal_key(rehearsal.study, mode, rehearsal.plan)
         for index, run in enumerate(runs_of(rehearsal.study, mode, evaluation.options, self._solving)):
-            self._once(run_key(key, run), run.metrics, rehearsal, partial(keep, index))
+            self._once(run_key(key, run), run.stored, rehearsal, partial(keep, index))
 
     def _once(
         self, key: str, work: Callable[[Any], Any], shared: object, then: Callable[[Any], None]

@@ -39,10 +39,11 @@ def combinations(axes: Mapping[str, Sequence[JsonValue]]) -> list[Values]:
 
 
 def as_overrides(values: Values) -> list[str]:
+    """The values as `--set` takes them."""
     return [f"{key}={_toml(value)}" for key, value in values.items()]
 
 
-def study_at(path: Path, overrides: Sequence[str], values: Values) -> Study | InputError:
+def study_at(path: Path | str, overrides: Sequence[str], values: Values) -> Study | InputError:
     """The study with those values, or what is wrong with them."""
     try:
         return load_study(path, [*overrides, *as_overrides(values)])

@@ -1,49 +1,38 @@
 """One run: one mode on one day in one replication. This is what a worker does."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import get_args
+from typing import Any
 
-from baselines import RideShare
+from baselines import OnDemand, RideShare
+from experiments.modes import PLANNED_MODES, door_to_door_fleets, modes_of
 from experiments.options import ReplayOptions
-from planner.options import Mode, SolveOptions
+from experiments.pairing import RunResult
+from planner.options import SolveOptions
 from planner.plans.plan import Plan
 from planner.plans.plan_file import trips_of
-from scenarios import InputError, Study
+from scenarios import Study
 from simulator import DayRecords, Hindsight, Simulation
 from simulator.measures import measure_day, measure_plan
+from simulator.records import TODAY
 
-PLANNED_MODES: tuple[Mode, ...] = get_args(Mode)
-
-
-def rideshare_fleets(study: Study) -> dict[str, RideShare]:
-    fleets = [RideShare(study, seats) for seats in study.settings.rideshare.seats]
-    return {fleet.mode: fleet for fleet in fleets}
-
-
-def modes_of(study: Study, wanted: Sequence[str] | None = None) -> tuple[str, ...]:
-    """All the study's modes, or those `wanted`, in their order."""
-    known = (*PLANNED_MODES, *rideshare_fleets(study))
-    if wanted is None:
-        return known
-    unknown = [mode for mode in wanted if mode not in known]
-    if unknown or not wanted:
-        cause = f"there is no mode {unknown[0]}" if unknown else "it names no mode"
-        raise InputError("--modes", cause, f"Choose among {','.join(known)}")
-    return tuple(dict.fromkeys(wanted))
+__all__ = ["PLANNED_MODES", "Rehearsal", "ReplayJob", "modes_of", "runs_of"]
 
 
 @dataclass(frozen=True)
 class ReplayJob:
-    """`day` is a position among the days that `options` names. `solving` steers hindsight."""
+    """`day` is a position among the days that `options` names. `solving` steers hindsight.
+
+    With `vans`, the on-demand mode has so many in place of `service.fleet`.
+    """
 
     mode: str
     day: int
     replication: int
     options: ReplayOptions
     solving: SolveOptions
+    vans: int | None = None
 
     def __call__(self, rehearsal: "Rehearsal") -> tuple[DayRecords, dict[str, float]]:
         """What happened, and its metrics."""
@@ -52,7 +41,7 @@ class ReplayJob:
         metrics = measure_day(rehearsal.study, records)
         if rehearsal.plan is None:
             return records, metrics
-        if self.options.hindsight_share:
+        if self.options.hindsight_share and self.mode != TODAY:
             best = records if in_hindsight else rehearsal.replay(self, hindsight=True)
             most = metrics["hindsight_riders"] = measure_day(rehearsal.study, best)["riders"]
             metrics["hindsight_share"] = metrics["riders"] / most if most else math.nan
@@ -61,8 +50,9 @@ class ReplayJob:
                 metrics[name] = rehearsal.trip_cost + cost
         return records, metrics | rehearsal.plan_metrics
 
-    def metrics(self, rehearsal: "Rehearsal") -> dict[str, float]:
-        return self(rehearsal)[1]
+    def stored(self, rehearsal: "Rehearsal") -> dict[str, Any]:
+        """The fields of its `RunResult`, which is far smaller than its records."""
+        return vars(RunResult.of(rehearsal.study, *self(rehearsal)))
 
 
 def runs_of(study: Study, mode: str, options: ReplayOptions, solving: SolveOptions) -> list[ReplayJob]:
@@ -76,15 +66,16 @@ def runs_of(study: Study, mode: str, options: ReplayOptions, solving: SolveOptio
 
 @dataclass(frozen=True, eq=False)
 class Rehearsal:
-    """What many runs have in common, prepared once in each worker. Ride-sharing has no plan."""
+    """What many runs have in common, prepared once in each worker. Door-to-door modes have no plan."""
 
     study: Study
     plan: Plan | None = None
 
     def replay(self, run: ReplayJob, *, hindsight: bool) -> DayRecords:
+        """Simulate a run's day, under its own policy or with hindsight."""
         day, seed = run.options.days_of(self.study)[run.day], run.options.seed
         if self.plan is None:
-            fleet = self._fleets[run.mode]
+            fleet = self._fleets[run.mode] if run.vans is None else OnDemand(self.study, run.vans)
             return fleet.run(day, "hindsight" if hindsight else "immediate", run.replication, seed)
         policy = Hindsight(run.solving) if hindsight else run.options.policy
         return self._simulation.run(day, policy, run.replication, seed)
@@ -106,5 +97,5 @@ class Rehearsal:
         return Simulation(self.study, self.plan)
 
     @cached_property
-    def _fleets(self) -> dict[str, RideShare]:
-        return rideshare_fleets(self.study)
+    def _fleets(self) -> dict[str, OnDemand | RideShare]:
+        return door_to_door_fleets(self.study)

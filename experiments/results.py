@@ -28,7 +28,7 @@ class Replay:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Modes side by side. Ride-sharing has no plan. Each mode's replays go by day and then replication."""
+    """Modes side by side. Door-to-door modes have no plan. Replays go by day and then by replication."""
 
     study: Study
     plans: Mapping[str, Plan]

@@ -20,39 +20,53 @@ from simulator.records import call_frame, rider_frame
 def save_results(results: Comparison | Sweep | Tuning, folder: Path | str) -> None:
     """Write the tables and the JSON that `mind compare`, `sweep` or `tune` would. Plans are saved apart."""
     if isinstance(results, Comparison):
-        save_comparison(results, Path(folder))
+        save_comparison(results, folder)
     elif isinstance(results, Sweep):
-        save_sweep(results, Path(folder))
+        save_sweep(results, folder)
     else:
-        save_tuning(results, Path(folder))
+        save_tuning(results, folder)
 
 
-def save_simulation(comparison: Comparison, mode: str, folder: Path) -> None:
-    """Write one mode's `riders.csv`, `calls.csv` and `summary.json`."""
-    inputs, summary = comparison.study.inputs, comparison.summary
+def save_simulation(comparison: Comparison, folder: Path | str) -> None:
+    """Write the reference mode's `riders.csv` and `calls.csv`, and the whole `summary.json`."""
+    _save_records(comparison, comparison.summary.reference, Path(folder))
+    _save(comparison.summary, Path(folder) / "summary.json", comparison.study.inputs)
+
+
+def save_comparison(comparison: Comparison, folder: Path | str) -> None:
+    """Write each mode's records and summary into a folder of its name, and then the summary of them all."""
+    folder, inputs = Path(folder), comparison.study.inputs
+    for mode in comparison.replays:
+        _save_records(comparison, mode, folder / mode)
+        _save(_one_mode(comparison.summary, mode), folder / mode / "summary.json", inputs)
+    _save(comparison.summary, folder / "summary.json", inputs)
+
+
+def _save_records(comparison: Comparison, mode: str, folder: Path) -> None:
     records = [replay.records for replay in comparison.replays[mode]]
-    write_whole(folder / "riders.csv", csv_text(rider_frame(records)), inputs)
-    write_whole(folder / "calls.csv", csv_text(call_frame(records)), inputs)
+    write_whole(folder / "riders.csv", csv_text(rider_frame(records)), comparison.study.inputs)
+    write_whole(folder / "calls.csv", csv_text(call_frame(records)), comparison.study.inputs)
+
+
+def _one_mode(summary: Summary, mode: str) -> Summary:
     own = {
         "modes": {mode: summary.modes[mode]},
         "reference": mode,
-        "differences": {},
         "plans": {name: facts for name, facts in summary.plans.items() if name == mode},
         "fleets": {name: fleet for name, fleet in summary.fleets.items() if name == mode},
     }
-    _save(summary.model_copy(update=own), folder / "summary.json", inputs)
+    between_modes: dict[str, object] = {
+        "differences": {},
+        "both_served": {},
+        "verdict": None,
+        "fewest_vans": None,
+    }
+    return summary.model_copy(update=own | between_modes)
 
 
-def save_comparison(comparison: Comparison, folder: Path) -> None:
-    """Write each mode's records into a folder of its name, and then the `summary.json` of them all."""
-    for mode in comparison.replays:
-        save_simulation(comparison, mode, folder / mode)
-    _save(comparison.summary, folder / "summary.json", comparison.study.inputs)
-
-
-def save_sweep(sweep: Sweep, folder: Path) -> None:
+def save_sweep(sweep: Sweep, folder: Path | str) -> None:
     """Write `sweep.json`, and `sweep.csv` with a row for each point and mode."""
-    rows: list[dict[str, Any]] = []
+    folder, rows = Path(folder), list[dict[str, Any]]()
     for number, point in enumerate(sweep.points, 1):
         head = {"point": number, **_cells(point.values)}
         if point.summary is None:
@@ -66,8 +80,9 @@ def save_sweep(sweep: Sweep, folder: Path) -> None:
     _save(sweep, folder / "sweep.json", sweep.inputs)
 
 
-def save_tuning(tuning: Tuning, folder: Path) -> None:
+def save_tuning(tuning: Tuning, folder: Path | str) -> None:
     """Write `tuning.json`, and `candidates.csv` with the best candidate first."""
+    folder = Path(folder)
     rows = [
         {
             "rank": rank,
@@ -84,12 +99,14 @@ def save_tuning(tuning: Tuning, folder: Path) -> None:
     _save(tuning, folder / "tuning.json", tuning.inputs)
 
 
-def load_summary(folder: Path) -> Summary:
-    return load_saved(Summary, folder / "summary.json")
+def load_summary(folder: Path | str) -> Summary:
+    """Read a folder's `summary.json`."""
+    return load_saved(Summary, Path(folder) / "summary.json")
 
 
-def load_sweep(folder: Path) -> Sweep:
-    return load_saved(Sweep, folder / "sweep.json")
+def load_sweep(folder: Path | str) -> Sweep:
+    """Read a folder's `sweep.json`."""
+    return load_saved(Sweep, Path(folder) / "sweep.json")
 
 
 def _save(value: Saved, path: Path, inputs: Sequence[Path]) -> None:

@@ -70,6 +70,18 @@ class Estimate:
         )
 
 
+def estimate_ratio(numerators: Floats, denominators: Floats, weights: Floats) -> Estimate:
+    """The ratio of two weighted means, from tables as in `estimate`.
+
+    A run whose denominator is zero still adds its numerator, as a day without riders adds its cost.
+    """
+    above, below = estimate(numerators, weights), estimate(denominators, weights)
+    if not below.mean > 0:
+        return Estimate(math.nan, np.full_like(above.influence, np.nan))
+    ratio = above.mean / below.mean
+    return Estimate(ratio, (above.influence - ratio * below.influence) / below.mean)
+
+
 def estimate(values: Floats, weights: Floats | None = None) -> Estimate:
     """The weighted mean of a table with a row for each day and a column for each replication.
 

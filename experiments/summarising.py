@@ -6,25 +6,26 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from experiments.metrics import describe_metric
+from experiments.modes import door_to_door_fleets, is_headline
 from experiments.options import ReplayOptions
-from experiments.rehearsal import rideshare_fleets
-from experiments.statistics import Estimate, Interval, estimate
-from experiments.summary import Fleet, PlanFacts, Summary
+from experiments.pairing import RunResult, against_today, served_by_both
+from experiments.statistics import Estimate, Interval, estimate, estimate_ratio
+from experiments.summary import BothServed, Fleet, PlanFacts, Summary, Verdict
 from planner.plans.plan import Plan
-from planner.plans.plan_file import changed_settings
+from planner.plans.plan_file import changed_settings, trips_of
 from scenarios import Study
 from scenarios.arrays import Floats
 
-Runs = Sequence[Mapping[str, float]]
+Runs = Sequence[RunResult]
 
 
 def summarise(
     study: Study, options: ReplayOptions, plans: Mapping[str, Plan], runs: Mapping[str, Runs]
 ) -> Summary:
     """Each mode's runs go by day and then by replication. The first mode is the reference."""
-    days = options.days_of(study)
+    days, simulation = options.days_of(study), study.settings.simulation
     weights = np.array([[day.weight] for day in days])
-    estimates = {mode: _estimates(metrics, weights) for mode, metrics in runs.items()}
+    estimates = {mode: _estimates(own, weights) for mode, own in against_today(runs).items()}
     reference, *others = estimates
     return Summary(
         name=study.settings.name,
@@ -41,8 +42,12 @@ def summarise(
             }
             for mode in others
         },
-        plans={mode: PlanFacts.of(plans[mode]) for mode in runs if mode in plans},
+        plans={mode: PlanFacts.of(plans[mode], study) for mode in runs if mode in plans},
         fleets={mode: _fleet(study, mode, plans.get(mode)) for mode in runs},
+        both_served={mode: _both_served(runs, reference, mode, weights) for mode in others},
+        verdict=_verdict(runs, estimates, weights),
+        booking_share=1 - simulation.walk_up_share,
+        delays=not simulation.runs_as_planned,
         policy=options.policy_name,
         day_set=options.days,
         days=tuple(day.name for day in days),
@@ -57,24 +62,64 @@ def summarise(
 
 def _fleet(study: Study, mode: str, plan: Plan | None) -> Fleet:
     if plan is None:
-        cars = rideshare_fleets(study)[mode]
-        return Fleet(vehicles=cars.vehicles, seats=(cars.seats,))
-    running = {trip.line for trip in plan.trips}
-    seats = {line.capacity for line in study.lines if line.id in running}
-    return Fleet(vehicles=PlanFacts.of(plan).vehicles, seats=tuple(sorted(seats)))
+        fleet = door_to_door_fleets(study)[mode]
+        return Fleet(vehicles=fleet.vehicles, seats=(fleet.seats,))
+    timetable, trips = trips_of(plan, study)
+    seats = {timetable.trips[trip].timed_line.line.capacity for trip in trips}
+    return Fleet(vehicles=len({trip.vehicle for trip in plan.trips}), seats=tuple(sorted(seats)))
 
 
 def _estimates(runs: Runs, day_weights: Floats) -> dict[str, Estimate]:
-    names = dict.fromkeys(name for metrics in runs for name in metrics)
+    names = dict.fromkeys(name for run in runs for name in run.metrics)
     tables = {
-        name: np.array([run.get(name, math.nan) for run in runs], dtype=float).reshape(len(day_weights), -1)
+        name: np.array([run.metrics.get(name, math.nan) for run in runs], dtype=float).reshape(
+            len(day_weights), -1
+        )
         for name in names
     }
     found = {}
     for name, values in tables.items():
-        per = describe_metric(name).per
-        found[name] = estimate(values, day_weights if per is None else day_weights * tables[per])
+        metric = describe_metric(name)
+        if metric.per is None:
+            found[name] = estimate(values, day_weights)
+        elif metric.of is None:
+            found[name] = estimate(values, day_weights * tables[metric.per])
+        else:
+            found[name] = estimate_ratio(tables[metric.of], tables[metric.per], day_weights)
     return found
+
+
+def _both_served(runs: Mapping[str, Runs], first: str, second: str, day_weights: Floats) -> BothServed:
+    totals = np.array([served_by_both(*pair) for pair in zip(runs[first], runs[second], strict=True)])
+    riders, first_s, second_s = totals.T.reshape(3, len(day_weights), -1)
+    lost_s = {
+        mode: estimate_ratio(total_s, riders, day_weights)
+        for mode, total_s in ((first, first_s), (second, second_s))
+    }
+    return BothServed(
+        riders=estimate(riders, day_weights).interval(least=0),
+        time_lost_s={mode: found.interval() for mode, found in lost_s.items()},
+        difference_s=(lost_s[first] - lost_s[second]).interval(),
+    )
+
+
+def _verdict(
+    runs: Mapping[str, Runs], estimates: Mapping[str, Mapping[str, Estimate]], day_weights: Floats
+) -> Verdict | None:
+    """Of two modes that serve as many, the cheaper goes first."""
+    ranked = sorted(
+        filter(is_headline, runs),
+        key=lambda mode: (-estimates[mode]["served"].mean, estimates[mode]["cost"].mean),
+    )
+    if len(ranked) < 2:
+        return None
+    first, second = ranked[:2]
+    return Verdict(
+        mode=first,
+        runner_up=second,
+        lead=(estimates[first]["served"] - estimates[second]["served"]).interval(),
+        both_served=_both_served(runs, first, second, day_weights),
+    )
 
 
 def _interval(name: str, found: Estimate) -> Interval:
@@ -98,5 +143,4 @@ def _caveats(study: Study, options: ReplayOptions, plans: Mapping[str, Plan]) ->
             yield f"The search for the {mode} plan ended early ({plan.status}), so a better one may exist."
         if changes := changed_settings(plan, study):
             yield f"The {mode} plan was made for other settings: {'; '.join(changes)}."
-        if not plan.trips:
-            yield f"The {mode} plan runs no trips."
+        yield from (f"The {mode} plan: {note}" for note in plan.notes)

@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, model_validator
 from experiments.statistics import Interval
 from planner.plans.plan import Plan, Status
 from scenarios.settings.publishing import Units
+from scenarios.study import Study
+from simulator.records import TODAY
 
 
 class Saved(BaseModel):
@@ -25,9 +27,10 @@ class PlanFacts(Saved):
     trips: int
     lines: int
     vehicles: int
+    given: bool = False  # its trips are today's, so nothing was chosen and its gap is no caveat
 
     @classmethod
-    def of(cls, plan: Plan) -> "PlanFacts":
+    def of(cls, plan: Plan, study: Study) -> "PlanFacts":
         return cls(
             status=plan.status,
             objective=plan.objective,
@@ -36,6 +39,7 @@ class PlanFacts(Saved):
             trips=len(plan.trips),
             lines=len({trip.line for trip in plan.trips}),
             vehicles=len({trip.vehicle for trip in plan.trips}),
+            given=plan.mode == TODAY or study.keeps_todays_trips,
         )
 
 
@@ -46,10 +50,41 @@ class Fleet(Saved):
     seats: tuple[int, ...]
 
 
+class BothServed(Saved):
+    """The riders a day whom two modes both served, and the mean time that they lost in each."""
+
+    riders: Interval
+    time_lost_s: dict[str, Interval]  # by mode
+    difference_s: Interval  # in the first of those modes, less in the second
+
+
+class Verdict(Saved):
+    """Of the modes that run the study's own vehicles, the two that serve the most requests."""
+
+    mode: str
+    runner_up: str
+    lead: Interval  # in requests a day, paired by day
+    both_served: BothServed
+
+
+class FewestVans(Saved):
+    """The smallest on-demand fleet found to carry as many riders as `mode`, the best of those with lines.
+
+    If not even the largest fleet tried does, `enough` is false and the figures are that fleet's.
+    """
+
+    mode: str
+    vehicles: int
+    enough: bool
+    riders: Interval
+    cost: Interval
+
+
 class Summary(Saved):
     """Each mode's metrics for an average day, with 95% intervals.
 
-    `differences[mode][metric]` is the `reference` mode's value less that mode's, paired by day.
+    `differences[mode][metric]` is the `reference` mode's value less that mode's, paired by day, and
+    `both_served[mode]` compares the two over the riders that they share.
     `intervals_over` says what the intervals rest on: the spread between days, the simulated noise of a
     single day, or nothing at all.
     """
@@ -61,6 +96,11 @@ class Summary(Saved):
     differences: dict[str, dict[str, Interval]]
     plans: dict[str, PlanFacts]
     fleets: dict[str, Fleet] = {}
+    both_served: dict[str, BothServed] = {}
+    verdict: Verdict | None = None
+    fewest_vans: FewestVans | None = None
+    booking_share: float | None = None  # of requests; the others turn up unbooked
+    delays: bool = False  # whether anything was simulated that can make a vehicle late
     policy: str
     day_set: Literal["test", "train"]
     days: tuple[str, ...]

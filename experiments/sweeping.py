@@ -7,15 +7,18 @@ from pydantic import JsonValue
 
 from experiments.evaluating import Evaluator
 from experiments.grid import combinations, study_at
+from experiments.modes import line_modes
 from experiments.observer import SILENT, Observer
 from experiments.options import ReplayOptions
-from experiments.rehearsal import PLANNED_MODES
 from experiments.results import Point, Sweep
 from experiments.store import Store
 from experiments.summary import Summary
 from experiments.workers import Inline, Workers
 from planner import SolveOptions
 from scenarios import InputError, Study
+from simulator.records import ON_DEMAND
+
+DEMAND_SCALES = ("demand.scale", "simulation.demand_scale")
 
 
 def sweep(
@@ -25,12 +28,15 @@ def sweep(
     replaying: ReplayOptions | None = None,
     *,
     overrides: Sequence[str] = (),
-    modes: Sequence[str] = PLANNED_MODES,
+    modes: Sequence[str] | None = None,
     workers: Workers | None = None,
     store: Store | None = None,
     observer: Observer = SILENT,
 ) -> Sweep:
-    """Plan and replay the study file at each point of the grid. A point that fails carries its error."""
+    """Plan and replay the study file at each point of the grid. A point that fails carries its error.
+
+    Unless `modes` names others, it runs the modes with lines, and `on-demand` too if demand is scaled.
+    """
     grid, studies = combinations(vary), list[Study | InputError]()
 
     def read_each() -> Iterator[Study | InputError]:
@@ -39,8 +45,12 @@ def sweep(
             observer.advanced("studies read", len(studies), len(grid))
             yield studies[-1]
 
+    def modes_at(study: Study) -> Sequence[str]:
+        rivals = [ON_DEMAND] if any(key in DEMAND_SCALES for key in vary) else []
+        return (*line_modes(study), *rivals) if modes is None else modes
+
     evaluator = Evaluator(solving or SolveOptions(), workers or Inline(), store or Store(), observer)
-    results = evaluator.evaluate(read_each(), modes, replaying or ReplayOptions(hindsight_share=False))
+    results = evaluator.evaluate(read_each(), modes_at, replaying or ReplayOptions(hindsight_share=False))
     summaries = [result for result in results if isinstance(result, Summary)]
     if not summaries:
         assert isinstance(results[0], Exception)

@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from experiments.metrics import describe_metric
+from experiments.modes import is_headline
 from experiments.statistics import Interval
 from experiments.summary import Summary
+from scenarios.findings import counted
 from scenarios.settings.publishing import Units
+from simulator.records import ON_DEMAND, TODAY
 
 KM_PER_MILE = 1.609344
 NO_VALUE = "\N{EN DASH}"
 CONNECTIONS = ("connections", "held_connections", "missed_connections")  # shown where any rider changes
+_LABELS = {"transit": "Fixed-route transit", TODAY: "Today's timetable", ON_DEMAND: "On-demand vans"}
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Figure:
 
 
 def figure(name: str, units: Units, currency: str) -> Figure:
+    """How to write the metric of that name."""
     metric = describe_metric(name)
     label = metric.label
     if metric.unit == "fraction" or name in ("hindsight_share", "utilisation"):
@@ -55,6 +60,19 @@ def figure(name: str, units: Units, currency: str) -> Figure:
         "kg": Figure(name, label, digits=0, unit="kg"),
         "money": Figure(name, label, digits=2 if metric.per else 0, unit=currency),
     }[metric.unit]
+
+
+def money_rows(summary: Summary) -> tuple[str, ...]:
+    """The costs worth a row: paratransit and fares only where the study has any."""
+    paratransit = ("paratransit_cost",) * occurs(summary, "paratransit_cost")
+    fares = ("fares", "annual_net_cost") * occurs(summary, "fares")
+    return ("cost", *paratransit, "cost_per_rider", "annual_cost", *fares)
+
+
+def punctuality_rows(summary: Summary) -> tuple[str, ...]:
+    """The share on time, unless it is 100% only because nothing could delay a vehicle."""
+    shares = (metrics.get("checkpoints_on_time", Interval()).mean for metrics in summary.modes.values())
+    return ("checkpoints_on_time",) * (summary.delays or any(share not in (None, 1) for share in shares))
 
 
 def occurs(summary: Summary, name: str) -> bool:
@@ -71,8 +89,44 @@ def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def count_text(value: float | None) -> str:
+    """A mean count, with a decimal only where it is small."""
+    return f"{value or 0:,.0f}" if (value or 0) >= 10 else f"{round(value or 0, 1):g}"
+
+
+def duration_text(seconds: float | None) -> str:
+    whole = round(seconds or 0)
+    return counted(whole, "second") if abs(whole) < 60 else minutes(seconds or 0)
+
+
+def money_text(amount: float | None, currency: str, digits: int = 0) -> str:
+    return "\N{NO-BREAK SPACE}".join(filter(None, [currency, f"{amount or 0:,.{digits}f}"]))
+
+
+def fleet_text(summary: Summary, mode: str) -> str:
+    """Such as `3 vehicles of 18 seats`. A summary without fleets gives the vehicles that were used."""
+    fleet = summary.fleets.get(mode)
+    if fleet is None:
+        return counted(round(summary.modes[mode]["vehicles"].mean or 0), "vehicle")
+    vehicles = counted(fleet.vehicles, "vehicle" if is_headline(mode) else "car")
+    if not fleet.seats:
+        return vehicles
+    return f"{vehicles} of {' or '.join([*map(str, fleet.seats[:-1]), counted(fleet.seats[-1], 'seat')])}"
+
+
 def mode_label(mode: str) -> str:
+    """A mode as a heading."""
     kind, _, seats = mode.partition("-")
     if kind == "rideshare":
         return f"Ride-sharing, {seats} seat{'' if seats == '1' else 's'}"
-    return "Fixed-route transit" if mode == "transit" else mode.capitalize()
+    return _LABELS.get(mode, mode.capitalize())
+
+
+def mode_noun(mode: str) -> str:
+    """A mode inside a sentence."""
+    return mode_label(mode).lower() if is_headline(mode) else f"{mode.partition('-')[2]}-seat ride-sharing"
+
+
+def verb(mode: str, stem: str) -> str:
+    """A regular verb that agrees with `mode_noun`."""
+    return stem if mode == ON_DEMAND else f"{stem}s"

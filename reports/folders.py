@@ -12,7 +12,7 @@ from planner.plans.plan import Plan
 from planner.plans.plan_file import HISTORY_FILE, save_plan
 from reports import reuse
 from reports.terminal.console import answer, tell, warn
-from reports.terminal.plans import plan_lines, timetable_text
+from reports.terminal.plans import plan_lines, plan_warnings, timetable_text
 from scenarios import InputError, Study
 from scenarios.files.output import holds_other, refuse_input, write_whole
 from scenarios.findings import counted
@@ -58,13 +58,14 @@ def write_plan(study: Study, plan: Plan, folder: Path) -> None:
 
 def publish_plan(study: Study, plan: Plan, folder: Path, as_json: bool) -> None:
     write_plan(study, plan, folder)
-    answer(as_json, plan, *plan_lines(study, plan), f"Wrote {folder / 'plan.json'} and timetable.txt.")
+    written = f"Wrote {folder / 'plan.json'} and timetable.txt."
+    answer(as_json, plan, *plan_warnings(study, plan), *plan_lines(study, plan), written)
 
 
 def publish_simulation(comparison: "Comparison", folder: Path, as_json: bool) -> None:
     from experiments.saving import save_simulation
 
-    save_simulation(comparison, comparison.summary.reference, folder)
+    save_simulation(comparison, folder)
     _present(comparison, folder, as_json)
 
 

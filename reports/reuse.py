@@ -12,7 +12,7 @@ from scenarios.findings import some
 Command = Literal["plan", "simulate", "compare", "sweep", "tune"]
 # One file by which each kind of result is known.
 _SIGNS = ("plan.json", "summary.json", "sweep.json", "tuning.json")
-_MODE_FOLDERS = ("microtransit", "transit", "rideshare-*")
+_MODE_FOLDERS = ("microtransit", "transit", "today", "on-demand", "rideshare-*")
 
 
 def refuse_other_report(folder: Path, command: Command) -> None:

@@ -9,6 +9,9 @@ import polars as pl
 
 from scenarios.study import Day
 
+ON_DEMAND = "on-demand"  # the mode in which the lines' own vehicles drive door to door
+TODAY = "today"  # the mode that runs the timetable as published
+
 Status = Literal["served", "refused", "cancelled", "no_show", "stranded"]
 Connection = Literal["made", "held", "missed"]  # `held` is made because the onward trip waited
 
@@ -76,6 +79,7 @@ class RiderRecord(NamedTuple):
     onward_board_s: int | None
     connection: Connection | None  # what became of a booked change
     redispatched: bool  # given another trip after a breakdown or a missed connection
+    time_lost_s: int | None = None  # what a served party's journey took beyond the direct drive
 
 
 class CallRecord(NamedTuple):

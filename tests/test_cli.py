@@ -67,7 +67,14 @@ def test_simulate_writes_records_in_which_names_stay_text(town):
 def test_compare_prints_its_summary_and_report_needs_only_the_folder(town):
     table = mind("compare", town, "--out", "out", *(f"--set={change}" for change in DISRUPTED)).stdout
     modes = saved("out/summary.json")["modes"]
-    assert list(modes) == ["microtransit", "transit", "rideshare-1", "rideshare-2", "rideshare-4"]
+    assert list(modes) == [
+        "microtransit",
+        "transit",
+        "on-demand",
+        "rideshare-1",
+        "rideshare-2",
+        "rideshare-4",
+    ]
     row = next(line for line in table.splitlines() if line.startswith("Coverage"))
     assert re.findall(r" ([\d.]+)", row) == [f"{100 * one['coverage']['mean']:.1f}" for one in modes.values()]
     assert re.search(r"Vehicles +2 +2 +8 +4 +2 *\nSeats in each +4 +4 +1 +2 +4", table)
@@ -244,4 +251,4 @@ def test_a_timetable_marks_transfers_and_ends_with_its_score_explained(town):
     mind("plan", "two/study.toml", "--out", "out", "--gap", 0.5, "--set", "demand.train_days=1")
     text = Path("out/timetable.txt").read_text("utf-8")
     assert re.search(r" \* +\d\d:.*\nRail station .*\n\* Transfer here for line L\d to Hospital", text)
-    assert text.index("Duties") < text.index("bound") < text.index("lower is better")
+    assert text.index("Blocks") < text.index("bound") < text.index("lower is better")

@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from baselines.rideshare.pooling import Pool
 from baselines.rideshare.schedule import FleetState
-from scenarios.arrays import Floats, Ints
+from scenarios.arrays import Bools, Floats, Ints
 
 POOLS_AT_ONCE = 2000  # the assignment's table grows with its square
 ROUNDS = 5
@@ -36,7 +36,7 @@ def chain_pools(pools: Sequence[Pool], fleet: FleetState, start_s: int) -> list[
     for rows in np.array_split(np.arange(len(pools)), len(pools) // POOLS_AT_ONCE + 1):
         some = [pools[row] for row in rows]
         tasks = _tasks(some, place, free_s)
-        chains, time_s = _chains(tasks, fleet)
+        chains, time_s = _chains(tasks, fleet, np.array([not route for route in routes]))
         for vehicle, chain in enumerate(chains):
             routes[vehicle] += [(some[task], int(time_s[task])) for task in chain[1:]]
             place[vehicle], free_s[vehicle] = tasks.last[chain[-1]], (time_s + tasks.takes_s)[chain[-1]]
@@ -59,7 +59,7 @@ def _tasks(pools: Sequence[Pool], place: Ints, free_s: Ints) -> _Tasks:
     return _Tasks(*np.array(rows, dtype=np.int64).T)
 
 
-def _chains(tasks: _Tasks, fleet: FleetState) -> tuple[list[list[int]], Ints]:
+def _chains(tasks: _Tasks, fleet: FleetState, unused: Bools) -> tuple[list[list[int]], Ints]:
     """With fixed starting times the best chains are an assignment of successors.
 
     Between rounds the times are drawn again, such that the chains found so far stay possible.
@@ -68,6 +68,7 @@ def _chains(tasks: _Tasks, fleet: FleetState) -> tuple[list[list[int]], Ints]:
     between = np.ix_(tasks.last, tasks.first)
     gap_s = tasks.takes_s[:, None] + fleet.hop_s(*between)
     cost = (fleet.drive_s[between] + tasks.cost_s).astype(float)
+    cost[pools:][unused] += np.maximum(fleet.paid_to_s - tasks.to_s, 0)  # calling a vehicle out
     home_s = fleet.drive_s[np.ix_(tasks.last, np.unique(fleet.start))].min(axis=1)
     chains = [[task] for task in range(pools, len(cost))]
     for _ in range(ROUNDS):

@@ -1,4 +1,4 @@
-"""Answering ride-sharing requests as they are booked, and finding other vehicles after a breakdown."""
+"""Answering door-to-door requests as they are booked, and finding other vehicles after a breakdown."""
 
 from dataclasses import replace
 from typing import Any
@@ -9,7 +9,7 @@ from baselines.rideshare.driver import CarDriver
 from baselines.rideshare.insertion import NEVER_S, Records
 from baselines.rideshare.places import base_nodes, places_of
 from baselines.rideshare.schedule import CarSchedule, FleetState
-from baselines.rideshare.terms import longest_ride_s, rides_of
+from baselines.rideshare.terms import Terms
 from scenarios.arrays import round_up
 from simulator.dispatch.rescue import finish_on_foot
 from simulator.records import Reason
@@ -18,27 +18,29 @@ from simulator.world.world import Steps, World
 
 
 class CarDispatcher:
-    """A `simulator.world.Service` that gives each request its cheapest insertion, at once."""
+    """An `Operator` that gives each request its cheapest insertion, at once."""
 
-    def __init__(self, world: World, seats: int, vehicles: int) -> None:
+    def __init__(self, world: World, terms: Terms) -> None:
         study, settings = world.study, world.study.settings
-        self.world, self.rides = world, rides_of(study, world.realised)
+        self.world, self.terms, self.rides = world, terms, terms.rides(world.realised)
         self.places = places_of(study, np.concatenate([self.rides["origin"], self.rides["destination"]]))
         for end in ("origin", "destination"):
             self.rides[end] = self.places.at(self.rides[end])
         if study.shape.starts_at_hub:
             self.rides["back_to"] = self.rides["origin"]
-        self._bases = self.places.at(base_nodes(study.network))
+        self._bases = self.places.at(base_nodes(study))
         drive_s = self.places.drive_s
         if settings.rideshare.slack > 1:
             drive_s = round_up(drive_s * settings.rideshare.slack).astype(np.int32)
-        wheelchair_places = min(settings.service.wheelchair_places, seats)
-        start = np.resize(self._bases, vehicles)
-        self.fleet = FleetState(start, seats, wheelchair_places, drive_s, settings.service.dwell_s)
+        wheelchair_places = min(settings.service.wheelchair_places, terms.seats)
+        start, dwell_s = np.resize(self._bases, terms.vehicles), settings.service.dwell_s
+        paid_to_s = -NEVER_S if terms.standby_is_paid else settings.demand.end
+        self.fleet = FleetState(start, terms.seats, wheelchair_places, drive_s, dwell_s, paid_to_s)
         self.schedule = CarSchedule(self.fleet, world.now_s)
-        self.drivers = [CarDriver(world, self.places, self.schedule, self._rescue) for _ in range(vehicles)]
+        self.drivers = [CarDriver(world, terms.noun, self.places, self.schedule, self._rescue) for _ in start]
         self._driver_of: dict[int, CarDriver] = {}
-        world.env.process(self._send_home())
+        if study.network.hubs or study.network.depot is not None:
+            world.env.process(self._send_home())
 
     @property
     def homeward_s(self) -> int:
@@ -59,6 +61,7 @@ class CarDispatcher:
             driver.wake()
 
     def refuse(self, rider: Rider) -> None:
+        """Turn a party down, with the first reason that applies."""
         reason = Reason.NO_VEHICLE
         if rider.party > self.fleet.seats:
             reason = Reason.PARTY_TOO_LARGE
@@ -81,9 +84,7 @@ class CarDispatcher:
         driver.wake()
 
     def _insert(self, rider: Rider, ride: Any) -> bool:
-        found = self.schedule.insert(
-            rider.request, ride, self.world.now_s, self.world.settings.pickup_window_s
-        )
+        found = self.schedule.insert(rider.request, ride, self.world.now_s, self.terms.window_s)
         if found is not None:
             self.promise(rider, found[0], found[1][0])
         return found is not None
@@ -120,7 +121,7 @@ class CarDispatcher:
         direct_s = self.places.drive_s[ride["origin"], ride["destination"]]
         ride["board_from_s"], ride["board_to_s"] = from_s, due_s + self.world.settings.rescue_wait_s
         ride["wanted_s"], ride["alight_from_s"], ride["alight_to_s"] = from_s, -NEVER_S, NEVER_S
-        ride["max_ride_s"] = longest_ride_s(self.world.study, direct_s) + ride["boarding_s"]
+        ride["max_ride_s"] = self.terms.longest_ride_s(direct_s) + ride["boarding_s"]
         return ride
 
     def _send_home(self) -> Steps:

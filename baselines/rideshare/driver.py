@@ -1,4 +1,4 @@
-"""One ride-sharing vehicle working through its route."""
+"""One door-to-door vehicle working through its route."""
 
 from collections.abc import Callable
 
@@ -13,13 +13,18 @@ class CarDriver:
     """Follows the schedule, which may change at any call or while the vehicle stands, but not on a drive."""
 
     def __init__(
-        self, world: World, places: Places, schedule: CarSchedule, on_breakdown: Callable[["CarDriver"], None]
+        self,
+        world: World,
+        noun: str,
+        places: Places,
+        schedule: CarSchedule,
+        on_breakdown: Callable[["CarDriver"], None],
     ) -> None:
         self.world, self.places, self.schedule = world, places, schedule
         self.number = len(world.vehicles)
         self.place = int(schedule.fleet.start[self.number])
         where, seats = self._at(self.place), schedule.fleet.seats
-        self.vehicle = Vehicle(world, f"car-{self.number + 1}", where, seats, world.now_s)
+        self.vehicle = Vehicle(world, f"{noun}-{self.number + 1}", where, seats, world.now_s)
         self.standing = False
         self._on_breakdown = on_breakdown
         self._sent_to: int | None = None

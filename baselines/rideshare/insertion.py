@@ -90,6 +90,7 @@ def retime(route: Records, count: int, drive_s: Ints, dwell_s: int) -> None:
 def cheapest_insertion(
     routes: Records,
     counts: Ints,
+    call_out_to_s: Ints,
     ride: Any,
     now_s: int,
     seats: int,
@@ -97,7 +98,11 @@ def cheapest_insertion(
     drive_s: Ints,
     dwell_s: int,
 ) -> tuple[int, int, int, int]:
-    """The vehicle (-1 if none can), the stops that boarding and alighting follow, and the boarding time."""
+    """The vehicle (-1 if none can), the stops that boarding and alighting follow, and the boarding time.
+
+    An insertion costs the driving that it adds and the riders' time at `RIDER_WEIGHT`. Calling out a
+    vehicle that has had no work costs also its paid time, from the boarding until its `call_out_to_s`.
+    """
     best, best_cost = (-1, 0, 0, 0), np.inf
     room, wheelchair_room = seats - ride["party"], wheelchair_places - ride["wheelchairs"]
     for vehicle in range(len(routes)):
@@ -119,6 +124,7 @@ def cheapest_insertion(
                 if ride["board_from_s"] + drive_s[ride["origin"], after["place"]] > after["latest_s"]:
                     continue
             cost, last, board_s = _after(route, count, first, ride, room, wheelchair_room, drive_s, dwell_s)
+            cost += max(call_out_to_s[vehicle] - board_s, 0)
             if cost < best_cost:
                 best, best_cost = (vehicle, first, last, board_s), cost
     return best

@@ -40,13 +40,18 @@ def places_of(study: Study, nodes: Ints) -> Places:
     """Places for the given nodes and all stations. Beyond `MOST_PLACES`, close neighbours share one."""
     network = study.network
     nodes = _thinned(np.union1d(nodes, network.station_node), network.node_xy)
-    nodes = np.union1d(nodes, base_nodes(network)).astype(np.int64)
+    nodes = np.union1d(nodes, base_nodes(study)).astype(np.int64)
     return _connected(network, nodes.tobytes(), study.settings.service.time_step_s)
 
 
-def base_nodes(network: Network) -> Ints:
-    """Where vehicles start and end the day: the hubs, or else the depot."""
-    return network.station_node[list(network.hubs or [network.depot or 0])]
+def base_nodes(study: Study) -> Ints:
+    """Where vehicles start the day: the hubs, the depot, or else the station nearest the usual pickups."""
+    network = study.network
+    if network.hubs or network.depot is not None:
+        return network.station_node[list(network.hubs or [network.depot or 0])]
+    pickups = np.concatenate([day.origin.station for day in study.train])
+    at_station = np.bincount(pickups, minlength=len(network.station_ids))
+    return network.station_node[[int((network.drive_s @ at_station).argmin())]]
 
 
 def _thinned(nodes: Ints, node_xy: Floats) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 
 from baselines.rideshare.dispatch import CarDispatcher
 from baselines.rideshare.insertion import NEVER_S
-from baselines.rideshare.terms import rides_of
+from baselines.rideshare.terms import Terms
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.study import Study
 from simulator.world.realised import realise
@@ -33,9 +33,11 @@ class Forecast:
     round_trip_s: int  # how long a typical ride keeps a vehicle from its zone
 
     @classmethod
-    def learn(cls, study: Study) -> Self:
+    def learn(cls, terms: Terms) -> Self:
+        """Gather those requests into zones, from the training days alone."""
+        study = terms.study
         days = [realise(study, day, _OWN_DRAWS) for day in study.train]
-        rides = np.concatenate([rides_of(study, realised) for realised in days])
+        rides = np.concatenate([terms.rides(realised) for realised in days])
         station = np.concatenate([realised.day.origin.station for realised in days])
         direct_s = np.concatenate([realised.day.direct_s for realised in days])
         weight = np.concatenate([np.full(len(realised.day), realised.day.weight) for realised in days])

@@ -5,19 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from baselines.rideshare.insertion import STOP, Records, cheapest_insertion, retime
+from baselines.rideshare.insertion import NEVER_S, STOP, Records, cheapest_insertion, retime
 from scenarios.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)
 class FleetState:
-    """Like vehicles, one for each entry of `start`, and the times between places that they plan with."""
+    """Like vehicles, one for each entry of `start`, and the times between places that they plan with.
+
+    A vehicle that is called out has to be paid from then until `paid_to_s`. By default that costs nothing.
+    """
 
     start: Ints
     seats: int
     wheelchair_places: int
     drive_s: Ints
     dwell_s: int
+    paid_to_s: int = -NEVER_S
 
     def hop_s(self, start: Ints | int, end: Ints | int) -> Ints:
         return np.where(start == end, 0, self.drive_s[start, end] + self.dwell_s)
@@ -46,6 +50,7 @@ class CarSchedule:
         self.fleet = fleet
         self._routes = np.zeros((len(fleet.start), 16), dtype=STOP)
         self._counts = np.ones(len(fleet.start), dtype=np.int64)
+        self._has_left = np.zeros(len(fleet.start), dtype=bool)
         self._routes["place"][:, 0], self._routes["time_s"][:, 0] = fleet.start, start_s
 
     def position(self, vehicle: int) -> Any:
@@ -59,8 +64,9 @@ class CarSchedule:
         """Put a ride where it costs least and keeps every promise. Return its vehicle and its two stops."""
         fleet = self.fleet
         room = fleet.seats, fleet.wheelchair_places
+        call_out_to_s = np.where(self._has_left | (self._counts > 1), -NEVER_S, fleet.paid_to_s)
         vehicle, first, last, board_s = cheapest_insertion(
-            self._routes, self._counts, ride, now_s, *room, fleet.drive_s, fleet.dwell_s
+            self._routes, self._counts, call_out_to_s, ride, now_s, *room, fleet.drive_s, fleet.dwell_s
         )
         if vehicle < 0:
             return None
@@ -82,7 +88,7 @@ class CarSchedule:
 
     def move(self, vehicle: int, place: int, free_s: int) -> None:
         """Say where and when a vehicle is next free."""
-        position = self.position(vehicle)
+        position, self._has_left[vehicle] = self.position(vehicle), True
         position["place"], position["time_s"] = place, free_s
         retime(self._routes[vehicle], self._counts[vehicle], self.fleet.drive_s, self.fleet.dwell_s)
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from experiments.metrics import METRICS, describe_metric
+from experiments.pairing import CHANGES
 from experiments.statistics import Interval
 from scenarios.errors import InputError, nearest_name
 from scenarios.findings import some
 from scenarios.settings.tuning import TuningSettings
-from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS
 
 Metrics = Mapping[str, Interval]
 _GOAL = re.compile(r"\s*(.+?)\s*(>=|<=|≥|≤|\bat least\b|\bat most\b)\s*(-?\d*\.?\d+)\s*(%?)\s*")
@@ -69,13 +69,20 @@ class Targets:
     def limit_cost(self) -> bool:
         """Whether anything stands against adding vehicles."""
         lowered = [goal.metric for goal in self.goals if goal.sign < 0] + [self.aim] * (self.aim_sign < 0)
-        return not {"cost", "cost_per_rider", "vehicles", "vehicle_hours"}.isdisjoint(lowered)
+        return any(
+            name in ("vehicles", "vehicle_hours") or describe_metric(name).unit == "money" for name in lowered
+        )
+
+    @property
+    def against_today(self) -> bool:
+        """Whether any metric needs today's timetable to be replayed beside each candidate."""
+        return any(name.partition(":")[0].removeprefix("district_") in CHANGES for name in self.metrics)
 
     def require_districts(self, districts: Sequence[str]) -> None:
         """Refuse a metric of a district that the study lacks: no candidate would ever have it."""
         for metric in self.metrics:
             name = metric.partition(":")[2]
-            if metric.startswith((DISTRICT_COVERAGE, DISTRICT_REQUESTS)) and name not in districts:
+            if metric.startswith("district_") and name not in districts:
                 remedy = f"Choose among {some(districts, 20)}" if districts else "Set measures.districts"
                 raise InputError("[tuning]", f"there is no district {name}", remedy)
 

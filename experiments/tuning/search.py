@@ -8,6 +8,7 @@ from pathlib import Path
 
 from experiments.evaluating import Evaluator
 from experiments.grid import Values, study_at
+from experiments.modes import with_today
 from experiments.observer import SILENT, Observer
 from experiments.options import ReplayOptions
 from experiments.results import Candidate, Point, Tuning, failure_text
@@ -44,15 +45,25 @@ def tune(
     if not study.test:
         raise InputError("demand.test", "tuning needs test days for its final figures", "Give the study some")
     targets.require_districts([district.name for district in study.districts])
+    modes = with_today(study, solving.mode)
+    if targets.against_today and len(modes) == 1:
+        raise InputError(
+            "[tuning]", "its metrics compare with today's timetable", "Name a feed in today.gtfs"
+        )
     held_out = _hold_out(study).test
     evaluator = Evaluator(solving, workers or Inline(), store or Store(), observer)
-    space = Space.around(study.settings, larger_fleets=targets.limit_cost, transit=solving.mode == "transit")
+    space = Space.around(
+        study.settings,
+        larger_fleets=targets.limit_cost,
+        transit=solving.mode == "transit",
+        own_timetable=not study.keeps_todays_trips,
+    )
     load = partial(study_at, Path(path), overrides)
-    race = _Race(space, targets, load, evaluator, solving.mode, options)
+    race = _Race(space, targets, load, evaluator, modes if targets.against_today else modes[:1], options)
     race.screen(settings.candidates)
     candidates = race.finish()
     best = candidates[0]
-    tuned, original = evaluator.evaluate([load(best.values), study], [solving.mode], options, "test days")
+    tuned, original = evaluator.evaluate([load(best.values), study], modes, options, "test days")
     if isinstance(tuned, Exception):
         raise tuned
     own = {key: getattr(study.settings.service, key.removeprefix("service.")) for key in space.axes}
@@ -98,7 +109,7 @@ class _Race:
     targets: Targets
     load: Callable[[Values], Study | InputError]
     evaluator: Evaluator
-    mode: str
+    modes: Sequence[str]  # the one being tuned, and any that its metrics are measured against
     options: ReplayOptions
     tried: dict[Levels, Candidate] = field(default_factory=dict)
     errors: list[Exception] = field(default_factory=list)
@@ -139,14 +150,14 @@ class _Race:
         studies = [study if isinstance(study, Exception) else _hold_out(study) for study in loaded]
         options = replace(self.options, replications=replications)
         for levels, result in zip(
-            batch, self.evaluator.evaluate(studies, [self.mode], options, stage), strict=True
+            batch, self.evaluator.evaluate(studies, self.modes, options, stage), strict=True
         ):
             candidate = partial(Candidate, values=self.space.values(levels), replications=replications)
             if isinstance(result, Exception):
                 self.errors.append(result)
                 self.tried[levels] = candidate(error=failure_text(result))
             else:
-                metrics = result.modes[self.mode]
+                metrics = result.modes[self.modes[0]]
                 self.tried[levels] = candidate(metrics=metrics, missed=self.targets.missed(metrics))
 
 

@@ -27,7 +27,10 @@ class Space:
     start: Levels
 
     @classmethod
-    def around(cls, settings: Settings, *, larger_fleets: bool, transit: bool) -> "Space":
+    def around(
+        cls, settings: Settings, *, larger_fleets: bool, transit: bool, own_timetable: bool = True
+    ) -> "Space":
+        """The values of `[tuning.search]`, or else usual ones. Today's trips fix the times and the fleet."""
         service = settings.service
         fleets = (0.5, 0.75, 1.25, 1.5) if larger_fleets else (0.75,)
         usual: dict[str, Sequence[float]] = {
@@ -39,6 +42,8 @@ class Space:
             "fleet": [max(round(service.fleet * scale), 1) for scale in fleets],
             "capacity": [max(round(service.capacity * scale), 1) for scale in (0.75, 1.25)],
         }
+        if not own_timetable:
+            usual |= {"slack": (), "stop_allowance_s": (), "fleet": ()}
         axes, start = {}, []
         for key, values in usual.items():
             in_force = service.key_in_force(key, transit=transit)

@@ -4,20 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from experiments.pairing import CHANGES, changes
 from experiments.results import Comparison, Replay
 from experiments.summary import Summary
 from reports.content.designs import design_of
 from reports.content.drawing import ground, hexagons
-from reports.content.model import Content, Demand, OutcomeView
+from reports.content.model import ChangesNear, Content, Demand, OutcomeView
 from reports.content.replay import replay_of, street_ends
+from scenarios.arrays import Bools
 from scenarios.files.digest import digest
 from scenarios.study import Study
+from simulator.records import TODAY
 
 # Hexagons across the study's area, and their least size: smaller ones would often hold no street corner.
 _OPTION_CELLS, _DEMAND_CELLS, _LEAST_RADIUS_M = 90, 60, 130
 
 
 def gather(comparison: Comparison) -> Content:
+    """Everything that the page draws, so that it can be written again without the study."""
     study, replays = comparison.study, comparison.replays
     extent_m = float(np.ptp(study.network.station_xy, axis=0).max())
     cell_radius_m = round(max(extent_m / _OPTION_CELLS, _LEAST_RADIUS_M))
@@ -36,7 +40,10 @@ def gather(comparison: Comparison) -> Content:
             mode: design_of(study, plan, (replay.records for replay in replays[mode]), cell_radius_m)
             for mode, plan in comparison.plans.items()
         },
-        outcomes={mode: _outcome(study, own, day, demand_radius_m) for mode, own in replays.items()},
+        outcomes={
+            mode: _outcome(study, own, replays.get(TODAY, own), day, demand_radius_m)
+            for mode, own in replays.items()
+        },
     )
 
 
@@ -57,7 +64,9 @@ def _day_to_replay(study: Study, replays: Sequence[Replay]) -> tuple[str, tuple[
     return usual, (f"report.replay_day is {wanted}, which is not among the days {', '.join(sizes)}.",)
 
 
-def _outcome(study: Study, replays: Sequence[Replay], day: str, radius_m: float) -> OutcomeView:
+def _outcome(
+    study: Study, replays: Sequence[Replay], today: Sequence[Replay], day: str, radius_m: float
+) -> OutcomeView:
     waits_s = [
         rider.wait_s or 0
         for replay in replays
@@ -70,19 +79,39 @@ def _outcome(study: Study, replays: Sequence[Replay], day: str, radius_m: float)
         demand=_demand(study, replays, radius_m),
         wait_percentiles_s=tuple(map(int, percentiles_s)),
         replay=replay_of(study, next(replay.records for replay in replays if replay.day.name == day)),
+        changes=() if today is replays else _changes(study, replays, today, radius_m),
     )
 
 
 def _demand(study: Study, replays: Sequence[Replay], radius_m: float) -> tuple[Demand, ...]:
+    served = np.array([rider.status == "served" for replay in replays for rider in replay.records.riders])
+    places = _by_place(study, replays, [np.ones(len(served), dtype=bool), served], radius_m)
+    return tuple(Demand(x, y, *counts) for x, y, counts in places)
+
+
+def _changes(
+    study: Study, replays: Sequence[Replay], today: Sequence[Replay], radius_m: float
+) -> tuple[ChangesNear, ...]:
+    whom = changes(
+        *(
+            [rider.time_lost_s for replay in own for rider in replay.records.riders]
+            for own in (replays, today)
+        )
+    )
+    places = _by_place(study, replays, [whom[change] for change in CHANGES], radius_m)
+    return tuple(ChangesNear(x, y, *counts) for x, y, counts in places if any(counts))
+
+
+def _by_place(
+    study: Study, replays: Sequence[Replay], kinds: Sequence[Bools], radius_m: float
+) -> list[tuple[int, int, list[float]]]:
+    """For each hexagon with requests: their centre, and how many a day are of each kind."""
     xy = np.vstack([street_ends(study, replay.records.requests).xy for replay in replays])
     if not len(xy):
-        return ()
+        return []
     weights = np.array([replay.day.weight for replay in replays])
     weight = np.repeat(weights / weights.sum(), [len(replay.records.riders) for replay in replays])
-    served = np.array([rider.status == "served" for replay in replays for rider in replay.records.riders])
     cell = hexagons(xy, radius_m)[1]
-    requests, met, east, north = (np.bincount(cell, weight * column) for column in (1, served, *xy.T))
-    totals = np.column_stack([east / requests, north / requests, requests, met])
-    return tuple(
-        Demand(round(x), round(y), round(asked, 3), round(met, 3)) for x, y, asked, met in totals.tolist()
-    )
+    requests, east, north, *counts = (np.bincount(cell, weight * column) for column in (1, *xy.T, *kinds))
+    rows = np.column_stack([east / requests, north / requests, *counts]).tolist()
+    return [(round(x), round(y), [round(count, 3) for count in own]) for x, y, *own in rows]

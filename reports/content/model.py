@@ -79,6 +79,17 @@ class Demand(NamedTuple):
     served: float
 
 
+class ChangesNear(NamedTuple):
+    """Requests a day around one place that fare better or worse than with today's timetable."""
+
+    x: int
+    y: int
+    gained: float
+    lost: float
+    faster: float
+    slower: float
+
+
 class MoveView(NamedTuple):
     """A drive along `paths[path]`, and the call that ends it."""
 
@@ -135,6 +146,7 @@ class OutcomeView(Saved):
     demand: tuple[Demand, ...]
     wait_percentiles_s: tuple[int, ...]  # 0 to 100; none if nobody was served
     replay: ReplayView
+    changes: tuple[ChangesNear, ...] = ()
 
 
 class Content(Saved):

@@ -1,35 +1,38 @@
 """The results in a few plain sentences. No difference is claimed that lies within the noise."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
+from experiments.modes import is_headline
 from experiments.statistics import Interval
 from experiments.summary import Summary
-from reports.figures import CONNECTIONS, figure, listed, minutes, mode_label
-from scenarios.findings import counted
+from reports.figures import (
+    CONNECTIONS,
+    count_text,
+    duration_text,
+    figure,
+    fleet_text,
+    listed,
+    mode_noun,
+    money_text,
+    verb,
+)
+from reports.verdict import Sentence, verdict
 
-_COMPARED = {
-    "coverage": "coverage",
-    "cost_per_rider": "cost per rider",
-    "wait_s": "waiting",
-    "total_km": "total distance",
-}
-
-
-@dataclass(frozen=True)
-class Sentence:
-    """The subject is set in bold, for the reader who skims."""
-
-    subject: str
-    rest: str
+_COMPARED = {"coverage": "coverage", "cost_per_rider": "cost per rider", "time_lost_s": "time lost"}
 
 
 def answer(summary: Summary) -> list[Sentence]:
-    """The first sentence is the headline."""
-    rivals = [mode for mode in summary.modes if mode != summary.reference]
+    """The first sentence is the headline: the verdict, or what the reference mode does if there is none."""
     if not summary.modes[summary.reference]["requests"].mean:
         return [Sentence("There were no requests", "on the days replayed.")]
-    return [*_reference(summary), *(_rival(summary, mode) for mode in rivals), *_noise(summary, rivals)]
+    rivals = [mode for mode in summary.modes if mode != summary.reference]
+    opening = list(verdict(summary))
+    if summary.verdict is None or not opening:
+        others = [_rival(summary, mode) for mode in rivals]
+        return [*_reference(summary), *_reliability(summary), *others, *_noise(summary, rivals)]
+    named = summary.verdict.mode, summary.verdict.runner_up
+    others = [_rival(summary, mode) for mode in summary.modes if is_headline(mode) and mode not in named]
+    return [*opening[:2], *others, *opening[2:], *_reliability(summary), *_cars(summary)]
 
 
 def within_noise(summary: Summary, mode: str, metric: str) -> bool:
@@ -40,40 +43,64 @@ def within_noise(summary: Summary, mode: str, metric: str) -> bool:
 
 def _reference(summary: Summary) -> Iterator[Sentence]:
     mode, metrics = summary.reference, summary.modes[summary.reference]
-    name, requests = mode_label(mode), _count(metrics["requests"].mean)
-    if not metrics["served"].mean:
-        yield Sentence(name, f"serves none of the {requests} requests of an average day.")
-        return
-    served, coverage = _count(metrics["served"].mean), _text(summary, mode, "coverage")
-    yield Sentence(
-        name, f"serves {served} of {requests} requests a day ({coverage}), {_means(summary, mode)}."
+    name, serves, requests = (
+        mode_noun(mode).capitalize(),
+        verb(mode, "serve"),
+        count_text(metrics["requests"].mean),
     )
-    ride = f"walk {_duration(metrics['walk_s'].mean)} and wait {_duration(metrics['wait_s'].mean)} on average"
-    if metrics["checkpoints_on_time"].mean is not None:
-        ride += f", and {_text(summary, mode, 'checkpoints_on_time')} of checkpoints are on time"
-    yield Sentence("Its riders", f"{ride}.")
-    needed, held, missed = (metrics.get(name, Interval()).mean for name in CONNECTIONS)
+    if not metrics["served"].mean:
+        yield Sentence(name, f"{serves} none of the {requests} requests of an average day.")
+        return
+    served, coverage = count_text(metrics["served"].mean), _text(summary, mode, "coverage")
+    yield Sentence(
+        name, f"{serves} {served} of {requests} requests a day ({coverage}), {_means(summary, mode)}."
+    )
+    walk, wait = (duration_text(metrics[metric].mean) for metric in ("walk_s", "wait_s"))
+    ride = f"walk {walk} and wait {wait} on average"
+    if (lost_s := metrics.get("time_lost_s", Interval()).mean) is not None:
+        ride += f", and lose {duration_text(lost_s)} in all against driving straight there"
+    yield Sentence("Riders", f"{ride}.")
+
+
+def _reliability(summary: Summary) -> Iterator[Sentence]:
+    """Of the reference mode. Being on time is no news where nothing could delay a vehicle."""
+    metrics, name = summary.modes[summary.reference], mode_noun(summary.reference)
+    on_time = metrics["checkpoints_on_time"].mean
+    if on_time is not None and (summary.delays or on_time < 1):
+        share = _text(summary, summary.reference, "checkpoints_on_time")
+        yield Sentence("On time:", f"{share} of the calls that {name} makes at checkpoints.")
+    needed, held, missed = (metrics.get(metric, Interval()).mean for metric in CONNECTIONS)
     if needed:
-        facts = (
-            f"{_count(needed)} a day, with {_count(held)} held for a late feeder and {_count(missed)} missed."
-        )
-        yield Sentence("Its connections:", facts)
+        troubles = f", with {count_text(held)} held for a late feeder and {count_text(missed)} missed"
+        shown = troubles if summary.delays or held or missed else ""
+        yield Sentence("Changes of vehicle:", f"{count_text(needed)} a day with {name}{shown}.")
 
 
 def _rival(summary: Summary, mode: str) -> Sentence:
-    name, served = _in_sentence(mode).capitalize(), summary.modes[mode]["served"].mean
+    name, served = mode_noun(mode).capitalize(), summary.modes[mode]["served"].mean
     if not served:
-        return Sentence(name, "serves nobody.")
-    facts = f"serves {_count(served)} ({_text(summary, mode, 'coverage')}), {_means(summary, mode)}"
-    verdicts = listed(list(_verdicts(summary, mode)))
-    against = f": {verdicts} than {_in_sentence(summary.reference)}" if verdicts else ""
-    return Sentence(name, f"{facts}{against}.")
+        return Sentence(name, f"{verb(mode, 'serve')} nobody.")
+    coverage = _text(summary, mode, "coverage")
+    facts = f"{verb(mode, 'serve')} {count_text(served)} ({coverage}), {_means(summary, mode)}"
+    clear = listed(list(_clear_differences(summary, mode)))
+    return Sentence(name, f"{facts}: {clear} than {mode_noun(summary.reference)}." if clear else f"{facts}.")
 
 
-def _verdicts(summary: Summary, mode: str) -> Iterator[str]:
+def _cars(summary: Summary) -> Iterator[Sentence]:
+    fleets = [
+        f"{_text(summary, mode, 'coverage')} with {fleet_text(summary, mode)}"
+        for mode in summary.modes
+        if not is_headline(mode)
+    ]
+    if fleets:
+        unlike = "These are other fleets, at a car's rates and with standby unpaid."
+        yield Sentence("Ride-sharing", f"serves {listed(fleets)}. {unlike}")
+
+
+def _clear_differences(summary: Summary, mode: str) -> Iterator[str]:
     """A difference is the reference's value less the mode's."""
     for metric, words in ("coverage", "{} coverage"), ("cost_per_rider", "a {} cost per rider"):
-        difference = summary.differences[mode].get(metric, Interval())
+        difference = summary.differences.get(mode, {}).get(metric, Interval())
         if difference.mean and difference.excludes_zero:
             yield words.format("lower" if difference.mean > 0 else "higher")
 
@@ -81,7 +108,7 @@ def _verdicts(summary: Summary, mode: str) -> Iterator[str]:
 def _noise(summary: Summary, rivals: Sequence[str]) -> Iterator[Sentence]:
     if not rivals:
         return
-    reference = _in_sentence(summary.reference)
+    reference = mode_noun(summary.reference)
     close = {
         words: [mode for mode in rivals if within_noise(summary, mode, metric)]
         for metric, words in _COMPARED.items()
@@ -101,31 +128,16 @@ def _noise(summary: Summary, rivals: Sequence[str]) -> Iterator[Sentence]:
 
 def _named(modes: Sequence[str], rivals: Sequence[str]) -> str:
     """Where all the ride-sharing fleets are meant, they are named as one."""
-    fleets = {mode for mode in rivals if mode.startswith("rideshare")}
+    fleets = {mode for mode in rivals if not is_headline(mode)}
     as_one = fleets if fleets <= set(modes) else set()
-    names = ("ride-sharing" if mode in as_one else _in_sentence(mode) for mode in modes)
+    names = ("ride-sharing" if mode in as_one else mode_noun(mode) for mode in modes)
     return " or ".join(dict.fromkeys(names))
 
 
-def _duration(seconds: float | None) -> str:
-    whole = round(seconds or 0)
-    return counted(whole, "second") if whole < 60 else minutes(seconds or 0)
-
-
 def _means(summary: Summary, mode: str) -> str:
-    fleet = counted(round(summary.modes[mode]["vehicles"].mean or 0), "vehicle")
-    cost = "\N{NO-BREAK SPACE}".join(filter(None, [summary.currency, _text(summary, mode, "cost_per_rider")]))
-    return f"with {fleet}, at {cost} a rider"
-
-
-def _in_sentence(mode: str) -> str:
-    kind, _, seats = mode.partition("-")
-    return f"{seats}-seat ride-sharing" if kind == "rideshare" else mode_label(mode).lower()
+    cost = money_text(summary.modes[mode]["cost_per_rider"].mean, summary.currency, digits=2)
+    return f"with {fleet_text(summary, mode)}, at {cost} a rider"
 
 
 def _text(summary: Summary, mode: str, metric: str) -> str:
     return figure(metric, summary.units, summary.currency).text(summary.modes[mode][metric].mean)
-
-
-def _count(value: float | None) -> str:
-    return f"{value or 0:,.0f}" if (value or 0) >= 10 else f"{round(value or 0, 1):g}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from experiments.modes import is_headline
 from experiments.summary import Summary
 from reports.content.model import Content
 from reports.figures import KM_PER_MILE, listed, minutes, mode_label
@@ -13,6 +14,7 @@ from scenarios.settings.publishing import Units
 from scenarios.settings.service import Service
 from scenarios.settings.simulation import SimulationSettings
 from scenarios.shape import SHAPES
+from simulator.records import ON_DEMAND, TODAY
 
 _POLICIES = {
     "immediate": "Each request is answered at once, without knowing who will book later.",
@@ -29,11 +31,11 @@ def assumptions(content: Content, summary: Summary) -> dict[str, str]:
         "Service": _service(settings),
         "Demand": _demand(content, summary),
         "Fleet": _fleet(settings, summary),
-        "Lines": _lines(content, units),
+        "Lines": _lines(content, summary),
         "Riders": _riders(settings, units),
         "Booking": _booking(settings.simulation, summary),
         "What goes wrong": _disruptions(settings.simulation),
-        "Costs": _costs(settings.costs, units),
+        "Costs": _costs(settings.costs, summary),
         "Designs": " ".join(_designs(summary)),
     }
     return {topic: text for topic, text in topics.items() if text}
@@ -47,6 +49,14 @@ def _service(settings: Settings) -> str:
     service, shape = settings.service, SHAPES[settings.service.pattern]
     if shape.starts_at_hub:
         return "Everyone boards at the hub, and microtransit deviates to set riders down."
+    if service.pattern == "network":
+        change = f"A rider may change vehicles once, waiting up to {minutes(service.max_transfer_s)}."
+        change = change if service.allow_transfers else "Nobody may change vehicles."
+        stops = "every stop" if service.stops == "all" else "every checkpoint"
+        return (
+            f"Lines run in any direction. {change} "
+            f"Microtransit calls at {stops}, and deviates between them at either end of a ride."
+        )
     if not shape.ends_at_hub:
         return (
             "A ride begins and ends on one line, in its direction, without a change. "
@@ -71,6 +81,7 @@ def _demand(content: Content, summary: Summary) -> str:
     days = counted(len(summary.days), "other day") if summary.day_set == "test" else "the same days"
     return (
         f"{kind} from {clock_text(demand.start)} to {clock_text(demand.end)}"
+        f"{'' if demand.scale == 1 else f', at {demand.scale:g} times their number'}"
         f"{'' if scale == 1 else f', scaled by {scale:g} in the replay'}. Designed on "
         f"{counted(content.training_days, 'day')}, and replayed on {days} with seed {summary.seed}. "
         "Every mode meets the same riders and traffic; better service attracts nobody new."
@@ -78,7 +89,7 @@ def _demand(content: Content, summary: Summary) -> str:
 
 
 def _has_cars(summary: Summary) -> bool:
-    return not summary.modes.keys() <= summary.plans.keys()
+    return not all(map(is_headline, summary.modes))
 
 
 def _fleet(settings: Settings, summary: Summary) -> str:
@@ -87,19 +98,31 @@ def _fleet(settings: Settings, summary: Summary) -> str:
         f"Up to {counted(service.fleet, 'vehicle')} of {counted(service.capacity, 'seat')}, unless a line "
         f"has its own size, with {counted(service.wheelchair_places, 'wheelchair place')}."
     )
+    if ON_DEMAND in summary.modes:
+        text += " On demand, the same vehicles drive door to door, under the riders' same limits."
     if not _has_cars(summary):
         return text
     size = counted(rideshare.vehicles, "car") if rideshare.vehicles else f"as many {rideshare.match} in all"
     return f"{text} Each ride-sharing fleet has {size}, and drives door to door."
 
 
-def _lines(content: Content, units: Units) -> str:
-    service = content.settings.service
+def _lines(content: Content, summary: Summary) -> str:
+    service, units = content.settings.service, summary.units
+    if summary.plans and all(plan.given for plan in summary.plans.values()):
+        return (
+            "The trips and their times are the published ones. Microtransit may leave its line by "
+            f"{_length(service.max_deviation_m, units)}, in the time that each leg has to spare."
+        )
+    headways = listed([str(headway) for headway in service.headways_min])
+    spacing = (
+        f"at regular headways among {headways} minutes"
+        if service.timetable == "clock-face"
+        else f"at most one every {minutes(service.headway_s)} on each"
+    )
     skipping = f"skip up to {counted(service.max_skip, 'checkpoint')} in a row"
     return (
-        f"Trips are chosen from {counted(content.candidate_lines, 'candidate line')}, at most one every "
-        f"{minutes(service.headway_s)} on each. Microtransit may leave its line by "
-        f"{_length(service.max_deviation_m, units)} and "
+        f"Trips are chosen from {counted(content.candidate_lines, 'candidate line')}, {spacing}. "
+        f"Microtransit may leave its line by {_length(service.max_deviation_m, units)} and "
         f"{f'may {skipping}' if service.max_skip else 'calls at every checkpoint'}. Its timetable allows "
         f"{service.slack:g} times the driving time, and {service.stop_allowance_s} seconds a stop."
         + _transit_timetable(service)
@@ -125,20 +148,25 @@ def _riders(settings: Settings, units: Units) -> str:
         f"wait at most {minutes(service.max_wait_s)} as planned" * (not shape.starts_at_hub),
         f"accept a trip within {minutes(service.tolerance_s)} of their time",
     ]
+    ride = "No limit is set on a ride's length (service.max_ride_factor), so read the time lost with care."
+    if service.max_ride_factor is not None:
+        extra = minutes(service.max_ride_extra_s or 0)
+        ride = f"A ride lasts at most {service.max_ride_factor:g} times the direct drive plus {extra}."
     return (
-        f"They {listed(list(filter(None, limits)))}. "
+        f"They {listed(list(filter(None, limits)))}. {ride} "
         "Whoever is left unserved takes a taxi, which counts in the total distance and not in the cost."
     )
 
 
 def _booking(simulation: SimulationSettings, summary: Summary) -> str:
     policy = summary.policy
-    cars_differ = _has_cars(summary) and policy not in ("immediate", "hindsight")
+    cars_differ = summary.modes.keys() != summary.plans.keys() and policy not in ("immediate", "hindsight")
     parts = [
         f"Where the data does not say, riders book about {minutes(simulation.notice_s)} ahead.",
+        "On fixed routes nobody books." * any(mode in ("transit", TODAY) for mode in summary.modes),
         f"A deviation needs {minutes(simulation.min_notice_s)} of notice." * bool(simulation.min_notice_s),
         _POLICIES.get(policy, f"Requests are answered by the policy {policy}."),
-        "Ride-sharing answers each at once, without looking ahead." * cars_differ,
+        "Door-to-door service answers each at once, without looking ahead." * cars_differ,
         f"The promised pickup window is {minutes(simulation.pickup_window_s)} wide.",
     ]
     return " ".join(filter(None, parts))
@@ -159,19 +187,30 @@ def _disruptions(simulation: SimulationSettings) -> str:
     return f"{text[0].upper()}{text[1:]}." if text else "Nothing: traffic is as planned, and nobody cancels."
 
 
-def _costs(costs: Costs, units: Units) -> str:
-    km, distance = (1, "kilometre") if units == "km" else (KM_PER_MILE, "mile")
+def _costs(costs: Costs, summary: Summary) -> str:
+    km, distance = (1, "kilometre") if summary.units == "km" else (KM_PER_MILE, "mile")
     rates = (
-        f"A van costs {costs.currency} {costs.vehicle_hour:,.2f} an hour and {costs.vehicle_km * km:,.2f} a "
-        f"{distance}; a ride-sharing car {costs.car_hour:,.2f} and {costs.car_km * km:,.2f}. "
-        "A vehicle is paid from its first drive to its last, and no fares are counted."
+        f"A bus or van costs {costs.currency} {costs.vehicle_hour:,.2f} an hour and "
+        f"{costs.vehicle_km * km:,.2f} a {distance}; "
+        f"a ride-sharing car {costs.car_hour:,.2f} and {costs.car_km * km:,.2f}. "
+        "Every crew is paid from its first drive to its last, idle time included."
     )
+    if ON_DEMAND in summary.modes:
+        rates += " On demand, crews must stand by for the whole span of service, and are paid for that."
+    if costs.paratransit_day:
+        rates += f" Fixed routes also bear {costs.paratransit_day:,.0f} a day for paratransit."
+    rates += f" The fare is {costs.fare:,.2f}." if costs.fare else " No fares are counted."
+    if "annual_cost" in summary.modes[summary.reference]:
+        rates += f" A year has {costs.days_a_year:g} days of service."
     illustrative = costs.vehicle_hour == Costs().vehicle_hour and costs.vehicle_km == Costs().vehicle_km
     return rates + " These are illustrative rates, not an agency's own." * illustrative
 
 
 def _designs(summary: Summary) -> Iterator[str]:
     for mode, plan in summary.plans.items():
+        if plan.given:
+            yield f"{mode_label(mode)} runs the {counted(plan.trips, 'published trip')}."
+            continue
         size = f"{mode_label(mode)} runs {counted(plan.trips, 'trip')} on {counted(plan.lines, 'line')}"
         if plan.gap is None:
             yield f"{size}; how near that is to the best design is not known."

@@ -1,41 +1,64 @@
 """The report of a comparison."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from experiments.metrics import describe_metric
+from experiments.pairing import CHANGES, NOTICEABLE_S
 from experiments.statistics import Interval
 from experiments.summary import Summary
 from reports.content.model import Content, DesignView, DrawnLine, TripTimes
-from reports.figures import CONNECTIONS, Figure, figure, minutes, occurs
+from reports.figures import (
+    CONNECTIONS,
+    Figure,
+    figure,
+    fleet_text,
+    minutes,
+    money_rows,
+    occurs,
+    punctuality_rows,
+)
 from reports.page.answer import answer, within_noise
 from reports.page.assumptions import assumptions
 from reports.page.looks import looks_of
 from reports.page.rendering import render
+from reports.page.today import change_tables
+from reports.verdict import caveats
 from scenarios.shape import SHAPES
 from simulator.measures.catalogue import DISTRICT_COVERAGE, REFUSED_FOR
 
-_MAIN_GROUPS = {
-    "Who is served": ("requests", "served", "coverage", "places_with_trips"),
-    "The ride": ("walk_s", "wait_s", "detour", "delay_s", "checkpoints_on_time"),
-    "Changing vehicles": CONNECTIONS,
-    "What it takes": ("vehicles", "cost", "cost_per_rider", "internal_km", "total_km", "co2_kg"),
-}
-
 
 @dataclass(frozen=True)
-class DutyTrip:
+class BlockTrip:
+    """One of the trips that a vehicle runs in its day."""
+
     line: DrawnLine
     trip: TripTimes
 
 
 def comparison_page(content: Content, summary: Summary) -> str:
+    """The whole page, as HTML."""
     names = dict.fromkeys(name for metrics in summary.modes.values() for name in metrics)
-    main = {**_MAIN_GROUPS, "Districts": [name for name in names if name.startswith(DISTRICT_COVERAGE)]}
-    if not occurs(summary, "connections"):
-        del main["Changing vehicles"]
-    rest = [name for name in names if not any(name in group for group in main.values())]
+    main: dict[str, Sequence[str]] = {
+        "Who is served": ("requests", "served", "coverage", "places_with_trips"),
+        "Against today": CHANGES,
+        "The ride": (
+            "time_lost_s",
+            "walk_s",
+            "wait_s",
+            "detour",
+            "late_s",
+            "early_s",
+            *punctuality_rows(summary),
+        ),
+        "Changing vehicles": CONNECTIONS * occurs(summary, "connections"),
+        "What it takes": ("vehicle_hours", "internal_km", *money_rows(summary), "fleet_co2_kg"),
+        "Districts": [name for name in names if name.startswith(DISTRICT_COVERAGE)],
+    }
+    by_district = tuple(f"district_{change}:" for change in CHANGES)  # these have tables of their own
+    shown = {name for group in main.values() for name in group}
+    rest = [name for name in names if name not in shown and not name.startswith(by_district)]
     further = {
         "Other measures": [name for name in rest if not name.startswith(REFUSED_FOR)],
         "Refusals": [name for name in rest if name.startswith(REFUSED_FOR) and occurs(summary, name)],
@@ -46,11 +69,15 @@ def comparison_page(content: Content, summary: Summary) -> str:
         content=content,
         summary=summary,
         looks=looks_of(summary.modes),
+        caveats=caveats(summary),
+        fleets={mode: fleet_text(summary, mode) for mode in summary.modes},
+        changes=change_tables(summary),
+        noticeable_s=NOTICEABLE_S,
         sentences=answer(summary),
         assumptions=assumptions(content, summary),
         main_groups=_groups(summary, main),
         further_groups=_groups(summary, further),
-        duties={mode: _duties(design) for mode, design in content.designs.items()},
+        blocks={mode: _blocks(design) for mode, design in content.designs.items()},
         has_transfers=any(stop.change_for for line in lines for stop in line.stops),
         figure=partial(figure, units=summary.units, currency=summary.currency),
         within_noise=partial(within_noise, summary),
@@ -75,12 +102,12 @@ def _row(summary: Summary, name: str) -> Figure:
     return replace(row, digits=0) if whole else row
 
 
-def _duties(design: DesignView) -> dict[str, list[DutyTrip]]:
-    trips = [DutyTrip(line, trip) for line in design.lines for trip in line.trips]
-    duties: dict[str, list[DutyTrip]] = {}
-    for duty_trip in sorted(trips, key=lambda duty_trip: duty_trip.trip.departure_s):
-        duties.setdefault(duty_trip.trip.vehicle, []).append(duty_trip)
-    return duties
+def _blocks(design: DesignView) -> dict[str, list[BlockTrip]]:
+    trips = [BlockTrip(line, trip) for line in design.lines for trip in line.trips]
+    blocks: dict[str, list[BlockTrip]] = {}
+    for one in sorted(trips, key=lambda one: one.trip.departure_s):
+        blocks.setdefault(one.trip.vehicle, []).append(one)
+    return blocks
 
 
 def _script_data(content: Content, summary: Summary) -> dict[str, object]:

@@ -6,7 +6,12 @@ from itertools import cycle
 
 from reports.figures import mode_label
 
-_PLANNED = {"microtransit": ("#0072b2", "circle", "solid"), "transit": ("#d55e00", "square", "solid")}
+_HEADLINE = {
+    "microtransit": ("#0072b2", "circle", "solid"),
+    "transit": ("#d55e00", "square", "solid"),
+    "today": ("#882255", "cross", "solid"),
+    "on-demand": ("#009e73", "hexagon", "solid"),
+}
 _OTHERS = (
     ("#98a2ab", "triangle-up", "dot"),
     ("#66727d", "diamond", "dash"),
@@ -28,4 +33,4 @@ class Look:
 
 def looks_of(modes: Iterable[str]) -> dict[str, Look]:
     spare = cycle(_OTHERS)
-    return {mode: Look(mode_label(mode), *(_PLANNED.get(mode) or next(spare))) for mode in modes}
+    return {mode: Look(mode_label(mode), *(_HEADLINE.get(mode) or next(spare))) for mode in modes}

@@ -6,12 +6,15 @@ from dataclasses import asdict, dataclass
 
 from experiments.results import Point, Sweep
 from experiments.statistics import Interval
+from reports.crossings import DemandCurve, demand_curves
 from reports.figures import figure, listed, mode_label
-from reports.page.looks import looks_of
+from reports.page.looks import Look, looks_of
 from reports.page.rendering import render
+from reports.verdict import caveats
 from scenarios.findings import counted
+from simulator.records import TODAY
 
-_COLUMNS = ("coverage", "served", "cost", "cost_per_rider", "wait_s", "checkpoints_on_time", "total_km")
+_COLUMNS = ("coverage", "served", "cost", "cost_per_rider", "time_lost_s", "wait_s", "checkpoints_on_time")
 
 
 @dataclass(frozen=True)
@@ -37,21 +40,30 @@ class Result:
 
 
 def sweep_page(sweep: Sweep) -> str:
+    """The whole page, as HTML. If demand was scaled, it opens with where the modes cross."""
     results: dict[str, list[Result]] = {}
     for number, point in enumerate(sweep.points, 1):
         for mode, metrics in point.summary.modes.items() if point.summary else ():
             results.setdefault(mode, []).append(Result(number, point, metrics))
     fronts = {mode: frontier(own) for mode, own in results.items()}
     looks = looks_of(results)
-    notes = [note for point in sweep.points if point.summary for note in point.summary.notes]
+    summaries = [point.summary for point in sweep.points if point.summary]
+    notes = [note for summary in summaries for note in (*caveats(summary), *summary.notes)]
+    curves = demand_curves(sweep)
+    columns = _COLUMNS + ("gained", "lost") * (TODAY in results)
     return render(
         "sweep.html",
         sweep=sweep,
         results=results,
         best={mode: {result.number for result in front} for mode, front in fronts.items()},
         looks=looks,
-        figures=[figure(name, sweep.units, sweep.currency) for name in _COLUMNS],
-        sentences=_answer(sweep, fronts),
+        figures=[
+            figure(name, sweep.units, sweep.currency)
+            for name in columns
+            if any(name in own[0].metrics for own in results.values())
+        ],
+        curves=curves,
+        sentences=[text for curve in curves for text in curve.sentences()] or _answer(sweep, fronts),
         notes=dict.fromkeys([*sweep.notes, *notes]),
         value_text=value_text,
         names=key_names(sweep.keys),
@@ -59,6 +71,10 @@ def sweep_page(sweep: Sweep) -> str:
         data={
             "currency": sweep.currency,
             "modes": [asdict(looks[mode]) | _charted(own, fronts[mode]) for mode, own in results.items()],
+            "demand_curves": [
+                {metric: _against_demand(curve, metric, looks) for metric in ("served", "cost_per_rider")}
+                for curve in curves
+            ],
         },
     )
 
@@ -106,6 +122,17 @@ def _answer(sweep: Sweep, fronts: dict[str, list[Result]]) -> list[str]:
     if failed := sum(point.summary is None for point in sweep.points):
         sentences.append(f"{counted(failed, 'point')} gave no result; the reasons are below.")
     return list(filter(None, sentences))
+
+
+def _against_demand(curve: DemandCurve, metric: str, looks: dict[str, Look]) -> dict[str, object]:
+    series = {mode: curve.series(mode, metric) for mode in curve.modes}
+    return {
+        "modes": [
+            asdict(looks[mode]) | {"scales": list(own), "values": [one.model_dump() for one in own.values()]}
+            for mode, own in series.items()
+        ],
+        "crossings": [asdict(one) for mode in curve.modes for one in curve.crossings(mode, metric)],
+    }
 
 
 def _charted(results: Sequence[Result], front: Sequence[Result]) -> dict[str, object]:

@@ -1,4 +1,4 @@
-"""A plan in words: how good it is, its timetable and its vehicles' duties."""
+"""A plan in words: how good it is, its timetable and its vehicles' blocks."""
 
 from collections.abc import Iterator
 
@@ -7,8 +7,9 @@ from rich.console import RenderableType
 from planner.model.patterns.transfers import connects
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
-from planner.plans.plan import Plan, Status
+from planner.plans.plan import Plan
 from planner.plans.plan_file import trips_of
+from reports.caveats import plan_caveats
 from reports.clocks import second_text
 from reports.terminal.console import as_text, table
 from scenarios.findings import counted
@@ -18,10 +19,11 @@ _TRIPS_ACROSS = 8
 _ABOUT_SCORES = (
     "A plan scores its costs less a reward for each rider, so lower is better; none can beat the bound."
 )
-_ENDINGS: dict[Status, str] = {
+_ENDINGS = {
     "optimal": "This plan is optimal",
     "gap-met": "The gap asked for is met",
     "converged": "The method can narrow the gap no further",
+    "stalled": "The search stopped because more work had stopped paying",
     "time-limit": "The time limit ended the search",
     "interrupted": "Ctrl-C ended the search",
     "solver-failed": "The solver failed, and this is the best plan found before that",
@@ -31,6 +33,13 @@ _ENDINGS: dict[Status, str] = {
 def bounds_text(lower_bound: float | None, objective: float | None, gap: float | None) -> str:
     bound, best = ("none" if value is None else f"{value:,.2f}" for value in (lower_bound, objective))
     return f"bound {bound}, best plan {best}, gap {'unknown' if gap is None else format(gap, '.2%')}"
+
+
+def plan_warnings(study: Study, plan: Plan) -> list[str]:
+    """What goes before a plan's figures. Today's trips are not chosen, so their gap needs no warning."""
+    if plan.mode not in ("microtransit", "transit") or study.keeps_todays_trips:
+        return []
+    return [f"Warning: {text}" for text in plan_caveats(plan.mode, plan.status, plan.gap, len(plan.trips))]
 
 
 def plan_lines(study: Study, plan: Plan) -> list[str]:
@@ -60,7 +69,7 @@ def timetable_text(study: Study, plan: Plan) -> str:
     vehicle = {trip.id: trip.vehicle for trip in plan.trips}
     trips = sorted((timetable.trips[index] for index in chosen), key=lambda trip: trip.departure_s)
     size, *scores = plan_lines(study, plan)
-    parts: list[RenderableType] = [study.settings.name, size]
+    parts: list[RenderableType] = [study.settings.name, *plan_warnings(study, plan), size]
     running = [
         timed_line
         for timed_line in timetable.timed_lines
@@ -72,7 +81,7 @@ def timetable_text(study: Study, plan: Plan) -> str:
             study, [trip for trip in trips if trip.timed_line is timed_line], vehicle, onward
         )
     names = study.network.station_names
-    duties = [
+    blocks = [
         (
             name,
             trip.timed_line.line.id,
@@ -86,7 +95,7 @@ def timetable_text(study: Study, plan: Plan) -> str:
         if vehicle[trip.id] == name
     ]
     headings = "vehicle", "line", "leaves", "from", "arrives", "at"
-    return as_text(*parts, "", "Duties", table(headings, duties, text_columns=len(headings)), "", *scores)
+    return as_text(*parts, "", "Blocks", table(headings, blocks, text_columns=len(headings)), "", *scores)
 
 
 def _line_tables(

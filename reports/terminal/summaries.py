@@ -1,4 +1,4 @@
-"""The table of modes."""
+"""A comparison in the terminal: its verdict, and the table of modes."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,45 +6,38 @@ from dataclasses import dataclass
 from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.text import Text
 
+from experiments.pairing import CHANGES
 from experiments.statistics import Interval
 from experiments.summary import Summary
-from reports.figures import CONNECTIONS, NO_VALUE, Figure, figure, occurs
+from reports.figures import CONNECTIONS, NO_VALUE, Figure, figure, money_rows, occurs, punctuality_rows
 from reports.terminal.console import UNLIMITED, table
 from reports.terminal.plans import bounds_text
+from reports.verdict import caveats, verdict
 from scenarios.findings import counted
 
 _ROUNDING = 1e-9
-_ROWS = (
-    "requests",
-    "served",
-    "coverage",
-    "walk_s",
-    "wait_s",
-    "detour",
-    "delay_s",
-    "internal_km",
-    "external_km",
-    "total_km",
-    "checkpoints_on_time",
-    "cost_per_rider",
-    "hindsight_share",
-)
+_RIDE_ROWS = ("time_lost_s", "walk_s", "wait_s", "detour", "late_s", "early_s")
 
 
 def summary_parts(summary: Summary) -> Iterator[RenderableType]:
+    """Any warning about the plans, the verdict, and then the table and how good each plan is."""
     days = counted(len(summary.days), f"{'training' if summary.day_set == 'train' else 'test'} day")
     spread = "" if summary.intervals_over == "nothing" else " ± gives 95% intervals."
     yield summary.name
+    yield from (Text(f"Warning: {caveat}", "yellow") for caveat in caveats(summary))
+    if sentences := list(verdict(summary)):
+        yield ""
+        yield from (Text.assemble((one.subject, "bold"), " ", one.rest) for one in sentences)
+        yield ""
     replications = counted(summary.replications, "replication")
     yield f"The average of {days}, with {replications} each and policy {summary.policy}.{spread}\n"
     yield _ModesTable(summary)
     yield ""
     yield from _differences(summary)
     for mode, plan in summary.plans.items():
-        yield (
-            f"The {mode} plan: {counted(plan.trips, 'trip')}, {counted(plan.vehicles, 'vehicle')}; "
-            f"{bounds_text(plan.lower_bound, plan.objective, plan.gap)}."
-        )
+        quality = "as published" if plan.given else bounds_text(plan.lower_bound, plan.objective, plan.gap)
+        size = f"{counted(plan.trips, 'trip')}, {counted(plan.vehicles, 'vehicle')}"
+        yield f"The {mode} plan: {size}; {quality}."
     yield from summary.notes
 
 
@@ -56,7 +49,12 @@ class _ModesTable:
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         modes, units, currency = self.summary.modes, self.summary.units, self.summary.currency
-        names = _ROWS + CONNECTIONS * occurs(self.summary, "connections")
+        names = (
+            *("requests", "served", "coverage", *CHANGES, *_RIDE_ROWS),
+            *punctuality_rows(self.summary),
+            *CONNECTIONS * occurs(self.summary, "connections"),
+            *("vehicle_hours", "internal_km", *money_rows(self.summary), "hindsight_share"),
+        )
         rows = _fleet_rows(self.summary) + [
             (heading(shown), *(cell(shown, metrics) for metrics in modes.values()))
             for shown in (figure(name, units, currency) for name in names)

@@ -4,31 +4,41 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
+from experiments.pairing import CHANGES
 from experiments.results import Sweep, Tuning
+from reports.crossings import demand_curves
 from reports.figures import figure
 from reports.terminal.console import table
 from reports.terminal.summaries import cell, heading
+from reports.verdict import caveats
 from scenarios.findings import counted
+from simulator.records import TODAY
 
-_COLUMNS = ("coverage", "wait_s", "checkpoints_on_time", "cost", "cost_per_rider")
+_COLUMNS = ("coverage", "time_lost_s", "wait_s", "checkpoints_on_time", "cost", "cost_per_rider")
 _SIDE_EFFECTS = ("wait_s", "detour")  # what riders pay for slack, whether or not a goal limits it
 _CANDIDATES_SHOWN = 5
 
 
 def sweep_parts(sweep: Sweep) -> Iterator[RenderableType]:
-    figures = [figure(name, sweep.units, sweep.currency) for name in _COLUMNS]
+    """A row for each point and mode, and then where the modes cross if demand was scaled."""
+    has_today = any(point.summary and TODAY in point.summary.modes for point in sweep.points)
+    figures = [
+        figure(name, sweep.units, sweep.currency) for name in _COLUMNS + ("gained", "lost") * has_today
+    ]
     rows, notes = [], dict[str, None]()
     for point in sweep.points:
         values = [str(value) for value in point.values.values()]
         if point.summary is None:
             rows.append((*values, "failed"))
             continue
-        notes |= dict.fromkeys(point.summary.notes)
+        notes |= dict.fromkeys([*caveats(point.summary), *point.summary.notes])
         for mode, metrics in point.summary.modes.items():
             rows.append((*values, mode, *(cell(shown, metrics) for shown in figures)))
     yield f"{sweep.name}\n"
     yield table((*sweep.keys, "mode", *map(heading, figures)), rows, text_columns=len(sweep.keys) + 1)
     yield ""
+    for curve in demand_curves(sweep):
+        yield from curve.sentences()
     yield from notes
 
 
@@ -40,6 +50,7 @@ def failures(sweep: Sweep) -> Iterator[str]:
 
 
 def tuning_parts(tuning: Tuning) -> Iterator[RenderableType]:
+    """The best candidates on the held-out days, and the winner beside the study as given on the test days."""
     summary, keys = tuning.tuned.summary, tuple(tuning.tuned.values)
     assert summary is not None
     names = dict.fromkeys((*tuning.metrics, *_SIDE_EFFECTS))
@@ -60,9 +71,13 @@ def tuning_parts(tuning: Tuning) -> Iterator[RenderableType]:
     results = [point.summary.modes[tuning.mode] if point.summary else {} for point in points]
     rows = [(key, *(str(point.values[key]) for point in points)) for key in keys]
     rows += [(heading(shown), *(cell(shown, metrics) for metrics in results)) for shown in figures]
+    if TODAY in summary.modes and tuning.mode != TODAY:
+        against = (figure(name, summary.units, summary.currency) for name in CHANGES if name not in names)
+        rows += [(heading(shown), *(cell(shown, metrics) for metrics in results)) for shown in against]
     yield table(("", "as given", "tuned" if tuning.goals_met else "nearest"), rows)
     yield ""
     yield from _verdict(tuning)
+    yield from caveats(summary)
     yield from summary.notes
 
 

@@ -5,10 +5,13 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from scenarios.settings.base import Section
+from scenarios.settings.service import MOST_SEATS
 
 
 class Rideshare(Section):
-    seats: tuple[Annotated[int, Field(ge=1, le=16)], ...] = Field(
+    """The ride-sharing fleets. `slack` and `reposition` steer the dispatch of on-demand vans too."""
+
+    seats: tuple[Annotated[int, Field(ge=1, le=MOST_SEATS)], ...] = Field(
         default=(1, 2, 4), description="Seats of each ride-sharing fleet to compare with; `[]` for none."
     )
     match: Literal["seats", "vehicles"] = Field(
@@ -51,9 +54,19 @@ class Costs(Section):
     car_co2_g_per_km: float = Field(
         default=200, ge=0, description="Emissions of a ride-sharing car or a taxi."
     )
+    taxi_empty_share: float = Field(
+        default=0, ge=0, le=0.9, description="Share of a taxi's distance that it drives without a rider."
+    )
+    days_a_year: float = Field(default=255, gt=0, le=366, description="Days of service in a year.")
+    fare: float = Field(default=0, ge=0, description="What a rider pays for a journey, in every mode.")
+    paratransit_day: float = Field(
+        default=0, ge=0, description="Daily cost of the paratransit that only fixed routes need beside them."
+    )
 
 
 class Measures(Section):
+    """The thresholds and the districts that measures are taken with."""
+
     on_time_late_s: int = Field(
         default=300, ge=0, description="How late a checkpoint may be served and be on time."
     )

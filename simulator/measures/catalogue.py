@@ -16,6 +16,7 @@ DISTRICT_COVERAGE = "district_coverage:"
 class Measure:
     """A mean or a ratio names its denominator in `per`, so that days can be pooled as a ratio of totals.
 
+    It names its numerator in `of` too, where a day can add to that and not to the denominator.
     A `fraction` lies between 0 and 1. Only a `signed` measure can be negative.
     """
 
@@ -25,6 +26,7 @@ class Measure:
     better: Literal["higher", "lower"] | None = None
     per: str | None = None
     signed: bool = False
+    of: str | None = None
 
 
 MEASURES = {
@@ -34,6 +36,7 @@ MEASURES = {
         Measure("served", "Requests served", "count", "higher"),
         Measure("coverage", "Coverage", "fraction", "higher", "requests"),
         Measure("riders", "Riders carried", "count", "higher"),
+        Measure("boardings", "Boardings", "count"),
         Measure("refused", "Requests refused", "count", "lower"),
         Measure("cancelled", "Cancellations", "count"),
         Measure("no_show", "No-shows", "count"),
@@ -49,6 +52,9 @@ MEASURES = {
         Measure("wait_p90_s", "90th percentile wait", "s", "lower", "riders"),
         Measure("detour", "Detour ratio", "ratio", "lower", "riders"),
         Measure("delay_s", "Delay", "s", None, "riders", signed=True),
+        Measure("late_s", "Arrival after the time wanted", "s", "lower", "riders"),
+        Measure("early_s", "Arrival before the time wanted", "s", "lower", "riders"),
+        Measure("time_lost_s", "Time lost against driving", "s", "lower", "riders", signed=True),
         Measure("pickups", "Pickups", "count"),
         Measure("pickups_in_window", "Pickups inside their window", "fraction", "higher", "pickups"),
         Measure("checkpoints", "Checkpoint calls", "count"),
@@ -58,8 +64,8 @@ MEASURES = {
         Measure("vehicles", "Vehicles used", "count"),
         Measure("trips", "Trips run", "count"),
         Measure("seats_offered", "Seats offered", "count"),
-        Measure("load", "Riders per trip", "ratio", "higher", "trips"),
-        Measure("utilisation", "Riders per seat offered", "ratio", "higher", "seats_offered"),
+        Measure("load", "Boardings per trip", "ratio", "higher", "trips"),
+        Measure("utilisation", "Boardings per seat offered", "ratio", "higher", "seats_offered"),
         Measure("occupancy", "Riders on board, on average", "ratio", "higher", "internal_km"),
         Measure("revenue_km", "Revenue distance", "km"),
         Measure("empty_km", "Empty distance", "km", "lower"),
@@ -70,8 +76,16 @@ MEASURES = {
         Measure("empty_hours", "Empty hours", "h", "lower"),
         Measure("vehicle_hours", "Vehicle hours", "h", "lower"),
         Measure("riders_per_revenue_hour", "Riders per revenue hour", "ratio", "higher", "revenue_hours"),
+        Measure(
+            "boardings_per_revenue_hour", "Boardings per revenue hour", "ratio", "higher", "revenue_hours"
+        ),
         Measure("cost", "Operating cost", "money", "lower"),
-        Measure("cost_per_rider", "Cost per rider", "money", "lower", "riders"),
+        Measure("cost_per_rider", "Cost per rider", "money", "lower", "riders", of="cost"),
+        Measure("paratransit_cost", "Paratransit, within that cost", "money", "lower"),
+        Measure("fares", "Fares", "money", "higher"),
+        Measure("net_cost", "Cost less fares", "money", "lower", signed=True),
+        Measure("annual_cost", "Cost of a year", "money", "lower"),
+        Measure("annual_net_cost", "Cost of a year, less fares", "money", "lower", signed=True),
         Measure("fleet_co2_kg", "CO2 of the fleet", "kg", "lower"),
         Measure("co2_kg", "CO2 of the fleet and taxis", "kg", "lower"),
         Measure("trip_options", "Trip options within a short walk", "ratio", "higher"),

@@ -8,12 +8,15 @@ from typing import get_args
 
 import numpy as np
 
-from planner.options import Mode
-from scenarios.settings.assessment import Costs, Measures
-from scenarios.study import Study
+from scenarios.arrays import Ints
+from scenarios.settings.assessment import Measures
+from scenarios.study import Day, Study
 from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS, MEASURES, REFUSED_FOR
-from simulator.records import CallRecord, DayRecords, Reason, RiderRecord, Status
+from simulator.measures.costs import costs_of_day
+from simulator.records import ON_DEMAND, CallRecord, DayRecords, Reason, RiderRecord, Status
 from simulator.world.traffic import HOUR_S
+
+_Drive = tuple[CallRecord, CallRecord]  # the calls at its two ends
 
 
 def measure_day(study: Study, records: DayRecords) -> dict[str, float]:
@@ -23,12 +26,15 @@ def measure_day(study: Study, records: DayRecords) -> dict[str, float]:
     """
     settings = study.settings
     values = (
-        _outcomes(records.riders)
+        _outcomes(records.riders, settings.costs.taxi_empty_share)
         | _journeys(records.riders)
         | _reliability(records, settings.measures)
         | _operations(records.calls)
     )
-    values |= _productivity(values) | _footprint(values, records, settings.costs)
+    span_s = (settings.demand.start, settings.demand.end) if records.mode == ON_DEMAND else None
+    values["vehicle_hours"] = _paid_s(records, span_s) / HOUR_S
+    values["total_km"] = values["internal_km"] + values["external_km"]
+    values |= _productivity(values) | costs_of_day(settings, records.mode, values)
     return {name: float(values[name]) for name in MEASURES if name in values} | _districts(study, records)
 
 
@@ -37,15 +43,22 @@ def on_time(call: CallRecord, band: Measures) -> bool:
     return call.scheduled_s is not None and call.depart_s - call.scheduled_s <= band.on_time_late_s
 
 
+def district_rows(study: Study, day: Day) -> dict[str, Ints]:
+    """Each district's requests. A request belongs where it starts, or, if that is a hub, where it ends."""
+    xy = (day.destination if study.shape.starts_at_hub else day.origin).xy
+    return {district.name: np.flatnonzero(district.contains(xy)) for district in study.districts}
+
+
 def _ratio(total: float, count: float) -> float:
     return total / count if count else math.nan
 
 
-def _outcomes(riders: Sequence[RiderRecord]) -> dict[str, float]:
+def _outcomes(riders: Sequence[RiderRecord], taxi_empty_share: float) -> dict[str, float]:
     statuses = Counter(rider.status for rider in riders)
     refusals = Counter(rider.reason for rider in riders if rider.status == "refused")
     connections = Counter(rider.connection for rider in riders if rider.connection)
     travelling = [rider for rider in riders if rider.would_travel]
+    by_taxi_m = sum(rider.direct_m for rider in travelling if rider.status != "served")
     return {
         "requests": len(riders),
         **{status: statuses[status] for status in get_args(Status)},
@@ -56,7 +69,7 @@ def _outcomes(riders: Sequence[RiderRecord]) -> dict[str, float]:
         "connections": connections.total(),
         "held_connections": connections["held"],
         "missed_connections": connections["missed"],
-        "external_km": sum(rider.direct_m for rider in travelling if rider.status != "served") / 1000,
+        "external_km": by_taxi_m / (1 - taxi_empty_share) / 1000,
     }
 
 
@@ -70,12 +83,15 @@ def _journeys(riders: Sequence[RiderRecord]) -> dict[str, float]:
             rider.direct_s,
             rider.arrival_s,
             rider.wanted_arrival_s,
+            rider.time_lost_s,
         )
         for rider in riders
         if rider.status == "served"
         for _ in range(rider.party)
     ]
-    walk_s, wait_s, on_board_s, direct_s, arrival_s, wanted_s = np.array(rows, dtype=float).reshape(-1, 6).T
+    walk_s, wait_s, on_board_s, direct_s, arrival_s, wanted_s, lost_s = (
+        np.array(rows, dtype=float).reshape(-1, 7).T
+    )
     median_s, p90_s = np.percentile(wait_s, [50, 90]) if rows else (math.nan, math.nan)
     return {
         "riders": len(rows),
@@ -85,6 +101,9 @@ def _journeys(riders: Sequence[RiderRecord]) -> dict[str, float]:
         "wait_p90_s": p90_s,
         "detour": _ratio((on_board_s / direct_s).sum(), len(rows)),
         "delay_s": _ratio((arrival_s - wanted_s).sum(), len(rows)),
+        "late_s": _ratio((arrival_s - wanted_s).clip(min=0).sum(), len(rows)),
+        "early_s": _ratio((wanted_s - arrival_s).clip(min=0).sum(), len(rows)),
+        "time_lost_s": _ratio(lost_s.sum(), len(rows)),
     }
 
 
@@ -107,15 +126,15 @@ def _reliability(records: DayRecords, band: Measures) -> dict[str, float]:
 
 def _operations(calls: Sequence[CallRecord]) -> dict[str, float]:
     """A trip is an unbroken run of revenue drives, from leaving its first stop to finishing at its last."""
-    by_vehicle = (list(pairwise(own)) for _, own in groupby(calls, lambda call: call.vehicle))
-    duties = [duty for duty in by_vehicle if duty]
-    drives = [drive for duty in duties for drive in duty]
-    trips = [list(run) for duty in duties for earning, run in groupby(duty, _earns) if earning]
+    blocks = _blocks(calls)
+    drives = [drive for block in blocks for drive in block]
+    trips = [list(run) for block in blocks for earning, run in groupby(block, _earns) if earning]
     empty = [call for _, call in drives if not call.in_service]
     revenue_s = sum(_done_s(trip[-1][1]) - trip[0][0].depart_s for trip in trips)
     driven_m = sum(call.drive_m for _, call in drives)
     return {
-        "vehicles": len(duties),
+        "vehicles": len(blocks),
+        "boardings": sum(call.boarded for call in calls),
         "trips": len(trips),
         "seats_offered": sum(trip[0][0].seats for trip in trips),
         "occupancy": _ratio(sum(before.load * call.drive_m for before, call in drives), driven_m),
@@ -124,18 +143,32 @@ def _operations(calls: Sequence[CallRecord]) -> dict[str, float]:
         "internal_km": driven_m / 1000,
         "revenue_hours": (revenue_s + sum(call.layover_s for call in calls)) / HOUR_S,
         "empty_hours": sum(call.drive_s for call in empty) / HOUR_S,
-        "vehicle_hours": sum(_duty_s(duty[0][1], duty[-1][1]) for duty in duties) / HOUR_S,
     }
 
 
-def _earns(drive: tuple[CallRecord, CallRecord]) -> bool:
+def _blocks(calls: Sequence[CallRecord]) -> list[list[_Drive]]:
+    """The drives of each vehicle that made any."""
+    by_vehicle = (list(pairwise(own)) for _, own in groupby(calls, lambda call: call.vehicle))
+    return [block for block in by_vehicle if block]
+
+
+def _earns(drive: _Drive) -> bool:
     """Whether the time between two calls is revenue time. A trip may call twice without moving."""
     before, call = drive
     return call.in_service or (call.trip is not None and call.trip == before.trip)
 
 
-def _duty_s(first: CallRecord, last: CallRecord) -> int:
-    return _done_s(last) + last.layover_s - (first.arrive_s - first.drive_s)
+def _paid_s(records: DayRecords, span_s: tuple[int, int] | None) -> int:
+    """A crew is paid from its first drive to the end of its last call, whatever it does in between.
+
+    Crews that stand by for a `span_s` of service are paid for all of that as well, even if never called.
+    """
+    ends = [(block[0][1], block[-1][1]) for block in _blocks(records.calls)]
+    shifts = [(first.arrive_s - first.drive_s, _done_s(last) + last.layover_s) for first, last in ends]
+    if span_s is not None:
+        shifts = [(min(from_s, span_s[0]), max(to_s, span_s[1])) for from_s, to_s in shifts]
+        shifts += [span_s] * (records.vehicles - len(shifts))
+    return sum(to_s - from_s for from_s, to_s in shifts)
 
 
 def _done_s(call: CallRecord) -> int:
@@ -144,37 +177,17 @@ def _done_s(call: CallRecord) -> int:
 
 def _productivity(values: dict[str, float]) -> dict[str, float]:
     return {
-        "load": _ratio(values["riders"], values["trips"]),
-        "utilisation": _ratio(values["riders"], values["seats_offered"]),
+        "load": _ratio(values["boardings"], values["trips"]),
+        "utilisation": _ratio(values["boardings"], values["seats_offered"]),
         "riders_per_revenue_hour": _ratio(values["riders"], values["revenue_hours"]),
-    }
-
-
-def _footprint(values: dict[str, float], records: DayRecords, costs: Costs) -> dict[str, float]:
-    per_hour, per_km, co2_g_per_km = (
-        (costs.vehicle_hour, costs.vehicle_km, costs.vehicle_co2_g_per_km)
-        if records.mode in get_args(Mode)
-        else (costs.car_hour, costs.car_km, costs.car_co2_g_per_km)
-    )
-    cost = per_hour * values["vehicle_hours"] + per_km * values["internal_km"]
-    fleet_co2_kg = co2_g_per_km * values["internal_km"] / 1000
-    return {
-        "total_km": values["internal_km"] + values["external_km"],
-        "cost": cost,
-        "cost_per_rider": _ratio(cost, values["riders"]),
-        "fleet_co2_kg": fleet_co2_kg,
-        "co2_kg": fleet_co2_kg + costs.car_co2_g_per_km * values["external_km"] / 1000,
+        "boardings_per_revenue_hour": _ratio(values["boardings"], values["revenue_hours"]),
     }
 
 
 def _districts(study: Study, records: DayRecords) -> dict[str, float]:
-    """A request belongs where it starts, or, if that is a hub, where it ends."""
-    day = records.requests
-    xy = (day.destination if study.shape.starts_at_hub else day.origin).xy
     served = np.array([rider.status == "served" for rider in records.riders], dtype=bool)
     values = {}
-    for district in study.districts:
-        inside = served[district.contains(xy)]
-        values[DISTRICT_REQUESTS + district.name] = float(len(inside))
-        values[DISTRICT_COVERAGE + district.name] = _ratio(int(inside.sum()), len(inside))
+    for name, rows in district_rows(study, records.requests).items():
+        values[DISTRICT_REQUESTS + name] = float(len(rows))
+        values[DISTRICT_COVERAGE + name] = _ratio(int(served[rows].sum()), len(rows))
     return values

@@ -7,9 +7,13 @@ import numpy as np
 
 from planner.model.timed_line import TimedLine
 from planner.plans.plan import Plan
+from planner.plans.plan_file import trips_of
 from scenarios.arrays import Bools, Floats, Ints, spread
+from scenarios.roads.geometry import nearest
 from scenarios.roads.graph import Roads
 from scenarios.study import Study
+
+CATCHMENT_M = 800  # the usual half mile around a stop
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,18 +25,17 @@ class TripOptions:
 
 
 def trip_options(study: Study, plan: Plan) -> TripOptions:
-    """Count the trips within `measures.access_walk_s` of every street corner where a vehicle can call."""
+    """Count the trips within `measures.access_walk_s` of each street corner of the service area."""
     network, settings = study.network, study.settings
-    router = network.router
-    nodes = router.kerb_nodes if isinstance(router, Roads) else np.arange(len(network.node_xy))
+    nodes = _service_area(study)
     walks = network.walks_from_nodes(nodes, settings.measures.access_walk_s * settings.service.walk_speed_mps)
     place = spread(walks.start, np.arange(len(nodes)))[0]
     trips = Counter(trip.line for trip in plan.trips)
     count = np.zeros(len(nodes), dtype=np.int64)
-    for line in study.lines:
-        if trips[line.id]:
-            called = _callable_stations(TimedLine(study, line, deviates=plan.mode == "microtransit"))
-            count[np.unique(place[called[walks.station]])] += trips[line.id]
+    for timed_line in trips_of(plan, study)[0].timed_lines:
+        if trips[timed_line.line.id]:
+            called = _callable_stations(timed_line)
+            count[np.unique(place[called[walks.station]])] += trips[timed_line.line.id]
     return TripOptions(network.node_xy[nodes], count)
 
 
@@ -40,6 +43,23 @@ def measure_plan(study: Study, plan: Plan) -> dict[str, float]:
     """The measures that depend on the design alone, and so are the same on every day."""
     count = trip_options(study, plan).count
     return {"trip_options": float(count.mean()), "places_with_trips": float((count > 0).mean())}
+
+
+def _service_area(study: Study) -> Ints:
+    """The street corners within `CATCHMENT_M` of a training request's end or of any line's stop.
+
+    It is the same for every mode and design, however much more the map holds. Hubs draw no area.
+    """
+    network, shape, router = study.network, study.shape, study.network.router
+    nodes = router.kerb_nodes if isinstance(router, Roads) else np.arange(len(network.node_xy))
+    lines = (*study.lines, *(study.today.lines if study.today else ()))
+    stops = sorted({stop for line in lines for stop in line.stops} - set(network.hubs))
+    points = [network.station_xy[stops]]
+    points += [day.origin.xy for day in study.train if not shape.starts_at_hub]
+    points += [day.destination.xy for day in study.train if not shape.ends_at_hub]
+    away_m = nearest(network.node_xy[nodes], np.vstack(points))[1]
+    inside: Ints = nodes[away_m <= max(CATCHMENT_M, away_m.min())]
+    return inside
 
 
 def _callable_stations(timed_line: TimedLine) -> Bools:

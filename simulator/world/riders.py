@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from scenarios.study import Day
 from simulator.records import Connection, Reason, RiderRecord, Status
 from simulator.world.realised import Booking, RealisedDay
 
@@ -77,12 +78,13 @@ class Rider:
         self.status, self.ended_s, self.reason = status, now_s, reason
 
     def record(self, realised: RealisedDay) -> RiderRecord:
+        """The party's row of `riders.csv`, once its status is final."""
         if self.status is None:
             raise RuntimeError(f"the service never settled request {self.request}")
         day, row, promise, stages = realised.day, self.request, self.promise, self.stages
         first, last = (stages[0], stages[-1]) if stages else (None, None)
         onward = last if len(stages) > 1 else None
-        walk_s = wait_s = on_board_s = transfer_s = arrival_s = None
+        walk_s = wait_s = on_board_s = transfer_s = arrival_s = lost_s = None
         if promise and first and last and last.alight_s is not None:
             on_board_s = sum(stage.alight_s - stage.board_s for stage in stages if stage.alight_s is not None)
             transfer_s = last.alight_s - first.board_s - on_board_s
@@ -90,6 +92,8 @@ class Rider:
             walk_s = promise.walk_to_s
             if self.status == "served":
                 walk_s, arrival_s = walk_s + promise.walk_from_s, last.alight_s + promise.walk_from_s
+                set_out_s = min(promise.ready_s, first.board_s) - promise.walk_to_s
+                lost_s = self._time_lost_s(day, set_out_s, arrival_s)
         return RiderRecord(
             day=day.name,
             replication=realised.replication,
@@ -127,4 +131,12 @@ class Rider:
             onward_board_s=onward.board_s if onward else None,
             connection=self.connection,
             redispatched=self.redispatched,
+            time_lost_s=lost_s,
         )
+
+    def _time_lost_s(self, day: Day, set_out_s: int, arrival_s: int) -> int:
+        """The journey less the direct drive. Time is also lost by leaving late or arriving early."""
+        wanted_s, direct_s = int(day.time_s[self.request]), int(day.direct_s[self.request])
+        if day.arrive_by[self.request]:
+            return max(arrival_s, wanted_s) - set_out_s - direct_s
+        return arrival_s - wanted_s - direct_s

@@ -1,18 +1,15 @@
 """The clock and the riders of one simulated day, whichever service carries them."""
 
 from collections.abc import Generator
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 import simpy
 from simpy.events import NORMAL, EventPriority
 
 from scenarios.study import Study
-from simulator.records import DayRecords
+from simulator.records import CallRecord, DayRecords
 from simulator.world.realised import RealisedDay
 from simulator.world.riders import Rider
-
-if TYPE_CHECKING:
-    from simulator.world.vehicles import Vehicle
 
 Steps = Generator[simpy.Event, Any, None]
 _DAY_S = 86400
@@ -31,6 +28,13 @@ class Operator(Protocol):
         """Forget a rider who has not boarded, and whose status has just become `cancelled`."""
 
 
+class CallLog(Protocol):
+    """All that the world asks of a vehicle."""
+
+    def finish(self) -> list[CallRecord]:
+        """End the last call and return them all."""
+
+
 class _LastInSecond(simpy.Event):
     def __init__(self, env: simpy.Environment, delay_s: int, rank: int) -> None:
         super().__init__(env)
@@ -46,7 +50,7 @@ class World:
         self.day, self.traffic, self.settings = realised.day, realised.traffic, study.settings.simulation
         parties = zip(self.day.party.tolist(), self.day.wheelchairs.tolist(), realised.bookings, strict=True)
         self.riders = [Rider(row, *party, booked_s=party[2].booked_s) for row, party in enumerate(parties)]
-        self.vehicles: list[Vehicle] = []
+        self.vehicles: list[CallLog] = []
         self.opening_s = min([-_DAY_S, *(rider.booked_s for rider in self.riders)])
         self.env = simpy.Environment(self.opening_s)
 
@@ -63,6 +67,7 @@ class World:
         return _LastInSecond(self.env, max(time_s - self.now_s, 0), rank)
 
     def run(self, service: Operator, mode: str, policy: str) -> DayRecords:
+        """Let every rider ask the service, run the day to its end, and return what happened."""
         for rider in self.riders:
             self.env.process(self._live(rider, service))
         self.env.run()

@@ -23,7 +23,7 @@ DISRUPTIONS = [
         "traffic_link_cv=0.3",
         "boarding_s=4",
         "wheelchair_s=40",
-        "breakdowns_per_100h=150",
+        "breakdowns_per_100h=600",
         "repair_s=500",
         "demand_scale=1.5",
     )
@@ -56,7 +56,7 @@ def test_with_traffic_as_planned_every_promise_is_kept(pattern, policy):
             spare_s = max(rider.direct_s, service.max_wait_s) + service.dwell_s + 4 * rider.party
             assert rider.direct_s - 1 <= rider.on_board_s <= rider.direct_s + spare_s
             if study.shape.starts_at_hub:
-                assert abs(rider.board_s - time_s) <= service.tolerance_s
+                assert 0 <= rider.board_s - time_s <= service.tolerance_s
             elif arrive_by:
                 assert abs(rider.alight_s - time_s) <= service.tolerance_s
             else:

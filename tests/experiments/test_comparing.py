@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 from scipy import stats
 
+from baselines import OnDemand
 from experiments import ReplayOptions, compare, open_workers, save_results, simulate
 from experiments.saving import load_summary
 from planner import SolveOptions, solve
@@ -13,7 +14,7 @@ from scenarios.spreadsheet import read_csv
 from tests.experiments.tiny_town import DISRUPTED
 
 EXACT = SolveOptions(gap=0, method="dd")
-MODES = ["microtransit", "transit", "rideshare-1", "rideshare-2", "rideshare-4"]
+MODES = ["microtransit", "transit", "on-demand", "rideshare-1", "rideshare-2", "rideshare-4"]
 
 
 def test_the_summary_follows_from_the_saved_riders(town, tmp_path):
@@ -37,6 +38,22 @@ def test_the_summary_follows_from_the_saved_riders(town, tmp_path):
     assert (found.mean, found.standard_error) == pytest.approx((lead.mean(), stats.sem(lead)))
 
 
+def test_the_fewest_vans_carry_the_lines_riders_and_one_fewer_do_not(town):
+    study = load_study(town, ["service.fleet=4", "demand.scale=3", "rideshare.seats=[]"])
+    summary = compare(study, replaying=ReplayOptions(hindsight_share=False)).summary
+
+    def carried(vans):
+        riders = [rider for day in study.test for rider in OnDemand(study, vans).run(day).riders]
+        return sum(rider.party for rider in riders if rider.status == "served") / 2
+
+    found, lines = summary.fewest_vans, summary.modes["microtransit"]["riders"].mean
+    assert found.mode == "microtransit"
+    assert carried(found.vehicles - 1) < lines <= carried(found.vehicles) == found.riders.mean
+    served = {mode: metrics["served"].mean for mode, metrics in summary.modes.items()}
+    assert served[summary.verdict.mode] == max(served.values())
+    assert summary.verdict.lead.mean == max(served.values()) - sorted(served.values())[1]
+
+
 def test_one_worker_and_two_write_the_same_bytes(town, tmp_path):
     study, files = load_study(town, DISRUPTED), []
     for count, seed in ((1, 5), (2, 5), (1, 6)):
@@ -45,7 +62,7 @@ def test_one_worker_and_two_write_the_same_bytes(town, tmp_path):
             result = compare(study, replaying=ReplayOptions(replications=2, seed=seed), workers=workers)
         save_results(result, folder)
         files.append({path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")})
-    assert len(files[0]) == 16
+    assert len(files[0]) == 19
     assert files[0] == files[1]
     assert all(files[0][name] != files[2][name] for name in files[0] if name.name == "riders.csv")
 

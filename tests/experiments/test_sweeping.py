@@ -49,6 +49,12 @@ def test_each_point_equals_its_own_comparison_and_shares_the_plans_that_it_can(
         assert point.summary == compare(study, None, options, modes=["microtransit", "transit"]).summary
 
 
+def test_a_sweep_over_demand_includes_the_vans(town):
+    summaries = [point.summary for point in sweep(town, {"demand.scale": (1, 2)}).points]
+    assert [list(summary.modes) for summary in summaries] == [["microtransit", "transit", "on-demand"]] * 2
+    assert [summary.modes["on-demand"]["requests"].mean for summary in summaries] == [14, 28]
+
+
 class PressCtrlC(Silent):
     def advanced(self, stage, done, total):
         if done == 7:

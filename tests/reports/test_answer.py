@@ -28,7 +28,8 @@ def sentences(*parts, **more):
 def test_only_differences_beyond_the_noise_are_claimed():
     assert sentences(MODES, DIFFERENCES) == [
         "Microtransit serves 120 of 200 requests a day (60.0%), with 4 vehicles, at USD 7.50 a rider.",
-        "Its riders walk 1.5 minutes and wait 3 minutes on average, and 92.5% of checkpoints are on time.",
+        "Riders walk 1.5 minutes and wait 3 minutes on average.",
+        "On time: 92.5% of the calls that microtransit makes at checkpoints.",
         "Fixed-route transit serves 80 (40.0%), with 4 vehicles, at USD 11.00 a rider: "
         "lower coverage and a higher cost per rider than microtransit.",
         "4-seat ride-sharing serves 123 (61.5%), with 12 vehicles, at USD 6.00 a rider: "
@@ -45,7 +46,7 @@ def test_a_rival_that_serves_more_is_said_to():
 
 def test_a_single_run_supports_no_claim():
     said = sentences(MODES, {"transit": {}, "rideshare-4": {}}, intervals_over="nothing")
-    assert said[2] == "Fixed-route transit serves 80 (40.0%), with 4 vehicles, at USD 11.00 a rider."
+    assert said[3] == "Fixed-route transit serves 80 (40.0%), with 4 vehicles, at USD 11.00 a rider."
     assert "nothing tells these differences from chance" in said[-1]
 
 
@@ -57,8 +58,8 @@ def test_a_mode_that_serves_nobody():
 
 def test_connections_are_told_where_riders_change():
     changing = MODES["microtransit"] | exactly(connections=18, held_connections=2.5, missed_connections=0.4)
-    assert sentences({"microtransit": changing})[2] == (
-        "Its connections: 18 a day, with 2.5 held for a late feeder and 0.4 missed."
+    assert sentences({"microtransit": changing})[3] == (
+        "Changes of vehicle: 18 a day with microtransit, with 2.5 held for a late feeder and 0.4 missed."
     )
 
 

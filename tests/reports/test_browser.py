@@ -21,7 +21,7 @@ TROUBLE = [
     "simulation.no_show_share=0.1",
     "simulation.breakdowns_per_100h=60",
 ]
-CHARTS = ("distance", "cost", "waits", "refusals", "loads", "punctuality", "duties", "convergence")
+CHARTS = ("distance", "cost", "waits", "refusals", "loads", "punctuality", "blocks", "convergence")
 CELLS = """cells => cells.map(cell => [
     cell.dataset.mode, cell.dataset.metric,
     ...[".mean", ".interval"].map(part => cell.querySelector(part)?.textContent)
@@ -144,7 +144,7 @@ def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_every_sheet(page):
     page.emulate_media(media="print")
     assert page.locator("[data-design=microtransit] .sheet").first.is_visible()
     assert not page.locator("#replay").is_visible()
-    assert page.evaluate("Math.abs(byId('duties').layout.width - byId('duties').clientWidth)") < 2
+    assert page.evaluate("Math.abs(byId('blocks').layout.width - byId('blocks').clientWidth)") < 2
     page.emulate_media(media="screen")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert not page.locator("[data-design=microtransit] .sheet").first.is_visible()
@@ -158,7 +158,7 @@ def test_miles(visit, report, tmp_path):
         "mean"
     ]
     page = visit(rebuild_report(tmp_path, "miles"))
-    assert_shows(page.inner_text("[data-mode=transit][data-metric=total_km] .mean"), total_km / 1.609344)
+    assert_shows(page.text_content("[data-mode=transit][data-metric=total_km] .mean"), total_km / 1.609344)
     assert page.evaluate("byId('distance').data[1].x[0]") == pytest.approx(total_km / 1.609344)
     assert not {"km", "m", "kilometre"} & set(page.inner_text("main").split())
 
@@ -167,7 +167,7 @@ def test_a_day_without_requests_or_trips_still_gives_a_report(visit, tmp_path):
     compared(street({"L": "A C E >H"}), tmp_path)
     page = visit(tmp_path / "report.html")
     assert page.inner_text(".lead") == "There were no requests on the days replayed."
-    assert page.inner_text("#duties") == "This design runs no trips."
+    assert page.inner_text("#blocks") == "This design runs no trips."
 
 
 def test_a_sweep_joins_the_points_that_no_other_beats(visit, tmp_path):

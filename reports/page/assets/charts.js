@@ -216,7 +216,7 @@ function punctuality(lines) {
   plotLines("punctuality", lines, [rails, marks], worst);
 }
 
-function duties(lines) {
+function blocks(lines) {
   const trips = lines.flatMap((line) =>
     line.trips.map((trip) => ({ ...trip, line, duration_s: line.stops.at(-1).offset_s })),
   );
@@ -254,8 +254,8 @@ function duties(lines) {
     greatest(trips.map((trip) => trip.departure_s + trip.duration_s)) + 120,
   ];
   const rowHeight = Math.max(20, Math.min(36, 280 / vehicles.length));
-  const layout = rows(vehicles.map(plain), clockAxis(range, byId("duties").clientWidth), rowHeight);
-  plot("duties", trips.length ? [empty, service] : [], layout, NO_TRIPS);
+  const layout = rows(vehicles.map(plain), clockAxis(range, byId("blocks").clientWidth), rowHeight);
+  plot("blocks", trips.length ? [empty, service] : [], layout, NO_TRIPS);
 }
 
 function clockAxis(range, width) {
@@ -302,7 +302,7 @@ function designCharts() {
   document.querySelectorAll("[data-design]").forEach((part) => (part.hidden = part.dataset.design !== mode));
   loads(lines);
   punctuality(lines);
-  duties(lines);
+  blocks(lines);
   convergence(history);
 }
 

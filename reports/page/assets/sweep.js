@@ -1,5 +1,5 @@
 "use strict";
-// A sweep's chart of cost against coverage.
+// A sweep's charts: cost against coverage, and each mode against the scale of demand.
 
 const MOST_LABELS = 16;
 
@@ -58,3 +58,35 @@ drawToFit(() => {
   };
   plot("trade-off", traces, layout, "No point gave a result.");
 });
+
+/** One metric against the scale of demand, with a ring wherever a mode crosses the on-demand vans. */
+function demandChart(id, chart, title, format) {
+  const curves = chart.modes.map((mode) => ({
+    x: mode.scales,
+    y: mode.values.map((value) => value.mean),
+    error_y: errorBars(mode.values, `${mode.colour}66`),
+    mode: "lines+markers",
+    line: { color: mode.colour, width: 2, dash: mode.dash },
+    marker: { size: 9, symbol: mode.symbol, color: mode.colour },
+    hovertemplate: `<b>${mode.label}</b><br>%{y:${format}} at %{x} times the demand<extra></extra>`,
+  }));
+  const rings = {
+    x: chart.crossings.map((crossing) => crossing.scale),
+    y: chart.crossings.map((crossing) => crossing.value),
+    mode: "markers",
+    marker: { size: 20, symbol: "circle-open", color: INK, line: { width: 2 } },
+    hovertemplate: "They cross at about %{x:.2~r} times the demand<extra></extra>",
+  };
+  const layout = {
+    xaxis: axis("Demand, as a multiple of the study's", { rangemode: "tozero" }),
+    yaxis: axis(title, { rangemode: "tozero", tickformat: ",~f" }),
+  };
+  plot(id, [...curves, rings], layout);
+}
+
+drawToFit(() =>
+  DATA.demand_curves.forEach((curve, index) => {
+    demandChart(`served-${index}`, curve.served, "Requests served a day", ",.1f");
+    demandChart(`cost-per-rider-${index}`, curve.cost_per_rider, plain(`Cost per rider (${DATA.currency})`), ",.2f");
+  }),
+);

@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 import shapely
 
-from planner.plans.plan import Plan, PlannedTrip
 from scenarios.districts import District
 from simulator import CallRecord, DayRecords, RiderRecord
 from simulator.measures import MEASURES, describe, measure_day, measure_plan, trip_options
-from tests.simulator.rehearsal import rehearse
+from tests.simulator.rehearsal import plan_of, rehearse
 from tests.towns import Ride, with_settings, written_study
 
 STATIONS = {
@@ -49,6 +48,7 @@ def rider(status, party=1, direct_m=4000.0, **known):
 
 def served(party, walk_s, wait_s, on_board_s, late_s, board_s):
     times = {"walk_s": walk_s, "wait_s": wait_s, "on_board_s": on_board_s, "direct_s": 400}
+    times["time_lost_s"] = walk_s + wait_s + on_board_s - 400
     window = {"promised_from_s": 1000, "promised_to_s": 1300, "board_s": board_s}
     return rider("served", party, arrival_s=2000 + late_s, wanted_arrival_s=2000, **times, **window)
 
@@ -57,7 +57,7 @@ def call(arrive_s, depart_s, drive_s=0, drive_m=0.0, load=0, scheduled_s=None, v
     blank = dict.fromkeys(CallRecord._fields) | {"in_service": False, "layover_s": 0, "breakdown": False}
     times = {"arrive_s": arrive_s, "depart_s": depart_s, "drive_s": drive_s, "scheduled_s": scheduled_s}
     rest = {"vehicle": vehicle, "drive_m": drive_m, "load": load, "checkpoint": scheduled_s is not None}
-    return CallRecord(**blank | times | rest | {"seats": 10} | known)
+    return CallRecord(**blank | times | rest | {"seats": 10, "boarded": 0} | known)
 
 
 RIDERS = (
@@ -71,11 +71,11 @@ RIDERS = (
 )
 CALLS = (
     call(-5000, -5000),
-    call(700, 1000, 600, 6000.0, load=3, scheduled_s=1000),
-    call(1200, 1600, 200, 2000.0, load=4, scheduled_s=1300, in_service=True),
+    call(700, 1000, 600, 6000.0, load=3, boarded=3, scheduled_s=1000),
+    call(1200, 1600, 200, 2000.0, load=4, boarded=1, scheduled_s=1300, in_service=True),
     call(2000, 2020, 400, 4000.0, scheduled_s=1719, in_service=True, layover_s=180),
     call(0, 0, vehicle="2"),
-    call(500, 600, 300, 3000.0, load=1, scheduled_s=600, vehicle="2"),
+    call(500, 600, 300, 3000.0, load=1, boarded=1, scheduled_s=600, vehicle="2"),
     call(700, 4300, 100, 1000.0, vehicle="2", in_service=True, breakdown=True),
     call(0, 0, vehicle="unused"),
 )
@@ -87,13 +87,14 @@ def records(study, mode="microtransit", riders=RIDERS, calls=CALLS):
 
 
 def test_every_measure_of_a_day(study):
-    revenue_s, duty_s = (2020 - 1000 + 180) + 100, (2200 - 100) + (700 - 200)
-    cost = 60 * duty_s / 3600 + 0.5 * 16
+    revenue_s, paid_s = (2020 - 1000 + 180) + 100, (2200 - 100) + (700 - 200)
+    cost = 60 * paid_s / 3600 + 0.5 * 16
     expected = {name: 0 for name in MEASURES if name.startswith("refused:")} | {
         "requests": 7,
         "served": 2,
         "coverage": 2 / 7,
         "riders": 4,
+        "boardings": 5,
         "refused": 2,
         "refused:full": 2,
         "cancelled": 1,
@@ -110,6 +111,9 @@ def test_every_measure_of_a_day(study):
         "wait_p90_s": 60 + 0.7 * 400,
         "detour": (3 * 1.5 + 1) / 4,
         "delay_s": -50,
+        "late_s": 25,
+        "early_s": 75,
+        "time_lost_s": (3 * 360 + 480) / 4,
         "pickups": 2,
         "pickups_in_window": 0.5,
         "checkpoints": 4,
@@ -119,8 +123,8 @@ def test_every_measure_of_a_day(study):
         "vehicles": 2,
         "trips": 2,
         "seats_offered": 20,
-        "load": 2,
-        "utilisation": 0.2,
+        "load": 2.5,
+        "utilisation": 0.25,
         "occupancy": (3 * 2 + 4 * 4 + 1) / 16,
         "revenue_km": 7,
         "empty_km": 9,
@@ -129,8 +133,14 @@ def test_every_measure_of_a_day(study):
         "total_km": 25,
         "revenue_hours": revenue_s / 3600,
         "empty_hours": 0.25,
-        "vehicle_hours": duty_s / 3600,
+        "vehicle_hours": paid_s / 3600,
         "riders_per_revenue_hour": 4 * 3600 / revenue_s,
+        "boardings_per_revenue_hour": 5 * 3600 / revenue_s,
+        "paratransit_cost": 0,
+        "fares": 0,
+        "net_cost": cost,
+        "annual_cost": 255 * cost,
+        "annual_net_cost": 255 * cost,
         "cost": cost,
         "cost_per_rider": cost / 4,
         "fleet_co2_kg": 16 * 0.45,
@@ -139,7 +149,7 @@ def test_every_measure_of_a_day(study):
     assert measure_day(study, records(study)) == pytest.approx(expected)
 
 
-def test_a_simulated_duty_splits_into_revenue_and_empty_running(study):
+def test_a_simulated_block_splits_into_revenue_and_empty_running(study):
     study = with_settings(study, "service.fleet=1", "simulation.early_start_s=60")
     values = measure_day(study, rehearse(study, "M@06:30", "M@07:00"))
     assert (values["trips"], values["revenue_km"], values["empty_km"]) == (2, 8, 8)
@@ -166,6 +176,23 @@ def test_a_trip_that_calls_twice_at_a_station_is_still_one_trip(study):
 def test_cars_have_their_own_rates(study):
     values = measure_day(study, records(study, "rideshare-2"))
     assert (values["cost"], values["co2_kg"]) == pytest.approx((30 * 2600 / 3600 + 0.3 * 16, 25 * 0.2))
+
+
+@pytest.mark.parametrize(
+    ("mode", "deviation_m", "paratransit"),
+    [("transit", 800, 50), ("today", 800, 50), ("microtransit", 800, 0), ("microtransit", 0, 50)],
+)
+def test_fares_a_year_and_the_paratransit_that_only_fixed_routes_bear(study, mode, deviation_m, paratransit):
+    money = "costs.paratransit_day=50", "costs.fare=1.5", "costs.days_a_year=300"
+    study = with_settings(study, *money, f"service.max_deviation_m={deviation_m}")
+    values, cost = measure_day(study, records(study, mode)), 60 * 2600 / 3600 + 0.5 * 16 + paratransit
+    found = [values[name] for name in ("cost", "fares", "annual_cost", "annual_net_cost")]
+    assert found == pytest.approx([cost, 6, 300 * cost, 300 * (cost - 6)])
+
+
+def test_taxis_may_run_empty_for_a_share_of_their_distance(study):
+    values = measure_day(with_settings(study, "costs.taxi_empty_share=0.4"), records(study))
+    assert (values["external_km"], values["total_km"]) == pytest.approx((15, 31))
 
 
 @pytest.mark.parametrize(("late_s", "share"), [(299, 0.5), (301, 1)])
@@ -196,25 +223,32 @@ def test_coverage_by_district(study):
     assert describe("district_coverage:East: C").per == "district_requests:East: C"
 
 
-def design(mode, *lines):
-    trips = tuple(PlannedTrip(id="", line=line, departure_s=0, vehicle="1") for line in lines)
-    return Plan.model_construct(mode=mode, trips=trips)
-
-
 def options(study, plan):
-    return dict(zip(STATIONS, trip_options(study, plan).count.tolist(), strict=True))
+    found, name = trip_options(study, plan), {xy: name for name, xy in STATIONS.items()}
+    return {name[tuple(xy)]: count for xy, count in zip(found.xy.tolist(), found.count.tolist(), strict=True)}
 
 
 def test_trip_options_count_the_trips_within_a_five_minute_walk(study):
-    transit = {"A": 2, "B": 2, "C": 3, "H": 0, "near A": 2, "off": 0, "slow": 0, "far": 0}
-    assert options(study, design("transit", "L", "L", "M")) == transit
-    # "slow" is inside the corridor but too slow to reach, and "far" is quick to reach but outside it.
-    deviating = design("microtransit", "L", "L", "M")
+    # The hub and "far" are outside the service area: over 800 m from every stop and request.
+    trips, transit = (
+        ("L@06:30", "L@07:00", "M@07:00"),
+        {"A": 2, "B": 2, "C": 3, "near A": 2, "off": 0, "slow": 0},
+    )
+    assert options(study, plan_of(study, *trips, mode="transit")) == transit
+    # "slow" is inside the corridor but too slow to reach.
+    deviating = plan_of(study, *trips)
     assert options(study, deviating) == transit | {"off": 2}
-    assert measure_plan(study, deviating) == {"trip_options": 11 / 8, "places_with_trips": 5 / 8}
+    assert measure_plan(study, deviating) == {"trip_options": 11 / 6, "places_with_trips": 5 / 6}
     assert options(with_settings(study, "service.max_deviations_per_trip=0"), deviating) == transit
     assert options(with_settings(study, "measures.access_walk_s=260"), deviating)["near A"] == 0
 
 
+def test_a_place_where_people_ask_for_rides_is_in_the_service_area():
+    study = written_study(STATIONS, ROADS, {"L": "A (B) C >H"}, [[Ride("r", "07:30", "far")]], hubs=["H"])
+    # It is quick to reach, but outside the corridor.
+    assert options(study, plan_of(study, "L@07:00"))["far"] == 0
+
+
 def test_a_plan_without_trips_reaches_nowhere(study):
-    assert measure_plan(study, design("transit")) == {"trip_options": 0, "places_with_trips": 0}
+    empty = plan_of(study, mode="transit").model_copy(update={"trips": (), "days": ()})
+    assert measure_plan(study, empty) == {"trip_options": 0, "places_with_trips": 0}

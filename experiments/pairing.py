@@ -1,0 +1,75 @@
+"""Two modes set side by side request by request, on the same day in the same replication."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from scenarios import Study
+from scenarios.arrays import Bools, Floats
+from simulator import DayRecords
+from simulator.measures.daily import district_rows
+from simulator.records import TODAY
+
+NOTICEABLE_S = 300  # a journey counts as faster or slower only beyond this
+CHANGES = ("gained", "lost", "faster", "slower")
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """What a summary needs of one run. It is made of JSON's own types, so that it can be stored.
+
+    The lists have an entry for each request; `time_lost_s` is `None` for one that was not served.
+    """
+
+    metrics: dict[str, float]
+    party: list[int]
+    time_lost_s: list[int | None]
+    district_rows: dict[str, list[int]]
+
+    @classmethod
+    def of(cls, study: Study, records: DayRecords, metrics: dict[str, float]) -> Self:
+        rows = {name: rows.tolist() for name, rows in district_rows(study, records.requests).items()}
+        return cls(
+            metrics, records.requests.party.tolist(), [one.time_lost_s for one in records.riders], rows
+        )
+
+
+def changes(time_lost_s: Sequence[int | None], today_s: Sequence[int | None]) -> dict[str, Bools]:
+    """Which requests gain a ride that today's timetable denies them, lose one, or are faster or slower."""
+    ours, todays = np.array(time_lost_s, dtype=float), np.array(today_s, dtype=float)
+    return {
+        "gained": np.isnan(todays) & ~np.isnan(ours),
+        "lost": np.isnan(ours) & ~np.isnan(todays),
+        "faster": todays - ours > NOTICEABLE_S,
+        "slower": ours - todays > NOTICEABLE_S,
+    }
+
+
+def against_today(runs: Mapping[str, Sequence[RunResult]]) -> dict[str, Sequence[RunResult]]:
+    """The same runs. If `today` is among the modes, the others' metrics also count their `changes`."""
+    if TODAY not in runs:
+        return dict(runs)
+    return {
+        mode: [
+            run if mode == TODAY else replace(run, metrics=run.metrics | dict(_counts(run, today)))
+            for run, today in zip(own, runs[TODAY], strict=True)
+        ]
+        for mode, own in runs.items()
+    }
+
+
+def _counts(run: RunResult, today: RunResult) -> Iterator[tuple[str, float]]:
+    for change, whom in changes(run.time_lost_s, today.time_lost_s).items():
+        yield change, float(whom.sum())
+        for district, rows in run.district_rows.items():
+            yield f"district_{change}:{district}", float(whom[rows].sum())
+
+
+def served_by_both(first: RunResult, second: RunResult) -> Floats:
+    """The riders whom both runs served, and the time that they lost in all in the first and the second."""
+    lost_s = np.array([first.time_lost_s, second.time_lost_s], dtype=float)
+    both = ~np.isnan(lost_s).any(axis=0)
+    party = np.array(first.party, dtype=float)[both]
+    return np.array([party.sum(), *(lost_s[:, both] @ party)])

@@ -1,0 +1,32 @@
+"""What a reader must know about a plan before any figure that rests on it."""
+
+from planner.plans.plan import Status
+
+WIDE_GAP = 0.05
+
+_REMEDIES = {
+    "time-limit": "Raise --time-limit",
+    "interrupted": "Let the search finish",
+    "gap-met": "Lower --gap",
+    "stalled": "To search on, give --gap 0.01 and a --time-limit",
+    "solver-failed": "Try another --solver",
+}
+_SMALLER_LEGS = "Shorter legs are easier to prove: lower service.max_deviation_m, or add checkpoints"
+
+
+def plan_caveats(mode: str, status: Status, gap: float | None, trips: int) -> list[str]:
+    """A warning, with the setting that would help, if a plan is empty or may be far from the best."""
+    remedy = _REMEDIES.get(status, _SMALLER_LEGS)
+    if not trips and gap is not None and gap <= WIDE_GAP:
+        return [
+            f"The {mode} plan runs no trips, because none is worth its cost. `mind check` shows whom the "
+            "lines can reach. Raise service.max_walk_m, service.max_wait_s or objective.reward, or try other "
+            "lines."
+        ]
+    if not trips:
+        return [f"The {mode} plan runs no trips: the search found none that is worth its cost. {remedy}."]
+    if gap is None:
+        return [f"The {mode} plan has no bound, so how far it is from the best is not known. {remedy}."]
+    if gap > WIDE_GAP:
+        return [f"The {mode} plan has a gap of {gap:.1%}, so a much better one may exist. {remedy}."]
+    return []

@@ -1,0 +1,133 @@
+"""The plain verdict with which both the terminal and the report open.
+
+No difference is claimed that lies within the noise, and every mode is named with its fleet.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from experiments.modes import is_headline
+from experiments.pairing import CHANGES, NOTICEABLE_S
+from experiments.statistics import Interval
+from experiments.summary import FewestVans, Summary, Verdict
+from reports.caveats import plan_caveats
+from reports.figures import (
+    count_text,
+    duration_text,
+    figure,
+    fleet_text,
+    minutes,
+    mode_noun,
+    money_text,
+    verb,
+)
+from scenarios.findings import counted
+from simulator.records import TODAY
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """The subject is set in bold, for the reader who skims."""
+
+    subject: str
+    rest: str
+
+    def __str__(self) -> str:
+        return f"{self.subject} {self.rest}"
+
+
+def caveats(summary: Summary) -> list[str]:
+    """Warnings about the plans that were searched for, which go before everything else."""
+    chosen = {mode: plan for mode, plan in summary.plans.items() if not plan.given}
+    return [
+        text
+        for mode, plan in chosen.items()
+        for text in plan_caveats(mode, plan.status, plan.gap, plan.trips)
+    ]
+
+
+def verdict(summary: Summary) -> Iterator[Sentence]:
+    """Who serves the most with the study's own vehicles, and what follows. Nothing if there is no contest."""
+    if summary.verdict is None or not _mean(summary, summary.verdict.mode, "served"):
+        return
+    yield from _winner(summary, summary.verdict)
+    yield _time_lost(summary, summary.verdict)
+    if summary.fewest_vans is not None:
+        yield _vans(summary, summary.fewest_vans)
+    yield from _against_today(summary)
+    if summary.booking_share is not None:
+        yield _booking(summary.booking_share)
+
+
+def _winner(summary: Summary, found: Verdict) -> Iterator[Sentence]:
+    first, second, lead = found.mode, found.runner_up, found.lead
+    name, rival = mode_noun(first).capitalize(), mode_noun(second)
+    coverage = figure("coverage", summary.units, summary.currency).text(_mean(summary, first, "coverage"))
+    served = (
+        f"{count_text(_mean(summary, first, 'served'))} of {count_text(_mean(summary, first, 'requests'))} "
+        f"requests a day ({coverage}), {_means(summary, first)}"
+    )
+    if not lead.mean or (lead.standard_error is not None and not lead.excludes_zero):
+        yield Sentence(f"{name} and {rival}", f"serve about as many. {name} {verb(first, 'serve')} {served}.")
+    else:
+        yield Sentence(name, f"{verb(first, 'serve')} the most: {served}.")
+    facts = (
+        f"{verb(second, 'serve')} {count_text(_mean(summary, second, 'served'))}, {_means(summary, second)}."
+    )
+    gap = f" The difference of {count_text(lead.mean)} a day {_noise(lead)}." if lead.mean else ""
+    yield Sentence(rival.capitalize(), facts + gap)
+
+
+def _time_lost(summary: Summary, found: Verdict) -> Sentence:
+    modes = [mode for mode in (found.mode, found.runner_up) if _mean(summary, mode, "served")]
+    each = (f"{duration_text(_mean(summary, mode, 'time_lost_s'))} with {mode_noun(mode)}" for mode in modes)
+    text = f"against driving straight there, a rider loses {' and '.join(each)}."
+    both = found.both_served
+    if both.riders.mean:
+        first, second = (duration_text(both.time_lost_s[mode].mean) for mode in modes)
+        noise = f", a difference that {_noise(both.difference_s)}" if first != second else ""
+        text += f" The {count_text(both.riders.mean)} a day whom both serve lose {first} and {second}{noise}."
+    return Sentence("Time lost:", text)
+
+
+def _vans(summary: Summary, found: FewestVans) -> Sentence:
+    vans, lines = counted(found.vehicles, "on-demand van"), mode_noun(found.mode)
+    if not found.enough:
+        return Sentence(f"Not even {vans}", f"would carry as many riders as {lines}.")
+    cost, theirs = (
+        money_text(one, summary.currency) for one in (found.cost.mean, _mean(summary, found.mode, "cost"))
+    )
+    return Sentence(vans, f"would carry as many riders as {lines}, for {cost} a day against {theirs}.")
+
+
+def _against_today(summary: Summary) -> Iterator[Sentence]:
+    for mode in filter(is_headline, summary.modes):
+        if TODAY in summary.modes and mode != TODAY:
+            gained, lost, faster, slower = (count_text(_mean(summary, mode, change)) for change in CHANGES)
+            yield Sentence(
+                f"{mode_noun(mode).capitalize()} against today:",
+                f"{gained} requests a day gain a ride and {lost} lose theirs. Of those who keep one, "
+                f"{faster} are faster and {slower} slower by over {minutes(NOTICEABLE_S)}.",
+            )
+
+
+def _booking(share: float) -> Sentence:
+    others = (
+        "simulation.walk_up_share tries fewer" if share == 1 else "the others turn up at a stop or hail a van"
+    )
+    return Sentence("This assumes", f"that {100 * share:.3g}% of riders book ahead where they can; {others}.")
+
+
+def _noise(difference: Interval) -> str:
+    if difference.standard_error is None:
+        return "may be chance, since it rests on one run"
+    return f"is {'beyond' if difference.excludes_zero else 'within'} the noise"
+
+
+def _means(summary: Summary, mode: str) -> str:
+    cost = money_text(_mean(summary, mode, "cost"), summary.currency)
+    return f"with {fleet_text(summary, mode)}, for {cost} a day"
+
+
+def _mean(summary: Summary, mode: str, metric: str) -> float:
+    return summary.modes[mode][metric].mean or 0
