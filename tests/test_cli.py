@@ -77,7 +77,7 @@ def test_compare_prints_its_summary_and_report_needs_only_the_folder(town):
     ]
     row = next(line for line in table.splitlines() if line.startswith("Coverage"))
     assert re.findall(r" ([\d.]+)", row) == [f"{100 * one['coverage']['mean']:.1f}" for one in modes.values()]
-    assert re.search(r"Vehicles +2 +2 +8 +4 +2 *\nSeats in each +4 +4 +1 +2 +4", table)
+    assert re.search(r"Vehicles +2 +2 +2 +8 +4 +2 *\nSeats in each +4 +4 +4 +1 +2 +4", table)
     assert saved("out/transit/plan.json")["mode"] == "transit"
     assert saved("out/rideshare-2/summary.json")["modes"] == {"rideshare-2": modes["rideshare-2"]}
     page = Path("out/report.html").read_bytes()
