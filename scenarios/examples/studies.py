@@ -7,6 +7,7 @@ from pathlib import Path
 from string import Template
 
 from scenarios.errors import InputError, nearest_name
+from scenarios.examples.feed import feed_files
 from scenarios.examples.tables import through_lines, town_files, trips_csv, zones_csv
 from scenarios.examples.town import QUARTERS
 from scenarios.files.output import holds_other, write_whole
@@ -17,6 +18,8 @@ from scenarios.loading import load_study
 
 @dataclass(frozen=True)
 class Example:
+    """What sets one example apart: the blanks of its study file, and how its trips and lines are made."""
+
     title: str
     about: str
     base: str = 'hub = "RAIL"                   # a station\'s id, or [lon, lat]'
@@ -53,6 +56,16 @@ _EXAMPLES = {
         base='hubs = ["RAIL", "HOSPITAL"]    # each line ends at one of them',
         fleet=5,
     ),
+    "network": Example(
+        "bus network",
+        "Three buses run three loops and a two-way route, which meet downtown. Should they deviate?",
+        start="07:00",
+        end="18:30",
+        profile="{ 7=5, 8=5, 9=3, 10=3, 11=3, 12=4, 13=3, 14=3, 15=5, 16=5, 17=5, 18=3 }",
+        requests_per_day=130,
+        fleet=3,
+        lines=1,
+    ),
 }
 EXAMPLES = tuple(_EXAMPLES)
 _CORRIDOR_RADIUS_M = 350
@@ -72,10 +85,12 @@ def write_example(folder: Path | str, name: str = "to-hub") -> Path:
 
 
 def _contents(pattern: str, example: Example) -> dict[str, str]:
-    """The trips and lines come from a draft study with synthetic demand."""
-    template = Template(files("scenarios.examples").joinpath("study.toml.in").read_text(encoding="utf-8"))
-    study_text = template.substitute(vars(example), pattern=pattern)
-    draft_text = "\n".join(line for line in study_text.splitlines() if not line.startswith("file ="))
+    """The trips, and the lines or the feed, come from a draft study with synthetic demand."""
+    has_feed = pattern == "network"
+    template = files("scenarios.examples").joinpath("network.toml.in" if has_feed else "study.toml.in")
+    study_text = Template(template.read_text(encoding="utf-8")).substitute(vars(example), pattern=pattern)
+    unwritten = ("file =", "[today]", "gtfs =", "date =")
+    draft_text = "\n".join(line for line in study_text.splitlines() if not line.startswith(unwritten))
     overrides = [
         "demand.synthetic.zones=zones.csv",
         f"demand.synthetic.requests_per_day={example.requests_per_day}",
@@ -93,9 +108,8 @@ def _contents(pattern: str, example: Example) -> dict[str, str]:
         }.items():
             (draft / file).write_text(text, encoding="utf-8")
         study = load_study(draft / "study.toml", overrides)
-    return {
-        **contents,
-        "lines.csv": lines_text(study, through_lines(study, corridor) if corridor else study.lines),
-        "trips.csv": trips_csv(study),
-        "study.toml": study_text,
-    }
+    if has_feed:
+        contents |= {f"feed/{file}": text for file, text in feed_files(study.network).items()}
+    else:
+        contents["lines.csv"] = lines_text(study, through_lines(study, corridor) if corridor else study.lines)
+    return {**contents, "trips.csv": trips_csv(study), "study.toml": study_text}

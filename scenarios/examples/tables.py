@@ -12,6 +12,7 @@ import shapely
 from scenarios.arrays import Ints
 from scenarios.examples.town import CENTRE, QUARTERS, SPEEDS_KPH, Quarter, Town, build_town
 from scenarios.roads.geometry import nearest, spaced
+from scenarios.roads.network import Network
 from scenarios.settings.base import clock_text
 from scenarios.study import Day, Line, Study
 
@@ -22,6 +23,7 @@ FIRST_MONDAY = datetime.date(2025, 3, 10)
 
 
 def town_files() -> dict[str, str]:
+    """The town's roads, stations and districts, as texts by file name."""
     town = build_town()
     lon, lat = CENTRE.to_lonlat(town.xy).round(6).T
     nodes = pl.DataFrame({"id": np.arange(1, len(lon) + 1), "lon": lon, "lat": lat})
@@ -82,12 +84,21 @@ def _districts(town: Town) -> str:
 
 
 def zones_csv(quarters: Sequence[Quarter]) -> str:
+    """Quarters as the zones of synthetic demand: trips start where people live, and end where they work."""
     rows = [
         (part.name, *CENTRE.to_lonlat(np.array(part.centre)), part.radius_m, part.residents, part.jobs)
         for part in quarters
     ]
     schema = ["name", "lon", "lat", "radius_m", "weight", "attraction"]
     return pl.DataFrame(rows, schema=schema, orient="row").write_csv()
+
+
+def stations_along(network: Network, start: int, end: int, spacing_m: float) -> list[int]:
+    """The stations nearest to evenly spaced points of the road between two, those two included."""
+    path = shapely.LineString(network.path_xy(start, end))
+    shares = np.linspace(0, 1, 1 + max(1, round(path.length / spacing_m)))
+    points = shapely.get_coordinates(shapely.line_interpolate_point(path, shares, normalized=True))
+    return list(nearest(points, network.station_xy)[0].tolist())
 
 
 def through_lines(study: Study, quarters: Sequence[Quarter]) -> list[Line]:
@@ -99,12 +110,7 @@ def through_lines(study: Study, quarters: Sequence[Quarter]) -> list[Line]:
         for way in (route, route[::-1]):
             stops = [way[0]]
             for start, end in pairwise(way):
-                path = shapely.LineString(network.path_xy(start, end))
-                shares = np.linspace(0, 1, 1 + round(path.length / STOP_SPACING_M))
-                points = shapely.get_coordinates(
-                    shapely.line_interpolate_point(path, shares, normalized=True)
-                )
-                stops += nearest(points, network.station_xy)[0].tolist()
+                stops += stations_along(network, start, end, STOP_SPACING_M)
             stops = list(dict.fromkeys(stops))
             checkpoint = tuple(at % 2 == 0 or at == len(stops) - 1 for at in range(len(stops)))
             seats = study.settings.service.capacity
@@ -123,16 +129,21 @@ def trips_csv(study: Study) -> str:
 
 def _trips(study: Study, day: Day, date: datetime.date) -> pl.DataFrame:
     network, shape = study.network, study.shape
+    origin_xy, destination_xy = day.origin.xy, day.destination.xy
+    if study.settings.service.pattern == "network":  # as the day goes on, ever more trips lead home
+        homeward_share = np.interp(day.time_s / 3600, (7, 17), (0.1, 0.9))
+        homeward = (np.random.default_rng(date.toordinal()).random(len(day)) < homeward_share)[:, None]
+        origin_xy, destination_xy = np.where(
+            homeward, [destination_xy, origin_xy], [origin_xy, destination_xy]
+        )
     clocks = pl.Series([clock_text(int(time_s) // 60 * 60) for time_s in day.time_s])
     columns: dict[str, object] = {"id": [f"{date:%m%d}-{request}" for request in day.ids], "date": str(date)}
     columns["depart_at"] = clocks.set(pl.Series(day.arrive_by), None)
     if not shape.starts_at_hub:
         columns["arrive_by"] = clocks.set(pl.Series(~day.arrive_by), None)
-        columns["origin_lon"], columns["origin_lat"] = network.to_lonlat(day.origin.xy).round(5).T
+        columns["origin_lon"], columns["origin_lat"] = network.to_lonlat(origin_xy).round(5).T
     if not shape.ends_at_hub:
-        columns["destination_lon"], columns["destination_lat"] = (
-            network.to_lonlat(day.destination.xy).round(5).T
-        )
+        columns["destination_lon"], columns["destination_lat"] = network.to_lonlat(destination_xy).round(5).T
     if shape.several_hubs:
         columns["hub"] = [network.station_ids[hub] for hub in day.destination.station]
     return pl.DataFrame(columns | {"party": day.party, "wheelchairs": day.wheelchairs})

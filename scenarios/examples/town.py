@@ -58,10 +58,12 @@ class Town:
 
 
 def river_north_m(east_m: Floats) -> Floats:
+    """How far north of the centre the middle of the river is."""
     return np.asarray(-90 + 190 * np.sin(east_m / 620 + 3.6) + 0.11 * east_m)
 
 
 def build_town() -> Town:
+    """The town's streets, which are the same every time."""
     random = np.random.default_rng(7)
     xy, quarter = _junctions(random)
     ends = _streets(xy)

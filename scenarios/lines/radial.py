@@ -25,6 +25,7 @@ class RadialParameters:
     off_centre: float = 1.15  # the most mean drive from the centre to the trip ends, over the least possible
     reached_share: float = 0.95  # of the trip ends, which a loop of the usual headway must be able to reach
     loop_detour: float = 1.5  # a loop's time, as a multiple of the way to its furthest stop and back
+    just_over: float = 1.4  # up to this multiple of a short headway's time, a loop is shortened to fit it
     arm_detour: float = 1.6  # the most that a two-way line may take from the centre, over the direct drive
     other_sectors: float = 0.1  # worth of a trip end outside a line's own sector
     rounding_s: int = 30  # kept free for each leg, since checkpoints are rounded to whole minutes
@@ -69,7 +70,7 @@ class RadialNetwork:
         fleet, (short_s, usual_s) = self.study.settings.service.fleet, self._headways_s()
         for finer in range(count):
             loops = min(fleet, count) + finer
-            yield from (self._grown(sector, usual_s, loop=True) for sector in self._sectors(loops))
+            yield from (self._loop(sector, short_s, usual_s) for sector in self._sectors(loops))
             sectors = self._sectors(2 * ((loops + 1) // 2))
             facing = zip(sectors, sectors[len(sectors) // 2 :], strict=False)
             through = (self._through(one, other, usual_s) for one, other in facing)
@@ -113,6 +114,17 @@ class RadialNetwork:
             order = np.roll(order, -int(gaps.round(9).argmax()))
             sector[order] = (np.cumsum(beyond[order]) - beyond[order] / 2) * count // beyond.sum()
         return [self.riders * np.where(sector == own, 1, self.tuning.other_sectors) for own in range(count)]
+
+    def _loop(self, worth: Floats, short_s: int, usual_s: int) -> list[int]:
+        """A loop for the usual headway. One that only just misses the short headway is cut down to that."""
+        path = self._grown(worth, usual_s, loop=True)
+        just_over = (
+            1
+            < self.hop_s[path[:-1], path[1:]].sum() / max(self._budget_s(short_s), 1)
+            < self.tuning.just_over
+        )
+        shorter = self._grown(worth, short_s, loop=True) if just_over else []
+        return shorter if len(set(shorter)) > 1 else path
 
     def _through(self, one: Floats, other: Floats, cycle_s: int) -> list[int]:
         """A line from one sector through the centre to another."""
