@@ -49,15 +49,18 @@ class Findings:
         return (path.relative_to(self.folder) if path.is_relative_to(self.folder) else path).as_posix()
 
     def add(self, other: "Findings") -> None:
+        """Take over what another reading found."""
         self.facts += other.facts
         self.notes += other.notes
         self.left_out += other.left_out
 
     def understand(self, topic: str, text: str) -> None:
+        """Record a fact for `mind check`, under one of its topics."""
         if Fact(topic, text) not in self.facts:
             self.facts.append(Fact(topic, text))
 
     def warn(self, text: str) -> None:
+        """Record a note that every command shows."""
         if text not in self.notes:
             self.notes.append(text)
 
@@ -90,4 +93,5 @@ def some(names: Sequence[object], shown: int = 5) -> str:
 
 
 def counted(count: int, thing: str) -> str:
+    """A count with its noun, such as `1 trip` or `2 trips`."""
     return f"{count:,} {thing}" + "s" * (count != 1)

@@ -9,6 +9,7 @@ from scenarios.demand.days import read_days, training_xy
 from scenarios.description import cautions
 from scenarios.districts import District, read_districts
 from scenarios.errors import InputError
+from scenarios.feeds.joining import JoinedFeed
 from scenarios.feeds.placing import FeedOnMap
 from scenarios.feeds.today import read_today, trips_of_the_day
 from scenarios.feeds.trips import read_trips, stops_of
@@ -63,24 +64,29 @@ def _network_and_lines(
     settings: Settings, findings: Findings
 ) -> tuple[Network, tuple[Line, ...], Today | None]:
     """The network, with the feeds' stops among its stations; any given lines; and today's trips."""
-    feed, stops, capacity = None, set[str](), settings.service.capacity
+    todays_feed = lines_feed = None
+    stops, renamed = set[str](), dict[str, str]()
     if settings.today is not None:
-        feed = todays_feed = Feed.open(findings.path(settings.today.gtfs), findings)
-        date, dated = trips_of_the_day(feed, settings.today, settings)
-        stops |= stops_of([one.trip for one in dated])
+        todays_feed = Feed.open(findings.path(settings.today.gtfs), findings)
+        date, dated = trips_of_the_day(todays_feed, settings.today, settings)
+        stops = stops_of([one.trip for one in dated])
+    feed = todays_feed
     if settings.lines.gtfs is not None:
-        feed = Feed.open(findings.path(settings.lines.gtfs), findings)
+        feed = lines_feed = Feed.open(findings.path(settings.lines.gtfs), findings)
         routes, trips = read_trips(feed, settings.lines.routes, "lines.routes")
-        stops |= stops_of(trips)
+        if todays_feed is not None and not todays_feed.path.samefile(feed.path):
+            feed = JoinedFeed.of(lines_feed, todays_feed)
+            renamed |= feed.added
+        stops = stops_of(trips) | {renamed.get(stop, stop) for stop in stops}
     network = read_network(settings, findings, partial(training_xy, settings, findings), feed, stops)
-    lines: tuple[Line, ...] = ()
+    lines, today, capacity = tuple[Line, ...](), None, settings.service.capacity
     if settings.lines.file is not None:
         lines = read_lines(settings, network, findings)
-    elif feed is not None and settings.lines.gtfs is not None:
-        lines = feed_lines(routes, trips, FeedOnMap(feed, network, capacity), settings)
-    if settings.today is None:
-        return network, lines, None
-    return network, lines, read_today(date, dated, FeedOnMap(todays_feed, network, capacity), settings)
+    if lines_feed is not None:
+        lines = feed_lines(routes, trips, FeedOnMap(lines_feed, network, capacity), settings)
+    if todays_feed is not None:
+        today = read_today(date, dated, FeedOnMap(todays_feed, network, capacity, renamed), settings)
+    return network, lines, today
 
 
 def _with_todays_defaults(settings: Settings, today: Today) -> Settings:

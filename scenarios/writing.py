@@ -31,6 +31,7 @@ def write_study(source: Path, overrides: Sequence[str], target: Path) -> None:
 
 
 def copied_study_text(source: Path, overrides: Sequence[str], target: Path) -> str:
+    """The text that `write_study` would write."""
     import tomlkit
 
     document = tomlkit.parse(study_text(source))

@@ -36,6 +36,7 @@ class BusRoute:
 
     @property
     def timepoints(self) -> list[str]:
+        """The names of its timepoints, in order."""
         return [self.start, *self.via.split(", "), self.end]
 
 

@@ -1,6 +1,6 @@
 """A feed's trips on the study's map: their stops as stations, and a time at every one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, pairwise
@@ -10,6 +10,7 @@ import numpy as np
 from scenarios.arrays import Floats, Ints
 from scenarios.feeds.shapes import distances_along_m, read_shapes
 from scenarios.feeds.trips import FeedCall, FeedTrip, carries_riders
+from scenarios.findings import some
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 from scenarios.study import Line
@@ -21,6 +22,7 @@ STOPS = columns("stop_id", "parent_station") | {
     "lon": replace(LON, required=False),
     "lat": replace(LAT, required=False),
 }
+ELSEWHERE_M = 300  # a station this far from the stop with its id is probably another place
 DAY_S = 86400
 
 
@@ -34,11 +36,13 @@ class FeedStop:
 
 
 class FeedOnMap:
-    """Turns the trips of one feed into lines of one network."""
+    """Turns a feed's trips into lines of a network, where the stops in `renamed` have other ids."""
 
-    def __init__(self, feed: Feed, network: Network, capacity: int) -> None:
+    def __init__(
+        self, feed: Feed, network: Network, capacity: int, renamed: Mapping[str, str] | None = None
+    ) -> None:
         self.feed, self.network, self.capacity = feed, network, capacity
-        self.stops = _read_stops(feed, network)
+        self.stops = _read_stops(feed, network, renamed or {})
         self._lines: dict[tuple[object, ...], tuple[Line, int] | None] = {}
         self._along_m: dict[tuple[str, int], Floats] = {}
 
@@ -156,17 +160,24 @@ def _merged(calls: Sequence[FeedCall]) -> FeedCall:
     )
 
 
-def _read_stops(feed: Feed, network: Network) -> dict[str, FeedStop]:
+def _read_stops(feed: Feed, network: Network, renamed: Mapping[str, str]) -> dict[str, FeedStop]:
     """Each stop of the feed. All the bays of a transit centre are the hub, if the centre or one bay is."""
     table, index = feed.table("stops.txt", STOPS), network.station_index
     ids, parents = (table.cells(key).fill_null("").to_list() for key in ("stop_id", "parent_station"))
     xy = network.to_xy(Coordinates("network").read(table)).tolist()
     parent_of = dict(zip(ids, parents, strict=True))
     hub_of = {parent_of.get(name := network.station_ids[hub]) or name: hub for hub in network.hubs}
-    stops: dict[str, FeedStop] = {}
+    stops, elsewhere = dict[str, FeedStop](), []
     for name, parent, (x, y) in zip(ids, parents, xy, strict=True):
-        station = index.get(name, index.get(parent, -1))
+        station = index.get(own := renamed.get(name, name), index.get(renamed.get(parent, parent), -1))
+        if own in index and np.hypot(*(network.station_xy[station] - (x, y))) > ELSEWHERE_M:
+            elsewhere.append(name)
         if station not in network.hubs:
             station = hub_of.get(parent, station)
         stops.setdefault(name, FeedStop(station, (x, y), parent))
+    if elsewhere:
+        feed.findings.warn(
+            f"The feed's stops {some(elsewhere)} are taken to be the stations with the same ids, but lie "
+            f"over {ELSEWHERE_M} m from them. If they are other places, give those stations other ids."
+        )
     return stops

@@ -7,7 +7,7 @@ import numpy as np
 from scenarios.arrays import Floats, Ints
 from scenarios.errors import InputError
 from scenarios.files.cache import cached
-from scenarios.lines.quality import Ground, Quality, measure
+from scenarios.lines.quality import PossibleStops, Quality, measure
 from scenarios.lines.radial import RadialNetwork
 from scenarios.lines.selection import dissimilarity, medoids, opposed, without_substitutes
 from scenarios.lines.trees import branches, routing_graph
@@ -45,10 +45,10 @@ def generate_lines(study: Study) -> tuple[Line, ...]:
     if study.settings.service.pattern == "network":
         ends_xy, riders = np.vstack([inward.first.xy, inward.last.xy]), np.tile(inward.riders, 2)
         return RadialNetwork(study, stops, ends_xy, riders).lines(lines_wanted(study.settings))
-    ground = _ground(study, inward, stops, target)
+    possible = _with_demand(study, inward, stops, target)
     graph = routing_graph(study.network.station_xy[stops], inward.drive_m[np.ix_(stops, stops)])
-    inputs = (ground, graph, chosen.count, chosen.quality, chosen.stops)
-    paths = cached("lines", inputs, lambda: {"paths": _choose(ground, graph, chosen)})["paths"]
+    inputs = (possible, graph, chosen.count, chosen.quality, chosen.stops)
+    paths = cached("lines", inputs, lambda: {"paths": _choose(possible, graph, chosen)})["paths"]
     return tuple(
         _line(study, inward, number, stops[path[path >= 0]].tolist(), target, spacing_m)
         for number, path in enumerate(paths)
@@ -126,7 +126,7 @@ def _possible_stops(study: Study, inward: _Inward, spacing_m: float, target: int
     return np.sort((stops if len(stops) > 1 else order)[:MOST_STOPS])
 
 
-def _ground(study: Study, inward: _Inward, stops: Ints, target: int | None) -> Ground:
+def _with_demand(study: Study, inward: _Inward, stops: Ints, target: int | None) -> PossibleStops:
     service, xy = study.settings.service, study.network.station_xy[stops]
     near = distances_m(xy, xy) <= max(service.max_walk_m, (service.max_walk_m + service.max_deviation_m) / 2)
     boarding = nearest(inward.first.xy, xy)[0]
@@ -136,7 +136,7 @@ def _ground(study: Study, inward: _Inward, stops: Ints, target: int | None) -> G
         np.add.at(demand, (boarding, nearest(inward.last.xy, xy)[0]), inward.riders)
         share = near / near.sum(axis=0)
         demand = share @ demand @ share.T
-    return Ground(
+    return PossibleStops(
         drive_s=inward.drive_s[np.ix_(stops, stops)].astype(float),
         to_target_s=None if target is None else inward.drive_s[stops, target].astype(float),
         near=near,
@@ -146,9 +146,9 @@ def _ground(study: Study, inward: _Inward, stops: Ints, target: int | None) -> G
     )
 
 
-def _choose(ground: Ground, graph: Ints, chosen: LineSettings) -> Ints:
-    paths = _candidates(ground, graph, chosen)
-    parts = [measure(paths[at : at + 2000], ground) for at in range(0, len(paths), 2000)]
+def _choose(possible: PossibleStops, graph: Ints, chosen: LineSettings) -> Ints:
+    paths = _candidates(possible, graph, chosen)
+    parts = [measure(paths[at : at + 2000], possible) for at in range(0, len(paths), 2000)]
     quality = Quality(
         *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Quality))
     )
@@ -163,19 +163,25 @@ def _choose(ground: Ground, graph: Ints, chosen: LineSettings) -> Ints:
     rank = np.arange(len(fit)) - np.searchsorted(root[fit], root[fit])
     pool = fit[np.lexsort((-merit[fit], rank))][:POOL]
     apart = dissimilarity(paths[pool])
-    if ground.to_target_s is None:
+    if possible.to_target_s is None:
         apart[opposed(paths[pool])] = 1  # the way back serves other riders
     distinct = without_substitutes(apart, merit[pool])
     centres = medoids(apart[np.ix_(distinct, distinct)], merit[pool][distinct], chosen.count)
     return paths[pool[distinct[centres]]]
 
 
-def _candidates(ground: Ground, graph: Ints, chosen: LineSettings) -> Ints:
+def _candidates(possible: PossibleStops, graph: Ints, chosen: LineSettings) -> Ints:
     """The branches of all trees that are long enough: half of `lines.stops`, or less in a small town."""
-    busy = ground.riders if ground.riders.ndim == 1 else ground.riders.sum(axis=0) + ground.riders.sum(axis=1)
+    busy = (
+        possible.riders
+        if possible.riders.ndim == 1
+        else possible.riders.sum(axis=0) + possible.riders.sum(axis=1)
+    )
     # A stop of average demand is worth an average step's drive.
-    step_s = np.take_along_axis(ground.drive_s, graph, axis=1)[graph >= 0].sum() / max(1, (graph >= 0).sum())
-    worth = busy / busy[busy > 0].mean() * step_s - ground.drive_s
+    step_s = np.take_along_axis(possible.drive_s, graph, axis=1)[graph >= 0].sum() / max(
+        1, (graph >= 0).sum()
+    )
+    worth = busy / busy[busy > 0].mean() * step_s - possible.drive_s
     paths = np.vstack([branches(graph, root, worth, chosen.stops) for root in range(len(graph))])
     sizes = (paths >= 0).sum(axis=1)
     long_enough = min((chosen.stops + 1) // 2, np.sort(sizes)[-min(20 * chosen.count, len(sizes))])

@@ -10,7 +10,7 @@ MEAN_DETOUR, MAX_DETOUR, WRONG_WAY = 2.0, 2.5, 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class PossibleStops:
     """The possible stops of generated lines, and the training demand around them."""
 
     drive_s: Floats  # between the stops
@@ -32,6 +32,7 @@ class Quality:
 
     @property
     def indirectness(self) -> Floats:
+        """The mean of the three measures of detour."""
         return (self.mean_detour + self.max_detour + self.wrong_way) / 3
 
     def passing(self, fewest: int) -> Bools:
@@ -45,20 +46,20 @@ class Quality:
         return np.asarray(direct & (self.popularity >= min(np.median(popularity), popularity[last])))
 
 
-def measure(paths: Ints, ground: Ground) -> Quality:
-    """Paths are rows of stops, padded with -1."""
+def measure(paths: Ints, possible: PossibleStops) -> Quality:
+    """The detours and the popularity of paths, which are rows of stops padded with -1."""
     real = paths >= 0
     last = paths[np.arange(len(paths)), real.sum(axis=1) - 1]
     stops = np.where(real, paths, last[:, None])
-    steps_s = np.pad(ground.drive_s[stops[:, :-1], stops[:, 1:]], ((0, 0), (0, 1)))
+    steps_s = np.pad(possible.drive_s[stops[:, :-1], stops[:, 1:]], ((0, 0), (0, 1)))
     along_s = np.cumsum(steps_s[:, ::-1], axis=1)[:, ::-1]
-    timetable_s = ground.slack * along_s[:, 0] + ground.call_s * real.sum(axis=1)
-    if ground.to_target_s is None:
-        direct_s, riders = ground.drive_s[stops, last[:, None]], _riders_between(stops, real, ground)
+    timetable_s = possible.slack * along_s[:, 0] + possible.call_s * real.sum(axis=1)
+    if possible.to_target_s is None:
+        direct_s, riders = possible.drive_s[stops, last[:, None]], _riders_between(stops, real, possible)
     else:
-        direct_s = ground.to_target_s[stops]
+        direct_s = possible.to_target_s[stops]
         along_s, timetable_s = along_s + direct_s[:, -1:], timetable_s + direct_s[:, -1]
-        riders = ground.near[stops].any(axis=1) @ ground.riders
+        riders = possible.near[stops].any(axis=1) @ possible.riders
     detour = (along_s + 1) / (direct_s + 1)
     return Quality(
         mean_detour=(detour * real).sum(axis=1) / real.sum(axis=1),
@@ -68,6 +69,6 @@ def measure(paths: Ints, ground: Ground) -> Quality:
     )
 
 
-def _riders_between(stops: Ints, real: Bools, ground: Ground) -> Floats:
+def _riders_between(stops: Ints, real: Bools, possible: PossibleStops) -> Floats:
     before, after = np.triu_indices(stops.shape[1], 1)
-    return np.asarray((ground.riders[stops[:, before], stops[:, after]] * real[:, after]).sum(axis=1))
+    return np.asarray((possible.riders[stops[:, before], stops[:, after]] * real[:, after]).sum(axis=1))

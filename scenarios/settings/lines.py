@@ -9,6 +9,8 @@ from scenarios.settings.base import Section
 
 
 class LineSettings(Section):
+    """Where the candidate lines come from: a table, a feed, or else the training days."""
+
     file: str | None = Field(None, description="Table of candidate lines.")
     gtfs: str | None = Field(None, description="GTFS feed whose routes are the candidate lines.")
     routes: tuple[str, ...] = Field((), description="Use only these routes of the feed, by id or name.")
@@ -37,6 +39,8 @@ class LineSettings(Section):
 
 
 class TodaySettings(Section):
+    """The service that runs now: the trips of a feed on one date."""
+
     gtfs: str = Field(description="The agency's feed.")
     date: datetime.date | None = Field(None, description="The service day; the busiest weekday if unset.")
     routes: tuple[str, ...] = Field((), description="Use only these routes of the feed, by id or name.")

@@ -99,13 +99,29 @@ def test_lower_manhattan_with_taxi_trips(shared_data, tmp_path):
 
 def test_porto_alegre_by_the_guide(shared_data, tmp_path):
     guide = (Path(__file__).parents[2] / "docs" / "your-town.md").read_text(encoding="utf-8")
-    text = "".join(re.findall(r"```toml\n(.*?)```", guide, re.DOTALL))
+    text = "".join(re.findall(r"```toml\n(.*?)```", guide, re.DOTALL)[1:])
     text = re.sub(r"(?m)^(file|zones) = .*", "train_days = 2\ntest_days = 1", text, count=1)
     text = re.sub(r"(?m)^zones = .*", "", text).replace("[-73.1674, 44.0138]", "[-51.2177, -30.0327]")
     path = study_file(
         tmp_path, text.replace("town.osm.pbf", (shared_data / "real" / "poa_osm.pbf").as_posix())
     )
     assert_every_mode_serves_some_of(len(load_study(path).test[0]), compared(path))
+
+
+def test_middlebury_by_the_guide(shared_data, tmp_path):
+    guide = (Path(__file__).parents[2] / "docs" / "your-town.md").read_text(encoding="utf-8")
+    text = re.findall(r"```toml\n(.*?)```", guide, re.DOTALL)[0]
+    files = {
+        "town.osm.pbf": "real/addison.osm.gz",
+        "feed.zip": "real/addisoncounty-vt-us-gtfs.zip",
+        "trips.csv": "middlebury/trips.csv",
+    }
+    for name, real in files.items():
+        text = text.replace(name, (shared_data / real).as_posix())
+    study = load_study(study_file(tmp_path, text))
+    assert study.keeps_todays_trips
+    assert study.today.date.weekday() < 5
+    assert study.settings.service.fleet == study.today.vehicles
 
 
 def test_a_real_flex_feed_gives_its_fixed_stops(shared_data):

@@ -16,6 +16,9 @@ def test_each_pattern_has_an_example_that_reads_without_a_warning(tmp_path, name
     assert not study.settings.simulation.runs_as_planned
     assert not study.network.from_openstreetmap
     assert len({len(day) for day in study.train}) > 1
+    if name == "network":
+        assert (len(study.today.trips), study.today.vehicles, study.keeps_todays_trips) == (96, 3, True)
+        assert set.intersection(*({line.stops[0], line.stops[-1]} for line in study.lines))
 
 
 def test_most_riders_of_the_point_to_point_example_have_a_line_going_their_way(tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from scenarios import InputError, Line, generate_lines, write_lines
-from scenarios.lines.quality import Ground, measure
+from scenarios.lines.quality import PossibleStops, measure
 from scenarios.lines.rules import checked
 from scenarios.lines.selection import dissimilarity, medoids, opposed, without_substitutes
 from scenarios.lines.trees import branches
@@ -176,10 +176,10 @@ def test_a_tree_has_the_fewest_stops_and_among_those_the_most_worth():
 
 def test_measures_and_filters_by_hand():
     along_s = np.array([299.0, 199, 99])
-    ground = Ground(
+    possible = PossibleStops(
         abs(along_s[:, None] - along_s), along_s, np.eye(3, dtype=bool), np.array([4.0, 2, 1]), 0, 1
     )
-    quality = measure(np.array([[0, 1, 2], [2, 0, -1]]), ground)
+    quality = measure(np.array([[0, 1, 2], [2, 0, -1]]), possible)
     assert (quality.max_detour.tolist(), quality.mean_detour.tolist(), quality.wrong_way.tolist()) == (
         [1, 5],
         [1, 3],

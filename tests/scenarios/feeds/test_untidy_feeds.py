@@ -1,0 +1,114 @@
+"""Feeds with garages, bays, stray rows and other feeds beside them."""
+
+import io
+import zipfile
+
+import pytest
+
+from scenarios import InputError
+from tests.scenarios.timetables import STOPS, write_feed
+from tests.scenarios.village import left_out, stop_ids
+
+PLAIN = "R 007=7:00 B C=7:06 HUB=7:12"
+
+
+@pytest.fixture
+def town(village):
+    return village.edit("study.toml", 'file = "lines.csv"', 'gtfs = "feed"')
+
+
+def stops(study):
+    return [" ".join(stop_ids(study, line)) for line in study.lines]
+
+
+def test_a_garage_is_no_stop_and_an_empty_run_is_no_line(town):
+    trips = "R GAR=7:00!neither 007=7:03 C=7:06 HUB=7:09", "DH GAR=7:00!neither HUB=7:03!neither"
+    study = write_feed(
+        town, *trips, "X B=7:00!off HUB=7:05!on", stops=STOPS + "GAR,Garage,-93.001,45,,\n"
+    ).load()
+    assert stops(study) == ["007 C HUB"]
+    assert "GAR" not in study.network.station_ids
+    assert left_out(study) == {
+        "nobody can board it and alight later": (3, 4),
+        "has no trip that carries riders": (4,),
+    }
+
+
+def test_stops_where_riders_may_only_board_or_only_alight(town):
+    (line,) = write_feed(town, "R HUB=6:50 007=7:00!ask B!on C=7:06!off HUB=7:12!off").load().lines
+    assert (line.no_boarding, line.no_alighting) == ((3,), (2,))
+    (line,) = (
+        write_feed(town, "R C=6:50!on HUB=7:00 B!off 007=7:10")
+        .load(
+            "service.pattern=from-hub",
+            "demand.columns.destination_lon=origin_lon",
+            "demand.columns.destination_lat=origin_lat",
+        )
+        .lines
+    )
+    assert (line.no_boarding, line.no_alighting) == ((1,), ())
+
+
+def test_every_bay_of_the_hubs_transit_centre_is_the_hub(town):
+    bays = (
+        STOPS.replace("-92.975,45.0,,", "-92.975,45.0,,TC")
+        + "BAY,Bay,-92.978,45,,TC\nTC,Centre,-92.976,45,1,\n"
+    )
+    assert stops(write_feed(town, "R 007=7:00 HUB=7:06", "S C=7:00 BAY=7:06", stops=bays).load()) == [
+        "007 HUB",
+        "C HUB",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("file", "row", "reason"),
+    [
+        ("stop_times", "gone,8:00:00,8:00:00,007,1,0,0", "its trip is not in trips.txt"),
+        ("stop_times", ",8:00:00,8:00:00,007,1,0,0", "its trip is not in trips.txt"),
+        ("stop_times", "t1,7:20:00,7:20:00,GONE,9,0,0", "its stop is not in stops.txt"),
+        ("stop_times", "t1,,,B,1,0,0", "repeats an earlier row"),
+        ("trips", "R,week,t1,,shape", "repeats an earlier row"),
+        ("trips", "R,week,,,shape", "blank trip_id"),
+        ("trips", "R,week,t9,,shape", "it calls at no stop"),
+        ("routes", "R,R,3", "repeats an earlier row"),
+    ],
+)
+def test_a_stray_row_is_left_out_and_listed(town, file, row, reason):
+    text = (write_feed(town, PLAIN).folder / "feed" / f"{file}.txt").read_text()
+    study = town.write(f"feed/{file}.txt", text + row).load()
+    assert stops(study) == ["007 B C HUB"]
+    assert left_out(study) == {reason: (text.count("\n") + 1,)}
+
+
+def test_an_unreadable_time_is_quoted(town):
+    study = write_feed(town, PLAIN.replace("7:06", "soon")).load()
+    assert any("row 4: arrival_time 'soon' is not a time" in note for note in study.notes)
+
+
+@pytest.mark.parametrize(
+    ("places", "message"),
+    [
+        (("old/", "current/"), "more than one feed: current/, old/"),
+        (("", "old/"), "more than one feed: its top level, old/"),
+        (("new/", "__MACOSX/new/"), None),
+        (("new\\",), None),
+    ],
+)
+def test_an_archive_holds_one_feed(town, places, message):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for file in (write_feed(town, PLAIN).folder / "feed").iterdir():
+            for place in places:
+                archive.writestr(place + file.name, file.read_bytes())
+    town.write("feed.zip", content.getvalue())
+    if message is None:
+        assert stops(town.load("lines.gtfs=feed.zip")) == ["007 B C HUB"]
+    else:
+        with pytest.raises(InputError, match=message):
+            town.load("lines.gtfs=feed.zip")
+
+
+def test_a_folder_of_two_feeds_names_both(town):
+    write_feed(write_feed(town, PLAIN, folder="feed/bus"), PLAIN, folder="feed/rail")
+    with pytest.raises(InputError, match="more than one feed: bus/, rail/"):
+        town.load()
