@@ -44,7 +44,7 @@ def compared(path, *options):
 
 
 def assert_every_mode_serves_some_of(requests, modes):
-    assert set(modes) == {"microtransit", "transit", "rideshare-4"}
+    assert set(modes) == {"microtransit", "transit", "on-demand", "rideshare-4"}
     for measures in modes.values():
         assert measures["requests"] == pytest.approx(requests)
         assert 0 < measures["served"] <= requests
