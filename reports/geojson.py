@@ -17,7 +17,7 @@ from scenarios.study import Study
 Feature = dict[str, object]
 
 
-def export_geojson(study: Study, plan: Plan, path: Path | str, inputs: Iterable[Path] = ()) -> None:
+def export_geojson(study: Study, plan: Plan, path: Path | str, inputs: Iterable[Path | str] = ()) -> None:
     """Write the design's corridors, lines, stops and bookable stations, told apart by their `kind`."""
     network, routes = study.network, chosen_routes(study, plan)
     features = [

@@ -29,9 +29,9 @@ class _History(BaseModel):
     history: tuple[Progress, ...]
 
 
-def save_plan(plan: Plan, path: Path, inputs: Iterable[Path] = ()) -> None:
+def save_plan(plan: Plan, path: Path | str, inputs: Iterable[Path | str] = ()) -> None:
     """Write the plan, and beside it `progress.json` with the history of its search."""
-    inputs = tuple(inputs)
+    path, inputs = Path(path), tuple(inputs)
     write_whole(path, plan.model_dump_json(indent=1) + "\n", inputs)
     if plan.history and path.name != HISTORY_FILE:
         history = _History(plan=digest(plan.model_dump_json()), history=plan.history)
@@ -48,9 +48,9 @@ def plan_path(path: Path) -> Path:
     return path / "plan.json"
 
 
-def load_plan(path: Path) -> Plan:
+def load_plan(path: Path | str) -> Plan:
     """Read a plan, or a folder's `plan.json`, with its history if that still lies beside it."""
-    path = plan_path(path)
+    path = plan_path(Path(path))
     document = read_saved(path, _PLAN_AGAIN)
     if not isinstance(document, dict) or "format_version" not in document:
         raise InputError(path, "this is not a plan", _GIVE_A_PLAN)

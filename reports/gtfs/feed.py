@@ -21,7 +21,9 @@ _BUS = 3
 _TIMED_TRANSFER = 1
 
 
-def export_gtfs(study: Study, plan: Plan, path: Path | str, inputs: Iterable[Path] = ()) -> tuple[str, ...]:
+def export_gtfs(
+    study: Study, plan: Plan, path: Path | str, inputs: Iterable[Path | str] = ()
+) -> tuple[str, ...]:
     """Write the design as a zipped feed, and return notes on what to set before publishing it."""
     routes = chosen_routes(study, plan)
     if not routes:

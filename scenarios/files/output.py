@@ -9,13 +9,13 @@ from pathlib import Path
 from scenarios.errors import InputError
 
 
-def refuse_input(path: Path, inputs: Iterable[Path]) -> None:
+def refuse_input(path: Path, inputs: Iterable[Path | str]) -> None:
     """Raise if writing `path` would replace one of the inputs."""
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+    if path.exists() and any(source.exists() and path.samefile(source) for source in map(Path, inputs)):
         raise InputError(path, "this file is one of the study's inputs", "Choose another --out")
 
 
-def write_whole(path: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
+def write_whole(path: Path, content: str | bytes, inputs: Iterable[Path | str] = ()) -> None:
     """Replace `path` by `content` in one step, so that no reader ever sees half a file."""
     refuse_input(path, inputs)
     if path.is_dir():
