@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from planner import SolveOptions, solve
+from planner import SolveOptions, check_plan, solve
 from planner.benders.problem import EXHAUSTIVE, PricingParameters, Problem
 from planner.benders.subproblems import Subproblems
 from planner.methods.fixed_design import operate
 from planner.model.timetable import Timetable
+from planner.plans.publish import make_plan
 from planner.progress import Search
 from planner.second_stage.diving import DivingParameters, greedy, improve_by_diving
 from planner.solvers.linear import LinearProgram, SparseProgram
@@ -59,9 +60,13 @@ def test_neighbourhood_search_mends_greedy_runs():
         day, prices = problem.days[0], problem.no_prices()[0]
         first = greedy(day, every, prices, problem.quick)
         second = improve_by_diving(day, every, first, prices, problem.quick, 0.0, seed=0)
-        assert not second.shortfall
+        problem.propose(every, [second])
+        plan = make_plan(problem.timetable, problem.search, "converged")
+        assert not check_plan(problem.timetable.study, plan)
+        assert plan.objective == pytest.approx(problem.costs.sum() + second.cost)
+        relaxed = Subproblems(problem).relax(every.astype(float), [prices], EXHAUSTIVE, 0.0).cost
+        assert relaxed - 0.01 <= plan.objective <= 0.97 * relaxed
         gains.append(first.cost - second.cost)
-    assert min(gains) >= 0
     assert max(gains) > 5000
 
 
