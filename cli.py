@@ -74,7 +74,9 @@ def demo(
 @command(app)
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Folder for the study.")],
-    example: Annotated[str, Option(help="to-hub, from-hub, point-to-point or transfers.")] = "to-hub",
+    example: Annotated[
+        str, Option(help="network (with a GTFS feed), to-hub, from-hub, point-to-point or transfers.")
+    ] = "to-hub",
     as_json: Json = False,
 ) -> None:
     """Write an editable, commented study."""
@@ -106,12 +108,11 @@ def lines(
     overwrite: Annotated[bool, Option("--overwrite", help="Replace files that hold other lines.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Generate candidate lines from the training days."""
-    from reports.terminal.studies import publish_lines
-    from scenarios import generate_lines
+    """Write candidate lines for editing: those of lines.gtfs, or else generated from the training days."""
+    from reports.terminal.studies import lines_to_publish, publish_lines
 
     study = source.load()
-    publish_lines(study, generate_lines(study), out, overwrite, as_json)
+    publish_lines(study, lines_to_publish(study), out, overwrite, as_json)
 
 
 @command(app)

@@ -18,6 +18,8 @@ from cli_arguments import read_solving
 from planner import options
 from scenarios import load_study
 from tests.experiments.tiny_town import DISRUPTED, write_tiny_town
+from tests.scenarios.timetables import write_feed
+from tests.scenarios.village import Village, stop_ids
 
 RIDER_COLUMNS = (
     "day,replication,request,party,status,reason,booked_s,trip,vehicle,board_station,"
@@ -133,6 +135,14 @@ def test_generated_lines_can_be_planned_on(town):
     )
     study = load_study(town, ["lines.file=new.csv"])
     assert [line.id for line in study.lines] == [line["id"] for line in listed["lines"]]
+
+
+def test_the_lines_of_a_feed_are_written_and_not_generated_ones(tmp_path):
+    village = write_feed(Village(tmp_path), "R 007=7:00 C=7:04 HUB=7:09")
+    village.edit("study.toml", 'file = "lines.csv"', 'gtfs = "feed"')
+    assert "the lines of feed" in mind("lines", village.path, "--out", tmp_path / "new.csv").stdout
+    study = village.edit("study.toml", 'gtfs = "feed"', 'file = "new.csv"').load()
+    assert [(line.id, stop_ids(study, line)) for line in study.lines] == [("R", ["007", "C", "HUB"])]
 
 
 def test_exports(town):
