@@ -4,6 +4,7 @@ import pytest
 from scenarios import InputError, load_study, write_example
 from scenarios.examples import EXAMPLES
 from scenarios.examples.town import build_town, river_north_m
+from scenarios.lines.running_times import stop_offsets_s
 from scenarios.roads.geometry import nearest
 from scenarios.shape import SHAPES
 
@@ -16,7 +17,11 @@ def test_each_pattern_has_an_example_that_reads_without_a_warning(tmp_path, name
     assert not study.settings.simulation.runs_as_planned
     assert not study.network.from_openstreetmap
     assert len({len(day) for day in study.train}) > 1
-    if name == "network":
+    assert study.settings.service.max_ride_factor is not None
+    if name != "network":
+        line = study.lines[0]
+        assert stop_offsets_s(study, line, transit=True)[-1] < 0.85 * stop_offsets_s(study, line)[-1]
+    else:
         assert (len(study.today.trips), study.today.vehicles, study.keeps_todays_trips) == (96, 3, True)
         assert set.intersection(*({line.stops[0], line.stops[-1]} for line in study.lines))
 
