@@ -28,7 +28,7 @@ def summarise(
     estimates = {mode: _estimates(own, weights) for mode, own in against_today(runs).items()}
     reference, *others = estimates
     return Summary(
-        name=study.settings.name,
+        name=study.settings.title,
         modes={
             mode: {name: _interval(name, found) for name, found in metrics.items()}
             for mode, metrics in estimates.items()

@@ -29,7 +29,7 @@ def export_geojson(study: Study, plan: Plan, path: Path | str, inputs: Iterable[
     features += _stations(network, routes)
     features += [stop for route in routes for stop in _stops(network, route)]
     collection: dict[str, object] = {"type": "FeatureCollection", "format_version": 1}
-    collection |= {"name": study.settings.name, "mode": plan.mode}
+    collection |= {"name": study.settings.title, "mode": plan.mode}
     if network.from_openstreetmap:
         collection["attribution"] = "© OpenStreetMap contributors (ODbL)"
     text = json.dumps(collection | {"features": features}, ensure_ascii=False)

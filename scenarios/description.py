@@ -135,7 +135,7 @@ def _facts(study: Study, lines: Sequence[LineSummary]) -> Iterator[Fact]:
     network, service, demand = study.network, study.settings.service, study.settings.demand
     yield Fact(
         "Study",
-        f"{study.settings.name}: {service.pattern}, {clock_text(demand.start)} to {clock_text(demand.end)}",
+        f"{study.settings.title}: {service.pattern}, {clock_text(demand.start)} to {clock_text(demand.end)}",
     )
     bases = [
         network.station_ids[station] for station in (*network.hubs, network.depot) if station is not None

@@ -17,7 +17,7 @@ PATTERN_KEYS = ("demand.train", "demand.test")  # in which a folder's [ or * wou
 PATH_KEYS = (
     *PATTERN_KEYS,
     *(f"network.{key}" for key in ("roads", "nodes", "edges", "matrix", "stations", "area")),
-    *(f"demand.{key}" for key in ("file", "synthetic.zones")),
+    *(f"demand.{key}" for key in ("file", "synthetic.zones", "synthetic.flows")),
     "lines.file",
     "lines.gtfs",
     "today.gtfs",

@@ -68,7 +68,7 @@ def tune(
         raise tuned
     own = {key: getattr(study.settings.service, key.removeprefix("service.")) for key in space.axes}
     return Tuning(
-        name=study.settings.name,
+        name=study.settings.title,
         mode=solving.mode,
         goals=tuple(goal.text for goal in targets.goals),
         aim=f"{'maximise' if targets.aim_sign > 0 else 'minimise'} {targets.aim}",

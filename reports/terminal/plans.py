@@ -69,7 +69,7 @@ def timetable_text(study: Study, plan: Plan) -> str:
     vehicle = {trip.id: trip.vehicle for trip in plan.trips}
     trips = sorted((timetable.trips[index] for index in chosen), key=lambda trip: trip.departure_s)
     size, *scores = plan_lines(study, plan)
-    parts: list[RenderableType] = [study.settings.name, *plan_warnings(study, plan), size]
+    parts: list[RenderableType] = [study.settings.title, *plan_warnings(study, plan), size]
     running = [
         timed_line
         for timed_line in timetable.timed_lines

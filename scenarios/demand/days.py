@@ -17,8 +17,8 @@ from scenarios.demand.row_filter import OTHER_HOURS
 from scenarios.demand.scaling import copies, scaled
 from scenarios.demand.splitting import Split, day_files, split_by_date, split_by_file
 from scenarios.demand.statuses import report_statuses
-from scenarios.demand.synthetic import synthetic_days
-from scenarios.demand.zones import read_zones
+from scenarios.demand.synthetic.days import synthetic_days
+from scenarios.demand.synthetic.sources import draws_from_map, trip_ends
 from scenarios.errors import InputError
 from scenarios.files.cache import Arrays, cached
 from scenarios.files.digest import digest
@@ -60,7 +60,8 @@ def read_days(settings: Settings, network: Network, findings: Findings) -> Days:
 
 def training_xy(settings: Settings, findings: Findings, network: Network) -> Floats:
     """The street ends of the training requests. Demand that is made up around the stations has none yet."""
-    if settings.demand.synthetic is not None and settings.demand.synthetic.zones is None:
+    recipe = settings.demand.synthetic
+    if recipe is not None and not (recipe.zones or recipe.flows or draws_from_map(settings, recipe)):
         return np.zeros((0, 2))
     own = Findings(findings.folder, findings.encoding)  # `read_days` reports on the same files
     train, test, key = _sources(settings, own)
@@ -84,8 +85,11 @@ def _sources(settings: Settings, findings: Findings) -> tuple[list[Path], list[P
             "Set demand.file to a table of trips, or demand.train to a file a day, "
             "or demand.synthetic.requests_per_day to have days made up",
         )
-    zones = demand.synthetic.zones if demand.synthetic else None
-    named = [findings.path(name) for name in (demand.file, zones) if name]
+    names = [demand.file]
+    if (recipe := demand.synthetic) is not None:
+        names += [recipe.zones, recipe.flows, settings.network.area]
+        names += [settings.network.roads] * draws_from_map(settings, recipe)
+    named = [findings.path(name) for name in names if name]
     contents = [(path, _content_key(path)) for path in (*train, *test, *named)]
     rules = (settings.timezone, settings.encoding, service.pattern, service.max_walk_m, service.time_step_s)
     return train, test, digest(findings.folder, contents, len(train), demand.model_dump_json(), rules)
@@ -106,10 +110,7 @@ def _split(
     if (recipe := demand.synthetic) is not None:
         days = (demand.train_days or 0) + (demand.test_days or 0)
         limits.REQUESTS.check(recipe.requests_per_day * days, "[demand]")
-        source = recipe.zones or "the streets near stations"
-        findings.understand("Demand", f"synthetic, from {source} with seed {recipe.seed}")
-        zones = read_zones(recipe.zones, demand, network, findings)
-        draw = partial(synthetic_days, settings, recipe, zones, network)
+        draw = partial(synthetic_days, settings, recipe, trip_ends(settings, recipe, network, findings))
         return draw(0), draw
     if demand.file is not None:
         split = split_by_date(findings.path(demand.file), settings, network, findings)

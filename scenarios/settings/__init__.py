@@ -39,6 +39,12 @@ class Settings(Section):
     report: ReportSettings = ReportSettings()
     gtfs: GtfsSettings = GtfsSettings()
 
+    @property
+    def title(self) -> str:
+        """The name as results show it, which says so if the demand is synthetic."""
+        told = self.demand.synthetic is None or "synthetic" in self.name.lower()
+        return self.name if told else f"{self.name} (synthetic demand)"
+
     @field_validator("format_version")
     @classmethod
     def _known_format(cls, version: int) -> int:

@@ -44,8 +44,22 @@ class Columns(Section):
 class Synthetic(Section):
     """`[demand.synthetic]`: how days are drawn for a town with no trip records."""
 
-    zones: str | None = Field(None, description="Zones with weights; all streets alike if unset.")
-    requests_per_day: float = Field(gt=0, le=100_000, description="Mean requests over the whole profile.")
+    zones: str | None = Field(
+        None, description="Zones with weights, or with `flows` the zones that it names."
+    )
+    flows: str | None = Field(None, description="Table of origins, destinations and counts, such as LODES.")
+    places: Literal["buildings", "streets", "uniform"] | None = Field(
+        None,
+        description="With neither: what on the map gives homes and destinations. `buildings` in the network "
+        "pattern if unset, and otherwise `uniform`.",
+    )
+    centre: tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]] | None = (
+        Field(None, description="`[lon, lat]` of the town, on a larger map; the busiest spot if unset.")
+    )
+    radius_m: float = Field(3000, gt=0, description="How far the town reaches from that centre.")
+    requests_per_day: float = Field(
+        gt=0, le=100_000, description="Mean requests over the whole profile, returns included."
+    )
     profile: dict[str, Weight] = Field(
         {}, description="Weight of each hour, such as `{ 7 = 3, 8 = 2 }`; flat from start to end if unset."
     )
@@ -53,14 +67,24 @@ class Synthetic(Section):
     party_mean: float = Field(1.15, ge=1, le=5, description="Mean size of a party.")
     wheelchair_share: float = Field(0.03, ge=0, le=1, description="Share of parties with a wheelchair.")
     arrive_by_share: float = Field(0.7, ge=0, le=1, description="Share that ask for a time of arrival.")
+    return_share: float | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="Share of trips from home with a return; if unset, 0.8 in a network, else 0.",
+    )
     seed: int = Field(0, ge=0, description="Seed for drawing the days.")
 
     @model_validator(mode="after")
-    def _hours(self) -> Self:
+    def _consistent(self) -> Self:
         if not all(hour.isdecimal() and int(hour) < 48 for hour in self.profile):
             raise ValueError("write the profile's hours as whole numbers, such as { 7 = 3, 8 = 2 }")
         if self.profile and not any(self.profile.values()):
             raise ValueError("give some hour of the profile a weight above 0")
+        if self.places is not None and (self.zones or self.flows):
+            raise ValueError("give places only where there are no zones or flows")
+        if self.centre is not None and not self.flows and (self.zones or self.places == "uniform"):
+            raise ValueError("give centre only for demand that is drawn from flows or from the map's places")
         return self
 
 

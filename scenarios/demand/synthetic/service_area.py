@@ -1,0 +1,98 @@
+"""The part of a map that synthetic demand is drawn in, where its source covers a county or a state."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from scenarios.arrays import Bools, Floats
+from scenarios.errors import InputError
+from scenarios.files.polygons import read_polygons
+from scenarios.findings import Findings
+from scenarios.maps.stations import GENERATED_ID
+from scenarios.roads.geometry import nearest
+from scenarios.roads.network import Network
+from scenarios.settings import Settings
+
+
+@dataclass(frozen=True)
+class AreaRules:
+    """How far the service area reaches where the study does not say."""
+
+    catchment_m: float = 800  # from a given station: half a mile, the usual catchment of a stop
+    cell_m: float = 250  # the grid on which the centre of the town is looked for
+    centre_m: float = 1000  # the centre is the cell with the most within this distance
+    least_share: float = 0.8  # of the map's activity; a town with less is warned of as a guess
+
+
+AREA_RULES = AreaRules()
+
+
+@dataclass(frozen=True)
+class ServiceArea:
+    """A test of points in local metres, and the same in words."""
+
+    contains: Callable[[Floats], Bools]
+    words: str
+
+
+def stated_area(settings: Settings, network: Network, findings: Findings) -> ServiceArea | None:
+    """What `network.area` and the circle around `demand.synthetic.centre` share, if the study has either."""
+    recipe, parts = settings.demand.synthetic, list[ServiceArea]()
+    if settings.network.area is not None:
+        polygons = read_polygons(findings.path(settings.network.area), findings)
+        shape = shapely.transform(shapely.union_all([polygon.shape for polygon in polygons]), network.to_xy)
+        words = f"within {settings.network.area}"
+        parts.append(ServiceArea(lambda xy: np.asarray(shapely.intersects_xy(shape, xy)), words))
+    if recipe is not None and recipe.centre is not None:
+        centre = network.to_xy(np.array([recipe.centre]))
+        if nearest(centre, network.router.node_xy)[1][0] > recipe.radius_m:
+            cause = f"the map has no road within {recipe.radius_m:,.0f} m of {list(recipe.centre)}"
+            raise InputError("demand.synthetic.centre", cause, "Write [lon, lat], with longitude first")
+        parts.append(_around(centre, recipe.radius_m, str(list(recipe.centre))))
+    if not parts:
+        return None
+    return ServiceArea(
+        lambda xy: np.all([part.contains(xy) for part in parts], axis=0),
+        " and ".join(part.words for part in parts),
+    )
+
+
+def service_area(
+    settings: Settings, network: Network, xy: Floats, weight: Floats, findings: Findings
+) -> ServiceArea:
+    """The stated area; or else the given stations' surroundings; or else the town around the busiest spot.
+
+    `xy` and `weight` say where the activity is. Generated stations play no part, since they are put
+    around this demand.
+    """
+    if (stated := stated_area(settings, network, findings)) is not None:
+        return stated
+    given = [at for at, name in enumerate(network.station_ids) if not re.fullmatch(GENERATED_ID, name)]
+    if len(set(given) - {*network.hubs, network.depot}) > 1:
+        return _around(network.station_xy[given], AREA_RULES.catchment_m, "the given stations")
+    assert settings.demand.synthetic is not None
+    centre = _busiest(xy, weight)
+    lon, lat = network.to_lonlat(centre)[0]
+    town = _around(centre, settings.demand.synthetic.radius_m, f"the busiest spot, [{lon:.4f}, {lat:.4f}]")
+    if weight[town.contains(xy)].sum() < AREA_RULES.least_share * weight.sum():
+        findings.warn(
+            f"The map is larger than one small town, so synthetic demand is drawn only {town.words}. "
+            "To choose the town, set demand.synthetic.centre = [lon, lat] and radius_m, or draw network.area."
+        )
+    return town
+
+
+def _around(centres: Floats, reach_m: float, name: str) -> ServiceArea:
+    return ServiceArea(lambda xy: nearest(xy, centres)[1] <= reach_m, f"within {reach_m:,.0f} m of {name}")
+
+
+def _busiest(xy: Floats, weight: Floats) -> Floats:
+    from scipy.spatial import KDTree
+
+    cells, cell = np.unique(np.round(xy / AREA_RULES.cell_m) * AREA_RULES.cell_m, axis=0, return_inverse=True)
+    in_cell = np.bincount(cell.ravel(), weight)
+    nearby = [in_cell[near].sum() for near in KDTree(cells).query_ball_point(cells, AREA_RULES.centre_m)]
+    return np.asarray(cells[[np.argmax(nearby)]])
