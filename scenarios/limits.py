@@ -1,5 +1,8 @@
 """The largest inputs that are read. Beyond them memory would run out, so they are refused at once."""
 
+import math
+import os
+import sys
 from dataclasses import dataclass
 
 from scenarios.errors import InputError
@@ -29,3 +32,23 @@ DAY_REQUESTS = Limit(
 )
 REQUESTS = Limit(3_000_000, "requests in a study", "Lower demand.train_days and demand.test_days")
 FILE_BYTES = Limit(2_000_000_000, "bytes in a file, once unpacked", "Keep only the part that the study needs")
+
+ROW_BYTES = 400  # of memory while a table of trips is read, as measured
+RESERVED_SHARE = 0.4  # of the address space that Polars reserves, the share that it fills
+
+
+def check_rows(count: int, where: object) -> None:
+    """Refuse a table over the limit, or too large for this computer: Polars would abort the process."""
+    ROWS.check(count, where)
+    if count * ROW_BYTES > _memory_bytes():
+        raise InputError(where, f"there is not enough memory to read its {count:,} rows", ROWS.remedy)
+
+
+def _memory_bytes() -> float:
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return installed if cap == resource.RLIM_INFINITY else min(installed, cap * RESERVED_SHARE)

@@ -73,6 +73,7 @@ def _within_limits(stream: IO[bytes] | io.BufferedIOBase, where: object, *, tabl
         if table:
             line_feeds, returns = line_feeds + piece.count(b"\n"), returns + piece.count(b"\r")
             limits.ROWS.check((line_feeds or returns) - 1, where)
+    limits.check_rows((line_feeds or returns) - 1, where)
     stream.seek(0)
     with enough_memory(where):
         return stream.read(size)

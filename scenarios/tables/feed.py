@@ -10,7 +10,7 @@ import polars as pl
 
 from scenarios.arrays import Bools
 from scenarios.errors import InputError
-from scenarios.files.reading import open_zip, read_bytes, unpacking
+from scenarios.files.reading import open_zip, read_bytes, read_member, read_table_bytes
 from scenarios.findings import Findings, some
 from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, parse_table
@@ -85,9 +85,8 @@ class Feed:
         if self.archive is None:
             if (file := self.path / self.members[name]) not in self.findings.inputs:
                 self.findings.inputs.append(file)
-            return read_bytes(file)
-        with unpacking(self.path):
-            return self.archive.read(self.members[name])
+            return read_table_bytes(file)
+        return read_member(self.archive, self.members[name], self.path / name)
 
 
 def _members(path: Path, names: list[str]) -> dict[str, str]:

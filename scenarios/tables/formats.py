@@ -13,6 +13,7 @@ import polars as pl
 
 from scenarios import limits
 from scenarios.errors import InputError
+from scenarios.files.reading import ZIP, open_zip, unpacking
 from scenarios.findings import some
 from scenarios.tables.header import ROWS_ABOVE, Heading, best_row, locate
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 # Python's reader forgives stray quotes and spaces. With no quotes, or above this size, Polars goes first.
 FORGIVING_BYTES = 2_000_000
 SURPLUS = "surplus"  # the column for whatever a row holds beyond its header
+LARGE_SHEET_CELLS = 30_000_000  # about a gigabyte, whether they are filled or not
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Cells:
 
 def read_csv(data: bytes, wanted: Mapping[str, Heading], where: object) -> Cells:
     """Read UTF-8 text, with the delimiter under which most of the wanted headings are found."""
-    limits.ROWS.check(data.count(b"\n") - 1, where)
+    limits.check_rows(data.count(b"\n") - 1, where)
     head = data[:60_000].decode(errors="ignore").split("\n")[:ROWS_ABOVE]
     tried = {mark: [next(_rows([line], mark), list[str]()) for line in head] for mark in ",;\t|"}
     delimiter = max(tried, key=lambda mark: (best_row(tried[mark], wanted)[0], "".join(head).count(mark)))
@@ -111,7 +113,7 @@ def read_parquet(data: bytes, wanted: Mapping[str, Heading], where: object) -> C
     try:
         source = pl.scan_parquet(data)
         schema = source.collect_schema()
-        limits.ROWS.check(source.select(pl.len()).collect().item(), where)
+        limits.check_rows(source.select(pl.len()).collect().item(), where)
         header = schema.names()
         found = locate(header, wanted, where)
         texts = {key: _as_text(pl.nth(at), schema.dtypes()[at]) for key, at in found.items()}
@@ -135,6 +137,8 @@ def read_workbook(data: bytes, wanted: Mapping[str, Heading], where: object, she
     """Read the named sheet, or else the one with most of the wanted headings."""
     import fastexcel
 
+    if data.startswith(ZIP):
+        _refuse_stray_cells(data, where)
     try:
         book = fastexcel.read_excel(data)
         if sheet is not None and sheet not in book.sheet_names:
@@ -157,6 +161,7 @@ def read_workbook(data: bytes, wanted: Mapping[str, Heading], where: object, she
         remedy = "Keep one of them; for trips, you can name it in demand.sheet"
         raise InputError(where, f"the sheets {some(alike)} all hold such a table", remedy)
     frame, above = frames[scores.index(max(scores))], headers[scores.index(max(scores))][1]
+    limits.check_rows(len(frame) - above - 1, where)
     header = _trimmed(frame.row(above) if len(frame) else [])
     found = locate(header, wanted, where)
     return Cells(
@@ -165,3 +170,28 @@ def read_workbook(data: bytes, wanted: Mapping[str, Heading], where: object, she
         found,
         above + 2,
     )
+
+
+def _refuse_stray_cells(data: bytes, where: object) -> None:
+    """A sheet is held as a full rectangle, so one cell typed in its far corner would take all the memory."""
+    archive = open_zip(data, where)
+    for name in (name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
+        with unpacking(where), archive.open(name) as sheet:
+            head = sheet.read(4096)
+            stated = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', head)
+            if stated and _column_number(stated[1]) * int(stated[2]) <= LARGE_SHEET_CELLS:
+                continue
+            # The stated size also counts cells that are only formatted, which do no harm.
+            letters, last_row, filled = set[bytes](), 0, 0
+            while piece := head + sheet.read(1 << 22):
+                head, cells = b"", re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', piece)
+                letters.update(column for column, _ in cells)
+                last_row, filled = int(cells[-1][1]) if cells else last_row, filled + len(cells)
+        last_column = max(letters, key=_column_number, default=b"A")
+        if _column_number(last_column) * last_row > max(LARGE_SHEET_CELLS, 10 * filled):
+            cause = f"a sheet is mostly empty, yet reaches column {last_column.decode()} and row {last_row}"
+            raise InputError(where, cause, "Delete the stray cells there, or save the table as CSV")
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))

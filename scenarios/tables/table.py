@@ -1,5 +1,6 @@
 """A user's table, whatever its format, with the row numbers that messages need."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -191,7 +192,8 @@ def _cells(
 ) -> formats.Cells:
     if data.startswith(ZIP):
         archive = open_zip(data, where)
-        if len(members := [name for name in archive.namelist() if not name.startswith("__MACOSX")]) == 1:
+        members = [name for name in archive.namelist() if not re.search(r"^__MACOSX|\.DS_Store$|/$", name)]
+        if len(members) == 1:
             data = read_member(archive, members[0], where)
     if data.startswith(PARQUET):
         return formats.read_parquet(data, wanted, where)
