@@ -1,9 +1,11 @@
 """Finding the columns of a table of trips, by the headings that exports usually have."""
 
+import re
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
+from scenarios.demand.parties import PARTY_PARTS
 from scenarios.demand.statuses import keep_key
 from scenarios.errors import InputError
 from scenarios.files.reading import read_table_bytes
@@ -11,7 +13,7 @@ from scenarios.findings import Findings, some
 from scenarios.settings import Settings
 from scenarios.settings.demand import DemandSettings
 from scenarios.shape import SHAPES, Shape
-from scenarios.tables.header import Heading, missing_columns
+from scenarios.tables.header import Heading, fold, missing_columns
 from scenarios.tables.table import Table, parse_table
 
 STARTS = (
@@ -60,7 +62,11 @@ HEADINGS = {
     "arrival_half": "appointment am/pm|appt am/pm|appointment time am/pm|dropoff am/pm",
     "party": "party|party size|passengers|number of passengers|passenger count|num passengers|riders|pax|"
     "num riders|number of riders|total passengers",
-    "wheelchairs": "wheelchairs|wheelchair|wheelchair accessible|wheelchair count|number of wheelchairs",
+    "ambulatory": "ambulatory|amb|ambulatory count|ambulatory passengers|ambulatory riders",
+    "guests": "guests|guest count|companions|companion count|additional passengers",
+    "attendants": "pca|pcas|pca count|attendant|attendants|escort|escorts",
+    "wheelchairs": "wheelchairs|wheelchair|wheelchair accessible|wheelchair count|number of wheelchairs|"
+    "wheelchair passengers|wheelchair riders|wc count",
     "mobility": "am/wc|amb/wc|space type|space|mobility|mobility type|mobility aid|"
     "mobility aids|mobility code|"
     "mobility device|mobility requirement|accessibility features|wc",
@@ -68,8 +74,11 @@ HEADINGS = {
     "created_date|creation time|created time",
     "booked_on": "booking date|date booked|creation date|created_date",
     "status": "status|request status|trip status|ride status|booking status|reservation status|"
-    "schedule status|sched status|status code|trip result|outcome|disposition",
+    "schedule status|sched status|status code|trip result|outcome|disposition|order status|final status|"
+    "current status|pickup status|trip state|ride state|request state|booking state|status description",
     "cancelled": "cancelled|canceled|is cancelled|is canceled",
+    "cancelled_at": "cancel time|cancel date|cancellation time|cancellation date|cancelled at|canceled at",
+    "reason": "cancellation reason|cancel reason|cancel code|cancellation code|status reason",
     "rider": "rider id|client id|customer id|passenger id|user id|member id|customer number",
     "notice_s": "notice_s",
 }
@@ -83,15 +92,21 @@ MEANINGS = {
     "mobility": "wheelchairs",
     "booked_on": "the date of booked_at",
     "cancelled": "status",
+    "cancelled_at": "a cancellation",
+    "reason": "the reason for a cancellation",
+    "ambulatory": "part of the party",
+    "guests": "part of the party",
+    "attendants": "part of the party",
     "rider": "the rider",
 }
 # Those of them that are turned off together with a column that a key does name.
 COMPANIONS = {
     "depart_at": ("scheduled_at", "picked_up_at"),
     "wheelchairs": ("mobility",),
-    "status": ("cancelled",),
+    "status": ("cancelled", "cancelled_at", "reason"),
+    "party": PARTY_PARTS,
 }
-INSTEAD = {"wheelchairs": "mobility", "booked_at": "notice_s"}
+INSTEAD = {"wheelchairs": ("mobility",), "booked_at": ("notice_s",), "party": PARTY_PARTS}
 # What stands in for a column that a table lacks.
 ASSUMED = {
     "party": "one rider for each request",
@@ -118,8 +133,14 @@ def read_trip_table(path: Path, settings: Settings, findings: Findings) -> Table
     findings.understand("Columns", ", ".join(names))
     if unused := [heading for heading in table.header if heading and heading not in meanings]:
         findings.understand("Columns", f"not used: {some(unused, 30)}")
+    if not {"status", "cancelled", "cancelled_at"} & table.headings.keys():
+        for heading in (heading for heading in unused if re.search("status|cancel", fold(heading))):
+            findings.warn(
+                f"The column {heading!r} is not used, so every row counts as demand. If it tells of "
+                "cancellations, name it in demand.columns.status or demand.keep."
+            )
     for key, assumed in ASSUMED.items():
-        if key not in table and INSTEAD.get(key, key) not in table:
+        if not any(one in table for one in (key, *INSTEAD[key])):
             findings.understand("Assumed", f"{assumed}, unless demand.columns.{key} names a column")
     return table
 
@@ -162,6 +183,9 @@ def _without_repeats(table: Table) -> Table:
     for key in MEANINGS:
         others = [name for other, name in headings.items() if other != key and other in HEADINGS]
         if headings.get(key) in others or (key == "mobility" and "wheelchairs" in headings):
+            headings.pop(key, None)
+    for better, keys in (("party", PARTY_PARTS), ("status", ("cancelled_at",))):
+        for key in keys if better in headings else ():
             headings.pop(key, None)
     for key, needed in (("booked_on", "booked_at"), ("rider", "status")):
         if needed not in headings:

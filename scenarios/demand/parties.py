@@ -9,8 +9,9 @@ from scenarios.demand.row_filter import RowFilter
 from scenarios.tables.table import NO, YES, Table
 
 LARGEST_PARTY = 200
+PARTY_PARTS = ("ambulatory", "guests", "attendants")  # the columns that add up to a party with no column
 # Paratransit's codes and words for the space that a rider needs. A scooter takes a wheelchair place.
-WHEELCHAIR = re.compile(r"w|wc|wh|wch|whc|wchr|wav|[xemp]wc?|wcx|sc|.*(wheel|chair|scooter).*")
+WHEELCHAIR = re.compile(r"w|wc|wh|wch|whc|wchr|wav|[xemp]wc?|wc ?[xl]{1,2}|sc|.*(wheel|chair|scooter).*")
 AMBULATORY = re.compile(
     r"a|am|al|wk|li|amb.*|(no|non|not|without)\b.*|none|seat(ed)?|standard|regular|pca|escort|attendant|"
     r"companion|guest|.*(cane|walk|crutch|rollator|lift|animal|dog|oxygen|blind|visual).*"
@@ -28,24 +29,25 @@ def read_parties(rows: RowFilter) -> tuple[Floats, Floats]:
     key = "wheelchairs" if "wheelchairs" in table else "mobility"
     listed, wheelchairs = _coded(table, key)
     party_listed, party_wheelchairs = _coded(table, "party")
-    party = np.where(party_listed > 0, party_listed, table.loose_numbers("party", small=True))
-    party = np.where(table.blank("party"), np.fmax(listed, 1), party)
-    remedy = 'Write a whole number of riders, or set demand.columns.party = "" to count one a row'
-    rows.drop(party == 0, "no passengers", "party", "means that nobody travels", remedy)
-    rows.drop(
-        ~np.isin(party, counts), "unreadable number of passengers", "party", "is not a party's size", remedy
-    )
-
     words = table.cells(key).str.to_lowercase().fill_null("")
     answers = [table.blank(key), words.is_in(NO).to_numpy(), words.is_in(YES).to_numpy(), wheelchairs >= 0]
     unstated = np.nan_to_num(party_wheelchairs)
     wheelchairs = np.select(answers, [unstated, 0, 1, wheelchairs], table.loose_numbers(key, small=True))
-    if key == "mobility":  # such a column lists every kind of aid, and its numbers are an agency's own codes
+    if key == "mobility" and "ambulatory" not in table:
+        # Such a column lists every kind of aid, and its numbers are an agency's own codes.
         unknown = ~np.any(answers, axis=0)
         rows.warn(
             unknown, key, "is not a known mobility code, and counts as no wheelchair", WHEELCHAIR_REMEDY
         )
         wheelchairs[unknown] = 0
+    party = np.where(party_listed > 0, party_listed, table.loose_numbers("party", small=True))
+    party = np.where(table.blank("party"), np.fmax(listed, 1), party)
+    party = _with_parts(table, party, wheelchairs)
+    remedy = 'Write a whole number of riders, or set demand.columns.party = "" to count one a row'
+    rows.drop(party == 0, "no passengers", "party", "means that nobody travels", remedy)
+    rows.drop(
+        ~np.isin(party, counts), "unreadable number of passengers", "party", "is not a party's size", remedy
+    )
     cause = "is neither a number of wheelchairs nor a known mobility code"
     rows.drop(
         ~np.isin(wheelchairs, counts), "unreadable number of wheelchairs", key, cause, WHEELCHAIR_REMEDY
@@ -53,6 +55,18 @@ def read_parties(rows: RowFilter) -> tuple[Floats, Floats]:
     remedy = "Name a column that counts every rider in demand.columns.party"
     rows.drop(wheelchairs > party, "more wheelchairs than passengers", key, "is more than the party", remedy)
     return party, wheelchairs
+
+
+def _with_parts(table: Table, party: Floats, wheelchairs: Floats) -> Floats:
+    """Parties that are counted by kind: those who walk and those who do not, or a client and others."""
+
+    def counted(key: str) -> Floats:
+        yes = table.cells(key).str.to_lowercase().is_in(YES).fill_null(False).to_numpy()
+        return np.where(yes, 1, np.nan_to_num(table.loose_numbers(key, small=True)))
+
+    if "ambulatory" in table:
+        party = np.fmax(counted("ambulatory") + wheelchairs, party)
+    return party + sum(counted(key) for key in ("guests", "attendants") if key in table)
 
 
 def _coded(table: Table, key: str) -> tuple[Floats, Floats]:

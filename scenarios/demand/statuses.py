@@ -14,7 +14,7 @@ from scenarios.errors import nearest_name
 from scenarios.findings import Findings, some
 from scenarios.settings.demand import DemandSettings
 from scenarios.tables.header import fold
-from scenarios.tables.table import YES, Table
+from scenarios.tables.table import NO, YES, Table
 
 Outcome = Literal["unmet", "cancelled", "booked", "unknown"]
 RETRY_S = 1800  # a rider's unmet request so near another for the same trip is a second try
@@ -28,14 +28,16 @@ OUTCOMES: dict[Outcome, re.Pattern[str]] = {
         r"othererror|failed).*"
     ),
     "cancelled": re.compile(
-        r"(?!not|un).*(cancel|cxl|void|delet|duplicat|rebook|reschedul|replaced|withdrawn|invalid|storn|annul).*|"
-        r"ca|can|canc|cx|cnx|cncl|cd|lc"
+        r"(?!not|un).*(cancel|cxl|void|delet|duplicat|rebook|reschedul|replaced|supersed|withdrawn|invalid|"
+        r"storn|annul).*|ca|can|canc|cx|cnx|cncl|cd|lc"
     ),
     "booked": re.compile(
         r".*(complet|comp$|perform|schedul|book|confirm|accept|assign|served|finish|done|arriv|progress|"
         r"droppedoff|pickedup|noshow|pending|active|approved|notcancel|uncancel).*|ns|ok|"
     ),
 }
+NO_SUPPLY = re.compile(r"(no|unavailable)(driver|vehicle|seat|capacity)|(driver|vehicle|seat)s?(un|not)avail")
+ZERO_DATE = r"^[0\W]*$|\b(1899|190[04]|1970|0001|1753|9999)[-/]|/(1899|190[04]|1970|0001)\b"
 
 
 def outcome_of(status: str) -> Outcome:
@@ -65,10 +67,12 @@ def filter_by_status(rows: RowFilter, demand: DemandSettings) -> Counter[str]:
     if _decides(table, "status"):
         remedy = "List the statuses that count in demand.keep"
         rows.drop(_having(table, "cancelled"), "cancelled", "status", "is a cancellation", remedy)
-    if _decides(table, "cancelled"):
-        flagged = table.cells("cancelled").str.to_lowercase().is_in(YES).fill_null(False).to_numpy()
-        remedy = "List the values that count in demand.keep"
-        rows.drop(flagged, "cancelled", "cancelled", "marks a cancellation", remedy)
+    for key in ("cancelled", "cancelled_at", "reason"):
+        if _decides(table, key) and (key == "cancelled" or "status" not in table):
+            marked = _marks_cancellation(table, key) & ~_having(table, "unmet")
+            rows.drop(
+                marked, "cancelled", key, "marks a cancellation", "List the values that count in demand.keep"
+            )
     return Counter(dict(table.cells("status").drop_nulls().value_counts().iter_rows()))
 
 
@@ -128,8 +132,21 @@ def _decides(table: Table, key: str) -> bool:
 
 
 def _having(table: Table, outcome: Outcome) -> Bools:
-    cells = table.cells("status").fill_null("")
-    return cells.is_in([status for status in cells.unique() if outcome_of(status) == outcome]).to_numpy()
+    """The rows with this outcome. One cancelled for want of a vehicle is unmet, whatever its status."""
+    cells, reasons = (table.cells(key).fill_null("") for key in ("status", "reason"))
+    having = cells.is_in([status for status in cells.unique() if outcome_of(status) == outcome]).to_numpy()
+    no_supply = reasons.is_in([reason for reason in reasons.unique() if NO_SUPPLY.search(fold(reason))])
+    return np.where(no_supply.to_numpy(), outcome == "unmet", having)
+
+
+def _marks_cancellation(table: Table, key: str) -> Bools:
+    words = table.cells(key).str.to_lowercase().fill_null("")
+    if key == "cancelled":
+        return words.is_in(YES).to_numpy()
+    if key == "cancelled_at":
+        return (words.str.contains(r"\d") & ~words.str.contains(ZERO_DATE)).to_numpy()
+    not_cancelled = words.is_in(NO) | words.str.contains("no.?show|not cancel")
+    return np.asarray(~table.blank(key) & ~not_cancelled.to_numpy())
 
 
 def _plain(value: str) -> str:

@@ -8,6 +8,7 @@ from scenarios.tables.dates import SPREADSHEET_EPOCH
 
 DAY_S = 86_400
 SERIALS = (32_874, 55_000)  # a spreadsheet's days from 1990 to 2050
+TICKS_EPOCH_S = 62_135_596_800  # from the year 1, when .NET starts to count tenths of a microsecond, to 1970
 LATEST_S = 30 * 3600  # a service day's clock may run so far past midnight
 DAYTIME_S = (5 * 3600, 23 * 3600)  # in which the middle one of a table's trips is expected
 MOST_CELLS = 0.9  # a reading must fit this share of the numbers, which leaves room for slips
@@ -39,6 +40,8 @@ def stamps_as_text(cells: pl.Series) -> pl.Series:
     for per_second in (1, 1e3, 1e6, 1e9):
         unix_s = value / per_second
         seconds.append((pl.when(unix_s.is_between(1e9, 4e9)).then(unix_s), "z"))
+    ticks_s = (value / 1e7 - TICKS_EPOCH_S).round()
+    seconds.append((pl.when(ticks_s.is_between(1e9, 4e9)).then(ticks_s), ""))
     spelled = (
         (moment.cast(pl.Int64, strict=False) * 1000).cast(pl.Datetime("ms")).dt.strftime(f"%F %T{suffix}")
         for moment, suffix in seconds

@@ -102,12 +102,45 @@ def test_a_column_of_cancellation_flags(village):
     assert clocks(study) == ["07:10"]
 
 
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Cancel Time", ["2025-03-16 19:00", "", "1900-01-01 00:00"]),
+        ("Cancellation Reason", ["Rider sick", "NULL", "No vehicle available"]),
+        ("Order Status,Cancel Reason", ["Cancelled,Rider unavailable", "Done,", "Cancelled,No drivers"]),
+        ("Status,Cancelled", ["Booked,Y", "Booked,N", "Denied,Y"]),
+    ],
+)
+def test_other_columns_that_tell_of_cancellations(village, header, cells):
+    rows = (f"2025-03-17 07:0{minute},{cell}" for minute, cell in enumerate(cells))
+    assert clocks(load(village, f"Time,{header}", *rows)) == ["07:01", "07:02"]
+
+
+def test_a_status_column_under_an_unknown_heading_is_pointed_out(village):
+    assert "'Leg Status' is not used" in said(load(village, "Time,Leg Status", "2025-03-17 07:00,Cancel"))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "party", "wheelchairs"),
+    [
+        ("Ambulatory,Wheelchair", ["2,0", "1,1", "0,2", ","], [2, 2, 2, 1], [0, 1, 2, 0]),
+        ("AMB,WC", ["Y,N", "N,Y", "1,2"], [1, 1, 3], [0, 1, 2]),
+        ("Space Type,Guests,PCA", ["WC,2,Y", "AM,0,N"], [4, 1], [1, 0]),
+        ("Passengers,Guests", ["3,2"], [3], [0]),
+    ],
+)
+def test_a_party_counted_in_several_columns(village, header, cells, party, wheelchairs):
+    day = load(village, f"Time,{header}", *(f"2025-03-17 07:00,{cell}" for cell in cells)).train[0]
+    assert (day.party.tolist(), day.wheelchairs.tolist()) == (party, wheelchairs)
+
+
 def test_a_placeholder_for_no_appointment_falls_back_to_the_pickup(village):
     none = [
         "00:00",
         "Will Call",
         "0",
         "-1",
+        "-1.0",
         "9999",
         "99:99",
         "--:--",
@@ -362,6 +395,95 @@ def zipped(data):
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("trips.csv", data)
     return content.getvalue()
+
+
+def as_workbook(text):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"strings_to_numbers": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(text.split("\n")):
+            sheet.write_row(number, 0, row.split(","))
+    return content.getvalue()
+
+
+def as_parquet(text):
+    content = io.BytesIO()
+    pl.read_csv(text.encode()).write_parquet(content)
+    return content.getvalue()
+
+
+# A header, the rows of a day D, and the requests that they make.
+EXPORTS = [
+    ("Date,Pickup Time", ["202503D,25500", "202503D,30600"], ["07:05", "08:30"]),
+    ("Date,Time,AM/WC", ["2025-03-D,7:10,AM", "2025-03-D,7:11,WC"], ["07:10", "07:11 wheelchair"]),
+    ("pickup_time", ["25-03-D 07:05"], ["07:05"]),
+    ("Service Date,Pickup Time", ["2025-03-D 00:00:00.000,1900-01-01 07:05:00.000"], ["07:05"]),
+    ("Pickup Time", ["D-MAR-25 07.05.00.000000000 AM"], ["07:05"]),
+    ("Pickup Time", ["DMAR2025:07:05:00"], ["07:05"]),
+    ("Pickup Time", ["202503D070500"], ["07:05"]),
+    (
+        "Request Creation Time,Requested Pickup Time,Actual Pickup Time",
+        ["2025-03-D 06:00,2025-03-D 07:05,2025-03-D 07:08", "2025-03-D 07:15,,2025-03-D 07:25"],
+        ["07:05", "07:15"],
+    ),
+    (
+        "Request ID,Request Status,Requested Pickup Time",
+        ["D0,Cancel,2025-03-D 07:15", "D1,Cancel,2025-03-D 07:15", "D2,Completed,2025-03-D 07:15"],
+        ["07:15"],
+    ),
+    (
+        "Trip Date,Pickup Time,Appointment Time",
+        ["3/D/2025,07:05,08:00", "3/D/2025,07:20,00:00", "3/D/2025,07:40,Will Call"],
+        ["<08:00", "07:20", "07:40"],
+    ),
+]
+
+
+@pytest.mark.parametrize("save", [str, lambda text: zipped(text.encode()), as_workbook, as_parquet])
+@pytest.mark.parametrize(("header", "rows", "expected"), EXPORTS)
+def test_each_kind_of_export_in_each_format(village, save, header, rows, expected):
+    lines = (row.replace("D", str(day)) + ",-93,45" for day in (17, 18, 19) for row in rows)
+    study = village.write("trips.csv", save("\n".join([f"{header},Origin Lng,Origin Lat", *lines]))).load()
+    assert list(times(study)) == ["2025-03-17", "2025-03-18", "2025-03-19"]
+    read = zip(clocks(study), study.train[0].wheelchairs.tolist(), strict=True)
+    assert [clock + " wheelchair" * wheelchairs for clock, wheelchairs in read] == expected
+
+
+def test_ticks_of_dot_net(village):
+    ticks = (datetime.datetime(2025, 3, 17, 7, 5) - datetime.datetime(1, 1, 1)) // datetime.timedelta(
+        microseconds=1
+    )
+    assert times(load(village, "Time", str(10 * ticks))) == {"2025-03-17": [25500]}
+
+
+@pytest.mark.parametrize("save", [str, as_workbook, as_parquet])
+@pytest.mark.parametrize("cause", ["limit of 100 rows", "not enough memory to read its 101 rows"])
+def test_too_many_rows_are_refused_in_each_format(village, monkeypatch, save, cause):
+    village.write(
+        "trips.csv", save("time,lon,lat" + "\n2025-03-17 07:15,-93,45" * 101 + "\n" * (save is str))
+    )
+    if "limit" in cause:
+        monkeypatch.setattr(limits, "ROWS", replace(limits.ROWS, most=100))
+    else:
+        monkeypatch.setattr(limits, "_memory_bytes", lambda: 100 * limits.ROW_BYTES)
+    with pytest.raises(InputError, match=cause):
+        village.load()
+
+
+@pytest.mark.parametrize("stray", ["x", None])
+def test_a_cell_in_a_sheets_far_corner_is_refused_unless_it_is_only_formatted(village, stray):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["time", "lon", "lat"])
+        sheet.write_row(1, 0, ["2025-03-17 07:05", -93, 45])
+        sheet.write(1_048_575, 30, stray, book.add_format({"bold": True}))
+    village.write("trips.csv", content.getvalue())
+    if stray:
+        with pytest.raises(InputError, match="reaches column AE and row 1048576"):
+            village.load()
+    else:
+        assert times(village.load()) == {"2025-03-17": [25500]}
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped, lambda data: data.replace(b"\n", b"\r")])
