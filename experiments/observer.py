@@ -6,6 +6,8 @@ from planner.progress import Progress
 
 
 class Observer(Protocol):
+    """Is told of progress, in the process that called `compare`, `sweep` or `tune`."""
+
     def searching(self, mode: str, progress: Progress) -> None:
         """The bound or the best plan has changed."""
 
@@ -14,6 +16,8 @@ class Observer(Protocol):
 
 
 class Silent:
+    """An `Observer` that shows nothing."""
+
     def searching(self, mode: str, progress: Progress) -> None:
         pass
 

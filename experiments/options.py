@@ -35,6 +35,7 @@ class ReplayOptions:
         return self.policy if isinstance(self.policy, str) else self.policy.name
 
     def days_of(self, study: Study) -> tuple[Day, ...]:
+        """The days to replay. A study without any is refused."""
         days = study.test if self.days == "test" else study.train
         if not days:
             raise InputError(

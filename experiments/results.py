@@ -51,6 +51,7 @@ class Point(Saved):
 
 
 def failure_text(error: Exception) -> str:
+    """An error for a user to read: bad input as it is, and anything else with its type."""
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 

@@ -10,7 +10,7 @@ from experiments.results import Sweep
 from experiments.statistics import Interval
 from experiments.summary import Summary
 from experiments.sweeping import DEMAND_SCALES
-from reports.figures import mode_noun, verb
+from reports.figures import listed, mode_noun, verb
 from simulator.records import ON_DEMAND
 
 # For each metric: the sign of the better direction, and the words for being ahead.
@@ -54,6 +54,7 @@ class DemandCurve:
         return {scale: _CONTESTS[metric][0] * lead for scale, lead in ahead.items() if lead}
 
     def crossings(self, mode: str, metric: str) -> Iterator[Crossing]:
+        """Each change of places between a mode and the vans, from the lowest scale up."""
         vans = {scale: found.mean or 0 for scale, found in self.series(ON_DEMAND, metric).items()}
         for (low, before), (high, after) in pairwise(self.leads(mode, metric).items()):
             if before * after < 0:
@@ -85,7 +86,7 @@ class DemandCurve:
             )
             text += "".join(f", and again at about {later.scale:.2g}" for later in crossings[1:]) + "."
         close = [f"{scale:g}" for scale in leads if self._within_noise(scale, mode, metric)]
-        return text + (f" The difference is within the noise at {', '.join(close)}." if close else "")
+        return text + (f" The difference is within the noise at {listed(close)} times." if close else "")
 
     def _within_noise(self, scale: float, mode: str, metric: str) -> bool:
         """By the paired difference where the summary has one, and else by whether the intervals overlap."""

@@ -29,9 +29,11 @@ class Figure:
     sign: str = ""
 
     def number(self, value: float | None) -> str:
+        """The value in its shown unit, or a dash."""
         return NO_VALUE if value is None else f"{value * self.factor:z,.{self.digits}f}"
 
     def text(self, value: float | None) -> str:
+        """The same, with its sign."""
         return NO_VALUE if value is None else self.number(value) + self.sign
 
     def range(self, interval: Interval) -> str:
@@ -41,6 +43,7 @@ class Figure:
         return f"{self.number(interval.low)} to {self.number(interval.high)}"
 
     def converted(self, interval: Interval) -> Interval:
+        """The interval in its shown unit."""
         values = {name: value * self.factor for name, value in interval if value is not None}
         return Interval(**values)
 
@@ -75,17 +78,32 @@ def punctuality_rows(summary: Summary) -> tuple[str, ...]:
     return ("checkpoints_on_time",) * (summary.delays or any(share not in (None, 1) for share in shares))
 
 
+def sweep_columns(summaries: Sequence[Summary]) -> tuple[str, ...]:
+    """What a sweep shows beyond coverage and cost. One saved without `time_lost_s` lacks that column."""
+    names = [
+        "time_lost_s",
+        "wait_s",
+        *(name for one in summaries for name in punctuality_rows(one)),
+        "gained",
+        "lost",
+    ]
+    known = {name for summary in summaries for metrics in summary.modes.values() for name in metrics}
+    return tuple(name for name in dict.fromkeys(names) if name in known)
+
+
 def occurs(summary: Summary, name: str) -> bool:
     """Whether any mode has a value other than zero."""
     return any(metrics.get(name, Interval()).mean for metrics in summary.modes.values())
 
 
 def minutes(seconds: float) -> str:
+    """Such as `2.5 minutes`."""
     amount = f"{round(seconds / 60, 1):,g}"
     return f"{amount} minute{'' if amount == '1' else 's'}"
 
 
 def listed(words: Sequence[str]) -> str:
+    """Such as `a, b and c`."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
@@ -95,11 +113,13 @@ def count_text(value: float | None) -> str:
 
 
 def duration_text(seconds: float | None) -> str:
+    """In seconds below a minute, and else in minutes."""
     whole = round(seconds or 0)
     return counted(whole, "second") if abs(whole) < 60 else minutes(seconds or 0)
 
 
 def money_text(amount: float | None, currency: str, digits: int = 0) -> str:
+    """Such as `USD 1,200`, never broken across lines."""
     return "\N{NO-BREAK SPACE}".join(filter(None, [currency, f"{amount or 0:,.{digits}f}"]))
 
 

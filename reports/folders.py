@@ -29,6 +29,7 @@ TUNING_FILES = (TUNED_FILE, NEAREST_FILE, "tuning.json", "candidates.csv")
 
 
 def comparison_files(modes: Iterable[str]) -> list[str]:
+    """The files that a comparison of these modes may write."""
     return [
         *SIMULATION_FILES[2:],
         *(f"{mode}/{name}" for mode in modes for name in PLAN_FILES + SIMULATION_FILES),
@@ -51,18 +52,21 @@ def open_store(folder: Path, command: reuse.Command, files: Sequence[str], sourc
 
 
 def write_plan(study: Study, plan: Plan, folder: Path) -> None:
+    """Write `plan.json` and `timetable.txt`, and print the notes of the search."""
     save_plan(plan, folder / "plan.json", study.inputs)
     write_whole(folder / "timetable.txt", timetable_text(study, plan), study.inputs)
     warn(plan.notes)
 
 
 def publish_plan(study: Study, plan: Plan, folder: Path, as_json: bool) -> None:
+    """Write a plan, and print any warning and then its summary."""
     write_plan(study, plan, folder)
     written = f"Wrote {folder / 'plan.json'} and timetable.txt."
     answer(as_json, plan, *plan_warnings(study, plan), *plan_lines(study, plan), written)
 
 
 def publish_simulation(comparison: "Comparison", folder: Path, as_json: bool) -> None:
+    """Write one plan's replay and its report, and print the summary."""
     from experiments.saving import save_simulation
 
     save_simulation(comparison, folder)
@@ -70,6 +74,7 @@ def publish_simulation(comparison: "Comparison", folder: Path, as_json: bool) ->
 
 
 def publish_comparison(comparison: "Comparison", folder: Path, as_json: bool) -> None:
+    """Write every mode's results and the report, and print the summary."""
     from experiments.saving import save_comparison
 
     save_comparison(comparison, folder)
@@ -78,6 +83,7 @@ def publish_comparison(comparison: "Comparison", folder: Path, as_json: bool) ->
 
 
 def publish_sweep(sweep: "Sweep", folder: Path, as_json: bool) -> None:
+    """Write a sweep's tables and its report, and print its points."""
     from experiments.saving import save_sweep
     from reports import write_sweep_report
     from reports.terminal.sweeps import failures, sweep_parts

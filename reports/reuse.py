@@ -46,6 +46,7 @@ def set_aside_other_modes(folder: Path, modes: Collection[str], inputs: Iterable
 
 
 def set_aside_and_tell(path: Path) -> None:
+    """Rename an earlier run's file or folder, and say so."""
     warn([f"{path} is not from this run, and has been renamed {set_aside(path).name}."])
 
 

@@ -26,6 +26,7 @@ def write_report(comparison: Comparison, folder: Path | str) -> Path:
 
 
 def write_sweep_report(sweep: Sweep, folder: Path | str) -> Path:
+    """Write a sweep's `report.html`, and return its path."""
     return _write_page(Path(folder), sweep_page(sweep), sweep.inputs)
 
 

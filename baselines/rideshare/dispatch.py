@@ -49,13 +49,16 @@ class CarDispatcher:
         return self.world.opening_s if study.shape.starts_at_hub else study.settings.demand.end
 
     def asks_s(self, rider: Rider) -> int:
+        """When the dispatcher first hears of a party."""
         return rider.booked_s
 
     def request(self, rider: Rider) -> None:
+        """Promise a pickup, or refuse."""
         if not self._insert(rider, self.rides[rider.request]):
             self.refuse(rider)
 
     def cancel(self, rider: Rider) -> None:
+        """Take a party's stops off its vehicle's route."""
         if driver := self._driver_of.get(rider.request):
             self.schedule.remove(driver.number, rider.request)
             driver.wake()

@@ -69,6 +69,7 @@ class HindsightCarDispatcher(CarDispatcher):
         return self.world.opening_s
 
     def request(self, rider: Rider) -> None:
+        """The day is planned already, so only settle those who were left out."""
         if rider.booking.no_show:
             rider.end("no_show", self.world.now_s)
         elif rider.booking.would_travel and rider.promise is None:

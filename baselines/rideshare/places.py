@@ -33,6 +33,7 @@ class Places:
         return found
 
     def nearest(self, node: int) -> int:
+        """The place for one road node."""
         return int(self.at(np.array([node]))[0])
 
 

@@ -24,6 +24,7 @@ class FleetState:
     paid_to_s: int = -NEVER_S
 
     def hop_s(self, start: Ints | int, end: Ints | int) -> Ints:
+        """Time from one stop to the next: the drive and a dwell, or nothing at the same place."""
         return np.where(start == end, 0, self.drive_s[start, end] + self.dwell_s)
 
 
@@ -58,6 +59,7 @@ class CarSchedule:
         return self._routes[vehicle, 0]
 
     def stops(self, vehicle: int) -> Records:
+        """The stops that a vehicle has yet to make, in order."""
         return self._routes[vehicle, 1 : self._counts[vehicle]]
 
     def insert(self, request: int, ride: Any, now_s: int, window_s: int) -> tuple[int, Records] | None:
@@ -75,6 +77,7 @@ class CarSchedule:
         return vehicle, stops
 
     def remove(self, vehicle: int, request: int) -> None:
+        """Take a request's stops off a route."""
         stops = self.stops(vehicle)
         self.assign(vehicle, stops[stops["request"] != request])
 

@@ -87,9 +87,11 @@ class Targets:
                 raise InputError("[tuning]", f"there is no district {name}", remedy)
 
     def missed(self, metrics: Metrics) -> tuple[str, ...]:
+        """The goals that these metrics do not meet, as the user wrote them."""
         return tuple(goal.text for goal in self.goals if goal.shortfall(metrics))
 
     def standing(self, metrics: Metrics) -> Standing:
+        """What candidates are ranked by."""
         aim, cost = (metrics.get(name, Interval()).mean for name in (self.aim, "cost"))
         return Standing(
             sum(goal.shortfall(metrics) for goal in self.goals),

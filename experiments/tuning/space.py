@@ -58,6 +58,7 @@ class Space:
         return tuple(map(len, self.axes.values()))
 
     def values(self, levels: Levels) -> Values:
+        """The settings at those levels."""
         return {key: axis[level] for (key, axis), level in zip(self.axes.items(), levels, strict=True)}
 
     def opening(self, candidates: int, seed: int) -> list[Levels]:

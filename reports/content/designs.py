@@ -26,6 +26,7 @@ class _Tally:
 
 
 def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_m: float) -> DesignView:
+    """A plan's lines and its map of trip options, with what happened on those days."""
     runs: dict[str | None, list[list[CallRecord]]] = defaultdict(list)
     for day in days:
         own: dict[str | None, list[CallRecord]] = defaultdict(list)

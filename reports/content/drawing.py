@@ -28,6 +28,7 @@ def polylines(shapes: Sequence[shapely.Geometry], tolerance_m: float = _TOLERANC
 
 
 def roads(paths_xy: Sequence[Floats]) -> tuple[Polyline, ...]:
+    """Paths along the roads, simplified."""
     return polylines(_linestrings(paths_xy))
 
 
@@ -38,11 +39,13 @@ def polygons(area: shapely.Geometry) -> tuple[tuple[Polyline, ...], ...]:
 
 
 def station_place(network: Network, station: int) -> PlaceView:
+    """A station's name and position."""
     x, y = network.station_xy[station]
     return PlaceView(name=network.station_names[station], x=round(x), y=round(y))
 
 
 def ground(network: Network) -> GroundView:
+    """The streets and hubs that lie under every map."""
     west, south = np.floor(network.station_xy.min(axis=0))
     east, north = np.ceil(network.station_xy.max(axis=0))
     return GroundView(

@@ -11,6 +11,8 @@ Polyline = tuple[int, ...]
 
 
 class PlaceView(Saved):
+    """A named point."""
+
     name: str
     x: int
     y: int
@@ -46,6 +48,8 @@ class TripTimes(Saved):
 
 
 class DrawnLine(Saved):
+    """A line that runs: its road, corridor, timed stops and trips."""
+
     id: str
     title: str
     colour: str
@@ -65,6 +69,8 @@ class Cell(NamedTuple):
 
 
 class DesignView(Saved):
+    """A plan's lines, its map of trip options, and the history of its search."""
+
     lines: tuple[DrawnLine, ...]
     cells: tuple[Cell, ...]
     history: tuple[Progress, ...]
@@ -103,6 +109,8 @@ class MoveView(NamedTuple):
 
 
 class VehicleView(Saved):
+    """One vehicle's day in the replay."""
+
     name: str
     seats: int
     moves: tuple[MoveView, ...]
@@ -134,6 +142,8 @@ class JourneyView(NamedTuple):
 
 
 class ReplayView(Saved):
+    """One day in full. Each path is stored once, however often it is driven."""
+
     day: str
     paths: tuple[Polyline, ...]
     vehicles: tuple[VehicleView, ...]

@@ -16,6 +16,7 @@ def street_ends(study: Study, day: Day) -> Ends:
 
 
 def replay_of(study: Study, records: DayRecords) -> ReplayView:
+    """Every vehicle's moves along the roads, and every party's journey."""
     paths: dict[tuple[int, int], int] = {}
     vehicles = []
     for name, group in groupby(records.calls, key=lambda call: call.vehicle):

@@ -32,5 +32,6 @@ class Look:
 
 
 def looks_of(modes: Iterable[str]) -> dict[str, Look]:
+    """The headline modes always look the same, and the others take turns."""
     spare = cycle(_OTHERS)
     return {mode: Look(mode_label(mode), *(_HEADLINE.get(mode) or next(spare))) for mode in modes}

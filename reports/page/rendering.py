@@ -20,6 +20,7 @@ _LIBRARIES = {
 
 
 def render(template: str, **values: object) -> str:
+    """A whole page. Every value is escaped unless it is marked as markup."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE / "templates"),
         autoescape=True,

@@ -7,14 +7,13 @@ from dataclasses import asdict, dataclass
 from experiments.results import Point, Sweep
 from experiments.statistics import Interval
 from reports.crossings import DemandCurve, demand_curves
-from reports.figures import figure, listed, mode_label
+from reports.figures import figure, listed, mode_label, sweep_columns
 from reports.page.looks import Look, looks_of
 from reports.page.rendering import render
 from reports.verdict import caveats
 from scenarios.findings import counted
-from simulator.records import TODAY
 
-_COLUMNS = ("coverage", "served", "cost", "cost_per_rider", "time_lost_s", "wait_s", "checkpoints_on_time")
+_COLUMNS = ("coverage", "served", "cost", "cost_per_rider")
 
 
 @dataclass(frozen=True)
@@ -50,18 +49,16 @@ def sweep_page(sweep: Sweep) -> str:
     summaries = [point.summary for point in sweep.points if point.summary]
     notes = [note for summary in summaries for note in (*caveats(summary), *summary.notes)]
     curves = demand_curves(sweep)
-    columns = _COLUMNS + ("gained", "lost") * (TODAY in results)
+    columns = _COLUMNS + sweep_columns(summaries)
+    trade_off = not curves or len(sweep.keys) > 1  # demand is not something that money buys
     return render(
         "sweep.html",
         sweep=sweep,
         results=results,
         best={mode: {result.number for result in front} for mode, front in fronts.items()},
         looks=looks,
-        figures=[
-            figure(name, sweep.units, sweep.currency)
-            for name in columns
-            if any(name in own[0].metrics for own in results.values())
-        ],
+        figures=[figure(name, sweep.units, sweep.currency) for name in columns],
+        trade_off=trade_off,
         curves=curves,
         sentences=[text for curve in curves for text in curve.sentences()] or _answer(sweep, fronts),
         notes=dict.fromkeys([*sweep.notes, *notes]),
@@ -86,6 +83,7 @@ def key_names(keys: Collection[str]) -> dict[str, str]:
 
 
 def value_text(value: object) -> str:
+    """A setting's value as a study file would hold it, but text without quotes."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 

@@ -16,6 +16,7 @@ UNLIMITED = 10_000
 
 
 def console_on(stream: TextIO) -> Console:
+    """A console that prints text as it is, and escapes what the stream cannot encode."""
     if isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(errors="backslashreplace")
     width = None if stream.isatty() else UNLIMITED
@@ -38,6 +39,7 @@ def tell(message: str, style: str | None = None) -> None:
 
 
 def warn(notes: Iterable[str]) -> None:
+    """Print notes on standard error."""
     for note in notes:
         tell(f"Note: {note}", "yellow")
 

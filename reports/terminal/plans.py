@@ -31,6 +31,7 @@ _ENDINGS = {
 
 
 def bounds_text(lower_bound: float | None, objective: float | None, gap: float | None) -> str:
+    """Where a search stands, in a few words."""
     bound, best = ("none" if value is None else f"{value:,.2f}" for value in (lower_bound, objective))
     return f"bound {bound}, best plan {best}, gap {'unknown' if gap is None else format(gap, '.2%')}"
 

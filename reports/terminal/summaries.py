@@ -84,6 +84,7 @@ def _fleet_rows(summary: Summary) -> list[tuple[str, ...]]:
 
 
 def heading(shown: Figure) -> str:
+    """A metric's label and unit."""
     return f"{shown.label}, {shown.unit or shown.sign}".removesuffix(", ")
 
 

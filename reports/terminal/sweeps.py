@@ -7,24 +7,22 @@ from rich.console import RenderableType
 from experiments.pairing import CHANGES
 from experiments.results import Sweep, Tuning
 from reports.crossings import demand_curves
-from reports.figures import figure
+from reports.figures import figure, sweep_columns
 from reports.terminal.console import table
 from reports.terminal.summaries import cell, heading
 from reports.verdict import caveats
 from scenarios.findings import counted
 from simulator.records import TODAY
 
-_COLUMNS = ("coverage", "time_lost_s", "wait_s", "checkpoints_on_time", "cost", "cost_per_rider")
+_COLUMNS = ("coverage", "cost", "cost_per_rider")
 _SIDE_EFFECTS = ("wait_s", "detour")  # what riders pay for slack, whether or not a goal limits it
 _CANDIDATES_SHOWN = 5
 
 
 def sweep_parts(sweep: Sweep) -> Iterator[RenderableType]:
     """A row for each point and mode, and then where the modes cross if demand was scaled."""
-    has_today = any(point.summary and TODAY in point.summary.modes for point in sweep.points)
-    figures = [
-        figure(name, sweep.units, sweep.currency) for name in _COLUMNS + ("gained", "lost") * has_today
-    ]
+    further = sweep_columns([point.summary for point in sweep.points if point.summary])
+    figures = [figure(name, sweep.units, sweep.currency) for name in (*_COLUMNS, *further)]
     rows, notes = [], dict[str, None]()
     for point in sweep.points:
         values = [str(value) for value in point.values.values()]
@@ -43,6 +41,7 @@ def sweep_parts(sweep: Sweep) -> Iterator[RenderableType]:
 
 
 def failures(sweep: Sweep) -> Iterator[str]:
+    """A line for each point that gave no result."""
     for point in sweep.points:
         if point.error is not None:
             values = ", ".join(f"{key}={value}" for key, value in point.values.items())

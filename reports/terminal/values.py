@@ -22,6 +22,7 @@ _ROWS = (
 
 
 def value_parts(value: Value) -> Iterator[RenderableType]:
+    """A column for the training days, and one for the test days if there are any."""
     sets = {"training day": value.train, "test day": value.test}
     columns = {counted(days.days, noun): _column(days) for noun, days in sets.items() if days is not None}
     yield table(("", *columns), zip(_ROWS, *columns.values(), strict=True))

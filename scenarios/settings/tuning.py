@@ -23,6 +23,8 @@ class SearchSettings(Section):
 
 
 class TuningSettings(Section):
+    """Meet every goal and the budget, and then maximise or minimise one metric."""
+
     goals: tuple[str, ...] = Field(
         ("checkpoints_on_time >= 90%",), description="Limits on metrics, such as `wait_s <= 300`."
     )

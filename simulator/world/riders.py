@@ -69,10 +69,12 @@ class Rider:
             self.promise = promise
 
     def refuse(self, reason: Reason, now_s: int) -> None:
+        """Answer the request with a refusal, which is final."""
         self.answered_s = now_s
         self.end("refused", now_s, reason)
 
     def end(self, status: Status, now_s: int, reason: Reason | None = None) -> None:
+        """Give the party its final status. That happens exactly once."""
         if self.status is not None:
             raise RuntimeError(f"request {self.request} is {self.status} already, and cannot be {status}")
         self.status, self.ended_s, self.reason = status, now_s, reason

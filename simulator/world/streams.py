@@ -23,6 +23,7 @@ class Streams:
         return (bits + 0.5) / 2**48
 
     def normal(self, *key: str | int) -> float:
+        """From the standard normal distribution."""
         return _NORMAL.inv_cdf(self.uniform(*key))
 
     def factor(self, cv: float, *key: str | int) -> float:

@@ -15,6 +15,7 @@ from simulator.world.world import Steps, World
 
 
 def station_place(network: Network, station: int) -> Place:
+    """A station as a place where a vehicle can call."""
     return Place(int(network.station_node[station]), network.station_ids[station])
 
 
@@ -122,6 +123,7 @@ class Vehicle:
         return riders
 
     def repair(self) -> Steps:
+        """Stand still for `simulation.repair_s`."""
         yield from self.stay(self.world.settings.repair_s)
 
     def finish(self) -> list[CallRecord]:

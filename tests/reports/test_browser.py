@@ -11,6 +11,7 @@ from experiments.options import ReplayOptions
 from experiments.results import Point, Sweep
 from reports import rebuild_report, write_report, write_sweep_report
 from tests.reports.samples import AWKWARD, PATTERNS, compared, street, summary_of, with_awkward_names
+from tests.reports.test_verdict import crossing_sweep
 from tests.simulator.rehearsal import at, plan_of
 from tests.simulator.street import FIRST, TRANSFERS
 from tests.simulator.street import street as crossing
@@ -187,3 +188,10 @@ def test_a_sweep_joins_the_points_that_no_other_beats(visit, tmp_path):
     assert "fleet 6: 60.0% of requests for USD 1,000 a day" in page.inner_text(".lead")
     assert "a percentage point of coverage costs USD 20 a day" in page.inner_text("#answer")
     assert page.inner_text("#failures").count(AWKWARD[0]) == 2
+
+
+def test_a_sweep_over_demand_charts_where_the_modes_cross(visit, tmp_path):
+    page = visit(write_sweep_report(crossing_sweep(), tmp_path))
+    assert "up to about 2.5 times the demand" in page.inner_text(".lead")
+    drawn = page.evaluate("byId('served-0').data.map(trace => [trace.x, trace.y])")
+    assert drawn == [[[1, 2, 4], [50, 110, 190]], [[1, 2, 4], [90, 120, 160]], [[2.5], [130]]]

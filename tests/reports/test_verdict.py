@@ -98,7 +98,7 @@ def test_a_doubtful_plan_comes_with_the_setting_that_would_help(status, gap, tri
     assert remedy in caveat
 
 
-def test_the_modes_cross_where_straight_lines_between_the_points_meet():
+def crossing_sweep():
     def point(scale, lines, vans):
         modes = {
             "microtransit": exactly(served=lines, cost_per_rider=9),
@@ -108,7 +108,11 @@ def test_the_modes_cross_where_straight_lines_between_the_points_meet():
         return Point(values={"demand.scale": scale}, summary=summary_of(modes, differences))
 
     points = point(4, 190, 160), point(1, 50, 90), point(2, 110, 120)
-    (curve,) = demand_curves(Sweep(name="Town", keys=("demand.scale",), points=points))
+    return Sweep(name="Town", keys=("demand.scale",), points=points)
+
+
+def test_the_modes_cross_where_straight_lines_between_the_points_meet():
+    (curve,) = demand_curves(crossing_sweep())
     (crossing,) = curve.crossings("microtransit", "served")
     assert (crossing.scale, crossing.value) == (2.5, 130)
     assert list(curve.sentences()) == [

@@ -50,6 +50,7 @@ function pointTrace(mode, labelled) {
 }
 
 drawToFit(() => {
+  if (!byId("trade-off")) return;
   const traces = DATA.modes.flatMap((mode, index) => [frontierTrace(mode), pointTrace(mode, index === 0)]);
   const layout = {
     height: Math.min(480, Math.max(320, 0.55 * byId("trade-off").clientWidth)),

@@ -1,0 +1,151 @@
+"""Each setting that limits or costs a rider or a vehicle binds every headline mode alike.
+
+A limit is tested from both sides: with loose settings the mode's records pass the value, so the test could
+fail, and with the limit set they keep it and someone is still served.
+"""
+
+from functools import cache
+from itertools import groupby
+
+import pytest
+
+from baselines import OnDemand
+from simulator import Simulation
+from simulator.measures import measure_day
+from tests.simulator.rehearsal import plan_of
+from tests.towns import small_study
+
+LOOSE = (
+    *("service.fleet=4", "service.capacity=12", "service.wheelchair_places=4", "service.dwell_s=0"),
+    *("service.max_wait_s=900", "service.tolerance_s=900", "service.max_walk_m=450"),
+    *("service.slack=2.5", "service.stop_allowance_s=60"),
+)
+every_mode = pytest.mark.parametrize("mode", ["microtransit", "transit", "on-demand"])
+
+
+@cache
+def replay(mode, *settings, pattern="point-to-point"):
+    study = small_study(3, pattern, stations=15, requests=60, days=1, overrides=(*LOOSE, *settings))
+    service = OnDemand(study) if mode == "on-demand" else Simulation(study, plan_of(study, mode=mode))
+    records = service.run(study.test[0])
+    return records, measure_day(study, records)
+
+
+def served(records):
+    found = zip(records.riders, records.requests.arrive_by, strict=True)
+    return [(rider, arrive_by) for rider, arrive_by in found if rider.status == "served"]
+
+
+def rides_s(records):
+    return [(rider.alight_s - rider.board_s, rider.direct_s) for rider, _ in served(records)]
+
+
+# The settings, the most that they allow, and what they limit.
+LIMITS = {
+    "fleet": (["service.fleet=1"], 1, lambda day: [len({call.vehicle for call in day.calls})]),
+    "capacity": (["service.capacity=2"], 2, lambda day: [call.load for call in day.calls]),
+    "wheelchairs": (["service.wheelchair_places=0"], 0, lambda day: [call.wheelchairs for call in day.calls]),
+    "wait": (["service.max_wait_s=60"], 60, lambda day: [rider.wait_s for rider, _ in served(day)]),
+    "tolerance": (
+        ["service.tolerance_s=120"],
+        120,
+        lambda day: [
+            abs(one.arrival_s - one.wanted_arrival_s) for one, arrive_by in served(day) if arrive_by
+        ],
+    ),
+    "ride factor": (
+        ["service.max_ride_factor=2", "service.max_ride_extra_s=0"],
+        2,
+        lambda day: [ride_s / direct_s for ride_s, direct_s in rides_s(day)],
+    ),
+    "ride extra": (
+        ["service.max_ride_factor=1", "service.max_ride_extra_s=120"],
+        120,
+        lambda day: [ride_s - direct_s for ride_s, direct_s in rides_s(day)],
+    ),
+}
+
+
+@every_mode
+@pytest.mark.parametrize("limit", LIMITS)
+def test_a_limit_binds(mode, limit):
+    settings, most, limited = LIMITS[limit]
+    assert max(limited(replay(mode)[0])) > most
+    assert max(limited(replay(mode, *settings)[0])) <= most
+
+
+@every_mode
+def test_nobody_walks_further_than_the_limit(mode):
+    records, _ = replay(mode, "service.max_walk_m=130", pattern="to-hub")
+    assert max(rider.walk_s for rider, _ in served(records)) <= 100
+
+
+@every_mode
+def test_nobody_leaves_the_hub_before_their_time_or_beyond_the_tolerance(mode):
+    records, _ = replay(mode, "service.tolerance_s=200", pattern="from-hub")
+    after_s = [rider.board_s - rider.wanted_arrival_s + rider.direct_s for rider, _ in served(records)]
+    assert 0 <= min(after_s) <= max(after_s) <= 200
+
+
+@every_mode
+@pytest.mark.parametrize(
+    ("setting", "takes_s"),
+    [
+        ("service.dwell_s=25", lambda call: 25 * (call.in_service and call.drive_s > 0)),
+        ("simulation.boarding_s=25", lambda call: 25 * call.boarded),
+        (
+            "simulation.wheelchair_s=200",
+            lambda call: 200 * (call.boarded > 0 and call.wheelchairs == call.load),
+        ),
+    ],
+)
+def test_a_call_takes_its_time(mode, setting, takes_s):
+    calls = [call for call in replay(mode, setting)[0].calls if takes_s(call)]
+    assert min(call.depart_s - call.arrive_s - takes_s(call) for call in calls) >= 0
+
+
+@every_mode
+def test_traffic_slows_every_drive(mode):
+    def paces(records):
+        return [call.drive_s / call.drive_m for call in records.calls if call.drive_m > 100]
+
+    # The town's streets take from 6.5 to 9.5 metres a second.
+    assert (
+        max(paces(replay(mode)[0])) < 0.17 < 0.3 < min(paces(replay(mode, "simulation.traffic_factor=3")[0]))
+    )
+
+
+@every_mode
+def test_a_broken_vehicle_stands_for_its_repair(mode):
+    records, values = replay(mode, "simulation.breakdowns_per_100h=600", "simulation.repair_s=700")
+    assert values["breakdowns"] > 0
+    assert min(call.depart_s - call.arrive_s for call in records.calls if call.breakdown) >= 700
+
+
+@every_mode
+def test_those_who_cancel_or_stay_away_are_the_same_and_never_ride(mode):
+    settings = "simulation.cancel_share=0.2", "simulation.no_show_share=0.2"
+    riders, others = (replay(one, *settings)[0].riders for one in (mode, "microtransit"))
+    assert [rider.would_travel for rider in riders] == [rider.would_travel for rider in others]
+    assert {rider.board_s for rider in riders if not rider.would_travel} == {None}
+
+
+@every_mode
+def test_hours_distance_fares_and_emissions_have_the_same_rates(mode):
+    rates = "vehicle_hour=71", "vehicle_km=1.3", "vehicle_co2_g_per_km=800", "fare=2", "days_a_year=300"
+    records, values = replay(mode, *(f"costs.{rate}" for rate in rates))
+    km = sum(call.drive_m for call in records.calls) / 1000
+    cost, fares = (
+        71 * values["vehicle_hours"] + 1.3 * km,
+        2 * sum(rider.party for rider, _ in served(records)),
+    )
+    found = [values[name] for name in ("cost", "annual_net_cost", "fleet_co2_kg")]
+    assert found == pytest.approx([cost, 300 * (cost - fares), 0.8 * km])
+
+
+@every_mode
+def test_crews_are_paid_for_idle_time_and_empty_running(mode):
+    records, values = replay(mode)
+    drives = [list(own) for _, own in groupby((c for c in records.calls if c.drive_s), lambda c: c.vehicle)]
+    out_s = sum(own[-1].arrive_s - own[0].arrive_s + own[0].drive_s for own in drives)
+    assert values["vehicle_hours"] * 3600 >= out_s - 1e-6 > sum(call.drive_s for call in records.calls)
