@@ -15,7 +15,6 @@ from pathlib import Path
 from benchmarks.commands import AIRPORT, print_table
 from experiments import ReplayOptions, Store, Summary, open_workers
 from experiments.evaluating import Evaluator
-from experiments.rehearsal import PLANNED_MODES
 from experiments.workers import Workers
 from planner import SolveOptions, solve, value
 from planner.model.timetable import Timetable
@@ -37,8 +36,12 @@ DISRUPTED = tuple(
     )
 )
 LINES = (5, 10, 25, 50)
-FLEETS = ("rideshare-4", "rideshare-2", "rideshare-1")
-SERVICE = ("coverage", "walk_s", "wait_s", "detour", "delay_s", "internal_km", "total_km")
+LINE_MODES = ("microtransit", "transit")
+FLEETS = ("on-demand", "rideshare-4", "rideshare-2", "rideshare-1")
+SERVICE = (
+    *("vehicles", "coverage", "time_lost_s", "walk_s", "wait_s", "detour", "late_s", "early_s"),
+    *("internal_km", "total_km", "cost_per_rider"),
+)
 HINDSIGHT = ReplayOptions("hindsight", hindsight_share=False)
 DESIGN_S = 40
 Work = Callable[[Study, SolveOptions], list[str]]
@@ -97,16 +100,16 @@ def _lead(summary: Summary, name: str) -> str:
 
 def _compare(bench: Bench, changes: Sequence[str], options: ReplayOptions, names: Sequence[str]) -> None:
     cases = [(*PRACTICAL, *changes, f"lines.limit={lines}") for lines in LINES]
-    planned = dict(zip(LINES, bench.run(cases[::-1], PLANNED_MODES, DESIGN_S, options)[::-1], strict=True))
+    planned = dict(zip(LINES, bench.run(cases[::-1], LINE_MODES, DESIGN_S, options)[::-1], strict=True))
     (shared,) = bench.run(cases[:1], FLEETS, DESIGN_S, options)
     rows = [
         (mode, str(lines), *_means(summary, mode, names), _gap(summary, mode))
-        for mode in PLANNED_MODES[::-1]
+        for mode in LINE_MODES[::-1]
         for lines, summary in planned.items()
     ]
     rows += [(mode, "", *_means(shared, mode, names), "") for mode in FLEETS]
     print_table(("mode", "lines", *_headings(names), "plan's gap"), rows)
-    paired = "coverage", "walk_s", "wait_s", "total_km"
+    paired = "coverage", "time_lost_s", "walk_s", "wait_s", "total_km"
     rows = [(str(lines), *(_lead(summary, name) for name in paired)) for lines, summary in planned.items()]
     print_table(("microtransit less transit: lines", *_headings(paired)), rows)
 
@@ -197,8 +200,8 @@ def weights(bench: Bench) -> None:
         for keys, weight in kinds
     ]
     rows, names = [], ("coverage", "walk_s", "wait_s", "detour", "total_km")
-    for (keys, weight), summary in zip(kinds, bench.run(cases, PLANNED_MODES, 15), strict=True):
-        both = ([*_means(summary, mode, names), _gap(summary, mode)] for mode in PLANNED_MODES)
+    for (keys, weight), summary in zip(kinds, bench.run(cases, LINE_MODES, 15), strict=True):
+        both = ([*_means(summary, mode, names), _gap(summary, mode)] for mode in LINE_MODES)
         label = f"{'all' if keys == every else keys[0]} = {weight}"
         rows.append((label, *map(" / ".join, zip(*both, strict=True))))
     print_table(("weights", *_headings(names), "plan's gap"), rows)

@@ -86,9 +86,8 @@ class VanTerms(Terms):
     def rides(self, realised: RealisedDay) -> Records:
         """A call at a door needs the notice that a deviation does, so a late booking waits that long."""
         rides, notice_s = super().rides(realised), self.study.settings.simulation.min_notice_s
-        for ride, booking in zip(rides, realised.bookings, strict=True) if notice_s else ():
-            if booking.leave_s - booking.booked_s < notice_s:
-                ride["board_from_s"] = max(ride["board_from_s"], booking.booked_s + notice_s)
+        booked_s = np.array([booking.booked_s for booking in realised.bookings], dtype=np.int64)
+        rides["board_from_s"] = np.maximum(rides["board_from_s"], booked_s + notice_s)
         return rides
 
 

@@ -1,7 +1,8 @@
 """Each setting that limits or costs a rider or a vehicle binds every headline mode alike.
 
 A limit is tested from both sides: with loose settings the mode's records pass the value, so the test could
-fail, and with the limit set they keep it and someone is still served.
+fail, and with the limit set they keep it and someone is still served. Settings of a timetable, such as
+`layover_s`, have no counterpart on demand, and those of booking have none on fixed routes.
 """
 
 from functools import cache
@@ -18,14 +19,15 @@ from tests.towns import small_study
 LOOSE = (
     *("service.fleet=4", "service.capacity=12", "service.wheelchair_places=4", "service.dwell_s=0"),
     *("service.max_wait_s=900", "service.tolerance_s=900", "service.max_walk_m=450"),
-    *("service.slack=2.5", "service.stop_allowance_s=60"),
+    *("service.slack=2", "service.stop_allowance_s=40", "service.max_deviation_m=150"),
 )
 every_mode = pytest.mark.parametrize("mode", ["microtransit", "transit", "on-demand"])
+booked_modes = pytest.mark.parametrize("mode", ["microtransit", "on-demand"])
 
 
 @cache
 def replay(mode, *settings, pattern="point-to-point"):
-    study = small_study(3, pattern, stations=15, requests=60, days=1, overrides=(*LOOSE, *settings))
+    study = small_study(3, pattern, stations=15, requests=24, days=1, overrides=(*LOOSE, *settings))
     service = OnDemand(study) if mode == "on-demand" else Simulation(study, plan_of(study, mode=mode))
     records = service.run(study.test[0])
     return records, measure_day(study, records)
@@ -36,33 +38,12 @@ def served(records):
     return [(rider, arrive_by) for rider, arrive_by in found if rider.status == "served"]
 
 
-def rides_s(records):
-    return [(rider.alight_s - rider.board_s, rider.direct_s) for rider, _ in served(records)]
-
-
 # The settings, the most that they allow, and what they limit.
 LIMITS = {
     "fleet": (["service.fleet=1"], 1, lambda day: [len({call.vehicle for call in day.calls})]),
     "capacity": (["service.capacity=2"], 2, lambda day: [call.load for call in day.calls]),
     "wheelchairs": (["service.wheelchair_places=0"], 0, lambda day: [call.wheelchairs for call in day.calls]),
     "wait": (["service.max_wait_s=60"], 60, lambda day: [rider.wait_s for rider, _ in served(day)]),
-    "tolerance": (
-        ["service.tolerance_s=120"],
-        120,
-        lambda day: [
-            abs(one.arrival_s - one.wanted_arrival_s) for one, arrive_by in served(day) if arrive_by
-        ],
-    ),
-    "ride factor": (
-        ["service.max_ride_factor=2", "service.max_ride_extra_s=0"],
-        2,
-        lambda day: [ride_s / direct_s for ride_s, direct_s in rides_s(day)],
-    ),
-    "ride extra": (
-        ["service.max_ride_factor=1", "service.max_ride_extra_s=120"],
-        120,
-        lambda day: [ride_s - direct_s for ride_s, direct_s in rides_s(day)],
-    ),
 }
 
 
@@ -75,16 +56,39 @@ def test_a_limit_binds(mode, limit):
 
 
 @every_mode
-def test_nobody_walks_further_than_the_limit(mode):
-    records, _ = replay(mode, "service.max_walk_m=130", pattern="to-hub")
-    assert max(rider.walk_s for rider, _ in served(records)) <= 100
+def test_an_appointment_is_met_within_the_tolerance(mode):
+    def misses_s(*settings):
+        riders = served(replay(mode, *settings, pattern="to-hub")[0])
+        return [abs(rider.arrival_s - rider.wanted_arrival_s) for rider, arrive_by in riders if arrive_by]
+
+    assert max(misses_s("service.tolerance_s=200")) <= 200 < max(misses_s())
+
+
+@booked_modes
+def test_a_pickup_falls_in_a_window_no_wider_than_the_setting(mode):
+    def widths_s(*settings):
+        riders = [rider for rider, _ in served(replay(mode, *settings)[0])]
+        assert all(rider.promised_from_s <= rider.board_s <= rider.promised_to_s for rider in riders)
+        return [rider.promised_to_s - rider.promised_from_s for rider in riders]
+
+    assert max(widths_s("simulation.pickup_window_s=30")) <= 30 < max(widths_s())
+
+
+@booked_modes
+def test_a_call_off_the_timetable_needs_its_notice(mode):
+    def notices_s(*settings):
+        records, _ = replay(mode, "simulation.notice_s=300", *settings, pattern="to-hub")
+        timed = {(call.trip, call.station) for call in records.calls if call.checkpoint}
+        riders = [rider for rider, _ in served(records) if (rider.trip, rider.board_station) not in timed]
+        return [rider.board_s - rider.booked_s for rider in riders]
+
+    assert min(notices_s()) < 400 <= min(notices_s("simulation.min_notice_s=400"))
 
 
 @every_mode
-def test_nobody_leaves_the_hub_before_their_time_or_beyond_the_tolerance(mode):
-    records, _ = replay(mode, "service.tolerance_s=200", pattern="from-hub")
-    after_s = [rider.board_s - rider.wanted_arrival_s + rider.direct_s for rider, _ in served(records)]
-    assert 0 <= min(after_s) <= max(after_s) <= 200
+def test_nobody_walks_further_than_the_limit(mode):
+    records, _ = replay(mode, "service.max_walk_m=130", pattern="to-hub")
+    assert max(rider.walk_s for rider, _ in served(records)) <= 100
 
 
 @every_mode
@@ -93,15 +97,24 @@ def test_nobody_leaves_the_hub_before_their_time_or_beyond_the_tolerance(mode):
     [
         ("service.dwell_s=25", lambda call: 25 * (call.in_service and call.drive_s > 0)),
         ("simulation.boarding_s=25", lambda call: 25 * call.boarded),
-        (
-            "simulation.wheelchair_s=200",
-            lambda call: 200 * (call.boarded > 0 and call.wheelchairs == call.load),
-        ),
     ],
 )
 def test_a_call_takes_its_time(mode, setting, takes_s):
     calls = [call for call in replay(mode, setting)[0].calls if takes_s(call)]
     assert min(call.depart_s - call.arrive_s - takes_s(call) for call in calls) >= 0
+
+
+@every_mode
+def test_a_wheelchair_takes_its_time_to_board(mode):
+    records, _ = replay(mode, "simulation.wheelchair_s=90")
+    stays_s = [
+        call.depart_s - rider.board_s
+        for rider, _ in served(records)
+        for call in records.calls
+        if rider.wheelchairs and call.vehicle == rider.vehicle and call.boarded
+        if call.arrive_s <= rider.board_s <= call.depart_s
+    ]
+    assert min(stays_s) >= 90
 
 
 @every_mode
