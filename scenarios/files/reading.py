@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -122,8 +123,10 @@ def to_utf8(data: bytes, where: object, findings: Findings) -> bytes:
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.rstrip(b"\x1a\x00")
-    if b"\x00" in data[:4096]:
-        raise InputError(where, "it is not a text file", "Check the name, or save it again as UTF-8 text")
+    if b"\x00" in data:  # fixed-width exports pad their cells with it
+        if b"\x00" in data[: data.find(b"\n")] or re.search(rb"[\x01-\x08]", data[:4096]):
+            raise InputError(where, "it is not a text file", "Check the name, or save it again as UTF-8 text")
+        data = data.replace(b"\x00", b"")
     return data
 
 

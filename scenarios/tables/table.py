@@ -113,6 +113,8 @@ class Table:
         """A column of numbers from zero up. Blanks are faults unless there is a default."""
         values = self.loose_numbers(key)
         blank = self.blank(key) & (default is not None)
+        if default is None:
+            self._refuse_blanks(key)
         self.refuse(
             ~(values >= 0) & ~blank, key, "is not a number from 0 up", "Write a plain number, with no unit"
         )

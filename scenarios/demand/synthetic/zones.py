@@ -26,7 +26,7 @@ WEIGHTS = {
     "attraction": Heading("attraction|jobs|destination_weight"),
 }
 # The columns that may name a zone in a table of flows. LODES's crosswalk has tabblk2020 or tabblk2010.
-ID_HEADINGS = "tabblk2020|tabblk2010|geoid|geoid20|geoid10|zone_id|zone|taz|id|stop_id|station|name"
+ID_HEADINGS = "zone|zone_id|taz|tabblk2020|tabblk2010|geoid|geoid20|geoid10|id|stop_id|station|name"
 IDS = {"id": Heading(ID_HEADINGS, required=True)}
 CIRCLES = {
     "lon": Heading(f"{LON.headings}|blklondd|intptlong|intptlon", required=True),
@@ -128,6 +128,10 @@ def read_zone_streets(
     else:
         table = read_table(path, IDS | CIRCLES, findings)
         xy = network.to_xy(_centres(table, demand, network))
+        if (unplaced := ~np.isfinite(xy).all(axis=1)).all():
+            raise table.fault(0, "lon", "gives no place", "Write longitudes and latitudes in decimal degrees")
+        names = table.cells("id").filter(unplaced).fill_null("").to_list()
+        findings.leave_out(path, "zones", UNPLACED, table.rows[unplaced].tolist(), names)
     low, high = (
         network.node_xy.min(axis=0) - demand.max_snap_m,
         network.node_xy.max(axis=0) + demand.max_snap_m,

@@ -449,6 +449,12 @@ def test_each_kind_of_export_in_each_format(village, save, header, rows, expecte
     assert [clock + " wheelchair" * wheelchairs for clock, wheelchairs in read] == expected
 
 
+def test_cells_padded_with_nul(village):
+    assert clocks(load(village, "Time,Status", "2025-03-17 07:00\0\0,Done\0", "2025-03-17 07:10,CX\0")) == [
+        "07:00"
+    ]
+
+
 def test_ticks_of_dot_net(village):
     ticks = (datetime.datetime(2025, 3, 17, 7, 5) - datetime.datetime(1, 1, 1)) // datetime.timedelta(
         microseconds=1

@@ -33,7 +33,9 @@ def shares(study):
 
 @pytest.fixture
 def zoned(village):
-    village.write("zones.csv", "zone,lon,lat\nwest,-93,45\nmill,-92.995,45\neast,-92.99,45\nfar,-92,45\n")
+    village.write(
+        "zones.csv", "zone,lon,lat\nwest,-93,45\nmill,-92.995,45\neast,-92.99,45\nfar,-92,45\nlost,,\n"
+    )
     rows = "west,east,30\neast,mill,10\nmill,west,0\nfar,west,500\nwets,east,5\n"
     return village.write("flows.csv", "origin,destination,count\n" + rows)
 
@@ -44,7 +46,7 @@ FLOWS = 'flows = "flows.csv", zones = "zones.csv"'
 def test_flows_between_zones_keep_their_pairs_and_proportions(zoned):
     study = drawn(zoned, FLOWS)
     assert shares(study) == {"007>C": 0.75, "C>B": 0.25}
-    assert left_out(study) == {"unknown origin zone": (6,)}
+    assert left_out(study) == {"unknown origin zone": (6,), "blank, zero or unreadable coordinates": (6,)}
     assert any("2 of 5 flows, with a count of 40 out of 545" in fact.text for fact in study.facts)
 
 
