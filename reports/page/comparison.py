@@ -121,7 +121,9 @@ def _script_data(content: Content, summary: Summary) -> dict[str, object]:
         "end_s": settings.demand.end,
         "starts_at_hub": SHAPES[settings.service.pattern].starts_at_hub,
         "modes": {
-            mode: asdict(look) | _charted(summary, summary.modes[mode])
+            mode: asdict(look)
+            | _charted(summary, summary.modes[mode])
+            | {"given": mode in summary.plans and summary.plans[mode].given}
             for mode, look in looks_of(summary.modes).items()
         },
     }

@@ -23,7 +23,7 @@ _OTHERS = (
 
 @dataclass(frozen=True)
 class Look:
-    """`symbol` and `dash` are Plotly's names."""
+    """`symbol` and `dash` are keys of `SYMBOLS` and `DASHES` in `assets/svg-chart.js`."""
 
     label: str
     colour: str

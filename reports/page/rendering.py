@@ -13,7 +13,6 @@ from scenarios.findings import counted
 
 _HERE = Path(__file__).parent
 _LIBRARIES = {
-    "plotly.js": ("plotly", "package_data/plotly.min.js"),
     "leaflet.js": ("xstatic.pkg.leaflet", "data/leaflet.js"),
     "leaflet.css": ("xstatic.pkg.leaflet", "data/leaflet.css"),
 }

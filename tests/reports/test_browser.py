@@ -54,6 +54,25 @@ def assert_shows(text, value):
     assert float(digits) == pytest.approx(value, abs=0.5001 * 10 ** -len(digits.partition(".")[2]))
 
 
+def read_chart(page, name):
+    """The values of a chart's lines and markers, read off the numbers on its axes as a person would."""
+    script = """box => {
+        const axis = (side) => {
+            const ticks = [...box.querySelectorAll(`.${side}-tick`)];
+            const [[from, low], [to, high]] = [ticks[0], ticks.at(-1)].map(
+                (tick) => [+tick.getAttribute(side), parseFloat(tick.textContent.replaceAll(",", ""))]);
+            return (pixel) => +(low + ((pixel - from) * (high - low)) / (to - from)).toPrecision(4);
+        };
+        const value = (x, y) => [axis("x")(x), axis("y")(y)];
+        const all = (selector, read) => [...box.querySelectorAll(selector)].map(read);
+        return {
+            lines: all("polyline", (line) => [...line.points].map(({ x, y }) => value(x, y))),
+            markers: all(".marker", (marker) => value(marker.getCTM().e, marker.getCTM().f)),
+        };
+    }"""
+    return page.eval_on_selector(f"#{name}", script)
+
+
 def test_the_tables_numbers_are_those_of_the_summary(page, report):
     modes = json.loads(report.with_name("summary.json").read_text("utf-8"))["modes"]
     shown = set()
@@ -110,7 +129,7 @@ def test_in_every_pattern_and_mode_vehicles_keep_to_the_roads(visit, tmp_path, p
         assert int(page.inner_text("#count-arrived")) == riders
     for mode in comparison.plans:
         page.select_option("#design-mode", mode)
-        assert [chart for chart in CHARTS if not page.locator(f"#{chart} .trace").count()] == []
+        assert [chart for chart in CHARTS if not page.locator(f"#{chart} .mark").count()] == []
 
 
 def test_a_rider_between_two_vehicles_is_waiting_and_the_transfer_is_shown(visit, tmp_path):
@@ -133,7 +152,7 @@ def test_names_stay_text(page):
     assert AWKWARD[0] in lines
     assert page.locator("#network-map .badge").all_text_contents() == lines
     assert page.locator("[data-design=microtransit] h3 .badge").all_text_contents() == lines
-    assert page.locator("#loads .ytick").first.text_content().strip() == AWKWARD[0]
+    assert page.locator("#loads .y-tick").first.text_content().strip() == AWKWARD[0]
     assert "OpenStreetMap" in page.inner_text("#network-map .leaflet-control-attribution")
 
 
@@ -145,7 +164,7 @@ def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_every_sheet(page):
     page.emulate_media(media="print")
     assert page.locator("[data-design=microtransit] .sheet").first.is_visible()
     assert not page.locator("#replay").is_visible()
-    assert page.evaluate("Math.abs(byId('blocks').layout.width - byId('blocks').clientWidth)") < 2
+    assert page.evaluate("Math.abs(byId('blocks').firstChild.clientWidth - byId('blocks').clientWidth)") < 2
     page.emulate_media(media="screen")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert not page.locator("[data-design=microtransit] .sheet").first.is_visible()
@@ -160,7 +179,7 @@ def test_miles(visit, report, tmp_path):
     ]
     page = visit(rebuild_report(tmp_path, "miles"))
     assert_shows(page.text_content("[data-mode=transit][data-metric=total_km] .mean"), total_km / 1.609344)
-    assert page.evaluate("byId('distance').data[1].x[0]") == pytest.approx(total_km / 1.609344)
+    assert read_chart(page, "distance")["markers"][1][0] == pytest.approx(total_km / 1.609344, rel=1e-3)
     assert not {"km", "m", "kilometre"} & set(page.inner_text("main").split())
 
 
@@ -183,7 +202,7 @@ def test_a_sweep_joins_the_points_that_no_other_beats(visit, tmp_path):
     points = point(2, 400, 0.3), point(6, 1000, 0.6), point(8, 1300, 0.55), point(4, 700, 0.5), failed
     sweep = Sweep(name="Town", keys=("service.fleet",), points=points, currency="USD")
     page = visit(write_sweep_report(sweep, tmp_path))
-    assert page.evaluate("byId('trade-off').data[0].x") == [400, 700, 1000]
+    assert read_chart(page, "trade-off")["lines"] == [[[400, 30], [700, 50], [1000, 60]]]
     assert page.locator("tr.best th").all_text_contents() == ["2", "6", "4"]
     assert "fleet 6: 60.0% of requests for USD 1,000 a day" in page.inner_text(".lead")
     assert "a percentage point of coverage costs USD 20 a day" in page.inner_text("#answer")
@@ -193,5 +212,8 @@ def test_a_sweep_joins_the_points_that_no_other_beats(visit, tmp_path):
 def test_a_sweep_over_demand_charts_where_the_modes_cross(visit, tmp_path):
     page = visit(write_sweep_report(crossing_sweep(), tmp_path))
     assert "up to about 2.5 times the demand" in page.inner_text(".lead")
-    drawn = page.evaluate("byId('served-0').data.map(trace => [trace.x, trace.y])")
-    assert drawn == [[[1, 2, 4], [50, 110, 190]], [[1, 2, 4], [90, 120, 160]], [[2.5], [130]]]
+    drawn = read_chart(page, "served-0")
+    assert drawn["lines"] == [[[1, 50], [2, 110], [4, 190]], [[1, 90], [2, 120], [4, 160]]]
+    assert drawn["markers"][-1] == [2.5, 130]
+    page.locator("#served-0 .marker").last.hover()
+    assert page.inner_text(".tip") == "They cross at about 2.5 times the demand"
