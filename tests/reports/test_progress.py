@@ -1,3 +1,5 @@
+import time
+
 from planner.progress import Progress
 from reports.progress import Display
 
@@ -7,3 +9,28 @@ def test_a_log_names_the_compiling_before_it_begins(capsys):
         display.searching("transit", Progress(0, "starting", None, 0))
         display.searching("transit", Progress(0, "loading the kernel (the first run compiles it)", None, 0))
         assert "compiles" in capsys.readouterr().err
+
+
+def test_the_time_left_follows_the_pace_of_new_runs_and_not_of_saved_ones(capsys):
+    now = [0]
+    with Display(lambda: now[0]) as display:
+        for now[0], done in (0, 50), (20, 54), (230, 96), (240, 100):
+            display.advanced("days replayed", done, 100)
+    assert {line.partition(" s  ")[2] for line in capsys.readouterr().err.splitlines()} >= {
+        "days replayed: 50 of 100",
+        "days replayed: 54 of 100, about 4 min left",  # 46 more at 5 s each
+        "days replayed: 96 of 100, about 20 s left",
+        "days replayed: 100 of 100",
+    }
+
+
+def test_a_log_repeats_its_line_while_one_long_run_goes_on(capsys):
+    now, logged = [0], ""
+    with Display(lambda: now[0]) as display:
+        display.advanced("days replayed", 0, 5)
+        now[0] = 6
+        for _ in range(600):
+            if "6.0 s" in (logged := logged + capsys.readouterr().err):
+                break
+            time.sleep(0.05)
+    assert logged.splitlines() == ["   0.0 s  days replayed: 0 of 5", "   6.0 s  days replayed: 0 of 5"]
