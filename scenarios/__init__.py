@@ -1,14 +1,18 @@
 """A study in memory, and reading one."""
 
+from typing import TYPE_CHECKING
+
 from scenarios.description import Description, describe
 from scenarios.errors import InputError
-from scenarios.examples import write_example
 from scenarios.lines.generation import generate_lines
 from scenarios.lines.table import write_lines
 from scenarios.loading import load_study
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.study import Day, Line, Study
+
+if TYPE_CHECKING:
+    from scenarios.examples import write_example
 
 __all__ = [
     "Day",
@@ -24,3 +28,12 @@ __all__ = [
     "write_example",
     "write_lines",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The examples load on first use, since reading a study needs none of their code."""
+    if name != "write_example":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from scenarios.examples import write_example
+
+    return write_example

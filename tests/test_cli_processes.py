@@ -33,6 +33,7 @@ def test_help_and_plan_import_only_what_they_need(tmp_path):
     planning = _imported("plan", write_tiny_town(tmp_path), "--out", tmp_path / "out")
     assert "planner" in planning
     assert not {"simpy", "jinja2", "scipy.stats", "distributed", "experiments"} & planning
+    assert not {"scenarios.examples", "reports.page", "reports.content", "reports.gtfs"} & planning
 
 
 def test_loading_counts_against_the_time_limit():
