@@ -169,7 +169,7 @@ def compare(
     hindsight_share: Share = True,
     as_json: Json = False,
 ) -> None:
-    """Plan and replay every mode, and write a report. The others are fixed routes and ride-sharing."""
+    """Plan and replay every mode, and write a report: lines, the same vehicles on demand, and cars."""
     import experiments
     from experiments.rehearsal import modes_of
     from reports.folders import comparison_files, prepare_folder, publish_comparison, write_plan
@@ -222,7 +222,7 @@ def sweep(
     solving: Solving,
     replaying: Replaying,
     workers: OpenWorkers,
-    modes: Modes = "microtransit,transit",
+    modes: Modes = None,
     hindsight_share: Share = False,
     as_json: Json = False,
 ) -> None:
@@ -240,7 +240,7 @@ def sweep(
             solving,
             options,
             overrides=source.overrides,
-            modes=_listed(modes) or (),
+            modes=_listed(modes),
             workers=pool,
             store=open_store(out, "sweep", SWEEP_FILES, source.path),
             observer=display,

@@ -101,6 +101,13 @@ def test_a_sweep_with_a_failing_point_writes_the_others_and_exits_with_1(town):
     assert "Tiny town" in Path("out/report.html").read_text("utf-8")
 
 
+def test_a_sweep_over_demand_sets_the_lines_against_the_vans(town):
+    result = mind("sweep", town, "--vary", "demand.scale=1,2", "--out", "out", "--workers", 1)
+    rows = list(csv.DictReader(Path("out/sweep.csv").read_text().splitlines()))
+    assert [row["mode"] for row in rows] == ["microtransit", "transit", "on-demand"] * 2
+    assert "times the demand" in result.stdout
+
+
 @pytest.mark.parametrize(
     ("goal", "file"), [("coverage >= 10%", "study.toml"), ("riders >= 99", "nearest.toml")]
 )
