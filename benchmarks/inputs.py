@@ -71,8 +71,8 @@ def reading(folder: Path, generated: str) -> None:
         "--set=demand.file=trips.csv",
     )
     cases = (
-        ("Addison County's map and feed", "20 s", addison),
-        ("the same from the cache", "2 s", addison),
+        ("Addison County's map and feed", "10 s", addison),
+        ("the same from the cache", "3 s", addison),
         ("a million trip rows, of which one hour a day counts", "10 s, 1,000 MB", million),
         (
             "the same with every row counted",

@@ -17,10 +17,12 @@ from scenarios.findings import Findings
 from scenarios.lines.directions import first_lines
 from scenarios.lines.generation import generate_lines
 from scenarios.lines.gtfs import feed_lines
+from scenarios.lines.names import with_names
 from scenarios.lines.rules import warn_without_connections
 from scenarios.lines.running_times import stop_offsets_s
 from scenarios.lines.table import read_lines
 from scenarios.maps.assembly import read_network
+from scenarios.maps.stop_orders import FeedTrips
 from scenarios.roads.geometry import distances_m
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
@@ -65,11 +67,12 @@ def _network_and_lines(
 ) -> tuple[Network, tuple[Line, ...], Today | None]:
     """The network, with the feeds' stops among its stations; any given lines; and today's trips."""
     todays_feed = lines_feed = None
-    stops, renamed = set[str](), dict[str, str]()
+    stops, renamed, timetables = set[str](), dict[str, str](), []
     if settings.today is not None:
         todays_feed = Feed.open(findings.path(settings.today.gtfs), findings)
         date, dated = trips_of_the_day(todays_feed, settings.today, settings)
-        stops = stops_of([one.trip for one in dated])
+        timetables.append(FeedTrips(todays_feed, [one.trip for one in dated], renamed))
+        stops = stops_of(timetables[0].trips)
     feed = todays_feed
     if settings.lines.gtfs is not None:
         feed = lines_feed = Feed.open(findings.path(settings.lines.gtfs), findings)
@@ -78,7 +81,9 @@ def _network_and_lines(
             feed = JoinedFeed.of(lines_feed, todays_feed)
             renamed |= feed.added
         stops = stops_of(trips) | {renamed.get(stop, stop) for stop in stops}
-    network = read_network(settings, findings, partial(training_xy, settings, findings), feed, stops)
+        timetables.append(FeedTrips(lines_feed, trips))
+    riders_xy = partial(training_xy, settings, findings)
+    network = read_network(settings, findings, riders_xy, feed, stops, timetables)
     lines, today, capacity = tuple[Line, ...](), None, settings.service.capacity
     if settings.lines.file is not None:
         lines = read_lines(settings, network, findings)
@@ -107,7 +112,7 @@ def _generated(study: Study, findings: Findings) -> tuple[Line, ...]:
         findings.warn(
             f"The stations give only {distinct} distinct lines, not the {chosen.count} of lines.count."
         )
-    lines = tuple(first_lines(lines, chosen.limit))
+    lines = with_names(first_lines(lines, chosen.limit), study.network)
     how = "as loops and two-way lines that meet" if radial else f"by {chosen.quality} quality"
     findings.understand("Lines", f"{len(lines):,} generated from the training days, {how}")
     return lines

@@ -1,6 +1,6 @@
 """Putting roads, stations and hubs together as a network."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Sequence, Set
 
 import numpy as np
 import polars as pl
@@ -8,15 +8,17 @@ import polars as pl
 from scenarios import limits
 from scenarios.arrays import Floats
 from scenarios.errors import InputError, nearest_name
-from scenarios.files.cache import Arrays, cached
-from scenarios.files.digest import digest
 from scenarios.findings import Findings, counted, some
+from scenarios.maps.connecting import connected
+from scenarios.maps.kerbs import distances_to_roads_m
+from scenarios.maps.legs import report_legs
 from scenarios.maps.matrix import read_matrix
 from scenarios.maps.sources import read_roads
 from scenarios.maps.stations import COLUMNS, Station, generated_stations, listed_stations, lonlat_of
+from scenarios.maps.stop_orders import FeedTrips, feed_orders, table_orders
 from scenarios.roads.geometry import Projection, nearest
 from scenarios.roads.graph import Roads
-from scenarios.roads.network import Network, connect
+from scenarios.roads.network import Network
 from scenarios.roads.router import Router
 from scenarios.settings import Settings
 from scenarios.settings.network import Place
@@ -26,8 +28,6 @@ from scenarios.tables.feed import Feed, is_feed
 from scenarios.tables.table import match_ids, read_table
 
 SAME_PLACE_M = 30  # a hub given by coordinates is the station this near, if there is one
-# The latest network, with the searches that it has cached, for the next study of a sweep.
-_latest: dict[str, Network] = {}
 
 
 def read_network(
@@ -36,10 +36,12 @@ def read_network(
     riders_xy: Callable[[Network], Floats],
     feed: Feed | None = None,
     stops: Set[str] = frozenset(),
+    timetables: Sequence[FeedTrips] = (),
 ) -> Network:
     """The network, with those `stops` of a feed among its stations. It has a depot only if one is named.
 
     `riders_xy` finds the training demand on a network of the given stations, if more must be put around it.
+    The trips of the `timetables` tell which side of its road each stop is on.
     """
     chosen = settings.network
     roads = None if chosen.matrix is not None else read_roads(chosen, findings)
@@ -74,7 +76,16 @@ def read_network(
         raise InputError(
             chosen.stations or "[network]", "there are too few usable stations for a line", remedy
         )
-    return _connected(router, stations, hubs, None if depot is None else ids.index(depot))
+    xy = router.projection.to_xy(lonlat_of(stations))
+    published = [order for given in timetables for order in feed_orders(given, ids, xy, router.projection)]
+    listed = table_orders(settings.lines.file, ids, findings)
+    network = connected(
+        router, stations, published, listed, hubs, None if depot is None else ids.index(depot)
+    )
+    report_legs(
+        network, [*published, *listed[: settings.lines.limit]], findings, warn=chosen.roads is not None
+    )
+    return network
 
 
 def _listed(
@@ -91,15 +102,15 @@ def _listed(
         )
         limits.STATIONS.check(len(table) / 10, path)
         stations = listed_stations(
-            table, Coordinates("network", chosen.crs, chosen.swap_lon_lat, around), findings
+            table, Coordinates("network", chosen.crs, chosen.swap_lon_lat, around), findings, stops
         )
         findings.understand("Stations", f"{len(stations):,} listed in {chosen.stations}")
     if feed is not None and roads is not None:
         known = {station.id for station in stations}
         table = feed.table("stops.txt", COLUMNS)
         table = table.keep(table.cells("id").is_in(list(stops - known)).fill_null(False).to_numpy())
-        stations += listed_stations(table, Coordinates("network", around=around), findings)
-        findings.understand("Stations", f"{counted(len(table), 'stop')} from {settings.lines.gtfs}")
+        stations += listed_stations(table, Coordinates("network", around=around), findings, stops)
+        findings.understand("Stations", f"{counted(len(table), 'stop')} from {findings.short(feed.path)}")
     if roads is None and not stations:
         raise InputError(
             "network.matrix", "a matrix needs its stations", "Set network.stations to a table of them"
@@ -176,11 +187,11 @@ def _on_roads(
 ) -> list[Station]:
     """The stations that are near a usable road. The others are reported."""
     lonlat = lonlat_of(stations)
-    away_m = roads.stopping_node(roads.projection.to_xy(lonlat))[1]
+    away_m = distances_to_roads_m(roads, roads.projection.to_xy(lonlat))
     far = {station.id: position for position, station in enumerate(stations) if away_m[position] > max_snap_m}
     for key, name in special.items():
         if name in far:
-            swapped_m = roads.stopping_node(roads.projection.to_xy(lonlat[[far[name]], ::-1]))[1][0]
+            swapped_m = distances_to_roads_m(roads, roads.projection.to_xy(lonlat[[far[name]], ::-1]))[0]
             raise InputError(
                 key,
                 f"{name} is {away_m[far[name]]:,.0f} m from any road that vehicles can both reach and leave",
@@ -200,28 +211,5 @@ def _on_roads(
 def _unconnected(roads: Roads, stations: list[Station], hub_ids: list[str]) -> Network:
     """Enough of a network to read trips on: it has no drives."""
     ids, lonlat, none = tuple(s.id for s in stations), lonlat_of(stations), np.zeros((0, 0), dtype=np.int64)
-    nodes = roads.stopping_node(roads.projection.to_xy(lonlat))[0]
+    nodes = nearest(roads.projection.to_xy(lonlat), roads.node_xy, np.flatnonzero(roads.connected))[0]
     return Network(roads, ids, ids, lonlat, nodes, none, none.astype(float), tuple(map(ids.index, hub_ids)))
-
-
-def _connected(router: Router, stations: list[Station], hubs: tuple[int, ...], depot: int | None) -> Network:
-    ids, names = tuple(s.id for s in stations), tuple(s.name for s in stations)
-    lonlat = lonlat_of(stations)
-    router_key = digest(router)
-    key = digest(router_key, ids, names, lonlat, hubs, depot)
-    if (network := _latest.get(key)) is not None:
-        return network
-
-    def drives() -> Arrays:
-        on_roads = isinstance(router, Roads)
-        nodes = router.stopping_node(router.projection.to_xy(lonlat))[0] if on_roads else np.arange(len(ids))
-        network = connect(router, ids, names, lonlat, nodes)
-        return {"station_node": nodes, "drive_s": network.drive_s, "drive_m": network.drive_m}
-
-    arrays = cached("drives", (router_key, lonlat), drives)
-    network = Network(
-        router, ids, names, lonlat, arrays["station_node"], arrays["drive_s"], arrays["drive_m"], hubs, depot
-    )
-    _latest.clear()
-    _latest[key] = network
-    return network

@@ -1,13 +1,15 @@
 """Roads from a table of nodes and a table of directed edges."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from scenarios.arrays import Floats, Ints, starts_of
+from scenarios.arrays import Floats, Ints, spread, starts_of
 from scenarios.findings import Findings, some
 from scenarios.maps.tags import FOOTWAYS, MOTORWAYS
+from scenarios.roads.features import MapFeatures
 from scenarios.roads.geometry import Projection
 from scenarios.roads.graph import Roads
 from scenarios.settings.network import NetworkSettings
@@ -26,10 +28,12 @@ EDGES = {
     "class": Heading("class|road_class"),
     "walk": Heading("walk|walkable"),
     "geometry": Heading("geometry|wkt"),
+    "name": Heading("name|street|street_name"),
 }
 
 
 def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float], findings: Findings) -> Roads:
+    """The roads of `network.nodes` and `network.edges`. Every turn on them is free."""
     nodes = read_table(findings.path(str(settings.nodes)), NODES, findings)
     edges = read_table(findings.path(str(settings.edges)), EDGES, findings)
     edges.warn_of_misspelt(EDGES, findings)
@@ -63,7 +67,7 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
             )
         elif key not in edges:
             findings.understand("Roads", f"each edge's {key} comes from {source}")
-    return Roads(
+    roads = Roads(
         projection,
         xy,
         tail,
@@ -76,6 +80,20 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
         bend_xy,
         from_openstreetmap="highway" in edges,
         stops_anywhere=True,
+        along_edges=True,
+    )
+    return (
+        replace(roads, features=_named_streets(roads, edges, kinds.to_list())) if "name" in edges else roads
+    )
+
+
+def _named_streets(roads: Roads, edges: Table, kinds: list[str]) -> MapFeatures:
+    streets, names, named = roads.streets, edges.cells("name").to_list(), np.flatnonzero(~edges.blank("name"))
+    drawn, first = np.unique(streets.of_edge[named], return_index=True)
+    owner, point = spread(streets.start, drawn)
+    return MapFeatures.of(
+        [("street", names[edge], kinds[edge]) for edge in named[first].tolist()],
+        shapely.linestrings(streets.xy[point], indices=owner),
     )
 
 

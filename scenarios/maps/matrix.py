@@ -8,8 +8,8 @@ from scenarios.errors import InputError
 from scenarios.files.cache import Arrays, cached
 from scenarios.findings import Findings, counted
 from scenarios.roads.geometry import Projection
-from scenarios.roads.graph import pack, unpack
 from scenarios.roads.router import Matrix
+from scenarios.roads.shortest_paths import pack, unpack
 from scenarios.tables.header import Heading
 from scenarios.tables.table import read_table
 

@@ -1,77 +1,125 @@
 """Roads from an OpenStreetMap extract."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import replace
-from itertools import groupby
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import count, groupby, pairwise
+from typing import Any
 
 import osmium
+import shapely
 
 from scenarios.errors import InputError
-from scenarios.maps.tags import CLOSED, OPEN, VEHICLE_KEYS, Use, use_of
+from scenarios.maps.dialects import opened_osm
+from scenarios.maps.landmarks import FEATURE_KEYS, Label, label_of, shape_of
+from scenarios.maps.restrictions import restriction_of
+from scenarios.maps.tags import Profile, Tags, Use, passes, use_of
 from scenarios.maps.ways import Ways
 from scenarios.roads.graph import Roads
 
-BLOCKS = {"bollard", "block", "jersey_barrier", "planter", "cycle_barrier", "stile", "kissing_gate"}
 Point = tuple[float, float]
+WALKED = (("man_made", "pier"), ("railway", "platform"), ("public_transport", "platform"))
 
 
-def read_osm(data: bytes, where: object, speeds_kph: Mapping[str, float]) -> Roads:
-    source = osmium.io.FileBuffer(
-        *((data, "pbf") if b"OSMHeader" in data[:64] else (_without_code_page(data), "osm"))
-    )
-    ways = Ways(where)
-    try:
-        # Nodes are read first on their own, since some servers write them after the ways.
+def read_osm(data: bytes, where: object, profile: Profile) -> Roads:
+    """The roads and footways of a map, with its turn restrictions, names and water."""
+    reader = _Reader(profile, Ways(where))
+    with opened_osm(data, where) as source:
+        reader.read(source)
+    if reader.unplaced and not reader.ways.sizes:
+        remedy = "Download it again with them: end an Overpass query with `(._;>;); out;` or `out geom;`"
+        raise InputError(where, "it has roads, but their nodes are missing", remedy)
+    return reader.ways.to_roads()
+
+
+@dataclass
+class _Reader:
+    profile: Profile
+    ways: Ways
+    barriers: dict[int, tuple[bool, bool]] = field(default_factory=dict)  # who passes: vehicles, walkers
+    areas: list[tuple[Label, list[int]]] = field(default_factory=list)  # features drawn by several ways
+    uses: dict[tuple[tuple[str, str], ...], Use] = field(default_factory=dict)
+    fresh: Iterator[int] = field(default_factory=lambda: count(-1, -1))  # ids for the sides of barriers
+    unplaced: bool = False
+
+    def read(self, source: Any) -> None:
         locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         locations.ignore_errors()
-        barriers = osmium.FileProcessor(source, osmium.osm.NODE).with_filter(locations)
-        blocked = {
-            node.id
-            for node in barriers.with_filter(osmium.filter.KeyFilter("barrier"))
-            if _blocks(dict(node.tags))
-        }
-        drawn: dict[int, Point] | None = None
-        streets = osmium.FileProcessor(source, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway"))
-        for way in streets.with_filter(locations):
-            points = [
-                (node.ref, (node.lon, node.lat) if node.location.valid() else None) for node in way.nodes
-            ]
-            if any(reference < 0 for reference, _ in points):
-                drawn = _drawn_nodes(source) if drawn is None else drawn
-                points = [(reference, drawn.get(reference, place)) for reference, place in points]
-            _add(ways, points, use_of(dict(way.tags), speeds_kph), blocked)
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        remedy = "Download it again, as .pbf, .osm or .osm.gz, or save a graph from OSMnx as GraphML"
-        raise InputError(where, f"it is not a readable OpenStreetMap file ({error})", remedy) from error
-    return ways.to_roads()
+        # Ways come last, since some servers write the nodes after them.
+        first = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.RELATION).with_filter(locations)
+        for thing in first.with_filter(
+            osmium.filter.KeyFilter("type", "barrier", "maxheight", *FEATURE_KEYS)
+        ):
+            (self._node if thing.is_node() else self._relation)(thing, dict(thing.tags))
+        keys = osmium.filter.KeyFilter("highway", *(key for key, _ in WALKED), *FEATURE_KEYS)
+        seen = set()
+        for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(keys).with_filter(locations):
+            if way.id not in seen:  # joined extracts repeat the ways that they share
+                seen.add(way.id)
+                self._way(way, dict(way.tags))
+        if self.areas:
+            wanted = osmium.filter.IdFilter([member for _, members in self.areas for member in members])
+            members = osmium.FileProcessor(source, osmium.osm.WAY).with_filter(wanted).with_filter(locations)
+            outlines = {way.id: _outline(way) for way in members}
+            for label, ids in self.areas:
+                self._feature(label, [outlines[member] for member in ids if member in outlines])
+
+    def _node(self, node: Any, tags: Tags) -> None:
+        if ("barrier" in tags or "maxheight" in tags) and not all(passing := passes(tags, self.profile)):
+            self.barriers[node.id] = passing
+        if (label := label_of(tags)) and label[0] != "water" and node.location.valid():
+            self.ways.features.append((label, shapely.Point(node.lon, node.lat)))
+
+    def _relation(self, relation: Any, tags: Tags) -> None:
+        if tags.get("type", "").startswith("restriction"):
+            members = [(member.type, member.ref, member.role) for member in relation.members]
+            self.ways.restrictions += filter(None, [restriction_of(tags, members)])
+        elif tags.get("type") == "multipolygon" and (label := label_of(tags)):
+            self.areas.append((label, [member.ref for member in relation.members if member.type == "w"]))
+
+    def _way(self, way: Any, tags: dict[str, str]) -> None:
+        if any(pair in tags.items() for pair in WALKED):
+            tags.setdefault("highway", "footway")
+        if "highway" not in tags:
+            if label := label_of(tags):
+                self._feature(label, [_outline(way)])
+            return
+        # Most ways differ only in their names and sources.
+        key = tuple(pair for pair in tags.items() if not pair[0].startswith(("name", "tiger:", "ref")))
+        use = self.uses.get(key) or self.uses.setdefault(key, use_of(tags, self.profile))
+        points = [(node.ref, _place(node)) for node in way.nodes]
+        for outside, stretch in groupby(points, key=lambda point: point[1] is None):
+            self.unplaced |= outside
+            if known := [(reference, place) for reference, place in stretch if place is not None]:
+                self._stretch(known, use, tags, way.id)
+
+    def _stretch(self, points: list[tuple[int, Point]], use: Use, tags: Tags, way_id: int) -> None:
+        """Add part of a way. It is cut at a barrier, and a way of no length joins it for those who pass."""
+        references, places = [reference for reference, _ in points], [place for _, place in points]
+        if self.barriers.keys().isdisjoint(references):
+            self.ways.add(references, places, use, tags, way_id)
+            return
+        cuts = sorted(
+            {0, len(points) - 1, *(at for at, node in enumerate(references) if node in self.barriers)}
+        )
+        for first, last in pairwise(cuts):
+            part = references[first : last + 1]
+            for end, at in ((0, first), (-1, last)):
+                if references[at] in self.barriers:
+                    drives, walks = self.barriers[references[at]]
+                    part[end], kph = next(self.fresh), drives * max(use.forward_kph, use.backward_kph)
+                    through = replace(use, forward_kph=kph, backward_kph=kph, walkable=walks and use.walkable)
+                    self.ways.add([part[end], references[at]], [places[at]] * 2, through, {})
+            self.ways.add(part, places[first : last + 1], use, tags, way_id)
+
+    def _feature(self, label: Label, outlines: list[list[Point]]) -> None:
+        if (shape := shape_of(label, outlines)) is not None:
+            self.ways.features.append((label, shape))
 
 
-def _without_code_page(data: bytes) -> bytes:
-    """The parser knows no Windows code page. Only names would be affected, and they are not read."""
-    return re.sub(rb"(?i)\A(<\?xml[^>]*encoding=.)(windows-|cp)\d+", rb"\1ISO-8859-1", data, count=1)
+def _place(node: Any) -> Point | None:
+    location = node.location
+    return (location.lon, location.lat) if location.valid() else None
 
 
-def _blocks(tags: Mapping[str, str]) -> bool:
-    access = next((tags[key] for key in VEHICLE_KEYS if key in tags), None)
-    return access in CLOSED or (tags["barrier"] in BLOCKS and access not in OPEN)
-
-
-def _drawn_nodes(source: osmium.io.FileBuffer) -> dict[int, Point]:
-    """Nodes added in an editor and never uploaded. Their ids are negative, which the index cannot hold."""
-    nodes = osmium.FileProcessor(source, osmium.osm.NODE)
-    return {node.id: (node.lon, node.lat) for node in nodes if node.id < 0}
-
-
-def _add(ways: Ways, points: list[tuple[int, Point | None]], use: Use, blocked: set[int]) -> None:
-    """Add the stretches of a way that lie within the extract. Next to a barrier, people may only walk."""
-    on_foot = replace(use, forward_kph=0, backward_kph=0)
-    for _, stretch in groupby(points, key=lambda point: point[1] is None):
-        known = [(reference, place) for reference, place in stretch if place is not None]
-        references, places = [reference for reference, _ in known], [place for _, place in known]
-        if blocked.isdisjoint(references):
-            ways.add(references, places, use)
-            continue
-        for at in range(len(known) - 1):
-            pair = references[at : at + 2]
-            ways.add(pair, places[at : at + 2], use if blocked.isdisjoint(pair) else on_foot)
+def _outline(way: Any) -> list[Point]:
+    return [place for node in way.nodes if (place := _place(node))]

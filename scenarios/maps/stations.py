@@ -1,6 +1,7 @@
 """Stations from a table, from a feed, or spaced along the streets."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,13 +9,15 @@ import numpy as np
 import shapely
 
 from scenarios import limits
-from scenarios.arrays import Floats
+from scenarios.arrays import Floats, Ints
 from scenarios.errors import InputError
 from scenarios.files.cache import cached
 from scenarios.files.polygons import read_polygons
 from scenarios.findings import Findings
+from scenarios.maps.names import station_names
 from scenarios.roads.geometry import nearest, spaced
 from scenarios.roads.graph import Roads
+from scenarios.roads.shortest_paths import edge_key
 from scenarios.settings.network import NetworkSettings
 from scenarios.tables.coordinates import LAT, LON, UNPLACED, Coordinates
 from scenarios.tables.header import Heading
@@ -48,9 +51,13 @@ def lonlat_of(stations: Iterable[Station]) -> Floats:
     return np.array([(station.lon, station.lat) for station in stations], dtype=float).reshape(-1, 2)
 
 
-def listed_stations(table: Table, coordinates: Coordinates, findings: Findings) -> list[Station]:
-    """The stations of a table, or of a feed's `stops.txt` without its entrances and parent stations."""
-    table = table.keep(table.cells("location_type").fill_null("0").is_in(["0", "0.0"]).to_numpy())
+def listed_stations(
+    table: Table, coordinates: Coordinates, findings: Findings, named: Set[str]
+) -> list[Station]:
+    """The stations of a table, or of a feed's `stops.txt` less its entrances and the parents not `named`."""
+    kind = table.cells("location_type").fill_null("0")
+    wanted = kind.is_in(["1", "1.0"]) & table.cells("id").is_in(list(named)).fill_null(False)
+    table = table.keep((kind.is_in(["0", "0.0"]) | wanted).to_numpy())
     ids, names, lonlat = table.texts("id"), table.cells("name").to_list(), coordinates.read(table)
     stations: dict[str, Station] = {}
     for position, row in enumerate(table.rows.tolist()):
@@ -79,7 +86,7 @@ def generated_stations(
 ) -> list[Station]:
     """Stations at junctions where possible, a spacing away from each other and from those given."""
     nodes, given_xy, where = roads.kerb_nodes, roads.projection.to_xy(lonlat_of(given)), ""
-    nodes = nodes[np.argsort(-roads.streets_at[nodes], kind="stable")]
+    nodes = nodes[np.argsort(-_neighbours(roads)[nodes], kind="stable")]
     xy, spacing_m = roads.node_xy[nodes], settings.spacing_m or USUAL_SPACING_M
     if settings.area is not None:
         area = shapely.union_all(
@@ -102,7 +109,14 @@ def generated_stations(
         spacing_m = 50 * float(np.ceil(spacing_m * np.sqrt(len(chosen) / USUAL_MOST) / 50))
     limits.STATIONS.check(len(given) + len(chosen), "network.spacing_m")
     findings.understand("Stations", f"{len(chosen):,} generated, at least {spacing_m:.0f} m apart{where}")
-    return _named(roads.projection.to_lonlat(chosen), given)
+    return _named(roads, roads.projection.to_lonlat(chosen), given)
+
+
+def _neighbours(roads: Roads) -> Ints:
+    """How many nodes each node is joined to by a drivable street."""
+    tail, head = (end[np.isfinite(roads.time_s)] for end in (roads.tail, roads.head))
+    pairs = np.sort(np.r_[edge_key(tail, head), edge_key(head, tail)])
+    return np.bincount(pairs[np.diff(pairs, prepend=-1) != 0] >> 32, minlength=len(roads.node_xy))
 
 
 def _spaced(xy: Floats, given_xy: Floats, spacing_m: float) -> Floats:
@@ -113,14 +127,16 @@ def _spaced(xy: Floats, given_xy: Floats, spacing_m: float) -> Floats:
     return picked["xy"]
 
 
-def _named(lonlat: Floats, given: list[Station]) -> list[Station]:
-    taken, stations = {station.id for station in given}, []
-    for lon, lat in sorted(lonlat.round(7).tolist()):
+def _named(roads: Roads, lonlat: Floats, given: list[Station]) -> list[Station]:
+    taken, stations, places = {station.id for station in given}, [], sorted(lonlat.round(7).tolist())
+    xy = roads.projection.to_xy(np.array(places).reshape(-1, 2))
+    names = station_names(roads.features, xy, [station.name for station in given])
+    for (lon, lat), on_map in zip(places, names, strict=True):
         name = _place_id(lon, lat)
         while name in taken:
             name += "_"
         taken.add(name)
-        stations.append(Station(name, name, lon, lat))
+        stations.append(Station(name, on_map or name, lon, lat))
     return stations
 
 
@@ -128,6 +144,23 @@ def _place_id(lon: float, lat: float) -> str:
     """The decimals of a place's degrees, so that an id stays put whatever other stations there are."""
     north, east = (round(abs(degrees) * 10_000) % 10_000 for degrees in (lat, lon))
     return f"{'S' if lat < 0 else 'N'}{north:04d}{'W' if lon < 0 else 'E'}{east:04d}"
+
+
+def is_generated(name: str) -> bool:
+    """Whether an id is one that generated stations get."""
+    return re.fullmatch(GENERATED_ID, name) is not None
+
+
+def place_of_id(name: str, near_lonlat: Floats) -> Floats | None:
+    """The longitude and latitude that a generated id stands for, within half a degree of a given place."""
+    if not is_generated(name):
+        return None
+    decimals = (
+        np.array([int(name[6:10]), int(name[1:5])])
+        / 10_000
+        * [1 - 2 * (name[5] == "W"), 1 - 2 * (name[0] == "S")]
+    )
+    return np.asarray(decimals + np.round(near_lonlat - decimals))
 
 
 def companion_of(lines_file: Path) -> Path:

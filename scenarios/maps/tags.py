@@ -1,10 +1,14 @@
-"""What OpenStreetMap's tags say about driving and walking on a way."""
+"""What OpenStreetMap's tags say about driving a bus and walking, on a way and through a barrier.
+
+The meanings are those of the OpenStreetMap wiki. Where it leaves a choice, OSRM's profiles are followed.
+"""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 from scenarios.errors import InputError, nearest_name
+from scenarios.maps.quantities import length_m, limit_kph, weight_t
 
 SPEEDS_KPH = {
     "motorway": 100.0,
@@ -37,12 +41,43 @@ FOOTWAYS = {
     "elevator",
 }
 MOTORWAYS = {"motorway", "motorway_link", "trunk_link"}
+# Ways that a bus may use only if a tag lets it, and its speed there.
+ADMITTED_KPH = dict.fromkeys(("pedestrian", "footway", "path", "cycleway", "track"), 15.0) | {
+    "bus_guideway": 40.0
+}
 NO_THROUGH_SERVICE = {"parking_aisle", "driveway", "drive-through", "emergency_access"}
 CLOSED = {"no", "private", "agricultural", "forestry", "emergency", "military", "delivery", "permit"}
-OPEN = {"yes", "designated", "permissive"}
+OPEN = {"yes", "designated", "permissive", "official"}
 # From the most specific key to the least: the first that is present decides.
-VEHICLE_KEYS = ("bus", "psv", "motorcar", "motor_vehicle", "vehicle", "access")
-KPH_PER_UNIT = {"mph": 1.609344, "knots": 1.852}
+BUS_KEYS = ("bus", "minibus", "psv")
+VEHICLE_KEYS = (*BUS_KEYS, "motorcar", "motor_vehicle", "vehicle", "access")
+BUS_LANE_KEYS = ("busway", "busway:left", "busway:right", "busway:both")
+IMPASSABLE = {("impassable", "yes"), ("status", "impassable")}
+UNDRIVABLE = IMPASSABLE | {
+    *((key, "platform") for key in ("public_transport", "railway")),  # `bus=yes` there says who calls
+    *(("smoothness", value) for value in ("horrible", "very_horrible", "impassable")),
+    *((key, "yes") for key in ("area", "4wd_only", "construction", "disused", "abandoned")),
+}
+# Any other barrier stops a vehicle, but only these few stop a walker.
+DRIVEN_THROUGH = {
+    *("no", "entrance", "arch", "coupure", "cattle_grid", "height_restrictor", "spikes"),
+    *("gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "hampshire_gate", "sliding_beam"),
+    *("toll_booth", "border_control", "checkpoint", "sally_port"),
+}
+BUS_GATES = {"bus_trap", "sump_buster"}
+WALLS = {"yes", "wall", "fence", "hedge", "retaining_wall", "city_wall", "ditch"}
+Tags = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The vehicle that a map is read for. The defaults are those of a small cutaway bus."""
+
+    speeds_kph: Mapping[str, float] = field(default_factory=lambda: SPEEDS_KPH)  # by class of road
+    height_m: float = 2.9
+    weight_t: float = 5.0
+    width_m: float = 2.2
+    length_m: float = 7.0
 
 
 @dataclass(frozen=True)
@@ -63,50 +98,119 @@ def class_speeds(chosen: Mapping[str, float]) -> dict[str, float]:
     return {**SPEEDS_KPH, **chosen}
 
 
-def use_of(tags: Mapping[str, str], speeds_kph: Mapping[str, float]) -> Use:
+def use_of(tags: Tags, profile: Profile) -> Use:
+    """How the profile's vehicle, and people on foot, may use a way."""
     kind = tags.get("highway", "")
     motorway = kind in MOTORWAYS or tags.get("motorroad") == "yes"
-    walkable = (kind in speeds_kph or kind in FOOTWAYS) and not motorway and kind != "busway"
+    walkable = (kind in profile.speeds_kph or kind in FOOTWAYS) and not motorway and kind != "busway"
     if (foot := tags.get("foot")) in OPEN:
-        walkable = walkable or kind in ("trunk_link", "busway")
+        walkable = walkable or kind in ("trunk_link", "busway") or tags.get("motorroad") == "yes"
     else:
-        walkable = walkable and (foot or tags.get("access")) not in CLOSED
+        walkable = walkable and not _closed(foot or tags.get("access"))
     off_the_ground = any(
         tags.get(key, "no") not in ("no", "building_passage") for key in ("bridge", "tunnel")
     )
-    forward, backward = _directions(tags) if _drivable(tags, speeds_kph) else (False, False)
-    limit_kph = speed_kph(tags.get("maxspeed")) or speeds_kph.get(kind, 0)
+    usual_kph = profile.speeds_kph.get(kind) or ADMITTED_KPH.get(kind)
+    forward, backward = (
+        (limit_kph(tags, direction) or usual_kph)
+        if usual_kph and _drivable(tags, direction, profile)
+        else 0.0
+        for direction in ("forward", "backward")
+    )
     return Use(
-        forward * (speed_kph(tags.get("maxspeed:forward")) or limit_kph),
-        backward * (speed_kph(tags.get("maxspeed:backward")) or limit_kph),
-        walkable,
-        motorway or (off_the_ground and (forward or backward)),
+        forward,
+        backward,
+        walkable and IMPASSABLE.isdisjoint(tags.items()),
+        motorway or (off_the_ground and bool(forward or backward)),
     )
 
 
-def speed_kph(text: str | None) -> float | None:
-    """A mapped limit such as `50` or `25 mph`; the mean, where several are listed."""
-    if text is None or ":" in text:
-        return None
-    found = re.findall(r"(\d+(?:\.\d+)?)\s*(mph|knots)?", text)
-    speeds = [float(number) * KPH_PER_UNIT.get(unit or found[-1][1], 1) for number, unit in found]
-    return sum(speeds) / len(speeds) if speeds and 3 <= min(speeds) <= max(speeds) <= 200 else None
-
-
-def _drivable(tags: Mapping[str, str], speeds_kph: Mapping[str, float]) -> bool:
-    access = next((tags[key] for key in VEHICLE_KEYS if key in tags), "yes")
-    for_buses = tags.get("bus", tags.get("psv")) in OPEN
-    return (
-        tags.get("highway") in speeds_kph
-        and tags.get("area") != "yes"
-        and not set(access.split(";")) <= CLOSED
-        and (for_buses or tags.get("service") not in NO_THROUGH_SERVICE)
+def passes(tags: Tags, profile: Profile) -> tuple[bool, bool]:
+    """Whether the vehicle, and whether a walker, can get through a node."""
+    kind, locked = tags.get("barrier", "no"), tags.get("locked") == "yes"
+    access, bus, foot = _first(tags, VEHICLE_KEYS), _first(tags, BUS_KEYS), _first(tags, ("foot", "access"))
+    gives_way = (
+        kind in DRIVEN_THROUGH
+        or tags.get("bollard") == "rising"
+        or tags.get("kerb") in ("lowered", "flush")
+        or (kind == "kerb" and tags.get("highway") == "crossing")
     )
+    if bus is not None or kind in BUS_GATES or access in BUS_KEYS:
+        drives = not _closed(bus)
+    else:
+        drives = not locked and (access in (*OPEN, "destination") or (gives_way and not _closed(access)))
+    walks = tags.get("foot") in OPEN or (
+        not locked and (foot in OPEN or not (_closed(foot) or kind in WALLS))
+    )
+    return drives and _fits(tags, profile), walks
 
 
-def _directions(tags: Mapping[str, str]) -> tuple[bool, bool]:
+def _drivable(tags: Tags, direction: str, profile: Profile) -> bool:
+    if not UNDRIVABLE.isdisjoint(tags.items()) or not _fits(tags, profile):
+        return False
+    bus = _first(tags, [name for key in BUS_KEYS for name in (f"{key}:{direction}", key)])
+    if _closed(bus) or not _runs(tags, direction):
+        return False
+    kind = tags["highway"]
+    access = _first(tags, [name for key in VEHICLE_KEYS for name in (f"{key}:{direction}", key)])
+    if (
+        bus not in (None, "unknown")
+        or not {"bus", "psv"}.isdisjoint((access or "").split(";"))
+        or kind == "busway"
+        or tags.get("service") in ("bus", "busway")
+        or any(tags.get(key, "no") != "no" for key in BUS_LANE_KEYS)
+        or _bus_lane(tags, "")
+        or _bus_lane(tags, f":{direction}")
+    ):
+        return True
+    if kind not in profile.speeds_kph:
+        return kind == "pedestrian" and _first(tags, ("motorcar", "motor_vehicle")) in (*OPEN, "destination")
+    return not _closed(access) and tags.get("service") not in NO_THROUGH_SERVICE
+
+
+def _runs(tags: Tags, direction: str) -> bool:
+    """Whether one-way rules let a bus go in a direction."""
     implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
-    keys = ("oneway:bus", "oneway:psv", "oneway")
-    oneway = next((tags[key] for key in keys if key in tags), "yes" if implied else "no")
+    keys = [*(f"oneway:{key}" for key in VEHICLE_KEYS[:-1]), "oneway"]
+    oneway = _first(tags, keys) or ("yes" if implied else "no")
     # A reversible lane may run either way at the hour in question, so it is not relied on.
-    return oneway not in ("-1", "reverse", "reversible"), oneway not in ("yes", "true", "1", "reversible")
+    against = (
+        ("-1", "reverse", "reversible") if direction == "forward" else ("yes", "true", "1", "reversible")
+    )
+    return (
+        oneway not in against
+        or any(tags.get(f"{key}:{direction}") in OPEN for key in BUS_KEYS)
+        or any(tags.get(key, "").startswith("opposite") for key in (*BUS_LANE_KEYS, *BUS_KEYS))
+        or "opposite_share_busway" in tags.values()
+        or _bus_lane(tags, f":{direction}")
+    )
+
+
+def _bus_lane(tags: Tags, suffix: str) -> bool:
+    return any(
+        re.fullmatch(r"[1-9]", tags.get(f"lanes:{key}{suffix}", ""))
+        or not OPEN.isdisjoint(tags.get(f"{key}:lanes{suffix}", "").split("|"))
+        for key in ("bus", "psv")
+    )
+
+
+def _fits(tags: Tags, profile: Profile) -> bool:
+    """Whether the vehicle is within the limits of size and weight. A bus may have limits of its own."""
+    for key, read, size in (
+        ("maxheight", length_m, profile.height_m),
+        ("maxwidth", length_m, profile.width_m),
+        ("maxlength", length_m, profile.length_m),
+        ("maxweight", weight_t, profile.weight_t),
+    ):
+        signed = _first(tags, (f"{key}:bus", f"{key}:psv", key))
+        if any(0 < (read(text) or 0) < size for text in (signed, tags.get(f"{key}:physical")) if text):
+            return False
+    return True
+
+
+def _first(tags: Tags, keys: Iterable[str]) -> str | None:
+    return next((tags[key] for key in keys if key in tags), None)
+
+
+def _closed(access: str | None) -> bool:
+    return access is not None and {value.strip() for value in access.split(";")} <= CLOSED

@@ -1,25 +1,33 @@
-"""A road graph, and the fastest drives and shortest walks on it."""
+"""A road graph, and the points on it where vehicles call."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
-from scenarios.arrays import Bools, Floats, Ints, spread
-from scenarios.roads.geometry import Projection, nearest
+from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
+from scenarios.roads.drives import Access, Drives
+from scenarios.roads.features import MapFeatures
+from scenarios.roads.geometry import FAR_M, Projection, nearest
 from scenarios.roads.router import Walks
-from scenarios.roads.shortest_paths import CELLS_AT_ONCE, between, edge_key, graph_of, lightest, search
+from scenarios.roads.shortest_paths import pack, unpack
+from scenarios.roads.streets import Streets
+from scenarios.roads.turns import TurnRules, street_ends, turn_graph
+from scenarios.roads.walking import Footways
 
-# An edge weighs its milliseconds times this, plus its decimetres. Sums stay exact in a double, so one
-# search gives both the time and the length of the fastest path, and the shorter path wins a tie.
-TIME_UNIT = 2.0**24
+# Vehicles call for doors at points this far apart, or further if there would be more than so many.
+DOOR_EVERY_M, MOST_DOORS = 10.0, 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """Directed edges between nodes. Edge `e` bends at `bend_xy[bend_start[e]:bend_start[e + 1]]`."""
+    """Directed edges between nodes. Edge `e` bends at `bend_xy[bend_start[e]:bend_start[e + 1]]`.
+
+    Drives run between points, which are numbered as in `point_xy`. The nodes come first. Then come the
+    stops that are served from one side, each at the head of its edge in `stop_edge`. Last, if points may lie
+    `along_edges`, come the doors, which are served from either side.
+    """
 
     projection: Projection
     node_xy: Floats
@@ -32,138 +40,173 @@ class Roads:
     bend_start: Ints
     bend_xy: Floats
     from_openstreetmap: bool = False
-    stops_anywhere: bool = False  # whether a given station may sit on a motorway's node
+    stops_anywhere: bool = False  # whether a given station may sit on a motorway
+    along_edges: bool = False
+    turns: TurnRules = field(default_factory=TurnRules)
+    features: MapFeatures = field(default_factory=MapFeatures)
+    stop_edge: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    added_nodes: int = 0  # how many of the last nodes were made for stations
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
+    def streets(self) -> Streets:
+        return Streets.of(self.node_xy, self.tail, self.head, self.bend_start, self.bend_xy)
+
+    @cached_property
+    def drives(self) -> Drives:
+        weight = pack(self.time_s, self.length_m)
+        graph = turn_graph(len(self.node_xy), self.tail, self.head, weight, self.streets, self.turns)
+        return Drives(graph, self.time_s, self.length_m)
+
+    @cached_property
+    def footways(self) -> Footways:
+        length_m = np.full(len(self.streets), np.inf)
+        np.minimum.at(length_m, self.streets.of_edge[self.walkable], self.length_m[self.walkable])
+        return Footways(self.node_xy, self.streets, length_m)
+
+    @cached_property
     def connected(self) -> Bools:
         """Which nodes are in the largest part where a vehicle can get from anywhere to anywhere."""
-        part = csgraph.connected_components(self._driving, connection="strong")[1]
-        return np.asarray(part == np.bincount(part).argmax())
+        return self._touched(self.drives.usable)
 
     @cached_property
     def kerb_nodes(self) -> Ints:
-        """The connected nodes that lie on a street which people may walk, and where vehicles may stop."""
+        """The map's connected nodes on streets where people may walk and vehicles may stop."""
         street = np.isfinite(self.time_s) & self.walkable
-        return np.flatnonzero(self.connected & self._touched(street) & ~self._touched(self.no_stopping))
+        kerb = self.connected & self._touched(street) & ~self._touched(self.no_stopping)
+        return np.flatnonzero(kerb[: len(kerb) - self.added_nodes])
 
-    @property
+    @cached_property
     def streets_at(self) -> Ints:
-        """How many drivable streets meet at each node."""
-        return np.asarray(np.diff((self._driving + self._driving_back).indptr))
+        """How many drivable streets end at each node."""
+        return street_ends(self.streets, np.isfinite(self.time_s), len(self.node_xy))
+
+    @cached_property
+    def restricted(self) -> Bools:
+        """The nodes at which some turn is banned."""
+        return self.turns.restricted(self.head, len(self.node_xy))
+
+    @cached_property
+    def point_xy(self) -> Floats:
+        return np.vstack([self.node_xy[self._point_node], self.streets.point_xy(*self._doors)])
 
     def stopping_node(self, xy: Floats) -> tuple[Ints, Floats]:
-        among = np.flatnonzero(self.connected) if self.stops_anywhere else self.kerb_nodes
-        return nearest(xy, self.node_xy, among)
+        if not self.along_edges:
+            return nearest(xy, self.node_xy, self._stopping_nodes)
+        points, tree = self._stopping_points
+        away_m, found = tree.query(np.nan_to_num(xy, nan=FAR_M, posinf=FAR_M, neginf=-FAR_M))
+        return points[found], away_m
 
     def travel(self, sources: Ints, targets: Ints) -> tuple[Floats, Floats]:
-        if len(targets) < len(sources):
-            return unpack(between(self._driving_back, targets, sources).T)
-        return unpack(between(self._driving, sources, targets))
+        if not len(sources) or not len(targets):
+            return unpack(np.zeros((len(sources), len(targets))))
+        weight = self.drives.between(
+            self._access(sources, leaving=True), self._access(targets, leaving=False)
+        )
+        weight[sources[:, None] == targets] = 0
+        return unpack(weight)
 
     def path_xy(self, source: int, target: int) -> Floats:
-        before, nodes = self._tree(source), [target]
-        while nodes[-1] != source:
-            nodes.append(int(before[nodes[-1]]))
-        path = np.array(nodes[::-1] if source != target else nodes * 2)
-        if source == target or not len(self.bend_xy):
-            return np.asarray(self.node_xy[path])
-        keys, edges = self._fastest_edges
-        step, bend = spread(self.bend_start, edges[np.searchsorted(keys, edge_key(path[:-1], path[1:]))])
-        return np.asarray(np.insert(self.node_xy[path], step + 1, self.bend_xy[bend], axis=0))
+        ends = self._access(np.array([source]), leaving=True), self._access(np.array([target]), leaving=False)
+        drive = None if source == target else self.drives.path(*ends)
+        if drive is None or not len(edges := drive.edges):
+            return np.asarray(self.point_xy[[source, target]])
+        if len(edges) == 1:
+            return self.streets.edge_xy(edges[0], drive.begin, drive.end)
+        step, bend = spread(self.bend_start, edges[1:-1])
+        xy = np.vstack(
+            [
+                self.streets.edge_xy(edges[0], drive.begin, 1)[: 0 if drive.begin == 1 else -1],
+                np.insert(self.node_xy[self.head[edges[:-1]]], step + 1, self.bend_xy[bend], axis=0),
+                self.streets.edge_xy(edges[-1], 0, drive.end)[1:],
+            ]
+        )
+        return xy
 
     def streets_xy(self) -> list[Floats]:
-        driven = np.flatnonzero(np.isfinite(self.time_s))
-        tail, head = self.tail[driven], self.head[driven]
-        once = np.unique(edge_key(np.minimum(tail, head), np.maximum(tail, head)), return_index=True)[1]
-        return [
-            np.vstack(
-                [
-                    self.node_xy[self.tail[edge]],
-                    self.bend_xy[self.bend_start[edge] : self.bend_start[edge + 1]],
-                    self.node_xy[self.head[edge]],
-                ]
-            )
-            for edge in driven[once]
-        ]
+        streets = self.streets
+        drivable = np.flatnonzero(streets.having(np.isfinite(self.time_s)) & (streets.length_m > 0))
+        return [streets.xy[streets.start[street] : streets.start[street + 1]] for street in drivable]
 
-    def node_walks(self, station_node: Ints, limit_m: float) -> Walks:
-        key = station_node.tobytes(), limit_m
-        if key not in self._walks:
-            self._walks[key] = self._search_walks(station_node, limit_m + 1e-6)
-        return self._walks[key]
+    def node_walks(self, nodes: Ints, station_node: Ints, limit_m: float) -> Walks:
+        if (nodes >= len(self._point_node)).any():
+            return self.point_walks(self.point_xy[nodes], station_node, limit_m)
+        return self.footways.from_nodes(self._point_node[station_node], limit_m).take(self._point_node[nodes])
 
     def point_walks(self, xy: Floats, station_node: Ints, limit_m: float) -> Walks:
-        # A path that joins no street, such as one inside a courtyard, is no place to start from.
-        part = csgraph.connected_components(self._walking, directed=False)[1]
-        node, away_m = nearest(xy, self.node_xy, np.flatnonzero(np.isin(part, part[station_node])))
-        return self.node_walks(station_node, limit_m).take(node, away_m, limit_m)
+        walks = self.footways.by_nearest_street if self.along_edges else self.footways.by_nearest_node
+        return walks(xy, self._point_node[station_node], limit_m)
 
-    def _search_walks(self, station_node: Ints, limit_m: float) -> Walks:
-        near = np.isfinite(
-            csgraph.dijkstra(self._walking, indices=station_node, limit=limit_m, min_only=True)
-        )
-        nodes, found = np.flatnonzero(near), []
-        for first, metres in search(
-            self._walking[nodes][:, nodes], np.searchsorted(nodes, station_node), limit_m
-        ):
-            station, node = np.divmod(np.flatnonzero(metres <= limit_m), len(nodes))
-            found.append((nodes[node], station + first, metres[station, node]))
-        return Walks.of(len(self.node_xy), *map(np.concatenate, zip(*found, strict=True)))
+    def _access(self, points: Ints, *, leaving: bool) -> Access:
+        """The ways to leave each point, or to reach it."""
+        nodes, doors = len(self.node_xy), len(self._point_node)
+        at_door, others = np.flatnonzero(points >= doors), np.flatnonzero(points < doors)
+        node = self._point_node[points[others]]
+        vertex = self.drives.graph.node_vertex[node]
+        parts = [Access.at_vertices(others[vertex >= 0], vertex[vertex >= 0])]
+        others, node = others[vertex < 0], node[vertex < 0]
+        at_stop = points[others] >= nodes
+        parts.append(self._at_nodes(others[~at_stop], node[~at_stop], leaving=leaving))
+        stops, edge = others[at_stop], self.stop_edge[points[others[at_stop]] - nodes]
+        parts.append(Access.on_edges(stops, edge, 1))
+        if not leaving:
+            # In mid-street a vehicle may come from the other side, and turn round at the stop.
+            two_way = (self.streets_at[node[at_stop]] == 2) & ~self.restricted[node[at_stop]]
+            any_side = self._at_nodes(stops[two_way], node[at_stop][two_way], leaving=False)
+            parts.append(Access.on_edges(any_side.point, any_side.edge, 1, self.turns.u_turn_s))
+        if len(at_door):
+            street, share = self._doors[0][points[at_door] - doors], self._doors[1][points[at_door] - doors]
+            door, edge = self.streets.edges_on(street, np.isfinite(self.time_s))
+            parts.append(Access.on_edges(at_door[door], edge, self.streets.on_edge(edge, share[door])))
+        return Access.join(*parts)
+
+    def _at_nodes(self, points: Ints, nodes: Ints, *, leaving: bool) -> Access:
+        start, edges = self._edges_at[leaving]
+        position, entry = spread(start, nodes)
+        return Access.on_edges(points[position], edges[entry], 0 if leaving else 1)
+
+    @cached_property
+    def _edges_at(self) -> list[tuple[Ints, Ints]]:
+        """The driven edges into each node, and those out of it."""
+        driven = np.flatnonzero(np.isfinite(self.time_s))
+        orders = [(end, driven[np.argsort(end[driven], kind="stable")]) for end in (self.head, self.tail)]
+        return [(starts_of(end[order], len(self.node_xy)), order) for end, order in orders]
+
+    @cached_property
+    def _point_node(self) -> Ints:
+        """The node of each point that is no door."""
+        return np.asarray(np.r_[np.arange(len(self.node_xy)), self.head[self.stop_edge]])
+
+    @cached_property
+    def _doors(self) -> tuple[Ints, Floats]:
+        """The street of each door, and its position there."""
+        kerb = self.drives.usable & self.walkable & ~self.no_stopping & self.along_edges
+        kerb_m = self.streets.length_m * self.streets.having(kerb)
+        pieces = np.ceil(kerb_m / max(DOOR_EVERY_M, kerb_m.sum() / MOST_DOORS)).astype(np.int64)
+        start = np.r_[0, np.cumsum(np.maximum(pieces - 1, 0))]
+        street, door = spread(start, np.arange(len(pieces)))
+        return street, (door - start[street] + 1) / pieces[street]
+
+    @cached_property
+    def _stopping_nodes(self) -> Ints:
+        if self.stops_anywhere:
+            return np.flatnonzero(self.connected)
+        added = np.arange(len(self.node_xy) - self.added_nodes, len(self.node_xy))
+        return np.asarray(np.r_[self.kerb_nodes, added[self.connected[added]]])
+
+    @cached_property
+    def _stopping_points(self) -> tuple[Ints, Any]:
+        from scipy.spatial import KDTree
+
+        # Of several nodes at one spot, the first is taken.
+        nodes = self._stopping_nodes
+        nodes = nodes[np.unique(self.node_xy[nodes] @ [1, 1j], return_index=True)[1]]
+        points = np.r_[nodes, np.arange(len(self._point_node), len(self.point_xy))]
+        return points, KDTree(self.point_xy[points], balanced_tree=False, compact_nodes=False)
 
     def _touched(self, edges: Bools) -> Bools:
         touched = np.zeros(len(self.node_xy), dtype=bool)
         touched[self.tail[edges]] = touched[self.head[edges]] = True
         return touched
-
-    @cached_property
-    def _weight(self) -> Floats:
-        return pack(self.time_s, self.length_m)
-
-    @cached_property
-    def _fastest_edges(self) -> tuple[Ints, Ints]:
-        edges = lightest(self.tail, self.head, self._weight)
-        return edge_key(self.tail[edges], self.head[edges]), edges
-
-    @cached_property
-    def _driving(self) -> csr_array:
-        return graph_of(len(self.node_xy), self.tail, self.head, self._weight)
-
-    @cached_property
-    def _driving_back(self) -> csr_array:
-        return graph_of(len(self.node_xy), self.head, self.tail, self._weight)
-
-    @cached_property
-    def _walking(self) -> csr_array:
-        metres = np.tile(np.where(self.walkable, self.length_m, np.inf), 2)
-        return graph_of(len(self.node_xy), np.r_[self.tail, self.head], np.r_[self.head, self.tail], metres)
-
-    @cached_property
-    def _trees(self) -> dict[int, Ints]:
-        return {}
-
-    @cached_property
-    def _walks(self) -> dict[tuple[bytes, float], Walks]:
-        return {}
-
-    def _tree(self, source: int) -> Ints:
-        """Each node's predecessor on the fastest path from `source`."""
-        tree = self._trees.get(source)
-        if tree is None:
-            if len(self._trees) * len(self.node_xy) > 4 * CELLS_AT_ONCE:
-                self._trees.clear()
-            tree = csgraph.dijkstra(self._driving, indices=source, return_predecessors=True)[1]
-            self._trees[source] = tree
-        return tree
-
-
-def pack(time_s: Floats, length_m: Floats) -> Floats:
-    return np.asarray(np.round(time_s * 1000) * TIME_UNIT + np.round(length_m * 10))
-
-
-def unpack(weight: Floats) -> tuple[Floats, Floats]:
-    milliseconds = np.floor(weight / TIME_UNIT)
-    with np.errstate(invalid="ignore"):
-        return milliseconds / 1000, (weight - milliseconds * TIME_UNIT) / 10

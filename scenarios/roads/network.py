@@ -7,6 +7,7 @@ import numpy as np
 
 from scenarios.arrays import Floats, Ints, round_up
 from scenarios.files.digest import digest
+from scenarios.roads.features import Layer, MapFeature
 from scenarios.roads.router import Router, Walks
 
 
@@ -34,12 +35,14 @@ class Network:
 
     @property
     def node_xy(self) -> Floats:
-        return self.router.node_xy
+        """Every point where a vehicle can be: the map's nodes, and the stops and doors between them."""
+        return self.router.point_xy
 
     @cached_property
     def corners_lonlat(self) -> Floats:
         """The south-west and north-east corners of the map."""
-        return self.to_lonlat(np.array([self.node_xy.min(axis=0), self.node_xy.max(axis=0)]))
+        xy = self.router.node_xy
+        return self.to_lonlat(np.array([xy.min(axis=0), xy.max(axis=0)]))
 
     @property
     def from_openstreetmap(self) -> bool:
@@ -77,9 +80,17 @@ class Network:
         """A polyline for each street that vehicles use. A matrix has none."""
         return self.router.streets_xy()
 
+    def map_features(self, layer: Layer) -> list[MapFeature]:
+        """What the map has in a layer, in local metres. Many maps have none.
+
+        `street`: a named stretch of road, as a line. `place`: a town or a quarter, as a point. `landmark`:
+        a school, a hospital, a station or the like, as a point. `water`: a polygon, or a river's line.
+        """
+        return self.router.features.of_layer(layer)
+
     def walks_from_nodes(self, nodes: Ints, limit_m: float) -> Walks:
         """The stations, hubs included, that each node can walk to within the limit."""
-        return self.router.node_walks(self.station_node, limit_m).take(np.asarray(nodes))
+        return self.router.node_walks(np.asarray(nodes), self.station_node, limit_m)
 
     def walks_from_points(self, xy: Floats, limit_m: float) -> Walks:
         """The same from any points, counting the straight bit to the nearest street or footway."""

@@ -1,11 +1,12 @@
 """What a study needs to know about getting around: from a road graph, or from a user's own matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, Self
 
 import numpy as np
 
 from scenarios.arrays import Floats, Ints, spread, starts_of
+from scenarios.roads.features import MapFeatures
 from scenarios.roads.geometry import Projection, distances_m, nearest
 
 # With no streets to follow, a walk is taken to be this much longer than the straight line.
@@ -35,6 +36,8 @@ class Walks:
 
 
 class Router(Protocol):
+    """Its methods take and give "nodes" in a wide sense: any of the points in `point_xy`."""
+
     @property
     def projection(self) -> Projection: ...
 
@@ -42,7 +45,14 @@ class Router(Protocol):
     def node_xy(self) -> Floats: ...
 
     @property
+    def point_xy(self) -> Floats:
+        """The map's own nodes, and then any other points where a vehicle can call."""
+
+    @property
     def from_openstreetmap(self) -> bool: ...
+
+    @property
+    def features(self) -> MapFeatures: ...
 
     @property
     def kerb_nodes(self) -> Ints:
@@ -60,8 +70,8 @@ class Router(Protocol):
     def streets_xy(self) -> list[Floats]:
         """A polyline for each street."""
 
-    def node_walks(self, station_node: Ints, limit_m: float) -> Walks:
-        """Walks from every node to the stations within the limit."""
+    def node_walks(self, nodes: Ints, station_node: Ints, limit_m: float) -> Walks:
+        """Walks from nodes to the stations within the limit."""
 
     def point_walks(self, xy: Floats, station_node: Ints, limit_m: float) -> Walks:
         """Walks from points off the road to the stations within the limit."""
@@ -76,6 +86,11 @@ class Matrix:
     seconds: Floats
     metres: Floats
     from_openstreetmap: bool = False
+    features: MapFeatures = field(default_factory=MapFeatures)
+
+    @property
+    def point_xy(self) -> Floats:
+        return self.node_xy
 
     @property
     def kerb_nodes(self) -> Ints:
@@ -93,8 +108,8 @@ class Matrix:
     def streets_xy(self) -> list[Floats]:
         return []
 
-    def node_walks(self, station_node: Ints, limit_m: float) -> Walks:
-        return self.point_walks(self.node_xy, station_node, limit_m)
+    def node_walks(self, nodes: Ints, station_node: Ints, limit_m: float) -> Walks:
+        return self.point_walks(self.node_xy, station_node, limit_m).take(nodes)
 
     def point_walks(self, xy: Floats, station_node: Ints, limit_m: float) -> Walks:
         found = []

@@ -9,6 +9,21 @@ from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
 
 CELLS_AT_ONCE = 4_000_000
 MANY_SEARCHES, MANY_NODES = 40, 1000  # from so many on, shrinking the graph first pays
+# An edge weighs its milliseconds times this, plus its decimetres. Sums stay exact in a double, so one
+# search gives both the time and the length of the fastest path, and the shorter path wins a tie.
+TIME_UNIT = 2.0**24
+
+
+def pack(time_s: Floats, length_m: Floats) -> Floats:
+    """A time and a length as one weight."""
+    return np.asarray(np.round(time_s * 1000) * TIME_UNIT + np.round(length_m * 10))
+
+
+def unpack(weight: Floats) -> tuple[Floats, Floats]:
+    """The seconds and metres of a weight."""
+    milliseconds = np.floor(weight / TIME_UNIT)
+    with np.errstate(invalid="ignore"):
+        return milliseconds / 1000, (weight - milliseconds * TIME_UNIT) / 10
 
 
 def lightest(tail: Ints, head: Ints, weight: Floats) -> Ints:
@@ -25,10 +40,12 @@ def lightest(tail: Ints, head: Ints, weight: Floats) -> Ints:
 
 
 def edge_key(tail: Ints, head: Ints) -> Ints:
+    """One number for each pair of nodes, which sorts as the pairs do."""
     return tail.astype(np.int64) << 32 | head
 
 
 def graph_of(count: int, tail: Ints, head: Ints, weight: Floats) -> csr_array:
+    """A graph as SciPy takes it."""
     kept = lightest(tail, head, weight)
     pointers = starts_of(tail[kept], count).astype(np.int32)
     return csr_array((weight[kept], head[kept].astype(np.int32), pointers), shape=(count, count))
@@ -41,14 +58,14 @@ def search(graph: csr_array, sources: Ints, limit: float = np.inf) -> Iterator[t
         yield first, csgraph.dijkstra(graph, indices=sources[first : first + step], limit=limit)
 
 
-def between(graph: csr_array, sources: Ints, targets: Ints) -> Floats:
-    """The distance from every source to every target."""
+def between(graph: csr_array, sources: Ints, targets: Ints, limit: float = np.inf) -> Floats:
+    """The distance from every source to every target, which is infinite beyond the limit."""
     if len(sources) >= MANY_SEARCHES and graph.shape[0] >= MANY_NODES:
         wanted = np.zeros(graph.shape[0], dtype=bool)
         wanted[sources] = wanted[targets] = True
         graph, renumbered = _shrunk(graph, wanted)
         sources, targets = renumbered[sources], renumbered[targets]
-    return np.vstack([rows[:, targets] for _, rows in search(graph, sources)])
+    return np.vstack([rows[:, targets] for _, rows in search(graph, sources, limit)])
 
 
 def _shrunk(graph: csr_array, wanted: Bools) -> tuple[csr_array, Ints]:

@@ -1,4 +1,5 @@
 import gzip
+import json
 
 import numpy as np
 import osmium
@@ -7,10 +8,10 @@ import pytest
 from scenarios import InputError
 from scenarios.maps.graphml import read_graphml
 from scenarios.maps.osm import read_osm
-from scenarios.maps.tags import SPEEDS_KPH, use_of
-from scenarios.roads.geometry import Projection, nearest
+from scenarios.maps.tags import Profile, passes, use_of
+from scenarios.roads.geometry import nearest
+from tests.scenarios.maps.drawing import CENTRE, drawn_osm, tag_xml
 
-CENTRE = Projection(-93, 45)
 # Two banks of a river 60 m wide, with a bridge 1,000 m to the east and a motorway across at the west end.
 PLACES = {1: (0, 0), 2: (1000, 0), 3: (1000, 60), 4: (0, 60), 5: (500, -200)}
 WAYS = [
@@ -22,21 +23,8 @@ WAYS = [
 SOUTH_BANK_M = 2 * np.hypot(500, 200)
 
 
-def tags(pairs):
-    return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in pairs.items())
-
-
-def osm(ways=WAYS, places=PLACES, node_tags=(), ways_first=False):
-    lonlat = {name: CENTRE.to_lonlat(np.array(xy)) for name, xy in places.items()}
-    nodes = "".join(
-        f'<node id="{name}" lon="{lon:.7f}" lat="{lat:.7f}">{tags(dict(node_tags).get(name, {}))}</node>'
-        for name, (lon, lat) in lonlat.items()
-    )
-    lines = "".join(
-        f'<way id="{number}">' + "".join(f'<nd ref="{ref}"/>' for ref in refs) + f"{tags(pairs)}</way>"
-        for number, (refs, pairs) in enumerate(ways, 1)
-    )
-    return f'<osm version="0.6">{lines + nodes if ways_first else nodes + lines}</osm>'.encode()
+def osm(ways=WAYS, places=PLACES, **more):
+    return drawn_osm(ways, places, **more)
 
 
 def nodes_at(roads, *names):
@@ -69,28 +57,89 @@ def seconds(roads, *names):
         ({"highway": "footway"}, 0, 0, True),
         ({"highway": "construction"}, 0, 0, False),
         ({"highway": "service", "service": "driveway"}, 0, 0, True),
+        ({"highway": "service", "service": "parking_aisle", "bus": "designated"}, 15, 15, True),
+        ({"highway": "pedestrian"}, 0, 0, True),
+        ({"highway": "pedestrian", "bus": "yes"}, 15, 15, True),
+        ({"highway": "pedestrian", "psv": "designated", "oneway": "yes"}, 15, 0, True),
+        ({"highway": "pedestrian", "motor_vehicle": "psv"}, 15, 15, True),
+        ({"highway": "cycleway", "bus": "yes"}, 15, 15, True),
+        ({"highway": "busway", "access": "no"}, 40, 40, False),
+        ({"highway": "footway", "public_transport": "platform", "bus": "yes"}, 0, 0, True),
+        ({"motor_vehicle": "no", "lanes:bus": "2"}, 30, 30, True),
+        ({"vehicle": "no", "psv:lanes": "designated|designated"}, 30, 30, True),
+        ({"psv": "yes", "bus": "no"}, 0, 0, True),
+        ({"oneway": "yes", "oneway:psv": "no"}, 30, 30, True),
+        ({"oneway": "yes", "busway:left": "opposite_lane"}, 30, 30, True),
+        ({"oneway": "yes", "psv": "opposite_lane"}, 30, 30, True),
+        ({"oneway": "yes", "lanes:bus:backward": "1"}, 30, 30, True),
+        ({"oneway": "yes", "bus:backward": "designated"}, 30, 30, True),
+        ({"oneway": "yes", "busway:right": "lane"}, 30, 0, True),
+        ({"motor_vehicle:backward": "no"}, 30, 0, True),
+        ({"maxheight": "2.2"}, 0, 0, True),
+        ({"maxheight": "8'6\""}, 0, 0, True),
+        ({"maxheight": "12'6\""}, 30, 30, True),
+        ({"maxheight": "default"}, 30, 30, True),
+        ({"maxheight:physical": "250 cm"}, 0, 0, True),
+        ({"maxwidth": "2"}, 0, 0, True),
+        ({"maxweight": "3.5"}, 0, 0, True),
+        ({"maxweight": "3.5", "maxweight:bus": "none"}, 30, 30, True),
+        ({"maxweight": "24,000 lbs"}, 30, 30, True),
+        ({"smoothness": "impassable"}, 0, 0, True),
+        ({"impassable": "yes"}, 0, 0, False),
+        ({"highway": "primary", "maxspeed": "DE:zone30"}, 30, 30, True),
+        ({"highway": "primary", "maxspeed": "DE:zone:20"}, 20, 20, True),
+        ({"highway": "trunk", "maxspeed": "RO:urban"}, 50, 50, True),
+        ({"maxspeed": "walk"}, 6, 6, True),
+        ({"maxspeed": "FR:rural"}, 80, 80, True),
+        ({"maxspeed": "GB:nsl_single"}, 96.56064, 96.56064, True),
+        ({"highway": "primary", "zone:maxspeed": "DE:30"}, 30, 30, True),
+        ({"highway": "trunk", "source:maxspeed": "DE:urban"}, 50, 50, True),
+        ({"maxspeed": "100", "maxspeed:bus": "80"}, 80, 80, True),
     ],
 )
 def test_tags(given, forward_kph, backward_kph, walkable):
-    use = use_of({"highway": "residential"} | given, SPEEDS_KPH)
+    use = use_of({"highway": "residential"} | given, Profile())
     assert (use.forward_kph, use.backward_kph, use.walkable) == pytest.approx(
         (forward_kph, backward_kph, walkable)
     )
 
 
+@pytest.mark.parametrize(
+    ("given", "drives", "walks"),
+    [
+        *(({"barrier": kind}, False, True) for kind in ("bollard", "chain", "debris", "log", "guard_rail")),
+        *(({"barrier": kind}, False, False) for kind in ("fence", "wall")),
+        *(({"barrier": kind}, True, True) for kind in ("gate", "cattle_grid", "toll_booth", "bus_trap")),
+        ({"barrier": "gate", "locked": "yes"}, False, False),
+        ({"barrier": "gate", "access": "private"}, False, False),
+        ({"barrier": "gate", "access": "private", "foot": "yes"}, False, True),
+        ({"barrier": "gate", "foot": "no"}, True, False),
+        ({"barrier": "bollard", "bus": "yes"}, True, True),
+        ({"barrier": "bollard", "bollard": "rising"}, True, True),
+        ({"barrier": "height_restrictor", "maxheight": "2.1"}, False, True),
+        ({"barrier": "height_restrictor", "maxheight": "4"}, True, True),
+    ],
+)
+def test_barriers(given, drives, walks):
+    roads = read_osm(osm(node_tags={5: given}), "map", Profile())
+    assert passes(given, Profile()) == (drives, walks)
+    assert np.isfinite(seconds(roads, 2, 1)[0, 1]) == drives
+    assert len(roads.node_walks(nodes_at(roads, 2), nodes_at(roads, 1), 1100).station) == walks
+
+
 @pytest.mark.parametrize("ways_first", [False, True])
 def test_vehicles_take_the_motorway_one_way_and_people_go_round_by_the_bridge(ways_first):
-    roads = read_osm(osm(ways_first=ways_first), "map", SPEEDS_KPH)
+    roads = read_osm(osm(ways_first=ways_first), "map", Profile())
     np.testing.assert_allclose(seconds(roads, 1, 4), [[0, 2], [200 + 6 + SOUTH_BANK_M / 10, 0]], atol=0.02)
     south, north = nodes_at(roads, 1, 4)
-    walks = roads.node_walks(np.array([north]), 5000).take(np.array([south]))
+    walks = roads.node_walks(np.array([south]), np.array([north]), 5000)
     assert walks.metres.tolist() == pytest.approx([SOUTH_BANK_M + 1060], abs=0.1)
     assert not set(nodes_at(roads, 1, 2, 3, 4)) & set(roads.kerb_nodes)
 
 
 def test_a_path_keeps_the_shape_of_its_road_in_both_directions():
     bends = {number: (20.0 * number, 15.0 * (number % 2)) for number in range(1, 40)}
-    roads = read_osm(osm([(tuple(bends), {"highway": "residential"})], bends), "map", SPEEDS_KPH)
+    roads = read_osm(osm([(tuple(bends), {"highway": "residential"})], bends), "map", Profile())
     drawn = roads.projection.to_xy(CENTRE.to_lonlat(np.array(list(bends.values()))))
     first, last = nearest(drawn[[0, -1]], roads.node_xy)[0]
     assert len(roads.node_xy) < 12
@@ -98,16 +147,71 @@ def test_a_path_keeps_the_shape_of_its_road_in_both_directions():
     np.testing.assert_allclose(roads.path_xy(last, first), drawn[::-1], atol=0.02)
 
 
-def test_a_bollard_stops_vehicles_but_not_people():
-    roads = read_osm(osm(node_tags={5: {"barrier": "bollard"}}), "map", SPEEDS_KPH)
-    assert np.isinf(seconds(roads, 2, 1)[0, 1])
-    assert len(roads.node_walks(nodes_at(roads, 1), 1100).take(nodes_at(roads, 2)).station) == 1
-
-
 def test_ways_that_leave_the_extract_or_were_drawn_in_an_editor():
     ways = [((99, 1, -5, 2, 98, 3), WAYS[0][1])]
-    roads = read_osm(osm(ways, {1: PLACES[1], -5: PLACES[5], 2: PLACES[2], 3: PLACES[3]}), "map", SPEEDS_KPH)
+    roads = read_osm(osm(ways, {1: PLACES[1], -5: PLACES[5], 2: PLACES[2], 3: PLACES[3]}), "map", Profile())
     assert roads.length_m.sum() == pytest.approx(2 * SOUTH_BANK_M, abs=0.1)
+
+
+def overpass_ways(with_ids):
+    """The map as `out geom` gives it: coordinates inside the ways, and no nodes."""
+    for number, (refs, pairs) in enumerate(WAYS, 1):
+        places = CENTRE.to_lonlat(np.array([PLACES[ref] for ref in refs])).round(7).tolist()
+        way = {
+            "type": "way",
+            "id": number,
+            "tags": pairs,
+            "geometry": [{"lon": x, "lat": y} for x, y in places],
+        }
+        yield way | ({"nodes": refs} if with_ids else {})
+
+
+def overpass_xml():
+    ways = "".join(
+        f'<way id="{way["id"]}">'
+        + "".join(
+            f'<nd ref="{ref}" lat="{at["lat"]}" lon="{at["lon"]}"/>'
+            for ref, at in zip(way["nodes"], way["geometry"], strict=True)
+        )
+        + f"{tag_xml(way['tags'])}</way>"
+        for way in overpass_ways(with_ids=True)
+    )
+    return f'<osm version="0.6"><note>From Overpass</note>{ways}</osm>'.encode()
+
+
+WITH_SHORT_CUT = osm([*WAYS, ((1, 3), {"highway": "primary"})])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        WITH_SHORT_CUT.replace(b'<way id="5"', b"<way id='5' action='delete'"),
+        WITH_SHORT_CUT.replace(b'<way id="5"', b'<way id="5" visible="false"'),
+        overpass_xml(),
+        json.dumps({"elements": list(overpass_ways(with_ids=True))}).encode(),
+        json.dumps({"elements": list(overpass_ways(with_ids=False))}).encode(),
+        b'<?xml version="1.0" encoding="windows-1252"?><!-- \x80 -->' + osm(),
+        osm().decode().encode("utf-16"),
+    ],
+    ids=["deleted", "invisible", "out geom", "json", "json without ids", "code page", "utf-16"],
+)
+def test_files_from_editors_and_overpass(content):
+    expected = seconds(read_osm(osm(), "map", Profile()), 1, 2, 3, 4)
+    np.testing.assert_allclose(seconds(read_osm(content, "map", Profile()), 1, 2, 3, 4), expected, atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (osm(places={}), "their nodes are missing"),
+        (osm().replace(b"</osm>", b"<remark>runtime error: timed out</remark></osm>"), "Overpass stopped"),
+        (b'<osmChange version="0.6"></osmChange>', "lists changes"),
+        (b'{"type": "FeatureCollection"}', "GeoJSON"),
+    ],
+)
+def test_a_map_that_is_not_whole_says_why(content, message):
+    with pytest.raises(InputError, match=message):
+        read_osm(content, "map", Profile())
 
 
 def test_every_packing_of_a_map_gives_the_same_study(village):
@@ -142,7 +246,7 @@ def test_speeds_by_class_can_be_set(village):
 @pytest.mark.parametrize("content", [b"", b"<html>Too many requests</html>", osm()[:-40], osm([])])
 def test_a_file_that_is_no_map_is_refused(content):
     with pytest.raises(InputError, match="map: it"):
-        read_osm(content, "map", SPEEDS_KPH)
+        read_osm(content, "map", Profile())
 
 
 def graphml(edges, crs="epsg:4326", place=CENTRE.to_lonlat):
@@ -183,7 +287,7 @@ def test_an_old_graph_with_lists_and_shapes():
         (2, 1, {"highway": "['primary', 'residential']", "geometry": line(2, 5, 1)}),
         (2, 3, {"highway": "elevator"}),
     ]
-    roads = read_graphml(graphml(edges, "{'init': 'epsg:4326'}"), "graph", SPEEDS_KPH, None)
+    roads = read_graphml(graphml(edges, "{'init': 'epsg:4326'}"), "graph", Profile(), None)
     expected = [[0, SOUTH_BANK_M / 13.4112, np.inf], [SOUTH_BANK_M * 3.6 / 30, 0, np.inf]]
     np.testing.assert_allclose(seconds(roads, 1, 2, 3)[:2], expected, atol=0.02)
     assert sum(len(street) - 1 for street in roads.streets_xy()) == 10, "a two-way street is drawn once"
@@ -198,5 +302,5 @@ def test_a_new_projected_graph_with_its_own_travel_times():
         edges, "+proj=tmerc +lon_0=-93 +lat_0=45 +x_0=5000 +ellps=WGS84", lambda xy: np.add(xy, (5000, 0))
     )
     np.testing.assert_allclose(
-        seconds(read_graphml(content, "graph", SPEEDS_KPH, None), 1, 2), [[0, 250], [3600 / 55, 0]], atol=0.02
+        seconds(read_graphml(content, "graph", Profile(), None), 1, 2), [[0, 250], [3600 / 55, 0]], atol=0.02
     )

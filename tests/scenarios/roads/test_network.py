@@ -79,7 +79,10 @@ def test_faults_say_where_and_what(village, name, old, new, message):
 def test_a_hub_by_coordinates_is_the_station_there_or_a_new_one(village):
     assert village.load("network.hub=[-92.9751, 45]").network.hubs == (3,)
     network = village.drop('file = "lines').load("network.hub=[-92.976, 45.001]").network
-    assert (network.station_ids[network.hubs[0]], network.drive_s[0, network.hubs[0]]) == ("hub", 180)
+    assert (network.station_ids[network.hubs[0]], network.drive_s[0, network.hubs[0]]) == (
+        "hub",
+        173,
+    )  # 79 m before the end
 
 
 def test_the_depot_is_nearest_the_ends_of_all_lines_unless_named(village):

@@ -1,0 +1,74 @@
+"""Working out where stations stand and the drives between them, or finding both in the cache."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scenarios.arrays import Bools, Floats, Ints
+from scenarios.files.cache import Arrays, cached
+from scenarios.files.digest import digest
+from scenarios.maps.kerbs import Kerbs, choose_kerbs, nodes_under, with_stations
+from scenarios.maps.stations import Station, is_generated, lonlat_of
+from scenarios.maps.stop_orders import StopOrder
+from scenarios.roads.graph import Roads
+from scenarios.roads.network import Network, connect
+from scenarios.roads.router import Router
+
+# The latest network, with the searches that it has cached, for the next study of a sweep.
+_latest: dict[str, Network] = {}
+
+
+def connected(
+    router: Router,
+    stations: Sequence[Station],
+    published: Sequence[StopOrder],
+    listed: Sequence[StopOrder],
+    hubs: tuple[int, ...],
+    depot: int | None,
+) -> Network:
+    """The network of these stations, given the orders of a feed's trips and those of a table of lines."""
+    ids, names = tuple(s.id for s in stations), tuple(s.name for s in stations)
+    lonlat, bases = lonlat_of(stations), hubs if depot is None else (depot,)
+    placing_key = digest(router, ids, lonlat, published, listed, bases)
+    key = digest(placing_key, names, hubs, depot)
+    if (network := _latest.get(key)) is not None:
+        return network
+    nodes: Ints = np.arange(len(ids))
+    if isinstance(roads := router, Roads):
+        xy, generated = roads.projection.to_xy(lonlat), np.array([is_generated(name) for name in ids])
+        if ((nodes := nodes_under(roads, xy)) < 0).any():
+            kerbs = cached(
+                "kerbs", placing_key, lambda: _kerbs(roads, xy, generated, published, listed, bases)
+            )
+            router, nodes = with_stations(roads, Kerbs(**kerbs), xy)
+
+    def drives() -> Arrays:
+        network = connect(router, ids, names, lonlat, nodes)
+        return {"drive_s": network.drive_s, "drive_m": network.drive_m}
+
+    arrays = cached("drives", (router, nodes), drives)
+    network = Network(router, ids, names, lonlat, nodes, arrays["drive_s"], arrays["drive_m"], hubs, depot)
+    _latest.clear()
+    _latest[key] = network
+    return network
+
+
+def _kerbs(
+    roads: Roads,
+    xy: Floats,
+    generated: Bools,
+    published: Sequence[StopOrder],
+    listed: Sequence[StopOrder],
+    bases: Sequence[int],
+) -> Arrays:
+    """A table of lines moves no generated station and no stop of a feed.
+
+    So lines that were generated or designed on such stations keep their times when saved and read back.
+    """
+    kerbs, settled = vars(choose_kerbs(roads, xy, published, bases)), generated.copy()
+    for order in published:
+        settled[order.stations] = True
+    if not listed or settled.all():
+        return kerbs
+    by_all = vars(choose_kerbs(roads, xy, [*published, *listed], bases))
+    return {name: np.where(settled, kerbs[name], by_all[name]) for name in kerbs}

@@ -1,0 +1,193 @@
+"""The fastest drives between positions anywhere along the roads."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
+from scenarios.roads.shortest_paths import CELLS_AT_ONCE, between, edge_key, graph_of, lightest, pack
+from scenarios.roads.turns import TurnGraph
+
+
+@dataclass(frozen=True, eq=False)
+class Access:
+    """The ways to leave some points, or to reach them, in order of `point`. Every point has at least one.
+
+    A way is a position on an edge, as a share of it from its tail, with the seconds of any turn that is
+    made there. At a node whose turns are all free it is the node's `vertex` instead, and its edge is -1.
+    """
+
+    point: Ints
+    edge: Ints
+    share: Floats
+    turn_s: Floats
+    vertex: Ints
+
+    @staticmethod
+    def on_edges(point: Ints, edge: Ints, share: Floats | float, turn_s: Floats | float = 0) -> "Access":
+        zeros = np.zeros(len(point))
+        return Access(point, edge, zeros + share, zeros + turn_s, np.full(len(point), -1))
+
+    @staticmethod
+    def at_vertices(point: Ints, vertex: Ints) -> "Access":
+        return Access(point, np.full(len(point), -1), np.zeros(len(point)), np.zeros(len(point)), vertex)
+
+    @staticmethod
+    def join(*parts: "Access") -> "Access":
+        columns = [np.concatenate(column) for column in zip(*(vars(p).values() for p in parts), strict=True)]
+        order = np.argsort(columns[0], kind="stable")
+        return Access(*(column[order] for column in columns))
+
+
+@dataclass(frozen=True, eq=False)
+class Drive:
+    """The edges of a path. It begins at a share of the first and ends at a share of the last."""
+
+    edges: Ints
+    begin: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Gates:
+    """Where each way of an `Access` meets the turn graph, and where it lies on its link."""
+
+    vertex: Ints
+    weight: Floats  # between the position and the vertex
+    link: Ints
+    order: Floats  # rises along the link
+    offset: Floats  # the weight from the start of the link
+    turn: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Drives:
+    """Searches a turn graph. Results are packed weights."""
+
+    graph: TurnGraph
+    time_s: Floats
+    length_m: Floats
+
+    @cached_property
+    def usable(self) -> Bools:
+        """Which edges are in the largest part where a vehicle can get from anywhere to anywhere."""
+        graph, links = self.graph, self.graph.links
+        part = csgraph.connected_components(self._forward, connection="strong")[1]
+        inside = part[graph.enter] == part[graph.leave]
+        sizes = np.bincount(part[graph.enter], np.diff(links.start) * inside, minlength=1)
+        return np.asarray(np.r_[inside & (part[graph.enter] == sizes.argmax()), False][links.of_edge])
+
+    def between(self, leaving: Access, reaching: Access, limit: float = np.inf) -> Floats:
+        """From every point to every point, by the best of their ways. Searches end at the limit."""
+        out, into = self._gates(leaving, leaving=True), self._gates(reaching, leaving=False)
+        sources, row = np.unique(out.vertex, return_inverse=True)
+        targets, column = np.unique(into.vertex, return_inverse=True)
+        if len(targets) < len(sources):
+            weight = between(self._backward, targets, sources, limit).T
+        else:
+            weight = between(self._forward, sources, targets, limit)
+        weight = _least(
+            _least(weight, row, out.weight, leaving.point).T, column, into.weight, reaching.point
+        ).T
+        first, second, direct = self._along_links(out, into)
+        np.minimum.at(weight, (leaving.point[first], reaching.point[second]), direct)
+        return weight
+
+    def path(self, leaving: Access, reaching: Access, limit: float = np.inf) -> Drive | None:
+        """The fastest drive from one point to another, if there is one within the limit."""
+        out, into, links = (
+            self._gates(leaving, leaving=True),
+            self._gates(reaching, leaving=False),
+            self.graph.links,
+        )
+        trees = [self._tree(vertex, limit) for vertex in out.vertex.tolist()]
+        weight = np.array([tree[0][into.vertex] for tree in trees]) + out.weight[:, None] + into.weight
+        first, second, direct = self._along_links(out, into)
+        if len(direct) and direct.min() <= weight.min():
+            way, other = first[direct.argmin()], second[direct.argmin()]
+            edges = links.edge[links.position[leaving.edge[way]] : links.position[reaching.edge[other]] + 1]
+            return Drive(edges, leaving.share[way], reaching.share[other])
+        if np.isinf(weight.min()):
+            return None
+        way, other = np.unravel_index(weight.argmin(), weight.shape)
+        vertices = [into.vertex[other]]
+        while vertices[-1] != out.vertex[way]:
+            vertices.append(trees[way][1][vertices[-1]])
+        path, (keys, arc_links) = np.array(vertices[::-1]), self._arcs
+        driven = arc_links[np.searchsorted(keys, edge_key(path[:-1], path[1:]))]
+        edges, begin, end = links.edge[spread(links.start, driven[driven >= 0])[1]], 0.0, 1.0
+        if (link := out.link[way]) >= 0:
+            rest = links.edge[links.position[leaving.edge[way]] : links.start[link + 1]]
+            edges, begin = np.r_[rest, edges], leaving.share[way]
+        if (link := into.link[other]) >= 0:
+            lead = links.edge[links.start[link] : links.position[reaching.edge[other]] + 1]
+            edges, end = np.r_[edges, lead], reaching.share[other]
+        return Drive(edges, begin, end)
+
+    def _gates(self, access: Access, *, leaving: bool) -> _Gates:
+        graph, links, edge, on_edge = self.graph, self.graph.links, access.edge, access.edge >= 0
+        link = np.where(on_edge, links.of_edge[edge], -1)
+        part = pack(
+            *(access.share * np.where(on_edge, whole[edge], 0) for whole in (self.time_s, self.length_m))
+        )
+        offset, turn = links.before[edge] + part, pack(access.turn_s, np.zeros(len(edge)))
+        return _Gates(
+            np.where(on_edge, (graph.leave if leaving else graph.reach)[link], access.vertex),
+            np.where(on_edge, links.weight[link] - offset if leaving else offset, 0) + turn,
+            link,
+            links.position[edge] + access.share / 2,
+            offset,
+            turn,
+        )
+
+    @staticmethod
+    def _along_links(out: _Gates, into: _Gates) -> tuple[Ints, Ints, Floats]:
+        """The pairs of ways where the second lies ahead of the first on one link, and the weights between."""
+        order, leaving = np.argsort(into.link, kind="stable"), np.flatnonzero(out.link >= 0)
+        bounds = [np.searchsorted(into.link[order], out.link[leaving] + step) for step in (0, 1)]
+        position, entry = spread(np.column_stack(bounds).ravel(), 2 * np.arange(len(leaving)))
+        first, second = leaving[position], order[entry]
+        ahead = out.order[first] <= into.order[second]
+        first, second = first[ahead], second[ahead]
+        return first, second, into.offset[second] - out.offset[first] + out.turn[first] + into.turn[second]
+
+    @cached_property
+    def _forward(self) -> csr_array:
+        return graph_of(self.graph.vertices, self.graph.tail, self.graph.head, self.graph.weight)
+
+    @cached_property
+    def _backward(self) -> csr_array:
+        return graph_of(self.graph.vertices, self.graph.head, self.graph.tail, self.graph.weight)
+
+    @cached_property
+    def _arcs(self) -> tuple[Ints, Ints]:
+        graph = self.graph
+        arcs = lightest(graph.tail, graph.head, graph.weight)
+        return edge_key(graph.tail[arcs], graph.head[arcs]), graph.link[arcs]
+
+    @cached_property
+    def _trees(self) -> dict[tuple[int, float], tuple[Floats, Ints]]:
+        return {}
+
+    def _tree(self, source: int, limit: float) -> tuple[Floats, Ints]:
+        """Each vertex's weight from `source`, and its predecessor on the way."""
+        tree = self._trees.get((source, limit))
+        if tree is None:
+            if len(self._trees) * self.graph.vertices > 2 * CELLS_AT_ONCE:
+                self._trees.clear()
+            tree = csgraph.dijkstra(self._forward, indices=source, return_predecessors=True, limit=limit)
+            self._trees[source, limit] = tree
+        return tree
+
+
+def _least(weight: Floats, row: Ints, extra: Floats, point: Ints) -> Floats:
+    """For each point, the least over its ways of that way's row of `weight` plus its `extra`."""
+    start = starts_of(point, int(point[-1]) + 1)
+    least = weight[row[start[:-1]]] + extra[start[:-1], None]
+    for step in range(1, int(np.diff(start).max())):
+        points = np.flatnonzero(np.diff(start) > step)
+        ways = start[points] + step
+        least[points] = np.minimum(least[points], weight[row[ways]] + extra[ways, None])
+    return np.asarray(least)
