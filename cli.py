@@ -305,25 +305,26 @@ def report(
 @command(export)
 def gtfs(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
     """Write the design as a GTFS feed with Flex."""
-    from planner.plans.plan_file import changed_settings, load_plan
+    from planner.plans.plan_file import changed_settings, load_plan, map_notes
     from reports import export_gtfs
     from reports.terminal.console import answer, warn
 
     study, saved = source.load(), load_plan(plan_file)
     warn((*export_gtfs(study, saved, out, (*study.inputs, plan_file)), *changed_settings(saved, study)))
+    warn(map_notes(saved, study))
     answer(as_json, {"gtfs": str(out)}, f"Wrote {out}.")
 
 
 @command(export)
 def geojson(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
     """Write the design's lines, stops and corridors as GeoJSON."""
-    from planner.plans.plan_file import changed_settings, load_plan
+    from planner.plans.plan_file import changed_settings, load_plan, map_notes
     from reports import export_geojson
     from reports.terminal.console import answer, warn
 
     study, saved = source.load(), load_plan(plan_file)
     export_geojson(study, saved, out, (*study.inputs, plan_file))
-    warn(changed_settings(saved, study))
+    warn((*changed_settings(saved, study), *map_notes(saved, study)))
     answer(as_json, {"geojson": str(out)}, f"Wrote {out}.")
 
 

@@ -12,7 +12,7 @@ from experiments.pairing import RunResult, against_today, served_by_both
 from experiments.statistics import Estimate, Interval, estimate, estimate_ratio
 from experiments.summary import BothServed, Fleet, PlanFacts, Summary, Verdict
 from planner.plans.plan import Plan
-from planner.plans.plan_file import changed_settings, trips_of
+from planner.plans.plan_file import changed_settings, map_notes, trips_of
 from scenarios import Study
 from scenarios.arrays import Floats
 
@@ -143,4 +143,4 @@ def _caveats(study: Study, options: ReplayOptions, plans: Mapping[str, Plan]) ->
             yield f"The search for the {mode} plan ended early ({plan.status}), so a better one may exist."
         if changes := changed_settings(plan, study):
             yield f"The {mode} plan was made for other settings: {'; '.join(changes)}."
-        yield from (f"The {mode} plan: {note}" for note in plan.notes)
+        yield from (f"The {mode} plan: {note}" for note in (*map_notes(plan, study), *plan.notes))

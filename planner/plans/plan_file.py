@@ -1,7 +1,7 @@
 """Saving a plan, reading it back, and matching it to a study."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -9,7 +9,9 @@ from pydantic import BaseModel, ValidationError
 
 from planner.model.timetable import Timetable
 from planner.options import Mode
+from planner.plans.earlier_plans import earlier_timetable, map_was_read_differently
 from planner.plans.plan import Plan
+from planner.plans.setting_changes import DEPARTURES, NETWORK_AND_LINES, RULES, changes, network_changes
 from planner.progress import Progress
 from scenarios.errors import InputError
 from scenarios.files.digest import digest
@@ -73,33 +75,56 @@ def trips_of(plan: Plan, study: Study) -> tuple[Timetable, tuple[int, ...]]:
     it was made, which is how a plan is tried under new conditions: `changed_settings` lists them.
     """
     _require_whole(plan, "--plan")
-    service, changes = study.settings.service, changed_settings(plan, study)
-    remedy = f"Undo what changed ({'; '.join(changes)}), or plan again" if changes else _PLAN_AGAIN
-    if plan.fingerprint != study.fingerprint:
-        raise InputError("--plan", "it was made for another network, or other lines or capacities", remedy)
-    if any(change.startswith("service.pattern ") for change in changes):
-        raise InputError("--plan", "it was made for another service pattern", remedy)
-    vehicles = len({trip.vehicle for trip in plan.trips})
-    if vehicles > service.fleet:
-        raise InputError("--plan", f"it needs {vehicles} vehicles, and the fleet has {service.fleet}", remedy)
-    timetable = Timetable(study, plan.mode)
+    timetable = _timetable(plan, study)
+    fleet, vehicles = study.settings.service.fleet, len({trip.vehicle for trip in plan.trips})
+    if vehicles > fleet:
+        cause = f"it needs {vehicles} vehicles, and the fleet has {fleet}"
+        raise _misfit(cause, changes(plan, study, ["service.fleet"]))
     index = {trip.id: trip.index for trip in timetable.trips}
     for trip in plan.trips:
         if trip.id not in index:
-            raise InputError("--plan", f"its trip {trip.id} is not one that this study allows", remedy)
+            raise _misfit(
+                f"its trip {trip.id} is not one that this study allows", changes(plan, study, DEPARTURES)
+            )
     return timetable, tuple(index[trip.id] for trip in plan.trips)
 
 
 def changed_settings(plan: Plan, study: Study) -> tuple[str, ...]:
     """The rules, weights and hours of service that are no longer those that the plan was made for."""
-    now = study.settings.model_dump(mode="json")
-    keys = [(section, key) for section in ("service", "objective") for key in now[section]]
-    changes = []
-    for section, key in [*keys, ("demand", "start"), ("demand", "end")]:
-        then = plan.settings.get(section)
-        if isinstance(then, dict) and key in then and then[key] != now[section][key]:
-            changes.append(f"{section}.{key} was {then[key]} and is now {now[section][key]}")
-    return tuple(changes)
+    return changes(plan, study, RULES)
+
+
+def map_notes(plan: Plan, study: Study) -> tuple[str, ...]:
+    """A warning, if the plan was made on this map as an earlier release read it."""
+    if not map_was_read_differently(plan, study):
+        return ()
+    return (
+        "An earlier release made this plan and read the map differently, so its times no longer fit the map. "
+        "Its trips leave as planned, with today's drive times. Plan again for a timetable that fits.",
+    )
+
+
+def _timetable(plan: Plan, study: Study) -> Timetable:
+    if pattern := changes(plan, study, ["service.pattern"]):
+        same = plan.fingerprint == study.fingerprint
+        cause = "another service pattern" if same else "another network and service pattern"
+        raise _misfit(f"it was made for {cause}", pattern)
+    if plan.fingerprint == study.fingerprint:
+        return Timetable(study, plan.mode)
+    differing = network_changes(plan, study)
+    # A plan may be tried on other demand, but not on other roads or lines.
+    earlier = map_was_read_differently(plan, study) and not changes(plan, study, NETWORK_AND_LINES)
+    if earlier and (timetable := earlier_timetable(plan, study)):
+        return timetable
+    cause = "it was made for another network, or other lines or capacities"
+    if not differing:
+        cause += ". No setting that shapes them differs, so a map, a feed or a table has changed"
+    raise _misfit(cause, differing)
+
+
+def _misfit(cause: str, differing: Sequence[str]) -> InputError:
+    remedy = f"Undo what changed ({'; '.join(differing)}), or plan again" if differing else _PLAN_AGAIN
+    return InputError("--plan", cause, remedy)
 
 
 def _require_whole(plan: Plan, where: object) -> None:

@@ -4,7 +4,8 @@ import pytest
 
 from planner import SolveOptions, load_plan, save_plan, solve
 from planner.plans.plan_file import changed_settings, trips_of
-from scenarios.errors import InputError
+from scenarios import InputError, load_study
+from tests.compatibility.record_release import RELEASES
 from tests.towns import small_study, with_settings
 
 
@@ -86,3 +87,20 @@ def test_a_study_that_cannot_run_the_plan_is_refused(plan, study):
         trips_of(plan, with_settings(study, "service.fleet=1"))
     with pytest.raises(InputError, match=r"not one that this study allows.*was 06:55 and is now 06:56"):
         trips_of(plan, with_settings(study, "service.first_departure=06:56"))
+
+
+def test_a_refusal_names_only_the_settings_that_matter():
+    folder = RELEASES / "0.1.0"
+    plan, others = (
+        load_plan(folder / "saved/plans/map-and-feed"),
+        ["service.max_wait_s=1", "objective.walk=2"],
+    )
+    with pytest.raises(InputError, match=r"changed \(network.spacing_m was unset and is now 400.0\), or"):
+        trips_of(plan, load_study(folder / "studies/map-and-feed.toml", ["network.spacing_m=400", *others]))
+    with pytest.raises(InputError, match=r"changed \(service.fleet was 2 and is now 1\), or"):
+        trips_of(plan, load_study(folder / "studies/map-and-feed.toml", ["service.fleet=1", *others]))
+    with pytest.raises(InputError, match="No setting that shapes them differs"):
+        trips_of(
+            load_plan(folder / "saved/plans/to-hub").model_copy(update={"fingerprint": "other"}),
+            load_study(folder / "studies/to-hub.toml", others),
+        )
