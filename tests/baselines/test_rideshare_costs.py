@@ -50,3 +50,34 @@ def test_a_car_from_the_hub_returns_at_once(policy):
     records, measures = one_ride("from-hub", Ride("r", "07:30", None, "A", False, notice_s=3600), policy)
     assert (records.calls[-1].station, records.calls[-1].arrive_s) == ("H", records.riders[0].alight_s + 500)
     assert measures["cost"] == pytest.approx(10 + 5)
+
+
+def test_after_a_no_show_a_car_goes_home_to_the_nearest_hub():
+    study = written_study(
+        {"A": (0, 0), "B": (1000, 0), "H": (5000, 0), "K": (1000, 3000)},
+        [("A", "B", 100), ("B", "H", 400), ("B", "K", 300)],
+        {"L": "A B H", "M": "A B K"},
+        [[Ride("r", "07:30", "A", "K", False, notice_s=3600)]],
+        hubs=("H", "K"),
+        overrides=[*RATES, "simulation.no_show_share=1"],
+        pattern="transfers",
+    )
+    records = RideShare(study, 1).run(study.test[0])
+    assert (records.riders[0].status, records.calls[-1].station) == ("no_show", "K")
+
+
+@pytest.mark.parametrize(("late_s", "status"), [(290, "served"), (310, "refused")])
+def test_a_car_is_promised_only_if_it_arrives_within_the_tolerance(late_s, status):
+    """From H, the car takes 1,000 s to fetch the rider at A and come back."""
+    ride = Ride("r", "07:30", "A", notice_s=1000 - late_s)
+    study = written_study(
+        {"A": (0, 0), "B": (1000, 0), "H": (5000, 0)},
+        [("A", "B", 100), ("B", "H", 400)],
+        {"L": "A B H"},
+        [[ride]],
+        hubs=("H",),
+        overrides=[*RATES, "rideshare.slack=1"],
+        dwell_s=0,
+        tolerance_s=300,
+    )
+    assert RideShare(study, 1).run(study.test[0]).riders[0].status == status

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from experiments import ReplayOptions, compare
-from planner import SolveOptions
+from experiments import ReplayOptions, compare, simulate
+from planner import SolveOptions, solve
 from scenarios import load_study
 from tests.experiments.tiny_town import DISRUPTED, write_tiny_town
+from tests.towns import small_study
 
 
 @pytest.fixture(scope="module")
@@ -57,3 +58,12 @@ def test_every_mode_meets_the_same_riders_walk_ups_included(result):
     assert {one[3:5] for one in first} == {(True, True), (False, True), (False, False)}
     for mode in result.replays:
         assert any(rider.walk_up and rider.status == "served" for rider in riders_of(result, mode)), mode
+
+
+def test_days_count_by_their_weights():
+    study = small_study(1)
+    busy, quiet = study.train
+    study = replace(study, train=(replace(busy, weight=0.75), replace(quiet.take(range(4)), weight=0.25)))
+    options = ReplayOptions(days="train", hindsight_share=False)
+    summary = simulate(study, solve(study, SolveOptions(gap=0.05)), options).summary
+    assert summary.modes["microtransit"]["requests"].mean == 0.75 * 8 + 0.25 * 4

@@ -9,6 +9,9 @@ from itertools import count
 import pytest
 
 from planner import SolveOptions, solve
+from planner.benders import problem
+from planner.methods import fixed_design
+from planner.model.timetable import Timetable
 from planner.solvers import Model
 from tests.towns import small_study
 
@@ -75,3 +78,31 @@ def test_ctrl_c_at_any_step_leaves_a_true_bound():
     finally:
         signal.signal(signal.SIGINT, before)
     assert open_gaps
+
+
+@pytest.mark.parametrize("gap", [0.05, 0.5])
+def test_a_plan_within_a_loose_gap_is_not_called_optimal(gap):
+    study, optimum = case()
+    plan = solve(study, SolveOptions(solver="highs", gap=gap, threads=1))
+    check_bounds(plan, optimum)
+    assert plan.gap <= gap
+    assert plan.status == ("optimal" if plan.lower_bound > optimum - CENT and plan.gap < 1e-7 else "gap-met")
+
+
+def test_pricing_that_is_cut_short_gives_its_bound_and_not_its_best_route(monkeypatch):
+    study = small_study(1, requests=14, days=1, test_days=0)
+    options = SolveOptions(solver="highs", gap=0, threads=1)
+    best = solve(study, options).objective
+    hurried = tuple(effort._replace(nodes=1) for effort in (problem.PRICING.quick, problem.PRICING.thorough))
+    monkeypatch.setattr(problem, "efforts", lambda *_: hurried)
+    assert solve(study, options).lower_bound <= best + CENT
+
+
+@pytest.mark.parametrize("seed", [7, 22])
+def test_branch_and_price_at_its_node_limit_counts_the_open_nodes(seed, monkeypatch):
+    study = small_study(seed, requests=20, days=1, test_days=0)
+    timetable = Timetable(study, "microtransit")
+    day = timetable, range(len(timetable.trips)), study.train[0], SolveOptions(gap=0)
+    finished = fixed_design.operate(*day)
+    monkeypatch.setattr(fixed_design, "FIXED_DESIGN", replace(fixed_design.FIXED_DESIGN, nodes=1))
+    assert fixed_design.operate(*day).lower_bound <= finished.cost + CENT
