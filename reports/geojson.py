@@ -71,7 +71,7 @@ def _stops(network: Network, route: PublishedLine) -> Iterator[Feature]:
 def _stations(network: Network, routes: Iterable[PublishedLine]) -> list[Feature]:
     lines: dict[int, list[str]] = {}
     for route in routes:
-        for station in np.unique(np.concatenate([leg.stations for leg in route.legs])).tolist():
+        for station in route.bookable.tolist():
             lines.setdefault(station, []).append(route.line.id)
     return [_point(network, station, kind="station", lines=lines[station]) for station in sorted(lines)]
 

@@ -1,41 +1,59 @@
 """A plan's trips gathered by line, as the report and the exports show them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import cycle
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
 from planner.model.patterns.transfers import connects
-from planner.model.timed_line import TimedLine
+from planner.model.timed_line import Span, TimedLine
+from planner.model.timetable import Timetable
 from planner.model.trip import Trip
 from planner.plans.plan import Plan
 from planner.plans.plan_file import trips_of
+from reports.route_identity import RouteIdentity, ends_text, route_identities
 from scenarios.arrays import Floats, Ints
 from scenarios.lines.corridors import corridor_polygon, road_xy
+from scenarios.shape import Shape
 from scenarios.study import Line, Study
 
-# Paul Tol's and Okabe and Ito's hues, which stay apart under the common kinds of colour blindness.
-LINE_COLOURS = ("#0072B2", "#D55E00", "#117733", "#AA4499", "#332288", "#997700", "#2A9D8F", "#882255")
+_LEAST_WALK_M = 100  # drawn around a bookable station, even if riders walk less
 
 
 @dataclass(frozen=True, eq=False)
 class PublishedTrip:
-    """A chosen trip, its vehicle, and that vehicle's empty drive to it from its last trip or its base."""
+    """A chosen trip and its vehicle, which drives empty to it from its last trip or its base."""
 
     trip: Trip
     vehicle: str
     empty_s: int
+    return_s: int  # the drive back to base, after the vehicle's last trip
 
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """From one checkpoint to the next, by position among the stops, and the stations open to bookings."""
+    """From one checkpoint to the next, by position among the stops.
+
+    `stations` are those at which an empty trip could call between the two times, if booked. They include no
+    hub, and no stop of the leg at which every trip calls.
+    """
 
     first: int
     last: int
-    stations: Ints  # empty on an express leg and in fixed-route transit; never a hub
+    stations: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """Riders may leave a line at its stop `leave`, and join `onward` at its stop `join`."""
+
+    leave: int
+    onward: TimedLine
+    join: int
+    walk_s: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,82 +61,182 @@ class PublishedLine:
     """A line with at least one chosen trip. Its departures go in order of time."""
 
     timed_line: TimedLine
-    colour: str
+    route: RouteIdentity
+    shape: Shape
     departures: tuple[PublishedTrip, ...]
-    onward: tuple[TimedLine, ...]  # the running lines that its riders may change to
+    changes: tuple[Change, ...]
 
     @property
     def line(self) -> Line:
         return self.timed_line.line
 
+    @property
+    def study(self) -> Study:
+        return self.timed_line.study
+
+    @property
+    def colour(self) -> str:
+        return self.route.colour
+
     @cached_property
     def stop_names(self) -> tuple[str, ...]:
-        return tuple(self.timed_line.study.network.station_names[stop] for stop in self.line.stops)
+        return tuple(self.study.network.station_names[stop] for stop in self.line.stops)
+
+    @property
+    def is_loop(self) -> bool:
+        return self.line.stops[0] == self.line.stops[-1]
 
     @property
     def title(self) -> str:
-        if self.line.stops[0] == self.line.stops[-1]:
-            return f"Loop from {self.stop_names[0]}"
-        return f"{self.stop_names[0]} to {self.stop_names[-1]}"
+        return self.line.name or ends_text(self.stop_names[0], self.stop_names[-1], loop=self.is_loop)
 
     @cached_property
     def road_xy(self) -> Floats:
-        return road_xy(self.timed_line.study.network, self.line.stops)
+        return road_xy(self.study.network, self.line.stops)
+
+    def boards(self, stop: int) -> bool:
+        """Whether riders may board at a stop, given by its position."""
+        if self.shape.starts_at_hub:
+            return stop == 0
+        return stop < len(self.line.stops) - 1 and stop not in self.line.no_boarding
+
+    def alights(self, stop: int) -> bool:
+        """Whether they may alight there."""
+        if self.shape.ends_at_hub:
+            return stop == len(self.line.stops) - 1 or any(change.leave == stop for change in self.changes)
+        return stop > 0 and stop not in self.line.no_alighting
 
     @cached_property
-    def legs(self) -> tuple[Leg, ...]:
-        legs = []
-        for span in self.timed_line.spans:
-            if span.last == span.first + 1:
-                first, last = (int(self.timed_line.checkpoints[end]) for end in (span.first, span.last))
-                flexible = self.timed_line.deviates and not self.line.express[last]
-                stations = np.setdiff1d(span.stations, self.timed_line.study.network.hubs).astype(np.int64)
-                legs.append(Leg(first, last, stations if flexible else stations[:0]))
-        return tuple(legs)
-
-    @property
-    def transfer_stop(self) -> int | None:
-        """Where riders may change to a line for another hub, by position among the stops."""
-        return len(self.line.stops) - 2 if self.onward else None
+    def booked_only(self) -> frozenset[int]:
+        """The stops, by position, that a trip may leave out unless someone books them."""
+        timed_line = self.timed_line
+        kept = set(timed_line.checkpoints.tolist()) - self.skippable
+        return frozenset(range(len(self.line.stops))) - kept
 
     @cached_property
     def skippable(self) -> frozenset[int]:
-        """The checkpoints, by position among the stops, that a trip leaves out unless someone books them."""
+        """The checkpoints among those."""
         checkpoints = self.timed_line.checkpoints
         return frozenset(
             int(stop) for span in self.timed_line.spans for stop in checkpoints[span.first + 1 : span.last]
         )
 
     @cached_property
+    def legs(self) -> tuple[Leg, ...]:
+        timed_line, stops = self.timed_line, self.timed_line.stops
+        times_s, reached = timed_line.checkpoint_offsets_s, [set[int]() for _ in range(timed_line.legs)]
+        for span in timed_line.spans:
+            soonest_s, last_s = _span_window_s(timed_line, span)
+            for leg in range(span.first, span.last):
+                in_time = np.maximum(soonest_s, times_s[leg]) <= np.minimum(last_s, times_s[leg + 1])
+                if times_s[leg] < times_s[leg + 1]:
+                    reached[leg].update(span.stations[in_time].tolist())
+        legs = []
+        for stations, (first, last) in zip(reached, pairwise(timed_line.checkpoints.tolist()), strict=True):
+            made = [first, last, *(stop for stop in range(first, last) if stop not in self.booked_only)]
+            stations -= {*stops[made].tolist(), *self.study.network.hubs}
+            if self.study.settings.service.max_deviations_per_trip == 0:
+                stations &= set(self.line.stops)
+            legs.append(Leg(first, last, np.array(sorted(stations), dtype=np.int64)))
+        return tuple(legs)
+
+    @cached_property
+    def bookable(self) -> Ints:
+        """The stations that can be booked on any leg."""
+        return np.unique(np.concatenate([leg.stations for leg in self.legs]))
+
+    @cached_property
     def corridor(self) -> shapely.Geometry:
-        """The area where its vehicles may call, in local metres. It is empty if they keep to the line."""
+        """Where its vehicles can be booked, in local metres. It is empty if they keep to the line.
+
+        This is the ground within `max_deviation_m` whose nearest station is within a walk, and is either
+        bookable or a stop of a leg that deviates.
+        """
+        if not len(self.bookable):
+            return shapely.Polygon()
         stretches = [self.line.stops[leg.first : leg.last + 1] for leg in self.legs if len(leg.stations)]
-        return shapely.union_all([corridor_polygon(self.timed_line.study, stops) for stops in stretches])
+        stations = np.unique(np.concatenate([self.bookable, *stretches]))
+        walk_m = max(self.study.settings.service.max_walk_m, _LEAST_WALK_M)
+        allowed = shapely.intersection(
+            _nearest_ground(self.study.network.station_xy, stations, walk_m),
+            shapely.union_all([corridor_polygon(self.study, stops) for stops in stretches]),
+        )
+        return shapely.union_all([part for part in shapely.get_parts(allowed) if part.area > 0])
 
 
 def chosen_routes(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
     """The plan's lines in the study's order. A plan that was made for another study is refused."""
     timetable, indices = trips_of(plan, study)
-    planned = sorted(zip(indices, plan.trips, strict=True), key=lambda pair: pair[1].departure_s)
-    parked: dict[str, int] = {}
-    departures: dict[TimedLine, list[PublishedTrip]] = {
-        timed_line: [] for timed_line in timetable.timed_lines
-    }
-    for index, chosen in planned:
-        trip = timetable.trips[index]
-        stops = trip.timed_line.line.stops
-        start = parked.get(chosen.vehicle, timetable.pattern.base(trip.timed_line))
-        departures[trip.timed_line].append(
-            PublishedTrip(trip, chosen.vehicle, int(study.drive_s[start, stops[0]]))
-        )
-        parked[chosen.vehicle] = stops[-1]
-    running = [timed_line for timed_line in timetable.timed_lines if departures[timed_line]]
+    blocks: dict[str, list[Trip]] = {}
+    for index, chosen in sorted(zip(indices, plan.trips, strict=True), key=lambda pair: pair[1].departure_s):
+        blocks.setdefault(chosen.vehicle, []).append(timetable.trips[index])
+    departures: dict[TimedLine, list[PublishedTrip]] = {line: [] for line in timetable.timed_lines}
+    for vehicle, trips in blocks.items():
+        for published in _with_empty_runs(timetable, vehicle, trips):
+            departures[published.trip.timed_line].append(published)
+    running = [timed_line for timed_line, own in departures.items() if own]
+    routes = route_identities(study, [timed_line.line for timed_line in running])
     return tuple(
         PublishedLine(
             timed_line,
-            colour,
-            tuple(departures[timed_line]),
-            tuple(one for one in running if connects(timed_line, one)),
+            route,
+            study.shape,
+            tuple(sorted(departures[timed_line], key=lambda one: one.trip.departure_s)),
+            tuple(changes),
         )
-        for timed_line, colour in zip(running, cycle(LINE_COLOURS), strict=False)
+        for timed_line, route, changes in zip(running, routes, _changes(timetable, running), strict=True)
+    )
+
+
+def by_route(lines: Sequence[PublishedLine]) -> dict[RouteIdentity, list[PublishedLine]]:
+    """The lines of each route, in order."""
+    routes: dict[RouteIdentity, list[PublishedLine]] = {}
+    for line in lines:
+        routes.setdefault(line.route, []).append(line)
+    return routes
+
+
+def _with_empty_runs(timetable: Timetable, vehicle: str, trips: Sequence[Trip]) -> list[PublishedTrip]:
+    drive_s, base = timetable.study.drive_s, timetable.pattern.base
+    firsts, lasts = ([trip.timed_line.line.stops[end] for trip in trips] for end in (0, -1))
+    empty_s = drive_s[[base(trips[0].timed_line), *lasts[:-1]], firsts].tolist()
+    return_s = [0] * (len(trips) - 1) + [int(drive_s[lasts[-1], base(trips[-1].timed_line)])]
+    return [
+        PublishedTrip(trip, vehicle, *runs_s) for trip, *runs_s in zip(trips, empty_s, return_s, strict=True)
+    ]
+
+
+def _changes(timetable: Timetable, running: Sequence[TimedLine]) -> list[list[Change]]:
+    """For each running line, where its riders may change to another."""
+    return [
+        [
+            Change(len(one.stops) - 2, other, len(other.stops) - 2, 0)
+            for other in running
+            if connects(one, other)
+        ]
+        for one in running
+    ]
+
+
+def _span_window_s(timed_line: TimedLine, span: Span) -> tuple[Ints, Ints]:
+    hop_s, ends = timed_line.study.hop_s, [span.first, span.last]
+    (first, last), (from_s, to_s) = (
+        timed_line.checkpoint_stations[ends],
+        timed_line.checkpoint_offsets_s[ends],
+    )
+    return from_s + hop_s[first, span.stations], to_s - hop_s[span.stations, last]
+
+
+def _nearest_ground(station_xy: Floats, stations: Ints, reach_m: float) -> shapely.Geometry:
+    """The ground that is within reach of one of these stations, and nearer to it than to any other."""
+    low, high = station_xy[stations].min(axis=0) - 2 * reach_m, station_xy[stations].max(axis=0) + 2 * reach_m
+    around = np.flatnonzero(((station_xy >= low) & (station_xy <= high)).all(axis=1))
+    # The diagram cannot draw two stations at one point, or the cells of a perfect grid.
+    xy = station_xy[around] + np.random.default_rng(0).uniform(-0.05, 0.05, (len(around), 2))
+    diagram = shapely.voronoi_polygons(
+        shapely.multipoints(xy), extend_to=shapely.box(*low, *high), ordered=True
+    )
+    cells = shapely.union_all(shapely.get_parts(diagram)[np.isin(around, stations)])
+    return shapely.intersection(
+        cells, shapely.union_all(shapely.buffer(shapely.points(station_xy[stations]), reach_m))
     )

@@ -54,13 +54,12 @@ def _line(study: Study, route: PublishedLine, runs: dict[str | None, list[list[C
     for departure in route.departures:
         for calls in runs[departure.trip.id]:
             _count_run(study, departure.trip.checkpoint_s.tolist(), calls, tallies)
-    hubs = tuple(dict.fromkeys(study.network.station_names[other.line.stops[-1]] for other in route.onward))
     stops = tuple(
         StopView(
             **dict(station_place(study.network, timed_line.line.stops[stop])),
             offset_s=int(timed_line.offsets_s[stop]),
             skippable=stop in route.skippable,
-            change_for=hubs if stop == route.transfer_stop else (),
+            change_for=_change_for(route, stop),
             on_time=_mean(tally.on_time),
             late_s=_mean(tally.late_s),
             load=_mean(tally.load),
@@ -85,6 +84,13 @@ def _line(study: Study, route: PublishedLine, runs: dict[str | None, list[list[C
             for departure in route.departures
         ),
     )
+
+
+def _change_for(route: PublishedLine, stop: int) -> tuple[str, ...]:
+    """The other hubs that riders reach by changing at a stop."""
+    ends = [change.onward.line.stops[-1] for change in route.changes if change.leave == stop]
+    names = route.study.network.station_names
+    return tuple(dict.fromkeys(names[end] for end in ends)) if route.shape.several_hubs else ()
 
 
 def _count_run(study: Study, times_s: list[int], calls: Sequence[CallRecord], tallies: list[_Tally]) -> None:

@@ -1,80 +1,93 @@
-"""The tables that come from the study's settings: who runs the service, when, and how to book it."""
+"""The tables that say who runs the service, when, and how to book it."""
 
 import datetime
 import math
-from typing import get_args
+from collections.abc import Iterator, Sequence
 
-from reports.gtfs.rows import AGENCY_ID, BOOKING_RULE_ID, SERVICE_ID, Row, Tables
-from scenarios.settings import Settings
-from scenarios.settings.publishing import Weekday
+from reports.agencies import Agency, agency_of, last_day, needs_booking, rider_notes, service_days
+from reports.gtfs.rows import SERVICE_ID, Row, Tables
+from reports.published_lines import PublishedLine
+from scenarios.settings.base import clock_text
+from scenarios.settings.demand import WEEKDAYS
+from scenarios.study import Study
 
 _NO_URL = "https://example.com"
 _NO_TIMEZONE = "Etc/UTC"
-_TEN_YEARS = datetime.timedelta(days=3651)
+_REAL_TIME, _SAME_DAY = 0, 1
 
 
-def agency_tables(settings: Settings, version: str) -> Tables:
-    gtfs = settings.gtfs
-    name, url = gtfs.agency_name or settings.name, gtfs.agency_url or _NO_URL
-    start, end = _date(gtfs.start_date), _date(_last_day(settings))
-    agency = {
-        "agency_id": AGENCY_ID,
-        "agency_name": name,
-        "agency_url": url,
-        "agency_timezone": settings.timezone or _NO_TIMEZONE,
-        "agency_lang": gtfs.language,
-        "agency_phone": gtfs.agency_phone,
-    }
+def agency_tables(study: Study, lines: Sequence[PublishedLine], version: str) -> Tables:
+    """`agency.txt`, `feed_info.txt`, the calendar and the booking rules."""
+    gtfs = study.settings.gtfs
+    agencies = list(dict.fromkeys(map(agency_of, lines)))
+    booked = dict.fromkeys(agency_of(line) for line in lines if needs_booking(line))
+    rows = [
+        {
+            "agency_id": agency.id,
+            "agency_name": agency.name or study.settings.title,
+            "agency_url": agency.url or _NO_URL,
+            "agency_timezone": agency.timezone or _NO_TIMEZONE,
+            "agency_lang": agency.language,
+            "agency_phone": agency.phone or None,
+        }
+        for agency in agencies
+    ]
+    start, end = _date(gtfs.start_date), _date(last_day(study))
     publisher = {
-        "feed_publisher_name": name,
-        "feed_publisher_url": url,
-        "feed_lang": gtfs.language,
+        "feed_publisher_name": rows[0]["agency_name"],
+        "feed_publisher_url": rows[0]["agency_url"],
+        "feed_lang": rows[0]["agency_lang"],
         "feed_start_date": start,
         "feed_end_date": end,
         "feed_version": version,
-        "feed_contact_url": url,
+        "feed_contact_url": rows[0]["agency_url"],
     }
-    week = {str(day): int(day in gtfs.days) for day in get_args(Weekday)}
+    week = {str(day): int(day in service_days(study)) for day in WEEKDAYS}
     return {
-        "agency.txt": [agency],
+        "agency.txt": rows,
         "feed_info.txt": [publisher],
         "calendar.txt": [{"service_id": SERVICE_ID, **week, "start_date": start, "end_date": end}],
         "calendar_dates.txt": [
             {"service_id": SERVICE_ID, "date": _date(day), "exception_type": 2}
             for day in sorted(set(gtfs.no_service))
         ],
+        "booking_rules.txt": [_booking_rule(study, agency) for agency in booked],
     }
 
 
-def booking_rule(settings: Settings) -> Row:
-    """Booking in real time, or at least the study's minimum notice ahead."""
-    minutes = math.ceil(settings.simulation.min_notice_s / 60)
+def booking_rule_id(agency: Agency) -> str:
+    """Each agency takes its own bookings."""
+    return f"booking-{agency.id}".removesuffix("-agency")
+
+
+def placeholder_notes(study: Study, lines: Sequence[PublishedLine]) -> Iterator[str]:
+    """What the feed had to make up or leave out, to be seen to before it is published."""
+    agencies, demand = list(map(agency_of, lines)), study.settings.demand
+    yield from rider_notes(lines)
+    if not all(agency.timezone for agency in agencies):
+        yield f"The feed's time zone is {_NO_TIMEZONE}. Set timezone before publishing it."
+    if not all(agency.url for agency in agencies):
+        yield f"The agency's address is {_NO_URL}. Set gtfs.agency_url before publishing the feed."
+    if not {"start_date", "end_date"} <= study.settings.gtfs.model_fields_set:
+        dates = f"from {study.settings.gtfs.start_date} to {last_day(study)}"
+        yield f"The feed runs {dates}. Set gtfs.start_date and gtfs.end_date before publishing it."
+    if any(line.route.published for line in lines):
+        yield (
+            f"The feed has only the study's routes, on its map, for {clock_text(demand.start)} to "
+            f"{clock_text(demand.end)}. Add any other service before it replaces the agency's own feed."
+        )
+
+
+def _booking_rule(study: Study, agency: Agency) -> Row:
+    minutes = math.ceil(study.settings.simulation.min_notice_s / 60)
     return {
-        "booking_rule_id": BOOKING_RULE_ID,
-        "booking_type": 1 if minutes else 0,
+        "booking_rule_id": booking_rule_id(agency),
+        "booking_type": _SAME_DAY if minutes else _REAL_TIME,
         "prior_notice_duration_min": minutes or None,
-        "phone_number": settings.gtfs.agency_phone,
-        "booking_url": settings.gtfs.booking_url,
-        "info_url": settings.gtfs.agency_url,
+        "phone_number": agency.phone or None,
+        "booking_url": agency.booking_url or None,
+        "info_url": agency.url or None,
     }
-
-
-def placeholder_notes(settings: Settings) -> tuple[str, ...]:
-    """What the feed had to make up, to be set before it is published."""
-    gtfs, notes = settings.gtfs, []
-    if settings.timezone is None:
-        notes.append(f"The feed's time zone is {_NO_TIMEZONE}. Set timezone before publishing it.")
-    if gtfs.agency_url is None:
-        notes.append(f"The agency's address is {_NO_URL}. Set gtfs.agency_url before publishing the feed.")
-    if not {"start_date", "end_date"} <= gtfs.model_fields_set:
-        dates = f"from {gtfs.start_date} to {_last_day(settings)}"
-        notes.append(f"The feed runs {dates}. Set gtfs.start_date and gtfs.end_date before publishing it.")
-    return tuple(notes)
-
-
-def _last_day(settings: Settings) -> datetime.date:
-    start = settings.gtfs.start_date
-    return settings.gtfs.end_date or start + min(_TEN_YEARS, datetime.date.max - start)
 
 
 def _date(day: datetime.date) -> str:

@@ -11,8 +11,6 @@ Row = Mapping[str, object]
 Tables = dict[str, Sequence[Row]]  # by file name
 
 SERVICE_ID = "service"
-AGENCY_ID = "agency"
-BOOKING_RULE_ID = "booking"
 
 
 def archive(tables: Tables) -> bytes:

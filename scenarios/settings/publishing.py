@@ -9,7 +9,7 @@ from scenarios.settings.base import Section
 from scenarios.settings.demand import Weekday as Weekday
 
 Units = Literal["km", "miles"]
-_WEB_ADDRESS = r"^https?://[^\s/]+\.[^\s/]+(/\S*)?$"
+WEB_ADDRESS = r"^https?://[^\s/]+\.[^\s/]+(/\S*)?$"
 
 
 class ReportSettings(Section):
@@ -19,11 +19,11 @@ class ReportSettings(Section):
 
 class GtfsSettings(Section):
     agency_name: str | None = Field(
-        None, min_length=1, description="The operator; the study's name if unset."
+        None, min_length=1, description="The operator; that of the study's feed if unset."
     )
-    agency_url: str | None = Field(None, pattern=_WEB_ADDRESS, description="Its web address.")
+    agency_url: str | None = Field(None, pattern=WEB_ADDRESS, description="Its web address.")
     agency_phone: str | None = Field(None, description="Its telephone number, also given for bookings.")
-    booking_url: str | None = Field(None, pattern=_WEB_ADDRESS, description="Where riders book.")
+    booking_url: str | None = Field(None, pattern=WEB_ADDRESS, description="Where riders book.")
     language: str = Field(
         "en", pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*$", description="Language of the feed's names."
     )
@@ -32,7 +32,7 @@ class GtfsSettings(Section):
     days: tuple[Weekday, ...] = Field(
         ("monday", "tuesday", "wednesday", "thursday", "friday"),
         min_length=1,
-        description="Days of the week with service.",
+        description="Days of the week with service; `demand.weekdays` if only that is set.",
     )
     no_service: tuple[datetime.date, ...] = Field((), description="Dates without service, such as holidays.")
 

@@ -27,11 +27,22 @@ def test_a_line_with_its_stops_stations_and_corridor(tmp_path):
     assert line["shape"].coords[0] == (-93, 45)
     assert [(stop["station"], stop["offset_s"]) for stop in found["stop"]] == [("B", 120)]
     assert [stop["station"] for stop in found["checkpoint"]] == list("ACEH")
-    assert {station["station"] for station in found["station"]} == set("ABCDEXY")
-    # The express leg to the hub has no corridor.
+    assert {station["station"] for station in found["station"]} == set("BDXY")
+    # The express leg to the hub has no corridor, and all the rest is within a walk of a station.
     area_m2 = shapely.transform(corridor["shape"], study.network.to_xy).area
     assert area_m2 == pytest.approx(2000 * 500 + math.pi * 250**2, rel=0.005)
     assert corridor["shape"].exterior.is_ccw
+
+
+def test_the_corridor_leaves_out_a_station_that_there_is_no_time_for(tmp_path):
+    study = street({"L": "A (B) C E >H"}, slack=1.2)
+    found = features(study, tmp_path)
+    corridor = shapely.transform(found["corridor"][0]["shape"], study.network.to_xy)
+    inside = shapely.contains_xy(corridor, study.network.station_xy)
+    assert {station["station"] for station in found["station"]} == set("BD")
+    assert {name for name, within in zip(study.network.station_ids, inside, strict=True) if within} == set(
+        "ABCDE"
+    )
 
 
 def test_transit_has_no_corridors(tmp_path):

@@ -1,7 +1,6 @@
 import json
 import subprocess
 import sysconfig
-from collections import defaultdict
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -12,6 +11,7 @@ import pytest
 from reports import export_gtfs
 from scenarios import InputError, load_study
 from tests.reports.samples import AWKWARD, PATTERNS, read_feed, street, with_awkward_names
+from tests.reports.trip_planner import members
 from tests.simulator.rehearsal import plan_of
 from tests.towns import small_study, written_study
 
@@ -21,13 +21,6 @@ LINE = {"L": "A (B) C E >H"}
 def exported(study, folder, mode="microtransit", trips=()):
     export_gtfs(study, plan_of(study, *trips, mode=mode), folder / "feed.zip")
     return read_feed(folder / "feed.zip")
-
-
-def members(feed):
-    groups = defaultdict(set)
-    for row in feed.get("location_group_stops", ()):
-        groups[row["location_group_id"]].add(row["stop_id"])
-    return groups
 
 
 def story(feed):
@@ -76,10 +69,10 @@ def assert_valid(folder):
 def test_a_trip_to_the_hub_offers_pickups_between_its_timepoints(tmp_path):
     assert story(exported(street(LINE), tmp_path, trips=["L@07:00"])) == [
         ("A", "07:00:00", "01"),
-        ({"A", "X", "C"}, "07:00:00-07:04:00", "21"),
-        ("B", "07:00:00-07:04:00", "21"),
+        ({"B", "X"}, "07:00:00-07:04:00", "21"),
+        ("B", "07:02:00", "21"),
         ("C", "07:04:00", "01"),
-        ({"C", "D", "Y", "E"}, "07:04:00-07:08:00", "21"),
+        ({"D", "Y"}, "07:04:00-07:08:00", "21"),
         ("E", "07:08:00", "01"),
         ("H", "07:11:20", "10"),
     ]
@@ -90,8 +83,8 @@ def test_a_trip_from_the_hub_offers_drop_offs(tmp_path):
     assert story(exported(study, tmp_path, trips=["L@07:00"])) == [
         ("H", "07:00:00", "01"),
         ("E", "07:03:20", "10"),
-        ("D", "07:03:20-07:07:20", "12"),
-        ({"C", "Y", "E"}, "07:03:20-07:07:20", "12"),
+        ("D", "07:05:20", "12"),
+        ({"D", "Y"}, "07:03:20-07:07:20", "12"),
         ("C", "07:07:20", "10"),
     ]
 
@@ -99,9 +92,9 @@ def test_a_trip_from_the_hub_offers_drop_offs(tmp_path):
 def test_a_ride_within_one_leg_has_its_pickup_row_first(tmp_path):
     study = street({"L": "A (B) C"}, pattern="point-to-point", hubs=())
     assert story(exported(study, tmp_path, trips=["L@07:00"]))[1:-1] == [
-        ({"A", "X", "C"}, "07:00:00-07:04:00", "21"),
-        ("B", "07:00:00-07:04:00", "22"),
-        ({"A", "X", "C"}, "07:00:00-07:04:00", "12"),
+        ({"B", "X"}, "07:00:00-07:04:00", "21"),
+        ("B", "07:02:00", "22"),
+        ({"B", "X"}, "07:00:00-07:04:00", "12"),
     ]
 
 
@@ -115,6 +108,7 @@ def test_a_checkpoint_that_may_be_skipped_must_be_booked(tmp_path):
     rows = story(exported(street(LINE, max_skip=1), tmp_path, trips=["L@07:00"]))
     assert [(stop, types) for stop, time, types in rows if "-" not in time] == [
         ("A", "01"),
+        ("B", "21"),
         ("C", "21"),
         ("E", "01"),
         ("H", "10"),
@@ -144,6 +138,7 @@ def test_agency_calendar_notice_and_blocks_come_from_the_study(tmp_path):
         "timezone=America/Chicago",
         "gtfs.agency_name=Valley Transit",
         "gtfs.agency_url=https://valley.example.org",
+        "gtfs.agency_phone=555-0100",
         "gtfs.start_date=2026-03-01",
         "gtfs.end_date=2026-09-30",
         'gtfs.days=["saturday"]',
@@ -160,7 +155,7 @@ def test_agency_calendar_notice_and_blocks_come_from_the_study(tmp_path):
     ]
     assert list(feed["calendar"][0].values())[1:] == [*"0000010", "20260301", "20260930"]
     assert feed["calendar_dates"][0]["date"] == "20260704"
-    assert list(feed["booking_rules"][0].values())[1:3] == ["1", "31"]
+    assert list(feed["booking_rules"][0].values())[:4] == ["booking", "1", "31", "555-0100"]
     assert [trip["block_id"] for trip in feed["trips"]] == ["V1", "V1"]
     assert feed["shapes"][-1]["shape_dist_traveled"] == "4000"
     assert_valid(tmp_path)
@@ -169,13 +164,48 @@ def test_agency_calendar_notice_and_blocks_come_from_the_study(tmp_path):
 def test_whatever_the_feed_makes_up_is_reported(tmp_path):
     study = street(LINE)
     notes = " ".join(export_gtfs(study, plan_of(study), tmp_path / "feed.zip"))
-    assert all(key in notes for key in ("timezone", "gtfs.agency_url", "gtfs.start_date"))
+    keys = (
+        "timezone",
+        "gtfs.agency_name",
+        "gtfs.agency_url",
+        "gtfs.agency_phone",
+        "gtfs.days",
+        "gtfs.start_date",
+    )
+    assert [key for key in keys if key not in notes] == []
+    assert "agency_phone" not in " ".join(
+        export_gtfs(study, plan_of(study, mode="transit"), tmp_path / "f.zip")
+    )
+    unnamed = small_study(1)
+    assert "Ids stand in for the names" in " ".join(
+        export_gtfs(unnamed, plan_of(unnamed), tmp_path / "f.zip")
+    )
+
+
+@pytest.mark.parametrize(
+    ("overrides", "week"),
+    [
+        ([], "1111100"),
+        (['demand.weekdays=["sunday", "friday"]'], "0000101"),
+        (['demand.weekdays=["sunday"]', 'gtfs.days=["monday"]'], "1000000"),
+    ],
+)
+def test_the_calendar_follows_the_days_that_were_studied(tmp_path, overrides, week):
+    (calendar,) = exported(street(LINE, overrides=overrides), tmp_path)["calendar"]
+    assert "".join(list(calendar.values())[1:8]) == week
+
+
+@pytest.mark.parametrize(("slack", "stations"), [(1.31, {"B"}), (1.34, {"B", "X"})])
+def test_a_station_is_offered_only_if_the_leg_has_time_for_it(tmp_path, slack, stations):
+    # A to C by way of X takes 160 s. Each of the two blocks is given 79 s, or else 81.
+    study = street({"L": "A (B) C >H"}, slack=slack)
+    assert list(members(exported(study, tmp_path)).values()) == [stations]
 
 
 def test_times_pass_midnight(tmp_path):
     study = street(LINE, first_departure="23:55", overrides=["demand.start=23:30", "demand.end=25:00"])
     assert story(exported(study, tmp_path, trips=["L@23:55"]))[-3:] == [
-        ({"C", "D", "Y", "E"}, "23:59:00-24:03:00", "21"),
+        ({"D", "Y"}, "23:59:00-24:03:00", "21"),
         ("E", "24:03:00", "01"),
         ("H", "24:06:20", "10"),
     ]
@@ -191,9 +221,9 @@ def test_lines_that_repeat_a_station_stay_valid(tmp_path, line):
     assert_valid(tmp_path)
 
 
-def test_the_overlap_rule_notices_a_stop_nested_in_a_group(tmp_path):
+def test_the_overlap_rule_notices_a_group_that_is_offered_twice(tmp_path):
     feed = exported(street(LINE), tmp_path, trips=["L@07:00"])
-    feed["location_group_stops"].append(feed["location_group_stops"][0] | {"stop_id": "B"})
+    feed["stop_times"].append(feed["stop_times"][1])
     assert len(overlaps(feed)) == 1
 
 
@@ -235,7 +265,10 @@ def imported(study, folder):
 
 def named_lines(study):
     names = study.network.station_ids
-    return [replace(line, stops=tuple(names[stop] for stop in line.stops)) for line in study.lines]
+    return [
+        (line.id, [names[stop] for stop in line.stops], line.checkpoint, line.express, line.capacity)
+        for line in study.lines
+    ]
 
 
 def test_group_ids_keep_clear_of_stop_ids(tmp_path):

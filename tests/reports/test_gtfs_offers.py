@@ -1,0 +1,110 @@
+"""The feed offers every call that is made, and only calls that could be made."""
+
+from itertools import combinations, pairwise
+
+import pytest
+
+from planner import SolveOptions, solve
+from reports import export_gtfs
+from scenarios.lines.corridors import corridor_stations
+from scenarios.shape import SHAPES
+from simulator import Simulation
+from tests.reports.samples import PATTERNS, read_feed
+from tests.reports.trip_planner import joins, offered, offers
+from tests.towns import small_study
+
+RULES = {
+    "usual": {},
+    "skipping": {"max_skip": 1, "slack": 1.3},
+    "tight": {"slack": 1.1, "stop_allowance_s": 20, "max_skip": 2},
+    "on the line": {"max_deviations_per_trip": 0},
+}
+
+
+@pytest.fixture(
+    scope="module",
+    params=[(pattern, rules) for pattern in PATTERNS for rules in RULES],
+    ids="-".join,
+)
+def case(request, tmp_path_factory):
+    pattern, rules = request.param
+    seed = list(RULES).index(rules) + 10 * PATTERNS.index(pattern)
+    # With both ends on the street, a few requests already make a long search.
+    requests = 16 if SHAPES[pattern].starts_at_hub or SHAPES[pattern].ends_at_hub else 6
+    study = small_study(seed, pattern, stations=15, lines=3, requests=requests, fleet=4, **RULES[rules])
+    plan, path = (
+        solve(study, SolveOptions(gap=0.9, time_limit_s=10)),
+        tmp_path_factory.mktemp("feed") / "feed.zip",
+    )
+    export_gtfs(study, plan, path)
+    return study, plan, offered(read_feed(path))
+
+
+def test_every_planned_call_and_ride_is_offered(case):
+    _, plan, trips = case
+    rides = 0
+    for run in (run for day in plan.days for run in day.runs):
+        rows, boarded = trips[run.trip], {}
+        for call in run.calls:
+            assert not call.board or offers(rows, call.station, call.time_s, boarding=True)
+            assert not call.alight or offers(rows, call.station, call.time_s, boarding=False)
+            assert all(joins(rows, boarded[party], call.station) for party in call.alight)
+            boarded |= dict.fromkeys(call.board, call.station)
+            rides += len(call.alight)
+    assert rides > 3
+
+
+def test_every_simulated_call_is_offered(case):
+    study, plan, trips = case
+    simulation = Simulation(study, plan)
+    calls = [call for day in study.test for call in simulation.run(day).calls if call.trip]
+    for call in calls:
+        assert not call.boarded or offers(trips[call.trip], call.station, call.depart_s, boarding=True)
+        assert not call.alighted or offers(trips[call.trip], call.station, call.depart_s, boarding=False)
+    assert sum(call.boarded for call in calls) > 3
+
+
+def test_a_group_lists_just_the_stations_that_an_empty_trip_has_time_for(case):
+    study, _, trips = case
+    for rows in trips.values():
+        stops = [row for row in rows if not row.is_group]
+        timepoints = [at for at, row in enumerate(stops) if row.timepoint]
+        for first, last in pairwise(timepoints):
+            window_s = stops[first].from_s, stops[last].from_s
+            groups = [row.stops for row in rows if row.is_group and (row.from_s, row.to_s) == window_s]
+            own = [row for row in stops[first : last + 1] if row.timepoint or not row.booked]
+            possible = servable(study, stops, *window_s).difference(*(row.stops for row in own))
+            assert set(groups) == ({frozenset(possible)} if possible else set())
+
+
+def servable(study, stops, from_s, to_s):
+    """Tries each station at each place in each stretch between timepoints that a trip may run."""
+    network, service, found = study.network, study.settings.service, set()
+    route = [network.station_index[next(iter(row.stops))] for row in stops]
+    express = {
+        stop
+        for line in study.lines
+        if list(line.stops) == route
+        for stop in range(len(route))
+        if line.express[stop]
+    }
+    for first, last in combinations([at for at, row in enumerate(stops) if row.timepoint], 2):
+        inside = stops[first + 1 : last]
+        skipped = [row for row in inside if row.timepoint]
+        if len(skipped) > service.max_skip or not all(row.booked for row in skipped) or last in express:
+            continue
+        if stops[first].from_s > from_s or stops[last].from_s < to_s:
+            continue
+        made = [route[at] for at in range(first, last + 1) if at in (first, last) or not stops[at].booked]
+        for station in set(corridor_stations(study, route[first : last + 1]).tolist()) - set(network.hubs):
+            for place in range(1, len(made)):
+                soonest_s = stops[first].from_s + hops_s(study, [*made[:place], station])
+                last_s = stops[last].from_s - hops_s(study, [station, *made[place:]])
+                allowed = service.max_deviations_per_trip != 0 or station in route
+                if allowed and max(soonest_s, from_s) <= min(last_s, to_s):
+                    found.add(network.station_ids[station])
+    return found
+
+
+def hops_s(study, stations):
+    return int(study.hop_s[stations[:-1], stations[1:]].sum())
