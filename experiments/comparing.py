@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 from experiments.fleet_matching import MOST_TIMES_THE_FLEET, fewest_vans
 from experiments.modes import PLANNED_MODES, modes_of, with_today
@@ -126,6 +126,11 @@ class _Replayer:
         figures = {name: metrics_with(vans)[name] for name in ("riders", "cost")}
         return FewestVans(mode=mode, vehicles=vans, enough=found is not None, **figures)
 
+    @cached_property
+    def _unplanned(self) -> Rehearsal:
+        """One for all sizes of fleet, so that workers keep their tables of drives."""
+        return Rehearsal(self.study)
+
     def _run(
         self, jobs: Mapping[str, Sequence[ReplayJob]], plans: Mapping[str, Plan], stage: str
     ) -> dict[str, list[tuple[DayRecords, dict[str, float]]]]:
@@ -139,11 +144,10 @@ class _Replayer:
             self.observer.advanced(stage, len(done), total)
 
         self.observer.advanced(stage, 0, total)
-        unplanned = Rehearsal(self.study)
         rehearsals = {mode: Rehearsal(self.study, plan) for mode, plan in plans.items()}
         # Day by day, since the door-to-door fleets share a day's table of drives.
         for same_day in zip(*jobs.values(), strict=True):
             for job in same_day:
-                self.workers.submit(job, rehearsals.get(job.mode, unplanned), partial(keep, job))
+                self.workers.submit(job, rehearsals.get(job.mode, self._unplanned), partial(keep, job))
         self.workers.drain()
         return {mode: [done[mode, job.day, job.replication] for job in own] for mode, own in jobs.items()}

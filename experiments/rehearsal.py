@@ -1,8 +1,9 @@
 """One run: one mode on one day in one replication. This is what a worker does."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 from baselines import OnDemand, RideShare
@@ -18,6 +19,8 @@ from simulator.measures import measure_day, measure_plan
 from simulator.records import TODAY
 
 __all__ = ["PLANNED_MODES", "Rehearsal", "ReplayJob", "modes_of", "runs_of"]
+
+_STEERS_HINDSIGHT = {"solver", "gap", "time_limit_s", "stop_when_stalled", "threads"}
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ class ReplayJob:
 
 def runs_of(study: Study, mode: str, options: ReplayOptions, solving: SolveOptions) -> list[ReplayJob]:
     """By day and then by replication. Hindsight takes the solver and the stopping rules, not the method."""
-    solving = SolveOptions(**solving.model_dump(include={"solver", "gap", "time_limit_s", "threads"}))
+    solving = SolveOptions(**solving.model_dump(include=_STEERS_HINDSIGHT))
     days, replications = range(len(options.days_of(study))), range(options.replications)
     return [
         ReplayJob(mode, day, replication, options, solving) for day in days for replication in replications
@@ -75,7 +78,7 @@ class Rehearsal:
         """Simulate a run's day, under its own policy or with hindsight."""
         day, seed = run.options.days_of(self.study)[run.day], run.options.seed
         if self.plan is None:
-            fleet = self._fleets[run.mode] if run.vans is None else OnDemand(self.study, run.vans)
+            fleet = self._fleets[run.mode] if run.vans is None else self._vans(run.vans)
             return fleet.run(day, "hindsight" if hindsight else "immediate", run.replication, seed)
         policy = Hindsight(run.solving) if hindsight else run.options.policy
         return self._simulation.run(day, policy, run.replication, seed)
@@ -95,6 +98,10 @@ class Rehearsal:
     def _simulation(self) -> Simulation:
         assert self.plan is not None
         return Simulation(self.study, self.plan)
+
+    @cached_property
+    def _vans(self) -> Callable[[int], OnDemand]:
+        return cache(partial(OnDemand, self.study))
 
     @cached_property
     def _fleets(self) -> dict[str, OnDemand | RideShare]:

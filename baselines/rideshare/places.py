@@ -12,7 +12,7 @@ from scenarios.study import Study
 
 # The tables grow with its square: 128 MB at this size.
 MOST_PLACES = 4000
-_ROWS_AT_ONCE = 250
+_CELLS_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,14 @@ def places_of(study: Study, nodes: Ints) -> Places:
     network = study.network
     nodes = _thinned(np.union1d(nodes, network.station_node), network.node_xy)
     nodes = np.union1d(nodes, base_nodes(study)).astype(np.int64)
-    return _connected(network, nodes.tobytes(), study.settings.service.time_step_s)
+    step_s = study.settings.service.time_step_s
+    known, key = _known_places(network, step_s), nodes.tobytes()
+    if key not in known:
+        # Together they take no more memory than the largest table alone may.
+        while known and sum(one.drive_s.size for one in known.values()) + len(nodes) ** 2 > MOST_PLACES**2:
+            del known[next(iter(known))]
+        known[key] = _connected(network, nodes, step_s)
+    return known[key]
 
 
 def base_nodes(study: Study) -> Ints:
@@ -64,9 +71,13 @@ def _thinned(nodes: Ints, node_xy: Floats) -> Ints:
     return kept
 
 
-@lru_cache(maxsize=1)  # fleets of several sizes, and replications, meet the same doors in a row
-def _connected(network: Network, packed_nodes: bytes, step_s: int) -> Places:
-    nodes = np.frombuffer(packed_nodes, dtype=np.int64)
+@lru_cache(maxsize=1)
+def _known_places(network: Network, step_s: int) -> dict[bytes, Places]:
+    """By their nodes. Fleets of several sizes, and replications, meet the same doors."""
+    return {}
+
+
+def _connected(network: Network, nodes: Ints, step_s: int) -> Places:
     drive_s = np.empty((len(nodes),) * 2, dtype=np.int32)
     drive_m = np.empty(drive_s.shape, dtype=np.float32)
     station = {int(network.station_node[at]): at for at in (*range(len(network.station_ids)), *network.hubs)}
@@ -74,8 +85,9 @@ def _connected(network: Network, packed_nodes: bytes, step_s: int) -> Places:
         between = np.ix_(*[[station[node] for node in nodes.tolist()]] * 2)
         drive_s[:], drive_m[:] = round_up(network.drive_s[between], step_s), network.drive_m[between]
     else:
-        for first in range(0, len(nodes), _ROWS_AT_ONCE):
-            rows = slice(first, first + _ROWS_AT_ONCE)
+        at_once = max(_CELLS_AT_ONCE // len(nodes), 1)
+        for first in range(0, len(nodes), at_once):
+            rows = slice(first, first + at_once)
             seconds, drive_m[rows] = network.travel_between(nodes[rows], nodes)
             drive_s[rows] = round_up(seconds, step_s)
     ids = tuple(network.station_ids[station[node]] if node in station else None for node in nodes.tolist())
