@@ -16,9 +16,11 @@ from reports.figures import (
     duration_text,
     figure,
     fleet_text,
+    listed,
     minutes,
     mode_noun,
     money_text,
+    occurs,
     verb,
 )
 from scenarios.findings import counted
@@ -51,10 +53,14 @@ def verdict(summary: Summary) -> Iterator[Sentence]:
     if summary.verdict is None or not _mean(summary, summary.verdict.mode, "served"):
         return
     yield from _winner(summary, summary.verdict)
+    for mode in filter(is_headline, summary.modes):
+        if mode not in (summary.verdict.mode, summary.verdict.runner_up):
+            yield Sentence(mode_noun(mode).capitalize(), _serves(summary, mode))
+    yield from _against_today(summary)
+    yield from _year(summary)
     yield _time_lost(summary, summary.verdict)
     if summary.fewest_vans is not None:
         yield _vans(summary, summary.fewest_vans)
-    yield from _against_today(summary)
     if summary.booking_share is not None:
         yield _booking(summary.booking_share)
 
@@ -71,11 +77,29 @@ def _winner(summary: Summary, found: Verdict) -> Iterator[Sentence]:
         yield Sentence(f"{name} and {rival}", f"serve about as many. {name} {verb(first, 'serve')} {served}.")
     else:
         yield Sentence(name, f"{verb(first, 'serve')} the most: {served}.")
-    facts = (
-        f"{verb(second, 'serve')} {count_text(_mean(summary, second, 'served'))}, {_means(summary, second)}."
-    )
     gap = f" The difference of {count_text(lead.mean)} a day {_noise(lead)}." if lead.mean else ""
-    yield Sentence(rival.capitalize(), facts + gap)
+    yield Sentence(rival.capitalize(), _serves(summary, second) + gap)
+
+
+def _serves(summary: Summary, mode: str) -> str:
+    return f"{verb(mode, 'serve')} {count_text(_mean(summary, mode, 'served'))}, {_means(summary, mode)}."
+
+
+def _year(summary: Summary) -> Iterator[Sentence]:
+    """Nothing for a summary that was saved without the cost of a year."""
+    metric, subject = (
+        ("annual_net_cost", "A year, less fares,") if occurs(summary, "fares") else ("annual_cost", "A year")
+    )
+    costs = [
+        f"{money_text(_three_digits(_mean(summary, mode, metric)), summary.currency)} with {mode_noun(mode)}"
+        for mode in filter(is_headline, summary.modes)
+    ]
+    if occurs(summary, metric):
+        yield Sentence(f"{subject} costs", f"about {listed(costs)}.")
+
+
+def _three_digits(value: float) -> float:
+    return float(f"{value:.3g}")
 
 
 def _time_lost(summary: Summary, found: Verdict) -> Sentence:
@@ -86,7 +110,7 @@ def _time_lost(summary: Summary, found: Verdict) -> Sentence:
     if both.riders.mean:
         first, second = (duration_text(both.time_lost_s[mode].mean) for mode in modes)
         noise = f", a difference that {_noise(both.difference_s)}" if first != second else ""
-        text += f" The {count_text(both.riders.mean)} a day whom both serve lose {first} and {second}{noise}."
+        text += f" Those whom both serve lose {first} and {second}{noise}."
     return Sentence("Time lost:", text)
 
 
@@ -106,9 +130,20 @@ def _against_today(summary: Summary) -> Iterator[Sentence]:
             gained, lost, faster, slower = (count_text(_mean(summary, mode, change)) for change in CHANGES)
             yield Sentence(
                 f"{mode_noun(mode).capitalize()} against today:",
-                f"{gained} requests a day gain a ride and {lost} lose theirs. Of those who keep one, "
+                f"{gained} requests a day gain a ride{_mostly(summary, mode, 'gained')} and "
+                f"{lost} lose theirs{_mostly(summary, mode, 'lost')}. Of those who keep one, "
                 f"{faster} are faster and {slower} slower by over {minutes(NOTICEABLE_S)}.",
             )
+
+
+def _mostly(summary: Summary, mode: str, change: str) -> str:
+    """The district that has the most of a change, if it has at least one a day."""
+    prefix = f"district_{change}:"
+    counts = {name: _mean(summary, mode, name) for name in summary.modes[mode] if name.startswith(prefix)}
+    name = max(counts, key=counts.__getitem__, default="")
+    if len(counts) < 2 or counts[name] < 1:
+        return ""
+    return f" ({count_text(counts[name])} in {name.removeprefix(prefix)})"
 
 
 def _booking(share: float) -> Sentence:
@@ -130,4 +165,4 @@ def _means(summary: Summary, mode: str) -> str:
 
 
 def _mean(summary: Summary, mode: str, metric: str) -> float:
-    return summary.modes[mode][metric].mean or 0
+    return summary.modes[mode].get(metric, Interval()).mean or 0

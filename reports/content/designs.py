@@ -1,7 +1,7 @@
 """A plan's lines, with how full and how punctual they ran."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +10,7 @@ from planner.plans.plan import Plan
 from reports.content.drawing import hexagons, polygons, roads, station_place
 from reports.content.model import Cell, DesignView, DrawnLine, StopView, TripTimes
 from reports.published_lines import PublishedLine, chosen_routes
+from reports.route_identity import RouteIdentity
 from scenarios.study import Study
 from simulator.measures import trip_options
 from simulator.measures.daily import on_time
@@ -37,8 +38,10 @@ def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_
     options = trip_options(study, plan)
     centres, cell = hexagons(options.xy, cell_radius_m)
     means = np.bincount(cell, options.count) / np.bincount(cell)
+    lines = chosen_routes(study, plan)
+    names = _route_names({line.route for line in lines})
     return DesignView(
-        lines=tuple(_line(study, route, runs) for route in chosen_routes(study, plan)),
+        lines=tuple(_line(study, line, names[line.route], runs) for line in lines),
         cells=tuple(
             Cell(round(x), round(y), round(mean, 2))
             for (x, y), mean in zip(centres.tolist(), means.tolist(), strict=True)
@@ -48,7 +51,18 @@ def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_
     )
 
 
-def _line(study: Study, route: PublishedLine, runs: dict[str | None, list[list[CallRecord]]]) -> DrawnLine:
+def _route_names(routes: Collection[RouteIdentity]) -> dict[RouteIdentity, str]:
+    """The short name, unless a feed gives a route none or gives several the same."""
+    uses = Counter(route.short_name for route in routes)
+    return {
+        route: route.short_name if route.short_name and uses[route.short_name] == 1 else route.long_name
+        for route in routes
+    }
+
+
+def _line(
+    study: Study, route: PublishedLine, name: str, runs: dict[str | None, list[list[CallRecord]]]
+) -> DrawnLine:
     timed_line = route.timed_line
     tallies = [_Tally() for _ in timed_line.checkpoints]
     for departure in route.departures:
@@ -68,6 +82,7 @@ def _line(study: Study, route: PublishedLine, runs: dict[str | None, list[list[C
     )
     return DrawnLine(
         id=route.line.id,
+        route=name,
         title=route.title,
         colour=route.colour,
         capacity=route.line.capacity,

@@ -6,15 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from reports.content.model import GroundView, PlaceView, Polyline
+from reports.content.model import Area, PlaceView, Polyline
 from scenarios.arrays import Floats, Ints
 from scenarios.roads.network import Network
 
-_TOLERANCE_M = 2.0
-_MOST_STREET_POINTS = 600_000  # about 3 MB
+TOLERANCE_M = 2.0
 
 
-def polylines(shapes: Sequence[shapely.Geometry], tolerance_m: float = _TOLERANCE_M) -> tuple[Polyline, ...]:
+def polylines(shapes: Sequence[shapely.Geometry], tolerance_m: float = TOLERANCE_M) -> tuple[Polyline, ...]:
     """Lines or rings, without the points that they can do without."""
     simple = shapely.simplify(np.array(shapes, dtype=object), tolerance_m, preserve_topology=False)
     points = np.round(shapely.get_coordinates(simple)).astype(np.int64)
@@ -29,10 +28,10 @@ def polylines(shapes: Sequence[shapely.Geometry], tolerance_m: float = _TOLERANC
 
 def roads(paths_xy: Sequence[Floats]) -> tuple[Polyline, ...]:
     """Paths along the roads, simplified."""
-    return polylines(_linestrings(paths_xy))
+    return polylines(linestrings(paths_xy))
 
 
-def polygons(area: shapely.Geometry) -> tuple[tuple[Polyline, ...], ...]:
+def polygons(area: shapely.Geometry) -> Area:
     """Holes wind against their outer rings, so that overlapping areas can be filled as one."""
     parts = shapely.get_parts(shapely.orient_polygons(area))
     return tuple(polylines(shapely.get_rings(part)) for part in parts if not part.is_empty)
@@ -42,18 +41,6 @@ def station_place(network: Network, station: int) -> PlaceView:
     """A station's name and position."""
     x, y = network.station_xy[station]
     return PlaceView(name=network.station_names[station], x=round(x), y=round(y))
-
-
-def ground(network: Network) -> GroundView:
-    """The streets and hubs that lie under every map."""
-    west, south = np.floor(network.station_xy.min(axis=0))
-    east, north = np.ceil(network.station_xy.max(axis=0))
-    return GroundView(
-        streets=_streets(network),
-        hubs=tuple(station_place(network, hub) for hub in network.hubs),
-        bounds=(int(west), int(south), int(east), int(north)),
-        from_openstreetmap=network.from_openstreetmap,
-    )
 
 
 def hexagons(xy: Floats, radius_m: float) -> tuple[Floats, Ints]:
@@ -66,22 +53,8 @@ def hexagons(xy: Floats, radius_m: float) -> tuple[Floats, Ints]:
     return centres * pitch, cell.ravel()
 
 
-def _streets(network: Network) -> tuple[Polyline, ...]:
-    """Of a map too large to draw whole, the streets nearest to the stations."""
-    pieces = network.streets_xy()
-    if not pieces:
-        return ()
-    streets = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(_linestrings(pieces))))
-    streets = shapely.simplify(streets, _TOLERANCE_M)
-    points = shapely.get_num_coordinates(streets)
-    if points.sum() > _MOST_STREET_POINTS:
-        served = shapely.convex_hull(shapely.multipoints(network.station_xy))
-        order = np.lexsort((-shapely.length(streets), shapely.distance(streets, served)))
-        streets = streets[order[np.cumsum(points[order]) <= _MOST_STREET_POINTS]]
-    return polylines(streets)
-
-
-def _linestrings(paths_xy: Sequence[Floats]) -> list[shapely.Geometry]:
+def linestrings(paths_xy: Sequence[Floats]) -> list[shapely.Geometry]:
+    """A Shapely line for each path."""
     if not paths_xy:
         return []
     owner = np.repeat(np.arange(len(paths_xy)), [len(path) for path in paths_xy])

@@ -7,25 +7,27 @@ import numpy as np
 from experiments.pairing import CHANGES, changes
 from experiments.results import Comparison, Replay
 from experiments.summary import Summary
+from planner.plans.plan_file import trips_of
 from reports.content.designs import design_of
-from reports.content.drawing import ground, hexagons
-from reports.content.model import ChangesNear, Content, Demand, OutcomeView
+from reports.content.drawing import hexagons
+from reports.content.ground import extent_m, ground, service_bounds
+from reports.content.model import Bounds, ChangesNear, Content, Demand, OutcomeView
 from reports.content.replay import replay_of, street_ends
 from scenarios.arrays import Bools
 from scenarios.files.digest import digest
 from scenarios.study import Study
 from simulator.records import TODAY
 
-# Hexagons across the study's area, and their least size: smaller ones would often hold no street corner.
+# Hexagons across the service area, and their least size: smaller ones would often hold no street corner.
 _OPTION_CELLS, _DEMAND_CELLS, _LEAST_RADIUS_M = 90, 60, 130
 
 
 def gather(comparison: Comparison) -> Content:
     """Everything that the page draws, so that it can be written again without the study."""
     study, replays = comparison.study, comparison.replays
-    extent_m = float(np.ptp(study.network.station_xy, axis=0).max())
-    cell_radius_m = round(max(extent_m / _OPTION_CELLS, _LEAST_RADIUS_M))
-    demand_radius_m = round(max(extent_m / _DEMAND_CELLS, _LEAST_RADIUS_M))
+    bounds = _service_bounds(comparison)
+    cell_radius_m = round(max(extent_m(bounds) / _OPTION_CELLS, _LEAST_RADIUS_M))
+    demand_radius_m = round(max(extent_m(bounds) / _DEMAND_CELLS, _LEAST_RADIUS_M))
     day, notes = _day_to_replay(study, replays[comparison.summary.reference])
     return Content(
         summary_key=summary_key(comparison.summary),
@@ -33,7 +35,7 @@ def gather(comparison: Comparison) -> Content:
         training_days=len(study.train),
         candidate_lines=len(study.lines),
         notes=(*study.notes, *notes),
-        ground=ground(study.network),
+        ground=ground(study.network, bounds, study.districts),
         cell_radius_m=cell_radius_m,
         demand_radius_m=demand_radius_m,
         designs={
@@ -53,6 +55,18 @@ def summary_key(summary: Summary) -> str:
     return digest(
         [(mode, name, modes[mode][name].mean) for mode in sorted(modes) for name in sorted(modes[mode])]
     )
+
+
+def _service_bounds(comparison: Comparison) -> Bounds:
+    """Around the lines that run, the hubs and the demand, however many more stations the study has."""
+    study, network = comparison.study, comparison.study.network
+    stops = set(network.hubs)
+    for plan in comparison.plans.values():
+        timetable, trips = trips_of(plan, study)
+        stops.update(stop for trip in trips for stop in timetable.trips[trip].timed_line.line.stops)
+    days = dict.fromkeys(replay.day for replay in comparison.replays[comparison.summary.reference])
+    ends_xy = np.vstack([end.xy for day in days for end in (day.origin, day.destination)])
+    return service_bounds(network.station_xy[sorted(stops) if stops or len(ends_xy) else ...], ends_xy)
 
 
 def _day_to_replay(study: Study, replays: Sequence[Replay]) -> tuple[str, tuple[str, ...]]:

@@ -8,6 +8,8 @@ from scenarios.settings import Settings
 
 # x and y of the first point, and then of each step from one point to the next
 Polyline = tuple[int, ...]
+Area = tuple[tuple[Polyline, ...], ...]  # polygons, each of rings
+Bounds = tuple[int, int, int, int]  # west, south, east and north
 
 
 class PlaceView(Saved):
@@ -18,13 +20,35 @@ class PlaceView(Saved):
     y: int
 
 
+class Label(NamedTuple):
+    """A place for a name, which is turned anticlockwise by `angle_deg`."""
+
+    text: str
+    kind: str  # place, street, water or landmark
+    x: int
+    y: int
+    angle_deg: int
+    room_m: int  # the length of the straight stretch, or the breadth of the lake, that it names; else 0
+
+
+class DistrictView(PlaceView):
+    """A district's outline, and a point inside for its name."""
+
+    area: Area
+
+
 class GroundView(Saved):
-    """What every map is drawn on. `bounds` are west, south, east and north of the stations."""
+    """What every map is drawn on. It opens on `bounds`. The more important labels come first."""
 
     streets: tuple[Polyline, ...]
     hubs: tuple[PlaceView, ...]
-    bounds: tuple[int, int, int, int]
+    bounds: Bounds
     from_openstreetmap: bool
+    main_streets: tuple[Polyline, ...] = ()
+    lakes: Area = ()
+    rivers: tuple[Polyline, ...] = ()
+    labels: tuple[Label, ...] = ()
+    districts: tuple[DistrictView, ...] = ()
 
 
 class StopView(PlaceView):
@@ -51,11 +75,12 @@ class DrawnLine(Saved):
     """A line that runs: its road, corridor, timed stops and trips."""
 
     id: str
+    route: str = ""  # the name that it shares with its other direction and its variants
     title: str
     colour: str
     capacity: int
     road: Polyline
-    corridor: tuple[tuple[Polyline, ...], ...]  # polygons, each of rings
+    corridor: Area
     stops: tuple[StopView, ...]
     trips: tuple[TripTimes, ...]
 

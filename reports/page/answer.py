@@ -27,12 +27,10 @@ def answer(summary: Summary) -> list[Sentence]:
         return [Sentence("There were no requests", "on the days replayed.")]
     rivals = [mode for mode in summary.modes if mode != summary.reference]
     opening = list(verdict(summary))
-    if summary.verdict is None or not opening:
+    if not opening:
         others = [_rival(summary, mode) for mode in rivals]
         return [*_reference(summary), *_reliability(summary), *others, *_noise(summary, rivals)]
-    named = summary.verdict.mode, summary.verdict.runner_up
-    others = [_rival(summary, mode) for mode in summary.modes if is_headline(mode) and mode not in named]
-    return [*opening[:2], *others, *opening[2:], *_reliability(summary), *_cars(summary)]
+    return [*opening, *_reliability(summary), *_cars(summary)]
 
 
 def within_noise(summary: Summary, mode: str, metric: str) -> bool:
@@ -73,7 +71,7 @@ def _reliability(summary: Summary) -> Iterator[Sentence]:
     if needed:
         troubles = f", with {count_text(held)} held for a late feeder and {count_text(missed)} missed"
         shown = troubles if summary.delays or held or missed else ""
-        yield Sentence("Changes of vehicle:", f"{count_text(needed)} a day with {name}{shown}.")
+        yield Sentence("Changes of vehicle:", f"{count_text(needed)} requests a day with {name}{shown}.")
 
 
 def _rival(summary: Summary, mode: str) -> Sentence:

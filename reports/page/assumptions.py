@@ -16,6 +16,10 @@ from scenarios.settings.simulation import SimulationSettings
 from scenarios.shape import SHAPES
 from simulator.records import ON_DEMAND, TODAY
 
+# The topics that go on the first page, since they can turn the verdict.
+ESSENTIAL_TOPICS = ("Demand", "Riders", "What goes wrong", "Costs")
+
+_UNSERVED = "Whoever is left unserved takes a taxi, which counts in the total distance and not in the cost."
 _POLICIES = {
     "immediate": "Each request is answered at once, without knowing who will book later.",
     "lookahead": "Each request is answered at once, keeping room for those likely to book later.",
@@ -28,7 +32,7 @@ def assumptions(content: Content, summary: Summary) -> dict[str, str]:
     """A short paragraph for each topic."""
     settings, units = content.settings, summary.units
     topics = {
-        "Service": _service(settings),
+        "Service": f"{_service(settings)} {_UNSERVED}",
         "Demand": _demand(content, summary),
         "Fleet": _fleet(settings, summary),
         "Lines": _lines(content, summary),
@@ -152,10 +156,7 @@ def _riders(settings: Settings, units: Units) -> str:
     if service.max_ride_factor is not None:
         extra = minutes(service.max_ride_extra_s or 0)
         ride = f"A ride lasts at most {service.max_ride_factor:g} times the direct drive plus {extra}."
-    return (
-        f"They {listed(list(filter(None, limits)))}. {ride} "
-        "Whoever is left unserved takes a taxi, which counts in the total distance and not in the cost."
-    )
+    return f"They {listed(list(filter(None, limits)))}. {ride}"
 
 
 def _booking(simulation: SimulationSettings, summary: Summary) -> str:
@@ -189,14 +190,13 @@ def _disruptions(simulation: SimulationSettings) -> str:
 
 def _costs(costs: Costs, summary: Summary) -> str:
     km, distance = (1, "kilometre") if summary.units == "km" else (KM_PER_MILE, "mile")
+    cars = f"; a ride-sharing car {costs.car_hour:,.2f} and {costs.car_km * km:,.2f}"
     rates = (
         f"A bus or van costs {costs.currency} {costs.vehicle_hour:,.2f} an hour and "
-        f"{costs.vehicle_km * km:,.2f} a {distance}; "
-        f"a ride-sharing car {costs.car_hour:,.2f} and {costs.car_km * km:,.2f}. "
-        "Every crew is paid from its first drive to its last, idle time included."
+        f"{costs.vehicle_km * km:,.2f} a {distance}{cars if _has_cars(summary) else ''}. "
+        "Crews are paid from their first drive to their last"
     )
-    if ON_DEMAND in summary.modes:
-        rates += " On demand, crews must stand by for the whole span of service, and are paid for that."
+    rates += ", and on demand for the whole span of service." if ON_DEMAND in summary.modes else "."
     if costs.paratransit_day:
         rates += f" Fixed routes also bear {costs.paratransit_day:,.0f} a day for paratransit."
     rates += f" The fare is {costs.fare:,.2f}." if costs.fare else " No fares are counted."

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from experiments.metrics import describe_metric
+from experiments.modes import is_headline
 from experiments.pairing import CHANGES, NOTICEABLE_S
 from experiments.statistics import Interval
 from experiments.summary import Summary
@@ -16,11 +17,12 @@ from reports.figures import (
     fleet_text,
     minutes,
     money_rows,
+    money_text,
     occurs,
     punctuality_rows,
 )
 from reports.page.answer import answer, within_noise
-from reports.page.assumptions import assumptions
+from reports.page.assumptions import ESSENTIAL_TOPICS, assumptions
 from reports.page.looks import looks_of
 from reports.page.rendering import render
 from reports.page.today import change_tables
@@ -75,6 +77,9 @@ def comparison_page(content: Content, summary: Summary) -> str:
         noticeable_s=NOTICEABLE_S,
         sentences=answer(summary),
         assumptions=assumptions(content, summary),
+        essential_topics=ESSENTIAL_TOPICS,
+        opening_modes=list(filter(is_headline, summary.modes)) if summary.verdict else summary.modes,
+        money=partial(money_text, currency=summary.currency),
         main_groups=_groups(summary, main),
         further_groups=_groups(summary, further),
         blocks={mode: _blocks(design) for mode, design in content.designs.items()},

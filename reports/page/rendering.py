@@ -9,6 +9,7 @@ from markupsafe import Markup
 from experiments.version import product_version
 from reports.clocks import minute_text
 from reports.figures import mode_label
+from reports.route_identity import text_colour_on
 from scenarios.findings import counted
 
 _HERE = Path(__file__).parent
@@ -28,7 +29,12 @@ def render(template: str, **values: object) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"clock": minute_text, "counted": counted, "mode_label": mode_label}
+    environment.filters |= {
+        "clock": minute_text,
+        "counted": counted,
+        "mode_label": mode_label,
+        "text_colour": text_colour_on,
+    }
     return environment.get_template(template).render(inline=_inline, version=product_version(), **values)
 
 

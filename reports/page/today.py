@@ -12,7 +12,7 @@ from simulator.measures.catalogue import DISTRICT_REQUESTS
 class ChangeTables:
     """`modes` are all those set against today, and the headline ones among them have `tables`.
 
-    A table has a row for each district and then for the whole study: its requests, and each of `CHANGES`.
+    A table has a row for the whole study and then for each district: its requests, and each of `CHANGES`.
     """
 
     modes: list[str]
@@ -29,7 +29,7 @@ def change_tables(summary: Summary) -> ChangeTables | None:
     districts = [name.removeprefix(DISTRICT_REQUESTS) for name in names if name.startswith(DISTRICT_REQUESTS)]
     columns = ("requests", *CHANGES)
     rows = [(district, [f"district_{column}:{district}" for column in columns]) for district in districts]
-    rows.append(("Everywhere", list(columns)))
+    rows.insert(0, ("Everywhere", list(columns)))
     tables = {
         mode: [(place, [summary.modes[mode][name].mean for name in row]) for place, row in rows]
         for mode in filter(is_headline, modes)

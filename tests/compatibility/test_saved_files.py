@@ -86,7 +86,7 @@ def test_a_report_is_written_from_a_saved_folder(copy, command):
     assert "Grid town, to-hub (synthetic)" in page
     if command != "sweep":
         coverage = content(copy / "saved" / command / "summary.json")["modes"]["microtransit"]["coverage"]
-        assert f"{coverage['mean']:.0%}" in page
+        assert f"<b>{coverage['mean']:.1%}</b>" in page
 
 
 def test_a_tuned_study_opens_with_the_values_that_won(release):

@@ -5,12 +5,15 @@ import io
 import zipfile
 from dataclasses import replace
 
+import shapely
+
 from experiments.comparing import compare
 from experiments.options import ReplayOptions
 from experiments.saving import save_comparison
 from experiments.statistics import Interval
 from experiments.summary import Summary
 from reports import write_report
+from scenarios.roads.features import MapFeatures
 from simulator.measures import MEASURES
 from tests.towns import written_study
 
@@ -42,6 +45,19 @@ def with_awkward_names(study):
         network=replace(study.network, station_ids=names, station_names=names),
         lines=tuple(replace(line, id=name) for line, name in zip(study.lines, AWKWARD, strict=True)),
     )
+
+
+def with_features(study):
+    """The same study on a map with a village, a main street, a pond, a long brook and a distant town."""
+    shapes = {
+        ("place", AWKWARD[0], "village"): shapely.Point(1000, 500),
+        ("place", "Faraway", "town"): shapely.Point(50_000, 0),
+        ("street", "Main Street", "primary"): shapely.LineString([(0, 0), (2000, 0)]),
+        ("water", "Mill Pond", "water"): shapely.box(1000, -700, 1600, -300),
+        ("water", "Otter Brook", "river"): shapely.LineString([(250, -9000), (250, 9000)]),
+    }
+    router = replace(study.network.router, features=MapFeatures.of(list(shapes), list(shapes.values())))
+    return replace(study, network=replace(study.network, router=router))
 
 
 def read_feed(path):

@@ -59,7 +59,8 @@ def test_a_mode_that_serves_nobody():
 def test_connections_are_told_where_riders_change():
     changing = MODES["microtransit"] | exactly(connections=18, held_connections=2.5, missed_connections=0.4)
     assert sentences({"microtransit": changing})[3] == (
-        "Changes of vehicle: 18 a day with microtransit, with 2.5 held for a late feeder and 0.4 missed."
+        "Changes of vehicle: 18 requests a day with microtransit, "
+        "with 2.5 held for a late feeder and 0.4 missed."
     )
 
 

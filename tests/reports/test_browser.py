@@ -10,7 +10,15 @@ from experiments.comparing import simulate
 from experiments.options import ReplayOptions
 from experiments.results import Point, Sweep
 from reports import rebuild_report, write_report, write_sweep_report
-from tests.reports.samples import AWKWARD, PATTERNS, compared, street, summary_of, with_awkward_names
+from tests.reports.samples import (
+    AWKWARD,
+    PATTERNS,
+    compared,
+    street,
+    summary_of,
+    with_awkward_names,
+    with_features,
+)
 from tests.reports.test_verdict import crossing_sweep
 from tests.simulator.rehearsal import at, plan_of
 from tests.simulator.street import FIRST, TRANSFERS
@@ -142,7 +150,7 @@ def test_a_rider_between_two_vehicles_is_waiting_and_the_transfer_is_shown(visit
         assert (page.inner_text("#count-waiting"), page.inner_text("#count-aboard")) == (waiting, aboard)
     assert page.locator("#network-map .transfer").count() == 1
     assert page.locator("[data-metric=connections] .mean").is_visible()
-    assert "Change here for K" in page.locator(".sheet").first.inner_text()
+    assert "Change here for K" in page.locator(".sheet").first.text_content()
     assert "held up to 3 minutes" in page.inner_text("#assumptions")
 
 
@@ -151,24 +159,32 @@ def test_names_stay_text(page):
     lines = page.evaluate("DATA.designs.microtransit.lines.map(line => line.id)")
     assert AWKWARD[0] in lines
     assert page.locator("#network-map .badge").all_text_contents() == lines
+    assert page.locator("#route-keys .badge").all_text_contents() == lines
     assert page.locator("[data-design=microtransit] h3 .badge").all_text_contents() == lines
     assert page.locator("#loads .y-tick").first.text_content().strip() == AWKWARD[0]
     assert "OpenStreetMap" in page.inner_text("#network-map .leaflet-control-attribution")
 
 
-def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_every_sheet(page):
+def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_the_sheets_on_request(page):
     page.set_viewport_size({"width": 360, "height": 800})
     page.wait_for_function("() => document.documentElement.scrollWidth === 360")
-    page.locator("[data-design=microtransit] summary").first.click()
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.emulate_media(media="print")
-    assert page.locator("[data-design=microtransit] .sheet").first.is_visible()
+    assert not page.locator("#timetables").is_visible()
     assert not page.locator("#replay").is_visible()
     assert page.evaluate("Math.abs(byId('blocks').firstChild.clientWidth - byId('blocks').clientWidth)") < 2
+    page.evaluate("document.documentElement.classList.add('sheets-only')")
+    assert page.locator("[data-design=microtransit] .sheet").first.is_visible()
     page.emulate_media(media="screen")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert not page.locator("[data-design=microtransit] .sheet").first.is_visible()
     page.set_viewport_size({"width": 1280, "height": 900})
+
+
+def test_the_map_names_places_streets_and_water(visit, tmp_path):
+    compared(with_features(street({"L": "A C E >H"}, [[Ride("x", "07:12", "X")]])), tmp_path, ["transit"])
+    labels = visit(tmp_path / "report.html").locator("#network-map .label").all_text_contents()
+    assert {AWKWARD[0], "Main Street", "Mill Pond"} <= set(labels)
 
 
 def test_miles(visit, report, tmp_path):

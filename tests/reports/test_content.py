@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import shapely
@@ -8,12 +6,12 @@ from hypothesis import strategies as st
 
 from experiments.comparing import simulate
 from experiments.options import ReplayOptions
-from reports.content import drawing
+from reports.content import drawing, ground
 from reports.content.gathering import gather
 from reports.published_lines import chosen_routes
-from tests.reports.samples import street
+from tests.reports.samples import AWKWARD, street, with_features
 from tests.simulator.rehearsal import plan_of
-from tests.towns import Ride
+from tests.towns import Ride, written_study
 
 
 def points(polyline):
@@ -98,6 +96,27 @@ def test_a_corridor_keeps_its_holes():
 
 def test_of_too_large_a_map_the_streets_near_the_stations_are_drawn(monkeypatch):
     network = street({"L": "A E >H"}).network
-    network = replace(network, station_lonlat=network.station_lonlat[-1:], hubs=())
-    monkeypatch.setattr(drawing, "_MOST_STREET_POINTS", 3)
-    assert [sorted(points(line)) for line in drawing.ground(network).streets] == [[[1500, 0], [4000, 0]]]
+    monkeypatch.setattr(ground, "_MOST_STREET_POINTS", 3)
+    streets = ground.ground(network, (1600, 0, 4000, 0)).streets
+    assert [sorted(points(line)) for line in streets] == [[[1500, 0], [4000, 0]]]
+
+
+def test_a_far_station_and_a_far_request_do_not_set_the_maps_scale():
+    stations = {"A": (0, 0), "B": (600, 0), "H": (1200, 0), "Far": (60_000, 0)}
+    edges = [("A", "B", 60), ("B", "H", 60), ("H", "Far", 3000)]
+    rides = [*(Ride(f"r{at}", "07:05", "A") for at in range(30)), Ride("far", "07:50", "Far")]
+    study = written_study(stations, edges, {"L": "A B H"}, [rides], hubs=("H",), first_departure="07:00")
+    content = gather(simulate(study, plan_of(study, "L@07:00"), ReplayOptions(hindsight_share=False)))
+    assert content.ground.bounds == pytest.approx((0, 0, 1200, 0), abs=1)
+    assert (content.cell_radius_m, content.demand_radius_m) == (130, 130)
+
+
+def test_names_and_water_come_from_the_map_and_only_from_near_the_service():
+    found = ground.ground(with_features(street({"L": "A E >H"})).network, (0, 0, 2000, 200))
+    names = {label.text: label for label in found.labels}
+    assert list(names) == [AWKWARD[0], "Main Street", "Mill Pond", "Otter Brook"]
+    assert (names["Main Street"].y, names["Main Street"].angle_deg) == (0, 0)
+    assert abs(names["Otter Brook"].angle_deg) == 90
+    ((shore,),) = found.lakes
+    assert shapely.Polygon(points(shore)).area == 600 * 400
+    assert [points(river) for river in found.rivers] == [[[250, -2000], [250, 2200]]]

@@ -55,7 +55,7 @@ def test_if_the_vans_win_it_says_so():
         "Microtransit serves 120, with 2 vehicles of 12 or 18 seats, for USD 900 a day. "
         "The difference of 30 a day is beyond the noise.",
         "Time lost: against driving straight there, a rider loses 7 minutes with on-demand vans and "
-        "10 minutes with microtransit. The 100 a day whom both serve lose 5 minutes and 9 minutes, "
+        "10 minutes with microtransit. Those whom both serve lose 5 minutes and 9 minutes, "
         "a difference that is beyond the noise.",
         "2 on-demand vans would carry as many riders as microtransit, for USD 750 a day against USD 900.",
         "This assumes that 80% of riders book ahead where they can; "

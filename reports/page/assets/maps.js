@@ -1,19 +1,8 @@
 "use strict";
-// The maps. They are flat, in metres from the study's centre, and Leaflet takes points as [y, x].
+// The maps of the lines and their demand, and of trip options.
 
 const OPTION_COLOURS = ["#b5d8ee", "#74b3dc", "#3a87c2", "#14569c", "#07285c"];
 const MANY_LINES = 16;
-const DEMAND_IN_VIEW = 0.95;
-
-function decode(polyline) {
-  const points = [];
-  for (let at = 0, x = 0, y = 0; at < polyline.length; at += 2) {
-    x += polyline[at];
-    y += polyline[at + 1];
-    points.push([y, x]);
-  }
-  return points;
-}
 
 /** A path with the distance to each of its points. */
 function measured(polyline) {
@@ -35,80 +24,11 @@ function along({ points, metres }, share) {
   return points[next].map((to, side) => points[next - 1][side] + part * (to - points[next - 1][side]));
 }
 
-const STREETS = DATA.ground.streets.map((street) => decode(street).map((point) => L.latLng(point)));
-const BOUNDS = firstView();
-
-/** The stops, the hubs and most of the demand. A few far-off requests must not shrink all the rest. */
-function firstView() {
-  const stops = Object.values(DATA.designs).flatMap((design) => design.lines.flatMap((line) => line.stops));
-  const [west, south, east, north] = DATA.ground.bounds;
-  if (!stops.length) return L.latLngBounds([south, west], [north, east]);
-  const view = L.latLngBounds([...stops, ...DATA.ground.hubs].map(({ x, y }) => [y, x]));
-  const { lat, lng } = view.getCenter();
-  const away = ([x, y]) => Math.hypot(x - lng, y - lat);
-  const demand = [...Object.values(DATA.outcomes)[0].demand].sort((a, b) => away(a) - away(b));
-  let left = DEMAND_IN_VIEW * demand.reduce((sum, [, , requests]) => sum + requests, 0);
-  for (const [x, y, requests] of demand) {
-    if (left > 0) view.extend([y, x]);
-    left -= requests;
-  }
-  return view.pad(0.03);
-}
-
-function addResetButton(map, reset) {
-  const button = element("a", "⌂");
-  Object.assign(button, { href: "#", title: "Reset the view", role: "button", ariaLabel: "Reset the view" });
-  L.DomEvent.disableClickPropagation(button).on(button, "click", (event) => {
-    event.preventDefault();
-    reset();
-  });
-  map.zoomControl.getContainer().append(button);
-}
-
-function baseMap(id) {
-  const map = L.map(id, {
-    crs: L.CRS.Simple,
-    renderer: L.canvas({ tolerance: 3 }),
-    minZoom: -12,
-    maxZoom: 1,
-    zoomSnap: 0,
-    zoomAnimation: false,
-    // The wheel scrolls the page until the reader has turned to the map.
-    scrollWheelZoom: false,
-  });
-  map
-    .on("focus click", () => map.scrollWheelZoom.enable())
-    .on("blur mouseout", () => map.scrollWheelZoom.disable());
-  map.attributionControl.setPrefix(false);
-  if (DATA.ground.from_openstreetmap) {
-    map.attributionControl.addAttribution(
-      '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
-    );
-  }
-  L.control.scale({ metric: DATA.units === "km", imperial: DATA.units !== "km" }).addTo(map);
-  const reset = () => map.invalidateSize().fitBounds(BOUNDS, { padding: [20, 20], animate: false });
-  addResetButton(map, reset);
-  drawToFit(reset);
-  const streets = L.polyline(STREETS, { color: "#c9ccce", interactive: false }).addTo(map);
-  // About 14 m wide, so that a dense grid seen from afar does not turn into a grey sheet.
-  const widen = () => streets.setStyle({ weight: Math.min(Math.max(14 * 2 ** map.getZoom(), 0.7), 6) });
-  map.on("zoomend", widen);
-  widen();
-  for (const hub of DATA.ground.hubs) {
-    const direction = hub.x > BOUNDS.getCenter().lng ? "left" : "right";
-    const offset = [direction === "left" ? -4 : 4, -14];
-    L.marker([hub.y, hub.x], { icon: L.divIcon({ className: "hub", iconSize: [13, 13] }), keyboard: false })
-      .bindTooltip(element("span", hub.name), { permanent: true, direction, offset, className: "hub-name" })
-      .addTo(map);
-  }
-  return map;
-}
-
 const linesOf = (mode) => DATA.designs[mode]?.lines ?? [];
 
 /** All corridors in one even wash, since many colours on top of each other make mud. */
 function corridorLayer(lines) {
-  const polygons = lines.flatMap((line) => line.corridor.map((rings) => rings.map(decode)));
+  const polygons = lines.flatMap((line) => decodeAreas(line.corridor));
   return L.polygon(polygons, {
     stroke: false,
     fillColor: "#56b4e9",
@@ -118,29 +38,50 @@ function corridorLayer(lines) {
   });
 }
 
-/** Each line's name, at its outermost stop where no other name is in the way at this zoom. */
+const routeOf = (line) => line.route || line.id;
+
+/** The lines of each route: its directions and its variants. */
+function byRoute(lines) {
+  const routes = new Map(lines.map((line) => [line.colour + routeOf(line), []]));
+  for (const line of lines) routes.get(line.colour + routeOf(line)).push(line);
+  return [...routes.values()];
+}
+
+function badge(line) {
+  const html = element("span", routeOf(line), "badge");
+  Object.assign(html.style, { background: line.colour, color: inkOn(line.colour) });
+  return html;
+}
+
+/** Each route's name, at the stop furthest from other routes where no name is in the way at this zoom. */
 function badgeLayer(map, lines) {
-  const taken = DATA.ground.hubs.map((hub) => ({
-    at: map.project([hub.y, hub.x]),
-    width: 14 * hub.name.length,
-  }));
-  const badges = lines.flatMap((line) => {
-    const width = 14 + 7 * Math.min(line.id.length, 14);
-    const clear = (at) =>
-      taken.every(
-        (other) =>
-          Math.abs(other.at.y - at.y) > 20 || Math.abs(other.at.x - at.x) > (other.width + width) / 2,
-      );
-    const stops = DATA.starts_at_hub ? [...line.stops].reverse() : line.stops;
-    const stop = stops.find(({ x, y }) => clear(map.project([y, x])));
+  const place = ({ x, y }, width) => ({ ...map.latLngToContainerPoint([y, x]), width, height: 20 });
+  const taken = GROUND.hubs.map((hub) => place(hub, 14 * hub.name.length));
+  const badges = byRoute(lines).flatMap((own) => {
+    const others = lines.filter((line) => !own.includes(line)).flatMap((line) => line.stops);
+    const room = (stop) => smallest(others.map(({ x, y }) => Math.hypot(x - stop.x, y - stop.y)), 1e9);
+    const width = 14 + 6.5 * Math.min(routeOf(own[0]).length, 26);
+    const clear = (box) =>
+      Math.min(box.x, map.getSize().x - box.x) > width / 2 && box.y > 30 && taken.every((other) => apart(box, other));
+    const stop = own
+      .flatMap((line) => line.stops)
+      .sort((a, b) => room(b) - room(a))
+      .find((one) => clear(place(one, width)));
     if (!stop) return [];
-    taken.push({ at: map.project([stop.y, stop.x]), width });
-    const html = element("span", line.id, "badge");
-    html.style.setProperty("--colour", line.colour);
-    const icon = L.divIcon({ html, className: "anchor", iconSize: null, iconAnchor: [0, 0] });
+    taken.push(place(stop, width));
+    const icon = L.divIcon({ html: badge(own[0]), className: "anchor", iconSize: null, iconAnchor: [0, 0] });
     return [L.marker([stop.y, stop.x], { icon, keyboard: false, interactive: false })];
   });
   return L.layerGroup(badges);
+}
+
+/** Every route's name and where it goes, since the map may have no room for some. */
+function routeKeys(lines) {
+  return byRoute(lines).map(([line]) => {
+    const item = element("li", line.title.includes(routeOf(line)) && routeOf(line).length > 8 ? "" : line.title);
+    item.prepend(badge(line));
+    return item;
+  });
 }
 
 /** Arrowheads, since a line takes riders one way only. */
@@ -166,7 +107,7 @@ function transferMarks(lines) {
 }
 
 function lineLayer(lines) {
-  const crowded = lines.length > MANY_LINES;
+  const crowded = byRoute(lines).length > MANY_LINES;
   const weight = crowded ? 2 : 3.5;
   const casings = lines.map((line) =>
     L.polyline(decode(line.road), { color: "#fff", weight: weight + 2, interactive: false }),
@@ -185,7 +126,7 @@ function lineLayer(lines) {
       ),
     ),
   );
-  const marks = [...(crowded ? [] : lines.flatMap(arrows)), ...transferMarks(lines)];
+  const marks = [...(crowded ? [] : byRoute(lines).flatMap((own) => own.slice(0, 2).flatMap(arrows))), ...transferMarks(lines)];
   return L.layerGroup([...casings, ...roads, ...stops, ...marks]);
 }
 
@@ -212,17 +153,29 @@ function demandLayer(mode) {
   return L.layerGroup(discs);
 }
 
+/** The timed stops whose names are words and not codes, those that most lines share first. */
+function stopLabels(lines) {
+  const stops = lines.flatMap((line) => line.stops).filter(({ name }) => /\p{L}{3}/u.test(name));
+  const calls = (name) => stops.filter((stop) => stop.name === name).length;
+  return stops
+    .filter(({ name }) => GROUND.hubs.every((hub) => hub.name !== name))
+    .sort((a, b) => calls(b.name) - calls(a.name))
+    .map(({ name, x, y }) => ({ text: shorten(name, 28), kind: "stop", x, y }));
+}
+
 function networkMap() {
   const map = baseMap("network-map");
   const shown = L.layerGroup().addTo(map);
   const [modeChoice, lineChoice] = [byId("map-mode"), byId("map-line")];
   const names = L.layerGroup().addTo(map);
-  const chosen = () =>
-    linesOf(modeChoice.value).filter((_, index) => ["", `${index}`].includes(lineChoice.value));
+  const routes = () => byRoute(linesOf(modeChoice.value));
+  const chosen = () => routes().flatMap((own, index) => (["", `${index}`].includes(lineChoice.value) ? own : []));
   const showNames = () => {
     names.clearLayers();
-    if (byId("show-lines").checked && chosen().length <= MANY_LINES)
-      names.addLayer(badgeLayer(map, chosen()));
+    const named = byId("show-lines").checked && byRoute(chosen()).length <= MANY_LINES ? chosen() : [];
+    byId("route-keys").replaceChildren(...routeKeys(named));
+    names.addLayer(badgeLayer(map, named));
+    map.setLabels(stopLabels(named));
   };
   const show = () => {
     shown.clearLayers();
@@ -232,9 +185,9 @@ function networkMap() {
     showNames();
     byId("map-title").textContent = DATA.modes[modeChoice.value].label;
   };
-  map.on("zoomend", showNames);
+  map.on("moveend", showNames);
   const listLines = () => {
-    const options = linesOf(modeChoice.value).map((line, index) => new Option(shorten(line.id, 24), index));
+    const options = routes().map(([line], index) => new Option(shorten(routeOf(line), 28), index));
     lineChoice.replaceChildren(new Option("All", ""), ...options);
     lineChoice.disabled = !options.length;
   };

@@ -28,6 +28,9 @@ function changesMap() {
   const map = baseMap("changes-map");
   const routes = linesOf("today").map((line) => decode(line.road));
   L.polyline(routes, { color: SOFT, weight: 2, interactive: false }).addTo(map);
+  const borders = decodeAreas(GROUND.districts.flatMap((district) => district.area));
+  L.polygon(borders, { color: SOFT, weight: 1, dashArray: "6 4", fill: false, interactive: false }).addTo(map);
+  map.setLabels(GROUND.districts.map(({ name, x, y }) => ({ text: shorten(name, 28), kind: "district", x, y })));
   const shown = L.layerGroup().addTo(map);
   const show = () => {
     const [mode, kind] = [byId("changes-mode").value, CHANGE_KINDS[byId("changes-kind").value]];
