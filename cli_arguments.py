@@ -97,11 +97,21 @@ Overrides = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", hel
 Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
 OutFile = Annotated[Path, Option(metavar="FILE", help="File to write.")]
 Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
-Mode = Annotated[Literal["microtransit", "transit"], Option(help="With deviations, or without.")]
+Mode = Annotated[
+    Literal["microtransit", "transit", "today"], Option(help="With deviations, without, or as published.")
+]
 Modes = Annotated[str | None, Option(metavar="A,B", help="Modes to run, such as transit,rideshare-4.")]
 Solver = Annotated[str, Option(help="cbc, highs, or another solver that PuLP finds.")]
-Gap = Annotated[float, Option(parser=_share, metavar="SHARE", help="Stop this near the bound: 0.02, or 2%.")]
-TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop each search after this long.")]
+Gap = Annotated[
+    float | None,
+    Option(
+        parser=_share,
+        metavar="SHARE",
+        help="Search until this near the bound: 0.02, or 2%. With neither this nor --time-limit, a search "
+        "also ends once more work stops paying.",
+    ),
+]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop each search after this long.")]
 Share = Annotated[bool, Option(help="Replay with hindsight too, for the policy's share of its riders.")]
 Replications = Annotated[int, Option(min=1, help="Replays of each day.")]
 Policy = Annotated[str, Option(help="immediate, batch, lookahead or hindsight.")]
@@ -122,17 +132,18 @@ def read_plan_file(
     return plan_path(plan)
 
 
-def read_stopping(solver: Solver = "cbc", gap: Gap = 0.005, time_limit: TimeLimit = 600) -> "SolveOptions":
+def read_stopping(solver: Solver = "cbc", gap: Gap = None, time_limit: TimeLimit = None) -> "SolveOptions":
     from planner import SolveOptions
     from planner.solvers import require_solver
     from scenarios import InputError
 
-    if not 0 <= gap < 1:
+    if gap is not None and not 0 <= gap < 1:
         raise InputError("--gap", f"it cannot be {gap:g}", "Give a fraction below 1, such as 0.01 for 1%")
-    if not time_limit > 0:
+    if time_limit is not None and not time_limit > 0:
         raise InputError("--time-limit", f"it cannot be {time_limit:g}", "Give a number of seconds above 0")
     require_solver(solver)
-    return SolveOptions(solver=solver, gap=gap, time_limit_s=time_limit)
+    given = {"solver": solver, "gap": gap, "time_limit_s": time_limit}
+    return SolveOptions.model_validate({key: value for key, value in given.items() if value is not None})
 
 
 def read_solving(
@@ -147,8 +158,8 @@ def read_solving(
     ] = "auto",
     warm_start: Annotated[bool, Option(help="Begin from cuts and a plan found cheaply.")] = True,
     solver: Solver = "cbc",
-    gap: Gap = 0.005,
-    time_limit: TimeLimit = 600,
+    gap: Gap = None,
+    time_limit: TimeLimit = None,
 ) -> "SolveOptions":
     chosen = {"method": method, "formulation": formulation, "pricing": pricing, "warm_start": warm_start}
     return read_stopping(solver, gap, time_limit).model_copy(update=chosen)

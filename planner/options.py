@@ -1,11 +1,11 @@
 """How a study is solved."""
 
 import os
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-Mode = Literal["microtransit", "transit"]
+Mode = Literal["microtransit", "transit", "today"]
 Method = Literal["dd", "dd-trip", "benders", "dd-ils", "ub-dd", "extensive"]
 Formulation = Literal["subpath", "path", "segment", "compact"]
 Pricing = Literal["auto", "exact", "heuristic"]
@@ -16,7 +16,11 @@ def _usable_cores() -> int:
 
 
 class SolveOptions(BaseModel):
-    """The method and its stopping rules. `threads` changes the speed, never the result."""
+    """The method and its stopping rules. `threads` changes the speed, never the result.
+
+    With `stop_when_stalled`, a search also ends once more work has stopped paying, judged by counts and not
+    by the clock. That is the default unless `gap` or `time_limit_s` is given.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -29,3 +33,11 @@ class SolveOptions(BaseModel):
     time_limit_s: float = Field(default=600, gt=0)
     warm_start: bool = True
     threads: int = Field(default_factory=_usable_cores, ge=1)
+    stop_when_stalled: bool = True
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_rule_comes_first(cls, given: Any) -> Any:
+        if isinstance(given, dict) and ("gap" in given or "time_limit_s" in given):
+            return {"stop_when_stalled": False} | given
+        return given

@@ -2,11 +2,15 @@
 
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from planner.model.rides import Run
 from planner.options import SolveOptions
+
+Mapped = TypeVar("Mapped")
 
 # Solvers and the kernel are exact to within this share.
 ROUNDING = 1e-7
@@ -14,6 +18,26 @@ ROUNDING = 1e-7
 
 class StoppedError(Exception):
     """Time is up, or the user pressed Ctrl-C. What the search holds by then stands."""
+
+
+class StalledError(StoppedError):
+    """More work has stopped paying."""
+
+
+@dataclass(frozen=True)
+class StallParameters:
+    """When a search with `stop_when_stalled` ends. Work is counted in rounds, so the clock plays no part."""
+
+    patience: float = 1.0
+    """The rounds that may pass without a gain."""
+    least_gain: float = 0.15
+    """A gain closes this share of the gap."""
+    least_improvement: float = 0.002
+    """Or it improves the plan by this share of its cost."""
+
+
+STALL = StallParameters()
+_QUIET_S = 1.0  # `on_progress` is told of a stage that goes on for this long
 
 
 @dataclass(frozen=True)
@@ -33,6 +57,7 @@ class Progress:
     stage: str
     lower_bound: float | None
     objective: float | None
+    left_s: float | None = None  # about how long the stage has yet to run
 
     @property
     def gap(self) -> float | None:
@@ -65,6 +90,14 @@ class Search:
     stage: str = "starting"
     history: list[Progress] = field(default_factory=list)
     started_s: float = field(default_factory=time.monotonic)
+    notes: list[str] = field(default_factory=list)
+    outer: "Search | None" = None  # the search whose plan this one's must beat
+    _steps: int = 0  # of the stage, if known
+    _steps_done: int = 0
+    _entered_s: float = 0.0
+    _reported_s: float = 0.0
+    _last_gain: tuple[float, float] | None = None  # the objective and the bound then
+    _idle_rounds: float = 0.0
 
     @property
     def objective(self) -> float:
@@ -84,11 +117,12 @@ class Search:
 
     @property
     def gap_met(self) -> bool:
-        return self.lower_bound >= self.cutoff
+        """Whether the bound meets the gap, or shows that the outer search's plan cannot be beaten."""
+        return self.lower_bound >= min(self.cutoff, self.outer.objective if self.outer else math.inf)
 
     @property
     def stopped(self) -> bool:
-        return self.interrupted or self.remaining_s <= 0
+        return self.interrupted or self.remaining_s <= 0 or bool(self.outer and self.outer.stopped)
 
     @property
     def done(self) -> bool:
@@ -98,11 +132,50 @@ class Search:
         """Raise `StoppedError` if time is up or the user has interrupted."""
         if self.stopped:
             raise StoppedError
+        (self.outer or self)._report_if_quiet()
 
-    def enter(self, stage: str) -> None:
-        """Record that the method has begun this stage. Users see its name."""
-        self.stage = stage
+    def end_round(self, work: float) -> None:
+        """Count this share of a round, and raise `StalledError` if too many have passed without a gain."""
+        self.check()
+        objective, bound = self._last_gain or (math.inf, -math.inf)
+        closed = (objective - self.objective) + (self.lower_bound - bound if self.lower_bound > bound else 0)
+        if (
+            self._last_gain is None
+            or closed > STALL.least_gain * (objective - bound)
+            or objective - self.objective > STALL.least_improvement * abs(self.objective)
+        ):
+            self._last_gain, self._idle_rounds = (self.objective, self.lower_bound), 0.0
+            return
+        self._idle_rounds += work
+        if (
+            self.options.stop_when_stalled
+            and self._idle_rounds >= STALL.patience - ROUNDING
+            and not self.gap_met
+        ):
+            raise StalledError
+
+    def enter(self, stage: str, steps: int = 0) -> None:
+        """Record that the method has begun this stage, of so many `steps` if known. Users see its name."""
+        self.stage, self._steps, self._steps_done, self._entered_s = stage, steps, 0, time.monotonic()
         self._record()
+
+    def step(self) -> None:
+        """Count one of the stage's steps as done."""
+        self._steps_done += 1
+        self.check()
+
+    def rival(self, time_share: float) -> "Search":
+        """A search with the same options and a share of the time left, that ends once it cannot do better."""
+        options = self.options.model_copy(update={"time_limit_s": time_share * self.remaining_s})
+        return Search(options, outer=self)
+
+    def each(self, work: Callable[..., Mapped], *arguments: Iterable[object]) -> list[Mapped]:
+        """Map in threads; the kernel and the LP solver both release the GIL."""
+        if self.options.threads == 1:
+            return list(map(work, *arguments))
+        # Spare threads let the system share the cores evenly between jobs of unequal length.
+        with ThreadPoolExecutor(self.options.threads + 1) as pool:
+            return list(pool.map(work, *arguments))
 
     def propose(self, design: Design) -> None:
         """Make `design` the incumbent if it is cheaper."""
@@ -125,5 +198,17 @@ class Search:
             objective=None if self.best is None else self.best.cost,
         )
         self.history.append(progress)
+        self._report(progress)
+
+    def _report_if_quiet(self) -> None:
+        now_s, done = time.monotonic(), self._steps_done
+        if self.history and now_s - self._reported_s > _QUIET_S:
+            left_s = (
+                (now_s - self._entered_s) * (self._steps - done) / done if 0 < done < self._steps else None
+            )
+            self._report(replace(self.history[-1], elapsed_s=now_s - self.started_s, left_s=left_s))
+
+    def _report(self, progress: Progress) -> None:
+        self._reported_s = time.monotonic()
         if self.on_progress is not None:
             self.on_progress(progress)

@@ -10,15 +10,16 @@ from contextlib import contextmanager
 import numpy as np
 
 from planner.methods.fixed_design import operate
+from planner.model.first_stage import FirstStage
 from planner.model.timetable import Timetable
 from planner.options import SolveOptions
 from planner.plans.checker import check_plan
 from planner.plans.plan import Plan, Status
 from planner.plans.publish import make_plan
-from planner.pricing.rerouting import route_trip
+from planner.pricing.loading import load_kernels
 from planner.pricing.run_times import empty_run
-from planner.progress import ROUNDING, Design, Progress, Search, StoppedError
-from planner.solvers import SolverError, require_solver
+from planner.progress import ROUNDING, Design, Progress, Search, StalledError, StoppedError
+from planner.solvers import SolverError, require_solver, solver_notes
 from planner.stochastic.comparison import compare_designs
 from planner.stochastic.valuation import Value
 from scenarios.errors import InputError
@@ -41,30 +42,35 @@ def solve(
 ) -> Plan:
     """Design the study's network on its training days.
 
-    It ends at the gap, at the time limit or on Ctrl-C, each time with the best plan so far and a true bound.
+    It ends at the gap, at the time limit, when it has stalled or on Ctrl-C, each time with the best plan so
+    far and a true bound.
     """
     options = options or SolveOptions()
     require_solver(options.solver)
-    timetable, search, notes = Timetable(study, options.mode), Search(options, on_progress), []
+    timetable, search = Timetable(study, options.mode), Search(options, on_progress)
     _propose_required_trips(timetable, search)
-    cut_short = False
+    ending: Status = "converged"
     with _interruptible(search):
         try:
             _load_kernel(timetable, search)
             importlib.import_module(_METHODS[options.method]).run(timetable, search)
+        except StalledError:
+            ending = "stalled"
         except StoppedError:
-            cut_short = True
+            ending = "time-limit"
         except SolverError as error:
-            notes.append(f"{error} This is the best plan found before that.")
-        status = _status(search, cut_short=cut_short, failed=bool(notes))
+            ending = "solver-failed"
+            search.notes.append(f"{error} This is the best plan found before that.")
+        status = _status(search, ending)
         if search.best is None:
             raise InputError(
                 "service.require_trips",
-                f"no plan was found that gives these trips their minimum load (the search ended as {status})",
+                f"no plan was found that has these trips and gives them their minimum load "
+                f"(the search ended as {status})",
                 "Raise service.load_factor or --time-limit, or require fewer trips",
             )
         search.enter("checking")
-        plan = make_plan(timetable, search, status, notes)
+        plan = make_plan(timetable, search, status, [*solver_notes(options.solver), *search.notes])
         faults = check_plan(study, plan)
     if faults:
         raise RuntimeError(f"mind made a plan that breaks its own rules, which is a bug: {faults[0]}")
@@ -90,7 +96,7 @@ def _load_kernel(timetable: Timetable, search: Search) -> None:
     """Compiling is not held against the time limit, or a first run could end before it had begun."""
     search.enter("loading the kernel (the first run compiles it)")
     started_s = time.monotonic()
-    route_trip(timetable, 0, [])
+    load_kernels(timetable)
     took_s = time.monotonic() - started_s
     search.started_s += took_s if took_s > _CACHED_LOAD_S else 0
 
@@ -103,19 +109,21 @@ def _propose_required_trips(timetable: Timetable, search: Search) -> None:
             "no trip can leave and still arrive by demand.end plus service.tolerance_s, or all are forbidden",
             "Set an earlier service.first_departure or a later demand.end",
         )
-    trips = [timetable.trips[index] for index in np.flatnonzero(timetable.required)]
+    required = np.flatnonzero(timetable.required)
+    trips = [timetable.trips[index] for index in required]
     if not trips or timetable.study.settings.service.load_factor == 1:
+        cost = FirstStage(timetable, required).cost(np.ones(len(trips), dtype=bool)) if trips else 0.0
         runs = (tuple(map(empty_run, trips)),) * len(timetable.study.train)
-        search.propose(Design(tuple(trip.index for trip in trips), runs, sum(trip.cost for trip in trips)))
+        search.propose(Design(tuple(trip.index for trip in trips), runs, cost))
 
 
-def _status(search: Search, *, cut_short: bool, failed: bool) -> Status:
+def _status(search: Search, ending: Status) -> Status:
     if search.gap_met:
         exact = search.objective - search.lower_bound <= ROUNDING * max(abs(search.objective), 1)
         return "optimal" if exact else "gap-met"
-    if cut_short or search.stopped:
+    if ending == "time-limit" or search.stopped:
         return "interrupted" if search.interrupted else "time-limit"
-    return "solver-failed" if failed else "converged"
+    return ending
 
 
 @contextmanager

@@ -38,6 +38,8 @@ class Line:
     name: str | None = None  # for riders
     no_boarding: tuple[int, ...] = ()  # positions in `stops` where riders may only alight
     no_alighting: tuple[int, ...] = ()  # and where they may only board
+    headway_s: int = 0  # where the line has a clock-face timetable of its own: the time between its trips
+    offset_s: int = 0  # and the time of one of them
     route: FeedRoute | None = field(default=None, compare=False)  # its names, colours and agency in a feed
 
 
@@ -146,6 +148,7 @@ _DAY_COLUMNS = ("party", "wheelchairs", "time_s", "arrive_by", "notice_s", "dire
 def _identity(line: Line) -> list[object]:
     """What a plan relies on. Saved plans hold a digest of it, so the list must not change."""
     own_times = [] if line.times_s is None else [line.times_s]
+    own_times += [(line.headway_s, line.offset_s)] if line.headway_s else []
     return [line.id, line.stops, line.checkpoint, line.express, line.capacity, *own_times]
 
 

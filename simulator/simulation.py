@@ -69,7 +69,9 @@ def _as_planned(world: World, records: DayRecords) -> bool:
 def _cost(dispatcher: Dispatcher) -> float:
     cost = 0.0
     for request, offer in dispatcher.promised.items():
-        for stage in dispatcher.world.riders[request].stages[:1]:
+        rides = [offer, *(change.offer for change in offer.onward if change.offer)]
+        for ride, stage in zip(rides, dispatcher.world.riders[request].stages, strict=False):
             assert stage.alight_s is not None
-            cost += ride_cost(offer, stage.board_s, stage.alight_s)
+            # The planner has riders alight at a published time, and not when a vehicle comes early.
+            cost += ride_cost(ride, stage.board_s, max(stage.alight_s, ride.alight[0].earliest_s))
     return cost

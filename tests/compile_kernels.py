@@ -3,12 +3,12 @@
 from concurrent.futures import ProcessPoolExecutor
 
 from planner.model.timetable import Timetable
-from planner.pricing.rerouting import route_trip
+from planner.pricing.loading import load_kernels
 from tests.towns import small_study
 
 
 def compile_for(pattern):
-    route_trip(Timetable(small_study(0, pattern)), 0, [])
+    load_kernels(Timetable(small_study(0, pattern)))
 
 
 if __name__ == "__main__":

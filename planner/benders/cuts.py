@@ -66,7 +66,7 @@ class Cuts:
         ).astype(float)
 
     def estimate(self, trip_values: Floats | Bools) -> float:
-        """The expected total cost according to the cuts, which underestimate it."""
+        """The expected total cost according to the cuts, which underestimate it, and without empty runs."""
         return float(self.problem.costs @ trip_values + self.problem.weights @ self.day_costs(trip_values))
 
     def best_neighbour(self, chosen: Bools, movable: Bools) -> tuple[Bools, float]:

@@ -28,12 +28,15 @@ class Proposal:
 class MasterMatrix:
     """The master in matrix form: minimise `costs @ values` subject to `rows @ values <= limits`.
 
-    The values are those of the `free` trips, and then each component's cost. The objective times `unit`, plus
-    `offset`, is in the study's cost units.
+    The values, from `low` to `high`, are those of the `free` trips, of the first stage's further variables,
+    and then each component's cost. The objective times `unit`, plus `offset`, is in the study's cost units.
     """
 
     free: Ints
     costs: Floats
+    low: Floats
+    high: Floats
+    integer: Bools
     rows: sparse.csr_array
     limits: Floats
     unit: float
@@ -83,31 +86,38 @@ class Master:
             self._integer_cuts.append((cut, chosen, rise))
 
     def matrix(self) -> MasterMatrix:
-        """The fleet rows and all cuts so far, over the trips that are not fixed."""
+        """The first stage's rules and all cuts so far, over the trips that are not fixed."""
         problem, components, count = self.problem, self.cuts.components, len(self.forced)
-        width = count + len(components)
-        row_groups = [
-            sparse.hstack([problem.holds, sparse.csr_array((problem.holds.shape[0], len(components)))])
-        ]
-        limits = [np.full(problem.holds.shape[0], float(problem.fleet))]
+        rules = problem.first_stage.linear
+        first_cost = count + len(rules.costs)
+        width = first_cost + len(components)
+        row_groups = [sparse.hstack([rules.rows, sparse.csr_array((len(rules.limits), len(components)))])]
+        limits = [rules.limits]
         unit = problem.unit  # keeps the solvers' tolerances in proportion
         for index, component in enumerate(components):
             values = np.column_stack([component.slopes / unit, np.full(len(component.slopes), -1.0)])
-            columns = np.tile([*component.trips, count + index], len(values))
+            columns = np.tile([*component.trips, first_cost + index], len(values))
             start = np.arange(len(values) + 1) * values.shape[1]
             row_groups.append(sparse.csr_array((values.ravel(), columns, start), shape=(len(values), width)))
             limits.append(-component.constants / unit)
         for cut, chosen, rise in self._integer_cuts:
             slopes = (cut.slopes + np.where(chosen, rise, -rise)) / unit
-            row_groups.append(
-                sparse.csr_array([[*slopes, *(-float(component.day == cut.day) for component in components)]])
-            )
+            of_day = [-float(component.day == cut.day) for component in components]
+            row_groups.append(sparse.csr_array([[*slopes, *np.zeros(len(rules.costs)), *of_day]]))
             limits.append(np.array([rise * (chosen.sum() - 1) - cut.constant]) / unit)
         rows, free = sparse.vstack(row_groups, format="csr"), np.flatnonzero(self.movable)
+        unbounded = np.full(len(components), np.inf)
         return MasterMatrix(
             free=free,
+            low=np.concatenate([np.zeros(len(free) + len(rules.costs)), -unbounded]),
+            high=np.concatenate([np.ones(len(free)), rules.high, unbounded]),
+            integer=np.concatenate([np.ones(len(free), dtype=bool), rules.integer, unbounded == 0]),
             costs=np.concatenate(
-                [problem.costs[free] / unit, [component.weight for component in components]]
+                [
+                    problem.costs[free] / unit,
+                    rules.costs / unit,
+                    [component.weight for component in components],
+                ]
             ),
             rows=rows[:, np.concatenate([free, np.arange(count, width)])],
             limits=np.concatenate(limits) - rows[:, :count] @ self.forced.astype(float),
@@ -124,10 +134,8 @@ class Master:
     def solve(self, nodes: int) -> Proposal:
         """Solve the master as an integer program, in at most this many branch-and-bound nodes."""
         search, matrix, model = self.problem.search, self.matrix(), Model()
-        for column, cost in enumerate(matrix.costs):
-            is_trip = column < len(matrix.free)
-            low, high = (0, 1) if is_trip else (-np.inf, np.inf)
-            model.variable(cost, low, high, integer=is_trip)
+        for column in zip(matrix.costs, matrix.low, matrix.high, matrix.integer.tolist(), strict=True):
+            model.variable(*column)
         rows = matrix.rows
         for first, last, limit in zip(rows.indptr, rows.indptr[1:], matrix.limits, strict=False):
             model.row(rows.indices[first:last], rows.data[first:last], high=limit)

@@ -1,22 +1,18 @@
 """The two-stage stochastic program (the paper's Section 3.3), with every day ready to be priced."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
-from scipy import sparse
 
+from planner.model.first_stage import FirstStage
 from planner.model.timetable import Timetable
 from planner.pricing.kernel.tables import Effort
 from planner.progress import Design, Search
 from planner.second_stage.day_problem import DayProblem, Priced, rider_worth
 from planner.second_stage.diving import Assignment
 from scenarios.arrays import Bools, Floats, Ints
-
-Result = TypeVar("Result")
 
 EXHAUSTIVE = Effort(nodes=10**7, tolerance=0.0, certify=True)
 _QUICK = Effort(nodes=15, tolerance=1e-3, certify=False)
@@ -35,6 +31,8 @@ class PricingParameters:
     """The beam is not widened beyond this."""
     most_route_bytes: float = 1.5e9
     """Nor is it widened if the route tables might outgrow this."""
+    most_retried_work: float = 1e8
+    """Nor if its square, times the trips whose labelling was abandoned, would be above this."""
     many_connection_rows: int = 2000
     """With more transfer rows than this in a day, its relaxation is too slow for making cuts."""
     threaded_pass_s: float = 0.004
@@ -66,29 +64,43 @@ class Cut:
 class Problem:
     """The trips that may run and each training day's second stage. A trip is its position in `trips`.
 
-    The first stage costs `costs @ chosen`, and must keep `holds @ chosen <= fleet`: each row of `holds` marks
-    trips that need a vehicle at the same time. `weights` are the days' probabilities.
+    `first_stage` says which designs may run, and `costs` are its trips' own. `weights` are the days'
+    probabilities. The route builder prices every trip until `label` is called.
     """
 
-    def __init__(
-        self, timetable: Timetable, search: Search, beam: int | None = None, trips: Ints | None = None
-    ) -> None:
-        self.timetable, self.search = timetable, search
+    def __init__(self, timetable: Timetable, search: Search, trips: Ints | None = None) -> None:
+        self.timetable, self.search, self.each = timetable, search, search.each
         self.trips = np.flatnonzero(~timetable.forbidden) if trips is None else trips
-        self.costs = np.array([timetable.trips[trip].cost for trip in self.trips])
+        self.first_stage = first_stage = FirstStage(timetable, self.trips)
+        self.costs, self.holds, self.fleet = first_stage.costs, first_stage.holds, first_stage.fleet
         self.required: Bools = timetable.required[self.trips]
-        self.fleet = timetable.study.settings.service.fleet
-        groups = np.array([np.isin(self.trips, group) for group in timetable.fleet_groups])
-        self.holds = sparse.csr_array(groups[groups.sum(axis=1) > self.fleet].astype(float))
         self.weights = np.array([day.weight for day in timetable.study.train])
         self.unit = rider_worth(timetable)
         self.quick, self.thorough = efforts(timetable, search)
-        self._beam, started_s = PRICING.first_beam if beam is None else beam, time.monotonic()
         self.days = self.each(
-            lambda day: DayProblem(timetable, day, self.trips, self._beam, search.check, minimum_load=True),
+            lambda day: DayProblem(timetable, day, self.trips, search.check, minimum_load=True),
             timetable.study.train,
         )
-        self._labelling_s, self._pricing_s = time.monotonic() - started_s, 0.0
+        self._beam, self._labelling_s, self._pricing_s = 0, 0.0, 0.0
+
+    def label(self, beam: int = PRICING.first_beam) -> "Problem":
+        """Label the days that lack some of their routes, with this beam width."""
+        days, started_s = [day for day in self.days if not day.complete], time.monotonic()
+        self.search.enter("labelling more routes" if self._beam else "labelling", steps=len(days))
+
+        def label_day(day: DayProblem) -> None:
+            day.label(beam)
+            self.search.step()
+
+        self.each(label_day, days)
+        self._beam, self._labelling_s = beam, time.monotonic() - started_s
+        return self
+
+    @property
+    def built_share(self) -> float:
+        """The share of the offers that the route builder prices, and whose bound is therefore loose."""
+        built = sum(np.diff(day.offer_start)[day.pricer.built].sum() for day in self.days)
+        return float(built / max(sum(len(day.offers) for day in self.days), 1))
 
     @property
     def complete(self) -> bool:
@@ -107,33 +119,24 @@ class Problem:
 
     def within(self, chosen: Bools) -> "Problem":
         """The problem of these trips alone. Its plans are plans of this one; its bounds are not."""
-        return Problem(self.timetable, self.search, self._beam, self.trips[chosen])
+        return Problem(self.timetable, self.search, self.trips[chosen]).label(self._beam)
 
     def widen(self) -> bool:
         """Label again with a wider beam, if routes were left out and time and memory allow."""
-        size = sum(table.nbytes for day in self.days for table in day.labelled)
+        size = sum(table.nbytes for day in self.days for table in day.pricer.labelled or ())
         too_slow = self._labelling_s * PRICING.beam_growth**2 > self.search.remaining_s
+        # Too many orders of stops stay too many, and each widening takes 25 times the work.
+        abandoned = sum(int((day.pricer.built & day.pricer.incomplete).sum()) for day in self.days)
         if (
             self.complete
+            or abandoned * (self._beam * PRICING.beam_growth) ** 2 > PRICING.most_retried_work
             or self._beam >= PRICING.widest_beam
             or too_slow
             or size * PRICING.beam_growth > PRICING.most_route_bytes
         ):
             return False
-        self.search.enter("labelling more routes")
-        self._beam, started_s = self._beam * PRICING.beam_growth, time.monotonic()
-        self.each(lambda day: day.relabel(self._beam), [day for day in self.days if not day.complete])
-        self._labelling_s = time.monotonic() - started_s
+        self.label(self._beam * PRICING.beam_growth)
         return True
-
-    def each(self, work: Callable[..., Result], *arguments: Iterable[object]) -> list[Result]:
-        """Map over days in threads; the kernel and the LP solver both release the GIL."""
-        threads = self.search.options.threads
-        if threads == 1:
-            return list(map(work, *arguments))
-        # Spare threads let the system share the cores evenly between days of unequal length.
-        with ThreadPoolExecutor(threads + 1) as pool:
-            return list(pool.map(work, *arguments))
 
     def no_prices(self) -> list[Floats]:
         """A vector of zero duals for each day."""
@@ -177,15 +180,17 @@ class Problem:
             self.search.prove(lower_bound)
 
     def cost(self, chosen: Bools, days: Sequence[Assignment]) -> float:
-        """The expected cost of a design with these solutions of its days."""
-        return float(self.costs[chosen].sum() + self.weights @ [day.cost for day in days])
+        """The expected cost of a design with these solutions of its days; infinite if it may not run."""
+        return self.first_stage.cost(chosen) + float(self.weights @ [day.cost for day in days])
 
     def propose(self, chosen: Bools, days: Sequence[Assignment]) -> None:
         """Offer the search a design, unless a trip falls short of its minimum load."""
         if any(day.shortfall for day in days) or self.cost(chosen, days) >= self.search.objective:
             return
         runs = tuple(assignment.runs(day, chosen) for assignment, day in zip(days, self.days, strict=True))
-        cost = float(self.costs[chosen].sum() + self.weights @ [sum(run.cost for run in day) for day in runs])
+        cost = self.first_stage.cost(chosen) + float(
+            self.weights @ [sum(run.cost for run in day) for day in runs]
+        )
         self.search.propose(Design(tuple(self.trips[chosen].tolist()), runs, cost))
 
 

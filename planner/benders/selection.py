@@ -1,4 +1,4 @@
-"""The first stage with a linear objective: choosing trips within the fleet."""
+"""The first stage with a linear objective: choosing trips within its rules."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,51 +6,61 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.benders.problem import Cut, Problem
+from planner.model.first_stage import FirstStage
+from planner.progress import Search
+from planner.solvers import Model
 from planner.solvers.linear import LinearProgram
 from scenarios.arrays import Bools, Floats
+
+_NODES = 200  # rounding needs a good design, and no proof
 
 
 @dataclass(frozen=True, eq=False)
 class TripSelection:
-    """The cheapest design and a lower bound on its cost.
+    """The cheapest trip `values`, which may be fractional, and a lower bound on the cost of any design.
 
     Reversing the choice of one trip adds at least that trip's `abs(reduced_costs)` to the bound.
     """
 
-    chosen: Bools
+    values: Floats
     bound: float
     reduced_costs: Floats
+
+    @property
+    def chosen(self) -> Bools:
+        return self.values > 0.5
 
 
 class TripSelector:
     """Solves the first stage as a linear program.
 
-    Trips hold vehicles over intervals of time, so its basic solutions are integer.
+    Where trips hold vehicles over intervals of time, its basic solutions are integer. With headways they
+    need not be.
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, count = problem, len(problem.trips)
-        self._holding = problem.holds.T.tocsr()
-        self._program = LinearProgram(np.full(problem.holds.shape[0], float(problem.fleet)))
-        self._program.add_columns(np.zeros(count), np.zeros(count), np.ones(count), self._holding)
+        self._problem, count, self._rules = problem, len(problem.trips), problem.first_stage.linear
+        self._columns, self._program = self._rules.rows.T.tocsr(), LinearProgram(self._rules.limits)
+        high = np.append(np.ones(count), self._rules.high)
+        self._program.add_columns(np.zeros(len(high)), np.zeros(len(high)), high, self._columns)
 
     def cheapest(
         self, costs: Floats, forced: Bools | None = None, allowed: Bools | None = None
     ) -> TripSelection:
-        """The design of least `costs` that has every `forced` trip and only `allowed` ones."""
-        problem, program = self._problem, self._program
+        """The trips of least `costs` that include every `forced` one and only `allowed` ones."""
+        problem, program, rules, count = self._problem, self._program, self._rules, len(costs)
         forced = problem.required if forced is None else forced
-        allowed = np.ones(len(costs), dtype=bool) if allowed is None else allowed
+        allowed = np.ones(count, dtype=bool) if allowed is None else allowed
+        costs = np.append(costs, rules.costs)
         program.set_costs(costs)
-        program.set_bounds(np.arange(len(costs)), forced, allowed)
-        program.solve()
+        program.set_bounds(np.arange(count), forced, allowed)
+        if not program.solve():
+            return TripSelection(forced.astype(float), np.inf, np.zeros(count))
         # From the prices rather than the solver's objective, so that its tolerances cannot overstate it.
-        reduced_costs = costs + self._holding @ program.prices
-        bound = (
-            reduced_costs[forced | (allowed & (reduced_costs < 0))].sum()
-            - problem.fleet * program.prices.sum()
-        )
-        return TripSelection(program.values > 0.5, float(bound), reduced_costs)
+        reduced_costs = costs + self._columns @ program.prices
+        own, further = reduced_costs[:count], np.minimum(reduced_costs[count:], 0) @ rules.high
+        bound = own[forced | (allowed & (own < 0))].sum() + further - rules.limits @ program.prices
+        return TripSelection(program.values[:count].round(9), float(bound), own)
 
     def under_cuts(
         self, cuts: Sequence[Cut], forced: Bools | None = None, allowed: Bools | None = None
@@ -66,4 +76,36 @@ class TripSelector:
 
     def nearest(self, trip_values: Floats, threshold: float) -> Bools:
         """Round `trip_values` to the nearest design within the fleet, favouring trips above `threshold`."""
-        return self.cheapest(threshold - trip_values).chosen
+        problem = self._problem
+        costs = (threshold - trip_values) * (1 if problem.first_stage.is_simple else problem.unit)
+        chosen = self.cheapest(costs).chosen
+        if problem.first_stage.is_simple or problem.first_stage.cost(chosen) < np.inf:
+            return chosen
+        found = cheapest_design(problem.first_stage, costs, problem.search)
+        return problem.required if found is None else found
+
+
+def cheapest_design(first_stage: FirstStage, costs: Floats, search: Search) -> Bools | None:
+    """A design of low `costs` with the required trips, by integer programming; `None` if none is found."""
+    model = Model()
+    add_first_stage(model, first_stage, costs)
+    found = model.solve(
+        search.options.solver,
+        time_limit_s=search.remaining_s,
+        gap=0.01,
+        node_limit=_NODES,
+        should_stop=lambda: search.interrupted,
+    )
+    return None if found.values is None else found.values[: len(costs)] > 0.5
+
+
+def add_first_stage(model: Model, first_stage: FirstStage, costs: Floats) -> None:
+    """Give an empty model a variable for each trip, at these `costs`, and the rules on their choice."""
+    rules = first_stage.linear
+    for cost, required in zip(costs, first_stage.timetable.required[first_stage.trips], strict=True):
+        model.variable(cost, low=float(required), integer=True)
+    for cost, high, integer in zip(rules.costs, rules.high, rules.integer.tolist(), strict=True):
+        model.variable(cost, high=high, integer=integer)
+    rows = rules.rows
+    for first, last, limit in zip(rows.indptr, rows.indptr[1:], rules.limits, strict=False):
+        model.row(rows.indices[first:last], rows.data[first:last], high=limit)

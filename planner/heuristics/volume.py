@@ -106,7 +106,7 @@ class Volume:
         self._direction = [
             old + weight * (new - old) for old, new in zip(self._direction, trial.excess, strict=True)
         ]
-        self.trip_values += weight * (trial.selected.chosen - self.trip_values)
+        self.trip_values += weight * (trial.selected.values - self.trip_values)
         if trial.value > self.value:
             self._best, self._failures, self._target_gain = (
                 trial,
@@ -132,7 +132,7 @@ class Volume:
         selected = self.selector.cheapest(problem.costs - earnings)
         excess, value = [], selected.bound
         for day, weight, own_prices, runs in zip(problem.days, problem.weights, prices, priced, strict=True):
-            excess.append(day.constraints.excess(selected.chosen, runs.uses))
+            excess.append(day.constraints.excess(selected.values, runs.uses))
             value -= weight * (day.constraints.limit @ own_prices)
         return _DualPoint(prices, value, selected, earnings, excess)
 

@@ -127,6 +127,8 @@ class BendersSteps:
                 or change > -self.subproblems.tolerance * abs(current) - BENDERS.least_swap_gain
             ):
                 break
+            if self.problem.first_stage.cost(neighbour) == np.inf:
+                break
             if self._estimate(neighbour) < self._estimate(chosen):
                 chosen = neighbour
                 # A dive takes as long as several swaps, so small gains wait until the end.
@@ -137,6 +139,8 @@ class BendersSteps:
         """Improve a design by many swaps at once, for as long as that pays."""
         problem, cost = self.problem, np.inf
         while not self.search.gap_met and chosen.tobytes() not in self._exchanged:
+            if problem.first_stage.cost(chosen) == np.inf:
+                return
             days = self.subproblems.operate(chosen, self.start.prices)
             before, cost = cost, problem.cost(chosen, days)
             if cost >= before or self.search.gap_met:

@@ -12,15 +12,16 @@ from itertools import count
 import numpy as np
 from scipy import sparse
 
-from planner.benders.problem import Problem
 from planner.benders.subproblems import Subproblems
 from planner.methods.benders_steps import BendersSteps
+from planner.methods.preparation import prepare
 from planner.model.timetable import Timetable
 from planner.progress import Search
 from planner.second_stage.column_generation import INTEGRAL
 from planner.solvers.linear import LinearProgram
 from scenarios.arrays import Bools, Floats
 
+_NODE_WORK = 0.002  # as a share of a round of `dd`
 _LEAST_RECORDED_GAIN = 1e-5  # as a fraction of the bound
 
 
@@ -37,8 +38,10 @@ class _DesignNode:
 
 def run(timetable: Timetable, search: Search) -> None:
     """Search the tree, best bound first, and again with a wider beam if omitted routes leave a gap."""
-    search.enter("labelling")
-    subproblems = Subproblems(Problem(timetable, search))
+    problem = prepare(timetable, search, run)
+    if problem is None:
+        return
+    subproblems = Subproblems(problem)
     while True:
         _Tree(BendersSteps(subproblems)).explore()
         if search.gap_met or not subproblems.widen():
@@ -58,14 +61,17 @@ class _Tree:
         search = self.search
         search.enter("branch and cut")
         while self._waiting and not search.gap_met:
-            search.check()
+            search.end_round(_NODE_WORK)
             node = heapq.heappop(self._waiting)
             if node.bound >= search.cutoff:
                 self._close(node.bound)
             elif node.deferred:
                 days = self.steps.solve_integer(node.low)
                 self._close(
-                    max(node.bound, self.steps.problem.costs @ node.low + self.steps.problem.weights @ days)
+                    max(
+                        node.bound,
+                        self.steps.problem.first_stage.cost(node.low) + self.steps.problem.weights @ days,
+                    )
                 )
             else:
                 self._expand(node)
@@ -107,12 +113,11 @@ class _Tree:
 
     def _rebuild(self) -> None:
         self._matrix = matrix = self.master.matrix()
-        trips, components = len(matrix.free), len(matrix.costs) - len(matrix.free)
+        others = len(matrix.costs) - len(matrix.free)
         self._program = program = LinearProgram(matrix.limits)
-        low, high = np.repeat([0, -np.inf], [trips, components]), np.repeat([1, np.inf], [trips, components])
-        program.add_columns(matrix.costs, low, high, matrix.rows.T.tocsr())
+        program.add_columns(matrix.costs, matrix.low, matrix.high, matrix.rows.T.tocsr())
         for chosen in self._excluded:
-            signs = np.pad(np.where(chosen[matrix.free], 1.0, -1.0), (0, components))
+            signs = np.pad(np.where(chosen[matrix.free], 1.0, -1.0), (0, others))
             program.add_rows(sparse.csr_array(signs[None, :]), np.array([chosen[matrix.free].sum() - 1.0]))
         # Branching moves the bound most on trips whose worth the cuts disagree about.
         self._branching_weight = np.ones(len(self.master.forced))

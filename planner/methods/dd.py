@@ -6,9 +6,9 @@ goes on with integer L-shaped cuts (Laporte and Louveaux 1993), as the paper's D
 
 from dataclasses import dataclass
 
-from planner.benders.problem import Problem
 from planner.benders.subproblems import Subproblems
 from planner.methods.benders_steps import BendersSteps
+from planner.methods.preparation import prepare
 from planner.model.timetable import Timetable
 from planner.progress import Search
 from scenarios.arrays import Bools
@@ -24,6 +24,8 @@ class DecompositionParameters:
     """The limit's factor each time that the master reaches it."""
     easy_component_trips: int = 40
     """With a larger component the master is hard, so local search comes before it."""
+    easy_round: float = 0.1
+    """The work of a round whose master was solved to its end, as a share of one that was not."""
     small_design_trips: int = 60
     """In a larger design, a single swap gains too little for the time that it takes."""
     small_restarts: int = 1
@@ -41,14 +43,17 @@ DD = DecompositionParameters()
 
 def run(timetable: Timetable, search: Search) -> None:
     """Alternate master and subproblems, and start again with a wider beam if omitted routes leave a gap."""
-    search.enter("labelling")
-    subproblems = Subproblems(Problem(timetable, search))
+    problem = prepare(timetable, search, run)
+    if problem is None:
+        return
+    subproblems = Subproblems(problem)
     while True:
         steps = BendersSteps(subproblems)
         _iterate(steps, integer_cuts=search.options.method == "dd-ils")
         _polish(steps)
         if search.gap_met or not subproblems.widen():
             return
+        search.end_round(1.0)
 
 
 def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
@@ -60,7 +65,7 @@ def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
     )
     while not search.gap_met:
         search.check()
-        if hard:
+        if hard and not steps.problem.timetable.clock_face:
             # A better plan lowers the master's cutoff, and so helps on both sides of the gap.
             _improve(steps)
             if search.gap_met:
@@ -80,6 +85,7 @@ def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
                 return
             solved.add(chosen.tobytes())
             _add_integer_cuts(steps, chosen)
+        search.end_round(1.0 if hard else DD.easy_round)
         steps.fix_trips()
 
 
@@ -114,3 +120,4 @@ def _polish(steps: BendersSteps) -> None:
         if not search.gap_met and steps.master.cuts.estimate(chosen) < search.objective:
             search.enter("polishing")
             steps.solve_integer(chosen, DD.polish_nodes)
+            search.end_round(DD.easy_round)

@@ -15,11 +15,13 @@ from planner.second_stage.branch_and_price import branch_and_price
 from planner.second_stage.column_generation import ColumnGeneration
 from planner.second_stage.day_problem import DayProblem
 from planner.second_stage.diving import (
+    by_insertion,
     dive,
     greedy,
     improve_by_diving,
     needs_subgradient,
     relax_integer_design,
+    suits_insertion,
 )
 from scenarios.arrays import Floats
 from scenarios.study import Day
@@ -31,6 +33,14 @@ class FixedDesignParameters:
 
     first_beam: int = 500
     """The first beam width of labelling."""
+    two_ended_beam: int = 200
+    """The same where rides have two free ends."""
+    most_offers: int = 300
+    """A day with more offers is large. In a network it is not labelled, since the bound would gain little."""
+    most_built_share: float = 0.3
+    """If the route builder prices more of a large day's trips than this, prices give no useful bound."""
+    iterations: float = 20.0
+    """Ruin and recreate then makes this many iterations for each rider."""
     most_labels: int = 40_000
     """The cap on the beam times the trips that fill it. More would take minutes a day."""
     nodes: int = 100
@@ -55,18 +65,27 @@ def operate(
     """Serve `day` with these trips, to within the gap if a short search can. Minimum loads do not apply.
 
     It starts with greedy runs, bounds them by column generation, and dives. If a gap is left, it goes on with
-    branch and price, or with neighbourhood search where there are many connections.
+    branch and price, or with neighbourhood search where there are many connections. Where legs are too rich
+    to label, the route builder serves the day and the bound is a simple one.
     """
     if not len(trips):
         return Operation((), 0.0, 0.0)
     search, beam = Search(options or SolveOptions()), FIXED_DESIGN.first_beam
     problem = DayProblem(
-        timetable, replace(day, weight=1.0), np.unique(trips), beam, lambda: None, minimum_load=False
+        timetable, replace(day, weight=1.0), np.unique(trips), lambda: None, minimum_load=False
     )
+    chosen, certify = np.ones(len(problem.trips), dtype=bool), search.options.pricing != "heuristic"
+    large = len(problem.offers) > FIXED_DESIGN.most_offers
+    if not (large and timetable.pattern.chains_trips):
+        problem.label(FIXED_DESIGN.two_ended_beam if timetable.pattern.deviates_at_both_ends else beam)
+    if large and problem.pricer.built.mean() > FIXED_DESIGN.most_built_share and suits_insertion(problem, chosen):
+        runs = by_insertion(problem, chosen, FIXED_DESIGN.iterations).runs(problem, chosen)
+        cost = sum(run.cost for run in runs)
+        return Operation(runs, cost, min(problem.least_cost, cost) if certify else None)
     best = _operate(problem, search)
     while _worth_widening(problem, best, beam := beam * PRICING.beam_growth, search.options.gap):
         try:
-            problem.relabel(beam)
+            problem.label(beam)
             wider = _operate(problem, search)
         except StoppedError:
             break
@@ -81,8 +100,10 @@ def operate(
 def _worth_widening(problem: DayProblem, found: Operation, beam: int, gap: float) -> bool:
     """Whether routes that were left out may matter, and few enough trips have any."""
     met = found.lower_bound is None or found.cost - found.lower_bound <= gap * abs(found.cost)
-    incomplete = int((problem.labelled.trip_days["complete"] == 0).sum())
-    return not met and 0 < incomplete * beam <= FIXED_DESIGN.most_labels
+    incomplete = int(problem.pricer.incomplete.sum())
+    abandoned = (problem.pricer.built & problem.pricer.incomplete).any()
+    too_rich = abandoned and len(problem.offers) > FIXED_DESIGN.most_offers
+    return not met and 0 < incomplete * beam <= FIXED_DESIGN.most_labels and not too_rich
 
 
 def _operate(problem: DayProblem, search: Search) -> Operation:
@@ -105,7 +126,7 @@ def _operate(problem: DayProblem, search: Search) -> Operation:
         if short and many_connections:
             best = improve_by_diving(problem, chosen, best, prices, quick, tolerance, seed=0)
         # Where labelling left routes out, the gap is theirs and branching cannot close it.
-        elif short and problem.complete:
+        elif short and problem.complete and not problem.pricer.built.any():
             best, searched = branch_and_price(
                 generation, chosen, best, prices, thorough, gap, FIXED_DESIGN.nodes
             )

@@ -1,11 +1,11 @@
 """Matching a day's requests to trips."""
 
 from collections.abc import Sequence
-from itertools import groupby
 
 import numpy as np
 
 from planner.model.offer_table import OfferTable
+from planner.model.patterns.base import by_line
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
 from scenarios.arrays import Bools
@@ -14,8 +14,7 @@ from scenarios.study import Day
 
 def day_offers(timetable: Timetable, day: Day, trips: Sequence[int] | None = None) -> OfferTable:
     """Every offer of the given trips, or of all. Each depends on its own request and the trips alone."""
-    running = _running(timetable, trips)
-    return OfferTable.join([timetable.pattern.offers(day, own, running) for own in by_line(running)])
+    return timetable.pattern.all_offers(day, _running(timetable, trips))
 
 
 def day_fits(timetable: Timetable, day: Day, trips: Sequence[int] | None = None) -> Bools:
@@ -25,10 +24,6 @@ def day_fits(timetable: Timetable, day: Day, trips: Sequence[int] | None = None)
     for own in by_line(running):
         fits[:, [trip.index for trip in own]] = timetable.pattern.fits(day, own, running)
     return fits
-
-
-def by_line(trips: Sequence[Trip]) -> list[list[Trip]]:
-    return [list(own) for _, own in groupby(trips, key=lambda trip: trip.timed_line)]
 
 
 def _running(timetable: Timetable, trips: Sequence[int] | None) -> Sequence[Trip]:

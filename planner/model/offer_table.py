@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,6 @@ OPTION = np.dtype(
     [(name, np.float64 if kind is float else np.int32) for name, kind in Option.__annotations__.items()]
 )
 Options = NDArray[np.void]
-NEVER_S = 10**9
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,8 @@ class OfferTable:
     trip: Ints
     party: Ints
     wheelchairs: Ints
+    change_at: Ints
+    max_ride_s: Ints
     board_start: Ints
     board: Options
     alight_start: Ints
@@ -42,6 +44,8 @@ class OfferTable:
     onward_start: Ints
     onward_trip: Ints
     onward_cost: Floats
+    onward_checkpoint: Ints
+    onward_walk_s: Ints
 
     def __len__(self) -> int:
         return len(self.request)
@@ -58,8 +62,30 @@ class OfferTable:
             wheelchairs=int(self.wheelchairs[index]),
             board=options(self.board_start, self.board),
             alight=options(self.alight_start, self.alight),
-            onward=tuple(Onward(int(self.onward_trip[row]), float(self.onward_cost[row])) for row in onward),
+            onward=tuple(map(self.onward, onward)),
+            change_at=int(self.change_at[index]),
+            max_ride_s=int(self.max_ride_s[index]),
         )
+
+    def onward(self, row: int) -> Onward:
+        """The connection in this row of the `onward_` columns."""
+        trip, checkpoint = self.onward_trip.item(row), self.onward_checkpoint.item(row)
+        return Onward(trip, self.onward_cost.item(row), checkpoint, self.onward_walk_s.item(row))
+
+    @cached_property
+    def second_ride(self) -> Ints:
+        """For each connection, the offer that continues it, or -1 where the table lists none."""
+        second = np.flatnonzero(self.change_at >= 0)
+        if not len(second):
+            return np.full(len(self.onward_trip), -1)
+        trips = max(self.trip.max(), self.onward_trip.max(initial=0))
+        checkpoints = max(self.change_at.max(), self.onward_checkpoint.max(initial=0))
+        sizes = int(trips) + 1, int(self.request.max()) + 1, int(checkpoints) + 1
+        key = np.ravel_multi_index((self.trip[second], self.request[second], self.change_at[second]), sizes)
+        request, order = np.repeat(self.request, np.diff(self.onward_start)), np.argsort(key)
+        wanted = np.ravel_multi_index((self.onward_trip, request, self.onward_checkpoint), sizes)
+        found = order[np.minimum(np.searchsorted(key, wanted, sorter=order), len(key) - 1)]
+        return np.where(key[found] == wanted, second[found], -1)
 
     def take(self, rows: Ints) -> "OfferTable":
         board_offer, board = spread(self.board_start, rows)
@@ -70,6 +96,8 @@ class OfferTable:
             trip=self.trip[rows],
             party=self.party[rows],
             wheelchairs=self.wheelchairs[rows],
+            change_at=self.change_at[rows],
+            max_ride_s=self.max_ride_s[rows],
             board_start=starts_of(board_offer, len(rows)),
             board=self.board[board],
             alight_start=starts_of(alight_offer, len(rows)),
@@ -77,6 +105,8 @@ class OfferTable:
             onward_start=starts_of(onward_offer, len(rows)),
             onward_trip=self.onward_trip[onward],
             onward_cost=self.onward_cost[onward],
+            onward_checkpoint=self.onward_checkpoint[onward],
+            onward_walk_s=self.onward_walk_s[onward],
         )
 
     @staticmethod
@@ -93,6 +123,8 @@ class OfferTable:
             trip=ints([offer.trip for offer in offers]),
             party=ints([offer.party for offer in offers]),
             wheelchairs=ints([offer.wheelchairs for offer in offers]),
+            change_at=ints([offer.change_at for offer in offers]),
+            max_ride_s=ints([offer.max_ride_s for offer in offers]),
             board_start=starts([len(offer.board) for offer in offers]),
             board=np.array([option for offer in offers for option in offer.board], dtype=OPTION),
             alight_start=starts([len(offer.alight) for offer in offers]),
@@ -100,6 +132,8 @@ class OfferTable:
             onward_start=starts([len(offer.onward) for offer in offers]),
             onward_trip=ints([change.trip for change in onward]),
             onward_cost=np.array([change.cost for change in onward], dtype=np.float64),
+            onward_checkpoint=ints([change.checkpoint for change in onward]),
+            onward_walk_s=ints([change.walk_s for change in onward]),
         )
 
     @staticmethod

@@ -1,7 +1,11 @@
 """What a trip can offer a request, and what it then does. Requests and stations are indices."""
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+NEVER_S = 10**9
 
 
 class Option(NamedTuple):
@@ -27,15 +31,26 @@ class Option(NamedTuple):
 
 
 class Onward(NamedTuple):
-    """A trip that takes a party on from the transfer checkpoint to its hub."""
+    """A trip that a party changes to, at that trip's `checkpoint`, after a walk of `walk_s`.
+
+    `cost` is that of the change. The dispatcher attaches the `offer` of the second ride.
+    """
 
     trip: int
     cost: float
+    checkpoint: int
+    walk_s: int = 0
+    offer: "Offer | None" = None
 
 
 @dataclass(frozen=True, slots=True)
 class Offer:
-    """Every way in which one trip could carry one request. With `onward` trips, it must change to one."""
+    """Every way in which one trip could carry one request.
+
+    With `onward` trips, the party must change to one of them. The offer of that second ride has the
+    checkpoint where it begins in `change_at`. `max_ride_s` limits the time from this boarding to the
+    journey's last alighting, where the options' windows do not already.
+    """
 
     request: int
     trip: int
@@ -44,12 +59,32 @@ class Offer:
     board: tuple[Option, ...]
     alight: tuple[Option, ...]
     onward: tuple[Onward, ...] = ()
+    change_at: int = -1
+    max_ride_s: int = NEVER_S
+    least_cost: float = field(default=-math.inf, compare=False)  # of any journey that begins with it
+
+    @property
+    def continues(self) -> bool:
+        """Whether this is the second ride of a journey."""
+        return self.change_at >= 0
 
     def promised(self, ride: "Ride", from_s: int, to_s: int) -> "Offer":
         """This offer, narrowed to the ride's stations and connection and to a pickup window."""
         board = ride.board._replace(earliest_s=max(from_s, ride.board.earliest_s), latest_s=to_s)
         onward = () if ride.onward is None else (ride.onward,)
-        return replace(self, board=(board,), alight=(ride.alight,), onward=onward)
+        narrowed = replace(self, board=(board,), alight=(ride.alight,), onward=onward, max_ride_s=NEVER_S)
+        return (
+            narrowed.alighting_by(board.earliest_s + self.max_ride_s)
+            if self.max_ride_s < NEVER_S
+            else narrowed
+        )
+
+    def alighting_by(self, time_s: int) -> "Offer":
+        """This offer with no alighting after `time_s`."""
+        if all(option.latest_s <= time_s for option in self.alight):
+            return self
+        alight = (option._replace(latest_s=min(option.latest_s, time_s)) for option in self.alight)
+        return replace(self, alight=tuple(one for one in alight if one.earliest_s <= one.latest_s))
 
     def aboard(self) -> "Offer":
         """This offer for a party that has boarded: only its seats and its alighting are left."""
@@ -66,6 +101,7 @@ class Ride:
     alight: Option
     alight_s: int
     onward: Onward | None = None
+    continues: bool = False  # whether it is the second ride of its journey
 
     @property
     def cost(self) -> float:
@@ -81,7 +117,8 @@ class Visit:
     """A moment at a station: parties alight, and then others board.
 
     A checkpoint has a visit at its scheduled time, where `checkpoint` is its position on the line.
-    Riders who come or go there at other moments have visits of their own.
+    Riders who come or go there at other moments have visits of their own. A required stop between
+    checkpoints has a visit too, where `stop` is its position among the line's stops.
     """
 
     station: int
@@ -89,11 +126,17 @@ class Visit:
     checkpoint: int | None = None
     board: tuple[int, ...] = ()
     alight: tuple[int, ...] = ()
+    stop: int | None = None
+
+    @property
+    def required(self) -> bool:
+        """Whether it is made even with nobody to board or alight."""
+        return self.checkpoint is not None or self.stop is not None
 
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """One trip on one day, with the rides that begin on it. Parties changing to it are not listed.
+    """One trip on one day, with its rides.
 
     `standby` requests are assigned to the trip, to meet `load_factor`, but are not served.
     """
@@ -106,3 +149,23 @@ class Run:
     @property
     def cost(self) -> float:
         return sum(ride.cost for ride in self.rides)
+
+
+def with_changers(runs: Sequence[Run]) -> list[Run]:
+    """One day's runs, with a ride to the hub for each party that changes to a trip and has none there yet."""
+    by_trip = {run.trip: run for run in runs}
+    for ride, change in ((ride, ride.onward) for run in runs for ride in run.rides if ride.onward):
+        run = by_trip[change.trip]
+        if any(other.request == ride.request for other in run.rides):
+            continue
+        visits, leg = list(run.visits), change.checkpoint
+        at = next(position for position, visit in enumerate(visits) if visit.checkpoint == leg)
+        board = visits[at] = replace(visits[at], board=(*visits[at].board, ride.request))
+        alight = visits[-1] = replace(visits[-1], alight=(*visits[-1].alight, ride.request))
+        first, last = (
+            Option(end.station, end.time_s, end.time_s, leg, leg, 0, end.time_s, 0, 0.0, 0.0, 0.0)
+            for end in (board, alight)
+        )
+        second = Ride(ride.request, first, board.time_s, last, alight.time_s, continues=True)
+        by_trip[run.trip] = replace(run, visits=tuple(visits), rides=(*run.rides, second))
+    return list(by_trip.values())

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from planner.options import Method, Mode
 from planner.progress import Progress
 
-Status = Literal["optimal", "gap-met", "converged", "time-limit", "interrupted", "solver-failed"]
+Status = Literal["optimal", "gap-met", "converged", "stalled", "time-limit", "interrupted", "solver-failed"]
 
 
 class _Record(BaseModel):
@@ -52,8 +52,8 @@ class Plan(_Record):
     """The trips to run, and how they serve each training day.
 
     `lower_bound` and `gap` are `None` where no true bound is known. `converged` means that the method has
-    nothing left to try, though the gap asked for is not met. `history` holds clock times, so it is kept
-    out of `plan.json`, which is the same on every run.
+    nothing left to try, though the gap asked for is not met, and `stalled` that more work had stopped paying.
+    `history` holds clock times, so it is kept out of `plan.json`, which is the same on every run.
     """
 
     format_version: Literal[1] = 1

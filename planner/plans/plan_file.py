@@ -77,7 +77,7 @@ def trips_of(plan: Plan, study: Study) -> tuple[Timetable, tuple[int, ...]]:
     _require_whole(plan, "--plan")
     timetable = _timetable(plan, study)
     fleet, vehicles = study.settings.service.fleet, len({trip.vehicle for trip in plan.trips})
-    if vehicles > fleet:
+    if vehicles > fleet and not timetable.today:
         cause = f"it needs {vehicles} vehicles, and the fleet has {fleet}"
         raise _misfit(cause, changes(plan, study, ["service.fleet"]))
     index = {trip.id: trip.index for trip in timetable.trips}

@@ -1,12 +1,10 @@
 """Turning the planner's design, in indices, into the plan that users see."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from planner.model.blocks import assign_vehicles
-from planner.model.rides import Run
+from planner.model.rides import Run, with_changers
 from planner.model.timetable import Timetable
 from planner.plans.plan import Call, Plan, PlannedDay, PlannedRun, PlannedTrip, Status
 from planner.progress import Search, relative_gap
@@ -49,28 +47,8 @@ def make_plan(timetable: Timetable, search: Search, status: Status, notes: Seque
 
 
 def _planned_day(timetable: Timetable, day: Day, runs: Sequence[Run]) -> PlannedDay:
-    changing: dict[int, list[int]] = defaultdict(list)
-    for run in runs:
-        for ride in run.rides:
-            if ride.onward is not None:
-                changing[ride.onward.trip].append(ride.request)
-    runs = sorted(runs, key=lambda run: (timetable.trips[run.trip].departure_s, run.trip))
-    runs = [_with_changers(timetable, run, changing[run.trip]) for run in runs]
+    runs = sorted(with_changers(runs), key=lambda run: (timetable.trips[run.trip].departure_s, run.trip))
     return PlannedDay(name=day.name, runs=tuple(_planned_run(timetable, day, run) for run in runs))
-
-
-def _with_changers(timetable: Timetable, run: Run, changers: Sequence[int]) -> Run:
-    """The run, carrying on its last leg the parties that change to it."""
-    if not changers:
-        return run
-    transfer = timetable.trips[run.trip].timed_line.legs - 1
-    visits = list(run.visits)
-    for position, visit in enumerate(visits):
-        if visit.checkpoint == transfer:
-            visits[position] = replace(visit, board=(*visit.board, *changers))
-        elif visit.checkpoint == transfer + 1:
-            visits[position] = replace(visit, alight=(*visit.alight, *changers))
-    return replace(run, visits=tuple(visits))
 
 
 def _planned_run(timetable: Timetable, day: Day, run: Run) -> PlannedRun:

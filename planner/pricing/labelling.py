@@ -1,4 +1,4 @@
-"""Between offers and the kernel: laying out one line's trips as trips, and labelling them."""
+"""Between offers and the kernel: laying out one line's trips as tables, and labelling their subpaths."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,32 +17,32 @@ from planner.pricing.kernel.tables import (
     OFFER,
     SPAN,
     TRIP_DAY,
-    UNCAPPED,
     Choice,
     Effort,
     Routes,
     Table,
 )
+from planner.pricing.trips import LineTrips
 from scenarios.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Position:
-    """Where and when a vehicle is next free, having left `checkpoint` and made `deviations` so far.
+class LabellingParameters:
+    """The cap on the work of labelling one span, as a multiple of the beam width squared."""
 
-    A vehicle that is already skipping names the earliest checkpoint it may head for in `next_checkpoint`.
-    """
+    one_free_end: int = 400
+    """A beam alone bounds this work nearly, so the cap is a last resort."""
+    two_free_ends: int = 10
+    """The order of stops matters here, and a beam that overflows is of no use: give up early."""
 
-    checkpoint: int
-    station: int
-    time_s: int
-    next_checkpoint: int = 0
-    deviations: int = 0
+
+LABELLING = LabellingParameters()
 
 
 @dataclass(frozen=True, eq=False)
 class _Layout:
     spans: Table
+    required: Ints
     corridor: Bools
     off_line: Bools
 
@@ -52,25 +52,32 @@ _LAYOUTS: WeakKeyDictionary[TimedLine, _Layout] = WeakKeyDictionary()
 
 def label_trips(
     pattern: Pattern,
-    timed_line: TimedLine,
+    trips: LineTrips,
     offers: OfferTable,
     offer_start: Ints,
-    checkpoint_s: Ints,
     beam: int,
-    start: Position | None = None,
+    most_work: int | None = None,
 ) -> Routes:
-    """Label trips of one line. Trip `i` has `checkpoint_s[i]`, and its offers begin at `offer_start[i]`."""
-    service, layout = timed_line.study.settings.service, _layout(timed_line)
-    spans, corridor, cap = layout.spans, layout.corridor, service.max_deviations_per_trip
-    trip_days = np.zeros(len(checkpoint_s), TRIP_DAY)
-    trip_days["last"] = timed_line.legs
+    """Label trips of one line. The offers of trip `i` begin at `offer_start[i]`."""
+    timed_line, start, checkpoint_s = trips.timed_line, trips.start, trips.checkpoint_s
+    service, layout, ordered = (
+        timed_line.study.settings.service,
+        _layout(timed_line),
+        pattern.deviates_at_both_ends,
+    )
+    spans, corridor = layout.spans, layout.corridor
+    trip_days = np.zeros(len(trips), TRIP_DAY)
+    trip_days["last"], trip_days["deviations"] = timed_line.legs, trips.deviations
     trip_days["seats"], trip_days["places"] = timed_line.line.capacity, service.wheelchair_places
-    trip_days["deviations"] = UNCAPPED if cap is None else max(cap - (start.deviations if start else 0), 0)
     trip_days["offer_from"], trip_days["offer_to"] = offer_start[:-1], offer_start[1:]
     if start is not None:
         ahead = (spans["first"] >= start.checkpoint) & (spans["last"] >= start.next_checkpoint)
         spans, corridor, checkpoint_s = spans[ahead], corridor[ahead], checkpoint_s.copy()
-        spans["station"][spans["first"] == start.checkpoint] = start.station
+        current = spans["first"] == start.checkpoint
+        spans["station"][current] = start.station
+        spans["via_from"][current] += sum(
+            stop < start.next_stop for stop in timed_line.required_stops(start.checkpoint)
+        )
         trip_days["first"] = start.checkpoint
         checkpoint_s[:, start.checkpoint] = start.time_s
 
@@ -86,20 +93,24 @@ def label_trips(
     labelled = label_trip_days(
         timed_line.study.hop_s,
         spans,
+        layout.required,
         corridor,
         layout.off_line,
         trip_days,
         parties,
         checkpoint_s,
         events[order],
-        pattern.deviates_at_both_ends,
+        ordered,
         beam,
+        most_work or max(beam, 100) ** 2 * (LABELLING.two_free_ends if ordered else LABELLING.one_free_end),
     )
     return Routes(trip_days, parties, *labelled)
 
 
 def join_routes(parts: Sequence[Routes]) -> Routes:
     """One table of all the parts' trips, in order. The parts are used up."""
+    if len(parts) == 1:
+        return parts[0]
     links = (("trip_days", "offer", "offers"), ("trip_days", "route", "routes"), ("routes", "stop", "stops"))
     for table, field, target in (*links, ("routes", "entry", "entries"), ("stops", "event", "events")):
         offset = 0
@@ -129,22 +140,28 @@ def price_trip_days(
     effort: Effort,
     choice: Choice,
 ) -> None:
-    """The one pricing kernel: put in `choice` each listed trip's best run when offers cost `prices` more."""
+    """Put in `choice` each listed trip's best run when offers cost `prices` more."""
     price = price_itineraries if pattern.deviates_at_both_ends else price_chains
     price(labelled, which, prices, effort, choice)
 
 
 def _layout(timed_line: TimedLine) -> _Layout:
     if timed_line not in _LAYOUTS:
-        at = timed_line.checkpoint_stations
-        spans = np.array(
-            [(span.first, span.last, at[span.first], at[span.last]) for span in timed_line.spans], SPAN
-        )
+        at, rows, required = timed_line.checkpoint_stations, [], list[int]()
+        for span in timed_line.spans:
+            via = [*timed_line.stops[timed_line.required_stops(span.first)], at[span.last]]
+            ends = span.first, span.last, at[span.first], at[span.last]
+            rows.append((*ends, len(required), len(required) + len(via), timed_line.longest_s[span.first]))
+            required += via
+        spans = np.array(rows, SPAN)
         corridor = np.zeros((len(spans), len(timed_line.study.hop_s)), dtype=bool)
         for row, span in zip(corridor, timed_line.spans, strict=True):
             row[span.stations] = True
         _LAYOUTS[timed_line] = _Layout(
-            spans, corridor, ~np.isin(np.arange(corridor.shape[1]), timed_line.stops)
+            spans,
+            np.array(required, dtype=np.int64),
+            corridor,
+            ~np.isin(np.arange(corridor.shape[1]), timed_line.stops),
         )
     return _LAYOUTS[timed_line]
 

@@ -1,4 +1,4 @@
-"""Re-pricing one trip from where its vehicle is: the planner's kernel, for the dispatcher."""
+"""Pricing one trip again from where its vehicle is: the planner's pricing, for the dispatcher."""
 
 import math
 from collections.abc import Sequence
@@ -8,52 +8,28 @@ import numpy as np
 
 from planner.model.offer_table import OfferTable
 from planner.model.patterns import Pattern
-from planner.model.rides import Offer, Run
-from planner.model.timed_line import TimedLine
+from planner.model.rides import Offer, Run, Visit
 from planner.model.timetable import Timetable
-from planner.pricing.kernel.tables import Choice, Effort, Routes
-from planner.pricing.labelling import Position, label_trips, no_choice, price_trip_days
-from planner.pricing.run_times import Seat, chain_stops, make_run
-from scenarios.arrays import Floats, Ints
-
-__all__ = ["Position", "Rerouting", "only_holds_places", "route_trip"]
-
-# Limits that keep an answer quick on the richest legs. Ordinary trips stay far below them.
-_BEAM = 400
-_NODES = 2000
+from planner.pricing.kernel.tables import Effort
+from planner.pricing.pricer import Pricer
+from planner.pricing.trips import LineTrips, Position
 
 
-def only_holds_places(pattern: Pattern, offer: Offer) -> bool:
-    """Whether a party is aboard and needs no further call, and so is not the kernel's to choose."""
-    return not offer.board and not pattern.deviates_to_alight
+@dataclass(frozen=True)
+class ReroutingParameters:
+    """Limits that keep an answer quick on the richest legs. Ordinary trips stay far below them."""
+
+    beam: int = 400
+    """The beam width of labelling."""
+    most_work: int = 30_000
+    """The labelling of a span is given up after this many steps, and the route builder takes over."""
+    one_free_end: Effort = Effort(nodes=2000, tolerance=0.0, certify=False)  # noqa: RUF009 - immutable
+    """The effort of pricing where rides begin or end at a hub."""
+    two_free_ends: Effort = Effort(nodes=150, tolerance=0.0, certify=False)  # noqa: RUF009
+    """The same for other rides, whose nodes take far longer."""
 
 
-@dataclass(frozen=True, eq=False)
-class Rerouting:
-    """What is left of one trip. Parties of `held` that only hold their places are taken off its capacity."""
-
-    pattern: Pattern
-    timed_line: TimedLine
-    checkpoint_s: Sequence[int]
-    start: Position | None
-    held: Sequence[Offer]
-
-    def best_runs(
-        self, offers: OfferTable, starts: Ints, prices: Floats, beam: int = _BEAM, nodes: int = _NODES
-    ) -> tuple[Routes, Choice] | None:
-        """The best run for each set of offers; set `i` begins at `starts[i]`. `None` if there can be none."""
-        count = len(starts) - 1
-        times_s = np.tile(np.array(self.checkpoint_s, dtype=np.int64), (count, 1))
-        labelled = label_trips(self.pattern, self.timed_line, offers, starts, times_s, beam, self.start)
-        riding = [offer for offer in self.held if only_holds_places(self.pattern, offer)]
-        labelled.trip_days["seats"] -= sum(offer.party for offer in riding)
-        labelled.trip_days["places"] -= sum(offer.wheelchairs for offer in riding)
-        trip_day = labelled.trip_days[0]
-        if min(trip_day["seats"], trip_day["places"]) < 0 or trip_day["first"] == trip_day["last"]:
-            return None
-        choice, effort = no_choice(labelled), Effort(nodes=nodes, tolerance=0.0, certify=False)
-        price_trip_days(self.pattern, labelled, np.arange(count), prices, effort, choice)
-        return labelled, choice
+REROUTING = ReroutingParameters()
 
 
 def route_trip(
@@ -65,43 +41,75 @@ def route_trip(
     prices: Sequence[float] | None = None,
     start: Position | None = None,
     checkpoint_s: Sequence[int] | None = None,
+    visits: Sequence[Visit] = (),
 ) -> Run | None:
-    """The cheapest run that serves all of `required`, and whichever of `optional` pay after their `prices`.
+    """The cheapest run found that serves all of `required`, and whichever of `optional` pay after `prices`.
 
-    `None` if there is no such run. With `start`, the run covers only what is left of the trip.
-    `checkpoint_s` replaces the scheduled times. A party that must change takes its cheapest connection,
-    and the seats on that are the caller's to count.
+    `None` if there is none. With `start`, the run covers only what is left of the trip. `checkpoint_s`
+    replaces the scheduled times. `visits` are a known way to serve some of `required`, from which the route
+    builder starts. A party that must change takes its cheapest connection, whose seats the caller counts.
     """
     chosen, pattern = timetable.trips[trip], timetable.pattern
     times_s = chosen.checkpoint_s.tolist() if checkpoint_s is None else checkpoint_s
     origin = start or Position(0, chosen.timed_line.line.stops[0], int(times_s[0]))
+    if origin.checkpoint == chosen.timed_line.legs:
+        return None
     offers = [*required, *optional]
     changes = [min(offer.onward, key=lambda change: change.cost, default=None) for offer in offers]
     extra = np.array([0.0 if change is None else change.cost for change in changes])
     extra[len(required) :] += 0.0 if prices is None else np.asarray(prices)
     extra[: len(required)] -= _bonus(offers, extra.tolist(), origin.time_s, int(times_s[-1]))
-    if start is not None and not pattern.deviates_to_board:
-        extra[[_missed(offer, start) for offer in offers]] = np.inf
 
-    rerouting = Rerouting(pattern, chosen.timed_line, times_s, origin, offers)
-    found = rerouting.best_runs(OfferTable.of(offers), np.array([0, len(offers)]), extra)
-    if found is None:
+    trips = LineTrips(chosen.timed_line, np.array([times_s], dtype=np.int64), origin)
+    pricer = Pricer(pattern, [trips], OfferTable.of(offers), np.array([0, len(offers)]))
+    if can_label(pattern, trips, offers) and not pricer.coupled[0]:
+        pricer.label(REROUTING.beam, REROUTING.most_work)
+        pricer.built |= pricer.incomplete
+    if pricer.built[0] and visits:
+        pricer.start_from(visits, required)
+    elif pricer.built[0] and not _can_reach_checkpoint(trips, origin):
         return None
-    labelled, choice = found
-    taken = choice.taken | np.array([only_holds_places(pattern, offer) for offer in offers], dtype=bool)
-    if not np.isfinite(choice.value[0]) or not taken[: len(required)].all():
+    effort = REROUTING.two_free_ends if pattern.deviates_at_both_ends else REROUTING.one_free_end
+    pricer.price(extra, np.zeros(1, dtype=np.int64), effort)
+    if not np.isfinite(pricer.value[0]) or not pricer.taken[: len(required)].all():
         return None
-    seats = [Seat(offers[i], changes[i], *choice.stop[i].tolist()) for i in np.flatnonzero(taken).tolist()]
-    stops = chain_stops(labelled, 0, choice.chain[0].tolist())
-    return make_run(pattern, chosen, stops, seats, origin, departs=start is None)
+    taken = np.flatnonzero(pricer.taken)
+    onward = {offer: changes[offer] for offer in taken.tolist()}
+    return pricer.run(0, chosen, pricer.routing(0, taken), onward, departs=start is None)
 
 
-def _missed(offer: Offer, start: Position) -> bool:
-    """Whether the vehicle has left the terminal where this party was to board."""
-    return any(
-        start.checkpoint > 0 or start.station != option.station or start.time_s > option.latest_s
-        for option in offer.board
+def can_label(pattern: Pattern, trips: LineTrips, offers: Sequence[Offer]) -> bool:
+    """Whether to try labelling for these offers.
+
+    Labelling knows only its pattern's rides, and not those of changes and rescues. In a whole network it
+    seldom finishes, and a request has too many offers to try it for each.
+    """
+    if pattern.deviates_at_both_ends:
+        return not pattern.chains_trips
+    if pattern.deviates_to_alight:
+        at_hub = trips.start is None or (trips.start.checkpoint, trips.start.time_s) == (
+            0,
+            trips.checkpoint_s[0, 0],
+        )
+        return all(
+            at_hub and one.station == trips.timed_line.stops[0] for offer in offers for one in offer.board
+        )
+    aboard = [offer for offer in offers if not offer.board]
+    fit = sum(offer.party for offer in aboard) <= trips.timed_line.line.capacity
+    fit &= (
+        sum(offer.wheelchairs for offer in aboard)
+        <= trips.timed_line.study.settings.service.wheelchair_places
     )
+    return fit and not any(offer.continues for offer in offers)
+
+
+def _can_reach_checkpoint(trips: LineTrips, start: Position) -> bool:
+    timed_line, station, time_s = trips.timed_line, start.station, start.time_s
+    checkpoint = max(start.checkpoint + 1, start.next_checkpoint)
+    ahead = [stop for stop in timed_line.required_stops(start.checkpoint) if stop >= start.next_stop]
+    for to_station in timed_line.stops[[*ahead, timed_line.checkpoints[checkpoint]]].tolist():
+        station, time_s = to_station, time_s + timed_line.hop_s(start.checkpoint, station, to_station)
+    return bool(time_s <= trips.checkpoint_s[0, checkpoint])
 
 
 def _bonus(offers: Sequence[Offer], prices: Sequence[float], first_s: int, last_s: int) -> float:

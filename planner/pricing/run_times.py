@@ -1,24 +1,28 @@
 """Turning the kernel's choice into a run with exact times."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from planner.model.patterns import Pattern
 from planner.model.rides import ABOARD, Offer, Onward, Option, Ride, Run, Visit
 from planner.model.trip import Trip
 from planner.pricing.kernel.tables import Routes
-from planner.pricing.labelling import Position
+from planner.pricing.trips import Position
 
 
 @dataclass(frozen=True, slots=True)
 class SubpathStop:
-    """A stay at a station on the subpath between the checkpoints `first` and `last`."""
+    """A stay at a station on the subpath between the checkpoints `first` and `last`.
+
+    The vehicle has by then `passed` so many of the subpath's required stops.
+    """
 
     station: int
     arrive_s: int
     leave_s: int
     first: int
     last: int
+    passed: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,17 +43,21 @@ def chain_stops(labelled: Routes, trip_day: int, chain: Sequence[int]) -> list[S
         if route >= 0:
             first, last, _, _, stop_from, stop_to, _, _ = labelled.routes[route_from + route].item()
             stops += [
-                SubpathStop(row[0], row[1], row[2], first, last)
+                SubpathStop(row[0], row[1], row[2], first, last, row[3])
                 for row in labelled.stops[stop_from:stop_to].tolist()
             ]
     return stops
 
 
 def empty_run(trip: Trip) -> Run:
-    calls = zip(trip.timed_line.checkpoint_stations.tolist(), trip.checkpoint_s.tolist(), strict=True)
-    return Run(
-        trip.index, tuple(Visit(station, time_s, index) for index, (station, time_s) in enumerate(calls))
-    )
+    """The trip with nobody on board: its checkpoints and required stops, at their published times."""
+    timed_line, visits = trip.timed_line, []
+    stations, times_s = timed_line.line.stops, (trip.departure_s + timed_line.offsets_s).tolist()
+    for checkpoint, at in enumerate(timed_line.checkpoints.tolist()):
+        visits.append(Visit(stations[at], times_s[at], checkpoint))
+        between = timed_line.required_stops(checkpoint) if checkpoint < timed_line.legs else ()
+        visits += [Visit(stations[stop], times_s[stop], stop=stop) for stop in between]
+    return Run(trip.index, tuple(visits))
 
 
 def make_run(
@@ -75,72 +83,94 @@ def make_run(
             position, option = _cheapest(stops, seat.offer.alight, seat.alight_stop)
             uses[position].append((index, False, option))
 
-    hop_s = trip.timed_line.study.hop_s
-    station, time_s = (
-        (start.station, start.time_s) if start else (trip.timed_line.line.stops[0], trip.departure_s)
-    )
-    moments = [_Moment(station, time_s, 0)] if departs else []
+    timed_line, start = trip.timed_line, start or Position(0, trip.timed_line.line.stops[0], trip.departure_s)
+    station, time_s, visits, passed = start.station, start.time_s, Visits(), 0
+    if departs:
+        visits.at(station, time_s, 0)
     ends: dict[tuple[int, bool], tuple[Option, int]] = {}
     for position, stop in enumerate(stops):
+        required = [one for one in timed_line.required_stops(stop.first) if one >= start.next_stop]
+        for one in required[passed : stop.passed]:
+            time_s += timed_line.hop_s(stop.first, station, timed_line.line.stops[one])
+            station, passed = timed_line.line.stops[one], passed + 1
+            visits.at(station, time_s, stop=one)
         for index, boards, option in sorted(uses[position], key=lambda use: (use[2].earliest_s, use[1])):
-            time_s, station = max(time_s + int(hop_s[station, stop.station]), option.earliest_s), stop.station
-            _moment(moments, station, time_s).add(seats[index].offer.request, boards)
-            ends[index, boards] = option, time_s
+            time_s = max(time_s + timed_line.hop_s(stop.first, station, stop.station), option.earliest_s)
+            station, ends[index, boards] = stop.station, (option, time_s)
+            visits.at(station, time_s).add(seats[index].offer.request, boards)
         if position + 1 == len(stops) or stops[position + 1].first != stop.first:
-            station, time_s = stop.station, stop.leave_s
-            _moment(moments, station, time_s, stop.last)
+            station, time_s, passed = stop.station, stop.leave_s, 0
+            visits.at(station, time_s, stop.last)
 
     for index, seat in enumerate(seats):
         if not seat.offer.board:
             ends[index, True] = ABOARD, 0
         for boards, options in ((True, seat.offer.board), (False, seat.offer.alight)):
             if (index, boards) not in ends:
-                moment = _fixed_moment(moments, options[0], boards)
-                moment.add(seat.offer.request, boards)
-                ends[index, boards] = options[0], moment.time_s
+                visit = visits.fixed_end(options[0], boards)
+                visit.add(seat.offer.request, boards)
+                ends[index, boards] = options[0], visit.time_s
     rides = (
-        Ride(seat.offer.request, *ends[i, True], *ends[i, False], seat.onward) for i, seat in enumerate(seats)
+        Ride(seat.offer.request, *ends[i, True], *ends[i, False], seat.onward, seat.offer.continues)
+        for i, seat in enumerate(seats)
     )
-    return Run(trip.index, tuple(moment.visit() for moment in moments), tuple(rides))
+    return Run(trip.index, visits.finished(), tuple(rides))
 
 
-class _Moment:
-    """A visit that is still being filled."""
-
-    def __init__(self, station: int, time_s: int, checkpoint: int | None) -> None:
-        self.station, self.time_s, self.checkpoint = station, time_s, checkpoint
-        self.board: list[int] = []
-        self.alight: list[int] = []
+@dataclass(slots=True)
+class _OpenVisit:
+    station: int
+    time_s: int
+    checkpoint: int | None = None
+    stop: int | None = None
+    board: list[int] = field(default_factory=list)
+    alight: list[int] = field(default_factory=list)
 
     def add(self, request: int, boards: bool) -> None:
         (self.board if boards else self.alight).append(request)
 
-    def visit(self) -> Visit:
-        return Visit(
-            self.station, self.time_s, self.checkpoint, tuple(sorted(self.board)), tuple(sorted(self.alight))
+
+class Visits:
+    """A run's visits while they are being filled. What happens at one station in one second is one visit."""
+
+    def __init__(self) -> None:
+        self._open: list[_OpenVisit] = []
+
+    def at(
+        self, station: int, time_s: int, checkpoint: int | None = None, stop: int | None = None
+    ) -> _OpenVisit:
+        """The visit at this station and time, which comes after all the others."""
+        last, required = self._open[-1] if self._open else None, (checkpoint, stop) != (None, None)
+        if (
+            last is None
+            or (last.station, last.time_s) != (station, time_s)
+            or (required and (last.checkpoint, last.stop) != (None, None))
+        ):
+            self._open.append(_OpenVisit(station, time_s, checkpoint, stop))
+        elif required:
+            last.checkpoint, last.stop = checkpoint, stop
+        return self._open[-1]
+
+    def fixed_end(self, option: Option, boards: bool) -> _OpenVisit:
+        """The checkpoint visit of an end with no choice: the departure, or the end of the option's leg."""
+        if not boards:
+            return next(visit for visit in self._open if (visit.checkpoint or 0) > option.last_leg)
+        if (self._open[0].station, self._open[0].checkpoint) != (option.station, 0):
+            self._open.insert(0, _OpenVisit(option.station, option.earliest_s, 0))
+        return self._open[0]
+
+    def finished(self) -> tuple[Visit, ...]:
+        return tuple(
+            Visit(
+                one.station,
+                one.time_s,
+                one.checkpoint,
+                tuple(sorted(one.board)),
+                tuple(sorted(one.alight)),
+                one.stop,
+            )
+            for one in self._open
         )
-
-
-def _moment(moments: list[_Moment], station: int, time_s: int, checkpoint: int | None = None) -> _Moment:
-    last = moments[-1] if moments else None
-    if (
-        last is None
-        or (last.station, last.time_s) != (station, time_s)
-        or None not in (last.checkpoint, checkpoint)
-    ):
-        moments.append(_Moment(station, time_s, checkpoint))
-    elif checkpoint is not None:
-        last.checkpoint = checkpoint
-    return moments[-1]
-
-
-def _fixed_moment(moments: list[_Moment], option: Option, boards: bool) -> _Moment:
-    """The checkpoint visit of an end that has no choice: the departure, or the end of the option's leg."""
-    if not boards:
-        return next(moment for moment in moments if (moment.checkpoint or 0) > option.last_leg)
-    if (moments[0].station, moments[0].checkpoint) != (option.station, 0):
-        moments.insert(0, _Moment(option.station, option.earliest_s, 0))
-    return moments[0]
 
 
 def _cheapest(stops: Sequence[SubpathStop], options: Sequence[Option], only: int) -> tuple[int, Option]:

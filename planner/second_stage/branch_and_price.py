@@ -75,7 +75,8 @@ def branch_and_price(
                 )
                 plunge = _UseNode(bound, next(numbers), (*node.forced, use), node.forbidden, prices)
                 continue
-            if bound < cutoff:
+            # Two rides' runs do not know of each other's times, so together they might break the ride limit.
+            if bound < cutoff and not day.constraints.pairs_rides:
                 incumbent = min(
                     incumbent, _integer_solution(generation, chosen), key=lambda assignment: assignment.cost
                 )

@@ -1,7 +1,8 @@
 """The linking constraints of one day's trips. Their duals are called prices.
 
 A *use* is one way to put a request on a trip: riding it, riding it and then one given connection, or
-standing by to meet `load_factor`. Every row reads `uses @ takes <= limit + gives @ chosen trips`.
+standing by to meet `load_factor`. Where a second ride is a use of its own, its row's price moves part of the
+reward from the first trip to the second. Every row reads `uses @ takes <= limit + gives @ chosen trips`.
 """
 
 from collections.abc import Sequence
@@ -24,6 +25,7 @@ class Kind(IntEnum):
     SEATS = 1  # of a trip that riders change to
     LINK = 2  # a request ends on such a trip only if it runs
     LOAD = 3  # a trip's minimum load
+    CHANGE = 4  # a first ride is made only with the second ride that continues it
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +59,13 @@ class Constraints:
 
     @cached_property
     def connected(self) -> bool:
-        """Whether any rider may change trips."""
+        """Whether any rider may change to the last leg of a trip."""
         return bool(self.of_last_leg.any())
+
+    @cached_property
+    def pairs_rides(self) -> bool:
+        """Whether any journey is two uses, which no trip can choose alone."""
+        return bool((self.kind == Kind.CHANGE).any())
 
     def stranding(self, running: Bools) -> Floats | None:
         """A surcharge that forbids changing to a trip that is not `running`."""
@@ -180,16 +187,23 @@ def day_constraints(
     last_trip[changing] = np.searchsorted(trips, offers.onward_trip)
 
     rows = _Rows()
-    if changing.any():
+    second = np.flatnonzero(offers.change_at[offer] >= 0)
+    if len(second):
+        use = np.concatenate([np.flatnonzero(changing), second])
+        row = np.concatenate([np.searchsorted(offer[second], offers.second_ride), np.arange(len(second))])
+        rows.add(Kind.CHANGE, len(second), use, row, np.where(changing[use], 1, -1))
+    elif changing.any():
         _add_last_leg_rows(rows, day, request, last_trip, changing, seats, wheelchair_places)
     if minimum is not None:
         request, trip = np.concatenate([request, minimum.request]), np.concatenate([trip, minimum.trip])
+    first = np.delete(np.arange(len(request)), second)
+    if minimum is not None:
         rows.add(
-            Kind.LOAD, len(trips), np.arange(len(trip)), trip, -day.party[request], highest=minimum.penalty
+            Kind.LOAD, len(trips), first, trip[first], -day.party[request[first]], highest=minimum.penalty
         )
         rows.supply(np.arange(len(trips)), -minimum.riders)
-    requests, row = np.unique(request, return_inverse=True)
-    rows.add(Kind.RIDER, len(requests), np.arange(len(request)), row, np.ones(len(request)), limit=1)
+    requests, row = np.unique(request[first], return_inverse=True)
+    rows.add(Kind.RIDER, len(requests), first, row, np.ones(len(first)), limit=1)
     return Constraints(
         use_start=starts_of(offer, len(offers)),
         use_request=request,

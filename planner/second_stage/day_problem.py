@@ -1,4 +1,4 @@
-"""One day's second stage: every trip labelled, and ready to be priced."""
+"""One day's second stage: every trip's offers and linking constraints, ready to be priced."""
 
 import time
 from collections.abc import Callable
@@ -6,12 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.model.matching import by_line, day_fits, day_offers
-from planner.model.rides import Onward, Run
+from planner.model.matching import day_fits, day_offers
+from planner.model.rides import Run
 from planner.model.timetable import Timetable
-from planner.pricing.kernel.tables import Effort, Routes
-from planner.pricing.labelling import join_routes, label_trips, no_choice, price_trip_days
-from planner.pricing.run_times import Seat, chain_stops, empty_run, make_run
+from planner.pricing.kernel.tables import Effort
+from planner.pricing.pricer import Pricer, Routing
+from planner.pricing.run_times import empty_run
+from planner.pricing.sequences import least_costs
+from planner.pricing.trips import LineTrips
+from planner.pricing.whole_days import Journeys
 from planner.second_stage.constraints import MinimumLoad, day_constraints
 from scenarios.arrays import Floats, Ints, spread, starts_of
 from scenarios.study import Day
@@ -22,13 +25,12 @@ _PORTION_S = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """A run as the kernel found it: the uses that it makes, and the routes and stops that make them."""
+    """A trip's run: the uses that it makes, and how it is driven. Only those of a plan are spelt out."""
 
     trip: int
     cost: float
     uses: Ints
-    chain: Ints
-    stops: Ints
+    routing: Routing | Run
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +44,16 @@ class Priced:
 
 
 class DayProblem:
-    """A trip is here its position in `trips`. `check` is called often, and raises to stop the work."""
+    """A trip is here its position in `trips`. `check` is called often, and raises to stop the work.
+
+    Until its `pricer` has labelled the trips, the route builder prices them all.
+    """
 
     def __init__(
         self,
         timetable: Timetable,
         day: Day,
         trips: Ints,
-        beam: int,
         check: Callable[[], None],
         *,
         minimum_load: bool,
@@ -57,24 +61,34 @@ class DayProblem:
         self.timetable, self.day, self.trips, self.check = timetable, day, trips, check
         self.offers = day_offers(timetable, day, trips.tolist())
         self.offer_start = starts_of(np.searchsorted(trips, self.offers.trip), len(trips))
-        self.kernel_s, self.unit = 0.0, rider_worth(timetable)
-        self.relabel(beam)
-        seats = self.labelled.trip_days["seats"]
+        self.kernel_s, self.unit, self._searches = 0.0, rider_worth(timetable), 0
+        scheduled = [timetable.trips[trip] for trip in trips]
+        self.pricer = Pricer(timetable.pattern, LineTrips.of(scheduled), self.offers, self.offer_start)
+        self._portion: dict[Effort, int] = {}
+        seats = np.array([trip.timed_line.line.capacity for trip in scheduled])
         minimum = self._minimum_load(seats) if minimum_load else None
         places = timetable.study.settings.service.wheelchair_places
         self.constraints = day_constraints(day, self.offers, trips, seats, places, minimum)
-        self._use_offer = np.repeat(np.arange(len(self.offers)), np.diff(self.constraints.use_start))
+        self.use_offer = np.repeat(np.arange(len(self.offers)), np.diff(self.constraints.use_start))
 
-    def relabel(self, beam: int) -> None:
-        """Columns made before this no longer mean anything."""
-        self.labelled = self._label(beam)
-        self.choice = no_choice(self.labelled)
-        self._portion: dict[Effort, int] = {}
+    def label(self, beam: int) -> None:
+        """Label the trips with this beam width. Columns made before this no longer mean anything."""
+        self.pricer.label(beam, after_line=self.check)
+        self._portion = {}
 
     @property
     def complete(self) -> bool:
         """Whether labelling kept every undominated route."""
-        return bool(self.labelled.trip_days["complete"].all())
+        return not self.pricer.incomplete.any()
+
+    @property
+    def least_cost(self) -> float:
+        """A bound on the day's cost with any design: each request has its best journey to itself."""
+        offers, best = self.offers, np.zeros(len(self.day))
+        rides = least_costs(self.pricer.lines, offers, np.searchsorted(self.trips, offers.trip))
+        journeys = Journeys.of(offers)
+        np.minimum.at(best, offers.request[journeys.first], journeys.total(rides))
+        return float(best.sum())
 
     def use_prices(self, prices: Floats) -> Floats:
         use_prices: Floats = self.constraints.use_cost + self.constraints.takes @ prices
@@ -88,14 +102,14 @@ class DayProblem:
         cheapest = _least(use_prices[: constraints.first_standby], constraints.use_start)
         self._search(use_prices[cheapest], which, effort)
         _, offers = spread(self.offer_start, which)
-        uses, fixed = cheapest[offers[self.choice.taken[offers]]], -(constraints.given_by @ prices)
+        uses, fixed = cheapest[offers[self.pricer.taken[offers]]], -(constraints.given_by @ prices)
         if constraints.first_standby < len(use_prices):
             standby = constraints.first_standby + np.flatnonzero(use_prices[constraints.first_standby :] < 0)
             standby = standby[np.isin(constraints.use_trip[standby], which)]
             fixed += np.bincount(constraints.use_trip[standby], use_prices[standby], len(fixed))
             uses = np.concatenate([uses, standby])
         return Priced(
-            (self.choice.value + fixed)[which], (self.choice.bound + fixed)[which], uses, use_prices
+            (self.pricer.value + fixed)[which], (self.pricer.bound + fixed)[which], uses, use_prices
         )
 
     def columns(self, which: Ints, priced: Priced) -> list[Column]:
@@ -103,14 +117,11 @@ class DayProblem:
         uses = priced.uses[priced.uses < self.constraints.first_standby]
         owner = np.searchsorted(which, self.constraints.use_trip[uses])
         paid = priced.use_prices[uses] - self.constraints.use_cost[uses]
-        costs = self.choice.value[which] - np.bincount(owner, paid, len(which))
-        start, chains = starts_of(owner, len(which)).tolist(), self.choice.chain[which]
-        stops = self.choice.stop[self._use_offer[uses]]
+        costs = self.pricer.value[which] - np.bincount(owner, paid, len(which))
+        start, offers = starts_of(owner, len(which)).tolist(), self.use_offer[uses]
         return [
-            Column(trip, cost, uses[first:last], chain, stops[first:last])
-            for trip, cost, chain, first, last in zip(
-                which.tolist(), costs.tolist(), chains, start, start[1:], strict=False
-            )
+            Column(trip, cost, uses[first:last], self.pricer.routing(trip, offers[first:last]))
+            for trip, cost, first, last in zip(which.tolist(), costs.tolist(), start, start[1:], strict=False)
         ]
 
     def best_within(self, trip: int, use_prices: Floats, room: Floats, effort: Effort) -> Column:
@@ -125,51 +136,37 @@ class DayProblem:
             cheapest = _least(own, start - start[0])
             offer_prices[offers] = own[cheapest]
             self._search(offer_prices, which, effort)
-            uses = start[0] + cheapest[self.choice.taken[offers]]
+            uses = start[0] + cheapest[self.pricer.taken[offers]]
             clashing = uses[constraints.overflowing(uses, room, together=True)]
             if not len(clashing):
                 return self.columns(which, Priced(own[:0], own[:0], uses, use_prices))[0]
             own[clashing[use_prices[clashing].argmax()] - start[0]] = np.inf
 
     def _search(self, offer_prices: Floats, which: Ints, effort: Effort) -> None:
-        done = 0
+        done, self._searches = 0, self._searches + 1
         while done < len(which):
             self.check()
             size, started_s = self._portion.get(effort, 4), time.monotonic()
             portion = which[done : done + size]
-            price_trip_days(self.timetable.pattern, self.labelled, portion, offer_prices, effort, self.choice)
+            self.pricer.price(offer_prices, portion, effort, seed=self._searches)
             took_s = time.monotonic() - started_s
             self.kernel_s, fitting = self.kernel_s + took_s, int(len(portion) * _PORTION_S / (took_s + 1e-6))
             self._portion[effort], done = min(max(fitting, 1), 4 * size), done + size
 
     def run(self, trip: int, column: Column | None) -> Run:
         """The column in full, or else the trip with nobody on board."""
-        scheduled, offers = self.timetable.trips[self.trips[trip]], self.offers
+        scheduled = self.timetable.trips[self.trips[trip]]
         if column is None:
             return empty_run(scheduled)
-        seats = []
-        for use, stops in zip(column.uses.tolist(), column.stops.tolist(), strict=True):
-            row = self.constraints.use_onward[use]
-            onward = None if row < 0 else Onward(int(offers.onward_trip[row]), float(offers.onward_cost[row]))
-            seats.append(Seat(offers[self._use_offer[use]], onward, *stops))
-        return make_run(
-            self.timetable.pattern, scheduled, chain_stops(self.labelled, trip, column.chain.tolist()), seats
+        if isinstance(column.routing, Run):
+            return column.routing
+        rows = zip(
+            self.use_offer[column.uses].tolist(),
+            self.constraints.use_onward[column.uses].tolist(),
+            strict=True,
         )
-
-    def _label(self, beam: int) -> Routes:
-        parts, first = [], 0
-        for own in by_line([self.timetable.trips[trip] for trip in self.trips]):
-            self.check()
-            start = self.offer_start[first : first + len(own) + 1]
-            offers = self.offers.take(np.arange(start[0], start[-1]))
-            times_s = np.array([trip.checkpoint_s for trip in own])
-            parts.append(
-                label_trips(
-                    self.timetable.pattern, own[0].timed_line, offers, start - start[0], times_s, beam
-                )
-            )
-            first += len(own)
-        return join_routes(parts)
+        onward = {offer: None if row < 0 else self.offers.onward(row) for offer, row in rows}
+        return self.pricer.run(trip, scheduled, column.routing, onward)
 
     def _minimum_load(self, seats: Ints) -> MinimumLoad | None:
         settings = self.timetable.study.settings

@@ -1,4 +1,4 @@
-"""Primal heuristics that find integer runs for a fixed design: greedy, diving and neighbourhood search."""
+"""Primal heuristics that find integer runs for a fixed design: insertion, greedy, diving and local search."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.model.rides import Run
 from planner.pricing.kernel.tables import Effort
+from planner.pricing.whole_days import WHOLE_DAY, WholeDays
 from planner.second_stage.column_generation import INTEGRAL, ColumnGeneration
 from planner.second_stage.day_problem import Column, DayProblem
 from scenarios.arrays import Bools, Floats, Ints
@@ -18,6 +19,8 @@ class DivingParameters:
 
     greedy_price_factors: tuple[float, ...] = (1.0, 0.5, 0.0)
     """The greedy heuristic makes one pass with the prices scaled by each of these."""
+    greedy_iterations: float = 0.5
+    """Where it is done by insertion, it makes this many iterations for each rider."""
     nearly_integer: float = 0.95
     """A dive fixes every column with at least this value."""
     fixing_rounds: int = 5
@@ -73,8 +76,44 @@ class Assignment:
         return tuple(runs.values())
 
 
+def suits_insertion(day: DayProblem, chosen: Bools) -> bool:
+    """Whether `by_insertion` takes the place of the heuristics that fix one trip's run at a time.
+
+    They cannot pair the two rides of a journey, and are slow and no better where the route builder prices.
+    """
+    built = day.timetable.pattern.deviates_at_both_ends and bool(day.pricer.built[chosen].any())
+    return built or day.constraints.pairs_rides
+
+
+def by_insertion(
+    day: DayProblem, chosen: Bools, iterations: float = WHOLE_DAY.iterations, like: Sequence[Run] = ()
+) -> Assignment:
+    """Serve the day with the route builder on all chosen trips at once, starting from the runs `like`."""
+    if not chosen.any():
+        return _with_standby(day, chosen, [])
+    constraints, trips = day.constraints, np.flatnonzero(chosen)
+    whole = WholeDays(
+        day.timetable.pattern, [day.timetable.trips[trip] for trip in day.trips[trips]], day.offers
+    )
+    if like:
+        whole.imitate(like)
+    day.check()
+    whole.improve(iterations)
+    taken = whole.taken
+    option = np.where(taken.connection < 0, 0, taken.connection - day.offers.onward_start[taken.first])
+    second = taken.second[(taken.second >= 0) & (taken.second < len(day.offers))]
+    uses = np.concatenate([constraints.use_start[taken.first] + option, constraints.use_start[second]])
+    columns = [
+        Column(trip, run.cost, np.sort(uses[constraints.use_trip[uses] == trip]), run)
+        for trip, run in zip(trips.tolist(), whole.runs(), strict=True)
+    ]
+    return _with_standby(day, chosen, columns)
+
+
 def greedy(day: DayProblem, chosen: Bools, prices: Floats, effort: Effort) -> Assignment:
     """Give each trip in turn its best run among the riders left, in passes at prices that fall to zero."""
+    if suits_insertion(day, chosen):
+        return by_insertion(day, chosen, DIVING.greedy_iterations)
     columns: dict[int, Column] = {}
     for factor in DIVING.greedy_price_factors:
         columns = _reprice(day, chosen, columns, factor * prices, effort)
@@ -119,6 +158,8 @@ def dive(
     trips. There is no backtracking. The `kept` columns are fixed from the start.
     """
     day, fixed = generation.day, {column.trip: column for column in kept}
+    if suits_insertion(day, chosen):
+        return by_insertion(day, chosen)
     while True:
         generation.choose(chosen.astype(float), list(fixed.values()))
         prices = relax_integer_design(generation, prices, effort, tolerance, warm=bool(fixed))

@@ -124,7 +124,9 @@ class _Comparison:
         )
         trip_cost = sum(timetable.trips[trip].cost for trip in trips)
         cost, low = trip_cost + operation.cost, operation.lower_bound
-        riders = sum(int(day.party[ride.request]) for run in operation.runs for ride in run.rides)
+        riders = sum(
+            int(day.party[ride.request]) for run in operation.runs for ride in run.rides if not ride.continues
+        )
         return Outcome(Bracket(cost, None if low is None else trip_cost + low, cost), riders)
 
     def _wait_and_see(self, day: Day) -> Outcome:

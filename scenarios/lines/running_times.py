@@ -4,11 +4,14 @@ import numpy as np
 
 from scenarios.arrays import Ints, round_up
 from scenarios.errors import InputError
+from scenarios.settings.service import Service
 from scenarios.study import Line, Study
 
 
 def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
-    """Seconds from the line's departure to each of its stops."""
+    """Timetabled seconds from the line's departure to each of its stops."""
+    if line.times_s is not None:
+        return np.array(line.times_s, dtype=np.int64)
     service = study.settings.service
     slack, allowance_s = (
         getattr(service, service.key_in_force(key, transit=transit)) for key in ("slack", "stop_allowance_s")
@@ -17,6 +20,10 @@ def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
     hop_s = study.hop_s[before, after]
     allowed_s = round_up(slack * study.drive_s[before, after]) + allowance_s
     allowed_s = round_up(np.where(line.express[1:], hop_s, allowed_s), service.time_step_s)
+    if allowance_s == Service.model_fields["stop_allowance_s"].default and slack >= 1:
+        allowed_s = np.maximum(
+            allowed_s, round_up(hop_s, service.time_step_s)
+        )  # it gives way to a long dwell
     for stop in np.flatnonzero(allowed_s < hop_s)[:1]:
         names, prefix = study.network.station_ids, "transit_" if transit else ""
         raise InputError(
@@ -25,4 +32,8 @@ def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
             f"but driving and dwelling take {hop_s[stop]} s",
             f"Raise service.{prefix}slack or service.{prefix}stop_allowance_s, or lower service.dwell_s",
         )
+    if service.timetable == "clock-face":
+        checkpoints = np.flatnonzero(line.checkpoint)
+        leg_s = np.add.reduceat(allowed_s, checkpoints[:-1])
+        allowed_s[checkpoints[1:] - 1] += round_up(leg_s, 60) - leg_s
     return np.concatenate([[0], np.cumsum(allowed_s)])

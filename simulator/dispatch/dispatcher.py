@@ -5,19 +5,20 @@ from dataclasses import replace
 
 from planner.model.rides import Offer
 from simulator.dispatch.desk import Desk
-from simulator.dispatch.eligibility import as_booked
+from simulator.dispatch.eligibility import as_booked, turns_up
 from simulator.dispatch.policy import Policy
 from simulator.dispatch.refusals import design_reasons, dispatch_reason
 from simulator.dispatch.rescue import finish_on_foot, rescue_offers, walks_around_s
 from simulator.dispatch.running_trips import RunningTrip
 from simulator.dispatch.schedule import Schedule
+from simulator.dispatch.walk_ups import Departure, departures_to_try
 from simulator.records import Reason
 from simulator.world.riders import Rider
 from simulator.world.world import Steps, World
 
 
 class Dispatcher:
-    """The `Service` of microtransit and of transit."""
+    """The `Operator` of microtransit and of transit."""
 
     def __init__(self, world: World, schedule: Schedule, policy: Policy) -> None:
         self.world, self.schedule, self.policy = world, schedule, policy
@@ -27,21 +28,33 @@ class Dispatcher:
         self.lower_bound: float | None = None
         self._design_reasons = design_reasons(schedule, world.day)
         self._deferred: dict[int, list[int]] = {}
+        self._to_try: dict[int, list[Departure]] = {}  # by request, for those who do not book
+        self._queues: dict[int, list[Rider]] = {}  # by the published time that they wait for
 
     def asks_s(self, rider: Rider) -> int:
-        if rider.booking.walk_up and (chances := self._walk_up_chances(rider)):
-            rider.booked_s = chances[0][0]
+        if self._turns_up(rider):
+            max_wait_s = self.world.study.settings.service.max_wait_s
+            self._to_try[rider.request] = departures_to_try(self.running, self._bookable(rider), max_wait_s)
+            for first in self._to_try[rider.request][:1]:
+                rider.booked_s = first.time_s
         return rider.booked_s
 
     def request(self, rider: Rider) -> None:
+        now_s = self.world.now_s
         if rider.request not in self.offers:
-            rider.refuse(self._design_reasons[rider.request], self.world.now_s)
-        elif rider.booking.walk_up:
-            self.world.env.process(self._walk_up(rider))
-        elif self._bookable(rider):
-            self._decide([rider.request])
-        else:
-            rider.refuse(Reason.BOOKED_LATE, self.world.now_s)
+            rider.refuse(self._design_reasons[rider.request], now_s)
+        elif not self._turns_up(rider):
+            if self._bookable(rider):
+                self._decide([rider.request])
+            else:
+                rider.refuse(Reason.BOOKED_LATE, now_s)
+        elif not self._to_try[rider.request]:
+            deviates = self.schedule.timetable.mode == "microtransit"
+            rider.refuse(Reason.NEEDS_BOOKING if deviates else Reason.NO_TRIP, now_s)
+        elif rider.booking.would_travel:
+            self._queue(rider)
+        elif rider.booking.no_show:
+            rider.end("no_show", now_s)
 
     def cancel(self, rider: Rider) -> None:
         if rider.request in self.promised:
@@ -52,32 +65,33 @@ class Dispatcher:
     def release(self, request: int) -> None:
         """Free whatever is still held for a request, on its trip and on the one it was to change to."""
         offer = self.promised[request]
-        if request in self.running[offer.trip].held:
-            self.running[offer.trip].drop(request)
-        for onward in (self.running[change.trip] for change in offer.onward):
-            if onward.changing_in.pop(request, None):
-                onward.changed()
+        for current in (
+            self.running[trip] for trip in (offer.trip, *(change.trip for change in offer.onward))
+        ):
+            if request in current.held:
+                current.drop(request)
 
     def abandon(self, running: Sequence[RunningTrip], set_down: Sequence[Rider], station: int) -> None:
         """Give up a broken vehicle's trips. Those it has set down at `station` are helped first."""
         riders = self.world.riders
-        booked = [riders[request] for one in running for request, offer in one.held.items() if offer.board]
-        changing = [
-            (riders[request], one.stations[one.transfer_checkpoint])
-            for one in running
-            for request in one.at_transfer
-        ]
+        waiting = [(one, offer) for one in running for offer in one.held.values() if offer.board]
+        booked = [riders[offer.request] for _, offer in waiting if not offer.continues]
+        changing = [offer for one, offer in waiting if offer.request in one.changed_at_s]
         for rider in (*set_down, *booked):
             self.release(rider.request)
         for current in running:
-            current.cancelled, current.changing_in, current.at_transfer = True, {}, []
+            current.cancelled, current.held = True, {}
             current.follow([])
-        for rider, _ in changing:
-            rider.connection = "missed"
-        for rider, where in [*((rider, station) for rider in set_down), *changing]:
-            self.rescue(rider, where, Reason.BREAKDOWN)
+        for rider in set_down:
+            self.rescue(rider, station, Reason.BREAKDOWN)
+        for offer in changing:
+            self.miss_connection(riders[offer.request], offer.board[0].station, Reason.BREAKDOWN)
         for rider in booked:
             self._rebook(rider)
+
+    def miss_connection(self, rider: Rider, station: int, cause: Reason) -> None:
+        rider.connection = "missed"
+        self.rescue(rider, station, cause)
 
     def rescue(self, rider: Rider, station: int, cause: Reason) -> None:
         """Find a way on for a rider who has been left at a station."""
@@ -117,36 +131,36 @@ class Dispatcher:
         if requests:
             self._decide(requests)
 
+    def _turns_up(self, rider: Rider) -> bool:
+        return any(
+            turns_up(self.running[offer.trip], rider) for offer in self.offers.get(rider.request, ())[:1]
+        )
+
     def _bookable(self, rider: Rider) -> list[Offer]:
-        offers = self.offers.get(rider.request, ())
-        allowed = (as_booked(self.world, self.running[offer.trip], rider, offer) for offer in offers)
-        return [offer for offer in allowed if isinstance(offer, Offer)]
+        allowed = (
+            as_booked(self.world, self.running, rider, one) for one in self.offers.get(rider.request, ())
+        )
+        return [offer for offer in allowed if offer]
 
-    def _walk_up_chances(self, rider: Rider) -> list[tuple[int, Offer]]:
-        """When each trip is due at the checkpoint that suits a walk-up best, with its offer there."""
-        chances = []
-        for offer in self._bookable(rider):
-            current = self.running[offer.trip]
-            calls = [
-                (option.cost(time_s), time_s, option)
-                for option in offer.board
-                for station, time_s in zip(current.stations[:-1], current.scheduled_s, strict=False)
-                if station == option.station and option.earliest_s <= time_s <= option.latest_s
-            ]
-            if calls:
-                _, time_s, option = min(calls)
-                chances.append((time_s, replace(offer, board=(option,))))
-        return sorted(chances, key=lambda chance: chance[0])
+    def _queue(self, rider: Rider) -> None:
+        """Have a rider who has not booked wait at the stop for the next departure to try."""
+        time_s = self._to_try[rider.request][0].time_s
+        if time_s not in self._queues:
+            self.world.env.process(self._let_on(time_s))
+        self._queues.setdefault(time_s, []).append(rider)
 
-    def _walk_up(self, rider: Rider) -> Steps:
-        """No policy is asked: a driver lets on whoever is there, if that breaks no promise."""
-        reason = Reason.NEEDS_BOOKING
-        for time_s, offer in self._walk_up_chances(rider):
-            yield self.world.until(time_s)
-            if self._seat(rider, [offer]):
-                return
-            reason = dispatch_reason(self.desk({}), self.running, [offer])
-        rider.refuse(reason, self.world.now_s)
+    def _let_on(self, time_s: int) -> Steps:
+        """No policy is asked: drivers let riders on in order of arrival, if that breaks no promise."""
+        yield self.world.until(time_s)
+        for rider in sorted(self._queues.pop(time_s), key=lambda one: self._to_try[one.request][0].ready_s):
+            departure = self._to_try[rider.request].pop(0)
+            if self._seat(rider, departure.offers):
+                assert rider.promise is not None
+                rider.promise = replace(rider.promise, ready_s=departure.ready_s)
+            elif self._to_try[rider.request]:
+                self._queue(rider)
+            else:
+                rider.refuse(dispatch_reason(self.desk({}), self.running, departure.offers), time_s)
 
     def _rebook(self, rider: Rider) -> None:
         """Try the rider's other trips, and then any that can call at the promised station."""
@@ -160,15 +174,17 @@ class Dispatcher:
                 return
             assert rider.promise is not None
             rider.promise = replace(rider.promise, ready_s=first.ready_s, walk_to_s=first.walk_to_s)
-        # Punctuality is still judged by what the rider was first told.
         assert rider.promise is not None
+        if world.now_s >= first.ready_s - first.walk_to_s:  # the rider has set out already
+            rider.promise = replace(rider.promise, ready_s=first.ready_s)
+        # Punctuality is still judged by what the rider was first told.
         rider.promise = replace(rider.promise, from_s=first.from_s, to_s=first.to_s)
         rider.redispatched = True
 
     def _seat(self, rider: Rider, offers: Sequence[Offer]) -> bool:
         """Give the rider the cheapest of these offers that a trip can keep, whatever the policy."""
         desk = self.desk({rider.request: offers})
-        for quote in desk.quotes(rider.request)[:1]:
+        if quote := desk.best_quote(rider.request):
             desk.accept(quote)
         self.promised.update(desk.accepted)
         return bool(desk.accepted)

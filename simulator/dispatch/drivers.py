@@ -6,7 +6,7 @@ from typing import Any
 
 import simpy
 
-from planner.model.rides import Visit
+from planner.model.rides import NEVER_S, Offer, Visit
 from simulator.dispatch.dispatcher import Dispatcher
 from simulator.dispatch.running_trips import RunningTrip, VehicleBlock
 from simulator.records import Reason
@@ -37,19 +37,24 @@ class Driver:
             while not current.over:
                 if not ((yield from self._reach_start(current)) and (yield from self._run(current))):
                     yield from self._break_down()
-        while self.block.station != base:
-            if not (yield from self._drive(base, None)):
+        while self.dispatcher.schedule.returns_to_base and self.block.station != base:
+            if not (yield from self._drive(base, self.study.drive_s.item(self.block.station, base), None)):
                 yield from self._break_down()
 
     def _set_out_s(self, current: RunningTrip) -> int:
-        empty_s: int = self.study.drive_s.item(self.block.station, current.stations[0])
-        return current.trip.departure_s - empty_s - self.world.settings.early_start_s
+        return (
+            current.trip.departure_s
+            - current.empty_run_s(self.block.station)
+            - self.world.settings.early_start_s
+        )
 
     def _reach_start(self, current: RunningTrip) -> Attempt:
         vehicle = self.vehicle
         yield self.world.until(self._set_out_s(current))
         if self.block.station != current.stations[0]:
-            if not (yield from self._drive(current.stations[0], None)):
+            if not (
+                yield from self._drive(current.stations[0], current.empty_run_s(self.block.station), None)
+            ):
                 return False
         elif vehicle.call.trip is not None or vehicle.call.breakdown:
             vehicle.new_call()
@@ -59,17 +64,19 @@ class Driver:
     def _run(self, current: RunningTrip) -> Attempt:
         while not current.over:
             visit = current.visits[0]
-            if current.holds_at(visit) and (visit.board or visit.alight):
-                # Its own riders go first, or two trips that feed each other would both hold in vain.
-                departure = replace(visit, board=(), alight=())
-                current.follow([replace(visit, checkpoint=None), departure, *current.visits[1:]])
-            elif visit.station != self.block.station:
+            now_s = self.world.now_s
+            if visit.station != self.block.station:
                 if not (yield from self._head_for(current, visit.station)):
                     return False
+            elif visit.alight and (current.due_s(visit) > now_s or current.awaited(visit, now_s)):
+                # Riders alight on arrival. Two trips that feed each other would otherwise both hold in vain.
+                alighting = Visit(visit.station, now_s, alight=visit.alight)
+                current.follow([alighting, replace(visit, alight=()), *current.visits[1:]])
+                yield from self._make(current, alighting)
             elif (yield from self._wait_for(current, visit)):
                 yield from self._make(current, visit)
         if not all(later.over for later in self.block.running):
-            self.vehicle.call.layover_s = self.study.settings.service.layover_s
+            self.vehicle.call.layover_s = current.timetable.layover_s
             yield self.world.until(self.block.free_s)
         return True
 
@@ -80,18 +87,17 @@ class Driver:
         current.deviations += station not in current.trip.timed_line.line.stops
         if self.vehicle.call.scheduled_s is None:
             self.vehicle.call.done_s = self.world.now_s
-        arrived = yield from self._drive(station, current)
+        full_s = self.study.hop_s.item(self.block.station, station)
+        hop_s = current.trip.timed_line.hop_s(current.last_checkpoint or 0, self.block.station, station)
+        dwell_s = self.study.settings.service.dwell_s * hop_s // max(full_s, 1)
+        arrived = yield from self._drive(station, hop_s - dwell_s, current, dwell_s)
         if arrived:
-            yield from self._stay(self.study.settings.service.dwell_s)
+            yield from self._stay(dwell_s)
         return arrived
 
-    def _drive(self, station: int, current: RunningTrip | None) -> Attempt:
+    def _drive(self, station: int, planned_s: int, current: RunningTrip | None, dwell_s: int = 0) -> Attempt:
         block, network = self.block, self.study.network
-        planned_s, metres = (
-            self.study.drive_s.item(block.station, station),
-            network.drive_m[block.station, station],
-        )
-        dwell_s = self.study.settings.service.dwell_s if current else 0
+        metres = network.drive_m[block.station, station]
         block.station, block.free_s = station, self.world.now_s + planned_s + dwell_s
         place = station_place(network, station)
         arrived = yield from self.vehicle.drive(place, planned_s, metres, in_service=current is not None)
@@ -102,11 +108,14 @@ class Driver:
 
     def _wait_for(self, current: RunningTrip, visit: Visit) -> Attempt:
         """Wait until the visit is due, or is held no longer for a feeder. False if things changed first."""
-        revision, holding = current.revision, current.holds_at(visit)
-        if holding and current.holding_from_s is None:
-            current.holding_from_s = max(current.not_before_s(visit), self.world.now_s)
-        due_s = current.not_before_s(visit) + holding * self.world.settings.transfer_hold_s
-        due, self._woken = self.world.end_of(due_s, rank=1 + holding), self.world.env.event()
+        now_s, revision, due_s = self.world.now_s, current.revision, current.due_s(visit)
+        awaited = current.awaited(visit, max(due_s, now_s))
+        if awaited:
+            if current.holding_from_s is None:
+                current.holding_from_s = max(due_s, now_s)
+            last_s = max(current.changed_at_s.get(request, NEVER_S) for request in awaited)
+            due_s = min(last_s, due_s + self.world.settings.transfer_hold_s)
+        due, self._woken = self.world.end_of(due_s, rank=1 + bool(awaited)), self.world.env.event()
         yield due | self._woken
         return due.processed and current.revision == revision
 
@@ -116,58 +125,60 @@ class Driver:
             # The checkpoint's call is over, and this one is for a rider who comes to the station later.
             vehicle.new_call()
             self._sign(current)
+        late = current.awaited(visit, self.world.now_s)
         current.follow(current.visits[1:])
         if visit.checkpoint is not None:
             current.last_checkpoint = visit.checkpoint
             vehicle.call.scheduled_s = current.scheduled_s[visit.checkpoint]
-        leaving = [*visit.alight, *(current.changing_in if current.over else ())]
-        extra_s = sum(vehicle.set_down(riders[request]) for request in leaving)
-        missing = [riders[request] for request in visit.board if absent(riders[request])]
-        for request in visit.board:
-            if not absent(riders[request]):
-                current.held[request] = current.held[request].aboard()
-                extra_s += vehicle.pick_up(riders[request])
-        if visit.checkpoint == current.transfer_checkpoint:
-            extra_s += self._take_changers(current)
-        for request in leaving:
-            current.held.pop(request, None)
+        elif visit.stop is not None:
+            current.next_stop = visit.stop + 1
+        extra_s = sum(vehicle.set_down(riders[request]) for request in visit.alight)
+        leaving = [current.held.pop(request) for request in visit.alight]
+        boarding = [riders[request] for request in visit.board if request not in late]
+        missing = [rider for rider in boarding if absent(rider)]
+        for rider in boarding:
+            if not absent(rider):
+                current.held[rider.request] = current.held[rider.request].aboard()
+                extra_s += vehicle.pick_up(rider)
         for rider in missing:
             self.dispatcher.release(rider.request)
+        walking = [riders[request] for request in late if request in current.changed_at_s]
+        for request in late:
+            current.drop(request)
 
         # A fixed route takes no bookings that a driver could wait for.
         expected = current.trip.timed_line.deviates and any(rider.booking.no_show for rider in missing)
         self.block.free_s = self.world.now_s + extra_s + expected * self.world.settings.no_show_wait_s
         if current.over:
-            self.block.free_s += self.study.settings.service.layover_s
-        elif missing:
+            self.block.free_s += current.timetable.layover_s
+        elif missing or late:
             current.tidy(self.world.now_s)
-        for request in leaving:
-            self._see_off(request, changes=request not in current.changing_in)
+        for rider in walking:
+            self.dispatcher.miss_connection(rider, self.block.station, Reason.MISSED_CONNECTION)
+        for offer in leaving:
+            self._see_off(offer)
         yield from vehicle.wait_for_absent(missing, expected=expected)
         yield from vehicle.stay(extra_s)
 
-    def _take_changers(self, current: RunningTrip) -> int:
-        riders = self.world.riders
-        for request in current.changing_in.keys() - current.at_transfer:
-            del current.changing_in[request]
-        boarding, current.at_transfer = current.at_transfer, []
-        return sum(self.vehicle.pick_up(riders[request]) for request in boarding)
-
-    def _see_off(self, request: int, *, changes: bool) -> None:
-        """A party that has alighted has arrived, or waits for its connection, or finds that it is gone."""
-        dispatcher, rider = self.dispatcher, self.world.riders[request]
-        onward = [dispatcher.running[change.trip] for change in dispatcher.promised[request].onward]
-        if not (changes and onward):
-            rider.end("served", self.world.now_s)
-        elif request in onward[0].changing_in:
-            from_s = onward[0].holding_from_s
-            rider.connection = "held" if from_s is not None and from_s < self.world.now_s else "made"
-            onward[0].at_transfer.append(request)
-            onward[0].changed()
+    def _see_off(self, offer: Offer) -> None:
+        """A party that has alighted has arrived, or goes to its connection, or finds that it is gone."""
+        rider, now_s = self.world.riders[offer.request], self.world.now_s
+        if not offer.onward:
+            rider.end("served", now_s)
+            return
+        change = offer.onward[0]
+        onward = self.dispatcher.running[change.trip]
+        if offer.request in onward.held:
+            there_s = onward.changed_at_s[offer.request] = now_s + change.walk_s
+            from_s = (
+                onward.holding_from_s if onward.block.station == onward.stations[change.checkpoint] else None
+            )
+            rider.connection = "held" if from_s is not None and from_s < there_s else "made"
+            rider.change_walk_s = change.walk_s
+            onward.changed()
         else:
-            cause = Reason.BREAKDOWN if onward[0].cancelled else Reason.MISSED_CONNECTION
-            rider.connection = "missed"
-            dispatcher.rescue(rider, self.block.station, cause)
+            cause = Reason.BREAKDOWN if onward.cancelled else Reason.MISSED_CONNECTION
+            self.dispatcher.miss_connection(rider, self.block.station, cause)
 
     def _break_down(self) -> Steps:
         """Give up the trip under way, and any that would start later than riders will wait."""

@@ -1,23 +1,33 @@
 """Which parts of an offer are still open, given the time, the trip's lateness and how the rider booked."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from planner.model.rides import Offer, Option
+from planner.model.rides import NEVER_S, Offer, Option
 from simulator.dispatch.running_trips import Outlook, RunningTrip, open_until
 from simulator.records import Reason
 from simulator.world.riders import Rider
 from simulator.world.world import World
 
 
-def as_booked(world: World, current: RunningTrip, rider: Rider, offer: Offer) -> Offer | Reason:
-    """A deviation has to be booked, and with enough notice."""
+def turns_up(current: RunningTrip, rider: Rider) -> bool:
+    """Whether the rider goes to a stop without booking, as everyone does for a fixed route."""
+    return rider.booking.walk_up or not current.trip.timed_line.deviates
+
+
+def as_booked(world: World, running: Mapping[int, RunningTrip], rider: Rider, offer: Offer) -> Offer | None:
+    """A deviation has to be booked, and with enough notice. Others use the published stops."""
     booking, min_notice_s = rider.booking, world.settings.min_notice_s
-    if booking.walk_up:
-        return _only_at(offer, current.stations) or Reason.NEEDS_BOOKING
-    if min_notice_s and booking.leave_s - booking.booked_s < min_notice_s:
-        return _only_at(offer, current.stations) or Reason.BOOKED_LATE
-    return offer
+    short_notice = min_notice_s and booking.leave_s - booking.booked_s < min_notice_s
+    if not (booking.walk_up or short_notice) or not running[offer.trip].trip.timed_line.deviates:
+        return offer
+    seconds = (
+        (change, change.offer and as_booked(world, running, rider, change.offer)) for change in offer.onward
+    )
+    onward = tuple(change._replace(offer=second) for change, second in seconds if second)
+    if offer.onward and not onward:
+        return None
+    return _only_at(replace(offer, onward=onward), running[offer.trip].published)
 
 
 def as_of_now(
@@ -51,8 +61,13 @@ def within_promise(offer: Offer, held: Offer) -> Offer | None:
         if option.station == pickup.station
     )
     board = tuple(option for option in windows if option.earliest_s <= option.latest_s)[:1]
-    alight = tuple(option for option in offer.alight if option.station == drop_off.station)[:1]
-    return replace(offer, board=board, alight=alight) if board and alight and not offer.onward else None
+    in_time = offer.alighting_by(pickup.earliest_s + offer.max_ride_s).alight
+    alight = tuple(option for option in in_time if option.station == drop_off.station)[:1]
+    return (
+        replace(offer, board=board, alight=alight, max_ride_s=NEVER_S)
+        if board and alight and not offer.onward
+        else None
+    )
 
 
 def _from(option: Option, now_s: int, walks: bool) -> Option:

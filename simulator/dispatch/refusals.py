@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.model.matching import day_fits
 from planner.model.rides import Offer, Option
-from planner.pricing.rerouting import Position
+from planner.pricing.trips import Position
 from scenarios.study import Day
 from simulator.dispatch.desk import Desk
 from simulator.dispatch.running_trips import Outlook, RunningTrip
@@ -28,6 +28,7 @@ _NEAREST_FIRST = (
     Reason.NEEDS_BOOKING,
     Reason.TIGHT_TIMETABLE,
 )
+_MOST_EXPLAINED = 6  # of a request's offers, which come most promising first
 
 
 def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
@@ -35,14 +36,15 @@ def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
     near, callable_, suits = (np.zeros(len(day), dtype=bool) for _ in range(3))
     study, fits = schedule.timetable.study, day_fits(schedule.timetable, day, schedule.trips)
     for timed_line in schedule.timed_lines:
-        in_corridor = np.isin(np.arange(len(timed_line.can_call)), timed_line.reach)
-        along = schedule.along(timed_line, day, in_corridor)
-        in_time = along & schedule.along(timed_line, day, timed_line.can_call)
+        along = schedule.along(timed_line, day, in_time=False)
+        in_time = along & schedule.along(timed_line, day)
         own = [trip for trip in schedule.trips if schedule.timetable.trips[trip].timed_line is timed_line]
         near |= along
         callable_ |= in_time
         # Any trip suits a `depart_at` request on paper, so there it is the time that has no trip.
-        suits |= in_time & fits[:, own].any(axis=1) & day.arrive_by
+        suits |= (
+            in_time & fits[:, own].any(axis=1) & day.arrive_by & (not schedule.timetable.pattern.chains_trips)
+        )
     seats = max(
         (timed_line.line.capacity for timed_line in schedule.timed_lines),
         default=study.settings.service.capacity,
@@ -60,11 +62,12 @@ def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
 
 def dispatch_reason(desk: Desk, running: Mapping[int, RunningTrip], offers: Sequence[Offer]) -> Reason:
     """Why a request that has offers was given none of them."""
-    return min((_reason(desk, running[offer.trip], offer) for offer in offers), key=_NEAREST_FIRST.index)
+    reasons = (_reason(desk, running, offer) for offer in offers[:_MOST_EXPLAINED])
+    return min(reasons, key=_NEAREST_FIRST.index)
 
 
-def _reason(desk: Desk, current: RunningTrip, booked: Offer) -> Reason:
-    offer = desk.still_open(booked)
+def _reason(desk: Desk, running: Mapping[int, RunningTrip], booked: Offer) -> Reason:
+    current, offer = running[booked.trip], desk.still_open(booked)
     if isinstance(offer, Reason):
         return offer
     outlook = desk.outlook(offer.trip)
@@ -72,7 +75,8 @@ def _reason(desk: Desk, current: RunningTrip, booked: Offer) -> Reason:
     if not all(_within_reach(current, outlook, end) for end in (offer.board, offer.alight)):
         return Reason.RUNNING_LATE if late else Reason.BOOKED_LATE
     if not desk.seated(offer):
-        return Reason.NO_WHEELCHAIR_PLACE if desk.seated(replace(offer, wheelchairs=0)) else Reason.FULL
+        seconds = [change.offer for change in offer.onward if change.offer]
+        return dispatch_reason(desk, running, seconds)
     if no_room := _no_room(current, offer):
         return no_room
     if quote := desk.quote(offer):
@@ -122,9 +126,11 @@ def _within_reach(current: RunningTrip, outlook: Outlook, options: Sequence[Opti
     timed_line, start = current.trip.timed_line, outlook.start
     for option in options:
         time_s = max(
-            start.time_s + timed_line.study.hop_s.item(start.station, option.station), option.earliest_s
+            start.time_s + timed_line.hop_s(start.checkpoint, start.station, option.station),
+            option.earliest_s,
         )
         last_s = current.trip.departure_s + timed_line.call_window_s.item(1, option.station) + outlook.late_s
-        if time_s <= min(option.latest_s, last_s):
+        # A timetable may be quicker than the map further on, so the drive says nothing there.
+        if time_s <= min(option.latest_s, last_s) or current.timetable.today:
             return True
     return False

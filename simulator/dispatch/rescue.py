@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.model.offer_table import NEVER_S
 from planner.model.patterns.walking import walks_to
-from planner.model.rides import Offer, Option
+from planner.model.rides import NEVER_S, Offer, Option
 from scenarios.arrays import round_up
 from simulator.dispatch.running_trips import RunningTrip
 from simulator.world.riders import Rider

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from planner.model.patterns import Pattern
-from planner.model.patterns.point_to_point import PointToPoint
-from planner.model.rides import Offer, Option, Run, Visit
+from planner.model.rides import NEVER_S, Offer, Option, Run, Visit
 from planner.model.timetable import Timetable
-from planner.pricing.rerouting import Position, route_trip
+from planner.pricing.rerouting import route_trip
+from planner.pricing.run_times import empty_run
+from planner.pricing.trips import Position
 
 
 @dataclass(eq=False)
@@ -34,91 +35,96 @@ class Outlook:
     held: tuple[Offer, ...]
     cost: float
     late_s: int  # at the next checkpoint
-
-
-class _Rescuing(Timetable):
-    """A timetable whose trips may also pick up along the way, where its pattern would only set down."""
-
-    @property
-    def pattern(self) -> Pattern:
-        return PointToPoint()
-
-    @classmethod
-    def of(cls, timetable: Timetable) -> Timetable:
-        rescuing = cls(timetable.study, timetable.mode)
-        vars(rescuing).update(vars(timetable))  # shares the cached trips
-        return rescuing
+    visits: tuple[Visit, ...] = field(default=(), compare=False)  # its present route
 
 
 class RunningTrip:
-    """A trip in operation. Each of its `held` offers has one option at each end, or none once aboard."""
+    """A trip in operation. Each of its `held` offers has one option at each end, or none once aboard.
+
+    A party that changes has an offer on each of its two trips.
+    """
 
     def __init__(self, timetable: Timetable, trip: int, block: VehicleBlock) -> None:
         self.timetable, self.trip, self.block = timetable, timetable.trips[trip], block
         self.stations: list[int] = self.trip.timed_line.checkpoint_stations.tolist()
         self.scheduled_s: tuple[int, ...] = tuple(self.trip.checkpoint_s.tolist())
-        self.visits = [
-            Visit(station, time_s, checkpoint)
-            for checkpoint, (station, time_s) in enumerate(zip(self.stations, self.scheduled_s, strict=True))
-        ]
+        self.visits = list(empty_run(self.trip).visits)
         self.held: dict[int, Offer] = {}
-        self.changing_in: dict[int, Offer] = {}  # the feeders' offers, for parties that change to this trip
-        self.at_transfer: list[int] = []  # those of them who are waiting at the transfer checkpoint
-        self.holding_from_s: int | None = None  # when it could have left there but for the others
+        self.changed_at_s: dict[int, int] = {}  # when each party that has left its first trip is at this one
+        self.holding_from_s: int | None = None  # when it could have left a checkpoint but for such parties
         self.last_checkpoint: int | None = None
-        self.next_checkpoint = self.deviations = self.revision = 0
+        self.next_checkpoint = self.next_stop = self.deviations = self.revision = 0
         self.cancelled = False
+        # A feed is right about its own blocks, so an empty run takes no longer than it allows.
+        before = block.running[-1].trip if block.running and timetable.today else None
+        self._longest_empty_s = max(self.trip.departure_s - before.arrival_s, 0) if before else NEVER_S
         block.running.append(self)
 
     @property
     def over(self) -> bool:
         return not self.visits
 
-    @property
-    def transfer_checkpoint(self) -> int:
-        """Where parties change, if any do: the last checkpoint before the hub."""
-        return len(self.stations) - 2
+    @cached_property
+    def published(self) -> dict[int, list[tuple[int, int]]]:
+        """The stations where anyone may walk up, each with its positions on the line and its times."""
+        timed_line, published = self.trip.timed_line, dict[int, list[tuple[int, int]]]()
+        for stop in (
+            range(len(timed_line.stops)) if timed_line.calls_at_all_stops else timed_line.checkpoints.tolist()
+        ):
+            time_s = self.trip.departure_s + timed_line.offsets_s.item(stop)
+            published.setdefault(timed_line.line.stops[stop], []).append((stop, time_s))
+        return published
 
-    @property
-    def takes_changes(self) -> bool:
-        """Whether it has yet to leave its transfer checkpoint."""
-        return not self.over and (
-            self.last_checkpoint is None or self.last_checkpoint < self.transfer_checkpoint
-        )
+    def has_left(self, checkpoint: int) -> bool:
+        return self.over or (self.last_checkpoint is not None and self.last_checkpoint >= checkpoint)
 
-    def holds_at(self, visit: Visit) -> bool:
-        """Whether this is the transfer checkpoint's visit, and a party that changes here has yet to come."""
-        return len(self.at_transfer) < len(self.changing_in) and visit.checkpoint == self.transfer_checkpoint
+    def empty_run_s(self, station: int) -> int:
+        """The planned drive to the first stop."""
+        drive_s: int = self.timetable.study.drive_s.item(station, self.stations[0])
+        return min(drive_s, self._longest_empty_s)
 
-    def not_before_s(self, visit: Visit) -> int:
-        """When a visit can take place, however early the vehicle is."""
+    def awaited(self, visit: Visit, now_s: int) -> list[int]:
+        """The parties that change to this trip at the visit, and have yet to come."""
+        changing = (request for request in visit.board if self.held[request].continues)
+        return [request for request in changing if self.changed_at_s.get(request, NEVER_S) > now_s]
+
+    def due_s(self, visit: Visit) -> int:
+        """When the vehicle may leave a visit, however early it is. Nobody waits for that to alight."""
         times_s = [self.held[request].board[0].earliest_s for request in visit.board]
-        times_s += [self.held[request].alight[0].earliest_s for request in visit.alight]
         if visit.checkpoint is not None:
             times_s.append(self.scheduled_s[visit.checkpoint])
-        return max(times_s)
+        elif visit.stop is not None:
+            times_s.append(self.trip.departure_s + self.trip.timed_line.offsets_s.item(visit.stop))
+        return max(times_s, default=-NEVER_S)
 
     def expected_s(self, now_s: int) -> list[int]:
-        """The forecast time of each visit that is left."""
-        study = self.timetable.study
+        """The forecast time of each visit that is left, with riders alighting as in the planner."""
         station, time_s = self.block.station, max(self.block.free_s, now_s)
         for current in self.block.running:
             if current.over:
                 continue
+            leg, hop_s = current.last_checkpoint or 0, current.trip.timed_line.hop_s
             if current.last_checkpoint is None:
-                station, time_s = (
-                    current.stations[0],
-                    time_s + study.drive_s.item(station, current.stations[0]),
-                )
+                station, time_s = current.stations[0], time_s + current.empty_run_s(station)
+                if current is not self and time_s <= current.trip.departure_s and current.keeps_time:
+                    station, time_s = current.stations[-1], current.trip.arrival_s + self.timetable.layover_s
+                    continue
             times_s = []
             for visit in current.visits:
-                time_s = max(time_s + study.hop_s.item(station, visit.station), current.not_before_s(visit))
-                station = visit.station
+                time_s = max(time_s + hop_s(leg, station, visit.station), current.due_s(visit))
+                for request in visit.alight:
+                    time_s = max(time_s, current.held[request].alight[0].earliest_s)
+                station, leg = visit.station, visit.checkpoint or leg
                 times_s.append(time_s)
             if current is self:
                 return times_s
-            time_s += study.settings.service.layover_s
+            time_s += self.timetable.layover_s
         return []
+
+    @property
+    def keeps_time(self) -> bool:
+        """Whether its route was found for a punctual start, and so ends on time after one."""
+        return self.visits[-1].time_s == self.trip.arrival_s
 
     def outlook(self, now_s: int) -> Outlook:
         checkpoint_s, board_s, alight_s, late_s = list(self.scheduled_s), {}, {}, []
@@ -135,7 +141,9 @@ class RunningTrip:
             unchanged = board == offer.board and alight == offer.alight
             held.append(offer if unchanged else replace(offer, board=board, alight=alight))
             cost += ride_cost(offer, board_s.get(request, 0), alight_s[request])
-        return Outlook(self._position(now_s), tuple(checkpoint_s), tuple(held), cost, late_s[0])
+        return Outlook(
+            self._position(now_s), tuple(checkpoint_s), tuple(held), cost, late_s[0], tuple(self.visits)
+        )
 
     def route(
         self,
@@ -145,18 +153,15 @@ class RunningTrip:
         prices: Sequence[float] | None = None,
     ) -> Run | None:
         """The cheapest way on from here that keeps every promise."""
-        timetable, offers = self.timetable, (*outlook.held, *required)
-        on_the_way = any(option.station != self.stations[0] for offer in offers for option in offer.board)
-        if on_the_way and not timetable.pattern.deviates_to_board:
-            timetable = _Rescuing.of(timetable)
         return route_trip(
-            timetable,
+            self.timetable,
             self.trip.index,
-            offers,
+            (*outlook.held, *required),
             optional,
             prices=prices,
             start=outlook.start,
             checkpoint_s=outlook.checkpoint_s,
+            visits=outlook.visits,
         )
 
     def follow(self, visits: Sequence[Visit]) -> None:
@@ -175,6 +180,7 @@ class RunningTrip:
     def drop(self, request: int) -> None:
         """Forget a rider, and any visit that was made for nobody else."""
         del self.held[request]
+        self.changed_at_s.pop(request, None)
         visits = (
             replace(
                 visit,
@@ -183,25 +189,19 @@ class RunningTrip:
             )
             for visit in self.visits
         )
-        self.follow(
-            [visit for visit in visits if visit.board or visit.alight or visit.checkpoint is not None]
-        )
-
-    def has_room_at_end(self, more: Sequence[Offer]) -> bool:
-        """Whether the last leg can seat `more` parties beside its own and those changing to it."""
-        parties = [*more, *self.changing_in.values(), *(one for one in self.held.values() if not one.onward)]
-        return (
-            sum(offer.party for offer in parties) <= self.trip.timed_line.line.capacity
-            and sum(offer.wheelchairs for offer in parties)
-            <= self.timetable.study.settings.service.wheelchair_places
-        )
+        self.follow([visit for visit in visits if visit.board or visit.alight or visit.required])
 
     def _position(self, now_s: int) -> Position | None:
         if self.last_checkpoint is None:
             return None
         free_s = max(self.block.free_s, now_s)
         return Position(
-            self.last_checkpoint, self.block.station, free_s, self.next_checkpoint, self.deviations
+            self.last_checkpoint,
+            self.block.station,
+            free_s,
+            self.next_checkpoint,
+            self.deviations,
+            self.next_stop,
         )
 
 

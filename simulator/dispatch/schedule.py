@@ -1,7 +1,7 @@
 """A plan matched to its study: what every simulated day of it starts from."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,9 @@ from planner.model.timed_line import TimedLine
 from planner.model.timetable import Timetable
 from planner.plans.plan import Plan
 from planner.plans.plan_file import trips_of
+from planner.pricing.sequences import least_costs
+from planner.pricing.trips import LineTrips
+from planner.pricing.whole_days import Journeys
 from scenarios.arrays import Bools
 from scenarios.study import Day, Study
 from simulator.dispatch.running_trips import RunningTrip, VehicleBlock
@@ -38,23 +41,60 @@ class Schedule:
         return tuple(dict.fromkeys(self.timetable.trips[trip].timed_line for trip in self.trips))
 
     def offers(self, day: Day) -> dict[int, list[Offer]]:
-        """The offers of each request that has any. They depend on no other request, so they leak nothing."""
-        table, offers = day_offers(self.timetable, day, self.trips), defaultdict(list)
-        for row in np.argsort(table.request, kind="stable").tolist():
-            offer = table[row]
-            offers[offer.request].append(offer)
+        """The offers of each request that has any, most promising first, each with its second rides.
+
+        They depend on no other request, so they leak nothing.
+        """
+        trips = [self.timetable.trips[trip] for trip in sorted(self.trips)]
+        if not trips:
+            return {}
+        table = self.timetable.pattern.with_second_rides(day_offers(self.timetable, day, self.trips), trips)
+        rides = least_costs(LineTrips.of(trips), table, np.searchsorted(sorted(self.trips), table.trip))
+        journeys, least = Journeys.of(table), np.full(len(table), np.inf)
+        np.minimum.at(least, journeys.first, journeys.total(rides))
+        seconds = {
+            row: replace(table[row], least_cost=rides.item(row))
+            for row in np.unique(table.second_ride).tolist()
+        }
+        offers, first = defaultdict(list), np.flatnonzero(table.change_at < 0)
+        for row in first[np.argsort(least[first], kind="stable")].tolist():
+            offer, second = (
+                table[row],
+                table.second_ride[table.onward_start[row] : table.onward_start[row + 1]],
+            )
+            onward = (
+                change._replace(offer=seconds[at])
+                for change, at in zip(offer.onward, second.tolist(), strict=True)
+            )
+            offers[offer.request].append(replace(offer, onward=tuple(onward), least_cost=least.item(row)))
         return dict(offers)
+
+    @property
+    def returns_to_base(self) -> bool:
+        """Whether vehicles end their day where they began it. A network with no depot has no such place."""
+        return not self.timetable.pattern.chains_trips or self.timetable.study.network.depot is not None
 
     def near(self, day: Day) -> Bools:
         """The requests that some line could serve, if a trip ran at the right time."""
         near = np.zeros(len(day), dtype=bool)
         for timed_line in self.timed_lines:
-            near |= self.along(timed_line, day, timed_line.can_call)
+            near |= self.along(timed_line, day)
         return near
 
-    def along(self, timed_line: TimedLine, day: Day, stations: Bools) -> Bools:
-        """The requests that go the line's way between these stations, or on to a connection's hub."""
-        study, alighting = timed_line.study, stations.copy()
+    def along(self, timed_line: TimedLine, day: Day, *, in_time: bool = True) -> Bools:
+        """The requests that go the line's way, or may change from it.
+
+        Stations in its corridor count, or with `in_time` only those that it has time to call at.
+        """
+
+        def stations_of(line: TimedLine) -> Bools:
+            return line.can_call if in_time else np.isin(np.arange(len(line.can_call)), line.reach)
+
+        study, stations = timed_line.study, stations_of(timed_line)
+        if self.timetable.pattern.chains_trips and study.settings.service.allow_transfers:
+            anywhere = np.any([stations_of(line) for line in self.timed_lines], axis=0)
+            return can_walk_to(day.origin, stations) & can_walk_to(day.destination, anywhere)
+        alighting = stations.copy()
         alighting[[other.line.stops[-1] for other in self.timed_lines if connects(timed_line, other)]] = True
         along = can_walk_to(day.origin, stations) & can_walk_to(day.destination, alighting)
         if not study.network.hubs:

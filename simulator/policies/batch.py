@@ -24,7 +24,7 @@ class Batch:
         chances_s = {}
         for request in requests:
             trips = {offer.trip: self._cutoff_s(desk, offer) for offer in desk.offers(request)}
-            chances_s[request] = list(trips.values())
+            chances_s[request] = trips
             for trip, cutoff_s in trips.items():
                 if cutoff_s <= desk.now_s:
                     pools[trip].append(request)
@@ -32,15 +32,15 @@ class Batch:
         for trip in (trip for trip in desk.schedule.trips if trip in pools):
             waiting = (request for request in pools[trip] if request not in desk.accepted)
             offers = [offer for request in waiting for offer in desk.offers(request) if offer.trip == trip]
-            for offer in offers:
-                chances_s[offer.request].remove(self._cutoff_s(desk, offer))
+            for request, offer in {offer.request: offer for offer in offers}.items():
+                chances_s[request].pop(offer.trip, None)
             prices = [
                 self.second_chance * reward * one.party * bool(chances_s[one.request]) for one in offers
             ]
             if quote := desk.quote_pool(offers, prices):
                 desk.accept(quote)
         for request in requests:
-            to_come_s = [cutoff_s for cutoff_s in chances_s[request] if cutoff_s > desk.now_s]
+            to_come_s = [cutoff_s for cutoff_s in chances_s[request].values() if cutoff_s > desk.now_s]
             if to_come_s and request not in desk.accepted:
                 desk.defer(request, min(to_come_s))
 

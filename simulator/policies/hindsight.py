@@ -32,13 +32,13 @@ class HindsightDispatcher(Dispatcher):
         from planner.methods.fixed_design import operate  # the solvers are slow to import
 
         super().__init__(world, schedule, Immediate())
-        travelling = [request for request in self.offers if world.riders[request].booking.would_travel]
+        travelling = [
+            request for request in sorted(self.offers) if world.riders[request].booking.would_travel
+        ]
         operation = operate(schedule.timetable, schedule.trips, world.day.take(travelling), hindsight.options)
         self.lower_bound = operation.lower_bound
         desk = self.desk({request: self.offers[request] for request in travelling})
-        for run in (_renumbered(run, travelling) for run in operation.runs if run.rides):
-            offers = [one for ride in run.rides for one in self.offers[ride.request] if one.trip == run.trip]
-            desk.accept(desk.quote_run(run, offers))
+        desk.accept_day([_renumbered(run, travelling) for run in operation.runs])
         self.promised.update(desk.accepted)
         for request in self.promised:
             world.riders[request].answered_s = None  # nobody had to ask

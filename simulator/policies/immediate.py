@@ -14,6 +14,6 @@ class Immediate:
 
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
         for request in requests:
-            quotes = desk.quotes(request)
-            if quotes and quotes[0].extra_cost < 0:
-                desk.accept(quotes[0])
+            quote = desk.best_quote(request)
+            if quote and quote.extra_cost < 0:
+                desk.accept(quote)

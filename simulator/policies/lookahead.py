@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from planner.model.rides import Offer
+from planner.model.rides import Offer, Option
 from simulator.dispatch.desk import Desk, Quote
 from simulator.dispatch.schedule import Schedule
 from simulator.policies.prospects import Prospects, sample_prospects
@@ -28,6 +29,7 @@ class Lookahead:
     trust: float = 0.9
     stations: int = 4  # the most that are tried at each end of a ride, nearest first
     name: str = "lookahead"
+    trips: int = 4  # the most that are weighed for a request, most promising first
 
     def __post_init__(self) -> None:
         if self.samples < 1:
@@ -36,20 +38,27 @@ class Lookahead:
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
         for request in requests:
             offers = desk.offers(request)
-            weighed = [pair for offer in offers for pair in self._weighed(desk, self._quotes(desk, offer))]
+            best: dict[int, tuple[Offer, Quote]] = {}
+            for offer in offers:
+                if len(best) < self.trips and offer.trip not in best and (quote := desk.quote(offer)):
+                    best[offer.trip] = offer, quote
+            weighed = [
+                pair for one in best.values() for pair in self._weighed(desk, self._quotes(desk, *one))
+            ]
             if not weighed:
                 # One rider takes another's place, so it is the trip moved to that loses room.
-                quotes = (quote for offer in offers for quote in desk.quote_moves(offer))
-                weighed = [(one, self._weighed(desk, [one.move])[0][1]) for one in quotes if one.move]
+                quotes = (quote for offer in offers[: self.trips] for quote in desk.quote_moves(offer))
+                weighed = [
+                    (one, self._weighed(desk, [one.move])[0][1])
+                    for one in islice(quotes, self.trips)
+                    if one.move
+                ]
             if weighed:
                 quote, loss = min(weighed, key=lambda pair: pair[0].extra_cost + pair[1])
                 if quote.extra_cost + self.trust * loss < 0:
                     desk.accept(quote)
 
-    def _quotes(self, desk: Desk, offer: Offer) -> list[Quote]:
-        best = desk.quote(offer)
-        if best is None:
-            return []
+    def _quotes(self, desk: Desk, offer: Offer, best: Quote) -> list[Quote]:
         return [best, *filter(None, map(desk.quote, self._other_stations(offer, best.promised[0])))]
 
     def _weighed(self, desk: Desk, quotes: Sequence[Quote]) -> list[tuple[Quote, float]]:
@@ -62,17 +71,20 @@ class Lookahead:
         choices = [(), *(quote.promised for quote in quotes)]
         before, *after = prospects.costs(quotes[0].basis, desk.now_s, choices, self.rival_share)
         losses = np.nan_to_num(
-            [cost - before - one.extra_cost for cost, one in zip(after, quotes, strict=True)]
+            [cost - before - (one.run.cost - one.basis.cost) for cost, one in zip(after, quotes, strict=True)]
         )
         return list(zip(quotes, np.maximum(losses, 0).tolist(), strict=True))
 
     def _other_stations(self, offer: Offer, chosen: Offer) -> Iterator[Offer]:
-        for option in sorted(offer.board, key=lambda option: option.walk_s)[: self.stations]:
-            if option.station != chosen.board[0].station:
-                yield replace(offer, board=(option,))
-        for option in sorted(offer.alight, key=lambda option: option.walk_s)[: self.stations]:
-            if option.station != chosen.alight[0].station:
-                yield replace(offer, alight=(option,))
+        for options in self._by_station(offer.board, chosen.board[0]):
+            yield replace(offer, board=options)
+        for options in self._by_station(offer.alight, chosen.alight[0]):
+            yield replace(offer, alight=options)
+
+    def _by_station(self, options: Sequence[Option], chosen: Option) -> list[tuple[Option, ...]]:
+        nearest = list(dict.fromkeys(one.station for one in sorted(options, key=lambda one: one.walk_s)))
+        others = (station for station in nearest[: self.stations] if station != chosen.station)
+        return [tuple(one for one in options if one.station == station) for station in others]
 
     def _prospects(self, schedule: Schedule) -> dict[int, Prospects]:
         sampled = _SAMPLED.setdefault(schedule, {})

@@ -9,7 +9,10 @@ from planner.model.matching import day_offers
 from planner.model.offer_table import OfferTable
 from planner.model.rides import Offer
 from planner.model.timetable import Timetable
-from planner.pricing.rerouting import Rerouting, only_holds_places
+from planner.pricing.kernel.tables import Effort
+from planner.pricing.pricer import Pricer
+from planner.pricing.rerouting import REROUTING, can_label
+from planner.pricing.trips import LineTrips, Position
 from scenarios.arrays import Floats, Ints
 from scenarios.study import Day, Study
 from simulator.dispatch.running_trips import Outlook
@@ -18,7 +21,8 @@ from simulator.world.realised import realise
 
 # An estimate needs no proof, so the kernel may cut its search short.
 _BEAM = 30
-_NODES = 30
+_EFFORT = Effort(nodes=30, tolerance=0.0, certify=False)
+_TWO_ENDED_DIVISOR = 3  # the route builder takes longer, so it gets fewer samples
 _LONGEST_SHIFT_S = 2700
 
 
@@ -43,21 +47,31 @@ class Prospects:
         lowers the rider's worth to this one by `rival_share`.
         """
         pattern, reward = self.timetable.pattern, self.timetable.study.settings.objective.reward
-        kept = [offer for offer in outlook.held if not only_holds_places(pattern, offer)]
-        promised = [*kept, *(offer for choice in choices for offer in choice)]
+        # Requests of the day and of the samples are numbered apart.
+        promised = OfferTable.of([*outlook.held, *(offer for choice in choices for offer in choice)])
         future = np.flatnonzero(self.booked_s > now_s)
-        table = OfferTable.join([OfferTable.of(promised), self.offers.take(future)])
-        row, trip_day = self._trip_days(len(kept), [len(choice) for choice in choices], self.sample[future])
+        coming = self.offers.take(future)
+        table = OfferTable.join(
+            [promised, replace(coming, request=coming.request + promised.request.max() + 1)]
+        )
+        row, trip_day = self._trip_days(
+            len(outlook.held), [len(choice) for choice in choices], self.sample[future]
+        )
         count = len(choices) * self.samples
         lost = 1 - (1 - rival_share) ** self.rivals[future]
         binding = -1000.0 * (reward + 1000)
-        prices = np.r_[np.full(len(promised), binding), lost * reward * self.offers.party[future]][row]
+        prices = np.r_[np.full(len(promised), binding), lost * reward * coming.party][row]
 
-        timed_line = self.timetable.trips[self.trip].timed_line
-        rerouting = Rerouting(pattern, timed_line, outlook.checkpoint_s, outlook.start, outlook.held)
-        starts = np.searchsorted(trip_day, np.arange(count + 1))
-        found = rerouting.best_runs(table.take(row), starts, prices, _BEAM, _NODES)
-        value = found[1].value if found else np.full(count, np.inf)
+        timed_line, times_s = self.timetable.trips[self.trip].timed_line, np.array(outlook.checkpoint_s)
+        start = outlook.start or Position(0, timed_line.line.stops[0], outlook.checkpoint_s[0])
+        trips = LineTrips(timed_line, np.tile(times_s, (count, 1)), start)
+        pricer = Pricer(pattern, [trips], table.take(row), np.searchsorted(trip_day, np.arange(count + 1)))
+        if not pattern.deviates_at_both_ends and can_label(pattern, trips, outlook.held):
+            pricer.label(_BEAM, REROUTING.most_work)
+        if pricer.built.any():
+            pricer.start_from(outlook.visits, outlook.held)
+        pricer.price(prices, np.arange(count), _EFFORT)
+        value = pricer.value
         cost = value - binding * np.bincount(trip_day[row < len(promised)], minlength=count)
         changes = [[sum(change.cost for one in choice for change in one.onward)] for choice in choices]
         by_choice = cost.reshape(len(choices), self.samples) + changes
@@ -86,6 +100,9 @@ class Prospects:
 def sample_prospects(schedule: Schedule, samples: int) -> dict[int, Prospects]:
     """Each trip's prospects. Only the training days are read."""
     study = schedule.timetable.study
+    samples = (
+        max(samples // _TWO_ENDED_DIVISOR, 1) if schedule.timetable.pattern.deviates_at_both_ends else samples
+    )
     drawn = [
         realise(study, day, replication=-1 - at) for at, day in enumerate(_sample_days(schedule, samples))
     ]
@@ -96,8 +113,11 @@ def sample_prospects(schedule: Schedule, samples: int) -> dict[int, Prospects]:
 
     table = day_offers(schedule.timetable, Day.join([one.day for one in drawn], "samples"), schedule.trips)
     set_out_s = (table.board["earliest_s"] - table.board["walk_s"])[table.board_start[:-1]]
-    table = table.take(np.flatnonzero(books[table.request] & (booked_s[table.request] <= set_out_s)))
-    rivals = np.bincount(table.request, minlength=len(bookings)) - 1
+    table = table.take(
+        np.flatnonzero(books[table.request] & (booked_s[table.request] <= set_out_s) & (table.change_at < 0))
+    )
+    on_trips = np.unique(np.column_stack([table.request, table.trip]), axis=0)
+    rivals = np.bincount(on_trips[:, 0], minlength=len(bookings)) - 1
     prospects = {}
     for trip in schedule.trips:
         own = table.take(np.flatnonzero(table.trip == trip))

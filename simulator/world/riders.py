@@ -57,6 +57,7 @@ class Rider:
     answered_s: int | None = None
     ended_s: int = 0
     connection: Connection | None = None
+    change_walk_s: int = 0
     redispatched: bool = False
 
     def accept(self, promise: Promise, now_s: int) -> None:
@@ -90,8 +91,8 @@ class Rider:
         if promise and first and last and last.alight_s is not None:
             on_board_s = sum(stage.alight_s - stage.board_s for stage in stages if stage.alight_s is not None)
             transfer_s = last.alight_s - first.board_s - on_board_s
-            wait_s = max(first.board_s - promise.ready_s, 0) + transfer_s
-            walk_s = promise.walk_to_s
+            wait_s = max(first.board_s - promise.ready_s, 0) + max(transfer_s - self.change_walk_s, 0)
+            walk_s = promise.walk_to_s + self.change_walk_s
             if self.status == "served":
                 walk_s, arrival_s = walk_s + promise.walk_from_s, last.alight_s + promise.walk_from_s
                 set_out_s = min(promise.ready_s, first.board_s) - promise.walk_to_s

@@ -49,7 +49,9 @@ def test_a_plan_opens_whole_with_its_study_and_runs(folder):
     history = content(folder / "progress.json")["history"]
     assert [step.stage for step in plan.history] == [step["stage"] for step in history]
     if study.settings.network.roads is None:  # drives and walks on a map have since been corrected
-        assert not check_plan(study, plan)
+        faults = check_plan(study, plan)
+        # Riders from the hub could once board before their time there.
+        assert all(folder.name == "from-hub" and "tolerance_s" in fault for fault in faults)
     simulation = Simulation(study, plan)
     days = [simulation.run(day) for day in study.train]
     assert {call.trip for call in days[0].calls} >= {trip["id"] for trip in saved["trips"]}

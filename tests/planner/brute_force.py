@@ -5,7 +5,7 @@ from functools import cache
 from itertools import combinations
 
 from planner.plans.checker.lines import CheckedLine
-from planner.plans.checker.parties import Journey, Party
+from planner.plans.checker.parties import CheckedJourney, Party
 
 
 class BruteForce:
@@ -195,8 +195,10 @@ class _Runs:
         request, onward, *boarding = ride
         party = self.parties[request]
         if onward is None:
-            return party.cost(self.trip, Journey(*boarding, station, time_s))
-        journey = Journey(*boarding, party.destination.hub, onward.arrival_s, self.trip.change_s(onward))
+            return party.cost(self.trip, CheckedJourney(*boarding, station, time_s))
+        journey = CheckedJourney(
+            *boarding, party.destination.hub, onward.arrival_s, self.trip.change_s(onward)
+        )
         return party.cost(self.trip, journey)
 
 

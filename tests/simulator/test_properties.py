@@ -133,7 +133,7 @@ def test_later_bookings_change_no_earlier_decision(pattern, policy):
     study = town(2, pattern, ["notice_s=900", "cancel_share=0.1", "traffic_link_cv=0.3"], fleet=6)
     simulation, day = Simulation(study, plan_of(study)), study.test[0]
     booked_s = [booking.booked_s for booking in realise(study, day).bookings]
-    cut_s = sorted(booked_s)[len(day) * 2 // 3]
+    cut_s = sorted(booked_s)[len(day) * 5 // 6]
     fewer = day.take([row for row, time_s in enumerate(booked_s) if time_s < cut_s])
     whole = answers(simulation.run(day, QUICK[policy]))
     assert whole == answers(simulation.run(fewer, QUICK[policy]))

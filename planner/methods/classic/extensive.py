@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from planner.methods.classic.assignment import AssignmentModel
 from planner.methods.classic.compact import add_times_and_limits, compact_arcs
-from planner.methods.classic.first_stage import FirstStage
 from planner.methods.classic.itineraries import itinerary_arcs
 from planner.methods.classic.segments import segment_arcs
 from planner.methods.classic.size import SizeGuard, require_one_free_end
@@ -28,7 +28,7 @@ class _Flow:
     arcs: Sequence[Arc]
     first: int
 
-    def run(self, stage: FirstStage, values: Floats) -> Run:
+    def run(self, stage: AssignmentModel, values: Floats) -> Run:
         taken = np.flatnonzero(values[self.first : self.first + len(self.arcs)] > 0.5)
         moves = follow([self.arcs[arc] for arc in taken.tolist()])
         return self.trip_day.run(moves, stage.connections(values, self.trip_day))
@@ -72,14 +72,14 @@ def second_stage_arcs(trip_day: TripDay, formulation: Formulation, size: SizeGua
     return path_arcs(arcs, size) if formulation == "path" else arcs
 
 
-def _build(timetable: Timetable, search: Search) -> tuple[FirstStage, list[_Flow]]:
+def _build(timetable: Timetable, search: Search) -> tuple[AssignmentModel, list[_Flow]]:
     formulation = search.options.formulation
     name, of_subpaths = f"--formulation {formulation}", formulation in ("subpath", "path")
     if not of_subpaths:
         require_one_free_end(name, timetable, "--formulation subpath or --method dd")
     size = SizeGuard(name, timetable, search)
     every_route = of_subpaths and not timetable.pattern.deviates_at_both_ends
-    stage = FirstStage(size.problem(every_route=every_route))
+    stage = AssignmentModel(size.problem(every_route=every_route))
     search.enter("enumerating")
     networks = []
     for trip_day in stage.trip_days:
@@ -94,7 +94,7 @@ def _build(timetable: Timetable, search: Search) -> tuple[FirstStage, list[_Flow
     return stage, flows
 
 
-def _add_flow(stage: FirstStage, trip_day: TripDay, arcs: Sequence[Arc]) -> _Flow:
+def _add_flow(stage: AssignmentModel, trip_day: TripDay, arcs: Sequence[Arc]) -> _Flow:
     """A trip that runs follows one path from source to sink, and serves only the offers assigned to it."""
     model, first = stage.model, len(stage.model.costs)
     balance: dict[Hashable, dict[int, int]] = defaultdict(dict, {SOURCE: {trip_day.position: -1}})

@@ -11,8 +11,8 @@ import numpy as np
 
 from planner.benders.subproblems import Subproblems
 from planner.heuristics.warm_start import warm_start
+from planner.methods.classic.assignment import AssignmentModel
 from planner.methods.classic.extensive import second_stage_arcs
-from planner.methods.classic.first_stage import FirstStage
 from planner.methods.classic.size import SizeGuard, require_one_free_end
 from planner.methods.classic.subpaths import labelled_routes, subpath_arcs
 from planner.methods.classic.subproblem import TOLERANCE, Subproblem, TripCut
@@ -33,6 +33,8 @@ class PerTripParameters:
     """Its part of the time left. A master that took it all would never be followed by cuts or a plan."""
     least_master_s: float = 2.0
     """It gets at least this long, if that much is left."""
+    round_work: float = 0.02
+    """The work of a round, as a share of one of `dd`. These cuts close a gap slowly."""
     master_gap_divisor: int = 2
     """It is solved to the requested gap divided by this."""
 
@@ -47,7 +49,7 @@ def run(timetable: Timetable, search: Search) -> None:
         require_one_free_end(name, timetable, "--method dd or --method benders")
     size = SizeGuard(name, timetable, search)
     every_route = not timetable.pattern.deviates_at_both_ends
-    stage = FirstStage(size.problem(every_route=every_route, enumerated=not generate))
+    stage = AssignmentModel(size.problem(every_route=every_route, enumerated=not generate))
     subproblem = _generating if generate else _enumerating
     _decompose(stage, {trip_day: subproblem(trip_day, size) for trip_day in stage.trip_days})
 
@@ -66,7 +68,7 @@ def _enumerating(trip_day: TripDay, size: SizeGuard) -> Subproblem:
     return Subproblem(lambda _: arcs, _gains(trip_day), generate=False)
 
 
-def _decompose(stage: FirstStage, subproblems: dict[TripDay, Subproblem]) -> None:
+def _decompose(stage: AssignmentModel, subproblems: dict[TripDay, Subproblem]) -> None:
     problem, search = stage.problem, stage.problem.search
     master, day_subproblems = _AssignmentMaster(stage, subproblems), Subproblems(problem)
     prices: list[Floats] = [np.zeros(len(day.constraints.limit)) for day in problem.days]
@@ -76,7 +78,7 @@ def _decompose(stage: FirstStage, subproblems: dict[TripDay, Subproblem]) -> Non
             master.add_cuts_at(prices)
     search.enter("Benders rounds")
     while not search.gap_met:
-        search.check()
+        search.end_round(PER_TRIP.round_work)
         solution = master.solve()
         search.prove(solution.bound)
         if (values := solution.values) is None:
@@ -89,7 +91,7 @@ def _decompose(stage: FirstStage, subproblems: dict[TripDay, Subproblem]) -> Non
 
 
 class _AssignmentMaster:
-    def __init__(self, stage: FirstStage, subproblems: dict[TripDay, Subproblem]) -> None:
+    def __init__(self, stage: AssignmentModel, subproblems: dict[TripDay, Subproblem]) -> None:
         self.stage, self.subproblems = stage, subproblems
         self._estimate = {
             trip_day: stage.model.variable(trip_day.day.day.weight, -math.inf, 0)
@@ -166,7 +168,7 @@ def _gains(trip_day: TripDay) -> Floats:
     return gains
 
 
-def _runs(stage: FirstStage, values: Floats, day: DayProblem) -> list[Run]:
+def _runs(stage: AssignmentModel, values: Floats, day: DayProblem) -> list[Run]:
     """The best integer run of each chosen trip among the requests assigned to it."""
     which, closed = np.flatnonzero(stage.chosen(values)), np.where(stage.assigned(values, day), 0.0, np.inf)
     priced = day.price(np.zeros(len(day.constraints.limit)), which, stage.problem.thorough, closed)

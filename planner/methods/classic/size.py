@@ -13,6 +13,7 @@ from scenarios.errors import InputError
 MOST_VARIABLES = 1_000_000
 # Even the leanest formulation needs this many variables for each pair of a request and a trip.
 VARIABLES_PER_OFFER = 20
+_USE_DD = "Use --method dd, dd-ils or ub-dd"
 
 
 class SizeGuard:
@@ -20,6 +21,12 @@ class SizeGuard:
 
     def __init__(self, name: str, timetable: Timetable, search: Search) -> None:
         self.name, self.timetable, self.search = name, timetable, search
+        if timetable.pattern.chains_trips or (
+            timetable.mode != "transit" and timetable.study.settings.service.stops == "all"
+        ):
+            raise InputError(
+                name, "it has only the paper's rules, and not those of a network or of all stops", _USE_DD
+            )
         days = [day for day in timetable.study.train if len(day)]
         sample = day_offers(timetable, days[0], np.flatnonzero(~timetable.forbidden).tolist()) if days else ()
         self.offers = len(sample) * sum(map(len, days)) // len(days[0]) if days else 0
@@ -30,8 +37,10 @@ class SizeGuard:
         variables_per_offer = VARIABLES_PER_OFFER if enumerated else 2
         if self.offers * variables_per_offer > MOST_VARIABLES:
             self._refuse(f"needs at least {self.offers * variables_per_offer:,} variables")
-        self.search.enter("labelling")
         problem = Problem(self.timetable, self.search)
+        if any(day.pricer.coupled.any() for day in problem.days):
+            raise InputError(self.name, "it cannot limit the time between two free ends of a ride", _USE_DD)
+        problem.label()
         while every_route and not problem.complete:
             if not problem.widen():
                 self._refuse("needs every route, and some legs have too many to label in the time and memory")

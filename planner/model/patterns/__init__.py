@@ -2,6 +2,7 @@
 
 from planner.model.patterns.base import Pattern
 from planner.model.patterns.from_hub import FromHub
+from planner.model.patterns.network import WholeNetwork
 from planner.model.patterns.point_to_point import PointToPoint
 from planner.model.patterns.to_hub import ToHub
 from planner.model.patterns.transfers import Transfers
@@ -11,6 +12,7 @@ PATTERNS: dict[str, Pattern] = {
     "from-hub": FromHub(),
     "point-to-point": PointToPoint(),
     "transfers": Transfers(),
+    "network": WholeNetwork(),
 }
 
 __all__ = ["PATTERNS", "Pattern"]

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import groupby
 
 from planner.model.offer_table import OfferTable
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools
-from scenarios.study import Day
+from scenarios.study import Day, Study
 
 
 class Pattern(ABC):
@@ -15,6 +16,8 @@ class Pattern(ABC):
 
     deviates_to_board = True
     deviates_to_alight = False
+    chains_trips = False  # whether a vehicle goes from one trip to the next, and not by way of its base
+    reuses_seats = True  # whether a seat that is left on the way may go to someone who starts a journey
 
     @property
     def deviates_at_both_ends(self) -> bool:
@@ -32,6 +35,21 @@ class Pattern(ABC):
         """The latest departure of a service that closes at `close_s`."""
         return close_s - timed_line.duration_s
 
+    def never_skipped(self, study: Study) -> frozenset[int]:
+        """The stations at which checkpoints stay whatever `max_skip` says, since riders change there."""
+        return frozenset()
+
+    def with_second_rides(self, offers: OfferTable, trips: Sequence[Trip]) -> OfferTable:
+        """The offers, followed by those of rides after a change if they do not list them yet.
+
+        Only those on `trips`, which are in order of index, need be added.
+        """
+        return offers
+
+    def all_offers(self, day: Day, trips: Sequence[Trip]) -> OfferTable:
+        """What these trips, sorted by line, can offer the day's requests."""
+        return OfferTable.join([self.offers(day, own, trips) for own in by_line(trips)])
+
     @abstractmethod
     def fits(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> Bools:
         """Which requests (rows) suit the times of which of one line's `own` trips (columns)."""
@@ -39,3 +57,8 @@ class Pattern(ABC):
     @abstractmethod
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         """What one line's `own` trips can offer the day's requests, where `trips` all run."""
+
+
+def by_line(trips: Sequence[Trip]) -> list[list[Trip]]:
+    """Trips that are sorted by line, as a list for each line."""
+    return [list(own) for _, own in groupby(trips, key=lambda trip: trip.timed_line)]

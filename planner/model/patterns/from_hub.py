@@ -25,15 +25,17 @@ class FromHub(Pattern):
 
     def fits(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> Bools:
         study = own[0].timed_line.study
-        close: Bools = (
-            np.abs(departures_s(own) - _at_hub_s(study, day)[:, None]) <= study.settings.service.tolerance_s
-        )
-        return close
+        wait_s = departures_s(own) - _at_hub_s(study, day)[:, None]
+        return (wait_s >= 0) & (wait_s <= study.settings.service.tolerance_s)
 
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         pairs = Pairs.near(day, own, self.fits(day, own, trips), day.destination)
-        ready_s = np.minimum(_at_hub_s(pairs.timed_line.study, day)[pairs.request], pairs.departure_s)
-        return pairs.table(pairs.priced_boarding(pairs.at_checkpoint(0), ready_s), pairs.street_alighting())
+        ready_s, alight = _at_hub_s(pairs.timed_line.study, day)[pairs.request], pairs.street_alighting()
+        values, departure_s = alight.values, pairs.departure_s[alight.offer]
+        values["latest_s"] = np.minimum(values["latest_s"], departure_s + pairs.ride_limit_s[alight.offer])
+        soonest_s = departure_s + pairs.timed_line.call_window_s[0, values["station"]]
+        alight = alight.where(np.maximum(soonest_s, values["earliest_s"]) <= values["latest_s"])
+        return pairs.table(pairs.priced_boarding(pairs.at_checkpoint(0), ready_s), alight)
 
 
 def _at_hub_s(study: Study, day: Day) -> Ints:

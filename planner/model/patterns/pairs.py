@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.model.offer_table import NEVER_S, OPTION, OfferTable, OptionRows
+from planner.model.offer_table import OPTION, OfferTable, OptionRows
 from planner.model.patterns.walking import can_walk_to, own_legs, own_stop, walks_to
+from planner.model.rides import NEVER_S
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Floats, Ints, round_up, starts_of
@@ -16,6 +17,14 @@ from scenarios.study import Day, Ends, Study
 
 def direct_s(study: Study, day: Day) -> Ints:
     return np.maximum(round_up(day.direct_s, study.settings.service.time_step_s), 1)
+
+
+def ride_limit_s(study: Study, day: Day) -> Ints:
+    """The longest time from each request's first boarding to its last alighting."""
+    service = study.settings.service
+    if service.max_ride_factor is None or service.max_ride_extra_s is None:
+        return np.full(len(day), NEVER_S)
+    return (service.max_ride_factor * direct_s(study, day) + 1e-9).astype(np.int64) + service.max_ride_extra_s
 
 
 def departures_s(trips: Sequence[Trip]) -> Ints:
@@ -58,21 +67,32 @@ class Pairs:
         return direct_s(self.timed_line.study, self.day)[self.request]
 
     @cached_property
+    def ride_limit_s(self) -> Ints:
+        return ride_limit_s(self.timed_line.study, self.day)[self.request]
+
+    @cached_property
     def wanted_arrival_s(self) -> Ints:
         return self.day.time_s[self.request] + np.where(self.day.arrive_by[self.request], 0, self.direct_s)
 
-    def street_boarding(self) -> OptionRows:
-        """Boarding at every station within walking distance, inside the rider's waiting window."""
+    def street_boarding(self, arrival_s: Ints | None = None) -> OptionRows:
+        """Boarding at every station within walking distance, inside the rider's waiting window.
+
+        Where each pair's `arrival_s` is fixed, a boarding must also be late enough for the ride limit.
+        """
         service = self.timed_line.study.settings.service
         stop, to_own_s = own_stop(self.timed_line, self.day.origin, self.request)
         timed_s = self.departure_s + self.timed_line.offsets_s[stop] - to_own_s
         set_out_s = np.where(self.day.arrive_by[self.request], timed_s, self.day.time_s[self.request])
-        rows = self._street(self.day.origin)
+        rows = self._street(self.day.origin, self.timed_line.line.no_boarding)
         ready_s = round_up(set_out_s[rows.offer] + rows.values["walk_s"], service.time_step_s)
         rows = self.priced_boarding(rows, ready_s)
         values = rows.values
         values["earliest_s"] = np.maximum(values["earliest_s"], ready_s)
         values["latest_s"] = np.minimum(values["latest_s"], ready_s + service.max_wait_s)
+        if arrival_s is not None:
+            values["earliest_s"] = np.maximum(
+                values["earliest_s"], (arrival_s - self.ride_limit_s)[rows.offer]
+            )
         soonest_s, last_s = self.timed_line.call_window_s[:, values["station"]] + self.departure_s[rows.offer]
         return rows.where(
             np.maximum(values["earliest_s"], soonest_s) <= np.minimum(values["latest_s"], last_s)
@@ -80,7 +100,7 @@ class Pairs:
 
     def street_alighting(self) -> OptionRows:
         """Alighting at every station within walking distance of the destination."""
-        return self.priced_alighting(self._street(self.day.destination))
+        return self.priced_alighting(self._street(self.day.destination, self.timed_line.line.no_alighting))
 
     def at_checkpoint(self, checkpoint: Ints | int) -> OptionRows:
         """One option for each pair, at a checkpoint's scheduled time, not yet priced."""
@@ -116,16 +136,34 @@ class Pairs:
         return rows
 
     def table(
-        self, board: OptionRows, alight: OptionRows, onward: tuple[Ints, Ints, Floats] | None = None
+        self,
+        board: OptionRows,
+        alight: OptionRows,
+        onward: tuple[Ints, Ints, Floats, Ints] | None = None,
+        *,
+        limited: bool = False,
     ) -> OfferTable:
-        """The pairs that have options at both ends. `onward` lists each connection's pair, trip and cost."""
+        """The pairs that have options at both ends.
+
+        `onward` lists each connection's pair, trip, cost and checkpoint. Rides are `limited` in time by
+        `max_ride_s` where their options' windows cannot see to that.
+        """
         count, nothing = len(self.request), np.zeros(0, dtype=np.int64)
-        onward_pair, onward_trip, onward_cost = onward or (nothing, nothing, np.zeros(0))
+        onward_pair, onward_trip, onward_cost, onward_checkpoint = onward or (
+            nothing,
+            nothing,
+            np.zeros(0),
+            nothing,
+        )
         table = OfferTable(
             request=self.request,
             trip=np.array([trip.index for trip in self.own])[self.column],
             party=self.day.party[self.request],
             wheelchairs=self.day.wheelchairs[self.request],
+            change_at=np.full(count, -1),
+            max_ride_s=np.where(
+                limited & (self.ride_limit_s < self.timed_line.duration_s), self.ride_limit_s, NEVER_S
+            ),
             board_start=starts_of(board.offer, count),
             board=board.values,
             alight_start=starts_of(alight.offer, count),
@@ -133,6 +171,8 @@ class Pairs:
             onward_start=starts_of(onward_pair, count),
             onward_trip=onward_trip,
             onward_cost=onward_cost,
+            onward_checkpoint=onward_checkpoint,
+            onward_walk_s=np.zeros(len(onward_trip), dtype=np.int64),
         )
         fits = table.party <= self.timed_line.line.capacity
         fits &= table.wheelchairs <= self.timed_line.study.settings.service.wheelchair_places
@@ -140,9 +180,11 @@ class Pairs:
             np.flatnonzero(fits & (np.diff(table.board_start) > 0) & (np.diff(table.alight_start) > 0))
         )
 
-    def _street(self, ends: Ends) -> OptionRows:
-        timed_line = self.timed_line
-        pair, station, walk_s = walks_to(timed_line.study, ends, self.request, timed_line.can_call)
+    def _street(self, ends: Ends, closed: Sequence[int]) -> OptionRows:
+        """Options at the stations within a walk, but for the stops at the `closed` positions."""
+        timed_line, stations = self.timed_line, self.timed_line.can_call.copy()
+        stations[np.setdiff1d(timed_line.stops, np.delete(timed_line.stops, list(closed)))] = False
+        pair, station, walk_s = walks_to(timed_line.study, ends, self.request, stations)
         if timed_line.deviates:
             values = np.zeros(len(pair), OPTION)
             values["earliest_s"], values["latest_s"] = -NEVER_S, NEVER_S
@@ -150,6 +192,7 @@ class Pairs:
             values["first_leg"], values["last_leg"] = first_leg[pair], last_leg[pair]
         else:
             walk, stop = np.nonzero(station[:, None] == timed_line.stops)
+            walk, stop = walk[~np.isin(stop, closed)], stop[~np.isin(stop, closed)]
             pair, station, walk_s = pair[walk], station[walk], walk_s[walk]
             values = np.zeros(len(pair), OPTION)
             values["earliest_s"] = values["latest_s"] = self.departure_s[pair] + timed_line.offsets_s[stop]

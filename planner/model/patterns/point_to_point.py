@@ -28,16 +28,25 @@ class PointToPoint(Pattern):
 
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         pairs = Pairs.near(day, own, self.fits(day, own, trips), day.origin, day.destination)
-        board, alight = pairs.street_boarding(), pairs.street_alighting()
-        # A station serves only the end that it is nearer to, or a rider could be "served" by standing still.
-        board = board.where(_walk_m(pairs, day.origin, board) <= _walk_m(pairs, day.destination, board))
-        alight = alight.where(_walk_m(pairs, day.destination, alight) < _walk_m(pairs, day.origin, alight))
+        board, alight = nearer_boarding(pairs), nearer_alighting(pairs)
         first_board_s = np.full(len(pairs.request), np.inf)
         np.minimum.at(
             first_board_s, board.offer, np.maximum(_window_s(pairs, board)[0], board.values["earliest_s"])
         )
         last_alight_s = np.minimum(_window_s(pairs, alight)[1], alight.values["latest_s"])
-        return pairs.table(board, alight.where(last_alight_s >= first_board_s[alight.offer]))
+        return pairs.table(board, alight.where(last_alight_s >= first_board_s[alight.offer]), limited=True)
+
+
+def nearer_boarding(pairs: Pairs) -> OptionRows:
+    """A station serves only the end that it is nearer to, or a rider could be "served" by standing still."""
+    board, day = pairs.street_boarding(), pairs.day
+    return board.where(_walk_m(pairs, day.origin, board) <= _walk_m(pairs, day.destination, board))
+
+
+def nearer_alighting(pairs: Pairs) -> OptionRows:
+    """The alightings that `nearer_boarding` leaves."""
+    alight, day = pairs.street_alighting(), pairs.day
+    return alight.where(_walk_m(pairs, day.destination, alight) < _walk_m(pairs, day.origin, alight))
 
 
 def _window_s(pairs: Pairs, rows: OptionRows) -> Ints:

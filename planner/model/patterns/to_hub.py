@@ -17,6 +17,5 @@ class ToHub(Pattern):
 
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         pairs = Pairs.near(day, own, self.fits(day, own, trips), day.origin)
-        return pairs.table(
-            pairs.street_boarding(), pairs.priced_alighting(pairs.at_checkpoint(pairs.timed_line.legs))
-        )
+        board = pairs.street_boarding(pairs.departure_s + pairs.timed_line.duration_s)
+        return pairs.table(board, pairs.priced_alighting(pairs.at_checkpoint(pairs.timed_line.legs)))

@@ -1,12 +1,14 @@
 """Several hubs: a rider whose line goes to another one changes at its last checkpoint before the hub."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from planner.model.offer_table import OfferTable
+from planner.model.offer_table import OPTION, OfferTable
 from planner.model.patterns.base import Pattern
 from planner.model.patterns.pairs import Pairs, departures_s, on_time
+from planner.model.rides import NEVER_S
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints
@@ -14,6 +16,42 @@ from scenarios.study import Day
 
 
 class Transfers(Pattern):
+    """The second ride is a single leg, so its cost is part of the change and its seats are priced as rows."""
+
+    reuses_seats = False
+
+    def with_second_rides(self, offers: OfferTable, trips: Sequence[Trip]) -> OfferTable:
+        first = np.repeat(np.arange(len(offers)), np.diff(offers.onward_start))
+        _, rows = np.unique(
+            np.column_stack([offers.onward_trip, offers.request[first]]), axis=0, return_index=True
+        )
+        index = [trip.index for trip in trips]
+        rows = rows[np.isin(offers.onward_trip[rows], index)]
+        position = np.searchsorted(index, offers.onward_trip[rows])
+        count, ends = len(rows), []
+        for stop in (-2, -1):
+            options = np.zeros(count, OPTION)
+            options["station"] = np.array([trip.timed_line.stops[stop] for trip in trips])[position]
+            time_s = np.array([trip.checkpoint_s[stop] for trip in trips])[position]
+            options["earliest_s"] = options["latest_s"] = options["ready_s"] = time_s
+            options["first_leg"] = options["last_leg"] = offers.onward_checkpoint[rows]
+            ends.append(options)
+        second = replace(
+            OfferTable.of([]),
+            request=offers.request[first[rows]],
+            trip=offers.onward_trip[rows],
+            party=offers.party[first[rows]],
+            wheelchairs=offers.wheelchairs[first[rows]],
+            change_at=offers.onward_checkpoint[rows],
+            max_ride_s=np.full(count, NEVER_S),
+            board_start=np.arange(count + 1),
+            board=ends[0],
+            alight_start=np.arange(count + 1),
+            alight=ends[1],
+            onward_start=np.zeros(count + 1, dtype=np.int64),
+        )
+        return OfferTable.join([offers, second])
+
     def base_change_s(self, timed_line: TimedLine) -> int:
         drive_s = timed_line.study.drive_s[:, timed_line.stops[0]]
         return int(drive_s[list(timed_line.study.network.hubs)].max() - drive_s[self.base(timed_line)])
@@ -23,21 +61,35 @@ class Transfers(Pattern):
         return _arrives(day, own) | (_arrives(day, onward) @ meets.T)
 
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
-        pairs = Pairs.near(day, own, self.fits(day, own, trips), day.origin)
-        timed_line, weights = pairs.timed_line, pairs.timed_line.study.settings.objective
-        stays = day.destination.station[pairs.request] == timed_line.stops[-1]
-        board = pairs.street_boarding()
+        near = Pairs.near(day, own, self.fits(day, own, trips), day.origin)
+        timed_line, weights = near.timed_line, near.timed_line.study.settings.objective
+        onward, meets = _connections(own, trips)
+        pair, column = np.nonzero(meets[near.column] & _arrives(day, onward)[near.request])
+
+        # A connection so late that the ride limit narrows the boarding gets an offer of its own.
+        late = _arrivals_s(onward)[column] - near.ride_limit_s[pair] > near.departure_s[pair]
+        staying = np.flatnonzero(day.destination.station[near.request] == timed_line.stops[-1])
+        keys = np.append(pair * (len(onward) + 1) + late * (column + 1), staying * (len(onward) + 1))
+        keys, offer = np.unique(keys, return_inverse=True)
+        row, order = keys // (len(onward) + 1), np.argsort(offer[: len(pair)], kind="stable")
+        pairs, pair, column = (
+            Pairs(day, own, near.request[row], near.column[row]),
+            offer[order],
+            column[order],
+        )
+        stays, last_s = np.isin(row, staying), pairs.departure_s + timed_line.duration_s
+        last_s[pair] = _arrivals_s(onward)[column]
+
+        board = pairs.street_boarding(last_s)
         board = board.where(stays[board.offer] | (board.values["station"] != timed_line.stops[-2]))
         alight = pairs.priced_alighting(pairs.at_checkpoint(timed_line.legs - 1 + stays), arrives=stays)
-
-        onward, meets = _connections(own, trips)
-        pair, column = np.nonzero(meets[pairs.column] & _arrives(day, onward)[pairs.request])
         change_s, arrival_s = _transfer_s(onward)[column], _arrivals_s(onward)[column]
         late_s = arrival_s - pairs.wanted_arrival_s[pair]
         riding = weights.detour * (arrival_s - change_s) + weights.delay * np.maximum(late_s, -late_s / 2)
         cost = weights.wait * (change_s - alight.values["latest_s"][pair]) + riding / pairs.direct_s[pair]
         trip = np.array([trip.index for trip in onward], dtype=np.int64)[column]
-        return pairs.table(board, alight, (pair, trip, day.party[pairs.request[pair]] * cost))
+        checkpoint = np.array([trip.timed_line.legs - 1 for trip in onward], dtype=np.int64)[column]
+        return pairs.table(board, alight, (pair, trip, day.party[pairs.request[pair]] * cost, checkpoint))
 
 
 def connects(feeder: TimedLine, onward: TimedLine) -> bool:

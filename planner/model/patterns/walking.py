@@ -25,6 +25,18 @@ def walks_to(study: Study, ends: Ends, requests: Ints, wanted: Bools) -> tuple[I
     )
 
 
+def change_walks(study: Study, stations: Ints) -> tuple[Ints, Ints, Ints]:
+    """The walks between these sorted stations by which a rider may change: from, to, and the seconds."""
+    network, service = study.network, study.settings.service
+    walks = network.walks_from_nodes(network.station_node[stations], service.transfer_walk_m)
+    here = np.repeat(stations, np.diff(walks.start))
+    elsewhere = np.isin(walks.station, stations) & (walks.station != here)
+    here, there = np.append(stations, here[elsewhere]), np.append(stations, walks.station[elsewhere])
+    walk_s = np.append(np.zeros_like(stations), round_up(walks.metres[elsewhere] / service.walk_speed_mps))
+    order = np.argsort(here, kind="stable")
+    return here[order], there[order], walk_s[order]
+
+
 def own_stop(timed_line: TimedLine, ends: Ends, requests: Ints, *, later: bool = False) -> tuple[Ints, Ints]:
     """Each request's own stop, by position on the line, and the walk to it capped at the longest allowed."""
     service = timed_line.study.settings.service

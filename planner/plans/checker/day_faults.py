@@ -40,7 +40,8 @@ def check_day(
     named.update(name for run in planned.runs for name in run.standby)
     if unknown := sorted(named - set(day.ids)):
         return Verdict([f"there is no request {name}" for name in unknown])
-    parties = {name: Party(study, day, row) for row, name in enumerate(day.ids) if name in named}
+    in_network = any(trip.checked.in_network for trip in trips.values())
+    parties = {name: Party(study, day, row, in_network) for row, name in enumerate(day.ids) if name in named}
     faults: list[str] = []
     rides: dict[Party, list[CheckedRide]] = defaultdict(list)
     for run in planned.runs:

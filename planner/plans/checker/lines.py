@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import shapely
 
@@ -20,11 +20,12 @@ def ceiling(value: float, step: int = 1) -> int:
 
 @dataclass(frozen=True, eq=False)
 class CheckedLine:
-    """A line in one mode. Leg `k` joins checkpoints `k` and `k + 1`."""
+    """A line in one mode. Leg `k` joins checkpoints `k` and `k + 1`. With `today`, a feed gave its trips."""
 
     study: Study
     line: Line
     transit: bool
+    today: bool = False
     _roads: dict[int, shapely.Geometry] = field(default_factory=dict)
     _away_m: dict[tuple[int, int], float] = field(default_factory=dict)
 
@@ -37,9 +38,51 @@ class CheckedLine:
             return 0
         return self.drive_s(origin, destination) + self.study.settings.service.dwell_s
 
+    @property
+    def in_network(self) -> bool:
+        return self.today or self.study.settings.service.pattern == "network"
+
+    @property
+    def all_stops(self) -> bool:
+        return self.study.settings.service.stops == "all"
+
     @cached_property
     def stop_s(self) -> list[int]:
-        """Seconds after the departure at each stop."""
+        """Seconds after the departure at each stop, as published."""
+        times_s = list(self._timetabled_s)
+        for first, last, along_s, scaled in self._marked_legs:
+            if scaled or self.all_stops:
+                allowed_s = times_s[last] - times_s[first] if scaled else along_s[-1]
+                times_s[first + 1 : last] = [
+                    times_s[first] + one * allowed_s // max(along_s[-1], 1) for one in along_s[:-1]
+                ]
+        return times_s
+
+    @cached_property
+    def _marked_legs(self) -> list[tuple[int, int, list[int], bool]]:
+        """Each deviating leg's ends, its time to each stop, and whether the map is too slow for it."""
+        legs, stops = [], self.line.stops
+        for first, last in pairwise(stop for stop, marked in enumerate(self.line.checkpoint) if marked):
+            along_s = list(accumulate(self.hop_s(*pair) for pair in pairwise(stops[first : last + 1])))
+            needed_s = along_s[-1] if self.all_stops else self.hop_s(stops[first], stops[last])
+            legs.append(
+                (first, last, along_s, needed_s > self._timetabled_s[last] - self._timetabled_s[first])
+            )
+        return [] if self.transit else legs
+
+    @cached_property
+    def _scaled_stops(self) -> set[int]:
+        return {
+            stop
+            for first, last, _, scaled in self._marked_legs
+            if scaled
+            for stop in range(first + 1, last + 1)
+        }
+
+    @cached_property
+    def _timetabled_s(self) -> list[int]:
+        if self.line.times_s is not None:
+            return list(self.line.times_s)
         service = self.study.settings.service
         slack, allowance_s = service.slack, service.stop_allowance_s
         if self.transit:
@@ -47,16 +90,20 @@ class CheckedLine:
             if service.transit_stop_allowance_s is not None:
                 allowance_s = service.transit_stop_allowance_s
         times_s = [0]
-        for (before, after), express in zip(pairwise(self.line.stops), self.line.express[1:], strict=True):
-            timetabled_s = ceiling(slack * self.drive_s(before, after)) + allowance_s
-            allowed_s = self.hop_s(before, after) if express else timetabled_s
-            times_s.append(times_s[-1] + ceiling(allowed_s, service.time_step_s))
+        for stop, (before, after) in enumerate(pairwise(self.line.stops), 1):
+            timetabled_s = (
+                0 if self.line.express[stop] else ceiling(slack * self.drive_s(before, after)) + allowance_s
+            )
+            time_s = times_s[-1] + ceiling(max(timetabled_s, self.hop_s(before, after)), service.time_step_s)
+            on_the_minute = service.timetable == "clock-face" and self.line.checkpoint[stop]
+            times_s.append(ceiling(time_s, 60) if on_the_minute else time_s)
         return times_s
 
     @cached_property
     def checkpoints(self) -> list[int]:
         """Their positions among the stops."""
-        return [stop for stop, marked in enumerate(self.line.checkpoint) if marked or self.transit]
+        marks = enumerate(self.line.checkpoint)
+        return [stop for stop, marked in marks if marked or self.transit or stop in self._scaled_stops]
 
     @property
     def legs(self) -> int:
@@ -66,13 +113,28 @@ class CheckedLine:
         return self.line.stops[self.checkpoints[checkpoint]]
 
     def is_rigid(self, leg: int) -> bool:
-        return self.transit or self.line.express[self.checkpoints[leg + 1]]
+        stop = self.checkpoints[leg + 1]
+        return self.transit or self.line.express[stop] or stop in self._scaled_stops
+
+    def leg_hop_s(self, leg: int, origin: int, destination: int) -> int:
+        """A leg without deviations takes no longer than its timetable says, whatever the map does."""
+        allowed_s = self.stop_s[self.checkpoints[leg + 1]] - self.stop_s[self.checkpoints[leg]]
+        hop_s = self.hop_s(origin, destination)
+        return min(hop_s, allowed_s) if self.is_rigid(leg) else hop_s
+
+    def required_stations(self, leg: int) -> list[int]:
+        """The stops inside a leg at which every trip calls, in order."""
+        return (
+            list(self.line.stops[self.checkpoints[leg] + 1 : self.checkpoints[leg + 1]])
+            if self.all_stops
+            else []
+        )
 
     def may_join(self, first: int, last: int) -> bool:
         """Whether the checkpoints between these two may be skipped."""
         if last == first + 1:
             return True
-        if self.study.shape.several_hubs and last == self.legs:
+        if self.all_stops or (self.study.shape.several_hubs and not self.today and last == self.legs):
             return False
         few = last - first - 1 <= self.study.settings.service.max_skip
         return few and not any(map(self.is_rigid, range(first, last)))
@@ -99,14 +161,30 @@ class CheckedLine:
             self._roads[leg] = shapely.MultiLineString(paths)
         return self._roads[leg]
 
-    def departures(self) -> list["CheckedTrip"]:
+    @cached_property
+    def hours_s(self) -> tuple[int, int]:
+        """The first and the last time at which a trip may leave."""
         service, demand = self.study.settings.service, self.study.settings.demand
         start_s = service.first_departure
         if start_s is None:
             start_s = max(demand.start - _DEFAULT_LEAD_IN_S, 0)
-        latest_s = demand.end + service.tolerance_s
-        if not self.study.shape.starts_at_hub:
-            latest_s -= self.stop_s[-1]
+        if self.in_network:
+            return start_s, demand.end - 1
+        return start_s, demand.end + service.tolerance_s - (
+            0 if self.study.shape.starts_at_hub else self.stop_s[-1]
+        )
+
+    def departures(self) -> list["CheckedTrip"]:
+        service, (start_s, latest_s) = self.study.settings.service, self.hours_s
+        if self.today and self.study.today:
+            times_s = [
+                trip.departure_s
+                for trip in self.study.today.trips
+                if self.study.today.lines[trip.line] is self.line
+            ]
+            return [CheckedTrip(self, time_s) for time_s in times_s]
+        if service.timetable == "clock-face":
+            return [CheckedTrip(self, time_s) for time_s in range(ceiling(start_s, 60), latest_s + 1, 60)]
         steps = range(start_s, latest_s + 1, service.headway_s)
         times_s = sorted({ceiling(time_s, service.time_step_s) for time_s in steps})
         return [CheckedTrip(self, time_s) for time_s in times_s if time_s <= latest_s]
@@ -149,7 +227,9 @@ class CheckedTrip:
         checked, network = self.checked, self.checked.study.network
         service, shape = checked.study.settings.service, checked.study.shape
         from_s, to_s = self.time_s, self.arrival_s
-        if service.fleet_rule == "round-trip":
+        if service.fleet_rule == "round-trip" and checked.in_network:
+            to_s += service.layover_s
+        elif service.fleet_rule == "round-trip":
             first, last = checked.line.stops[0], checked.line.stops[-1]
             base = last if shape.ends_at_hub else first if shape.starts_at_hub else network.depot
             assert base is not None

@@ -26,10 +26,10 @@ class RequestEnd:
     def own_stop(self, checked: CheckedLine, later: bool = False) -> int:
         """The position of the nearest stop on foot, or failing that in a straight line."""
         stops, hubs = checked.line.stops, checked.study.network.hubs
-        positions = [stop for stop in range(len(stops)) if stops[stop] not in hubs][:: -1 if later else 1]
+        positions = range(len(stops))[:: -1 if later else 1]
         if walkable := [stop for stop in positions if stops[stop] in self.reach_m]:
             return min(walkable, key=lambda stop: self.reach_m[stops[stop]])
-        return min(positions, key=lambda stop: self._straight_m(checked, stops[stop]))
+        return min(positions, key=lambda stop: (stops[stop] in hubs, self._straight_m(checked, stops[stop])))
 
     def allows_span(self, checked: CheckedLine, first: int, last: int) -> bool:
         """Whether the `boarding` rule lets this end be served between those two checkpoints."""
@@ -46,26 +46,27 @@ class RequestEnd:
 
 
 @dataclass(frozen=True)
-class Journey:
-    """Where and when a party first boards and last alights, and how long it waits for a connection."""
+class CheckedJourney:
+    """Where and when a party first boards and last alights, and how long it waits and walks to change."""
 
     board_station: int
     board_s: int
     alight_station: int
     alight_s: int
     change_s: int = 0
+    change_walk_s: int = 0
 
 
 class Party:
-    """One request of one day."""
+    """One request of one day. In a network, a hub is a station like any other."""
 
-    def __init__(self, study: Study, day: Day, row: int) -> None:
+    def __init__(self, study: Study, day: Day, row: int, in_network: bool = False) -> None:
         self.service, self.weights = study.settings.service, study.settings.objective
         self.id, self.size, self.wheelchairs = day.ids[row], int(day.party[row]), int(day.wheelchairs[row])
         self.time_s, self.arrive_by = int(day.time_s[row]), bool(day.arrive_by[row])
         self.direct_s = max(1, ceiling(int(day.direct_s[row]), self.service.time_step_s))
-        self.origin = RequestEnd.of(day.origin, row, study.shape.starts_at_hub)
-        self.destination = RequestEnd.of(day.destination, row, study.shape.ends_at_hub)
+        self.origin = RequestEnd.of(day.origin, row, study.shape.starts_at_hub and not in_network)
+        self.destination = RequestEnd.of(day.destination, row, study.shape.ends_at_hub and not in_network)
         self._own_stops: dict[CheckedLine, int] = {}
 
     def may_board_at(self, station: int) -> bool:
@@ -79,7 +80,7 @@ class Party:
     def fits(self, trip: CheckedTrip) -> bool:
         """Whether the time of the trip, which for a party that changes is the second, suits it."""
         if self.origin.hub is not None:
-            return abs(trip.time_s - self._hub_time_s) <= self.service.tolerance_s
+            return 0 <= trip.time_s - self._hub_time_s <= self.service.tolerance_s
         if self.destination.hub not in (None, trip.checked.line.stops[-1]):
             return False
         if not self.arrive_by:
@@ -96,7 +97,7 @@ class Party:
     def ready_s(self, trip: CheckedTrip, station: int) -> int:
         """When its wait for this trip begins, at a station where it may board."""
         if self.origin.hub is not None:
-            return min(self._hub_time_s, trip.time_s)
+            return self._hub_time_s
         set_out_s = self.time_s
         if self.arrive_by:
             if trip.checked not in self._own_stops:
@@ -113,18 +114,23 @@ class Party:
         ready_s = self.ready_s(trip, station)
         return range(ready_s, ready_s + self.service.max_wait_s + 1)
 
-    def cost(self, trip: CheckedTrip, journey: Journey) -> float:
+    def cost(self, trip: CheckedTrip, journey: CheckedJourney) -> float:
         """The cost of a journey that begins on this trip."""
         first_walk_s = self._walk_s(self.origin.reach_m[journey.board_station])
         last_walk_s = self._walk_s(self.destination.reach_m[journey.alight_station])
         wait_s = journey.board_s - self.ready_s(trip, journey.board_station) + journey.change_s
-        aboard_s = journey.alight_s - journey.board_s - journey.change_s
+        aboard_s = journey.alight_s - journey.board_s - journey.change_s - journey.change_walk_s
         wanted_s = self.time_s if self.arrive_by else self.time_s + self.direct_s
         late_s = journey.alight_s + last_walk_s - wanted_s
         weights = self.weights
         riding = weights.detour * aboard_s + weights.delay * max(late_s, -late_s / 2)
-        on_foot = weights.walk * (first_walk_s + last_walk_s) + weights.wait * wait_s
+        on_foot = weights.walk * (first_walk_s + journey.change_walk_s + last_walk_s) + weights.wait * wait_s
         return self.size * (on_foot + riding / self.direct_s - weights.reward)
+
+    @property
+    def longest_ride_s(self) -> float:
+        factor, extra_s = self.service.max_ride_factor, self.service.max_ride_extra_s
+        return math.inf if factor is None or extra_s is None else factor * self.direct_s + extra_s + 1e-6
 
     @property
     def _hub_time_s(self) -> int:

@@ -1,12 +1,17 @@
 """The plan as a whole: its trips, its vehicles and its figures."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Iterator
 
 from planner.plans.checker.day_faults import check_day
 from planner.plans.checker.lines import CheckedLine, CheckedTrip
+from planner.plans.checker.timetable_faults import (
+    blocks_of,
+    clock_face_faults,
+    empty_running_s,
+    fleet_faults,
+    today_faults,
+)
 from planner.plans.plan import Plan
 from scenarios.settings.base import clock_seconds
 from scenarios.study import Study
@@ -18,7 +23,11 @@ def check_plan(study: Study, plan: Plan) -> list[str]:
         return ["the plan was made for another network or other lines"]
     if [day.name for day in plan.days] != [day.name for day in study.train]:
         return ["the plan's days are not the study's training days"]
-    checked_lines = [CheckedLine(study, line, plan.mode == "transit") for line in study.lines]
+    today = study.today if plan.mode == "today" or study.keeps_todays_trips else None
+    lines = today.lines if today else study.lines
+    checked_lines = [
+        CheckedLine(study, line, plan.mode != "microtransit", today is not None) for line in lines
+    ]
     candidates = [trip for checked in checked_lines for trip in checked.departures()]
     allowed = {(trip.checked.line.id, trip.time_s): trip for trip in candidates}
     trips: dict[str, CheckedTrip] = {}
@@ -27,8 +36,14 @@ def check_plan(study: Study, plan: Plan) -> list[str]:
         if found is None or found.id != trip.id:
             return [f"trip {trip.id}: it is no candidate trip, or is listed twice"]
         trips[trip.id] = found
-    faults = [*_choice_faults(study, plan), *_fleet_faults(study, plan, trips)]
+    faults = [] if plan.mode == "today" else list(_choice_faults(study, plan))
     cost = sum(trip.cost for trip in trips.values())
+    if today:
+        faults += today_faults(study, today, plan)
+    else:
+        blocks = blocks_of(plan, trips)
+        faults += [*fleet_faults(study, blocks), *clock_face_faults(study, list(trips.values()))]
+        cost += study.settings.objective.trip_second * sum(map(empty_running_s, blocks.values()))
     for day, planned in zip(study.train, plan.days, strict=True):
         verdict = check_day(study, day, planned, trips, candidates)
         faults += [f"day {day.name}: {fault}" for fault in verdict.faults]
@@ -44,19 +59,6 @@ def _choice_faults(study: Study, plan: Plan) -> Iterator[str]:
     service = study.settings.service
     yield from (f"trip {name}: it is required" for name in service.require_trips if not chosen(name))
     yield from (f"trip {name}: it is forbidden" for name in service.forbid_trips if chosen(name))
-
-
-def _fleet_faults(study: Study, plan: Plan, trips: Mapping[str, CheckedTrip]) -> Iterator[str]:
-    """If no vehicle holds two trips at once and they are few enough, the fleet's limit holds throughout."""
-    duties: dict[str, list[CheckedTrip]] = defaultdict(list)
-    for planned in plan.trips:
-        duties[planned.vehicle].append(trips[planned.id])
-    if len(duties) > study.settings.service.fleet:
-        yield f"the plan uses {len(duties)} vehicles, and the fleet has {study.settings.service.fleet}"
-    for vehicle, duty in duties.items():
-        for before, after in pairwise(sorted(duty, key=lambda trip: trip.held_s.start)):
-            if after.held_s.start < before.held_s.stop:
-                yield f"vehicle {vehicle}: it is held by {before.id} and {after.id} at once"
 
 
 def _figure_faults(plan: Plan, cost: float) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """Whether a vehicle can make one run's calls, and whom it then carries."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -82,30 +83,45 @@ def _visited_checkpoints(trip: CheckedTrip, run: PlannedRun) -> list[int]:
 
 
 def driving_faults(trip: CheckedTrip, stops: list[CheckedCall]) -> Iterator[str]:
-    checked, deviations = trip.checked, 0
+    checked, deviations, required = trip.checked, 0, trip.checked.required_stations(0)
     for before, stop in pairwise(stops):
-        arrival_s = before.time_s + checked.hop_s(before.station, stop.station)
+        arrival_s = before.time_s + checked.leg_hop_s(stop.spans[0][0], before.station, stop.station)
         deviations += stop.station != before.station and stop.station not in checked.line.stops
         if stop.time_s < arrival_s:
             yield f"it cannot reach {stop}, but only at {arrival_s} s"
         if stop.checkpoint is None:
+            is_next = required[:1] == [stop.station]
+            required = required[is_next:]
             yield from _extra_call_faults(stop, arrival_s)
+        else:
+            yield from (
+                f"it leaves out the stop {checked.study.network.station_ids[one]}" for one in required
+            )
+            required = checked.required_stations(stop.checkpoint) if stop.checkpoint < checked.legs else []
     limit = checked.study.settings.service.max_deviations_per_trip
     if limit is not None and deviations > limit:
         yield f"it makes {deviations} deviations, and {limit} are allowed"
 
 
 def _extra_call_faults(stop: CheckedCall, arrival_s: int) -> Iterator[str]:
-    if stop.trip.checked.transit:
+    checked = stop.trip.checked
+    # Where a feed gives two stops one time, riders may use either in that second.
+    if (stop.station, stop.time_s - stop.trip.time_s) in zip(
+        checked.line.stops, checked.stop_s, strict=True
+    ) and (checked.is_rigid(stop.spans[0][0]) and (stop.board or stop.alight)):
+        return
+    if checked.transit:
         yield f"transit does not call at {stop}"
     elif not stop.trip.checked.may_call(stop.station, *stop.spans[0]):
         yield f"its call at {stop} is outside the corridor"
-    if not stop.board and not stop.alight:
+    if not (stop.board or stop.alight or stop.station in checked.required_stations(stop.spans[0][0])):
         yield f"nobody boards or alights at {stop}"
     ready = [
         party.ready_s(stop.trip, stop.station) for party in stop.board if party.may_board_at(stop.station)
     ]
-    if stop.time_s > max([arrival_s, *ready]):
+    # Boarding later than it could may be what keeps a ride within its limit.
+    limited = any(party.longest_ride_s < math.inf for party in stop.board)
+    if stop.time_s > max([arrival_s, *ready]) and not limited:
         yield f"it idles before its call at {stop}"
 
 

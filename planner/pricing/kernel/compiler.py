@@ -21,6 +21,11 @@ def inner(function: Function) -> Function:
     return cast(Function, register_jitable(no_cfunc_wrapper=True, error_model="numpy")(function))
 
 
+def leaf(function: Function) -> Function:
+    """As `inner`, for a function that makes no array. Counting references would take most of its time."""
+    return cast(Function, register_jitable(no_cfunc_wrapper=True, error_model="numpy", _nrt=False)(function))
+
+
 def compiled(function: Function) -> Function:
     """Compile `function` on first use, to run without the GIL."""
     chosen, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, f"{__name__}._ByContent"

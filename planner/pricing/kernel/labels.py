@@ -7,10 +7,10 @@ matters too, and one label dominates another only if it makes the other's stops 
 
 import numpy as np
 
-from planner.pricing.kernel.compiler import inner
+from planner.pricing.kernel.compiler import inner, leaf
 from planner.pricing.kernel.tables import UNCAPPED, Row, Table, event_cost, record, with_room
 
-LABEL = record("slot station arrive_s leave_s ready deviations parent rival alive", "score", "mask")
+LABEL = record("slot station arrive_s leave_s passed ready deviations parent rival alive", "score", "mask")
 _EQUAL = 1e-9
 
 
@@ -18,6 +18,7 @@ _EQUAL = 1e-9
 def label_span(
     hop_s: Table,
     span: Row,
+    via: Table,
     start_s: int,
     end_s: int,
     events: Table,
@@ -28,11 +29,14 @@ def label_span(
     ordered: bool,
     crowded: bool,
     beam: int,
+    work: Table,
 ) -> tuple[Table, Table, Table, bool]:
     """Return the labels, their costs by `key`, those that end the span, and whether none was left out.
 
     `events` are grouped by slot, and sorted by earliest time within it. Each round adds one stop to the
     `beam` most promising labels of the round before. A trip is `crowded` if not everyone could ride at once.
+    `via` lists the required stops and then the span's end. Each extension and each test of dominance takes
+    one from `work[0]`; when that runs out, the search ends.
     """
     slots, keys = len(slot_start) - 1, 1
     for event in range(len(events)):
@@ -41,39 +45,47 @@ def label_span(
     rivals = np.full(slots + 1, -1, np.int64)
     root = labels[0]
     root.slot, root.station, root.leave_s, root.parent, root.alive = -1, span.station, start_s, -1, 1
+    rest_s = time_to_end(hop_s, span, via)
     count, begin, complete = 1, 0, True
-    while begin < count:
+    while begin < count and work[0] > 0:
         end = count
         complete &= _keep_best(labels, begin, end, beam)
         for parent in range(begin, end):
-            if not labels[parent].alive:
+            if not labels[parent].alive or work[0] <= 0:
                 continue
-            labels = with_room(labels, count + len(events) + 1)
+            labels = with_room(labels, count + len(via) * len(events) + 1)
             costs = with_room(costs, len(labels) * keys)
-            for slot in range(slots):
-                station = events[slot_start[slot]].station
-                arrive_s = labels[parent].leave_s + hop_s[labels[parent].station, station]
-                latest_s = end_s - hop_s[station, span.to_station]
-                if arrive_s > latest_s or slot == labels[parent].slot:
-                    continue
-                used = labels[parent].deviations
-                if deviations != UNCAPPED and station != labels[parent].station and off_line[station]:
-                    used += 1
-                if used > deviations != UNCAPPED:
-                    continue
-                if ordered and _idle_return(labels, parent, events, slot_start, slot, arrive_s, crowded):
-                    continue
-                _open(labels, costs, keys, count, parent, slot, station, arrive_s, used)
-                event, last = slot_start[slot], slot_start[slot + 1]
-                while event < last and events[event].earliest_s <= latest_s:
-                    until_s = max(arrive_s, events[event].earliest_s)
-                    event, useful = _serve(
-                        labels, costs, keys, count, events, key, event, last, until_s, ordered
-                    )
-                    if useful and _admit(labels, costs, keys, count, rivals, slot, ordered):
-                        count += 1
-                        _open(labels, costs, keys, count, count - 1, slot, station, arrive_s, used)
-                        labels[count].parent = parent
+            at, at_s, passed_before = labels[parent].station, labels[parent].leave_s, labels[parent].passed
+            for passed in range(passed_before, len(via)):
+                work[0] -= slots
+                for slot in range(slots):
+                    station = events[slot_start[slot]].station
+                    arrive_s = at_s + min(hop_s[at, station], span.longest_s)
+                    latest_s = end_s - rest_s[passed] - min(hop_s[station, via[passed]], span.longest_s)
+                    if arrive_s > latest_s or (slot == labels[parent].slot and passed == passed_before):
+                        continue
+                    if station == via[passed] and passed + 1 < len(via):
+                        continue  # calling there passes it, which the next turn tries
+                    used = labels[parent].deviations
+                    if deviations != UNCAPPED and station != at and off_line[station]:
+                        used += 1
+                    if used > deviations != UNCAPPED:
+                        continue
+                    if ordered and _idle_return(labels, parent, events, slot_start, slot, arrive_s, crowded):
+                        continue
+                    _open(labels, costs, keys, count, parent, slot, station, arrive_s, used)
+                    labels[count].passed = passed
+                    event, last = slot_start[slot], slot_start[slot + 1]
+                    while event < last and events[event].earliest_s <= latest_s:
+                        until_s = max(arrive_s, events[event].earliest_s)
+                        event, useful = _serve(
+                            labels, costs, keys, count, events, key, event, last, until_s, ordered
+                        )
+                        if useful and _admit(labels, costs, keys, count, rivals, slot, ordered, work):
+                            count += 1
+                            _open(labels, costs, keys, count, count - 1, slot, station, arrive_s, used)
+                            labels[count].parent = parent
+                at, at_s = via[passed], at_s + hop_s[at, via[passed]]
         begin = end
 
     closing = -1
@@ -82,25 +94,38 @@ def label_span(
             closing = slot
     begin = count
     for parent in range(begin - 1, -1, -1):
-        if parent > 0 and (not labels[parent].alive or labels[parent].slot == closing):
+        passed = labels[parent].passed
+        closed = labels[parent].slot == closing and passed + 1 == len(via)
+        if parent > 0 and (not labels[parent].alive or closed or work[0] <= 0):
             continue
         labels = with_room(labels, count + 1)
         costs = with_room(costs, len(labels) * keys)
-        arrive_s = labels[parent].leave_s + hop_s[labels[parent].station, span.to_station]
+        drive_s = min(hop_s[labels[parent].station, via[passed]], span.longest_s)
+        arrive_s = labels[parent].leave_s + drive_s + rest_s[passed]
         _open(
             labels, costs, keys, count, parent, closing, span.to_station, arrive_s, labels[parent].deviations
         )
         if closing >= 0:
             first, last = slot_start[closing], slot_start[closing + 1]
             _serve(labels, costs, keys, count, events, key, first, last, end_s, ordered)
-        labels[count].leave_s = end_s
-        if _admit(labels, costs, keys, count, rivals, slots, ordered):
+        labels[count].leave_s, labels[count].passed = end_s, len(via) - 1
+        if _admit(labels, costs, keys, count, rivals, slots, ordered, work):
             count += 1
+    complete &= work[0] > 0
     return (
         labels[:count],
         costs[: count * keys].reshape(count, keys),
         *_ends(labels, begin, count, beam, complete),
     )
+
+
+@inner
+def time_to_end(hop_s: Table, span: Row, via: Table) -> Table:
+    """The time from each of `via` to the span's end, through the required stops after it."""
+    rest_s = np.zeros(len(via), np.int64)
+    for index in range(len(via) - 2, -1, -1):
+        rest_s[index] = rest_s[index + 1] + min(hop_s[via[index], via[index + 1]], span.longest_s)
+    return rest_s
 
 
 @inner
@@ -119,7 +144,7 @@ def _ends(labels: Table, begin: int, end: int, beam: int, complete: bool) -> tup
     return ends[:count], complete
 
 
-@inner
+@leaf
 def _open(
     labels: Table,
     costs: Table,
@@ -139,7 +164,7 @@ def _open(
         costs[new * keys + column] = costs[parent * keys + column]
 
 
-@inner
+@leaf
 def _serve(
     labels: Table,
     costs: Table,
@@ -169,15 +194,16 @@ def _serve(
     return event, useful
 
 
-@inner
+@leaf
 def _admit(
-    labels: Table, costs: Table, keys: int, new: int, rivals: Table, group: int, ordered: bool
+    labels: Table, costs: Table, keys: int, new: int, rivals: Table, group: int, ordered: bool, work: Table
 ) -> bool:
     """Add a label to its group unless one there dominates it, and retire those that it dominates."""
     mine = labels[new]
     before, other = -1, rivals[group]
     while other >= 0:
         theirs = labels[other]
+        work[0] -= 1
         if (
             theirs.alive
             and not mine.mask & ~theirs.mask
@@ -202,9 +228,9 @@ def _admit(
     return True
 
 
-@inner
+@leaf
 def _covers(labels: Table, costs: Table, keys: int, better: int, worse: int, ordered: bool) -> bool:
-    if labels[better].deviations > labels[worse].deviations:
+    if labels[better].deviations > labels[worse].deviations or labels[better].passed < labels[worse].passed:
         return False
     for column in range(keys):
         if costs[better * keys + column] > costs[worse * keys + column] + _EQUAL:
@@ -221,7 +247,7 @@ def _covers(labels: Table, costs: Table, keys: int, better: int, worse: int, ord
     return True
 
 
-@inner
+@leaf
 def _idle_return(
     labels: Table, label: int, events: Table, slot_start: Table, slot: int, arrive_s: int, crowded: bool
 ) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.pricing.kernel.compiler import compiled, inner
-from planner.pricing.kernel.labels import label_span
+from planner.pricing.kernel.labels import label_span, time_to_end
 from planner.pricing.kernel.tables import ENTRY, EVENT, ROUTE, STOP, Row, Table, event_cost, with_room
 
 # Places order the stops of any chain along the line. Each slot has this many, for stops made out of turn.
@@ -14,6 +14,7 @@ PLACES_PER_SLOT = 8
 def label_trip_days(
     hop_s: Table,
     spans: Table,
+    required: Table,
     corridor: Table,
     off_line: Table,
     trip_days: Table,
@@ -22,13 +23,16 @@ def label_trip_days(
     options: Table,
     ordered: bool,
     beam: int,
+    most_work: int,
 ) -> tuple[Table, Table, Table, Table]:
     """Return the routes, stops, entries and events of one line's trips, and note the ranges there.
 
-    A trip's `options` are sorted by station and then by earliest time.
+    A trip's `options` are sorted by station and then by earliest time. A trip is abandoned once a span takes
+    `most_work`, or, where the order of stops matters, once the `beam` leaves a label out.
     """
     routes, stops = np.zeros(16, ROUTE), np.zeros(16, STOP)
     entries, kept = np.zeros(16, ENTRY), np.zeros(16, EVENT)
+    work = np.zeros(1, np.int64)
     route_count = stop_count = entry_count = kept_count = 0
     for index in range(len(trip_days)):
         trip_day = trip_days[index]
@@ -42,14 +46,18 @@ def label_trip_days(
         for number in range(len(spans)):
             span = spans[number]
             start_s, end_s = checkpoint_s[index, span.first], checkpoint_s[index, span.last]
-            if start_s + hop_s[span.station, span.to_station] > end_s:
+            via = required[span.via_from : span.via_to]
+            rest_s = time_to_end(hop_s, span, via)
+            if start_s + min(hop_s[span.station, via[0]], span.longest_s) + rest_s[0] > end_s:
                 continue
-            events, slot_start, key, owner = _slots(
-                hop_s, span, start_s, end_s, corridor[number], own, trip_day
+            events, slot_start, key, owner, window_s = _slots(
+                hop_s, span, via, rest_s, start_s, end_s, corridor[number], own, trip_day
             )
+            work[0] = 0 if trip_day.abandoned else most_work
             labels, costs, ends, complete = label_span(
                 hop_s,
                 span,
+                via,
                 start_s,
                 end_s,
                 events,
@@ -60,8 +68,11 @@ def label_trip_days(
                 ordered,
                 crowded,
                 beam,
+                work,
             )
             trip_day.complete &= complete
+            if work[0] <= 0 or (ordered and not complete):
+                trip_day.abandoned, ends = 1, ends[: 0 if ordered else len(ends)]
             routes = with_room(routes, route_count + len(ends) + 1)
             for end in range(len(ends) + (not complete)):
                 route = routes[route_count]
@@ -73,7 +84,7 @@ def label_trip_days(
                     made = _stops_of(labels, ends[end])
                 else:
                     route.deviations = 0
-                    made, cost = _everywhere(hop_s, span, start_s, end_s, events, slot_start, key, len(owner))
+                    made, cost = _everywhere(window_s, events, slot_start, key, len(owner))
                 stops = with_room(stops, stop_count + len(made))
                 for stop in made:
                     if stop.slot >= 0:
@@ -104,24 +115,39 @@ def label_trip_days(
 
 @inner
 def _slots(
-    hop_s: Table, span: Row, start_s: int, end_s: int, corridor: Table, options: Table, trip_day: Row
-) -> tuple[Table, Table, Table, Table]:
-    """The span's possible events, where each station's begin, their cost columns, and each column's offer."""
+    hop_s: Table,
+    span: Row,
+    via: Table,
+    rest_s: Table,
+    start_s: int,
+    end_s: int,
+    corridor: Table,
+    options: Table,
+    trip_day: Row,
+) -> tuple[Table, Table, Table, Table, Table]:
+    """The span's possible events, where each slot's begin, their cost columns, and each column's offer.
+
+    Last come each slot's earliest and latest call.
+    """
+    window_s = np.empty((len(options), 2), np.int64)
     events, slot_start = np.empty(len(options), EVENT), np.empty(len(options) + 1, np.int64)
     key, owner = np.empty(len(options), np.int64), np.empty(len(options), np.int64)
     column = np.full(2 * (trip_day.offer_to - trip_day.offer_from), -1, np.int64)
     count = slots = keys = 0
     for option in options:
-        time_s = max(start_s + hop_s[span.station, option.station], option.earliest_s)
-        if (
-            not corridor[option.station]
-            or span.first > option.last_leg
-            or span.last <= option.first_leg
-            or time_s > min(option.latest_s, end_s - hop_s[option.station, span.to_station])
-        ):
+        if not corridor[option.station] or span.first > option.last_leg or span.last <= option.first_leg:
+            continue
+        at, at_s, soonest_s, last_s = span.station, start_s, end_s + 1, start_s - 1
+        for passed in range(len(via)):
+            arrive_s = at_s + min(hop_s[at, option.station], span.longest_s)
+            leave_s = end_s - rest_s[passed] - min(hop_s[option.station, via[passed]], span.longest_s)
+            if arrive_s <= leave_s:
+                soonest_s, last_s = min(soonest_s, arrive_s), max(last_s, leave_s)
+            at, at_s = via[passed], at_s + hop_s[at, via[passed]]
+        if max(soonest_s, option.earliest_s) > min(option.latest_s, last_s):
             continue
         if count == 0 or events[count - 1].station != option.station:
-            slot_start[slots] = count
+            slot_start[slots], window_s[slots, 0], window_s[slots, 1] = count, soonest_s, last_s
             slots += 1
         end = 2 * option.offer + option.alights
         if column[end] < 0:
@@ -130,7 +156,7 @@ def _slots(
         events[count], key[count] = option, column[end]
         count += 1
     slot_start[slots] = count
-    return events[:count], slot_start[: slots + 1], key[:count], owner[:keys]
+    return events[:count], slot_start[: slots + 1], key[:count], owner[:keys], window_s
 
 
 @inner
@@ -147,21 +173,20 @@ def _stops_of(labels: Table, end: int) -> Table:
             made.leave_s,
             made.slot,
         )
-        label = made.parent
+        stop.passed, label = made.passed, made.parent
     return stops
 
 
 @inner
 def _everywhere(
-    hop_s: Table, span: Row, start_s: int, end_s: int, events: Table, slot_start: Table, key: Table, keys: int
+    window_s: Table, events: Table, slot_start: Table, key: Table, keys: int
 ) -> tuple[Table, Table]:
     """An impossible route that is at every station as early and as late as any real one could be."""
     stops, costs = np.zeros(len(slot_start) - 1, STOP), np.full(keys, np.inf)
     for slot in range(len(stops)):
         stop = stops[slot]
         stop.slot, stop.station = slot, events[slot_start[slot]].station
-        stop.arrive_s = start_s + hop_s[span.station, stop.station]
-        stop.leave_s = end_s - hop_s[stop.station, span.to_station]
+        stop.arrive_s, stop.leave_s = window_s[slot, 0], window_s[slot, 1]
         for event in range(slot_start[slot], slot_start[slot + 1]):
             cost = event_cost(events[event], max(stop.arrive_s, events[event].earliest_s))
             costs[key[event]] = min(costs[key[event]], cost)

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.pricing.kernel.compiler import inner
+from planner.pricing.kernel.compiler import inner, leaf
 
 # Record arrays and their rows, whose fields the type checker cannot see.
 Table = Any
@@ -20,10 +20,11 @@ def record(ints: str, floats: str = "", longs: str = "") -> np.dtype[np.void]:
     return np.dtype(fields, align=True)
 
 
-# One trip on one day. It runs from checkpoint `first` to checkpoint `last`.
+# One trip on one day. It runs from checkpoint `first` to checkpoint `last`. Its labelling is `complete` if no
+# route was left out, and `abandoned` if it ran out of work: its routes then serve only for a bound.
 TRIP_DAY = record(
     "first last seats places deviations offer_from offer_to event_from event_to "
-    "route_from route_to slots complete"
+    "route_from route_to slots complete abandoned"
 )
 OFFER = record("party wheelchairs aboard")
 # A boarding or alighting option. `offer` counts from the trip's first.
@@ -31,11 +32,13 @@ EVENT = record(
     "offer alights station earliest_s latest_s first_leg last_leg due_s",
     "base_cost cost_per_s late_cost_per_s",
 )
-SPAN = record("first last station to_station")
+# Between its ends a span has the required stops `via_from` to `via_to`. No drive takes over `longest_s`.
+SPAN = record("first last station to_station via_from via_to longest_s")
 # A way through a span. One that is not `real` stands for all that labelling left out, and only bounds.
 ROUTE = record("first last real deviations stop_from stop_to entry_from entry_to")
-# A slot is a station within one span; its events are those that can happen there.
-STOP = record("station arrive_s leave_s slot event_from event_to place_low place_high")
+# A slot is a station within one span; its events are those that can happen there. `passed` counts the span's
+# required stops that come before. Places order the stops of a chain, for counting seats.
+STOP = record("station arrive_s leave_s passed slot event_from event_to place_low place_high")
 # An offer's cheapest event on a route.
 ENTRY = record("offer", "cost")
 
@@ -69,7 +72,7 @@ class Choice(NamedTuple):
     stop: Table  # by offer and end: which stop of the chain serves it, where both ends are free
 
 
-@inner
+@leaf
 def event_cost(event: Row, time_s: int) -> float:
     late_s = max(time_s - event.due_s, 0)
     cost: float = event.base_cost + event.cost_per_s * time_s + event.late_cost_per_s * late_s

@@ -130,7 +130,7 @@ def read_zone_streets(
         xy = network.to_xy(_centres(table, demand, network))
         if (unplaced := ~np.isfinite(xy).all(axis=1)).all():
             raise table.fault(0, "lon", "gives no place", "Write longitudes and latitudes in decimal degrees")
-        names = table.cells("id").filter(unplaced).fill_null("").to_list()
+        names = table.cells("id").filter(np.asarray(unplaced)).fill_null("").to_list()
         findings.leave_out(path, "zones", UNPLACED, table.rows[unplaced].tolist(), names)
     low, high = (
         network.node_xy.min(axis=0) - demand.max_snap_m,

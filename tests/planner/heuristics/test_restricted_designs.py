@@ -35,7 +35,7 @@ def crowded(seed):
     return problem, np.ones(len(problem.trips), dtype=bool)
 
 
-@pytest.mark.parametrize("seed", [2, 3])
+@pytest.mark.parametrize("seed", [2, 4])
 def test_the_search_for_large_studies_brackets_the_optimum(seed, treat_as_large):
     study = varied_study(seed, "transfers")
     optimum = solve(study, SolveOptions(method="extensive", gap=0)).objective

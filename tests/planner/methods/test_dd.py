@@ -25,7 +25,7 @@ from tests.towns import Ride, small_study, written_study
 
 
 def problem_of(study, **options):
-    return Problem(Timetable(study), Search(SolveOptions(gap=0, threads=1)), **options)
+    return Problem(Timetable(study), Search(SolveOptions(gap=0, threads=1))).label(**options)
 
 
 def designs_of(problem):

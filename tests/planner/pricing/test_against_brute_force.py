@@ -5,7 +5,7 @@ import pytest
 
 from planner.model.matching import day_offers
 from planner.model.timetable import Timetable
-from planner.pricing import rerouting
+from planner.pricing import pricer
 from planner.pricing.rerouting import route_trip
 from tests.planner.brute_force import BruteForce
 from tests.planner.cases import PATTERNS, varied_study
@@ -44,13 +44,13 @@ def priced_trips(seed, pattern, mode):
 @pytest.mark.parametrize("mode", ["microtransit", "transit"])
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_the_kernel_equals_brute_force(pattern, mode, monkeypatch):
-    label_trips, labelled = rerouting.label_trips, []
+    label_trips, labelled = pricer.label_trips, []
 
     def recording(*arguments):
         labelled.append(label_trips(*arguments))
         return labelled[-1]
 
-    monkeypatch.setattr(rerouting, "label_trips", recording)
+    monkeypatch.setattr(pricer, "label_trips", recording)
     carried = 0
     for seed in range(1, 8):
         for found, best, riders in priced_trips(seed, pattern, mode):

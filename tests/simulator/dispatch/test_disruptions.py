@@ -38,7 +38,7 @@ def test_a_late_vehicle_takes_no_new_deviation(threshold_s, outcome):
 
 def test_a_late_bus_can_still_be_caught():
     study = street([Ride("b", "07:10", "B", notice_s=420)])
-    assert outcomes(rehearse(study, FIRST, mode="transit")) == {"b": "booked-too-late"}
+    assert rehearse(study, FIRST, mode="transit").riders[0].board_s == at("07:02:30")
     assert rehearse(study, FIRST, mode="transit", delays_s=[("A", "B", 100)]).riders[0].board_s == at(
         "07:03:20"
     )
@@ -179,7 +179,8 @@ def test_two_trips_feed_each_other_in_the_same_second(hold_s):
     lines = TRANSFERS | {"line": {"L": "A B C >H", "M": "B C >K"}}
     study = street(rides, f"transfer_hold_s={hold_s}", **lines, headway_s=150)
     records = rehearse(study, FIRST, "M@07:02:30")
-    assert {rider.request: rider.transfer_s for rider in records.riders} == {"k": 0, "h": 0}
+    # Each alights as the vehicle arrives, after 100 s of the leg's 150, and both trips then leave on time.
+    assert {rider.request: rider.transfer_s for rider in records.riders} == {"k": 50, "h": 50}
     assert all(call.depart_s == call.scheduled_s for call in records.calls if call.checkpoint)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from planner.benders.problem import Problem
+from planner.benders.selection import add_first_stage
 from planner.methods.classic.trip_day import TripDay
 from planner.model.rides import Onward, Run
 from planner.progress import Design
@@ -17,16 +18,12 @@ from scenarios.arrays import Bools, Floats, Ints
 from scenarios.errors import InputError
 
 
-class FirstStage:
-    """Trip `i` has variable `i`. Each day's uses, which are the assignments, follow in order."""
+class AssignmentModel:
+    """Trip `i` has variable `i`. Each day's uses, which are the assignments, come later in order."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.model = problem, Model()
-        for cost, required in zip(problem.costs, problem.required, strict=True):
-            self.model.variable(cost, low=float(required), integer=True)
-        self._add_rows(
-            problem.holds, np.arange(len(problem.trips)), np.full(problem.holds.shape[0], problem.fleet)
-        )
+        add_first_stage(self.model, problem.first_stage, problem.costs)
         self._uses = {day: self._add_day(day) for day in problem.days}
         self.trip_days = [TripDay(day, trip) for day in problem.days for trip in range(len(problem.trips))]
         for trip_day in self.trip_days:

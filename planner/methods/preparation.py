@@ -1,0 +1,109 @@
+"""What comes before the decomposition: a plan first, and the means of a proof second."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.benders.problem import Problem
+from planner.heuristics.first_plan import greedy_design, propose_by_insertion
+from planner.heuristics.headways import search_headways
+from planner.model.matching import day_offers
+from planner.model.patterns.walking import can_walk_to
+from planner.model.timetable import Timetable
+from planner.progress import Search, StoppedError
+
+Method = Callable[[Timetable, Search], None]
+
+
+@dataclass(frozen=True)
+class PreparationParameters:
+    """Limits on what is attempted."""
+
+    sampled_requests: int = 25
+    """The number of journeys is estimated from this many requests."""
+    most_journeys: int = 1_000
+    """With more in a network, over all days, the prices of the changes do not settle in any useful time."""
+    transit_time_share: float = 0.5
+    """The share of the time left that the search for a fixed-route plan may take."""
+
+
+PREPARATION = PreparationParameters()
+
+
+def prepare(timetable: Timetable, search: Search, method: Method) -> Problem | None:
+    """Give the search a plan and a simple bound. Return the labelled problem, unless nothing is left to gain.
+
+    `method` is the search in progress, which is also run for fixed routes if they might do better.
+    """
+    search.enter("first plan")
+    large = timetable.pattern.chains_trips and _journeys(timetable) > PREPARATION.most_journeys
+    problem = None if large and not timetable.today else Problem(timetable, search)
+    if search.options.pricing != "heuristic":
+        search.prove(_simple_bound(timetable, problem))
+    if not search.gap_met and (search.options.warm_start or large):
+        if problem is not None and timetable.today:
+            propose_by_insertion(problem, problem.required)
+        elif problem is None or not problem.first_stage.is_simple:
+            search_headways(timetable, search)
+        else:
+            propose_by_insertion(problem, greedy_design(problem), quick=True)
+        _match_fixed_routes(timetable, search, method)
+    if search.gap_met or timetable.mode == "today":
+        return None
+    if problem is None or large:
+        search.notes.append(
+            "Riders have too many ways to change bus for the decomposition, so the bound is a simple one: it "
+            "lets nobody compete for a seat or for spare time. The plan comes from local search, and is "
+            "likely to be much nearer the best than the gap says."
+        )
+        return None
+    return problem.label()
+
+
+def _journeys(timetable: Timetable) -> int:
+    """About how many offers and connections all training days have."""
+    days = timetable.study.train
+    day = max(days, key=len)
+    sample = day.take(
+        np.unique(np.linspace(0, len(day) - 1, min(len(day), PREPARATION.sampled_requests), dtype=int))
+    )
+    offers = day_offers(timetable, sample, np.flatnonzero(~timetable.forbidden).tolist())
+    return (len(offers) + len(offers.onward_trip)) * sum(map(len, days)) // max(len(sample), 1)
+
+
+def _simple_bound(timetable: Timetable, problem: Problem | None) -> float:
+    """The required trips' cost, and every request's best journey or, with no problem, its whole reward."""
+    required = sum(timetable.trips[trip].cost for trip in np.flatnonzero(timetable.required))
+    if problem is not None:
+        return required + float(problem.weights @ [day.least_cost for day in problem.days])
+    stations, study = np.any([line.can_call for line in timetable.timed_lines], axis=0), timetable.study
+    near = (
+        day.weight
+        * day.party[can_walk_to(day.origin, stations) & can_walk_to(day.destination, stations)].sum()
+        for day in study.train
+    )
+    return required - study.settings.objective.reward * float(sum(near))
+
+
+def _match_fixed_routes(timetable: Timetable, search: Search, method: Method) -> None:
+    """Make sure that a deviating plan is no worse than the fixed-route plan on the same timetable.
+
+    The search for that plan ends as soon as its bound shows that it cannot win, which is mostly at once.
+    """
+    study, service = timetable.study, timetable.study.settings.service
+    if timetable.mode != "microtransit" or search.best is None:
+        return
+    same = service.model_copy(update={"transit_slack": None, "transit_stop_allowance_s": None})
+    fixed = Timetable(replace(study, settings=study.settings.model_copy(update={"service": same})), "transit")
+    if [trip.id for trip in fixed.trips] != [trip.id for trip in timetable.trips]:
+        return
+    search.enter("comparing with fixed routes")
+    rival = search.rival(PREPARATION.transit_time_share)
+    try:
+        method(fixed, rival)
+    except StoppedError:
+        search.check()
+    if rival.best is not None and rival.best.trips and rival.objective < search.objective:
+        problem = Problem(timetable, search, np.array(sorted(rival.best.trips)))
+        propose_by_insertion(problem, np.ones(len(problem.trips), dtype=bool), like=rival.best.runs)

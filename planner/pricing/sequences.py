@@ -1,0 +1,243 @@
+"""Between offers and the route builder: laying out trips as sequences of calls, and reading runs back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from planner.model.offer_table import OPTION, OfferTable, Options
+from planner.model.patterns import Pattern
+from planner.model.rides import ABOARD, NEVER_S, Onward, Option, Ride, Run, Visit
+from planner.model.timed_line import TimedLine
+from planner.pricing.kernel.insertion import (
+    CALL,
+    IN_CORRIDOR,
+    INSERTION,
+    LEG,
+    MOST_POSITIONS,
+    OFF_LINE,
+    RIDE,
+    RUN,
+    Sequences,
+)
+from planner.pricing.kernel.tables import Table
+from planner.pricing.run_times import Visits
+from planner.pricing.trips import LineTrips
+from scenarios.arrays import Floats, Ints
+
+_PINNED = -NEVER_S  # the `ready_s` of the boarding that stands for being aboard already
+_LEAST_TURNOVER = 4  # a run has room for this many riders in each seat, or one for each leg if that is more
+
+
+@dataclass(frozen=True, eq=False)
+class _Layout:
+    """A line's part of the tables. `legs` and `corridor` have a row for each checkpoint."""
+
+    corridor: Table
+    legs: Table
+    empty: Table
+
+
+_LAYOUTS: WeakKeyDictionary[TimedLine, _Layout] = WeakKeyDictionary()
+
+
+def make_sequences(pattern: Pattern, lines: Sequence[LineTrips], offers: OfferTable, run: Ints) -> Sequences:
+    """Empty runs of the trips of `lines`, numbered in order. Offer `i` belongs to number `run[i]`."""
+    service, layouts = lines[0].timed_line.study.settings.service, [_layout(own.timed_line) for own in lines]
+    empties = [_required_calls(own, layout) for own, layout in zip(lines, layouts, strict=True)]
+    rows, leg_from, empty_from = [], 0, 0
+    for own, layout, empty in zip(lines, layouts, empties, strict=True):
+        seats, max_skip = own.timed_line.line.capacity, service.max_skip * layout.legs["skippable"].any()
+        most_rides = len(offers) if own.start else seats * max(own.timed_line.legs, _LEAST_TURNOVER)
+        rows.append(
+            (seats, own.deviations, max_skip, leg_from, empty_from, empty_from + len(empty), most_rides)
+        )
+        leg_from, empty_from = leg_from + len(layout.legs), empty_from + len(empty)
+    line = np.repeat(np.arange(len(lines)), [len(own) for own in lines])
+    *columns, most_rides = np.array(rows)[line].T
+    runs = np.zeros(len(line), RUN)
+    for name, column in zip(
+        ("seats", "deviations", "max_skip", "leg_from", "empty_from", "empty_to"), columns, strict=True
+    ):
+        runs[name] = column
+    runs["places"], runs["revision"] = service.wheelchair_places, 1
+    runs["departure_s"] = np.concatenate([own.checkpoint_s[:, 0] for own in lines])
+    rides_of_run = np.minimum(np.bincount(run, minlength=len(runs)), most_rides)
+    room = runs["room"] = runs["empty_to"] - runs["empty_from"] + 2 * rides_of_run
+    runs["call_from"] = np.cumsum(room) - room
+    rides, options = _rides(pattern, lines, offers, run, line[run])
+    return Sequences(
+        hop_s=lines[0].timed_line.study.hop_s,
+        corridor=_joined([layout.corridor for layout in layouts]),
+        legs=_joined([layout.legs for layout in layouts]),
+        empty=_joined(empties),
+        rides=rides,
+        options=options,
+        runs=runs,
+        calls=np.zeros(room.sum(), CALL),
+        saved=np.zeros(room.sum(), CALL),
+        found=np.zeros(len(offers), INSERTION),
+        positions=np.empty((3, MOST_POSITIONS), INSERTION),
+    )
+
+
+def least_costs(lines: Sequence[LineTrips], offers: OfferTable, run: Ints) -> Floats:
+    """For each offer, a cost that no ride goes below: each end at its cheapest station and time."""
+    line = np.repeat(np.arange(len(lines)), [len(own) for own in lines])[run]
+    departure_s, arrival_s = (
+        np.concatenate([own.checkpoint_s[:, end] for own in lines])[run] for end in (0, -1)
+    )
+    soonest_s, least = np.array([own.timed_line.call_window_s[0] for own in lines]), np.zeros(len(offers))
+    for start, options in ((offers.board_start, offers.board), (offers.alight_start, offers.alight)):
+        sizes = start[1:] - start[:-1]
+        offer = np.repeat(np.arange(len(offers)), sizes)
+        to_s = np.minimum(options["latest_s"], arrival_s[offer])
+        from_s = np.maximum(
+            options["earliest_s"], departure_s[offer] + soonest_s[line[offer], options["station"]]
+        )
+        # A cost is convex in time, with one bend at `due_s`.
+        per_s, late_per_s, due_s = options["cost_per_s"], options["late_cost_per_s"], options["due_s"]
+        time_s = np.where(
+            per_s + late_per_s < 0, to_s, np.where(per_s < 0, np.maximum(due_s, from_s), from_s)
+        )
+        time_s = np.minimum(time_s, to_s)
+        cost = options["base_cost"] + per_s * time_s + late_per_s * np.maximum(time_s - due_s, 0)
+        least[sizes > 0] += np.minimum.reduceat(cost, start[:-1][sizes > 0])
+    return least
+
+
+def _joined(tables: Sequence[Table]) -> Table:
+    return tables[0] if len(tables) == 1 else np.concatenate(tables, dtype=tables[0].dtype)
+
+
+def _rides(
+    pattern: Pattern, lines: Sequence[LineTrips], offers: OfferTable, run: Ints, line: Ints
+) -> tuple[Table, Options]:
+    rides, boardings, alightings = np.zeros(len(offers), RIDE), len(offers.board), len(offers.alight)
+    rides["trip"], rides["party"], rides["wheelchairs"] = run, offers.party, offers.wheelchairs
+    rides["keeps_seat"] = (offers.change_at < 0) & (not pattern.reuses_seats)
+    rides["max_ride_s"], rides["least_cost"] = offers.max_ride_s, least_costs(lines, offers, run)
+    rides["board_from"], rides["board_to"] = offers.board_start[:-1], offers.board_start[1:]
+    rides["alight_from"] = boardings + offers.alight_start[:-1]
+    rides["alight_to"] = boardings + offers.alight_start[1:]
+    options = np.empty(boardings + alightings + len(lines), OPTION)
+    options[:boardings], options[boardings : boardings + alightings] = offers.board, offers.alight
+    for row, own in enumerate(lines, boardings + alightings):
+        if start := own.start:
+            leg, time_s = start.checkpoint, start.time_s
+            options[row] = Option(start.station, time_s, time_s, leg, leg, 0, _PINNED, 0, 0.0, 0.0, 0.0)
+    aboard = np.flatnonzero(rides["board_from"] == rides["board_to"])
+    pinned = boardings + alightings + line[aboard]
+    rides["board_from"][aboard], rides["board_to"][aboard] = pinned, pinned + 1
+    return rides, options
+
+
+def _layout(timed_line: TimedLine) -> _Layout:
+    if timed_line not in _LAYOUTS:
+        corridor = np.full((timed_line.legs + 1, len(timed_line.study.hop_s)), OFF_LINE, dtype=np.uint8)
+        corridor[:, timed_line.stops] = 0
+        for span in timed_line.spans:
+            if span.last == span.first + 1:
+                corridor[span.first, span.stations] |= IN_CORRIDOR
+        legs = np.zeros(timed_line.legs + 1, LEG)
+        legs["longest_s"], legs["skippable"] = np.append(timed_line.longest_s, NEVER_S), timed_line.skippable
+        stops = np.arange(len(timed_line.stops)) if timed_line.calls_at_all_stops else timed_line.checkpoints
+        empty, timed = np.zeros(len(stops), CALL), np.searchsorted(stops, timed_line.checkpoints)
+        empty["station"], empty["stop"], empty["latest_s"] = timed_line.stops[stops], stops, NEVER_S
+        empty["offer"] = empty["checkpoint"] = -1
+        empty["checkpoint"][timed], empty["stop"][timed] = np.arange(len(timed)), -1
+        _LAYOUTS[timed_line] = _Layout(corridor, legs, empty)
+    return _LAYOUTS[timed_line]
+
+
+def _required_calls(own: LineTrips, layout: _Layout) -> Table:
+    """The calls of an empty trip, timed from its departure."""
+    empty, start, departure_s = layout.empty.copy(), own.start, own.checkpoint_s[0, 0]
+    checkpoint = empty["checkpoint"]
+    timed = np.flatnonzero(checkpoint >= 0)
+    empty["earliest_s"][timed] = empty["latest_s"][timed] = own.checkpoint_s[0] - departure_s
+    if start is None:
+        return empty
+    first = timed[start.checkpoint]
+    keep = (checkpoint >= start.next_checkpoint) | (empty["stop"] >= start.next_stop)
+    keep[:first], keep[first] = False, True
+    empty["station"][first] = start.station
+    empty["earliest_s"][first] = empty["latest_s"][first] = start.time_s - departure_s
+    return empty[keep]
+
+
+def follow_visits(
+    sequences: Sequences,
+    visits: Sequence[Visit],
+    position: Mapping[int, int],
+    offer_start: Ints,
+    rider_of: Ints,
+) -> None:
+    """Give every run of one line the order of these visits, for the requests in `position`.
+
+    On run `i` a request's offer is `offer_start[i] + position[request]`, and has one option at each end.
+    Those who never board are aboard at the start.
+    """
+    runs, empty = sequences.runs, sequences.empty
+    places = empty[["checkpoint", "stop"]].tolist()
+    boarding = {request for visit in visits for request in visit.board}
+    # Each call is a row of `empty`, or else an offer's boarding (1) or alighting (-1).
+    order = [(0, 0), *((at, 1) for request, at in position.items() if request not in boarding)]
+    for visit in visits:
+        order += [(position[request], -1) for request in visit.alight if request in position]
+        if visit.required and visit.checkpoint != places[0][0]:
+            order.append((places.index((visit.checkpoint or -1, visit.stop or -1)), 0))
+        order += [(position[request], 1) for request in visit.board if request in position]
+    index, sign = np.array(order).T
+    calls = np.tile(empty[index * (sign == 0)], (len(runs), 1))
+    calls["earliest_s"] += runs["departure_s"][:, None]
+    calls["latest_s"] += runs["departure_s"][:, None]
+    of_ride, sign = np.flatnonzero(sign), sign[sign != 0]
+    offer = offer_start[:-1, None] + index[of_ride]
+    rides = sequences.rides[offer]
+    option = np.where(sign > 0, rides["board_from"], rides["alight_from"])
+    options = sequences.options[option]
+    columns = {name: options[name] for name in ("station", "earliest_s", "latest_s")}
+    columns |= {"offer": offer, "option": option, "rider": rider_of[offer], "checkpoint": -1, "stop": -1}
+    for name, column in (
+        columns | {"seats": sign * rides["party"], "places": sign * rides["wheelchairs"]}
+    ).items():
+        calls[name][:, of_ride] = column
+    sequences.calls[runs["call_from"][:, None] + np.arange(len(order))] = calls
+    runs["count"] = len(order)
+
+
+def calls_of(sequences: Sequences, run: int) -> Table:
+    """A copy of a run's calls as they stand."""
+    row = sequences.runs[run]
+    return sequences.calls[row["call_from"] : row["call_from"] + row["count"]].copy()
+
+
+def read_run(
+    trip: int,
+    calls: Table,
+    options: Options,
+    offers: OfferTable,
+    onward: Mapping[int, Onward | None],
+    *,
+    departs: bool = True,
+) -> Run:
+    """The run that makes these calls. Unless the vehicle `departs`, the first is only where it is now."""
+    visits, boardings, rides = Visits(), dict[int, tuple[Option, int]](), []
+    rows = calls[["station", "time_s", "checkpoint", "stop", "offer", "option"]].tolist()
+    for station, time_s, checkpoint, stop, offer, row in rows[0 if departs else 1 :]:
+        if offer < 0:
+            visits.at(station, time_s, checkpoint if checkpoint >= 0 else None, stop if stop >= 0 else None)
+            continue
+        option, request = Option._make(options[row].item()), offers.request.item(offer)
+        if option.ready_s == _PINNED:
+            boardings[offer] = ABOARD, 0
+        elif offer not in boardings:
+            boardings[offer] = option, time_s
+            visits.at(station, time_s).board.append(request)
+        else:
+            visits.at(station, time_s).alight.append(request)
+            continues = offers.change_at.item(offer) >= 0
+            rides.append(Ride(request, *boardings[offer], option, time_s, onward.get(offer), continues))
+    return Run(trip, visits.finished(), tuple(rides))
