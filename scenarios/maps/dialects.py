@@ -93,6 +93,8 @@ def _plain(data: bytes, where: object) -> tuple[bytes, str]:
     if data.startswith(b"\xff\xe0\x04o5m"):
         return data, "o5m"
     data = _as_utf8(data, where)
+    if not data:
+        raise InputError(where, "it is empty", "Download it again")
     if re.search(rb"<(osmChange|osmAugmentedDiff)", data[:1000]):
         raise InputError(where, "it lists changes to a map, and is no map", "Save the whole map as .osm")
     if data.startswith(b"{"):

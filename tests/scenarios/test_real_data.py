@@ -69,6 +69,8 @@ def test_addison_county_with_its_feed(shared_data, tmp_path):
     study = load_study(path)
     assert any(stop_ids(study, line)[0] == "771333" for line in study.lines), "a loop from the hub and back"
     assert max(study.network.drive_m[line.stops[:-1], line.stops[1:]].sum() for line in study.lines) > 15_000
+    ratio = re.search(r"add up to (\S+) times the feed's shapes", " ".join(f.text for f in study.facts))
+    assert 0.9 < float(ratio[1]) <= 1.15
     assert_every_mode_serves_some_of(len(study.test[0]), compared(path))
 
 

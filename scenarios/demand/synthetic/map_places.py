@@ -1,9 +1,9 @@
 """Homes and destinations from an OpenStreetMap file's buildings, land use, amenities and streets."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -50,12 +50,15 @@ def read_map_places(path: Path | None, network: Network) -> MapPlaces:
         streets = _along_streets(["residential"] * len(lines), lines)
         away_m = nearest(streets[:, :2], network.node_xy, network.router.kerb_nodes)[1]
         return MapPlaces(np.zeros((0, 4)), streets[away_m <= BLOCK_M], 0)
-    arrays = cached("places", (data, projection), lambda: _places(data, projection))
+    arrays = cached("places", (data, projection), lambda: _places(data, path, projection))
     return MapPlaces(arrays["mapped"], arrays["streets"], float(arrays["mapped_per_street"]))
 
 
-def _places(data: bytes, projection: Projection) -> Arrays:
-    features = list(_features(data))
+def _places(data: bytes, where: object, projection: Projection) -> Arrays:
+    from scenarios.maps.dialects import opened_osm
+
+    with opened_osm(data, where) as source:
+        features = list(_features(source))
     tags = [tags for tags, _ in features]
     shapes = shapely.transform(np.array([shape for _, shape in features], dtype=object), projection.to_xy)
     kinds = [street_kind(one) for one in tags]
@@ -70,16 +73,10 @@ def _places(data: bytes, projection: Projection) -> Arrays:
     }
 
 
-def _features(data: bytes) -> Iterator[tuple[Tags, shapely.Geometry]]:
+def _features(source: Any) -> Iterator[tuple[Tags, shapely.Geometry]]:
     """The nodes, ways and multipolygons that have a tag of interest, in longitude and latitude."""
     import osmium
 
-    if b"OSMHeader" in data[:64]:
-        source = osmium.io.FileBuffer(data, "pbf")
-    else:  # the parser knows no Windows code page, and no name is read here
-        source = osmium.io.FileBuffer(
-            re.sub(rb"(?i)\A(<\?xml[^>]*encoding=.)(windows-|cp)\d+", rb"\1ISO-8859-1", data), "osm"
-        )
     wanted = osmium.filter.KeyFilter("building", "landuse", "highway", *DRAWS)
     outlines = {
         member.ref: (relation.id, dict(relation.tags))
@@ -94,7 +91,6 @@ def _features(data: bytes) -> Iterator[tuple[Tags, shapely.Geometry]]:
     for node in osmium.FileProcessor(source, osmium.osm.NODE).with_filter(locations).with_filter(wanted):
         if node.location.valid():
             yield dict(node.tags), shapely.Point(node.lon, node.lat)
-    drawn: dict[int, tuple[float, float]] | None = None
     parts: dict[int, tuple[Tags, list[shapely.Geometry]]] = {}
     for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(locations):
         if way.id not in outlines and not any(
@@ -102,14 +98,6 @@ def _features(data: bytes) -> Iterator[tuple[Tags, shapely.Geometry]]:
         ):
             continue
         points = [(node.lon, node.lat) for node in way.nodes if node.location.valid()]
-        if len(points) < len(way.nodes) and any(node.ref < 0 for node in way.nodes):
-            # The index cannot hold the negative ids of nodes that were drawn in an editor.
-            nodes = osmium.FileProcessor(source, osmium.osm.NODE)
-            drawn = drawn or {node.id: (node.lon, node.lat) for node in nodes if node.id < 0}
-            places = (
-                (node.lon, node.lat) if node.location.valid() else drawn.get(node.ref) for node in way.nodes
-            )
-            points = [place for place in places if place is not None]
         if len(points) > 1:
             yield dict(way.tags), (line := shapely.linestrings(points))
             if way.id in outlines:

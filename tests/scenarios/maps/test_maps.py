@@ -229,6 +229,15 @@ def test_every_packing_of_a_map_gives_the_same_study(village):
     np.testing.assert_allclose(slower.network.drive_s, 2 * studies[0].network.drive_s, atol=1)
 
 
+def test_synthetic_demand_reads_an_overpass_file_too(village):
+    village.write("map.osm", osm()).write(
+        "map.json", json.dumps({"elements": list(overpass_ways(with_ids=True))})
+    )
+    village.write("study.toml", "network.hub = [-92.99, 45]\ndemand.synthetic.requests_per_day = 20")
+    plain, overpass = (village.load(f"network.roads=map.{end}").train[0] for end in ("osm", "json"))
+    np.testing.assert_allclose(overpass.origin.xy, plain.origin.xy, atol=0.1)
+
+
 def test_speeds_by_class_can_be_set(village):
     village.write(
         "edges.csv",
