@@ -60,22 +60,44 @@ def search(graph: csr_array, sources: Ints, limit: float = np.inf) -> Iterator[t
 
 def between(graph: csr_array, sources: Ints, targets: Ints, limit: float = np.inf) -> Floats:
     """The distance from every source to every target, which is infinite beyond the limit."""
-    if len(sources) >= MANY_SEARCHES and graph.shape[0] >= MANY_NODES:
+    if len(sources) >= MANY_SEARCHES and len(targets) and graph.shape[0] >= MANY_NODES:
         wanted = np.zeros(graph.shape[0], dtype=bool)
         wanted[sources] = wanted[targets] = True
-        graph, renumbered = _shrunk(graph, wanted)
+        graph, renumbered = _shrunk(graph, wanted, wanted | _on_the_way(graph, sources, targets, limit))
         sources, targets = renumbered[sources], renumbered[targets]
     return np.vstack([rows[:, targets] for _, rows in search(graph, sources, limit)])
 
 
-def _shrunk(graph: csr_array, wanted: Bools) -> tuple[csr_array, Ints]:
-    """A graph with the same distances between the wanted nodes, and each node's number in it.
+def _on_the_way(graph: csr_array, sources: Ints, targets: Ints, limit: float) -> Bools:
+    """The nodes that a shortest path from a source to a target may pass: of a county, those near the town.
+
+    No such path is longer than the longest by way of a central node. A node is too far out if the way to
+    it from the nearest source, and on to the nearest target, is longer than that.
+    """
+    backward = graph.T.tocsr()
+    one_end = csgraph.dijkstra(
+        graph, indices=targets[csgraph.dijkstra(graph, indices=sources[0])[targets].argmax()]
+    )
+    other_end = csgraph.dijkstra(graph, indices=targets[one_end[targets].argmax()])
+    centre = targets[np.maximum(one_end, other_end)[targets].argmin()]
+    longest, through = 0.0, np.zeros(graph.shape[0])
+    for inward, outward, ends in ((backward, graph, sources), (graph, backward, targets)):
+        longest += csgraph.dijkstra(inward, indices=centre)[ends].max()
+        through += csgraph.dijkstra(outward, indices=ends, min_only=True)
+    return through <= min(longest, limit)
+
+
+def _shrunk(graph: csr_array, wanted: Bools, among: Bools) -> tuple[csr_array, Ints]:
+    """A graph with the same distances between the wanted nodes, by way of those `among` the given ones, and
+    each node's number in it.
 
     Most of a rural map is bends, dead ends and T-junctions. Such a node can give way to edges between its
     neighbours without the graph gaining any.
     """
     count, weight = len(wanted), graph.data
     tail, head = np.repeat(np.arange(count), np.diff(graph.indptr)), graph.indices.astype(np.int64)
+    inside = among[tail] & among[head]
+    tail, head, weight = tail[inside], head[inside], weight[inside]
     rank = np.random.default_rng(0).permutation(count)
     while True:
         busiest = np.maximum(np.bincount(tail, minlength=count), np.bincount(head, minlength=count))
