@@ -11,10 +11,14 @@ from scenarios.tables.table import NO, YES, Table
 LARGEST_PARTY = 200
 PARTY_PARTS = ("ambulatory", "guests", "attendants")  # the columns that add up to a party with no column
 # Paratransit's codes and words for the space that a rider needs. A scooter takes a wheelchair place.
-WHEELCHAIR = re.compile(r"w|wc|wh|wch|whc|wchr|wav|[xemp]wc?|wc ?[xl]{1,2}|sc|.*(wheel|chair|scooter).*")
+WHEELCHAIR = re.compile(
+    r"w|wh|wch|whc|wchr|wav|[xempblo]wc?|wc[xl]{1,2}|sc[ot]?|.*\bwc\b.*|"
+    r"(?!knee|wheeled ?walk).*(wheel|chair|scooter).*"
+)
 AMBULATORY = re.compile(
-    r"a|am|al|wk|li|amb.*|(no|non|not|without)\b.*|none|seat(ed)?|standard|regular|pca|escort|attendant|"
-    r"companion|guest|.*(cane|walk|crutch|rollator|lift|animal|dog|oxygen|blind|visual).*"
+    r"a|am|al|wl?k|cn|li|amb.*|(no|non|not|without)\b.*|none|seat(ed)?|standard|regular|pca|escort|attendant|"
+    r"companion|guest|.*(cane|walk|crutch|rollator|lift|ramp|knee|car ?seat|booster|"
+    r"animal|dog|oxygen|blind|visual).*"
 )
 _COUNTED = re.compile(r"(?:(\d+)\s*x?\s*)?([a-z][a-z ]*?)\s*(?:[:=x(]?\s*(\d+)\)?)?")
 WHEELCHAIR_REMEDY = (

@@ -29,7 +29,7 @@ OUTCOMES: dict[Outcome, re.Pattern[str]] = {
     ),
     "cancelled": re.compile(
         r"(?!not|un).*(cancel|cxl|void|delet|duplicat|rebook|reschedul|replaced|supersed|withdrawn|invalid|"
-        r"storn|annul).*|ca|can|canc|cx|cnx|cncl|cd|lc"
+        r"removed|storn|abgesagt|annul|anulad).*|ca|can|canc|cx|cnx|cncl|cd|cl|lc"
     ),
     "booked": re.compile(
         r".*(complet|comp$|perform|schedul|book|confirm|accept|assign|served|finish|done|arriv|progress|"

@@ -11,7 +11,7 @@ import polars as pl
 
 from scenarios.errors import InputError
 from scenarios.feeds.trips import FeedTrip, clock_s
-from scenarios.tables.feed import Feed, columns
+from scenarios.tables.feed import Feed, are_stray, columns
 from scenarios.tables.table import Table, match_ids
 
 WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -50,6 +50,11 @@ class ServiceCalendar:
             for name, date, kind in zip(names, _dates(table, "date"), kinds.tolist(), strict=True):
                 exceptions[date][name] = kind == 1
         return cls(weekly, dict(exceptions))
+
+    @property
+    def services(self) -> set[str]:
+        """The services that either file names."""
+        return {name for name, *_ in self.weekly}.union(*self.exceptions.values())
 
     def services_on(self, date: int) -> frozenset[str]:
         """The services that run on a date."""
@@ -93,6 +98,9 @@ def read_frequencies(feed: Feed, trips: Sequence[FeedTrip]) -> dict[str, list[in
         feed.distinct("frequencies.txt", FREQUENCIES, "frequencies", "trip_id"),
         [t.id for t in trips],
     )
+    listed = feed.table("trips.txt", columns("trip_id")).cells("trip_id").drop_nulls().unique().to_list()
+    stray = match_ids(table.cells("trip_id"), listed) < 0
+    table = feed.without(table, stray, "frequencies", "its trip is not in trips.txt", "trip_id")
     position = match_ids(table.cells("trip_id"), ids)
     table, departures = table.keep(position >= 0), defaultdict[str, set[int]](set)
     start_s, end_s = clock_s(table, "start_time"), clock_s(table, "end_time")
@@ -108,14 +116,20 @@ def read_frequencies(feed: Feed, trips: Sequence[FeedTrip]) -> dict[str, list[in
 
 def _of_services(feed: Feed, name: str, services: Sequence[str]) -> tuple[Table, list[str]]:
     table = feed.table(name, CALENDAR if name == "calendar.txt" else CALENDAR_DATES)
+    if name == "calendar_dates.txt" and are_stray(undated := _read_dates(table, "date").is_null().to_numpy()):
+        table = feed.without(table, undated, "calendar dates", "blank or unreadable date", "service_id")
     position = match_ids(table.cells("service_id"), services)
     return table.keep(position >= 0), [services[at] for at in position.tolist() if at >= 0]
 
 
-def _dates(table: Table, key: str) -> list[int]:
+def _read_dates(table: Table, key: str) -> pl.Series:
     digits = table.cells(key).str.replace(
         r"^(\d{4})[-/]?(\d\d)[-/]?(\d\d)([.,]0+|[ T]00:00.*)?$", "${1}${2}${3}"
     )
-    dates = digits.str.to_date("%Y%m%d", strict=False)
+    return digits.str.to_date("%Y%m%d", strict=False)
+
+
+def _dates(table: Table, key: str) -> list[int]:
+    dates = _read_dates(table, key)
     table.refuse(dates.is_null().to_numpy(), key, "is not a date", "Write it as 20250314")
     return list((dates.cast(pl.Int64) + datetime.date(1970, 1, 1).toordinal()).to_list())

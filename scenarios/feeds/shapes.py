@@ -19,6 +19,7 @@ def read_shapes(feed: Feed) -> dict[str, Floats]:
     points = (
         pl.DataFrame({"id": table.cells("shape_id"), **numbers}).drop_nulls().drop_nans().sort("sequence")
     )
+    points = points.filter((pl.col("lon") != 0) | (pl.col("lat") != 0))
     shapes = points.partition_by("id", as_dict=True).items()
     return {str(name): shape.select("lon", "lat").to_numpy() for (name,), shape in shapes if len(shape) > 1}
 

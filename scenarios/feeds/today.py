@@ -54,6 +54,8 @@ def trips_of_the_day(
         )
         raise InputError(feed.path, "none of its trips has a timetable", remedy)
     calendar, repeated = ServiceCalendar.read(feed, trips), read_frequencies(feed, trips)
+    known = calendar.services
+    _leave_out(feed, [trip for trip in trips if trip.service not in known], "its service is in no calendar")
     starts_s = {trip.id: repeated.get(trip.id, [int(trip.departure_s[0])]) for trip in trips}
     trips_of = Counter(trip.service for trip in trips for _ in starts_s[trip.id])
     date, demand = _date(chosen, calendar, trips_of, feed), settings.demand

@@ -11,7 +11,7 @@ from scenarios.arrays import Floats
 from scenarios.errors import InputError
 from scenarios.feeds.routes import FeedRoute, read_routes
 from scenarios.findings import some
-from scenarios.tables.feed import Feed, columns
+from scenarios.tables.feed import Feed, are_stray, columns
 from scenarios.tables.table import Table, match_ids
 
 DETAILS = ("service_id", "block_id", "direction_id", "shape_id")
@@ -19,7 +19,7 @@ TRIPS = columns("trip_id route_id", " ".join(DETAILS))
 STOP_TIMES = columns(
     "trip_id stop_sequence",
     "stop_id arrival_time departure_time timepoint pickup_type drop_off_type shape_dist_traveled "
-    "mind_express",
+    "location_id location_group_id mind_express",
 )
 CLOCK = r"(?i)^(\d{1,3}):([0-5]?\d)(?::([0-5]?\d)(?:\.\d*)?)?\s*(?:([ap])\.?m\.?)?$"
 
@@ -126,10 +126,13 @@ def _stop_times(feed: Feed, trip_ids: Sequence[str], wanted: Sequence[int]) -> p
     trip = match_ids(times.cells("trip_id"), trip_ids)
     feed.without(times, trip < 0, kind, "its trip is not in trips.txt", "trip_id")
     # A row of GTFS-Flex names a zone instead of a stop.
-    times = times.keep(np.isin(trip, wanted) & times.cells("stop_id").is_not_null().to_numpy())
+    in_zone = times.blank("stop_id") & ~(times.blank("location_id") & times.blank("location_group_id"))
+    times = times.keep(np.isin(trip, wanted) & ~in_zone)
     stop_ids = feed.table("stops.txt", columns("stop_id")).cells("stop_id").drop_nulls().unique()
     unknown = match_ids(times.cells("stop_id"), stop_ids.to_list()) < 0
     times = feed.without(times, unknown, kind, "its stop is not in stops.txt", "stop_id")
+    if are_stray(unordered := ~(times.loose_numbers("stop_sequence") >= 0)):
+        times = feed.without(times, unordered, kind, "blank or unreadable stop_sequence", "trip_id")
     again = times.frame.select(
         ~pl.struct("trip_id", "stop_sequence", times.cells("stop_id")).is_first_distinct()
     )

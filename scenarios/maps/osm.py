@@ -12,7 +12,7 @@ from scenarios.errors import InputError
 from scenarios.maps.dialects import opened_osm
 from scenarios.maps.landmarks import FEATURE_KEYS, Label, label_of, shape_of
 from scenarios.maps.restrictions import restriction_of
-from scenarios.maps.tags import Profile, Tags, Use, passes, use_of
+from scenarios.maps.tags import NODE_KEYS, Profile, Tags, Use, passes, use_of
 from scenarios.maps.ways import Ways
 from scenarios.roads.graph import Roads
 
@@ -46,9 +46,7 @@ class _Reader:
         locations.ignore_errors()
         # Ways come last, since some servers write the nodes after them.
         first = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.RELATION).with_filter(locations)
-        for thing in first.with_filter(
-            osmium.filter.KeyFilter("type", "barrier", "maxheight", *FEATURE_KEYS)
-        ):
+        for thing in first.with_filter(osmium.filter.KeyFilter("type", *NODE_KEYS, *FEATURE_KEYS)):
             (self._node if thing.is_node() else self._relation)(thing, dict(thing.tags))
         keys = osmium.filter.KeyFilter("highway", *(key for key, _ in WALKED), *FEATURE_KEYS)
         seen = set()
@@ -64,7 +62,7 @@ class _Reader:
                 self._feature(label, [outlines[member] for member in ids if member in outlines])
 
     def _node(self, node: Any, tags: Tags) -> None:
-        if ("barrier" in tags or "maxheight" in tags) and not all(passing := passes(tags, self.profile)):
+        if not tags.keys().isdisjoint(NODE_KEYS) and not all(passing := passes(tags, self.profile)):
             self.barriers[node.id] = passing
         if (label := label_of(tags)) and label[0] != "water" and node.location.valid():
             self.ways.features.append((label, shapely.Point(node.lon, node.lat)))

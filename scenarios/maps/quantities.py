@@ -40,7 +40,7 @@ def limit_kph(tags: Mapping[str, str], direction: str) -> float | None:
     keys = (f"maxspeed:bus:{direction}", "maxspeed:bus", "maxspeed:psv", f"maxspeed:{direction}", "maxspeed")
     limits = [speed_kph(tags[key]) for key in keys if key in tags]
     limits += [_zone_kph(tags[key].lower()) for key in ZONE_KEYS if key in tags]
-    return next(filter(None, limits), None)
+    return next(filter(None, [*limits, speed_kph(tags.get("maxspeed:advisory"))]), None)
 
 
 def speed_kph(text: str | None) -> float | None:

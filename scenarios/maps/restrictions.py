@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scenarios.arrays import Ints
+from scenarios.maps.conditions import by_day
 from scenarios.maps.tags import BUS_KEYS, Tags
 
 APPLIES_TO = (*BUS_KEYS, "motor_vehicle", "vehicle")
@@ -26,7 +27,8 @@ class Restriction:
 
 
 def restriction_of(tags: Tags, members: Sequence[Member]) -> Restriction | None:
-    """The restriction that a relation puts on a bus at all hours, if any."""
+    """The restriction that a relation puts on a bus by day, if any."""
+    tags = by_day(tags)
     kind, _, vehicle = tags.get("type", "").partition(":")
     if kind != "restriction" or (vehicle and vehicle not in APPLIES_TO):
         return None

@@ -34,6 +34,7 @@ COLUMNS = {
 USUAL_SPACING_M, USUAL_MOST = 250.0, 800
 AROUND_ROUTES_M = 1500.0  # with a feed and no spacing or area, they stand only this near its stops
 AROUND_RIDERS_M = 1000.0  # on a map too large to fill, they stand only this near a training request or a hub
+SAME_PLACE_DEGREES = 1e-4  # about 10 m: a repeated row may have its coordinates rounded otherwise
 GENERATED_ID = r"[NS]\d{4}[EW]\d{4}_*"
 
 
@@ -67,7 +68,7 @@ def listed_stations(
             findings.leave_out(table.where, "stations", UNPLACED, [row], [name])
         elif name not in stations:
             stations[name] = station
-        elif (stations[name].lon, stations[name].lat) == (station.lon, station.lat):
+        elif np.abs(lonlat_of([stations[name]]) - (lon, lat)).max() <= SAME_PLACE_DEGREES:
             findings.leave_out(table.where, "stations", "duplicate id", [row], [name])
         else:
             cause = f"is also the id of another place, in row {stations[name].row}"

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from scenarios.errors import InputError, nearest_name
+from scenarios.maps.conditions import by_day
 from scenarios.maps.quantities import length_m, limit_kph, weight_t
 
 SPEEDS_KPH = {
@@ -46,7 +47,10 @@ ADMITTED_KPH = dict.fromkeys(("pedestrian", "footway", "path", "cycleway", "trac
     "bus_guideway": 40.0
 }
 NO_THROUGH_SERVICE = {"parking_aisle", "driveway", "drive-through", "emergency_access"}
-CLOSED = {"no", "private", "agricultural", "forestry", "emergency", "military", "delivery", "permit"}
+CLOSED = {
+    *("no", "private", "restricted", "permit", "residents"),
+    *("agricultural", "forestry", "emergency", "military", "delivery"),
+}
 OPEN = {"yes", "designated", "permissive", "official"}
 # From the most specific key to the least: the first that is present decides.
 BUS_KEYS = ("bus", "minibus", "psv")
@@ -66,6 +70,10 @@ DRIVEN_THROUGH = {
 }
 BUS_GATES = {"bus_trap", "sump_buster"}
 WALLS = {"yes", "wall", "fence", "hedge", "retaining_wall", "city_wall", "ditch"}
+# On a node with one of these keys, a tag such as `bus=no` says who is served there, and not who may pass.
+OTHER_SUBJECTS = {"highway", "public_transport", "railway", "crossing", "amenity", "emergency"}
+# A node with none of these lets everyone through.
+NODE_KEYS = ("barrier", "maxheight", "maxheight:physical", "maxwidth", "maxweight", *VEHICLE_KEYS[3:])
 Tags = Mapping[str, str]
 
 
@@ -100,10 +108,11 @@ def class_speeds(chosen: Mapping[str, float]) -> dict[str, float]:
 
 def use_of(tags: Tags, profile: Profile) -> Use:
     """How the profile's vehicle, and people on foot, may use a way."""
+    tags = by_day(tags)
     kind = tags.get("highway", "")
     motorway = kind in MOTORWAYS or tags.get("motorroad") == "yes"
     walkable = (kind in profile.speeds_kph or kind in FOOTWAYS) and not motorway and kind != "busway"
-    if (foot := tags.get("foot")) in OPEN:
+    if (foot := tags.get("foot")) in OPEN or (foot is None and _has_sidewalk(tags) and not walkable):
         walkable = walkable or kind in ("trunk_link", "busway") or tags.get("motorroad") == "yes"
     else:
         walkable = walkable and not _closed(foot or tags.get("access"))
@@ -127,6 +136,9 @@ def use_of(tags: Tags, profile: Profile) -> Use:
 
 def passes(tags: Tags, profile: Profile) -> tuple[bool, bool]:
     """Whether the vehicle, and whether a walker, can get through a node."""
+    tags = by_day(tags)
+    if "barrier" not in tags and not OTHER_SUBJECTS.isdisjoint(tags):
+        return _fits(tags, profile), True
     kind, locked = tags.get("barrier", "no"), tags.get("locked") == "yes"
     access, bus, foot = _first(tags, VEHICLE_KEYS), _first(tags, BUS_KEYS), _first(tags, ("foot", "access"))
     gives_way = (
@@ -146,7 +158,8 @@ def passes(tags: Tags, profile: Profile) -> tuple[bool, bool]:
 
 
 def _drivable(tags: Tags, direction: str, profile: Profile) -> bool:
-    if not UNDRIVABLE.isdisjoint(tags.items()) or not _fits(tags, profile):
+    too_narrow = 0 < (length_m(tags.get("width", "")) or 0) < profile.width_m
+    if too_narrow or not UNDRIVABLE.isdisjoint(tags.items()) or not _fits(tags, profile):
         return False
     bus = _first(tags, [name for key in BUS_KEYS for name in (f"{key}:{direction}", key)])
     if _closed(bus) or not _runs(tags, direction):
@@ -184,6 +197,11 @@ def _runs(tags: Tags, direction: str) -> bool:
         or "opposite_share_busway" in tags.values()
         or _bus_lane(tags, f":{direction}")
     )
+
+
+def _has_sidewalk(tags: Tags) -> bool:
+    sides = (tags.get(f"sidewalk{side}") for side in ("", ":both", ":left", ":right"))
+    return not {"yes", "both", "left", "right"}.isdisjoint(sides) and not _closed(tags.get("access"))
 
 
 def _bus_lane(tags: Tags, suffix: str) -> bool:

@@ -17,6 +17,9 @@ _PLAIN = r"^([\d/-]{6,10} )?\d\d?:\d\d(:\d\d(\.\d+)?)?( [ap]m)?$"
 _REWRITES = (
     (r"^\\?/date\((\d+)([-+]\d{4})?\)\\?/$", "${1}"),  # .NET's JSON
     (r"^(-?\d{3,})[.,]0+$", "${1}"),  # a whole number from a column of floats
+    (r"^\{(?:ts|t) '(.*)'\}$", "${1}"),  # ODBC
+    (r"\s*\*+$", ""),  # a mark for a footnote
+    (r"(\d)\s*[時时시]\s*(\d\d)\s*[分분]", "${1}:${2}"),
     (r"etc/(utc|gmt)$", "${1}"),
     (r"\s*(\([a-z ]+ time\)|\[?\b(a[a-z]{3,}|europe|pacific|us|canada)/[a-z_/]+\]?)$", ""),  # a zone's name
     (r"\((.*)\)", " ${1} "),
@@ -24,9 +27,13 @@ _REWRITES = (
     (r"下午|午後|오후|nachm\.?|μ\.?μ\.?", " pm "),
     (r"(\b12(:00)?\s*|\b)noon\b", "12:00 pm"),
     (r"(\b12(:00)?\s*|\b)midnight\b", "12:00 am"),
-    (r"^pt(\d+)h(\d\d)m(\d\d)[\d.]*s$", "${1}:${2}:${3}"),  # an ISO 8601 duration, as in OpenDocument
-    (r"^0 days? ", "1899-12-31 "),  # a duration from pandas, as a spreadsheet would keep it
-    (r"^1 days?,? ", "1900-01-01 "),
+    # An ISO 8601 duration, as in OpenDocument. Zero minutes or seconds may be left out.
+    (r"^p(?:0d)?t(\d+)h(?:(\d+)m)?(?:(\d+)(?:\.\d+)?s)?$", "pt${1}:00${2}:00${3}"),
+    (r"^pt(\d+):0*(\d\d):0*(\d\d)$", "${1}:${2}:${3}"),
+    # A duration from pandas or a database, as a spreadsheet would keep it.
+    (r"^\+?0+ (?:days? )?(\d\d?:)", "1899-12-31 ${1}"),
+    (r"^(?:1 days?,?|\+0*1) ", "1900-01-01 "),
+    (r"^(\d{4}-\d\d-\d\d)[ t_](\d\d)-(\d\d)-(\d\d)$", "${1} ${2}:${3}:${4}"),  # as in a file's name
     (r"^(\d\d?[-/]?[a-z]{3}[-/]?\d\d(?:\d\d)?):", "${1} "),  # SAS: 17mar2025:07:05:00
     (r"^(\d{4}-\d\d-\d\d)[-_](\d\d[.:])", "${1} ${2}"),  # Db2: 2025-03-17-07.05.00
     (rf"^({_COMPACT_DATE})[t_ -]?(\d\d)(\d\d)(\d\d)(?:\.\d+|\d{{3}})?(\D.*)?$", "${1} ${2}:${3}:${4}${5}"),

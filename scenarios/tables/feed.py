@@ -16,11 +16,17 @@ from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, parse_table
 
 CORE_FILES = ("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+STRAY_SHARE = 0.2
 
 
 def is_feed(path: Path) -> bool:
     """Whether a path that may name either a table or a feed names a feed."""
     return path.is_dir() or path.suffix.lower() == ".zip"
+
+
+def are_stray(wrong: Bools) -> bool:
+    """Whether faulty rows are few enough to be left out. More show that the whole file is misread."""
+    return bool(wrong.sum() <= max(min(1, len(wrong) - 1), STRAY_SHARE * len(wrong)))
 
 
 def columns(required: str, optional: str = "") -> dict[str, Heading]:
@@ -57,10 +63,14 @@ class Feed:
         return self.archive.getinfo(self.members[name]).file_size > len("\ufeff\r\n".encode())
 
     def table(self, name: str, wanted: Mapping[str, Heading]) -> Table:
-        """One of the feed's files, which must be there."""
+        """One of the feed's files, which must be there, less any few rows whose cells are shifted."""
         table = parse_table(self._content(name), str(self.path / name), wanted, self.findings)
-        table.refuse_overfull()
-        return table
+        if not are_stray(table.overfull):
+            table.refuse_overfull()
+        rows, kind = table.rows[table.overfull].tolist(), name.removesuffix(".txt").replace("_", " ")
+        reason = f"more cells than the header, as if a {table.delimiter!r} lacked quotation marks"
+        self.findings.leave_out(table.where, kind, reason, rows, [""] * len(rows))
+        return table.keep(~table.overfull) if rows else table
 
     def without(self, table: Table, rows: Bools, kind: str, reason: str, key: str) -> Table:
         """A table less some rows, which are listed as left out, by their column `key`."""

@@ -26,7 +26,7 @@ from scenarios.tables.table import Table
 
 SMALL_HOURS_S = 6 * 3600  # until when a trip may be dated the day after its service date
 # What exports write for "no time": words, dashes, zeros, nines or a negative number.
-NO_TIME = r"^(\D*|-\d+(\.0+)?|[0./ -]+|[9:]{4,})$"
+NO_TIME = r"^(\D*|-\d+(\.0+)?|[0./ -]+|[9:]{4,}|88:88(:88)?)$"
 
 
 @dataclass(frozen=True, eq=False)

@@ -143,6 +143,7 @@ def test_a_placeholder_for_no_appointment_falls_back_to_the_pickup(village):
         "-1.0",
         "9999",
         "99:99",
+        "88:88",
         "--:--",
         "12:00 AM",
         "23:59",
@@ -250,6 +251,7 @@ def test_a_real_date_beside_the_time_still_counts(village):
             "AM7:05 AM8:30",
         ),
         *("PT07H05M00S PT08H30M00S", "07:05-07:35 08:30-09:00", "7h05 8h30", "0705hrs 0830hrs"),
+        *("PT7H5M PT8H30M", "7:05* 8:30", "7時05分 8時30分"),
     ],
 )
 def test_times_beside_a_date_column(village, cells):
@@ -312,10 +314,30 @@ def test_a_lone_date_whose_year_could_come_first_is_refused(village):
 @pytest.mark.parametrize(
     ("cell", "counts"),
     [
-        *((cell, (1, 0)) for cell in ("AM", "Amb.", "Ambulatory", "Cane; Walker", "No wheelchair", "Non-WC")),
+        *(
+            (cell, (1, 0))
+            for cell in (
+                "AM",
+                "Amb.",
+                "Ambulatory",
+                "Cane; Walker",
+                "Knee scooter",
+                "No wheelchair",
+                "Non-WC",
+            )
+        ),
         *(
             (cell, (1, 1))
-            for cell in ("WC", "W/C", "WH", "Scooter", "Power Chair", "Non-ambulatory", "WC, cane")
+            for cell in (
+                "WC",
+                "W/C",
+                "WH",
+                "Scooter",
+                "Power Chair",
+                "Non-ambulatory",
+                "WC, cane",
+                "Manual WC",
+            )
         ),
         *((cell, (3, 1)) for cell in ("AM2,WC1", "2 AM + 1 WC", "AM2 WH1", "AM:2;WC:1")),
         *((cell, None) for cell in ("2", "stretcher", "?")),

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from scenarios import InputError
-from tests.scenarios.timetables import STOPS, write_feed
+from tests.scenarios.timetables import CALENDAR, STOPS, as_network, write_feed
 from tests.scenarios.village import left_out, stop_ids
 
 PLAIN = "R 007=7:00 B C=7:06 HUB=7:12"
@@ -71,6 +71,13 @@ def test_every_bay_of_the_hubs_transit_centre_is_the_hub(town):
         ("trips", "R,week,,,shape", "blank trip_id"),
         ("trips", "R,week,t9,,shape", "it calls at no stop"),
         ("routes", "R,R,3", "repeats an earlier row"),
+        ("stop_times", "t1,7:2", "its stop is not in stops.txt"),
+        ("stop_times", "t1,7:20:00,7:20:00,C,,0,0", "blank or unreadable stop_sequence"),
+        (
+            "stops",
+            "Z,Mill, North,-92.9,45,,TC",
+            "more cells than the header, as if a ',' lacked quotation marks",
+        ),
     ],
 )
 def test_a_stray_row_is_left_out_and_listed(town, file, row, reason):
@@ -78,6 +85,40 @@ def test_a_stray_row_is_left_out_and_listed(town, file, row, reason):
     study = town.write(f"feed/{file}.txt", text + row).load()
     assert stops(study) == ["007 B C HUB"]
     assert left_out(study) == {reason: (text.count("\n") + 1,)}
+
+
+@pytest.mark.parametrize(
+    ("file", "rows", "reason"),
+    [
+        (
+            "calendar_dates",
+            "service_id,date,exception_type\nweek,20250313,2\nweek,,",
+            "blank or unreadable date",
+        ),
+        (
+            "frequencies",
+            "trip_id,start_time,end_time,headway_secs\n\nt7,8:00,9:00,600",
+            "its trip is not in trips.txt",
+        ),
+        ("trips", "route_id,service_id,trip_id\nR,week,t1\nR,gone,t2", "its service is in no calendar"),
+    ],
+)
+def test_a_stray_row_of_todays_calendar_is_left_out_and_listed(village, file, rows, reason):
+    later = "R/b/sunday 007=8:00 HUB=8:12"
+    calendar = CALENDAR + "sunday,0,0,0,0,0,0,1,20250303,20250328"
+    study = write_feed(as_network(village), PLAIN, later, calendar=calendar, **{file: rows}).load()
+    assert [trip.feed_trip_id for trip in study.today.trips] == ["t1"]
+    assert left_out(study) == {reason: (3,)}
+
+
+def test_a_stop_repeated_with_other_rounding_is_one_stop(town):
+    study = write_feed(town.drop("stations"), PLAIN, stops=STOPS + "B,Mill Rd,-92.99501,45.0,,").load()
+    assert (stops(study), left_out(study)) == (["007 B C HUB"], {"duplicate id": (7,)})
+
+
+def test_a_file_whose_rows_are_all_shifted_is_refused(town):
+    with pytest.raises(InputError, match=r"routes\.txt, row 2: it has more cells"):
+        write_feed(town, PLAIN, routes="route_id,route_long_name,route_type\nR,Mill, North,3").load()
 
 
 def test_an_unreadable_time_is_quoted(town):

@@ -95,6 +95,20 @@ def seconds(roads, *names):
         ({"highway": "primary", "zone:maxspeed": "DE:30"}, 30, 30, True),
         ({"highway": "trunk", "source:maxspeed": "DE:urban"}, 50, 50, True),
         ({"maxspeed": "100", "maxspeed:bus": "80"}, 80, 80, True),
+        ({"maxspeed:advisory": "20"}, 20, 20, True),
+        ({"width": "1.8"}, 0, 0, True),
+        ({"highway": "busway", "sidewalk": "both"}, 40, 40, True),
+        ({"highway": "pedestrian", "bus:conditional": "yes @ (05:00-01:00)"}, 15, 15, True),
+        ({"highway": "pedestrian", "bus:conditional": "yes @ (19:00-06:00)"}, 0, 0, True),
+        ({"motor_vehicle:conditional": "no @ (Mo-Sa 08:00-20:00; PH off)"}, 0, 0, True),
+        ({"motor_vehicle:conditional": "no @ (Mo-Sa 08:00-20:00)", "psv": "yes"}, 30, 30, True),
+        ({"motor_vehicle:conditional": "no @ (Sa,Su,PH)"}, 30, 30, True),
+        ({"motor_vehicle:conditional": "no @ (Mo-Fr 7:30-8:30, 14:30-15:30, Sa 10:00-18:00)"}, 30, 30, True),
+        ({"motor_vehicle:conditional": "no @ (24/7); yes @ (Su-We)"}, 30, 30, True),
+        ({"access:conditional": "no @ (Nov-Apr); no @ snow"}, 30, 30, True),
+        ({"access": "no", "access:conditional": "yes @ (Mo-Su 08:00-sunset)"}, 30, 30, True),
+        ({"maxweight": "3.5", "maxweight:conditional": "none @ (delivery; psv)"}, 30, 30, True),
+        ({"maxspeed": "50", "maxspeed:conditional": "30 @ (22:00-06:00); 40 @ 06:00-22:00"}, 40, 40, True),
     ],
 )
 def test_tags(given, forward_kph, backward_kph, walkable):
@@ -118,6 +132,10 @@ def test_tags(given, forward_kph, backward_kph, walkable):
         ({"barrier": "bollard", "bollard": "rising"}, True, True),
         ({"barrier": "height_restrictor", "maxheight": "2.1"}, False, True),
         ({"barrier": "height_restrictor", "maxheight": "4"}, True, True),
+        ({"barrier": "gate", "access:conditional": "no @ (sunrise-sunset)"}, False, False),
+        ({"motor_vehicle": "no"}, False, True),
+        ({"maxwidth": "2"}, False, True),
+        ({"highway": "crossing", "access": "no"}, True, True),
     ],
 )
 def test_barriers(given, drives, walks):

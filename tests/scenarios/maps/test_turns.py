@@ -23,6 +23,8 @@ NO_LEFT = {"restriction": "no_left_turn"}
         ((NO_LEFT | {"except": "bicycle"}, 1, 1, 2), 1600, 190),
         ((NO_LEFT | {"except": "bicycle;psv"}, 1, 1, 2), 1000, 100),
         (({"restriction:hgv": "no_left_turn"}, 1, 1, 2), 1000, 100),
+        (({"restriction:conditional": "no_left_turn @ (Mo-Fr 07:00-19:00)"}, 1, 1, 2), 1600, 190),
+        (({"restriction:conditional": "no_left_turn @ (Mo-Fr 16:00-18:00)"}, 1, 1, 2), 1000, 100),
         ((NO_LEFT, 1, 1, 99), 1000, 100),
         ((NO_LEFT, 2, 1, 1), 1000, 100),
     ],

@@ -1,0 +1,116 @@
+"""The small inputs in ../shared/cases, each with the value that its EXPECTED.md gives."""
+
+import gzip
+import shutil
+
+import numpy as np
+import pytest
+
+from scenarios import InputError, describe, load_study
+from tests.scenarios.village import left_out, stop_ids, times
+
+
+@pytest.fixture(scope="module")
+def cases(shared_data):
+    if not (shared_data.parent / "cases").is_dir():
+        pytest.skip("the inputs are not in ../shared/cases")
+    return shared_data.parent / "cases"
+
+
+@pytest.fixture
+def load(cases):
+    return lambda name, *overrides: load_study(cases / name / "study.toml", overrides)
+
+
+def driven(study, measure):
+    (line,) = study.lines
+    return getattr(study.network, measure)[line.stops[:-1], line.stops[1:]].sum()
+
+
+@pytest.mark.parametrize(
+    ("name", "metres"),
+    [
+        ("barrier-driven-through", 3001),
+        ("bus-on-pedestrian-street", 1002),
+        ("divided-road-stop", 2003),
+        ("josm-deleted-road", 3001),
+        ("overpass-out-geom", 2003),
+    ],
+)
+def test_the_length_of_the_line(load, name, metres):
+    assert driven(load(name), "drive_m") == pytest.approx(metres, abs=2)
+
+
+def test_a_speed_limit_in_words(load):
+    assert driven(load("maxspeed-words"), "drive_s") == 121
+
+
+def test_a_walk_from_mid_block(load):
+    study = load("walk-from-mid-block")
+    origin = study.train[0].origin
+    assert study.network.station_ids[origin.walk_station[origin.walk_m.argmin()]] == "A"
+    assert origin.walk_m.min() == pytest.approx(255, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "ends", "stray"),
+    [
+        ("hub-is-parent-station", [("A", "TC"), ("C", "TC")], []),
+        ("orphan-stop-times", [("A", "HUB")], ["its trip is not in trips.txt"]),
+    ],
+)
+def test_the_lines_of_a_feed(load, name, ends, stray):
+    study = load(name)
+    assert [(ids[0], ids[-1]) for ids in (stop_ids(study, line) for line in study.lines)] == ends
+    assert list(left_out(study)) == stray
+
+
+def test_a_garage_and_an_empty_run(load):
+    study = load("no-boarding-stops")
+    assert [stop_ids(study, line) for line in study.lines] == [["A", "C", "HUB"]]
+
+
+def test_two_feeds_in_one_archive(load):
+    with pytest.raises(InputError, match="current/, old/"):
+        load("two-feeds-in-zip")
+
+
+def test_placeholders_for_no_appointment(load):
+    (day,) = load("appointment-placeholder").train
+    assert (day.time_s.tolist(), day.arrive_by.tolist()) == ([28800, 26400, 27600], [True, False, False])
+
+
+@pytest.mark.parametrize("overrides", [(), ('demand.keep={ "Request Status" = ["Completed"] }',)])
+def test_cancelled_rows(load, overrides):
+    study = load("cancelled-rows", *overrides)
+    assert [len(day) for day in (*study.train, *study.test)] == [1, 1]
+    assert "Request Status: Cancel (4), Completed (2)" in [fact.text for fact in describe(study).facts]
+
+
+def test_a_request_to_ride_now(load):
+    (day,) = load("on-demand-blank-request").train
+    assert len(day) == 2
+    assert 7 * 3600 + 15 * 60 in day.time_s
+
+
+@pytest.mark.parametrize(("name", "last"), [("time-on-1900-date", 21), ("two-digit-year-first", 19)])
+def test_the_days(load, name, last):
+    assert list(times(load(name))) == [f"2025-03-{day}" for day in range(17, last + 1)]
+
+
+def test_times_as_numbers(load):
+    assert list(times(load("times-as-numbers")).values()) == [[25500], [30600]]
+
+
+def test_wheelchair_codes(load):
+    assert np.sort(load("wheelchair-codes").train[0].wheelchairs).tolist() == [0, 1]
+
+
+def test_too_many_rows(cases, tmp_path):
+    """Blank rows stand in for the 1.35 GB that the case's own script writes."""
+    folder = shutil.copytree(cases / "too-many-rows-memory", tmp_path / "case", copy_function=shutil.copyfile)
+    folder.chmod(0o700)
+    rows = b"pickup_time,origin_lon,origin_lat\n" + b"\n" * 25_000_000
+    (folder / "trips.csv.gz").write_bytes(gzip.compress(rows, 1))
+    with pytest.raises(InputError, match="20,000,000"):
+        load_study(folder / "study.toml")
