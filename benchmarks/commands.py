@@ -7,9 +7,13 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).resolve().parents[1]
-AIRPORT = ROOT.parent / "shared" / "data" / "manhattan" / "airport.toml"
+DATA = ROOT.parent / "shared" / "data"
+AIRPORT = DATA / "manhattan" / "airport.toml"
+MIDTOWN = DATA / "manhattan" / "midtown.toml"
+MIDDLEBURY = DATA / "middlebury" / "study.toml"
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,19 @@ def run_mind(*words: str) -> Measured:
     return Measured(
         time.monotonic() - started_s, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     )
+
+
+def sets(*changes: str) -> list[str]:
+    """Changes of settings, as options."""
+    return [f"--set={change}" for change in changes]
+
+
+def warm_up() -> None:
+    """Compile the kernels and prepare the maps, so that no benchmark is timed doing either."""
+    with TemporaryDirectory() as out:
+        for study in (AIRPORT, MIDTOWN):
+            run_mind("plan", str(study), "--mode=transit", "--gap=0.05", "--out", out)
+        run_mind("check", str(MIDDLEBURY))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

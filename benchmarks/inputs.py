@@ -1,7 +1,4 @@
-"""Time and memory to read a county's map and a million trips, and how good generated lines are.
-
-python -m benchmarks.inputs
-"""
+"""Time and memory to read a county's map and a million trips, and how good generated lines are."""
 
 import os
 import re
@@ -71,25 +68,23 @@ def reading(folder: Path, generated: str) -> None:
         "--set=demand.file=trips.csv",
     )
     cases = (
-        ("Addison County's map and feed", "10 s", addison),
-        ("the same from the cache", "3 s", addison),
-        ("a million trip rows, of which one hour a day counts", "10 s, 1,000 MB", million),
+        ("Addison County's map and feed", addison),
+        ("the same from the cache", addison),
+        ("a million trip rows, of which one hour a day counts", million),
         (
             "the same with every row counted",
-            "",
             (*million, "--set=demand.start=00:00", "--set=demand.end=24:00"),
         ),
         (
             "100 Manhattan lines generated",
-            "60 s",
             ("lines", generated, "--set=lines.count=100", f"--out={folder}/lines.csv"),
         ),
     )
     rows = []
-    for name, target, words in cases:
+    for name, words in cases:
         run = run_mind(*words)
-        rows.append((name, f"{run.seconds:.1f}", f"{run.peak_mb:,.0f}", target))
-    print_table(("whole command", "seconds", "peak MB", "target"), rows)
+        rows.append((name, f"{run.seconds:.1f}", f"{run.peak_mb:,.0f}"))
+    print_table(("whole command", "seconds", "peak MB"), rows)
 
 
 def line_quality(folder: Path, generated: str) -> None:
@@ -119,7 +114,3 @@ def main() -> None:
         generated = airport_without(folder, "generated.toml", "file|limit")
         reading(folder, generated)
         line_quality(folder, generated)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,11 +1,10 @@
-"""The planner on Manhattan: `python -m benchmarks.planner [speed] [baselines] [days] [rich]`."""
+"""The planner on Manhattan's trips to the airport."""
 
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from benchmarks.commands import AIRPORT, print_table
-from benchmarks.plans import HEADINGS, plan
+from benchmarks.plans import HEADINGS, Planned, plan
 
 _PILOT = (
     "service.capacity=20",
@@ -34,44 +33,57 @@ class Size:
 
 
 @dataclass(frozen=True)
-class Target:
-    """A gap to reach in time, and an interval that an independent implementation puts the optimum in."""
+class Case:
+    """An instance, the gap to stop at, and an interval that independent solves put the optimum in."""
 
     size: Size
     gap: float
-    seconds: float
     lowest: float
-    highest: float
+    best_known: float
 
 
-_TARGETS = (
-    Target(Size(5, 5, 5, 1), 0.0001, 4, -317_620, -317_619),
-    Target(Size(10, 10, 5, 3), 0.005, 10, -1_611_318, -1_599_358),
-    Target(Size(10, 10, 5, 3), 0.001, 120, -1_611_318, -1_599_358),
-    Target(Size(10, 10, 20, 3), 0.005, 50, -1_694_088, -1_681_066),
-    Target(Size(50, 50, 5, 1), 0.001, 10, -2_030_143, -2_028_067),
-    Target(Size(50, 10, 5, 2), 0.01, 60, -1_762_286, -1_713_310),
-    Target(Size(100, 100, 5, 3), 0.005, 100, -10_427_193, -10_352_064),
-    Target(Size(100, 100, 20, 3), 0.01, 300, -11_619_989, -11_459_618),
-    Target(Size(10, 10, 5, 3, ("service.max_skip=1",)), 0.005, 60, -2_035_902, -2_021_493),
-    Target(Size(25, 10, 10, 2, _PILOT), 0.01, 60, -3_247_604, -3_210_291),
+_TIGHT_FLEET = Case(Size(50, 10, 5, 2), 0.01, -1_762_286, -1_731_437)
+_HUNDRED_LINES = Case(Size(100, 100, 5, 3), 0.005, -10_427_193, -10_353_582)
+_PILOT_SIZED = Case(Size(25, 10, 10, 2, _PILOT), 0.01, -3_247_604, -3_210_291)
+_CASES = (
+    Case(Size(5, 5, 5, 1), 0.0001, -317_620, -317_619),
+    Case(Size(10, 10, 5, 3), 0.005, -1_600_523, -1_599_386),
+    Case(Size(10, 10, 5, 3), 0.001, -1_600_523, -1_599_386),
+    Case(Size(10, 10, 20, 3), 0.005, -1_687_501, -1_681_066),
+    Case(Size(50, 50, 5, 1), 0.001, -2_030_143, -2_028_067),
+    _TIGHT_FLEET,
+    _HUNDRED_LINES,
+    Case(Size(100, 100, 20, 3), 0.01, -11_619_989, -11_516_222),
+    Case(Size(10, 10, 5, 3, ("service.max_skip=1",)), 0.005, -2_031_337, -2_021_493),
+    _PILOT_SIZED,
 )
 _INSTANCE = "lines, fleet, days, hours"
+_LIMIT_S = 60
+
+
+def _checked(case: Case, gap: float, limit_s: float) -> Planned:
+    found = plan(AIRPORT, case.size.settings, gap, limit_s)
+    if found.objective < 1.001 * case.lowest or (found.lower_bound or case.lowest) > 0.999 * case.best_known:
+        raise SystemExit(f"{case.size}: {found} contradicts the reference interval")
+    return found
 
 
 def speed() -> None:
+    rows = [
+        [str(case.size), f"{100 * case.gap:g}%", *_checked(case, case.gap, _LIMIT_S).cells()]
+        for case in _CASES
+    ]
+    print_table((_INSTANCE, "`--gap`", *HEADINGS), rows)
+
+
+def soon() -> None:
+    """How near the best known plan a search of 20 s comes."""
     rows = []
-    for target in _TARGETS:
-        found = plan(AIRPORT, target.size.settings, target.gap, max(target.seconds, 30))
-        if (
-            found.objective < 1.001 * target.lowest
-            or (found.lower_bound or target.lowest) > 0.999 * target.highest
-        ):
-            raise SystemExit(f"{target.size}: {found} contradicts the reference interval")
-        met = found.reached(target.gap) and found.seconds <= target.seconds
-        goal = f"{100 * target.gap:g}% in {target.seconds} s"
-        rows.append([str(target.size), goal, "yes" if met else "**no**", *found.cells()])
-    print_table((_INSTANCE, "target", "met", *HEADINGS), rows)
+    for case in (_PILOT_SIZED, _TIGHT_FLEET, _HUNDRED_LINES):
+        found = _checked(case, 0.005, 20).objective
+        short = f"{1 - found / case.best_known:.2%}"
+        rows.append([str(case.size), f"{found:,.0f}", f"{case.best_known:,.0f}", short])
+    print_table((_INSTANCE, "plan after 20 s", "reference plan", "short by"), rows)
 
 
 def baselines() -> None:
@@ -91,28 +103,23 @@ def baselines() -> None:
     print_table(("method", *HEADINGS, "time to 0.5%, as a multiple"), rows)
 
 
-def days() -> None:
-    sizes = [Size(10, 10, days, 3) for days in (2, 20)]
-    print_table(
-        (_INSTANCE, *HEADINGS),
-        [[str(size), *plan(AIRPORT, size.settings, 0.01, 300).cells()] for size in sizes],
-    )
+def scale() -> None:
+    """Ten times the requests, and ten times the candidate trips, with no limits given."""
+    usual = Size(10, 10, 5, 1)
+    cases = {
+        "10, 10, 5, 1": usual.settings,
+        "ten times the requests": [*usual.settings, "demand.scale=10"],
+        "ten times the lines": Size(100, 10, 5, 1).settings,
+        "ten times the departures": [*usual.settings, "service.headway_s=90"],
+    }
+    rows = [[name, *plan(AIRPORT, settings, None, 0).cells()] for name, settings in cases.items()]
+    print_table((_INSTANCE, *HEADINGS), rows)
 
 
 def rich() -> None:
     sizes = [
         Size(5, 5, 5, 1, (f"service.max_skip={skip}", f"service.max_deviation_m={metres}"))
-        for skip in (2, 3)
-        for metres in (600, 2400)
+        for skip, metres in ((2, 600), (3, 2400))
     ]
-    print_table(
-        (_INSTANCE, *HEADINGS),
-        [[str(size), *plan(AIRPORT, size.settings, 0.005, 60).cells()] for size in sizes],
-    )
-
-
-if __name__ == "__main__":
-    plan(AIRPORT, (), 0.5, 600)  # compiles the kernel and prepares the network
-    sections = {section.__name__: section for section in (speed, baselines, days, rich)}
-    for name in sys.argv[1:] or sections:
-        sections[name]()
+    rows = [[str(size), *plan(AIRPORT, size.settings, 0.005, 30).cells()] for size in sizes]
+    print_table((_INSTANCE, *HEADINGS), rows)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.commands import run_mind
+from benchmarks.commands import run_mind, sets
 
 HEADINGS = ("time", "peak memory", "bound", "best plan", "gap", "riders a day")
 
@@ -34,11 +34,11 @@ class Planned:
         ]
 
 
-def plan(study: Path, settings: Sequence[str], gap: float, limit_s: float, *options: str) -> Planned:
-    changes = [word for setting in settings for word in ("--set", setting)]
+def plan(study: Path, settings: Sequence[str], gap: float | None, limit_s: float, *options: str) -> Planned:
+    """Without a `gap` the command has no limits, and ends when it stalls."""
     with TemporaryDirectory() as out:
-        limits = ("--gap", str(gap), "--time-limit", str(limit_s))
-        measured = run_mind("plan", str(study), *changes, *limits, *options, "--out", out)
+        limits = () if gap is None else ("--gap", str(gap), "--time-limit", str(limit_s))
+        measured = run_mind("plan", str(study), *sets(*settings), *limits, *options, "--out", out)
         saved = json.loads((Path(out) / "plan.json").read_text(encoding="utf-8"))
     served = [
         len({request for run in day["runs"] for call in run["calls"] for request in call["board"]})

@@ -1,7 +1,4 @@
-"""Size of the report, and the time to make it, for the demo and for 100 lines on Manhattan.
-
-python -m benchmarks.report
-"""
+"""Size of the report, and the time to make it, for the demo and for 100 lines on Manhattan."""
 
 import time
 from pathlib import Path
@@ -35,11 +32,7 @@ def main() -> None:
         folder = Path(name)
         demo, large = load_study(write_example(folder / "town")), load_study(AIRPORT, LARGE)
         rows = [
-            ("the demo", *measure(demo, folder / "demo"), "8"),
-            ("Manhattan: 100 lines, 100 vehicles, 3 hours", *measure(large, folder / "large"), "25"),
+            ("the demo", *measure(demo, folder / "demo")),
+            ("Manhattan: 100 lines, 100 vehicles, 3 hours", *measure(large, folder / "large")),
         ]
-    print_table(("study", "trips", "seconds to write", "seconds to rebuild", "MB", "limit, MB"), rows)
-
-
-if __name__ == "__main__":
-    main()
+    print_table(("study", "trips", "seconds to write", "seconds to rebuild", "MB"), rows)

@@ -1,9 +1,5 @@
-"""Time and peak memory of a ride-sharing day on Manhattan, and how they grow with demand.
+"""Time and peak memory of a ride-sharing day on Manhattan, and how they grow with demand."""
 
-python -m benchmarks.rideshare [--days N]
-"""
-
-import argparse
 import resource
 import sys
 import time
@@ -31,7 +27,6 @@ class Case:
     seats: int = 1
     changes: tuple[str, ...] = ()
     policy: str = "immediate"
-    target: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,10 +39,10 @@ class Result:
 
 
 CASES = (
-    Case("1 seat", target="2 s"),
+    Case("1 seat"),
     Case("2 seats", 2),
     Case("4 seats", 4),
-    Case("1 seat, ten times the demand", changes=(TENFOLD,), target="15 times the first"),
+    Case("1 seat, ten times the demand", changes=(TENFOLD,)),
     Case("1 seat, ten times the demand and the cars", changes=(TENFOLD, "service.fleet=100")),
     Case("1 seat, from riders' own doors", changes=("demand.walk_from=origin",)),
     Case("1 seat, short notice and disruptions", changes=DISRUPTED),
@@ -55,10 +50,10 @@ CASES = (
 )
 
 
-def measure(case: Case, days: int) -> Result:
-    """Means over the test days, after a few requests have loaded the compiled code."""
+def measure(case: Case) -> Result:
+    """The first test day, after a few requests have loaded the compiled code."""
     study = load_study(AIRPORT, (*HEADLINE, *case.changes))
-    service, tested = RideShare(study, case.seats), study.test[:days]
+    service, tested = RideShare(study, case.seats), study.test[:1]
     service.run(study.train[0].take(range(5)), case.policy)
     requests = served = 0
     started_s = time.perf_counter()
@@ -75,12 +70,9 @@ def measure(case: Case, days: int) -> Result:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=5, help="test days to average over")
-    days = parser.parse_args().days
     # A process for each case, so that its peak memory is its own.
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        results = [pool.submit(measure, case, days).result() for case in CASES]
+        results = [pool.submit(measure, case).result() for case in CASES]
     rows = [
         (
             case.name,
@@ -88,14 +80,7 @@ def main() -> None:
             f"{result.seconds:.2f}",
             f"{result.seconds / results[0].seconds:.1f}",
             f"{result.peak_mb:,.0f}",
-            case.target,
         )
         for case, result in zip(CASES, results, strict=True)
     ]
-    print_table(
-        ("case", "cars", "requests", "served", "seconds a day", "times the first", "peak MB", "target"), rows
-    )
-
-
-if __name__ == "__main__":
-    main()
+    print_table(("case", "cars", "requests", "served", "seconds a day", "times the first", "peak MB"), rows)

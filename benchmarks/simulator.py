@@ -1,21 +1,15 @@
-"""The policies' shares of hindsight's riders, and the simulator's speed, on Manhattan's five test days.
+"""The policies' shares of hindsight's riders, and the simulator's speed, on Manhattan's five test days."""
 
-python -m benchmarks.simulator [--plan FILE] [--days N]
-"""
-
-import argparse
 import time
 import tracemalloc
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 
 from benchmarks.commands import AIRPORT, print_table
 from benchmarks.compare import HEADLINE
 from planner import Plan, SolveOptions, solve
-from planner.plans.plan_file import load_plan
 from scenarios import Day, Study, load_study
 from scenarios.settings.simulation import SimulationSettings
 from simulator import Batch, DayRecords, Desk, Hindsight, Immediate, Lookahead, Policy, Simulation
@@ -57,8 +51,8 @@ def policies(study: Study, plan: Plan, days: Sequence[Day]) -> None:
     """With traffic as planned. Decisions are those that reach the policy: most requests have no trip near."""
     simulation = Simulation(study, plan)
     best = riders_a_day([simulation.run(day, HINDSIGHT) for day in days])
-    rows = [("hindsight", f"{best:.1f}", "", "", "", "")]
-    for policy, target in ((Immediate(), "90%"), (Batch(), ""), (Lookahead(), "96%")):
+    rows = [("hindsight", f"{best:.1f}", "", "", "")]
+    for policy in (Immediate(), Batch(), Lookahead()):
         simulation.run(study.train[0], policy)  # loads the kernel, and draws lookahead's samples
         timed = Timed(policy)
         riders = riders_a_day([simulation.run(day, timed) for day in days])
@@ -68,7 +62,6 @@ def policies(study: Study, plan: Plan, days: Sequence[Day]) -> None:
                 policy.name,
                 f"{riders:.1f}",
                 f"{riders / best:.1%}",
-                target,
                 f"{median_ms:.2f}",
                 f"{tail_ms:.1f}",
             )
@@ -78,17 +71,17 @@ def policies(study: Study, plan: Plan, days: Sequence[Day]) -> None:
         (
             "transit, hindsight",
             f"{riders_a_day([transit.run(day, HINDSIGHT) for day in days]):.1f}",
-            *[""] * 4,
+            *[""] * 3,
         )
     )
-    headings = ("riders a day", "share", "target", "median decision, ms (target 1)", "99%, ms (target 20)")
+    headings = ("riders a day", "share", "median decision, ms", "99%, ms")
     print_table(("policy", *headings), rows)
 
 
 def scaling(study: Study, plan: Plan, days: Sequence[Day]) -> None:
     """`immediate` with disruptions. Memory is what a day allocates, beyond the study and the plan."""
     rows, seconds = [], []
-    for scale, target in ((1, "0.5 s"), (10, "15 times")):
+    for scale in (1, 10):
         settings = DISRUPTIONS.model_copy(update={"demand_scale": scale})
         simulation = Simulation(
             replace(study, settings=study.settings.model_copy(update={"simulation": settings})), plan
@@ -101,20 +94,12 @@ def scaling(study: Study, plan: Plan, days: Sequence[Day]) -> None:
         requests = sum(len(simulation.run(day).riders) for day in days) / len(days)
         seconds.append((time.perf_counter() - started_s) / len(days))
         times = seconds[-1] / seconds[0]
-        rows.append((f"{requests:,.0f}", f"{seconds[-1]:.2f}", f"{times:.1f}", f"{peak_mb:.0f}", target))
-    print_table(("requests a day", "seconds a day", "times the first", "peak MB", "target"), rows)
+        rows.append((f"{requests:,.0f}", f"{seconds[-1]:.2f}", f"{times:.1f}", f"{peak_mb:.0f}"))
+    print_table(("requests a day", "seconds a day", "times the first", "peak MB"), rows)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--plan", type=Path, help="a plan of this study, to save making one")
-    parser.add_argument("--days", type=int, default=5)
-    arguments = parser.parse_args()
     study = load_study(AIRPORT, HEADLINE)
-    plan = load_plan(arguments.plan) if arguments.plan else solve(study)
-    policies(study, plan, study.test[: arguments.days])
-    scaling(study, plan, study.test[: arguments.days])
-
-
-if __name__ == "__main__":
-    main()
+    plan = solve(study)
+    policies(study, plan, study.test)
+    scaling(study, plan, study.test)
