@@ -32,7 +32,8 @@ def test_the_summary_follows_from_the_saved_riders(town, tmp_path):
         assert summary.modes[mode]["served"].mean == pytest.approx(served[mode].mean())
         assert summary.modes[mode]["served"].standard_error == pytest.approx(stats.sem(served[mode]))
         assert summary.modes[mode]["coverage"].mean == pytest.approx(served[mode].mean() / 14)
-        bookings.add(tuple(riders.select("request", "booked_s", "would_travel").rows()))
+        if mode != "transit":  # where nobody books
+            bookings.add(tuple(riders.select("request", "booked_s", "would_travel").rows()))
     assert len(bookings) == 1, "every mode meets the same bookings"
     lead, found = served["microtransit"] - served["transit"], summary.differences["transit"]["served"]
     assert (found.mean, found.standard_error) == pytest.approx((lead.mean(), stats.sem(lead)))

@@ -47,15 +47,19 @@ def test_a_ratio_is_a_ratio_of_totals_and_not_a_mean_of_days(result, mode):
 
 
 def test_every_mode_meets_the_same_riders_walk_ups_included(result):
-    def behaviour(rider):
-        """A walk-up asks when it reaches a stop or hails a car, which depends on the mode."""
-        asked = None if rider.walk_up else rider.booked_s
+    def behaviour(rider, books):
+        """Whoever does not book asks on reaching a stop or hailing a car, which depends on the mode."""
+        asked = rider.booked_s if books and not rider.walk_up else None
         return rider.day, rider.replication, rider.request, rider.walk_up, rider.would_travel, asked
 
-    first, *others = (list(map(behaviour, riders_of(result, mode))) for mode in result.replays)
+    first, *others = result.replays
     assert len(others) >= 3
-    assert all(other == first for other in others)
-    assert {one[3:5] for one in first} == {(True, True), (False, True), (False, False)}
+    for mode in others:
+        ours, theirs = (
+            [behaviour(one, mode != "transit") for one in riders_of(result, m)] for m in (first, mode)
+        )
+        assert ours == theirs
+    assert {one[3:5] for one in ours} == {(True, True), (False, True), (False, False)}
     for mode in result.replays:
         assert any(rider.walk_up and rider.status == "served" for rider in riders_of(result, mode)), mode
 
