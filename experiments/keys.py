@@ -5,6 +5,7 @@ from planner import Plan, SolveOptions
 from scenarios import Study
 from scenarios.files.digest import digest
 from scenarios.settings.service import TRANSIT_OWN
+from simulator.records import TODAY
 
 _Ignored = dict[str, bool | set[str]]
 # Settings are left out by name, so that one added later counts until it is known not to.
@@ -17,7 +18,8 @@ _DEVIATING = {"max_deviation_m", "max_deviations_per_trip", "max_skip", "boardin
 
 def plan_key(study: Study, options: SolveOptions) -> str:
     settings = _settings_for(study, options.mode, _SHOWN_ONLY | _AFTER_PLANNING | _READING)
-    return digest("plan", study.network, study.lines, study.train, settings, _solving(options))
+    given = study.today if options.mode == TODAY or study.keeps_todays_trips else None
+    return digest("plan", study.network, study.lines, given, study.train, settings, _solving(options))
 
 
 def rehearsal_key(study: Study, mode: str, plan: Plan | None) -> str:
@@ -43,6 +45,8 @@ def _solving(options: SolveOptions) -> str:
 def _settings_for(study: Study, mode: str, ignored: _Ignored) -> str:
     service = study.settings.service
     unused = set(TRANSIT_OWN.values())
+    if mode == TODAY:
+        unused |= _DEVIATING
     if mode == "transit":
         unused = _DEVIATING | {key for key in TRANSIT_OWN if service.key_in_force(key, transit=True) != key}
     return study.settings.model_dump_json(exclude={**ignored, "service": unused})

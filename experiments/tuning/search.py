@@ -146,6 +146,8 @@ class _Race:
 
     def _try(self, batch: Sequence[Levels], replications: int, stage: str) -> None:
         batch = [one for one in batch if one not in self.tried or self.tried[one].replications < replications]
+        if not batch:
+            return
         loaded = [self.load(self.space.values(levels)) for levels in batch]
         studies = [study if isinstance(study, Exception) else _hold_out(study) for study in loaded]
         options = replace(self.options, replications=replications)

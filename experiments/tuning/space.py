@@ -43,7 +43,9 @@ class Space:
             "capacity": [max(round(service.capacity * scale), 1) for scale in (0.75, 1.25)],
         }
         if not own_timetable:
-            usual |= {"slack": (), "stop_allowance_s": (), "fleet": ()}
+            for key in ("slack", "stop_allowance_s", "fleet"):
+                if not getattr(settings.tuning.search, key):
+                    del usual[key]
         axes, start = {}, []
         for key, values in usual.items():
             in_force = service.key_in_force(key, transit=transit)
