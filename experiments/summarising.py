@@ -138,10 +138,14 @@ def _caveats(study: Study, options: ReplayOptions, plans: Mapping[str, Plan]) ->
         )
     if options.days == "train":
         yield "These are the days that the plans were made for, so new days will tend to go less well."
+    noted: dict[str, list[str]] = {}
     for mode, plan in plans.items():
         searched = not PlanFacts.of(plan, study).given
         if searched and plan.status in ("time-limit", "interrupted", "solver-failed"):
             yield f"The search for the {mode} plan ended early ({plan.status}), so a better one may exist."
         if changes := changed_settings(plan, study):
             yield f"The {mode} plan was made for other settings: {'; '.join(changes)}."
-        yield from (f"The {mode} plan: {note}" for note in (*map_notes(plan, study), *plan.notes * searched))
+        for note in (*map_notes(plan, study), *plan.notes * searched):
+            noted.setdefault(note, []).append(mode)
+    for note, modes in noted.items():
+        yield f"The {' and '.join(modes)} plan{'s' * (len(modes) > 1)}: {note}"

@@ -11,12 +11,15 @@ _REMEDIES = {
     "stalled": "To search on, give --gap 0.01 and a --time-limit",
     "solver-failed": "Try another --solver",
 }
-_SMALLER_LEGS = "Shorter legs are easier to prove: lower service.max_deviation_m, or add checkpoints"
+_WEAK_BOUND = (
+    "More time will not narrow it. A smaller study is easier to prove: lower service.max_deviation_m or "
+    "demand.train_days, or add checkpoints"
+)
 
 
 def plan_caveats(mode: str, status: Status, gap: float | None, trips: int) -> list[str]:
     """A warning, with the setting that would help, if a plan is empty or may be far from the best."""
-    remedy = _REMEDIES.get(status, _SMALLER_LEGS)
+    remedy = _REMEDIES.get(status, _WEAK_BOUND)
     if not trips and gap is not None and gap <= WIDE_GAP:
         return [
             f"The {mode} plan runs no trips, because none is worth its cost. `mind check` shows whom the "
@@ -28,5 +31,5 @@ def plan_caveats(mode: str, status: Status, gap: float | None, trips: int) -> li
     if gap is None:
         return [f"The {mode} plan has no bound, so how far it is from the best is not known. {remedy}."]
     if gap > WIDE_GAP:
-        return [f"The {mode} plan has a gap of {gap:.1%}, so a much better one may exist. {remedy}."]
+        return [f"The {mode} plan has a gap of {gap:.1%}, so a better one may exist. {remedy}."]
     return []

@@ -14,6 +14,7 @@ from rich.text import Text
 from planner.progress import Progress
 from reports.terminal.console import console_on
 from reports.terminal.plans import bounds_text
+from simulator.records import TODAY
 
 _LOG_EVERY_S = 2.0  # at most, within one topic
 _LONGEST_SILENCE_S = 5.0  # after this a log repeats its line, to show that the work goes on
@@ -48,13 +49,13 @@ class Display:
         self._log_if_new()
 
     def searching(self, mode: str, progress: Progress) -> None:
-        """Show where a mode's search stands."""
-        if progress.lower_bound is None and (progress.objective or 0) >= 0:
+        """Show where a mode's search stands. Today's trips are given, so they have no gap to show."""
+        if mode == TODAY or not _has_plan(progress):
             # Each early stage is a topic of its own, so that a log names it before its long silence.
-            self._update(progress.stage, f"{mode}: {progress.stage}")
+            self._update(progress.stage, f"{mode}: {progress.stage}", progress.left_s)
             return
         bounds = bounds_text(progress.lower_bound, progress.objective, progress.gap)
-        self._update(mode, f"{mode}: {bounds} ({progress.stage})")
+        self._update(mode, f"{mode}: {bounds} ({progress.stage})", progress.left_s)
 
     def advanced(self, stage: str, done: int, total: int) -> None:
         """Show a count of runs, and the time left at their pace. Runs saved earlier do not count in it."""
@@ -103,6 +104,13 @@ class Display:
     def _render(self) -> Spinner:
         self._spinner.text = Text(self._timed())
         return self._spinner
+
+
+def _has_plan(progress: Progress) -> bool:
+    """Every search holds a plan that serves nobody from the start, and the gap to that says nothing."""
+    if progress.objective is None or progress.lower_bound is None:
+        return (progress.objective or 0) < 0
+    return progress.objective < 0 or progress.objective - progress.lower_bound < progress.objective
 
 
 def _rough_text(seconds: float) -> str:

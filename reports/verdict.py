@@ -74,7 +74,9 @@ def _winner(summary: Summary, found: Verdict) -> Iterator[Sentence]:
         f"requests a day ({coverage}), {_means(summary, first)}"
     )
     if not lead.mean or (lead.standard_error is not None and not lead.excludes_zero):
-        yield Sentence(f"{name} and {rival}", f"serve about as many. {name} {verb(first, 'serve')} {served}.")
+        yield Sentence(
+            f"{name} and {rival}", f"are too close to call. {name} {verb(first, 'serve')} {served}."
+        )
     else:
         yield Sentence(name, f"{verb(first, 'serve')} the most: {served}.")
     gap = f" The difference of {count_text(lead.mean)} a day {_noise(lead)}." if lead.mean else ""
@@ -128,9 +130,10 @@ def _against_today(summary: Summary) -> Iterator[Sentence]:
     for mode in filter(is_headline, summary.modes):
         if TODAY in summary.modes and mode != TODAY:
             gained, lost, faster, slower = (count_text(_mean(summary, mode, change)) for change in CHANGES)
+            gain = "request a day gains" if gained == "1" else "requests a day gain"
             yield Sentence(
                 f"{mode_noun(mode).capitalize()} against today:",
-                f"{gained} requests a day gain a ride{_mostly(summary, mode, 'gained')} and "
+                f"{gained} {gain} a ride{_mostly(summary, mode, 'gained')} and "
                 f"{lost} lose theirs{_mostly(summary, mode, 'lost')}. Of those who keep one, "
                 f"{faster} are faster and {slower} slower by over {minutes(NOTICEABLE_S)}.",
             )

@@ -78,7 +78,11 @@ def operate(
     large = len(problem.offers) > FIXED_DESIGN.most_offers
     if not (large and timetable.pattern.chains_trips):
         problem.label(FIXED_DESIGN.two_ended_beam if timetable.pattern.deviates_at_both_ends else beam)
-    if large and problem.pricer.built.mean() > FIXED_DESIGN.most_built_share and suits_insertion(problem, chosen):
+    if (
+        large
+        and problem.pricer.built.mean() > FIXED_DESIGN.most_built_share
+        and suits_insertion(problem, chosen)
+    ):
         runs = by_insertion(problem, chosen, FIXED_DESIGN.iterations).runs(problem, chosen)
         cost = sum(run.cost for run in runs)
         return Operation(runs, cost, min(problem.least_cost, cost) if certify else None)

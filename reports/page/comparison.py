@@ -25,7 +25,7 @@ from reports.page.answer import answer, within_noise
 from reports.page.assumptions import ESSENTIAL_TOPICS, assumptions
 from reports.page.looks import looks_of
 from reports.page.rendering import render
-from reports.page.today import change_tables
+from reports.page.today import change_table
 from reports.verdict import caveats
 from scenarios.shape import SHAPES
 from simulator.measures.catalogue import DISTRICT_COVERAGE, REFUSED_FOR
@@ -58,7 +58,7 @@ def comparison_page(content: Content, summary: Summary) -> str:
         "What it takes": ("vehicle_hours", "internal_km", *money_rows(summary), "fleet_co2_kg"),
         "Districts": [name for name in names if name.startswith(DISTRICT_COVERAGE)],
     }
-    by_district = tuple(f"district_{change}:" for change in CHANGES)  # these have tables of their own
+    by_district = tuple(f"district_{change}:" for change in CHANGES)  # these have a table of their own
     shown = {name for group in main.values() for name in group}
     rest = [name for name in names if name not in shown and not name.startswith(by_district)]
     further = {
@@ -73,7 +73,7 @@ def comparison_page(content: Content, summary: Summary) -> str:
         looks=looks_of(summary.modes),
         caveats=caveats(summary),
         fleets={mode: fleet_text(summary, mode) for mode in summary.modes},
-        changes=change_tables(summary),
+        changes=change_table(summary),
         noticeable_s=NOTICEABLE_S,
         sentences=answer(summary),
         assumptions=assumptions(content, summary),

@@ -9,11 +9,21 @@ from rich.text import Text
 from experiments.pairing import CHANGES
 from experiments.statistics import Interval
 from experiments.summary import Summary
-from reports.figures import CONNECTIONS, NO_VALUE, Figure, figure, money_rows, occurs, punctuality_rows
+from reports.figures import (
+    CONNECTIONS,
+    NO_VALUE,
+    Figure,
+    figure,
+    mode_label,
+    money_rows,
+    occurs,
+    punctuality_rows,
+)
 from reports.terminal.console import UNLIMITED, table
 from reports.terminal.plans import bounds_text
 from reports.verdict import caveats, verdict
 from scenarios.findings import counted
+from simulator.records import TODAY
 
 _ROUNDING = 1e-9
 _RIDE_ROWS = ("time_lost_s", "walk_s", "wait_s", "detour", "late_s", "early_s")
@@ -37,7 +47,8 @@ def summary_parts(summary: Summary) -> Iterator[RenderableType]:
     for mode, plan in summary.plans.items():
         quality = "as published" if plan.given else bounds_text(plan.lower_bound, plan.objective, plan.gap)
         size = f"{counted(plan.trips, 'trip')}, {counted(plan.vehicles, 'vehicle')}"
-        yield f"The {mode} plan: {size}; {quality}."
+        name = mode_label(mode) if mode == TODAY else f"The {mode} plan"
+        yield f"{name}: {size}; {quality}."
     yield from summary.notes
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 
 from experiments.pairing import CHANGES
-from experiments.results import Sweep, Tuning
+from experiments.results import Point, Sweep, Tuning
 from reports.crossings import demand_curves
 from reports.figures import figure, sweep_columns
 from reports.terminal.console import table
@@ -16,23 +16,28 @@ from simulator.records import TODAY
 
 _COLUMNS = ("coverage", "cost", "cost_per_rider")
 _SIDE_EFFECTS = ("wait_s", "detour")  # what riders pay for slack, whether or not a goal limits it
-_CANDIDATES_SHOWN = 5
+_CANDIDATES_SHOWN = _WARNINGS_SHOWN = 5
 
 
 def sweep_parts(sweep: Sweep) -> Iterator[RenderableType]:
     """A row for each point and mode, and then where the modes cross if demand was scaled."""
     further = sweep_columns([point.summary for point in sweep.points if point.summary])
     figures = [figure(name, sweep.units, sweep.currency) for name in (*_COLUMNS, *further)]
-    rows, notes = [], dict[str, None]()
+    rows, warnings, notes = [], dict[str, None](), dict[str, None]()
     for point in sweep.points:
         values = [str(value) for value in point.values.values()]
         if point.summary is None:
             rows.append((*values, "failed"))
             continue
-        notes |= dict.fromkeys([*caveats(point.summary), *point.summary.notes])
+        warnings |= dict.fromkeys(f"Warning at {_named(point)}: {text}" for text in caveats(point.summary))
+        notes |= dict.fromkeys(point.summary.notes)
         for mode, metrics in point.summary.modes.items():
             rows.append((*values, mode, *(cell(shown, metrics) for shown in figures)))
-    yield f"{sweep.name}\n"
+    yield sweep.name
+    yield from list(warnings)[:_WARNINGS_SHOWN]
+    if len(warnings) > _WARNINGS_SHOWN:
+        yield f"The report has {counted(len(warnings) - _WARNINGS_SHOWN, 'more such warning')}."
+    yield ""
     yield table((*sweep.keys, "mode", *map(heading, figures)), rows, text_columns=len(sweep.keys) + 1)
     yield ""
     for curve in demand_curves(sweep):
@@ -44,8 +49,11 @@ def failures(sweep: Sweep) -> Iterator[str]:
     """A line for each point that gave no result."""
     for point in sweep.points:
         if point.error is not None:
-            values = ", ".join(f"{key}={value}" for key, value in point.values.items())
-            yield f"Failed at {values}: {point.error}"
+            yield f"Failed at {_named(point)}: {point.error}"
+
+
+def _named(point: Point) -> str:
+    return ", ".join(f"{key}={value}" for key, value in point.values.items())
 
 
 def tuning_parts(tuning: Tuning) -> Iterator[RenderableType]:
@@ -56,7 +64,9 @@ def tuning_parts(tuning: Tuning) -> Iterator[RenderableType]:
     figures = [figure(name, summary.units, summary.currency) for name in names]
     best = [candidate for candidate in tuning.candidates if candidate.error is None][:_CANDIDATES_SHOWN]
     tried, days = counted(len(tuning.candidates), "candidate"), len(tuning.held_out_days)
-    yield f"{tuning.name}\nGoals: {'; '.join(tuning.goals) or 'none'}. Then {tuning.aim}.\n"
+    yield tuning.name
+    yield from (f"Warning: {text}" for text in caveats(summary))
+    yield f"Goals: {'; '.join(tuning.goals) or 'none'}. Then {tuning.aim}.\n"
     yield f"The best of {tried}, on {counted(days, 'held-out day')}:"
     rows = [(key, *(str(one.values[key]) for one in best)) for key in keys]
     for shown in figures:
@@ -76,7 +86,6 @@ def tuning_parts(tuning: Tuning) -> Iterator[RenderableType]:
     yield table(("", "as given", "tuned" if tuning.goals_met else "nearest"), rows)
     yield ""
     yield from _verdict(tuning)
-    yield from caveats(summary)
     yield from summary.notes
 
 

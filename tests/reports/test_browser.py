@@ -1,6 +1,8 @@
 """The reports in headless Chromium. Any console error or request is a failure."""
 
 import json
+import shutil
+import subprocess
 from dataclasses import replace
 
 import pytest
@@ -10,6 +12,7 @@ from experiments.comparing import simulate
 from experiments.options import ReplayOptions
 from experiments.results import Point, Sweep
 from reports import rebuild_report, write_report, write_sweep_report
+from tests.experiments.village_bus import DAYS, village_with_bus
 from tests.reports.samples import (
     AWKWARD,
     PATTERNS,
@@ -141,11 +144,11 @@ def test_in_every_pattern_and_mode_vehicles_keep_to_the_roads(visit, tmp_path, p
 
 
 def test_a_rider_between_two_vehicles_is_waiting_and_the_transfer_is_shown(visit, tmp_path):
-    # The feeder is at C at 07:05:00, and the connection leaves at 07:05:15.
+    # The feeder reaches C at 07:04:10, ahead of its time, and the connection leaves at 07:05:15.
     study = crossing([Ride("a", "07:10", "A", "K", party=2)], **TRANSFERS)
     comparison = simulate(study, plan_of(study, FIRST, "M@07:00"), ReplayOptions(hindsight_share=False))
     page = visit(write_report(comparison, tmp_path))
-    for time, waiting, aboard in ("07:04:59", "0", "2"), ("07:05:10", "2", "0"), ("07:05:15", "0", "2"):
+    for time, waiting, aboard in ("07:04:09", "0", "2"), ("07:04:10", "2", "0"), ("07:05:15", "0", "2"):
         page.evaluate("time => player.seek(time)", at(time))
         assert (page.inner_text("#count-waiting"), page.inner_text("#count-aboard")) == (waiting, aboard)
     assert page.locator("#network-map .transfer").count() == 1
@@ -185,6 +188,42 @@ def test_the_map_names_places_streets_and_water(visit, tmp_path):
     compared(with_features(street({"L": "A C E >H"}, [[Ride("x", "07:12", "X")]])), tmp_path, ["transit"])
     labels = visit(tmp_path / "report.html").locator("#network-map .label").all_text_contents()
     assert {AWKWARD[0], "Main Street", "Mill Pond"} <= set(labels)
+
+
+@pytest.fixture(scope="module")
+def against_today(open_report, tmp_path_factory):
+    village = village_with_bus(tmp_path_factory.mktemp("village"))
+    area = shapely.geometry.mapping(shapely.box(-93.01, 44.99, -92.998, 45.01))
+    west = {"type": "Feature", "properties": {"name": AWKWARD[0]}, "geometry": area}
+    village.write("districts.geojson", json.dumps({"type": "FeatureCollection", "features": [west]}))
+    settings = (
+        *DAYS,
+        "service.max_deviation_m=1500",
+        "measures.districts=" + str(village.folder / "districts.geojson"),
+    )
+    compared(village.load(*settings), village.folder, ["microtransit", "today", "on-demand"])
+    with open_report(village.folder / "report.html") as page:
+        yield page
+
+
+def test_gains_against_today_are_in_the_answer_the_table_and_the_map(against_today):
+    assert "Microtransit against today: 1 request a day gains a ride" in against_today.inner_text("#answer")
+    for row, place in enumerate(("Everywhere", AWKWARD[0])):
+        cells = against_today.locator(".changes tbody tr").nth(row).locator("th, td").all_text_contents()
+        assert cells[:4] == [place, "2.0", "1.0", "0.0"]
+    assert against_today.evaluate("changeLayer('microtransit', CHANGE_KINDS.rides).getLayers().length") == 1
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on PATH")
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_first_two_printed_pages_stand_alone(against_today, paper):
+    pdf = against_today.pdf(format=paper)
+    text = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
+    first, second, *_ = (" ".join(page.split()) for page in text.split("\f"))
+    for words in ("requests a day", "A year costs", "100% of riders book", "illustrative rates"):
+        assert words in first
+    for words in ("Where it runs", "Who gains and who loses", "Everywhere", AWKWARD[0]):
+        assert words in second
 
 
 def test_miles(visit, report, tmp_path):

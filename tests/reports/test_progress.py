@@ -11,6 +11,22 @@ def test_a_log_names_the_compiling_before_it_begins(capsys):
         assert "compiles" in capsys.readouterr().err
 
 
+def test_a_search_shows_its_time_left_and_a_gap_only_once_it_has_a_plan(capsys):
+    now = [0]
+    with Display(lambda: now[0]) as display:
+        for now[0], mode, progress in (
+            (0, "transit", Progress(0, "labelling", -1500, 100, left_s=12)),
+            (3, "transit", Progress(3, "cuts", -1100, -1000, left_s=200)),
+            (6, "today", Progress(0, "checking", -1100, -1000)),
+        ):
+            display.searching(mode, progress)
+    assert [line.partition(" s  ")[2] for line in capsys.readouterr().err.splitlines()] == [
+        "transit: labelling, about 12 s left",
+        "transit: bound -1,100.00, best plan -1,000.00, gap 10.00% (cuts), about 3 min left",
+        "today: checking",
+    ]
+
+
 def test_the_time_left_follows_the_pace_of_new_runs_and_not_of_saved_ones(capsys):
     now = [0]
     with Display(lambda: now[0]) as display:

@@ -10,6 +10,7 @@ from reports.crossings import demand_curves
 from reports.page.answer import answer
 from reports.terminal.console import as_text
 from reports.terminal.summaries import summary_parts
+from reports.terminal.sweeps import sweep_parts
 from reports.verdict import verdict
 from tests.reports.samples import summary_of
 from tests.reports.test_answer import exactly
@@ -65,7 +66,7 @@ def test_if_the_vans_win_it_says_so():
 
 def test_a_lead_within_the_noise_makes_no_winner():
     first, second, *_ = said(verdict(contest(reach=31)))
-    assert first.startswith("On-demand vans and microtransit serve about as many.")
+    assert first.startswith("On-demand vans and microtransit are too close to call.")
     assert second.endswith("is within the noise.")
 
 
@@ -83,10 +84,20 @@ def test_the_terminal_opens_with_any_warning_and_then_the_verdict():
     assert "Warning" not in as_text(*summary_parts(contest(gap=0.05)))
 
 
+def test_a_sweep_opens_with_its_warnings_and_names_their_points():
+    points = [
+        Point(values={"service.fleet": at}, summary=contest(gap=gap)) for at, gap in enumerate((0, 0.3))
+    ]
+    lines = as_text(*sweep_parts(Sweep(name="Town", keys=("service.fleet",), points=points))).splitlines()
+    assert lines[1].startswith("Warning at service.fleet=1: The microtransit plan has a gap of 30.0%")
+    assert lines[2] == ""
+
+
 @pytest.mark.parametrize(
     ("status", "gap", "trips", "cause", "remedy"),
     [
         ("stalled", 0.2, 5, "gap of 20.0%", "--gap"),
+        ("converged", 0.2, 5, "gap of 20.0%", "service.max_deviation_m"),
         ("time-limit", None, 5, "no bound", "--time-limit"),
         ("time-limit", None, 0, "no trips", "--time-limit"),
         ("optimal", 0, 0, "no trips", "objective.reward"),

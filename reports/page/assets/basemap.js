@@ -53,8 +53,9 @@ function legible(map, labels) {
     const width = textWidth(label.text, `600 ${height}px ${family}`);
     if (label.room_m && label.room_m * 2 ** map.getZoom() < LEAST_ROOM * width) continue;
     if (shown.some((other) => other.text === label.text && other.centre.distanceTo(centre) < SAME_NAME_APART)) continue;
-    // Landmarks have no length to say at which zoom they belong, so they keep their distance instead.
-    const boxes = footprint(centre, width, height * (label.kind === "landmark" ? 4 : 1), label.angle ?? 0);
+    // Landmarks and stops have no length to say at which zoom they belong, so they keep their distance instead.
+    const spacing = ["landmark", "stop"].includes(label.kind) ? 3.5 : 1;
+    const boxes = footprint(centre, width, height * spacing, label.angle ?? 0);
     if (!boxes.every((box) => inView(box) && taken.every((other) => apart(box, other)))) continue;
     taken.push(...boxes);
     shown.push({ ...label, centre, height });

@@ -159,7 +159,7 @@ function designCharts() {
   loads(lines);
   punctuality(lines);
   blocks(lines);
-  convergence(history);
+  if (!DATA.modes[mode].given) convergence(history);
 }
 
 drawToFit(() => {

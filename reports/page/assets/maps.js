@@ -60,7 +60,8 @@ function badgeLayer(map, lines) {
   const badges = byRoute(lines).flatMap((own) => {
     const others = lines.filter((line) => !own.includes(line)).flatMap((line) => line.stops);
     const room = (stop) => smallest(others.map(({ x, y }) => Math.hypot(x - stop.x, y - stop.y)), 1e9);
-    const width = 14 + 6.5 * Math.min(routeOf(own[0]).length, 26);
+    const width = 14 + 6.5 * Math.min(routeOf(own[0]).length, 30);
+    if (width > map.getSize().x / 3) return []; // it would hide the town, and the key has it
     const clear = (box) =>
       Math.min(box.x, map.getSize().x - box.x) > width / 2 && box.y > 30 && taken.every((other) => apart(box, other));
     const stop = own

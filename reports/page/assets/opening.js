@@ -15,7 +15,7 @@ function fitOpening() {
   for (let zoom = 0.97; zoom >= SMALLEST_ZOOM && tooLong(); zoom -= 0.03) {
     answer.forEach((part) => (part.style.zoom = zoom));
   }
-  map.style.height = `${map.offsetHeight + SHEET_PX - span(byId("map"), byId("changes-tables") ?? byId("map"))}px`;
+  map.style.height = `${map.offsetHeight + SHEET_PX - span(byId("map"), byId("changes-table") ?? byId("map"))}px`;
 }
 
 drawToFit(fitOpening);
