@@ -8,16 +8,17 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from planner.model.patterns.transfers import connects
-from planner.model.timed_line import Span, TimedLine
+from planner.model.blocks import depot_runs_s
+from planner.model.timed_line import TimedLine
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
 from planner.plans.plan import Plan
 from planner.plans.plan_file import trips_of
+from reports.changes import Change, changes_between
 from reports.route_identity import RouteIdentity, ends_text, route_identities
 from scenarios.arrays import Floats, Ints
 from scenarios.lines.corridors import corridor_polygon, road_xy
-from scenarios.shape import Shape
+from scenarios.shape import SHAPES, Shape
 from scenarios.study import Line, Study
 
 _LEAST_WALK_M = 100  # drawn around a bookable station, even if riders walk less
@@ -44,16 +45,6 @@ class Leg:
     first: int
     last: int
     stations: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Change:
-    """Riders may leave a line at its stop `leave`, and join `onward` at its stop `join`."""
-
-    leave: int
-    onward: TimedLine
-    join: int
-    walk_s: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +101,8 @@ class PublishedLine:
     def booked_only(self) -> frozenset[int]:
         """The stops, by position, that a trip may leave out unless someone books them."""
         timed_line = self.timed_line
+        if timed_line.calls_at_all_stops:
+            return frozenset()
         kept = set(timed_line.checkpoints.tolist()) - self.skippable
         return frozenset(range(len(self.line.stops))) - kept
 
@@ -126,7 +119,7 @@ class PublishedLine:
         timed_line, stops = self.timed_line, self.timed_line.stops
         times_s, reached = timed_line.checkpoint_offsets_s, [set[int]() for _ in range(timed_line.legs)]
         for span in timed_line.spans:
-            soonest_s, last_s = _span_window_s(timed_line, span)
+            soonest_s, last_s = timed_line.span_window_s(span)
             for leg in range(span.first, span.last):
                 in_time = np.maximum(soonest_s, times_s[leg]) <= np.minimum(last_s, times_s[leg + 1])
                 if times_s[leg] < times_s[leg + 1]:
@@ -176,15 +169,16 @@ def chosen_routes(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
             departures[published.trip.timed_line].append(published)
     running = [timed_line for timed_line, own in departures.items() if own]
     routes = route_identities(study, [timed_line.line for timed_line in running])
+    changes = changes_between(timetable, [timetable.trips[index] for index in indices])
     return tuple(
         PublishedLine(
             timed_line,
             route,
-            study.shape,
+            SHAPES["network"] if timetable.today else study.shape,
             tuple(sorted(departures[timed_line], key=lambda one: one.trip.departure_s)),
-            tuple(changes),
+            changes[timed_line],
         )
-        for timed_line, route, changes in zip(running, routes, _changes(timetable, running), strict=True)
+        for timed_line, route in zip(running, routes, strict=True)
     )
 
 
@@ -198,33 +192,20 @@ def by_route(lines: Sequence[PublishedLine]) -> dict[RouteIdentity, list[Publish
 
 def _with_empty_runs(timetable: Timetable, vehicle: str, trips: Sequence[Trip]) -> list[PublishedTrip]:
     drive_s, base = timetable.study.drive_s, timetable.pattern.base
-    firsts, lasts = ([trip.timed_line.line.stops[end] for trip in trips] for end in (0, -1))
-    empty_s = drive_s[[base(trips[0].timed_line), *lasts[:-1]], firsts].tolist()
-    return_s = [0] * (len(trips) - 1) + [int(drive_s[lasts[-1], base(trips[-1].timed_line)])]
+    firsts, lasts = (np.array([trip.timed_line.line.stops[end] for trip in trips]) for end in (0, -1))
+    between_s = drive_s[lasts[:-1], firsts[1:]]
+    if timetable.today:  # the feed is right about its own blocks, whatever the map says
+        gaps_s = [max(after.departure_s - before.arrival_s, 0) for before, after in pairwise(trips)]
+        between_s = np.minimum(between_s, gaps_s)
+    if timetable.pattern.chains_trips:
+        out_s, back_s = depot_runs_s(timetable, firsts)[0], depot_runs_s(timetable, lasts, home=True)[-1]
+    else:
+        out_s = drive_s[base(trips[0].timed_line), firsts[0]]
+        back_s = drive_s[lasts[-1], base(trips[-1].timed_line)]
     return [
-        PublishedTrip(trip, vehicle, *runs_s) for trip, *runs_s in zip(trips, empty_s, return_s, strict=True)
+        PublishedTrip(trip, vehicle, int(empty_s), int(back_s) if trip is trips[-1] else 0)
+        for trip, empty_s in zip(trips, [out_s, *between_s], strict=True)
     ]
-
-
-def _changes(timetable: Timetable, running: Sequence[TimedLine]) -> list[list[Change]]:
-    """For each running line, where its riders may change to another."""
-    return [
-        [
-            Change(len(one.stops) - 2, other, len(other.stops) - 2, 0)
-            for other in running
-            if connects(one, other)
-        ]
-        for one in running
-    ]
-
-
-def _span_window_s(timed_line: TimedLine, span: Span) -> tuple[Ints, Ints]:
-    hop_s, ends = timed_line.study.hop_s, [span.first, span.last]
-    (first, last), (from_s, to_s) = (
-        timed_line.checkpoint_stations[ends],
-        timed_line.checkpoint_offsets_s[ends],
-    )
-    return from_s + hop_s[first, span.stations], to_s - hop_s[span.stations, last]
 
 
 def _nearest_ground(station_xy: Floats, stations: Ints, reach_m: float) -> shapely.Geometry:

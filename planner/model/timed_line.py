@@ -144,7 +144,7 @@ class TimedLine:
         """
         stations, legs, windows_s = [], [], []
         for span in self.spans:
-            window_s = self._span_window_s(span)
+            window_s = self.span_window_s(span)
             in_time = window_s[0] <= window_s[1]
             for leg in range(span.first, span.last):
                 stations.append(span.stations[in_time])
@@ -165,7 +165,8 @@ class TimedLine:
         in_time: Bools = self.call_window_s[0] <= self.call_window_s[1]
         return in_time
 
-    def _span_window_s(self, span: Span) -> Ints:
+    def span_window_s(self, span: Span) -> Ints:
+        """The earliest and the latest call at each of a span's stations; crossed if there is no time."""
         via = [self.checkpoints[span.first], *self.required_stops(span.first), self.checkpoints[span.last]]
         stops, hop_s, longest_s = self.stops[via], self.study.hop_s, self.longest_s[span.first]
         along_s = np.cumsum(np.minimum(hop_s[stops[:-1], stops[1:]], longest_s), dtype=np.int64)[:, None]

@@ -133,9 +133,12 @@ def _shape(network: Network, published: PublishedLine) -> Iterator[Row]:
 
 
 def _transfers(study: Study, lines: Sequence[PublishedLine]) -> Iterator[Row]:
-    """The connections that the timetable offers between trips of different vehicles."""
+    """The connections for other hubs between trips of different vehicles.
+
+    A network lists none: any trips that meet will do, and trip planners find those themselves.
+    """
     ids, published = study.network.station_ids, {one.timed_line: one for one in lines}
-    for feeder in lines:
+    for feeder in (line for line in lines if line.shape.several_hubs):
         for change in feeder.changes:
             onward = published[change.onward]
             shift_s = onward.timed_line.offsets_s[change.join] - feeder.timed_line.offsets_s[change.leave]

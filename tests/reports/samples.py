@@ -13,6 +13,7 @@ from experiments.saving import save_comparison
 from experiments.statistics import Interval
 from experiments.summary import Summary
 from reports import write_report
+from scenarios import load_study, write_example
 from scenarios.roads.features import MapFeatures
 from simulator.measures import MEASURES
 from tests.towns import written_study
@@ -33,6 +34,22 @@ def street(lines, train=((),), **settings):
     rules = {"hubs": ("H",), "slack": 2, "stop_allowance_s": 0, "dwell_s": 0, "max_deviation_m": 250}
     rules |= {"first_departure": "07:00", "headway_s": 1800, "fleet": 9}
     return written_study(stations, edges, lines, train, **(rules | settings))
+
+
+def network_example(folder, *overrides):
+    """The bundled town with a feed, for one day of each kind on which nothing goes wrong."""
+    path = write_example(folder, "network")
+    path.write_text(path.read_text("utf-8").partition("[simulation]")[0], "utf-8")
+    return load_study(path, ["demand.train_days=1", "demand.test_days=1", *overrides])
+
+
+def both_ways(study):
+    """The same study, with an opposite for each line."""
+    lines = []
+    for line in study.lines:
+        back = replace(line, stops=line.stops[::-1], checkpoint=line.checkpoint[::-1])
+        lines += [replace(line, opposite=f"{line.id}r"), replace(back, id=f"{line.id}r", opposite=line.id)]
+    return replace(study, lines=tuple(lines))
 
 
 def with_awkward_names(study):

@@ -9,7 +9,7 @@ from reports import export_gtfs
 from scenarios.lines.corridors import corridor_stations
 from scenarios.shape import SHAPES
 from simulator import Simulation
-from tests.reports.samples import PATTERNS, read_feed
+from tests.reports.samples import both_ways, network_example, read_feed
 from tests.reports.trip_planner import joins, offered, offers
 from tests.towns import small_study
 
@@ -18,7 +18,9 @@ RULES = {
     "skipping": {"max_skip": 1, "slack": 1.3},
     "tight": {"slack": 1.1, "stop_allowance_s": 20, "max_skip": 2},
     "on the line": {"max_deviations_per_trip": 0},
+    "all stops": {"stops": "all", "slack": 1.5},
 }
+PATTERNS = list(SHAPES)
 
 
 @pytest.fixture(
@@ -31,7 +33,9 @@ def case(request, tmp_path_factory):
     seed = list(RULES).index(rules) + 10 * PATTERNS.index(pattern)
     # With both ends on the street, a few requests already make a long search.
     requests = 16 if SHAPES[pattern].starts_at_hub or SHAPES[pattern].ends_at_hub else 6
-    study = small_study(seed, pattern, stations=15, lines=3, requests=requests, fleet=4, **RULES[rules])
+    service = {"stops": "checkpoints", "headways_min": [5, 10]} | RULES[rules]
+    study = small_study(seed, pattern, stations=15, lines=3, requests=requests, fleet=4, **service)
+    study = both_ways(study) if pattern == "network" else study
     plan, path = (
         solve(study, SolveOptions(gap=0.9, time_limit_s=10)),
         tmp_path_factory.mktemp("feed") / "feed.zip",
@@ -41,21 +45,58 @@ def case(request, tmp_path_factory):
 
 
 def test_every_planned_call_and_ride_is_offered(case):
-    _, plan, trips = case
-    rides = 0
-    for run in (run for day in plan.days for run in day.runs):
-        rows, boarded = trips[run.trip], {}
-        for call in run.calls:
-            assert not call.board or offers(rows, call.station, call.time_s, boarding=True)
-            assert not call.alight or offers(rows, call.station, call.time_s, boarding=False)
-            assert all(joins(rows, boarded[party], call.station) for party in call.alight)
-            boarded |= dict.fromkeys(call.board, call.station)
-            rides += len(call.alight)
-    assert rides > 3
+    assert_planned_calls_are_offered(*case[1:])
 
 
 def test_every_simulated_call_is_offered(case):
-    study, plan, trips = case
+    assert_simulated_calls_are_offered(*case)
+
+
+@pytest.mark.parametrize("mode", ["today", "microtransit"])
+def test_so_are_those_of_todays_trips(tmp_path, mode):
+    study = network_example(tmp_path)
+    plan = solve(study, SolveOptions(mode=mode, gap=0.9))
+    export_gtfs(study, plan, tmp_path / "out.zip")
+    trips = offered(read_feed(tmp_path / "out.zip"))
+    assert any(row.is_group for rows in trips.values() for row in rows) == (mode == "microtransit")
+    assert_planned_calls_are_offered(plan, trips)
+    assert_simulated_calls_are_offered(study, plan, trips)
+
+
+def assert_planned_calls_are_offered(plan, trips):
+    rides, left_out = 0, 0
+    for run in (run for day in plan.days for run in day.runs):
+        rows, boarded = trips[run.trip], {}
+        for call in run.calls:
+            for start in (boarded.pop(party) for party in call.alight):
+                if (
+                    offers(rows, start.station, start.time_s, boarding=True)
+                    and offers(rows, call.station, call.time_s, boarding=False)
+                    and joins(rows, start.station, call.station)
+                ):
+                    rides += 1
+                else:
+                    assert doubles_back(rows, start, call)
+                    left_out += 1
+            boarded |= dict.fromkeys(call.board, call)
+        assert not boarded
+    assert rides > max(3, 10 * left_out)
+
+
+def doubles_back(rows, start, end):
+    """A ride that is over before its first stop is due, or that returns to a stop that the trip has passed.
+
+    Only a group with the leg's own stops could offer it, and riders would then be told to book those.
+    """
+    return any(
+        (start.station in row.stops and end.time_s < row.from_s)
+        or (end.station in row.stops and row.from_s <= start.time_s)
+        for row in rows
+        if not row.is_group
+    )
+
+
+def assert_simulated_calls_are_offered(study, plan, trips):
     simulation = Simulation(study, plan)
     calls = [call for day in study.test for call in simulation.run(day).calls if call.trip]
     for call in calls:
