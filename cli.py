@@ -29,7 +29,7 @@ from cli_arguments import (
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-export = typer.Typer(no_args_is_help=True, help="Write a plan for trip planners or GIS tools.")
+export = typer.Typer(no_args_is_help=True, help="Write a plan for trip planners, GIS, riders or drivers.")
 app.add_typer(export, name="export")
 
 
@@ -326,6 +326,33 @@ def geojson(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json 
     export_geojson(study, saved, out, (*study.inputs, plan_file))
     warn((*changed_settings(saved, study), *map_notes(saved, study)))
     answer(as_json, {"geojson": str(out)}, f"Wrote {out}.")
+
+
+@command(export)
+def timetables(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
+    """Write an HTML file for riders, with a printable page for each route: map, times and how to book."""
+    from planner.plans.plan_file import changed_settings, load_plan, map_notes
+    from reports import export_timetables
+    from reports.terminal.console import answer, warn
+
+    study, saved = source.load(), load_plan(plan_file)
+    warn(export_timetables(study, saved, out, (plan_file,)))
+    warn((*changed_settings(saved, study), *map_notes(saved, study)))
+    answer(as_json, {"timetables": str(out)}, f"Wrote {out}. Open it in a browser to read or print it.")
+
+
+@command(export)
+def shifts(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
+    """Write an HTML file for drivers, with a printable sheet for each shift, and count the drivers."""
+    from planner.plans.plan_file import changed_settings, load_plan, map_notes
+    from reports import export_shifts
+    from reports.terminal.console import answer, warn
+    from scenarios.findings import counted
+
+    study, saved = source.load(), load_plan(plan_file)
+    roster = export_shifts(study, saved, out, (plan_file,))
+    warn((*roster.notes, *changed_settings(saved, study), *map_notes(saved, study)))
+    answer(as_json, roster, f"The plan needs {counted(roster.drivers, 'driver')} a day. Wrote {out}.")
 
 
 def _listed(names: str | None) -> list[str] | None:

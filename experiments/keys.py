@@ -9,7 +9,7 @@ from simulator.records import TODAY
 
 _Ignored = dict[str, bool | set[str]]
 # Settings are left out by name, so that one added later counts until it is known not to.
-_SHOWN_ONLY: _Ignored = {"name": True, "report": True, "gtfs": True, "tuning": True}
+_SHOWN_ONLY: _Ignored = {"name": True, "report": True, "gtfs": True, "handouts": True, "tuning": True}
 _AFTER_PLANNING: _Ignored = {"simulation": True, "rideshare": True, "costs": True, "measures": True}
 # These decide only what is read, and what was read is in the key.
 _READING: _Ignored = {"network": True, "lines": True, "demand": {"test", "test_days"}}

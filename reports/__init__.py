@@ -9,11 +9,26 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from reports.geojson import export_geojson
     from reports.gtfs.feed import export_gtfs
+    from reports.handouts.drivers import export_shifts
+    from reports.handouts.riders import export_timetables
     from reports.writing import rebuild_report, write_report, write_sweep_report
 
-__all__ = ["export_geojson", "export_gtfs", "rebuild_report", "write_report", "write_sweep_report"]
+__all__ = [
+    "export_geojson",
+    "export_gtfs",
+    "export_shifts",
+    "export_timetables",
+    "rebuild_report",
+    "write_report",
+    "write_sweep_report",
+]
 
-_HOMES = {"export_geojson": "reports.geojson", "export_gtfs": "reports.gtfs.feed"}
+_HOMES = {
+    "export_geojson": "reports.geojson",
+    "export_gtfs": "reports.gtfs.feed",
+    "export_shifts": "reports.handouts.drivers",
+    "export_timetables": "reports.handouts.riders",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from reports.published_lines import PublishedLine
 from scenarios.feeds.routes import FeedAgency
 from scenarios.findings import counted, some
+from scenarios.settings.base import clock_text
 from scenarios.settings.demand import WEEKDAYS
 from scenarios.settings.publishing import WEB_ADDRESS
 from scenarios.study import Study
@@ -98,4 +99,10 @@ def rider_notes(lines: Sequence[PublishedLine]) -> Iterator[str]:
         yield (
             f"Ids stand in for the names of {counted(len(unnamed), 'stop')}: {some(unnamed, 3)}. "
             "Name them in a table of network.stations, which `mind lines` can write."
+        )
+    if any(line.route.published for line in lines):
+        hours = f"{clock_text(study.settings.demand.start)} to {clock_text(study.settings.demand.end)}"
+        yield (
+            f"This has only the study's routes, on its map, for {hours}. Add any other service before it "
+            "replaces what the agency publishes."
         )

@@ -8,7 +8,6 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from planner.model.blocks import depot_runs_s
 from planner.model.timed_line import TimedLine
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
@@ -17,6 +16,7 @@ from planner.plans.plan_file import trips_of
 from reports.changes import Change, changes_between
 from reports.route_identity import RouteIdentity, ends_text, route_identities
 from scenarios.arrays import Floats, Ints
+from scenarios.errors import InputError
 from scenarios.lines.corridors import corridor_polygon, road_xy
 from scenarios.shape import SHAPES, Shape
 from scenarios.study import Line, Study
@@ -30,8 +30,10 @@ class PublishedTrip:
 
     trip: Trip
     vehicle: str
+    empty_from: int
     empty_s: int
-    return_s: int  # the drive back to base, after the vehicle's last trip
+    return_to: int  # where the vehicle is afterwards: the last stop, or its base after its last trip
+    return_s: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,6 +184,14 @@ def chosen_routes(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
     )
 
 
+def lines_to_publish(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
+    """The same, for a file that would mean nothing without any."""
+    if lines := chosen_routes(study, plan):
+        return lines
+    cause = "it runs no trips, so there is nothing to publish"
+    raise InputError("the plan", cause, "Plan again with more demand or a higher objective.reward")
+
+
 def by_route(lines: Sequence[PublishedLine]) -> dict[RouteIdentity, list[PublishedLine]]:
     """The lines of each route, in order."""
     routes: dict[RouteIdentity, list[PublishedLine]] = {}
@@ -191,21 +201,18 @@ def by_route(lines: Sequence[PublishedLine]) -> dict[RouteIdentity, list[Publish
 
 
 def _with_empty_runs(timetable: Timetable, vehicle: str, trips: Sequence[Trip]) -> list[PublishedTrip]:
-    drive_s, base = timetable.study.drive_s, timetable.pattern.base
-    firsts, lasts = (np.array([trip.timed_line.line.stops[end] for trip in trips]) for end in (0, -1))
-    between_s = drive_s[lasts[:-1], firsts[1:]]
+    study, pattern = timetable.study, timetable.pattern
+    firsts, lasts = ([trip.timed_line.line.stops[end] for trip in trips] for end in (0, -1))
+    start, finish = (pattern.base(trips[end].timed_line) for end in (0, -1))
+    if pattern.chains_trips and study.network.depot is None:
+        start, finish = firsts[0], lasts[-1]
+    origins, afterwards = [start, *lasts[:-1]], [*lasts[:-1], finish]
+    empty_s, return_s = study.drive_s[origins, firsts], study.drive_s[lasts, afterwards]
     if timetable.today:  # the feed is right about its own blocks, whatever the map says
         gaps_s = [max(after.departure_s - before.arrival_s, 0) for before, after in pairwise(trips)]
-        between_s = np.minimum(between_s, gaps_s)
-    if timetable.pattern.chains_trips:
-        out_s, back_s = depot_runs_s(timetable, firsts)[0], depot_runs_s(timetable, lasts, home=True)[-1]
-    else:
-        out_s = drive_s[base(trips[0].timed_line), firsts[0]]
-        back_s = drive_s[lasts[-1], base(trips[-1].timed_line)]
-    return [
-        PublishedTrip(trip, vehicle, int(empty_s), int(back_s) if trip is trips[-1] else 0)
-        for trip, empty_s in zip(trips, [out_s, *between_s], strict=True)
-    ]
+        empty_s[1:] = np.minimum(empty_s[1:], gaps_s)
+    runs = zip(trips, origins, empty_s.tolist(), afterwards, return_s.tolist(), strict=True)
+    return [PublishedTrip(trip, vehicle, *empty_runs) for trip, *empty_runs in runs]
 
 
 def _nearest_ground(station_xy: Floats, stations: Ints, reach_m: float) -> shapely.Geometry:

@@ -27,10 +27,19 @@ class RouteIdentity:
     long_name: str
     colour: str
     published: FeedRoute | None
+    number: str  # the short name, unless the long one says it already
+    label: str  # the briefest name that no other route of the plan has
+
+    @property
+    def title(self) -> str:
+        return f"{self.number} {self.long_name}".strip()
 
     @property
     def text_colour(self) -> str:
-        """Black or white, whichever reads better on `colour`."""
+        """The feed's own for its own colour, or else black or white."""
+        own = self.published
+        if own and own.text_colour and self.colour == f"#{own.colour}":
+            return f"#{own.text_colour}"
         return text_colour_on(self.colour)
 
 
@@ -47,18 +56,22 @@ def route_identities(study: Study, lines: Sequence[Line]) -> list[RouteIdentity]
 
     colours = dict(zip(first_of, _colours(list(first_of)), strict=True))
     taken = {key.id for key in first_of if isinstance(key, FeedRoute)}
+    short_names = [
+        key.short_name if isinstance(key, FeedRoute) else line.id for key, line in first_of.items()
+    ]
     routes: dict[FeedRoute | str, RouteIdentity] = {}
-    for key, line in first_of.items():
+    for (key, line), short_name in zip(first_of.items(), short_names, strict=True):
+        title = _title(study, line, both_ways=keys.count(key) > 1)
         if isinstance(key, FeedRoute):
-            long_name = key.long_name or _title(study, line, both_ways=keys.count(key) > 1)
-            routes[key] = RouteIdentity(key.id, key.short_name, long_name, colours[key], key)
-            continue
-        route_id = key
-        while route_id in taken:
-            route_id += "_"
-        taken.add(route_id)
-        long_name = line.name or _title(study, line, both_ways=keys.count(key) > 1)
-        routes[key] = RouteIdentity(route_id, line.id, long_name, colours[key], None)
+            route_id, long_name, published = key.id, key.long_name or title, key
+        else:
+            route_id, long_name, published = key, line.name or title, None
+            while route_id in taken:
+                route_id += "_"
+            taken.add(route_id)
+        number = "" if short_name.casefold() in long_name.casefold().split() else short_name
+        label = short_name if short_name and short_names.count(short_name) == 1 else long_name
+        routes[key] = RouteIdentity(route_id, short_name, long_name, colours[key], published, number, label)
     return [routes[key] for key in keys]
 
 

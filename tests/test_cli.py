@@ -168,6 +168,14 @@ def test_exports(town):
     mind("export", "geojson", town, "--plan", "out/plan.json", "--out", "plan.geojson")
     assert "=1+1" in zipfile.ZipFile("feed.zip").read("routes.txt").decode()
     assert saved("plan.geojson")["type"] == "FeatureCollection"
+    mind("export", "timetables", town, "--plan", "out", "--out", "riders.html")
+    assert "=1+1" in Path("riders.html").read_text("utf-8")
+    roster = json.loads(
+        mind("export", "shifts", town, "--plan", "out", "--out", "shifts.html", "--json").stdout
+    )
+    trips = saved("out/plan.json")["trips"]
+    assert roster["drivers"] == len({trip["vehicle"] for trip in trips})
+    assert {trip for shift in roster["shifts"] for trip in shift["trips"]} == {trip["id"] for trip in trips}
     plan = Path("out/plan.json").read_bytes()
     mind("export", "geojson", town, "--plan", "out", "--out", "out/plan.json", code=2)
     assert Path("out/plan.json").read_bytes() == plan

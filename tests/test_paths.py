@@ -56,7 +56,7 @@ def test_strings_read_and_write_the_same_files_as_paths(tmp_path):
             result = experiments.simulate(study, plan, experiments.ReplayOptions(hindsight_share=False))
             experiments.save_results(result, kind("out"))
             assert reports.write_report(result, kind("out")) == reports.rebuild_report(kind("out"))
-            for export in (reports.export_gtfs, reports.export_geojson):
+            for export in (getattr(reports, name) for name in reports.__all__ if "export" in name):
                 with pytest.raises(scenarios.InputError, match="inputs"):
                     export(study, plan, kind("out/plan.json"), [kind("out/plan.json")])
         written[kind] = {path.name: path.read_bytes() for path in (folder / "out").rglob("*.*")}

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from reports.agencies import Agency, agency_of, last_day, needs_booking, rider_notes, service_days
 from reports.gtfs.rows import SERVICE_ID, Row, Tables
 from reports.published_lines import PublishedLine
-from scenarios.settings.base import clock_text
 from scenarios.settings.demand import WEEKDAYS
 from scenarios.study import Study
 
@@ -62,7 +61,7 @@ def booking_rule_id(agency: Agency) -> str:
 
 def placeholder_notes(study: Study, lines: Sequence[PublishedLine]) -> Iterator[str]:
     """What the feed had to make up or leave out, to be seen to before it is published."""
-    agencies, demand = list(map(agency_of, lines)), study.settings.demand
+    agencies = list(map(agency_of, lines))
     yield from rider_notes(lines)
     if not all(agency.timezone for agency in agencies):
         yield f"The feed's time zone is {_NO_TIMEZONE}. Set timezone before publishing it."
@@ -71,11 +70,6 @@ def placeholder_notes(study: Study, lines: Sequence[PublishedLine]) -> Iterator[
     if not {"start_date", "end_date"} <= study.settings.gtfs.model_fields_set:
         dates = f"from {study.settings.gtfs.start_date} to {last_day(study)}"
         yield f"The feed runs {dates}. Set gtfs.start_date and gtfs.end_date before publishing it."
-    if any(line.route.published for line in lines):
-        yield (
-            f"The feed has only the study's routes, on its map, for {clock_text(demand.start)} to "
-            f"{clock_text(demand.end)}. Add any other service before it replaces the agency's own feed."
-        )
 
 
 def _booking_rule(study: Study, agency: Agency) -> Row:

@@ -11,9 +11,8 @@ from reports.agencies import agency_of
 from reports.gtfs.agency import agency_tables, booking_rule_id, placeholder_notes
 from reports.gtfs.rows import SERVICE_ID, Row, Tables, archive
 from reports.gtfs.stop_times import Group, StopTimes
-from reports.published_lines import PublishedLine, by_route, chosen_routes
+from reports.published_lines import PublishedLine, by_route, lines_to_publish
 from reports.route_identity import text_colour_on
-from scenarios.errors import InputError
 from scenarios.files.digest import digest
 from scenarios.files.output import write_whole
 from scenarios.roads.network import Network
@@ -28,12 +27,11 @@ _OPENSTREETMAP = {
 }
 
 
-def export_gtfs(study: Study, plan: Plan, path: Path | str, inputs: Iterable[Path] = ()) -> tuple[str, ...]:
+def export_gtfs(
+    study: Study, plan: Plan, path: Path | str, inputs: Iterable[Path | str] = ()
+) -> tuple[str, ...]:
     """Write the design as a zipped feed, and return notes on what to set before publishing it."""
-    lines = chosen_routes(study, plan)
-    if not lines:
-        cause = "it runs no trips, and a feed needs at least one"
-        raise InputError("the plan", cause, "Plan again with more demand or a higher objective.reward")
+    lines = lines_to_publish(study, plan)
     version = digest(plan.fingerprint, plan.mode, tuple(trip.id for trip in plan.trips))[:12]
     tables = agency_tables(study, lines, version) | _service_tables(study, lines)
     write_whole(Path(path), archive(tables), (*study.inputs, *inputs))

@@ -105,13 +105,16 @@ def _line_tables(
     names = study.network.station_names
     for first in range(0, len(trips), _TRIPS_ACROSS):
         page, timed_line = trips[first : first + _TRIPS_ACROSS], trips[0].timed_line
-        labels = [names[station] for station in timed_line.checkpoint_stations]
+        line = timed_line.line
+        stops = [at for at in timed_line.checkpoints.tolist() if line.checkpoint[at] or line.times_s is None]
+        labels = [names[line.stops[stop]] for stop in stops]
         labels[-2] += " *" if onward else ""
         rows = [
-            (label, *(second_text(trip.checkpoint_s[row]) for trip in page))
-            for row, label in enumerate(labels)
+            (label, *(second_text(trip.departure_s + int(timed_line.offsets_s[stop])) for trip in page))
+            for stop, label in zip(stops, labels, strict=True)
         ]
-        yield f"\nLine {timed_line.line.id}{', continued' if first else ''}"
+        name = f" ({line.name})" if line.name else ""
+        yield f"\nLine {line.id}{name}{', continued' if first else ''}"
         yield table(("vehicle", *(vehicle[trip.id] for trip in page)), rows)
         if onward:
             lines = ", ".join(f"line {other.line.id} to {names[other.line.stops[-1]]}" for other in onward)

@@ -9,7 +9,7 @@ from scenarios.settings.base import Section
 from scenarios.settings.demand import DemandSettings
 from scenarios.settings.lines import LineSettings, TodaySettings
 from scenarios.settings.network import NetworkSettings
-from scenarios.settings.publishing import GtfsSettings, ReportSettings
+from scenarios.settings.publishing import GtfsSettings, HandoutSettings, ReportSettings
 from scenarios.settings.service import Objective, Service
 from scenarios.settings.simulation import SimulationSettings
 from scenarios.settings.tuning import TuningSettings
@@ -38,6 +38,7 @@ class Settings(Section):
     tuning: TuningSettings = TuningSettings()
     report: ReportSettings = ReportSettings()
     gtfs: GtfsSettings = GtfsSettings()
+    handouts: HandoutSettings = HandoutSettings()
 
     @property
     def title(self) -> str:

@@ -1,4 +1,4 @@
-"""`[report]` and `[gtfs]`: how results are shown, and who publishes the feed."""
+"""`[report]`, `[gtfs]` and `[handouts]`: how results are shown, and how a plan is published."""
 
 import datetime
 from typing import Literal, Self
@@ -15,6 +15,14 @@ WEB_ADDRESS = r"^https?://[^\s/]+\.[^\s/]+(/\S*)?$"
 class ReportSettings(Section):
     units: Units = Field("km", description="Distances in the report: `km` or `miles`.")
     replay_day: str | None = Field(None, description="Day to replay; the one of median demand if unset.")
+
+
+class HandoutSettings(Section):
+    clock_hours: Literal[12, 24] = Field(24, description="The clock on riders' and drivers' pages.")
+    max_shift_s: int = Field(28800, ge=1800, description="Longest shift, from signing on to signing off.")
+    sign_on_s: int = Field(600, ge=0, le=3600, description="From signing on to first moving the vehicle.")
+    min_break_s: int = Field(1200, ge=60, description="Shortest time standing that counts as a break.")
+    break_after_s: int = Field(16200, ge=0, description="A shift with longer work and no break is flagged.")
 
 
 class GtfsSettings(Section):

@@ -1,0 +1,1 @@
+"""Printable pages: timetables for riders, and shift sheets for drivers."""

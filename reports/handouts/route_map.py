@@ -1,0 +1,224 @@
+"""A route's map, as the shapes of an SVG picture that needs no script."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from reports.handouts.map_labels import Label, Labels
+from reports.published_lines import PublishedLine
+from scenarios.arrays import Floats
+from scenarios.roads.features import Layer, MapFeature
+from scenarios.roads.network import Network
+from scenarios.settings.publishing import Units
+
+_WIDTH = 460
+_HEIGHTS = 300, 520
+_MARGIN = 30
+_LEAST_VIEW_M = 900
+_MARKER_RADIUS = 9
+_ARROW_SPACING = 70
+_MOST_NAMES = {"place": 5, "water": 3, "street": 30, "landmark": 8}
+_MAIN_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary")
+_SCALE_BARS = {
+    "km": {100: "100 m", 200: "200 m", 500: "500 m"} | {1000 * km: f"{km} km" for km in (1, 2, 5, 10, 20)},
+    "miles": {152: "500 ft", 402: "¼ mile", 805: "½ mile", 1609: "1 mile"}
+    | {1609 * miles: f"{miles} miles" for miles in (2, 5, 10)},
+}
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class RouteMap:
+    """Texts are SVG path data. A marker has its letter, its stop's point and its own."""
+
+    width: int
+    height: int
+    lakes: str
+    rivers: str
+    streets: str
+    main_roads: str
+    corridor: str
+    usual: str
+    variants: str
+    arrows: list[tuple[float, float, float]]
+    stops: list[Point]
+    bookable: list[Point]
+    markers: list[tuple[str, Point, Point]]
+    landmarks: list[Point]
+    labels: list[Label]
+    scale_bar: tuple[float, str]
+
+
+class Basemap:
+    """A network's streets, names and water, indexed once for the maps of all its routes."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.streets = shapely.STRtree([shapely.linestrings(xy) for xy in network.streets_xy()])
+        layers: tuple[Layer, ...] = "street", "place", "landmark", "water"
+        self._features = {layer: network.map_features(layer) for layer in layers}
+        self._trees = {
+            layer: shapely.STRtree([feature.shape for feature in features])
+            for layer, features in self._features.items()
+        }
+
+    def features(self, layer: Layer, view: "_View") -> list[MapFeature]:
+        """Those in view, in the picture's units."""
+        found = (self._features[layer][at] for at in np.sort(self._trees[layer].query(view.ground)))
+        drawn = (MapFeature(one.name, one.kind, view.drawn(one.shape)) for one in found)
+        return [one for one in drawn if not one.shape.is_empty]
+
+
+class _View:
+    """The ground around some points, north up, in a picture whose y runs down."""
+
+    def __init__(self, xy: Floats) -> None:
+        low, high = xy.min(axis=0), xy.max(axis=0)
+        size_m = np.maximum(high - low, (_LEAST_VIEW_M, 1))
+        self.scale = float(((np.array([_WIDTH, _HEIGHTS[1]]) - 2 * _MARGIN) / size_m).min())
+        self.height = max(round(size_m[1] * self.scale) + 2 * _MARGIN, _HEIGHTS[0])
+        self.centre, self._half = (low + high) / 2, np.array([_WIDTH, self.height]) / 2
+        reach_m = (self._half + 5) / self.scale
+        self.ground = shapely.box(*(self.centre - reach_m), *(self.centre + reach_m))
+
+    def xy(self, xy: Floats) -> Floats:
+        return np.asarray((xy - self.centre) * (self.scale, -self.scale) + self._half)
+
+    def points(self, xy: Floats) -> list[Point]:
+        return [(x, y) for x, y in np.round(self.xy(xy), 1).tolist()]
+
+    def drawn(self, shape: shapely.Geometry) -> shapely.Geometry:
+        inside = shapely.clip_by_rect(shape, *self.ground.bounds)
+        return shapely.simplify(shapely.transform(inside, self.xy), 0.3)
+
+
+def route_map(
+    basemap: Basemap,
+    usual: Sequence[PublishedLine],
+    lines: Sequence[PublishedLine],
+    letters: Mapping[int, str],
+    units: Units,
+) -> RouteMap:
+    """The map of a route's lines, with the `usual` ones drawn solid and its timepoints lettered."""
+    station_xy = basemap.network.station_xy
+    stops = sorted({stop for line in lines for stop in line.line.stops})
+    bookable = sorted({station for line in lines for station in line.bookable.tolist()} - set(stops))
+    view = _View(np.vstack([station_xy[stops + bookable], *(line.road_xy for line in lines)]))
+    roads = {line: shapely.linestrings(view.xy(line.road_xy)) for line in lines}
+    bars = {metres * view.scale: text for metres, text in _SCALE_BARS[units].items()}
+    bar = min(bars, key=lambda length: abs(math.log(length / 70)))
+
+    labels = Labels(shapely.box(2, 2, _WIDTH - 2, view.height - 2))
+    labels.reserve(shapely.box(0, view.height - 28, bar + 20, view.height))
+    labels.reserve(shapely.box(_WIDTH - 28, 0, _WIDTH, 36))
+    points = view.points(station_xy[list(letters)])
+    markers = [
+        (letter, point, labels.marker(*point, _MARKER_RADIUS + 1))
+        for letter, point in zip(letters.values(), points, strict=True)
+    ]
+    plain_xy = station_xy[[stop for stop in stops if stop not in letters]]
+    labels.reserve(shapely.multipoints(view.xy(plain_xy)).buffer(4) if len(plain_xy) else shapely.Polygon())
+    arrows = [arrow for line in usual for arrow in _arrows(roads[line], labels)]
+    route = shapely.union_all(shapely.buffer(list(roads.values()), 2.5))
+    labels.reserve(route)
+    streets, water = basemap.features("street", view), basemap.features("water", view)
+    landmarks = _write_names(labels, basemap, view, route, streets, water)
+    nearby = basemap.streets.geometries[np.sort(basemap.streets.query(view.ground))]
+    return RouteMap(
+        _WIDTH,
+        view.height,
+        lakes=_path(one.shape for one in water if one.shape.area),
+        rivers=_path(one.shape for one in water if not one.shape.area),
+        streets=_path([view.drawn(shapely.line_merge(shapely.MultiLineString(list(nearby))))]),
+        main_roads=_path(one.shape for one in streets if one.kind in _MAIN_ROADS),
+        corridor=_path([view.drawn(shapely.union_all([line.corridor for line in lines]))]),
+        usual=_path(roads[line].simplify(0.3) for line in usual),
+        variants=_path([_beyond([roads[line] for line in usual], roads.values())]),
+        arrows=arrows,
+        stops=view.points(plain_xy),
+        bookable=view.points(station_xy[bookable]),
+        markers=markers,
+        landmarks=landmarks,
+        labels=labels.placed,
+        scale_bar=(round(bar, 1), bars[bar]),
+    )
+
+
+def _beyond(usual: Sequence[shapely.Geometry], roads: Iterable[shapely.Geometry]) -> shapely.Geometry:
+    """The stretches that only other lines drive, each once, so that their dashes do not fill one another."""
+    stretches, covered = [], shapely.union_all(shapely.buffer(usual, 1))
+    for road in roads:
+        stretches.append(shapely.line_merge(road.difference(covered)))
+        covered = covered.union(road.buffer(1))
+    return shapely.GeometryCollection(stretches)
+
+
+def _arrows(road: shapely.Geometry, labels: Labels) -> list[tuple[float, float, float]]:
+    """Points on the right of a road, with its heading there in degrees."""
+    arrows, next_at = list[tuple[float, float, float]](), _ARROW_SPACING / 3
+    for at in np.arange(8, road.length - 8, 4).tolist():
+        first, last = shapely.get_coordinates(road.interpolate([at - 7, at + 7]))
+        dx, dy = (last - first) / 14
+        x, y = (first + last) / 2 + (-7.5 * dy, 7.5 * dx)
+        spot = shapely.Point(x, y).buffer(4)
+        if at >= next_at and math.hypot(dx, dy) > 0.98 and labels.is_free(spot) and not road.intersects(spot):
+            labels.reserve(spot)
+            arrows.append((round(x, 1), round(y, 1), round(math.degrees(math.atan2(dy, dx)))))
+            next_at = at + _ARROW_SPACING
+    return arrows
+
+
+def _write_names(
+    labels: Labels,
+    basemap: Basemap,
+    view: _View,
+    route: shapely.Geometry,
+    streets: Sequence[MapFeature],
+    water: Sequence[MapFeature],
+) -> list[Point]:
+    """Name the route's own streets first, then what is nearest to it. Returns the landmarks named."""
+    paths, beside = _by_name(streets), route.buffer(2)
+    shared = {name: path.intersection(beside).length for name, path in paths.items()}
+    order = sorted(paths, key=lambda name: -10 * shared[name] - paths[name].length)[: _MOST_NAMES["street"]]
+    for name in (name for name in order if shared[name] > 25):
+        labels.along(name, "street", 10, paths[name])
+
+    def nearest(layer: Layer) -> list[MapFeature]:
+        distinct = {one.name: one for one in basemap.features(layer, view) if one.name}
+        return sorted(distinct.values(), key=lambda one: one.shape.distance(route))[: _MOST_NAMES[layer]]
+
+    for place in nearest("place"):
+        labels.at_point(place.name, "place", 12, place.shape.x, place.shape.y)
+    landmarks = []
+    for one in nearest("landmark"):
+        spot = one.shape.buffer(2)
+        if labels.is_free(spot) and labels.at_point(one.name, "landmark", 9, one.shape.x, one.shape.y):
+            labels.reserve(spot)
+            landmarks.append((round(one.shape.x, 1), round(one.shape.y, 1)))
+    rivers = _by_name([one for one in water if not one.shape.area])
+    for name in sorted(rivers, key=lambda name: -rivers[name].length)[: _MOST_NAMES["water"]]:
+        labels.along(name, "water", 9, rivers[name])
+    for name in (name for name in order if shared[name] <= 25):
+        labels.along(name, "street", 9, paths[name])
+    return landmarks
+
+
+def _by_name(features: Sequence[MapFeature]) -> dict[str, shapely.Geometry]:
+    parts: dict[str, list[shapely.Geometry]] = defaultdict(list)
+    for feature in (feature for feature in features if feature.name):
+        parts[feature.name] += [part for part in shapely.get_parts(feature.shape) if part.length]
+    return {name: shapely.line_merge(shapely.MultiLineString(own)) for name, own in parts.items()}
+
+
+def _path(shapes: Iterable[shapely.Geometry]) -> str:
+    pieces = []
+    for part in shapely.get_parts(shapely.get_parts(np.array(list(shapes), dtype=object))):
+        for line in shapely.get_rings(part) if part.area else [part]:
+            if points := np.round(shapely.get_coordinates(line), 1).tolist():
+                pieces.append("M" + " ".join(f"{x:g} {y:g}" for x, y in points))
+    return "".join(pieces)

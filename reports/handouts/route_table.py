@@ -1,0 +1,182 @@
+"""A route's trips as riders read them: one table for each direction, whatever variants it has."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from functools import cached_property
+from itertools import groupby, pairwise
+
+from reports.published_lines import PublishedLine
+
+_MOST_COLUMNS = 8  # what a phone can show
+_ACROSS_THE_STREET_M = 100
+_SHORTEST_RUN = 5  # of evenly spaced trips worth abridging
+
+
+@dataclass(frozen=True, eq=False)
+class TableStop:
+    """A stop in the table's order, and its position on each line that calls there."""
+
+    station: int
+    positions: dict[PublishedLine, int]
+
+    def offset_s(self, line: PublishedLine) -> int | None:
+        position = self.positions.get(line)
+        return None if position is None else int(line.timed_line.offsets_s[position])
+
+    @property
+    def trips(self) -> int:
+        return sum(len(line.departures) for line in self.positions)
+
+    @property
+    def timepoint_trips(self) -> int:
+        return sum(len(line.departures) for line, at in self.positions.items() if line.line.checkpoint[at])
+
+    @property
+    def is_end(self) -> bool:
+        return any(at in (0, len(line.line.stops) - 1) for line, at in self.positions.items())
+
+
+@dataclass(frozen=True)
+class TripRow:
+    """A trip's minute after midnight at each column. Trips left out after it follow every `every_min`."""
+
+    line: PublishedLine
+    minutes: tuple[int | None, ...]
+    every_min: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class RouteTable:
+    """Lines that run the same way. The first has the most trips."""
+
+    lines: tuple[PublishedLine, ...]
+    stops: tuple[TableStop, ...]
+
+    @cached_property
+    def columns(self) -> list[TableStop]:
+        """The timepoints. Of too many, the ends and the changes stay, and then those farthest from others."""
+        kept = [stop for stop in self.stops if stop.timepoint_trips]
+        while len(kept) > _MOST_COLUMNS and (spare := [stop for stop in kept if not stop.is_end]):
+            kept.remove(min(spare, key=lambda stop: _worth(stop, kept)))
+        return kept
+
+    @cached_property
+    def trips(self) -> list[TripRow]:
+        """Every trip, rounded down to the minute so that nobody who is punctual misses it."""
+        rows = []
+        for line in self.lines:
+            offsets_s = [stop.offset_s(line) for stop in self.columns]
+            for leave_s in (published.trip.departure_s for published in line.departures):
+                minutes = tuple(None if at_s is None else (leave_s + at_s) // 60 for at_s in offsets_s)
+                rows.append(TripRow(line, minutes))
+        return sorted(rows, key=_first_minute)
+
+    @property
+    def rows(self) -> list[TripRow]:
+        """The same, with each long and even run of trips cut down to its first two and its last."""
+        rows, at = list[TripRow](), 0
+        steps = [_step_min(before, after) for before, after in pairwise(self.trips)]
+        while at < len(self.trips):
+            step, alike = next(groupby(steps[at:]), (0, ()))
+            last = at + len(list(alike))
+            if step and last - at + 1 >= _SHORTEST_RUN:
+                second = self.trips[at + 1]
+                rows += [self.trips[at], TripRow(second.line, second.minutes, step)]
+                at = last
+            else:
+                rows.append(self.trips[at])
+                at += 1
+        return rows
+
+    def after_column(self, stop: TableStop) -> tuple[TableStop, int] | None:
+        """The last column before a stop that all its trips pass, and the fewest whole minutes from there."""
+        for earlier in reversed(self.stops[: self.stops.index(stop)]):
+            if earlier in self.columns and stop.positions.keys() <= earlier.positions.keys():
+                gaps_s = [
+                    line.timed_line.offsets_s[at] - line.timed_line.offsets_s[earlier.positions[line]]
+                    for line, at in stop.positions.items()
+                ]
+                return earlier, int(min(gaps_s)) // 60
+        return None
+
+    def note(self, line: PublishedLine) -> str:
+        """How a line's stops differ from the first line's, between its ends and where no column shows it."""
+        own = [at for at, stop in enumerate(self.stops) if line in stop.positions]
+        hidden = [stop for stop in self.stops[own[0] : own[-1]] if stop not in self.columns]
+        made = [stop for stop in hidden if line in stop.positions]
+        added = [stop for stop in made if self.lines[0] not in stop.positions]
+        omitted = [stop for stop in hidden if self.lines[0] in stop.positions and stop not in made]
+        sentences = {"Also stops at": added, "Does not stop at": omitted}
+        if 0 < len(made) < len(omitted):
+            sentences = {"Between the times shown, stops only at": made}
+        names = line.study.network.station_names
+        return " ".join(
+            f"{opening} {'; '.join(names[stop.station] for stop in stops).removesuffix('.')}."
+            for opening, stops in sentences.items()
+            if stops
+        )
+
+    @property
+    def title(self) -> str:
+        """A line that ends across the street from its start is a loop to its riders."""
+        usual = self.lines[0]
+        first, last = usual.study.network.station_xy[[usual.line.stops[0], usual.line.stops[-1]]]
+        loop = math.dist(first, last) <= _ACROSS_THE_STREET_M and len(usual.line.stops) > 2
+        return f"Loop from {usual.stop_names[0]}" if loop else f"To {usual.stop_names[-1]}"
+
+
+def route_tables(lines: Sequence[PublishedLine]) -> list[RouteTable]:
+    """Lines share a table if most of the shorter one's stops come in the same order."""
+    tables: list[RouteTable] = []
+    for line in sorted(lines, key=lambda line: -len(line.departures)):
+        for number, table in enumerate(tables):
+            merged = _merged(table.stops, line)
+            shared = len(table.stops) + len(line.line.stops) - len(merged)
+            # Loops share their two ends whichever way they run.
+            alike = 2 * (shared - line.is_loop) > min(len(table.stops), len(line.line.stops))
+            if alike and all(other.line.id != line.line.opposite for other in table.lines):
+                tables[number] = RouteTable((*table.lines, line), merged)
+                break
+        else:
+            tables.append(RouteTable((line,), _merged((), line)))
+    return sorted(tables, key=lambda table: min(map(lines.index, table.lines)))
+
+
+def _merged(stops: Sequence[TableStop], line: PublishedLine) -> tuple[TableStop, ...]:
+    """The stops with a line's among them, each in its own order."""
+    own, merged = line.line.stops, list[TableStop]()
+    matcher = SequenceMatcher(None, [stop.station for stop in stops], own, autojunk=False)
+    for kind, first, end, own_first, own_end in matcher.get_opcodes():
+        if kind == "equal":
+            pairs = zip(stops[first:end], range(own_first, own_end), strict=True)
+            merged += [TableStop(stop.station, stop.positions | {line: at}) for stop, at in pairs]
+        else:
+            merged += [
+                *stops[first:end],
+                *(TableStop(own[at], {line: at}) for at in range(own_first, own_end)),
+            ]
+    return tuple(merged)
+
+
+def _worth(stop: TableStop, columns: Sequence[TableStop]) -> tuple[int, bool, int]:
+    """A column's trips, whether riders change there, and the gap that dropping it would leave."""
+    line, position = next(iter(stop.positions.items()))
+    own = [column for column in columns if line in column.positions]
+    before, after = (own[own.index(stop) + step].offset_s(line) or 0 for step in (-1, 1))
+    changes = any(
+        change.leave == position and change.onward.line.id != line.line.opposite for change in line.changes
+    )
+    return stop.timepoint_trips, changes, after - before
+
+
+def _first_minute(row: TripRow) -> int:
+    return next(minute for minute in row.minutes if minute is not None)
+
+
+def _step_min(before: TripRow, after: TripRow) -> int:
+    """The minutes between two trips, if that is the same at every column, and else 0."""
+    pairs = zip(before.minutes, after.minutes, strict=True)
+    steps = {later - sooner for sooner, later in pairs if sooner is not None and later is not None}
+    return steps.pop() if before.line is after.line and len(steps) == 1 else 0
