@@ -1,7 +1,5 @@
 """On-demand vans on MATSim's standard example, Mielec, under MATSim's own limits.
 
-python -m benchmarks.mielec
-
 The reference figures are those that MATSim's `RunDrtExampleIT` expects; the data's README has the set-up.
 One request starts where it ends, and counts against us as not served.
 Ours must match them within 5% or beat them, and the exit code is 1 if they do not.
@@ -115,7 +113,3 @@ def main() -> None:
     print_table(("simulator", "served, of 388", "mean wait plus ride, s"), rows)
     if not ours.matches(MATSIM):
         raise SystemExit(f"This is more than {MARGIN:.0%} worse than MATSim.")
-
-
-if __name__ == "__main__":
-    main()
