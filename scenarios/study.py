@@ -194,6 +194,12 @@ class Study:
     def shape(self) -> Shape:
         return SHAPES[self.settings.service.pattern]
 
+    @property
+    def longest_wait_s(self) -> int:
+        """How long a rider waits for a pickup, in any mode. At a hub the tolerance says so."""
+        service = self.settings.service
+        return service.tolerance_s if self.shape.starts_at_hub else service.max_wait_s
+
     @cached_property
     def fingerprint(self) -> str:
         """Changes with the network or the lines: a plan fits only a study with its own fingerprint."""

@@ -48,12 +48,10 @@ class Terms(ABC):
         rides["alighting_s"] = day.wheelchairs * extras.wheelchair_s
         rides["boarding_s"] = day.party * extras.boarding_s + rides["alighting_s"]
         rides["max_ride_s"] = self.longest_ride_s(day.direct_s) + rides["boarding_s"]
-        rides["board_from_s"], rides["board_to_s"] = leave_s, leave_s + service.max_wait_s
+        rides["board_from_s"], rides["board_to_s"] = leave_s, leave_s + self.study.longest_wait_s
         rides["alight_from_s"], rides["alight_to_s"] = -NEVER_S, NEVER_S
         rides["wanted_s"], rides["back_to"] = leave_s, -1
-        if self.study.shape.starts_at_hub:
-            rides["board_to_s"] = leave_s + service.tolerance_s
-        else:
+        if not self.study.shape.starts_at_hub:
             timed = day.arrive_by & ~walk_up  # someone who walks up is ready now, whatever they had in mind
             from_s, to_s = day.time_s - service.tolerance_s, day.time_s + service.tolerance_s
             rides["alight_from_s"][timed], rides["alight_to_s"][timed] = from_s[timed], to_s[timed]

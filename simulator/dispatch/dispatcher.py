@@ -33,7 +33,7 @@ class Dispatcher:
 
     def asks_s(self, rider: Rider) -> int:
         if self._turns_up(rider):
-            max_wait_s = self.world.study.settings.service.max_wait_s
+            max_wait_s = self.world.study.longest_wait_s
             self._to_try[rider.request] = departures_to_try(self.running, self._bookable(rider), max_wait_s)
             for first in self._to_try[rider.request][:1]:
                 rider.booked_s = first.time_s

@@ -5,12 +5,17 @@ fail, and with the limit set they keep it and someone is still served. Settings 
 `layover_s`, have no counterpart on demand, and those of booking have none on fixed routes.
 """
 
+from dataclasses import astuple, replace
+from datetime import date
 from functools import cache
 from itertools import groupby
 
 import pytest
 
 from baselines import OnDemand
+from planner import SolveOptions, solve
+from planner.plans.plan_file import trips_of
+from scenarios.study import Today, TodayTrip
 from simulator import Simulation
 from simulator.measures import measure_day
 from tests.simulator.rehearsal import plan_of
@@ -21,16 +26,37 @@ LOOSE = (
     *("service.max_wait_s=900", "service.tolerance_s=900", "service.max_walk_m=450"),
     *("service.slack=2", "service.stop_allowance_s=40", "service.max_deviation_m=150"),
 )
-every_mode = pytest.mark.parametrize("mode", ["microtransit", "transit", "on-demand"])
+every_mode = pytest.mark.parametrize("mode", ["microtransit", "transit", "today", "on-demand"])
 booked_modes = pytest.mark.parametrize("mode", ["microtransit", "on-demand"])
 
 
 @cache
 def replay(mode, *settings, pattern="point-to-point"):
     study = small_study(3, pattern, stations=15, requests=24, days=1, overrides=(*LOOSE, *settings))
-    service = OnDemand(study) if mode == "on-demand" else Simulation(study, plan_of(study, mode=mode))
+    if mode == "today":
+        study = replace(study, today=published(study))
+        service = Simulation(study, solve(study, SolveOptions(mode=mode)))
+    else:
+        service = OnDemand(study) if mode == "on-demand" else Simulation(study, plan_of(study, mode=mode))
     records = service.run(study.test[0])
     return records, measure_day(study, records)
+
+
+def published(study):
+    """Transit's trips, as if an agency had published them."""
+    plan = plan_of(study, mode="transit")
+    timetable, chosen = trips_of(plan, study)
+    lines = [replace(one.line, times_s=tuple(one.offsets_s.tolist())) for one in timetable.timed_lines]
+    trips = [
+        TodayTrip(
+            timetable.timed_lines.index(timetable.trips[at].timed_line),
+            trip.departure_s,
+            trip.vehicle,
+            trip.id,
+        )
+        for at, trip in zip(chosen, plan.trips, strict=True)
+    ]
+    return Today(date(2025, 3, 12), tuple(lines), tuple(sorted(trips, key=astuple)))
 
 
 def served(records):
@@ -53,6 +79,35 @@ def test_a_limit_binds(mode, limit):
     settings, most, limited = LIMITS[limit]
     assert max(limited(replay(mode)[0])) > most
     assert max(limited(replay(mode, *settings)[0])) <= most
+
+
+@every_mode
+@pytest.mark.parametrize("pattern", ["point-to-point", "to-hub", "from-hub"])
+def test_no_ride_is_longer_than_the_limit(mode, pattern):
+    def excess_s(*settings):
+        riders = served(replay(mode, "service.dwell_s=10", *settings, pattern=pattern)[0])
+        return [rider.alight_s - rider.board_s - 1.2 * rider.direct_s for rider, _ in riders]
+
+    assert max(excess_s("service.max_ride_factor=1.2", "service.max_ride_extra_s=60")) <= 60 < max(excess_s())
+
+
+@every_mode
+def test_from_the_hub_nobody_leaves_early_or_later_than_the_tolerance(mode):
+    def waits_s(*settings):
+        fleet = f"service.fleet={2 if mode == 'on-demand' else 8}"  # more vans would keep nobody waiting
+        records, _ = replay(mode, fleet, "service.max_wait_s=30", *settings, pattern="from-hub")
+        pairs = zip(records.riders, records.requests.time_s.tolist(), strict=True)
+        return [rider.board_s - time_s for rider, time_s in pairs if rider.board_s is not None]
+
+    assert min(waits_s()) >= 0
+    assert max(waits_s("service.tolerance_s=200")) <= 200 < max(waits_s())
+
+
+@booked_modes
+def test_a_driver_waits_for_a_no_show(mode):
+    records, _ = replay(mode, "simulation.no_show_share=0.3", "simulation.no_show_wait_s=77")
+    absent = [rider for rider in records.riders if rider.status == "no_show"]
+    assert min(rider.ended_s - rider.promised_from_s for rider in absent) >= 77
 
 
 @every_mode
@@ -154,6 +209,12 @@ def test_hours_distance_fares_and_emissions_have_the_same_rates(mode):
     )
     found = [values[name] for name in ("cost", "annual_net_cost", "fleet_co2_kg")]
     assert found == pytest.approx([cost, 300 * (cost - fares), 0.8 * km])
+
+
+@every_mode
+def test_only_fixed_routes_bear_paratransit(mode):
+    added = replay(mode, "costs.paratransit_day=500")[1]["cost"] - replay(mode)[1]["cost"]
+    assert added == pytest.approx(500 * (mode in ("transit", "today")))
 
 
 @every_mode

@@ -115,7 +115,7 @@ def _street_ends(day: Day, trips: Sequence[Trip]) -> tuple[_StreetEnds, _StreetE
     # Loose limits on when a journey can be under way, which keep the pairs few.
     early_s, late_s = (
         service.tolerance_s + journey_s + longest_trip_s,
-        walk_s + service.max_wait_s + journey_s,
+        walk_s + study.longest_wait_s + journey_s,
     )
     from_s = day.time_s - np.where(day.arrive_by, early_s, 0)
     to_s = day.time_s + np.where(day.arrive_by, service.tolerance_s + longest_trip_s, late_s)

@@ -88,7 +88,7 @@ class Pairs:
         rows = self.priced_boarding(rows, ready_s)
         values = rows.values
         values["earliest_s"] = np.maximum(values["earliest_s"], ready_s)
-        values["latest_s"] = np.minimum(values["latest_s"], ready_s + service.max_wait_s)
+        values["latest_s"] = np.minimum(values["latest_s"], ready_s + self.timed_line.study.longest_wait_s)
         if arrival_s is not None:
             values["earliest_s"] = np.maximum(
                 values["earliest_s"], (arrival_s - self.ride_limit_s)[rows.offer]

@@ -67,6 +67,7 @@ class Party:
         self.direct_s = max(1, ceiling(int(day.direct_s[row]), self.service.time_step_s))
         self.origin = RequestEnd.of(day.origin, row, study.shape.starts_at_hub and not in_network)
         self.destination = RequestEnd.of(day.destination, row, study.shape.ends_at_hub and not in_network)
+        self._longest_wait_s = study.longest_wait_s
         self._own_stops: dict[CheckedLine, int] = {}
 
     def may_board_at(self, station: int) -> bool:
@@ -112,7 +113,7 @@ class Party:
         if self.origin.hub is not None:
             return range(trip.time_s, trip.time_s + 1)
         ready_s = self.ready_s(trip, station)
-        return range(ready_s, ready_s + self.service.max_wait_s + 1)
+        return range(ready_s, ready_s + self._longest_wait_s + 1)
 
     def cost(self, trip: CheckedTrip, journey: CheckedJourney) -> float:
         """The cost of a journey that begins on this trip."""
