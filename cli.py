@@ -1,6 +1,7 @@
 """The `mind` command. Whatever is slow to import is imported inside the command that needs it."""
 
 import gc
+import os
 import signal
 from dataclasses import replace
 from pathlib import Path
@@ -367,6 +368,8 @@ def _terminate(*_: object) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
+    # No dense matrix here is large, so these threads would only take time to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage, and nothing needs collecting on the way out.
     gc.set_threshold(50_000)
     try:

@@ -67,6 +67,7 @@ class Today:
 
     @property
     def vehicles(self) -> int:
+        """How many vehicles run the trips."""
         return len({trip.vehicle for trip in self.trips})
 
 
@@ -86,12 +87,14 @@ class Ends:
     walk_m: Floats
 
     def take(self, rows: Ints) -> "Ends":
+        """The ends of some of the requests, in the order given."""
         position, entry = spread(self.walk_start, rows)
         walks = starts_of(position, len(rows)), self.walk_station[entry], self.walk_m[entry]
         return Ends(self.xy[rows], self.node[rows], self.station[rows], *walks)
 
     @staticmethod
     def join(parts: "Sequence[Ends]") -> "Ends":
+        """The ends of all the parts, in turn."""
         walks = np.concatenate([np.diff(part.walk_start) for part in parts])
         columns = _joined(parts, ("xy", "node", "station", "walk_station", "walk_m"))
         return Ends(walk_start=np.concatenate([[0], np.cumsum(walks)]), **columns)
@@ -192,6 +195,7 @@ class Study:
 
     @property
     def shape(self) -> Shape:
+        """Where the lines of the study's pattern start and end."""
         return SHAPES[self.settings.service.pattern]
 
     @property

@@ -30,6 +30,7 @@ class AskedTimes:
 
     @property
     def arrive_by(self) -> Bools:
+        """Which times are wanted arrivals."""
         return np.isin(self.key, ARRIVAL_KEYS)
 
 

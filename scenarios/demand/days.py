@@ -12,6 +12,7 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.arrays import Floats
+from scenarios.demand.caching import packed, unpacked
 from scenarios.demand.placing import Requests, place_requests
 from scenarios.demand.row_filter import OTHER_HOURS
 from scenarios.demand.scaling import copies, scaled
@@ -46,12 +47,18 @@ _latest: dict[str, Days] = {}  # for the next study of a sweep
 def read_days(settings: Settings, network: Network, findings: Findings) -> Days:
     """Read or draw the days, scale them, and place their requests on the network."""
     train, test, key = _sources(settings, findings)
-    days = _latest.get(key)
-    if days is None or days.network is not network:
+
+    def read() -> Arrays:
         own = Findings(findings.folder, findings.encoding)
         split, added = _split(train, test, settings, network, own)
         _check(split, settings.demand, own)
-        days = _placed(_at_scale(split, added, settings.demand.scale, own), settings, network, own)
+        return packed(*_placed(_at_scale(split, added, settings.demand.scale, own), settings, network), own)
+
+    days = _latest.get(key)
+    if days is None or days.network is not network:
+        own = Findings(findings.folder, findings.encoding)
+        arrays = cached("days", (key, settings.network.model_dump_json(), network), read)
+        days = Days(*unpacked(arrays, own), network, own)
         _latest.clear()
         _latest[key] = days
     findings.add(days.findings)
@@ -134,7 +141,7 @@ def _at_scale(split: Split, added: Callable[[int], Split], scale: float, finding
     return split
 
 
-def _placed(split: Split, settings: Settings, network: Network, findings: Findings) -> Days:
+def _placed(split: Split, settings: Settings, network: Network) -> tuple[tuple[Day, ...], tuple[Day, ...]]:
     everything = [*split.train.values(), *split.test.values()]
     # Placed all at once, so that each search of the roads serves every day.
     pooled = place_requests(settings, network, Requests.join(everything))
@@ -144,7 +151,7 @@ def _placed(split: Split, settings: Settings, network: Network, findings: Findin
         replace(pooled.take(own), name=name, weight=weight)
         for own, name, weight in zip(rows, [*split.train, *split.test], weights, strict=True)
     )
-    return Days(days[: len(split.train)], days[len(split.train) :], network, findings)
+    return days[: len(split.train)], days[len(split.train) :]
 
 
 def _check(split: Split, demand: DemandSettings, findings: Findings) -> None:

@@ -30,11 +30,13 @@ class Requests:
         return len(self.ids)
 
     def take(self, rows: Ints) -> "Requests":
+        """Some of the requests, in the order given."""
         columns = (getattr(self, field.name)[rows] for field in fields(self)[1:])
         return Requests(tuple(self.ids[row] for row in rows.tolist()), *columns)
 
     @staticmethod
     def join(parts: "Sequence[Requests]") -> "Requests":
+        """All the requests of the parts, in turn."""
         columns = (
             np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Requests)[1:]
         )

@@ -43,6 +43,7 @@ class RowReport:
 
     @staticmethod
     def join(reports: "Sequence[RowReport]") -> "RowReport":
+        """One report for several tables, with the first example of each reason."""
         return RowReport(
             sum(report.other_hours for report in reports),
             {reason: fault for report in reversed(reports) for reason, fault in report.examples.items()},

@@ -17,7 +17,8 @@ NAMES = ("route_id", "route_short_name", "route_long_name")
 LOOKS = ("route_color", "route_text_color")
 ROUTES = columns("route_id", " ".join([*NAMES[1:], *LOOKS, "agency_id route_type mind_capacity"]))
 AGENCY = columns("", "agency_id agency_name agency_url agency_timezone agency_phone agency_lang")
-BY_ROAD = r"^(3|11|[278]\d\d|15\d\d)([.,]0+)?$"  # buses, trolleybuses, coaches and shared taxis
+# The route types of buses, trolleybuses, coaches and shared taxis.
+BY_ROAD = (3, 11, *range(200, 300), *range(700, 900), *range(1500, 1600))
 LONGEST_LABEL = 20
 
 
@@ -61,7 +62,9 @@ def read_routes(feed: Feed, wanted: Sequence[str], key: str) -> tuple[list[FeedR
     if wanted:
         routes = _named(listed, wanted, key)
     else:
-        by_road = listed.cells("route_type").str.contains(BY_ROAD).fill_null(True).to_numpy()
+        kind = listed.loose_numbers("route_type", small=True)
+        says_bus = listed.cells("route_type").str.contains("(?i)bus").fill_null(False).to_numpy()
+        by_road = np.isin(kind, BY_ROAD) | listed.blank("route_type") | says_bus
         routes = feed.without(listed, ~by_road, "routes", "not a bus route", "route_id")
     seats = routes.numbers("mind_capacity", default=0)
     routes.refuse(seats > MOST_SEATS, "mind_capacity", f"is above {MOST_SEATS}", "Correct it")

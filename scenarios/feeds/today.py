@@ -85,7 +85,7 @@ def read_today(
     if not placed:
         cause = f"none of its trips on {date} calls at two stops of this map during the study's hours"
         remedy = "Use a map that covers the routes, or check today.routes, demand.start and demand.end"
-        raise InputError(feed.path, cause, remedy)
+        raise InputError(feed.path, cause + feed.left_out_so_far(), remedy)
     vehicle_of = {
         trip: f"V{number}"
         for number, chain in enumerate(_chains(placed, on_map, settings), 1)

@@ -94,7 +94,7 @@ def read_trips(feed: Feed, wanted: Sequence[str], key: str) -> tuple[list[FeedRo
     if not trips:
         cause = f"{f'none of {key}' if wanted else 'no bus route'} has a trip that calls at stops"
         remedy = f"Check its routes.txt, trips.txt and stop_times.txt, or name other routes in {key}"
-        raise InputError(feed.path, cause, remedy)
+        raise InputError(feed.path, cause + feed.left_out_so_far(), remedy)
     return routes, trips
 
 

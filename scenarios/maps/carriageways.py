@@ -51,6 +51,7 @@ class Candidates:
         return Candidates(starts_of(near.point[row], stations), edge, near.share[row], near.away_m[row])
 
     def of(self, station: int) -> Ints:
+        """The rows of one station."""
         return np.arange(self.start[station], self.start[station + 1])
 
 

@@ -18,6 +18,7 @@ class Detour:
     extra_m: float
 
     def exceeded(self, drive_m: float, yardstick_m: float) -> bool:
+        """Whether a drive is far longer than its yardstick."""
         return drive_m > max(self.factor * yardstick_m, yardstick_m + self.extra_m)
 
 
@@ -29,7 +30,7 @@ def report_legs(network: Network, orders: Sequence[StopOrder], findings: Finding
 
     That is a warning on a map, which may have been misread, and only a fact where the user gave the times.
     """
-    ids, xy, driven_m, shapes_m = network.station_ids, network.station_xy, 0.0, 0.0
+    xy, driven_m, shapes_m = network.station_xy, 0.0, 0.0
     long: dict[tuple[int, int], tuple[float, str]] = {}
     for order in orders:
         first, second = order.stations[:-1], order.stations[1:]
@@ -46,7 +47,8 @@ def report_legs(network: Network, orders: Sequence[StopOrder], findings: Finding
         )
         for one, other, drive_m, leg_m in zip(first, second, drives_m, legs_m, strict=True):
             if detour.exceeded(drive_m, leg_m):
-                text = f"{ids[one]} to {ids[other]} ({drive_m:,.0f} m, but {leg_m:,.0f} m {yardstick})"
+                text = f"{_stop(network, one)} to {_stop(network, other)}"
+                text += f" ({drive_m:,.0f} m, but {leg_m:,.0f} m {yardstick})"
                 long[one, other] = leg_m - drive_m, text
     if shapes_m:
         findings.understand(
@@ -64,3 +66,9 @@ def report_legs(network: Network, orders: Sequence[StopOrder], findings: Finding
         )
     else:
         findings.understand("Lines", named)
+
+
+def _stop(network: Network, station: int) -> str:
+    """A stop's id, which finds it in the files, with any name, which finds it on the street."""
+    stop, name = network.station_ids[station], network.station_names[station]
+    return stop if name == stop else f'{stop} "{name}"'

@@ -18,6 +18,7 @@ SHORT = {
     **{"Street": "St", "Avenue": "Ave", "Road": "Rd", "Drive": "Dr", "Lane": "Ln", "Boulevard": "Blvd"},
     **{"Court": "Ct", "Place": "Pl", "Terrace": "Ter", "Highway": "Hwy", "Parkway": "Pkwy", "Circle": "Cir"},
 }
+SAME_WORDS = SHORT | {"North": "N", "South": "S", "East": "E", "West": "W", "Mountain": "Mtn", "Mount": "Mt"}
 _LAST_WORD = re.compile(rf"(?<=\S )({'|'.join(SHORT)})(?=( (North|South|East|West|Extension))?$)")
 
 
@@ -44,13 +45,22 @@ def _by_streets(near: list[tuple[float, MapFeature]]) -> list[str]:
         return MAJOR_FIRST.index(street.kind) if street.kind in MAJOR_FIRST else len(MAJOR_FIRST)
 
     here = sorted((street for away_m, street in near if away_m <= ON_STREET_M), key=rank)
-    crossing = list(dict.fromkeys(_short(street.name) for street in here))
-    others = [name for _, street in near if (name := _short(street.name)) not in crossing]
+    crossing = _distinct(street.name for street in here)
+    others = _distinct([*crossing, *(street.name for _, street in near)])[len(crossing) :]
     if len(crossing) > 1:
         return [f"{crossing[0]} at {crossing[1]}"]
     if crossing:
         return [f"{crossing[0]} near {others[0]}" if others else crossing[0]]
     return [f"Off {name}" for name in others[:1]]
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    """The streets' short names. "S Mill Rd" and "South Mill Road" are one street, mapped in two pieces."""
+    spelt: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        words = (SAME_WORDS.get(word, word) for word in name.replace(".", "").split())
+        spelt.setdefault(" ".join(words).casefold(), _short(name))
+    return list(spelt.values())
 
 
 def _short(name: str) -> str:

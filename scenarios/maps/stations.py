@@ -40,6 +40,8 @@ GENERATED_ID = r"[NS]\d{4}[EW]\d{4}_*"
 
 @dataclass(frozen=True)
 class Station:
+    """A station as given or generated, before it is put on a street. `file` and `row` are for messages."""
+
     id: str
     name: str
     lon: float
@@ -49,6 +51,7 @@ class Station:
 
 
 def lonlat_of(stations: Iterable[Station]) -> Floats:
+    """A row of longitude and latitude for each station."""
     return np.array([(station.lon, station.lat) for station in stations], dtype=float).reshape(-1, 2)
 
 

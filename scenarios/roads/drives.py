@@ -27,15 +27,18 @@ class Access:
 
     @staticmethod
     def on_edges(point: Ints, edge: Ints, share: Floats | float, turn_s: Floats | float = 0) -> "Access":
+        """Ways at positions on edges."""
         zeros = np.zeros(len(point))
         return Access(point, edge, zeros + share, zeros + turn_s, np.full(len(point), -1))
 
     @staticmethod
     def at_vertices(point: Ints, vertex: Ints) -> "Access":
+        """Ways at nodes whose turns are all free."""
         return Access(point, np.full(len(point), -1), np.zeros(len(point)), np.zeros(len(point)), vertex)
 
     @staticmethod
     def join(*parts: "Access") -> "Access":
+        """All the ways of the parts."""
         columns = [np.concatenate(column) for column in zip(*(vars(p).values() for p in parts), strict=True)]
         order = np.argsort(columns[0], kind="stable")
         return Access(*(column[order] for column in columns))

@@ -48,6 +48,7 @@ class MapFeatures:
         )
 
     def of_layer(self, layer: Layer) -> list[MapFeature]:
+        """The features of one layer, with their shapes."""
         rows, words = np.flatnonzero((self.words == layer)[self.label[:, 0]]), self.words.tolist()
         shapes = shapely.from_wkb([self.wkb[self.start[row] : self.start[row + 1]].tobytes() for row in rows])
         return [

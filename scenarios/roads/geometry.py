@@ -24,13 +24,16 @@ class Projection:
 
     @classmethod
     def around(cls, lonlat: Floats) -> Self:
+        """The projection centred on the median of some points."""
         lon, lat = np.median(lonlat, axis=0)
         return cls(round(float(lon), 4), round(float(lat), 4))
 
     def to_xy(self, lonlat: Floats) -> Floats:
+        """From longitude and latitude to local metres."""
         return self._apply(lonlat, inverse=False)
 
     def to_lonlat(self, xy: Floats) -> Floats:
+        """From local metres to longitude and latitude."""
         return self._apply(xy, inverse=True)
 
     def _apply(self, points: Floats, inverse: bool) -> Floats:

@@ -26,7 +26,8 @@ class Roads:
 
     Drives run between points, which are numbered as in `point_xy`. The nodes come first. Then come the
     stops that are served from one side, each at the head of its edge in `stop_edge`. Last, if points may lie
-    `along_edges`, come the doors, which are served from either side.
+    `along_edges`, come the doors, which are served from either side. The methods that answer queries are
+    described in `Router`.
     """
 
     projection: Projection
@@ -52,16 +53,19 @@ class Roads:
 
     @cached_property
     def streets(self) -> Streets:
+        """The shapes that the edges run along."""
         return Streets.of(self.node_xy, self.tail, self.head, self.bend_start, self.bend_xy)
 
     @cached_property
     def drives(self) -> Drives:
+        """The search for drives, under the rules for turns."""
         weight = pack(self.time_s, self.length_m)
         graph = turn_graph(len(self.node_xy), self.tail, self.head, weight, self.streets, self.turns)
         return Drives(graph, self.time_s, self.length_m)
 
     @cached_property
     def footways(self) -> Footways:
+        """The search for walks."""
         length_m = np.full(len(self.streets), np.inf)
         np.minimum.at(length_m, self.streets.of_edge[self.walkable], self.length_m[self.walkable])
         return Footways(self.node_xy, self.streets, length_m)

@@ -27,10 +27,12 @@ class Network:
 
     @cached_property
     def station_xy(self) -> Floats:
+        """Each station in local metres."""
         return self.to_xy(self.station_lonlat)
 
     @cached_property
     def station_index(self) -> dict[str, int]:
+        """Each station's index, by its id."""
         return {name: index for index, name in enumerate(self.station_ids)}
 
     @property
@@ -56,9 +58,11 @@ class Network:
         return digest(self.station_ids, places, self.drive_s.astype(np.int32), self.hubs, self.depot)
 
     def to_xy(self, lonlat: Floats) -> Floats:
+        """From longitude and latitude to local metres."""
         return self.router.projection.to_xy(lonlat)
 
     def to_lonlat(self, xy: Floats) -> Floats:
+        """From local metres to longitude and latitude."""
         return self.router.projection.to_lonlat(xy)
 
     def path_xy(self, from_station: int, to_station: int) -> Floats:

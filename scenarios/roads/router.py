@@ -23,6 +23,7 @@ class Walks:
 
     @classmethod
     def of(cls, places: int, place: Ints, station: Ints, metres: Floats) -> Self:
+        """The walks of so many places, from a row for each place and station."""
         order = np.lexsort((station, place))
         return cls(starts_of(place[order], places), station[order], metres[order])
 

@@ -9,7 +9,7 @@ from scenarios.roads.graph import Roads
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class SplitRoads:
     """Roads after some streets were cut. The old edge `e` is now the edges from `pieces[e]` to the next."""
 
     roads: Roads
@@ -22,7 +22,7 @@ class Split:
         return int(self.pieces[edge] + np.flatnonzero(heads == node)[0])
 
 
-def split_streets(roads: Roads, street: Ints, share: Floats) -> Split:
+def split_streets(roads: Roads, street: Ints, share: Floats) -> SplitRoads:
     """Put a node at each position, unless it is at an end. A piece takes its share of time and length."""
     streets, nodes = roads.streets, len(roads.node_xy)
     inner = (share > 0) & (share < 1)
@@ -76,7 +76,7 @@ def split_streets(roads: Roads, street: Ints, share: Floats) -> Split:
         turns=replace(roads.turns, banned=banned),
         added_nodes=roads.added_nodes + len(cuts),
     )
-    return Split(cut_roads, node, pieces)
+    return SplitRoads(cut_roads, node, pieces)
 
 
 def with_footways(roads: Roads, tail: Ints, head: Ints) -> Roads:

@@ -119,6 +119,7 @@ class Near:
     away_m: Floats
 
     def take(self, rows: Ints | Bools) -> "Near":
+        """Some of the positions."""
         return Near(self.point[rows], self.street[rows], self.share[rows], self.away_m[rows])
 
 

@@ -10,6 +10,8 @@ Place = str | tuple[float, float]  # a station's id, or a longitude and a latitu
 
 
 class NetworkSettings(Section):
+    """Where the roads, stations and hubs come from."""
+
     roads: str | None = Field(None, description="OpenStreetMap extract or OSMnx GraphML file.")
     nodes: str | None = Field(None, description="Table of road nodes, instead of `roads`.")
     edges: str | None = Field(None, description="Table of directed road edges, with `nodes`.")
@@ -35,6 +37,7 @@ class NetworkSettings(Section):
 
     @property
     def generates_stations(self) -> bool:
+        """Whether stations are spaced along the streets, beside any that are listed."""
         asked = self.stations is None or self.spacing_m is not None or self.area is not None
         return asked and self.matrix is None
 

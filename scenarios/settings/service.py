@@ -16,6 +16,8 @@ _NETWORK_DEFAULTS = {"stops": "all", "timetable": "clock-face", "headway_s": 300
 
 
 class Service(Section):
+    """The vehicles, their timetable, and what riders are promised."""
+
     pattern: Literal["to-hub", "from-hub", "point-to-point", "transfers", "network"] = "to-hub"
     fleet: int = Field(4, ge=1, description="Vehicles available.")
     fleet_rule: Literal["round-trip", "in-service"] = Field(
@@ -94,6 +96,7 @@ class Service(Section):
 
     @property
     def most_lines(self) -> int:
+        """`max_lines`, or its default."""
         return self.max_lines or self.fleet + 1
 
     def key_in_force(self, key: str, *, transit: bool) -> str:
@@ -103,6 +106,8 @@ class Service(Section):
 
 
 class Objective(Section):
+    """The costs and the reward that a plan is scored by."""
+
     reward: float = Field(10000, ge=0, description="Worth of serving one rider.")
     walk: float = Field(1, ge=0, description="Cost of a second of walking.")
     wait: float = Field(1, ge=0, description="Cost of a second of waiting.")

@@ -11,7 +11,7 @@ import polars as pl
 from scenarios.arrays import Bools
 from scenarios.errors import InputError
 from scenarios.files.reading import open_zip, read_bytes, read_member, read_table_bytes
-from scenarios.findings import Findings, some
+from scenarios.findings import Findings, counted, some
 from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, parse_table
 
@@ -87,6 +87,14 @@ class Feed:
         table = self.without(table, table.cells(key).is_null().to_numpy(), kind, f"blank {key}", key)
         first = table.frame.select(pl.struct(list(table.headings)).is_first_distinct()).to_series()
         return self.without(table, ~first.to_numpy(), kind, "repeats an earlier row", key)
+
+    def left_out_so_far(self) -> str:
+        """The rows left out, in brackets, since they may be why nothing of the feed can be used."""
+        told = [
+            f"{counted(len(left.rows), 'row')} of {PurePosixPath(left.file).name}: {left.reason}"
+            for left in self.findings.left_out
+        ]
+        return f" (left out: {'; '.join(told)})" if told else ""
 
     def _content(self, name: str) -> bytes:
         if name not in self.members:

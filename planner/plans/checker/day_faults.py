@@ -20,7 +20,7 @@ from scenarios.study import Day, Study
 
 
 @dataclass(frozen=True)
-class Verdict:
+class DayCheck:
     """A day's faults. Its cost means something only if there are none."""
 
     faults: list[str]
@@ -33,13 +33,13 @@ def check_day(
     planned: PlannedDay,
     trips: Mapping[str, CheckedTrip],
     candidates: Sequence[CheckedTrip],
-) -> Verdict:
+) -> DayCheck:
     if sorted(run.trip for run in planned.runs) != sorted(trips):
-        return Verdict(["it does not run each of the plan's trips once"])
+        return DayCheck(["it does not run each of the plan's trips once"])
     named = {name for run in planned.runs for call in run.calls for name in (*call.board, *call.alight)}
     named.update(name for run in planned.runs for name in run.standby)
     if unknown := sorted(named - set(day.ids)):
-        return Verdict([f"there is no request {name}" for name in unknown])
+        return DayCheck([f"there is no request {name}" for name in unknown])
     in_network = any(trip.checked.in_network for trip in trips.values())
     parties = {name: Party(study, day, row, in_network) for row, name in enumerate(day.ids) if name in named}
     faults: list[str] = []
@@ -66,7 +66,7 @@ def check_day(
         for party, trip in standby
         if not party.may_stand_by(trip, candidates)
     ]
-    return Verdict([*faults, *_assignment_faults(trips, rides, standby)], cost)
+    return DayCheck([*faults, *_assignment_faults(trips, rides, standby)], cost)
 
 
 def _assignment_faults(

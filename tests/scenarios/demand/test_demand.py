@@ -256,3 +256,20 @@ def test_the_list_of_rows_left_out_never_outlives_its_faults(village, tmp_path):
     assert write_left_out(village.trips("2025-03-13 07:00", "soon").load(), listed) == 1
     assert write_left_out(village.trips("2025-03-13 07:00").load(), listed) == 0
     assert listed.read_text() == "file,row,kind,id,reason,action\n"
+
+
+def test_days_from_the_cache_are_those_that_were_read(village, monkeypatch):
+    village.trips(
+        *("é,2025-03-13 07:05", "é,2025-03-13 07:10", "b,2025-03-13 7:99", "é,2025-03-14 08:00"),
+        header="id,depart_at,origin_lon,origin_lat",
+    )
+    read = village.load()
+    assert [day.ids for day in (*read.train, *read.test)] == [("é", "é#2"), ("é",)]
+    assert left_out(read) == {"blank or unreadable time": (4,), "duplicate id, different trip": (3,)}
+    monkeypatch.setattr("scenarios.demand.days._latest", {})
+    with monkeypatch.context() as patch:
+        patch.delattr("scenarios.demand.days.place_requests")
+        again = village.load()
+    assert (again.data_key, again.notes, again.facts) == (read.data_key, read.notes, read.facts)
+    assert again.left_out == read.left_out
+    assert village.load("demand.start=07:08").train[0].time_s.tolist() == [25800]

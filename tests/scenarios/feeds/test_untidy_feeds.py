@@ -116,6 +116,11 @@ def test_a_stop_repeated_with_other_rounding_is_one_stop(town):
     assert (stops(study), left_out(study)) == (["007 B C HUB"], {"duplicate id": (7,)})
 
 
+def test_a_feed_with_nothing_left_says_what_was_left_out(town):
+    with pytest.raises(InputError, match=r"1 row of routes\.txt: not a bus route"):
+        write_feed(town, PLAIN, routes="route_id,route_type\nR,2").load()
+
+
 def test_a_file_whose_rows_are_all_shifted_is_refused(town):
     with pytest.raises(InputError, match=r"routes\.txt, row 2: it has more cells"):
         write_feed(town, PLAIN, routes="route_id,route_long_name,route_type\nR,Mill, North,3").load()

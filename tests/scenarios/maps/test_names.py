@@ -34,6 +34,14 @@ def test_generated_stations_are_named_and_keep_their_ids(study):
     }
 
 
+def test_a_street_does_not_cross_itself_under_another_spelling(tmp_path):
+    ways = [((1, 2), STREET | {"name": "S Mill Rd"}), ((2, 3), STREET | {"name": "South Mill Road"})]
+    study = study_on(
+        tmp_path, drawn_osm(ways, PLACES), {"H": (2000, 0)}, [], "network.spacing_m=950", doors=[(0, 0)]
+    )
+    assert study.network.station_names == ("H", "S Mill Rd", "S Mill Rd (2)")
+
+
 def test_lines_are_named_from_the_places_that_they_serve(study):
     def line(*stops, name=None):
         return Line("L", stops, (True,) * len(stops), (False,) * len(stops), 8, name=name)
