@@ -9,6 +9,7 @@ import polars as pl
 
 from scenarios.files.output import write_whole
 from scenarios.findings import portable
+from scenarios.maps.saved_kerbs import kerb_columns
 from scenarios.settings.reading import apply_overrides, study_text, validate_settings
 from scenarios.spreadsheet import csv_text
 from scenarios.study import Study
@@ -59,11 +60,12 @@ def _leading_to(path: Path, folder: Path) -> str:
 
 
 def stations_text(study: Study) -> str:
-    """The stations in use as the table that `network.stations` takes."""
+    """The stations in use as a table for `network.stations`, from which they get the same drives."""
     network = study.network
     lon, lat = network.station_lonlat.T
     table = pl.DataFrame({"id": network.station_ids, "name": network.station_names, "lon": lon, "lat": lat})
-    return csv_text(table)
+    kerbs = (pl.Series(name, values, nan_to_null=True) for name, values in kerb_columns(network).items())
+    return csv_text(table.with_columns(kerbs))
 
 
 def write_left_out(study: Study, path: Path) -> int:

@@ -9,6 +9,7 @@ import polars as pl
 
 from scenarios import limits
 from scenarios.arrays import Floats, Ints
+from scenarios.errors import InputError
 from scenarios.files.output import write_whole
 from scenarios.findings import Findings, some
 from scenarios.lines.directions import first_lines, in_both_directions, paired
@@ -38,6 +39,8 @@ EXTRA_COLUMNS = {
     "name": Heading("line_name|route_name|name"),
     "no_boarding": Heading("no_boarding"),
     "no_alighting": Heading("no_alighting"),
+    "headway_s": Heading("headway_s"),
+    "offset_s": Heading("offset_s"),
 }
 
 
@@ -60,7 +63,7 @@ def read_lines(settings: Settings, network: Network, findings: Findings) -> tupl
     checkpoint = table.flags("checkpoint") if "checkpoint" in table else ~timed | ~np.isnan(time_s)
     no_boarding, no_alighting = table.flags("no_boarding"), table.flags("no_alighting")
     riders_names, opposites = _names(table, findings), _opposites(table, kept) if whole_network else {}
-    lines = []
+    lines, timetables = [], _timetables(table, settings)
     for number, name in enumerate(kept):
         rows = np.flatnonzero(owner == number)
         rows = rows[np.argsort(order[rows])]
@@ -76,6 +79,8 @@ def read_lines(settings: Settings, network: Network, findings: Findings) -> tupl
             no_boarding=tuple(np.flatnonzero(no_boarding[rows[:-1]]).tolist()),
             no_alighting=tuple((np.flatnonzero(no_alighting[rows[1:]]) + 1).tolist()),
         )
+        if name in timetables:
+            line = replace(line, headway_s=timetables[name][0], offset_s=timetables[name][1])
         where = f"{table.where}, line {name} (from row {table.rows[rows].min()})"
         line = checked(line, network, SHAPES[settings.service.pattern], where)
         lines.append(_with_times(line, table, rows, time_s[rows], network) if timed[rows[0]] else line)
@@ -85,7 +90,38 @@ def read_lines(settings: Settings, network: Network, findings: Findings) -> tupl
         f"the first {len(lines):,} of {len(names):,}" if len(lines) < len(names) else f"all {len(lines):,}"
     )
     findings.understand("Lines", f"{share} in {settings.lines.file}")
-    return tuple(in_both_directions(lines, network, settings.service, findings) if whole_network else lines)
+    if whole_network:
+        lines = in_both_directions(lines, network, settings.service, findings)
+        _same_headway_both_ways(lines, table.where)
+    return tuple(lines)
+
+
+def _timetables(table: Table, settings: Settings) -> dict[str, tuple[int, int]]:
+    """The headway and offset of each line that has a clock-face timetable of its own."""
+    values: dict[str, dict[str, int]] = {}
+    for key, least_s in (("headway_s", 60), ("offset_s", 0)):
+        given = table.keep(~table.blank(key))
+        seconds, lines = given.numbers(key), given.texts("line")
+        wrong = (seconds % 60 != 0) | (seconds < least_s) | (seconds > 86400)
+        given.refuse(wrong, key, "is not whole minutes within a day", "Write seconds, such as 1800")
+        values[key] = dict(zip(reversed(lines), seconds[::-1].astype(int).tolist(), strict=True))
+        differs = seconds != [values[key][line] for line in lines]
+        given.refuse(differs, key, "differs within its line", "Give it once")
+    headways = values["headway_s"]
+    alone = ~table.blank("offset_s") & ~np.isin(table.texts("line"), list(headways))
+    table.refuse(alone, "offset_s", "is on a line with no headway_s", "Give both, or neither")
+    if settings.service.timetable != "clock-face":
+        remedy = 'Set service.timetable = "clock-face", or remove headway_s and offset_s'
+        table.refuse(~table.blank("headway_s"), "headway_s", "needs a clock-face timetable", remedy)
+    return {line: (every_s, values["offset_s"].get(line, 0) % every_s) for line, every_s in headways.items()}
+
+
+def _same_headway_both_ways(lines: Sequence[Line], where: str) -> None:
+    headway_s: dict[str | None, int] = {line.id: line.headway_s for line in lines}
+    for line in lines:
+        if headway_s.get(line.opposite, line.headway_s) != line.headway_s:
+            cause = f"line {line.id} has another headway_s than its opposite, {line.opposite}"
+            raise InputError(where, cause, "Give both the same, or neither")
 
 
 def _with_times(line: Line, table: Table, rows: Ints, time_s: Floats, network: Network) -> Line:
@@ -182,6 +218,8 @@ def lines_text(study: Study, lines: Sequence[Line]) -> str:
             line.name,
             1 if at in line.no_boarding else None,
             1 if at in line.no_alighting else None,
+            line.headway_s or None,
+            line.offset_s if line.headway_s else None,
         )
         for line in lines
         for at, stop in enumerate(line.stops)

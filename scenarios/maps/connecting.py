@@ -8,6 +8,7 @@ from scenarios.arrays import Bools, Floats, Ints
 from scenarios.files.cache import Arrays, cached
 from scenarios.files.digest import digest
 from scenarios.maps.kerbs import Kerbs, choose_kerbs, nodes_under, with_stations
+from scenarios.maps.saved_kerbs import with_saved_kerbs
 from scenarios.maps.stations import Station, is_generated, lonlat_of
 from scenarios.maps.stop_orders import StopOrder
 from scenarios.roads.graph import Roads
@@ -29,7 +30,8 @@ def connected(
     """The network of these stations, given the orders of a feed's trips and those of a table of lines."""
     ids, names = tuple(s.id for s in stations), tuple(s.name for s in stations)
     lonlat, bases = lonlat_of(stations), hubs if depot is None else (depot,)
-    placing_key = digest(router, ids, lonlat, published, listed, bases)
+    saved = np.array([station.kerb for station in stations], dtype=float)
+    placing_key = digest(router, ids, lonlat, saved, published, listed, bases)
     key = digest(placing_key, names, hubs, depot)
     if (network := _latest.get(key)) is not None:
         return network
@@ -38,7 +40,13 @@ def connected(
         xy, generated = roads.projection.to_xy(lonlat), np.array([is_generated(name) for name in ids])
         if ((nodes := nodes_under(roads, xy)) < 0).any():
             kerbs = cached(
-                "kerbs", placing_key, lambda: _kerbs(roads, xy, generated, published, listed, bases)
+                "kerbs",
+                placing_key,
+                lambda: vars(
+                    with_saved_kerbs(
+                        roads, xy, _kerbs(roads, xy, generated, published, listed, bases), saved, bases
+                    )
+                ),
             )
             router, nodes = with_stations(roads, Kerbs(**kerbs), xy)
 
@@ -60,7 +68,7 @@ def _kerbs(
     published: Sequence[StopOrder],
     listed: Sequence[StopOrder],
     bases: Sequence[int],
-) -> Arrays:
+) -> Kerbs:
     """A table of lines moves no generated station and no stop of a feed.
 
     So lines that were generated or designed on such stations keep their times when saved and read back.
@@ -69,6 +77,6 @@ def _kerbs(
     for order in published:
         settled[order.stations] = True
     if not listed or settled.all():
-        return kerbs
+        return Kerbs(**kerbs)
     by_all = vars(choose_kerbs(roads, xy, [*published, *listed], bases))
-    return {name: np.where(settled, kerbs[name], by_all[name]) for name in kerbs}
+    return Kerbs(**{name: np.where(settled, kerbs[name], by_all[name]) for name in kerbs})

@@ -23,12 +23,14 @@ from scenarios.tables.coordinates import LAT, LON, UNPLACED, Coordinates
 from scenarios.tables.header import Heading
 from scenarios.tables.table import Table
 
+KERB_COLUMNS = ("street_lon", "street_lat", "bearing")
 COLUMNS = {
     "id": Heading("id|station|station_id|stop_id|stop", required=True),
     "name": Heading("name|station_name|stop_name"),
     "lon": LON,
     "lat": LAT,
     "location_type": Heading("location_type"),
+    **{name: Heading(name) for name in KERB_COLUMNS},
 }
 # With no spacing given, stations stand this far apart, or further if there would be more than so many.
 USUAL_SPACING_M, USUAL_MOST = 250.0, 800
@@ -48,6 +50,7 @@ class Station:
     lat: float
     file: str = ""
     row: int = 0
+    kerb: tuple[float, ...] = (np.nan,) * len(KERB_COLUMNS)  # where on its street a table puts it
 
 
 def lonlat_of(stations: Iterable[Station]) -> Floats:
@@ -63,10 +66,11 @@ def listed_stations(
     wanted = kind.is_in(["1", "1.0"]) & table.cells("id").is_in(list(named)).fill_null(False)
     table = table.keep((kind.is_in(["0", "0.0"]) | wanted).to_numpy())
     ids, names, lonlat = table.texts("id"), table.cells("name").to_list(), coordinates.read(table)
+    kerbs = np.column_stack([table.loose_numbers(key, small=True) for key in KERB_COLUMNS]).tolist()
     stations: dict[str, Station] = {}
     for position, row in enumerate(table.rows.tolist()):
         name, (lon, lat) = ids[position], lonlat[position].tolist()
-        station = Station(name, names[position] or name, lon, lat, table.where, row)
+        station = Station(name, names[position] or name, lon, lat, table.where, row, tuple(kerbs[position]))
         if np.isnan(station.lon):
             findings.leave_out(table.where, "stations", UNPLACED, [row], [name])
         elif name not in stations:

@@ -10,11 +10,11 @@ from typer.testing import CliRunner
 
 from cli import app
 from planner import SolveOptions, solve
-from scenarios import describe, load_study
+from scenarios import describe, load_study, write_lines
 from scenarios.feeds.trips import read_trips
 from scenarios.findings import Findings
 from scenarios.tables.feed import Feed
-from scenarios.writing import write_study
+from scenarios.writing import stations_text, write_study
 from tests.scenarios.village import stop_ids
 
 
@@ -153,3 +153,13 @@ def test_generated_lines_beat_the_given_ones_on_manhattan(shared_data, tmp_path)
     given = solve(load_study(airport, [*changes, "lines.limit=25"]), SolveOptions(gap=0.1))
     generated = solve(load_study(tmp_path / "generated.toml", changes), SolveOptions(gap=0.1))
     assert generated.objective < given.lower_bound
+
+
+def test_saved_stations_keep_their_drives_without_the_feed(shared_data, tmp_path):
+    source = shared_data / "middlebury" / "point-to-point.toml"
+    study = load_study(source)
+    (tmp_path / "stations.csv").write_text(stations_text(study), encoding="utf-8")
+    write_lines(study, study.lines[:1], tmp_path / "lines.csv")
+    stations, lines = ((tmp_path / name).as_posix() for name in ("stations.csv", "lines.csv"))
+    again = load_study(source, [f"network.stations={stations}", f'lines={{ file = "{lines}" }}'])
+    assert again.network.fingerprint == study.network.fingerprint

@@ -10,6 +10,7 @@ from scenarios import InputError, describe, generate_lines, write_lines
 from scenarios.lines.coverage import can_carry
 from scenarios.lines.directions import reverse
 from scenarios.lines.running_times import stop_offsets_s
+from scenarios.lines.table import lines_text
 from tests.scenarios.timetables import as_network, write_feed
 from tests.scenarios.village import stop_ids
 from tests.towns import Ride, small_study, with_settings, written_study
@@ -156,3 +157,32 @@ def test_what_lines_can_carry_by_hand(overrides, fixed, deviating):
         assert " ".join(np.array(day.ids)[can_carry(study, study.lines, day, deviating=way)]) == expected
     share = f"{len(fixed.split()) / 6:.0%} of the training requests as fixed routes"
     assert any(share in fact.text for fact in describe(study).facts)
+
+
+def with_timetables(village, out, back):
+    rows = [f"out,007,{out}", "out,C,,", f"back,C,{back}", "back,007,,"]
+    village.write("lines.csv", "\n".join(["line,station,headway_s,offset_s", *rows]))
+    return as_network(village, '[lines]\nfile = "lines.csv"')
+
+
+def test_a_lines_own_clock_face_timetable_is_read_and_written(village):
+    study = with_timetables(village, "1800,2100", "1800,").load()
+    assert [(line.headway_s, line.offset_s) for line in study.lines] == [(1800, 300), (1800, 0)]
+    assert village.write("lines.csv", lines_text(study, study.lines)).load().lines == study.lines
+    with pytest.raises(InputError, match="needs a clock-face timetable"):
+        village.load("service.timetable=free")
+
+
+@pytest.mark.parametrize(
+    ("out", "message"),
+    [
+        ("30,0", "row 2: headway_s '30' is not whole minutes"),
+        ("1800,10", "row 2: offset_s '10' is not whole minutes"),
+        (",60", "row 2: offset_s '60' is on a line with no headway_s"),
+        ("900,0", "out has another headway_s than its opposite, back"),
+        ("1800,0\nout,B,900,", "row 3: headway_s '900' differs within its line"),
+    ],
+)
+def test_a_timetable_that_cannot_be_kept_is_refused(village, out, message):
+    with pytest.raises(InputError, match=message):
+        with_timetables(village, out, "1800,0").load()

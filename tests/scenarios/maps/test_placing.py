@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from scenarios import load_study
+from scenarios.writing import stations_text
 from tests.scenarios.maps.drawing import ONE_WAY, STREET, along, drawn_osm, lonlat, study_on
 
 # Eastbound along y = 0 and westbound along y = 20, joined only at the ends.
@@ -99,6 +100,27 @@ def test_turning_round_at_a_stop_in_mid_street_takes_time(tmp_path):
     for u_turn_s in (0, 30, 100):
         study = study_on(tmp_path, STRAIGHT, stations, ["ABH"], f"network.u_turn_s={u_turn_s}")
         assert along(study, "ABH", "drive_s") == pytest.approx(150 + u_turn_s, abs=2)
+
+
+@pytest.mark.parametrize(("line", "other", "hub_m"), [("ABH", "BH", 3000), ("CBAH", "ABCH", -1000)])
+def test_saved_stations_keep_their_sides_under_other_lines(tmp_path, line, other, hub_m):
+    places = {1: (0, 0), 2: (2000, 0), 3: (2000, 30), 4: (0, 30), 5: (-1000, 0), 6: (3000, 0)}
+    content = drawn_osm([((1, 2, 3, 4, 1), ONE_WAY), ((5, 1), STREET), ((2, 6), STREET)], places)
+    stations = {"A": (-500, 5), "B": (1000, 15), "C": (2500, 5), "H": (hub_m, 0)}
+    study = study_on(tmp_path, content, stations, [line])
+    (tmp_path / "saved.csv").write_text(stations_text(study), encoding="utf-8")
+    matched = study_on(tmp_path, content, stations, [other])
+    saved = study_on(tmp_path, content, stations, [other], "network.stations=saved.csv")
+    assert saved.network.fingerprint == study.network.fingerprint != matched.network.fingerprint
+
+
+def test_a_saved_station_that_was_moved_is_placed_again(tmp_path):
+    stations = {"A": (500, 0), "H": (2000, 0)}
+    text = stations_text(study_on(tmp_path, STRAIGHT, stations, ["AH"]))
+    moved = re.sub(r"(?m)^A,A,[^,]*,[^,]*", f"A,A,{lonlat((700, 0))}", text)
+    (tmp_path / "saved.csv").write_text(moved, encoding="utf-8")
+    study = study_on(tmp_path, STRAIGHT, stations, ["AH"], "network.stations=saved.csv")
+    assert along(study, "AH") == pytest.approx(1300, abs=1)
 
 
 def test_saved_lines_leave_generated_stations_as_they_were(tmp_path):
