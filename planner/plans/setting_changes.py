@@ -9,6 +9,7 @@ from scenarios.study import Study
 # Sections, or single keys, by what they bear on.
 RULES = ("service", "objective", "demand.start", "demand.end")
 DEPARTURES = (
+    *("lines", "today"),  # the same lines may run at the feed's times, or at times to be chosen
     *("demand.start", "demand.end", "service.first_departure", "service.headway_s", "service.headways_min"),
     *(
         "service.timetable",
