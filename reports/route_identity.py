@@ -12,6 +12,7 @@ from scenarios.study import Line, Study
 LINE_COLOURS = ("#0072B2", "#D55E00", "#117733", "#AA4499", "#332288", "#997700", "#2A9D8F", "#882255")
 _GOLDEN_TURN = 0.381966  # of the colour wheel: hues this far apart never repeat, and stay well spread
 _PALEST = 0.75  # a line of greater luminance is lost on a white map
+_LEAST_CONTRAST = 3  # what the Web Content Accessibility Guidelines ask of large text
 _DARK = 0.179  # below this luminance, white text has more contrast than black
 
 
@@ -36,10 +37,12 @@ class RouteIdentity:
 
     @property
     def text_colour(self) -> str:
-        """The feed's own for its own colour, or else black or white."""
+        """The feed's own if it can be read on `colour`, or else black or white."""
         own = self.published
-        if own and own.text_colour and self.colour == f"#{own.colour}":
-            return f"#{own.text_colour}"
+        if own and own.text_colour:
+            dark, light = sorted(map(_luminance, (self.colour, f"#{own.text_colour}")))
+            if (light + 0.05) / (dark + 0.05) >= _LEAST_CONTRAST:
+                return f"#{own.text_colour}"
         return text_colour_on(self.colour)
 
 

@@ -36,6 +36,7 @@ class StopRow:
 class Direction:
     """One table of a route. `marks` points from a line's trips to one of the `notes` on its stops."""
 
+    title: str
     table: RouteTable
     stops: list[StopRow]
     booked: list[TableStop]
@@ -101,7 +102,7 @@ def _page(
         lines[0].route,
         agency_of(lines[0]),
         letters,
-        [_direction(table, letters, marks, routes) for table in tables],
+        [_direction(table, _title(table, tables), letters, marks, routes) for table in tables],
         route_map(basemap, usual, lines, letters, study.settings.report.units),
         takes_bookings=any(map(needs_booking, lines)),
         bookable=sorted({names[at] for line in lines for at in line.bookable} - stops, key=str.casefold),
@@ -110,8 +111,18 @@ def _page(
     )
 
 
+def _title(table: RouteTable, tables: Sequence[RouteTable]) -> str:
+    """Tables with the same ends are told apart by the first timepoint at which they part."""
+    alike = [other.columns for other in tables if other is not table and other.title == table.title]
+    for at, stop in enumerate(table.columns[1:-1], 1):
+        if alike and all(stop.station not in [one.station for one in other[at : at + 1]] for other in alike):
+            return f"{table.title}, via {table.lines[0].study.network.station_names[stop.station]}"
+    return table.title
+
+
 def _direction(
     table: RouteTable,
+    title: str,
     letters: Mapping[int, str],
     spare_marks: Iterator[str],
     routes: Mapping[TimedLine, RouteIdentity],
@@ -141,6 +152,7 @@ def _direction(
             )
         )
     return Direction(
+        title,
         table,
         rows,
         [stop for stop in table.columns if _must_be_booked(stop)],

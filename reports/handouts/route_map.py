@@ -16,7 +16,7 @@ from scenarios.roads.network import Network
 from scenarios.settings.publishing import Units
 
 _WIDTH = 460
-_HEIGHTS = 300, 520
+_HEIGHTS = 300, 470
 _MARGIN = 30
 _LEAST_VIEW_M = 900
 _MARKER_RADIUS = 9

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import SequenceMatcher
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
 
 from reports.published_lines import PublishedLine
 
@@ -106,17 +105,22 @@ class RouteTable:
         own = [at for at, stop in enumerate(self.stops) if line in stop.positions]
         hidden = [stop for stop in self.stops[own[0] : own[-1]] if stop not in self.columns]
         made = [stop for stop in hidden if line in stop.positions]
-        added = [stop for stop in made if self.lines[0] not in stop.positions]
-        omitted = [stop for stop in hidden if self.lines[0] in stop.positions and stop not in made]
-        sentences = {"Also stops at": added, "Does not stop at": omitted}
-        if 0 < len(made) < len(omitted):
+        usual = self.lines[0]
+        differing = [stop for stop in hidden if (line in stop.positions) != (usual in stop.positions)]
+        added = [stop for stop in differing if stop.station not in usual.line.stops]
+        omitted = [stop for stop in differing if stop.station not in line.line.stops]
+        moved = [stop for stop in differing if stop not in added + omitted]
+        sentences = {
+            "Also stops at": added,
+            "Does not stop at": omitted,
+            "Differs in when it stops at": moved,
+        }
+        if 0 < len(made) < len(omitted + moved):
             sentences = {"Between the times shown, stops only at": made}
         names = line.study.network.station_names
-        return " ".join(
-            f"{opening} {'; '.join(names[stop.station] for stop in stops).removesuffix('.')}."
-            for opening, stops in sentences.items()
-            if stops
-        )
+        lists = ("; ".join(dict.fromkeys(names[stop.station] for stop in own)) for own in sentences.values())
+        pairs = zip(sentences, lists, strict=True)
+        return " ".join(f"{opening} {listed.removesuffix('.')}." for opening, listed in pairs if listed)
 
     @property
     def title(self) -> str:
@@ -128,15 +132,11 @@ class RouteTable:
 
 
 def route_tables(lines: Sequence[PublishedLine]) -> list[RouteTable]:
-    """Lines share a table if most of the shorter one's stops come in the same order."""
+    """The lines of one route, gathered into tables."""
     tables: list[RouteTable] = []
     for line in sorted(lines, key=lambda line: -len(line.departures)):
         for number, table in enumerate(tables):
-            merged = _merged(table.stops, line)
-            shared = len(table.stops) + len(line.line.stops) - len(merged)
-            # Loops share their two ends whichever way they run.
-            alike = 2 * (shared - line.is_loop) > min(len(table.stops), len(line.line.stops))
-            if alike and all(other.line.id != line.line.opposite for other in table.lines):
+            if _run_alike(table, line, merged := _merged(table.stops, line)):
                 tables[number] = RouteTable((*table.lines, line), merged)
                 break
         else:
@@ -144,20 +144,39 @@ def route_tables(lines: Sequence[PublishedLine]) -> list[RouteTable]:
     return sorted(tables, key=lambda table: min(map(lines.index, table.lines)))
 
 
+def _run_alike(table: RouteTable, line: PublishedLine, merged: Sequence[TableStop]) -> bool:
+    """Whether most of the shorter one's stops come in the same order, and all the timepoints of both."""
+    shared = len(table.stops) + len(line.line.stops) - len(merged)
+    own = {stop.station for stop in merged if set(stop.positions) == {line} and stop.timepoint_trips}
+    others = {stop.station for stop in merged if line not in stop.positions and stop.timepoint_trips}
+    opposite = any(other.line.id == line.line.opposite for other in table.lines)
+    # Loops share their two ends whichever way they run.
+    most = 2 * (shared - line.is_loop) > min(len(table.stops), len(line.line.stops))
+    return most and not own & others and not opposite
+
+
 def _merged(stops: Sequence[TableStop], line: PublishedLine) -> tuple[TableStop, ...]:
-    """The stops with a line's among them, each in its own order."""
+    """The stops with a line's among them, joined along their longest common subsequence.
+
+    `difflib` matches the longest block first, which pairs the wrong visits where a line passes a stop twice.
+    """
     own, merged = line.line.stops, list[TableStop]()
-    matcher = SequenceMatcher(None, [stop.station for stop in stops], own, autojunk=False)
-    for kind, first, end, own_first, own_end in matcher.get_opcodes():
-        if kind == "equal":
-            pairs = zip(stops[first:end], range(own_first, own_end), strict=True)
-            merged += [TableStop(stop.station, stop.positions | {line: at}) for stop, at in pairs]
+    common = [[0] * (len(own) + 1) for _ in range(len(stops) + 1)]
+    for row, at in product(reversed(range(len(stops))), reversed(range(len(own)))):
+        both = common[row + 1][at + 1] + (stops[row].station == own[at])
+        common[row][at] = max(both, common[row + 1][at], common[row][at + 1])
+    row = at = 0
+    while row < len(stops) and at < len(own):
+        if stops[row].station == own[at]:
+            merged.append(TableStop(own[at], stops[row].positions | {line: at}))
+            row, at = row + 1, at + 1
+        elif common[row + 1][at] >= common[row][at + 1]:
+            merged.append(stops[row])
+            row += 1
         else:
-            merged += [
-                *stops[first:end],
-                *(TableStop(own[at], {line: at}) for at in range(own_first, own_end)),
-            ]
-    return tuple(merged)
+            merged.append(TableStop(own[at], {line: at}))
+            at += 1
+    return *merged, *stops[row:], *(TableStop(own[rest], {line: rest}) for rest in range(at, len(own)))
 
 
 def _worth(stop: TableStop, columns: Sequence[TableStop]) -> tuple[int, bool, int]:

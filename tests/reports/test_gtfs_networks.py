@@ -8,7 +8,7 @@ import pytest
 from planner import SolveOptions, solve
 from planner.plans.plan_file import trips_of
 from reports import export_geojson, export_gtfs
-from scenarios import load_study
+from scenarios import InputError, load_study
 from tests.reports.samples import network_example, read_feed
 from tests.reports.test_gtfs import assert_valid
 from tests.simulator.rehearsal import plan_of
@@ -51,6 +51,8 @@ def test_a_planned_network_comes_back_as_today(tmp_path, mode):
     assert len(plan.trips) > len({trip.vehicle for trip in plan.trips}) > 1
     feed = assert_comes_back(tmp_path / "town/study.toml", study, plan, tmp_path, hours)
     assert "transfers" not in feed
+    with pytest.raises(InputError, match=r"lines\.gtfs was feed and is now unset"):
+        export_gtfs(network_example(tmp_path / "plain", *hours), plan, tmp_path / "other.zip")
     assert all(row["pickup_type"] != "2" for row in feed["stop_times"] if row["stop_id"])
 
 

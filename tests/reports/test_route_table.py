@@ -47,6 +47,13 @@ def test_the_two_ways_round_a_loop_are_not_mixed():
     assert [names(table, table.columns) for table in tables] == ["ACEA", "AECA"]
 
 
+def test_timepoints_in_another_order_get_their_own_table_and_other_stops_a_note():
+    lines = {"L": "A (B) (X) C D Y E", "M": "A (X) (B) C D Y E", "N": "A (B) (X) C Y D E"}
+    usual, other = tables_of(lines, ["L@07:00", "L@08:00", "M@07:30", "N@09:00"])
+    assert (names(usual, usual.columns), names(other, other.columns)) == ("ACDYE", "ACYDE")
+    assert usual.note(usual.lines[1]) == "Differs in when it stops at B."
+
+
 def test_an_even_run_of_trips_is_abridged():
     (table,) = tables_of(
         {"L": "A E"}, [f"L@{clock_text(60 * at)}" for at in (420, *range(450, 571, 20), 630)]
