@@ -96,10 +96,13 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Read a study. Say what was understood, and what was left out and why."""
+    from reports.terminal.console import never_silent
     from reports.terminal.studies import check_study
     from scenarios import load_study
 
-    check_study(load_study(source.path, source.overrides), left_out, as_json)
+    with never_silent("reading the study"):
+        study = load_study(source.path, source.overrides)
+    check_study(study, left_out, as_json)
 
 
 @command(app)

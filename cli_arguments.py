@@ -72,10 +72,11 @@ class Source:
     started_s: float
 
     def load(self) -> "Study":
-        from reports.terminal.console import warn
+        from reports.terminal.console import never_silent, warn
         from scenarios import load_study
 
-        study = load_study(self.path, self.overrides)
+        with never_silent("reading the study"):
+            study = load_study(self.path, self.overrides)
         warn(study.notes)
         return study
 

@@ -40,6 +40,7 @@ def sweep(
     grid, studies = combinations(vary), list[Study | InputError]()
 
     def read_each() -> Iterator[Study | InputError]:
+        observer.advanced("studies read", 0, len(grid))
         for values in grid:
             studies.append(study_at(Path(path), overrides, values))
             observer.advanced("studies read", len(studies), len(grid))

@@ -11,15 +11,12 @@ _REMEDIES = {
     "stalled": "To search on, give --gap 0.01 and a --time-limit",
     "solver-failed": "Try another --solver",
 }
-_WEAK_BOUND = (
-    "More time will not narrow it. A smaller study is easier to prove: lower service.max_deviation_m or "
-    "demand.train_days, or add checkpoints"
-)
+_WEAK_BOUND = "More time will not narrow it, but a smaller study is easier to prove: lower demand.train_days"
 
 
 def plan_caveats(mode: str, status: Status, gap: float | None, trips: int) -> list[str]:
     """A warning, with the setting that would help, if a plan is empty or may be far from the best."""
-    remedy = _REMEDIES.get(status, _WEAK_BOUND)
+    remedy = _REMEDIES.get(status, _WEAK_BOUND + " or service.max_deviation_m" * (mode == "microtransit"))
     if not trips and gap is not None and gap <= WIDE_GAP:
         return [
             f"The {mode} plan runs no trips, because none is worth its cost. `mind check` shows whom the "

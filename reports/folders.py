@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from planner.plans.plan import Plan
 from planner.plans.plan_file import HISTORY_FILE, save_plan
 from reports import reuse
-from reports.terminal.console import answer, tell, warn
+from reports.terminal.console import answer, never_silent, tell, warn
 from reports.terminal.plans import plan_lines, plan_warnings, timetable_text
 from scenarios import InputError, Study
 from scenarios.files.output import holds_other, refuse_input, write_whole
@@ -120,7 +120,8 @@ def _present(comparison: "Comparison", folder: Path, as_json: bool) -> None:
     from reports import write_report
     from reports.terminal.summaries import summary_parts
 
-    page = write_report(comparison, folder)
+    with never_silent("drawing the report"):
+        page = write_report(comparison, folder)
     summary = comparison.summary
     answer(as_json, summary, *summary_parts(summary), f"Open {page} for the report.")
 

@@ -35,6 +35,7 @@ def tune(
     observer: Observer = SILENT,
 ) -> Tuning:
     """Search the settings of `[tuning]` for the mode of `solving`. Finalists get all the replications."""
+    observer.advanced("studies read", 0, 1)
     study, solving = load_study(path, overrides), solving or SolveOptions()
     settings, targets = study.settings.tuning, Targets.of(study.settings.tuning)
     options = replace(

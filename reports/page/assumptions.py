@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from experiments.modes import is_headline
 from experiments.summary import Summary
+from reports.caveats import WIDE_GAP
 from reports.content.model import Content
 from reports.figures import KM_PER_MILE, listed, minutes, mode_label
 from scenarios.findings import counted
@@ -214,6 +215,8 @@ def _designs(summary: Summary) -> Iterator[str]:
         size = f"{mode_label(mode)} runs {counted(plan.trips, 'trip')} on {counted(plan.lines, 'line')}"
         if plan.gap is None:
             yield f"{size}; how near that is to the best design is not known."
+        elif plan.gap > WIDE_GAP:
+            yield f"{size}, with a gap of {plan.gap:.0%} to the bound on the best design."
         elif plan.gap == 0:
             yield f"{size}, the best design for its training days."
         else:

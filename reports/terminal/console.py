@@ -3,7 +3,10 @@
 import io
 import json
 import sys
-from collections.abc import Iterable, Sequence
+import threading
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TextIO
 
 from pydantic_core import to_jsonable_python
@@ -36,6 +39,24 @@ def answer(as_json: bool, value: object, *parts: RenderableType) -> None:
 def tell(message: str, style: str | None = None) -> None:
     """Print a line that is not a result, on standard error."""
     console_on(sys.stderr).print(message, style=style, soft_wrap=True)
+
+
+@contextmanager
+def never_silent(step: str, every_s: float = 4.0) -> Iterator[None]:
+    """Name a step that cannot count its work, if it goes on for long, and again from time to time."""
+    done, started_s = threading.Event(), time.monotonic()
+
+    def remind() -> None:
+        while not done.wait(every_s):
+            tell(f"{time.monotonic() - started_s:6.1f} s  {step}", "dim")
+
+    reminder = threading.Thread(target=remind, daemon=True)
+    reminder.start()
+    try:
+        yield
+    finally:
+        done.set()
+        reminder.join()
 
 
 def warn(notes: Iterable[str]) -> None:

@@ -2,6 +2,7 @@ import time
 
 from planner.progress import Progress
 from reports.progress import Display
+from reports.terminal.console import never_silent
 
 
 def test_a_log_names_the_compiling_before_it_begins(capsys):
@@ -38,6 +39,19 @@ def test_the_time_left_follows_the_pace_of_new_runs_and_not_of_saved_ones(capsys
         "days replayed: 96 of 100, about 20 s left",
         "days replayed: 100 of 100",
     }
+
+
+def test_a_step_without_a_count_is_named_only_if_it_takes_long(capsys):
+    with never_silent("reading", every_s=600):
+        pass
+    logged = capsys.readouterr().err
+    assert not logged
+    with never_silent("reading", every_s=0.01):
+        for _ in range(600):
+            if (logged := logged + capsys.readouterr().err).count("reading") > 1:
+                break
+            time.sleep(0.05)
+    assert logged.count(" s  reading") > 1
 
 
 def test_a_log_repeats_its_line_while_one_long_run_goes_on(capsys):

@@ -97,7 +97,7 @@ def test_a_sweep_opens_with_its_warnings_and_names_their_points():
     ("status", "gap", "trips", "cause", "remedy"),
     [
         ("stalled", 0.2, 5, "gap of 20.0%", "--gap"),
-        ("converged", 0.2, 5, "gap of 20.0%", "service.max_deviation_m"),
+        ("converged", 0.2, 5, "gap of 20.0%", "demand.train_days"),
         ("time-limit", None, 5, "no bound", "--time-limit"),
         ("time-limit", None, 0, "no trips", "--time-limit"),
         ("optimal", 0, 0, "no trips", "objective.reward"),

@@ -7,7 +7,7 @@ import pytest
 
 from simulator.measures import measure_day
 from tests.simulator.rehearsal import at, by_id, outcomes, rehearse
-from tests.simulator.street import FIRST, SECOND, street
+from tests.simulator.street import FIRST, SECOND, TRANSFERS, street
 from tests.towns import Ride
 
 both_modes = pytest.mark.parametrize("mode", ["microtransit", "transit"])
@@ -77,6 +77,12 @@ def test_someone_who_never_comes_holds_a_seat_only_where_riders_book(mode, serve
     rides = [leaving("absent", "07:01", "B"), leaving("there", "07:02", "B")]
     records = rehearse(street(rides, capacity=1), FIRST, mode=mode, absent=change)
     assert (outcomes(records)["there"] == "served") == served
+
+
+def test_a_party_that_changes_bus_boards_twice():
+    study = street([Ride("a", "07:10", "A", "K", party=2)], **TRANSFERS)
+    found = measure_day(study, rehearse(study, FIRST, "M@07:00"))
+    assert (found["riders"], found["boardings"], found["load"]) == (2, 4, 2)
 
 
 def test_early_and_late_arrivals_are_counted_apart():
