@@ -37,7 +37,7 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     findings = Findings(path.parent, inputs=[path])
     settings = read_settings(path, overrides, findings)
     findings.encoding = settings.encoding
-    network, lines, today = _network_and_lines(settings, findings)
+    settings, network, lines, today = _network_and_lines(settings, findings)
     if today is not None and not gives_lines(settings):
         settings, lines = _with_todays_defaults(settings, today), today.lines
     days = read_days(settings, network, findings)
@@ -64,13 +64,16 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
 
 def _network_and_lines(
     settings: Settings, findings: Findings
-) -> tuple[Network, tuple[Line, ...], Today | None]:
-    """The network, with the feeds' stops among its stations; any given lines; and today's trips."""
+) -> tuple[Settings, Network, tuple[Line, ...], Today | None]:
+    """The network, with the feeds' stops among its stations; any given lines; and today's trips.
+
+    The settings come first, since today's feed may give the study its hours.
+    """
     todays_feed = lines_feed = None
     stops, renamed, timetables = set[str](), dict[str, str](), []
     if settings.today is not None:
         todays_feed = Feed.open(findings.path(settings.today.gtfs), findings)
-        date, dated = trips_of_the_day(todays_feed, settings.today, settings)
+        date, dated, settings = trips_of_the_day(todays_feed, settings.today, settings)
         timetables.append(FeedTrips(todays_feed, [one.trip for one in dated], renamed))
         stops = stops_of(timetables[0].trips)
     feed = todays_feed
@@ -91,7 +94,7 @@ def _network_and_lines(
         lines = feed_lines(routes, trips, FeedOnMap(lines_feed, network, capacity), settings)
     if todays_feed is not None:
         today = read_today(date, dated, FeedOnMap(todays_feed, network, capacity, renamed), settings)
-    return network, lines, today
+    return settings, network, lines, today
 
 
 def _with_todays_defaults(settings: Settings, today: Today) -> Settings:

@@ -20,6 +20,7 @@ from scenarios.settings.reading import gives_lines
 from scenarios.study import Line, Today, TodayTrip
 from scenarios.tables.feed import Feed
 
+HALF_HOUR_S = 1800
 LEAD_IN_S = 1800  # trips that leave this long before the first request may still carry it
 
 
@@ -43,8 +44,11 @@ class PlacedTrip:
 
 def trips_of_the_day(
     feed: Feed, chosen: TodaySettings, settings: Settings
-) -> tuple[datetime.date, list[DatedTrip]]:
-    """The date, and the trips that run during the study's hours, from whichever service day."""
+) -> tuple[datetime.date, list[DatedTrip], Settings]:
+    """The date, and the trips that run during the study's hours, from whichever service day.
+
+    The settings come back with the feed's hours, if those of a network were left unset.
+    """
     trips = read_trips(feed, chosen.routes, "today.routes")[1]
     _leave_out(feed, [trip for trip in trips if not trip.timed], "its first or last stop has no time")
     trips = [trip for trip in trips if trip.timed]
@@ -58,8 +62,12 @@ def trips_of_the_day(
     _leave_out(feed, [trip for trip in trips if trip.service not in known], "its service is in no calendar")
     starts_s = {trip.id: repeated.get(trip.id, [int(trip.departure_s[0])]) for trip in trips}
     trips_of = Counter(trip.service for trip in trips for _ in starts_s[trip.id])
-    date, demand = _date(chosen, calendar, trips_of, feed), settings.demand
-    running = []
+    date, running = _date(chosen, calendar, trips_of, feed), []
+    own = calendar.services_on(date.toordinal())
+    settings = _with_hours(
+        settings, [at for trip in trips if trip.service in own for at in starts_s[trip.id]], feed
+    )
+    demand = settings.demand
     for shift in (-2, -1, 0, 1):
         services = calendar.services_on(date.toordinal() + shift)
         for trip in (trip for trip in trips if trip.service in services):
@@ -74,7 +82,24 @@ def trips_of_the_day(
         raise InputError(
             feed.path, f"{cause}, outside the study's hours", "Change demand.start and demand.end"
         )
-    return date, during
+    return date, during, settings
+
+
+def _with_hours(settings: Settings, departures_s: Sequence[int], feed: Feed) -> Settings:
+    """A network with no hours is studied for as long as today's trips leave, to the half hour."""
+    demand = settings.demand
+    if (
+        settings.service.pattern != "network"
+        or {"start", "end"} & demand.model_fields_set
+        or not departures_s
+    ):
+        return settings
+    start_s = min(departures_s) // HALF_HOUR_S * HALF_HOUR_S
+    end_s = min((max(departures_s) // HALF_HOUR_S + 1) * HALF_HOUR_S, start_s + DAY_S)
+    feed.findings.understand(
+        "Assumed", "the hours of today's trips, unless demand.start and demand.end are set"
+    )
+    return settings.model_copy(update={"demand": demand.model_copy(update={"start": start_s, "end": end_s})})
 
 
 def read_today(

@@ -16,6 +16,7 @@ from scenarios.roads.splitting import split_streets, with_footways
 from scenarios.roads.streets import Near
 
 ON_NODE_M = 1.0  # a station this near a node stands on it
+SHARE_STEPS = 2**24  # positions are rounded, so that one read back from a table gives the very same times
 FOOTWAY_GAIN_M = 2.0  # a station is joined to a footway that is this much nearer than its street
 
 
@@ -92,7 +93,7 @@ def choose_kerbs(
 def with_stations(roads: Roads, kerbs: Kerbs, xy: Floats) -> tuple[Roads, Ints]:
     """The roads with a node for every station, and each station's point on them."""
     pinned, streets = nodes_under(roads, xy), roads.streets
-    share = np.where(pinned >= 0, 0, kerbs.share)
+    share = np.where(pinned >= 0, 0, np.round(kerbs.share * SHARE_STEPS) / SHARE_STEPS)
     # People reach a stop from the nearest way that they may walk, such as a pavement mapped on its own.
     paths = streets.index(roads.footways.joined_to(np.flatnonzero(roads.connected))).nearest(xy)
     road_m = np.linalg.norm(streets.point_xy(kerbs.street, share) - xy, axis=1)

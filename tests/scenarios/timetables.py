@@ -44,5 +44,5 @@ def as_network(village, section='[today]\ngtfs = "feed"\ndate = 2025-03-12'):
     return village.write(
         "study.toml",
         '[network]\nnodes = "nodes.csv"\nedges = "edges.csv"\nstations = "stations.csv"\n'
-        f'[demand]\nfile = "trips.csv"\n[service]\npattern = "network"\n{section}\n',
+        f'[demand]\nfile = "trips.csv"\nstart = "06:00"\n[service]\npattern = "network"\n{section}\n',
     )

@@ -84,6 +84,12 @@ def test_trips_leave_from_half_an_hour_before_the_start_until_the_end(town):
     assert departures(town.load()) == ["05:30", "09:59"]
 
 
+def test_a_network_with_no_hours_takes_those_of_the_feed(town):
+    study = write_feed(town.drop("start"), "R 007=5:40 C=5:50", "R 007=18:00 C=18:10").load()
+    assert (study.settings.demand.start, study.settings.demand.end) == (5.5 * 3600, 18.5 * 3600)
+    assert len(study.today.trips) == 2
+
+
 def test_the_small_hours_belong_to_the_day_before_and_the_day_after(town):
     write_feed(town, "R 007=25:00 B=25:05", "R 007=0:20 B=0:25", "R 007=7:00 B=7:05")
     early, late = ("demand.start=00:00", "demand.end=08:00"), ("demand.start=06:00", "demand.end=26:00")
