@@ -91,9 +91,21 @@ def cautions(study: Study) -> Iterator[str]:
             "list more stations in network.stations, or raise service.max_walk_m."
         )
     yield from hurried_lines(study)
+    yield from _short_allowances(study)
     yield from _quiet_days(study)
     if not study.test:
         yield "There are no test days, so a design can be rehearsed only on the days that it was made for."
+
+
+def _short_allowances(study: Study) -> Iterator[str]:
+    service = study.settings.service
+    keys = dict.fromkeys(service.key_in_force("stop_allowance_s", transit=own) for own in (False, True))
+    short = [f"service.{key}" for key in keys if getattr(service, key) < service.dwell_s]
+    if short and any(line.times_s is None for line in study.lines):
+        yield (
+            f"A call takes {service.dwell_s} s, which is more than {' or '.join(short)} allows. The "
+            "timetable still leaves time for every call, but short legs may have none to spare."
+        )
 
 
 def _quiet_days(study: Study) -> Iterator[str]:

@@ -20,10 +20,9 @@ def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
     hop_s = study.hop_s[before, after]
     allowed_s = round_up(slack * study.drive_s[before, after]) + allowance_s
     allowed_s = round_up(np.where(line.express[1:], hop_s, allowed_s), service.time_step_s)
-    if allowance_s == Service.model_fields["stop_allowance_s"].default and slack >= 1:
-        allowed_s = np.maximum(
-            allowed_s, round_up(hop_s, service.time_step_s)
-        )  # it gives way to a long dwell
+    # A timetable that would do for the usual dwell gives way to a longer one.
+    if allowance_s >= Service.model_fields["dwell_s"].default and slack >= 1:
+        allowed_s = np.maximum(allowed_s, round_up(hop_s, service.time_step_s))
     for stop in np.flatnonzero(allowed_s < hop_s)[:1]:
         names, prefix = study.network.station_ids, "transit_" if transit else ""
         raise InputError(

@@ -8,6 +8,7 @@ import pytest
 from scenarios import InputError, Line, generate_lines, write_lines
 from scenarios.lines.quality import PossibleStops, measure
 from scenarios.lines.rules import checked
+from scenarios.lines.running_times import stop_offsets_s
 from scenarios.lines.selection import dissimilarity, medoids, opposed, without_substitutes
 from scenarios.lines.trees import branches
 from scenarios.shape import SHAPES
@@ -250,3 +251,10 @@ def test_the_most_popular_line_runs_where_the_riders_are(pattern, busy):
     assert inward[-1] == "H"
     assert {name[0] for name in inward[:-1]} == {busy}
     assert inward[:-1] == sorted(inward[:-1], reverse=True)
+
+
+@pytest.mark.parametrize("others", [(), ("service.transit_slack=1.1", "service.transit_stop_allowance_s=20")])
+def test_a_long_dwell_stretches_the_timetable(village, others):
+    study = village.load("service.dwell_s=60", *others)
+    assert stop_offsets_s(study, study.lines[0], transit=True).tolist() == [0, 101, 201, 361]
+    assert any(note.startswith("A call takes 60 s") for note in study.notes)
