@@ -100,7 +100,7 @@ def rider_notes(lines: Sequence[PublishedLine]) -> Iterator[str]:
             f"Ids stand in for the names of {counted(len(unnamed), 'stop')}: {some(unnamed, 3)}. "
             "Name them in a table of network.stations, which `mind lines` can write."
         )
-    if any(line.route.published for line in lines):
+    if study.today or any(line.route.published for line in lines):
         hours = f"{clock_text(study.settings.demand.start)} to {clock_text(study.settings.demand.end)}"
         yield (
             f"This has only the study's routes, on its map, for {hours}. Add any other service before it "

@@ -64,11 +64,12 @@ def route_identities(study: Study, lines: Sequence[Line]) -> list[RouteIdentity]
     ]
     routes: dict[FeedRoute | str, RouteIdentity] = {}
     for (key, line), short_name in zip(first_of.items(), short_names, strict=True):
-        title = _title(study, line, both_ways=keys.count(key) > 1)
+        own = [one for one, its_key in zip(lines, keys, strict=True) if its_key == key]
+        title = _title(study, line, both_ways=len(own) > 1)
         if isinstance(key, FeedRoute):
             route_id, long_name, published = key.id, key.long_name or title, key
         else:
-            route_id, long_name, published = key, line.name or title, None
+            route_id, long_name, published = key, _shared_name(own) or title, None
             while route_id in taken:
                 route_id += "_"
             taken.add(route_id)
@@ -86,6 +87,15 @@ def ends_text(first: str, last: str, *, loop: bool) -> str:
 def text_colour_on(colour: str) -> str:
     """Black or white, whichever reads better on a colour."""
     return "#FFFFFF" if _luminance(colour) < _DARK else "#000000"
+
+
+def _shared_name(lines: Sequence[Line]) -> str:
+    """One name for both directions. `A to B` and `B to A` become their two ends with a dash between."""
+    names = list(dict.fromkeys(line.name for line in lines if line.name))
+    ends = [name.split(" to ") for name in names]
+    if len(names) == 2 and ends[0] == ends[1][::-1]:
+        return " \N{EN DASH} ".join(ends[0])
+    return " / ".join(names)
 
 
 def _title(study: Study, line: Line, *, both_ways: bool) -> str:

@@ -50,7 +50,11 @@ def export_shifts(study: Study, plan: Plan, path: Path | str, inputs: Iterable[P
         lines,
         shifts=shifts,
         routes=list(routes),
-        variations={line: table.note(line) for table in tables for line in table.lines},
+        variations={
+            line: table.note(line, [stop for stop in table.stops if stop.is_timepoint(line)])
+            for table in tables
+            for line in table.lines
+        },
         booked=[line for line in lines if needs_booking(line)],
     )
     write_whole(Path(path), page, (*study.inputs, *inputs))
@@ -74,12 +78,12 @@ def _notes(shifts: Sequence[Shift]) -> Iterator[str]:
     rules = shifts[0].rules
     if unbroken := [number for number, shift in enumerate(shifts, 1) if shift.lacks_break]:
         yield (
-            f"In {counted(len(unbroken), 'shift')} ({some(unbroken)}), the driver works over "
+            f"In {counted(len(unbroken), 'shift')} ({some(unbroken, 12)}), the driver works over "
             f"{hours_text(rules.break_after_s)} with no break of {hours_text(rules.min_break_s)}. "
             "Lower handouts.max_shift_s, or have another driver cover a trip."
         )
     if overlong := [number for number, shift in enumerate(shifts, 1) if shift.too_long]:
         yield (
-            f"In {counted(len(overlong), 'shift')} ({some(overlong)}), a single trip takes longer than "
+            f"In {counted(len(overlong), 'shift')} ({some(overlong, 12)}), a single trip takes longer than "
             "handouts.max_shift_s allows. Raise it, or change drivers on the way."
         )

@@ -130,7 +130,7 @@ def _direction(
     usual, marks, mark_of = table.lines[0], {}, dict[str, str]()
     names = usual.study.network.station_names
     for line in sorted(table.lines, key=lambda line: line.departures[0].trip.departure_s):
-        if note := table.note(line):
+        if note := table.note(line, table.columns):
             marks[line] = mark_of[note] = mark_of.get(note) or next(spare_marks)
     rows = []
     for stop in table.stops:

@@ -28,9 +28,12 @@ class TableStop:
     def trips(self) -> int:
         return sum(len(line.departures) for line in self.positions)
 
+    def is_timepoint(self, line: PublishedLine) -> bool:
+        return line in self.positions and line.line.checkpoint[self.positions[line]]
+
     @property
     def timepoint_trips(self) -> int:
-        return sum(len(line.departures) for line, at in self.positions.items() if line.line.checkpoint[at])
+        return sum(len(line.departures) for line in self.positions if self.is_timepoint(line))
 
     @property
     def is_end(self) -> bool:
@@ -100,10 +103,10 @@ class RouteTable:
                 return earlier, int(min(gaps_s)) // 60
         return None
 
-    def note(self, line: PublishedLine) -> str:
-        """How a line's stops differ from the first line's, between its ends and where no column shows it."""
+    def note(self, line: PublishedLine, shown: Sequence[TableStop]) -> str:
+        """How a line's stops differ from the first line's, between its ends, apart from those `shown`."""
         own = [at for at, stop in enumerate(self.stops) if line in stop.positions]
-        hidden = [stop for stop in self.stops[own[0] : own[-1]] if stop not in self.columns]
+        hidden = [stop for stop in self.stops[own[0] : own[-1]] if stop not in shown]
         made = [stop for stop in hidden if line in stop.positions]
         usual = self.lines[0]
         differing = [stop for stop in hidden if (line in stop.positions) != (usual in stop.positions)]

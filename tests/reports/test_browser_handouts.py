@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from reports import export_shifts, export_timetables
+from scenarios.feeds.routes import FeedRoute
 from scenarios.roads.features import MapFeatures
 from tests.reports.samples import (
     AWKWARD,
@@ -87,6 +88,14 @@ def test_a_drivers_sheet_lists_the_day_in_order(visit, tmp_path):
         ["12:30 am", "L", "12:30 am A 12:34 am C 12:38 am E 12:41 am H"],
         ["12:42 am", "Sign off at H."],
     ]
+
+
+def test_a_driver_is_told_of_a_timepoint_that_a_variant_omits(visit, tmp_path):
+    study = street({"L": "A B C (D) E >H", "M": "A C (D) E >H"})
+    route = FeedRoute("7", "7", "Mill", "", "", None, None, 1)
+    study = replace(study, lines=tuple(replace(line, route=route) for line in study.lines))
+    page = visit(written(export_shifts, study, tmp_path, "L@07:00", "M@07:30"))
+    assert page.locator(".calls .remark").all_inner_texts() == ["Does not stop at B."]
 
 
 @pytest.mark.parametrize("pattern", [*PATTERNS, "network"])

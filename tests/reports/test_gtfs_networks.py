@@ -9,8 +9,8 @@ from planner import SolveOptions, solve
 from planner.plans.plan_file import trips_of
 from reports import export_geojson, export_gtfs
 from scenarios import InputError, load_study
-from tests.reports.samples import network_example, read_feed
-from tests.reports.test_gtfs import assert_valid
+from tests.reports.samples import both_ways, network_example, read_feed, street
+from tests.reports.test_gtfs import assert_valid, exported
 from tests.simulator.rehearsal import plan_of
 from tests.towns import with_settings
 
@@ -62,6 +62,26 @@ def test_today_lets_riders_on_and_off_everywhere_whatever_the_studys_pattern(tmp
         one = replace(one, lines=study.lines[:1])
         export_gtfs(one, plan_of(one, mode="today"), tmp_path / name)
     assert read_feed(tmp_path / "to-hub")["stop_times"] == read_feed(tmp_path / "network")["stop_times"]
+
+
+@pytest.mark.parametrize(
+    ("names", "shared"),
+    [
+        ((None, None), "A \N{EN DASH} E"),
+        (("Mill to Farm", "Farm to Mill"), "Mill \N{EN DASH} Farm"),
+        (("Green", "Green"), "Green"),
+        (("Up", "Down"), "Up / Down"),
+    ],
+)
+def test_a_line_and_its_opposite_are_one_route(tmp_path, names, shared):
+    study = both_ways(street({"L": "A C E"}, pattern="network", hubs=(), timetable="free"))
+    lines = tuple(replace(line, name=name) for line, name in zip(study.lines, names, strict=True))
+    feed = exported(replace(study, lines=lines), tmp_path, trips=["L@07:00", "Lr@07:30"])
+    assert [route["route_long_name"] for route in feed["routes"]] == [shared]
+    assert [(trip["direction_id"], trip["trip_headsign"]) for trip in feed["trips"]] == [
+        ("0", "E"),
+        ("1", "A"),
+    ]
 
 
 def test_a_real_feed_keeps_its_agency_routes_stops_and_times(tmp_path, shared_data):

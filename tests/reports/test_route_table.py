@@ -37,7 +37,11 @@ def test_variants_share_a_table_and_the_other_direction_has_its_own():
         (450, 455, 459),
         (480, 484, 488),
     ]
-    assert [out.note(line) for line in out.lines] == ["", "Also stops at X. Does not stop at D.", ""]
+    assert [out.note(line, out.columns) for line in out.lines] == [
+        "",
+        "Also stops at X. Does not stop at D.",
+        "",
+    ]
     # X is 2:40 after A, and nobody should be told a later minute than the bus may come.
     assert out.after_column(out.stops[2]) == (out.stops[0], 2)
 
@@ -51,7 +55,7 @@ def test_timepoints_in_another_order_get_their_own_table_and_other_stops_a_note(
     lines = {"L": "A (B) (X) C D Y E", "M": "A (X) (B) C D Y E", "N": "A (B) (X) C Y D E"}
     usual, other = tables_of(lines, ["L@07:00", "L@08:00", "M@07:30", "N@09:00"])
     assert (names(usual, usual.columns), names(other, other.columns)) == ("ACDYE", "ACYDE")
-    assert usual.note(usual.lines[1]) == "Differs in when it stops at B."
+    assert usual.note(usual.lines[1], usual.columns) == "Differs in when it stops at B."
 
 
 def test_an_even_run_of_trips_is_abridged():
