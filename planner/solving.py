@@ -4,11 +4,12 @@ import importlib
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
+from planner.heuristics.first_plan import propose_trips
 from planner.methods.fixed_design import operate
 from planner.model.first_stage import FirstStage
 from planner.model.timetable import Timetable
@@ -38,12 +39,17 @@ _CACHED_LOAD_S = 3  # loading the kernel takes longer only when it is compiled
 
 
 def solve(
-    study: Study, options: SolveOptions | None = None, on_progress: Callable[[Progress], None] | None = None
+    study: Study,
+    options: SolveOptions | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    *,
+    start: Collection[str] = (),
 ) -> Plan:
     """Design the study's network on its training days.
 
     It ends at the gap, at the time limit, when it has stalled or on Ctrl-C, each time with the best plan so
-    far and a true bound.
+    far and a true bound. `start` names trips, as `LINE@HH:MM`, whose plan the search begins with if they keep
+    the rules.
     """
     options = options or SolveOptions()
     require_solver(options.solver)
@@ -53,6 +59,7 @@ def solve(
     with _interruptible(search):
         try:
             _load_kernel(timetable, search)
+            _propose_start(timetable, search, start)
             importlib.import_module(_METHODS[options.method]).run(timetable, search)
         except StalledError:
             ending = "stalled"
@@ -115,6 +122,13 @@ def _propose_required_trips(timetable: Timetable, search: Search) -> None:
         cost = FirstStage(timetable, required).cost(np.ones(len(trips), dtype=bool)) if trips else 0.0
         runs = (tuple(map(empty_run, trips)),) * len(timetable.study.train)
         search.propose(Design(tuple(trip.index for trip in trips), runs, cost))
+
+
+def _propose_start(timetable: Timetable, search: Search, start: Collection[str]) -> None:
+    if start:
+        named = np.isin([trip.id for trip in timetable.trips], list(start))
+        trips = np.flatnonzero((named | timetable.required) & ~timetable.forbidden)
+        propose_trips(timetable, search, trips.tolist())
 
 
 def _status(search: Search, ending: Status) -> Status:

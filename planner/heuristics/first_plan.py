@@ -3,13 +3,19 @@
 import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from planner.benders.problem import Problem
+from planner.heuristics.estimate import Estimator
+from planner.heuristics.rescheduling import reschedule
+from planner.model.patterns.base import by_line
 from planner.model.rides import Run
-from planner.pricing.kernel.tables import Effort
+from planner.model.timetable import Timetable
+from planner.pricing.kernel.tables import TINY, Effort
 from planner.pricing.whole_days import WHOLE_DAY
+from planner.progress import Search
 from planner.second_stage.day_problem import DayProblem
 from planner.second_stage.diving import Assignment, by_insertion
 from scenarios.arrays import Bools, Floats, Ints
@@ -25,6 +31,16 @@ class FirstPlanParameters:
     """Iterations of ruin and recreate for each rider, where the decomposition will soon do better."""
     tolerance: float = 0.9
     """A trip is added if, priced again, it still earns this share of what the next best did."""
+    lines_per_move: int = 6
+    """A move of rescheduling chooses among the trips of this many lines."""
+    most_moves: int = 600
+    """Rescheduling ends after this many moves."""
+    most_work: int = 600_000
+    """Or after making this many offers."""
+    patience: int = 3
+    """Or after this many moves for each trip without a gain."""
+    routing_share: float = 0.15
+    """Or when only this share of the time limit is left, which routing the days needs."""
 
 
 FIRST_PLAN = FirstPlanParameters()
@@ -81,6 +97,33 @@ def _greedy(problem: Problem, count: int) -> Bools:
         elif profit > 0:
             heapq.heappush(queue, (-profit, trip))
     return chosen
+
+
+def improve_trips(timetable: Timetable, search: Search) -> None:
+    """Improve the best plan's choice of single trips by rescheduling, and propose the result."""
+    estimator, random = Estimator(timetable, timetable.study.train), np.random.default_rng(0)
+    allowed, required = (list(compress(timetable.trips, one)) for one in (~timetable.forbidden, timetable.required))
+    by_lines, trips = by_line(allowed), search.best.trips if search.best else ()
+    current, gained = estimator.estimate([timetable.trips[trip] for trip in trips]), 0
+    search.enter("rescheduling vehicles", steps=FIRST_PLAN.most_moves)
+    for move in range(FIRST_PLAN.most_moves):
+        lines = np.sort(random.permutation(len(by_lines))[: FIRST_PLAN.lines_per_move])
+        candidates = [trip for line in lines for trip in by_lines[line]]
+        trial = estimator.estimate(reschedule(estimator, current, candidates, random, required), current)
+        if trial.cost < current.cost - TINY:
+            current, gained = trial, move
+        search.step()
+        spent = estimator.work > FIRST_PLAN.most_work or move - gained > FIRST_PLAN.patience * len(trips)
+        if spent or search.remaining_s < FIRST_PLAN.routing_share * search.options.time_limit_s:
+            break
+    propose_trips(timetable, search, [trip.index for trip in current.trips])
+
+
+def propose_trips(timetable: Timetable, search: Search, trips: Sequence[int], *, quick: bool = False) -> None:
+    """Serve every day with these of the timetable's trips, and propose that."""
+    if len(trips):
+        problem = Problem(timetable, search, np.sort(trips))
+        propose_by_insertion(problem, np.ones(len(trips), dtype=bool), quick=quick)
 
 
 def propose_by_insertion(

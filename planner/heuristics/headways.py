@@ -10,10 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.benders.problem import Problem
 from planner.benders.selection import cheapest_design
-from planner.heuristics.estimate import DaySample
-from planner.heuristics.first_plan import propose_by_insertion
+from planner.heuristics.estimate import Estimator
+from planner.heuristics.first_plan import propose_trips
 from planner.model.clock_face import Headway
 from planner.model.first_stage import FirstStage
 from planner.model.timetable import Timetable
@@ -29,8 +28,6 @@ Choice = dict[tuple[int, int], Headway]  # by line and period
 class HeadwayParameters:
     """Tuning of the search over headways."""
 
-    requests: int = 700
-    """Designs are judged on the first days that have this many requests."""
     routes_per_step: int = 12
     """While it builds a design, each step tries more trips on at most this many routes."""
     offset_draws: int = 40
@@ -82,7 +79,7 @@ class _Moves:
         self.timetable, self.search = timetable, search
         self.first_stage = FirstStage(timetable, np.flatnonzero(~timetable.forbidden))
         self._required = timetable.required[self.first_stage.trips]
-        self._sample = DaySample.of(timetable.study.train, HEADWAYS.requests)
+        self._estimator = Estimator(timetable, timetable.study.train)
         self._random, self._costs = np.random.default_rng(0), dict[frozenset[Headway], float]()
         self._options: dict[int, dict[int, dict[int, list[Headway]]]] = defaultdict(dict)
         for headway in self.first_stage.headways:
@@ -110,15 +107,12 @@ class _Moves:
         if (key := frozenset(choice.values())) not in self._costs:
             chosen = self.chosen(choice)
             trips = [self.timetable.trips[trip] for trip in self.first_stage.trips[chosen]]
-            self._costs[key] = self.first_stage.cost(chosen) + self._sample.cost(
-                self.timetable.pattern, trips
-            )
+            self._costs[key] = self._estimator.estimate(trips).cost
         return self._costs[key]
 
     def propose(self, choice: Choice, *, quick: bool) -> None:
-        if len(trips := self.first_stage.trips[self.chosen(choice)]):
-            problem = Problem(self.timetable, self.search, trips)
-            propose_by_insertion(problem, np.ones(len(trips), dtype=bool), quick=quick)
+        trips = self.first_stage.trips[self.chosen(choice)].tolist()
+        propose_trips(self.timetable, self.search, trips, quick=quick)
 
     def additions(self, choice: Choice) -> list[Choice]:
         """For some routes, the choice with that route at its next shorter headway that fits."""

@@ -10,9 +10,9 @@ from planner.model.trip import Trip
 from scenarios.arrays import Floats, Ints
 
 
-def empty_running_s(timetable: Timetable, trips: Sequence[int]) -> float:
+def empty_running_s(timetable: Timetable, trips: Sequence[Trip]) -> float:
     """The least time that vehicles which chain these trips run empty; infinite if the fleet is too small."""
-    chained = _chained(timetable, [timetable.trips[index] for index in trips]) if len(trips) else ([], 0)
+    chained = _chained(timetable, trips) if trips else ([], 0)
     return np.inf if chained is None else chained[1]
 
 

@@ -67,7 +67,8 @@ class FirstStage:
         timetable = self.timetable
         if (self.holds @ chosen.astype(float) > self.fleet).any() or not self._regular(chosen):
             return np.inf
-        empty_s = empty_running_s(timetable, self.trips[chosen].tolist()) if timetable.chains_trips else 0
+        chained = [timetable.trips[trip] for trip in self.trips[chosen]] if timetable.chains_trips else []
+        empty_s = empty_running_s(timetable, chained)
         if empty_s == np.inf:
             return np.inf
         return float(self.costs[chosen].sum() + timetable.study.settings.objective.trip_second * empty_s)

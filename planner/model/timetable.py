@@ -75,8 +75,8 @@ class Timetable:
         if self.today:
             departures = [(self.timed_lines[trip.line], trip.departure_s) for trip in self.today.trips]
         else:
-            departures = [(line, time_s) for line in self.timed_lines for time_s in self._departures_s(line)]
-        return tuple(self._trip(index, *departure) for index, departure in enumerate(departures))
+            departures = [(line, time_s) for line in self.timed_lines for time_s in self.departures_s(line)]
+        return tuple(self.trip(index, *departure) for index, departure in enumerate(departures))
 
     @cached_property
     def headways(self) -> tuple[Headway, ...]:
@@ -85,7 +85,7 @@ class Timetable:
         return tuple(
             Headway(number, period, headway_s, trips)
             for number, line in enumerate(() if self.today else self.timed_lines)
-            for period, headway_s, times_s in regular_departures(line, *self._hours_s(line))
+            for period, headway_s, times_s in regular_departures(line, *self.hours_s(line))
             if (trips := tuple(index[line, time_s] for time_s in times_s if (line, time_s) in index))
         )
 
@@ -127,7 +127,7 @@ class Timetable:
                 groups.append(group)
         return tuple(groups)
 
-    def _hours_s(self, timed_line: TimedLine) -> tuple[int, int]:
+    def hours_s(self, timed_line: TimedLine) -> tuple[int, int]:
         """The first and the last time at which a trip of the line may leave."""
         service, demand = self.study.settings.service, self.study.settings.demand
         first_s = service.first_departure
@@ -135,15 +135,17 @@ class Timetable:
             first_s = max(demand.start - _LEAD_IN_S, 0)
         return first_s, self.pattern.last_departure_s(timed_line, demand.end + service.tolerance_s)
 
-    def _departures_s(self, timed_line: TimedLine) -> list[int]:
-        service, (first_s, last_s) = self.study.settings.service, self._hours_s(timed_line)
+    def departures_s(self, timed_line: TimedLine) -> list[int]:
+        """The times at which a trip of the line may leave."""
+        service, (first_s, last_s) = self.study.settings.service, self.hours_s(timed_line)
         if self.clock_face:
             regular = regular_departures(timed_line, first_s, last_s)
             return sorted({time_s for _, _, times_s in regular for time_s in times_s})
         departures_s = round_up(np.arange(first_s, last_s + 1, service.headway_s), service.time_step_s)
         return [int(time_s) for time_s in np.unique(departures_s[departures_s <= last_s])]
 
-    def _trip(self, index: int, timed_line: TimedLine, departure_s: int) -> Trip:
+    def trip(self, index: int, timed_line: TimedLine, departure_s: int) -> Trip:
+        """A trip under this timetable's rules. Its line need not be one of the study's."""
         settings, drive_s = self.study.settings, self.study.drive_s
         before_s = after_s = 0
         if self.chains_trips:

@@ -75,7 +75,7 @@ class WholeDays:
     """
 
     def __init__(
-        self, pattern: Pattern, trips: Sequence[Trip], offers: OfferTable, day_start: Sequence[int] = (0,)
+        self, pattern: Pattern, trips: Sequence[Trip], offers: OfferTable, day_start: Sequence[int] | Ints = (0,)
     ) -> None:
         self.trips, self.offers, days = trips, pattern.with_second_rides(offers, trips), len(day_start)
         offers, index, journeys = (
@@ -161,8 +161,14 @@ class WholeDays:
     def costs(self) -> Floats:
         """Each day's cost of serving its riders."""
         days, changes = len(self._groups), self.taken.cost
-        rides = self._sequences.runs["cost"].reshape(days, -1).sum(axis=1)
+        rides = self.run_costs.sum(axis=1)
         costs: Floats = rides + np.bincount(self._day[self._riders["taken"] >= 0], changes, days)
+        return costs
+
+    @property
+    def run_costs(self) -> Floats:
+        """The cost of each day's (rows) run of each trip (columns), without that of changes."""
+        costs: Floats = self._sequences.runs["cost"].reshape(len(self._groups), -1)
         return costs
 
     def runs(self) -> tuple[Run, ...]:

@@ -1,0 +1,164 @@
+"""Random changes to one line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.design.drafts import Draft, DraftStop, LineRules, without
+from scenarios.arrays import Ints
+
+
+@dataclass(frozen=True)
+class EditParameters:
+    """How lines are changed."""
+
+    neighbours: int = 16
+    """A stop moves to one of this many nearest stations."""
+    drawn_stations: int = 4
+    """A new stop is the one most on the line's way, of up to this many where riders were left behind."""
+    same_duration: float = 0.6
+    """The share of edits after which spare time makes the line as long as before, so that it still fits."""
+    meeting: float = 0.15
+    """Where riders change, the share of new stops that are another line's checkpoint."""
+    back_tracking: float = 1.1
+    """In a network, a line drives at most this multiple of what it would with one stop put elsewhere in order."""
+
+
+EDITS = EditParameters()
+
+
+class Editor:
+    """Makes edited copies of drafts. `wanted` are the stations of riders who were left behind, with repeats."""
+
+    def __init__(self, rules: LineRules, random: np.random.Generator) -> None:
+        self.rules, self.random = rules, random
+        self.wanted: Ints = np.zeros(0, dtype=np.int64)
+        self.meeting_places: Sequence[int] = ()
+        edits = {
+            self._add_stop: 4,
+            self._drop_stop: 2,
+            self._move_stop: 6,
+            self._toggle_checkpoint: 2,
+            self._move_spare_time: 3,
+            self._change_spare_time: 2,
+            self._reorder: 1,
+            self._change_hub: int(rules.study.shape.several_hubs),
+        }
+        self._edits = [edit for edit, weight in edits.items() for _ in range(weight)]
+
+    def edited(self, draft: Draft) -> Draft | None:
+        """The draft after one random edit, or `None` if that breaks a rule or changes nothing."""
+        edit = self._edits[self.random.integers(len(self._edits))]
+        found = self.rules.repaired(edit(draft))
+        if found is not None and edit != self._change_spare_time and self.random.random() < EDITS.same_duration:
+            found = self.rules.resized(found, self.rules.duration_s(draft), self.random)
+        if found is None or found == draft or (self.rules.returns and self._back_tracks(found, draft)):
+            return None
+        return found
+
+    def handed_over(self, giver: Draft, taker: Draft) -> tuple[Draft, Draft] | None:
+        """Two drafts after one has given the other a stop. Each is as long as before, if it can be."""
+        at, rules = self._position(giver), self.rules
+        less = rules.repaired(without(giver, at))
+        more = rules.repaired(self._with_stop(taker, [giver.stops[at].station], checkpoint=False))
+        if less is None or more is None:
+            return None
+        return (
+            rules.resized(less, rules.duration_s(giver), self.random),
+            rules.resized(more, rules.duration_s(taker), self.random),
+        )
+
+    def _position(self, draft: Draft) -> int:
+        own = self.rules.editable(draft)
+        return int(self.random.integers(own.start, own.stop))
+
+    def _add_stop(self, draft: Draft) -> Draft:
+        random, count = self.random, self.random.integers(1, EDITS.drawn_stations + 1)
+        if len(self.meeting_places) and random.random() < EDITS.meeting:
+            return self._with_stop(draft, random.choice(self.meeting_places, count).tolist(), checkpoint=True)
+        if len(self.rules.editable(draft)) > 1 + 2 * draft.is_loop and random.random() < 0.3:
+            draft = self._drop_stop(draft)
+        pool = self.wanted if len(self.wanted) and random.random() < 0.9 else len(self.rules.study.drive_s)
+        return self._with_stop(draft, random.choice(pool, count).tolist(), checkpoint=random.random() < 0.4)
+
+    def _with_stop(self, draft: Draft, stations: Sequence[int], *, checkpoint: bool) -> Draft:
+        """Cheapest insertion of one of these stations. A line may also grow at an end that is free."""
+        own, drive_s, stops = self.rules.editable(draft), self.rules.study.drive_s, np.array(draft.stations)
+        added_s = np.full((len(stops) + 1, len(stations)), np.inf)
+        to_s, from_s = drive_s[np.ix_(stops, stations)], drive_s[np.ix_(stations, stops)].T
+        added_s[1:-1] = to_s[:-1] + from_s[1:] - drive_s[stops[:-1], stops[1:]][:, None]
+        if not draft.is_loop:
+            added_s[0], added_s[-1] = from_s[0], to_s[-1]
+        added_s[: own.start] = added_s[own.stop + 1 :] = added_s[:, np.isin(stations, stops)] = np.inf
+        at, which = np.unravel_index(added_s.argmin(), added_s.shape)
+        if added_s[at, which] == np.inf:
+            return draft
+        new = DraftStop(stations[which], 0 if checkpoint else None)
+        return replace(draft, stops=(*draft.stops[:at], new, *draft.stops[at:]))
+
+    def _drop_stop(self, draft: Draft) -> Draft:
+        return without(draft, self._position(draft))
+
+    def _move_stop(self, draft: Draft) -> Draft:
+        at, xy = self._position(draft), self.rules.study.network.station_xy
+        old = draft.stops[at].station
+        nearest = np.argsort(np.hypot(*(xy - xy[old]).T), kind="stable")[1 : EDITS.neighbours + 1]
+        new = int(nearest[int(len(nearest) * self.random.random() ** 1.5)])
+        stops = (DraftStop(new, stop.spare_s) if stop.station == old else stop for stop in draft.stops)
+        return replace(draft, stops=tuple(stops))
+
+    def _toggle_checkpoint(self, draft: Draft) -> Draft:
+        at = self._position(draft)
+        if not 0 < at < len(draft.stops) - 1:
+            return draft
+        station, spare_s = draft.stops[at]
+        others = without(draft, at).stops
+        return replace(draft, stops=(*others[:at], DraftStop(station, 0 if spare_s is None else None), *others[at:]))
+
+    def _move_spare_time(self, draft: Draft) -> Draft:
+        less = self._with_spare_time(draft, -self._some_seconds())
+        return self._with_spare_time(less, self.rules.duration_s(draft) - self.rules.duration_s(less))
+
+    def _change_spare_time(self, draft: Draft) -> Draft:
+        return self._with_spare_time(draft, int(self.random.choice([-1, 1])) * self._some_seconds())
+
+    def _some_seconds(self) -> int:
+        """From one step to half the longest leg, evenly on a logarithmic scale."""
+        step_s = self.rules.step_s
+        return step_s * round(max(self.rules.max_leg_s / 2 / step_s, 1) ** self.random.random())
+
+    def _with_spare_time(self, draft: Draft, more_s: int) -> Draft:
+        stops = list(draft.stops)
+        legs = [at for at, stop in enumerate(stops) if at and (stop.spare_s if more_s < 0 else stop.spare_s is not None)]
+        for at in self.random.permutation(legs)[:1].tolist():
+            stops[at] = DraftStop(stops[at].station, max((stops[at].spare_s or 0) + more_s, 0))
+        return replace(draft, stops=tuple(stops))
+
+    def _reorder(self, draft: Draft) -> Draft:
+        """Run a stretch of the line backwards, as in 2-opt."""
+        own = self.rules.editable(draft)[1:-1] if draft.is_loop else self.rules.editable(draft)
+        if len(own) < 2:
+            return draft
+        first, last = (own[0], own[-1]) if self.random.random() < 0.3 else sorted(self.random.choice(own, 2))
+        stations = draft.stations
+        stations[first : last + 1] = stations[first : last + 1][::-1]
+        stops = (DraftStop(station, stop.spare_s) for station, stop in zip(stations, draft.stops, strict=True))
+        return replace(draft, stops=tuple(stops))
+
+    def _change_hub(self, draft: Draft) -> Draft:
+        hub = int(self.random.choice(self.rules.study.network.hubs))
+        return replace(draft, stops=(*draft.stops[:-1], DraftStop(hub, 0)))
+
+    def _back_tracks(self, draft: Draft, before: Draft) -> bool:
+        return self._detour(draft) > max(EDITS.back_tracking, self._detour(before))
+
+    def _detour(self, draft: Draft) -> float:
+        """The line's drive, over the least that putting one of its inner stops elsewhere in order gives."""
+        stations, drive_s = draft.stations, self.rules.study.drive_s
+        orders = [stations]
+        for at in range(1, len(stations) - 1):
+            rest = stations[:at] + stations[at + 1 :]
+            orders += [[*rest[:to], stations[at], *rest[to:]] for to in range(1, len(rest))]
+        drives_s = drive_s[np.array(orders)[:, :-1], np.array(orders)[:, 1:]].sum(axis=1)
+        return float(drives_s[0] / max(drives_s.min(), 1))
