@@ -196,6 +196,46 @@ def compare(
 
 
 @command(app)
+def design(
+    source: StudyFile,
+    out: Out,
+    solving: Solving,
+    replaying: Replaying,
+    workers: OpenWorkers,
+    modes: Modes = None,
+    hindsight_share: Share = True,
+    starts: Annotated[int, Option(min=1, help="Designs that each search begins with, side by side.")] = 4,
+    effort: Annotated[float, Option(help="Scales the length of each search.")] = 1.0,
+    as_json: Json = False,
+) -> None:
+    """Search each mode's lines, then compare. Ctrl-C keeps the best lines; the same command again resumes."""
+    import experiments
+    from experiments.designing import design_modes
+    from reports.folders import design_files, prepare_folder, publish_comparison, write_design
+    from reports.progress import Display
+
+    study, options = source.load(), replace(replaying, hindsight_share=hindsight_share)
+    chosen = design_modes(study, _listed(modes))
+    prepare_folder(study, out, "compare", design_files(chosen))
+    with workers(True) as pool, Display() as display:
+        result = experiments.design(
+            study,
+            solving,
+            options,
+            modes=chosen,
+            starts=starts,
+            effort=effort,
+            workers=pool,
+            store=experiments.Store(out / "runs"),
+            observer=display,
+            on_design=lambda own, found: write_design(
+                own, found, source.path, source.overrides, out / found.mode
+            ),
+        )
+    publish_comparison(result, out, as_json)
+
+
+@command(app)
 def value(
     *,
     source: StudyFile,

@@ -52,7 +52,10 @@ def command(group: typer.Typer) -> Callable[[Command], Command]:
 
 def _fail(error: BaseException) -> NoReturn:
     if isinstance(error, KeyboardInterrupt):
-        print("Interrupted. Finished files are kept, and sweep and tune resume from them.", file=sys.stderr)
+        print(
+            "Interrupted. Finished files are kept, and design, sweep and tune resume from them.",
+            file=sys.stderr,
+        )
         raise typer.Exit(130)
     from planner.solvers import SolverError
     from scenarios import InputError

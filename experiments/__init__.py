@@ -1,6 +1,7 @@
-"""Many runs: comparisons, sweeps and tuning, with their statistics."""
+"""Many runs: comparisons, searches for lines, sweeps and tuning, with their statistics."""
 
 from experiments.comparing import compare, simulate
+from experiments.designing import design
 from experiments.options import ReplayOptions
 from experiments.results import Comparison, Sweep, Tuning
 from experiments.saving import save_results
@@ -20,6 +21,7 @@ __all__ = [
     "Sweep",
     "Tuning",
     "compare",
+    "design",
     "open_workers",
     "save_results",
     "simulate",

@@ -1,7 +1,7 @@
 """The values that a comparison, a sweep and a tuning give."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -28,12 +28,22 @@ class Replay:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Modes side by side. Door-to-door modes have no plan. Replays go by day and then by replication."""
+    """Modes side by side. Door-to-door modes have no plan. Replays go by day and then by replication.
+
+    After `design`, `studies` has each searched mode's study with the lines found, and `starting_plans` its plan
+    for the lines of `study`.
+    """
 
     study: Study
     plans: Mapping[str, Plan]
     replays: Mapping[str, tuple[Replay, ...]]
     summary: Summary
+    studies: Mapping[str, Study] = field(default_factory=dict)
+    starting_plans: Mapping[str, Plan] = field(default_factory=dict)
+
+    def study_of(self, mode: str) -> Study:
+        """The study that a mode's plan was made for."""
+        return self.studies.get(mode, self.study)
 
 
 class Point(Saved):

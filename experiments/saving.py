@@ -54,6 +54,7 @@ def _one_mode(summary: Summary, mode: str) -> Summary:
         "reference": mode,
         "plans": {name: facts for name, facts in summary.plans.items() if name == mode},
         "fleets": {name: fleet for name, fleet in summary.fleets.items() if name == mode},
+        "searches": {name: search for name, search in summary.searches.items() if name == mode},
     }
     between_modes: dict[str, object] = {
         "differences": {},

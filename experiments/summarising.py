@@ -20,9 +20,17 @@ Runs = Sequence[RunResult]
 
 
 def summarise(
-    study: Study, options: ReplayOptions, plans: Mapping[str, Plan], runs: Mapping[str, Runs]
+    study: Study,
+    options: ReplayOptions,
+    plans: Mapping[str, Plan],
+    runs: Mapping[str, Runs],
+    designed: Mapping[str, Study] | None = None,
 ) -> Summary:
-    """Each mode's runs go by day and then by replication. The first mode is the reference."""
+    """Each mode's runs go by day and then by replication. The first mode is the reference.
+
+    Modes with lines of their own have their study in `designed`.
+    """
+    studies = dict.fromkeys([*plans, *runs], study) | dict(designed or {})
     days, simulation = options.days_of(study), study.settings.simulation
     weights = np.array([[day.weight] for day in days])
     estimates = {mode: _estimates(own, weights) for mode, own in against_today(runs).items()}
@@ -42,8 +50,8 @@ def summarise(
             }
             for mode in others
         },
-        plans={mode: PlanFacts.of(plans[mode], study) for mode in runs if mode in plans},
-        fleets={mode: _fleet(study, mode, plans.get(mode)) for mode in runs},
+        plans={mode: PlanFacts.of(plans[mode], studies[mode]) for mode in runs if mode in plans},
+        fleets={mode: _fleet(studies[mode], mode, plans.get(mode)) for mode in runs},
         both_served={mode: _both_served(runs, reference, mode, weights) for mode in others},
         verdict=_verdict(runs, estimates, weights),
         booking_share=1 - simulation.walk_up_share,
@@ -56,7 +64,7 @@ def summarise(
         intervals_over="days" if len(days) > 1 else "replications" if options.replications > 1 else "nothing",
         units=study.settings.report.units,
         currency=study.settings.costs.currency,
-        notes=tuple(_caveats(study, options, plans)),
+        notes=tuple(_caveats(len(days), options, plans, studies)),
     )
 
 
@@ -127,8 +135,9 @@ def _interval(name: str, found: Estimate) -> Interval:
     return found.interval(-math.inf if metric.signed else 0, 1 if metric.unit == "fraction" else math.inf)
 
 
-def _caveats(study: Study, options: ReplayOptions, plans: Mapping[str, Plan]) -> Iterator[str]:
-    days = len(options.days_of(study))
+def _caveats(
+    days: int, options: ReplayOptions, plans: Mapping[str, Plan], studies: Mapping[str, Study]
+) -> Iterator[str]:
     if days == 1 and options.replications > 1:
         yield "With one day, the intervals cover only the simulated noise, not how days differ."
     elif days == 1:
@@ -140,6 +149,7 @@ def _caveats(study: Study, options: ReplayOptions, plans: Mapping[str, Plan]) ->
         yield "These are the days that the plans were made for, so new days will tend to go less well."
     noted: dict[str, list[str]] = {}
     for mode, plan in plans.items():
+        study = studies[mode]
         searched = not PlanFacts.of(plan, study).given
         if searched and plan.status in ("time-limit", "interrupted", "solver-failed"):
             yield f"The search for the {mode} plan ended early ({plan.status}), so a better one may exist."

@@ -80,6 +80,33 @@ class FewestVans(Saved):
     cost: Interval
 
 
+class SearchStep(Saved):
+    """The best design so far: its riders on a mean training day, estimated by insertion."""
+
+    trials: int  # designs judged
+    riders: float
+
+
+class Served(Saved):
+    """What a design does on a mean day of one set of days, replayed under the summary's policy."""
+
+    served: Interval
+    coverage: Interval
+
+
+class LineSearch(Saved):
+    """One mode's search for lines. `start` and `found` are by set of days: `train`, and `test` if any.
+
+    Unless the search `improved` on the plan for the study's own lines, that plan is the result.
+    """
+
+    status: Literal["finished", "time-limit", "interrupted"]
+    improved: bool
+    steps: tuple[SearchStep, ...]
+    start: dict[str, Served] = {}
+    found: dict[str, Served] = {}
+
+
 class Summary(Saved):
     """Each mode's metrics for an average day, with 95% intervals.
 
@@ -99,6 +126,7 @@ class Summary(Saved):
     both_served: dict[str, BothServed] = {}
     verdict: Verdict | None = None
     fewest_vans: FewestVans | None = None
+    searches: dict[str, LineSearch] = {}  # by mode, from `design`
     booking_share: float | None = None  # of requests; the others turn up unbooked
     delays: bool = False  # whether anything was simulated that can make a vehicle late
     policy: str

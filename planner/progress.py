@@ -1,9 +1,12 @@
 """The state that every method shares: the incumbent, the best bound, and when to stop."""
 
 import math
+import signal
+import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -128,6 +131,9 @@ class Search:
     def done(self) -> bool:
         return self.gap_met or self.stopped
 
+    def interrupt(self) -> None:
+        self.interrupted = True
+
     def check(self) -> None:
         """Raise `StoppedError` if time is up or the user has interrupted."""
         if self.stopped:
@@ -212,3 +218,24 @@ class Search:
         self._reported_s = time.monotonic()
         if self.on_progress is not None:
             self.on_progress(progress)
+
+
+@contextmanager
+def on_ctrl_c(stop: Callable[[], None]) -> Iterator[None]:
+    """Turn Ctrl-C into a call of `stop`, unless the caller has its own plans for it. A second one aborts."""
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        stop()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,11 +1,8 @@
 """`solve` runs a method, stops it cleanly and checks its plan. `value` compares ways of planning."""
 
 import importlib
-import signal
-import threading
 import time
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -19,7 +16,7 @@ from planner.plans.plan import Plan, Status
 from planner.plans.publish import make_plan
 from planner.pricing.loading import load_kernels
 from planner.pricing.run_times import empty_run
-from planner.progress import ROUNDING, Design, Progress, Search, StalledError, StoppedError
+from planner.progress import ROUNDING, Design, Progress, Search, StalledError, StoppedError, on_ctrl_c
 from planner.solvers import SolverError, require_solver, solver_notes
 from planner.stochastic.comparison import compare_designs
 from planner.stochastic.valuation import Value
@@ -56,7 +53,7 @@ def solve(
     timetable, search = Timetable(study, options.mode), Search(options, on_progress)
     _propose_required_trips(timetable, search)
     ending: Status = "converged"
-    with _interruptible(search):
+    with on_ctrl_c(search.interrupt):
         try:
             _load_kernel(timetable, search)
             _propose_start(timetable, search, start)
@@ -138,24 +135,3 @@ def _status(search: Search, ending: Status) -> Status:
     if ending == "time-limit" or search.stopped:
         return "interrupted" if search.interrupted else "time-limit"
     return ending
-
-
-@contextmanager
-def _interruptible(search: Search) -> Iterator[None]:
-    """Turn Ctrl-C into a request to stop, unless the caller has its own plans for it. A second one aborts."""
-    if (
-        threading.current_thread() is not threading.main_thread()
-        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-    ):
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        search.interrupted = True
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -16,16 +16,24 @@ from reports.terminal.plans import plan_lines, plan_warnings, timetable_text
 from scenarios import InputError, Study
 from scenarios.files.output import holds_other, refuse_input, write_whole
 from scenarios.findings import counted
-from scenarios.writing import copied_study_text, write_left_out
+from scenarios.lines.table import lines_text
+from scenarios.writing import (
+    LINES_FILE,
+    STATIONS_FILE,
+    copied_study_text,
+    designed_study_text,
+    stations_text,
+    write_left_out,
+)
 
 if TYPE_CHECKING:
     from experiments import Comparison, Store, Sweep, Tuning
 
 PLAN_FILES = ("plan.json", HISTORY_FILE, "timetable.txt")
-TUNED_FILE, NEAREST_FILE = "study.toml", "nearest.toml"
+STUDY_FILE, NEAREST_FILE = "study.toml", "nearest.toml"
 SIMULATION_FILES = ("riders.csv", "calls.csv", "summary.json", "report.html")
 SWEEP_FILES = ("sweep.csv", "sweep.json", "report.html")
-TUNING_FILES = (TUNED_FILE, NEAREST_FILE, "tuning.json", "candidates.csv")
+TUNING_FILES = (STUDY_FILE, NEAREST_FILE, "tuning.json", "candidates.csv")
 
 
 def comparison_files(modes: Iterable[str]) -> list[str]:
@@ -34,6 +42,12 @@ def comparison_files(modes: Iterable[str]) -> list[str]:
         *SIMULATION_FILES[2:],
         *(f"{mode}/{name}" for mode in modes for name in PLAN_FILES + SIMULATION_FILES),
     ]
+
+
+def design_files(modes: Sequence[str]) -> list[str]:
+    """The files that a search for these modes' lines may write."""
+    own = (STUDY_FILE, LINES_FILE, STATIONS_FILE)
+    return [*comparison_files(modes), *(f"{mode}/{name}" for mode in modes for name in own)]
 
 
 def prepare_folder(study: Study, folder: Path, command: reuse.Command, files: Sequence[str]) -> None:
@@ -56,6 +70,22 @@ def write_plan(study: Study, plan: Plan, folder: Path) -> None:
     save_plan(plan, folder / "plan.json", study.inputs)
     write_whole(folder / "timetable.txt", timetable_text(study, plan), study.inputs)
     warn(plan.notes)
+
+
+def write_design(study: Study, plan: Plan, source: Path, overrides: Sequence[str], folder: Path) -> None:
+    """Write a plan and, unless it is today's, the study that it is for. Files that differ are set aside."""
+    write_plan(study, plan, folder)
+    if plan.mode == "today":
+        return
+    texts = {
+        LINES_FILE: lines_text(study, study.lines),
+        STATIONS_FILE: stations_text(study),
+        STUDY_FILE: designed_study_text(source, overrides, folder / STUDY_FILE, study),
+    }
+    for name, text in texts.items():
+        if holds_other(folder / name, text):
+            reuse.set_aside_and_tell(folder / name)
+        write_whole(folder / name, text, study.inputs)
 
 
 def publish_plan(study: Study, plan: Plan, folder: Path, as_json: bool) -> None:
@@ -104,11 +134,11 @@ def publish_tuning(
     from experiments.saving import save_tuning
     from reports.terminal.sweeps import tuning_parts
 
-    target = folder / (TUNED_FILE if tuning.goals_met else NEAREST_FILE)
+    target = folder / (STUDY_FILE if tuning.goals_met else NEAREST_FILE)
     save_tuning(tuning, folder)
     refuse_input(target, tuning.inputs)
     text = copied_study_text(source, (*overrides, *as_overrides(tuning.tuned.values)), target)
-    for path in (folder / TUNED_FILE, folder / NEAREST_FILE):
+    for path in (folder / STUDY_FILE, folder / NEAREST_FILE):
         if holds_other(path, text) if path == target else path.exists():
             reuse.set_aside_and_tell(path)
     write_whole(target, text, [source])

@@ -14,6 +14,7 @@ from scenarios.settings.reading import apply_overrides, study_text, validate_set
 from scenarios.spreadsheet import csv_text
 from scenarios.study import Study
 
+LINES_FILE, STATIONS_FILE = "lines.csv", "stations.csv"
 PATTERN_KEYS = ("demand.train", "demand.test")  # in which a folder's [ or * would not be itself
 PATH_KEYS = (
     *PATTERN_KEYS,
@@ -49,6 +50,32 @@ def copied_study_text(source: Path, overrides: Sequence[str], target: Path) -> s
                 table[name] = (Path(glob.escape(_leading_to(folder, new_folder))) / path).as_posix()
             else:
                 table[name] = _leading_to(folder / path, new_folder)
+    return tomlkit.dumps(document)
+
+
+def designed_study_text(source: Path, overrides: Sequence[str], target: Path, study: Study) -> str:
+    """That text for `study`, whose lines and stations will be in `LINES_FILE` and `STATIONS_FILE` beside it."""
+    import tomlkit
+
+    document = tomlkit.parse(copied_study_text(source, overrides, target))
+    if study.keeps_todays_trips:
+        return tomlkit.dumps(document)
+    network, lines, service = (
+        document.setdefault(key, tomlkit.table()) for key in ("network", "lines", "service")
+    )
+    for key in ("gtfs", "routes", "limit"):
+        lines.pop(key, None)
+    lines["file"] = LINES_FILE
+    if study.settings.network.matrix is None:  # a matrix's stations are its own
+        network["stations"] = STATIONS_FILE
+    # The defaults of these followed from the lines that are gone, or from today's trips.
+    if study.network.depot is not None and study.settings.network.depot is None:
+        network["depot"] = study.network.station_ids[study.network.depot]
+    for key in ("fleet", "stops") if study.today else ():
+        service[key] = getattr(study.settings.service, key)
+    for key in ("require_trips", "forbid_trips"):
+        if (trips := getattr(study.settings.service, key)) or key in service:
+            service[key] = list(trips)
     return tomlkit.dumps(document)
 
 

@@ -66,8 +66,12 @@ class Workers(ABC):
     def drain(self) -> None:
         """Return when every job is done."""
 
-    def close(self) -> None:
+    def drop_waiting(self) -> None:
+        """Forget the jobs that have not started."""
         self._waiting.clear()
+
+    def close(self) -> None:
+        self.drop_waiting()
 
     def _dispatch(self) -> None:  # noqa: B027 (the others start jobs only in `drain`)
         """Start waiting jobs on idle workers."""

@@ -54,7 +54,9 @@ class LineRules:
         self.study, self.deviates, shape = study, deviates, study.shape
         service, lines = study.settings.service, study.settings.lines
         self.most_stops, self.max_leg_s = lines.stops, lines.max_leg_s
-        self.step_s = 60 if service.timetable == "clock-face" else int(round_up(_FREE_STEP_S, service.time_step_s))
+        self.step_s = (
+            60 if service.timetable == "clock-face" else int(round_up(_FREE_STEP_S, service.time_step_s))
+        )
         # The stops at each end that belong to the pattern: a hub, and the transfer checkpoint before it.
         self.head, self.tail = int(shape.starts_at_hub), shape.ends_at_hub + shape.several_hubs
         self.returns = service.pattern == "network"
@@ -68,7 +70,10 @@ class LineRules:
         loop = self.returns and is_loop(line, study.network, study.settings.service)
         stations = [*line.stops[:-1], line.stops[0 if loop else -1]]
         nonstop = line.express[1] if self.head else bool(self.tail) and line.express[-self.tail]
-        stops = tuple(DraftStop(*stop) for stop in zip(stations, [0 if one else None for one in line.checkpoint], strict=True))
+        stops = tuple(
+            DraftStop(*stop)
+            for stop in zip(stations, [0 if one else None for one in line.checkpoint], strict=True)
+        )
         draft = self.repaired(Draft(stops, line.capacity, nonstop, self.returns and not loop))
         own_s = int(stop_offsets_s(study, line, transit=not self.deviates)[-1])
         return draft and self.resized(draft, max(own_s, self.duration_s(draft)), np.random.default_rng(0))
@@ -95,10 +100,17 @@ class LineRules:
 
     def repaired(self, draft: Draft) -> Draft | None:
         """The draft with no stop twice, few enough stops and short enough legs; `None` if that fails."""
-        own, seen = self.editable(draft), {*self.study.network.hubs, *draft.stations[len(draft.stops) - self.tail :]}
+        own, seen = (
+            self.editable(draft),
+            {*self.study.network.hubs, *draft.stations[len(draft.stops) - self.tail :]},
+        )
         stops = []
         for at, stop in enumerate(draft.stops):
-            if at not in own or stop.station not in seen or (self.returns and draft.is_loop and at == own[-1]):
+            if (
+                at not in own
+                or stop.station not in seen
+                or (self.returns and draft.is_loop and at == own[-1])
+            ):
                 stops.append(stop)
             seen.add(stop.station)
         found: Draft | None = replace(draft, stops=tuple(stops))
@@ -164,7 +176,11 @@ class LineRules:
         first, last = np.flatnonzero(line.checkpoint)[leg : leg + 2].tolist()
         least_s, spare_s = self._least_s(line), stops[last].spare_s or 0
         if last > first + 1:
-            middle = first + 1 + int(np.abs(2 * least_s[first + 1 : last] - least_s[first] - least_s[last]).argmin())
+            middle = (
+                first
+                + 1
+                + int(np.abs(2 * least_s[first + 1 : last] - least_s[first] - least_s[last]).argmin())
+            )
             half_s = spare_s // (2 * self.step_s) * self.step_s
             stops[middle] = DraftStop(stops[middle].station, half_s)
             stops[last] = DraftStop(stops[last].station, spare_s - half_s)
@@ -199,7 +215,9 @@ class LineRules:
         """A fixed route waits out its spare time at the checkpoint. A deviating one uses it on the way."""
         least_s, grid_s = self._least_s(line), self.study.settings.service.time_step_s
         times_s = least_s.copy()
-        for (first, last), leg_spare_s in zip(pairwise(np.flatnonzero(line.checkpoint)), spare_s, strict=True):
+        for (first, last), leg_spare_s in zip(
+            pairwise(np.flatnonzero(line.checkpoint)), spare_s, strict=True
+        ):
             times_s[last:] += leg_spare_s
             if self.deviates:
                 share = (least_s[first:last] - least_s[first]) / max(least_s[last] - least_s[first], 1)

@@ -51,7 +51,11 @@ class Editor:
         """The draft after one random edit, or `None` if that breaks a rule or changes nothing."""
         edit = self._edits[self.random.integers(len(self._edits))]
         found = self.rules.repaired(edit(draft))
-        if found is not None and edit != self._change_spare_time and self.random.random() < EDITS.same_duration:
+        if (
+            found is not None
+            and edit != self._change_spare_time
+            and self.random.random() < EDITS.same_duration
+        ):
             found = self.rules.resized(found, self.rules.duration_s(draft), self.random)
         if found is None or found == draft or (self.rules.returns and self._back_tracks(found, draft)):
             return None
@@ -114,7 +118,9 @@ class Editor:
             return draft
         station, spare_s = draft.stops[at]
         others = without(draft, at).stops
-        return replace(draft, stops=(*others[:at], DraftStop(station, 0 if spare_s is None else None), *others[at:]))
+        return replace(
+            draft, stops=(*others[:at], DraftStop(station, 0 if spare_s is None else None), *others[at:])
+        )
 
     def _move_spare_time(self, draft: Draft) -> Draft:
         less = self._with_spare_time(draft, -self._some_seconds())
@@ -130,7 +136,11 @@ class Editor:
 
     def _with_spare_time(self, draft: Draft, more_s: int) -> Draft:
         stops = list(draft.stops)
-        legs = [at for at, stop in enumerate(stops) if at and (stop.spare_s if more_s < 0 else stop.spare_s is not None)]
+        legs = [
+            at
+            for at, stop in enumerate(stops)
+            if at and (stop.spare_s if more_s < 0 else stop.spare_s is not None)
+        ]
         for at in self.random.permutation(legs)[:1].tolist():
             stops[at] = DraftStop(stops[at].station, max((stops[at].spare_s or 0) + more_s, 0))
         return replace(draft, stops=tuple(stops))
@@ -143,7 +153,9 @@ class Editor:
         first, last = (own[0], own[-1]) if self.random.random() < 0.3 else sorted(self.random.choice(own, 2))
         stations = draft.stations
         stations[first : last + 1] = stations[first : last + 1][::-1]
-        stops = (DraftStop(station, stop.spare_s) for station, stop in zip(stations, draft.stops, strict=True))
+        stops = (
+            DraftStop(station, stop.spare_s) for station, stop in zip(stations, draft.stops, strict=True)
+        )
         return replace(draft, stops=tuple(stops))
 
     def _change_hub(self, draft: Draft) -> Draft:

@@ -57,6 +57,15 @@ class SearchSpace:
         rules = RouteBuilder(self.study, self.mode).rules
         return tuple(dict.fromkeys(filter(None, map(rules.draft_of, self.starting_lines))))
 
+    def check(self) -> None:
+        """Refuse lines to keep that the study does not have."""
+        RouteBuilder(self.study, self.mode)
+
+    def runs_kept_lines(self, plan: Plan) -> bool:
+        """Whether a plan runs every line of `lines.keep`."""
+        kept = {name for draft in RouteBuilder(self.study, self.mode).kept for name in draft.kept}
+        return kept <= {trip.line for trip in plan.trips}
+
     def study_with(self, routes: Sequence[Route]) -> tuple[Study, tuple[str, ...]]:
         """The study with these routes as its lines, and the ids of their trips."""
         return RouteBuilder(self.study, self.mode).study_with(routes)
@@ -90,7 +99,9 @@ class Attempt:
         # Other days in each attempt, so that the lines do not fit the luck of a few.
         days = [study.train[day] for day in random.permutation(len(study.train))]
         estimator = Estimator(builder.timetable, days)
-        moves = (ClockFaceMoves if builder.timetable.clock_face else FreeMoves)(builder, estimator, space.seeds, random)
+        moves = (ClockFaceMoves if builder.timetable.clock_face else FreeMoves)(
+            builder, estimator, space.seeds, random
+        )
         routes = self.routes
         if routes is None:
             routes = _built(moves, _routes_of(space, moves) if self.from_plan else ())
@@ -170,7 +181,9 @@ def _routes_of(space: SearchSpace, moves: Moves) -> Routes:
         if line.id in done or draft is None or not (directions := len(builder.timed_lines(draft))):
             continue
         done.update(ids := draft.kept or (line.id, line.opposite)[:directions])
-        times_s = tuple(tuple(sorted(trip.departure_s for trip in plan.trips if trip.line == name)) for name in ids)
+        times_s = tuple(
+            tuple(sorted(trip.departure_s for trip in plan.trips if trip.line == name)) for name in ids
+        )
         if not builder.timetable.clock_face:
             routes += [Route(draft, times_s)] if any(times_s) else []
         elif all(len(own) > 1 for own in times_s) and isinstance(moves, ClockFaceMoves):

@@ -94,7 +94,11 @@ class FreeMoves(Moves):
         for line in (line for draft in builder.kept for line in builder.timed_lines(draft)):
             if all(trip.timed_line is not line for trip in trips):
                 own = [trip for trip in builder.candidates(builder.kept) if trip.timed_line is line]
-                fitting = (one for one in self._some(own, len(own)) if self.estimator.trips_cost([*trips, one]) < np.inf)
+                fitting = (
+                    one
+                    for one in self._some(own, len(own))
+                    if self.estimator.trips_cost([*trips, one]) < np.inf
+                )
                 trips += [trip for trip in [next(fitting, None)] if trip]
         return builder.routes(trips)
 

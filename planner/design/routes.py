@@ -43,7 +43,8 @@ class RouteBuilder:
         self.kept = self._kept_drafts()
         named = Timetable(replace(study, today=None), mode)
         self.required, self.forbidden = (
-            {named.trips[index].id for index in np.flatnonzero(which)} for which in (named.required, named.forbidden)
+            {named.trips[index].id for index in np.flatnonzero(which)}
+            for which in (named.required, named.forbidden)
         )
 
     def timed_lines(self, draft: Draft) -> tuple[TimedLine, ...]:
@@ -108,7 +109,11 @@ class RouteBuilder:
                 if route.headway_s and not service.periods and not route.draft.kept:
                     offset_s = route.departures_s[direction][0] % route.headway_s
                     line = replace(line, headway_s=route.headway_s, offset_s=offset_s)
-                own = [f"{line.id}@{trip.id.rpartition('@')[2]}" for trip in own_trips if trip.timed_line is timed_line]
+                own = [
+                    f"{line.id}@{trip.id.rpartition('@')[2]}"
+                    for trip in own_trips
+                    if trip.timed_line is timed_line
+                ]
                 if route.draft.kept and not required & set(own):
                     required.update(own[:1])
                 lines.append(line)
@@ -126,7 +131,9 @@ class RouteBuilder:
         for name in (*settings.lines.keep, *required):
             lines = [line for line in self._given.values() if name in (line.id, line.name)]
             if not lines:
-                raise InputError("lines.keep", f"there is no line {name}", f"Choose among {some(list(self._given))}")
+                raise InputError(
+                    "lines.keep", f"there is no line {name}", f"Choose among {some(list(self._given))}"
+                )
             for line in lines:
                 both = self.rules.returns and self.timetable.clock_face and line.opposite is not None
                 ids = tuple(sorted({line.id, str(line.opposite)} if both else {line.id}))

@@ -47,7 +47,9 @@ class DaySample:
         ends = np.cumsum([len(day) for day in days])
         days = days[: int(np.searchsorted(ends, requests)) + 1]
         weights = np.array([day.weight for day in days])
-        return DaySample(Day.join(days, "sample"), np.append(0, ends[: len(days) - 1]), weights / weights.sum())
+        return DaySample(
+            Day.join(days, "sample"), np.append(0, ends[: len(days) - 1]), weights / weights.sum()
+        )
 
 
 @dataclass(frozen=True, eq=False)

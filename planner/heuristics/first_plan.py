@@ -102,7 +102,9 @@ def _greedy(problem: Problem, count: int) -> Bools:
 def improve_trips(timetable: Timetable, search: Search) -> None:
     """Improve the best plan's choice of single trips by rescheduling, and propose the result."""
     estimator, random = Estimator(timetable, timetable.study.train), np.random.default_rng(0)
-    allowed, required = (list(compress(timetable.trips, one)) for one in (~timetable.forbidden, timetable.required))
+    allowed, required = (
+        list(compress(timetable.trips, one)) for one in (~timetable.forbidden, timetable.required)
+    )
     by_lines, trips = by_line(allowed), search.best.trips if search.best else ()
     current, gained = estimator.estimate([timetable.trips[trip] for trip in trips]), 0
     search.enter("rescheduling vehicles", steps=FIRST_PLAN.most_moves)

@@ -89,7 +89,8 @@ class _Moves:
             )
         self._routes = [route for route in self.first_stage.routes if self._headways_s(route)]
         self._periods = sorted({headway.period for headway in self.first_stage.headways})
-        self.start = self._with_required_trips()
+        known = np.isin(self.first_stage.trips, search.best.trips if search.best else ())
+        self.start = self._choice_of(known) if known.any() else self._with_required_trips()
 
     def chosen(self, choice: Choice) -> Bools:
         chosen = self._required.copy()
@@ -187,5 +188,8 @@ class _Moves:
                 "no timetable that keeps the rules on headways, directions and vehicles has all these trips",
                 "Require fewer trips, raise service.fleet or service.max_lines, or use a free timetable",
             )
-        running = [headway for headway, trips in first_stage.headways.items() if chosen[trips].all()]
+        return self._choice_of(chosen)
+
+    def _choice_of(self, chosen: Bools) -> Choice:
+        running = [headway for headway, trips in self.first_stage.headways.items() if chosen[trips].all()]
         return {(one.line, one.period): one for one in sorted(running, key=lambda one: len(one.trips))}

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.benders.problem import Problem
-from planner.heuristics.first_plan import greedy_design, propose_by_insertion
+from planner.benders.problem import PRICING, Problem
+from planner.heuristics.first_plan import greedy_design, improve_trips, propose_by_insertion
 from planner.heuristics.headways import search_headways
 from planner.model.matching import day_offers
 from planner.model.patterns.walking import can_walk_to
 from planner.model.timetable import Timetable
-from planner.progress import Search, StoppedError
+from planner.progress import Search, StalledError, StoppedError
 
 Method = Callable[[Timetable, Search], None]
 
@@ -24,6 +24,10 @@ class PreparationParameters:
     """The number of journeys is estimated from this many requests."""
     most_journeys: int = 1_000
     """With more in a network, over all days, the prices of the changes do not settle in any useful time."""
+    most_built_share: float = 0.3
+    """Legs are too rich if labelling gives up on the trips that have more than this share of the offers."""
+    least_rich_offers: int = 300
+    """A day with fewer offers is decomposed in any case."""
     transit_time_share: float = 0.5
     """The share of the time left that the search for a fixed-route plan may take."""
 
@@ -51,6 +55,16 @@ def prepare(timetable: Timetable, search: Search, method: Method) -> Problem | N
         _match_fixed_routes(timetable, search, method)
     if search.gap_met or timetable.mode == "today":
         return None
+    if problem is not None and not large and _too_rich(problem):
+        if problem.first_stage.is_simple and search.options.warm_start:
+            improve_trips(timetable, search)
+        if search.options.stop_when_stalled:
+            search.notes.append(
+                "Legs have too many routes to label, so the bound is a simple one: it lets nobody compete for a "
+                "vehicle, a seat or spare time. The plan comes from local search, and is likely to be much nearer "
+                "the best than the gap says."
+            )
+            raise StalledError
     if problem is None or large:
         search.notes.append(
             "Riders have too many ways to change bus for the decomposition, so the bound is a simple one: it "
@@ -59,6 +73,17 @@ def prepare(timetable: Timetable, search: Search, method: Method) -> Problem | N
         )
         return None
     return problem.label()
+
+
+def _too_rich(problem: Problem) -> bool:
+    """Whether labelling the busiest day leaves so much to the route builder that prices would prove little."""
+    day = max(problem.days, key=lambda day: len(day.offers))
+    if not problem.timetable.pattern.deviates_at_both_ends or len(day.offers) < PREPARATION.least_rich_offers:
+        return False
+    problem.search.enter("labelling one day")
+    day.label(PRICING.first_beam)
+    built = np.diff(day.offer_start)[day.pricer.built & day.pricer.incomplete].sum()
+    return bool(built > PREPARATION.most_built_share * len(day.offers))
 
 
 def _journeys(timetable: Timetable) -> int:

@@ -75,7 +75,11 @@ class WholeDays:
     """
 
     def __init__(
-        self, pattern: Pattern, trips: Sequence[Trip], offers: OfferTable, day_start: Sequence[int] | Ints = (0,)
+        self,
+        pattern: Pattern,
+        trips: Sequence[Trip],
+        offers: OfferTable,
+        day_start: Sequence[int] | Ints = (0,),
     ) -> None:
         self.trips, self.offers, days = trips, pattern.with_second_rides(offers, trips), len(day_start)
         offers, index, journeys = (

@@ -39,11 +39,13 @@ def gather(comparison: Comparison) -> Content:
         cell_radius_m=cell_radius_m,
         demand_radius_m=demand_radius_m,
         designs={
-            mode: design_of(study, plan, (replay.records for replay in replays[mode]), cell_radius_m)
+            mode: design_of(
+                comparison.study_of(mode), plan, (replay.records for replay in replays[mode]), cell_radius_m
+            )
             for mode, plan in comparison.plans.items()
         },
         outcomes={
-            mode: _outcome(study, own, replays.get(TODAY, own), day, demand_radius_m)
+            mode: _outcome(comparison.study_of(mode), own, replays.get(TODAY, own), day, demand_radius_m)
             for mode, own in replays.items()
         },
     )
@@ -59,10 +61,10 @@ def summary_key(summary: Summary) -> str:
 
 def _service_bounds(comparison: Comparison) -> Bounds:
     """Around the lines that run, the hubs and the demand, however many more stations the study has."""
-    study, network = comparison.study, comparison.study.network
+    network = comparison.study.network
     stops = set(network.hubs)
-    for plan in comparison.plans.values():
-        timetable, trips = trips_of(plan, study)
+    for mode, plan in comparison.plans.items():
+        timetable, trips = trips_of(plan, comparison.study_of(mode))
         stops.update(stop for trip in trips for stop in timetable.trips[trip].timed_line.line.stops)
     days = dict.fromkeys(replay.day for replay in comparison.replays[comparison.summary.reference])
     ends_xy = np.vstack([end.xy for day in days for end in (day.origin, day.destination)])

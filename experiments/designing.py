@@ -1,0 +1,212 @@
+"""Searching each mode's lines, and then comparing the modes on the lines found."""
+
+import time
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from experiments.comparing import plan_mode
+from experiments.keys import plan_key, search_key
+from experiments.line_search import Rounds
+from experiments.modes import PLANNED_MODES, modes_of
+from experiments.observer import SILENT, Observer
+from experiments.options import ReplayOptions
+from experiments.replayer import Replayer
+from experiments.results import Comparison
+from experiments.store import Store
+from experiments.summary import LineSearch, Served, Summary
+from experiments.workers import Inline, Workers
+from planner import Plan, Progress, SolveOptions, solve
+from planner.design import Outcome, SearchSpace
+from planner.options import Mode
+from planner.progress import on_ctrl_c
+from scenarios import InputError, Study
+from simulator.records import TODAY
+
+
+@dataclass(frozen=True)
+class DesignParameters:
+    """How a mode's time limit is shared, and how well its starting lines are planned."""
+
+    starting_share: float = 0.25
+    """The plan for the starting lines may take this share of the time limit."""
+    searching_share: float = 0.8
+    """No attempt begins after this share of it. The rest is for the last plan."""
+    starting_gap: float = 0.02
+    """The starting lines are planned to within this gap, unless a wider one is asked for."""
+
+
+DESIGN = DesignParameters()
+_ANY_GAP = 0.99
+
+
+def design_modes(study: Study, wanted: Sequence[str] | None = None) -> tuple[str, ...]:
+    """The modes of `compare`. Fixed routes are always among them, since they no longer repeat today's."""
+    modes = modes_of(study, wanted)
+    return modes if wanted is not None else tuple(dict.fromkeys(("microtransit", "transit", *modes)))
+
+
+def design(
+    study: Study,
+    solving: SolveOptions | None = None,
+    replaying: ReplayOptions | None = None,
+    *,
+    modes: Sequence[str] | None = None,
+    starts: int = 4,
+    effort: float = 1.0,
+    workers: Workers | None = None,
+    store: Store | None = None,
+    observer: Observer = SILENT,
+    on_design: Callable[[Study, Plan], None] | None = None,
+) -> Comparison:
+    """Search the lines of microtransit and of fixed routes with the same effort, and compare as `compare` does.
+
+    The result's `study_of(mode)` has the lines found, and `on_design` sees it with its plan at once. Test days
+    play no part in a search, which `replaying.seed` fixes. It begins with `starts` designs, and `effort` scales
+    its length. Given the same `store` again, it resumes. Ctrl-C ends all searches with their best so far.
+    """
+    solving, replaying, modes = (
+        solving or SolveOptions(),
+        replaying or ReplayOptions(),
+        design_modes(study, modes),
+    )
+    replaying.days_of(study)  # a study without such days is refused before any search
+    if starts < 1 or not 0 < effort <= 1000:
+        where, given = ("--starts", starts) if starts < 1 else ("--effort", effort)
+        raise InputError(where, f"it cannot be {given:g}", "Give a number above 0, and 1,000 at most")
+    workers = workers or Inline()
+    designer = _Designer(study, solving, replaying.seed, starts, effort, workers, store or Store(), observer)
+    found: dict[str, _Found] = {}
+    plans: dict[str, Plan] = {}
+    for mode in (mode for mode in PLANNED_MODES if mode in modes):
+        if mode == TODAY:
+            plans[mode] = plan_mode(study, mode, solving, observer)
+        else:
+            found[mode] = designer.search(mode)
+            plans[mode] = found[mode].plan
+        if on_design is not None:
+            on_design(found[mode].study if mode in found else study, plans[mode])
+    studies = {mode: one.study for mode, one in found.items()}
+    replayer = Replayer(study, solving, replaying, workers, observer, studies)
+    comparison = replayer.compare(modes, plans)
+    searches = {mode: _with_replays(replayer, mode, one, comparison.summary) for mode, one in found.items()}
+    notes = (*_notes(searches), *comparison.summary.notes)
+    return replace(
+        comparison,
+        summary=comparison.summary.model_copy(update={"searches": searches, "notes": notes}),
+        starting_plans={mode: one.starting_plan for mode, one in found.items()},
+    )
+
+
+@dataclass(frozen=True)
+class _Found:
+    study: Study
+    plan: Plan
+    starting_plan: Plan
+    search: LineSearch
+
+
+@dataclass
+class _Designer:
+    study: Study
+    solving: SolveOptions
+    seed: int
+    starts: int
+    effort: float
+    workers: Workers
+    store: Store
+    observer: Observer
+    interrupted: bool = False
+
+    def search(self, mode: Mode) -> _Found:
+        """Plan the study's own lines, search from there, plan the lines found, and keep the better plan."""
+        limit_s, started_s = self.solving.time_limit_s, time.monotonic()
+        space = SearchSpace(self.study, mode)
+        space.check()
+        starting = self._starting_plan(mode)
+        space = replace(space, starting_plan=starting)
+        key = search_key(self.study, starting)
+        rounds = Rounds(space, self.workers, self.store, key, self.seed, lambda: self.interrupted)
+        self.observer.searching(mode, Progress(0.0, "searching lines", None, None))
+        with on_ctrl_c(partial(setattr, self, "interrupted", True)):
+            best, steps, ending = rounds.run(
+                self.starts,
+                self.effort,
+                started_s + DESIGN.searching_share * limit_s,
+                partial(self._show, mode, time.monotonic()),
+            )
+        study, plan = self.study, starting
+        if best is not None and best.routes:
+            designed, trips = space.study_with(best.routes)
+            left_s = max(started_s + limit_s - time.monotonic(), (1 - DESIGN.searching_share) * limit_s)
+            last = self._solve(
+                designed, self.solving.model_copy(update={"mode": mode, "time_limit_s": left_s}), trips
+            )
+            if last.objective < starting.objective or not space.runs_kept_lines(starting):
+                study, plan = designed, last
+        return _Found(
+            study, plan, starting, LineSearch(status=ending, improved=plan is not starting, steps=steps)
+        )
+
+    def _starting_plan(self, mode: Mode) -> Plan:
+        gap, limit_s = (
+            max(self.solving.gap, DESIGN.starting_gap),
+            DESIGN.starting_share * self.solving.time_limit_s,
+        )
+        options = self.solving.model_copy(update={"mode": mode, "gap": gap, "time_limit_s": limit_s})
+        key = plan_key(self.study, options)
+        if saved := self.store.get(key):
+            return Plan.model_validate(saved)
+        plan = self._solve(self.study, options)
+        if not self.interrupted:
+            self.store.put(key, plan.model_dump(mode="json"))
+        return plan
+
+    def _solve(self, study: Study, options: SolveOptions, start: Collection[str] = ()) -> Plan:
+        """After Ctrl-C, the first plan will do."""
+        options = options.model_copy(update={"gap": _ANY_GAP}) if self.interrupted else options
+        plan = solve(study, options, partial(self.observer.searching, options.mode), start=start)
+        self.interrupted |= plan.status == "interrupted"
+        return plan
+
+    def _show(self, mode: str, started_s: float, done: int, count: int, best: Outcome) -> None:
+        elapsed_s = time.monotonic() - started_s
+        stage = f"searching lines, round {done} of at most {count}: about {best.riders:,.0f} riders a training day"
+        self.observer.searching(
+            mode, Progress(elapsed_s, stage, None, None, elapsed_s * (count - done) / done)
+        )
+
+
+def _with_replays(replayer: Replayer, mode: str, found: _Found, summary: Summary) -> LineSearch:
+    """The search, with what its start and its result do on the training days and on the test days."""
+
+    def served(study: Study, plan: Plan, days: str) -> Served:
+        if plan is found.plan and days == summary.day_set:
+            metrics = summary.modes[mode]
+        else:
+            options = replace(replayer.options, days=days, replications=1, hindsight_share=False)  # type: ignore[arg-type]
+            other = replace(replayer, options=options, designed={mode: study})
+            metrics = other.side_by_side([mode], {mode: plan}).summary.modes[mode]
+        return Served(served=metrics["served"], coverage=metrics["coverage"])
+
+    day_sets = ("train", "test") if replayer.study.test else ("train",)
+    result = start = {days: served(found.study, found.plan, days) for days in day_sets}
+    if found.search.improved:
+        start = {days: served(replayer.study, found.starting_plan, days) for days in day_sets}
+    return found.search.model_copy(update={"start": start, "found": result})
+
+
+def _notes(searches: Mapping[str, LineSearch]) -> list[str]:
+    notes = [
+        f"The search for {mode} lines ended early ({search.status}), so it had less than its full effort. "
+        "Run the same command again to resume it."
+        for mode, search in searches.items()
+        if search.status != "finished"
+    ]
+    notes += [
+        f"The search found no {mode} lines that do better than the study's own, which stay."
+        for mode, search in searches.items()
+        if not search.improved
+    ]
+    bound = "A plan's bound is for the lines that it was given. Other lines may do better."
+    return [*notes, bound] if searches else []
