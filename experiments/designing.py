@@ -59,11 +59,12 @@ def design(
     observer: Observer = SILENT,
     on_design: Callable[[Study, Plan], None] | None = None,
 ) -> Comparison:
-    """Search the lines of microtransit and of fixed routes with the same effort, and compare as `compare` does.
+    """Search the lines of microtransit and of fixed routes with the same effort, and then `compare`.
 
-    The result's `study_of(mode)` has the lines found, and `on_design` sees it with its plan at once. Test days
-    play no part in a search, which `replaying.seed` fixes. It begins with `starts` designs, and `effort` scales
-    its length. Given the same `store` again, it resumes. Ctrl-C ends all searches with their best so far.
+    The result's `study_of(mode)` has the lines found, and `on_design` sees it with its plan at once. Test
+    days play no part in a search, which `replaying.seed` fixes. It begins with `starts` designs, and `effort`
+    scales its length. Given the same `store` again, it resumes. Ctrl-C ends all searches with their best so
+    far.
     """
     solving, replaying, modes = (
         solving or SolveOptions(),
@@ -171,7 +172,7 @@ class _Designer:
 
     def _show(self, mode: str, started_s: float, done: int, count: int, best: Outcome) -> None:
         elapsed_s = time.monotonic() - started_s
-        stage = f"searching lines, round {done} of at most {count}: about {best.riders:,.0f} riders a training day"
+        stage = f"searching lines, round {done} of {count}: about {best.riders:,.0f} riders a training day"
         self.observer.searching(
             mode, Progress(elapsed_s, stage, None, None, elapsed_s * (count - done) / done)
         )

@@ -54,14 +54,16 @@ class Rounds:
     def run(
         self, starts: int, effort: float, deadline_s: float, on_round: Callable[[int, int, Outcome], None]
     ) -> tuple[Outcome | None, tuple[SearchStep, ...], Ending]:
-        """The best design, its history, and why the search ended. `on_round` gets the rounds done and planned."""
+        """The best design, its history, and why it ended. `on_round` is told the rounds done and planned."""
         count = max(round(effort * ROUNDS.rounds), 1)
         leaders: Sequence[Outcome | None] = [None] * starts
         best, steps, trials, gained = None, list[SearchStep](), 0, 0
         for number in range(count):
             heat = 1 - number / max(count - 1, 1)
             attempts = [
-                Attempt((self.seed, number, start), one and one.routes, from_plan=start == 0, heat=heat)
+                Attempt(
+                    (self.seed, number, start), one.routes if one else None, from_plan=start == 0, heat=heat
+                )
                 for start, one in enumerate(leaders)
             ]
             outcomes = self._carry_out(attempts, deadline_s)

@@ -23,7 +23,7 @@ from simulator.records import ON_DEMAND
 
 @dataclass(frozen=True)
 class Replayer:
-    """Runs modes on a study's days, on the workers. Those with lines of their own have a study in `designed`."""
+    """Runs modes on a study's days, on the workers. Any with lines of its own has a study in `designed`."""
 
     study: Study
     solving: SolveOptions

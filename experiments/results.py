@@ -30,8 +30,8 @@ class Replay:
 class Comparison:
     """Modes side by side. Door-to-door modes have no plan. Replays go by day and then by replication.
 
-    After `design`, `studies` has each searched mode's study with the lines found, and `starting_plans` its plan
-    for the lines of `study`.
+    After `design`, `studies` has each searched mode's study with the lines found, and `starting_plans` its
+    plan for the lines of `study`.
     """
 
     study: Study

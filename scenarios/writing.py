@@ -54,7 +54,7 @@ def copied_study_text(source: Path, overrides: Sequence[str], target: Path) -> s
 
 
 def designed_study_text(source: Path, overrides: Sequence[str], target: Path, study: Study) -> str:
-    """That text for `study`, whose lines and stations will be in `LINES_FILE` and `STATIONS_FILE` beside it."""
+    """That text for `study`, whose lines and stations go in `LINES_FILE` and `STATIONS_FILE` beside it."""
     import tomlkit
 
     document = tomlkit.parse(copied_study_text(source, overrides, target))

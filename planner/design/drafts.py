@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scenarios.arrays import Ints, round_up
+from scenarios.arrays import Ints
 from scenarios.lines.directions import is_loop, reverse
 from scenarios.lines.running_times import stop_offsets_s
 from scenarios.study import Line, Study
@@ -55,7 +55,7 @@ class LineRules:
         service, lines = study.settings.service, study.settings.lines
         self.most_stops, self.max_leg_s = lines.stops, lines.max_leg_s
         self.step_s = (
-            60 if service.timetable == "clock-face" else int(round_up(_FREE_STEP_S, service.time_step_s))
+            60 if service.timetable == "clock-face" else next_multiple(_FREE_STEP_S, service.time_step_s)
         )
         # The stops at each end that belong to the pattern: a hub, and the transfer checkpoint before it.
         self.head, self.tail = int(shape.starts_at_hub), shape.ends_at_hub + shape.several_hubs
@@ -68,7 +68,7 @@ class LineRules:
         if (self.head and line.stops[0] not in hubs) or (self.tail and line.stops[-1] not in hubs):
             return None
         loop = self.returns and is_loop(line, study.network, study.settings.service)
-        stations = [*line.stops[:-1], line.stops[0 if loop else -1]]
+        stations = map(int, [*line.stops[:-1], line.stops[0 if loop else -1]])
         nonstop = line.express[1] if self.head else bool(self.tail) and line.express[-self.tail]
         stops = tuple(
             DraftStop(*stop)
@@ -127,7 +127,7 @@ class LineRules:
         return None
 
     def resized(self, draft: Draft, duration_s: int, random: np.random.Generator) -> Draft:
-        """The draft with spare time added to or taken from random legs, to come nearest `duration_s` from below."""
+        """The draft with spare time added to or taken from random legs, to just fit in `duration_s`."""
         legs = [at for at, stop in enumerate(draft.stops) if at and stop.spare_s is not None]
         spare = np.array([draft.stops[at].spare_s for at in legs]) // self.step_s
         steps = (duration_s - self.duration_s(draft)) // self.step_s
@@ -161,14 +161,14 @@ class LineRules:
         return replace(draft, stops=tuple(stops))
 
     def _room_s(self, draft: Draft) -> Ints:
-        """How much longer each leg may be. The drive to or from a hub does not count, and has no spare time if nonstop."""
+        """How much longer each leg may be, not counting a drive to or from a hub. A nonstop leg may not."""
         line = self._bare(draft)
         least_s, ends = _legs_s(line, self._least_s(line)), np.flatnonzero(line.checkpoint)[1:]
         express = np.array(line.express)[ends]
         if self.head or self.tail:
             least_s[0 if self.head else -1] = 0
         room_s = self.max_leg_s - least_s - [draft.stops[at].spare_s for at in ends.tolist()]
-        return np.where(express, np.minimum(room_s, 0), room_s)
+        return np.asarray(np.where(express, np.minimum(room_s, 0), room_s))
 
     def _split(self, draft: Draft, leg: int) -> Draft | None:
         """Shorten a leg: by a checkpoint in its middle, by less spare time, or by a new stop on its way."""
@@ -238,5 +238,10 @@ def without(draft: Draft, at: int) -> Draft:
     return replace(draft, stops=tuple(stops))
 
 
+def next_multiple(seconds: int, step_s: int) -> int:
+    """A time, rounded up to a step."""
+    return -(-seconds // step_s) * step_s
+
+
 def _legs_s(line: Line, times_s: Ints) -> Ints:
-    return np.diff(times_s[np.array(line.checkpoint)])
+    return np.asarray(np.diff(times_s[np.array(line.checkpoint)]))

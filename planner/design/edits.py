@@ -1,5 +1,6 @@
 """Random changes to one line."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -22,14 +23,14 @@ class EditParameters:
     meeting: float = 0.15
     """Where riders change, the share of new stops that are another line's checkpoint."""
     back_tracking: float = 1.1
-    """In a network, a line drives at most this multiple of what it would with one stop put elsewhere in order."""
+    """A line of a network drives at most this multiple of what moving one stop in its order would give."""
 
 
 EDITS = EditParameters()
 
 
 class Editor:
-    """Makes edited copies of drafts. `wanted` are the stations of riders who were left behind, with repeats."""
+    """Makes edited copies of drafts. `wanted` are the stations of riders left behind, with repeats."""
 
     def __init__(self, rules: LineRules, random: np.random.Generator) -> None:
         self.rules, self.random = rules, random
@@ -90,7 +91,7 @@ class Editor:
         """Cheapest insertion of one of these stations. A line may also grow at an end that is free."""
         own, drive_s, stops = self.rules.editable(draft), self.rules.study.drive_s, np.array(draft.stations)
         added_s = np.full((len(stops) + 1, len(stations)), np.inf)
-        to_s, from_s = drive_s[np.ix_(stops, stations)], drive_s[np.ix_(stations, stops)].T
+        to_s, from_s = drive_s[stops[:, None], stations], drive_s[stations, stops[:, None]]
         added_s[1:-1] = to_s[:-1] + from_s[1:] - drive_s[stops[:-1], stops[1:]][:, None]
         if not draft.is_loop:
             added_s[0], added_s[-1] = from_s[0], to_s[-1]
@@ -98,7 +99,7 @@ class Editor:
         at, which = np.unravel_index(added_s.argmin(), added_s.shape)
         if added_s[at, which] == np.inf:
             return draft
-        new = DraftStop(stations[which], 0 if checkpoint else None)
+        new = DraftStop(stations[int(which)], 0 if checkpoint else None)
         return replace(draft, stops=(*draft.stops[:at], new, *draft.stops[at:]))
 
     def _drop_stop(self, draft: Draft) -> Draft:
@@ -132,7 +133,7 @@ class Editor:
     def _some_seconds(self) -> int:
         """From one step to half the longest leg, evenly on a logarithmic scale."""
         step_s = self.rules.step_s
-        return step_s * round(max(self.rules.max_leg_s / 2 / step_s, 1) ** self.random.random())
+        return step_s * round(math.pow(max(self.rules.max_leg_s / 2 / step_s, 1), self.random.random()))
 
     def _with_spare_time(self, draft: Draft, more_s: int) -> Draft:
         stops = list(draft.stops)

@@ -30,7 +30,7 @@ class AnnealingParameters:
     temperature: float = 0.001
     """At first, a change that costs this share of the objective is accepted about one time in three."""
     line_cost: float = 0.002
-    """On a free timetable, each line must earn this share of the objective, or every trip would get its own."""
+    """On a free timetable, each line must earn this share of the objective, or each trip would get one."""
 
 
 ANNEALING = AnnealingParameters()
@@ -73,7 +73,7 @@ class SearchSpace:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A design, with its estimated `cost` and `riders` on a mean training day, and the `trials` that it took."""
+    """A design, with its estimated `cost` and `riders` on a mean training day, and its `trials`."""
 
     routes: Routes
     cost: float

@@ -7,12 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from planner.design.drafts import Draft, without
+from planner.design.drafts import Draft, next_multiple, without
 from planner.design.edits import Editor
 from planner.design.routes import Route, RouteBuilder
 from planner.heuristics.estimate import Estimate, Estimator
 from planner.heuristics.rescheduling import best_block, reschedule
-from scenarios.arrays import round_up
 
 Routes = tuple[Route, ...]
 Item = TypeVar("Item")
@@ -62,7 +61,7 @@ class Moves(ABC):
     def neighbour(self, routes: Routes, current: Estimate) -> Routes | None:
         """A random change, or `None` if the one drawn breaks a rule."""
 
-    def _some(self, items: Sequence[Item], count: int) -> list[Item]:
+    def _some(self, items: Sequence[Item], count: int | np.integer) -> list[Item]:
         return [items[at] for at in self.random.permutation(len(items))[:count]]
 
     def _edited(self, routes: Routes) -> tuple[Route, Route] | None:
@@ -126,7 +125,7 @@ class FreeMoves(Moves):
         return builder.routes(dict.fromkeys([*(trip for trip in current.trips if trip not in old), *new]))
 
     def _varied(self, draft: Draft) -> Draft:
-        """A copy with a few edits and another length, since one edit seldom lets a vehicle run another trip."""
+        """A copy with a few edits and another length, since one edit seldom makes room for another trip."""
         if draft.kept:
             return draft
         for _ in range(self.random.integers(4)):
@@ -195,13 +194,13 @@ class ClockFaceMoves(Moves):
 
     def regular(self, draft: Draft, headway_s: int, times_s: Sequence[int]) -> Route:
         """The route whose directions leave at these times, or at the next offsets that the study allows."""
-        first_s = int(round_up(self.builder.timetable.hours_s(self.builder.timed_lines(draft)[0])[0], 60))
-        offsets_s = (int(round_up((time_s - first_s) % headway_s, self._offset_step_s)) for time_s in times_s)
+        first_s = next_multiple(self.builder.timetable.hours_s(self.builder.timed_lines(draft)[0])[0], 60)
+        offsets_s = (next_multiple((time_s - first_s) % headway_s, self._offset_step_s) for time_s in times_s)
         return Route(draft, tuple((first_s + one * (one < headway_s),) for one in offsets_s), headway_s)
 
     @property
     def _offset_step_s(self) -> int:
-        return int(round_up(self.builder.study.settings.service.headway_s, 60))
+        return next_multiple(self.builder.study.settings.service.headway_s, 60)
 
     def _with_route(self, routes: Routes, draft: Draft, *, longest_first: bool = False) -> Routes | None:
         """The design with this line too: at the most frequent service that fits, from a random headway on."""

@@ -1,4 +1,4 @@
-"""A design as the search holds it: drafts with their departures. From that come trips, and in the end a study."""
+"""A design as the search holds it: drafts with their departures, which give trips and finally a study."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -125,7 +125,7 @@ class RouteBuilder:
         return replace(study, settings=settings, lines=with_names(lines, study.network)), tuple(trips)
 
     def _kept_drafts(self) -> tuple[Draft, ...]:
-        """The lines of `lines.keep`, by id or by their name for riders, and those that have a required trip."""
+        """The lines of `lines.keep`, by id or by their name for riders, and those with a required trip."""
         settings, kept = self.study.settings, dict[tuple[str, ...], Draft]()
         required = [name.rpartition("@")[0] for name in settings.service.require_trips]
         for name in (*settings.lines.keep, *required):

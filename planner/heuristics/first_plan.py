@@ -35,7 +35,7 @@ class FirstPlanParameters:
     """A move of rescheduling chooses among the trips of this many lines."""
     most_moves: int = 600
     """Rescheduling ends after this many moves."""
-    most_work: int = 600_000
+    most_work: int = 400_000
     """Or after making this many offers."""
     patience: int = 3
     """Or after this many moves for each trip without a gain."""

@@ -33,6 +33,10 @@ class PreparationParameters:
 
 
 PREPARATION = PreparationParameters()
+_SIMPLE_BOUND = (
+    "so the bound is a simple one: it lets nobody compete for a vehicle, a seat or spare time. The plan "
+    "comes from local search, and may be much nearer the best than the gap says."
+)
 
 
 def prepare(timetable: Timetable, search: Search, method: Method) -> Problem | None:
@@ -59,24 +63,16 @@ def prepare(timetable: Timetable, search: Search, method: Method) -> Problem | N
         if problem.first_stage.is_simple and search.options.warm_start:
             improve_trips(timetable, search)
         if search.options.stop_when_stalled:
-            search.notes.append(
-                "Legs have too many routes to label, so the bound is a simple one: it lets nobody compete for a "
-                "vehicle, a seat or spare time. The plan comes from local search, and is likely to be much nearer "
-                "the best than the gap says."
-            )
+            search.notes.append(f"Legs have too many routes to label, {_SIMPLE_BOUND}")
             raise StalledError
     if problem is None or large:
-        search.notes.append(
-            "Riders have too many ways to change bus for the decomposition, so the bound is a simple one: it "
-            "lets nobody compete for a seat or for spare time. The plan comes from local search, and is "
-            "likely to be much nearer the best than the gap says."
-        )
+        search.notes.append(f"Riders have too many ways to change bus for the decomposition, {_SIMPLE_BOUND}")
         return None
     return problem.label()
 
 
 def _too_rich(problem: Problem) -> bool:
-    """Whether labelling the busiest day leaves so much to the route builder that prices would prove little."""
+    """Whether labelling the busiest day leaves so much to the route builder that prices prove little."""
     day = max(problem.days, key=lambda day: len(day.offers))
     if not problem.timetable.pattern.deviates_at_both_ends or len(day.offers) < PREPARATION.least_rich_offers:
         return False

@@ -29,9 +29,9 @@ class _WithDepartures(Timetable):
 
     planned: tuple[tuple[str, int], ...] = ()
 
-    def _departures_s(self, timed_line: TimedLine) -> list[int]:
+    def departures_s(self, timed_line: TimedLine) -> list[int]:
         own = (time_s for line, time_s in self.planned if line == timed_line.line.id)
-        return sorted({*super()._departures_s(timed_line), *own})
+        return sorted({*super().departures_s(timed_line), *own})
 
 
 def map_was_read_differently(plan: Plan, study: Study) -> bool:
