@@ -12,7 +12,10 @@ MOST_SEATS = 200
 TRANSIT_OWN = {"slack": "transit_slack", "stop_allowance_s": "transit_stop_allowance_s"}
 _USUAL_RIDE_LIMIT = {"max_ride_factor": 2.0, "max_ride_extra_s": 1200}
 # A whole network is published for everyone, so its defaults are not the paper's.
-_NETWORK_DEFAULTS = {"stops": "all", "timetable": "clock-face", "headway_s": 300, **_USUAL_RIDE_LIMIT}
+_NETWORK_DEFAULTS = {
+    **{"stops": "all", "timetable": "clock-face", "headway_s": 300, **_USUAL_RIDE_LIMIT},
+    **{"max_wait_s": 1800, "max_transfer_s": 900},  # a few buses give half-hourly lines
+}
 
 
 class Service(Section):

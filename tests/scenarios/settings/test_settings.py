@@ -1,9 +1,10 @@
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
 
-from scenarios import InputError, load_study
+from scenarios import InputError, Settings, load_study
 from scenarios.settings.reading import read_settings, sections_of
 from scenarios.writing import write_study
 from tests.scenarios.village import Village, times
@@ -93,3 +94,11 @@ def test_a_copied_study_finds_its_days_in_a_folder_with_brackets(tmp_path):
     village = Village(tmp_path / "town [2025]").drop('file = "trips').trips("07:00")
     write_study(village.path, ["demand.train=t*.csv"], tmp_path / "out" / "study.toml")
     assert times(load_study(tmp_path / "out" / "study.toml")) == {"trips": [25200]}
+
+
+def test_the_reference_page_gives_the_defaults_of_a_network():
+    page = (Path(__file__).parents[3] / "docs" / "study-file.md").read_text(encoding="utf-8")
+    paragraph = page.split("A network has other defaults:")[1].split("\n\n")[0]
+    usual, network = (Settings(service={"pattern": name}).service for name in ("to-hub", "network"))
+    differing = {key: value for key, value in network if value != getattr(usual, key) and key != "pattern"}
+    assert tomllib.loads("\n".join(re.findall(r"`(.*?)`", paragraph))) == differing
