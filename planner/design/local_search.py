@@ -108,7 +108,7 @@ class Attempt:
         routes, trials = _anneal(moves, routes, self.heat)
         judge = Estimator(builder.timetable, study.train, all_days=True)
         found = judge.estimate(builder.trips(routes))
-        return Outcome(routes, _score(moves, routes, found), judge.riders(found), trials)
+        return Outcome(routes, float(_score(moves, routes, found)), judge.riders(found), trials)
 
 
 def _built(moves: Moves, routes: Routes) -> Routes:
@@ -145,7 +145,7 @@ def _anneal(moves: Moves, routes: Routes, heat: float) -> tuple[Routes, int]:
         if other is None or set(trips) == set(current.trips) or not builder.keeps_promises(trips):
             continue
         trial = estimator.estimate(trips, current)
-        trials += trial.cost < np.inf
+        trials += int(trial.cost < np.inf)
         allowed = heat * ANNEALING.temperature * abs(score) * moves.random.exponential()
         if (other_score := _score(moves, other, trial)) < score + allowed:
             routes, current, score = other, trial, other_score
