@@ -1,5 +1,6 @@
 """Tiny studies in memory: hand-written ones for worked cases, and seeded ones for brute force."""
 
+import datetime
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -12,7 +13,7 @@ from scenarios.roads.network import connect
 from scenarios.settings.base import clock_seconds, clock_text
 from scenarios.settings.reading import apply_overrides, validate_settings
 from scenarios.shape import SHAPES
-from scenarios.study import Line, Study
+from scenarios.study import Line, Study, Today, TodayTrip
 
 CENTRE = Projection(-93.0, 45.0)
 
@@ -37,6 +38,7 @@ def written_study(stations, edges, lines, train, test=None, *, hubs=(), depot=No
     stations: `{"A": (x, y)}` in metres.
     edges: two-way `("A", "B", seconds)` or `("A", "B", seconds, metres)`; `("A", ">B", ...)` is one-way.
     lines: `{"L": "A (B) C >H"}`: a stop in brackets is no checkpoint, and `>` marks an express stop.
+        A line named `L-back` is the opposite of `L`.
     train, test: a list of `Ride`s for each day.
     overrides: any other settings, as in `--set`. Demand runs from 07:00 to 08:00 unless they change it.
     """
@@ -44,15 +46,19 @@ def written_study(stations, edges, lines, train, test=None, *, hubs=(), depot=No
     apply_overrides(document, overrides)
     settings = validate_settings(document, "test study")
     ids, xy = tuple(stations), np.array(list(stations.values()), dtype=float)
+    in_network = settings.service.pattern == "network"
     network = replace(
         connect(_roads(ids, xy, edges), ids, ids, CENTRE.to_lonlat(xy), np.arange(len(ids))),
         hubs=tuple(map(ids.index, hubs)),
-        depot=None if hubs else ids.index(depot or ids[0]),
+        depot=None if hubs or (in_network and not depot) else ids.index(depot or ids[0]),
     )
+    opposite = {name: name.removesuffix("-back") for name in lines if name.endswith("-back")}
+    opposite |= {out: back for back, out in opposite.items()}
+    written = (_line(name, text.split(), ids, settings.service.capacity) for name, text in lines.items())
     return Study(
         settings,
         network,
-        tuple(_line(name, text.split(), ids, settings.service.capacity) for name, text in lines.items()),
+        tuple(replace(line, opposite=opposite.get(line.id)) for line in written),
         _days(settings, network, train, "train"),
         _days(settings, network, train if test is None else test, "test"),
     )
@@ -81,9 +87,15 @@ def small_study(
 
     `stations` leaves out the hubs, and is rounded up to fill three or more columns. `requests` is for
     each day. With `transfers`, lines take turns between two hubs and all end through the same checkpoint.
+    With `network`, loops in the west take turns with two-way lines in the east, and they meet in the middle.
+    The pattern `today` is such a network with a published timetable, and no other lines.
     """
-    random, shape = np.random.default_rng(seed), SHAPES[pattern]
-    columns = max(3, -(-stations // 3))
+    if pattern == "today":
+        sizes = {"stations": stations, "lines": lines, "days": days, "requests": requests}
+        study = small_study(seed, "network", **sizes, test_days=test_days, overrides=overrides, **service)
+        return with_todays_timetable(study, seed)
+    random, shape, in_network = np.random.default_rng(seed), SHAPES[pattern], pattern == "network"
+    columns = max(5 if in_network else 3, -(-stations // 3))
     grid = [[f"{'abc'[row]}{column}" for row in range(3)] for column in range(columns)]
     places = {
         name: tuple(np.array([250.0 * column, 220.0 * row]) + random.uniform(-50, 50, 2))
@@ -95,14 +107,23 @@ def small_study(
     for number, hub in enumerate(hubs):
         places[hub] = (250.0 * columns + 700, 220.0 + 600 * number)
         streets += [(name, hub) for name in grid[-1]]
+    if in_network:
+        middle = grid[columns // 2][1]
+        places["T"] = tuple(np.add(places[middle], (50, 30)))
+        streets += [(middle, "T"), ("T", grid[columns // 2 + 1][1])]
     edges = [
         (a, f">{b}", np.linalg.norm(np.subtract(places[a], places[b])) / random.uniform(6.5, 9.5))
         for pair in streets
         for a, b in (pair, pair[::-1])
     ]
-    routes = {f"L{number + 1}": _random_line(random, grid, shape, hubs, number) for number in range(lines)}
+    routes = {}
+    for number in range(lines):
+        if in_network:
+            routes |= _random_route(random, grid, number)
+        else:
+            routes[f"L{number + 1}"] = _random_line(random, grid, shape, hubs, number)
     rides = [
-        [_random_ride(random, f"r{number + 1}", places, grid, shape, hubs) for number in range(requests)]
+        [_random_ride(random, f"r{number + 1}", places, grid, pattern, hubs) for number in range(requests)]
         for _ in range(days + (days if test_days is None else test_days))
     ]
     rules = {
@@ -121,10 +142,51 @@ def small_study(
         "max_wait_s": 300,
         "tolerance_s": 240,
     }
-    overrides = ("demand.end=07:10", *overrides)
+    if in_network:
+        rules |= {"fleet": 3, "headways_min": [5, 10], "max_walk_m": 110, "max_ride_extra_s": 420}
+    overrides = (f"demand.end={'07:15' if in_network else '07:10'}", *overrides)
     return written_study(
         places, edges, routes, rides[:days], rides[days:], hubs=hubs, overrides=overrides, **(rules | service)
     )
+
+
+def with_todays_timetable(study, seed):
+    """The study with its lines as a feed might publish them, every five or ten minutes, and no others.
+
+    As in real feeds, some legs are quicker than the map, some stops share a time, some are for boarding or
+    alighting only, and a block may allow too little time to reach its next trip.
+    """
+    random, lines, departures = np.random.default_rng([seed, 1]), [], []
+    for number, line in enumerate(study.lines):
+        hops_s = study.hop_s[line.stops[:-1], line.stops[1:]]
+        allowed_s = hops_s * random.choice([0, 0.7, 1.5, 2.2, 3], len(hops_s), p=[0.05, 0.15, 0.2, 0.3, 0.3])
+        inner = range(1, len(line.stops) - 1)
+        closed = [tuple(stop for stop in inner if random.random() < 0.1) for _ in range(2)]
+        times_s = (0, *np.cumsum(np.ceil(allowed_s)).astype(int).tolist())
+        lines.append(replace(line, times_s=times_s, no_boarding=closed[0], no_alighting=closed[1]))
+        first_s, demand = clock_seconds("06:55") + 60 * int(random.integers(5)), study.settings.demand
+        departures += [(time_s, number) for time_s in range(first_s, demand.end, random.choice([300, 600]))]
+    trips, free_s = [], []
+    for time_s, number in sorted(departures):
+        vehicle = next((at for at, own_s in enumerate(free_s) if own_s <= time_s), len(free_s))
+        free_s[vehicle : vehicle + 1] = [time_s + max(lines[number].times_s[-1], 1)]
+        trips.append(TodayTrip(number, time_s, f"V{vehicle + 1}", f"t{len(trips)}"))
+    trips.sort(key=lambda trip: (trip.line, trip.departure_s))
+    today = Today(datetime.date(2025, 1, 8), tuple(lines), tuple(trips))
+    return replace(study, lines=today.lines, today=today)
+
+
+def _random_route(random, grid, number):
+    """A loop, or both directions of a line. Some use the station T, a short walk from the middle one."""
+    half, name = len(grid) // 2, f"L{number + 1}"
+    if number % 2:
+        columns, start = grid[half + 1 :], str(random.choice([grid[half][1], "T"]))
+        stops = [start, *(str(random.choice(names)) for names in columns)]
+    else:
+        there = [random.choice(names, 2, replace=False).tolist() for names in grid[:half][::-1]]
+        stops = [grid[half][1], *(out for out, _ in there), there[-1][1], grid[half][1]]
+    stops[1:-1] = [stop if random.random() < 0.4 else f"({stop})" for stop in stops[1:-1]]
+    return {name: " ".join(stops)} | ({f"{name}-back": " ".join(stops[::-1])} if number % 2 else {})
 
 
 def _random_line(random, grid, shape, hubs, number):
@@ -140,19 +202,21 @@ def _random_line(random, grid, shape, hubs, number):
     return " ".join([*stops, express + hub])
 
 
-def _random_ride(random, name, places, grid, shape, hubs):
+def _random_ride(random, name, places, grid, pattern, hubs):
+    shape = SHAPES[pattern]
     first, second = (
         tuple(places[random.choice(grid[column])] + random.uniform(-60, 60, 2))
         for column in np.sort(random.choice(len(grid), 2, replace=False))
     )
     if hubs:
         first, second = (first, second)[random.integers(2)], str(random.choice(hubs))
-    if shape.starts_at_hub:
+    if shape.starts_at_hub or (pattern == "network" and random.random() < 0.5):
         first, second = second, first
     arrive_by = not shape.starts_at_hub and random.random() < 0.6
+    longer_s = 300 * (pattern == "network" and arrive_by)
     return Ride(
         name,
-        clock_text(7 * 3600 + int(random.integers(600 if arrive_by else 420))),
+        clock_text(7 * 3600 + longer_s + int(random.integers(600 if arrive_by else 420))),
         first,
         second,
         arrive_by,

@@ -7,6 +7,7 @@ import numpy as np
 from tests.towns import small_study, with_settings
 
 PATTERNS = ("to-hub", "from-hub", "point-to-point", "transfers")
+NETWORKS = ("network", "today")
 _CHOICES = {
     "max_skip": (0, 0, 1, 2),
     "boarding": ("any-leg", "any-leg", "nearest-leg"),
@@ -35,19 +36,47 @@ _WEIGHTS = {
     "detour": (1, 6),
     "delay": (1, 2),
 }
+_NETWORK_CHOICES = {
+    "stops": ("all", "all", "checkpoints"),
+    "timetable": ("clock-face", "free"),
+    "max_skip": (0, 1),
+    "dwell_s": (0, 10, 25),
+    "slack": (1.6, 2.5, 3.5),
+    "time_step_s": (1, 1, 30),
+    "max_deviations_per_trip": (None, None, None, 1),
+    "capacity": (3, 4),
+    "wheelchair_places": (1, 2),
+    "fleet": (2, 3),
+    "fleet_rule": ("round-trip", "round-trip", "in-service"),
+    "layover_s": (0, 60),
+    "max_transfer_s": (200, 600),
+    "transfer_walk_m": (0, 150, 150),
+    "max_ride_extra_s": (240, 420, 1200),
+    "max_lines": (None, None, 1),
+    "periods": ((), (), ("07:05",)),
+}
+
+
+def varied_network(seed, pattern="network", **fixed):
+    """A small network whose rules, weights and depot vary with the seed."""
+    random = np.random.default_rng([seed, NETWORKS.index(pattern)])
+    overrides = [f"objective.{key}={value}" for key, value in _drawn(random, _WEIGHTS).items()]
+    rules = {"requests": 6, "headways_min": [10, 20]} | _drawn(random, _NETWORK_CHOICES) | fixed
+    study = small_study(seed, pattern, overrides=overrides, **rules)
+    return replace(study, network=replace(study.network, depot=(None, 0)[random.integers(2)]))
+
+
+def _drawn(random, choices):
+    return {key: values[random.integers(len(values))] for key, values in choices.items()}
 
 
 def varied_study(seed, pattern, **fixed):
     """A small town whose rules, weights, capacities and forced trips all vary with the seed."""
     random = np.random.default_rng([seed, PATTERNS.index(pattern)])
-
-    def drawn(choices):
-        return {key: values[random.integers(len(values))] for key, values in choices.items()}
-
-    overrides = [f"objective.{key}={value}" for key, value in drawn(_WEIGHTS).items()]
+    overrides = [f"objective.{key}={value}" for key, value in _drawn(random, _WEIGHTS).items()]
     overrides.append(f"demand.walk_from={random.choice(['origin', 'nearest-station'])}")
     study = small_study(
-        seed, pattern, overrides=overrides, **(drawn(_CHOICES) | _SUITED.get(pattern, {}) | fixed)
+        seed, pattern, overrides=overrides, **(_drawn(random, _CHOICES) | _SUITED.get(pattern, {}) | fixed)
     )
     weights = random.dirichlet([3] * len(study.train))
     first, *others = study.lines

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from planner.model.blocks import empty_running_s
 from planner.model.timetable import Timetable
 from planner.options import SolveOptions
 from planner.plans.publish import make_plan
@@ -26,8 +27,10 @@ def plan_of(study, *trip_ids, mode="microtransit"):
     assert chosen.sum() == len(trip_ids)
     for trip in [] if trip_ids else sorted(timetable.trips, key=lambda trip: trip.departure_s):
         chosen[trip.index] = True
-        fleet = study.settings.service.fleet
-        chosen[trip.index] = all(chosen[group].sum() <= fleet for group in timetable.fleet_groups)
+        if timetable.chains_trips:
+            chosen[trip.index] = empty_running_s(timetable, np.flatnonzero(chosen)) < np.inf
+        elif not timetable.today:
+            chosen[trip.index] = all(chosen[one].sum() <= timetable.fleet for one in timetable.fleet_groups)
     trips = tuple(np.flatnonzero(chosen).tolist())
     runs = tuple(empty_run(timetable.trips[trip]) for trip in trips)
     search = Search(SolveOptions(mode=mode), best=Design(trips, (runs,) * len(study.train), 0.0))
@@ -87,6 +90,7 @@ def check_records(study, records):
         duties[call.vehicle].append(call)
     for calls in duties.values():
         _check_duty(study, calls)
+    _check_stops_made(study, records)
     carried = Counter()
     for rider in records.riders:
         if rider.board_s is not None:
@@ -111,6 +115,10 @@ def check_kept(study, records):
         if rider.status == "served":
             assert rider.promised_from_s <= rider.board_s <= rider.promised_to_s
             assert rider.wait_s - (rider.transfer_s or 0) <= max(service.max_wait_s, service.tolerance_s)
+            if service.max_ride_factor is not None:
+                direct_s = -(-rider.direct_s // service.time_step_s) * service.time_step_s
+                limit_s = service.max_ride_factor * direct_s + service.max_ride_extra_s
+                assert rider.alight_s - rider.board_s <= limit_s
     if service.max_deviations_per_trip is not None:
         stops = {line.id: {study.network.station_ids[stop] for stop in line.stops} for line in study.lines}
         off_line = Counter(
@@ -142,8 +150,23 @@ def _check_duty(study, calls):
     assert load == 0
     for before, after in pairwise(calls):
         assert before.depart_s + before.layover_s <= after.arrive_s - after.drive_s
-        assert after.drive_s > 0 or after.breakdown or after.node == before.node
+        # A feed may give two stops the same time.
+        assert after.drive_s > 0 or after.breakdown or after.node == before.node or study.today
         assert after.in_service or after.drive_s == 0 or before.load == 0
+
+
+def _check_stops_made(study, records):
+    """A vehicle that calls at all stops makes them in order, and leaves none before its published time."""
+    if records.mode == "microtransit" and study.settings.service.stops != "all":
+        return
+    names, by_trip = study.network.station_ids, defaultdict(list)
+    for call in records.calls:
+        by_trip[call.trip].append(call)
+    for trip in Timetable(study, records.mode).trips:
+        if trip.id in by_trip and trip.id not in records.cancelled_trips:
+            calls = iter(by_trip[trip.id])
+            for stop, time_s in zip(trip.timed_line.stops, trip.departure_s + trip.timed_line.offsets_s):
+                assert any(call.station == names[stop] and call.depart_s >= time_s for call in calls)
 
 
 def _is_at(calls, station, time_s, doing):

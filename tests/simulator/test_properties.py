@@ -12,7 +12,7 @@ from simulator.world.realised import realise
 from tests.simulator.rehearsal import check_kept, check_records, plan_of
 from tests.towns import small_study
 
-PATTERNS = ["to-hub", "from-hub", "point-to-point", "transfers"]
+PATTERNS = ["to-hub", "from-hub", "point-to-point", "transfers", "network", "today"]
 BEHAVIOUR = [
     "cancel_share=0.15",
     "walk_up_share=0.2",
@@ -38,7 +38,13 @@ rules = st.fixed_dictionaries(
         "time_step_s": st.sampled_from([1, 30]),
         "boarding": st.sampled_from(["any-leg", "nearest-leg"]),
     },
-    optional={"max_deviations_per_trip": st.integers(0, 2)},
+    optional={
+        "max_deviations_per_trip": st.integers(0, 2),
+        "stops": st.sampled_from(["all", "checkpoints"]),
+        "timetable": st.sampled_from(["clock-face", "free"]),
+        "max_ride_extra_s": st.sampled_from([120, 900]),
+        "max_walk_m": st.sampled_from([110, 300]),
+    },
 )
 
 

@@ -1,0 +1,277 @@
+"""A small network as one integer program over every run and every journey, written from the rules alone.
+
+Lines' times and the cost of a journey come from the plan checker, and nothing comes from the planner.
+"""
+
+import math
+from collections import defaultdict
+from functools import cache
+from itertools import combinations, pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from planner.plans.checker.lines import CheckedLine, CheckedTrip, ceiling
+from planner.plans.checker.parties import CheckedJourney, Party
+from planner.plans.checker.timetable_faults import clock_face_faults
+
+
+class End(NamedTuple):
+    """A boarding or an alighting. One that `changes` is at a checkpoint's own time."""
+
+    station: int
+    time_s: int
+    changes: bool = False
+
+
+class Stage(NamedTuple):
+    request: int
+    trip: CheckedTrip
+    board: End
+    alight: End | None = None
+
+
+class Network:
+    def __init__(self, study, mode="microtransit"):
+        self.study, self.service = study, study.settings.service
+        self.today = study.today if mode == "today" or study.keeps_todays_trips else None
+        lines = self.today.lines if self.today else study.lines
+        checked = [CheckedLine(study, line, mode != "microtransit", self.today is not None) for line in lines]
+        step_s = self.service.headway_s if not self.today and self.service.timetable == "clock-face" else 1
+        self.trips = [
+            trip
+            for line in checked
+            for trip in line.departures()
+            if (trip.time_s - line.hours_s[0]) % step_s == 0
+        ]
+
+    def journeys(self, day, request, trips=None):
+        """Every way to carry one request on trips that are otherwise empty: its cost and its stages."""
+        party = Party(self.study, day, request, in_network=True)
+        runs = (_Runs(trip, {request: party}).all() for trip in (self.trips if trips is None else trips))
+        return list(self._journeys(party, {stage for own in runs for run in own for stage in run}))
+
+    def optimum(self, design=None):
+        """The least expected cost of any design, or of the trips named."""
+        model, designs = _Model(), list(self.designs(design))
+        chosen = [model.variable(cost) for _, cost in designs]
+        model.equal(chosen, [], 1)
+        for day in self.study.train:
+            parties = {row: Party(self.study, day, row, in_network=True) for row in range(len(day))}
+            journeys = {row: self.journeys(day, row) for row in parties}
+            given, used = defaultdict(list), defaultdict(list)
+            for trip in self.trips:
+                kinds = {_kind(one) for own in journeys.values() for _, stages in own for one in stages}
+                runs = {run: model.variable(0) for run in _Runs(trip, parties, kinds).all()}
+                running = [one for one, (trips, _) in zip(chosen, designs, strict=True) if trip in trips]
+                model.equal(runs.values(), running)
+                for run, variable in runs.items():
+                    for stage in run:
+                        given[stage].append(variable)
+            for row, party in parties.items():
+                ways = [model.variable(0)]
+                for cost, stages in self._journeys(party, {one for one in given if one.request == row}):
+                    ways.append(model.variable(day.weight * cost))
+                    for stage in stages:
+                        used[stage].append(ways[-1])
+                model.equal(ways, [], 1)
+            for stage, variables in given.items():
+                model.equal(variables, used[stage])
+        return model.solve()
+
+    def designs(self, only=None):
+        """Each set of trips that may run, with its cost and that of its empty runs."""
+        if self.today:
+            yield set(self.trips), sum(trip.cost for trip in self.trips)
+            return
+        subsets = (one for size in range(len(self.trips) + 1) for one in combinations(self.trips, size))
+        for trips in subsets if only is None else [[trip for trip in self.trips if trip.id in only]]:
+            if not any(clock_face_faults(self.study, trips)):
+                empty_s = self._least_empty_s(tuple(sorted(trips, key=lambda trip: trip.time_s)), ())
+                if empty_s < math.inf:
+                    per_second = self.study.settings.objective.trip_second
+                    yield set(trips), sum(trip.cost for trip in trips) + per_second * empty_s
+
+    def _least_empty_s(self, trips, lasts):
+        """Give each trip in turn to each vehicle. `lasts` holds every vehicle's latest trip."""
+        depot, counts = self.study.network.depot, self.service.fleet_rule == "round-trip"
+
+        def drive_s(before, after):
+            ends = before.checked.line.stops[-1] if before else depot, after.checked.line.stops[0] if after else depot
+            return (before or after).checked.drive_s(*ends) if counts and None not in ends else 0
+
+        if not trips:
+            return sum(drive_s(last, None) for last in lasts)
+        trip, best = trips[0], math.inf
+        for last in [*lasts, None][: self.service.fleet]:
+            if last is None or last.held_s.stop + drive_s(last, trip) <= trip.time_s:
+                others = tuple(one for one in lasts if one is not last)
+                best = min(best, drive_s(last, trip) + self._least_empty_s(trips[1:], (*others, trip)))
+        return best
+
+    def _journeys(self, party, stages):
+        firsts = [one for one in stages if not one.board.changes and one.alight.changes]
+        seconds = [one for one in stages if one.board.changes and party.fits(one.trip)]
+        ways = [((one,), 0, 0) for one in stages if not (one.board.changes or one.alight.changes)]
+        ways = [way for way in ways if party.fits(way[0][0].trip)]
+        for first, second in product(firsts, seconds if self.service.allow_transfers else ()):
+            walk_s = _change_walk_s(self.study, first.alight.station, second.board.station)
+            wait_s = second.board.time_s - first.alight.time_s - walk_s
+            if first.trip != second.trip and 0 <= wait_s <= self.service.max_transfer_s:
+                ways.append(((first, second), wait_s, walk_s))
+        for own, wait_s, walk_s in ways:
+            board, alight = own[0].board, own[-1].alight
+            if alight.time_s - board.time_s <= party.longest_ride_s:
+                yield party.cost(own[0].trip, CheckedJourney(*board[:2], *alight[:2], wait_s, walk_s)), own
+
+
+def _kind(stage):
+    return stage.request, stage.trip, stage.board.changes, stage.alight.changes
+
+
+@cache
+def _change_walk_s(study, here, there):
+    network, service = study.network, study.settings.service
+    walks = network.walks_from_nodes(network.station_node[[here]], service.transfer_walk_m)
+    metres = 0 if here == there else dict(zip(walks.station.tolist(), walks.metres, strict=True)).get(there)
+    return math.inf if metres is None else ceiling(metres / service.walk_speed_mps)
+
+
+class _Runs:
+    """Every sequence of calls on one trip, each made as early as it can be. A run is a set of stages.
+
+    `kinds` keeps out the stages that are part of no journey even on an empty trip.
+    """
+
+    def __init__(self, trip, parties, kinds=None):
+        self.trip, self.line, self.parties = trip, trip.checked, parties
+        self.service = trip.checked.study.settings.service
+        every = {(row, trip, *ends) for row in parties for ends in [(0, 0), (0, 1), (1, 0)]}
+        self.kinds = every if kinds is None else every & kinds
+        self._from_call = cache(self._from_call)
+
+    def all(self):
+        return self._at_checkpoint(0, frozenset(), 0)
+
+    def _at_checkpoint(self, checkpoint, aboard, deviations):
+        """Those who change leave and join here, and then the vehicle heads for a later checkpoint."""
+        line, stop, runs = self.line, self.line.checkpoints[checkpoint], set()
+        here = End(line.station(checkpoint), self.trip.checkpoint_s(checkpoint), True)
+        marked = line.line.checkpoint[stop] and not self._skippable(checkpoint)
+        may_leave = [
+            one
+            for one in aboard
+            if marked and stop not in line.line.no_alighting and one.board.station != here.station
+            if (one.request, self.trip, one.board.changes, True) in self.kinds
+        ]
+        may_join = [
+            Stage(row, self.trip, here)
+            for row in self.parties
+            if marked and stop not in line.line.no_boarding and (row, self.trip, True, False) in self.kinds
+        ]
+        lasts = [last for last in range(checkpoint + 1, line.legs + 1) if line.may_join(checkpoint, last)]
+        lasts = [last for last in lasts if all(map(self._skippable, range(checkpoint + 1, last)))]
+        for leaving, joining in product(_subsets(may_leave), _subsets(may_join if lasts else [])):
+            left = frozenset(one._replace(alight=here) for one in leaving)
+            riding = aboard.difference(leaving).union(joining)
+            if not lasts and not riding:
+                runs.add(left)
+            for last in lasts if self._fits(riding) else ():
+                ahead = tuple(line.required_stations(checkpoint))
+                runs |= _with(self._from_call((checkpoint, last), ahead, *here[:2], riding, deviations), left)
+        return runs
+
+    def _from_call(self, span, ahead, here, now_s, aboard, deviations):
+        line, runs, limit = self.line, set(), self.service.max_deviations_per_trip
+        end_s, time_s = self.trip.checkpoint_s(span[1]), now_s
+        for pair in pairwise([here, *ahead, line.station(span[1])]):
+            time_s += line.leg_hop_s(span[0], *pair)
+        if time_s > end_s or (limit is not None and deviations > limit):
+            return runs
+
+        def go(end, aboard, ahead=ahead):
+            deviates = end.station != here and end.station not in line.line.stops
+            return self._from_call(span, ahead, *end[:2], aboard, deviations + deviates)
+
+        if ahead:
+            runs |= go(End(ahead[0], now_s + line.leg_hop_s(span[0], here, ahead[0])), aboard, ahead[1:])
+        else:
+            runs |= self._at_checkpoint(span[1], aboard, deviations)
+        for row, party in self.parties.items():
+            for end in self._ends(span, here, now_s, party.origin.reach_m, line.line.no_boarding):
+                if party.may_board_at(end.station) and any(kind[0] == row and not kind[2] for kind in self.kinds):
+                    window_s = party.boarding_window_s(self.trip, end.station)
+                    end = end if line.transit else end._replace(time_s=max(end.time_s, window_s.start))
+                    if end.time_s in window_s and self._fits(more := aboard | {Stage(row, self.trip, end)}, aboard):
+                        runs |= go(end, more)
+        for stage in aboard:
+            party = self.parties[stage.request]
+            for end in self._ends(span, here, now_s, party.destination.reach_m, line.line.no_alighting):
+                done, stays = stage._replace(alight=end), end.station == stage.board.station
+                if party.may_alight_at(end.station) and _kind(done) in self.kinds and not stays:
+                    runs |= _with(go(end, aboard - {stage}), frozenset({done}))
+        return runs
+
+    def _ends(self, span, here, now_s, stations, closed):
+        """The next calls that could be made at these stations. A fixed route keeps to its stops' times."""
+        line, stops = self.line, self.line.line.stops
+        if line.transit:
+            ends = (End(stops[at], self.trip.checkpoint_s(at)) for at in span if at not in closed)
+            return [end for end in ends if end.station in stations and end.time_s >= now_s and self._onward(span, here, end)]
+        shut = set(stops) - {station for at, station in enumerate(stops) if at not in closed}
+        ends = (End(one, now_s + line.leg_hop_s(span[0], here, one)) for one in stations if one not in shut)
+        return [end for end in ends if line.may_call(end.station, *span) and self._onward(span, here, end)]
+
+    def _onward(self, span, here, end):
+        """A leg without deviations is not driven backwards, even if it takes no time."""
+        backwards = here != end.station and here == self.line.station(span[1])
+        return not (backwards and self.line.is_rigid(span[0]))
+
+    def _skippable(self, checkpoint):
+        """Whether the rules let a trip leave it out. It stays if riders could change to another line there."""
+        line, study = self.line, self.line.study
+        if not (0 < checkpoint < line.legs and line.may_join(checkpoint - 1, checkpoint + 1)):
+            return False
+        others = (other for other in study.lines if other is not line.line and self.service.allow_transfers)
+        marked = (one for other in others for one, mark in zip(other.stops, other.checkpoint, strict=True) if mark)
+        return all(_change_walk_s(study, line.station(checkpoint), one) == math.inf for one in marked)
+
+    def _fits(self, aboard, before=None):
+        parties = [self.parties[one.request] for one in aboard]
+        return (
+            aboard != before
+            and len(set(parties)) == len(parties)
+            and sum(party.size for party in parties) <= self.line.line.capacity
+            and sum(party.wheelchairs for party in parties) <= self.service.wheelchair_places
+        )
+
+
+def _subsets(items):
+    return [one for size in range(len(items) + 1) for one in combinations(items, size)]
+
+
+def _with(runs, stages):
+    requests = {one.request for one in stages}
+    return {run | stages for run in runs if not any(one.request in requests for one in run)}
+
+
+class _Model:
+    def __init__(self):
+        self.costs, self.entries, self.totals = [], [], []
+
+    def variable(self, cost):
+        self.costs.append(cost)
+        return len(self.costs) - 1
+
+    def equal(self, plus, minus, total=0):
+        row = len(self.totals)
+        self.entries += [*((1, row, one) for one in plus), *((-1, row, one) for one in minus)]
+        self.totals.append(total)
+
+    def solve(self):
+        value, row, column = np.array(self.entries).T
+        rows = sparse.csr_array((value, (row, column)), shape=(len(self.totals), len(self.costs)))
+        constraints, options = LinearConstraint(rows, self.totals, self.totals), {"mip_rel_gap": 0}
+        return milp(self.costs, integrality=1, bounds=Bounds(0, 1), constraints=constraints, options=options).fun
