@@ -52,6 +52,7 @@ _NETWORK_CHOICES = {
     "max_transfer_s": (200, 600),
     "transfer_walk_m": (0, 150, 150),
     "max_ride_extra_s": (240, 420, 1200),
+    "max_walk_m": (110, 110, 240),
     "max_lines": (None, None, 1),
     "periods": ((), (), ("07:05",)),
 }
@@ -61,9 +62,33 @@ def varied_network(seed, pattern="network", **fixed):
     """A small network whose rules, weights and depot vary with the seed."""
     random = np.random.default_rng([seed, NETWORKS.index(pattern)])
     overrides = [f"objective.{key}={value}" for key, value in _drawn(random, _WEIGHTS).items()]
-    rules = {"requests": 6, "headways_min": [10, 20]} | _drawn(random, _NETWORK_CHOICES) | fixed
+    rules = {"requests": 4, "headways_min": [10, 20]} | _drawn(random, _NETWORK_CHOICES) | fixed
     study = small_study(seed, pattern, overrides=overrides, **rules)
     return replace(study, network=replace(study.network, depot=(None, 0)[random.integers(2)]))
+
+
+_EXTREMES = {
+    "slack": (1.0, 1.6, 10.0),
+    "stop_allowance_s": (25, 300),
+    "dwell_s": (0, 25),
+    "max_deviation_m": (0, 320, 50_000),
+    "max_wait_s": (0, 300, 86_400),
+    "max_walk_m": (70, 300, 5000),
+    "tolerance_s": (0, 240, 3600),
+    "stations": (9, 15, 45),
+    "capacity": (1, 4, 200),
+    "max_skip": (0, 0, 3),
+    "stops": ("all", "checkpoints"),
+    "timetable": ("free", "free", "clock-face"),
+    "max_transfer_s": (0, 600, 86_400),
+}
+
+
+def extreme_study(seed, pattern):
+    """A small town in which each rule is as tight or as loose as it can be, or ordinary."""
+    random = np.random.default_rng([seed, (*PATTERNS, *NETWORKS).index(pattern), 1])
+    rules = {"first_departure": "06:10", "headway_s": 600, "headways_min": [10]} | _drawn(random, _EXTREMES)
+    return small_study(seed, pattern, days=1, requests=10, **rules)
 
 
 def _drawn(random, choices):
