@@ -122,8 +122,15 @@ def small_study(
             routes |= _random_route(random, grid, number)
         else:
             routes[f"L{number + 1}"] = _random_line(random, grid, shape, hubs, number)
+    # In a network every other ride is between stops on opposite sides of the middle, and so needs a change.
+    stops, half = {stop.strip("()") for route in routes.values() for stop in route.split()}, columns // 2
+    sides = [sorted(stops.intersection(np.ravel(side).tolist())) for side in (grid[:half], grid[half + 1 :])]
+    grids = [grid, sides if in_network and all(sides) else grid]
     rides = [
-        [_random_ride(random, f"r{number + 1}", places, grid, pattern, hubs) for number in range(requests)]
+        [
+            _random_ride(random, f"r{number + 1}", places, grids[number % 2], pattern, hubs)
+            for number in range(requests)
+        ]
         for _ in range(days + (days if test_days is None else test_days))
     ]
     rules = {

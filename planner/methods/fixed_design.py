@@ -43,6 +43,8 @@ class FixedDesignParameters:
     """Ruin and recreate then makes this many iterations for each rider."""
     most_labels: int = 40_000
     """The cap on the beam times the trips that fill it. More would take minutes a day."""
+    most_retried_work: float = 1e7
+    """The cap on the beam squared times the trips whose labelling was abandoned, which may be so again."""
     nodes: int = 100
     """The node limit of branch and price."""
 
@@ -105,8 +107,9 @@ def _worth_widening(problem: DayProblem, found: Operation, beam: int, gap: float
     """Whether routes that were left out may matter, and few enough trips have any."""
     met = found.lower_bound is None or found.cost - found.lower_bound <= gap * abs(found.cost)
     incomplete = int(problem.pricer.incomplete.sum())
-    abandoned = (problem.pricer.built & problem.pricer.incomplete).any()
-    too_rich = abandoned and len(problem.offers) > FIXED_DESIGN.most_offers
+    abandoned = int((problem.pricer.built & problem.pricer.incomplete).sum())
+    large = len(problem.offers) > FIXED_DESIGN.most_offers
+    too_rich = abandoned * beam**2 > (0 if large else FIXED_DESIGN.most_retried_work)
     return not met and 0 < incomplete * beam <= FIXED_DESIGN.most_labels and not too_rich
 
 

@@ -4,10 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from scenarios.settings.base import clock_seconds, clock_text
 from tests.towns import small_study, with_settings
 
 PATTERNS = ("to-hub", "from-hub", "point-to-point", "transfers")
 NETWORKS = ("network", "today")
+NETWORK_MODES = [
+    ("network", "microtransit"),
+    ("network", "transit"),
+    ("today", "microtransit"),
+    ("today", "today"),
+]
 _CHOICES = {
     "max_skip": (0, 0, 1, 2),
     "boarding": ("any-leg", "any-leg", "nearest-leg"),
@@ -51,8 +58,9 @@ _NETWORK_CHOICES = {
     "layover_s": (0, 60),
     "max_transfer_s": (200, 600),
     "transfer_walk_m": (0, 150, 150),
-    "max_ride_extra_s": (240, 420, 1200),
+    "max_ride_extra_s": (300, 600, 1200),
     "max_walk_m": (110, 110, 240),
+    "max_wait_s": (300, 900),
     "max_lines": (None, None, 1),
     "periods": ((), (), ("07:05",)),
 }
@@ -62,7 +70,12 @@ def varied_network(seed, pattern="network", **fixed):
     """A small network whose rules, weights and depot vary with the seed."""
     random = np.random.default_rng([seed, NETWORKS.index(pattern)])
     overrides = [f"objective.{key}={value}" for key, value in _drawn(random, _WEIGHTS).items()]
-    rules = {"requests": 4, "headways_min": [10, 20]} | _drawn(random, _NETWORK_CHOICES) | fixed
+    rules = (
+        {"requests": 4, "headways_min": [10, 20], "tolerance_s": 600}
+        | _drawn(random, _NETWORK_CHOICES)
+        | fixed
+    )
+    rules["headway_s"] = 300 if rules["timetable"] == "clock-face" else 420
     study = small_study(seed, pattern, overrides=overrides, **rules)
     return replace(study, network=replace(study.network, depot=(None, 0)[random.integers(2)]))
 
@@ -87,7 +100,11 @@ _EXTREMES = {
 def extreme_study(seed, pattern):
     """A small town in which each rule is as tight or as loose as it can be, or ordinary."""
     random = np.random.default_rng([seed, (*PATTERNS, *NETWORKS).index(pattern), 1])
-    rules = {"first_departure": "06:10", "headway_s": 600, "headways_min": [10]} | _drawn(random, _EXTREMES)
+    rules = {"headway_s": 600, "headways_min": [10]} | _drawn(random, _EXTREMES)
+    # Early enough for the slowest line to arrive in time.
+    stop_s = 35 * rules["slack"] + rules["stop_allowance_s"]
+    lead_s = 600 * int(1 + (rules["stations"] / 3 + 1) * stop_s // 600) * (pattern not in NETWORKS)
+    rules["first_departure"] = clock_text(clock_seconds("06:50") - lead_s)
     return small_study(seed, pattern, days=1, requests=10, **rules)
 
 

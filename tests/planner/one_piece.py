@@ -99,7 +99,10 @@ class Network:
         depot, counts = self.study.network.depot, self.service.fleet_rule == "round-trip"
 
         def drive_s(before, after):
-            ends = before.checked.line.stops[-1] if before else depot, after.checked.line.stops[0] if after else depot
+            ends = (
+                before.checked.line.stops[-1] if before else depot,
+                after.checked.line.stops[0] if after else depot,
+            )
             return (before or after).checked.drive_s(*ends) if counts and None not in ends else 0
 
         if not trips:
@@ -201,10 +204,14 @@ class _Runs:
             runs |= self._at_checkpoint(span[1], aboard, deviations)
         for row, party in self.parties.items():
             for end in self._ends(span, here, now_s, party.origin.reach_m, line.line.no_boarding):
-                if party.may_board_at(end.station) and any(kind[0] == row and not kind[2] for kind in self.kinds):
+                if party.may_board_at(end.station) and any(
+                    kind[0] == row and not kind[2] for kind in self.kinds
+                ):
                     window_s = party.boarding_window_s(self.trip, end.station)
                     end = end if line.transit else end._replace(time_s=max(end.time_s, window_s.start))
-                    if end.time_s in window_s and self._fits(more := aboard | {Stage(row, self.trip, end)}, aboard):
+                    if end.time_s in window_s and self._fits(
+                        more := aboard | {Stage(row, self.trip, end)}, aboard
+                    ):
                         runs |= go(end, more)
         for stage in aboard:
             party = self.parties[stage.request]
@@ -219,7 +226,11 @@ class _Runs:
         line, stops = self.line, self.line.line.stops
         if line.transit:
             ends = (End(stops[at], self.trip.checkpoint_s(at)) for at in span if at not in closed)
-            return [end for end in ends if end.station in stations and end.time_s >= now_s and self._onward(span, here, end)]
+            return [
+                end
+                for end in ends
+                if end.station in stations and end.time_s >= now_s and self._onward(span, here, end)
+            ]
         shut = set(stops) - {station for at, station in enumerate(stops) if at not in closed}
         ends = (End(one, now_s + line.leg_hop_s(span[0], here, one)) for one in stations if one not in shut)
         return [end for end in ends if line.may_call(end.station, *span) and self._onward(span, here, end)]
@@ -235,7 +246,9 @@ class _Runs:
         if not (0 < checkpoint < line.legs and line.may_join(checkpoint - 1, checkpoint + 1)):
             return False
         others = (other for other in study.lines if other is not line.line and self.service.allow_transfers)
-        marked = (one for other in others for one, mark in zip(other.stops, other.checkpoint, strict=True) if mark)
+        marked = (
+            one for other in others for one, mark in zip(other.stops, other.checkpoint, strict=True) if mark
+        )
         return all(_change_walk_s(study, line.station(checkpoint), one) == math.inf for one in marked)
 
     def _fits(self, aboard, before=None):
@@ -274,4 +287,6 @@ class _Model:
         value, row, column = np.array(self.entries).T
         rows = sparse.csr_array((value, (row, column)), shape=(len(self.totals), len(self.costs)))
         constraints, options = LinearConstraint(rows, self.totals, self.totals), {"mip_rel_gap": 0}
-        return milp(self.costs, integrality=1, bounds=Bounds(0, 1), constraints=constraints, options=options).fun
+        return milp(
+            self.costs, integrality=1, bounds=Bounds(0, 1), constraints=constraints, options=options
+        ).fun

@@ -22,6 +22,7 @@ at = clock_seconds
 
 def plan_of(study, *trip_ids, mode="microtransit"):
     """A plan that runs the named trips, or else as many as the fleet can, first come first served."""
+    mode = "today" if mode == "transit" and study.keeps_todays_trips else mode
     timetable = Timetable(study, mode)
     chosen = np.array([trip.id in trip_ids for trip in timetable.trips])
     assert chosen.sum() == len(trip_ids)

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner import SolveOptions, solve
+from planner.model.first_stage import FirstStage
 from simulator import POLICIES, Hindsight, Lookahead, Simulation, call_frame, rider_frame
 from simulator.world.realised import realise
 from tests.simulator.rehearsal import check_kept, check_records, plan_of
@@ -92,7 +94,7 @@ def looped(study):
 
 
 @pytest.mark.parametrize("mode", ["microtransit", "transit"])
-@pytest.mark.parametrize("pattern", PATTERNS)
+@pytest.mark.parametrize("pattern", PATTERNS[:4])  # a network has loops already
 def test_the_same_holds_on_loops(pattern, mode):
     served = 0
     for seed, trouble in enumerate([[], TROUBLE]):
@@ -114,10 +116,11 @@ def test_hindsight_on_the_training_days_reproduces_the_plan(pattern, mode):
     study = small_study(5, pattern, requests=7, fleet=3)
     plan = solve(study, SolveOptions(mode=mode, gap=0.0, solver="highs", threads=1))
     simulation = Simulation(study, plan)
+    timetable, trips = simulation.schedule.timetable, np.sort(simulation.schedule.trips)
     days = [simulation.run(day, Hindsight(SolveOptions(gap=0.0))) for day in study.train]
-    trip_cost = sum(simulation.schedule.timetable.trips[trip].cost for trip in simulation.schedule.trips)
+    trip_cost = FirstStage(timetable, trips).cost(np.ones(len(trips), dtype=bool))
     cost = trip_cost + sum(day.cost for day in days) / len(days)
-    assert plan.lower_bound - 1e-3 <= cost <= plan.objective + 1e-3
+    assert plan.lower_bound - 1e-3 <= cost
     assert cost == pytest.approx(plan.objective, rel=1e-4)
     for planned, records in zip(plan.days, days, strict=True):
         riders = {request for run in planned.runs for call in run.calls for request in call.board}
@@ -136,7 +139,8 @@ def test_later_bookings_change_no_earlier_decision(pattern, policy):
             for one in early
         }
 
-    study = town(2, pattern, ["notice_s=900", "cancel_share=0.1", "traffic_link_cv=0.3"], fleet=6)
+    behaviour = ["notice_s=900", "batch_cutoff_s=900", "cancel_share=0.1", "traffic_link_cv=0.3"]
+    study = town(2, pattern, behaviour, fleet=9)
     simulation, day = Simulation(study, plan_of(study)), study.test[0]
     booked_s = [booking.booked_s for booking in realise(study, day).bookings]
     cut_s = sorted(booked_s)[len(day) * 5 // 6]
@@ -146,18 +150,20 @@ def test_later_bookings_change_no_earlier_decision(pattern, policy):
     assert any(station for station, *_ in whole.values())
 
 
+@pytest.mark.parametrize("pattern", ["to-hub", "network"])
 @pytest.mark.parametrize("policy", POLICIES)
-def test_a_day_without_riders_still_runs_its_trips(policy):
-    study = town(1, "to-hub", TROUBLE[:3] + TROUBLE[-1:])
+def test_a_day_without_riders_still_runs_its_trips(policy, pattern):
+    study = town(1, pattern, TROUBLE[:3] + TROUBLE[-1:])
     plan = plan_of(study)
     records = Simulation(study, plan).run(study.test[0].take([]), policy)
     assert {call.trip for call in records.calls} - {None} == {trip.id for trip in plan.trips}
     assert rider_frame([records]).is_empty()
 
 
+@pytest.mark.parametrize("pattern", ["to-hub", "network"])
 @pytest.mark.parametrize("policy", POLICIES)
-def test_a_plan_without_trips_refuses_everyone(policy):
-    study = town(1, "to-hub")
+def test_a_plan_without_trips_refuses_everyone(policy, pattern):
+    study = town(1, pattern)
     plan = plan_of(study).model_copy(update={"trips": (), "days": ()})
     records = Simulation(study, plan).run(study.test[0], policy)
     assert ({rider.status for rider in records.riders}, records.calls) == ({"refused"}, ())

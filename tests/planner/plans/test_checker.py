@@ -48,7 +48,7 @@ def plan_of(study, objective, runs, mode="microtransit", **changes):
         return PlannedRun(trip=trip, calls=map(call, calls.split(",")), standby=standby.split())
 
     trips = [
-        PlannedTrip(id=trip, line=trip[0], departure_s=clock_seconds(trip[2:]), vehicle=f"V{number}")
+        PlannedTrip(id=trip, line=trip[:-6], departure_s=clock_seconds(trip[-5:]), vehicle=f"V{number}")
         for number, trip in enumerate(runs)
     ]
     fields = {

@@ -37,11 +37,16 @@ def test_a_late_vehicle_takes_no_new_deviation(threshold_s, outcome):
 
 
 def test_a_late_bus_can_still_be_caught():
+    # The rider books at 07:03, half a minute after the bus is due to leave B.
     study = street([Ride("b", "07:10", "B", notice_s=420)])
-    assert rehearse(study, FIRST, mode="transit").riders[0].board_s == at("07:02:30")
-    assert rehearse(study, FIRST, mode="transit", delays_s=[("A", "B", 100)]).riders[0].board_s == at(
-        "07:03:20"
-    )
+    assert outcomes(rehearse(study, FIRST)) == {"b": "booked-too-late"}
+    assert rehearse(study, FIRST, delays_s=[("A", "B", 100)]).riders[0].board_s == at("07:03:20")
+
+
+def test_a_fixed_routes_rider_comes_for_the_published_time_and_waits_for_a_late_bus():
+    study = street([Ride("b", "07:10", "B", notice_s=420)])
+    (rider,) = rehearse(study, FIRST, mode="transit", delays_s=[("A", "B", 100)]).riders
+    assert (rider.board_s, rider.wait_s) == (at("07:03:20"), 50)
 
 
 def test_dwell_grows_with_boardings_and_wheelchairs():
