@@ -241,7 +241,7 @@ class _Runs:
         return not (backwards and self.line.is_rigid(span[0]))
 
     def _skippable(self, checkpoint):
-        """Whether the rules let a trip leave it out. It stays if riders could change to another line there."""
+        """Whether a trip may leave it out. It stays if riders could change to another line there."""
         line, study = self.line, self.line.study
         if not (0 < checkpoint < line.legs and line.may_join(checkpoint - 1, checkpoint + 1)):
             return False

@@ -166,7 +166,8 @@ def _check_stops_made(study, records):
     for trip in Timetable(study, records.mode).trips:
         if trip.id in by_trip and trip.id not in records.cancelled_trips:
             calls = iter(by_trip[trip.id])
-            for stop, time_s in zip(trip.timed_line.stops, trip.departure_s + trip.timed_line.offsets_s):
+            times_s = trip.departure_s + trip.timed_line.offsets_s
+            for stop, time_s in zip(trip.timed_line.stops, times_s, strict=True):
                 assert any(call.station == names[stop] and call.depart_s >= time_s for call in calls)
 
 

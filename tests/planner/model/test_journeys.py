@@ -10,7 +10,7 @@ from tests.planner.cases import NETWORK_MODES, varied_network
 from tests.planner.one_piece import Network
 from tests.simulator.rehearsal import plan_of
 
-# The route builder is exact for one rider unless a skip or the ride limit ties the ends of a journey together.
+# The route builder is exact for one rider unless a skip or the ride limit ties a journey's ends together.
 UNTIED = {"max_skip": 0, "max_ride_extra_s": 7200, "days": 1, "requests": 8}
 
 
