@@ -43,7 +43,7 @@ SERVICE = (
     *("internal_km", "total_km", "cost_per_rider"),
 )
 HINDSIGHT = ReplayOptions("hindsight", hindsight_share=False)
-DESIGN_S = 40
+DESIGN_S, LARGEST_DESIGN_S = 40, 160
 Work = Callable[[Study, SolveOptions], list[str]]
 
 
@@ -100,7 +100,9 @@ def _lead(summary: Summary, name: str) -> str:
 
 def _compare(bench: Bench, changes: Sequence[str], options: ReplayOptions, names: Sequence[str]) -> None:
     cases = [(*PRACTICAL, *changes, f"lines.limit={lines}") for lines in LINES]
-    planned = dict(zip(LINES, bench.run(cases[::-1], LINE_MODES, DESIGN_S, options)[::-1], strict=True))
+    summaries = bench.run(cases[:-1], LINE_MODES, DESIGN_S, options)
+    summaries += bench.run(cases[-1:], LINE_MODES, LARGEST_DESIGN_S, options)
+    planned = dict(zip(LINES, summaries, strict=True))
     (shared,) = bench.run(cases[:1], FLEETS, DESIGN_S, options)
     rows = [
         (mode, str(lines), *_means(summary, mode, names), _gap(summary, mode))
