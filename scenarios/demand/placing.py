@@ -12,6 +12,10 @@ from scenarios.roads.shortest_paths import CELLS_AT_ONCE
 from scenarios.settings import Settings
 from scenarios.study import Day, Ends
 
+# A drive is first looked for within the least of these times that it is likely to take, at a speed in a
+# straight line. These only save work: a drive that is not found is looked for further.
+SEARCHES_S, START_S, CROW_MPS, MANY_REQUESTS = (300, 600, 1200), 60, 11.0, 200
+
 
 @dataclass(frozen=True, eq=False)
 class Requests:
@@ -92,7 +96,22 @@ def _ends(settings: Settings, network: Network, places: Floats | Ints) -> Ends:
 
 def _direct(network: Network, origin: Ints, destination: Ints) -> tuple[Ints, Floats]:
     """Seconds and metres from each origin node to its own destination node."""
-    seconds, metres = np.zeros(len(origin), dtype=np.int64), np.zeros(len(origin))
+    seconds, metres = np.full(len(origin), np.inf), np.zeros(len(origin))
+    from_xy, to_xy = network.node_xy[origin], network.node_xy[destination]
+    likely_s = START_S + np.linalg.norm(from_xy - to_xy, axis=1) / CROW_MPS
+    # Where short trips are spread over a county, most searches can stop long before they have covered it.
+    across_s = np.linalg.norm(np.ptp(from_xy, axis=0)) / CROW_MPS if len(origin) >= MANY_REQUESTS else 0
+    left = np.ones(len(origin), dtype=bool)
+    for limit_s in (*(limit_s for limit_s in SEARCHES_S if 3 * limit_s < across_s), np.inf):
+        if len(rows := np.flatnonzero(left & (likely_s <= limit_s))):
+            seconds[rows], metres[rows] = _paired(network, origin[rows], destination[rows], limit_s)
+            left[rows] = seconds[rows] > limit_s
+    return round_up(seconds), metres
+
+
+def _paired(network: Network, origin: Ints, destination: Ints, limit_s: float) -> tuple[Floats, Floats]:
+    """The same from searches that end at a limit, in batches that memory can hold."""
+    seconds, metres = np.zeros(len(origin)), np.zeros(len(origin))
     (_, fewer), (more, _) = sorted(
         (np.unique(nodes, return_inverse=True) for nodes in (origin, destination)),
         key=lambda distinct: len(distinct[0]),
@@ -102,6 +121,6 @@ def _direct(network: Network, origin: Ints, destination: Ints) -> tuple[Ints, Fl
         rows = np.flatnonzero(batch == number)
         sources, source = np.unique(origin[rows], return_inverse=True)
         targets, target = np.unique(destination[rows], return_inverse=True)
-        all_s, all_m = network.travel_between(sources, targets)
+        all_s, all_m = network.router.travel(sources, targets, limit_s)
         seconds[rows], metres[rows] = all_s[source, target], all_m[source, target]
     return seconds, metres

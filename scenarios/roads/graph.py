@@ -11,7 +11,7 @@ from scenarios.roads.drives import Access, Drives
 from scenarios.roads.features import MapFeatures
 from scenarios.roads.geometry import FAR_M, Projection, nearest
 from scenarios.roads.router import Walks
-from scenarios.roads.shortest_paths import pack, unpack
+from scenarios.roads.shortest_paths import TIME_UNIT, pack, unpack
 from scenarios.roads.streets import Streets
 from scenarios.roads.turns import TurnRules, street_ends, turn_graph
 from scenarios.roads.walking import Footways
@@ -103,11 +103,13 @@ class Roads:
         away_m, found = tree.query(np.nan_to_num(xy, nan=FAR_M, posinf=FAR_M, neginf=-FAR_M))
         return points[found], away_m
 
-    def travel(self, sources: Ints, targets: Ints) -> tuple[Floats, Floats]:
+    def travel(self, sources: Ints, targets: Ints, limit_s: float = np.inf) -> tuple[Floats, Floats]:
         if not len(sources) or not len(targets):
             return unpack(np.zeros((len(sources), len(targets))))
         weight = self.drives.between(
-            self._access(sources, leaving=True), self._access(targets, leaving=False)
+            self._access(sources, leaving=True),
+            self._access(targets, leaving=False),
+            (limit_s + 1) * 1000 * TIME_UNIT,
         )
         weight[sources[:, None] == targets] = 0
         return unpack(weight)

@@ -62,8 +62,11 @@ class Router(Protocol):
     def stopping_node(self, xy: Floats) -> tuple[Ints, Floats]:
         """The nearest node where a vehicle can call, and how far away it is."""
 
-    def travel(self, sources: Ints, targets: Ints) -> tuple[Floats, Floats]:
-        """Seconds and metres of the fastest path from every source to every target."""
+    def travel(self, sources: Ints, targets: Ints, limit_s: float = np.inf) -> tuple[Floats, Floats]:
+        """Seconds and metres of the fastest path from every source to every target.
+
+        A result above `limit_s` says only that the fastest path is above it too.
+        """
 
     def path_xy(self, source: int, target: int) -> Floats:
         """The shape of the fastest path, of two points or more."""
@@ -100,7 +103,7 @@ class Matrix:
     def stopping_node(self, xy: Floats) -> tuple[Ints, Floats]:
         return nearest(xy, self.node_xy)
 
-    def travel(self, sources: Ints, targets: Ints) -> tuple[Floats, Floats]:
+    def travel(self, sources: Ints, targets: Ints, limit_s: float = np.inf) -> tuple[Floats, Floats]:
         return self.seconds[np.ix_(sources, targets)], self.metres[np.ix_(sources, targets)]
 
     def path_xy(self, source: int, target: int) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from scenarios import load_study
+from scenarios.demand import placing
 from scenarios.writing import stations_text
 from tests.scenarios.maps.drawing import ONE_WAY, STREET, along, drawn_osm, lonlat, study_on
 
@@ -130,3 +131,13 @@ def test_saved_lines_leave_generated_stations_as_they_were(tmp_path):
     (tmp_path / "mine.csv").write_text("\n".join(["line,station", *(f"L,{stop}" for stop in stops)]))
     after = load_study(tmp_path / "study.toml", [spacing, "lines.file=mine.csv"]).network
     assert after.fingerprint == before.fingerprint
+
+
+def test_direct_drives_are_the_same_when_short_ones_are_searched_first(tmp_path, monkeypatch):
+    network = study_on(tmp_path, DIVIDED, {"A": (100, 0), "H": (2000, 0)}, ["AH"]).network
+    monkeypatch.setattr(placing, "SEARCHES_S", (20, 50))
+    monkeypatch.setattr(placing, "START_S", 0)
+    ends = np.random.default_rng(0).integers(len(network.node_xy), size=(2, 400))
+    seconds, metres = (whole.diagonal() for whole in network.travel_between(*ends))
+    assert (seconds < 20).any()
+    np.testing.assert_array_equal(placing._direct(network, *ends), (seconds, metres))
