@@ -11,7 +11,7 @@ from experiments.options import ReplayOptions
 from experiments.pairing import RunResult, against_today, served_by_both
 from experiments.statistics import Estimate, Interval, estimate, estimate_ratio
 from experiments.summary import BothServed, Fleet, PlanFacts, Summary, Verdict
-from planner.plans.plan import Plan
+from planner.plans.plan import SIMPLE_BOUND, Plan
 from planner.plans.plan_file import changed_settings, map_notes, trips_of
 from scenarios import Study
 from scenarios.arrays import Floats
@@ -156,6 +156,7 @@ def _caveats(
         if changes := changed_settings(plan, study):
             yield f"The {mode} plan was made for other settings: {'; '.join(changes)}."
         for note in (*map_notes(plan, study), *plan.notes * searched):
-            noted.setdefault(note, []).append(mode)
+            if not note.endswith(SIMPLE_BOUND):  # the warning about the gap tells of that
+                noted.setdefault(note, []).append(mode)
     for note, modes in noted.items():
         yield f"The {' and '.join(modes)} plan{'s' * (len(modes) > 1)}: {note}"

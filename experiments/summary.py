@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from experiments.statistics import Interval
-from planner.plans.plan import Plan, Status
+from planner.plans.plan import SIMPLE_BOUND, Plan, Status
 from scenarios.settings.publishing import Units
 from scenarios.study import Study
 from simulator.records import TODAY
@@ -28,6 +28,7 @@ class PlanFacts(Saved):
     lines: int
     vehicles: int
     given: bool = False  # its trips are today's, so nothing was chosen and its gap is no caveat
+    simple_bound: bool = False  # one that lets no riders compete, so the gap says little
 
     @classmethod
     def of(cls, plan: Plan, study: Study) -> "PlanFacts":
@@ -40,6 +41,7 @@ class PlanFacts(Saved):
             lines=len({trip.line for trip in plan.trips}),
             vehicles=len({trip.vehicle for trip in plan.trips}),
             given=plan.mode == TODAY or study.keeps_todays_trips,
+            simple_bound=any(note.endswith(SIMPLE_BOUND) for note in plan.notes),
         )
 
 

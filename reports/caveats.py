@@ -1,5 +1,7 @@
 """What a reader must know about a plan before any figure that rests on it."""
 
+from collections.abc import Mapping
+
 from planner.plans.plan import Status
 
 WIDE_GAP = 0.05
@@ -30,3 +32,13 @@ def plan_caveats(mode: str, status: Status, gap: float | None, trips: int) -> li
     if gap > WIDE_GAP:
         return [f"The {mode} plan has a gap of {gap:.1%}, so a better one may exist. {remedy}."]
     return []
+
+
+def simple_bound_caveats(gaps: Mapping[str, float | None]) -> list[str]:
+    """One warning for all these modes' plans, whose gaps say more about their bounds than about them."""
+    wide = [f"{gap:.0%} for {mode}" for mode, gap in gaps.items() if gap is not None and gap > WIDE_GAP]
+    text = (
+        f"The gap is {' and '.join(wide)}, but only to a simple bound, which even the best plan may be far "
+        "from. Proving more takes a smaller study: fewer demand.train_days, or an earlier demand.end."
+    )
+    return [text] if wide else []

@@ -10,7 +10,7 @@ from experiments.modes import is_headline
 from experiments.pairing import CHANGES, NOTICEABLE_S
 from experiments.statistics import Interval
 from experiments.summary import FewestVans, Summary, Verdict
-from reports.caveats import plan_caveats
+from reports.caveats import plan_caveats, simple_bound_caveats
 from reports.figures import (
     count_text,
     duration_text,
@@ -41,9 +41,13 @@ class Sentence:
 def caveats(summary: Summary) -> list[str]:
     """Warnings about the plans that were searched for, which go before everything else."""
     chosen = {mode: plan for mode, plan in summary.plans.items() if not plan.given}
-    return [
+    simple = {
+        mode: plan.gap for mode, plan in chosen.items() if plan.simple_bound and plan.trips and plan.gap
+    }
+    return simple_bound_caveats(simple) + [
         text
         for mode, plan in chosen.items()
+        if mode not in simple
         for text in plan_caveats(mode, plan.status, plan.gap, plan.trips)
     ]
 
@@ -59,10 +63,25 @@ def verdict(summary: Summary) -> Iterator[Sentence]:
     yield from _against_today(summary)
     yield from _year(summary)
     yield _time_lost(summary, summary.verdict)
+    yield from searches(summary)
     if summary.fewest_vans is not None:
         yield _vans(summary, summary.fewest_vans)
     if summary.booking_share is not None:
         yield _booking(summary.booking_share)
+
+
+def searches(summary: Summary) -> Iterator[Sentence]:
+    """What the search for each mode's lines gained, on the days that it saw and on those that it did not."""
+    for mode, search in summary.searches.items():
+        gains = [
+            f"from {count_text(search.start[days].served.mean)} to {count_text(found.served.mean)} on {words}"
+            for days, words in (("test", "test days"), ("train", "the training days that it used"))
+            if (found := search.found.get(days))
+        ]
+        if search.improved and gains:
+            yield Sentence(
+                "The search for lines", f"takes {mode_noun(mode)}'s requests served {', and '.join(gains)}."
+            )
 
 
 def _winner(summary: Summary, found: Verdict) -> Iterator[Sentence]:

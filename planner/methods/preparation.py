@@ -11,6 +11,7 @@ from planner.heuristics.headways import search_headways
 from planner.model.matching import day_offers
 from planner.model.patterns.walking import can_walk_to
 from planner.model.timetable import Timetable
+from planner.plans.plan import SIMPLE_BOUND
 from planner.progress import Search, StalledError, StoppedError
 
 Method = Callable[[Timetable, Search], None]
@@ -33,10 +34,6 @@ class PreparationParameters:
 
 
 PREPARATION = PreparationParameters()
-_SIMPLE_BOUND = (
-    "so the bound is a simple one: it lets nobody compete for a vehicle, a seat or spare time. The plan "
-    "comes from local search, and may be much nearer the best than the gap says."
-)
 
 
 def prepare(timetable: Timetable, search: Search, method: Method) -> Problem | None:
@@ -63,10 +60,10 @@ def prepare(timetable: Timetable, search: Search, method: Method) -> Problem | N
         if problem.first_stage.is_simple and search.options.warm_start:
             improve_trips(timetable, search)
         if search.options.stop_when_stalled:
-            search.notes.append(f"Legs have too many routes to label, {_SIMPLE_BOUND}")
+            search.notes.append(f"Legs have too many routes to label, {SIMPLE_BOUND}")
             raise StalledError
     if problem is None or large:
-        search.notes.append(f"Riders have too many ways to change bus for the decomposition, {_SIMPLE_BOUND}")
+        search.notes.append(f"Riders have too many ways to change bus for the decomposition, {SIMPLE_BOUND}")
         return None
     return problem.label()
 

@@ -8,6 +8,11 @@ from planner.options import Method, Mode
 from planner.progress import Progress
 
 Status = Literal["optimal", "gap-met", "converged", "stalled", "time-limit", "interrupted", "solver-failed"]
+# How a plan's note ends if its gap says little.
+SIMPLE_BOUND = (
+    "so the bound is a simple one: it lets nobody compete for a vehicle, a seat or spare time. The plan "
+    "comes from local search, and may be much nearer the best than the gap says."
+)
 
 
 class _Record(BaseModel):

@@ -1,7 +1,7 @@
 """A plan's lines, with how full and how punctual they ran."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,6 +15,8 @@ from scenarios.study import Study
 from simulator.measures import trip_options
 from simulator.measures.daily import on_time
 from simulator.records import CallRecord, DayRecords
+
+_Runs = Mapping[str | None, list[list[CallRecord]]]  # each trip's calls on each day
 
 
 @dataclass
@@ -38,10 +40,8 @@ def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_
     options = trip_options(study, plan)
     centres, cell = hexagons(options.xy, cell_radius_m)
     means = np.bincount(cell, options.count) / np.bincount(cell)
-    lines = chosen_routes(study, plan)
-    names = _route_names({line.route for line in lines})
     return DesignView(
-        lines=tuple(_line(study, line, names[line.route], runs) for line in lines),
+        lines=drawn_lines(study, plan, runs),
         cells=tuple(
             Cell(round(x), round(y), round(mean, 2))
             for (x, y), mean in zip(centres.tolist(), means.tolist(), strict=True)
@@ -49,6 +49,13 @@ def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_
         ),
         history=plan.history,
     )
+
+
+def drawn_lines(study: Study, plan: Plan, runs: _Runs) -> tuple[DrawnLine, ...]:
+    """The lines that a plan runs, with the loads and punctuality of any simulated `runs`."""
+    lines = chosen_routes(study, plan)
+    names = _route_names({line.route for line in lines})
+    return tuple(_line(study, line, names[line.route], runs) for line in lines)
 
 
 def _route_names(routes: Collection[RouteIdentity]) -> dict[RouteIdentity, str]:
@@ -60,13 +67,11 @@ def _route_names(routes: Collection[RouteIdentity]) -> dict[RouteIdentity, str]:
     }
 
 
-def _line(
-    study: Study, route: PublishedLine, name: str, runs: dict[str | None, list[list[CallRecord]]]
-) -> DrawnLine:
+def _line(study: Study, route: PublishedLine, name: str, runs: _Runs) -> DrawnLine:
     timed_line = route.timed_line
     tallies = [_Tally() for _ in timed_line.checkpoints]
     for departure in route.departures:
-        for calls in runs[departure.trip.id]:
+        for calls in runs.get(departure.trip.id, ()):
             _count_run(study, departure.trip.checkpoint_s.tolist(), calls, tallies)
     stops = tuple(
         StopView(

@@ -8,7 +8,7 @@ from experiments.pairing import CHANGES, changes
 from experiments.results import Comparison, Replay
 from experiments.summary import Summary
 from planner.plans.plan_file import trips_of
-from reports.content.designs import design_of
+from reports.content.designs import design_of, drawn_lines
 from reports.content.drawing import hexagons
 from reports.content.ground import extent_m, ground, service_bounds
 from reports.content.model import Bounds, ChangesNear, Content, Demand, OutcomeView
@@ -43,6 +43,9 @@ def gather(comparison: Comparison) -> Content:
                 comparison.study_of(mode), plan, (replay.records for replay in replays[mode]), cell_radius_m
             )
             for mode, plan in comparison.plans.items()
+        },
+        starting_lines={
+            mode: drawn_lines(study, plan, {}) for mode, plan in comparison.starting_plans.items()
         },
         outcomes={
             mode: _outcome(comparison.study_of(mode), own, replays.get(TODAY, own), day, demand_radius_m)

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+from pydantic import Field
+
 from experiments.summary import Saved
 from planner.progress import Progress
 from scenarios.settings import Settings
@@ -198,3 +200,5 @@ class Content(Saved):
     demand_radius_m: int
     designs: dict[str, DesignView]
     outcomes: dict[str, OutcomeView]
+    # What each mode ran before its lines were searched.
+    starting_lines: dict[str, tuple[DrawnLine, ...]] = Field(default_factory=dict)

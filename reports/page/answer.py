@@ -16,7 +16,7 @@ from reports.figures import (
     money_text,
     verb,
 )
-from reports.verdict import Sentence, verdict
+from reports.verdict import Sentence, searches, verdict
 
 _COMPARED = {"coverage": "coverage", "cost_per_rider": "cost per rider", "time_lost_s": "time lost"}
 
@@ -29,7 +29,13 @@ def answer(summary: Summary) -> list[Sentence]:
     opening = list(verdict(summary))
     if not opening:
         others = [_rival(summary, mode) for mode in rivals]
-        return [*_reference(summary), *_reliability(summary), *others, *_noise(summary, rivals)]
+        return [
+            *_reference(summary),
+            *_reliability(summary),
+            *others,
+            *_noise(summary, rivals),
+            *searches(summary),
+        ]
     return [*opening, *_reliability(summary), *_cars(summary)]
 
 

@@ -6,7 +6,7 @@ from experiments.modes import is_headline
 from experiments.summary import Summary
 from reports.caveats import WIDE_GAP
 from reports.content.model import Content
-from reports.figures import KM_PER_MILE, listed, minutes, mode_label
+from reports.figures import KM_PER_MILE, listed, minutes, mode_label, mode_noun
 from scenarios.findings import counted
 from scenarios.settings import Settings
 from scenarios.settings.assessment import Costs
@@ -125,10 +125,20 @@ def _lines(content: Content, summary: Summary) -> str:
         else f"at most one every {minutes(service.headway_s)} on each"
     )
     skipping = f"skip up to {counted(service.max_skip, 'checkpoint')} in a row"
+    deviating = (
+        f"Microtransit may leave its line by {_length(service.max_deviation_m, units)} and "
+        f"{f'may {skipping}' if service.max_skip else 'calls at every checkpoint'}."
+    )
+    if searched := [mode_noun(mode) for mode, search in summary.searches.items() if search.improved]:
+        others = " The other modes keep the study's own lines." * (len(searched) < len(summary.searches))
+        return (
+            f"For {listed(searched)}, the stops, checkpoints and spare time of each line were searched, "
+            f"starting from {counted(content.candidate_lines, 'line')}. Trips run {spacing}."
+            f"{others} {deviating}"
+        )
     return (
         f"Trips are chosen from {counted(content.candidate_lines, 'candidate line')}, {spacing}. "
-        f"Microtransit may leave its line by {_length(service.max_deviation_m, units)} and "
-        f"{f'may {skipping}' if service.max_skip else 'calls at every checkpoint'}. Its timetable allows "
+        f"{deviating} Its timetable allows "
         f"{service.slack:g} times the driving time, and {service.stop_allowance_s} seconds a stop."
         + _transit_timetable(service)
         * ("transit" in content.designs)
@@ -213,11 +223,14 @@ def _designs(summary: Summary) -> Iterator[str]:
             yield f"{mode_label(mode)} runs the {counted(plan.trips, 'published trip')}."
             continue
         size = f"{mode_label(mode)} runs {counted(plan.trips, 'trip')} on {counted(plan.lines, 'line')}"
+        best = (
+            "the best choice of trips on the lines found" if mode in summary.searches else "the best design"
+        )
         if plan.gap is None:
-            yield f"{size}; how near that is to the best design is not known."
+            yield f"{size}; how near that is to {best} is not known."
         elif plan.gap > WIDE_GAP:
-            yield f"{size}, with a gap of {plan.gap:.0%} to the bound on the best design."
+            yield f"{size}, with a gap of {plan.gap:.0%} to the bound on {best}."
         elif plan.gap == 0:
-            yield f"{size}, the best design for its training days."
+            yield f"{size}, {best} for its training days."
         else:
-            yield f"{size}, within {max(plan.gap, 1e-4):.2%} of the best design for its training days."
+            yield f"{size}, within {max(plan.gap, 1e-4):.2%} of {best} for its training days."

@@ -117,9 +117,13 @@ def _blocks(design: DesignView) -> dict[str, list[BlockTrip]]:
 
 def _script_data(content: Content, summary: Summary) -> dict[str, object]:
     """What the maps and charts draw. The settings stay out: they name the user's own files."""
-    drawn = {"ground", "cell_radius_m", "demand_radius_m", "designs", "outcomes"}
+    drawn = {"ground", "cell_radius_m", "demand_radius_m", "designs", "outcomes", "starting_lines"}
     settings = content.settings
     return content.model_dump(mode="json", include=drawn) | {
+        "search_steps": {
+            mode: [(step.trials, step.riders) for step in search.steps]
+            for mode, search in summary.searches.items()
+        },
         "units": summary.units,
         "currency": summary.currency,
         "start_s": settings.demand.start,

@@ -7,9 +7,9 @@ from rich.console import RenderableType
 from planner.model.patterns.transfers import connects
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
-from planner.plans.plan import Plan
+from planner.plans.plan import SIMPLE_BOUND, Plan
 from planner.plans.plan_file import trips_of
-from reports.caveats import plan_caveats
+from reports.caveats import plan_caveats, simple_bound_caveats
 from reports.clocks import second_text
 from reports.terminal.console import as_text, table
 from scenarios.findings import counted
@@ -40,7 +40,10 @@ def plan_warnings(study: Study, plan: Plan) -> list[str]:
     """What goes before a plan's figures. Today's trips are not chosen, so their gap needs no warning."""
     if plan.mode not in ("microtransit", "transit") or study.keeps_todays_trips:
         return []
-    return [f"Warning: {text}" for text in plan_caveats(plan.mode, plan.status, plan.gap, len(plan.trips))]
+    texts = plan_caveats(plan.mode, plan.status, plan.gap, len(plan.trips))
+    if plan.trips and plan.gap and any(note.endswith(SIMPLE_BOUND) for note in plan.notes):
+        texts = simple_bound_caveats({plan.mode: plan.gap})
+    return [f"Warning: {text}" for text in texts]
 
 
 def plan_lines(study: Study, plan: Plan) -> list[str]:

@@ -21,7 +21,7 @@ from reports.figures import (
 )
 from reports.terminal.console import UNLIMITED, table
 from reports.terminal.plans import bounds_text
-from reports.verdict import caveats, verdict
+from reports.verdict import caveats, searches, verdict
 from scenarios.findings import counted
 from simulator.records import TODAY
 
@@ -35,7 +35,7 @@ def summary_parts(summary: Summary) -> Iterator[RenderableType]:
     spread = "" if summary.intervals_over == "nothing" else " ± gives 95% intervals."
     yield summary.name
     yield from (Text(f"Warning: {caveat}", "yellow") for caveat in caveats(summary))
-    if sentences := list(verdict(summary)):
+    if sentences := list(verdict(summary)) or list(searches(summary)):
         yield ""
         yield from (Text.assemble((one.subject, "bold"), " ", one.rest) for one in sentences)
         yield ""

@@ -8,9 +8,11 @@ from dataclasses import replace
 import pytest
 import shapely
 
+from experiments import design
 from experiments.comparing import simulate
 from experiments.options import ReplayOptions
 from experiments.results import Point, Sweep
+from planner import SolveOptions
 from reports import rebuild_report, write_report, write_sweep_report
 from tests.experiments.village_bus import DAYS, village_with_bus
 from tests.reports.samples import (
@@ -224,6 +226,27 @@ def test_the_first_two_printed_pages_stand_alone(against_today, paper):
         assert words in first
     for words in ("Where it runs", "Who gains and who loses", "Everywhere", AWKWARD[0]):
         assert words in second
+
+
+def test_a_search_for_lines_shows_its_start_beside_its_result(visit, tmp_path):
+    study = with_awkward_names(small_study(1, "to-hub", lines=3, requests=14, test_days=1))
+    options = SolveOptions(gap=0.9, threads=1), ReplayOptions(hindsight_share=False)
+    result = design(study, *options, modes=["microtransit", "transit"], starts=1, effort=0.08)
+    page = visit(write_report(result, tmp_path))
+    for row, (mode, search) in enumerate(result.summary.searches.items()):
+        page.select_option("#search-mode", mode)
+        for side, plan in ("start", result.starting_plans[mode]), ("found", result.plans[mode]):
+            shown = page.locator(f"#search-{side}-keys .badge").all_text_contents()
+            assert set(shown) == {trip.line for trip in plan.trips}
+        for days in ("train", "test"):
+            cells = page.locator(f"#search-results [data-mode={mode}][data-days={days}] .mean")
+            for text, end in zip(cells.all_text_contents(), (search.start, search.found), strict=True):
+                assert_shows(text, end[days].served.mean)
+        last = search.steps[-1]
+        marker = read_chart(page, "search-progress")["markers"][row]
+        assert marker == pytest.approx([last.trials, last.riders], rel=1e-3)
+    assert "The search for lines takes microtransit's" in page.inner_text("#answer")
+    assert "were searched" in page.inner_text("#assumptions")
 
 
 def test_miles(visit, report, tmp_path):

@@ -11,7 +11,7 @@ from reports.page.answer import answer
 from reports.terminal.console import as_text
 from reports.terminal.summaries import summary_parts
 from reports.terminal.sweeps import sweep_parts
-from reports.verdict import verdict
+from reports.verdict import caveats, verdict
 from tests.reports.samples import summary_of
 from tests.reports.test_answer import exactly
 
@@ -82,6 +82,15 @@ def test_the_terminal_opens_with_any_warning_and_then_the_verdict():
     assert lines[1].startswith("Warning: The microtransit plan has a gap of 12.0%")
     assert lines[3] == str(answer(contest())[0])
     assert "Warning" not in as_text(*summary_parts(contest(gap=0.05)))
+
+
+def test_gaps_to_a_simple_bound_share_one_warning_that_asks_for_no_more_time():
+    plan = contest(gap=0.45).plans["microtransit"].model_copy(update={"simple_bound": True})
+    (warning,) = caveats(contest(plans={"microtransit": plan, "transit": plan}))
+    assert warning.startswith(
+        "The gap is 45% for microtransit and 45% for transit, but only to a simple bound"
+    )
+    assert "--time-limit" not in warning
 
 
 def test_a_sweep_opens_with_its_warnings_and_names_their_points():
