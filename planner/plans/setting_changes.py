@@ -1,5 +1,6 @@
 """Which of a study's settings are no longer those that a plan was made with."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -62,8 +63,18 @@ def _differences(
             and key not in ("speeds_kph", "profile")
         ):
             yield from _differences(then[key], now[key], f"{path}{key}.")
-        else:
+        elif not _same_file(then[key], now[key]):
             yield f"{path}{key}", then[key], now[key]
+
+
+def _same_file(then: object, now: object) -> bool:
+    """Whether two paths differ only in the way up, as they do in a study that `design` or `tune` copied."""
+    if not (
+        isinstance(then, str) and isinstance(now, str) and (then.startswith("../") or now.startswith("../"))
+    ):
+        return False
+    shorter, longer = sorted((re.sub(r"^(\.\./)*", "/", path) for path in (then, now)), key=len)
+    return longer.endswith(shorter)
 
 
 def _text(value: object) -> str:

@@ -104,3 +104,12 @@ def test_a_refusal_names_only_the_settings_that_matter():
             load_plan(folder / "saved/plans/to-hub").model_copy(update={"fingerprint": "other"}),
             load_study(folder / "studies/to-hub.toml", others),
         )
+
+
+def test_a_refusal_does_not_blame_the_paths_of_a_copied_study(study, plan):
+    paths = {"nodes": "nodes.csv", "edges": "../data/edges.csv", "stations": "stops.csv"}
+    settings = plan.settings | {"network": plan.settings["network"] | paths}
+    earlier = plan.model_copy(update={"fingerprint": "other", "settings": settings})
+    now = "nodes=../../town/nodes.csv", "edges=../../../data/edges.csv", "stations=../other-stops.csv"
+    with pytest.raises(InputError, match=r"changed \(network.stations was stops.csv and is now [^;]*\), or"):
+        trips_of(earlier, with_settings(study, *(f"network.{one}" for one in now)))
