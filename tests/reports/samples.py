@@ -43,15 +43,6 @@ def network_example(folder, *overrides):
     return load_study(path, ["demand.train_days=1", "demand.test_days=1", *overrides])
 
 
-def both_ways(study):
-    """The same study, with an opposite for each line."""
-    lines = []
-    for line in study.lines:
-        back = replace(line, stops=line.stops[::-1], checkpoint=line.checkpoint[::-1])
-        lines += [replace(line, opposite=f"{line.id}r"), replace(back, id=f"{line.id}r", opposite=line.id)]
-    return replace(study, lines=tuple(lines))
-
-
 def with_awkward_names(study):
     """The same study, with markup, a formula and quotes in its own, its lines' and its stations' names."""
     count = len(study.network.station_ids)

@@ -13,7 +13,6 @@ from scenarios.roads.features import MapFeatures
 from tests.reports.samples import (
     AWKWARD,
     PATTERNS,
-    both_ways,
     network_example,
     street,
     with_awkward_names,
@@ -100,9 +99,10 @@ def test_a_driver_is_told_of_a_timepoint_that_a_variant_omits(visit, tmp_path):
 
 @pytest.mark.parametrize("pattern", [*PATTERNS, "network"])
 def test_in_every_pattern_names_stay_text_and_pages_fit_a_phone(visit, tmp_path, pattern):
+    count = 2 if pattern == "network" else 3  # one of a network's lines has an opposite
     hostile = f"gtfs.agency_phone={AWKWARD[0]}", 'gtfs.booking_url=https://example.org/"><b>'
     study = with_awkward_names(
-        small_study(4, pattern, lines=3, fleet=20, timetable="free", overrides=hostile)
+        small_study(4, pattern, lines=count, fleet=20, timetable="free", overrides=hostile)
     )
     study = replace(study, lines=tuple(replace(line, name=f"<b>{line.id}") for line in study.lines))
     for export in (export_timetables, export_shifts):
@@ -114,9 +114,9 @@ def test_in_every_pattern_names_stay_text_and_pages_fit_a_phone(visit, tmp_path,
 
 
 def test_both_directions_share_a_page_that_shows_where_to_change(visit, tmp_path):
-    lines = {"L": "A (B) C (D) E", "M": "X (B) C (D) Y"}
-    study = both_ways(street(lines, pattern="network", hubs=(), timetable="free", headway_s=300))
-    page = visit(written(export_timetables, study, tmp_path, "L@07:00", "Lr@07:30", "M@07:05"))
+    lines = {"L": "A (B) C (D) E", "L-back": "E (D) C (B) A", "M": "X (B) C (D) Y"}
+    study = street(lines, pattern="network", hubs=(), timetable="free", headway_s=300)
+    page = visit(written(export_timetables, study, tmp_path, "L@07:00", "L-back@07:30", "M@07:05"))
     assert page.locator("#route-1 .times h2").all_inner_texts() == ["To E", "To A"]
     # M passes C four minutes after L does, and long before L comes back.
     assert text_of(page, "#route-1 .stops li:has(.changes)") == "B C Change for M"

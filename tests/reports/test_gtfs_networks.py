@@ -9,7 +9,7 @@ from planner import SolveOptions, solve
 from planner.plans.plan_file import trips_of
 from reports import export_geojson, export_gtfs
 from scenarios import InputError, load_study
-from tests.reports.samples import both_ways, network_example, read_feed, street
+from tests.reports.samples import network_example, read_feed, street
 from tests.reports.test_gtfs import assert_valid, exported
 from tests.simulator.rehearsal import plan_of
 from tests.towns import with_settings
@@ -74,9 +74,9 @@ def test_today_lets_riders_on_and_off_everywhere_whatever_the_studys_pattern(tmp
     ],
 )
 def test_a_line_and_its_opposite_are_one_route(tmp_path, names, shared):
-    study = both_ways(street({"L": "A C E"}, pattern="network", hubs=(), timetable="free"))
+    study = street({"L": "A C E", "L-back": "E C A"}, pattern="network", hubs=(), timetable="free")
     lines = tuple(replace(line, name=name) for line, name in zip(study.lines, names, strict=True))
-    feed = exported(replace(study, lines=lines), tmp_path, trips=["L@07:00", "Lr@07:30"])
+    feed = exported(replace(study, lines=lines), tmp_path, trips=["L@07:00", "L-back@07:30"])
     assert [route["route_long_name"] for route in feed["routes"]] == [shared]
     assert [(trip["direction_id"], trip["trip_headsign"]) for trip in feed["trips"]] == [
         ("0", "E"),

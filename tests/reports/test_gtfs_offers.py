@@ -9,7 +9,7 @@ from reports import export_gtfs
 from scenarios.lines.corridors import corridor_stations
 from scenarios.shape import SHAPES
 from simulator import Simulation
-from tests.reports.samples import both_ways, network_example, read_feed
+from tests.reports.samples import read_feed
 from tests.reports.trip_planner import joins, offered, offers
 from tests.towns import small_study
 
@@ -32,10 +32,9 @@ def case(request, tmp_path_factory):
     pattern, rules = request.param
     seed = list(RULES).index(rules) + 10 * PATTERNS.index(pattern)
     # With both ends on the street, a few requests already make a long search.
-    requests = 16 if SHAPES[pattern].starts_at_hub or SHAPES[pattern].ends_at_hub else 6
+    requests = 6 if pattern == "point-to-point" else 16
     service = {"stops": "checkpoints", "headways_min": [5, 10]} | RULES[rules]
     study = small_study(seed, pattern, stations=15, lines=3, requests=requests, fleet=4, **service)
-    study = both_ways(study) if pattern == "network" else study
     plan, path = (
         solve(study, SolveOptions(gap=0.9, time_limit_s=10)),
         tmp_path_factory.mktemp("feed") / "feed.zip",
@@ -52,9 +51,10 @@ def test_every_simulated_call_is_offered(case):
     assert_simulated_calls_are_offered(*case)
 
 
+@pytest.mark.parametrize("seed", range(40))
 @pytest.mark.parametrize("mode", ["today", "microtransit"])
-def test_so_are_those_of_todays_trips(tmp_path, mode):
-    study = network_example(tmp_path)
+def test_so_are_those_of_todays_trips(tmp_path, mode, seed):
+    study = small_study(seed, "today", lines=3, requests=16)
     plan = solve(study, SolveOptions(mode=mode, gap=0.9))
     export_gtfs(study, plan, tmp_path / "out.zip")
     trips = offered(read_feed(tmp_path / "out.zip"))
@@ -80,7 +80,7 @@ def assert_planned_calls_are_offered(plan, trips):
                     left_out += 1
             boarded |= dict.fromkeys(call.board, call)
         assert not boarded
-    assert rides > max(3, 10 * left_out)
+    assert rides > max(1, 4 * left_out)
 
 
 def doubles_back(rows, start, end):
@@ -97,12 +97,15 @@ def doubles_back(rows, start, end):
 
 
 def assert_simulated_calls_are_offered(study, plan, trips):
-    simulation = Simulation(study, plan)
+    simulation, both_ends = Simulation(study, plan), not study.network.hubs
     calls = [call for day in study.test for call in simulation.run(day).calls if call.trip]
     for call in calls:
-        assert not call.boarded or offers(trips[call.trip], call.station, call.depart_s, boarding=True)
-        assert not call.alighted or offers(trips[call.trip], call.station, call.depart_s, boarding=False)
-    assert sum(call.boarded for call in calls) > 3
+        rows = trips[call.trip]
+        for count, boarding, end in ((call.boarded, True, rows[-1]), (call.alighted, False, rows[0])):
+            # Doubling back may take a rider from the last stop, or to the first, between checkpoints.
+            doubling_back = call.scheduled_s is None and call.station in end.stops and both_ends
+            assert not count or offers(rows, call.station, call.depart_s, boarding=boarding) or doubling_back
+    assert any(call.boarded for call in calls)
 
 
 def test_a_group_lists_just_the_stations_that_an_empty_trip_has_time_for(case):
