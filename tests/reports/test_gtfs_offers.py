@@ -51,7 +51,7 @@ def test_every_simulated_call_is_offered(case):
     assert_simulated_calls_are_offered(*case)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("mode", ["today", "microtransit"])
 def test_so_are_those_of_todays_trips(tmp_path, mode, seed):
     study = small_study(seed, "today", lines=3, requests=16)

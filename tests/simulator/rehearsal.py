@@ -29,7 +29,8 @@ def plan_of(study, *trip_ids, mode="microtransit"):
     for trip in [] if trip_ids else sorted(timetable.trips, key=lambda trip: trip.departure_s):
         chosen[trip.index] = True
         if timetable.chains_trips:
-            chosen[trip.index] = empty_running_s(timetable, np.flatnonzero(chosen)) < np.inf
+            running = [timetable.trips[index] for index in np.flatnonzero(chosen)]
+            chosen[trip.index] = empty_running_s(timetable, running) < np.inf
         elif not timetable.today:
             chosen[trip.index] = all(chosen[one].sum() <= timetable.fleet for one in timetable.fleet_groups)
     trips = tuple(np.flatnonzero(chosen).tolist())
