@@ -41,6 +41,7 @@ class StallParameters:
 
 STALL = StallParameters()
 _QUIET_S = 1.0  # `on_progress` is told of a stage that goes on for this long
+_CACHED_LOAD_S = 3  # loading the kernel takes longer only when it is compiled
 
 
 @dataclass(frozen=True)
@@ -164,6 +165,16 @@ class Search:
         """Record that the method has begun this stage, of so many `steps` if known. Users see its name."""
         self.stage, self._steps, self._steps_done, self._entered_s = stage, steps, 0, time.monotonic()
         self._record()
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """Compiling is not held against the time limit, or a first run could end before it had begun."""
+        (self.outer or self).enter("loading the kernel (the first run compiles it)")
+        started_s = time.monotonic()
+        yield
+        if (took_s := time.monotonic() - started_s) > _CACHED_LOAD_S:
+            for search in filter(None, (self, self.outer)):
+                search.started_s += took_s
 
     def step(self) -> None:
         """Count one of the stage's steps as done."""

@@ -1,7 +1,6 @@
 """`solve` runs a method, stops it cleanly and checks its plan. `value` compares ways of planning."""
 
 import importlib
-import time
 from collections.abc import Callable, Collection
 
 import numpy as np
@@ -32,7 +31,6 @@ _METHODS = {
     "benders": "planner.methods.classic.per_trip",
     "extensive": "planner.methods.classic.extensive",
 }
-_CACHED_LOAD_S = 3  # loading the kernel takes longer only when it is compiled
 
 
 def solve(
@@ -55,7 +53,8 @@ def solve(
     ending: Status = "converged"
     with on_ctrl_c(search.interrupt):
         try:
-            _load_kernel(timetable, search)
+            with search.loading():
+                load_kernels(timetable)
             _propose_start(timetable, search, start)
             importlib.import_module(_METHODS[options.method]).run(timetable, search)
         except StalledError:
@@ -94,15 +93,6 @@ def value(
     and `on_step` is told of each as it starts.
     """
     return compare_designs(study, options or SolveOptions(), on_step, seed, solve=solve, operate=operate)
-
-
-def _load_kernel(timetable: Timetable, search: Search) -> None:
-    """Compiling is not held against the time limit, or a first run could end before it had begun."""
-    search.enter("loading the kernel (the first run compiles it)")
-    started_s = time.monotonic()
-    load_kernels(timetable)
-    took_s = time.monotonic() - started_s
-    search.started_s += took_s if took_s > _CACHED_LOAD_S else 0
 
 
 def _propose_required_trips(timetable: Timetable, search: Search) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from planner.model.first_stage import FirstStage
 from planner.model.timetable import Timetable
 from planner.pricing.kernel.tables import Effort
+from planner.pricing.loading import load_kernels
 from planner.progress import Design, Search
 from planner.second_stage.day_problem import DayProblem, Priced, rider_worth
 from planner.second_stage.diving import Assignment
@@ -85,6 +86,9 @@ class Problem:
 
     def label(self, beam: int = PRICING.first_beam) -> "Problem":
         """Label the days that lack some of their routes, with this beam width."""
+        if self.timetable.pattern.chains_trips and not self._beam:
+            with self.search.loading():
+                load_kernels(self.timetable, labelling=True)
         days, started_s = [day for day in self.days if not day.complete], time.monotonic()
         self.search.enter("labelling more routes" if self._beam else "labelling", steps=len(days))
 
@@ -95,12 +99,6 @@ class Problem:
         self.each(label_day, days)
         self._beam, self._labelling_s = beam, time.monotonic() - started_s
         return self
-
-    @property
-    def built_share(self) -> float:
-        """The share of the offers that the route builder prices, and whose bound is therefore loose."""
-        built = sum(np.diff(day.offer_start)[day.pricer.built].sum() for day in self.days)
-        return float(built / max(sum(len(day.offers) for day in self.days), 1))
 
     @property
     def complete(self) -> bool:
