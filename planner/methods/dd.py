@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from planner.benders.subproblems import Subproblems
 from planner.methods.benders_steps import BendersSteps
+from planner.methods.fixed_routes import match_fixed_routes
 from planner.methods.preparation import prepare
 from planner.model.timetable import Timetable
 from planner.progress import Search
@@ -43,12 +44,20 @@ DD = DecompositionParameters()
 
 def run(timetable: Timetable, search: Search) -> None:
     """Alternate master and subproblems, and start again with a wider beam if omitted routes leave a gap."""
-    problem = prepare(timetable, search, run)
+    # With one free end the warm start comes soon, and its plan and prices make fixed routes quick to rule out.
+    pattern = timetable.pattern
+    match_later = search.options.warm_start and not (pattern.deviates_at_both_ends or pattern.chains_trips)
+    problem = prepare(timetable, search, None if match_later else run)
     if problem is None:
         return
     subproblems = Subproblems(problem)
     while True:
         steps = BendersSteps(subproblems)
+        if match_later:
+            by_day = zip(problem.days, steps.start.prices, strict=True)
+            prices = [day.constraints.by_request(own, len(day.day)) for day, own in by_day]
+            match_fixed_routes(timetable, search, run, prices)
+            match_later = False
         _iterate(steps, integer_cuts=search.options.method == "dd-ils")
         _polish(steps)
         if search.gap_met or not subproblems.widen():

@@ -1,20 +1,18 @@
 """What comes before the decomposition: a plan first, and the means of a proof second."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from planner.benders.problem import PRICING, Problem
 from planner.heuristics.first_plan import greedy_design, improve_trips, propose_by_insertion
 from planner.heuristics.headways import search_headways
+from planner.methods.fixed_routes import Method, match_fixed_routes
 from planner.model.matching import day_offers
 from planner.model.patterns.walking import can_walk_to
 from planner.model.timetable import Timetable
 from planner.plans.plan import SIMPLE_BOUND
-from planner.progress import Search, StalledError, StoppedError
-
-Method = Callable[[Timetable, Search], None]
+from planner.progress import Search, StalledError
 
 
 @dataclass(frozen=True)
@@ -29,17 +27,16 @@ class PreparationParameters:
     """Legs are too rich if labelling gives up on the trips that have more than this share of the offers."""
     least_rich_offers: int = 300
     """A day with fewer offers is decomposed in any case."""
-    transit_time_share: float = 0.5
-    """The share of the time left that the search for a fixed-route plan may take."""
 
 
 PREPARATION = PreparationParameters()
 
 
-def prepare(timetable: Timetable, search: Search, method: Method) -> Problem | None:
+def prepare(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
     """Give the search a plan and a simple bound. Return the labelled problem, unless nothing is left to gain.
 
     `method` is the search in progress, which is also run for fixed routes if they might do better.
+    Without it, that is left to the caller.
     """
     search.enter("first plan")
     large = timetable.pattern.chains_trips and _journeys(timetable) > PREPARATION.most_journeys
@@ -53,7 +50,8 @@ def prepare(timetable: Timetable, search: Search, method: Method) -> Problem | N
             search_headways(timetable, search)
         else:
             propose_by_insertion(problem, greedy_design(problem), quick=True)
-        _match_fixed_routes(timetable, search, method)
+        if method is not None:
+            match_fixed_routes(timetable, search, method)
     if search.gap_met or timetable.mode == "today":
         return None
     if problem is not None and not large and _too_rich(problem):
@@ -102,26 +100,3 @@ def _simple_bound(timetable: Timetable, problem: Problem | None) -> float:
         for day in study.train
     )
     return required - study.settings.objective.reward * float(sum(near))
-
-
-def _match_fixed_routes(timetable: Timetable, search: Search, method: Method) -> None:
-    """Make sure that a deviating plan is no worse than the fixed-route plan on the same timetable.
-
-    The search for that plan ends as soon as its bound shows that it cannot win, which is mostly at once.
-    """
-    study, service = timetable.study, timetable.study.settings.service
-    if timetable.mode != "microtransit" or search.best is None:
-        return
-    same = service.model_copy(update={"transit_slack": None, "transit_stop_allowance_s": None})
-    fixed = Timetable(replace(study, settings=study.settings.model_copy(update={"service": same})), "transit")
-    if [trip.id for trip in fixed.trips] != [trip.id for trip in timetable.trips]:
-        return
-    search.enter("comparing with fixed routes")
-    rival = search.rival(PREPARATION.transit_time_share)
-    try:
-        method(fixed, rival)
-    except StoppedError:
-        search.check()
-    if rival.best is not None and rival.best.trips and rival.objective < search.objective:
-        problem = Problem(timetable, search, np.array(sorted(rival.best.trips)))
-        propose_by_insertion(problem, np.ones(len(problem.trips), dtype=bool), like=rival.best.runs)

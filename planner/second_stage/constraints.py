@@ -67,6 +67,23 @@ class Constraints:
         """Whether any journey is two uses, which no trip can choose alone."""
         return bool((self.kind == Kind.CHANGE).any())
 
+    @cached_property
+    def row_requests(self) -> Ints:
+        """The request of each row of the kind `RIDER`. These rows come last."""
+        first = len(self.limit) - int((self.kind == Kind.RIDER).sum())
+        requests: Ints = self.use_request[self._taken_by.indices[self._taken_by.indptr[first:-1]]]
+        return requests
+
+    def by_request(self, prices: Floats, requests: int) -> Floats:
+        """The price of each of the day's requests."""
+        return np.bincount(self.row_requests, prices[self.kind == Kind.RIDER], requests).astype(float)
+
+    def on_rows(self, request_prices: Floats) -> Floats:
+        """The inverse of `by_request`. Other kinds of row are free."""
+        prices = np.zeros(len(self.limit))
+        prices[self.kind == Kind.RIDER] = request_prices[self.row_requests]
+        return prices
+
     def stranding(self, running: Bools) -> Floats | None:
         """A surcharge that forbids changing to a trip that is not `running`."""
         if not self.connected:
