@@ -135,6 +135,10 @@ class Search:
     def interrupt(self) -> None:
         self.interrupted = True
 
+    def gap_exceeds(self, share: float) -> bool:
+        """Whether the bound is still more than this share of the incumbent's cost below it."""
+        return self.best is None or self.objective - self.lower_bound > share * abs(self.objective)
+
     def check(self) -> None:
         """Raise `StoppedError` if time is up or the user has interrupted."""
         if self.stopped:

@@ -68,7 +68,7 @@ class PrimalDual:
         self._random = np.random.default_rng(0)
         self._holding = problem.holds.T.tocsr()
         self._fleet_prices = np.zeros(problem.holds.shape[0])
-        self._candidates, self._steps = np.arange(len(self.trip_values)), 0
+        self.candidates, self._steps = np.arange(len(self.trip_values)), 0
         self._riders_per_trip = PRIMAL_DUAL.first_riders_per_trip
 
     @property
@@ -114,7 +114,7 @@ class PrimalDual:
     def _step(self, price_step: float, primal_step: float, penalty: float) -> None:
         problem, full_pass = self.problem, self._steps % PRIMAL_DUAL.full_pass_every == 0
         which, size = (
-            np.arange(len(self.trip_values)) if full_pass else self._candidates,
+            np.arange(len(self.trip_values)) if full_pass else self.candidates,
             price_step * problem.unit,
         )
         running = (
@@ -138,7 +138,7 @@ class PrimalDual:
         )
         self.trip_values = np.maximum(np.clip(point, 0, 1), self.problem.required)
         if full_pass:
-            self._candidates = np.flatnonzero(
+            self.candidates = np.flatnonzero(
                 (point > -PRIMAL_DUAL.candidate_margin * primal_step * earnings - penalty / 2)
                 | self.problem.required
             )

@@ -1,7 +1,7 @@
 """The warm start: prices near the linear bound, the first cuts, and first designs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from planner.benders.selection import TripSelector
 from planner.benders.subproblems import Subproblems
 from planner.heuristics.primal_dual import PrimalDual
 from planner.heuristics.restricted_designs import search_restricted_designs
+from planner.heuristics.swap_search import SwapSearch, improve_by_swaps, suits_swaps
 from planner.heuristics.volume import Volume
 from planner.second_stage.diving import greedy
 from scenarios.arrays import Bools, Floats
@@ -39,6 +40,8 @@ class WarmStartParameters:
     """All pairs are tried with each of these multiples of the steps."""
     loose_gap: float = 0.015
     """From this gap up, the primal-dual bound is tried before the volume algorithm, as it often suffices."""
+    perturbations: int = 3
+    """While the gap is that loose, local search goes first, until it fails this many times in a row."""
     volume_steps: int = 45
     """Steps of the volume algorithm between tests of its progress."""
     volume_rounds: int = 8
@@ -58,20 +61,24 @@ WARM_START = WarmStartParameters()
 
 @dataclass(frozen=True, eq=False)
 class WarmStart:
-    """Each day's best prices and their cut, the relaxation's trip values, and designs still to try."""
+    """Each day's best prices and their cut, the relaxation's trip values, and designs still to try.
+
+    `swaps` is the local search, where it suits the problem.
+    """
 
     prices: list[Floats]
     cuts: list[Cut]
     trip_values: Floats
     designs: Designs
+    swaps: SwapSearch | None = None
 
 
 def warm_start(subproblems: Subproblems) -> WarmStart:
     """Approximate the Lagrangian dual, and give the search a bound and an incumbent.
 
     The primal-dual method finds good prices, and the volume algorithm refines them. Rounding the trip values
-    gives designs, and diving gives their runs. Legs with very many routes are labelled again where the bound
-    needs it.
+    gives designs, swaps improve small ones, and diving gives their runs. Legs with very many routes are
+    labelled again where the bound needs it.
     """
     problem, search = subproblems.problem, subproblems.problem.search
     search.enter("warm start")
@@ -94,10 +101,10 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
         relaxation_steps // WARM_START.early_divisor, relaxation_steps, relaxation_steps
     )
 
-    designs, loose = (
-        _designs(primal_dual, steps),
-        search.options.gap >= WARM_START.loose_gap and not problem.many_connections,
-    )
+    designs = _designs(primal_dual, steps)
+    if suits_swaps(problem, primal_dual.trip_values):
+        return _start_with_swaps(subproblems, primal_dual, designs)
+    loose = search.options.gap >= WARM_START.loose_gap and not problem.many_connections
     if loose:
         start = _certified(problem, primal_dual.prices, primal_dual.trip_values, designs)
         _dive(subproblems, designs)
@@ -110,6 +117,26 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
     elif not loose:
         _dive(subproblems, designs)
     return start
+
+
+def _start_with_swaps(subproblems: Subproblems, primal_dual: PrimalDual, designs: Designs) -> WarmStart:
+    problem, search = subproblems.problem, subproblems.problem.search
+    start = _certified(problem, primal_dual.prices, primal_dual.trip_values, designs)
+    if search.gap_met:
+        return start
+    volume = Volume(problem, primal_dual.prices, primal_dual.trip_values)
+    search.enter("swapping trips")
+    swaps = SwapSearch(problem, primal_dual.trip_values, primal_dual.prices, primal_dual.candidates)
+    subproblems.operate(swaps.best.chosen, swaps.prices)
+    if search.gap_exceeds(WARM_START.loose_gap):
+        improve_by_swaps(subproblems, swaps, WARM_START.perturbations)
+    if not search.gap_met:
+        search.enter("raising the bound")
+        # Pricing starts from each trip's last run, which the dives have changed.
+        problem.cuts(volume.prices)
+        _ascend(volume)
+        start = _certified(problem, volume.prices, volume.trip_values, designs)
+    return replace(start, swaps=swaps)
 
 
 def _ascend(volume: Volume) -> Volume:

@@ -7,6 +7,7 @@ goes on with integer L-shaped cuts (Laporte and Louveaux 1993), as the paper's D
 from dataclasses import dataclass
 
 from planner.benders.subproblems import Subproblems
+from planner.heuristics.swap_search import SWAPS, improve_by_swaps
 from planner.methods.benders_steps import BendersSteps
 from planner.methods.fixed_routes import match_fixed_routes
 from planner.methods.preparation import prepare
@@ -27,12 +28,14 @@ class DecompositionParameters:
     """With a larger component the master is hard, so local search comes before it."""
     easy_round: float = 0.1
     """The work of a round whose master was solved to its end, as a share of one that was not."""
-    small_design_trips: int = 60
-    """In a larger design, a single swap gains too little for the time that it takes."""
     small_restarts: int = 1
     """Further warm-start designs that each local search tries, if the design is small."""
     large_restarts: int = 8
     """The same, if it is large."""
+    coarse_gap: float = 0.01
+    """Below this gap, swaps are judged by linear programs, since subgradient estimates are too coarse."""
+    perturbations: int = 5
+    """Iterated local search gives way to the master after this many in a row without a better plan."""
     polished_designs: int = 5
     """The most promising designs that get branch and price at the end."""
     polish_nodes: int = 60
@@ -44,7 +47,7 @@ DD = DecompositionParameters()
 
 def run(timetable: Timetable, search: Search) -> None:
     """Alternate master and subproblems, and start again with a wider beam if omitted routes leave a gap."""
-    # With one free end the warm start comes soon, and its plan and prices make fixed routes quick to rule out.
+    # With one free end the warm start comes soon, and its plan and prices quickly rule out fixed routes.
     pattern = timetable.pattern
     match_later = search.options.warm_start and not (pattern.deviates_at_both_ends or pattern.chains_trips)
     problem = prepare(timetable, search, None if match_later else run)
@@ -101,7 +104,11 @@ def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
 def _improve(steps: BendersSteps) -> None:
     """Improve the best design, and then others from the warm start."""
     search, best = steps.search, steps.best_design()
-    small = best.sum() <= DD.small_design_trips
+    if steps.start.swaps is not None and search.gap_exceeds(DD.coarse_gap):
+        search.enter("swapping trips")
+        improve_by_swaps(steps.subproblems, steps.start.swaps, DD.perturbations)
+        return
+    small = best.sum() <= SWAPS.most_trips
     # A large design's master is slow and proves little, so the time goes to rounding first.
     improve, others = (
         (steps.swap_trips, DD.small_restarts) if small else (steps.exchange_trips, DD.large_restarts)

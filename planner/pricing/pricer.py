@@ -5,6 +5,7 @@ is, stands in before a trip is labelled and wherever labelling cannot afford an 
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +17,7 @@ from planner.model.rides import NEVER_S, Offer, Onward, Run, Visit
 from planner.model.trip import Trip
 from planner.pricing.kernel.insertion import Sequences
 from planner.pricing.kernel.ruin_recreate import GROUP, JOURNEY, RIDER, RuinAndRecreate, ruin_and_recreate
-from planner.pricing.kernel.tables import Effort, Routes, Table
+from planner.pricing.kernel.tables import Choice, Effort, Routes, Table
 from planner.pricing.labelling import join_routes, label_trips, no_choice, price_trip_days
 from planner.pricing.run_times import Seat, chain_stops, make_run
 from planner.pricing.sequences import calls_of, follow_visits, least_costs, make_sequences, read_run
@@ -124,6 +125,13 @@ class Pricer:
             (("seats", self.offers.party), ("places", self.offers.wheelchairs)) if len(self._riding) else ()
         ):
             np.subtract.at(labelled.trip_days[limit], self._trip[self._riding], held[self._riding])
+
+    def fork(self) -> "Pricer":
+        """A pricer of the same labelled trips, none `built`, that another thread may use meanwhile."""
+        fork = copy(self)
+        fork._choice = Choice(*(table.copy() for table in self._choice))
+        fork.value, fork.bound, fork.taken = self.value.copy(), self.bound.copy(), self.taken.copy()
+        return fork
 
     def price(self, prices: Floats, which: Ints, effort: Effort, seed: int = 0) -> None:
         """Price the trips `which` when each offer costs its entry in `prices` more."""

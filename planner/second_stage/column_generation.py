@@ -14,7 +14,7 @@ from scipy import sparse
 from planner.pricing.kernel.tables import Effort
 from planner.second_stage.constraints import Kind
 from planner.second_stage.day_problem import Column, DayProblem
-from planner.second_stage.subgradient import RELAXATION_RULE, DualIterate
+from planner.second_stage.subgradient import RELAXATION_RULE, DualIterate, SignSteps
 from planner.solvers.linear import SparseProgram
 from scenarios.arrays import Floats
 
@@ -38,6 +38,10 @@ class GenerationParameters:
     """The final step size of `subgradient_duals`, as a fraction of a rider's worth."""
     kept_steps: int = 30
     """The runs found in this many of its last steps become columns."""
+    seeding_steps: int = 32
+    """The steps of `seed`. The runs found in their second half become columns."""
+    seeding_step: float = 0.15
+    """The first of their sizes, as a fraction of a rider's worth."""
 
 
 GENERATION = GenerationParameters()
@@ -196,6 +200,23 @@ class ColumnGeneration:
         return Relaxation(
             value - (room - constraints.gives @ self.trip_values) @ iterate.average, iterate.average
         )
+
+    def seed(self, prices: Floats, effort: Effort) -> Floats:
+        """For an integer design and `only_riders`, return good prices and add the runs that they favour.
+
+        `relax` then needs a few linear programs instead of dozens.
+        """
+        day, constraints, found = self.day, self.day.constraints, {}
+        which, rows = np.flatnonzero(self.trip_values > 0), constraints.takes.indices
+        offers = np.bincount(rows, self.trip_values[constraints.use_trip], self.rows)
+        ascent = SignSteps(prices * (offers > 1), GENERATION.seeding_step, day.unit)
+        for step in range(GENERATION.seeding_steps):
+            priced = day.price(ascent.latest, which, effort)
+            if 2 * step >= GENERATION.seeding_steps:
+                found.update({(run.trip, run.uses.tobytes()): run for run in day.columns(which, priced)})
+            ascent.step(np.bincount(rows[priced.uses], minlength=self.rows) - 1.0)
+        self.offer(list(found.values()))
+        return ascent.average
 
     def bound(self, prices: Floats, effort: Effort) -> float:
         """The Lagrangian bound at these prices, surcharges included. It is valid if `effort` certifies."""

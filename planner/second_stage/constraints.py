@@ -68,6 +68,11 @@ class Constraints:
         return bool((self.kind == Kind.CHANGE).any())
 
     @cached_property
+    def only_riders(self) -> bool:
+        """Whether each offer is one use, which takes from its rider's row and from no other."""
+        return bool((self.kind == Kind.RIDER).all())
+
+    @cached_property
     def row_requests(self) -> Ints:
         """The request of each row of the kind `RIDER`. These rows come last."""
         first = len(self.limit) - int((self.kind == Kind.RIDER).sum())

@@ -162,6 +162,8 @@ def dive(
         return by_insertion(day, chosen)
     while True:
         generation.choose(chosen.astype(float), list(fixed.values()))
+        if not fixed and day.constraints.only_riders and not day.pricer.built[chosen].any():
+            prices = generation.seed(prices, effort)
         prices = relax_integer_design(generation, prices, effort, tolerance, warm=bool(fixed))
         if not (
             _fix_columns(generation, chosen, fixed)

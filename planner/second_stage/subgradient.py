@@ -26,6 +26,14 @@ class SubgradientParameters:
     """The weight of the newest prices in their exponential moving average."""
     violation_averaging: float = 0.3
     """The weight of the newest violations in theirs."""
+    step_growth: float = 1.15
+    """In `SignSteps`, a row's step size is multiplied by this while its violation keeps its sign."""
+    step_decay: float = 0.75
+    """And by this when the sign changes."""
+    largest_step: float = 0.5
+    """Its cap, as a fraction of a rider's worth."""
+    sign_averaging: float = 0.3
+    """The weight of the newest prices in that method's moving average."""
 
 
 SUBGRADIENT = SubgradientParameters()
@@ -95,3 +103,25 @@ class DualIterate:
             excess=self.excess + SUBGRADIENT.violation_averaging * (excess - self.excess),
             direction=direction,
         )
+
+
+class SignSteps:
+    """Ascent for an integer design, in which each row has its own step size (Riedmiller and Braun 1993).
+
+    Only the sign of a violation counts. Each price then closes in on its value much as by bisection, in a
+    quarter of the steps that one step size for all rows needs. `first_step` is a fraction of `unit`.
+    """
+
+    def __init__(self, prices: Floats, first_step: float | Floats, unit: float) -> None:
+        self.latest = self.average = prices
+        self._sizes, self._largest = first_step * np.full(len(prices), unit), SUBGRADIENT.largest_step * unit
+        self._signs: Floats = np.zeros(len(prices))
+
+    def step(self, excess: Floats) -> None:
+        """Move each price in the direction of its row's violation, `excess`."""
+        signs = np.sign(excess) * ((self.latest > 0) | (excess > 0))
+        factors = np.array([SUBGRADIENT.step_decay, 1.0, SUBGRADIENT.step_growth])
+        self._sizes = np.minimum(self._sizes * factors[(signs * self._signs).astype(int) + 1], self._largest)
+        self._signs = np.where(signs, signs, self._signs)
+        self.latest = np.maximum(self.latest + self._sizes * signs, 0)
+        self.average = self.average + SUBGRADIENT.sign_averaging * (self.latest - self.average)
