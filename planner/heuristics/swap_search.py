@@ -110,7 +110,7 @@ class SwapSearch:
         return changed and self.best is found
 
     def _best_from(self, designs: list[Bools], prices: Floats) -> Valued:
-        found = self.problem.each(
+        found: list[Valued] = self.problem.each(
             lambda descent, chosen: descent.run(chosen, prices), self._descents, designs
         )
         return min(found, key=lambda one: one.cost)

@@ -60,13 +60,14 @@ def _improve(
     queue: Table,
     touched: Table,
 ) -> None:
+    may_skip = False
     for trip in range(group.trip_from, group.trip_to):
         run = sequences.runs[trip]
         if run.room and run.count:
             schedule(sequences, trip)
         elif run.room:
             clear(sequences, trip)
-        state.revision = max(state.revision, run.revision)
+        state.revision, may_skip = max(state.revision, run.revision), may_skip or run.max_skip > 0
     worthwhile = 0
     for index in range(group.rider_from, group.rider_to):
         rider = riders[index]
@@ -74,7 +75,9 @@ def _improve(
         for journey in range(rider.journey_from, rider.journey_to):
             rider.gain = max(rider.gain, -_least_cost(sequences, journeys[journey]))
         worthwhile += rider.gain > 0
-    iterations = min(int(search.iterations * worthwhile), search.most_iterations) if worthwhile > 1 else 0
+    # Insertion alone is best for one rider, unless a checkpoint could be skipped.
+    iterations = min(int(search.iterations * worthwhile), search.most_iterations)
+    iterations = iterations if worthwhile > 1 or may_skip else 0
 
     for iteration in range(-1, iterations):
         state.iteration, state.queued, state.touched, state.change = state.iteration + 1, 0, 0, 0.0
