@@ -17,7 +17,7 @@ from experiments.store import Store
 from experiments.summary import LineSearch, Served, Summary
 from experiments.workers import Inline, Workers
 from planner import Plan, Progress, SolveOptions, solve
-from planner.design import Outcome, SearchSpace
+from planner.design import ScoredDesign, SearchSpace
 from planner.options import Mode
 from planner.progress import on_ctrl_c
 from scenarios import InputError, Study
@@ -123,10 +123,11 @@ class _Designer:
         """Plan the study's own lines, search from there, plan the lines found, and keep the better plan."""
         limit_s, started_s = self.solving.time_limit_s, time.monotonic()
         space = SearchSpace(self.study, mode)
-        space.check()
-        starting = self._starting_plan(mode)
-        space = replace(space, starting_plan=starting)
-        key = search_key(self.study, starting)
+        widest = space.with_every_line()
+        first = starting = self._starting_plan(self.study, mode, max(self.solving.gap, DESIGN.starting_gap))
+        if widest is not None:
+            first = self._starting_plan(widest, mode, 0.0)
+        space, key = SearchSpace(widest or self.study, mode, first), search_key(self.study, first)
         rounds = Rounds(space, self.workers, self.store, key, self.seed, lambda: self.interrupted)
         self.observer.searching(mode, Progress(0.0, "searching lines", None, None))
         with on_ctrl_c(partial(setattr, self, "interrupted", True)):
@@ -137,28 +138,26 @@ class _Designer:
                 partial(self._show, mode, time.monotonic()),
             )
         study, plan = self.study, starting
-        if best is not None and best.routes:
-            designed, trips = space.study_with(best.routes)
+        # In a town small enough to plan with every line, that plan is exact where the search only estimates.
+        finalists = [best.routes if best else (), space.starting_routes if widest else ()]
+        for routes in filter(None, dict.fromkeys(finalists)):
+            designed, trips = space.study_with(routes)
             left_s = max(started_s + limit_s - time.monotonic(), (1 - DESIGN.searching_share) * limit_s)
-            last = self._solve(
-                designed, self.solving.model_copy(update={"mode": mode, "time_limit_s": left_s}), trips
-            )
-            if last.objective < starting.objective or not space.runs_kept_lines(starting):
+            changes = {"mode": mode, "time_limit_s": left_s, "gap": 0.0 if widest else self.solving.gap}
+            last = self._solve(designed, self.solving.model_copy(update=changes), trips)
+            if last.objective < plan.objective or not space.runs_kept_lines(plan):
                 study, plan = designed, last
         return _Found(
             study, plan, starting, LineSearch(status=ending, improved=plan is not starting, steps=steps)
         )
 
-    def _starting_plan(self, mode: Mode) -> Plan:
-        gap, limit_s = (
-            max(self.solving.gap, DESIGN.starting_gap),
-            DESIGN.starting_share * self.solving.time_limit_s,
-        )
+    def _starting_plan(self, study: Study, mode: Mode, gap: float) -> Plan:
+        limit_s = DESIGN.starting_share * self.solving.time_limit_s
         options = self.solving.model_copy(update={"mode": mode, "gap": gap, "time_limit_s": limit_s})
-        key = plan_key(self.study, options)
+        key = plan_key(study, options)
         if saved := self.store.get(key):
             return Plan.model_validate(saved)
-        plan = self._solve(self.study, options)
+        plan = self._solve(study, options)
         if not self.interrupted:
             self.store.put(key, plan.model_dump(mode="json"))
         return plan
@@ -170,7 +169,7 @@ class _Designer:
         self.interrupted |= plan.status == "interrupted"
         return plan
 
-    def _show(self, mode: str, started_s: float, done: int, count: int, best: Outcome) -> None:
+    def _show(self, mode: str, started_s: float, done: int, count: int, best: ScoredDesign) -> None:
         elapsed_s = time.monotonic() - started_s
         stage = f"searching lines, round {done} of {count}: about {best.riders:,.0f} riders a training day"
         self.observer.searching(

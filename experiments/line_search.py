@@ -11,11 +11,11 @@ from pydantic import TypeAdapter
 from experiments.store import Store
 from experiments.summary import SearchStep
 from experiments.workers import Workers
-from planner.design import Attempt, Outcome, SearchSpace
+from planner.design import Attempt, ScoredDesign, SearchSpace
 from scenarios.files.digest import digest
 
 Ending = Literal["finished", "time-limit", "interrupted"]
-_OUTCOME = TypeAdapter(Outcome)
+_SAVED_DESIGN = TypeAdapter(ScoredDesign)
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,15 @@ class Rounds:
     interrupted: Callable[[], bool]
 
     def run(
-        self, starts: int, effort: float, deadline_s: float, on_round: Callable[[int, int, Outcome], None]
-    ) -> tuple[Outcome | None, tuple[SearchStep, ...], Ending]:
+        self,
+        starts: int,
+        effort: float,
+        deadline_s: float,
+        on_round: Callable[[int, int, ScoredDesign], None],
+    ) -> tuple[ScoredDesign | None, tuple[SearchStep, ...], Ending]:
         """The best design, its history, and why it ended. `on_round` is told the rounds done and planned."""
         count = max(round(effort * ROUNDS.rounds), 1)
-        leaders: Sequence[Outcome | None] = [None] * starts
+        leaders: Sequence[ScoredDesign | None] = [None] * starts
         best, steps, trials, gained = None, list[SearchStep](), 0, 0
         for number in range(count):
             heat = 1 - number / max(count - 1, 1)
@@ -85,19 +89,19 @@ class Rounds:
             leaders = _going_on(ranked, number + 1 - max(round(ROUNDS.open_share * count), 1))
         return best, tuple(steps), "finished"
 
-    def _carry_out(self, attempts: Sequence[Attempt], deadline_s: float) -> list[Outcome | None]:
+    def _carry_out(self, attempts: Sequence[Attempt], deadline_s: float) -> list[ScoredDesign | None]:
         """Each attempt's outcome, or `None` if the search was stopped before it."""
         keys = [digest(self.key, repr(attempt)) for attempt in attempts]
-        outcomes = [saved and _OUTCOME.validate_python(saved) for saved in map(self.store.get, keys)]
+        outcomes = [saved and _SAVED_DESIGN.validate_python(saved) for saved in map(self.store.get, keys)]
 
         def stopped() -> bool:
             return self.interrupted() or time.monotonic() > deadline_s
 
-        def keep(position: int, outcome: Outcome | Exception) -> None:
+        def keep(position: int, outcome: ScoredDesign | Exception) -> None:
             if isinstance(outcome, Exception):
                 raise outcome
             outcomes[position] = outcome
-            self.store.put(keys[position], _OUTCOME.dump_python(outcome, mode="json"))
+            self.store.put(keys[position], _SAVED_DESIGN.dump_python(outcome, mode="json"))
             if stopped():
                 self.workers.drop_waiting()
 
@@ -108,7 +112,7 @@ class Rounds:
         return outcomes
 
 
-def _going_on(ranked: list[Outcome], since_halving: int) -> list[Outcome]:
+def _going_on(ranked: list[ScoredDesign], since_halving: int) -> list[ScoredDesign]:
     half = (len(ranked) + 1) // 2
     if since_halving == 0:
         return ranked[: max(half, 2)]
@@ -117,5 +121,5 @@ def _going_on(ranked: list[Outcome], since_halving: int) -> list[Outcome]:
     return ranked
 
 
-def _cost(outcome: Outcome) -> float:
+def _cost(outcome: ScoredDesign) -> float:
     return outcome.cost

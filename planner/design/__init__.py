@@ -1,6 +1,6 @@
 """The search for lines: their stops, checkpoints, spare time and departures."""
 
-from planner.design.local_search import Attempt, Outcome, SearchSpace
+from planner.design.local_search import Attempt, ScoredDesign, SearchSpace
 from planner.design.routes import Route
 
-__all__ = ["Attempt", "Outcome", "Route", "SearchSpace"]
+__all__ = ["Attempt", "Route", "ScoredDesign", "SearchSpace"]

@@ -41,7 +41,7 @@ class Draft:
 
     @property
     def is_loop(self) -> bool:
-        return self.stops[0].station == self.stops[-1].station
+        return len(self.stops) > 1 and self.stops[0].station == self.stops[-1].station
 
 
 class LineRules:

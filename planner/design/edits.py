@@ -44,6 +44,7 @@ class Editor:
             self._move_spare_time: 3,
             self._change_spare_time: 2,
             self._reorder: 1,
+            self._toggle_nonstop: int(bool(rules.head or rules.tail)),
             self._change_hub: int(rules.study.shape.several_hubs),
         }
         self._edits = [edit for edit, weight in edits.items() for _ in range(weight)]
@@ -61,6 +62,18 @@ class Editor:
         if found is None or found == draft or (self.rules.returns and self._back_tracks(found, draft)):
             return None
         return found
+
+    def fresh(self, like: Draft) -> Draft | None:
+        """A short line through places where riders were left behind, with the pattern's own stops of `like`."""
+        own, random = self.rules.editable(like), self.random
+        if not len(self.wanted) or like.is_loop:
+            return None
+        first = DraftStop(int(random.choice(self.wanted)), 0)
+        draft = replace(like, stops=(*like.stops[: own.start], first, *like.stops[own.stop :]))
+        for _ in range(random.integers(self.rules.most_stops)):
+            stations = random.choice(self.wanted, EDITS.drawn_stations).tolist()
+            draft = self._with_stop(draft, stations, checkpoint=random.random() < 0.5)
+        return self.rules.repaired(draft)
 
     def handed_over(self, giver: Draft, taker: Draft) -> tuple[Draft, Draft] | None:
         """Two drafts after one has given the other a stop. Each is as long as before, if it can be."""
@@ -158,6 +171,9 @@ class Editor:
             DraftStop(station, stop.spare_s) for station, stop in zip(stations, draft.stops, strict=True)
         )
         return replace(draft, stops=tuple(stops))
+
+    def _toggle_nonstop(self, draft: Draft) -> Draft:
+        return replace(draft, nonstop=not draft.nonstop)
 
     def _change_hub(self, draft: Draft) -> Draft:
         hub = int(self.random.choice(self.rules.study.network.hubs))

@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from planner.design.drafts import Draft
+from planner.design.enumeration import every_line
 from planner.design.moves import ClockFaceMoves, FreeMoves, Moves, Routes
 from planner.design.routes import Route, RouteBuilder
-from planner.heuristics.estimate import Estimate, Estimator
+from planner.heuristics.estimate import DesignEstimate, Estimator
 from planner.options import Mode
 from planner.plans.plan import Plan
+from planner.second_stage.day_problem import rider_worth
 from scenarios.errors import InputError
 from scenarios.lines.generation import generate_lines
 from scenarios.study import Line, Study
@@ -27,10 +29,14 @@ class AnnealingParameters:
     """But not before it has judged this many designs."""
     draws_per_choice: float = 3.0
     """In a small town it ends sooner, after this many moves for each station and vehicle."""
-    temperature: float = 0.001
-    """At first, a change that costs this share of the objective is accepted about one time in three."""
+    least_draws: int = 120
+    """Though not after fewer than this."""
+    temperature: float = 0.3
+    """At first, a change that loses this many riders a day is accepted about one time in three."""
     line_cost: float = 0.002
     """On a free timetable, each line must earn this share of the objective, or each trip would get one."""
+    few_lines: int = 5
+    """So many lines cost nothing."""
 
 
 ANNEALING = AnnealingParameters()
@@ -57,9 +63,23 @@ class SearchSpace:
         rules = RouteBuilder(self.study, self.mode).rules
         return tuple(dict.fromkeys(filter(None, map(rules.draft_of, self.starting_lines))))
 
-    def check(self) -> None:
-        """Refuse lines to keep that the study does not have."""
-        RouteBuilder(self.study, self.mode)
+    def moves(self, random: np.random.Generator) -> Moves:
+        """Moves that are judged on days drawn anew, so that the lines do not fit the luck of a few."""
+        builder, train = RouteBuilder(self.study, self.mode), self.study.train
+        estimator = Estimator(builder.timetable, [train[day] for day in random.permutation(len(train))])
+        kind = ClockFaceMoves if builder.timetable.clock_face else FreeMoves
+        return kind(builder, estimator, self.seeds, random)
+
+    @cached_property
+    def starting_routes(self) -> Routes:
+        """The starting plan, as far as its lines can be drafts and its trips keep the timetable's rules."""
+        return _routes_of(self, self.moves(np.random.default_rng(0)))
+
+    def with_every_line(self) -> Study | None:
+        """The study with all possible lines beside its own, if they are few enough to plan with."""
+        study = self.study
+        lines = every_line(RouteBuilder(study, self.mode).rules)
+        return replace(study, lines=(*study.lines, *lines)) if lines else None
 
     def runs_kept_lines(self, plan: Plan) -> bool:
         """Whether a plan runs every line of `lines.keep`."""
@@ -72,7 +92,7 @@ class SearchSpace:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ScoredDesign:
     """A design, with its estimated `cost` and `riders` on a mean training day, and its `trials`."""
 
     routes: Routes
@@ -93,22 +113,16 @@ class Attempt:
     from_plan: bool = False
     heat: float = 1.0
 
-    def __call__(self, space: SearchSpace) -> Outcome:
-        study, random = space.study, np.random.default_rng(self.seed)
-        builder = RouteBuilder(study, space.mode)
-        # Other days in each attempt, so that the lines do not fit the luck of a few.
-        days = [study.train[day] for day in random.permutation(len(study.train))]
-        estimator = Estimator(builder.timetable, days)
-        moves = (ClockFaceMoves if builder.timetable.clock_face else FreeMoves)(
-            builder, estimator, space.seeds, random
-        )
+    def __call__(self, space: SearchSpace) -> ScoredDesign:
+        moves = space.moves(np.random.default_rng(self.seed))
+        builder, study = moves.builder, space.study
         routes = self.routes
         if routes is None:
-            routes = _built(moves, _routes_of(space, moves) if self.from_plan else ())
+            routes = _built(moves, space.starting_routes if self.from_plan else ())
         routes, trials = _anneal(moves, routes, self.heat)
         judge = Estimator(builder.timetable, study.train, all_days=True)
         found = judge.estimate(builder.trips(routes))
-        return Outcome(routes, float(_score(moves, routes, found)), judge.riders(found), trials)
+        return ScoredDesign(routes, float(_score(moves, routes, found)), judge.riders(found), trials)
 
 
 def _built(moves: Moves, routes: Routes) -> Routes:
@@ -130,15 +144,18 @@ def _built(moves: Moves, routes: Routes) -> Routes:
 
 
 def _anneal(moves: Moves, routes: Routes, heat: float) -> tuple[Routes, int]:
-    """The best design that a walk from `routes` passes, and how many it judged."""
+    """The best design that a walk from `routes` passes as it cools, and how many it judged."""
     builder, estimator, study = moves.builder, moves.estimator, moves.builder.study
     current, trials = estimator.estimate(builder.trips(routes)), 0
     score = _score(moves, routes, current)
     best, best_score, last_work = routes, score, estimator.work + ANNEALING.work
     _aim(moves, routes, current)
     choices = len(study.network.station_ids) * study.settings.service.fleet
-    for _ in range(int(ANNEALING.draws_per_choice * choices)):
-        if estimator.work > last_work and trials >= ANNEALING.least_trials:
+    draws = max(int(ANNEALING.draws_per_choice * choices), ANNEALING.least_draws)
+    temperature = heat * ANNEALING.temperature * rider_worth(builder.timetable)
+    for draw in range(draws):
+        left = min((last_work - estimator.work) / ANNEALING.work, 1 - draw / draws)
+        if left < 0 and trials >= ANNEALING.least_trials:
             break
         other = moves.neighbour(routes, current)
         trips = builder.trips(other or ())
@@ -146,7 +163,7 @@ def _anneal(moves: Moves, routes: Routes, heat: float) -> tuple[Routes, int]:
             continue
         trial = estimator.estimate(trips, current)
         trials += int(trial.cost < np.inf)
-        allowed = heat * ANNEALING.temperature * abs(score) * moves.random.exponential()
+        allowed = temperature * max(left, 0) ** 2 * moves.random.exponential()
         if (other_score := _score(moves, other, trial)) < score + allowed:
             routes, current, score = other, trial, other_score
             _aim(moves, routes, current)
@@ -155,12 +172,12 @@ def _anneal(moves: Moves, routes: Routes, heat: float) -> tuple[Routes, int]:
     return tuple(route for route in best if builder.trips([route])), trials
 
 
-def _score(moves: Moves, routes: Routes, estimate: Estimate) -> float:
-    lines = 0 if moves.builder.timetable.clock_face else len(routes)
+def _score(moves: Moves, routes: Routes, estimate: DesignEstimate) -> float:
+    lines = 0 if moves.builder.timetable.clock_face else max(len(routes) - ANNEALING.few_lines, 0)
     return estimate.cost + ANNEALING.line_cost * lines * max(-estimate.cost, 0)
 
 
-def _aim(moves: Moves, routes: Routes, estimate: Estimate) -> None:
+def _aim(moves: Moves, routes: Routes, estimate: DesignEstimate) -> None:
     """Point new stops at the riders who are left behind, and at places where lines could meet."""
     day, left = moves.estimator.sample.day, estimate.boarded < 0
     stations = np.append(day.origin.station[left], day.destination.station[left])
@@ -171,7 +188,6 @@ def _aim(moves: Moves, routes: Routes, estimate: Estimate) -> None:
 
 
 def _routes_of(space: SearchSpace, moves: Moves) -> Routes:
-    """The starting plan, as far as its lines can be drafts and its trips keep the timetable's rules."""
     builder, plan, routes, done = moves.builder, space.starting_plan, list[Route](), set[str | None]()
     if plan is None or space.study.keeps_todays_trips:
         return ()

@@ -10,7 +10,7 @@ import numpy as np
 from planner.design.drafts import Draft, next_multiple, without
 from planner.design.edits import Editor
 from planner.design.routes import Route, RouteBuilder
-from planner.heuristics.estimate import Estimate, Estimator
+from planner.heuristics.estimate import DesignEstimate, Estimator
 from planner.heuristics.rescheduling import best_block, reschedule
 
 Routes = tuple[Route, ...]
@@ -54,11 +54,11 @@ class Moves(ABC):
         """A design of the lines that must run, if one is found."""
 
     @abstractmethod
-    def addition(self, routes: Routes, current: Estimate) -> Routes | None:
+    def addition(self, routes: Routes, current: DesignEstimate) -> Routes | None:
         """The design with more service, if a vehicle is free."""
 
     @abstractmethod
-    def neighbour(self, routes: Routes, current: Estimate) -> Routes | None:
+    def neighbour(self, routes: Routes, current: DesignEstimate) -> Routes | None:
         """A random change, or `None` if the one drawn breaks a rule."""
 
     def _some(self, items: Sequence[Item], count: int | np.integer) -> list[Item]:
@@ -101,19 +101,20 @@ class FreeMoves(Moves):
                 trips += [trip for trip in [next(fitting, None)] if trip]
         return builder.routes(trips)
 
-    def addition(self, routes: Routes, current: Estimate) -> Routes | None:
+    def addition(self, routes: Routes, current: DesignEstimate) -> Routes | None:
         drafts = [*self._some(self.seeds, MOVES.lines_per_addition), *self.builder.kept]
         block = best_block(self.estimator, current, self.builder.candidates(drafts))
         return self.builder.routes([*current.trips, *block]) if block else None
 
-    def neighbour(self, routes: Routes, current: Estimate) -> Routes | None:
+    def neighbour(self, routes: Routes, current: DesignEstimate) -> Routes | None:
         builder, kind = self.builder, self.random.random()
         if kind < MOVES.rescheduling / 10:
             return self.addition(routes, current)
         if kind < MOVES.rescheduling or not routes:
             running = [route.draft for route in routes]
             varied = [self._varied(draft) for draft in self._some(running, 2) + self._some(self.seeds, 1)]
-            candidates = builder.candidates([*self._some(running, 4), *varied])
+            fresh = filter(None, map(self.editor.fresh, self._some(self.seeds, 1)))
+            candidates = builder.candidates([*self._some(running, 4), *varied, *fresh])
             required = [trip for trip in current.trips if trip.id in builder.required]
             return builder.routes(reschedule(self.estimator, current, candidates, self.random, required))
         if (edit := self._edited(routes)) is None:
@@ -143,7 +144,7 @@ class ClockFaceMoves(Moves):
             routes = self._with_route(routes, draft, longest_first=True) or routes
         return routes
 
-    def addition(self, routes: Routes, current: Estimate) -> Routes | None:
+    def addition(self, routes: Routes, current: DesignEstimate) -> Routes | None:
         drafts = self._some(self.seeds, MOVES.lines_per_addition)
         trials = [trial for draft in drafts if (trial := self._with_route(routes, draft))]
 
@@ -153,7 +154,7 @@ class ClockFaceMoves(Moves):
 
         return min(trials, key=cost_per_second, default=None)
 
-    def neighbour(self, routes: Routes, current: Estimate) -> Routes | None:
+    def neighbour(self, routes: Routes, current: DesignEstimate) -> Routes | None:
         kind = self.random.random()
         if kind < MOVES.new_routes or not routes:
             return self._with_new_routes(routes)

@@ -53,7 +53,7 @@ class DaySample:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class DesignEstimate:
     """A design's trips and its `cost`, with the trip that each sampled request first boards, or -1."""
 
     trips: tuple[Trip, ...]
@@ -75,7 +75,7 @@ class Estimator:
         self.riders_change = service.allow_transfers and service.pattern in ("network", "transfers")
         requests = ESTIMATE.requests_with_changes if self.riders_change else ESTIMATE.requests
         self.sample = DaySample.of(days, np.inf if all_days else requests)
-        self.nothing = Estimate((), 0.0, np.zeros(0), np.full(len(self.sample.day), -1))
+        self.nothing = DesignEstimate((), 0.0, np.zeros(0), np.full(len(self.sample.day), -1))
 
     def trips_cost(self, trips: Sequence[Trip]) -> float:
         """The cost of these trips and their empty runs; infinite if the fleet is too small."""
@@ -87,7 +87,7 @@ class Estimator:
             return np.inf
         return sum(trip.cost for trip in trips) + timetable.study.settings.objective.trip_second * empty_s
 
-    def estimate(self, trips: Sequence[Trip], before: Estimate | None = None) -> Estimate:
+    def estimate(self, trips: Sequence[Trip], before: DesignEstimate | None = None) -> DesignEstimate:
         """Unless riders change, trips that are also in `before` keep their riders, which is far quicker."""
         cost = self.trips_cost(trips)
         if cost == np.inf:
@@ -104,15 +104,15 @@ class Estimator:
         boarded[whole.offers.request[first]] = len(kept.trips) + whole.offers.trip[first]
         cost += kept.run_costs.sum() + whole.costs @ self.sample.weights
         run_costs = np.append(kept.run_costs, self.sample.weights @ whole.run_costs)
-        return Estimate((*kept.trips, *new), float(cost), run_costs, boarded)
+        return DesignEstimate((*kept.trips, *new), float(cost), run_costs, boarded)
 
-    def riders(self, estimate: Estimate) -> float:
+    def riders(self, estimate: DesignEstimate) -> float:
         """How many it serves on a mean day."""
         sample = self.sample
         weights = np.repeat(sample.weights, np.diff(sample.start, append=len(sample.day)))
         return float(weights @ (sample.day.party * (estimate.boarded >= 0)))
 
-    def profits(self, trips: Sequence[Trip], before: Estimate) -> dict[Trip, float]:
+    def profits(self, trips: Sequence[Trip], before: DesignEstimate) -> dict[Trip, float]:
         """What each trip would earn, less its cost, if it alone were added for the riders who are left."""
         trips = _by_line(trips)
         numbered, offers = self._offers(trips, before)
@@ -124,7 +124,7 @@ class Estimator:
         earnings = -(self.sample.weights @ whole.run_costs)
         return {trip: earned - trip.cost for trip, earned in zip(trips, earnings.tolist(), strict=True)}
 
-    def _offers(self, trips: Sequence[Trip], before: Estimate) -> tuple[list[Trip], OfferTable]:
+    def _offers(self, trips: Sequence[Trip], before: DesignEstimate) -> tuple[list[Trip], OfferTable]:
         numbered = [replace(trip, index=index) for index, trip in enumerate(trips)]
         offers = self.timetable.pattern.all_offers(self.sample.day, numbered)
         lines = len({trip.timed_line for trip in trips})
@@ -134,12 +134,12 @@ class Estimator:
         return numbered, offers
 
 
-def only(estimate: Estimate, trips: Container[Trip]) -> Estimate:
+def only(estimate: DesignEstimate, trips: Container[Trip]) -> DesignEstimate:
     """The estimate without its other trips and their riders. Its `cost` is not known."""
     keep = np.array([trip in trips for trip in estimate.trips], dtype=bool)
     position = np.append(np.where(keep, np.cumsum(keep) - 1, -1), -1)
     kept = tuple(compress(estimate.trips, keep))
-    return Estimate(kept, np.nan, estimate.run_costs[keep], position[estimate.boarded])
+    return DesignEstimate(kept, np.nan, estimate.run_costs[keep], position[estimate.boarded])
 
 
 def held_vehicles(trips: Sequence[Trip], times_s: Sequence[int] | Ints) -> Ints:

@@ -10,7 +10,7 @@ from itertools import compress
 
 import numpy as np
 
-from planner.heuristics.estimate import Estimate, Estimator, held_vehicles, only
+from planner.heuristics.estimate import DesignEstimate, Estimator, held_vehicles, only
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
 from scenarios.arrays import Bools
@@ -31,7 +31,7 @@ RESCHEDULING = ReschedulingParameters()
 
 def reschedule(
     estimator: Estimator,
-    current: Estimate,
+    current: DesignEstimate,
     candidates: Sequence[Trip],
     random: np.random.Generator,
     fixed: Sequence[Trip] = (),
@@ -50,7 +50,7 @@ def reschedule(
     return [*rest.trips, *best_block(estimator, rest, candidates)]
 
 
-def best_block(estimator: Estimator, current: Estimate, candidates: Sequence[Trip]) -> list[Trip]:
+def best_block(estimator: Estimator, current: DesignEstimate, candidates: Sequence[Trip]) -> list[Trip]:
     """The most profitable trips that one more vehicle could run, at times when the fleet has one free.
 
     This is weighted interval scheduling. Each trip's profit is judged as if it alone were added.

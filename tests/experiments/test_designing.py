@@ -19,6 +19,11 @@ from tests.towns import small_study, with_settings
 QUICK = SolveOptions(gap=0.9, threads=1)
 
 
+@pytest.fixture(autouse=True)
+def short_attempts(monkeypatch):
+    monkeypatch.setattr(local_search, "ANNEALING", local_search.AnnealingParameters(work=8000))
+
+
 def design(study, seed=0, modes=("microtransit",), **options):
     options = {"starts": 2, "effort": 0.1} | options
     return experiments.design(
@@ -27,7 +32,7 @@ def design(study, seed=0, modes=("microtransit",), **options):
 
 
 def town(pattern="to-hub", *overrides, **service):
-    return small_study(1, pattern, requests=14, test_days=1, overrides=overrides, **{"fleet": 2} | service)
+    return small_study(1, pattern, requests=30, test_days=1, overrides=overrides, **{"fleet": 2} | service)
 
 
 def lines_of(result):
@@ -67,22 +72,21 @@ def test_a_tiny_town_does_as_well_as_with_every_line_to_choose_from(mode, seed):
             (False,) * len(order) + (express,),
             given.capacity,
         )
-        for number, (order, express) in enumerate(
-            itertools.product(orders, {line.express[-1] for line in study.lines})
-        )
+        for number, (order, express) in enumerate(itertools.product(orders, (False, True)))
     ]
     optimum = solve(replace(study, lines=tuple(every)), SolveOptions(mode=mode, gap=0, threads=1)).objective
-    result = design(replace(study, lines=tuple(every[:2])), modes=[mode], starts=4, effort=0.5)
+    result = design(replace(study, lines=tuple(every[:2])), modes=[mode], effort=0.04)
     assert result.starting_plans[mode].objective > optimum + 1
     assert result.plans[mode].objective <= optimum + 1e-6
 
 
-def test_the_seed_fixes_the_lines_and_neither_workers_nor_test_days_change_them():
+def test_the_seed_fixes_the_lines_and_neither_workers_nor_test_days_change_them(monkeypatch):
+    monkeypatch.undo()  # other processes would not see the shorter attempts
     study = town()
-    alone = lines_of(design(study))
+    alone = lines_of(design(study, effort=0.04))
     with open_workers(2) as workers:
-        assert lines_of(design(replace(study, test=study.train[:1]), workers=workers)) == alone
-    assert lines_of(design(study, seed=1)) != alone
+        assert lines_of(design(replace(study, test=study.train[:1]), effort=0.04, workers=workers)) == alone
+    assert lines_of(design(study, seed=1, effort=0.04)) != alone
 
 
 def test_ctrl_c_keeps_the_best_lines_and_the_same_store_resumes(monkeypatch):
@@ -129,13 +133,12 @@ def test_bad_options_are_refused_before_any_search():
 
 
 @pytest.mark.parametrize("example", ["network", "point-to-point"])
-def test_the_command_writes_a_study_that_its_plan_fits(example, tmp_path, monkeypatch):
+def test_the_command_writes_a_study_that_its_plan_fits(example, tmp_path):
     def mind(*words):
         result = CliRunner().invoke(app, [*map(str, words), "--json"], catch_exceptions=False)
         assert result.exit_code == 0, result.stderr
         return json.loads(result.stdout)
 
-    monkeypatch.setattr(local_search, "ANNEALING", local_search.AnnealingParameters(work=40_000))
     source, folder = write_example(tmp_path / "town", example), tmp_path / "out" / "microtransit"
     small = ["--set", "demand.train_days=2", "--set", "demand.test_days=1", "--set", "service.fleet=5"]
     quick = ["--gap", "0.9", "--no-hindsight-share", "--workers", "1"]
