@@ -48,6 +48,7 @@ class LineRules:
     """Turns drafts into lines of one mode, within `lines.stops` and `lines.max_leg_s`.
 
     No leg is timetabled quicker than the study would time it as a fixed route. Spare time comes on top.
+    Without `lines.own_times` there is none, and lines are timed by the mode's own slack.
     """
 
     def __init__(self, study: Study, deviates: bool) -> None:
@@ -60,7 +61,8 @@ class LineRules:
         # The stops at each end that belong to the pattern: a hub, and the transfer checkpoint before it.
         self.head, self.tail = int(shape.starts_at_hub), shape.ends_at_hub + shape.several_hubs
         self.returns = service.pattern == "network"
-        self._as_transit = not deviates or (service.transit_slack or 0) <= service.slack
+        self.own_times = lines.own_times
+        self._as_transit = not deviates or (self.own_times and (service.transit_slack or 0) <= service.slack)
 
     def draft_of(self, line: Line) -> Draft | None:
         """The nearest draft to a line, or `None` if it does not suit the pattern."""
@@ -128,6 +130,8 @@ class LineRules:
 
     def resized(self, draft: Draft, duration_s: int, random: np.random.Generator) -> Draft:
         """The draft with spare time added to or taken from random legs, to just fit in `duration_s`."""
+        if not self.own_times:
+            return draft
         legs = [at for at, stop in enumerate(draft.stops) if at and stop.spare_s is not None]
         spare = np.array([draft.stops[at].spare_s for at in legs]) // self.step_s
         steps = (duration_s - self.duration_s(draft)) // self.step_s
@@ -213,6 +217,8 @@ class LineRules:
 
     def _timed(self, line: Line, spare_s: Sequence[int] | Ints) -> Line:
         """A fixed route waits out its spare time at the checkpoint. A deviating one uses it on the way."""
+        if not self.own_times:
+            return line
         least_s, grid_s = self._least_s(line), self.study.settings.service.time_step_s
         times_s = least_s.copy()
         for (first, last), leg_spare_s in zip(

@@ -41,8 +41,8 @@ class Editor:
             self._drop_stop: 2,
             self._move_stop: 6,
             self._toggle_checkpoint: 2,
-            self._move_spare_time: 3,
-            self._change_spare_time: 2,
+            self._move_spare_time: 3 * rules.own_times,
+            self._change_spare_time: 2 * rules.own_times,
             self._reorder: 1,
             self._toggle_nonstop: int(bool(rules.head or rules.tail)),
             self._change_hub: int(rules.study.shape.several_hubs),
@@ -64,7 +64,7 @@ class Editor:
         return found
 
     def fresh(self, like: Draft) -> Draft | None:
-        """A short line through places where riders were left behind, with the pattern's own stops of `like`."""
+        """A short line through places where riders were left behind, with the hubs of `like`."""
         own, random = self.rules.editable(like), self.random
         if not len(self.wanted) or like.is_loop:
             return None

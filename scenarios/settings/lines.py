@@ -29,6 +29,9 @@ class LineSettings(Section):
     max_leg_s: int = Field(
         600, ge=60, description="Longest time between checkpoints of a designed line, or one for a network."
     )
+    own_times: bool = Field(
+        True, description="Whether `mind design` searches spare time too, or leaves it to `service.slack`."
+    )
     keep: tuple[str, ...] = Field((), description="Lines that `mind design` must run unchanged.")
 
     @model_validator(mode="after")

@@ -119,6 +119,12 @@ def test_a_kept_line_runs_unchanged_even_if_it_does_not_pay(pattern, timetable):
     assert kept.id in {trip.line for trip in result.plans["microtransit"].trips}
 
 
+def test_without_times_of_their_own_the_lines_follow_the_slack():
+    result = design(town("to-hub", "lines.own_times=false"), effort=0.04)
+    assert result.summary.searches["microtransit"].improved
+    assert {line.times_s for line in lines_of(result)} == {None}
+
+
 def test_lines_that_the_search_cannot_better_stay():
     study = with_settings(town(), "objective.reward=0")
     result = design(study)
