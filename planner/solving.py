@@ -105,7 +105,7 @@ def _propose_required_trips(timetable: Timetable, search: Search) -> None:
         )
     required = np.flatnonzero(timetable.required)
     trips = [timetable.trips[index] for index in required]
-    if not trips or timetable.study.settings.service.load_factor == 1:
+    if not trips or timetable.load_factor == 1:
         cost = FirstStage(timetable, required).cost(np.ones(len(trips), dtype=bool)) if trips else 0.0
         runs = (tuple(map(empty_run, trips)),) * len(timetable.study.train)
         search.propose(Design(tuple(trip.index for trip in trips), runs, cost))

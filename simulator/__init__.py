@@ -1,7 +1,8 @@
 """Replay a plan on a day that it has never seen."""
 
-from simulator.dispatch.desk import Desk, Quote
+from simulator.dispatch.desk import Desk
 from simulator.dispatch.policy import Policy
+from simulator.dispatch.quotes import Quote
 from simulator.policies.batch import Batch
 from simulator.policies.hindsight import Hindsight
 from simulator.policies.immediate import Immediate

@@ -81,9 +81,12 @@ def _chained(timetable: Timetable, trips: Sequence[Trip]) -> tuple[list[int], in
     )
     free_s = np.array([[trip.hold_to_s] for trip in trips])
     spare_s = np.array([trip.departure_s for trip in trips]) - free_s - empty_s[:count, :count]
-    # Ties go to fewer vehicles and then to even spare time, by amounts that never add up to a second.
-    ties = np.zeros_like(empty_s)
-    ties[:count, :count] = np.where(spare_s >= 0, 1 / (2 + np.abs(spare_s) / 60) / count, np.inf)
+    # Ties go to fewer vehicles, then to staying on a route, and then to even spare time, by amounts that
+    # never add up to a second.
+    routes = [min(line.id, line.opposite or line.id) for line in (trip.timed_line.line for trip in trips)]
+    route, ties = np.unique(routes, return_inverse=True)[1], np.zeros_like(empty_s)
+    link = (route[:, None] != route) / 2 + 1 / (2 + np.abs(spare_s) / 60) / count
+    ties[:count, :count] = np.where(spare_s >= 0, link / (count + 1), np.inf)
     ties[count:, :count] = 1
     try:
         rows, columns = linear_sum_assignment(empty_s + ties / (fleet + 1))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,19 +53,19 @@ class OfferTable:
 
     def __getitem__(self, index: int) -> Offer:
         def options(start: Ints, values: Options) -> tuple[Option, ...]:
-            return tuple(map(Option._make, values[start[index] : start[index + 1]].tolist()))
+            return tuple(map(Option._make, values[start.item(index) : start.item(index + 1)].tolist()))
 
-        onward = range(self.onward_start[index], self.onward_start[index + 1])
+        onward = range(self.onward_start.item(index), self.onward_start.item(index + 1))
         return Offer(
-            request=int(self.request[index]),
-            trip=int(self.trip[index]),
-            party=int(self.party[index]),
-            wheelchairs=int(self.wheelchairs[index]),
+            request=self.request.item(index),
+            trip=self.trip.item(index),
+            party=self.party.item(index),
+            wheelchairs=self.wheelchairs.item(index),
             board=options(self.board_start, self.board),
             alight=options(self.alight_start, self.alight),
             onward=tuple(map(self.onward, onward)),
-            change_at=int(self.change_at[index]),
-            max_ride_s=int(self.max_ride_s[index]),
+            change_at=self.change_at.item(index),
+            max_ride_s=self.max_ride_s.item(index),
         )
 
     def onward(self, row: int) -> Onward:
@@ -111,11 +112,11 @@ class OfferTable:
 
     @staticmethod
     def of(offers: Sequence[Offer]) -> "OfferTable":
-        def starts(sizes: list[int]) -> Ints:
-            return np.cumsum([0, *sizes])
-
         def ints(values: list[int]) -> Ints:
             return np.array(values, dtype=np.int64)
+
+        def starts(sizes: list[int]) -> Ints:
+            return ints([0, *accumulate(sizes)])
 
         onward = [change for offer in offers for change in offer.onward]
         return OfferTable(
@@ -139,12 +140,12 @@ class OfferTable:
     @staticmethod
     def join(tables: Sequence["OfferTable"]) -> "OfferTable":
         """The tables' rows, one table after another."""
-        tables = [OfferTable.of([]), *tables]
+        tables = tables or [OfferTable.of([])]
 
         def column(name: str) -> NDArray[np.generic]:
             parts = [getattr(table, name) for table in tables]
             if name.endswith("_start"):
-                return np.cumsum(np.concatenate([[0], *map(np.diff, parts)]))
+                return np.concatenate([[0], *(start[1:] - start[:-1] for start in parts)]).cumsum()
             return np.concatenate(parts, dtype=parts[0].dtype)
 
         return OfferTable(*map(column, OfferTable.__annotations__))  # type: ignore[arg-type]

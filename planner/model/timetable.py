@@ -51,6 +51,11 @@ class Timetable:
         return 0 if self.today else self.study.settings.service.layover_s
 
     @property
+    def load_factor(self) -> float:
+        """Today's trips run however few riders they have."""
+        return 1.0 if self.today else self.study.settings.service.load_factor
+
+    @property
     def clock_face(self) -> bool:
         """Whether trips are chosen as regular headways."""
         return self.study.settings.service.timetable == "clock-face" and not self.today

@@ -27,6 +27,8 @@ class ReroutingParameters:
     """The effort of pricing where rides begin or end at a hub."""
     two_free_ends: Effort = Effort(nodes=150, tolerance=0.0, certify=False)  # noqa: RUF009
     """The same for other rides, whose nodes take far longer."""
+    few_riders: int = 3
+    """With more such riders labelling seldom finishes, so it is tried only if the route builder fails."""
 
 
 REROUTING = ReroutingParameters()
@@ -61,21 +63,27 @@ def route_trip(
     extra[: len(required)] -= _bonus(offers, extra.tolist(), origin.time_s, int(times_s[-1]))
 
     trips = LineTrips(chosen.timed_line, np.array([times_s], dtype=np.int64), origin)
-    pricer = Pricer(pattern, [trips], OfferTable.of(offers), np.array([0, len(offers)]))
-    if can_label(pattern, trips, offers) and not pricer.coupled[0]:
-        pricer.label(REROUTING.beam, REROUTING.most_work)
-        pricer.built |= pricer.incomplete
-    if pricer.built[0] and visits:
-        pricer.start_from(visits, required)
-    elif pricer.built[0] and not _can_reach_checkpoint(trips, origin):
-        return None
-    effort = REROUTING.two_free_ends if pattern.deviates_at_both_ends else REROUTING.one_free_end
-    pricer.price(extra, np.zeros(1, dtype=np.int64), effort)
-    if not np.isfinite(pricer.value[0]) or not pricer.taken[: len(required)].all():
-        return None
-    taken = np.flatnonzero(pricer.taken)
-    onward = {offer: changes[offer] for offer in taken.tolist()}
-    return pricer.run(0, chosen, pricer.routing(0, taken), onward, departs=start is None)
+    table, two_ended = OfferTable.of(offers), pattern.deviates_at_both_ends
+    effort = REROUTING.two_free_ends if two_ended else REROUTING.one_free_end
+    may_label = can_label(pattern, trips, offers)
+    build_first = may_label and two_ended and visits and not optional and len(offers) > REROUTING.few_riders
+    for label in (False, True) if build_first else (may_label,):
+        pricer = Pricer(pattern, [trips], table, np.array([0, len(offers)]))
+        if label and not pricer.coupled[0]:
+            pricer.label(REROUTING.beam, REROUTING.most_work)
+            pricer.built |= pricer.incomplete
+        if pricer.built[0] and label and build_first:
+            break
+        if pricer.built[0] and visits:
+            pricer.start_from(visits, required)
+        elif pricer.built[0] and not _can_reach_checkpoint(trips, origin):
+            break
+        pricer.price(extra, np.zeros(1, dtype=np.int64), effort)
+        if np.isfinite(pricer.value[0]) and pricer.taken[: len(required)].all():
+            taken = np.flatnonzero(pricer.taken)
+            onward = {offer: changes[offer] for offer in taken.tolist()}
+            return pricer.run(0, chosen, pricer.routing(0, taken), onward, departs=start is None)
+    return None
 
 
 def can_label(pattern: Pattern, trips: LineTrips, offers: Sequence[Offer]) -> bool:

@@ -170,7 +170,7 @@ class DayProblem:
 
     def _minimum_load(self, seats: Ints) -> MinimumLoad | None:
         settings = self.timetable.study.settings
-        if settings.service.load_factor == 1:
+        if self.timetable.load_factor == 1:
             return None
         trip, request = np.nonzero(day_fits(self.timetable, self.day, self.trips.tolist())[:, self.trips].T)
         dearest = (

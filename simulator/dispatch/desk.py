@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from planner.model.rides import Offer, Onward, Ride, Run, with_changers
-from simulator.dispatch.eligibility import as_of_now, turns_up, within_promise
+from planner.model.rides import Offer, Onward, Run, with_changers
+from simulator.dispatch.eligibility import within_promise
+from simulator.dispatch.forecast import Forecast
+from simulator.dispatch.quotes import Quote, as_promised, taken_offers
 from simulator.dispatch.running_trips import Outlook, RunningTrip
 from simulator.dispatch.schedule import Schedule
-from simulator.records import Reason
 from simulator.world.riders import Promise
 from simulator.world.world import World
 
@@ -26,27 +27,6 @@ class DeskParameters:
 
 
 DESK = DeskParameters()
-
-
-@dataclass(frozen=True)
-class Quote:
-    """A way for one trip to take new riders and keep its promises. It lapses when that trip changes."""
-
-    run: Run
-    promised: tuple[Offer, ...]  # the new riders' offers, narrowed to what they would be told
-    extra_cost: float  # in the plan's objective, rewards included: a ride worth giving is below zero
-    basis: Outlook
-    move: "Quote | None" = None  # another trip's quote for a rider who gives up a place on this one
-    onward: tuple["Quote", ...] = ()  # the quotes of the trips that its new riders change to
-
-    @property
-    def trip(self) -> int:
-        return self.run.trip
-
-    @property
-    def parts(self) -> list["Quote"]:
-        """This quote and those of the other trips that accepting it changes."""
-        return [self, *self.onward, *([self.move] if self.move else [])]
 
 
 class Desk:
@@ -68,8 +48,7 @@ class Desk:
         self.deferred: dict[int, int] = {}
         self._world, self._running, self._waiting = world, running, waiting
         self._day_offers = day_offers
-        self._outlooks: dict[int, Outlook] = {}
-        self._second_runs: dict[tuple[Offer, ...], Run | None] = {}
+        self.forecast = Forecast(world, running, DESK.most_connections)
 
     def offers(self, request: int) -> list[Offer]:
         """The trips that might take a waiting request, each with the stations still open to it."""
@@ -96,35 +75,36 @@ class Desk:
 
     def quote(self, offer: Offer) -> Quote | None:
         """Price one of `offers`, perhaps narrowed to some of its stations with `dataclasses.replace`."""
-        changes = sorted(offer.onward, key=_least_cost)[: DESK.most_connections]
-        changes = [change for change in changes if change.offer and self._second_run([change.offer])]
-        if offer.onward and not changes:
+        if offer.onward and not any(self.forecast.connections(offer)):
             return None
         run = self._running[offer.trip].route(self.outlook(offer.trip), [offer])
-        if not run or not changes:
+        if not run or not offer.onward:
             return self.quote_run(run, [offer]) if run else None
-        quotes = (self.quote_run(_changing(run, offer.request, change), [offer]) for change in changes)
-        return next(filter(None, quotes), None)
+        runs = (_changing(run, offer.request, change) for change in self.forecast.connections(offer))
+        return next(filter(None, (self.quote_run(one, [offer]) for one in runs)), None)
 
     def quote_pool(self, offers: Sequence[Offer], prices: Sequence[float] | None = None) -> Quote | None:
         """The best choice among offers of one trip, each made dearer by its price; `None` if it is nobody."""
         if len({offer.trip for offer in offers}) > 1:
             raise ValueError("the offers of a pool must all be of one trip")
         price = dict(zip((offer.request for offer in offers), prices or [0.0] * len(offers), strict=True))
-        pool = [seated for seated in map(self.seated, offers) if seated]
+        connected = ((offer, tuple(self.forecast.connections(offer))) for offer in offers)
+        pool = [replace(offer, onward=onward) for offer, onward in connected if onward or not offer.onward]
         for retry in range(DESK.most_retries + 1):
             pool = [offer for offer in pool if not offer.onward or retry < DESK.most_retries]
             if not pool:
                 break
             current, outlook = self._running[pool[0].trip], self.outlook(pool[0].trip)
             run = current.route(outlook, (), pool, [price[offer.request] for offer in pool])
-            taken = _taken(run, pool) if run else []
+            taken = taken_offers(run, pool) if run else []
             if not run or not taken:
                 break
             if quote := self.quote_run(run, pool):
                 return quote
             # Close the first connection that has no room beside those before it.
-            offer, ride = next(pair for at, pair in enumerate(taken) if self._onward(taken[: at + 1]) is None)
+            offer, ride = next(
+                pair for at, pair in enumerate(taken) if self.forecast.onward_runs(taken[: at + 1]) is None
+            )
             onward = tuple(change for change in offer.onward if change is not ride.onward)
             pool = [
                 replace(one, onward=onward) if one is offer else one
@@ -157,12 +137,15 @@ class Desk:
 
         `None` if a trip that one of them changes to cannot take it on.
         """
-        taken, outlook = _taken(run, offers), self.outlook(run.trip)
-        onward = self._onward(taken)
+        taken, outlook = taken_offers(run, offers), self.outlook(run.trip)
+        onward = self.forecast.onward_runs(taken)
         if onward is None:
             return None
         seconds = {ride.request: ride for one in onward for ride in one.rides if ride.continues}
-        promised = tuple(self._narrowed(offer, ride, seconds.get(offer.request)) for offer, ride in taken)
+        width_s = self.settings.pickup_window_s
+        promised = tuple(
+            as_promised(offer, ride, seconds.get(offer.request), width_s) for offer, ride in taken
+        )
         quotes = tuple(Quote(one, (), one.cost - (own := self.outlook(one.trip)).cost, own) for one in onward)
         extra_cost = run.cost - outlook.cost + sum(quote.extra_cost for quote in quotes)
         return Quote(run, promised, extra_cost, outlook, onward=quotes)
@@ -189,8 +172,10 @@ class Desk:
             offers = [
                 one for request in sorted(requests) for one in self._waiting[request] if one.trip == run.trip
             ]
-            for offer, ride in _taken(run, offers):
-                self._promise(self._narrowed(offer, ride, seconds.get(offer.request)))
+            for offer, ride in taken_offers(run, offers):
+                self._promise(
+                    as_promised(offer, ride, seconds.get(offer.request), self.settings.pickup_window_s)
+                )
         self._follow(runs)
 
     def defer(self, request: int, until_s: int) -> None:
@@ -202,97 +187,16 @@ class Desk:
 
     def outlook(self, trip: int) -> Outlook:
         """The promises, position and forecast times of a trip that is not over."""
-        if trip not in self._outlooks:
-            self._outlooks[trip] = self._running[trip].outlook(self.now_s)
-        return self._outlooks[trip]
-
-    def still_open(self, offer: Offer) -> Offer | Reason:
-        """What is left of an offer now, or why nothing is."""
-        current = self._running[offer.trip]
-        if current.over:
-            return Reason.BREAKDOWN if current.cancelled else Reason.BOOKED_LATE
-        walks = not (offer.continues or turns_up(current, self._world.riders[offer.request]))
-        left = as_of_now(self._world, current, self.outlook(offer.trip), offer, walks=walks)
-        return self._connecting(left) if isinstance(left, Offer) and left.onward else left
-
-    def seated(self, offer: Offer, others: Sequence[Offer] = ()) -> Offer | None:
-        """The offer with only the connections that have room and time, once promised `others` have theirs."""
-        taken = [change.offer for other in others for change in other.onward[:1] if change.offer]
-        onward = tuple(
-            change
-            for change in sorted(offer.onward, key=_least_cost)[: DESK.most_connections]
-            if change.offer
-            and self._second_run([*(one for one in taken if one.trip == change.trip), change.offer])
-        )
-        return offer if not offer.onward else replace(offer, onward=onward) if onward else None
+        return self.forecast.outlook(trip)
 
     def _open_offers(self, request: int) -> Iterator[Offer]:
         self._require_waiting(request)
         still_open = (
-            offer for offer in map(self.still_open, self._waiting[request]) if isinstance(offer, Offer)
+            offer
+            for offer in map(self.forecast.still_open, self._waiting[request])
+            if isinstance(offer, Offer)
         )
         return islice(still_open, DESK.most_offers)
-
-    def _connecting(self, offer: Offer) -> Offer | Reason:
-        """The offer with only the connections that its trip is forecast to make, and that are still open."""
-        due_s, onward = self.outlook(offer.trip).checkpoint_s[offer.alight[0].last_leg + 1], []
-        for change in offer.onward:
-            if change.offer and self._waits_until(change, due_s + change.walk_s):
-                second = self.still_open(change.offer)
-                onward += [change._replace(offer=second)] if isinstance(second, Offer) else []
-        if onward:
-            return replace(offer, onward=tuple(onward))
-        cancelled = all(self._running[change.trip].cancelled for change in offer.onward)
-        return Reason.BREAKDOWN if cancelled else Reason.RUNNING_LATE
-
-    def _waits_until(self, change: Onward, time_s: int) -> bool:
-        current, at = self._running[change.trip], change.checkpoint
-        return not current.has_left(at) and (
-            time_s <= current.scheduled_s[at] + self.settings.transfer_hold_s
-            or time_s <= self.outlook(change.trip).checkpoint_s[at]
-        )
-
-    def _onward(self, taken: Sequence[tuple[Offer, Ride]]) -> list[Run] | None:
-        """The runs of the trips that these rides change to, with each journey within its ride limit."""
-        seconds: dict[int, list[tuple[Offer, int]]] = {}
-        for offer, ride in taken:
-            if ride.onward and ride.onward.offer:
-                seconds.setdefault(ride.onward.trip, []).append(
-                    (ride.onward.offer, ride.board_s + offer.max_ride_s)
-                )
-        runs = []
-        for own in seconds.values():
-            run, by_s = self._second_run([one for one, _ in own]), {one.request: by_s for one, by_s in own}
-            if run and any(ride.alight_s > by_s.get(ride.request, ride.alight_s) for ride in run.rides):
-                limited = [one.alighting_by(by_s) for one, by_s in own]
-                run = self._second_run(limited) if all(one.alight for one in limited) else None
-            if not run:
-                return None
-            runs.append(run)
-        return runs
-
-    def _second_run(self, offers: Sequence[Offer]) -> Run | None:
-        """A trip's run with these second rides. Many first rides lead to the same one, so it is kept."""
-        if (key := tuple(offers)) not in self._second_runs:
-            self._second_runs[key] = self._running[offers[0].trip].route(self.outlook(offers[0].trip), offers)
-        return self._second_runs[key]
-
-    def _narrowed(self, offer: Offer, ride: Ride, second: Ride | None) -> Offer:
-        """What a rider is told. The window opens no sooner than the ride limit allows."""
-        width_s, last = self.settings.pickup_window_s, second if ride.onward and second else ride
-        # Later bookings mostly delay a pickup, so most of its window lies after it.
-        from_s = max(ride.board.earliest_s, ride.board_s - width_s // 4, last.alight_s - offer.max_ride_s)
-        for change in offer.onward:
-            if (
-                ride.onward
-                and change.offer
-                and (change.trip, change.checkpoint) == (ride.onward.trip, ride.onward.checkpoint)
-            ):
-                promised = change.offer.promised(last, last.board.earliest_s, last.board.latest_s)
-                ride = replace(
-                    ride, onward=change._replace(offer=promised.alighting_by(from_s + offer.max_ride_s))
-                )
-        return offer.promised(ride, from_s, min(from_s + width_s, ride.board.latest_s))
 
     def _can_accept(self, quote: Quote) -> bool:
         parts = quote.parts
@@ -302,8 +206,7 @@ class Desk:
     def _follow(self, runs: Sequence[Run]) -> None:
         for run in runs:
             self._running[run.trip].follow(run.visits)
-        self._outlooks.clear()
-        self._second_runs.clear()
+        self.forecast.forget()
 
     def _elsewhere(self, held: Offer) -> list[Offer]:
         """The other trips' offers that keep what a waiting rider was promised."""
@@ -311,7 +214,9 @@ class Desk:
         if not held.board or held.onward or held.continues or rider.redispatched or rider.booking.walk_up:
             return []
         offers = (within_promise(offer, held) for offer in self._day_offers[held.request][: DESK.most_offers])
-        still_open = (self.still_open(offer) for offer in offers if offer and offer.trip != held.trip)
+        still_open = (
+            self.forecast.still_open(offer) for offer in offers if offer and offer.trip != held.trip
+        )
         return [offer for offer in still_open if isinstance(offer, Offer)]
 
     def _move(self, source: RunningTrip, move: Quote) -> None:
@@ -346,24 +251,8 @@ class Desk:
             raise ValueError(f"request {request} is not waiting for an answer")
 
 
-def _least_cost(change: Onward) -> float:
-    return change.cost + (change.offer.least_cost if change.offer else 0.0)
-
-
 def _changing(run: Run, request: int, change: Onward) -> Run:
     """The run, with this request taking that connection."""
     return replace(
         run, rides=tuple(replace(one, onward=change) if one.request == request else one for one in run.rides)
     )
-
-
-def _taken(run: Run, offers: Sequence[Offer]) -> list[tuple[Offer, Ride]]:
-    """Those of `offers` that the run takes up, each with its ride. A request may have several on one trip."""
-    rides, taken = {ride.request: ride for ride in run.rides}, []
-    for offer in offers:
-        ride = rides.get(offer.request)
-        if ride and ride.board in offer.board and ride.alight in offer.alight:
-            trips = {change.trip for change in offer.onward}
-            if ride.onward.trip in trips if ride.onward else not trips:
-                taken.append((offer, rides.pop(offer.request)))
-    return taken

@@ -60,7 +60,7 @@ class Dispatcher:
         if rider.request in self.promised:
             current = self.running[self.promised[rider.request].trip]
             self.release(rider.request)
-            current.tidy(self.world.now_s)
+            current.reoptimise(self.world.now_s)
 
     def release(self, request: int) -> None:
         """Free whatever is still held for a request, on its trip and on the one it was to change to."""
@@ -99,7 +99,7 @@ class Dispatcher:
         if finish_on_foot(world, rider, station):
             return
         walks_s = walks_around_s(world, station)
-        if self._seat(rider, rescue_offers(world, self.running.values(), rider, walks_s, world.now_s)):
+        if self._assign(rider, rescue_offers(world, self.running.values(), rider, walks_s, world.now_s)):
             rider.redispatched = True
         else:
             rider.end("stranded", world.now_s, cause)
@@ -116,14 +116,14 @@ class Dispatcher:
         for request in requests:
             if (until_s := desk.deferred.get(request)) is not None:
                 if until_s not in self._deferred:
-                    world.env.process(self._return_to(until_s))
+                    world.env.process(self._decide_deferred(until_s))
                 self._deferred.setdefault(until_s, []).append(request)
             elif request not in desk.accepted:
                 world.riders[request].refuse(
                     dispatch_reason(desk, self.running, waiting[request]), world.now_s
                 )
 
-    def _return_to(self, time_s: int) -> Steps:
+    def _decide_deferred(self, time_s: int) -> Steps:
         yield self.world.until(time_s)
         requests = [
             request for request in self._deferred.pop(time_s) if not self.world.riders[request].status
@@ -146,15 +146,15 @@ class Dispatcher:
         """Have a rider who has not booked wait at the stop for the next departure to try."""
         time_s = self._to_try[rider.request][0].time_s
         if time_s not in self._queues:
-            self.world.env.process(self._let_on(time_s))
+            self.world.env.process(self._board_queue(time_s))
         self._queues.setdefault(time_s, []).append(rider)
 
-    def _let_on(self, time_s: int) -> Steps:
+    def _board_queue(self, time_s: int) -> Steps:
         """No policy is asked: drivers let riders on in order of arrival, if that breaks no promise."""
         yield self.world.until(time_s)
         for rider in sorted(self._queues.pop(time_s), key=lambda one: self._to_try[one.request][0].ready_s):
             departure = self._to_try[rider.request].pop(0)
-            if self._seat(rider, departure.offers):
+            if self._assign(rider, departure.offers):
                 assert rider.promise is not None
                 rider.promise = replace(rider.promise, ready_s=departure.ready_s)
             elif self._to_try[rider.request]:
@@ -166,10 +166,10 @@ class Dispatcher:
         """Try the rider's other trips, and then any that can call at the promised station."""
         world, first = self.world, rider.promise
         assert first is not None
-        if not self._seat(rider, self._bookable(rider)):
+        if not self._assign(rider, self._bookable(rider)):
             there = {self.promised[rider.request].board[0].station: 0}
             offers = rescue_offers(world, self.running.values(), rider, there, max(world.now_s, first.from_s))
-            if not self._seat(rider, offers):
+            if not self._assign(rider, offers):
                 rider.end("stranded", world.now_s, Reason.BREAKDOWN)
                 return
             assert rider.promise is not None
@@ -181,7 +181,7 @@ class Dispatcher:
         rider.promise = replace(rider.promise, from_s=first.from_s, to_s=first.to_s)
         rider.redispatched = True
 
-    def _seat(self, rider: Rider, offers: Sequence[Offer]) -> bool:
+    def _assign(self, rider: Rider, offers: Sequence[Offer]) -> bool:
         """Give the rider the cheapest of these offers that a trip can keep, whatever the policy."""
         desk = self.desk({rider.request: offers})
         if quote := desk.best_quote(rider.request):

@@ -26,7 +26,7 @@ class Driver:
             block.vehicle,
             station_place(self.study.network, block.station),
             max(current.trip.timed_line.line.capacity for current in block.running),
-            self._set_out_s(first),
+            self._pull_out_s(first),
         )
         self._woken = self.world.env.event()
         block.on_change = self._wake
@@ -35,22 +35,22 @@ class Driver:
         base = self.block.station
         for current in self.block.running:
             while not current.over:
-                if not ((yield from self._reach_start(current)) and (yield from self._run(current))):
+                if not ((yield from self._deadhead(current)) and (yield from self._run(current))):
                     yield from self._break_down()
         while self.dispatcher.schedule.returns_to_base and self.block.station != base:
             if not (yield from self._drive(base, self.study.drive_s.item(self.block.station, base), None)):
                 yield from self._break_down()
 
-    def _set_out_s(self, current: RunningTrip) -> int:
+    def _pull_out_s(self, current: RunningTrip) -> int:
         return (
             current.trip.departure_s
             - current.empty_run_s(self.block.station)
             - self.world.settings.early_start_s
         )
 
-    def _reach_start(self, current: RunningTrip) -> Attempt:
+    def _deadhead(self, current: RunningTrip) -> Attempt:
         vehicle = self.vehicle
-        yield self.world.until(self._set_out_s(current))
+        yield self.world.until(self._pull_out_s(current))
         if self.block.station != current.stations[0]:
             if not (
                 yield from self._drive(current.stations[0], current.empty_run_s(self.block.station), None)
@@ -58,7 +58,7 @@ class Driver:
                 return False
         elif vehicle.call.trip is not None or vehicle.call.breakdown:
             vehicle.new_call()
-        self._sign(current)
+        self._log_trip(current)
         return True
 
     def _run(self, current: RunningTrip) -> Attempt:
@@ -66,21 +66,21 @@ class Driver:
             visit = current.visits[0]
             now_s = self.world.now_s
             if visit.station != self.block.station:
-                if not (yield from self._head_for(current, visit.station)):
+                if not (yield from self._drive_in_service(current, visit.station)):
                     return False
-            elif visit.alight and (current.due_s(visit) > now_s or current.awaited(visit, now_s)):
+            elif visit.alight and (current.due_s(visit) > now_s or current.awaited_transfers(visit, now_s)):
                 # Riders alight on arrival. Two trips that feed each other would otherwise both hold in vain.
                 alighting = Visit(visit.station, now_s, alight=visit.alight)
                 current.follow([alighting, replace(visit, alight=()), *current.visits[1:]])
-                yield from self._make(current, alighting)
+                yield from self._serve(current, alighting)
             elif (yield from self._wait_for(current, visit)):
-                yield from self._make(current, visit)
+                yield from self._serve(current, visit)
         if not all(later.over for later in self.block.running):
             self.vehicle.call.layover_s = current.timetable.layover_s
             yield self.world.until(self.block.free_s)
         return True
 
-    def _head_for(self, current: RunningTrip, station: int) -> Attempt:
+    def _drive_in_service(self, current: RunningTrip, station: int) -> Attempt:
         """Once under way, a drive is finished: the dispatcher can change only what comes after it."""
         current.next_checkpoint = next(one.checkpoint for one in current.visits if one.checkpoint is not None)
         current.holding_from_s = None
@@ -103,13 +103,13 @@ class Driver:
         arrived = yield from self.vehicle.drive(place, planned_s, metres, in_service=current is not None)
         block.free_s = self.world.now_s
         if current:
-            self._sign(current)
+            self._log_trip(current)
         return arrived
 
     def _wait_for(self, current: RunningTrip, visit: Visit) -> Attempt:
         """Wait until the visit is due, or is held no longer for a feeder. False if things changed first."""
         now_s, revision, due_s = self.world.now_s, current.revision, current.due_s(visit)
-        awaited = current.awaited(visit, max(due_s, now_s))
+        awaited = current.awaited_transfers(visit, max(due_s, now_s))
         if awaited:
             if current.holding_from_s is None:
                 current.holding_from_s = max(due_s, now_s)
@@ -119,13 +119,13 @@ class Driver:
         yield due | self._woken
         return due.processed and current.revision == revision
 
-    def _make(self, current: RunningTrip, visit: Visit) -> Steps:
+    def _serve(self, current: RunningTrip, visit: Visit) -> Steps:
         vehicle, riders = self.vehicle, self.world.riders
         if vehicle.call.scheduled_s is not None:
             # The checkpoint's call is over, and this one is for a rider who comes to the station later.
             vehicle.new_call()
-            self._sign(current)
-        late = current.awaited(visit, self.world.now_s)
+            self._log_trip(current)
+        late = current.awaited_transfers(visit, self.world.now_s)
         current.follow(current.visits[1:])
         if visit.checkpoint is not None:
             current.last_checkpoint = visit.checkpoint
@@ -152,15 +152,15 @@ class Driver:
         if current.over:
             self.block.free_s += current.timetable.layover_s
         elif missing or late:
-            current.tidy(self.world.now_s)
+            current.reoptimise(self.world.now_s)
         for rider in walking:
             self.dispatcher.miss_connection(rider, self.block.station, Reason.MISSED_CONNECTION)
         for offer in leaving:
-            self._see_off(offer)
+            self._after_alighting(offer)
         yield from vehicle.wait_for_absent(missing, expected=expected)
         yield from vehicle.stay(extra_s)
 
-    def _see_off(self, offer: Offer) -> None:
+    def _after_alighting(self, offer: Offer) -> None:
         """A party that has alighted has arrived, or goes to its connection, or finds that it is gone."""
         rider, now_s = self.world.riders[offer.request], self.world.now_s
         if not offer.onward:
@@ -202,7 +202,7 @@ class Driver:
         self.block.free_s = self.world.now_s + seconds
         yield from self.vehicle.stay(seconds)
 
-    def _sign(self, current: RunningTrip) -> None:
+    def _log_trip(self, current: RunningTrip) -> None:
         self.vehicle.call.trip, self.vehicle.call.line = current.trip.id, current.trip.timed_line.line.id
 
     def _wake(self) -> None:

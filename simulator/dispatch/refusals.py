@@ -67,14 +67,14 @@ def dispatch_reason(desk: Desk, running: Mapping[int, RunningTrip], offers: Sequ
 
 
 def _reason(desk: Desk, running: Mapping[int, RunningTrip], booked: Offer) -> Reason:
-    current, offer = running[booked.trip], desk.still_open(booked)
+    current, offer = running[booked.trip], desk.forecast.still_open(booked)
     if isinstance(offer, Reason):
         return offer
     outlook = desk.outlook(offer.trip)
     late = outlook.checkpoint_s != current.scheduled_s
     if not all(_within_reach(current, outlook, end) for end in (offer.board, offer.alight)):
         return Reason.RUNNING_LATE if late else Reason.BOOKED_LATE
-    if not desk.seated(offer):
+    if offer.onward and not any(desk.forecast.connections(offer)):
         seconds = [change.offer for change in offer.onward if change.offer]
         return dispatch_reason(desk, running, seconds)
     if no_room := _no_room(current, offer):

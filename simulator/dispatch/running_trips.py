@@ -83,7 +83,7 @@ class RunningTrip:
         drive_s: int = self.timetable.study.drive_s.item(station, self.stations[0])
         return min(drive_s, self._longest_empty_s)
 
-    def awaited(self, visit: Visit, now_s: int) -> list[int]:
+    def awaited_transfers(self, visit: Visit, now_s: int) -> list[int]:
         """The parties that change to this trip at the visit, and have yet to come."""
         changing = (request for request in visit.board if self.held[request].continues)
         return [request for request in changing if self.changed_at_s.get(request, NEVER_S) > now_s]
@@ -172,7 +172,7 @@ class RunningTrip:
         self.revision += 1
         self.block.on_change()
 
-    def tidy(self, now_s: int) -> None:
+    def reoptimise(self, now_s: int) -> None:
         """Find the best route for the riders who are left."""
         if self.held and (run := self.route(self.outlook(now_s))):
             self.follow(run.visits)

@@ -8,11 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from planner.model.rides import Offer, Option
-from simulator.dispatch.desk import Desk, Quote
+from simulator.dispatch.desk import Desk
+from simulator.dispatch.quotes import Quote
 from simulator.dispatch.schedule import Schedule
-from simulator.policies.prospects import Prospects, sample_prospects
+from simulator.policies.future_demand import FutureDemand, sample_future_demand
 
-_SAMPLED: WeakKeyDictionary[Schedule, dict[int, dict[int, Prospects]]] = WeakKeyDictionary()
+_SAMPLED: WeakKeyDictionary[Schedule, dict[int, dict[int, FutureDemand]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,15 @@ class Lookahead:
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
         for request in requests:
             offers = desk.offers(request)
-            best: dict[int, tuple[Offer, Quote]] = {}
+            by_trip: dict[int, list[Quote]] = {}
             for offer in offers:
-                if len(best) < self.trips and offer.trip not in best and (quote := desk.quote(offer)):
-                    best[offer.trip] = offer, quote
-            weighed = [
-                pair for one in best.values() for pair in self._weighed(desk, self._quotes(desk, *one))
-            ]
+                if len(by_trip) < self.trips and offer.trip not in by_trip and (best := desk.quote(offer)):
+                    others = map(desk.quote, self._other_stations(offer, best.promised[0]))
+                    by_trip[offer.trip] = [best, *filter(None, others)]
+            if obvious := self._obvious(desk, [quote for own in by_trip.values() for quote in own]):
+                desk.accept(obvious)
+                continue
+            weighed = [pair for own in by_trip.values() for pair in self._weighed(desk, own)]
             if not weighed:
                 # One rider takes another's place, so it is the trip moved to that loses room.
                 quotes = (quote for offer in offers[: self.trips] for quote in desk.quote_moves(offer))
@@ -58,18 +61,24 @@ class Lookahead:
                 if quote.extra_cost + self.trust * loss < 0:
                     desk.accept(quote)
 
-    def _quotes(self, desk: Desk, offer: Offer, best: Quote) -> list[Quote]:
-        return [best, *filter(None, map(desk.quote, self._other_stations(offer, best.promised[0])))]
+    def _obvious(self, desk: Desk, quotes: Sequence[Quote]) -> Quote | None:
+        """The cheapest quote, if it wins even with all that it puts at stake. No sample is then priced."""
+        if not quotes:
+            return None
+        best, *others = sorted(quotes, key=lambda quote: quote.extra_cost)
+        loss = self._future_demand(desk.schedule)[best.trip].at_stake(best, desk.now_s, self.rival_share)
+        wins = all(best.extra_cost + loss <= other.extra_cost for other in others)
+        return best if wins and best.extra_cost + self.trust * loss < 0 else None
 
     def _weighed(self, desk: Desk, quotes: Sequence[Quote]) -> list[tuple[Quote, float]]:
         """One trip's quotes, each with the worth of the later riders that it would shut out."""
         if not quotes:
             return []
-        prospects = self._prospects(desk.schedule)[quotes[0].trip]
-        if not (prospects.booked_s > desk.now_s).any():
+        future = self._future_demand(desk.schedule)[quotes[0].trip]
+        if not (future.booked_s > desk.now_s).any():
             return [(quote, 0.0) for quote in quotes]
         choices = [(), *(quote.promised for quote in quotes)]
-        before, *after = prospects.costs(quotes[0].basis, desk.now_s, choices, self.rival_share)
+        before, *after = future.costs(quotes[0].basis, desk.now_s, choices, self.rival_share)
         losses = np.nan_to_num(
             [cost - before - (one.run.cost - one.basis.cost) for cost, one in zip(after, quotes, strict=True)]
         )
@@ -86,8 +95,8 @@ class Lookahead:
         others = (station for station in nearest[: self.stations] if station != chosen.station)
         return [tuple(one for one in options if one.station == station) for station in others]
 
-    def _prospects(self, schedule: Schedule) -> dict[int, Prospects]:
+    def _future_demand(self, schedule: Schedule) -> dict[int, FutureDemand]:
         sampled = _SAMPLED.setdefault(schedule, {})
         if self.samples not in sampled:
-            sampled[self.samples] = sample_prospects(schedule, self.samples)
+            sampled[self.samples] = sample_future_demand(schedule, self.samples)
         return sampled[self.samples]

@@ -86,5 +86,5 @@ def _assignment_faults(
         assigned[trip] += party.size
     for name, trip in trips.items():
         needed = (1 - trip.checked.study.settings.service.load_factor) * trip.checked.line.capacity
-        if assigned[trip] < needed - 1e-9:
+        if assigned[trip] < needed - 1e-9 and not trip.checked.today:
             yield f"trip {name}: it is assigned {assigned[trip]} riders, and load_factor asks for {needed:g}"

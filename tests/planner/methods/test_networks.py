@@ -34,3 +34,9 @@ def test_the_bound_and_the_plan_enclose_the_optimum(pattern, mode):
         changes, proven = changes + changes_in(plan), proven + (plan.lower_bound > optimum - 0.05)
     assert changes >= 2
     assert proven >= 2
+
+
+@pytest.mark.parametrize("mode", ["today", "microtransit"])
+def test_todays_trips_need_no_minimum_load(mode):
+    study = varied_network(0, "today", requests=2, load_factor=0.1)
+    assert len(solve(study, SolveOptions(mode=mode, threads=1)).trips) == len(study.today.trips)

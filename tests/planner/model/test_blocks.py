@@ -3,9 +3,11 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from planner.model.blocks import assign_vehicles
+from planner.model.blocks import assign_vehicles, empty_running_s
 from planner.model.timetable import Timetable
-from tests.towns import small_study
+from tests.planner.cases import varied_network
+from tests.planner.one_piece import Network
+from tests.towns import small_study, written_study
 
 
 def merit(timetable, trips, vehicles):
@@ -25,7 +27,7 @@ def merit(timetable, trips, vehicles):
 
 @pytest.mark.parametrize("rule", ["round-trip", "in-service"])
 @pytest.mark.parametrize("pattern", ["to-hub", "point-to-point", "transfers"])
-def test_duties_equal_the_best_of_all_assignments(pattern, rule):
+def test_blocks_equal_the_best_of_all_assignments(pattern, rule):
     compared = 0
     for seed in range(12):
         fleet = 2 + seed % 2
@@ -51,6 +53,39 @@ def test_duties_equal_the_best_of_all_assignments(pattern, rule):
             assert set(vehicles.values()) == {f"V{number + 1}" for number in range(best[1])}
             compared += 1
     assert compared >= 5
+
+
+def test_chained_blocks_run_empty_as_little_as_any_assignment_does():
+    feasible = []
+    for seed in range(10):
+        study = varied_network(seed, requests=0, timetable="free", fleet_rule="round-trip", slack=1.2)
+        timetable, network, random = Timetable(study), Network(study), np.random.default_rng(seed)
+        for size in (3, 4, 5):
+            chosen = [timetable.trips[at] for at in random.choice(len(timetable.trips), size, replace=False)]
+            costs = [cost for _, cost in network.designs({trip.id for trip in chosen})]
+            cost = sum(trip.cost for trip in chosen) + empty_running_s(
+                timetable, [one.index for one in chosen]
+            )
+            assert cost == min(costs, default=np.inf)
+            feasible.append(bool(costs))
+    assert 5 <= sum(feasible) <= len(feasible) - 5
+
+
+def test_a_vehicle_stays_on_its_route_where_changing_gains_nothing():
+    stations, roads = {"M": (0, 0), "A": (900, 0), "B": (0, 300)}, [("M", "A", 150), ("M", "B", 50)]
+    lines = {"long": "M A M", "short": "M B M"}
+    timetable = Timetable(written_study(stations, roads, lines, [[]], pattern="network", layover_s=0))
+    minutes = {"long": (0, 10, 20, 30), "short": (5, 10, 25, 30)}
+    trips = [
+        trip
+        for trip in timetable.trips
+        if trip.departure_s // 60 - 7 * 60 in minutes[trip.timed_line.line.id]
+    ]
+    vehicles = assign_vehicles(timetable, [trip.index for trip in trips])
+    assert {(trip.timed_line.line.id, vehicles[trip.index]) for trip in trips} == {
+        ("long", "V1"),
+        ("short", "V2"),
+    }
 
 
 def test_no_trips_need_no_vehicles():

@@ -9,12 +9,14 @@ from planner.model.matching import day_offers
 from planner.model.offer_table import OfferTable
 from planner.model.rides import Offer
 from planner.model.timetable import Timetable
+from planner.model.trip import Trip
 from planner.pricing.kernel.tables import Effort
 from planner.pricing.pricer import Pricer
 from planner.pricing.rerouting import REROUTING, can_label
 from planner.pricing.trips import LineTrips, Position
-from scenarios.arrays import Floats, Ints
+from scenarios.arrays import Bools, Floats, Ints
 from scenarios.study import Day, Study
+from simulator.dispatch.quotes import Quote
 from simulator.dispatch.running_trips import Outlook
 from simulator.dispatch.schedule import Schedule
 from simulator.world.realised import realise
@@ -27,7 +29,7 @@ _LONGEST_SHIFT_S = 2700
 
 
 @dataclass(frozen=True, eq=False)
-class Prospects:
+class FutureDemand:
     """One trip's offers to sampled riders, in order of sample."""
 
     timetable: Timetable
@@ -37,6 +39,29 @@ class Prospects:
     sample: Ints
     booked_s: Ints
     rivals: Ints  # how many other trips have an offer for the same rider
+    detour_legs: Bools  # by offer and leg: whether the rider needs a deviation, and it could be on that leg
+
+    def at_stake(self, quote: Quote, now_s: int, rival_share: float) -> float:
+        """A quick estimate, meant to be too high, of what accepting the quote would cost the later riders.
+
+        They are those who need spare time on a leg that it uses, or else as many as it takes seats.
+        """
+        (offer,), leg, legs = (
+            quote.promised,
+            quote.basis.start.checkpoint if quote.basis.start else 0,
+            set[int](),
+        )
+        for visit in quote.run.visits:
+            if visit.checkpoint is not None:
+                leg = visit.checkpoint
+            elif offer.request in visit.board + visit.alight:
+                legs.add(leg)
+        later, party = self.booked_s > now_s, self.offers.party
+        shut_out = later & self.detour_legs[:, list(legs)].any(axis=1)
+        riders = float(party[shut_out] @ (1 - rival_share) ** self.rivals[shut_out]) / self.samples
+        wanted = sum(one.party for one in quote.basis.held) + offer.party + party[later].sum() / self.samples
+        full = wanted > self.timetable.trips[self.trip].timed_line.line.capacity or offer.wheelchairs
+        return max(riders, offer.party if full else 0.0) * self.timetable.study.settings.objective.reward
 
     def costs(
         self, outlook: Outlook, now_s: int, choices: Sequence[Sequence[Offer]], rival_share: float
@@ -97,8 +122,8 @@ class Prospects:
         return np.concatenate(rows)[order], np.concatenate(trip_days)[order]
 
 
-def sample_prospects(schedule: Schedule, samples: int) -> dict[int, Prospects]:
-    """Each trip's prospects. Only the training days are read."""
+def sample_future_demand(schedule: Schedule, samples: int) -> dict[int, FutureDemand]:
+    """Each trip's future demand. Only the training days are read."""
     study = schedule.timetable.study
     samples = (
         max(samples // _TWO_ENDED_DIVISOR, 1) if schedule.timetable.pattern.deviates_at_both_ends else samples
@@ -118,12 +143,32 @@ def sample_prospects(schedule: Schedule, samples: int) -> dict[int, Prospects]:
     )
     on_trips = np.unique(np.column_stack([table.request, table.trip]), axis=0)
     rivals = np.bincount(on_trips[:, 0], minlength=len(bookings)) - 1
-    prospects = {}
+    by_trip = {}
     for trip in schedule.trips:
         own = table.take(np.flatnonzero(table.trip == trip))
-        columns = (column[own.request] for column in (sample, booked_s, rivals))
-        prospects[trip] = Prospects(schedule.timetable, trip, samples, own, *columns)
-    return prospects
+        rider, legs = own.request, _detour_legs(schedule.timetable.trips[trip], own)
+        by_trip[trip] = FutureDemand(
+            schedule.timetable, trip, samples, own, sample[rider], booked_s[rider], rivals[rider], legs
+        )
+    return by_trip
+
+
+def _detour_legs(trip: Trip, offers: OfferTable) -> Bools:
+    """Which offers (rows) have an end away from the checkpoints that could be on which legs (columns)."""
+    timed_line = trip.timed_line
+    stations, legs, window_s = timed_line.leg_calls
+    detour_legs = np.zeros((len(offers), timed_line.legs), dtype=bool)
+    for start, options in ((offers.board_start, offers.board), (offers.alight_start, offers.alight)):
+        offer = np.repeat(np.arange(len(offers)), np.diff(start))
+        from_s, to_s = (options[end][:, None] - trip.departure_s for end in ("earliest_s", "latest_s"))
+        station, due_s = options["station"][:, None], timed_line.checkpoint_offsets_s
+        on_route = ((station == timed_line.checkpoint_stations) & (from_s <= due_s) & (due_s <= to_s)).any(
+            axis=1
+        )
+        option, call = np.nonzero((station == stations) & (from_s <= window_s[1]) & (window_s[0] <= to_s))
+        deviates = ~np.isin(offer[option], offer[on_route])
+        detour_legs[offer[option[deviates]], legs[call[deviates]]] = True
+    return detour_legs
 
 
 def _sample_days(schedule: Schedule, samples: int) -> list[Day]:

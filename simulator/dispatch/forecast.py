@@ -1,0 +1,92 @@
+"""The network as the dispatcher sees it at one moment: which offers and connections are still open."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from planner.model.rides import Offer, Onward, Ride, Run
+from simulator.dispatch.eligibility import as_of_now, turns_up
+from simulator.dispatch.running_trips import Outlook, RunningTrip
+from simulator.records import Reason
+from simulator.world.world import World
+
+
+class Forecast:
+    """Holds until the clock moves or a trip is re-routed. It tries at most `most_connections` an offer."""
+
+    def __init__(self, world: World, running: Mapping[int, RunningTrip], most_connections: int) -> None:
+        self._world, self._running, self._most_connections = world, running, most_connections
+        self._outlooks: dict[int, Outlook] = {}
+        self._second_runs: dict[tuple[Offer, ...], Run | None] = {}
+
+    def forget(self) -> None:
+        """Start again after a trip was re-routed, which may also delay its vehicle's later trips."""
+        self._outlooks.clear()
+        self._second_runs.clear()
+
+    def outlook(self, trip: int) -> Outlook:
+        """The promises, position and forecast times of a trip that is not over."""
+        if trip not in self._outlooks:
+            self._outlooks[trip] = self._running[trip].outlook(self._world.now_s)
+        return self._outlooks[trip]
+
+    def still_open(self, offer: Offer) -> Offer | Reason:
+        """What is left of an offer now, or why nothing is."""
+        current = self._running[offer.trip]
+        if current.over:
+            return Reason.BREAKDOWN if current.cancelled else Reason.BOOKED_LATE
+        walks = not (offer.continues or turns_up(current, self._world.riders[offer.request]))
+        left = as_of_now(self._world, current, self.outlook(offer.trip), offer, walks=walks)
+        return self._connecting(left) if isinstance(left, Offer) and left.onward else left
+
+    def connections(self, offer: Offer) -> Iterator[Onward]:
+        """The offer's connections whose trips have room and time for the second ride, cheapest first."""
+        changes = sorted(offer.onward, key=_least_cost)[: self._most_connections]
+        return (change for change in changes if change.offer and self._second_run([change.offer]))
+
+    def onward_runs(self, taken: Sequence[tuple[Offer, Ride]]) -> list[Run] | None:
+        """The runs of the trips that these rides change to, with each journey within its ride limit."""
+        seconds: dict[int, list[tuple[Offer, int]]] = {}
+        for offer, ride in taken:
+            if ride.onward and ride.onward.offer:
+                seconds.setdefault(ride.onward.trip, []).append(
+                    (ride.onward.offer, ride.board_s + offer.max_ride_s)
+                )
+        runs = []
+        for own in seconds.values():
+            run, by_s = self._second_run([one for one, _ in own]), {one.request: by_s for one, by_s in own}
+            if run and any(ride.alight_s > by_s.get(ride.request, ride.alight_s) for ride in run.rides):
+                limited = [one.alighting_by(by_s) for one, by_s in own]
+                run = self._second_run(limited) if all(one.alight for one in limited) else None
+            if not run:
+                return None
+            runs.append(run)
+        return runs
+
+    def _connecting(self, offer: Offer) -> Offer | Reason:
+        """The offer with only the connections that its trip is forecast to make, and that are still open."""
+        due_s, onward = self.outlook(offer.trip).checkpoint_s[offer.alight[0].last_leg + 1], []
+        for change in offer.onward:
+            if change.offer and self._waits_until(change, due_s + change.walk_s):
+                second = self.still_open(change.offer)
+                onward += [change._replace(offer=second)] if isinstance(second, Offer) else []
+        if onward:
+            return replace(offer, onward=tuple(onward))
+        cancelled = all(self._running[change.trip].cancelled for change in offer.onward)
+        return Reason.BREAKDOWN if cancelled else Reason.RUNNING_LATE
+
+    def _waits_until(self, change: Onward, time_s: int) -> bool:
+        current, at = self._running[change.trip], change.checkpoint
+        return not current.has_left(at) and (
+            time_s <= current.scheduled_s[at] + self._world.settings.transfer_hold_s
+            or time_s <= self.outlook(change.trip).checkpoint_s[at]
+        )
+
+    def _second_run(self, offers: Sequence[Offer]) -> Run | None:
+        """A trip's run with these second rides. Many first rides lead to the same one, so it is kept."""
+        if (key := tuple(offers)) not in self._second_runs:
+            self._second_runs[key] = self._running[offers[0].trip].route(self.outlook(offers[0].trip), offers)
+        return self._second_runs[key]
+
+
+def _least_cost(change: Onward) -> float:
+    return change.cost + (change.offer.least_cost if change.offer else 0.0)

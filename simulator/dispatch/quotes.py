@@ -1,0 +1,61 @@
+"""Quotes, and the promises that accepting one makes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from planner.model.rides import Offer, Ride, Run
+from simulator.dispatch.running_trips import Outlook
+
+
+@dataclass(frozen=True)
+class Quote:
+    """A way for one trip to take new riders and keep its promises. It lapses when that trip changes."""
+
+    run: Run
+    promised: tuple[Offer, ...]  # the new riders' offers, narrowed to what they would be told
+    extra_cost: float  # in the plan's objective, rewards included: a ride worth giving is below zero
+    basis: Outlook
+    move: "Quote | None" = None  # another trip's quote for a rider who gives up a place on this one
+    onward: tuple["Quote", ...] = ()  # the quotes of the trips that its new riders change to
+
+    @property
+    def trip(self) -> int:
+        return self.run.trip
+
+    @property
+    def parts(self) -> list["Quote"]:
+        """This quote and those of the other trips that accepting it changes."""
+        return [self, *self.onward, *([self.move] if self.move else [])]
+
+
+def taken_offers(run: Run, offers: Sequence[Offer]) -> list[tuple[Offer, Ride]]:
+    """Those of `offers` that the run takes up, each with its ride. A request may have several on one trip."""
+    rides, taken = {ride.request: ride for ride in run.rides}, []
+    for offer in offers:
+        ride = rides.get(offer.request)
+        if ride and ride.board in offer.board and ride.alight in offer.alight:
+            trips = {change.trip for change in offer.onward}
+            if ride.onward.trip in trips if ride.onward else not trips:
+                taken.append((offer, rides.pop(offer.request)))
+    return taken
+
+
+def as_promised(offer: Offer, ride: Ride, second: Ride | None, width_s: int) -> Offer:
+    """The offer narrowed to what its rider is told: stations, a connection and a pickup window.
+
+    The window opens no sooner than the ride limit allows. `second` is the ride after a change.
+    """
+    last = second if ride.onward and second else ride
+    # Later bookings mostly delay a pickup, so most of its window lies after it.
+    from_s = max(ride.board.earliest_s, ride.board_s - width_s // 4, last.alight_s - offer.max_ride_s)
+    for change in offer.onward:
+        if (
+            ride.onward
+            and change.offer
+            and (change.trip, change.checkpoint) == (ride.onward.trip, ride.onward.checkpoint)
+        ):
+            promised = change.offer.promised(last, last.board.earliest_s, last.board.latest_s)
+            ride = replace(
+                ride, onward=change._replace(offer=promised.alighting_by(from_s + offer.max_ride_s))
+            )
+    return offer.promised(ride, from_s, min(from_s + width_s, ride.board.latest_s))

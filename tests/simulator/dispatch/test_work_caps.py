@@ -1,0 +1,77 @@
+"""One decision's work is capped, and no cap ever costs a promise."""
+
+from dataclasses import dataclass, field
+
+import pytest
+
+from planner.pricing import rerouting
+from planner.pricing.kernel.tables import Effort
+from simulator import Batch, Immediate, Lookahead, Simulation
+from simulator.dispatch import desk, running_trips
+from tests.simulator.rehearsal import check_kept, check_records, plan_of
+from tests.towns import small_study
+
+POLICIES = [Immediate(), Batch(), Lookahead(samples=3, stations=2, trips=2)]
+RICH = {"slack": 4, "capacity": 6, "max_deviation_m": 2000, "max_wait_s": 900, "days": 1, "requests": 24}
+
+
+@dataclass
+class Counting:
+    """A policy, with the number of trips that each of its decisions re-routed."""
+
+    policy: object
+    counts: list = field(default_factory=list)
+    routed: int = 0
+    name: str = "counting"
+
+    def decide(self, desk, requests):
+        before = self.routed
+        self.policy.decide(desk, requests)
+        self.counts.append(self.routed - before)
+
+
+def test_a_request_with_hundreds_of_journeys_has_only_a_few_priced(monkeypatch):
+    rules = RICH | {
+        "fleet": 60,
+        "headway_s": 60,
+        "timetable": "free",
+        "capacity": 1,
+        "max_ride_extra_s": 3000,
+    }
+    study = small_study(0, "network", **rules | {"requests": 60})
+    simulation, policy, route_trip = (
+        Simulation(study, plan_of(study)),
+        Counting(Immediate()),
+        running_trips.route_trip,
+    )
+
+    def counted(*arguments, **options):
+        policy.routed += 1
+        return route_trip(*arguments, **options)
+
+    monkeypatch.setattr(running_trips, "route_trip", counted)
+    most = {}
+    for offers, connections in ((2, 1), (1000, 1000)):
+        monkeypatch.setattr(desk, "DESK", desk.DeskParameters(offers, connections))
+        policy.counts.clear()
+        check_kept(study, simulation.run(study.test[0], policy))
+        most[offers] = max(policy.counts)
+    # An offer has its own trip priced, and each connection once without the ride limit and once with it.
+    assert most[2] <= 2 * (1 + 2 * 1) < most[1000] / 3
+
+
+@pytest.mark.parametrize("pattern", ["to-hub", "from-hub", "point-to-point", "transfers", "network", "today"])
+def test_promises_stay_exact_when_every_search_is_cut_short(pattern, monkeypatch):
+    least = Effort(nodes=1, tolerance=0.0, certify=False)
+    monkeypatch.setattr(rerouting, "REROUTING", rerouting.ReroutingParameters(2, 20, least, least))
+    monkeypatch.setattr(desk, "DESK", desk.DeskParameters(2, 1, 1))
+    behaviour = ["simulation.notice_s=500", "simulation.cancel_share=0.1", "simulation.pickup_window_s=60"]
+    study = small_study(
+        1, pattern, fleet=9, first_departure="06:50", tolerance_s=900, overrides=behaviour, **RICH
+    )
+    simulation = Simulation(study, plan_of(study))
+    for policy in POLICIES:
+        records = simulation.run(study.test[0], policy)
+        check_records(study, records)
+        check_kept(study, records)
+        assert sum(rider.status == "served" for rider in records.riders) >= 4
