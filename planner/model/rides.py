@@ -79,6 +79,11 @@ class Offer:
             else narrowed
         )
 
+    def boarding_from(self, time_s: int) -> "Offer":
+        """This offer with no boarding before `time_s`."""
+        board = (option._replace(earliest_s=max(option.earliest_s, time_s)) for option in self.board)
+        return replace(self, board=tuple(one for one in board if one.earliest_s <= one.latest_s))
+
     def alighting_by(self, time_s: int) -> "Offer":
         """This offer with no alighting after `time_s`."""
         if all(option.latest_s <= time_s for option in self.alight):

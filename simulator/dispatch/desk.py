@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from planner.model.rides import Offer, Onward, Run, with_changers
+from planner.model.rides import Offer, Run, with_changers
 from simulator.dispatch.eligibility import within_promise
 from simulator.dispatch.forecast import Forecast
 from simulator.dispatch.quotes import Quote, as_promised, taken_offers
@@ -77,11 +77,21 @@ class Desk:
         """Price one of `offers`, perhaps narrowed to some of its stations with `dataclasses.replace`."""
         if offer.onward and not any(self.forecast.connections(offer)):
             return None
-        run = self._running[offer.trip].route(self.outlook(offer.trip), [offer])
+        current, outlook = self._running[offer.trip], self.outlook(offer.trip)
+        run = current.route(outlook, [offer])
         if not run or not offer.onward:
             return self.quote_run(run, [offer]) if run else None
-        runs = (_changing(run, offer.request, change) for change in self.forecast.connections(offer))
-        return next(filter(None, (self.quote_run(one, [offer]) for one in runs)), None)
+        if quote := self._quote_changing(run, offer):
+            return quote
+        # The cheapest boarding may be too early for the ride limit.
+        board_s = next(ride.board_s for ride in run.rides if ride.request == offer.request)
+        for arrival_s in self.forecast.arrivals_s(offer):
+            later = offer.boarding_from(arrival_s - offer.max_ride_s)
+            if later.board and arrival_s - board_s > offer.max_ride_s:
+                run = current.route(outlook, [later])
+                if run and (quote := self._quote_changing(run, later)):
+                    return quote
+        return None
 
     def quote_pool(self, offers: Sequence[Offer], prices: Sequence[float] | None = None) -> Quote | None:
         """The best choice among offers of one trip, each made dearer by its price; `None` if it is nobody."""
@@ -189,6 +199,16 @@ class Desk:
         """The promises, position and forecast times of a trip that is not over."""
         return self.forecast.outlook(trip)
 
+    def _quote_changing(self, run: Run, offer: Offer) -> Quote | None:
+        """The run as a quote, with the offer's cheapest connection that can be kept."""
+        for change in self.forecast.connections(offer):
+            rides = (
+                replace(one, onward=change) if one.request == offer.request else one for one in run.rides
+            )
+            if quote := self.quote_run(replace(run, rides=tuple(rides)), [offer]):
+                return quote
+        return None
+
     def _open_offers(self, request: int) -> Iterator[Offer]:
         self._require_waiting(request)
         still_open = (
@@ -249,10 +269,3 @@ class Desk:
     def _require_waiting(self, request: int) -> None:
         if request not in self._waiting or request in self.accepted:
             raise ValueError(f"request {request} is not waiting for an answer")
-
-
-def _changing(run: Run, request: int, change: Onward) -> Run:
-    """The run, with this request taking that connection."""
-    return replace(
-        run, rides=tuple(replace(one, onward=change) if one.request == request else one for one in run.rides)
-    )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from planner.model.rides import Offer, Onward, Ride, Run
+from planner.model.rides import NEVER_S, Offer, Onward, Ride, Run
 from simulator.dispatch.eligibility import as_of_now, turns_up
 from simulator.dispatch.running_trips import Outlook, RunningTrip
 from simulator.records import Reason
@@ -42,6 +42,20 @@ class Forecast:
         """The offer's connections whose trips have room and time for the second ride, cheapest first."""
         changes = sorted(offer.onward, key=_least_cost)[: self._most_connections]
         return (change for change in changes if change.offer and self._second_run([change.offer]))
+
+    def arrivals_s(self, offer: Offer) -> list[int]:
+        """The soonest that an offer's `connections` could end, and then when their cheapest rides do."""
+        soonest_s, cheapest_s = NEVER_S, NEVER_S
+        for second in (change.offer for change in self.connections(offer) if change.offer):
+            trip, run = self._running[second.trip].trip, self._second_run([second])
+            for option in second.alight:
+                call_s = trip.departure_s + trip.timed_line.call_window_s.item(0, option.station)
+                soonest_s = min(soonest_s, max(call_s, option.earliest_s))
+            assert run is not None
+            cheapest_s = min(
+                cheapest_s, *(ride.alight_s for ride in run.rides if ride.request == offer.request)
+            )
+        return sorted({soonest_s, cheapest_s})
 
     def onward_runs(self, taken: Sequence[tuple[Offer, Ride]]) -> list[Run] | None:
         """The runs of the trips that these rides change to, with each journey within its ride limit."""

@@ -92,8 +92,8 @@ def _deviates(sequences: Sequences, run: Row, before: int, station: int) -> int:
 
 
 @leaf
-def find_insertion(sequences: Sequences, offer: int, detour_price: float) -> None:
-    """Put the ride's best insertion in `found[offer]`, with an infinite score if it fits nowhere."""
+def find_insertion(sequences: Sequences, offer: int, detour_price: float, from_s: int, by_s: int) -> None:
+    """Put in `found[offer]` the ride's best insertion within these times; the score of none is infinite."""
     ride, best, calls = sequences.rides[offer], sequences.found[offer], sequences.calls
     run, trial = sequences.runs[ride.trip], sequences.positions[2, 0]
     best.score = np.inf
@@ -130,7 +130,8 @@ def find_insertion(sequences: Sequences, offer: int, detour_price: float) -> Non
             trial.score = trial.cost + detour_price * trial.detour_s
             if (
                 trial.score < best.score
-                and trial.alight_s - trial.board_s <= ride.max_ride_s
+                and from_s <= trial.board_s
+                and trial.alight_s <= min(by_s, trial.board_s + ride.max_ride_s)
                 and (run.deviations == UNCAPPED or run.deviated + trial.deviations <= run.deviations)
             ):
                 sequences.found[offer] = trial

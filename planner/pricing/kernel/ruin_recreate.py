@@ -22,6 +22,8 @@ GROUP = record("rider_from rider_to trip_from trip_to")
 # The generator's state, and counters of the iterations, the changes to runs and the riders in `queue`.
 _STATE = record("", "change", "random iteration revision queued touched")
 _NEITHER = -2
+_NEVER_S = 10**9
+_MOST_BOARDINGS = 4  # that are tried for a journey whose cheapest rides break the ride limit
 
 
 class RuinAndRecreate(NamedTuple):
@@ -259,24 +261,15 @@ def _serve(
         journey = journeys[row]
         if _least_cost(sequences, journey) >= min(best, 0.0):
             continue
-        score = cost = journey.cost
-        for offer in (journey.first, journey.second):
-            if offer >= 0 and score < np.inf:
-                found, run = sequences.found[offer], sequences.runs[sequences.rides[offer].trip]
-                known = found.stamp == state.random or found.score == np.inf
-                if found.revision != run.revision or not known:
-                    find_insertion(sequences, offer, detour_price)
-                    found.revision, found.stamp = run.revision, state.random
-                score, cost = score + found.score, cost + found.cost
-        if score < best and cost < 0:
-            first, last = sequences.found[journey.first], sequences.found[_last_offer(journey)]
-            if last.alight_s - first.board_s <= sequences.rides[journey.first].max_ride_s:
-                best, rider.taken = score, row
+        score = _fit(sequences, journey, detour_price, state, best)
+        if score < best:
+            best, rider.taken = score, row
     if rider.taken < 0:
         return
+    journey = journeys[rider.taken]
+    _fit(sequences, journey, detour_price, state, np.inf)  # another journey may share one of its rides
 
     # Split the ride limit between the two ends, so that each then keeps it whatever happens at the other.
-    journey = journeys[rider.taken]
     limit_s, last = sequences.rides[journey.first].max_ride_s, sequences.found[_last_offer(journey)]
     checkpoint = last.alight_gap + 1
     while sequences.calls[checkpoint].checkpoint < 0:
@@ -288,6 +281,38 @@ def _serve(
             _touch(sequences, sequences.rides[offer].trip, state, touched)
             insert(sequences, offer, index, from_s, from_s + limit_s)
     state.change += journey.cost
+
+
+@leaf
+def _fit(sequences: Sequences, journey: Table, detour_price: float, state: Table, best: float) -> float:
+    """Put the journey's insertions in `found`. Its score is infinite unless it pays, and may beat `best`."""
+    first, last = sequences.found[journey.first], sequences.found[_last_offer(journey)]
+    limit_s, second = sequences.rides[journey.first].max_ride_s, journey.second >= 0
+    never_s = limit_s + _NEVER_S  # numba would compile `find_insertion` once more for each constant
+    for offer in (journey.first, journey.second):
+        if offer >= 0:
+            found, run = sequences.found[offer], sequences.runs[sequences.rides[offer].trip]
+            known = found.stamp == state.random or found.score == np.inf
+            if found.revision != run.revision or not known:
+                find_insertion(sequences, offer, detour_price, -never_s, never_s)
+                found.revision, found.stamp = run.revision, state.random
+            if found.score == np.inf:
+                return np.inf
+    if last.alight_s - first.board_s > limit_s and journey.cost + first.score + last.score < best:
+        # The cheapest two rides are too long together. Alight sooner, or else board later and try again.
+        first.revision = last.revision = 0
+        for _ in range(_MOST_BOARDINGS):
+            find_insertion(sequences, journey.second, detour_price, -never_s, first.board_s + limit_s)
+            if last.score < np.inf:
+                break
+            find_insertion(sequences, journey.first, detour_price, first.board_s + 1, never_s)
+            if first.score == np.inf:
+                break
+    pays = journey.cost + first.cost + (last.cost if second else 0.0) < 0
+    if not pays or last.alight_s - first.board_s > limit_s:
+        return np.inf
+    score: float = journey.cost + first.score + (last.score if second else 0.0)
+    return score
 
 
 @leaf

@@ -60,12 +60,10 @@ def test_chained_blocks_run_empty_as_little_as_any_assignment_does():
     for seed in range(10):
         study = varied_network(seed, requests=0, timetable="free", fleet_rule="round-trip", slack=1.2)
         timetable, network, random = Timetable(study), Network(study), np.random.default_rng(seed)
-        for size in (3, 4, 5):
+        for size in (4, 5, 6):
             chosen = [timetable.trips[at] for at in random.choice(len(timetable.trips), size, replace=False)]
             costs = [cost for _, cost in network.designs({trip.id for trip in chosen})]
-            cost = sum(trip.cost for trip in chosen) + empty_running_s(
-                timetable, [one.index for one in chosen]
-            )
+            cost = sum(trip.cost for trip in chosen) + empty_running_s(timetable, chosen)
             assert cost == min(costs, default=np.inf)
             feasible.append(bool(costs))
     assert 5 <= sum(feasible) <= len(feasible) - 5

@@ -30,7 +30,7 @@ class Counting:
         self.counts.append(self.routed - before)
 
 
-def test_a_request_with_hundreds_of_journeys_has_only_a_few_priced(monkeypatch):
+def test_a_request_with_many_journeys_has_only_a_few_priced(monkeypatch):
     rules = RICH | {
         "fleet": 60,
         "headway_s": 60,
@@ -56,8 +56,8 @@ def test_a_request_with_hundreds_of_journeys_has_only_a_few_priced(monkeypatch):
         policy.counts.clear()
         check_kept(study, simulation.run(study.test[0], policy))
         most[offers] = max(policy.counts)
-    # An offer has its own trip priced, and each connection once without the ride limit and once with it.
-    assert most[2] <= 2 * (1 + 2 * 1) < most[1000] / 3
+    # An offer's own trip is priced at most three times, and each connection at most four.
+    assert most[2] <= 2 * (3 + 4) < most[1000]
 
 
 @pytest.mark.parametrize("pattern", ["to-hub", "from-hub", "point-to-point", "transfers", "network", "today"])
