@@ -26,14 +26,14 @@ from simulator.records import TODAY
 
 @dataclass(frozen=True)
 class DesignParameters:
-    """How a mode's time limit is shared, and how well its starting lines are planned."""
+    """How a mode's time limit is shared, and how well its plans are made."""
 
     starting_share: float = 0.25
     """The plan for the starting lines may take this share of the time limit."""
     searching_share: float = 0.8
     """No attempt begins after this share of it. The rest is for the last plan."""
-    starting_gap: float = 0.02
-    """The starting lines are planned to within this gap, unless a wider one is asked for."""
+    gap: float = 0.02
+    """Plans are made to within this gap, unless options say otherwise. The lines matter far more."""
 
 
 DESIGN = DesignParameters()
@@ -122,9 +122,9 @@ class _Designer:
     def search(self, mode: Mode) -> _Found:
         """Plan the study's own lines, search from there, plan the lines found, and keep the better plan."""
         limit_s, started_s = self.solving.time_limit_s, time.monotonic()
-        space = SearchSpace(self.study, mode)
-        widest = space.with_every_line()
-        first = starting = self._starting_plan(self.study, mode, max(self.solving.gap, DESIGN.starting_gap))
+        gap = max(self.solving.gap, DESIGN.gap if self.solving.stop_when_stalled else 0)
+        widest = SearchSpace(self.study, mode).with_every_line()
+        first = starting = self._starting_plan(self.study, mode, max(gap, DESIGN.gap))
         if widest is not None:
             first = self._starting_plan(widest, mode, 0.0)
         space, key = SearchSpace(widest or self.study, mode, first), search_key(self.study, first)
@@ -143,7 +143,7 @@ class _Designer:
         for routes in filter(None, dict.fromkeys(finalists)):
             designed, trips = space.study_with(routes)
             left_s = max(started_s + limit_s - time.monotonic(), (1 - DESIGN.searching_share) * limit_s)
-            changes = {"mode": mode, "time_limit_s": left_s, "gap": 0.0 if widest else self.solving.gap}
+            changes = {"mode": mode, "time_limit_s": left_s, "gap": 0.0 if widest else gap}
             last = self._solve(designed, self.solving.model_copy(update=changes), trips)
             if last.objective < plan.objective or not space.runs_kept_lines(plan):
                 study, plan = designed, last
