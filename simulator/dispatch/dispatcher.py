@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from planner.model.rides import Offer
 from simulator.dispatch.desk import Desk
-from simulator.dispatch.eligibility import as_booked, turns_up
+from simulator.dispatch.eligibility import at_published_stops, may_ask_for_deviation, turns_up
 from simulator.dispatch.policy import Policy
 from simulator.dispatch.refusals import design_reasons, dispatch_reason
 from simulator.dispatch.rescue import finish_on_foot, rescue_offers, walks_around_s
@@ -136,11 +136,11 @@ class Dispatcher:
             turns_up(self.running[offer.trip], rider) for offer in self.offers.get(rider.request, ())[:1]
         )
 
-    def _bookable(self, rider: Rider) -> list[Offer]:
-        allowed = (
-            as_booked(self.world, self.running, rider, one) for one in self.offers.get(rider.request, ())
-        )
-        return [offer for offer in allowed if offer]
+    def _bookable(self, rider: Rider) -> Sequence[Offer]:
+        offers = self.offers.get(rider.request, ())
+        if self.schedule.timetable.mode != "microtransit" or may_ask_for_deviation(self.world, rider):
+            return offers
+        return [kept for offer in offers if (kept := at_published_stops(self.running, offer))]
 
     def _queue(self, rider: Rider) -> None:
         """Have a rider who has not booked wait at the stop for the next departure to try."""

@@ -15,14 +15,16 @@ def turns_up(current: RunningTrip, rider: Rider) -> bool:
     return rider.booking.walk_up or not current.trip.timed_line.deviates
 
 
-def as_booked(world: World, running: Mapping[int, RunningTrip], rider: Rider, offer: Offer) -> Offer | None:
-    """A deviation has to be booked, and with enough notice. Others use the published stops."""
+def may_ask_for_deviation(world: World, rider: Rider) -> bool:
+    """A deviation has to be booked, and with enough notice."""
     booking, min_notice_s = rider.booking, world.settings.min_notice_s
-    short_notice = min_notice_s and booking.leave_s - booking.booked_s < min_notice_s
-    if not (booking.walk_up or short_notice) or not running[offer.trip].trip.timed_line.deviates:
-        return offer
+    return not (booking.walk_up or (min_notice_s and booking.leave_s - booking.booked_s < min_notice_s))
+
+
+def at_published_stops(running: Mapping[int, RunningTrip], offer: Offer) -> Offer | None:
+    """What is left of an offer for a rider who gets no deviation."""
     seconds = (
-        (change, change.offer and as_booked(world, running, rider, change.offer)) for change in offer.onward
+        (change, change.offer and at_published_stops(running, change.offer)) for change in offer.onward
     )
     onward = tuple(change._replace(offer=second) for change, second in seconds if second)
     if offer.onward and not onward:

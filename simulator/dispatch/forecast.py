@@ -40,7 +40,7 @@ class Forecast:
 
     def connections(self, offer: Offer) -> Iterator[Onward]:
         """The offer's connections whose trips have room and time for the second ride, cheapest first."""
-        changes = sorted(offer.onward, key=_least_cost)[: self._most_connections]
+        changes = offer.onward[: self._most_connections]
         return (change for change in changes if change.offer and self._second_run([change.offer]))
 
     def arrivals_s(self, offer: Offer) -> list[int]:
@@ -77,12 +77,14 @@ class Forecast:
         return runs
 
     def _connecting(self, offer: Offer) -> Offer | Reason:
-        """The offer with only the connections that its trip is forecast to make, and that are still open."""
+        """The offer with its first few connections that are still open, and that it is forecast to make."""
         due_s, onward = self.outlook(offer.trip).checkpoint_s[offer.alight[0].last_leg + 1], []
         for change in offer.onward:
             if change.offer and self._waits_until(change, due_s + change.walk_s):
                 second = self.still_open(change.offer)
                 onward += [change._replace(offer=second)] if isinstance(second, Offer) else []
+            if len(onward) == self._most_connections:
+                break
         if onward:
             return replace(offer, onward=tuple(onward))
         cancelled = all(self._running[change.trip].cancelled for change in offer.onward)
@@ -100,7 +102,3 @@ class Forecast:
         if (key := tuple(offers)) not in self._second_runs:
             self._second_runs[key] = self._running[offers[0].trip].route(self.outlook(offers[0].trip), offers)
         return self._second_runs[key]
-
-
-def _least_cost(change: Onward) -> float:
-    return change.cost + (change.offer.least_cost if change.offer else 0.0)

@@ -1,7 +1,7 @@
 """A plan matched to its study: what every simulated day of it starts from."""
 
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,9 +16,9 @@ from planner.plans.plan import Plan
 from planner.plans.plan_file import trips_of
 from planner.pricing.sequences import least_costs
 from planner.pricing.trips import LineTrips
-from planner.pricing.whole_days import Journeys
 from scenarios.arrays import Bools
 from scenarios.study import Day, Study
+from simulator.dispatch.ranked_offers import rank_offers
 from simulator.dispatch.running_trips import RunningTrip, VehicleBlock
 
 
@@ -40,7 +40,7 @@ class Schedule:
     def timed_lines(self) -> tuple[TimedLine, ...]:
         return tuple(dict.fromkeys(self.timetable.trips[trip].timed_line for trip in self.trips))
 
-    def offers(self, day: Day) -> dict[int, list[Offer]]:
+    def offers(self, day: Day) -> dict[int, Sequence[Offer]]:
         """The offers of each request that has any, most promising first, each with its second rides.
 
         They depend on no other request, so they leak nothing.
@@ -50,24 +50,7 @@ class Schedule:
             return {}
         table = self.timetable.pattern.with_second_rides(day_offers(self.timetable, day, self.trips), trips)
         rides = least_costs(LineTrips.of(trips), table, np.searchsorted(sorted(self.trips), table.trip))
-        journeys, least = Journeys.of(table), np.full(len(table), np.inf)
-        np.minimum.at(least, journeys.first, journeys.total(rides))
-        seconds = {
-            row: replace(table[row], least_cost=rides.item(row))
-            for row in np.unique(table.second_ride).tolist()
-        }
-        offers, first = defaultdict(list), np.flatnonzero(table.change_at < 0)
-        for row in first[np.argsort(least[first], kind="stable")].tolist():
-            offer, second = (
-                table[row],
-                table.second_ride[table.onward_start[row] : table.onward_start[row + 1]],
-            )
-            onward = (
-                change._replace(offer=seconds[at])
-                for change, at in zip(offer.onward, second.tolist(), strict=True)
-            )
-            offers[offer.request].append(replace(offer, onward=tuple(onward), least_cost=least.item(row)))
-        return dict(offers)
+        return rank_offers(table, rides)
 
     @property
     def returns_to_base(self) -> bool:
