@@ -7,8 +7,19 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
-from scenarios.roads.shortest_paths import CELLS_AT_ONCE, between, edge_key, graph_of, lightest, pack
+from scenarios.roads.shortest_paths import (
+    CELLS_AT_ONCE,
+    TIME_UNIT,
+    between,
+    edge_key,
+    graph_of,
+    lightest,
+    pack,
+)
 from scenarios.roads.turns import TurnGraph
+
+# Most drives are shorter than ten minutes, and a search that ends there is spared most of a county's map.
+_NEARBY = 600 * 1000 * TIME_UNIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,9 +116,12 @@ class Drives:
             self._gates(reaching, leaving=False),
             self.graph.links,
         )
-        trees = [self._tree(vertex, limit) for vertex in out.vertex.tolist()]
-        weight = np.array([tree[0][into.vertex] for tree in trees]) + out.weight[:, None] + into.weight
         first, second, direct = self._along_links(out, into)
+        for reach in (_NEARBY, limit) if limit > _NEARBY else (limit,):
+            trees = [self._tree(vertex, reach) for vertex in out.vertex.tolist()]
+            weight = np.array([tree[0][into.vertex] for tree in trees]) + out.weight[:, None] + into.weight
+            if direct.min(initial=weight.min()) <= reach:
+                break
         if len(direct) and direct.min() <= weight.min():
             way, other = first[direct.argmin()], second[direct.argmin()]
             edges = links.edge[links.position[leaving.edge[way]] : links.position[reaching.edge[other]] + 1]

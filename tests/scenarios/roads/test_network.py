@@ -201,3 +201,8 @@ def test_both_directions_of_a_street_may_share_one_drawing(village):
 def test_a_hub_that_was_left_out_says_why(village):
     with pytest.raises(InputError, match=r"HUB was left out.*unreadable coordinates.*row 5 of stations\.csv"):
         village.edit("stations.csv", "-92.975", "92.975-").load()
+
+
+def test_a_long_drive_is_drawn_along_its_roads_too(village):
+    network = village.edit("edges.csv", "2,3,400,39.1", "2,3,400,900").load().network
+    np.testing.assert_allclose(network.path_xy(0, 3), network.station_xy, atol=0.01)
