@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.arrays import Ints
+from scenarios.errors import InputError
 from scenarios.lines.directions import is_loop, reverse
 from scenarios.lines.running_times import stop_offsets_s
 from scenarios.study import Line, Study
@@ -77,16 +78,20 @@ class LineRules:
             for stop in zip(stations, [0 if one else None for one in line.checkpoint], strict=True)
         )
         draft = self.repaired(Draft(stops, line.capacity, nonstop, self.returns and not loop))
+        if draft is None:
+            return None
         own_s = int(stop_offsets_s(study, line, transit=not self.deviates)[-1])
-        return draft and self.resized(draft, max(own_s, self.duration_s(draft)), np.random.default_rng(0))
+        return self.resized(draft, max(own_s, self.duration_s(draft)), np.random.default_rng(0))
 
     def lines(self, draft: Draft) -> tuple[Line, ...] | None:
-        """The draft's directions with their times, or `None` if the way back has a leg that is too long."""
+        """The draft's directions with their times, or `None` if the way back breaks a rule."""
         spare_s = [stop.spare_s for stop in draft.stops[1:] if stop.spare_s is not None]
         out = self._bare(draft)
         lines = [self._timed(out, spare_s)]
         if draft.two_way:
             back = reverse(out, "back", self.study.network)
+            if not self._can_be_timed(back):
+                return None
             room_s = self.max_leg_s - _legs_s(back, self._least_s(back))
             if (room_s < 0).any():
                 return None
@@ -122,6 +127,8 @@ class LineRules:
             found = self._with_end_checkpoints(found)
             if len(self.editable(found)) > self.most_stops:
                 found = self.without_least_stop(found)
+            elif not self._can_be_timed(self._bare(found)):
+                return None
             elif (too_long := np.flatnonzero(self._room_s(found) < 0)).size:
                 found = self._split(found, int(too_long[0]))
             else:
@@ -211,6 +218,14 @@ class LineRules:
     def _bare(self, draft: Draft) -> Line:
         checkpoint = tuple(stop.spare_s is not None for stop in draft.stops)
         return Line("draft", tuple(draft.stations), checkpoint, self._express(draft), draft.capacity)
+
+    def _can_be_timed(self, line: Line) -> bool:
+        """A slack below 1 leaves too little time for a long hop."""
+        try:
+            self._least_s(line)
+        except InputError:
+            return False
+        return True
 
     def _least_s(self, line: Line) -> Ints:
         return stop_offsets_s(self.study, line, transit=self._as_transit)

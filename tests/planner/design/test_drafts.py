@@ -40,6 +40,12 @@ def test_a_hop_that_is_too_long_gets_a_stop_on_its_way_or_is_refused():
     assert LineRules(study, deviates=True).draft_of(study.lines[0]) is None
 
 
+def test_a_hop_that_the_slack_leaves_no_time_for_is_no_draft():
+    rules = LineRules(street("A B", slack=0.9, dwell_s=10), deviates=True)
+    near, far = (Draft((DraftStop(0, 0), DraftStop(end, 0)), 12) for end in (2, 3))
+    assert (rules.repaired(near), rules.repaired(far)) == (near, None)  # 210 s for 210, and 300 s for 310
+
+
 @pytest.mark.parametrize("timetable", ["free", "clock-face"])
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_no_run_of_edits_breaks_a_rule(pattern, timetable):
