@@ -23,13 +23,17 @@ class ExchangeParameters:
 
     competing_probability: float = 0.5
     """Two trips compete if the days on which they share a row have more probability than this."""
+    least_gain: float = 0.02
+    """The least estimated gain of a move, as a fraction of a rider's worth."""
 
 
 EXCHANGE = ExchangeParameters()
 
 
-def exchange_trips(problem: Problem, chosen: Bools, days: Sequence[Assignment], least_gain: float) -> Bools:
-    """Apply, best first, each addition, removal or swap that is estimated to gain over `least_gain`.
+def exchange_trips(
+    problem: Problem, chosen: Bools, days: Sequence[Assignment], least_gain: float = EXCHANGE.least_gain
+) -> Bools:
+    """Apply, best first, each addition, removal or swap that is estimated to gain `least_gain` riders' worth.
 
     `days` are the current runs. A move is skipped if it exceeds the fleet, or if its trips compete with those
     of an earlier move, whose estimates would then not add up.
@@ -42,7 +46,7 @@ def exchange_trips(problem: Problem, chosen: Bools, days: Sequence[Assignment], 
     holds = np.pad(problem.holds.toarray(), ((0, 0), (0, 1)))
     design, disturbed = np.append(chosen, False), np.zeros(len(costs), dtype=bool)
     held = holds @ design
-    rows, columns = np.nonzero(change < -least_gain)
+    rows, columns = np.nonzero(change < -least_gain * problem.unit)
     for move in np.argsort(change[rows, columns], kind="stable"):
         out, into = drop[rows[move]], columns[move]
         if disturbed[[out, into]].any() or (held + holds[:, into] - holds[:, out] > problem.fleet).any():

@@ -8,6 +8,7 @@ import numpy as np
 from planner.benders.problem import Cut, Problem
 from planner.benders.selection import TripSelector
 from planner.benders.subproblems import Subproblems
+from planner.heuristics.exchange import exchange_trips
 from planner.heuristics.primal_dual import PrimalDual
 from planner.heuristics.restricted_designs import search_restricted_designs
 from planner.heuristics.swap_search import SwapSearch, improve_by_swaps, suits_swaps
@@ -104,18 +105,19 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
     designs = _designs(primal_dual, steps)
     if suits_swaps(problem, primal_dual.trip_values):
         return _start_with_swaps(subproblems, primal_dual, designs)
-    loose = search.options.gap >= WARM_START.loose_gap and not problem.many_connections
-    if loose:
+    # With one free end a bound is cheap to certify, so the plan can always come before the better bound.
+    one_end = not problem.timetable.pattern.deviates_at_both_ends
+    plan_first = (one_end or search.options.gap >= WARM_START.loose_gap) and not problem.many_connections
+    if plan_first:
         start = _certified(problem, primal_dual.prices, primal_dual.trip_values, designs)
-        _dive(subproblems, designs)
+        _dive(subproblems, designs, exchange=one_end and problem.first_stage.is_simple)
         if search.gap_met:
             return start
-    volume = _ascend(Volume(problem, primal_dual.prices, primal_dual.trip_values))
-    start = _certified(problem, volume.prices, volume.trip_values, designs)
+    start = _raise_bound(primal_dual, designs, reprice=plan_first and one_end)
     if problem.many_connections:
         search_restricted_designs(problem, (chosen for chosen, _ in designs))
-    elif not loose:
-        _dive(subproblems, designs)
+    elif not plan_first:
+        _dive(subproblems, designs, exchange=False)
     return start
 
 
@@ -124,23 +126,24 @@ def _start_with_swaps(subproblems: Subproblems, primal_dual: PrimalDual, designs
     start = _certified(problem, primal_dual.prices, primal_dual.trip_values, designs)
     if search.gap_met:
         return start
-    volume = Volume(problem, primal_dual.prices, primal_dual.trip_values)
     search.enter("swapping trips")
     swaps = SwapSearch(problem, primal_dual.trip_values, primal_dual.prices, primal_dual.candidates)
     subproblems.operate(swaps.best.chosen, swaps.prices)
     if search.gap_exceeds(WARM_START.loose_gap):
         improve_by_swaps(subproblems, swaps, WARM_START.perturbations)
     if not search.gap_met:
-        search.enter("raising the bound")
-        # Pricing starts from each trip's last run, which the dives have changed.
-        problem.cuts(volume.prices)
-        _ascend(volume)
-        start = _certified(problem, volume.prices, volume.trip_values, designs)
+        start = _raise_bound(primal_dual, designs, reprice=True)
     return replace(start, swaps=swaps)
 
 
-def _ascend(volume: Volume) -> Volume:
-    values, gap = [-np.inf, volume.value], volume.problem.search.options.gap
+def _raise_bound(primal_dual: PrimalDual, designs: Designs, *, reprice: bool) -> WarmStart:
+    """Run the volume algorithm. Quick pricing starts from each trip's last run: `reprice` after a dive."""
+    problem = primal_dual.problem
+    problem.search.enter("raising the bound")
+    if reprice:
+        problem.cuts(primal_dual.prices)
+    volume = Volume(problem, primal_dual.prices, primal_dual.trip_values)
+    values, gap = [-np.inf, volume.value], problem.search.options.gap
     for _ in range(WARM_START.volume_rounds):
         volume.ascend(WARM_START.volume_steps)
         values.append(volume.value)
@@ -148,7 +151,7 @@ def _ascend(volume: Volume) -> Volume:
             volume.value
         ):
             break
-    return volume
+    return _certified(problem, volume.prices, volume.trip_values, designs)
 
 
 def _certified(problem: Problem, prices: list[Floats], trip_values: Floats, designs: Designs) -> WarmStart:
@@ -157,11 +160,15 @@ def _certified(problem: Problem, prices: list[Floats], trip_values: Floats, desi
     return WarmStart(prices, cuts, trip_values, designs)
 
 
-def _dive(subproblems: Subproblems, designs: Designs) -> None:
-    search = subproblems.problem.search
-    if not search.gap_met:
-        search.enter("diving")
-        subproblems.operate(*next(designs))
+def _dive(subproblems: Subproblems, designs: Designs, *, exchange: bool) -> None:
+    problem, search = subproblems.problem, subproblems.problem.search
+    if search.gap_met:
+        return
+    search.enter("diving")
+    chosen, prices = next(designs)
+    days = subproblems.operate(chosen, prices)
+    if exchange and not search.gap_met:
+        subproblems.operate(exchange_trips(problem, chosen, days), prices)
 
 
 def _designs(primal_dual: PrimalDual, steps: int) -> Designs:

@@ -28,8 +28,6 @@ class BendersParameters:
     """The least predicted gain, in cost units, for which a swap is tried."""
     diving_gap_divisor: int = 3
     """During swaps, a design is dived on if it may gain the requested gap divided by this."""
-    least_exchange_gain: float = 0.02
-    """The least estimated gain of an exchange, as a fraction of a rider's worth."""
     integer_gap_divisor: int = 4
     """Branch and price solves a day to the requested gap divided by this."""
 
@@ -146,9 +144,7 @@ class BendersSteps:
             if cost >= before or self.search.gap_met:
                 return
             self._exchanged.add(chosen.tobytes())
-            chosen = exchange_trips(
-                problem, chosen, days, least_gain=BENDERS.least_exchange_gain * problem.unit
-            )
+            chosen = exchange_trips(problem, chosen, days)
 
     def best_design(self) -> Bools:
         """The incumbent's trips, or none if there is no incumbent."""

@@ -86,8 +86,8 @@ def test_an_exchange_moves_the_only_vehicle_to_the_busier_line():
     )
     problem, quiet = problem_of(study), np.array([True, False])
     days = Subproblems(problem).operate(quiet, problem.no_prices())
-    assert exchange_trips(problem, quiet, days, least_gain=9000).tolist() == [False, True]
-    assert exchange_trips(problem, quiet, days, least_gain=11000).tolist() == [True, False]
+    assert exchange_trips(problem, quiet, days, least_gain=0.9).tolist() == [False, True]
+    assert exchange_trips(problem, quiet, days, least_gain=1.1).tolist() == [True, False]
 
 
 def test_trip_values_are_projected_onto_the_fleet():
