@@ -101,8 +101,14 @@ class SwapSearch:
 
     def perturb(self) -> bool:
         """Descend from near the best design and from a new rounding. Return whether either did better."""
+        return self._try([self._perturbed(), self._rounded()])
+
+    def restart(self, trip_values: Floats) -> bool:
+        """Descend from roundings of these values. Return whether that found a better design."""
+        return self._try([self._selector.nearest(trip_values, threshold) for threshold in SWAPS.thresholds])
+
+    def _try(self, designs: list[Bools]) -> bool:
         before = self.best
-        designs = [self._perturbed(), self._rounded()]
         found = self._best_from(designs, (before.prices + self._relaxed) / 2)
         changed = bool((found.chosen != before.chosen).any())
         # A lucky estimate must not keep its design in the lead for ever, so the latest one counts.

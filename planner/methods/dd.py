@@ -4,9 +4,14 @@
 goes on with integer L-shaped cuts (Laporte and Louveaux 1993), as the paper's DD&ILS does (Section 4.4).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
+from planner.benders.joint import JOINT
 from planner.benders.subproblems import Subproblems
+from planner.benders.trip_tree import TripTree
 from planner.heuristics.swap_search import SWAPS, improve_by_swaps
 from planner.methods.benders_steps import BendersSteps
 from planner.methods.fixed_routes import match_fixed_routes
@@ -36,6 +41,10 @@ class DecompositionParameters:
     """Below this gap, swaps are judged by linear programs, since subgradient estimates are too coarse."""
     perturbations: int = 5
     """Iterated local search gives way to the master after this many in a row without a better plan."""
+    least_master_gain: float = 0.05
+    """A hard master that closes less than this share of the gap gives way to the tree over trips."""
+    first_branchings: int = 8
+    """The nodes that the tree over trips splits in its first round. Each further round doubles that."""
     polished_designs: int = 5
     """The most promising designs that get branch and price at the end."""
     polish_nodes: int = 60
@@ -70,6 +79,7 @@ def run(timetable: Timetable, search: Search) -> None:
 
 def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
     search, master, nodes, solved = steps.search, steps.master, DD.first_nodes, set[bytes]()
+    tree = _tree_rounds(steps)
     steps.fix_trips()
     hard = (
         max((len(component.trips) for component in master.cuts.components), default=0)
@@ -83,7 +93,7 @@ def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
             if search.gap_met:
                 return
         search.enter("Benders rounds")
-        proposal = master.solve(nodes)
+        before, proposal = search.lower_bound, master.solve(nodes)
         steps.problem.prove(proposal.bound)
         chosen = proposal.chosen
         if search.gap_met or (proposal.finished and chosen is None):
@@ -92,6 +102,12 @@ def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
         hard = not proposal.finished
         if hard:
             nodes = int(nodes * DD.node_growth)
+            if not integer_cuts and proposal.bound - before < DD.least_master_gain * (
+                search.objective - before
+            ):
+                # The master has its turn again only once the tree fails to do better.
+                while next(tree, -np.inf) > proposal.bound and not search.gap_met:
+                    search.end_round(1.0)
         elif chosen is not None and not is_new:
             if not integer_cuts or chosen.tobytes() in solved:
                 return
@@ -99,6 +115,36 @@ def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
             _add_integer_cuts(steps, chosen)
         search.end_round(1.0 if hard else DD.easy_round)
         steps.fix_trips()
+
+
+def _tree_rounds(steps: BendersSteps) -> Iterator[float]:
+    """The tree's bound after each round of branching. There are none unless the problem suits it.
+
+    Each round doubles the work and seldom improves the plan, so a search that may stall makes none.
+    """
+    problem, search, swaps = steps.problem, steps.search, steps.start.swaps
+    if (
+        swaps is None
+        or search.best is None
+        or not problem.thorough.certify
+        or search.options.stop_when_stalled
+    ):
+        return
+    if sum(len(run.rides) for day in search.best.runs for run in day) > JOINT.most_riders:
+        return
+    search.enter("branching on trips")
+    tree, branchings = TripTree(problem, steps.start.prices), DD.first_branchings
+    while True:
+        for _ in range(branchings):
+            if search.gap_met or not tree.branch():
+                return
+        # The most promising leaf is a good place to look for a better design.
+        search.enter("swapping trips")
+        if swaps.restart(tree.trip_values):
+            steps.subproblems.operate(swaps.best.chosen, swaps.prices)
+        yield tree.bound
+        search.enter("branching on trips")
+        branchings *= 2
 
 
 def _improve(steps: BendersSteps) -> None:
