@@ -74,9 +74,12 @@ def service_area(
     if len(set(given) - {*network.hubs, network.depot}) > 1:
         return _around(network.station_xy[given], AREA_RULES.catchment_m, "the given stations")
     assert settings.demand.synthetic is not None
-    centre = _busiest(xy, weight)
+    radius_m, near = settings.demand.synthetic.radius_m, np.zeros(len(xy), dtype=bool)
+    if len(network.hubs):  # a county's map may hold a larger town than the hub's
+        near = nearest(xy, network.station_xy[list(network.hubs)])[1] <= radius_m
+    centre = _busiest(xy[near], weight[near]) if weight[near].any() else _busiest(xy, weight)
     lon, lat = network.to_lonlat(centre)[0]
-    town = _around(centre, settings.demand.synthetic.radius_m, f"the busiest spot, [{lon:.4f}, {lat:.4f}]")
+    town = _around(centre, radius_m, f"the busiest spot, [{lon:.4f}, {lat:.4f}]")
     if weight[town.contains(xy)].sum() < AREA_RULES.least_share * weight.sum():
         findings.warn(
             f"The map is larger than one small town, so synthetic demand is drawn only {town.words}. "

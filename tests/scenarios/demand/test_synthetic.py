@@ -217,6 +217,12 @@ def test_a_centre_picks_the_town_and_streets_stand_in_for_buildings(tmp_path):
     ] == [study.notes[0]]
 
 
+def test_a_shuttle_serves_the_town_of_its_hub_though_the_map_has_a_larger(tmp_path):
+    shuttle = ["service.pattern=to-hub", "network.hub=[0.094, 1.004]", "demand.synthetic.places=buildings"]
+    homes, _ = ends_m(load_study(write_county(tmp_path), shuttle))
+    assert (homes[:, 0] > 10_000).all()
+
+
 def test_listing_the_generated_stations_leaves_the_demand_as_it_was(tmp_path):
     study = load_study(write_county(tmp_path))
     (tmp_path / "stations.csv").write_text(stations_text(study))
