@@ -165,13 +165,13 @@ def _mostly(summary: Summary, mode: str, change: str) -> str:
     name = max(counts, key=counts.__getitem__, default="")
     if len(counts) < 2 or counts[name] < 1:
         return ""
-    return f" ({count_text(counts[name])} in {name.removeprefix(prefix)})"
+    return f" ({count_text(counts[name])} of them in {name.removeprefix(prefix)})"
 
 
 def _booking(share: float) -> Sentence:
-    others = (
-        "simulation.walk_up_share tries fewer" if share == 1 else "the others turn up at a stop or hail a van"
-    )
+    others = "the others turn up at a stop or hail a van"
+    if share == 1:
+        others = "set simulation.walk_up_share to have some turn up unbooked"
     return Sentence("This assumes", f"that {100 * share:.3g}% of riders book ahead where they can; {others}.")
 
 

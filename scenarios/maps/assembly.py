@@ -110,7 +110,8 @@ def _listed(
         table = feed.table("stops.txt", COLUMNS)
         table = table.keep(table.cells("id").is_in(list(stops - known)).fill_null(False).to_numpy())
         stations += listed_stations(table, Coordinates("network", around=around), findings, stops)
-        findings.understand("Stations", f"{counted(len(table), 'stop')} from {findings.short(feed.path)}")
+        if len(table):
+            findings.understand("Stations", f"{counted(len(table), 'stop')} from {findings.short(feed.path)}")
     if roads is None and not stations:
         raise InputError(
             "network.matrix", "a matrix needs its stations", "Set network.stations to a table of them"

@@ -24,10 +24,12 @@ class LineSettings(Section):
     )
     checkpoint_every: int = Field(2, ge=1, description="Every so many generated stops, one is a checkpoint.")
     stops: int = Field(
-        10, ge=2, le=40, description="Most stops of a generated line, hubs and transfers aside."
+        10, ge=2, le=40, description="Most stops of a generated or designed line, hubs and transfers aside."
     )
     max_leg_s: int = Field(
-        600, ge=60, description="Longest time between checkpoints of a designed line, or one for a network."
+        600,
+        ge=60,
+        description="Longest time between checkpoints of a designed line, or of one generated for a network.",
     )
     own_times: bool = Field(
         True, description="Whether `mind design` searches spare time too, or leaves it to `service.slack`."
