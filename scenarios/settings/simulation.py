@@ -17,7 +17,7 @@ class SimulationSettings(Section):
     )
     notice_spread: float = Field(0.5, ge=0, le=3, description="Standard deviation of its logarithm.")
     min_notice_s: int = Field(
-        0, ge=0, le=30 * _DAY_S, description="With less notice, a rider may use checkpoints only."
+        0, ge=0, le=30 * _DAY_S, description="With less notice, a rider gets no deviation."
     )
     pickup_window_s: int = Field(300, ge=0, le=_DAY_S, description="Width of the promised pickup window.")
     batch_cutoff_s: int = Field(
