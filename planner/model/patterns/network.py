@@ -281,7 +281,8 @@ def _changing_offers(starts: _StreetEnds, ends: _StreetEnds, points: _ChangePoin
     _, last_board_s = starts.window_s(*firsts.street_options(), len(firsts.pair))
     soonest_alight_s, _ = ends.window_s(*seconds.street_options(), len(seconds.pair))
     limit_s = np.minimum(ride_limit_s(study, day), NEVER_S // 2)[firsts.request[first]]
-    keep = soonest_alight_s[second] - last_board_s[first] <= limit_s
+    needed_s = soonest_alight_s[second] - limit_s  # the earliest boarding that could keep the ride limit
+    keep = needed_s <= last_board_s[first]
     (firsts, first), (seconds, second) = firsts.only(first[keep]), seconds.only(second[keep])
     walk_s, weights = walk_s[keep], study.settings.objective
 
@@ -294,6 +295,10 @@ def _changing_offers(starts: _StreetEnds, ends: _StreetEnds, points: _ChangePoin
     )
     wait_s = join["latest_s"][second] - leave["latest_s"][first] - walk_s
     (boarder, board), (alighter, alight) = firsts.street_options(), seconds.street_options()
+    from_s, boardings = np.full(len(leave), NEVER_S), starts.options[board]
+    np.minimum.at(from_s, first, needed_s[keep])
+    boardings["earliest_s"] = np.maximum(boardings["earliest_s"], from_s[boarder])
+    in_time = from_s[boarder] <= starts.last_s[board]
     continuing = ends.table(
         seconds.pair,
         (np.arange(len(join)), join),
@@ -302,7 +307,7 @@ def _changing_offers(starts: _StreetEnds, ends: _StreetEnds, points: _ChangePoin
     )
     beginning = starts.table(
         firsts.pair,
-        (boarder, starts.options[board]),
+        (boarder[in_time], boardings[in_time]),
         (np.arange(len(leave)), leave),
         max_ride_s=ride_limit_s(study, day)[firsts.request],
         onward_start=starts_of(first, len(leave)),
