@@ -72,7 +72,7 @@ def _cost(dispatcher: Dispatcher) -> float:
         rides = [offer, *(change.offer for change in offer.onward if change.offer)]
         for ride, stage in zip(rides, dispatcher.world.riders[request].stages, strict=False):
             assert stage.alight_s is not None
-            # The planner has riders alight at a published time or on a given leg, though a vehicle comes early.
+            # The planner has riders alight at a published time or on a given leg, however early a bus is.
             current, (alight,) = dispatcher.running[ride.trip], ride.alight
             kept = not current.trip.timed_line.skippable[alight.first_leg]
             from_s = max(alight.earliest_s, current.scheduled_s[alight.first_leg if kept else 0])

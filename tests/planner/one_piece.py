@@ -50,8 +50,16 @@ class Network:
     def journeys(self, day, request, trips=None):
         """Every way to carry one request on trips that are otherwise empty: its cost and its stages."""
         party = Party(self.study, day, request, in_network=True)
-        runs = (_Runs(trip, {request: party}).all() for trip in (self.trips if trips is None else trips))
-        return list(self._journeys(party, {stage for own in runs for run in own for stage in run}))
+        trips = self.trips if trips is None else trips
+
+        def stages(waits_s):
+            runs = (_Runs(trip, {request: party}, waits_s=waits_s).all() for trip in trips)
+            return {stage for own in runs for run in own for stage in run}
+
+        arrivals_s = [one.alight.time_s for one in stages({}) if one.board.changes]
+        return list(
+            self._journeys(party, stages({request: {_boarding_for(party, one) for one in arrivals_s}}))
+        )
 
     def optimum(self, design=None):
         """The least expected cost of any design, or of the trips named."""
@@ -61,10 +69,15 @@ class Network:
         for day in self.study.train:
             parties = {row: Party(self.study, day, row, in_network=True) for row in range(len(day))}
             journeys = {row: self.journeys(day, row) for row in parties}
+            kinds = {_kind(one) for own in journeys.values() for _, stages in own for one in stages}
+            waits_s = {
+                row: {_boarding_for(parties[row], stages[-1].alight.time_s) for _, stages in own}
+                & {stages[0].board.time_s for _, stages in own}
+                for row, own in journeys.items()
+            }
             given, used = defaultdict(list), defaultdict(list)
             for trip in self.trips:
-                kinds = {_kind(one) for own in journeys.values() for _, stages in own for one in stages}
-                runs = {run: model.variable(0) for run in _Runs(trip, parties, kinds).all()}
+                runs = {run: model.variable(0) for run in _Runs(trip, parties, kinds, waits_s).all()}
                 running = [one for one, (trips, _) in zip(chosen, designs, strict=True) if trip in trips]
                 model.equal(runs.values(), running)
                 for run, variable in runs.items():
@@ -130,6 +143,11 @@ class Network:
                 yield party.cost(own[0].trip, CheckedJourney(*board[:2], *alight[:2], wait_s, walk_s)), own
 
 
+def _boarding_for(party, arrival_s):
+    """The earliest boarding of a journey that ends then."""
+    return arrival_s - math.floor(party.longest_ride_s)
+
+
 def _kind(stage):
     return stage.request, stage.trip, stage.board.changes, stage.alight.changes
 
@@ -145,11 +163,12 @@ def _change_walk_s(study, here, there):
 class _Runs:
     """Every sequence of calls on one trip, each made as early as it can be. A run is a set of stages.
 
-    `kinds` keeps out the stages that are part of no journey even on an empty trip.
+    `kinds` keeps out the stages that are part of no journey even on an empty trip. `waits_s` has, by request,
+    the times until which a boarding may be put off to keep the ride limit.
     """
 
-    def __init__(self, trip, parties, kinds=None):
-        self.trip, self.line, self.parties = trip, trip.checked, parties
+    def __init__(self, trip, parties, kinds=None, waits_s=None):
+        self.trip, self.line, self.parties, self.waits_s = trip, trip.checked, parties, waits_s or {}
         self.service = trip.checked.study.settings.service
         every = {(row, trip, *ends) for row in parties for ends in [(0, 0), (0, 1), (1, 0)]}
         self.kinds = every if kinds is None else every & kinds
@@ -209,10 +228,13 @@ class _Runs:
                 ):
                     window_s = party.boarding_window_s(self.trip, end.station)
                     end = end if line.transit else end._replace(time_s=max(end.time_s, window_s.start))
-                    if end.time_s in window_s and self._fits(
-                        more := aboard | {Stage(row, self.trip, end)}, aboard
-                    ):
-                        runs |= go(end, more)
+                    later_s = [
+                        one for one in self.waits_s.get(row, ()) if one > end.time_s and not line.transit
+                    ]
+                    for board in (end._replace(time_s=time_s) for time_s in [end.time_s, *later_s]):
+                        more = aboard | {Stage(row, self.trip, board)}
+                        if board.time_s in window_s and self._fits(more, aboard):
+                            runs |= go(board, more)
         for stage in aboard:
             party = self.parties[stage.request]
             for end in self._ends(span, here, now_s, party.destination.reach_m, line.line.no_alighting):
