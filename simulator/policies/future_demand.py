@@ -14,7 +14,7 @@ from planner.pricing.kernel.tables import Effort
 from planner.pricing.pricer import Pricer
 from planner.pricing.rerouting import REROUTING, can_label
 from planner.pricing.trips import LineTrips, Position
-from scenarios.arrays import Bools, Floats, Ints
+from scenarios.arrays import Floats, Ints
 from scenarios.study import Day, Study
 from simulator.dispatch.quotes import Quote
 from simulator.dispatch.running_trips import Outlook
@@ -39,10 +39,10 @@ class FutureDemand:
     sample: Ints
     booked_s: Ints
     rivals: Ints  # how many other trips have an offer for the same rider
-    detour_legs: Bools  # by offer and leg: whether the rider needs a deviation, and it could be on that leg
+    detour_legs: Floats  # by offer and leg: the share of the rider's deviations that could fall on that leg
 
     def at_stake(self, quote: Quote, now_s: int, rival_share: float) -> float:
-        """A quick estimate, meant to be too high, of what accepting the quote would cost the later riders.
+        """A quick estimate, which errs on the high side, of what accepting the quote would cost the later riders.
 
         They are those who need spare time on a leg that it uses, or else as many as it takes seats.
         """
@@ -57,8 +57,8 @@ class FutureDemand:
             elif offer.request in visit.board + visit.alight:
                 legs.add(leg)
         later, party = self.booked_s > now_s, self.offers.party
-        shut_out = later & self.detour_legs[:, list(legs)].any(axis=1)
-        riders = float(party[shut_out] @ (1 - rival_share) ** self.rivals[shut_out]) / self.samples
+        shut_out = later * self.detour_legs[:, list(legs)].sum(axis=1)
+        riders = float((shut_out * party) @ (1 - rival_share) ** self.rivals) / self.samples
         wanted = sum(one.party for one in quote.basis.held) + offer.party + party[later].sum() / self.samples
         full = wanted > self.timetable.trips[self.trip].timed_line.line.capacity or offer.wheelchairs
         return max(riders, offer.party if full else 0.0) * self.timetable.study.settings.objective.reward
@@ -153,11 +153,11 @@ def sample_future_demand(schedule: Schedule, samples: int) -> dict[int, FutureDe
     return by_trip
 
 
-def _detour_legs(trip: Trip, offers: OfferTable) -> Bools:
-    """Which offers (rows) have an end away from the checkpoints that could be on which legs (columns)."""
+def _detour_legs(trip: Trip, offers: OfferTable) -> Floats:
+    """Each offer's (row) ends away from the checkpoints, spread over the legs (columns) open to them."""
     timed_line = trip.timed_line
     stations, legs, window_s = timed_line.leg_calls
-    detour_legs = np.zeros((len(offers), timed_line.legs), dtype=bool)
+    detour_legs = np.zeros((len(offers), timed_line.legs))
     for start, options in ((offers.board_start, offers.board), (offers.alight_start, offers.alight)):
         offer = np.repeat(np.arange(len(offers)), np.diff(start))
         from_s, to_s = (options[end][:, None] - trip.departure_s for end in ("earliest_s", "latest_s"))
@@ -167,7 +167,9 @@ def _detour_legs(trip: Trip, offers: OfferTable) -> Bools:
         )
         option, call = np.nonzero((station == stations) & (from_s <= window_s[1]) & (window_s[0] <= to_s))
         deviates = ~np.isin(offer[option], offer[on_route])
-        detour_legs[offer[option[deviates]], legs[call[deviates]]] = True
+        is_open = np.zeros_like(detour_legs)
+        is_open[offer[option[deviates]], legs[call[deviates]]] = 1
+        detour_legs += is_open / np.maximum(is_open.sum(axis=1, keepdims=True), 1)
     return detour_legs
 
 
