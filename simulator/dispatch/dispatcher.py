@@ -98,8 +98,10 @@ class Dispatcher:
         world = self.world
         if finish_on_foot(world, rider, station):
             return
+        # One who was changing bus may still be on the way to the station.
+        from_s = max(world.now_s, (rider.stages[0].alight_s or 0) + rider.change_walk_s)
         walks_s = walks_around_s(world, station)
-        if self._assign(rider, rescue_offers(world, self.running.values(), rider, walks_s, world.now_s)):
+        if self._assign(rider, rescue_offers(world, self.running.values(), rider, walks_s, from_s)):
             rider.redispatched = True
         else:
             rider.end("stranded", world.now_s, cause)

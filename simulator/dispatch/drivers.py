@@ -169,12 +169,12 @@ class Driver:
         change = offer.onward[0]
         onward = self.dispatcher.running[change.trip]
         if offer.request in onward.held:
-            there_s = onward.changed_at_s[offer.request] = now_s + change.walk_s
+            rider.change_walk_s = onward.change_walk_s(change, offer)
+            there_s = onward.changed_at_s[offer.request] = now_s + rider.change_walk_s
             from_s = (
                 onward.holding_from_s if onward.block.station == onward.stations[change.checkpoint] else None
             )
             rider.connection = "held" if from_s is not None and from_s < there_s else "made"
-            rider.change_walk_s = change.walk_s
             onward.changed()
         else:
             cause = Reason.BREAKDOWN if onward.cancelled else Reason.MISSED_CONNECTION

@@ -80,7 +80,8 @@ class Forecast:
         """The offer with its first few connections that are still open, and that it is forecast to make."""
         due_s, onward = self.outlook(offer.trip).checkpoint_s[offer.alight[0].last_leg + 1], []
         for change in offer.onward:
-            if change.offer and self._waits_until(change, due_s + change.walk_s):
+            there_s = due_s + self._running[change.trip].change_walk_s(change, offer)
+            if change.offer and self._waits_until(change, there_s):
                 second = self.still_open(change.offer)
                 onward += [change._replace(offer=second)] if isinstance(second, Offer) else []
             if len(onward) == self._most_connections:

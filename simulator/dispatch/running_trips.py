@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from planner.model.rides import NEVER_S, Offer, Option, Run, Visit
+from planner.model.rides import NEVER_S, Offer, Onward, Option, Run, Visit
 from planner.model.timetable import Timetable
 from planner.pricing.rerouting import route_trip
 from planner.pricing.run_times import empty_run
@@ -77,6 +77,17 @@ class RunningTrip:
 
     def has_left(self, checkpoint: int) -> bool:
         return self.over or (self.last_checkpoint is not None and self.last_checkpoint >= checkpoint)
+
+    def change_walk_s(self, change: Onward, first: Offer) -> int:
+        """The walk to this trip after the `first` ride: none for a party that can stay aboard."""
+        if change.walk_s and change.checkpoint == 0:
+            for before in self.block.running[: self.block.running.index(self)][-1:]:
+                if (before.trip.index, before.trip.timed_line.legs) == (
+                    first.trip,
+                    first.alight[0].last_leg + 1,
+                ):
+                    return 0
+        return change.walk_s
 
     def empty_run_s(self, station: int) -> int:
         """The planned drive to the first stop."""

@@ -42,7 +42,7 @@ class FutureDemand:
     detour_legs: Floats  # by offer and leg: the share of the rider's deviations that could fall on that leg
 
     def at_stake(self, quote: Quote, now_s: int, rival_share: float) -> float:
-        """A quick estimate, which errs on the high side, of what accepting the quote would cost the later riders.
+        """A quick and generous estimate of what accepting the quote would cost the later riders.
 
         They are those who need spare time on a leg that it uses, or else as many as it takes seats.
         """

@@ -95,6 +95,7 @@ class Rider:
             walk_s = promise.walk_to_s + self.change_walk_s
             if self.status == "served":
                 walk_s, arrival_s = walk_s + promise.walk_from_s, last.alight_s + promise.walk_from_s
+                arrival_s += 0 if onward else self.change_walk_s  # to a connection that was missed
                 set_out_s = min(promise.ready_s, first.board_s) - promise.walk_to_s
                 lost_s = self._time_lost_s(day, set_out_s, arrival_s)
         return RiderRecord(
