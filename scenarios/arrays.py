@@ -1,5 +1,6 @@
 """Array types and the index arithmetic that tables of ragged rows share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -25,3 +26,11 @@ def spread(start: Ints, rows: Ints) -> tuple[Ints, Ints]:
 def round_up(seconds: Ints | Floats, step_s: int = 1) -> Ints:
     """Round up to a multiple of `step_s`, without letting 42.000000001 become 43."""
     return np.asarray(np.ceil(np.asarray(seconds) / step_s - 1e-9), dtype=np.int64) * step_s
+
+
+def concatenate(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """Arrays of one type, joined. Records are copied as bytes, which is far faster than field by field."""
+    dtype = parts[0].dtype
+    if dtype.names is None:
+        return np.concatenate(parts, dtype=dtype)
+    return np.concatenate([np.ascontiguousarray(part).view(np.uint8) for part in parts]).view(dtype)

@@ -23,7 +23,7 @@ from scenarios.study import Line, Study
 class AnnealingParameters:
     """Tuning of one attempt."""
 
-    work: int = 300_000
+    work: int = 450_000
     """An attempt ends after making this many offers, which takes a few seconds."""
     least_trials: int = 12
     """But not before it has judged this many designs."""

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.model.rides import Offer, Onward, Option
-from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
+from scenarios.arrays import Bools, Floats, Ints, concatenate, spread, starts_of
 
 OPTION = np.dtype(
     [(name, np.float64 if kind is float else np.int32) for name, kind in Option.__annotations__.items()]
 )
-Options = NDArray[np.void]
+Options = NDArray[np.void]  # on these, `take` and `compress` are several times as fast as indexing
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class OptionRows:
     values: Options
 
     def where(self, keep: Bools) -> "OptionRows":
-        return OptionRows(self.offer[keep], self.values[keep])
+        return OptionRows(self.offer[keep], self.values.compress(keep))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +100,9 @@ class OfferTable:
             change_at=self.change_at[rows],
             max_ride_s=self.max_ride_s[rows],
             board_start=starts_of(board_offer, len(rows)),
-            board=self.board[board],
+            board=self.board.take(board),
             alight_start=starts_of(alight_offer, len(rows)),
-            alight=self.alight[alight],
+            alight=self.alight.take(alight),
             onward_start=starts_of(onward_offer, len(rows)),
             onward_trip=self.onward_trip[onward],
             onward_cost=self.onward_cost[onward],
@@ -146,6 +146,6 @@ class OfferTable:
             parts = [getattr(table, name) for table in tables]
             if name.endswith("_start"):
                 return np.concatenate([[0], *(start[1:] - start[:-1] for start in parts)]).cumsum()
-            return np.concatenate(parts, dtype=parts[0].dtype)
+            return concatenate(parts)
 
         return OfferTable(*map(column, OfferTable.__annotations__))  # type: ignore[arg-type]

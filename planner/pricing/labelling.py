@@ -23,7 +23,7 @@ from planner.pricing.kernel.tables import (
     Table,
 )
 from planner.pricing.trips import LineTrips
-from scenarios.arrays import Bools, Floats, Ints
+from scenarios.arrays import Bools, Floats, Ints, concatenate
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ def join_routes(parts: Sequence[Routes]) -> Routes:
             getattr(part, table)[f"{field}_from"] += offset
             getattr(part, table)[f"{field}_to"] += offset
             offset += len(getattr(part, target))
-    return Routes(*(np.concatenate(tables, dtype=tables[0].dtype) for tables in zip(*parts, strict=True)))
+    return Routes(*map(concatenate, zip(*parts, strict=True)))
 
 
 def no_choice(labelled: Routes) -> Choice:
@@ -189,7 +189,7 @@ def _as_events(start: Ints, options: Options, *, alights: bool) -> Table:
     falling = options["cost_per_s"] < 0
     if falling.any():
         # Dominance needs sooner to be no worse. Flattening a falling cost to its least keeps bounds true.
-        values = options[falling]
+        values = options.compress(falling)
         cheapest_s = (
             np.clip(values["due_s"], values["earliest_s"], values["latest_s"])
             if alights

@@ -162,7 +162,9 @@ class Pricer:
         search = RuinAndRecreate(
             BUILDER.iterations_per_rider, iterations, len(prices), 0.0, BUILDER.detour_price, seed
         )
-        ruin_and_recreate(builder.sequences, builder.journeys, builder.riders, builder.groups[which], search)
+        ruin_and_recreate(
+            builder.sequences, builder.journeys, builder.riders, builder.groups.take(which), search
+        )
         self.taken[offers] = taken = (
             builder.riders["taken"][builder.rider_of[offers]] == builder.journey_of[offers]
         )

@@ -24,7 +24,7 @@ from planner.pricing.kernel.insertion import (
 from planner.pricing.kernel.tables import Table
 from planner.pricing.run_times import Visits
 from planner.pricing.trips import LineTrips
-from scenarios.arrays import Floats, Ints
+from scenarios.arrays import Floats, Ints, concatenate
 
 _PINNED = -NEVER_S  # the `ready_s` of the boarding that stands for being aboard already
 _LEAST_TURNOVER = 4  # a run has room for this many riders in each seat, or one for each leg if that is more
@@ -108,7 +108,7 @@ def least_costs(lines: Sequence[LineTrips], offers: OfferTable, run: Ints) -> Fl
 
 
 def _joined(tables: Sequence[Table]) -> Table:
-    return tables[0] if len(tables) == 1 else np.concatenate(tables, dtype=tables[0].dtype)
+    return tables[0] if len(tables) == 1 else concatenate(tables)
 
 
 def _rides(
@@ -121,8 +121,7 @@ def _rides(
     rides["board_from"], rides["board_to"] = offers.board_start[:-1], offers.board_start[1:]
     rides["alight_from"] = boardings + offers.alight_start[:-1]
     rides["alight_to"] = boardings + offers.alight_start[1:]
-    options = np.empty(boardings + alightings + len(lines), OPTION)
-    options[:boardings], options[boardings : boardings + alightings] = offers.board, offers.alight
+    options = concatenate([offers.board, offers.alight, np.zeros(len(lines), OPTION)])
     for row, own in enumerate(lines, boardings + alightings):
         if start := own.start:
             leg, time_s = start.checkpoint, start.time_s

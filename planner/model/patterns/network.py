@@ -7,6 +7,7 @@ begins at one, and earns nothing by itself.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -18,8 +19,11 @@ from planner.model.patterns.walking import can_walk_to, change_walks, own_stop
 from planner.model.rides import NEVER_S
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
-from scenarios.arrays import Bools, Ints, spread, starts_of
+from scenarios.arrays import Bools, Ints, concatenate, spread, starts_of
 from scenarios.study import Day, Study
+
+# A search changes one line at a time, so each line's latest street ends are kept with what they depend on.
+_LATEST_ENDS: WeakKeyDictionary[TimedLine, tuple[object, list[tuple[Any, ...]]]] = WeakKeyDictionary()
 
 
 class WholeNetwork(PointToPoint):
@@ -107,9 +111,32 @@ class _StreetEnds:
 
 
 def _street_ends(day: Day, trips: Sequence[Trip]) -> tuple[_StreetEnds, _StreetEnds]:
-    study, lines = trips[0].timed_line.study, by_line(trips)
-    service = study.settings.service
+    lines = by_line(trips)
     longest_trip_s = max(own[0].timed_line.duration_s for own in lines)
+    sides: tuple[list[Any], list[Any]] = [], []
+    first = 0
+    for own in lines:
+        key = day, longest_trip_s, [trip.departure_s for trip in own]
+        if (found := _LATEST_ENDS.get(own[0].timed_line)) is None or found[0] != key:
+            found = _LATEST_ENDS[own[0].timed_line] = key, _line_ends(day, own, longest_trip_s)
+        for side, (request, column, *rest) in zip(sides, found[1], strict=True):
+            side.append((request, first + column, *rest))
+        first += len(own)
+
+    def joined(side: list[Any]) -> _StreetEnds:
+        request, position, counts, options, soonest_s, last_s = map(concatenate, zip(*side, strict=True))
+        start = np.cumsum(np.append(0, counts[counts > 0]))
+        return _StreetEnds(
+            day, trips, request[counts > 0], position[counts > 0], start, options, soonest_s, last_s
+        )
+
+    return joined(sides[0]), joined(sides[1])
+
+
+def _line_ends(day: Day, own: Sequence[Trip], longest_trip_s: int) -> list[tuple[Any, ...]]:
+    """One line's boardings and alightings: each pair's request and trip, and then what `_by_leg` gives."""
+    study, sides = own[0].timed_line.study, []
+    service = study.settings.service
     journey_s = np.minimum(ride_limit_s(study, day), 2 * longest_trip_s + service.max_transfer_s)
     walk_s = int(service.max_walk_m / service.walk_speed_mps) + 1 + service.time_step_s
     # Loose limits on when a journey can be under way, which keep the pairs few.
@@ -120,32 +147,20 @@ def _street_ends(day: Day, trips: Sequence[Trip]) -> tuple[_StreetEnds, _StreetE
     from_s = day.time_s - np.where(day.arrive_by, early_s, 0)
     to_s = day.time_s + np.where(day.arrive_by, service.tolerance_s + longest_trip_s, late_s)
 
-    sides: tuple[list[Any], list[Any]] = [], []
-    first = 0
-    for own in lines:
-        timed_line, leaves_s = own[0].timed_line, departures_s(own)
-        seated = (day.party <= timed_line.line.capacity) & (day.wheelchairs <= service.wheelchair_places)
-        for side, ends in zip(sides, (day.origin, day.destination), strict=True):
-            near, boards = np.flatnonzero(seated & can_walk_to(ends, timed_line.can_call)), side is sides[0]
-            by_s = to_s[near] - (boards & ~day.arrive_by[near]) * journey_s[near]
-            fits = (leaves_s + timed_line.duration_s >= from_s[near, None]) & (leaves_s <= by_s[:, None])
-            if not boards:
-                stop, _ = own_stop(timed_line, ends, near, later=True)
-                off_s = leaves_s + (timed_line.offsets_s[stop] - day.time_s[near])[:, None]
-                fits &= ~day.arrive_by[near, None] | (np.abs(off_s) <= service.tolerance_s)
-            column, row = np.nonzero(fits.T)
-            pairs = Pairs(day, own, near[row], column)
-            side.append((pairs.request, first + column, *_by_leg(pairs, boards=boards)))
-        first += len(own)
-
-    def joined(side: list[Any]) -> _StreetEnds:
-        request, position, counts, options, soonest_s, last_s = map(np.concatenate, zip(*side, strict=True))
-        start = np.cumsum(np.append(0, counts[counts > 0]))
-        return _StreetEnds(
-            day, trips, request[counts > 0], position[counts > 0], start, options, soonest_s, last_s
-        )
-
-    return joined(sides[0]), joined(sides[1])
+    timed_line, leaves_s = own[0].timed_line, departures_s(own)
+    seated = (day.party <= timed_line.line.capacity) & (day.wheelchairs <= service.wheelchair_places)
+    for boards, ends in ((True, day.origin), (False, day.destination)):
+        near = np.flatnonzero(seated & can_walk_to(ends, timed_line.can_call))
+        by_s = to_s[near] - (boards & ~day.arrive_by[near]) * journey_s[near]
+        fits = (leaves_s + timed_line.duration_s >= from_s[near, None]) & (leaves_s <= by_s[:, None])
+        if not boards:
+            stop, _ = own_stop(timed_line, ends, near, later=True)
+            off_s = leaves_s + (timed_line.offsets_s[stop] - day.time_s[near])[:, None]
+            fits &= ~day.arrive_by[near, None] | (np.abs(off_s) <= service.tolerance_s)
+        column, row = np.nonzero(fits.T)
+        pairs = Pairs(day, own, near[row], column)
+        sides.append((pairs.request, column, *_by_leg(pairs, boards=boards)))
+    return sides
 
 
 def _by_leg(pairs: Pairs, *, boards: bool) -> tuple[Ints, Options, Ints, Ints]:
@@ -163,7 +178,7 @@ def _by_leg(pairs: Pairs, *, boards: bool) -> tuple[Ints, Options, Ints, Ints]:
     )
     if not timed_line.deviates:  # a stop belongs to two legs, and one will do
         keep &= legs[call] == values["last_leg" if boards else "first_leg"][row]
-    options = values[row[keep]]
+    options = values.take(row[keep])
     options["first_leg"] = options["last_leg"] = legs[call[keep]]
     return (
         np.bincount(rows.offer[row[keep]], minlength=len(pairs.request)),
@@ -190,8 +205,8 @@ def _direct_offers(starts: _StreetEnds, ends: _StreetEnds) -> OfferTable:
     duration_s = np.array([trip.timed_line.duration_s for trip in starts.trips])[starts.position[start]]
     table = starts.table(
         start,
-        (boarder, starts.options[board]),
-        (alighter[keep], ends.options[alight[keep]]),
+        (boarder, starts.options.take(board)),
+        (alighter[keep], ends.options.take(alight[keep])),
         max_ride_s=np.where(limit_s < duration_s, limit_s, NEVER_S),
     )
     return table.take(np.flatnonzero((np.diff(table.board_start) > 0) & (np.diff(table.alight_start) > 0)))
@@ -295,19 +310,19 @@ def _changing_offers(starts: _StreetEnds, ends: _StreetEnds, points: _ChangePoin
     )
     wait_s = join["latest_s"][second] - leave["latest_s"][first] - walk_s
     (boarder, board), (alighter, alight) = firsts.street_options(), seconds.street_options()
-    from_s, boardings = np.full(len(leave), NEVER_S), starts.options[board]
+    from_s, boardings = np.full(len(leave), NEVER_S), starts.options.take(board)
     np.minimum.at(from_s, first, needed_s[keep])
     boardings["earliest_s"] = np.maximum(boardings["earliest_s"], from_s[boarder])
     in_time = from_s[boarder] <= starts.last_s[board]
     continuing = ends.table(
         seconds.pair,
         (np.arange(len(join)), join),
-        (alighter, ends.options[alight]),
+        (alighter, ends.options.take(alight)),
         change_at=points.checkpoint[seconds.point],
     )
     beginning = starts.table(
         firsts.pair,
-        (boarder[in_time], boardings[in_time]),
+        (boarder[in_time], boardings.compress(in_time)),
         (np.arange(len(leave)), leave),
         max_ride_s=ride_limit_s(study, day)[firsts.request],
         onward_start=starts_of(first, len(leave)),
