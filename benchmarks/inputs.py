@@ -56,7 +56,22 @@ def write_trips(path: Path, rows: int) -> None:
     ).write_csv(path, float_precision=6)
 
 
-def reading(folder: Path, generated: str) -> None:
+def _without_lines(folder: Path) -> str:
+    return airport_without(folder, "generated.toml", "file|limit")
+
+
+def reading() -> None:
+    with TemporaryDirectory() as scratch:
+        os.environ["MIND_CACHE_DIR"] = f"{scratch}/cache"
+        _reading(Path(scratch), _without_lines(Path(scratch)))
+
+
+def lines() -> None:
+    with TemporaryDirectory() as scratch:
+        _line_quality(Path(scratch), _without_lines(Path(scratch)))
+
+
+def _reading(folder: Path, generated: str) -> None:
     (folder / "addison.toml").write_text(ADDISON)
     # In another process, because a command's peak memory starts from that of its parent.
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
@@ -87,7 +102,7 @@ def reading(folder: Path, generated: str) -> None:
     print_table(("whole command", "seconds", "peak MB"), rows)
 
 
-def line_quality(folder: Path, generated: str) -> None:
+def _line_quality(folder: Path, generated: str) -> None:
     cases = [("the first 25 given", str(AIRPORT), ["lines.limit=25"])] + [
         (f"25 generated, `{quality}`", generated, ["lines.count=25", f"lines.quality={quality}"])
         for quality in ("popular", "direct", "cluster")
@@ -95,7 +110,7 @@ def line_quality(folder: Path, generated: str) -> None:
     rows = []
     for name, study, changes in cases:
         overrides = [f"--set={change}" for change in (*TWO_HOURS, *changes)]
-        run_mind("plan", study, *overrides, "--gap=0.02", "--time-limit=60", f"--out={folder}/plan")
+        run_mind("plan", study, *overrides, "--gap=0.02", f"--out={folder}/plan")
         plan = load_plan(folder / "plan" / "plan.json")
         rows.append(
             (
@@ -105,12 +120,3 @@ def line_quality(folder: Path, generated: str) -> None:
             )
         )
     print_table(("lines, for 10 vehicles and two hours", "objective", "lower bound"), rows)
-
-
-def main() -> None:
-    with TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        os.environ["MIND_CACHE_DIR"] = str(folder / "cache")
-        generated = airport_without(folder, "generated.toml", "file|limit")
-        reading(folder, generated)
-        line_quality(folder, generated)

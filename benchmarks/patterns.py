@@ -8,7 +8,7 @@ from benchmarks.plans import HEADINGS, plan
 from benchmarks.two_airports import write_two_airports
 
 _GAP = 0.02
-_LIMIT_S = 60
+_LIMIT_S = 40
 
 
 def midtown() -> None:

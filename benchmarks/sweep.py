@@ -8,7 +8,7 @@ from benchmarks.commands import AIRPORT, print_table, run_mind
 from scenarios import write_example
 
 SWEEP = (
-    *("sweep", str(AIRPORT), "--gap=0.01", "--replications=8"),
+    *("sweep", str(AIRPORT), "--gap=0.01", "--replications=4"),
     *("--set=lines.limit=10", "--set=demand.end=08:00", "--set=simulation.traffic_link_cv=0.15"),
     *("--vary=service.fleet=6,8,10", "--vary=service.slack=1.1,1.3"),
 )
