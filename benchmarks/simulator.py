@@ -38,9 +38,9 @@ class Timed:
     decisions_s: list[float] = field(default_factory=list)
 
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
-        started_s = time.perf_counter()
+        started_s = time.thread_time()
         self.policy.decide(desk, requests)
-        self.decisions_s.append(time.perf_counter() - started_s)
+        self.decisions_s.append(time.thread_time() - started_s)
 
 
 def riders_a_day(days: Sequence[DayRecords]) -> float:
@@ -90,9 +90,9 @@ def scaling(study: Study, plan: Plan, days: Sequence[Day]) -> None:
         simulation.run(days[0])
         peak_mb = tracemalloc.get_traced_memory()[1] / 2**20
         tracemalloc.stop()
-        started_s = time.perf_counter()
+        started_s = time.thread_time()
         requests = sum(len(simulation.run(day).riders) for day in days) / len(days)
-        seconds.append((time.perf_counter() - started_s) / len(days))
+        seconds.append((time.thread_time() - started_s) / len(days))
         times = seconds[-1] / seconds[0]
         rows.append((f"{requests:,.0f}", f"{seconds[-1]:.2f}", f"{times:.1f}", f"{peak_mb:.0f}"))
     print_table(("requests a day", "seconds a day", "times the first", "peak MB"), rows)
