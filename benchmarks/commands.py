@@ -20,6 +20,7 @@ MIDDLEBURY = DATA / "middlebury" / "study.toml"
 class Measured:
     seconds: float
     peak_mb: float  # of its largest process
+    processor_s: float  # of all its processes
 
 
 def run_mind(*words: str) -> Measured:
@@ -29,9 +30,8 @@ def run_mind(*words: str) -> Measured:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise SystemExit(f"mind {words[0]} ended with exit code {process.returncode}")
-    return Measured(
-        time.monotonic() - started_s, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    )
+    peak_mb = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Measured(time.monotonic() - started_s, peak_mb, usage.ru_utime + usage.ru_stime)
 
 
 def sets(*changes: str) -> list[str]:
