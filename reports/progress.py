@@ -14,7 +14,6 @@ from rich.text import Text
 from planner.progress import Progress
 from reports.terminal.console import console_on
 from reports.terminal.plans import bounds_text
-from simulator.records import TODAY
 
 _LOG_EVERY_S = 2.0  # at most, within one topic
 _LONGEST_SILENCE_S = 5.0  # after this a log repeats its line, to show that the work goes on
@@ -50,7 +49,7 @@ class Display:
 
     def searching(self, mode: str, progress: Progress) -> None:
         """Show where a mode's search stands. Today's trips are given, so they have no gap to show."""
-        if mode == TODAY or not _has_plan(progress):
+        if mode == "today" or not _has_plan(progress):
             # Each early stage is a topic of its own, so that a log names it before its long silence.
             self._update(progress.stage, f"{mode}: {progress.stage}", progress.left_s)
             return

@@ -101,7 +101,8 @@ def test_lower_manhattan_with_taxi_trips(shared_data, tmp_path):
 
 def test_porto_alegre_by_the_guide(shared_data, tmp_path):
     guide = (Path(__file__).parents[2] / "docs" / "your-town.md").read_text(encoding="utf-8")
-    text = "".join(re.findall(r"```toml\n(.*?)```", guide, re.DOTALL)[1:])
+    blocks = re.findall(r"```toml\n(.*?)```", guide, re.DOTALL)
+    text = "".join(block for block in blocks[1:] if "[handouts]" not in block)
     text = re.sub(r"(?m)^(file|zones) = .*", "train_days = 2\ntest_days = 1", text, count=1)
     text = re.sub(r"(?m)^zones = .*", "", text).replace("[-73.1674, 44.0138]", "[-51.2177, -30.0327]")
     path = study_file(
