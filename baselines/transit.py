@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import planner
 from planner.options import SolveOptions
-from planner.plans.plan import Plan
+from planner.plans import Plan
 from planner.progress import Progress
 from scenarios.study import Study
 

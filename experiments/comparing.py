@@ -10,7 +10,7 @@ from experiments.replayer import Replayer
 from experiments.results import Comparison
 from experiments.workers import Inline, Workers
 from planner import Plan, SolveOptions, solve
-from planner.plans.plan_file import trips_of
+from planner.plans import trips_of
 from scenarios import Study
 
 

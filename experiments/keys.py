@@ -3,8 +3,8 @@
 from experiments.rehearsal import ReplayJob
 from planner import Plan, SolveOptions
 from scenarios import Study
-from scenarios.files.digest import digest
-from scenarios.settings.service import TRANSIT_OWN
+from scenarios.files import digest
+from scenarios.settings import TRANSIT_OWN
 from simulator.records import TODAY
 
 _Ignored = dict[str, bool | set[str]]

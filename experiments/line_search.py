@@ -12,7 +12,7 @@ from experiments.store import Store
 from experiments.summary import SearchStep
 from experiments.workers import Workers
 from planner.design import Attempt, ScoredDesign, SearchSpace
-from scenarios.files.digest import digest
+from scenarios.files import digest
 
 Ending = Literal["finished", "time-limit", "interrupted"]
 _SAVED_DESIGN = TypeAdapter(ScoredDesign)

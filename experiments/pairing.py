@@ -9,7 +9,7 @@ import numpy as np
 from scenarios import Study
 from scenarios.arrays import Bools, Floats
 from simulator import DayRecords
-from simulator.measures.daily import district_rows
+from simulator.measures import district_rows
 from simulator.records import TODAY
 
 NOTICEABLE_S = 300  # a journey counts as faster or slower only beyond this

@@ -11,8 +11,7 @@ from experiments.modes import PLANNED_MODES, door_to_door_fleets, modes_of
 from experiments.options import ReplayOptions
 from experiments.pairing import RunResult
 from planner.options import SolveOptions
-from planner.plans.plan import Plan
-from planner.plans.plan_file import trips_of
+from planner.plans import Plan, trips_of
 from scenarios import Study
 from simulator import DayRecords, Hindsight, Simulation
 from simulator.measures import measure_day, measure_plan

@@ -9,9 +9,9 @@ from pydantic import Field, JsonValue
 
 from experiments.statistics import Interval
 from experiments.summary import Saved, Summary
-from planner.plans.plan import Plan
+from planner.plans import Plan
 from scenarios.errors import InputError
-from scenarios.settings.publishing import Units
+from scenarios.settings import Units
 from scenarios.study import Day, Study
 from simulator.records import DayRecords
 

@@ -11,8 +11,7 @@ from experiments.grid import Values
 from experiments.results import Comparison, Sweep, Tuning
 from experiments.statistics import Interval
 from experiments.summary import Saved, Summary
-from scenarios.files.output import write_whole
-from scenarios.files.saved import load_saved
+from scenarios.files import load_saved, write_whole
 from scenarios.spreadsheet import csv_text
 from simulator.records import call_frame, rider_frame
 

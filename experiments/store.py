@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.version import code_version
-from scenarios.files.digest import digest
-from scenarios.files.output import write_whole
+from scenarios.files import digest, write_whole
 
 
 class Store:

@@ -11,8 +11,7 @@ from experiments.options import ReplayOptions
 from experiments.pairing import RunResult, against_today, served_by_both
 from experiments.statistics import Estimate, Interval, estimate, estimate_ratio
 from experiments.summary import BothServed, Fleet, PlanFacts, Summary, Verdict
-from planner.plans.plan import SIMPLE_BOUND, Plan
-from planner.plans.plan_file import changed_settings, map_notes, trips_of
+from planner.plans import SIMPLE_BOUND, Plan, changed_settings, map_notes, trips_of
 from scenarios import Study
 from scenarios.arrays import Floats
 

@@ -5,8 +5,8 @@ from typing import Literal, Self
 from pydantic import BaseModel, ConfigDict, model_validator
 
 from experiments.statistics import Interval
-from planner.plans.plan import SIMPLE_BOUND, Plan, Status
-from scenarios.settings.publishing import Units
+from planner.plans import SIMPLE_BOUND, Plan, Status
+from scenarios.settings import Units
 from scenarios.study import Study
 from simulator.records import TODAY
 

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from scenarios.files.digest import digest
+from scenarios.files import digest
 
 _ROOT = Path(__file__).resolve().parents[1]
 # `reports` and the commands only show results, so a change there makes none stale.

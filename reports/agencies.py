@@ -6,11 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from reports.published_lines import PublishedLine
-from scenarios.feeds.routes import FeedAgency
+from scenarios.feeds import FeedAgency
 from scenarios.findings import counted, some
-from scenarios.settings.base import clock_text
-from scenarios.settings.demand import WEEKDAYS
-from scenarios.settings.publishing import WEB_ADDRESS
+from scenarios.settings import WEB_ADDRESS, WEEKDAYS, clock_text
 from scenarios.study import Study
 
 _TEN_YEARS = datetime.timedelta(days=3651)

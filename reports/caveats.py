@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from planner.plans.plan import Status
+from planner.plans import Status
 
 WIDE_GAP = 0.05
 

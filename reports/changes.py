@@ -6,11 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.model.patterns.transfers import connects
-from planner.model.patterns.walking import change_walks
-from planner.model.timed_line import TimedLine
-from planner.model.timetable import Timetable
-from planner.model.trip import Trip
+from planner.model import TimedLine, Timetable, Trip
+from planner.model.patterns import change_walks, connects
 from scenarios.study import Study
 
 

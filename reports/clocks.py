@@ -1,6 +1,6 @@
 """Times of day as timetables and feeds write them. They pass 24:00 for service after midnight."""
 
-from scenarios.settings.base import clock_text
+from scenarios.settings import clock_text
 
 
 def minute_text(seconds: int) -> str:

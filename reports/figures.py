@@ -8,7 +8,7 @@ from experiments.modes import is_headline
 from experiments.statistics import Interval
 from experiments.summary import Summary
 from scenarios.findings import counted
-from scenarios.settings.publishing import Units
+from scenarios.settings import Units
 from simulator.records import ON_DEMAND, TODAY
 
 KM_PER_MILE = 1.609344

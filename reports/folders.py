@@ -8,15 +8,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from planner.plans.plan import Plan
-from planner.plans.plan_file import HISTORY_FILE, save_plan
+from planner.plans import HISTORY_FILE, Plan, save_plan
 from reports import reuse
 from reports.terminal.console import answer, never_silent, tell, warn
 from reports.terminal.plans import plan_lines, plan_warnings, timetable_text
 from scenarios import InputError, Study
-from scenarios.files.output import holds_other, refuse_input, write_whole
+from scenarios.files import holds_other, refuse_input, write_whole
 from scenarios.findings import counted
-from scenarios.lines.table import lines_text
+from scenarios.lines import lines_text
 from scenarios.writing import (
     LINES_FILE,
     STATIONS_FILE,

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from planner.plans.plan import Plan
+from planner.plans import Plan
 from reports.published_lines import PublishedLine, chosen_routes
-from scenarios.files.output import write_whole
-from scenarios.roads.network import Network
-from scenarios.settings.base import clock_text
+from scenarios.files import write_whole
+from scenarios.roads import Network
+from scenarios.settings import clock_text
 from scenarios.study import Study
 
 Feature = dict[str, object]

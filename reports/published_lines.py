@@ -8,16 +8,13 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from planner.model.timed_line import TimedLine
-from planner.model.timetable import Timetable
-from planner.model.trip import Trip
-from planner.plans.plan import Plan
-from planner.plans.plan_file import trips_of
+from planner.model import TimedLine, Timetable, Trip
+from planner.plans import Plan, trips_of
 from reports.changes import Change, changes_between
 from reports.route_identity import RouteIdentity, ends_text, route_identities
 from scenarios.arrays import Floats, Ints
 from scenarios.errors import InputError
-from scenarios.lines.corridors import corridor_polygon, road_xy
+from scenarios.lines import corridor_polygon, road_xy
 from scenarios.shape import SHAPES, Shape
 from scenarios.study import Line, Study
 

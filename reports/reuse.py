@@ -6,7 +6,7 @@ from typing import Literal
 
 from reports.terminal.console import warn
 from scenarios import InputError
-from scenarios.files.output import set_aside
+from scenarios.files import set_aside
 from scenarios.findings import some
 
 Command = Literal["plan", "simulate", "compare", "sweep", "tune"]

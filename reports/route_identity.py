@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 
-from scenarios.feeds.routes import FeedRoute
+from scenarios.feeds import FeedRoute
 from scenarios.study import Line, Study
 
 # Paul Tol's and Okabe and Ito's hues, which stay apart under the common kinds of colour blindness.

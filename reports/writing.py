@@ -10,9 +10,8 @@ from reports.content.model import Content
 from reports.page.comparison import comparison_page
 from reports.page.sweep import sweep_page
 from scenarios.errors import InputError
-from scenarios.files.output import write_whole
-from scenarios.files.saved import load_saved
-from scenarios.settings.publishing import Units
+from scenarios.files import load_saved, write_whole
+from scenarios.settings import Units
 
 _CONTENT_FILE = "report.json"
 _PAGE_FILE = "report.html"

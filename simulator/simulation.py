@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from planner.plans.plan import Plan
+from planner.plans import Plan
 from scenarios.errors import InputError
 from scenarios.study import Day, Study
 from simulator.dispatch.dispatcher import Dispatcher

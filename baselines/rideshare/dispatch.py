@@ -11,10 +11,9 @@ from baselines.rideshare.places import base_nodes, places_of
 from baselines.rideshare.schedule import CarSchedule, FleetState
 from baselines.rideshare.terms import Terms
 from scenarios.arrays import round_up
-from simulator.dispatch.rescue import finish_on_foot
+from simulator.dispatch import finish_on_foot
 from simulator.records import Reason
-from simulator.world.riders import Promise, Rider
-from simulator.world.world import Steps, World
+from simulator.world import Promise, Rider, Steps, World
 
 
 class CarDispatcher:

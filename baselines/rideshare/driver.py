@@ -4,9 +4,7 @@ from collections.abc import Callable
 
 from baselines.rideshare.places import Places
 from baselines.rideshare.schedule import CarSchedule
-from simulator.world.riders import Place
-from simulator.world.vehicles import Vehicle, absent
-from simulator.world.world import Steps, World
+from simulator.world import Place, Steps, Vehicle, World, absent
 
 
 class CarDriver:

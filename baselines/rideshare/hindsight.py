@@ -10,8 +10,7 @@ from baselines.rideshare.schedule import CarSchedule, FleetState, stops_of
 from baselines.rideshare.sequencing import MOST_STOPS
 from baselines.rideshare.terms import Terms
 from scenarios.arrays import Ints
-from simulator.world.riders import Rider
-from simulator.world.world import World
+from simulator.world import Rider, World
 
 
 def plan_day(rides: Records, requests: Ints, fleet: FleetState, start_s: int) -> CarSchedule:

@@ -6,8 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from scenarios.arrays import Floats, Ints, round_up
-from scenarios.roads.geometry import nearest
-from scenarios.roads.network import Network
+from scenarios.roads import Network, nearest
 from scenarios.study import Study
 
 # The tables grow with its square: 128 MB at this size.

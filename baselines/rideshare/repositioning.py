@@ -10,8 +10,7 @@ from baselines.rideshare.insertion import NEVER_S
 from baselines.rideshare.terms import Terms
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.study import Study
-from simulator.world.realised import realise
-from simulator.world.world import Steps
+from simulator.world import Steps, realise
 
 EVERY_S = 300
 HORIZON_S = 1800
@@ -22,7 +21,7 @@ _OWN_DRAWS = -1  # a replication that is never replayed, so that no day's bookin
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class LateDemand:
     """The training days' requests that were booked too late for a vehicle to come from just anywhere."""
 
     zone_node: Ints
@@ -63,7 +62,7 @@ def _zone_centres(study: Study, stations: Ints, lead_s: Ints) -> Ints:
     return centre[stations]
 
 
-def reposition(dispatcher: CarDispatcher, forecast: Forecast) -> Steps:
+def reposition(dispatcher: CarDispatcher, forecast: LateDemand) -> Steps:
     """A SimPy process that looks at the fleet every few minutes while such bookings are expected."""
     if not len(forecast.zone):
         return
@@ -73,7 +72,7 @@ def reposition(dispatcher: CarDispatcher, forecast: Forecast) -> Steps:
         _rebalance(dispatcher, forecast)
 
 
-def _rebalance(dispatcher: CarDispatcher, forecast: Forecast) -> None:
+def _rebalance(dispatcher: CarDispatcher, forecast: LateDemand) -> None:
     """Assign vehicles to the first, second, ... booking of each zone, and move those that gain by it."""
     from scipy.optimize import linear_sum_assignment
     from scipy.special import pdtrc

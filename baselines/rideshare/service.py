@@ -4,15 +4,14 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 
 from baselines.rideshare.dispatch import CarDispatcher
-from baselines.rideshare.repositioning import Forecast, reposition
+from baselines.rideshare.repositioning import LateDemand, reposition
 from baselines.rideshare.terms import Terms
 from scenarios.study import Day
-from simulator.dispatch.policy import Policy
-from simulator.policies.hindsight import Hindsight
+from simulator.dispatch import Policy
+from simulator.policies import Hindsight
 from simulator.records import DayRecords
 from simulator.simulation import named_policy
-from simulator.world.realised import RealisedDay, realise
-from simulator.world.world import World
+from simulator.world import RealisedDay, World, realise
 
 
 class DoorToDoor(ABC):
@@ -47,5 +46,5 @@ class DoorToDoor(ABC):
         return world.run(dispatcher, self.mode, "immediate")
 
     @cached_property
-    def _forecast(self) -> Forecast:
-        return Forecast.learn(self.terms)
+    def _forecast(self) -> LateDemand:
+        return LateDemand.learn(self.terms)

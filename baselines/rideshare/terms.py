@@ -9,7 +9,7 @@ import numpy as np
 from baselines.rideshare.insertion import NEVER_S, RIDE, Records
 from scenarios.arrays import Ints
 from scenarios.study import Study
-from simulator.world.realised import RealisedDay
+from simulator.world import RealisedDay
 
 _DAY_S = 86400
 

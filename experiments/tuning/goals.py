@@ -11,7 +11,7 @@ from experiments.pairing import CHANGES
 from experiments.statistics import Interval
 from scenarios.errors import InputError, nearest_name
 from scenarios.findings import some
-from scenarios.settings.tuning import TuningSettings
+from scenarios.settings import TuningSettings
 
 Metrics = Mapping[str, Interval]
 _GOAL = re.compile(r"\s*(.+?)\s*(>=|<=|≥|≤|\bat least\b|\bat most\b)\s*(-?\d*\.?\d+)\s*(%?)\s*")

@@ -9,8 +9,7 @@ import numpy as np
 
 from scenarios.arrays import Ints
 from scenarios.errors import InputError
-from scenarios.lines.directions import is_loop, reverse
-from scenarios.lines.running_times import stop_offsets_s
+from scenarios.lines import is_loop, reverse, stop_offsets_s
 from scenarios.study import Line, Study
 
 _FREE_STEP_S = 15  # spare time is given in such steps, unless the timetable keeps to whole minutes

@@ -15,7 +15,7 @@ from planner.options import Mode
 from planner.plans.plan import Plan
 from planner.second_stage.day_problem import rider_worth
 from scenarios.errors import InputError
-from scenarios.lines.generation import generate_lines
+from scenarios.lines import generate_lines
 from scenarios.study import Line, Study
 
 

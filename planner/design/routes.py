@@ -13,7 +13,7 @@ from planner.model.trip import Trip
 from planner.options import Mode
 from scenarios.errors import InputError
 from scenarios.findings import some
-from scenarios.lines.names import with_names
+from scenarios.lines import with_names
 from scenarios.study import Line, Study
 
 

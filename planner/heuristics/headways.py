@@ -20,7 +20,7 @@ from planner.progress import Search
 from scenarios.arrays import Bools
 from scenarios.errors import InputError
 
-Route = tuple[int, ...]
+Directions = tuple[int, ...]
 Choice = dict[tuple[int, int], Headway]  # by line and period
 
 
@@ -155,11 +155,13 @@ class _Moves:
             trial = next((one for one in fitting if one is not None), trial)
         return trial if self.first_stage.cost(self.chosen(trial)) < np.inf else None
 
-    def _headways_s(self, route: Route) -> list[int]:
+    def _headways_s(self, route: Directions) -> list[int]:
         """Those open to both directions, longest first."""
         return sorted(set.intersection(*(set(self._options[line]) for line in route)), reverse=True)
 
-    def _with(self, choice: Choice, route: Route, periods: Sequence[int], headway_s: int) -> Choice | None:
+    def _with(
+        self, choice: Choice, route: Directions, periods: Sequence[int], headway_s: int
+    ) -> Choice | None:
         """The choice with the route at this headway through these periods, at offsets that fit the fleet."""
         others = {
             key: one for key, one in choice.items() if one.line not in route or one.period not in periods

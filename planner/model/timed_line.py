@@ -8,8 +8,7 @@ import numpy as np
 
 from planner.model.rides import NEVER_S
 from scenarios.arrays import Bools, Ints
-from scenarios.lines.corridors import corridor_stations
-from scenarios.lines.running_times import stop_offsets_s
+from scenarios.lines import corridor_stations, stop_offsets_s
 from scenarios.study import Line, Study
 
 

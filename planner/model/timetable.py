@@ -14,7 +14,7 @@ from planner.options import Mode
 from scenarios.arrays import Bools, Ints, round_up
 from scenarios.errors import InputError
 from scenarios.findings import some
-from scenarios.settings.base import clock_seconds, clock_text
+from scenarios.settings import clock_seconds, clock_text
 from scenarios.study import Study, Today
 
 _LEAD_IN_S = 1800

@@ -14,10 +14,8 @@ from planner.model.timed_line import TimedLine
 from planner.model.timetable import Timetable
 from planner.plans.plan import Plan
 from scenarios.arrays import round_up
-from scenarios.maps.stations import place_of_id
-from scenarios.roads.geometry import nearest
-from scenarios.roads.graph import Roads
-from scenarios.roads.network import Network
+from scenarios.maps import place_of_id
+from scenarios.roads import Network, Roads, nearest
 from scenarios.study import Line, Study
 
 MOST_MOVED_M = 1000.0  # a generated station that is gone gives way to the nearest, if that is this near

@@ -14,10 +14,8 @@ from planner.plans.plan import Plan
 from planner.plans.setting_changes import DEPARTURES, NETWORK_AND_LINES, RULES, changes, network_changes
 from planner.progress import Progress
 from scenarios.errors import InputError
-from scenarios.files.digest import digest
-from scenarios.files.output import write_whole
-from scenarios.files.saved import read_saved, validated
-from scenarios.settings.base import clock_text
+from scenarios.files import digest, read_saved, validated, write_whole
+from scenarios.settings import clock_text
 from scenarios.study import Study
 
 HISTORY_FILE = "progress.json"

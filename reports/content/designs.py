@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.plans.plan import Plan
+from planner.plans import Plan
 from reports.content.drawing import hexagons, polygons, roads, station_place
 from reports.content.model import Cell, DesignView, DrawnLine, StopView, TripTimes
 from reports.published_lines import PublishedLine, chosen_routes
 from reports.route_identity import RouteIdentity
 from scenarios.study import Study
-from simulator.measures import trip_options
-from simulator.measures.daily import on_time
+from simulator.measures import on_time, trip_options
 from simulator.records import CallRecord, DayRecords
 
 _Runs = Mapping[str | None, list[list[CallRecord]]]  # each trip's calls on each day

@@ -8,7 +8,7 @@ import shapely
 
 from reports.content.model import Area, PlaceView, Polyline
 from scenarios.arrays import Floats, Ints
-from scenarios.roads.network import Network
+from scenarios.roads import Network
 
 TOLERANCE_M = 2.0
 

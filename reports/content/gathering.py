@@ -7,14 +7,14 @@ import numpy as np
 from experiments.pairing import CHANGES, changes
 from experiments.results import Comparison, Replay
 from experiments.summary import Summary
-from planner.plans.plan_file import trips_of
+from planner.plans import trips_of
 from reports.content.designs import design_of, drawn_lines
 from reports.content.drawing import hexagons
 from reports.content.ground import extent_m, ground, service_bounds
 from reports.content.model import Bounds, ChangesNear, Content, Demand, OutcomeView
 from reports.content.replay import replay_of, street_ends
 from scenarios.arrays import Bools
-from scenarios.files.digest import digest
+from scenarios.files import digest
 from scenarios.study import Study
 from simulator.records import TODAY
 

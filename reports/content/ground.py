@@ -12,8 +12,7 @@ from reports.content.drawing import TOLERANCE_M, linestrings, polygons, polyline
 from reports.content.model import Bounds, DistrictView, GroundView, Label, Polyline
 from scenarios.arrays import Floats
 from scenarios.districts import District
-from scenarios.roads.features import MapFeature
-from scenarios.roads.network import Network
+from scenarios.roads import MapFeature, Network
 
 _DEMAND_IN_VIEW = 0.95
 _LEAST_MARGIN_M = 1000

@@ -143,7 +143,7 @@ class VehicleView(Saved):
     moves: tuple[MoveView, ...]
 
 
-class Change(NamedTuple):
+class ChangeView(NamedTuple):
     """Where and when a party stands between two vehicles."""
 
     x: int
@@ -165,7 +165,7 @@ class JourneyView(NamedTuple):
     waits_s: int | None
     board_s: int | None
     ended_s: int
-    change: Change | None
+    change: ChangeView | None
 
 
 class ReplayView(Saved):

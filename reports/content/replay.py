@@ -3,9 +3,9 @@
 from itertools import groupby
 
 from reports.content.drawing import roads, station_place
-from reports.content.model import Change, JourneyView, MoveView, ReplayView, VehicleView
+from reports.content.model import ChangeView, JourneyView, MoveView, ReplayView, VehicleView
 from scenarios.arrays import Floats
-from scenarios.roads.network import Network
+from scenarios.roads import Network
 from scenarios.study import Day, Ends, Study
 from simulator.records import DayRecords, RiderRecord
 
@@ -68,8 +68,8 @@ def _journey(study: Study, rider: RiderRecord, home_xy: Floats) -> JourneyView:
     )
 
 
-def _change(network: Network, rider: RiderRecord) -> Change | None:
+def _change(network: Network, rider: RiderRecord) -> ChangeView | None:
     if rider.transfer_station is None or rider.onward_board_s is None:
         return None
     place = station_place(network, network.station_index[rider.transfer_station])
-    return Change(place.x, place.y, rider.onward_board_s - (rider.transfer_s or 0), rider.onward_board_s)
+    return ChangeView(place.x, place.y, rider.onward_board_s - (rider.transfer_s or 0), rider.onward_board_s)

@@ -6,16 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.plans.plan import Plan
+from planner.plans import Plan
 from reports.agencies import agency_of
 from reports.gtfs.agency import agency_tables, booking_rule_id, placeholder_notes
 from reports.gtfs.rows import SERVICE_ID, Row, Tables, archive
 from reports.gtfs.stop_times import Group, StopTimes
 from reports.published_lines import PublishedLine, by_route, lines_to_publish
 from reports.route_identity import text_colour_on
-from scenarios.files.digest import digest
-from scenarios.files.output import write_whole
-from scenarios.roads.network import Network
+from scenarios.files import digest, write_whole
+from scenarios.roads import Network
 from scenarios.study import Study
 
 _BUS = 3

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from planner.model.trip import Trip
+from planner.model import Trip
 from reports.clocks import second_text
 from reports.gtfs.rows import Row
 from reports.published_lines import Leg, PublishedLine

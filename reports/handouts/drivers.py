@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from planner.plans.plan import Plan
+from planner.plans import Plan
 from reports.agencies import needs_booking
 from reports.handouts.rendering import hours_text, render
 from reports.handouts.route_table import route_tables
 from reports.handouts.shifts import Shift, shifts_of
 from reports.published_lines import by_route, lines_to_publish
-from scenarios.files.output import write_whole
+from scenarios.files import write_whole
 from scenarios.findings import counted, some
 from scenarios.study import Study
 

@@ -13,7 +13,7 @@ _AROUND = [(math.cos(turn), math.sin(turn)) for turn in np.radians([-45, -135, 4
 
 
 @dataclass(frozen=True)
-class Label:
+class PlacedLabel:
     """Text centred on a point, turned clockwise by `degrees`."""
 
     text: str
@@ -35,7 +35,7 @@ class Labels:
 
     def __init__(self, frame: shapely.Geometry) -> None:
         self.frame = frame
-        self.placed: list[Label] = []
+        self.placed: list[PlacedLabel] = []
         self._taken: list[shapely.Geometry] = []
 
     def reserve(self, shape: shapely.Geometry) -> None:
@@ -57,7 +57,7 @@ class Labels:
         """Put a name beside a point."""
         across = len(text) * size * _LETTER_WIDTH / 2 + 5
         sides = (0, -size), (0, size), (across, 0), (-across, 0)
-        return any(self._put(Label(text, kind, size, x + dx, y + dy)) for dx, dy in sides)
+        return any(self._put(PlacedLabel(text, kind, size, x + dx, y + dy)) for dx, dy in sides)
 
     def along(self, text: str, kind: str, size: float, path: shapely.Geometry) -> bool:
         """Put a name on or beside a straight stretch of a path, as near to its middle as there is room."""
@@ -71,11 +71,11 @@ class Labels:
                 (dx, dy), (x, y) = (last - first) / math.dist(first, last), (first + last) / 2
                 degrees = (math.degrees(math.atan2(dy, dx)) + 90) % 180 - 90
                 for aside in (0.7 * size, -0.7 * size, 1.3 * size, -1.3 * size):
-                    if self._put(Label(text, kind, size, x + dy * aside, y - dx * aside, degrees)):
+                    if self._put(PlacedLabel(text, kind, size, x + dy * aside, y - dx * aside, degrees)):
                         return True
         return False
 
-    def _put(self, label: Label) -> bool:
+    def _put(self, label: PlacedLabel) -> bool:
         if free := self.is_free(label.box):
             self.placed.append(label)
             self.reserve(label.box)

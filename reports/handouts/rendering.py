@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
-from planner.plans.plan import Plan
+from planner.plans import Plan
 from reports.agencies import agency_of, days_text, service_days
 from reports.clocks import minute_text
 from reports.published_lines import PublishedLine

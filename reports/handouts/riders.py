@@ -8,15 +8,15 @@ from itertools import count, product
 from pathlib import Path
 from string import ascii_lowercase, ascii_uppercase
 
-from planner.model.timed_line import TimedLine
-from planner.plans.plan import Plan
+from planner.model import TimedLine
+from planner.plans import Plan
 from reports.agencies import Agency, agency_of, needs_booking, rider_notes
 from reports.handouts.rendering import render
 from reports.handouts.route_map import Basemap, RouteMap, route_map
 from reports.handouts.route_table import RouteTable, TableStop, route_tables
 from reports.published_lines import PublishedLine, by_route, lines_to_publish
 from reports.route_identity import RouteIdentity
-from scenarios.files.output import write_whole
+from scenarios.files import write_whole
 from scenarios.study import Study
 
 

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from reports.handouts.map_labels import Label, Labels
+from reports.handouts.map_labels import Labels, PlacedLabel
 from reports.published_lines import PublishedLine
 from scenarios.arrays import Floats
-from scenarios.roads.features import Layer, MapFeature
-from scenarios.roads.network import Network
-from scenarios.settings.publishing import Units
+from scenarios.roads import Layer, MapFeature, Network
+from scenarios.settings import Units
 
 _WIDTH = 460
 _HEIGHTS = 300, 470
@@ -50,7 +49,7 @@ class RouteMap:
     bookable: list[Point]
     markers: list[tuple[str, Point, Point]]
     landmarks: list[Point]
-    labels: list[Label]
+    labels: list[PlacedLabel]
     scale_bar: tuple[float, str]
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from reports.published_lines import PublishedLine, PublishedTrip
-from scenarios.settings.publishing import HandoutSettings
+from scenarios.settings import HandoutSettings
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,7 @@ from reports.caveats import WIDE_GAP
 from reports.content.model import Content
 from reports.figures import KM_PER_MILE, listed, minutes, mode_label, mode_noun
 from scenarios.findings import counted
-from scenarios.settings import Settings
-from scenarios.settings.assessment import Costs
-from scenarios.settings.base import clock_text
-from scenarios.settings.publishing import Units
-from scenarios.settings.service import Service
-from scenarios.settings.simulation import SimulationSettings
+from scenarios.settings import Costs, Service, Settings, SimulationSettings, Units, clock_text
 from scenarios.shape import SHAPES
 from simulator.records import ON_DEMAND, TODAY
 

@@ -28,7 +28,7 @@ from reports.page.rendering import render
 from reports.page.today import change_table
 from reports.verdict import caveats
 from scenarios.shape import SHAPES
-from simulator.measures.catalogue import DISTRICT_COVERAGE, REFUSED_FOR
+from simulator.measures import DISTRICT_COVERAGE, REFUSED_FOR
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from experiments.modes import is_headline
 from experiments.pairing import CHANGES
 from experiments.summary import Summary
-from simulator.measures.catalogue import DISTRICT_REQUESTS
+from simulator.measures import DISTRICT_REQUESTS
 
 
 @dataclass(frozen=True)

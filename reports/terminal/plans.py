@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
-from planner.model.patterns.transfers import connects
-from planner.model.timed_line import TimedLine
-from planner.model.trip import Trip
-from planner.plans.plan import SIMPLE_BOUND, Plan
-from planner.plans.plan_file import trips_of
+from planner.model import TimedLine, Trip
+from planner.model.patterns import connects
+from planner.plans import SIMPLE_BOUND, Plan, trips_of
 from reports.caveats import plan_caveats, simple_bound_caveats
 from reports.clocks import second_text
 from reports.terminal.console import as_text, table

@@ -6,14 +6,13 @@ from pathlib import Path
 
 from rich.console import RenderableType
 
-from planner.model.timetable import Timetable
+from planner.model import Timetable
 from reports.terminal.console import answer, table
 from scenarios import InputError, Line, Study, describe, generate_lines
-from scenarios.files.output import holds_other, refuse_input, write_whole
+from scenarios.files import holds_other, refuse_input, write_whole
 from scenarios.findings import counted
-from scenarios.lines.summary import LineSummary, summarise_lines
-from scenarios.lines.table import lines_text
-from scenarios.maps.stations import companion_of
+from scenarios.lines import LineSummary, lines_text, summarise_lines
+from scenarios.maps import companion_of
 from scenarios.writing import stations_text, write_left_out
 
 MOST_LISTED = 40  # lines on a terminal

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
-from planner.stochastic.valuation import Bracket, Valuation, Value
+from planner.stochastic import Bracket, Valuation, Value
 from reports.terminal.console import table
 from scenarios.findings import counted
 

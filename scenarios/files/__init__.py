@@ -1,1 +1,16 @@
 """Reading and writing files, and the cache."""
+
+from scenarios.files.digest import digest
+from scenarios.files.output import holds_other, refuse_input, set_aside, write_whole
+from scenarios.files.saved import load_saved, read_saved, validated
+
+__all__ = [
+    "digest",
+    "holds_other",
+    "load_saved",
+    "read_saved",
+    "refuse_input",
+    "set_aside",
+    "validated",
+    "write_whole",
+]

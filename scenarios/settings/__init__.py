@@ -5,14 +5,30 @@ import zoneinfo
 from pydantic import Field, field_validator
 
 from scenarios.settings.assessment import Costs, Measures, Rideshare
-from scenarios.settings.base import Section
-from scenarios.settings.demand import DemandSettings
+from scenarios.settings.base import Section, clock_seconds, clock_text
+from scenarios.settings.demand import WEEKDAYS, DemandSettings
 from scenarios.settings.lines import LineSettings, TodaySettings
 from scenarios.settings.network import NetworkSettings
-from scenarios.settings.publishing import GtfsSettings, HandoutSettings, ReportSettings
-from scenarios.settings.service import Objective, Service
+from scenarios.settings.publishing import WEB_ADDRESS, GtfsSettings, HandoutSettings, ReportSettings, Units
+from scenarios.settings.service import TRANSIT_OWN, Objective, Service
 from scenarios.settings.simulation import SimulationSettings
 from scenarios.settings.tuning import TuningSettings
+
+__all__ = [
+    "TRANSIT_OWN",
+    "WEB_ADDRESS",
+    "WEEKDAYS",
+    "Costs",
+    "HandoutSettings",
+    "Measures",
+    "Service",
+    "Settings",
+    "SimulationSettings",
+    "TuningSettings",
+    "Units",
+    "clock_seconds",
+    "clock_text",
+]
 
 
 class Settings(Section):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from planner.model.rides import Offer, Run, with_changers
+from planner.model import Offer, Run, with_changers
 from simulator.dispatch.eligibility import within_promise
 from simulator.dispatch.forecast import Forecast
 from simulator.dispatch.quotes import Quote, as_promised, taken_offers

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from planner.model.rides import Offer
+from planner.model import Offer
 from simulator.dispatch.desk import Desk
 from simulator.dispatch.eligibility import at_published_stops, may_ask_for_deviation, turns_up
 from simulator.dispatch.policy import Policy

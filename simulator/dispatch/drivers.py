@@ -6,7 +6,7 @@ from typing import Any
 
 import simpy
 
-from planner.model.rides import NEVER_S, Offer, Visit
+from planner.model import NEVER_S, Offer, Visit
 from simulator.dispatch.dispatcher import Dispatcher
 from simulator.dispatch.running_trips import RunningTrip, VehicleBlock
 from simulator.records import Reason

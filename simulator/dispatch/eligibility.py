@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from planner.model.rides import NEVER_S, Offer, Option
+from planner.model import NEVER_S, Offer, Option
 from simulator.dispatch.running_trips import Outlook, RunningTrip, open_until
 from simulator.records import Reason
 from simulator.world.riders import Rider

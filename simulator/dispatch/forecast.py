@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from planner.model.rides import NEVER_S, Offer, Onward, Ride, Run
+from planner.model import NEVER_S, Offer, Onward, Ride, Run
 from simulator.dispatch.eligibility import as_of_now, turns_up
 from simulator.dispatch.running_trips import Outlook, RunningTrip
 from simulator.records import Reason

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from planner.model.rides import Offer, Ride, Run
+from planner.model import Offer, Ride, Run
 from simulator.dispatch.running_trips import Outlook
 
 

@@ -7,9 +7,8 @@ from typing import overload
 
 import numpy as np
 
-from planner.model.offer_table import OfferTable
-from planner.model.rides import Offer
-from planner.pricing.whole_days import Journeys
+from planner.model import Offer, OfferTable
+from planner.pricing import Journeys
 from scenarios.arrays import Floats
 
 

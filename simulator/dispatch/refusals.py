@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.model.matching import day_fits
-from planner.model.rides import Offer, Option
-from planner.pricing.trips import Position
+from planner.model import Offer, Option, day_fits
+from planner.pricing import Position
 from scenarios.study import Day
 from simulator.dispatch.desk import Desk
 from simulator.dispatch.running_trips import Outlook, RunningTrip

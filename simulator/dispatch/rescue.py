@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.model.patterns.walking import walks_to
-from planner.model.rides import NEVER_S, Offer, Option
+from planner.model import NEVER_S, Offer, Option
+from planner.model.patterns import walks_to
 from scenarios.arrays import round_up
 from simulator.dispatch.running_trips import RunningTrip
 from simulator.world.riders import Rider

@@ -4,11 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from planner.model.rides import NEVER_S, Offer, Onward, Option, Run, Visit
-from planner.model.timetable import Timetable
-from planner.pricing.rerouting import route_trip
-from planner.pricing.run_times import empty_run
-from planner.pricing.trips import Position
+from planner.model import NEVER_S, Offer, Onward, Option, Run, Timetable, Visit
+from planner.pricing import Position, empty_run, route_trip
 
 
 @dataclass(eq=False)

@@ -6,16 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.model.matching import day_offers
-from planner.model.patterns.transfers import connects
-from planner.model.patterns.walking import can_walk_to, own_stop
-from planner.model.rides import Offer
-from planner.model.timed_line import TimedLine
-from planner.model.timetable import Timetable
-from planner.plans.plan import Plan
-from planner.plans.plan_file import trips_of
-from planner.pricing.sequences import least_costs
-from planner.pricing.trips import LineTrips
+from planner.model import Offer, TimedLine, Timetable, day_offers
+from planner.model.patterns import can_walk_to, connects, own_stop
+from planner.plans import Plan, trips_of
+from planner.pricing import LineTrips, least_costs
 from scenarios.arrays import Bools
 from scenarios.study import Day, Study
 from simulator.dispatch.ranked_offers import rank_offers

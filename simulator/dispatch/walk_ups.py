@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from planner.model.rides import Offer, Option
+from planner.model import Offer, Option
 from simulator.dispatch.running_trips import RunningTrip
 
 

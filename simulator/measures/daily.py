@@ -9,7 +9,7 @@ from typing import get_args
 import numpy as np
 
 from scenarios.arrays import Ints
-from scenarios.settings.assessment import Measures
+from scenarios.settings import Measures
 from scenarios.study import Day, Study
 from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS, MEASURES, REFUSED_FOR
 from simulator.measures.costs import costs_of_day

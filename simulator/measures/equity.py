@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.model.timed_line import TimedLine
-from planner.plans.plan import Plan
-from planner.plans.plan_file import trips_of
+from planner.model import TimedLine
+from planner.plans import Plan, trips_of
 from scenarios.arrays import Bools, Floats, Ints, spread
-from scenarios.roads.geometry import nearest
-from scenarios.roads.graph import Roads
+from scenarios.roads import Roads, nearest
 from scenarios.study import Study
 
 CATCHMENT_M = 800  # the usual half mile around a stop

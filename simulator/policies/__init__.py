@@ -1,1 +1,5 @@
 """The dispatch policies."""
+
+from simulator.policies.hindsight import Hindsight
+
+__all__ = ["Hindsight"]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from planner.model.rides import Offer
+from planner.model import Offer
 from simulator.dispatch.desk import Desk
 
 

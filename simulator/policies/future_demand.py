@@ -5,15 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.model.matching import day_offers
-from planner.model.offer_table import OfferTable
-from planner.model.rides import Offer
-from planner.model.timetable import Timetable
-from planner.model.trip import Trip
-from planner.pricing.kernel.tables import Effort
-from planner.pricing.pricer import Pricer
-from planner.pricing.rerouting import REROUTING, can_label
-from planner.pricing.trips import LineTrips, Position
+from planner.model import Offer, OfferTable, Timetable, Trip, day_offers
+from planner.pricing import REROUTING, Effort, LineTrips, Position, Pricer, can_label
 from scenarios.arrays import Floats, Ints
 from scenarios.study import Day, Study
 from simulator.dispatch.quotes import Quote

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from planner.model.rides import Run
+from planner.model import Run
 from planner.options import SolveOptions
 from simulator.dispatch.dispatcher import Dispatcher
 from simulator.dispatch.refusals import dispatch_reason
@@ -29,7 +29,7 @@ class HindsightDispatcher(Dispatcher):
     """Has made every promise, and knows every refusal, before the first booking."""
 
     def __init__(self, world: World, schedule: Schedule, hindsight: Hindsight) -> None:
-        from planner.methods.fixed_design import operate  # the solvers are slow to import
+        from planner.methods import operate  # the solvers are slow to import
 
         super().__init__(world, schedule, Immediate())
         travelling = [

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from planner.model.rides import Offer, Option
+from planner.model import Offer, Option
 from simulator.dispatch.desk import Desk
 from simulator.dispatch.quotes import Quote
 from simulator.dispatch.schedule import Schedule

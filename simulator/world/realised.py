@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scenarios.settings.simulation import SimulationSettings
+from scenarios.settings import SimulationSettings
 from scenarios.study import Day, Study
 from simulator.world.streams import Streams
 from simulator.world.traffic import Traffic

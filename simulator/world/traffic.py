@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from scenarios.settings.simulation import SimulationSettings
+from scenarios.settings import SimulationSettings
 from simulator.world.streams import Streams
 
 HOUR_S = 3600

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import simpy
 
-from scenarios.roads.geometry import nearest
-from scenarios.roads.network import Network
+from scenarios.roads import Network, nearest
 from simulator.records import CallRecord
 from simulator.world.riders import Place, Rider, Stage
 from simulator.world.world import Steps, World

@@ -111,9 +111,7 @@ def test_ctrl_c_keeps_the_best_lines_and_the_same_store_resumes(monkeypatch):
 def test_a_kept_line_runs_unchanged(pattern, timetable):
     study = town(pattern, timetable=timetable, fleet=3)
     kept = study.lines[-1]
-    result = design(
-        with_settings(study, f"lines.keep=['{kept.id}']"), effort=0.04
-    )
+    result = design(with_settings(study, f"lines.keep=['{kept.id}']"), effort=0.04)
     assert replace(kept, name=None) in [replace(line, name=None) for line in lines_of(result)]
     assert kept.id in {trip.line for trip in result.plans["microtransit"].trips}
 

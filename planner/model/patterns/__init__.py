@@ -5,7 +5,8 @@ from planner.model.patterns.from_hub import FromHub
 from planner.model.patterns.network import WholeNetwork
 from planner.model.patterns.point_to_point import PointToPoint
 from planner.model.patterns.to_hub import ToHub
-from planner.model.patterns.transfers import Transfers
+from planner.model.patterns.transfers import Transfers, connects
+from planner.model.patterns.walking import can_walk_to, change_walks, own_stop, walks_to
 
 PATTERNS: dict[str, Pattern] = {
     "to-hub": ToHub(),
@@ -15,4 +16,4 @@ PATTERNS: dict[str, Pattern] = {
     "network": WholeNetwork(),
 }
 
-__all__ = ["PATTERNS", "Pattern"]
+__all__ = ["PATTERNS", "Pattern", "can_walk_to", "change_walks", "connects", "own_stop", "walks_to"]

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 
 import shapely
 
-from scenarios.settings.base import clock_text
+from scenarios.settings import clock_text
 from scenarios.study import Line, Study
 
 _DEFAULT_LEAD_IN_S = 1800

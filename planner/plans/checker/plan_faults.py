@@ -13,7 +13,7 @@ from planner.plans.checker.timetable_faults import (
     today_faults,
 )
 from planner.plans.plan import Plan
-from scenarios.settings.base import clock_seconds
+from scenarios.settings import clock_seconds
 from scenarios.study import Study
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from planner.plans.checker.lines import CheckedLine, CheckedTrip, ceiling
 from planner.plans.plan import Plan
-from scenarios.settings.base import clock_seconds, clock_text
+from scenarios.settings import clock_seconds, clock_text
 from scenarios.study import Study, Today
 
 
