@@ -65,11 +65,8 @@ def demo(
     from scenarios import write_example
 
     with TemporaryDirectory(prefix="mind-") as folder:
-        source, solving = (
-            arguments.read_source(write_example(Path(folder)), overrides),
-            arguments.read_solving(gap=0.01),
-        )
-        compare(source, out, solving, arguments.read_replaying(), workers, as_json=as_json)
+        source = arguments.read_source(write_example(Path(folder)), overrides)
+        compare(source, out, arguments.read_solving(), arguments.read_replaying(), workers, as_json=as_json)
 
 
 @command(app)
@@ -85,7 +82,7 @@ def init(
     from scenarios import write_example
 
     path = write_example(folder, example)
-    next_step = f"mind compare {path} --gap 0.02 --out {folder / 'out'}"
+    next_step = f"mind compare {path} --out {folder / 'out'}"
     answer(as_json, {"study": str(path)}, f"Wrote {path}. Try: {next_step}")
 
 

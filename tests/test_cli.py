@@ -272,8 +272,8 @@ def test_a_varied_key_is_blamed_on_neither_the_file_nor_set(town):
 
 
 def test_a_timetable_marks_transfers_and_ends_with_its_score_explained(town):
-    assert "--gap 0.02" in mind("init", "two", "--example", "transfers").stdout
+    assert "mind compare two/study.toml --out" in mind("init", "two", "--example", "transfers").stdout
     mind("plan", "two/study.toml", "--out", "out", "--gap", 0.5, "--set", "demand.train_days=1")
     text = Path("out/timetable.txt").read_text("utf-8")
-    assert re.search(r" \* +\d\d:.*\nRail station .*\n\* Transfer here for line L\d to Hospital", text)
+    assert re.search(r" \* +\d\d:.*\nRail station .*\n\* Transfer here for line L\d+ to Hospital", text)
     assert text.index("Blocks") < text.index("bound") < text.index("lower is better")

@@ -8,17 +8,16 @@ from string import Template
 
 from scenarios.errors import InputError, nearest_name
 from scenarios.examples.feed import feed_files
-from scenarios.examples.tables import through_lines, town_files, trips_csv, zones_csv
+from scenarios.examples.tables import town_files, trips_csv, zones_csv
 from scenarios.examples.town import QUARTERS
 from scenarios.files.output import holds_other, write_whole
 from scenarios.findings import some
-from scenarios.lines.table import lines_text
 from scenarios.loading import load_study
 
 
 @dataclass(frozen=True)
 class Example:
-    """What sets one example apart: the blanks of its study file, and how its trips and lines are made."""
+    """What sets one example apart: the blanks of its study file, and how its trips are made."""
 
     title: str
     about: str
@@ -28,8 +27,8 @@ class Example:
     profile: str = "{ 6 = 2, 7 = 5, 8 = 3 }"
     requests_per_day: int = 170
     fleet: int = 4
-    lines: int = 6
-    # Quarters along one road, to hold all the riders and the lines, instead of the whole town.
+    days_before_test: int = 20
+    # Quarters along one road, to hold all the riders, instead of the whole town.
     corridor: tuple[str, ...] = ()
 
 
@@ -64,7 +63,7 @@ _EXAMPLES = {
         profile="{ 7=5, 8=5, 9=3, 10=3, 11=3, 12=4, 13=3, 14=3, 15=5, 16=5, 17=5, 18=3 }",
         requests_per_day=130,
         fleet=3,
-        lines=1,
+        days_before_test=5,
     ),
 }
 EXAMPLES = tuple(_EXAMPLES)
@@ -85,9 +84,9 @@ def write_example(folder: Path | str, name: str = "to-hub") -> Path:
 
 
 def _contents(pattern: str, example: Example) -> dict[str, str]:
-    """The trips, and the lines or the feed, come from a draft study with synthetic demand."""
-    has_feed = pattern == "network"
-    template = files("scenarios.examples").joinpath("network.toml.in" if has_feed else "study.toml.in")
+    """The trips and the feed come from a draft study with synthetic demand. Designed lines are stored."""
+    has_feed, stored = pattern == "network", files("scenarios.examples")
+    template = stored.joinpath("network.toml.in" if has_feed else "study.toml.in")
     study_text = Template(template.read_text(encoding="utf-8")).substitute(vars(example), pattern=pattern)
     unwritten = ("file =", "[today]", "gtfs =", "date =")
     draft_text = "\n".join(line for line in study_text.splitlines() if not line.startswith(unwritten))
@@ -95,7 +94,8 @@ def _contents(pattern: str, example: Example) -> dict[str, str]:
         "demand.synthetic.zones=zones.csv",
         f"demand.synthetic.requests_per_day={example.requests_per_day}",
         f"demand.synthetic.profile={example.profile}",
-        f"lines.count={example.lines}",
+        f"demand.train_days={example.days_before_test}",
+        "lines.count=1",
     ]
     contents, by_name = town_files(), {part.name: part for part in QUARTERS}
     corridor = [replace(by_name[name], radius_m=_CORRIDOR_RADIUS_M) for name in example.corridor]
@@ -111,5 +111,5 @@ def _contents(pattern: str, example: Example) -> dict[str, str]:
     if has_feed:
         contents |= {f"feed/{file}": text for file, text in feed_files(study.network).items()}
     else:
-        contents["lines.csv"] = lines_text(study, through_lines(study, corridor) if corridor else study.lines)
+        contents["lines.csv"] = (stored / "lines" / f"{pattern}.csv").read_text(encoding="utf-8")
     return {**contents, "trips.csv": trips_csv(study), "study.toml": study_text}

@@ -3,7 +3,6 @@
 import datetime
 import json
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -14,11 +13,10 @@ from scenarios.examples.town import CENTRE, QUARTERS, SPEEDS_KPH, Quarter, Town,
 from scenarios.roads.geometry import nearest, spaced
 from scenarios.roads.network import Network
 from scenarios.settings.base import clock_text
-from scenarios.study import Day, Line, Study
+from scenarios.study import Day, Study
 
 LANDMARKS = {"RAIL": ("Rail station", (620.0, 60.0)), "HOSPITAL": ("Hospital", (-1300.0, -800.0))}
 STATION_SPACING_M = 215
-STOP_SPACING_M = 350
 FIRST_MONDAY = datetime.date(2025, 3, 10)
 
 
@@ -99,23 +97,6 @@ def stations_along(network: Network, start: int, end: int, spacing_m: float) -> 
     shares = np.linspace(0, 1, 1 + max(1, round(path.length / spacing_m)))
     points = shapely.get_coordinates(shapely.line_interpolate_point(path, shares, normalized=True))
     return list(nearest(points, network.station_xy)[0].tolist())
-
-
-def through_lines(study: Study, quarters: Sequence[Quarter]) -> list[Line]:
-    """A line each way through the quarters' centres, and another between each two that are neighbours."""
-    network, lines = study.network, list[Line]()
-    lonlat = CENTRE.to_lonlat(np.array([part.centre for part in quarters]))
-    centres = nearest(network.to_xy(lonlat), network.station_xy)[0].tolist()
-    for route in (centres, *map(list, pairwise(centres))):
-        for way in (route, route[::-1]):
-            stops = [way[0]]
-            for start, end in pairwise(way):
-                stops += stations_along(network, start, end, STOP_SPACING_M)
-            stops = list(dict.fromkeys(stops))
-            checkpoint = tuple(at % 2 == 0 or at == len(stops) - 1 for at in range(len(stops)))
-            seats = study.settings.service.capacity
-            lines.append(Line(f"L{len(lines) + 1}", tuple(stops), checkpoint, (False,) * len(stops), seats))
-    return lines
 
 
 def trips_csv(study: Study) -> str:

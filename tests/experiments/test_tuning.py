@@ -121,6 +121,7 @@ def test_the_tuned_demo_town_is_punctual_where_a_timetable_without_slack_is_not(
     overrides = (
         *no_slack,
         search,
+        "lines={count=6}",  # generated lines: on the designed ones, this grid stops just short of the goal
         "simulation.traffic_factor=1.2",
         "demand.end=07:45",
         "demand.train_days=3",

@@ -19,6 +19,8 @@ def test_each_pattern_has_an_example_that_reads_without_a_warning(tmp_path, name
     assert len({len(day) for day in study.train}) > 1
     assert study.settings.service.max_ride_factor is not None
     if name != "network":
+        assert len({(line.stops, line.checkpoint, line.express) for line in study.lines}) == len(study.lines)
+        assert all(line.times_s is None for line in study.lines)  # or slack would have no effect
         line = study.lines[0]
         assert stop_offsets_s(study, line, transit=True)[-1] < 0.85 * stop_offsets_s(study, line)[-1]
     else:
