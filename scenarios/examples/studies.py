@@ -28,6 +28,7 @@ class Example:
     requests_per_day: int = 170
     fleet: int = 4
     days_before_test: int = 20
+    train_days: int = 10
     # Quarters along one road, to hold all the riders, instead of the whole town.
     corridor: tuple[str, ...] = ()
 
@@ -54,6 +55,7 @@ _EXAMPLES = {
         "Morning shuttles to a rail station and a hospital, which meet so that riders can change.",
         base='hubs = ["RAIL", "HOSPITAL"]    # each line ends at one of them',
         fleet=5,
+        train_days=5,  # each takes far longer to plan than in the other patterns
     ),
     "network": Example(
         "bus network",
