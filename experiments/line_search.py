@@ -28,7 +28,7 @@ class RoundParameters:
     """After this share of the rounds, the worse half of the starts is dropped."""
     copying_rounds: int = 4
     """From then on, every so many rounds, the worse half goes on from the better half's designs."""
-    patience: int = 6
+    patience: int = 10
     """The search ends after this many rounds without a gain."""
     least_gain: float = 1e-4
     """A gain is at least this share of the objective."""

@@ -27,6 +27,8 @@ class EstimateParameters:
     """Iterations of ruin and recreate for each rider, where riders do not change."""
     work_per_line: int = 60
     """Preparing a line takes about as long as making this many offers."""
+    work_per_chained_trip: int = 6
+    """And chaining a trip into a block, as long as making this many."""
 
 
 ESTIMATE = EstimateParameters()
@@ -82,7 +84,9 @@ class Estimator:
         timetable = self.timetable
         if held_vehicles(trips, [trip.hold_from_s for trip in trips]).max(initial=0) > timetable.fleet:
             return np.inf
-        empty_s = empty_running_s(timetable, trips) if timetable.chains_trips else 0
+        chained = trips if timetable.chains_trips else ()
+        empty_s = empty_running_s(timetable, chained)
+        self.work += ESTIMATE.work_per_chained_trip * len(chained)
         if empty_s == np.inf:
             return np.inf
         return sum(trip.cost for trip in trips) + timetable.study.settings.objective.trip_second * empty_s
