@@ -27,6 +27,8 @@ class AnnealingParameters:
     """An attempt ends after making this many offers, which takes a few seconds."""
     least_trials: int = 12
     """But not before it has judged this many designs."""
+    most_trials: int = 1000
+    """Where designs have few offers, as on fixed routes, it ends after judging this many."""
     draws_per_choice: float = 3.0
     """In a small town it ends sooner, after this many moves for each station and vehicle."""
     least_draws: int = 120
@@ -155,7 +157,7 @@ def _anneal(moves: Moves, routes: Routes, heat: float) -> tuple[Routes, int]:
     temperature = heat * ANNEALING.temperature * rider_worth(builder.timetable)
     for draw in range(draws):
         left = min((last_work - estimator.work) / ANNEALING.work, 1 - draw / draws)
-        if left < 0 and trials >= ANNEALING.least_trials:
+        if (left < 0 and trials >= ANNEALING.least_trials) or trials >= ANNEALING.most_trials:
             break
         other = moves.neighbour(routes, current)
         trips = builder.trips(other or ())
