@@ -27,7 +27,7 @@ class AnnealingParameters:
     """An attempt ends after making this many offers, which takes a few seconds."""
     least_trials: int = 12
     """But not before it has judged this many designs."""
-    most_trials: int = 1000
+    most_trials: int = 600
     """Where designs have few offers, as on fixed routes, it ends after judging this many."""
     draws_per_choice: float = 3.0
     """In a small town it ends sooner, after this many moves for each station and vehicle."""
