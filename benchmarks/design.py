@@ -4,17 +4,21 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.commands import AIRPORT, MIDDLEBURY, print_table, run_mind, sets
+from benchmarks.commands import AIRPORT, MIDDLEBURY, Measured, print_table, run_mind, sets
 from experiments import Summary
 
 _SHUTTLE = (str(AIRPORT), *sets("lines.limit=25", "service.fleet=10", "demand.end=08:00"))
 
 
-def _row(name: str, study: tuple[str, ...], modes: str) -> tuple[str, ...]:
+def _design(study: tuple[str, ...], modes: str, seed: int = 0) -> tuple[Summary, Measured]:
     with TemporaryDirectory() as out:
-        options = (f"--modes={modes},on-demand", "--no-hindsight-share", "--out", out)
+        options = (f"--modes={modes}", f"--seed={seed}", "--no-hindsight-share", "--out", out)
         measured = run_mind("design", *study, *options)
-        summary = Summary.model_validate_json((Path(out) / "summary.json").read_bytes())
+        return Summary.model_validate_json((Path(out) / "summary.json").read_bytes()), measured
+
+
+def _row(name: str, study: tuple[str, ...], modes: str) -> tuple[str, ...]:
+    summary, measured = _design(study, f"{modes},on-demand")
     served = {
         mode: f"{search.start['test'].served.mean:.0f} to {search.found['test'].served.mean:.0f}"
         for mode, search in summary.searches.items()
@@ -36,7 +40,7 @@ def _row(name: str, study: tuple[str, ...], modes: str) -> tuple[str, ...]:
     )
 
 
-def main() -> None:
+def served() -> None:
     """Requests served on a test day, before and after each mode's search."""
     both = "microtransit,transit"
     rows = []
@@ -49,3 +53,35 @@ def main() -> None:
         print(rows[-1], file=sys.stderr)
     headings = ("study", "requests", "microtransit", "fixed routes", "on demand", "minutes lost")
     print_table((*headings, "microtransit's plan", "processor time a mode, memory"), rows)
+
+
+def seeds() -> None:
+    """How far microtransit's result depends on the seed."""
+    rows = []
+    for name, study in (
+        ("Middlebury, 3 buses", (str(MIDDLEBURY),)),
+        ("Manhattan, 10 vehicles of 20 seats", (*_SHUTTLE, *sets("service.capacity=20"))),
+    ):
+        runs = [_design(study, "microtransit", seed) for seed in range(5)]
+        riders = [summary.modes["microtransit"]["served"].mean for summary, _ in runs]
+        short, longest_s = 1 - min(riders) / max(riders), max(measured.seconds for _, measured in runs)
+        rows.append((name, ", ".join(f"{own:.0f}" for own in riders), f"{short:.1%}", f"{longest_s:.0f} s"))
+        print(rows[-1], file=sys.stderr)
+    print_table(("study", "served with seeds 0 to 4", "worst short of best by", "longest run"), rows)
+
+
+def scale() -> None:
+    """Ten times the requests, and ten times the starting lines with their candidate trips."""
+    usual = (str(AIRPORT), *sets("service.fleet=10", "demand.end=07:00"))
+    rows = []
+    for name, changes in (
+        ("10 starting lines", ("lines.limit=10",)),
+        ("ten times the requests", ("lines.limit=10", "demand.scale=10")),
+        ("ten times the starting lines", ("lines.limit=100",)),
+    ):
+        summary, measured = _design((*usual, *sets(*changes)), "microtransit")
+        ours = summary.modes["microtransit"]
+        counts = (f"{ours[figure].mean:,.0f}" for figure in ("requests", "served"))
+        rows.append((name, *counts, f"{measured.seconds:.0f} s", f"{measured.peak_mb:,.0f} MB"))
+        print(rows[-1], file=sys.stderr)
+    print_table(("study", "requests", "served", "time", "peak memory"), rows)
