@@ -33,7 +33,7 @@ class PricingParameters:
     most_route_bytes: float = 1.5e9
     """Nor is it widened if the route tables might outgrow this."""
     most_retried_work: float = 1e8
-    """Nor if its square, times the trips whose labelling was abandoned, would be above this."""
+    """Nor if its square, times the trips that are costly to widen, would be above this."""
     many_connection_rows: int = 2000
     """With more transfer rows than this in a day, its relaxation is too slow for making cuts."""
     threaded_pass_s: float = 0.004
@@ -124,10 +124,10 @@ class Problem:
         size = sum(table.nbytes for day in self.days for table in day.pricer.labelled or ())
         too_slow = self._labelling_s * PRICING.beam_growth**2 > self.search.remaining_s
         # Too many orders of stops stay too many, and each widening takes 25 times the work.
-        abandoned = sum(int((day.pricer.built & day.pricer.incomplete).sum()) for day in self.days)
+        costly = sum(day.pricer.costly_to_widen for day in self.days)
         if (
             self.complete
-            or abandoned * (self._beam * PRICING.beam_growth) ** 2 > PRICING.most_retried_work
+            or costly * (self._beam * PRICING.beam_growth) ** 2 > PRICING.most_retried_work
             or self._beam >= PRICING.widest_beam
             or too_slow
             or size * PRICING.beam_growth > PRICING.most_route_bytes

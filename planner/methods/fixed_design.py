@@ -44,7 +44,7 @@ class FixedDesignParameters:
     most_labels: int = 40_000
     """The cap on the beam times the trips that fill it. More would take minutes a day."""
     most_retried_work: float = 1e7
-    """The cap on the beam squared times the trips whose labelling was abandoned, which may be so again."""
+    """The cap on the beam squared times the trips that are costly to widen."""
     nodes: int = 100
     """The node limit of branch and price."""
 
@@ -107,15 +107,14 @@ def _worth_widening(problem: DayProblem, found: Operation, beam: int, gap: float
     """Whether routes that were left out may matter, and few enough trips have any."""
     met = found.lower_bound is None or found.cost - found.lower_bound <= gap * abs(found.cost)
     incomplete = int(problem.pricer.incomplete.sum())
-    abandoned = int((problem.pricer.built & problem.pricer.incomplete).sum())
     large = len(problem.offers) > FIXED_DESIGN.most_offers
-    too_rich = abandoned * beam**2 > (0 if large else FIXED_DESIGN.most_retried_work)
+    too_rich = problem.pricer.costly_to_widen * beam**2 > (0 if large else FIXED_DESIGN.most_retried_work)
     return not met and 0 < incomplete * beam <= FIXED_DESIGN.most_labels and not too_rich
 
 
 def _operate(problem: DayProblem, search: Search) -> Operation:
     (quick, thorough), gap = efforts(problem.timetable, search), search.options.gap
-    tolerance = gap / SUBPROBLEMS.gap_divisor
+    tolerance, two_ended = gap / SUBPROBLEMS.gap_divisor, problem.timetable.pattern.deviates_at_both_ends
     chosen = np.ones(len(problem.trips), dtype=bool)
     prices: Floats = np.zeros(len(problem.constraints.limit))
     best, bound, generation = greedy(problem, chosen, prices, quick), -np.inf, ColumnGeneration(problem)
@@ -138,6 +137,10 @@ def _operate(problem: DayProblem, search: Search) -> Operation:
                 generation, chosen, best, prices, thorough, gap, FIXED_DESIGN.nodes
             )
             bound = max(bound, searched)
+        elif short and two_ended and not suits_insertion(problem, chosen):
+            # The route builder may find what the beam left out.
+            built = by_insertion(problem, chosen, FIXED_DESIGN.iterations)
+            best = min(best, built, key=lambda found: found.cost)
     except StoppedError:
         pass
     runs = best.runs(problem, chosen)

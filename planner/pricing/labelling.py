@@ -32,8 +32,8 @@ class LabellingParameters:
 
     one_free_end: int = 400
     """A beam alone bounds this work nearly, so the cap is a last resort."""
-    two_free_ends: int = 10
-    """The order of stops matters here, and a beam that overflows is of no use: give up early."""
+    two_free_ends: int = 30
+    """The order of stops matters here. Where a full beam takes more work, the route builder does better."""
 
 
 LABELLING = LabellingParameters()

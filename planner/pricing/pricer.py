@@ -92,6 +92,14 @@ class Pricer:
         """Which trips lack some of their undominated routes."""
         return self.built if self.labelled is None else self.labelled.trip_days["complete"] == 0
 
+    @property
+    def costly_to_widen(self) -> int:
+        """How many trips would take the square of the work with a wider beam, and may still lack routes.
+
+        They are those that were abandoned or, where the order of stops matters, all that are incomplete.
+        """
+        return int((self.incomplete & (self.built | self.pattern.deviates_at_both_ends)).sum())
+
     @cached_property
     def coupled(self) -> Bools:
         """Which trips have rules that labelling ignores, so that it gives them only a bound.

@@ -51,12 +51,13 @@ def price_itineraries(labelled: Routes, which: Table, prices: Table, effort: Eff
             longest = max(longest, route.stop_to - route.stop_from)
         depth = trip_day.slots + longest * (trip_day.last - trip_day.first) + 1
         ways = SeatArcs(np.empty((depth, 2 * len(offers)), WAY), np.zeros(2 * len(offers), np.int64))
-        if trip_day.complete:
+        best, ceiling, stop[:] = -np.inf, np.inf, -1
+        if not trip_day.abandoned:
             chain = choice.chain[index]
             best, ceiling = _search(trip_day, routes, labelled, offers, own_prices, ways, effort, chain, stop)
-        else:
-            slots, stop[:] = _summarise(trip_day, routes, np.arange(len(routes)), labelled.stops), -1
-            best, ceiling = -np.inf, _relax(trip_day, slots, labelled.events, offers, own_prices, ways)
+        if not trip_day.complete:
+            slots = _summarise(trip_day, routes, np.arange(len(routes)), labelled.stops)
+            ceiling = _relax(trip_day, slots, labelled.events, offers, own_prices, ways)
         for offer in range(len(offers)):
             choice.taken[trip_day.offer_from + offer] = stop[offer, 0] >= 0
         choice.value[index], choice.bound[index] = -best, -max(best, ceiling)

@@ -28,7 +28,7 @@ def label_trip_days(
     """Return the routes, stops, entries and events of one line's trips, and note the ranges there.
 
     A trip's `options` are sorted by station and then by earliest time. A trip is abandoned once a span takes
-    `most_work`, or, where the order of stops matters, once the `beam` leaves a label out.
+    `most_work`. One whose `beam` leaves a label out is incomplete, and keeps the routes that were found.
     """
     routes, stops = np.zeros(16, ROUTE), np.zeros(16, STOP)
     entries, kept = np.zeros(16, ENTRY), np.zeros(16, EVENT)
@@ -71,7 +71,7 @@ def label_trip_days(
                 work,
             )
             trip_day.complete &= complete
-            if work[0] <= 0 or (ordered and not complete):
+            if work[0] <= 0:
                 trip_day.abandoned, ends = 1, ends[: 0 if ordered else len(ends)]
             routes = with_room(routes, route_count + len(ends) + 1)
             for end in range(len(ends) + (not complete)):

@@ -181,3 +181,11 @@ def test_known_optima_of_manhattan(shared_data, name, way, solver):
     plan = solved(study, way, mode=mode, solver=solver, gap=0.0001, warm_start=way != "dd-trip")
     assert plan.objective == pytest.approx(optimum, rel=0.0002)
     assert 1.001 * optimum <= plan.lower_bound <= optimum + 2
+
+
+def test_short_legs_that_overflow_the_beam_are_still_decomposed(shared_data):
+    # The route builder alone ends 4% short on Midtown, with only a simple bound.
+    plan = solve(load_study(shared_data / "manhattan" / "midtown.toml"), SolveOptions(gap=0.02))
+    assert plan.gap <= 0.02
+    assert plan.objective <= -1_713_597 * 0.99  # the plan of the first release
+    assert plan.lower_bound <= -1_713_597
