@@ -8,6 +8,10 @@ from benchmarks.commands import AIRPORT, MIDDLEBURY, Measured, print_table, run_
 from experiments import Summary
 
 _SHUTTLE = (str(AIRPORT), *sets("lines.limit=25", "service.fleet=10", "demand.end=08:00"))
+_HEADLINE_STUDIES = {
+    "Middlebury, 3 buses": (str(MIDDLEBURY),),
+    "Manhattan, 10 vehicles of 20 seats": (*_SHUTTLE, *sets("service.capacity=20")),
+}
 
 
 def _design(study: tuple[str, ...], modes: str, seed: int = 0) -> tuple[Summary, Measured]:
@@ -42,11 +46,9 @@ def _row(name: str, study: tuple[str, ...], modes: str) -> tuple[str, ...]:
 
 def served() -> None:
     """Requests served on a test day, before and after each mode's search."""
-    both = "microtransit,transit"
     rows = []
     for case in (
-        ("Middlebury, 3 buses", (str(MIDDLEBURY),), both),
-        ("Manhattan, 10 vehicles of 20 seats", (*_SHUTTLE, *sets("service.capacity=20")), both),
+        *((name, study, "microtransit,transit") for name, study in _HEADLINE_STUDIES.items()),
         ("Manhattan, 10 vehicles of 10 seats", _SHUTTLE, "microtransit"),
     ):
         rows.append(_row(*case))
@@ -58,10 +60,7 @@ def served() -> None:
 def seeds() -> None:
     """How far microtransit's result depends on the seed."""
     rows = []
-    for name, study in (
-        ("Middlebury, 3 buses", (str(MIDDLEBURY),)),
-        ("Manhattan, 10 vehicles of 20 seats", (*_SHUTTLE, *sets("service.capacity=20"))),
-    ):
+    for name, study in _HEADLINE_STUDIES.items():
         runs = [_design(study, "microtransit", seed) for seed in range(5)]
         riders = [summary.modes["microtransit"]["served"].mean for summary, _ in runs]
         short, longest_s = 1 - min(riders) / max(riders), max(measured.seconds for _, measured in runs)
