@@ -150,7 +150,8 @@ def simulate(
     from reports.folders import SIMULATION_FILES, prepare_folder, publish_simulation
     from reports.progress import Display
 
-    study, saved = source.load(), load_plan(plan_file)
+    study = source.load()
+    saved = load_plan(plan_file)
     study = replace(study, inputs=(*study.inputs, plan_file))
     prepare_folder(study, out, "simulate", SIMULATION_FILES)
     options = replace(replaying, hindsight_share=hindsight_share)
@@ -176,7 +177,8 @@ def compare(
     from reports.folders import comparison_files, prepare_folder, publish_comparison, write_plan
     from reports.progress import Display
 
-    study, options = source.load(), replace(replaying, hindsight_share=hindsight_share)
+    study = source.load()
+    options = replace(replaying, hindsight_share=hindsight_share)
     chosen = modes_of(study, _listed(modes))
     prepare_folder(study, out, "compare", comparison_files(chosen))
     with workers(options.replications > 1) as pool, Display() as display:
@@ -211,7 +213,8 @@ def design(
     from reports.folders import design_files, prepare_folder, publish_comparison, write_design
     from reports.progress import Display
 
-    study, options = source.load(), replace(replaying, hindsight_share=hindsight_share)
+    study = source.load()
+    options = replace(replaying, hindsight_share=hindsight_share)
     chosen = design_modes(study, _listed(modes))
     prepare_folder(study, out, "compare", design_files(chosen))
     with workers(True) as pool, Display() as display:
@@ -273,7 +276,8 @@ def sweep(
     from reports.folders import SWEEP_FILES, open_store, publish_sweep
     from reports.progress import Display
 
-    axes, options = parse_vary(vary), replace(replaying, hindsight_share=hindsight_share)
+    axes = parse_vary(vary)
+    options = replace(replaying, hindsight_share=hindsight_share)
     with workers(True) as pool, Display() as display:
         result = experiments.sweep(
             source.path,
@@ -350,7 +354,8 @@ def gtfs(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = F
     from reports import export_gtfs
     from reports.terminal.console import answer, warn
 
-    study, saved = source.load(), load_plan(plan_file)
+    study = source.load()
+    saved = load_plan(plan_file)
     warn((*export_gtfs(study, saved, out, (*study.inputs, plan_file)), *changed_settings(saved, study)))
     warn(map_notes(saved, study))
     answer(as_json, {"gtfs": str(out)}, f"Wrote {out}.")
@@ -363,7 +368,8 @@ def geojson(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json 
     from reports import export_geojson
     from reports.terminal.console import answer, warn
 
-    study, saved = source.load(), load_plan(plan_file)
+    study = source.load()
+    saved = load_plan(plan_file)
     export_geojson(study, saved, out, (*study.inputs, plan_file))
     warn((*changed_settings(saved, study), *map_notes(saved, study)))
     answer(as_json, {"geojson": str(out)}, f"Wrote {out}.")
@@ -376,7 +382,8 @@ def timetables(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Js
     from reports import export_timetables
     from reports.terminal.console import answer, warn
 
-    study, saved = source.load(), load_plan(plan_file)
+    study = source.load()
+    saved = load_plan(plan_file)
     warn(export_timetables(study, saved, out, (plan_file,)))
     warn((*changed_settings(saved, study), *map_notes(saved, study)))
     answer(as_json, {"timetables": str(out)}, f"Wrote {out}. Open it in a browser to read or print it.")
@@ -390,7 +397,8 @@ def shifts(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json =
     from reports.terminal.console import answer, warn
     from scenarios.findings import counted
 
-    study, saved = source.load(), load_plan(plan_file)
+    study = source.load()
+    saved = load_plan(plan_file)
     roster = export_shifts(study, saved, out, (plan_file,))
     warn((*roster.notes, *changed_settings(saved, study), *map_notes(saved, study)))
     answer(as_json, roster, f"The plan needs {counted(roster.drivers, 'driver')} a day. Wrote {out}.")

@@ -17,9 +17,14 @@ from benchmarks.commands import print_table, run_mind
 from scenarios.roads.geometry import Projection
 from scenarios.settings.base import clock_text
 
-BLOCKS, BLOCK_M, BLOCK_S = 9, 300, 35  # along a town's side
-TIMETABLED_BLOCK_S, TIMEPOINT_BLOCKS = 100, 3
-START_S, END_S, DAYS = 7 * 3600, 19 * 3600, 4
+BLOCKS = 9
+BLOCK_M = 300
+BLOCK_S = 35  # along a town's side
+TIMETABLED_BLOCK_S = 100
+TIMEPOINT_BLOCKS = 3
+START_S = 7 * 3600
+END_S = 19 * 3600
+DAYS = 4
 STUDY = """
 network = { nodes = "nodes.csv", edges = "edges.csv", stations = "nodes.csv" }
 today = { gtfs = "feed", date = 2025-03-12 }
@@ -67,7 +72,9 @@ def write_city(city: City, folder: Path) -> int:
 
 
 def _timetable(city: City) -> dict[str, pl.DataFrame]:
-    routes, trips, calls = [], list[tuple[object, ...]](), list[tuple[object, ...]]()
+    routes = []
+    trips = list[tuple[object, ...]]()
+    calls = list[tuple[object, ...]]()
     for across, down, street, northward in product(range(city.across), range(city.down), (3, 6), (0, 1)):
         route = f"{across}.{down}.{street}{'EN'[northward]}"
         routes.append((route, route, 3))
@@ -89,8 +96,10 @@ def _timetable(city: City) -> dict[str, pl.DataFrame]:
 
 def _requests(city: City, size_m: np.ndarray) -> pl.DataFrame:
     """Journeys of one to three kilometres, from anywhere and at any time."""
-    random, count = np.random.default_rng(0), DAYS * city.requests
-    origin, angle = random.uniform(0, size_m, (count, 2)), random.uniform(0, 2 * np.pi, count)
+    random = np.random.default_rng(0)
+    count = DAYS * city.requests
+    origin = random.uniform(0, size_m, (count, 2))
+    angle = random.uniform(0, 2 * np.pi, count)
     step = random.uniform(1000, 3000, (count, 1)) * np.column_stack([np.cos(angle), np.sin(angle)])
     destination = size_m - np.abs(size_m - np.abs(origin + step))  # reflected at the city's edge
     ends = np.hstack([_CENTRE.to_lonlat(origin), _CENTRE.to_lonlat(destination)])
@@ -111,7 +120,8 @@ def main() -> None:
     with TemporaryDirectory() as temporary:
         for city in CITIES:
             folder = Path(temporary) / city.name
-            trips, study = write_city(city, folder), str(folder / "study.toml")
+            trips = write_city(city, folder)
+            study = str(folder / "study.toml")
             run_mind("check", study)
             plan = run_mind("plan", study, "--out", str(folder / "plan"))
             options = "--replications=1", "--workers=1", "--out", str(folder / "replay")

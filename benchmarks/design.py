@@ -27,11 +27,9 @@ def _row(name: str, study: tuple[str, ...], modes: str) -> tuple[str, ...]:
         mode: f"{search.start['test'].served.mean:.0f} to {search.found['test'].served.mean:.0f}"
         for mode, search in summary.searches.items()
     }
-    plan, ours, vans = (
-        summary.plans["microtransit"],
-        summary.modes["microtransit"],
-        summary.modes["on-demand"],
-    )
+    plan = summary.plans["microtransit"]
+    ours = summary.modes["microtransit"]
+    vans = summary.modes["on-demand"]
     return (
         name,
         f"{vans['requests'].mean:.0f}",
@@ -63,7 +61,8 @@ def seeds() -> None:
     for name, study in _HEADLINE_STUDIES.items():
         runs = [_design(study, "microtransit", seed) for seed in range(5)]
         riders = [summary.modes["microtransit"]["served"].mean for summary, _ in runs]
-        short, longest_s = 1 - min(riders) / max(riders), max(measured.seconds for _, measured in runs)
+        short = 1 - min(riders) / max(riders)
+        longest_s = max(measured.seconds for _, measured in runs)
         rows.append((name, ", ".join(f"{own:.0f}" for own in riders), f"{short:.1%}", f"{longest_s:.0f} s"))
         print(rows[-1], file=sys.stderr)
     print_table(("study", "served with seeds 0 to 4", "worst short of best by", "longest run"), rows)

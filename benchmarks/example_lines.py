@@ -24,8 +24,10 @@ EXAMPLES = ("to-hub", "from-hub", "point-to-point", "transfers")
 MODES = ("microtransit", "transit")
 # Fixed routes that are designed on five days lose a third of their riders on other days.
 SEARCH = ("demand.train_days=20", "lines.count=6", "lines.own_times=false")
-STARTS, EFFORT = 2, 0.125
-SOLVING, REPLAYING = SolveOptions(gap=0.05, stop_when_stalled=True), ReplayOptions(hindsight_share=False)
+STARTS = 2
+EFFORT = 0.125
+SOLVING = SolveOptions(gap=0.05, stop_when_stalled=True)
+REPLAYING = ReplayOptions(hindsight_share=False)
 
 
 def with_generated_lines(path: Path) -> Study:

@@ -43,7 +43,8 @@ SERVICE = (
     *("internal_km", "total_km", "cost_per_rider"),
 )
 HINDSIGHT = ReplayOptions("hindsight", hindsight_share=False)
-DESIGN_S, LARGEST_DESIGN_S = 40, 160
+DESIGN_S = 40
+LARGEST_DESIGN_S = 160
 Work = Callable[[Study, SolveOptions], list[str]]
 
 
@@ -133,7 +134,8 @@ def _transit_trips(study: Study, options: SolveOptions) -> list[str]:
 
 def flexibility(bench: Bench) -> None:
     """Capacity, deviation and skipping, on the trips that are best for transit"""
-    rows, names = [], ("load", "utilisation", "walk_s", "wait_s", "detour", "revenue_km")
+    rows = []
+    names = ("load", "utilisation", "walk_s", "wait_s", "detour", "revenue_km")
     kinds = [(0, 0), *((metres, skip) for skip in (0, 1) for metres in (600, 1200))]
     for capacity in (10, 15, 20):
         case = (*PRACTICAL, "lines.limit=10", f"service.capacity={capacity}", "demand.test_days=3")
@@ -159,10 +161,8 @@ def skipping(bench: Bench) -> None:
     """Skipping and deviation on the smallest instance, planned anew for each and in sample"""
     kinds = [(skip, metres) for skip in range(4) for metres in (600, 1200)]
     cases = [(f"service.max_skip={skip}", f"service.max_deviation_m={metres}") for skip, metres in kinds]
-    options, names = (
-        ReplayOptions("hindsight", "train", hindsight_share=False),
-        ("riders", "walk_s", "wait_s"),
-    )
+    options = ReplayOptions("hindsight", "train", hindsight_share=False)
+    names = ("riders", "walk_s", "wait_s")
     rows = [
         (str(skip), str(metres), *_means(summary, "microtransit", names), _gap(summary, "microtransit"))
         for (skip, metres), summary in zip(
@@ -173,7 +173,8 @@ def skipping(bench: Bench) -> None:
 
 
 def _values(study: Study, options: SolveOptions) -> list[str]:
-    found, cells = value(study, options), []
+    found = value(study, options)
+    cells = []
     for days in filter(None, (found.train, found.test)):
         size = abs(days.stochastic.cost.estimate)
         for part in (days.vss, days.evpi):
@@ -201,7 +202,8 @@ def weights(bench: Bench) -> None:
         (*PRACTICAL, "lines.limit=10", "demand.test_days=3", *(f"objective.{key}={weight}" for key in keys))
         for keys, weight in kinds
     ]
-    rows, names = [], ("coverage", "walk_s", "wait_s", "detour", "total_km")
+    rows = []
+    names = ("coverage", "walk_s", "wait_s", "detour", "total_km")
     for (keys, weight), summary in zip(kinds, bench.run(cases, LINE_MODES, 15), strict=True):
         both = ([*_means(summary, mode, names), _gap(summary, mode)] for mode in LINE_MODES)
         label = f"{'all' if keys == every else keys[0]} = {weight}"

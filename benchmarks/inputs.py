@@ -37,7 +37,8 @@ def airport_without(folder: Path, name: str, dropped: str) -> str:
 
 def write_trips(path: Path, rows: int) -> None:
     """A month of synthetic trips in Manhattan, with a taxi export's headings and US dates."""
-    random, stations = np.random.default_rng(0), load_study(AIRPORT).network.station_lonlat[:-1]
+    random = np.random.default_rng(0)
+    stations = load_study(AIRPORT).network.station_lonlat[:-1]
     origin, destination = stations[random.integers(len(stations), size=(2, rows))] + random.normal(
         0, 5e-4, (2, rows, 2)
     )

@@ -96,7 +96,8 @@ def read_study(data: Path = MIELEC) -> Study:
 
 def measure(study: Study) -> Outcome:
     """Replay the day, answering each request as it is made."""
-    day, dwell_s = study.train[0], study.settings.service.dwell_s
+    day = study.train[0]
+    dwell_s = study.settings.service.dwell_s
     riders = zip(_MatsimVans(study).run(day).riders, day.time_s.tolist(), strict=True)
     journeys_s = [
         rider.alight_s - dwell_s - asked_s for rider, asked_s in riders if rider.alight_s is not None

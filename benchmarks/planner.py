@@ -88,7 +88,8 @@ def soon() -> None:
 
 def baselines() -> None:
     """Each baseline has 21 times what `dd` took to reach 0.5%. They run side by side, a core each."""
-    settings, gap = Size(10, 10, 5, 3).settings, 0.005
+    settings = Size(10, 10, 5, 3).settings
+    gap = 0.005
     ours = plan(AIRPORT, settings, gap, 600)
     rows = [["`dd`", *ours.cells(), "1"]]
     methods = "extensive", "dd-trip --no-warm-start"

@@ -30,7 +30,8 @@ def measure(study: Study, folder: Path) -> tuple[str, ...]:
 def main() -> None:
     with TemporaryDirectory() as name:
         folder = Path(name)
-        demo, large = load_study(write_example(folder / "town")), load_study(AIRPORT, LARGE)
+        demo = load_study(write_example(folder / "town"))
+        large = load_study(AIRPORT, LARGE)
         rows = [
             ("the demo", *measure(demo, folder / "demo")),
             ("Manhattan: 100 lines, 100 vehicles, 3 hours", *measure(large, folder / "large")),

@@ -53,13 +53,15 @@ CASES = (
 def measure(case: Case) -> Result:
     """The first test day, after a few requests have loaded the compiled code."""
     study = load_study(AIRPORT, (*HEADLINE, *case.changes))
-    service, tested = RideShare(study, case.seats), study.test[:1]
+    service = RideShare(study, case.seats)
+    tested = study.test[:1]
     service.run(study.train[0].take(range(5)), case.policy)
     requests = served = 0
     started_s = time.perf_counter()
     for day in tested:
         riders = service.run(day, case.policy).riders
-        requests, served = requests + len(riders), served + sum(rider.status == "served" for rider in riders)
+        requests = requests + len(riders)
+        served = served + sum(rider.status == "served" for rider in riders)
     seconds = time.perf_counter() - started_s
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         2**20 if sys.platform == "darwin" else 2**10

@@ -80,7 +80,8 @@ def policies(study: Study, plan: Plan, days: Sequence[Day]) -> None:
 
 def scaling(study: Study, plan: Plan, days: Sequence[Day]) -> None:
     """`immediate` with disruptions. Memory is what a day allocates, beyond the study and the plan."""
-    rows, seconds = [], []
+    rows = []
+    seconds = []
     for scale in (1, 10):
         settings = DISRUPTIONS.model_copy(update={"demand_scale": scale})
         simulation = Simulation(

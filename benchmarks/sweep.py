@@ -18,7 +18,8 @@ RUSH_HOUR = "--set=simulation.traffic_by_hour={7 = 1.7, 8 = 1.7}"
 
 
 def speed() -> None:
-    rows, tables = [], set()
+    rows = []
+    tables = set()
     with TemporaryDirectory() as folder:
         for name, count in (
             ("one worker", 1),
@@ -35,9 +36,11 @@ def speed() -> None:
 
 def tuning() -> None:
     with TemporaryDirectory() as folder:
-        study, out = write_example(Path(folder) / "town"), Path(folder) / "tuned"
+        study = write_example(Path(folder) / "town")
+        out = Path(folder) / "tuned"
         run = run_mind("tune", str(study), *NO_SLACK, RUSH_HOUR, "--out", str(out))
-        result, rows = json.loads((out / "tuning.json").read_text("utf-8")), []
+        result = json.loads((out / "tuning.json").read_text("utf-8"))
+        rows = []
     for name, point in (("no slack", result["original"]), ("tuned", result["tuned"])):
         metrics = point["summary"]["modes"]["microtransit"]
         on_time = "{mean:.1%} ({low:.1%} to {high:.1%})".format(**metrics["checkpoints_on_time"])

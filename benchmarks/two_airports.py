@@ -10,17 +10,16 @@ from benchmarks.commands import AIRPORT
 from scenarios import load_study
 
 _JFK = {"id": "JFK", "lon": "-73.7781", "lat": "40.6413"}
-_FURTHER_S, _FURTHER_M = 720, 13_000  # than LaGuardia, from every river crossing
+_FURTHER_S = 720
+_FURTHER_M = 13_000  # than LaGuardia, from every river crossing
 _DAYS = 5
 
 
 def write_two_airports(folder: Path) -> Path:
     """Lines go to the two airports by turns, and meet at the last station before their river crossing."""
     source = AIRPORT.parent
-    nodes, edges = (
-        _read(source / "roads/nodes.csv"),
-        pl.read_csv(source / "roads/edges.csv", schema_overrides={"from": pl.String, "to": pl.String}),
-    )
+    nodes = _read(source / "roads/nodes.csv")
+    edges = pl.read_csv(source / "roads/edges.csv", schema_overrides={"from": pl.String, "to": pl.String})
     links = edges.filter((pl.col("from") == "LGA") | (pl.col("to") == "LGA"))
     further = links.with_columns(
         pl.col("from", "to").replace("LGA", "JFK"),
@@ -62,7 +61,9 @@ def write_two_airports(folder: Path) -> Path:
 
 def _write_lines(path: Path, network_files: list[str], crossings: dict[str, float]) -> None:
     study = load_study(AIRPORT, [*network_files, "lines.limit=40"])
-    names, index, rows = study.network.station_ids, study.network.station_index, []
+    names = study.network.station_ids
+    index = study.network.station_index
+    rows = []
     for number, line in enumerate(study.lines):
         to_airport_s = {
             name: study.drive_s[line.stops[-2], index[name]] + time_s for name, time_s in crossings.items()

@@ -28,11 +28,9 @@ def compare(
 
     Where `on-demand` runs beside lines, other numbers of vans are replayed too, to find how few match them.
     """
-    solving, replaying, modes = (
-        solving or SolveOptions(),
-        replaying or ReplayOptions(),
-        modes_of(study, modes),
-    )
+    solving = solving or SolveOptions()
+    replaying = replaying or ReplayOptions()
+    modes = modes_of(study, modes)
     replaying.days_of(study)  # a study without such days is refused before any planning
     plans: dict[str, Plan] = {}
     for mode in PLANNED_MODES:
@@ -54,7 +52,8 @@ def simulate(
 ) -> Comparison:
     """Replay one plan, beside today's timetable if the study has one. `solving` steers hindsight."""
     trips_of(plan, study)  # a plan that does not fit is refused before any worker starts
-    solving, replaying = solving or SolveOptions(), replaying or ReplayOptions()
+    solving = solving or SolveOptions()
+    replaying = replaying or ReplayOptions()
     modes = with_today(study, plan.mode)
     plans = {mode: plan if mode == plan.mode else plan_mode(study, mode, solving, observer) for mode in modes}
     return Replayer(study, solving, replaying, workers or Inline(), observer).side_by_side(modes, plans)

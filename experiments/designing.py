@@ -66,11 +66,9 @@ def design(
     scales its length. Given the same `store` again, it resumes. Ctrl-C ends all searches with their best so
     far.
     """
-    solving, replaying, modes = (
-        solving or SolveOptions(),
-        replaying or ReplayOptions(),
-        design_modes(study, modes),
-    )
+    solving = solving or SolveOptions()
+    replaying = replaying or ReplayOptions()
+    modes = design_modes(study, modes)
     replaying.days_of(study)  # a study without such days is refused before any search
     if starts < 1 or not 0 < effort <= 1000:
         where, given = ("--starts", starts) if starts < 1 else ("--effort", effort)
@@ -121,13 +119,15 @@ class _Designer:
 
     def search(self, mode: Mode) -> _Found:
         """Plan the study's own lines, search from there, plan the lines found, and keep the better plan."""
-        limit_s, started_s = self.solving.time_limit_s, time.monotonic()
+        limit_s = self.solving.time_limit_s
+        started_s = time.monotonic()
         gap = max(self.solving.gap, DESIGN.gap if self.solving.stop_when_stalled else 0)
         widest = SearchSpace(self.study, mode).with_every_line()
         first = starting = self._starting_plan(self.study, mode, max(gap, DESIGN.gap))
         if widest is not None:
             first = self._starting_plan(widest, mode, 0.0)
-        space, key = SearchSpace(widest or self.study, mode, first), search_key(self.study, first)
+        space = SearchSpace(widest or self.study, mode, first)
+        key = search_key(self.study, first)
         rounds = Rounds(space, self.workers, self.store, key, self.seed, lambda: self.interrupted)
         self.observer.searching(mode, Progress(0.0, "searching lines", None, None))
         with on_ctrl_c(partial(setattr, self, "interrupted", True)):
@@ -137,7 +137,8 @@ class _Designer:
                 started_s + DESIGN.searching_share * limit_s,
                 partial(self._show, mode, time.monotonic()),
             )
-        study, plan = self.study, starting
+        study = self.study
+        plan = starting
         # In a town small enough to plan with every line, that plan is exact where the search only estimates.
         finalists = [best.routes if best else (), space.starting_routes if widest else ()]
         for routes in filter(None, dict.fromkeys(finalists)):
@@ -146,7 +147,8 @@ class _Designer:
             changes = {"mode": mode, "time_limit_s": left_s, "gap": 0.0 if widest else gap}
             last = self._solve(designed, self.solving.model_copy(update=changes), trips)
             if last.objective < plan.objective or not space.runs_kept_lines(plan):
-                study, plan = designed, last
+                study = designed
+                plan = last
         return _Found(
             study, plan, starting, LineSearch(status=ending, improved=plan is not starting, steps=steps)
         )

@@ -43,9 +43,13 @@ class Evaluator:
         self, solving: SolveOptions, workers: Workers, store: Store, observer: Observer = SILENT
     ) -> None:
         self._solving = solving.model_copy(update={"threads": 1})
-        self._workers, self._store, self._observer = workers, store, observer
+        self._workers = workers
+        self._store = store
+        self._observer = observer
         self._pending: dict[str, list[Callable[[Any], None]]] = {}
-        self._stage, self._done, self._total = "", 0, 0
+        self._stage = ""
+        self._done = 0
+        self._total = 0
 
     def evaluate(
         self,
@@ -59,7 +63,9 @@ class Evaluator:
         `modes` may be a function that gives each study's own. Workers begin on the first of `studies`
         while the others are still being made.
         """
-        self._stage, self._done, self._total = stage, 0, 0
+        self._stage = stage
+        self._done = 0
+        self._total = 0
         started = [
             study
             if isinstance(study, Exception)
@@ -72,13 +78,12 @@ class Evaluator:
 
     def _start(self, study: Study, modes: Sequence[str], options: ReplayOptions) -> _Evaluation | Exception:
         try:
-            modes, runs = modes_of(study, modes), len(options.days_of(study)) * options.replications
+            modes = modes_of(study, modes)
+            runs = len(options.days_of(study)) * options.replications
         except InputError as error:
             return error
-        evaluation, unplanned = (
-            _Evaluation(study, options, runs={mode: {} for mode in modes}),
-            Rehearsal(study),
-        )
+        evaluation = _Evaluation(study, options, runs={mode: {} for mode in modes})
+        unplanned = Rehearsal(study)
         for mode in modes:
             self._total += runs + (mode in PLANNED_MODES)
             if mode in PLANNED_MODES:

@@ -12,11 +12,16 @@ def fewest_vans(riders_with: Callable[[int], float], wanted: float, fleet: int) 
     `riders_with(vans)` replays every day, so few sizes are tried: the next is interpolated between the
     largest that fell short and the smallest that did not. Sizes go up to `MOST_TIMES_THE_FLEET` fleets.
     """
-    short, short_riders, enough, most = 0, 0.0, fleet, MOST_TIMES_THE_FLEET * fleet
+    short = 0
+    short_riders = 0.0
+    enough = fleet
+    most = MOST_TIMES_THE_FLEET * fleet
     while (enough_riders := riders_with(enough)) < wanted:
         if enough == most:
             return None
-        short, short_riders, enough = enough, enough_riders, min(2 * enough, most)
+        short = enough
+        short_riders = enough_riders
+        enough = min(2 * enough, most)
     while enough - short > 1:
         width = enough - short
         guess = math.ceil(width * (wanted - short_riders) / (enough_riders - short_riders))
@@ -24,7 +29,9 @@ def fewest_vans(riders_with: Callable[[int], float], wanted: float, fleet: int) 
         margin = max(width // 4, 1)
         vans = short + min(max(guess, margin), width - margin)
         if (riders := riders_with(vans)) < wanted:
-            short, short_riders = vans, riders
+            short = vans
+            short_riders = riders
         else:
-            enough, enough_riders = vans, riders
+            enough = vans
+            enough_riders = riders
     return enough

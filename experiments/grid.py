@@ -53,7 +53,9 @@ def study_at(path: Path | str, overrides: Sequence[str], values: Values) -> Stud
 
 
 def _split(listed: str) -> list[str]:
-    items, depth, quote = [""], 0, ""
+    items = [""]
+    depth = 0
+    quote = ""
     for character in listed:
         if quote:
             quote = "" if character == quote else quote

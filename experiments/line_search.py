@@ -61,7 +61,10 @@ class Rounds:
         """The best design, its history, and why it ended. `on_round` is told the rounds done and planned."""
         count = max(round(effort * ROUNDS.rounds), 1)
         leaders: Sequence[ScoredDesign | None] = [None] * starts
-        best, steps, trials, gained = None, list[SearchStep](), 0, 0
+        best = None
+        steps = list[SearchStep]()
+        trials = 0
+        gained = 0
         for number in range(count):
             heat = 1 - number / max(count - 1, 1)
             attempts = [

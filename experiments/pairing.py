@@ -38,7 +38,8 @@ class RunResult:
 
 def changes(time_lost_s: Sequence[int | None], today_s: Sequence[int | None]) -> dict[str, Bools]:
     """Which requests gain a ride that today's timetable denies them, lose one, or are faster or slower."""
-    ours, todays = np.array(time_lost_s, dtype=float), np.array(today_s, dtype=float)
+    ours = np.array(time_lost_s, dtype=float)
+    todays = np.array(today_s, dtype=float)
     return {
         "gained": np.isnan(todays) & ~np.isnan(ours),
         "lost": np.isnan(ours) & ~np.isnan(todays),

@@ -60,7 +60,8 @@ class ReplayJob:
 def runs_of(study: Study, mode: str, options: ReplayOptions, solving: SolveOptions) -> list[ReplayJob]:
     """By day and then by replication. Hindsight takes the solver and the stopping rules, not the method."""
     solving = SolveOptions(**solving.model_dump(include=_STEERS_HINDSIGHT))
-    days, replications = range(len(options.days_of(study))), range(options.replications)
+    days = range(len(options.days_of(study)))
+    replications = range(options.replications)
     return [
         ReplayJob(mode, day, replication, options, solving) for day in days for replication in replications
     ]
@@ -75,7 +76,8 @@ class Rehearsal:
 
     def replay(self, run: ReplayJob, *, hindsight: bool) -> DayRecords:
         """Simulate a run's day, under its own policy or with hindsight."""
-        day, seed = run.options.days_of(self.study)[run.day], run.options.seed
+        day = run.options.days_of(self.study)[run.day]
+        seed = run.options.seed
         if self.plan is None:
             fleet = self._fleets[run.mode] if run.vans is None else self._vans(run.vans)
             return fleet.run(day, "hindsight" if hindsight else "immediate", run.replication, seed)

@@ -42,7 +42,8 @@ class Replayer:
         self, modes: Sequence[str], plans: Mapping[str, Plan], vans: int | None = None
     ) -> Comparison:
         """Every replication of every day in each mode. `vans` gives `on-demand` another size."""
-        study, options = self.study, self.options
+        study = self.study
+        options = self.options
         solving = self.solving if self.workers.serial else self.solving.model_copy(update={"threads": 1})
         jobs = {
             mode: [replace(job, vans=vans) for job in runs_of(study, mode, options, solving)]
@@ -68,7 +69,8 @@ class Replayer:
         riders = {mode: summary.modes[mode]["riders"].mean or 0 for mode in summary.plans}
         if ON_DEMAND not in summary.modes or not any(riders.values()):
             return None
-        mode, fleet = max(riders, key=riders.__getitem__), summary.fleets[ON_DEMAND].vehicles
+        mode = max(riders, key=riders.__getitem__)
+        fleet = summary.fleets[ON_DEMAND].vehicles
 
         @cache
         def metrics_with(vans: int) -> dict[str, Interval]:

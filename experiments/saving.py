@@ -34,7 +34,8 @@ def save_simulation(comparison: Comparison, folder: Path | str) -> None:
 
 def save_comparison(comparison: Comparison, folder: Path | str) -> None:
     """Write each mode's records and summary into a folder of its name, and then the summary of them all."""
-    folder, inputs = Path(folder), comparison.study.inputs
+    folder = Path(folder)
+    inputs = comparison.study.inputs
     for mode in comparison.replays:
         _save_records(comparison, mode, folder / mode)
         _save(_one_mode(comparison.summary, mode), folder / mode / "summary.json", inputs)
@@ -66,7 +67,8 @@ def _one_mode(summary: Summary, mode: str) -> Summary:
 
 def save_sweep(sweep: Sweep, folder: Path | str) -> None:
     """Write `sweep.json`, and `sweep.csv` with a row for each point and mode."""
-    folder, rows = Path(folder), list[dict[str, Any]]()
+    folder = Path(folder)
+    rows = list[dict[str, Any]]()
     for number, point in enumerate(sweep.points, 1):
         head = {"point": number, **_cells(point.values)}
         if point.summary is None:

@@ -75,7 +75,8 @@ def estimate_ratio(numerators: Floats, denominators: Floats, weights: Floats) ->
 
     A run whose denominator is zero still adds its numerator, as a day without riders adds its cost.
     """
-    above, below = estimate(numerators, weights), estimate(denominators, weights)
+    above = estimate(numerators, weights)
+    below = estimate(denominators, weights)
     if not below.mean > 0:
         return Estimate(math.nan, np.full_like(above.influence, np.nan))
     ratio = above.mean / below.mean
@@ -89,7 +90,8 @@ def estimate(values: Floats, weights: Floats | None = None) -> Estimate:
     """
     weights = np.ones_like(values) if weights is None else np.broadcast_to(weights, values.shape)
     if len(values) == 1:
-        values, weights = values.T, weights.T
+        values = values.T
+        weights = weights.T
     known = np.isfinite(values) & (weights > 0)
     if not known.any():
         return Estimate(math.nan, np.full(len(values), np.nan))

@@ -30,7 +30,8 @@ def summarise(
     Modes with lines of their own have their study in `designed`.
     """
     studies = dict.fromkeys([*plans, *runs], study) | dict(designed or {})
-    days, simulation = options.days_of(study), study.settings.simulation
+    days = options.days_of(study)
+    simulation = study.settings.simulation
     weights = np.array([[day.weight] for day in days])
     estimates = {mode: _estimates(own, weights) for mode, own in against_today(runs).items()}
     reference, *others = estimates

@@ -37,7 +37,8 @@ def sweep(
 
     Unless `modes` names others, it runs the modes with lines, and `on-demand` too if demand is scaled.
     """
-    grid, studies = combinations(vary), list[Study | InputError]()
+    grid = combinations(vary)
+    studies = list[Study | InputError]()
 
     def read_each() -> Iterator[Study | InputError]:
         observer.advanced("studies read", 0, len(grid))

@@ -155,7 +155,8 @@ class Search:
             or closed > STALL.least_gain * (objective - bound)
             or objective - self.objective > STALL.least_improvement * abs(self.objective)
         ):
-            self._last_gain, self._idle_rounds = (self.objective, self.lower_bound), 0.0
+            self._last_gain = (self.objective, self.lower_bound)
+            self._idle_rounds = 0.0
             return
         self._idle_rounds += work
         if (
@@ -167,7 +168,10 @@ class Search:
 
     def enter(self, stage: str, steps: int = 0) -> None:
         """Record that the method has begun this stage, of so many `steps` if known. Users see its name."""
-        self.stage, self._steps, self._steps_done, self._entered_s = stage, steps, 0, time.monotonic()
+        self.stage = stage
+        self._steps = steps
+        self._steps_done = 0
+        self._entered_s = time.monotonic()
         self._record()
 
     @contextmanager
@@ -222,7 +226,8 @@ class Search:
         self._report(progress)
 
     def _report_if_quiet(self) -> None:
-        now_s, done = time.monotonic(), self._steps_done
+        now_s = time.monotonic()
+        done = self._steps_done
         if self.history and now_s - self._reported_s > _QUIET_S:
             left_s = (
                 (now_s - self._entered_s) * (self._steps - done) / done if 0 < done < self._steps else None

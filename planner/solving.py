@@ -48,7 +48,8 @@ def solve(
     """
     options = options or SolveOptions()
     require_solver(options.solver)
-    timetable, search = Timetable(study, options.mode), Search(options, on_progress)
+    timetable = Timetable(study, options.mode)
+    search = Search(options, on_progress)
     _propose_required_trips(timetable, search)
     ending: Status = "converged"
     with on_ctrl_c(search.interrupt):

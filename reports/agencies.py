@@ -30,7 +30,8 @@ class Agency:
 
 def agency_of(line: PublishedLine) -> Agency:
     """The agency that runs a line. One that is in no feed is run by the agency of today's first line."""
-    study, gtfs = line.study, line.study.settings.gtfs
+    study = line.study
+    gtfs = line.study.settings.gtfs
     routes = [one.route for one in (*(study.today.lines if study.today else ()), *study.lines) if one.route]
     if line.route.published is not None and gtfs.agency_name is None:
         routes.insert(0, line.route.published)
@@ -48,7 +49,8 @@ def agency_of(line: PublishedLine) -> Agency:
 
 def service_days(study: Study) -> tuple[str, ...]:
     """`gtfs.days`, else `demand.weekdays`, else today's day if it is at the weekend, else weekdays."""
-    gtfs, demand = study.settings.gtfs, study.settings.demand
+    gtfs = study.settings.gtfs
+    demand = study.settings.demand
     days: Sequence[str] = gtfs.days
     if "days" not in gtfs.model_fields_set:
         if "weekdays" in demand.model_fields_set:
@@ -79,8 +81,10 @@ def needs_booking(line: PublishedLine) -> bool:
 
 def rider_notes(lines: Sequence[PublishedLine]) -> Iterator[str]:
     """What riders would miss or be misled by, in a feed or on paper, and the setting that supplies it."""
-    study, agencies = lines[0].study, [agency_of(line) for line in lines]
-    gtfs, network = study.settings.gtfs, study.network
+    study = lines[0].study
+    agencies = [agency_of(line) for line in lines]
+    gtfs = study.settings.gtfs
+    network = study.network
     if not all(agency.name for agency in agencies):
         yield "The study's name stands in for the agency's. Set gtfs.agency_name before publishing."
     booked = [agency for agency, line in zip(agencies, lines, strict=True) if needs_booking(line)]

@@ -41,7 +41,8 @@ def _in_a_network(
     study: Study, departures_s: Mapping[TimedLine, Sequence[int]]
 ) -> Iterator[tuple[TimedLine, Change]]:
     """The changes between checkpoints within a walk of each other, where some two trips meet in time."""
-    leaving, joining = defaultdict(list), defaultdict(list)
+    leaving = defaultdict(list)
+    joining = defaultdict(list)
     for timed_line, own_s in departures_s.items():
         line = timed_line.line
         for stop in timed_line.checkpoints[~timed_line.skippable].tolist():

@@ -49,7 +49,8 @@ class DemandCurve:
 
     def leads(self, mode: str, metric: str) -> dict[float, float]:
         """How far a mode is ahead of on-demand vans, at each scale where the two are not level."""
-        own, vans = self.series(mode, metric), self.series(ON_DEMAND, metric)
+        own = self.series(mode, metric)
+        vans = self.series(ON_DEMAND, metric)
         ahead = {scale: (own[scale].mean or 0) - (vans[scale].mean or 0) for scale in own if scale in vans}
         return {scale: _CONTESTS[metric][0] * lead for scale, lead in ahead.items() if lead}
 
@@ -77,7 +78,8 @@ class DemandCurve:
         crossings = list(self.crossings(mode, metric))
         if not crossings:
             level = "" if len(leads) == len(self.series(mode, metric)) else ", or the same,"
-            least, most = min(self.summaries), max(self.summaries)
+            least = min(self.summaries)
+            most = max(self.summaries)
             text += f"{level} at every scale tried, from {least:g} to {most:g} times the demand."
         else:
             text += f" up to about {crossings[0].scale:.2g} times the demand"
@@ -95,7 +97,8 @@ class DemandCurve:
             return not summary.differences[ON_DEMAND if summary.reference == mode else mode][
                 metric
             ].excludes_zero
-        own, vans = summary.modes[mode][metric], summary.modes[ON_DEMAND][metric]
+        own = summary.modes[mode][metric]
+        vans = summary.modes[ON_DEMAND][metric]
         return (own.low or 0) <= (vans.high or 0) and (vans.low or 0) <= (own.high or 0)
 
 

@@ -29,7 +29,8 @@ if TYPE_CHECKING:
     from experiments import Comparison, Store, Sweep, Tuning
 
 PLAN_FILES = ("plan.json", HISTORY_FILE, "timetable.txt")
-STUDY_FILE, NEAREST_FILE = "study.toml", "nearest.toml"
+STUDY_FILE = "study.toml"
+NEAREST_FILE = "nearest.toml"
 SIMULATION_FILES = ("riders.csv", "calls.csv", "summary.json", "report.html")
 SWEEP_FILES = ("sweep.csv", "sweep.json", "report.html")
 TUNING_FILES = (STUDY_FILE, NEAREST_FILE, "tuning.json", "candidates.csv")

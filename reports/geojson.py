@@ -19,7 +19,8 @@ Feature = dict[str, object]
 
 def export_geojson(study: Study, plan: Plan, path: Path | str, inputs: Iterable[Path | str] = ()) -> None:
     """Write the design's corridors, lines, stops and bookable stations, told apart by their `kind`."""
-    network, routes = study.network, chosen_routes(study, plan)
+    network = study.network
+    routes = chosen_routes(study, plan)
     features = [
         _feature(network, route.corridor, kind="corridor", line=route.line.id, fill=route.colour)
         for route in routes

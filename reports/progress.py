@@ -24,13 +24,16 @@ class Display:
     """One line that a terminal redraws; a log gets a line now and then. Use it in a `with` block."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._console, self._clock, self._started_s = console_on(sys.stderr), clock, clock()
+        self._console = console_on(sys.stderr)
+        self._clock = clock
+        self._started_s = clock()
         self._spinner = Spinner("line")
         self._line = self._topic = self._logged = ""
         self._logged_s = -math.inf
         self._ends_s: float | None = None  # when the stage is expected to end
         self._pace_from = (self._started_s, 0)  # the time and the runs done, when the topic began
-        self._lock, self._closed = threading.RLock(), threading.Event()
+        self._lock = threading.RLock()
+        self._closed = threading.Event()
         self._live = Live(
             console=self._console, transient=True, get_renderable=self._render, redirect_stdout=False
         )
@@ -60,7 +63,8 @@ class Display:
         """Show a count of runs, and the time left at their pace. Runs saved earlier do not count in it."""
         if stage != self._topic or done < self._pace_from[1]:
             self._pace_from = (self._clock(), done)
-        taken_s, runs = self._clock() - self._pace_from[0], done - self._pace_from[1]
+        taken_s = self._clock() - self._pace_from[0]
+        runs = done - self._pace_from[1]
         known = runs and done < total and taken_s >= _LEAST_SAMPLE_S
         left_s = taken_s * (total - done) / runs if known else None
         self._update(stage, f"{stage}: {done:,} of {total:,}", left_s)
@@ -74,7 +78,8 @@ class Display:
             if topic != self._topic:
                 self._log_if_new()
                 self._logged_s = -math.inf
-            self._topic, self._line = topic, line
+            self._topic = topic
+            self._line = line
             self._ends_s = None if left_s is None else self._clock() + left_s
             if not self._console.is_interactive and self._clock() - self._logged_s >= _LOG_EVERY_S:
                 self._log_if_new()
@@ -93,10 +98,12 @@ class Display:
 
     def _log(self) -> None:
         self._console.print(self._timed(), style="dim")
-        self._logged, self._logged_s = self._line, self._clock()
+        self._logged = self._line
+        self._logged_s = self._clock()
 
     def _timed(self) -> str:
-        now_s, ends_s = self._clock(), self._ends_s
+        now_s = self._clock()
+        ends_s = self._ends_s
         left = "" if ends_s is None or ends_s <= now_s else f", about {_rough_text(ends_s - now_s)} left"
         return f"{now_s - self._started_s:6.1f} s  {self._line}{left}"
 

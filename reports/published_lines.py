@@ -115,8 +115,10 @@ class PublishedLine:
 
     @cached_property
     def legs(self) -> tuple[Leg, ...]:
-        timed_line, stops = self.timed_line, self.timed_line.stops
-        times_s, reached = timed_line.checkpoint_offsets_s, [set[int]() for _ in range(timed_line.legs)]
+        timed_line = self.timed_line
+        stops = self.timed_line.stops
+        times_s = timed_line.checkpoint_offsets_s
+        reached = [set[int]() for _ in range(timed_line.legs)]
         for span in timed_line.spans:
             soonest_s, last_s = timed_line.span_window_s(span)
             for leg in range(span.first, span.last):
@@ -198,13 +200,17 @@ def by_route(lines: Sequence[PublishedLine]) -> dict[RouteIdentity, list[Publish
 
 
 def _with_empty_runs(timetable: Timetable, vehicle: str, trips: Sequence[Trip]) -> list[PublishedTrip]:
-    study, pattern = timetable.study, timetable.pattern
+    study = timetable.study
+    pattern = timetable.pattern
     firsts, lasts = ([trip.timed_line.line.stops[end] for trip in trips] for end in (0, -1))
     start, finish = (pattern.base(trips[end].timed_line) for end in (0, -1))
     if pattern.chains_trips and study.network.depot is None:
-        start, finish = firsts[0], lasts[-1]
-    origins, afterwards = [start, *lasts[:-1]], [*lasts[:-1], finish]
-    empty_s, return_s = study.drive_s[origins, firsts], study.drive_s[lasts, afterwards]
+        start = firsts[0]
+        finish = lasts[-1]
+    origins = [start, *lasts[:-1]]
+    afterwards = [*lasts[:-1], finish]
+    empty_s = study.drive_s[origins, firsts]
+    return_s = study.drive_s[lasts, afterwards]
     if timetable.today:  # the feed is right about its own blocks, whatever the map says
         gaps_s = [max(after.departure_s - before.arrival_s, 0) for before, after in pairwise(trips)]
         empty_s[1:] = np.minimum(empty_s[1:], gaps_s)

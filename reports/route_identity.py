@@ -67,9 +67,13 @@ def route_identities(study: Study, lines: Sequence[Line]) -> list[RouteIdentity]
         own = [one for one, its_key in zip(lines, keys, strict=True) if its_key == key]
         title = _title(study, line, both_ways=len(own) > 1)
         if isinstance(key, FeedRoute):
-            route_id, long_name, published = key.id, key.long_name or title, key
+            route_id = key.id
+            long_name = key.long_name or title
+            published = key
         else:
-            route_id, long_name, published = key, _shared_name(own) or title, None
+            route_id = key
+            long_name = _shared_name(own) or title
+            published = None
             while route_id in taken:
                 route_id += "_"
             taken.add(route_id)

@@ -85,8 +85,11 @@ def searches(summary: Summary) -> Iterator[Sentence]:
 
 
 def _winner(summary: Summary, found: Verdict) -> Iterator[Sentence]:
-    first, second, lead = found.mode, found.runner_up, found.lead
-    name, rival = mode_noun(first).capitalize(), mode_noun(second)
+    first = found.mode
+    second = found.runner_up
+    lead = found.lead
+    name = mode_noun(first).capitalize()
+    rival = mode_noun(second)
     coverage = figure("coverage", summary.units, summary.currency).text(_mean(summary, first, "coverage"))
     served = (
         f"{count_text(_mean(summary, first, 'served'))} of {count_text(_mean(summary, first, 'requests'))} "
@@ -136,7 +139,8 @@ def _time_lost(summary: Summary, found: Verdict) -> Sentence:
 
 
 def _vans(summary: Summary, found: FewestVans) -> Sentence:
-    vans, lines = counted(found.vehicles, "on-demand van"), mode_noun(found.mode)
+    vans = counted(found.vehicles, "on-demand van")
+    lines = mode_noun(found.mode)
     if not found.enough:
         return Sentence(f"Not even {vans}", f"would carry as many riders as {lines}.")
     cost, theirs = (

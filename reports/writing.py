@@ -19,7 +19,9 @@ _PAGE_FILE = "report.html"
 
 def write_report(comparison: Comparison, folder: Path | str) -> Path:
     """Write the page, and beside it what `rebuild_report` needs on top of `summary.json`."""
-    folder, inputs, content = Path(folder), comparison.study.inputs, gather(comparison)
+    folder = Path(folder)
+    inputs = comparison.study.inputs
+    content = gather(comparison)
     write_whole(folder / _CONTENT_FILE, content.model_dump_json() + "\n", inputs)
     return _write_page(folder, comparison_page(content, comparison.summary), inputs)
 
@@ -31,14 +33,16 @@ def write_sweep_report(sweep: Sweep, folder: Path | str) -> Path:
 
 def rebuild_report(folder: Path | str, units: Units | None = None) -> Path:
     """Write the page again from the folder of a comparison, a simulation or a sweep, and nothing else."""
-    folder, change = Path(folder), {"units": units} if units else {}
+    folder = Path(folder)
+    change = {"units": units} if units else {}
     saved = [path for path in (folder / _CONTENT_FILE, folder / "sweep.json") if path.is_file()]
     if not saved:
         cause = f"it holds no {_CONTENT_FILE} or sweep.json" if folder.is_dir() else "there is no such folder"
         raise InputError(folder, cause, "Give the --out folder of `mind compare`, `simulate` or `sweep`")
     if max(saved, key=lambda path: path.stat().st_mtime_ns).name != _CONTENT_FILE:
         return write_sweep_report(load_sweep(folder).model_copy(update=change), folder)
-    content, summary = load_saved(Content, folder / _CONTENT_FILE), load_summary(folder)
+    content = load_saved(Content, folder / _CONTENT_FILE)
+    summary = load_summary(folder)
     if content.summary_key != summary_key(summary):
         cause = f"its {_CONTENT_FILE} and summary.json are not from the same run"
         raise InputError(folder, cause, "Run the command that wrote them again")

@@ -54,7 +54,8 @@ class Description:
 
 def describe(study: Study) -> Description:
     """What was understood of a study's files, what was left out, and what its lines can carry."""
-    lines, today = summarise_lines(study, study.lines), study.today
+    lines = summarise_lines(study, study.lines)
+    today = study.today
     todays = summarise_lines(study, today.lines, Counter(trip.line for trip in today.trips)) if today else []
     facts = [*study.facts, *_facts(study, lines), *line_facts(study)]
     facts.sort(key=lambda fact: TOPICS.index(fact.topic))
@@ -110,12 +111,14 @@ def _short_allowances(study: Study) -> Iterator[str]:
 
 def _quiet_days(study: Study) -> Iterator[str]:
     """Days with under a third of the usual requests, and fewer than chance would explain."""
-    demand, days = study.settings.demand, [day for day in (*study.train, *study.test) if len(day)]
+    demand = study.settings.demand
+    days = [day for day in (*study.train, *study.test) if len(day)]
     usual = float(np.median([len(day) for day in days]))
     quiet = [day for day in days if len(day) < min(usual / 3, usual - 3 * usual**0.5)]
     if not quiet or demand.synthetic is not None:
         return
-    names, remedy = [day.name for day in quiet], "leave their trips out"
+    names = [day.name for day in quiet]
+    remedy = "leave their trips out"
     if demand.file is not None:
         weekday = {day.name: WEEKDAYS[date.fromisoformat(day.name).weekday()] for day in days}
         busy = {weekday[day.name] for day in days if day.name not in names}
@@ -144,7 +147,9 @@ def _share_near_stations(study: Study) -> float:
 
 
 def _facts(study: Study, lines: Sequence[LineSummary]) -> Iterator[Fact]:
-    network, service, demand = study.network, study.settings.service, study.settings.demand
+    network = study.network
+    service = study.settings.service
+    demand = study.settings.demand
     yield Fact(
         "Study",
         f"{study.settings.title}: {service.pattern}, {clock_text(demand.start)} to {clock_text(demand.end)}",
@@ -155,7 +160,8 @@ def _facts(study: Study, lines: Sequence[LineSummary]) -> Iterator[Fact]:
     role = "depot" if network.depot is not None else "hubs" if len(bases) > 1 else "hub"
     named = f"the {role} among them" if bases == [role] else f"the {role} {some(bases)}"
     yield Fact("Stations", f"{len(network.station_ids):,} in use" + (f", with {named}" if bases else ""))
-    stops, checkpoints = [line.stops for line in lines], [line.checkpoints for line in lines]
+    stops = [line.stops for line in lines]
+    checkpoints = [line.checkpoints for line in lines]
     minutes = [round(line.timetable_s / 60) for line in lines]
     if study.keeps_todays_trips:
         yield Fact(

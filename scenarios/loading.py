@@ -39,7 +39,8 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     findings.encoding = settings.encoding
     settings, network, lines, today = _network_and_lines(settings, findings)
     if today is not None and not gives_lines(settings):
-        settings, lines = _with_todays_defaults(settings, today), today.lines
+        settings = _with_todays_defaults(settings, today)
+        lines = today.lines
     days = read_days(settings, network, findings)
     study = Study(settings, network, lines, days.train, days.test, today=today)
     if not lines:
@@ -70,7 +71,9 @@ def _network_and_lines(
     The settings come first, since today's feed may give the study its hours.
     """
     todays_feed = lines_feed = None
-    stops, renamed, timetables = set[str](), dict[str, str](), []
+    stops = set[str]()
+    renamed = dict[str, str]()
+    timetables = []
     if settings.today is not None:
         todays_feed = Feed.open(findings.path(settings.today.gtfs), findings)
         date, dated, settings = trips_of_the_day(todays_feed, settings.today, settings)
@@ -87,7 +90,9 @@ def _network_and_lines(
         timetables.append(FeedTrips(lines_feed, trips))
     riders_xy = partial(training_xy, settings, findings)
     network = read_network(settings, findings, riders_xy, feed, stops, timetables)
-    lines, today, capacity = tuple[Line, ...](), None, settings.service.capacity
+    lines = tuple[Line, ...]()
+    today = None
+    capacity = settings.service.capacity
     if settings.lines.file is not None:
         lines = read_lines(settings, network, findings)
     if lines_feed is not None:
@@ -99,13 +104,15 @@ def _network_and_lines(
 
 def _with_todays_defaults(settings: Settings, today: Today) -> Settings:
     """Today's trips keep today's vehicles and all their stops, unless the study says otherwise."""
-    service, defaults = settings.service, {"fleet": today.vehicles, "stops": "all"}
+    service = settings.service
+    defaults = {"fleet": today.vehicles, "stops": "all"}
     unset = {key: value for key, value in defaults.items() if key not in service.model_fields_set}
     return settings.model_copy(update={"service": service.model_copy(update=unset)})
 
 
 def _generated(study: Study, findings: Findings) -> tuple[Line, ...]:
-    chosen, lines = study.settings.lines, generate_lines(study)
+    chosen = study.settings.lines
+    lines = generate_lines(study)
     radial = study.settings.service.pattern == "network"
     if not lines:
         remedy = "Give lines in lines.file, list more stations, or check that the trips lie on the map"

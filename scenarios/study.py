@@ -160,7 +160,8 @@ def _joined(parts: Sequence[object], columns: Sequence[str]) -> dict[str, Any]:
 
 
 def _distinct(ids: list[str]) -> tuple[str, ...]:
-    taken, copies = set(ids), dict[str, int]()
+    taken = set(ids)
+    copies = dict[str, int]()
     if len(taken) == len(ids):
         return tuple(ids)
     for position, original in enumerate(ids):

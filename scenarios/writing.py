@@ -14,7 +14,8 @@ from scenarios.settings.reading import apply_overrides, study_text, validate_set
 from scenarios.spreadsheet import csv_text
 from scenarios.study import Study
 
-LINES_FILE, STATIONS_FILE = "lines.csv", "stations.csv"
+LINES_FILE = "lines.csv"
+STATIONS_FILE = "stations.csv"
 PATTERN_KEYS = ("demand.train", "demand.test")  # in which a folder's [ or * would not be itself
 PATH_KEYS = (
     *PATTERN_KEYS,
@@ -39,7 +40,8 @@ def copied_study_text(source: Path, overrides: Sequence[str], target: Path) -> s
     document = tomlkit.parse(study_text(source))
     apply_overrides(document, overrides)
     validate_settings(document.unwrap(), source, overrides)
-    folder, new_folder = source.parent.resolve(), target.parent.resolve()
+    folder = source.parent.resolve()
+    new_folder = target.parent.resolve()
     for key in PATH_KEYS:
         *sections, name = key.split(".")
         table = document

@@ -27,7 +27,8 @@ class Simulation:
     """A plan made ready for many days. It refuses one that is damaged or was made for another network."""
 
     def __init__(self, study: Study, plan: Plan) -> None:
-        self.study, self.schedule = study, Schedule.of(study, plan)
+        self.study = study
+        self.schedule = Schedule.of(study, plan)
 
     def run(
         self, day: Day, policy: str | Policy | Hindsight = "immediate", replication: int = 0, seed: int = 0
@@ -37,7 +38,8 @@ class Simulation:
 
     def replay(self, realised: RealisedDay, policy: str | Policy | Hindsight = "immediate") -> DayRecords:
         """Replay a day that has been drawn already, and perhaps edited since."""
-        policy, world = named_policy(policy), World(self.study, realised)
+        policy = named_policy(policy)
+        world = World(self.study, realised)
         dispatcher: Dispatcher
         if isinstance(policy, Hindsight):
             dispatcher = HindsightDispatcher(world, self.schedule, policy)
@@ -73,7 +75,8 @@ def _cost(dispatcher: Dispatcher) -> float:
         for ride, stage in zip(rides, dispatcher.world.riders[request].stages, strict=False):
             assert stage.alight_s is not None
             # The planner has riders alight at a published time or on a given leg, however early a bus is.
-            current, (alight,) = dispatcher.running[ride.trip], ride.alight
+            current = dispatcher.running[ride.trip]
+            (alight,) = ride.alight
             kept = not current.trip.timed_line.skippable[alight.first_leg]
             from_s = max(alight.earliest_s, current.scheduled_s[alight.first_leg if kept else 0])
             cost += ride_cost(ride, stage.board_s, max(stage.alight_s, from_s))

@@ -46,7 +46,8 @@ def saved(path):
 
 def test_plan_prints_the_plan_that_it_saves_and_writes_its_timetable(town):
     result = mind("plan", town, "--out", "out", "--json")
-    plan, timetable = saved("out/plan.json"), Path("out/timetable.txt").read_text("utf-8")
+    plan = saved("out/plan.json")
+    timetable = Path("out/timetable.txt").read_text("utf-8")
     assert json.loads(result.stdout) == plan
     assert f"best plan {plan['objective']:,.2f}" in result.stderr
     assert {trip["line"] for trip in plan["trips"]} == {"=1+1", "[bold]São João"}
@@ -114,7 +115,8 @@ def test_a_sweep_over_demand_sets_the_lines_against_the_vans(town):
 def test_tune_writes_a_study_that_gives_its_figures_again(town, goal, file):
     small = "--set", "tuning.candidates=3", "--replications", 1, "--workers", 1
     result = mind("tune", town, "--goal", goal, "--out", "out", *small)
-    tuning, written = saved("out/tuning.json"), Path("out", file)
+    tuning = saved("out/tuning.json")
+    written = Path("out", file)
     assert ("No candidate meets the goals" in result.stdout) == (file == "nearest.toml")
     assert list(Path("out").glob("*.toml")) == [written]
     assert "# A comment that tuning must keep." in written.read_text()
@@ -236,10 +238,8 @@ def test_a_plan_for_other_lines_is_refused(town):
 
 
 def test_the_manual_and_the_options_agree():
-    root, manual = (
-        typer.main.get_command(app),
-        (Path(__file__).parents[1] / "docs/commands.md").read_text("utf-8"),
-    )
+    root = typer.main.get_command(app)
+    manual = (Path(__file__).parents[1] / "docs/commands.md").read_text("utf-8")
     for name, command in root.commands.items():
         assert f"`mind {name}" in manual
         for flags in ((*one.opts, *one.secondary_opts) for one in command.params if one.opts[0][0] == "-"):

@@ -78,7 +78,8 @@ tempfile.tempdir = sys.argv.pop(1)
 cbc.supervise = lambda *_: signal.raise_signal(signal.SIGTERM)
 cli.main()
 """
-    town, scratch = write_tiny_town(tmp_path), tmp_path / "scratch"
+    town = write_tiny_town(tmp_path)
+    scratch = tmp_path / "scratch"
     scratch.mkdir()
     result = python("-c", script, scratch, "plan", town, "--out", tmp_path / "out", "--method", "extensive")
     assert result.returncode == 130, result.stderr
@@ -87,7 +88,8 @@ cli.main()
 
 @posix_only
 def test_a_killed_sweep_resumes_to_the_same_table(tmp_path):
-    town, changes = write_tiny_town(tmp_path), [f"--set={change}" for change in DISRUPTED]
+    town = write_tiny_town(tmp_path)
+    changes = [f"--set={change}" for change in DISRUPTED]
     sweep = [
         "-m",
         "cli",

@@ -45,7 +45,8 @@ def written_study(stations, edges, lines, train, test=None, *, hubs=(), depot=No
     document = {"demand": {"start": "07:00", "end": "08:00"}, "service": service}
     apply_overrides(document, overrides)
     settings = validate_settings(document, "test study")
-    ids, xy = tuple(stations), np.array(list(stations.values()), dtype=float)
+    ids = tuple(stations)
+    xy = np.array(list(stations.values()), dtype=float)
     in_network = settings.service.pattern == "network"
     network = replace(
         connect(_roads(ids, xy, edges), ids, ids, CENTRE.to_lonlat(xy), np.arange(len(ids))),
@@ -94,7 +95,9 @@ def small_study(
         sizes = {"stations": stations, "lines": lines, "days": days, "requests": requests}
         study = small_study(seed, "network", **sizes, test_days=test_days, overrides=overrides, **service)
         return with_todays_timetable(study, seed)
-    random, shape, in_network = np.random.default_rng(seed), SHAPES[pattern], pattern == "network"
+    random = np.random.default_rng(seed)
+    shape = SHAPES[pattern]
+    in_network = pattern == "network"
     columns = max(5 if in_network else 3, -(-stations // 3))
     grid = [[f"{'abc'[row]}{column}" for row in range(3)] for column in range(columns)]
     places = {
@@ -123,7 +126,8 @@ def small_study(
         else:
             routes[f"L{number + 1}"] = _random_line(random, grid, shape, hubs, number)
     # In a network every other ride is between stops on opposite sides of the middle, and so needs a change.
-    stops, half = {stop.strip("()") for route in routes.values() for stop in route.split()}, columns // 2
+    stops = {stop.strip("()") for route in routes.values() for stop in route.split()}
+    half = columns // 2
     sides = [sorted(stops.intersection(np.ravel(side).tolist())) for side in (grid[:half], grid[half + 1 :])]
     grids = [grid, sides if in_network and all(sides) else grid]
     rides = [
@@ -163,7 +167,9 @@ def with_todays_timetable(study, seed):
     As in real feeds, some legs are quicker than the map, some stops share a time, some are for boarding or
     alighting only, and a block may allow too little time to reach its next trip.
     """
-    random, lines, departures = np.random.default_rng([seed, 1]), [], []
+    random = np.random.default_rng([seed, 1])
+    lines = []
+    departures = []
     for number, line in enumerate(study.lines):
         hops_s = study.hop_s[line.stops[:-1], line.stops[1:]]
         allowed_s = hops_s * random.choice([0, 0.7, 1.5, 2.2, 3], len(hops_s), p=[0.05, 0.15, 0.2, 0.3, 0.3])
@@ -171,9 +177,11 @@ def with_todays_timetable(study, seed):
         closed = [tuple(stop for stop in inner if random.random() < 0.1) for _ in range(2)]
         times_s = (0, *np.cumsum(np.ceil(allowed_s)).astype(int).tolist())
         lines.append(replace(line, times_s=times_s, no_boarding=closed[0], no_alighting=closed[1]))
-        first_s, demand = clock_seconds("06:55") + 60 * int(random.integers(5)), study.settings.demand
+        first_s = clock_seconds("06:55") + 60 * int(random.integers(5))
+        demand = study.settings.demand
         departures += [(time_s, number) for time_s in range(first_s, demand.end, random.choice([300, 600]))]
-    trips, free_s = [], []
+    trips = []
+    free_s = []
     for time_s, number in sorted(departures):
         vehicle = next((at for at, own_s in enumerate(free_s) if own_s <= time_s), len(free_s))
         free_s[vehicle : vehicle + 1] = [time_s + max(lines[number].times_s[-1], 1)]
@@ -185,9 +193,11 @@ def with_todays_timetable(study, seed):
 
 def _random_route(random, grid, number):
     """A loop, or both directions of a line. Some use the station T, a short walk from the middle one."""
-    half, name = len(grid) // 2, f"L{number + 1}"
+    half = len(grid) // 2
+    name = f"L{number + 1}"
     if number % 2:
-        columns, start = grid[half + 1 :], str(random.choice([grid[half][1], "T"]))
+        columns = grid[half + 1 :]
+        start = str(random.choice([grid[half][1], "T"]))
         stops = [start, *(str(random.choice(names)) for names in columns)]
     else:
         there = [random.choice(names, 2, replace=False).tolist() for names in grid[:half][::-1]]
@@ -203,7 +213,8 @@ def _random_line(random, grid, shape, hubs, number):
     stops[1:-1] = [stop if random.random() < 0.6 else f"({stop})" for stop in stops[1:-1]]
     if not hubs:
         return " ".join(stops)
-    hub, express = hubs[number % len(hubs)], ">" * int(shape.several_hubs or random.random() < 0.6)
+    hub = hubs[number % len(hubs)]
+    express = ">" * int(shape.several_hubs or random.random() < 0.6)
     if shape.starts_at_hub:
         return f"{hub} {express}" + " ".join(stops[::-1])
     return " ".join([*stops, express + hub])
@@ -216,7 +227,8 @@ def _random_ride(random, name, places, grid, pattern, hubs):
         for column in np.sort(random.choice(len(grid), 2, replace=False))
     )
     if hubs:
-        first, second = (first, second)[random.integers(2)], str(random.choice(hubs))
+        first = (first, second)[random.integers(2)]
+        second = str(random.choice(hubs))
     if shape.starts_at_hub or (pattern == "network" and random.random() < 0.5):
         first, second = second, first
     arrive_by = not shape.starts_at_hub and random.random() < 0.6
@@ -235,7 +247,8 @@ def _random_ride(random, name, places, grid, pattern, hubs):
 def _roads(ids, xy, edges):
     rows = []
     for tail_id, head_id, seconds, *given_m in edges:
-        tail, head = ids.index(tail_id), ids.index(head_id.lstrip(">"))
+        tail = ids.index(tail_id)
+        head = ids.index(head_id.lstrip(">"))
         metres = given_m[0] if given_m else np.linalg.norm(xy[tail] - xy[head])
         rows.append((tail, head, float(metres), float(seconds)))
         if not head_id.startswith(">"):

@@ -27,7 +27,8 @@ class RideShare(DoorToDoor):
     @property
     def vehicles(self) -> int:
         """The fleet's size. Matched on seats, it is rounded up."""
-        rules, service = self.study.settings.rideshare, self.study.settings.service
+        rules = self.study.settings.rideshare
+        service = self.study.settings.service
         if rules.vehicles is not None:
             return rules.vehicles
         if rules.match == "vehicles":

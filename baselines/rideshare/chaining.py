@@ -32,14 +32,16 @@ def chain_pools(pools: Sequence[Pool], fleet: FleetState, start_s: int) -> list[
     """For each vehicle, its pools in order, each with its starting time. Some pools may be left out."""
     pools = sorted(pools, key=lambda pool: pool.to_s)
     routes: list[list[tuple[Pool, int]]] = [[] for _ in fleet.start]
-    place, free_s = fleet.start.copy(), np.full(len(fleet.start), start_s)
+    place = fleet.start.copy()
+    free_s = np.full(len(fleet.start), start_s)
     for rows in np.array_split(np.arange(len(pools)), len(pools) // POOLS_AT_ONCE + 1):
         some = [pools[row] for row in rows]
         tasks = _tasks(some, place, free_s)
         chains, time_s = _chains(tasks, fleet, np.array([not route for route in routes]))
         for vehicle, chain in enumerate(chains):
             routes[vehicle] += [(some[task], int(time_s[task])) for task in chain[1:]]
-            place[vehicle], free_s[vehicle] = tasks.last[chain[-1]], (time_s + tasks.takes_s)[chain[-1]]
+            place[vehicle] = tasks.last[chain[-1]]
+            free_s[vehicle] = (time_s + tasks.takes_s)[chain[-1]]
     return routes
 
 
@@ -64,7 +66,8 @@ def _chains(tasks: _Tasks, fleet: FleetState, unused: Bools) -> tuple[list[list[
 
     Between rounds the times are drawn again, such that the chains found so far stay possible.
     """
-    pools, random = len(tasks.first) - len(fleet.start), np.random.default_rng(0)
+    pools = len(tasks.first) - len(fleet.start)
+    random = np.random.default_rng(0)
     between = np.ix_(tasks.last, tasks.first)
     gap_s = tasks.takes_s[:, None] + fleet.hop_s(*between)
     cost = (fleet.drive_s[between] + tasks.cost_s).astype(float)

@@ -20,8 +20,11 @@ class CarDispatcher:
     """An `Operator` that gives each request its cheapest insertion, at once."""
 
     def __init__(self, world: World, terms: Terms) -> None:
-        study, settings = world.study, world.study.settings
-        self.world, self.terms, self.rides = world, terms, terms.rides(world.realised)
+        study = world.study
+        settings = world.study.settings
+        self.world = world
+        self.terms = terms
+        self.rides = terms.rides(world.realised)
         self.places = places_of(study, np.concatenate([self.rides["origin"], self.rides["destination"]]))
         for end in ("origin", "destination"):
             self.rides[end] = self.places.at(self.rides[end])
@@ -32,7 +35,8 @@ class CarDispatcher:
         if settings.rideshare.slack > 1:
             drive_s = round_up(drive_s * settings.rideshare.slack).astype(np.int32)
         wheelchair_places = min(settings.service.wheelchair_places, terms.seats)
-        start, dwell_s = np.resize(self._bases, terms.vehicles), settings.service.dwell_s
+        start = np.resize(self._bases, terms.vehicles)
+        dwell_s = settings.service.dwell_s
         paid_to_s = -NEVER_S if terms.standby_is_paid else settings.demand.end
         self.fleet = FleetState(start, terms.seats, wheelchair_places, drive_s, dwell_s, paid_to_s)
         self.schedule = CarSchedule(self.fleet, world.now_s)
@@ -81,7 +85,8 @@ class CarDispatcher:
             station = self.places.station[boarding["place"]]
             promise = Promise(driver.vehicle.name, from_s, to_s, ready_s, station=station)
         else:
-            promise, rider.redispatched = replace(rider.promise, vehicle=driver.vehicle.name), True
+            promise = replace(rider.promise, vehicle=driver.vehicle.name)
+            rider.redispatched = True
         rider.accept(promise, self.world.now_s)
         driver.wake()
 
@@ -93,7 +98,8 @@ class CarDispatcher:
 
     def _rescue(self, driver: CarDriver) -> None:
         """Those on board come first, and then those yet to board, in the order of their pickups."""
-        world, stops = self.world, self.schedule.clear(driver.number)
+        world = self.world
+        stops = self.schedule.clear(driver.number)
         offers = []
         for rider in driver.vehicle.evacuate():
             if not finish_on_foot(world, rider, driver.vehicle.station):
@@ -122,7 +128,9 @@ class CarDispatcher:
         ride = self.rides[[request]]
         direct_s = self.places.drive_s[ride["origin"], ride["destination"]]
         ride["board_from_s"], ride["board_to_s"] = from_s, due_s + self.world.settings.rescue_wait_s
-        ride["wanted_s"], ride["alight_from_s"], ride["alight_to_s"] = from_s, -NEVER_S, NEVER_S
+        ride["wanted_s"] = from_s
+        ride["alight_from_s"] = -NEVER_S
+        ride["alight_to_s"] = NEVER_S
         ride["max_ride_s"] = self.terms.longest_ride_s(direct_s) + ride["boarding_s"]
         return ride
 

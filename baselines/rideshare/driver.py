@@ -18,10 +18,13 @@ class CarDriver:
         schedule: CarSchedule,
         on_breakdown: Callable[["CarDriver"], None],
     ) -> None:
-        self.world, self.places, self.schedule = world, places, schedule
+        self.world = world
+        self.places = places
+        self.schedule = schedule
         self.number = len(world.vehicles)
         self.place = int(schedule.fleet.start[self.number])
-        where, seats = self._at(self.place), schedule.fleet.seats
+        where = self._at(self.place)
+        seats = schedule.fleet.seats
         self.vehicle = Vehicle(world, f"{noun}-{self.number + 1}", where, seats, world.now_s)
         self.standing = False
         self._on_breakdown = on_breakdown
@@ -49,11 +52,14 @@ class CarDriver:
 
     def _work(self) -> Steps:
         while True:
-            stops, sent_to, self._sent_to = self.schedule.stops(self.number), self._sent_to, None
+            stops = self.schedule.stops(self.number)
+            sent_to = self._sent_to
+            self._sent_to = None
             if sent_to is not None:
                 yield from self._drive(sent_to)
             elif len(stops):
-                place, due_s = int(stops[0]["place"]), int(stops[0]["from_s"])
+                place = int(stops[0]["place"])
+                due_s = int(stops[0]["from_s"])
                 if place != self.place:
                     due_s = self._leave_s(place, due_s)
                 if due_s > self.world.now_s:
@@ -73,7 +79,8 @@ class CarDriver:
         return due_s - int(self.schedule.fleet.hop_s(self.place, place)) - self.world.settings.early_start_s
 
     def _stand(self, until_s: int | None) -> Steps:
-        self.standing, self._woken = True, self.world.env.event()
+        self.standing = True
+        self._woken = self.world.env.event()
         yield self._woken if until_s is None else self._woken | self.world.until(until_s)
         self.standing = False
 
@@ -82,9 +89,12 @@ class CarDriver:
         self.schedule.move(self.number, place, self.world.now_s + hop_s)
 
     def _drive(self, place: int) -> Steps:
-        world, fleet, between = self.world, self.schedule.fleet, (self.place, place)
+        world = self.world
+        fleet = self.schedule.fleet
+        between = (self.place, place)
         self._head_for(place)
-        planned_s, metres = int(self.places.drive_s[between]), float(self.places.drive_m[between])
+        planned_s = int(self.places.drive_s[between])
+        metres = float(self.places.drive_m[between])
         loaded = bool(self.vehicle.aboard)
         if (yield from self.vehicle.drive(self._at(place), planned_s, metres, in_service=loaded)):
             self.place = place
@@ -97,8 +107,10 @@ class CarDriver:
             yield from self.vehicle.repair()
 
     def _make_stop(self) -> Steps:
-        world, stop = self.world, self.schedule.stops(self.number)[0]
-        rider, boards = world.riders[stop["request"]], stop["riders"] > 0
+        world = self.world
+        stop = self.schedule.stops(self.number)[0]
+        rider = world.riders[stop["request"]]
+        boards = stop["riders"] > 0
         if boards and absent(rider):
             self.schedule.remove(self.number, rider.request)
             wait_s = rider.booking.no_show * world.settings.no_show_wait_s

@@ -70,7 +70,8 @@ def hop_s(drive_s: Ints, dwell_s: int, start: int, end: int) -> int:
 def retime(route: Records, count: int, drive_s: Ints, dwell_s: int) -> None:
     """Fill in each stop's earliest time, latest time and loads. A stop already late may get no later."""
     for at in range(1, count):
-        before, stop = route[at - 1], route[at]
+        before = route[at - 1]
+        stop = route[at]
         reached_s = (
             before["time_s"] + before["takes_s"] + hop_s(drive_s, dwell_s, before["place"], stop["place"])
         )
@@ -103,10 +104,13 @@ def cheapest_insertion(
     An insertion costs the driving that it adds and the riders' time at `RIDER_WEIGHT`. Calling out a
     vehicle that has had no work costs also its paid time, from the boarding until its `call_out_to_s`.
     """
-    best, best_cost = (-1, 0, 0, 0), np.inf
-    room, wheelchair_room = seats - ride["party"], wheelchair_places - ride["wheelchairs"]
+    best = (-1, 0, 0, 0)
+    best_cost = np.inf
+    room = seats - ride["party"]
+    wheelchair_room = wheelchair_places - ride["wheelchairs"]
     for vehicle in range(len(routes)):
-        route, count = routes[vehicle], counts[vehicle]
+        route = routes[vehicle]
+        count = counts[vehicle]
         if count and route[0]["time_s"] < now_s:
             route[0]["time_s"] = now_s
             if count > 1:
@@ -126,7 +130,8 @@ def cheapest_insertion(
             cost, last, board_s = _after(route, count, first, ride, room, wheelchair_room, drive_s, dwell_s)
             cost += max(call_out_to_s[vehicle] - board_s, 0)
             if cost < best_cost:
-                best, best_cost = (vehicle, first, last, board_s), cost
+                best = (vehicle, first, last, board_s)
+                best_cost = cost
     return best
 
 
@@ -143,12 +148,15 @@ def _after(
 ) -> tuple[float, int, int]:
     """The cheapest way to board right after stop `first`: its cost, the stop to alight after, and when."""
     best = (np.inf, 0, 0)
-    before, place, destination = route[first], ride["origin"], ride["destination"]
+    before = route[first]
+    place = ride["origin"]
+    destination = ride["destination"]
     reached_s = before["time_s"] + before["takes_s"] + hop_s(drive_s, dwell_s, before["place"], place)
     earliest_s, latest_s = max(reached_s, ride["board_from_s"]), ride["board_to_s"]
     added_s = drive_s[before["place"], place]
     # Having boarded at time t, the vehicle leaves `place` at max(t + aboard_s, held_s).
-    aboard_s, held_s = ride["boarding_s"], -NEVER_S
+    aboard_s = ride["boarding_s"]
+    held_s = -NEVER_S
     for last in range(first, count):
         stop = route[last]
         if last > first:
@@ -162,8 +170,10 @@ def _after(
         full = stop["load"] > room or stop["wheelchair_load"] > wheelchair_room
         if full or earliest_s > latest_s or aboard_s + step_s > ride["max_ride_s"]:
             break
-        ride_s, extra_s = aboard_s + step_s, added_s + drive_s[place, destination]
-        alight_to_s, onward = ride["alight_to_s"], ride["back_to"]
+        ride_s = aboard_s + step_s
+        extra_s = added_s + drive_s[place, destination]
+        alight_to_s = ride["alight_to_s"]
+        onward = ride["back_to"]
         if last + 1 < count:
             onward = route[last + 1]["place"]
             onward_s = ride["alighting_s"] + hop_s(drive_s, dwell_s, destination, onward)

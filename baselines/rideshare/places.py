@@ -42,7 +42,8 @@ def places_of(study: Study, nodes: Ints) -> Places:
     nodes = _thinned(np.union1d(nodes, network.station_node), network.node_xy)
     nodes = np.union1d(nodes, base_nodes(study)).astype(np.int64)
     step_s = study.settings.service.time_step_s
-    known, key = _known_places(network, step_s), nodes.tobytes()
+    known = _known_places(network, step_s)
+    key = nodes.tobytes()
     if key not in known:
         # Together they take no more memory than the largest table alone may.
         while known and sum(one.drive_s.size for one in known.values()) + len(nodes) ** 2 > MOST_PLACES**2:
@@ -63,7 +64,8 @@ def base_nodes(study: Study) -> Ints:
 
 def _thinned(nodes: Ints, node_xy: Floats) -> Ints:
     """One node from each cell of the finest grid that leaves few enough."""
-    kept, cell_m = nodes, 20.0
+    kept = nodes
+    cell_m = 20.0
     while len(kept) > MOST_PLACES:
         kept = nodes[np.unique(node_xy[nodes] // cell_m, axis=0, return_index=True)[1]]
         cell_m *= 1.2
@@ -82,7 +84,8 @@ def _connected(network: Network, nodes: Ints, step_s: int) -> Places:
     station = {int(network.station_node[at]): at for at in (*range(len(network.station_ids)), *network.hubs)}
     if all(node in station for node in nodes.tolist()):
         between = np.ix_(*[[station[node] for node in nodes.tolist()]] * 2)
-        drive_s[:], drive_m[:] = round_up(network.drive_s[between], step_s), network.drive_m[between]
+        drive_s[:] = round_up(network.drive_s[between], step_s)
+        drive_m[:] = network.drive_m[between]
     else:
         at_once = max(_CELLS_AT_ONCE // len(nodes), 1)
         for first in range(0, len(nodes), at_once):

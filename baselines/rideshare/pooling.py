@@ -45,14 +45,21 @@ def pool_rides(rides: Records, requests: Ints, fleet: FleetState) -> list[Pool]:
 def _open_stops(rides: Records) -> Records:
     """Every ride's boarding and alighting, side by side, before anything is promised."""
     stops = np.zeros(2 * len(rides), dtype=STOP)
-    boardings, alightings = stops[::2], stops[1::2]
+    boardings = stops[::2]
+    alightings = stops[1::2]
     boardings["request"] = alightings["request"] = np.arange(len(rides))
-    boardings["place"], alightings["place"] = rides["origin"], rides["destination"]
-    boardings["riders"], alightings["riders"] = rides["party"], -rides["party"]
-    boardings["wheelchairs"], alightings["wheelchairs"] = rides["wheelchairs"], -rides["wheelchairs"]
-    boardings["from_s"], alightings["from_s"] = rides["board_from_s"], rides["alight_from_s"]
-    boardings["to_s"], alightings["to_s"] = rides["board_to_s"], rides["alight_to_s"]
-    boardings["takes_s"], alightings["takes_s"] = rides["boarding_s"], rides["alighting_s"]
+    boardings["place"] = rides["origin"]
+    alightings["place"] = rides["destination"]
+    boardings["riders"] = rides["party"]
+    alightings["riders"] = -rides["party"]
+    boardings["wheelchairs"] = rides["wheelchairs"]
+    alightings["wheelchairs"] = -rides["wheelchairs"]
+    boardings["from_s"] = rides["board_from_s"]
+    alightings["from_s"] = rides["alight_from_s"]
+    boardings["to_s"] = rides["board_to_s"]
+    alightings["to_s"] = rides["alight_to_s"]
+    boardings["takes_s"] = rides["boarding_s"]
+    alightings["takes_s"] = rides["alighting_s"]
     return stops
 
 
@@ -66,7 +73,8 @@ def _padded(orders: Sequence[Ints]) -> Ints:
 def _best(
     groups: Ints, limits_s: Ints, stops: Records, rides: Records, fleet: FleetState
 ) -> tuple[Ints, Ints]:
-    room, max_ride_s = (fleet.seats, fleet.wheelchair_places), rides["max_ride_s"].copy()
+    room = (fleet.seats, fleet.wheelchair_places)
+    max_ride_s = rides["max_ride_s"].copy()
     return best_orders(groups, limits_s, stops, max_ride_s, *room, fleet.drive_s, fleet.dwell_s)
 
 
@@ -106,7 +114,8 @@ def _last_s(pool: Pool, rides: Records) -> int:
 def _best_partners(first: Ints, second: Ints, saved_s: Ints) -> Ints:
     """The edges that save something and are among the best of either end."""
     edges = np.flatnonzero(saved_s > 0)
-    end, edges = np.r_[first[edges], second[edges]], np.tile(edges, 2)
+    end = np.r_[first[edges], second[edges]]
+    edges = np.tile(edges, 2)
     order = np.lexsort((-saved_s[edges], end))
     rank = np.arange(len(order)) - np.searchsorted(end[order], end[order])
     return np.unique(edges[order[rank < PARTNERS]])

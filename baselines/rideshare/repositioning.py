@@ -119,12 +119,16 @@ class _Supply:
 
     @classmethod
     def of(cls, dispatcher: CarDispatcher) -> Self:
-        rows, now_s, schedule = [], dispatcher.world.now_s, dispatcher.schedule
+        rows = []
+        now_s = dispatcher.world.now_s
+        schedule = dispatcher.schedule
         for driver in dispatcher.drivers:
-            stops, free = schedule.stops(driver.number), schedule.position(driver.number)
+            stops = schedule.stops(driver.number)
+            free = schedule.position(driver.number)
             movable = driver.standing and not free["load"]
             if len(stops) and not movable:
-                free, stops = stops[-1], stops[:0]
+                free = stops[-1]
+                stops = stops[:0]
             following = (stops[0]["place"], stops[0]["time_s"]) if len(stops) else (0, NEVER_S)
             rows.append((free["place"], max(free["time_s"], now_s), *following, movable))
         place, free_s, next_place, next_s, standing = np.array(rows, dtype=np.int64).T

@@ -52,7 +52,8 @@ class CarSchedule:
         self._routes = np.zeros((len(fleet.start), 16), dtype=STOP)
         self._counts = np.ones(len(fleet.start), dtype=np.int64)
         self._has_left = np.zeros(len(fleet.start), dtype=bool)
-        self._routes["place"][:, 0], self._routes["time_s"][:, 0] = fleet.start, start_s
+        self._routes["place"][:, 0] = fleet.start
+        self._routes["time_s"][:, 0] = start_s
 
     def position(self, vehicle: int) -> Any:
         """Where and when the vehicle is next free, and its load then."""
@@ -91,20 +92,25 @@ class CarSchedule:
 
     def move(self, vehicle: int, place: int, free_s: int) -> None:
         """Say where and when a vehicle is next free."""
-        position, self._has_left[vehicle] = self.position(vehicle), True
-        position["place"], position["time_s"] = place, free_s
+        position = self.position(vehicle)
+        self._has_left[vehicle] = True
+        position["place"] = place
+        position["time_s"] = free_s
         retime(self._routes[vehicle], self._counts[vehicle], self.fleet.drive_s, self.fleet.dwell_s)
 
     def make_stop(self, vehicle: int, done_s: int) -> None:
         """Take the first stop off a route, as made."""
-        position, stops = self.position(vehicle), self.stops(vehicle)
+        position = self.position(vehicle)
+        stops = self.stops(vehicle)
         position["time_s"] = done_s
-        position["load"], position["wheelchair_load"] = stops[0]["load"], stops[0]["wheelchair_load"]
+        position["load"] = stops[0]["load"]
+        position["wheelchair_load"] = stops[0]["wheelchair_load"]
         self.assign(vehicle, stops[1:].copy())
 
     def clear(self, vehicle: int) -> Records:
         """Empty a vehicle and its route, and return the stops that it had left."""
-        position, stops = self.position(vehicle), self.stops(vehicle).copy()
+        position = self.position(vehicle)
+        stops = self.stops(vehicle).copy()
         position["load"] = position["wheelchair_load"] = 0
         self.assign(vehicle, stops[:0])
         return stops

@@ -33,15 +33,20 @@ def best_orders(
     A group is a row of indices into `stops`, padded with -1: ride `r` boards at `2 r` and alights at
     `2 r + 1`, and the two stand side by side. On the way the vehicle never waits and is never empty.
     """
-    driving_s, orders = limits_s.copy(), groups.copy()
-    path, clock_s = np.zeros(MOST_STOPS + 1, dtype=_STEP), np.zeros(MOST_STOPS, dtype=np.int64)
+    driving_s = limits_s.copy()
+    orders = groups.copy()
+    path = np.zeros(MOST_STOPS + 1, dtype=_STEP)
+    clock_s = np.zeros(MOST_STOPS, dtype=np.int64)
     for row in range(len(groups)):
-        group, size, depth = groups[row], 0, 1
+        group = groups[row]
+        size = 0
+        depth = 1
         while size < MOST_STOPS and group[size] >= 0:
             size += 1
         path[1]["stop"] = -1
         while depth:
-            before, step = path[depth - 1], path[depth]
+            before = path[depth - 1]
+            step = path[depth]
             step["stop"] += 1
             at = step["stop"]
             if at == size:
@@ -84,7 +89,8 @@ def _extend(before: Records, step: Records, group: Ints, stops: Records, drive_s
         step["to_s"] = min(before["to_s"], stop["to_s"] - step["clock_s"])
     else:
         step["driven_s"] = step["clock_s"] = 0
-        step["from_s"], step["to_s"] = stop["from_s"], stop["to_s"]
+        step["from_s"] = stop["from_s"]
+        step["to_s"] = stop["to_s"]
 
 
 @compiled

@@ -39,35 +39,43 @@ class Terms(ABC):
 
     def rides(self, realised: RealisedDay) -> Records:
         """A `RIDE` for each request, with its ends as road nodes."""
-        day, service, extras = realised.day, self.study.settings.service, self.study.settings.simulation
+        day = realised.day
+        service = self.study.settings.service
+        extras = self.study.settings.simulation
         leave_s = np.array([booking.leave_s for booking in realised.bookings], dtype=np.int64)
         walk_up = np.array([booking.walk_up for booking in realised.bookings], dtype=bool)
         rides = np.zeros(len(day), dtype=RIDE)
-        rides["origin"], rides["destination"] = day.origin.node, day.destination.node
-        rides["party"], rides["wheelchairs"] = day.party, day.wheelchairs
+        rides["origin"] = day.origin.node
+        rides["destination"] = day.destination.node
+        rides["party"] = day.party
+        rides["wheelchairs"] = day.wheelchairs
         rides["alighting_s"] = day.wheelchairs * extras.wheelchair_s
         rides["boarding_s"] = day.party * extras.boarding_s + rides["alighting_s"]
         rides["max_ride_s"] = self.longest_ride_s(day.direct_s) + rides["boarding_s"]
         rides["board_from_s"], rides["board_to_s"] = leave_s, leave_s + self.study.longest_wait_s
         rides["alight_from_s"], rides["alight_to_s"] = -NEVER_S, NEVER_S
-        rides["wanted_s"], rides["back_to"] = leave_s, -1
+        rides["wanted_s"] = leave_s
+        rides["back_to"] = -1
         if not self.study.shape.starts_at_hub:
             timed = day.arrive_by & ~walk_up  # someone who walks up is ready now, whatever they had in mind
             from_s, to_s = day.time_s - service.tolerance_s, day.time_s + service.tolerance_s
             rides["alight_from_s"][timed], rides["alight_to_s"][timed] = from_s[timed], to_s[timed]
             rides["board_from_s"][timed] = (from_s - rides["max_ride_s"])[timed]
-            rides["board_to_s"][timed], rides["wanted_s"][timed] = to_s[timed], -NEVER_S
+            rides["board_to_s"][timed] = to_s[timed]
+            rides["wanted_s"][timed] = -NEVER_S
         return rides
 
 
 class CarTerms(Terms):
     """Ride-sharing cars, which are paid from when they are called out and have a ride limit of their own."""
 
-    noun, standby_is_paid = "car", False
+    noun = "car"
+    standby_is_paid = False
 
     def longest_ride_s(self, direct_s: Ints) -> Ints:
         """A short ride gets at least `max_wait_s` to spare, or it could never be shared."""
-        service, rules = self.study.settings.service, self.study.settings.rideshare
+        service = self.study.settings.service
+        rules = self.study.settings.rideshare
         planned_s = np.ceil(direct_s * rules.slack)
         own_s = np.maximum(planned_s * rules.max_detour, planned_s + service.max_wait_s) + service.dwell_s
         return np.asarray(np.minimum(own_s, _ride_limit_s(self.study, direct_s)), dtype=np.int64)
@@ -76,14 +84,16 @@ class CarTerms(Terms):
 class VanTerms(Terms):
     """The lines' vehicles and crews, under the lines' rules for riders."""
 
-    noun, standby_is_paid = "van", True
+    noun = "van"
+    standby_is_paid = True
 
     def longest_ride_s(self, direct_s: Ints) -> Ints:
         return _ride_limit_s(self.study, direct_s)
 
     def rides(self, realised: RealisedDay) -> Records:
         """A call at a door needs the notice that a deviation does, so a late booking waits that long."""
-        rides, notice_s = super().rides(realised), self.study.settings.simulation.min_notice_s
+        rides = super().rides(realised)
+        notice_s = self.study.settings.simulation.min_notice_s
         booked_s = np.array([booking.booked_s for booking in realised.bookings], dtype=np.int64)
         rides["board_from_s"] = np.maximum(rides["board_from_s"], booked_s + notice_s)
         return rides

@@ -107,7 +107,8 @@ def parse_goal(text: str) -> Goal:
     if match is None:
         remedy = 'Write a metric, >= or <=, and a number, such as "checkpoints_on_time >= 90%"'
         raise InputError("tuning.goals", f"{text!r} is not a goal", remedy)
-    metric, limit = _metric(match[1], "tuning.goals"), float(match[3]) / (100 if match[4] else 1)
+    metric = _metric(match[1], "tuning.goals")
+    limit = float(match[3]) / (100 if match[4] else 1)
     unit = describe_metric(metric).unit
     if match[4] and unit not in ("fraction", "ratio"):
         raise InputError("tuning.goals", f"{metric} is not a share of anything", "Write its limit without %")

@@ -36,8 +36,10 @@ def tune(
 ) -> Tuning:
     """Search the settings of `[tuning]` for the mode of `solving`. Finalists get all the replications."""
     observer.advanced("studies read", 0, 1)
-    study, solving = load_study(path, overrides), solving or SolveOptions()
-    settings, targets = study.settings.tuning, Targets.of(study.settings.tuning)
+    study = load_study(path, overrides)
+    solving = solving or SolveOptions()
+    settings = study.settings.tuning
+    targets = Targets.of(study.settings.tuning)
     options = replace(
         replaying or ReplayOptions(replications=8),
         days="test",
@@ -126,7 +128,8 @@ class _Race:
 
     def finish(self) -> list[Candidate]:
         """Keep a third at half the replications, and a third of those at all of them. Best first."""
-        left, most = len(self.tried), self.options.replications
+        left = len(self.tried)
+        most = self.options.replications
         for replications in (math.ceil(most / 2), most):
             left = math.ceil(left / _KEEP_ONE_IN)
             self._try(self._ranking()[:left], replications, f"best {left}")

@@ -46,7 +46,8 @@ class Space:
             for key in ("slack", "stop_allowance_s", "fleet"):
                 if not getattr(settings.tuning.search, key):
                     del usual[key]
-        axes, start = {}, []
+        axes = {}
+        start = []
         for key, values in usual.items():
             in_force = service.key_in_force(key, transit=transit)
             own = getattr(service, in_force)
@@ -67,7 +68,8 @@ class Space:
         """Everything, if that many may be tried. Else the start, and a Latin hypercube of half as many."""
         if math.prod(self.sizes) <= candidates:
             return list(product(*map(range, self.sizes)))
-        random, count = np.random.default_rng(seed), candidates // 2
+        random = np.random.default_rng(seed)
+        count = candidates // 2
         columns = [((random.permutation(count) + 0.5) * size / count).astype(int) for size in self.sizes]
         return list(dict.fromkeys([self.start, *zip(*(column.tolist() for column in columns), strict=True)]))
 
@@ -103,7 +105,8 @@ class Space:
         def offsets(points: Sequence[Levels]) -> Floats:
             return np.asarray((np.array(points).reshape(-1, len(leader)) - leader) / self.sizes)
 
-        moves, changes = offsets(list(known)), np.array(list(known.values())) - known[leader]
+        moves = offsets(list(known))
+        changes = np.array(list(known.values())) - known[leader]
         weighted = moves.T / (0.1 + (moves**2).sum(axis=1))
         slopes = np.linalg.solve(weighted @ moves + _RIDGE * np.eye(len(leader)), weighted @ changes)
         error = tried[leader][name].standard_error

@@ -41,7 +41,8 @@ class Cuts:
     """All cuts so far, for designs of `allowed` trips."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.allowed = problem, np.ones(len(problem.trips), dtype=bool)
+        self.problem = problem
+        self.allowed = np.ones(len(problem.trips), dtype=bool)
         self._made: list[tuple[Sequence[Cut], Floats]] = []
         self.components = self._split()
 
@@ -71,20 +72,26 @@ class Cuts:
 
     def best_neighbour(self, chosen: Bools, movable: Bools) -> tuple[Bools, float]:
         """The design of least estimate that adds, drops or swaps one trip, and that estimate's change."""
-        problem, sign = self.problem, np.where(chosen, -1.0, 1.0)
+        problem = self.problem
+        sign = np.where(chosen, -1.0, 1.0)
         # The last row and column stand for dropping nothing and adding nothing.
-        drop, add = np.flatnonzero(chosen & movable), np.flatnonzero(~chosen & movable)
+        drop = np.flatnonzero(chosen & movable)
+        add = np.flatnonzero(~chosen & movable)
         position = np.zeros(len(chosen), dtype=np.int64)
-        position[drop], position[add] = np.arange(len(drop)), np.arange(len(add))
-        alone, change = sign * problem.costs, np.zeros((len(drop) + 1, len(add) + 1))
+        position[drop] = np.arange(len(drop))
+        position[add] = np.arange(len(add))
+        alone = sign * problem.costs
+        change = np.zeros((len(drop) + 1, len(add) + 1))
         for component in self.components:
             levels = component.constants + component.slopes @ chosen[component.trips]
             levels -= levels.max()
             own = (levels[:, None] + component.slopes * sign[component.trips]).max(axis=0)
             alone[component.trips] += component.weight * own
-            out, into = (chosen & movable)[component.trips], (~chosen & movable)[component.trips]
+            out = (chosen & movable)[component.trips]
+            into = (~chosen & movable)[component.trips]
             if len(levels) > 1 and out.any() and into.any():
-                without, extra = levels[:, None] - component.slopes[:, out], component.slopes[:, into]
+                without = levels[:, None] - component.slopes[:, out]
+                extra = component.slopes[:, into]
                 both = np.array([(column[:, None] + extra).max(axis=0) for column in without.T])
                 cells = np.ix_(position[component.trips[out]], position[component.trips[into]])
                 change[cells] += component.weight * (both - own[out, None] - own[into])
@@ -95,33 +102,33 @@ class Cuts:
         ] = np.inf
         row, column = np.unravel_index(change.argmin(), change.shape)
         neighbour = chosen.copy()
-        neighbour[drop[row : row + 1]], neighbour[add[column : column + 1]] = False, True
+        neighbour[drop[row : row + 1]] = False
+        neighbour[add[column : column + 1]] = True
         return neighbour, float(change[row, column])
 
     def _add(self, cuts: Sequence[Cut], trip_values: Floats) -> bool:
         violated = False
         for component in self.components:
-            slopes, constant = (
-                cuts[component.day].slopes[component.trips],
-                cuts[component.day].constants[component.rows].sum(),
-            )
+            slopes = cuts[component.day].slopes[component.trips]
+            constant = cuts[component.day].constants[component.rows].sum()
             if constant + slopes @ trip_values[component.trips] > component.cost(trip_values) + _VIOLATED:
-                component.slopes, component.constants = (
-                    np.vstack([component.slopes, slopes]),
-                    np.append(component.constants, constant),
-                )
+                component.slopes = np.vstack([component.slopes, slopes])
+                component.constants = np.append(component.constants, constant)
                 violated = True
         return violated
 
     def _split(self) -> list[Component]:
-        components, trips = [], np.flatnonzero(self.allowed)
+        components = []
+        trips = np.flatnonzero(self.allowed)
         for index, (day, weight) in enumerate(zip(self.problem.days, self.problem.weights, strict=True)):
             touches = day.constraints.touches[trips]
             _, labels = connected_components(
                 sparse.block_array([[None, touches], [touches.T, None]]), directed=False
             )
-            of_trip, of_row = labels[: len(trips)], labels[len(trips) :]
+            of_trip = labels[: len(trips)]
+            of_row = labels[len(trips) :]
             for label in np.unique(of_trip):
-                own, rows = trips[of_trip == label], np.flatnonzero(of_row == label)
+                own = trips[of_trip == label]
+                rows = np.flatnonzero(of_row == label)
                 components.append(Component(index, weight, own, rows, np.zeros((0, len(own))), np.zeros(0)))
         return components

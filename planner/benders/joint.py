@@ -57,10 +57,13 @@ class JointProgram:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._selector = problem, TripSelector(problem)
+        self.problem = problem
+        self._selector = TripSelector(problem)
         self._pricers = [day.pricer.fork() for day in problem.days]
         self._first_row = np.cumsum([0, *(len(day.constraints.limit) for day in problem.days)])
-        days, trips, groups = len(problem.days), len(problem.trips), problem.holds.shape[0]
+        days = len(problem.days)
+        trips = len(problem.trips)
+        groups = problem.holds.shape[0]
         riders = int(self._first_row[-1])
         self._rows = riders + days * trips + groups
         self._program = SparseProgram(np.repeat([1.0, 0.0, problem.fleet], [riders, days * trips, groups]))
@@ -73,16 +76,19 @@ class JointProgram:
 
     def solve(self, forced: Bools, allowed: Bools, prices: list[Floats], solves: int) -> JointSolution:
         """Bound the designs with these trips, starting from `prices`."""
-        problem, program = self.problem, self._program
+        problem = self.problem
+        program = self._program
         self._thin()
         best = JointSolution(-np.inf, prices, forced.astype(float))
-        values, centre = best.trip_values, prices
+        values = best.trip_values
+        centre = prices
         for step in range(solves + 1):
             problem.search.check()
             cuts = self._cuts(prices, allowed)
             selected = self._selector.under_cuts(cuts, forced, allowed)
             if selected.bound > best.bound:
-                best, centre = JointSolution(selected.bound, prices, values), prices
+                best = JointSolution(selected.bound, prices, values)
+                centre = prices
             value = program.objective * problem.unit
             near = step and value - best.bound <= JOINT.tolerance * abs(value)
             if near or step == solves or best.bound >= problem.search.cutoff:
@@ -107,7 +113,8 @@ class JointProgram:
         return JointSolution(best.bound, best.prices, values)
 
     def _cuts(self, prices: Sequence[Floats], allowed: Bools) -> list[Cut]:
-        which, cuts = np.flatnonzero(allowed), []
+        which = np.flatnonzero(allowed)
+        cuts = []
         for index, (day, pricer, own) in enumerate(
             zip(self.problem.days, self._pricers, prices, strict=True)
         ):
@@ -117,7 +124,9 @@ class JointProgram:
 
     def _add(self, trips: Ints, prices: Sequence[Floats]) -> None:
         """Add these trips, and the runs of theirs that were last priced, where they are new."""
-        problem, costs, entries = self.problem, [], []
+        problem = self.problem
+        costs = []
+        entries = []
         if new := [trip for trip in trips.tolist() if trip not in self._known]:
             self._program.add_columns(
                 problem.costs[new] / problem.unit,
@@ -129,12 +138,11 @@ class JointProgram:
             self._known.update(new)
         for index, (day, pricer, own) in enumerate(zip(problem.days, self._pricers, prices, strict=True)):
             position, offers = spread(day.offer_start, trips)
-            position, rows = (
-                position[pricer.taken[offers]],
-                day.constraints.takes.indices[offers[pricer.taken[offers]]],
-            )
+            position = position[pricer.taken[offers]]
+            rows = day.constraints.takes.indices[offers[pricer.taken[offers]]]
             own_costs = pricer.value[trips] - np.bincount(position, own[rows], len(trips))
-            start, link = starts_of(position, len(trips)), self._first_row[-1] + index * len(problem.trips)
+            start = starts_of(position, len(trips))
+            link = self._first_row[-1] + index * len(problem.trips)
             for trip, cost, first, last in zip(trips, own_costs, start, start[1:], strict=False):
                 taken = np.append(self._first_row[index] + rows[first:last], link + trip)
                 if (key := taken.tobytes() + np.round(cost).tobytes()) not in self._known:
@@ -143,13 +151,15 @@ class JointProgram:
                     entries.append(taken)
                     costs.append(cost * problem.weights[index] / problem.unit)
         if count := len(costs):
-            start, rows = np.cumsum([0, *map(len, entries)]), np.concatenate(entries)
+            start = np.cumsum([0, *map(len, entries)])
+            rows = np.concatenate(entries)
             matrix = sparse.csr_array((np.ones(len(rows)), rows, start), shape=(count, self._rows))
             self._program.add_columns(np.array(costs), np.zeros(count), np.full(count, np.inf), matrix)
 
     def _thin(self) -> None:
         """Drop the runs least likely to be used again, once there are too many to re-solve quickly."""
-        reduced_costs, keep = self._program.reduced_costs, int(JOINT.columns_per_row * self._first_row[-1])
+        reduced_costs = self._program.reduced_costs
+        keep = int(JOINT.columns_per_row * self._first_row[-1])
         if len(reduced_costs) <= JOINT.column_surplus * keep:
             return
         order = np.argsort(reduced_costs, kind="stable")[keep:].tolist()

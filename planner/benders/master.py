@@ -51,7 +51,9 @@ class Master:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.cuts, self._selector = problem, Cuts(problem), TripSelector(problem)
+        self.problem = problem
+        self.cuts = Cuts(problem)
+        self._selector = TripSelector(problem)
         self.forced = problem.required.copy()
         self.excluded_bound = np.inf
         self._integer_cuts: list[tuple[Cut, Bools, float]] = []
@@ -87,7 +89,9 @@ class Master:
 
     def matrix(self) -> MasterMatrix:
         """The first stage's rules and all cuts so far, over the trips that are not fixed."""
-        problem, components, count = self.problem, self.cuts.components, len(self.forced)
+        problem = self.problem
+        components = self.cuts.components
+        count = len(self.forced)
         rules = problem.first_stage.linear
         first_cost = count + len(rules.costs)
         width = first_cost + len(components)
@@ -105,7 +109,8 @@ class Master:
             of_day = [-float(component.day == cut.day) for component in components]
             row_groups.append(sparse.csr_array([[*slopes, *np.zeros(len(rules.costs)), *of_day]]))
             limits.append(np.array([rise * (chosen.sum() - 1) - cut.constant]) / unit)
-        rows, free = sparse.vstack(row_groups, format="csr"), np.flatnonzero(self.movable)
+        rows = sparse.vstack(row_groups, format="csr")
+        free = np.flatnonzero(self.movable)
         unbounded = np.full(len(components), np.inf)
         return MasterMatrix(
             free=free,
@@ -133,7 +138,9 @@ class Master:
 
     def solve(self, nodes: int) -> Proposal:
         """Solve the master as an integer program, in at most this many branch-and-bound nodes."""
-        search, matrix, model = self.problem.search, self.matrix(), Model()
+        search = self.problem.search
+        matrix = self.matrix()
+        model = Model()
         for column in zip(matrix.costs, matrix.low, matrix.high, matrix.integer.tolist(), strict=True):
             model.variable(*column)
         rows = matrix.rows

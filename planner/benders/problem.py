@@ -70,10 +70,14 @@ class Problem:
     """
 
     def __init__(self, timetable: Timetable, search: Search, trips: Ints | None = None) -> None:
-        self.timetable, self.search, self.each = timetable, search, search.each
+        self.timetable = timetable
+        self.search = search
+        self.each = search.each
         self.trips = np.flatnonzero(~timetable.forbidden) if trips is None else trips
         self.first_stage = first_stage = FirstStage(timetable, self.trips)
-        self.costs, self.holds, self.fleet = first_stage.costs, first_stage.holds, first_stage.fleet
+        self.costs = first_stage.costs
+        self.holds = first_stage.holds
+        self.fleet = first_stage.fleet
         self.required: Bools = timetable.required[self.trips]
         self.weights = np.array([day.weight for day in timetable.study.train])
         self.unit = rider_worth(timetable)
@@ -82,14 +86,17 @@ class Problem:
             lambda day: DayProblem(timetable, day, self.trips, search.check, minimum_load=True),
             timetable.study.train,
         )
-        self._beam, self._labelling_s, self._pricing_s = 0, 0.0, 0.0
+        self._beam = 0
+        self._labelling_s = 0.0
+        self._pricing_s = 0.0
 
     def label(self, beam: int = PRICING.first_beam) -> "Problem":
         """Label the days that lack some of their routes, with this beam width."""
         if self.timetable.pattern.chains_trips and not self._beam:
             with self.search.loading():
                 load_kernels(self.timetable, labelling=True)
-        days, started_s = [day for day in self.days if not day.complete], time.monotonic()
+        days = [day for day in self.days if not day.complete]
+        started_s = time.monotonic()
         self.search.enter("labelling more routes" if self._beam else "labelling", steps=len(days))
 
         def label_day(day: DayProblem) -> None:
@@ -97,7 +104,8 @@ class Problem:
             self.search.step()
 
         self.each(label_day, days)
-        self._beam, self._labelling_s = beam, time.monotonic() - started_s
+        self._beam = beam
+        self._labelling_s = time.monotonic() - started_s
         return self
 
     @property
@@ -166,7 +174,8 @@ class Problem:
         effort = effort or self.thorough
 
         def cut(index: int, day: DayProblem, own_prices: Floats) -> Cut:
-            priced, slopes = day.price(own_prices, which, effort), np.zeros(len(self.trips))
+            priced = day.price(own_prices, which, effort)
+            slopes = np.zeros(len(self.trips))
             slopes[which] = priced.bound if effort.certify else priced.value
             return Cut(index, slopes, -day.constraints.limit * own_prices)
 

@@ -39,8 +39,11 @@ class TripSelector:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, count, self._rules = problem, len(problem.trips), problem.first_stage.linear
-        self._columns, self._program = self._rules.rows.T.tocsr(), LinearProgram(self._rules.limits)
+        self._problem = problem
+        count = len(problem.trips)
+        self._rules = problem.first_stage.linear
+        self._columns = self._rules.rows.T.tocsr()
+        self._program = LinearProgram(self._rules.limits)
         high = np.append(np.ones(count), self._rules.high)
         self._program.add_columns(np.zeros(len(high)), np.zeros(len(high)), high, self._columns)
 
@@ -48,7 +51,10 @@ class TripSelector:
         self, costs: Floats, forced: Bools | None = None, allowed: Bools | None = None
     ) -> TripSelection:
         """The trips of least `costs` that include every `forced` one and only `allowed` ones."""
-        problem, program, rules, count = self._problem, self._program, self._rules, len(costs)
+        problem = self._problem
+        program = self._program
+        rules = self._rules
+        count = len(costs)
         forced = problem.required if forced is None else forced
         allowed = np.ones(count, dtype=bool) if allowed is None else allowed
         costs = np.append(costs, rules.costs)
@@ -58,7 +64,8 @@ class TripSelector:
             return TripSelection(forced.astype(float), np.inf, np.zeros(count))
         # From the prices rather than the solver's objective, so that its tolerances cannot overstate it.
         reduced_costs = costs + self._columns @ program.prices
-        own, further = reduced_costs[:count], np.minimum(reduced_costs[count:], 0) @ rules.high
+        own = reduced_costs[:count]
+        further = np.minimum(reduced_costs[count:], 0) @ rules.high
         bound = own[forced | (allowed & (own < 0))].sum() + further - rules.limits @ program.prices
         return TripSelection(program.values[:count].round(9), float(bound), own)
 

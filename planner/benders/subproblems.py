@@ -49,7 +49,8 @@ class Subproblems:
         """Label again with a wider beam if that may help, and forget the columns of the old routes."""
         widened = self.problem.widen()
         if widened:
-            self.programs, self._operated = [ColumnGeneration(day) for day in self.problem.days], {}
+            self.programs = [ColumnGeneration(day) for day in self.problem.days]
+            self._operated = {}
         return widened
 
     def relax(
@@ -74,7 +75,8 @@ class Subproblems:
 
     def operate(self, chosen: Bools, prices: Sequence[Floats]) -> list[Assignment]:
         """Find integer runs for a design by diving, once, and propose it as the incumbent."""
-        problem, key = self.problem, chosen.tobytes()
+        problem = self.problem
+        key = chosen.tobytes()
         if key not in self._operated:
             self._operated[key] = problem.each(
                 lambda generation, centre: dive(generation, chosen, centre, problem.quick, self.tolerance),

@@ -28,8 +28,10 @@ class TripTree:
     """
 
     def __init__(self, problem: Problem, prices: list[Floats]) -> None:
-        self.problem, self._programs = problem, [JointProgram(problem) for _ in range(2)]
-        forced, allowed = problem.required, np.ones(len(problem.trips), dtype=bool)
+        self.problem = problem
+        self._programs = [JointProgram(problem) for _ in range(2)]
+        forced = problem.required
+        allowed = np.ones(len(problem.trips), dtype=bool)
         root, _ = problem.each(
             lambda program: program.solve(forced, allowed, prices, JOINT.first_solves), self._programs
         )

@@ -52,21 +52,27 @@ class LineRules:
     """
 
     def __init__(self, study: Study, deviates: bool) -> None:
-        self.study, self.deviates, shape = study, deviates, study.shape
-        service, lines = study.settings.service, study.settings.lines
-        self.most_stops, self.max_leg_s = lines.stops, lines.max_leg_s
+        self.study = study
+        self.deviates = deviates
+        shape = study.shape
+        service = study.settings.service
+        lines = study.settings.lines
+        self.most_stops = lines.stops
+        self.max_leg_s = lines.max_leg_s
         self.step_s = (
             60 if service.timetable == "clock-face" else next_multiple(_FREE_STEP_S, service.time_step_s)
         )
         # The stops at each end that belong to the pattern: a hub, and the transfer checkpoint before it.
-        self.head, self.tail = int(shape.starts_at_hub), shape.ends_at_hub + shape.several_hubs
+        self.head = int(shape.starts_at_hub)
+        self.tail = shape.ends_at_hub + shape.several_hubs
         self.returns = service.pattern == "network"
         self.own_times = lines.own_times
         self._as_transit = not deviates or (self.own_times and (service.transit_slack or 0) <= service.slack)
 
     def draft_of(self, line: Line) -> Draft | None:
         """The nearest draft to a line, or `None` if it does not suit the pattern."""
-        study, hubs = self.study, self.study.network.hubs
+        study = self.study
+        hubs = self.study.network.hubs
         if (self.head and line.stops[0] not in hubs) or (self.tail and line.stops[-1] not in hubs):
             return None
         loop = self.returns and is_loop(line, study.network, study.settings.service)
@@ -106,10 +112,8 @@ class LineRules:
 
     def repaired(self, draft: Draft) -> Draft | None:
         """The draft with no stop twice, few enough stops and short enough legs; `None` if that fails."""
-        own, seen = (
-            self.editable(draft),
-            {*self.study.network.hubs, *draft.stations[len(draft.stops) - self.tail :]},
-        )
+        own = self.editable(draft)
+        seen = {*self.study.network.hubs, *draft.stations[len(draft.stops) - self.tail :]}
         stops = []
         for at, stop in enumerate(draft.stops):
             if (
@@ -150,11 +154,14 @@ class LineRules:
 
     def without_least_stop(self, draft: Draft) -> Draft | None:
         """The draft without the stop that lies most on the way between its neighbours."""
-        stations, drive_s = np.array(draft.stations), self.study.drive_s
+        stations = np.array(draft.stations)
+        drive_s = self.study.drive_s
         inner = np.array([at for at in self.editable(draft) if 0 < at < len(stations) - 1], dtype=np.int64)
         if not len(inner):
             return None
-        before, here, after = stations[inner - 1], stations[inner], stations[inner + 1]
+        before = stations[inner - 1]
+        here = stations[inner]
+        after = stations[inner + 1]
         through_s = drive_s[before, here] + drive_s[here, after]
         # The second term keeps the remaining stops evenly spaced.
         return without(draft, int(inner[(through_s - drive_s[before, after] + through_s / 4).argmin()]))
@@ -173,7 +180,8 @@ class LineRules:
     def _room_s(self, draft: Draft) -> Ints:
         """How much longer each leg may be, not counting a drive to or from a hub. A nonstop leg may not."""
         line = self._bare(draft)
-        least_s, ends = _legs_s(line, self._least_s(line)), np.flatnonzero(line.checkpoint)[1:]
+        least_s = _legs_s(line, self._least_s(line))
+        ends = np.flatnonzero(line.checkpoint)[1:]
         express = np.array(line.express)[ends]
         if self.head or self.tail:
             least_s[0 if self.head else -1] = 0
@@ -182,9 +190,11 @@ class LineRules:
 
     def _split(self, draft: Draft, leg: int) -> Draft | None:
         """Shorten a leg: by a checkpoint in its middle, by less spare time, or by a new stop on its way."""
-        line, stops = self._bare(draft), list(draft.stops)
+        line = self._bare(draft)
+        stops = list(draft.stops)
         first, last = np.flatnonzero(line.checkpoint)[leg : leg + 2].tolist()
-        least_s, spare_s = self._least_s(line), stops[last].spare_s or 0
+        least_s = self._least_s(line)
+        spare_s = stops[last].spare_s or 0
         if last > first + 1:
             middle = (
                 first
@@ -198,7 +208,8 @@ class LineRules:
             over = int(self._room_s(draft)[leg]) // self.step_s
             stops[last] = DraftStop(stops[last].station, max(spare_s + over * self.step_s, 0))
         else:
-            there_s, onward_s = self.study.drive_s[line.stops[first]], self.study.drive_s[:, line.stops[last]]
+            there_s = self.study.drive_s[line.stops[first]]
+            onward_s = self.study.drive_s[:, line.stops[last]]
             longer_s = np.maximum(there_s, onward_s).astype(float)
             longer_s[[*line.stops, *self.study.network.hubs]] = np.inf
             station = int((there_s + onward_s + longer_s).argmin())
@@ -233,7 +244,8 @@ class LineRules:
         """A fixed route waits out its spare time at the checkpoint. A deviating one uses it on the way."""
         if not self.own_times:
             return line
-        least_s, grid_s = self._least_s(line), self.study.settings.service.time_step_s
+        least_s = self._least_s(line)
+        grid_s = self.study.settings.service.time_step_s
         times_s = least_s.copy()
         for (first, last), leg_spare_s in zip(
             pairwise(np.flatnonzero(line.checkpoint)), spare_s, strict=True

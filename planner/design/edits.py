@@ -33,7 +33,8 @@ class Editor:
     """Makes edited copies of drafts. `wanted` are the stations of riders left behind, with repeats."""
 
     def __init__(self, rules: LineRules, random: np.random.Generator) -> None:
-        self.rules, self.random = rules, random
+        self.rules = rules
+        self.random = random
         self.wanted: Ints = np.zeros(0, dtype=np.int64)
         self.meeting_places: Sequence[int] = ()
         edits = {
@@ -65,7 +66,8 @@ class Editor:
 
     def fresh(self, like: Draft) -> Draft | None:
         """A short line through places where riders were left behind, with the hubs of `like`."""
-        own, random = self.rules.editable(like), self.random
+        own = self.rules.editable(like)
+        random = self.random
         if not len(self.wanted) or like.is_loop:
             return None
         first = DraftStop(int(random.choice(self.wanted)), 0)
@@ -77,7 +79,8 @@ class Editor:
 
     def handed_over(self, giver: Draft, taker: Draft) -> tuple[Draft, Draft] | None:
         """Two drafts after one has given the other a stop. Each is as long as before, if it can be."""
-        at, rules = self._position(giver), self.rules
+        at = self._position(giver)
+        rules = self.rules
         less = rules.repaired(without(giver, at))
         more = rules.repaired(self._with_stop(taker, [giver.stops[at].station], checkpoint=False))
         if less is None or more is None:
@@ -92,7 +95,8 @@ class Editor:
         return int(self.random.integers(own.start, own.stop))
 
     def _add_stop(self, draft: Draft) -> Draft:
-        random, count = self.random, self.random.integers(1, EDITS.drawn_stations + 1)
+        random = self.random
+        count = self.random.integers(1, EDITS.drawn_stations + 1)
         if len(self.meeting_places) and random.random() < EDITS.meeting:
             return self._with_stop(draft, random.choice(self.meeting_places, count).tolist(), checkpoint=True)
         if len(self.rules.editable(draft)) > 1 + 2 * draft.is_loop and random.random() < 0.3:
@@ -102,12 +106,15 @@ class Editor:
 
     def _with_stop(self, draft: Draft, stations: Sequence[int], *, checkpoint: bool) -> Draft:
         """Cheapest insertion of one of these stations. A line may also grow at an end that is free."""
-        own, drive_s, stops = self.rules.editable(draft), self.rules.study.drive_s, np.array(draft.stations)
+        own = self.rules.editable(draft)
+        drive_s = self.rules.study.drive_s
+        stops = np.array(draft.stations)
         added_s = np.full((len(stops) + 1, len(stations)), np.inf)
         to_s, from_s = drive_s[stops[:, None], stations], drive_s[stations, stops[:, None]]
         added_s[1:-1] = to_s[:-1] + from_s[1:] - drive_s[stops[:-1], stops[1:]][:, None]
         if not draft.is_loop:
-            added_s[0], added_s[-1] = from_s[0], to_s[-1]
+            added_s[0] = from_s[0]
+            added_s[-1] = to_s[-1]
         added_s[: own.start] = added_s[own.stop + 1 :] = added_s[:, np.isin(stations, stops)] = np.inf
         at, which = np.unravel_index(added_s.argmin(), added_s.shape)
         if added_s[at, which] == np.inf:
@@ -119,7 +126,8 @@ class Editor:
         return without(draft, self._position(draft))
 
     def _move_stop(self, draft: Draft) -> Draft:
-        at, xy = self._position(draft), self.rules.study.network.station_xy
+        at = self._position(draft)
+        xy = self.rules.study.network.station_xy
         old = draft.stops[at].station
         nearest = np.argsort(np.hypot(*(xy - xy[old]).T), kind="stable")[1 : EDITS.neighbours + 1]
         new = int(nearest[int(len(nearest) * self.random.random() ** 1.5)])
@@ -184,7 +192,8 @@ class Editor:
 
     def _detour(self, draft: Draft) -> float:
         """The line's drive, over the least that putting one of its inner stops elsewhere in order gives."""
-        stations, drive_s = draft.stations, self.rules.study.drive_s
+        stations = draft.stations
+        drive_s = self.rules.study.drive_s
         orders = [stations]
         for at in range(1, len(stations) - 1):
             rest = stations[:at] + stations[at + 1 :]

@@ -12,8 +12,10 @@ MOST_LINES = 400
 
 def every_line(rules: LineRules) -> tuple[Line, ...]:
     """Each order of stops that keeps the rules, as the study would time it; none if there are too many."""
-    study, drafts = rules.study, list[Draft]()
-    hubs, capacity = study.network.hubs, study.settings.service.capacity
+    study = rules.study
+    drafts = list[Draft]()
+    hubs = study.network.hubs
+    capacity = study.settings.service.capacity
     # With transfers, the pattern's own stops are the ones that the given lines have.
     tails = {line.stops[-2:] for line in study.lines} if study.shape.several_hubs else {hubs[: rules.tail]}
     stations = sorted(set(range(len(study.network.station_ids))) - set(hubs))
@@ -29,7 +31,8 @@ def every_line(rules: LineRules) -> tuple[Line, ...]:
         if rules.repaired(draft) == draft and not (two_way and order[0] > order[-1]):
             drafts.append(draft)
     taken = {line.id for line in study.lines}
-    names, lines = (name for number in count(1) if (name := f"E{number}") not in taken), list[Line]()
+    names = (name for number in count(1) if (name := f"E{number}") not in taken)
+    lines = list[Line]()
     for draft in dict.fromkeys(drafts):
         own = rules.lines(draft) or ()
         ids = [next(names) for _ in own]

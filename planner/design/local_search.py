@@ -67,7 +67,8 @@ class SearchSpace:
 
     def moves(self, random: np.random.Generator) -> Moves:
         """Moves that are judged on days drawn anew, so that the lines do not fit the luck of a few."""
-        builder, train = RouteBuilder(self.study, self.mode), self.study.train
+        builder = RouteBuilder(self.study, self.mode)
+        train = self.study.train
         estimator = Estimator(builder.timetable, [train[day] for day in random.permutation(len(train))])
         kind = ClockFaceMoves if builder.timetable.clock_face else FreeMoves
         return kind(builder, estimator, self.seeds, random)
@@ -117,7 +118,8 @@ class Attempt:
 
     def __call__(self, space: SearchSpace) -> ScoredDesign:
         moves = space.moves(np.random.default_rng(self.seed))
-        builder, study = moves.builder, space.study
+        builder = moves.builder
+        study = space.study
         routes = self.routes
         if routes is None:
             routes = _built(moves, space.starting_routes if self.from_plan else ())
@@ -129,7 +131,8 @@ class Attempt:
 
 def _built(moves: Moves, routes: Routes) -> Routes:
     """These routes if they keep the rules, or else the kept lines, and then more service while it pays."""
-    builder, estimator = moves.builder, moves.estimator
+    builder = moves.builder
+    estimator = moves.estimator
     for start in (routes, moves.with_kept_lines()):
         current = estimator.estimate(trips := builder.trips(start))
         if current.cost < np.inf and builder.keeps_promises(trips):
@@ -141,16 +144,22 @@ def _built(moves: Moves, routes: Routes) -> Routes:
         trial = estimator.estimate(builder.trips(more), current)
         if trial.cost >= current.cost:
             break
-        start, current = more, trial
+        start = more
+        current = trial
     return start
 
 
 def _anneal(moves: Moves, routes: Routes, heat: float) -> tuple[Routes, int]:
     """The best design that a walk from `routes` passes as it cools, and how many it judged."""
-    builder, estimator, study = moves.builder, moves.estimator, moves.builder.study
-    current, trials = estimator.estimate(builder.trips(routes)), 0
+    builder = moves.builder
+    estimator = moves.estimator
+    study = moves.builder.study
+    current = estimator.estimate(builder.trips(routes))
+    trials = 0
     score = _score(moves, routes, current)
-    best, best_score, last_work = routes, score, estimator.work + ANNEALING.work
+    best = routes
+    best_score = score
+    last_work = estimator.work + ANNEALING.work
     _aim(moves, routes, current)
     choices = len(study.network.station_ids) * study.settings.service.fleet
     draws = max(int(ANNEALING.draws_per_choice * choices), ANNEALING.least_draws)
@@ -167,10 +176,13 @@ def _anneal(moves: Moves, routes: Routes, heat: float) -> tuple[Routes, int]:
         trials += int(trial.cost < np.inf)
         allowed = temperature * max(left, 0) ** 2 * moves.random.exponential()
         if (other_score := _score(moves, other, trial)) < score + allowed:
-            routes, current, score = other, trial, other_score
+            routes = other
+            current = trial
+            score = other_score
             _aim(moves, routes, current)
             if score < best_score:
-                best, best_score = routes, score
+                best = routes
+                best_score = score
     return tuple(route for route in best if builder.trips([route])), trials
 
 
@@ -181,7 +193,8 @@ def _score(moves: Moves, routes: Routes, estimate: DesignEstimate) -> float:
 
 def _aim(moves: Moves, routes: Routes, estimate: DesignEstimate) -> None:
     """Point new stops at the riders who are left behind, and at places where lines could meet."""
-    day, left = moves.estimator.sample.day, estimate.boarded < 0
+    day = moves.estimator.sample.day
+    left = estimate.boarded < 0
     stations = np.append(day.origin.station[left], day.destination.station[left])
     moves.editor.wanted = stations[~np.isin(stations, moves.builder.study.network.hubs)]
     if moves.rules.returns and moves.estimator.riders_change:
@@ -190,7 +203,10 @@ def _aim(moves: Moves, routes: Routes, estimate: DesignEstimate) -> None:
 
 
 def _routes_of(space: SearchSpace, moves: Moves) -> Routes:
-    builder, plan, routes, done = moves.builder, space.starting_plan, list[Route](), set[str | None]()
+    builder = moves.builder
+    plan = space.starting_plan
+    routes = list[Route]()
+    done = set[str | None]()
     if plan is None or space.study.keeps_todays_trips:
         return ()
     for line in space.study.lines:

@@ -46,8 +46,12 @@ class Moves(ABC):
     def __init__(
         self, builder: RouteBuilder, estimator: Estimator, seeds: Sequence[Draft], random: np.random.Generator
     ) -> None:
-        self.builder, self.estimator, self.seeds, self.random = builder, estimator, seeds, random
-        self.editor, self.rules = Editor(builder.rules, random), builder.rules
+        self.builder = builder
+        self.estimator = estimator
+        self.seeds = seeds
+        self.random = random
+        self.editor = Editor(builder.rules, random)
+        self.rules = builder.rules
 
     @abstractmethod
     def with_kept_lines(self) -> Routes:
@@ -73,7 +77,8 @@ class Moves(ABC):
 
     def _fitted(self, draft: Draft, duration_s: int) -> Draft:
         """The draft at about this duration. It loses stops if less spare time is not enough."""
-        rules, sized = self.rules, self.rules.resized(draft, duration_s, self.random)
+        rules = self.rules
+        sized = self.rules.resized(draft, duration_s, self.random)
         for _ in range(rules.most_stops):
             if rules.duration_s(sized) <= duration_s:
                 break
@@ -107,7 +112,8 @@ class FreeMoves(Moves):
         return self.builder.routes([*current.trips, *block]) if block else None
 
     def neighbour(self, routes: Routes, current: DesignEstimate) -> Routes | None:
-        builder, kind = self.builder, self.random.random()
+        builder = self.builder
+        kind = self.random.random()
         if kind < MOVES.rescheduling / 10:
             return self.addition(routes, current)
         if kind < MOVES.rescheduling or not routes:
@@ -122,7 +128,8 @@ class FreeMoves(Moves):
         old, new = (builder.trips([route]) for route in edit)
         if kind < MOVES.rescheduling + MOVES.one_trip and len(old) == len(new):
             at = self.random.integers(len(old))
-            old, new = [old[at]], [new[at]]
+            old = [old[at]]
+            new = [new[at]]
         return builder.routes(dict.fromkeys([*(trip for trip in current.trips if trip not in old), *new]))
 
     def _varied(self, draft: Draft) -> Draft:
@@ -183,7 +190,8 @@ class ClockFaceMoves(Moves):
 
     def _with_other_offsets(self, routes: Routes) -> Routes:
         """Shift one direction, one route, or all routes together, which keeps their meetings."""
-        random, moved = self.random, self._some(routes, len(routes) if self.random.random() < 0.15 else 1)
+        random = self.random
+        moved = self._some(routes, len(routes) if self.random.random() < 0.15 else 1)
         shift_s = self._offset_step_s * int(random.choice([-1, 1]) * random.geometric(0.5))
         way = random.integers(-2, 2) if len(moved) == 1 else -1
 
@@ -205,7 +213,8 @@ class ClockFaceMoves(Moves):
 
     def _with_route(self, routes: Routes, draft: Draft, *, longest_first: bool = False) -> Routes | None:
         """The design with this line too: at the most frequent service that fits, from a random headway on."""
-        service, random = self.builder.study.settings.service, self.random
+        service = self.builder.study.settings.service
+        random = self.random
         if len(routes) >= service.most_lines or not self.builder.timed_lines(draft):
             return None
         headways_s = sorted((60 * minutes for minutes in service.headways_min), reverse=longest_first)
@@ -224,7 +233,8 @@ class ClockFaceMoves(Moves):
 
     def _drawn_times_s(self, routes: Routes, draft: Draft, headway_s: int) -> list[int]:
         """Often with another route, so that they meet, or as its vehicle is free. The way back follows."""
-        builder, time_s = self.builder, int(self.random.integers(headway_s))
+        builder = self.builder
+        time_s = int(self.random.integers(headway_s))
         for trip in self._some(builder.trips(routes), int(self.random.random() < 0.7)):
             time_s = trip.departure_s if self.random.random() < 0.5 else trip.hold_to_s
         times_s = []
@@ -237,7 +247,8 @@ class ClockFaceMoves(Moves):
         """The draft, made longer or shorter so that its vehicles are back just in time to leave again."""
         lines = self.builder.timed_lines(draft)
         trip = self.builder.trip(lines[0], 0)
-        held_s, duration_s = trip.hold_to_s - trip.hold_from_s, self.rules.duration_s(draft)
+        held_s = trip.hold_to_s - trip.hold_from_s
+        duration_s = self.rules.duration_s(draft)
         # Two routes may share a vehicle, as may the two directions of one.
         unit_s = max(headway_s // int(self.random.choice([1, 1, 2])) // len(lines), self._offset_step_s)
         unit_s -= unit_s % self._offset_step_s

@@ -33,7 +33,8 @@ class RouteBuilder:
     """Makes the trips of routes under one study's rules. The same trip is always the same object."""
 
     def __init__(self, study: Study, mode: Mode) -> None:
-        self.study, self.rules = study, LineRules(study, mode == "microtransit")
+        self.study = study
+        self.rules = LineRules(study, mode == "microtransit")
         # Without today's trips, the timetable follows the study's own pattern and fleet.
         self.timetable = Timetable(replace(study, today=None, lines=()), mode)
         self._given = {line.id: line for line in (*(study.today.lines if study.today else ()), *study.lines)}
@@ -90,15 +91,19 @@ class RouteBuilder:
         """Whether the kept lines and the required trips run, and no forbidden trip does."""
         if not self.kept:
             return True
-        lines, ids = {trip.timed_line for trip in trips}, {trip.id for trip in trips}
+        lines = {trip.timed_line for trip in trips}
+        ids = {trip.id for trip in trips}
         all_run = all(line in lines for draft in self.kept for line in self.timed_lines(draft))
         return all_run and self.required <= ids and not self.forbidden & ids
 
     def study_with(self, routes: Sequence[Route]) -> tuple[Study, tuple[str, ...]]:
         """The study with these routes as its lines, named for riders, and the ids of their trips."""
-        study, service = self.study, self.study.settings.service
+        study = self.study
+        service = self.study.settings.service
         names = (name for number in count(1) if (name := f"D{number}") not in self._given)
-        lines, trips, required = list[Line](), list[str](), set(self.required)
+        lines = list[Line]()
+        trips = list[str]()
+        required = set(self.required)
         for route in sorted(routes, key=lambda route: (-len(self.trips([route])), route.draft.stations)):
             own_trips = self.trips([route])
             ids = route.draft.kept or (name := next(names), f"{name}-back")
@@ -126,7 +131,8 @@ class RouteBuilder:
 
     def _kept_drafts(self) -> tuple[Draft, ...]:
         """The lines of `lines.keep`, by id or by their name for riders, and those with a required trip."""
-        settings, kept = self.study.settings, dict[tuple[str, ...], Draft]()
+        settings = self.study.settings
+        kept = dict[tuple[str, ...], Draft]()
         required = [name.rpartition("@")[0] for name in settings.service.require_trips]
         for name in (*settings.lines.keep, *required):
             lines = [line for line in self._given.values() if name in (line.id, line.name)]

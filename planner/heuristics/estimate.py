@@ -72,7 +72,8 @@ class Estimator:
     """
 
     def __init__(self, timetable: Timetable, days: Sequence[Day], *, all_days: bool = False) -> None:
-        self.timetable, self.work = timetable, 0
+        self.timetable = timetable
+        self.work = 0
         service = timetable.study.settings.service
         self.riders_change = service.allow_transfers and service.pattern in ("network", "transfers")
         requests = ESTIMATE.requests_with_changes if self.riders_change else ESTIMATE.requests
@@ -104,7 +105,8 @@ class Estimator:
         numbered, offers = self._offers(new, kept)
         whole = WholeDays(self.timetable.pattern, numbered, offers, self.sample.start)
         whole.improve(0 if self.riders_change else ESTIMATE.iterations)
-        boarded, first = kept.boarded.copy(), whole.taken.first
+        boarded = kept.boarded.copy()
+        first = whole.taken.first
         boarded[whole.offers.request[first]] = len(kept.trips) + whole.offers.trip[first]
         cost += kept.run_costs.sum() + whole.costs @ self.sample.weights
         run_costs = np.append(kept.run_costs, self.sample.weights @ whole.run_costs)

@@ -39,19 +39,24 @@ def exchange_trips(
     of an earlier move, whose estimates would then not add up.
     """
     changes = problem.each(lambda day, runs: _changes(day, chosen, runs, problem.quick), problem.days, days)
-    drop, costs = np.append(np.flatnonzero(chosen), -1), np.append(problem.costs, 0)
+    drop = np.append(np.flatnonzero(chosen), -1)
+    costs = np.append(problem.costs, 0)
     change = np.tensordot(problem.weights, changes, 1) + costs - costs[drop, None]
     change[:, drop[:-1]] = np.inf
     change[np.append(problem.required, False)[drop]] = np.inf
     holds = np.pad(problem.holds.toarray(), ((0, 0), (0, 1)))
-    design, disturbed = np.append(chosen, False), np.zeros(len(costs), dtype=bool)
+    design = np.append(chosen, False)
+    disturbed = np.zeros(len(costs), dtype=bool)
     held = holds @ design
     rows, columns = np.nonzero(change < -least_gain * problem.unit)
     for move in np.argsort(change[rows, columns], kind="stable"):
-        out, into = drop[rows[move]], columns[move]
+        out = drop[rows[move]]
+        into = columns[move]
         if disturbed[[out, into]].any() or (held + holds[:, into] - holds[:, out] > problem.fleet).any():
             continue
-        design[out], design[into], held = False, True, held + holds[:, into] - holds[:, out]
+        design[out] = False
+        design[into] = True
+        held = held + holds[:, into] - holds[:, out]
         disturbed[:-1] |= _competitors(problem, [trip for trip in (out, into) if 0 <= trip < len(chosen)])
     return design[:-1]
 
@@ -71,15 +76,16 @@ def _changes(day: DayProblem, chosen: Bools, assignment: Assignment, effort: Eff
 
     The last row and the last column stand for dropping nothing and for adding nothing.
     """
-    constraints, no_prices = day.constraints, np.zeros(len(day.constraints.limit))
-    request, trip = constraints.use_request, constraints.use_trip
-    owner, worth = np.full(len(day.day), -1), np.zeros(len(day.day))
+    constraints = day.constraints
+    no_prices = np.zeros(len(day.constraints.limit))
+    request = constraints.use_request
+    trip = constraints.use_trip
+    owner = np.full(len(day.day), -1)
+    worth = np.zeros(len(day.day))
     for column in assignment.columns:
         riders = request[column.uses]
-        owner[riders], worth[riders] = (
-            column.trip,
-            -column.cost * day.day.party[riders] / day.day.party[riders].sum(),
-        )
+        owner[riders] = column.trip
+        worth[riders] = -column.cost * day.day.party[riders] / day.day.party[riders].sum()
     # Taking a rider from another trip costs what that trip loses.
     displacement = np.where(owner[request] == trip, 0, worth[request])
     before = day.price(no_prices, np.arange(len(chosen)), effort, displacement).value

@@ -61,7 +61,8 @@ def greedy_design(problem: Problem) -> Bools:
 
 
 def _greedy(problem: Problem, count: int) -> Bools:
-    days, trips = problem.days[:count], [problem.timetable.trips[trip] for trip in problem.trips]
+    days = problem.days[:count]
+    trips = [problem.timetable.trips[trip] for trip in problem.trips]
     weights = problem.weights[:count] / max(problem.weights[:count].sum(), 1e-12)
     held_s = np.array([trip.hold_to_s - trip.hold_from_s for trip in trips])
     # A rider who changes is of no use to a trip whose connection may not run.
@@ -75,7 +76,8 @@ def _greedy(problem: Problem, count: int) -> Bools:
         per_second: Floats = (earnings - problem.costs[which]) / held_s[which]
         return per_second
 
-    chosen, holding = np.zeros(len(trips), dtype=bool), problem.holds.T.tocsr()
+    chosen = np.zeros(len(trips), dtype=bool)
+    holding = problem.holds.T.tocsr()
     ranks = np.where(problem.required, -np.inf, -profits(np.arange(len(trips))))
     queue = sorted((rank, trip) for trip, rank in enumerate(ranks.tolist()) if rank < 0)
     held = np.zeros(problem.holds.shape[0])
@@ -88,9 +90,11 @@ def _greedy(problem: Problem, count: int) -> Bools:
         if problem.required[trip] or (
             profit > 0 and (not queue or profit >= -FIRST_PLAN.tolerance * queue[0][0])
         ):
-            chosen[trip], held[groups] = True, held[groups] + 1
+            chosen[trip] = True
+            held[groups] = held[groups] + 1
             for day, own in zip(days, prices, strict=True):
-                rows, request = slice(*day.offer_start[trip : trip + 2]), day.offers.request
+                rows = slice(*day.offer_start[trip : trip + 2])
+                request = day.offers.request
                 served = np.zeros(len(day.day), dtype=bool)
                 served[request[rows][day.pricer.taken[rows]]] = True
                 own[served[request]] = np.inf
@@ -101,19 +105,23 @@ def _greedy(problem: Problem, count: int) -> Bools:
 
 def improve_trips(timetable: Timetable, search: Search) -> None:
     """Improve the best plan's choice of single trips by rescheduling, and propose the result."""
-    estimator, random = Estimator(timetable, timetable.study.train), np.random.default_rng(0)
+    estimator = Estimator(timetable, timetable.study.train)
+    random = np.random.default_rng(0)
     allowed, required = (
         list(compress(timetable.trips, one)) for one in (~timetable.forbidden, timetable.required)
     )
-    by_lines, trips = by_line(allowed), search.best.trips if search.best else ()
-    current, gained = estimator.estimate([timetable.trips[trip] for trip in trips]), 0
+    by_lines = by_line(allowed)
+    trips = search.best.trips if search.best else ()
+    current = estimator.estimate([timetable.trips[trip] for trip in trips])
+    gained = 0
     search.enter("rescheduling vehicles", steps=FIRST_PLAN.most_moves)
     for move in range(FIRST_PLAN.most_moves):
         lines = np.sort(random.permutation(len(by_lines))[: FIRST_PLAN.lines_per_move])
         candidates = [trip for line in lines for trip in by_lines[line]]
         trial = estimator.estimate(reschedule(estimator, current, candidates, random, required), current)
         if trial.cost < current.cost - TINY:
-            current, gained = trial, move
+            current = trial
+            gained = move
         search.step()
         spent = estimator.work > FIRST_PLAN.most_work or move - gained > FIRST_PLAN.patience * len(trips)
         if spent or search.remaining_s < FIRST_PLAN.routing_share * search.options.time_limit_s:
@@ -132,7 +140,8 @@ def propose_by_insertion(
     problem: Problem, chosen: Bools, *, quick: bool = False, like: Sequence[Sequence[Run]] = ()
 ) -> None:
     """Serve every day with these trips by ruin and recreate, from the runs `like`, and propose it."""
-    search, iterations = problem.search, FIRST_PLAN.quick_iterations if quick else WHOLE_DAY.iterations
+    search = problem.search
+    iterations = FIRST_PLAN.quick_iterations if quick else WHOLE_DAY.iterations
     search.enter("first plan" if quick else "routing the days", steps=len(problem.days))
 
     def serve(day: DayProblem, runs: Sequence[Run]) -> Assignment:

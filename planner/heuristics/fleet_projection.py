@@ -29,7 +29,8 @@ def project(point: Floats, start: Ints, trips: Ints, fleet: float, prices: Float
     """
     for _ in range(PROJECTION.sweeps):
         for group in range(len(prices)):
-            violation, unclipped = -fleet, 0.0
+            violation = -fleet
+            unclipped = 0.0
             for entry in range(start[group], start[group + 1]):
                 value = point[trips[entry]]
                 violation += min(max(value, 0.0), 1.0)

@@ -46,7 +46,8 @@ HEADWAYS = HeadwayParameters()
 def search_headways(timetable: Timetable, search: Search) -> None:
     """Add frequency where it earns most for its cost, improve by random moves, and propose the result."""
     moves = _Moves(timetable, search)
-    choice, cost = moves.start, moves.cost(moves.start)
+    choice = moves.start
+    cost = moves.cost(moves.start)
     search.enter("choosing headways")
     while trials := moves.additions(choice):
         costs = search.each(moves.cost, trials)
@@ -54,7 +55,8 @@ def search_headways(timetable: Timetable, search: Search) -> None:
         best = int(np.argmin((np.array(costs) - cost) / added_s))
         if costs[best] >= cost:
             break
-        choice, cost = trials[best], costs[best]
+        choice = trials[best]
+        cost = costs[best]
     moves.propose(choice, quick=True)
 
     search.enter("improving headways", steps=HEADWAYS.most_steps)
@@ -65,7 +67,9 @@ def search_headways(timetable: Timetable, search: Search) -> None:
         ]
         for trial, trial_cost in zip(trials, search.each(moves.cost, trials), strict=True):
             if trial_cost < cost:
-                choice, cost, gained = trial, trial_cost, step
+                choice = trial
+                cost = trial_cost
+                gained = step
         search.step()
         if step - gained >= HEADWAYS.patience:
             break
@@ -76,11 +80,13 @@ class _Moves:
     """The changes that keep a choice of headways within the rules, and the estimated cost of a choice."""
 
     def __init__(self, timetable: Timetable, search: Search) -> None:
-        self.timetable, self.search = timetable, search
+        self.timetable = timetable
+        self.search = search
         self.first_stage = FirstStage(timetable, np.flatnonzero(~timetable.forbidden))
         self._required = timetable.required[self.first_stage.trips]
         self._estimator = Estimator(timetable, timetable.study.train)
-        self._random, self._costs = np.random.default_rng(0), dict[frozenset[Headway], float]()
+        self._random = np.random.default_rng(0)
+        self._costs = dict[frozenset[Headway], float]()
         self._options: dict[int, dict[int, dict[int, list[Headway]]]] = defaultdict(dict)
         for headway in self.first_stage.headways:
             phase_s = timetable.trips[headway.trips[0]].departure_s % headway.headway_s
@@ -131,7 +137,8 @@ class _Moves:
 
     def random(self, choice: Choice) -> Choice | None:
         """Stop up to two routes, and give one or two a new headway and offset, all day or in one period."""
-        random, periods = self._random, self._periods
+        random = self._random
+        periods = self._periods
         if not self._routes:
             return None
         periods = periods if random.random() < 0.5 else [periods[random.integers(len(periods))]]

@@ -68,7 +68,8 @@ class PrimalDual:
         self._random = np.random.default_rng(0)
         self._holding = problem.holds.T.tocsr()
         self._fleet_prices = np.zeros(problem.holds.shape[0])
-        self.candidates, self._steps = np.arange(len(self.trip_values)), 0
+        self.candidates = np.arange(len(self.trip_values))
+        self._steps = 0
         self._riders_per_trip = PRIMAL_DUAL.first_riders_per_trip
 
     @property
@@ -112,11 +113,10 @@ class PrimalDual:
         return rounding
 
     def _step(self, price_step: float, primal_step: float, penalty: float) -> None:
-        problem, full_pass = self.problem, self._steps % PRIMAL_DUAL.full_pass_every == 0
-        which, size = (
-            np.arange(len(self.trip_values)) if full_pass else self.candidates,
-            price_step * problem.unit,
-        )
+        problem = self.problem
+        full_pass = self._steps % PRIMAL_DUAL.full_pass_every == 0
+        which = np.arange(len(self.trip_values)) if full_pass else self.candidates
+        size = price_step * problem.unit
         running = (
             self.trip_values > PRIMAL_DUAL.reliable_connection * self._random.random(len(self.trip_values))
             if penalty

@@ -62,13 +62,16 @@ def best_block(estimator: Estimator, current: DesignEstimate, candidates: Sequen
         return []
     profits = estimator.profits(trips, current)
     trips = sorted((trip for trip in trips if profits[trip] > 0), key=lambda trip: trip.hold_from_s)
-    follows, total, before = _follows(estimator.timetable, trips), np.zeros(len(trips) + 1), []
+    follows = _follows(estimator.timetable, trips)
+    total = np.zeros(len(trips) + 1)
+    before = []
     for position, trip in enumerate(trips):
         # The last entry stands for no trip at all.
         earlier = np.append(np.flatnonzero(follows[:position, position]), len(trips))
         before.append(int(earlier[total[earlier].argmax()]))
         total[position] = total[before[-1]] + profits[trip]
-    block, position = [], int(total.argmax())
+    block = []
+    position = int(total.argmax())
     while position < len(trips):
         block.append(trips[position])
         position = before[position]
@@ -99,7 +102,8 @@ def _in_a_row(timetable: Timetable, trips: Sequence[Trip], random: np.random.Gen
     trips = sorted(trips, key=lambda trip: trip.hold_from_s)
     if not trips:
         return []
-    follows, row = _follows(timetable, trips), [int(random.integers(len(trips)))]
+    follows = _follows(timetable, trips)
+    row = [int(random.integers(len(trips)))]
     for _ in range(random.integers(RESCHEDULING.most_removed)):
         if len(later := np.flatnonzero(follows[row[-1]])):
             row.append(int(later[min(random.geometric(0.6), len(later)) - 1]))

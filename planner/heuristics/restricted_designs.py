@@ -27,14 +27,16 @@ RESTRICTED_SEARCH = RestrictedSearchParameters()
 
 def search_restricted_designs(problem: Problem, designs: Iterator[Bools]) -> None:
     """Find integer runs for each design whose estimated cost is below that of all before it."""
-    search, best_estimate = problem.search, np.inf
+    search = problem.search
+    best_estimate = np.inf
     while not search.gap_met:
         search.enter("rounding")
         if (design := next(designs, None)) is None:
             return
         if not design.any():
             continue
-        restricted, every = Subproblems(problem.within(design)), design[design]
+        restricted = Subproblems(problem.within(design))
+        every = design[design]
         estimated = restricted.subgradient_duals(every)
         if estimated.cost < best_estimate:
             search.enter("diving")

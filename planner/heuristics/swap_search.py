@@ -86,7 +86,9 @@ class SwapSearch:
     def __init__(
         self, problem: Problem, trip_values: Floats, prices: Sequence[Floats], candidates: Ints
     ) -> None:
-        self.problem, self._trip_values, self._relaxed = problem, trip_values, np.concatenate(prices)
+        self.problem = problem
+        self._trip_values = trip_values
+        self._relaxed = np.concatenate(prices)
         self._hold_from_s = np.array([problem.timetable.trips[trip].hold_from_s for trip in problem.trips])
         self._random = np.random.default_rng(0)
         self._descents = [_Descent(problem, candidates) for _ in SWAPS.thresholds]
@@ -129,7 +131,9 @@ class SwapSearch:
 
     def _perturbed(self) -> Bools:
         """The best design, with a few trips replaced by ones that the relaxation likes."""
-        problem, random, chosen = self.problem, self._random, self.best.chosen.copy()
+        problem = self.problem
+        random = self._random
+        chosen = self.best.chosen.copy()
         movable = np.flatnonzero(chosen & ~problem.required)
         if not len(movable):
             return chosen
@@ -148,7 +152,8 @@ class SwapSearch:
 
 def improve_by_swaps(subproblems: Subproblems, swaps: SwapSearch, patience: int) -> None:
     """Perturb, and dive on each better design, until `patience` times in a row bring no better plan."""
-    search, failures = subproblems.problem.search, 0
+    search = subproblems.problem.search
+    failures = 0
     while failures < patience and not search.gap_met:
         before = search.objective
         if swaps.perturb():
@@ -160,7 +165,8 @@ class _Descent:
     """Local search by adding, dropping and swapping trips, with pricers of its own."""
 
     def __init__(self, problem: Problem, candidates: Ints) -> None:
-        self.problem, self._pricers = problem, [day.pricer.fork() for day in problem.days]
+        self.problem = problem
+        self._pricers = [day.pricer.fork() for day in problem.days]
         self._candidates = np.isin(np.arange(len(problem.trips)), candidates)
         self._first_row = np.cumsum([0, *(len(day.constraints.limit) for day in problem.days)])
         self._row_weights = np.repeat(problem.weights, np.diff(self._first_row))
@@ -168,23 +174,27 @@ class _Descent:
 
     def run(self, chosen: Bools, prices: Floats) -> Valued:
         """Make swaps, best estimate first, until none of the best gains."""
-        current, seen = self._value(chosen, prices, SWAPS.near_step), {chosen.tobytes()}
+        current = self._value(chosen, prices, SWAPS.near_step)
+        seen = {chosen.tobytes()}
         while True:
             # Further small steps, or a neighbour would win or lose by how well its prices have settled.
             current = start = self._value(current.chosen, current.prices, SWAPS.far_step, SWAPS.test_every)
             tried = 0
             for change, out, into in self._ranked_moves(current):
-                gained, design = current is not start, np.append(current.chosen, False)
+                gained = current is not start
+                design = np.append(current.chosen, False)
                 if change > (0 if gained else SWAPS.most_loss * abs(current.cost)):
                     break
-                design[out], design[into] = False, True
+                design[out] = False
+                design[into] = True
                 chosen = design[:-1]
                 if chosen.tobytes() in seen or (self._held(chosen) > self.problem.fleet).any():
                     continue
                 seen.add(chosen.tobytes())
                 sizes = np.full(len(current.prices), SWAPS.far_step)
                 sizes[self._rows(np.flatnonzero(chosen != current.chosen))[1]] = SWAPS.near_step
-                trial, tried = self._value(chosen, current.prices, sizes, cutoff=current.cost), tried + 1
+                trial = self._value(chosen, current.prices, sizes, cutoff=current.cost)
+                tried = tried + 1
                 current = trial if trial.cost < current.cost else current
                 if tried >= (SWAPS.tries if current is start else SWAPS.tries_after_gain):
                     break
@@ -200,7 +210,8 @@ class _Descent:
         cutoff: float = np.inf,
     ) -> Valued:
         """Ascend the design's Lagrangian dual, but stop once it is above `cutoff`."""
-        problem, which = self.problem, np.flatnonzero(chosen)
+        problem = self.problem
+        which = np.flatnonzero(chosen)
         offers, rows = self._rows(which)
         # Nobody competes for a rider who has one offer, so zero is the right price.
         ascent = SignSteps(prices * (np.bincount(rows, minlength=len(prices)) > 1), first_step, problem.unit)
@@ -210,7 +221,8 @@ class _Descent:
             values = [_price(day, pricer, own, which, effort).sum() for day, pricer, own in days]
             return float(problem.costs @ chosen + problem.weights @ values - self._row_weights @ prices)
 
-        cost, same_routes = -np.inf, problem.quick._replace(nodes=1)
+        cost = -np.inf
+        same_routes = problem.quick._replace(nodes=1)
         for step in range(steps):
             if step % SWAPS.search_every:
                 dual_value(ascent.latest, same_routes)
@@ -231,8 +243,10 @@ class _Descent:
 
         The dropped trip's riders cost their prices, and those of other trips nearly all that they are worth.
         """
-        problem, chosen = self.problem, current.chosen
-        drops, held = [*np.flatnonzero(chosen & ~problem.required).tolist(), _NONE], self._held(chosen)
+        problem = self.problem
+        chosen = current.chosen
+        drops = [*np.flatnonzero(chosen & ~problem.required).tolist(), _NONE]
+        held = self._held(chosen)
         others = np.flatnonzero(self._candidates & ~chosen)
         adds = [
             others[
@@ -287,14 +301,17 @@ def _move_values(
     effort: Effort,
 ) -> Floats:
     """The day's estimated change from dropping each of `drops` for each of its `adds`, and then for none."""
-    which, values = np.flatnonzero(chosen), np.zeros(len(chosen) + 1)
+    which = np.flatnonzero(chosen)
+    values = np.zeros(len(chosen) + 1)
     values[which] = _price(day, pricer, prices, which, effort)
-    trip, row = day.constraints.use_trip, day.constraints.takes.indices
+    trip = day.constraints.use_trip
+    row = day.constraints.takes.indices
     taken = np.flatnonzero(pricer.taken & chosen[trip])
     dear = np.maximum(prices, SWAPS.displacement * day.unit * day.day.party[day.constraints.row_requests])
     changes = []
     for out, add in zip(drops, adds, strict=True):
-        charged, kept = prices.copy(), row[taken[trip[taken] != out]]
+        charged = prices.copy()
+        kept = row[taken[trip[taken] != out]]
         charged[kept] = dear[kept]
         changes.append(np.append(_price(day, pricer, charged, add, effort), 0) - values[out])
     return np.concatenate(changes)

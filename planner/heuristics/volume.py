@@ -57,10 +57,13 @@ class Volume:
     """
 
     def __init__(self, problem: Problem, prices: list[Floats], trip_values: Floats) -> None:
-        self.problem, self.selector, self.trip_values = problem, TripSelector(problem), trip_values.copy()
+        self.problem = problem
+        self.selector = TripSelector(problem)
+        self.trip_values = trip_values.copy()
         self._best = self._evaluate(prices, np.arange(len(trip_values)))
         self._direction = self._best.excess
-        self._target_gain, self._failures = VOLUME.first_target_gain, 0
+        self._target_gain = VOLUME.first_target_gain
+        self._failures = 0
 
     @property
     def prices(self) -> list[Floats]:
@@ -108,11 +111,9 @@ class Volume:
         ]
         self.trip_values += weight * (trial.selected.values - self.trip_values)
         if trial.value > self.value:
-            self._best, self._failures, self._target_gain = (
-                trial,
-                0,
-                self._target_gain * (VOLUME.target_growth if agreement > 0 else 1.0),
-            )
+            self._best = trial
+            self._failures = 0
+            self._target_gain = self._target_gain * (VOLUME.target_growth if agreement > 0 else 1.0)
         else:
             self._failures += 1
             self._target_gain *= (
@@ -127,10 +128,12 @@ class Volume:
 
     def _evaluate(self, prices: list[Floats], which: Ints) -> _DualPoint:
         problem = self.problem
-        priced, earnings = problem.price(prices, which), np.zeros(len(self.trip_values))
+        priced = problem.price(prices, which)
+        earnings = np.zeros(len(self.trip_values))
         earnings[which] = -(problem.weights @ [day.value for day in priced])
         selected = self.selector.cheapest(problem.costs - earnings)
-        excess, value = [], selected.bound
+        excess = []
+        value = selected.bound
         for day, weight, own_prices, runs in zip(problem.days, problem.weights, prices, priced, strict=True):
             excess.append(day.constraints.excess(selected.values, runs.uses))
             value -= weight * (day.constraints.limit @ own_prices)

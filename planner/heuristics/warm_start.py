@@ -81,12 +81,11 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
     gives designs, swaps improve small ones, and diving gives their runs. Legs with very many routes are
     labelled again where the bound needs it.
     """
-    problem, search = subproblems.problem, subproblems.problem.search
+    problem = subproblems.problem
+    search = subproblems.problem.search
     search.enter("warm start")
-    primal_dual, steps = (
-        PrimalDual(problem),
-        int(np.clip(len(problem.trips), WARM_START.least_steps, WARM_START.most_steps)),
-    )
+    primal_dual = PrimalDual(problem)
+    steps = int(np.clip(len(problem.trips), WARM_START.least_steps, WARM_START.most_steps))
     relaxation_steps = WARM_START.connection_step_factor * steps if problem.many_connections else steps
     primal_dual.solve_relaxation(0, relaxation_steps // WARM_START.early_divisor, relaxation_steps)
     # Early, so that a run that is cut short has a plan and a bound.
@@ -122,7 +121,8 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
 
 
 def _start_with_swaps(subproblems: Subproblems, primal_dual: PrimalDual, designs: Designs) -> WarmStart:
-    problem, search = subproblems.problem, subproblems.problem.search
+    problem = subproblems.problem
+    search = subproblems.problem.search
     start = _certified(problem, primal_dual.prices, primal_dual.trip_values, designs)
     if search.gap_met:
         return start
@@ -143,7 +143,8 @@ def _raise_bound(primal_dual: PrimalDual, designs: Designs, *, reprice: bool) ->
     if reprice:
         problem.cuts(primal_dual.prices)
     volume = Volume(problem, primal_dual.prices, primal_dual.trip_values)
-    values, gap = [-np.inf, volume.value], problem.search.options.gap
+    values = [-np.inf, volume.value]
+    gap = problem.search.options.gap
     for _ in range(WARM_START.volume_rounds):
         volume.ascend(WARM_START.volume_steps)
         values.append(volume.value)
@@ -161,7 +162,8 @@ def _certified(problem: Problem, prices: list[Floats], trip_values: Floats, desi
 
 
 def _dive(subproblems: Subproblems, designs: Designs, *, exchange: bool) -> None:
-    problem, search = subproblems.problem, subproblems.problem.search
+    problem = subproblems.problem
+    search = subproblems.problem.search
     if search.gap_met:
         return
     search.enter("diving")
@@ -181,8 +183,11 @@ def _designs(primal_dual: PrimalDual, steps: int) -> Designs:
 
 def _widen_beam(subproblems: Subproblems, prices: list[Floats]) -> None:
     """Prove a first bound, and label again while the routes left out cost much of the gap."""
-    problem, search, before = subproblems.problem, subproblems.problem.search, np.inf
-    selector, real_routes = TripSelector(problem), problem.thorough._replace(certify=False)
+    problem = subproblems.problem
+    search = subproblems.problem.search
+    before = np.inf
+    selector = TripSelector(problem)
+    real_routes = problem.thorough._replace(certify=False)
     while True:
         bound = selector.under_cuts(problem.cuts(prices)).bound
         problem.prove(bound)

@@ -42,11 +42,9 @@ class BendersSteps:
     """
 
     def __init__(self, subproblems: Subproblems) -> None:
-        self.subproblems, self.problem, self.search = (
-            subproblems,
-            subproblems.problem,
-            subproblems.problem.search,
-        )
+        self.subproblems = subproblems
+        self.problem = subproblems.problem
+        self.search = subproblems.problem.search
         self.start = warm_start(subproblems) if self.search.options.warm_start else self._cold_start()
         self.master = Master(self.problem)
         self.master.cuts.add(self.start.cuts, self.start.trip_values)
@@ -135,12 +133,14 @@ class BendersSteps:
 
     def exchange_trips(self, chosen: Bools) -> None:
         """Improve a design by many swaps at once, for as long as that pays."""
-        problem, cost = self.problem, np.inf
+        problem = self.problem
+        cost = np.inf
         while not self.search.gap_met and chosen.tobytes() not in self._exchanged:
             if problem.first_stage.cost(chosen) == np.inf:
                 return
             days = self.subproblems.operate(chosen, self.start.prices)
-            before, cost = cost, problem.cost(chosen, days)
+            before = cost
+            cost = problem.cost(chosen, days)
             if cost >= before or self.search.gap_met:
                 return
             self._exchanged.add(chosen.tobytes())

@@ -51,8 +51,11 @@ def run(timetable: Timetable, search: Search) -> None:
 class _Tree:
     def __init__(self, steps: BendersSteps) -> None:
         steps.fix_trips()
-        self.steps, self.master, self.search = steps, steps.master, steps.search
-        self._numbers, self._excluded = count(0, -1), list[Bools]()
+        self.steps = steps
+        self.master = steps.master
+        self.search = steps.search
+        self._numbers = count(0, -1)
+        self._excluded = list[Bools]()
         self._waiting = [_DesignNode(-np.inf, next(self._numbers), self.master.forced, self.master.allowed)]
         self._closed_bound = self.master.excluded_bound
         self._rebuild()
@@ -90,7 +93,8 @@ class _Tree:
             return
         bound, trip_values = relaxed
         node = replace(node, bound=max(bound, node.bound))
-        fractionality, chosen = np.minimum(trip_values, 1 - trip_values), trip_values > 0.5
+        fractionality = np.minimum(trip_values, 1 - trip_values)
+        chosen = trip_values > 0.5
         if node.bound >= self.search.cutoff:
             self._close(node.bound)
         elif fractionality.max() > INTEGRAL:
@@ -105,7 +109,8 @@ class _Tree:
             self._push(node)
 
     def _relax(self, node: _DesignNode) -> tuple[float, Floats] | None:
-        matrix, program = self._matrix, self._program
+        matrix = self._matrix
+        program = self._program
         program.set_bounds(np.arange(len(matrix.free)), node.low[matrix.free], node.high[matrix.free])
         if not program.solve():
             return None

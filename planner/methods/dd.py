@@ -78,7 +78,10 @@ def run(timetable: Timetable, search: Search) -> None:
 
 
 def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
-    search, master, nodes, solved = steps.search, steps.master, DD.first_nodes, set[bytes]()
+    search = steps.search
+    master = steps.master
+    nodes = DD.first_nodes
+    solved = set[bytes]()
     tree = _tree_rounds(steps)
     steps.fix_trips()
     hard = (
@@ -93,7 +96,8 @@ def _iterate(steps: BendersSteps, *, integer_cuts: bool) -> None:
             if search.gap_met:
                 return
         search.enter("Benders rounds")
-        before, proposal = search.lower_bound, master.solve(nodes)
+        before = search.lower_bound
+        proposal = master.solve(nodes)
         steps.problem.prove(proposal.bound)
         chosen = proposal.chosen
         if search.gap_met or (proposal.finished and chosen is None):
@@ -122,7 +126,9 @@ def _tree_rounds(steps: BendersSteps) -> Iterator[float]:
 
     Each round doubles the work and seldom improves the plan, so a search that may stall makes none.
     """
-    problem, search, swaps = steps.problem, steps.search, steps.start.swaps
+    problem = steps.problem
+    search = steps.search
+    swaps = steps.start.swaps
     if (
         swaps is None
         or search.best is None
@@ -133,7 +139,8 @@ def _tree_rounds(steps: BendersSteps) -> Iterator[float]:
     if sum(len(run.rides) for day in search.best.runs for run in day) > JOINT.most_riders:
         return
     search.enter("branching on trips")
-    tree, branchings = TripTree(problem, steps.start.prices), DD.first_branchings
+    tree = TripTree(problem, steps.start.prices)
+    branchings = DD.first_branchings
     while True:
         for _ in range(branchings):
             if search.gap_met or not tree.branch():
@@ -149,7 +156,8 @@ def _tree_rounds(steps: BendersSteps) -> Iterator[float]:
 
 def _improve(steps: BendersSteps) -> None:
     """Improve the best design, and then others from the warm start."""
-    search, best = steps.search, steps.best_design()
+    search = steps.search
+    best = steps.best_design()
     if steps.start.swaps is not None and search.gap_exceeds(DD.coarse_gap):
         search.enter("swapping trips")
         improve_by_swaps(steps.subproblems, steps.start.swaps, DD.perturbations)

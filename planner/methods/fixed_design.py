@@ -72,11 +72,13 @@ def operate(
     """
     if not len(trips):
         return Operation((), 0.0, 0.0)
-    search, beam = Search(options or SolveOptions()), FIXED_DESIGN.first_beam
+    search = Search(options or SolveOptions())
+    beam = FIXED_DESIGN.first_beam
     problem = DayProblem(
         timetable, replace(day, weight=1.0), np.unique(trips), lambda: None, minimum_load=False
     )
-    chosen, certify = np.ones(len(problem.trips), dtype=bool), search.options.pricing != "heuristic"
+    chosen = np.ones(len(problem.trips), dtype=bool)
+    certify = search.options.pricing != "heuristic"
     large = len(problem.offers) > FIXED_DESIGN.most_offers
     if not (large and timetable.pattern.chains_trips):
         problem.label(FIXED_DESIGN.two_ended_beam if timetable.pattern.deviates_at_both_ends else beam)
@@ -113,19 +115,21 @@ def _worth_widening(problem: DayProblem, found: Operation, beam: int, gap: float
 
 
 def _operate(problem: DayProblem, search: Search) -> Operation:
-    (quick, thorough), gap = efforts(problem.timetable, search), search.options.gap
-    tolerance, two_ended = gap / SUBPROBLEMS.gap_divisor, problem.timetable.pattern.deviates_at_both_ends
+    (quick, thorough) = efforts(problem.timetable, search)
+    gap = search.options.gap
+    tolerance = gap / SUBPROBLEMS.gap_divisor
+    two_ended = problem.timetable.pattern.deviates_at_both_ends
     chosen = np.ones(len(problem.trips), dtype=bool)
     prices: Floats = np.zeros(len(problem.constraints.limit))
-    best, bound, generation = greedy(problem, chosen, prices, quick), -np.inf, ColumnGeneration(problem)
+    best = greedy(problem, chosen, prices, quick)
+    bound = -np.inf
+    generation = ColumnGeneration(problem)
     problem.check = search.check
     try:
         generation.offer(list(best.columns))
         generation.choose(chosen.astype(float))
-        prices, many_connections = (
-            relax_integer_design(generation, prices, quick, tolerance),
-            needs_subgradient(generation),
-        )
+        prices = relax_integer_design(generation, prices, quick, tolerance)
+        many_connections = needs_subgradient(generation)
         bound = generation.bound(prices, thorough)
         best = min(best, dive(generation, chosen, prices, quick, tolerance), key=lambda found: found.cost)
         short = best.cost - bound > gap * abs(best.cost)

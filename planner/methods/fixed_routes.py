@@ -25,7 +25,8 @@ def match_fixed_routes(
     That search ends as soon as its bound shows that it cannot win. Given each day's `request_prices` from the
     deviating problem, one pricing pass mostly shows it.
     """
-    study, service = timetable.study, timetable.study.settings.service
+    study = timetable.study
+    service = timetable.study.settings.service
     if timetable.mode != "microtransit" or search.best is None:
         return
     same = service.model_copy(update={"transit_slack": None, "transit_stop_allowance_s": None})

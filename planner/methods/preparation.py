@@ -93,7 +93,8 @@ def _simple_bound(timetable: Timetable, problem: Problem | None) -> float:
     required = sum(timetable.trips[trip].cost for trip in np.flatnonzero(timetable.required))
     if problem is not None:
         return required + float(problem.weights @ [day.least_cost for day in problem.days])
-    stations, study = np.any([line.can_call for line in timetable.timed_lines], axis=0), timetable.study
+    stations = np.any([line.can_call for line in timetable.timed_lines], axis=0)
+    study = timetable.study
     near = (
         day.weight
         * day.party[can_walk_to(day.origin, stations) & can_walk_to(day.destination, stations)].sum()

@@ -47,7 +47,8 @@ def _in_turn(trips: Sequence[Trip]) -> list[int]:
 
     From a single base all blocks run equally far empty, so the vehicle that has rested longest goes next.
     """
-    following, resting = [len(trips)] * len(trips), list[tuple[int, int]]()
+    following = [len(trips)] * len(trips)
+    resting = list[tuple[int, int]]()
     for position in sorted(range(len(trips)), key=lambda position: trips[position].hold_from_s):
         if resting and resting[0][0] <= trips[position].hold_from_s:
             following[heapq.heappop(resting)[1]] = position
@@ -71,20 +72,20 @@ def _chained(timetable: Timetable, trips: Sequence[Trip]) -> tuple[list[int], in
     """
     from scipy.optimize import linear_sum_assignment
 
-    count, fleet = len(trips), min(timetable.fleet, len(trips))
+    count = len(trips)
+    fleet = min(timetable.fleet, len(trips))
     first, last = (np.array([trip.timed_line.line.stops[end] for trip in trips]) for end in (0, -1))
     empty_s = np.zeros((count + fleet, count + fleet))
     empty_s[:count, :count] = timetable.study.drive_s[np.ix_(last, first)]
-    empty_s[count:, :count], empty_s[:count, count:] = (
-        depot_runs_s(timetable, first),
-        depot_runs_s(timetable, last, home=True)[:, None],
-    )
+    empty_s[count:, :count] = depot_runs_s(timetable, first)
+    empty_s[:count, count:] = depot_runs_s(timetable, last, home=True)[:, None]
     free_s = np.array([[trip.hold_to_s] for trip in trips])
     spare_s = np.array([trip.departure_s for trip in trips]) - free_s - empty_s[:count, :count]
     # Ties go to fewer vehicles, then to staying on a route, and then to even spare time, by amounts that
     # never add up to a second.
     routes = [min(line.id, line.opposite or line.id) for line in (trip.timed_line.line for trip in trips)]
-    route, ties = np.unique(routes, return_inverse=True)[1], np.zeros_like(empty_s)
+    route = np.unique(routes, return_inverse=True)[1]
+    ties = np.zeros_like(empty_s)
     link = (route[:, None] != route) / 2 + 1 / (2 + np.abs(spare_s) / 60) / count
     ties[:count, :count] = np.where(spare_s >= 0, link / (count + 1), np.inf)
     ties[count:, :count] = 1
@@ -97,7 +98,8 @@ def _chained(timetable: Timetable, trips: Sequence[Trip]) -> tuple[list[int], in
 
 def depot_runs_s(timetable: Timetable, stations: Ints, *, home: bool = False) -> Ints:
     """The drive from the depot to each station, or `home` from it. With no depot there is none."""
-    depot, drive_s = timetable.study.network.depot, timetable.study.drive_s
+    depot = timetable.study.network.depot
+    drive_s = timetable.study.drive_s
     if depot is None:
         return np.zeros(len(stations), dtype=np.int64)
     runs_s: Ints = drive_s[stations, depot] if home else drive_s[depot, stations]

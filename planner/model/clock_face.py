@@ -25,8 +25,10 @@ def regular_departures(timed_line: TimedLine, first_s: int, last_s: int) -> Iter
     Offsets count from `first_s`, in steps of `service.headway_s`. Both are rounded up to whole minutes. A
     line with a `headway_s` and `offset_s` of its own has only those.
     """
-    service, line = timed_line.study.settings.service, timed_line.line
-    first_s, step_s = 60 * math.ceil(first_s / 60), 60 * math.ceil(service.headway_s / 60)
+    service = timed_line.study.settings.service
+    line = timed_line.line
+    first_s = 60 * math.ceil(first_s / 60)
+    step_s = 60 * math.ceil(service.headway_s / 60)
     choices = [(line.headway_s, line.offset_s - first_s)] if line.headway_s else []
     choices = choices or [
         (60 * minutes, offset_s)

@@ -38,7 +38,9 @@ class FirstStage:
     """
 
     def __init__(self, timetable: Timetable, trips: Ints) -> None:
-        self.timetable, self.trips, self.fleet = timetable, trips, timetable.fleet
+        self.timetable = timetable
+        self.trips = trips
+        self.fleet = timetable.fleet
         self.costs: Floats = np.array([timetable.trips[trip].cost for trip in trips])
         self._position = np.full(len(timetable.trips), -1)
         self._position[trips] = np.arange(len(trips))
@@ -120,8 +122,10 @@ class FirstStage:
 
     def _add_vehicle_flow(self, builder: "_RowBuilder") -> None:
         """A time-space network, as in Kliewer, Mellouli and Suhl (2006), with a node for each departure."""
-        timetable, trips = self.timetable, [self.timetable.trips[trip] for trip in self.trips]
-        per_second, drive_s = timetable.study.settings.objective.trip_second, timetable.study.drive_s
+        timetable = self.timetable
+        trips = [self.timetable.trips[trip] for trip in self.trips]
+        per_second = timetable.study.settings.objective.trip_second
+        drive_s = timetable.study.drive_s
         leaving: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for position, trip in enumerate(trips):
             leaving[trip.timed_line.line.stops[0]][trip.departure_s].append(position)
@@ -141,7 +145,8 @@ class FirstStage:
             starting.append(waiting := builder.variable(per_second * out_s, self.fleet))
             for node, time_s in enumerate(times_s[station]):
                 last_node = node + 1 == len(times_s[station])
-                before, waiting = waiting, builder.variable(high=0 if last_node else self.fleet)
+                before = waiting
+                waiting = builder.variable(high=0 if last_node else self.fleet)
                 builder.equal([before, *coming[station, node]], [waiting, *leaving[station][time_s]])
         builder.at_most(starting, [], self.fleet)
 
@@ -150,7 +155,8 @@ class _RowBuilder:
     """Collects rows whose coefficients are 1 or -1."""
 
     def __init__(self, trips: int) -> None:
-        self._trips, self._variables = trips, list[tuple[float, float, bool]]()
+        self._trips = trips
+        self._variables = list[tuple[float, float, bool]]()
         self._entries: list[tuple[int, int, float]] = []
         self._limits: list[float] = []
 

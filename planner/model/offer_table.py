@@ -70,7 +70,8 @@ class OfferTable:
 
     def onward(self, row: int) -> Onward:
         """The connection in this row of the `onward_` columns."""
-        trip, checkpoint = self.onward_trip.item(row), self.onward_checkpoint.item(row)
+        trip = self.onward_trip.item(row)
+        checkpoint = self.onward_checkpoint.item(row)
         return Onward(trip, self.onward_cost.item(row), checkpoint, self.onward_walk_s.item(row))
 
     @cached_property
@@ -83,7 +84,8 @@ class OfferTable:
         checkpoints = max(self.change_at.max(), self.onward_checkpoint.max(initial=0))
         sizes = int(trips) + 1, int(self.request.max()) + 1, int(checkpoints) + 1
         key = np.ravel_multi_index((self.trip[second], self.request[second], self.change_at[second]), sizes)
-        request, order = np.repeat(self.request, np.diff(self.onward_start)), np.argsort(key)
+        request = np.repeat(self.request, np.diff(self.onward_start))
+        order = np.argsort(key)
         wanted = np.ravel_multi_index((self.onward_trip, request, self.onward_checkpoint), sizes)
         found = order[np.minimum(np.searchsorted(key, wanted, sorter=order), len(key) - 1)]
         return np.where(key[found] == wanted, second[found], -1)

@@ -163,7 +163,8 @@ def with_changers(runs: Sequence[Run]) -> list[Run]:
         run = by_trip[change.trip]
         if any(other.request == ride.request for other in run.rides):
             continue
-        visits, leg = list(run.visits), change.checkpoint
+        visits = list(run.visits)
+        leg = change.checkpoint
         at = next(position for position, visit in enumerate(visits) if visit.checkpoint == leg)
         board = visits[at] = replace(visits[at], board=(*visits[at].board, ride.request))
         alight = visits[-1] = replace(visits[-1], alight=(*visits[-1].alight, ride.request))

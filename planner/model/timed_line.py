@@ -55,7 +55,8 @@ class TimedLine:
     def _timing(self) -> tuple[Ints, Bools]:
         """The published times, and which stops are reached with no chance to deviate."""
         offsets_s = stop_offsets_s(self.study, self.line, transit=not self.deviates).copy()
-        rigid, hop_s = np.array(self.line.express) | (not self.deviates), self.study.hop_s
+        rigid = np.array(self.line.express) | (not self.deviates)
+        hop_s = self.study.hop_s
         for first, last in pairwise(np.flatnonzero(self.line.checkpoint).tolist() if self.deviates else ()):
             stops = self.stops[first : last + 1]
             along_s = np.cumsum(hop_s[stops[:-1], stops[1:]], dtype=np.int64)
@@ -118,7 +119,8 @@ class TimedLine:
     @cached_property
     def spans(self) -> tuple[Span, ...]:
         """Every pair of checkpoints that a subpath may join, in order of the first and then the last."""
-        max_skip, spans = self.study.settings.service.max_skip, []
+        max_skip = self.study.settings.service.max_skip
+        spans = []
         for first in range(self.legs):
             if self.rigid[first]:
                 spans.append(Span(first, first + 1, np.unique(self.checkpoint_stations[first : first + 2])))
@@ -141,7 +143,9 @@ class TimedLine:
 
         A window holds the earliest and the latest time from the departure.
         """
-        stations, legs, windows_s = [], [], []
+        stations = []
+        legs = []
+        windows_s = []
         for span in self.spans:
             window_s = self.span_window_s(span)
             in_time = window_s[0] <= window_s[1]
@@ -167,7 +171,9 @@ class TimedLine:
     def span_window_s(self, span: Span) -> Ints:
         """The earliest and the latest call at each of a span's stations; crossed if there is no time."""
         via = [self.checkpoints[span.first], *self.required_stops(span.first), self.checkpoints[span.last]]
-        stops, hop_s, longest_s = self.stops[via], self.study.hop_s, self.longest_s[span.first]
+        stops = self.stops[via]
+        hop_s = self.study.hop_s
+        longest_s = self.longest_s[span.first]
         along_s = np.cumsum(np.minimum(hop_s[stops[:-1], stops[1:]], longest_s), dtype=np.int64)[:, None]
         from_s, to_s = self.checkpoint_offsets_s[[span.first, span.last]]
         out_s = np.minimum(hop_s[np.ix_(stops[:-1], span.stations)], longest_s)

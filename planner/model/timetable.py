@@ -68,10 +68,8 @@ class Timetable:
 
     @cached_property
     def timed_lines(self) -> tuple[TimedLine, ...]:
-        lines, kept = (
-            self.today.lines if self.today else self.study.lines,
-            self.pattern.never_skipped(self.study),
-        )
+        lines = self.today.lines if self.today else self.study.lines
+        kept = self.pattern.never_skipped(self.study)
         return tuple(TimedLine(self.study, line, self.mode == "microtransit", kept) for line in lines)
 
     @cached_property
@@ -134,7 +132,8 @@ class Timetable:
 
     def hours_s(self, timed_line: TimedLine) -> tuple[int, int]:
         """The first and the last time at which a trip of the line may leave."""
-        service, demand = self.study.settings.service, self.study.settings.demand
+        service = self.study.settings.service
+        demand = self.study.settings.demand
         first_s = service.first_departure
         if first_s is None:
             first_s = max(demand.start - _LEAD_IN_S, 0)
@@ -142,7 +141,8 @@ class Timetable:
 
     def departures_s(self, timed_line: TimedLine) -> list[int]:
         """The times at which a trip of the line may leave."""
-        service, (first_s, last_s) = self.study.settings.service, self.hours_s(timed_line)
+        service = self.study.settings.service
+        (first_s, last_s) = self.hours_s(timed_line)
         if self.clock_face:
             regular = regular_departures(timed_line, first_s, last_s)
             return sorted({time_s for _, _, times_s in regular for time_s in times_s})
@@ -151,7 +151,8 @@ class Timetable:
 
     def trip(self, index: int, timed_line: TimedLine, departure_s: int) -> Trip:
         """A trip under this timetable's rules. Its line need not be one of the study's."""
-        settings, drive_s = self.study.settings, self.study.drive_s
+        settings = self.study.settings
+        drive_s = self.study.drive_s
         before_s = after_s = 0
         if self.chains_trips:
             after_s = self.layover_s

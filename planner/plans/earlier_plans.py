@@ -34,7 +34,8 @@ class _WithDepartures(Timetable):
 
 def map_was_read_differently(plan: Plan, study: Study) -> bool:
     """Whether the plan is from that release, and its times may differ for that reason alone."""
-    saved, router = plan.settings.get("network"), study.network.router
+    saved = plan.settings.get("network")
+    router = study.network.router
     on_map = study.settings.network.roads is not None or (
         isinstance(router, Roads) and router.added_nodes > 0
     )
@@ -65,7 +66,8 @@ def earlier_timetable(plan: Plan, study: Study) -> Timetable | None:
 
 def _calls_by_line(plan: Plan) -> dict[str, list[tuple[int, str, bool]]]:
     """Every call on each line, in order: its seconds after the departure, station, and `checkpoint`."""
-    trips, calls = {trip.id: trip for trip in plan.trips}, dict[str, set[tuple[int, str, bool]]]()
+    trips = {trip.id: trip for trip in plan.trips}
+    calls = dict[str, set[tuple[int, str, bool]]]()
     for run in (run for day in plan.days for run in day.runs):
         trip = trips[run.trip]
         calls.setdefault(trip.line, set()).update(
@@ -85,7 +87,8 @@ def _station(name: str, network: Network) -> int:
 
 def _calls_at(line: Line, stations: Iterable[int]) -> bool:
     """Whether the line runs from the first of the stations to the last, through the others in turn."""
-    stations, ahead = list(stations), iter(line.stops)
+    stations = list(stations)
+    ahead = iter(line.stops)
     ends = stations[:1] + stations[-1:]
     return ends == [line.stops[0], line.stops[-1]] and all(station in ahead for station in stations)
 
@@ -96,7 +99,8 @@ def _rebuilt(name: str, calls: list[tuple[int, str, bool]], stops: list[int], st
     rows = rows[np.diff(np.array(stops)[rows], prepend=-1) != 0]
     if len(rows) < 2:
         return None
-    stations, planned_s = np.array(stops)[rows], np.array([calls[row][0] for row in rows])
+    stations = np.array(stops)[rows]
+    planned_s = np.array([calls[row][0] for row in rows])
     needed_s = round_up(study.hop_s[stations[:-1], stations[1:]], study.settings.service.time_step_s)
     # A run to or from a hub on which no trip ever called is taken to be nonstop.
     at_hub = np.isin(stations, study.network.hubs)

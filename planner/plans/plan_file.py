@@ -31,7 +31,8 @@ class _History(BaseModel):
 
 def save_plan(plan: Plan, path: Path | str, inputs: Iterable[Path | str] = ()) -> None:
     """Write the plan, and beside it `progress.json` with the history of its search."""
-    path, inputs = Path(path), tuple(inputs)
+    path = Path(path)
+    inputs = tuple(inputs)
     write_whole(path, plan.model_dump_json(indent=1) + "\n", inputs)
     if plan.history and path.name != HISTORY_FILE:
         history = _History(plan=digest(plan.model_dump_json()), history=plan.history)
@@ -74,7 +75,8 @@ def trips_of(plan: Plan, study: Study) -> tuple[Timetable, tuple[int, ...]]:
     """
     _require_whole(plan, "--plan")
     timetable = _timetable(plan, study)
-    fleet, vehicles = study.settings.service.fleet, len({trip.vehicle for trip in plan.trips})
+    fleet = study.settings.service.fleet
+    vehicles = len({trip.vehicle for trip in plan.trips})
     if vehicles > fleet and not timetable.today:
         cause = f"it needs {vehicles} vehicles, and the fleet has {fleet}"
         raise _misfit(cause, changes(plan, study, ["service.fleet"]))

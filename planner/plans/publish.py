@@ -13,7 +13,8 @@ from scenarios.study import Day
 
 def make_plan(timetable: Timetable, search: Search, status: Status, notes: Sequence[str] = ()) -> Plan:
     """The best design of a search as a plan, with its trips in order of departure."""
-    design, study = search.best, timetable.study
+    design = search.best
+    study = timetable.study
     if design is None:
         raise ValueError("the search has no design to publish")
     trips = [timetable.trips[index] for index in design.trips]

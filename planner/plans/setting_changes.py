@@ -44,7 +44,8 @@ def changes(plan: Plan, study: Study, keys: Iterable[str]) -> tuple[str, ...]:
 
 def network_changes(plan: Plan, study: Study) -> tuple[str, ...]:
     """The changes that can give a study other stations, drive times or lines."""
-    settings, keys = study.settings, list(NETWORK_AND_LINES)
+    settings = study.settings
+    keys = list(NETWORK_AND_LINES)
     if settings.lines.file is None and settings.lines.gtfs is None and not study.keeps_todays_trips:
         keys += [*_GENERATED_LINES, *(["service.fleet"] if settings.service.pattern == "network" else [])]
     found = changes(plan, study, keys)

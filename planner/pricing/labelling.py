@@ -59,20 +59,26 @@ def label_trips(
     most_work: int | None = None,
 ) -> Routes:
     """Label trips of one line. The offers of trip `i` begin at `offer_start[i]`."""
-    timed_line, start, checkpoint_s = trips.timed_line, trips.start, trips.checkpoint_s
-    service, layout, ordered = (
-        timed_line.study.settings.service,
-        _layout(timed_line),
-        pattern.deviates_at_both_ends,
-    )
-    spans, corridor = layout.spans, layout.corridor
+    timed_line = trips.timed_line
+    start = trips.start
+    checkpoint_s = trips.checkpoint_s
+    service = timed_line.study.settings.service
+    layout = _layout(timed_line)
+    ordered = pattern.deviates_at_both_ends
+    spans = layout.spans
+    corridor = layout.corridor
     trip_days = np.zeros(len(trips), TRIP_DAY)
-    trip_days["last"], trip_days["deviations"] = timed_line.legs, trips.deviations
-    trip_days["seats"], trip_days["places"] = timed_line.line.capacity, service.wheelchair_places
-    trip_days["offer_from"], trip_days["offer_to"] = offer_start[:-1], offer_start[1:]
+    trip_days["last"] = timed_line.legs
+    trip_days["deviations"] = trips.deviations
+    trip_days["seats"] = timed_line.line.capacity
+    trip_days["places"] = service.wheelchair_places
+    trip_days["offer_from"] = offer_start[:-1]
+    trip_days["offer_to"] = offer_start[1:]
     if start is not None:
         ahead = (spans["first"] >= start.checkpoint) & (spans["last"] >= start.next_checkpoint)
-        spans, corridor, checkpoint_s = spans[ahead], corridor[ahead], checkpoint_s.copy()
+        spans = spans[ahead]
+        corridor = corridor[ahead]
+        checkpoint_s = checkpoint_s.copy()
         current = spans["first"] == start.checkpoint
         spans["station"][current] = start.station
         spans["via_from"][current] += sum(
@@ -82,14 +88,16 @@ def label_trips(
         checkpoint_s[:, start.checkpoint] = start.time_s
 
     parties = np.zeros(len(offers), OFFER)
-    parties["party"], parties["wheelchairs"] = offers.party, offers.wheelchairs
+    parties["party"] = offers.party
+    parties["wheelchairs"] = offers.wheelchairs
     parties["aboard"] = offers.board_start[1:] == offers.board_start[:-1]
     events = _events(pattern, offers)
     trip_day = np.searchsorted(offer_start, events["offer"], side="right") - 1
     events["offer"] -= offer_start[trip_day]
     order = np.lexsort((events["earliest_s"], events["station"], trip_day))
     event_start = np.searchsorted(trip_day[order], np.arange(len(trip_days) + 1))
-    trip_days["event_from"], trip_days["event_to"] = event_start[:-1], event_start[1:]
+    trip_days["event_from"] = event_start[:-1]
+    trip_days["event_to"] = event_start[1:]
     labelled = label_trip_days(
         timed_line.study.hop_s,
         spans,
@@ -122,7 +130,8 @@ def join_routes(parts: Sequence[Routes]) -> Routes:
 
 
 def no_choice(labelled: Routes) -> Choice:
-    trip_days, offers = len(labelled.trip_days), len(labelled.offers)
+    trip_days = len(labelled.trip_days)
+    offers = len(labelled.offers)
     return Choice(
         value=np.zeros(trip_days),
         bound=np.zeros(trip_days),
@@ -147,7 +156,9 @@ def price_trip_days(
 
 def _layout(timed_line: TimedLine) -> _Layout:
     if timed_line not in _LAYOUTS:
-        at, rows, required = timed_line.checkpoint_stations, [], list[int]()
+        at = timed_line.checkpoint_stations
+        rows = []
+        required = list[int]()
         for span in timed_line.spans:
             via = [*timed_line.stops[timed_line.required_stops(span.first)], at[span.last]]
             ends = span.first, span.last, at[span.first], at[span.last]
@@ -168,7 +179,8 @@ def _layout(timed_line: TimedLine) -> _Layout:
 
 def _events(pattern: Pattern, offers: OfferTable) -> Table:
     """The options at the free ends, with the cost of a fixed end folded in."""
-    board, alight = (offers.board_start, offers.board), (offers.alight_start, offers.alight)
+    board = (offers.board_start, offers.board)
+    alight = (offers.alight_start, offers.alight)
     if pattern.deviates_at_both_ends:
         return np.concatenate(
             [_as_events(*board, alights=False), _as_events(*alight, alights=True)], dtype=EVENT
@@ -185,7 +197,8 @@ def _as_events(start: Ints, options: Options, *, alights: bool) -> Table:
     events = np.zeros(len(options), EVENT)
     for name in set(EVENT.names or ()) - {"offer", "alights"}:
         events[name] = options[name]
-    events["offer"], events["alights"] = np.repeat(np.arange(len(start) - 1), start[1:] - start[:-1]), alights
+    events["offer"] = np.repeat(np.arange(len(start) - 1), start[1:] - start[:-1])
+    events["alights"] = alights
     falling = options["cost_per_s"] < 0
     if falling.any():
         # Dominance needs sooner to be no worse. Flattening a falling cost to its least keeps bounds true.
@@ -195,7 +208,8 @@ def _as_events(start: Ints, options: Options, *, alights: bool) -> Table:
             if alights
             else values["latest_s"]
         )
-        events["base_cost"][falling], events["due_s"][falling] = _cost_at(values, cheapest_s), cheapest_s
+        events["base_cost"][falling] = _cost_at(values, cheapest_s)
+        events["due_s"][falling] = cheapest_s
         events["late_cost_per_s"][falling] = np.maximum(values["late_cost_per_s"] + values["cost_per_s"], 0)
         events["cost_per_s"][falling] = 0
     return events

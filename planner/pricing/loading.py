@@ -19,7 +19,9 @@ def load_kernels(timetable: Timetable, *, labelling: bool = False) -> None:
 
     A network is seldom labelled, so it gets those kernels only with `labelling`.
     """
-    pattern, lines, offers = timetable.pattern, LineTrips.of(timetable.trips[:1]), OfferTable.of([])
+    pattern = timetable.pattern
+    lines = LineTrips.of(timetable.trips[:1])
+    offers = OfferTable.of([])
     no_trips = np.zeros(0, dtype=np.int64)
     tables = (np.zeros(0, record) for record in (JOURNEY, RIDER, GROUP))
     search = RuinAndRecreate(0.0, 0, 0, 0.0, 0.0, 0)

@@ -76,15 +76,16 @@ class Pricer:
     def __init__(
         self, pattern: Pattern, lines: Sequence[LineTrips], offers: OfferTable, offer_start: Ints
     ) -> None:
-        self.pattern, self.lines, self.offers, self.offer_start = pattern, lines, offers, offer_start
+        self.pattern = pattern
+        self.lines = lines
+        self.offers = offers
+        self.offer_start = offer_start
         count = len(offer_start) - 1
         self.labelled: Routes | None = None
         self.built: Bools = np.ones(count, dtype=bool)  # which trips the route builder prices
-        self.value, self.bound, self.taken = (
-            np.zeros(count),
-            np.zeros(count),
-            np.zeros(len(offers), dtype=bool),
-        )
+        self.value = np.zeros(count)
+        self.bound = np.zeros(count)
+        self.taken = np.zeros(len(offers), dtype=bool)
         self._trip = np.repeat(np.arange(count), offer_start[1:] - offer_start[:-1])
 
     @property
@@ -106,7 +107,8 @@ class Pricer:
 
         These are a limit on the time between two free ends, and a choice of one among a request's offers.
         """
-        coupled, offers = np.zeros(len(self.built), dtype=bool), self.offers
+        coupled = np.zeros(len(self.built), dtype=bool)
+        offers = self.offers
         coupled[self._trip[offers.max_ride_s < NEVER_S]] = True
         if len(offers.onward_trip):
             key = np.sort(self._trip * (offers.request.max() + 1) + offers.request)
@@ -117,7 +119,8 @@ class Pricer:
         self, beam: int, most_work: int | None = None, after_line: Callable[[], None] = lambda: None
     ) -> None:
         """Label every trip's subpaths. Earlier `Routing`s of labelled trips no longer mean anything."""
-        parts, first = [], 0
+        parts = []
+        first = 0
         for own in self.lines:
             start = self.offer_start[first : first + len(own) + 1]
             offers = self.offers if len(self.lines) == 1 else self.offers.take(np.arange(start[0], start[-1]))
@@ -138,7 +141,9 @@ class Pricer:
         """A pricer of the same labelled trips, none `built`, that another thread may use meanwhile."""
         fork = copy(self)
         fork._choice = Choice(*(table.copy() for table in self._choice))
-        fork.value, fork.bound, fork.taken = self.value.copy(), self.bound.copy(), self.taken.copy()
+        fork.value = self.value.copy()
+        fork.bound = self.bound.copy()
+        fork.taken = self.taken.copy()
         return fork
 
     def price(self, prices: Floats, which: Ints, effort: Effort, seed: int = 0) -> None:
@@ -152,7 +157,8 @@ class Pricer:
     def _price_labelled(self, labelled: Routes, prices: Floats, which: Ints, effort: Effort) -> None:
         choice = self._choice
         price_trip_days(self.pattern, labelled, which, prices, effort, choice)
-        self.value[which], self.bound[which] = choice.value[which], choice.bound[which]
+        self.value[which] = choice.value[which]
+        self.bound[which] = choice.bound[which]
         if not self.built.any():
             self.taken = choice.taken
         else:
@@ -164,7 +170,8 @@ class Pricer:
             np.add.at(self.value, self._trip[riding], prices[riding] + self._least_costs[riding])
 
     def _build(self, prices: Floats, which: Ints, effort: Effort, seed: int) -> None:
-        builder, (position, offers) = self._builder, spread(self.offer_start, which)
+        builder = self._builder
+        (position, offers) = spread(self.offer_start, which)
         builder.journeys["cost"][builder.journey_of[offers]] = prices[offers]
         iterations = min(effort.nodes // BUILDER.nodes_per_iteration, BUILDER.most_iterations)
         search = RuinAndRecreate(
@@ -181,7 +188,8 @@ class Pricer:
         if effort.certify:
             # Nobody gains more than by riding alone.
             riders, rider = np.unique(builder.rider_of[offers], return_inverse=True)
-            alone, owner = np.zeros(len(riders)), np.zeros(len(riders), dtype=np.int64)
+            alone = np.zeros(len(riders))
+            owner = np.zeros(len(riders), dtype=np.int64)
             np.minimum.at(alone, rider, self._least_costs[offers] + prices[offers])
             owner[rider] = position
             known = -np.inf if self.labelled is None else self.bound[which]
@@ -195,22 +203,26 @@ class Pricer:
 
     @cached_property
     def _builder(self) -> _Builder:
-        offers, count = self.offers, len(self.built)
+        offers = self.offers
+        count = len(self.built)
         key = 2 * (self._trip * (offers.request.max(initial=0) + 1) + offers.request) + (
             offers.change_at >= 0
         )
         order = np.argsort(key, kind="stable")
         first = np.flatnonzero(np.diff(key[order], prepend=-1))
-        journeys, riders = np.zeros(len(offers), JOURNEY), np.zeros(len(first), RIDER)
-        journeys["first"], journeys["second"] = order, -1
-        riders["journey_from"], riders["journey_to"], riders["taken"] = (
-            first,
-            np.append(first, len(offers))[1:],
-            -1,
-        )
-        groups, rider_start = np.zeros(count, GROUP), starts_of(self._trip[order[first]], count)
-        groups["rider_from"], groups["rider_to"] = rider_start[:-1], rider_start[1:]
-        groups["trip_from"], groups["trip_to"] = np.arange(count), np.arange(1, count + 1)
+        journeys = np.zeros(len(offers), JOURNEY)
+        riders = np.zeros(len(first), RIDER)
+        journeys["first"] = order
+        journeys["second"] = -1
+        riders["journey_from"] = first
+        riders["journey_to"] = np.append(first, len(offers))[1:]
+        riders["taken"] = -1
+        groups = np.zeros(count, GROUP)
+        rider_start = starts_of(self._trip[order[first]], count)
+        groups["rider_from"] = rider_start[:-1]
+        groups["rider_to"] = rider_start[1:]
+        groups["trip_from"] = np.arange(count)
+        groups["trip_to"] = np.arange(1, count + 1)
         journey_of = np.argsort(order)
         sequences = make_sequences(self.pattern, self.lines, offers, self._trip)
         return _Builder(
@@ -219,7 +231,8 @@ class Pricer:
 
     def start_from(self, visits: Sequence[Visit], offers: Sequence[Offer]) -> None:
         """Start the route builder from these visits, on trips of one line that all begin with `offers`."""
-        builder, served = self._builder, {request for visit in visits for request in visit.alight}
+        builder = self._builder
+        served = {request for visit in visits for request in visit.alight}
         position = {offer.request: at for at, offer in enumerate(offers) if offer.request in served}
         follow_visits(builder.sequences, visits, position, self.offer_start, builder.rider_of)
         taken = self.offer_start[:-1, None] + np.array(list(position.values()), dtype=np.int64)

@@ -51,7 +51,8 @@ def route_trip(
     replaces the scheduled times. `visits` are a known way to serve some of `required`, from which the route
     builder starts. A party that must change takes its cheapest connection, whose seats the caller counts.
     """
-    chosen, pattern = timetable.trips[trip], timetable.pattern
+    chosen = timetable.trips[trip]
+    pattern = timetable.pattern
     times_s = chosen.checkpoint_s.tolist() if checkpoint_s is None else checkpoint_s
     origin = start or Position(0, chosen.timed_line.line.stops[0], int(times_s[0]))
     if origin.checkpoint == chosen.timed_line.legs:
@@ -63,7 +64,8 @@ def route_trip(
     extra[: len(required)] -= _bonus(offers, extra.tolist(), origin.time_s, int(times_s[-1]))
 
     trips = LineTrips(chosen.timed_line, np.array([times_s], dtype=np.int64), origin)
-    table, two_ended = OfferTable.of(offers), pattern.deviates_at_both_ends
+    table = OfferTable.of(offers)
+    two_ended = pattern.deviates_at_both_ends
     effort = REROUTING.two_free_ends if two_ended else REROUTING.one_free_end
     may_label = can_label(pattern, trips, offers)
     build_first = may_label and two_ended and visits and not optional and len(offers) > REROUTING.few_riders
@@ -112,7 +114,9 @@ def can_label(pattern: Pattern, trips: LineTrips, offers: Sequence[Offer]) -> bo
 
 
 def _can_reach_checkpoint(trips: LineTrips, start: Position) -> bool:
-    timed_line, station, time_s = trips.timed_line, start.station, start.time_s
+    timed_line = trips.timed_line
+    station = start.station
+    time_s = start.time_s
     checkpoint = max(start.checkpoint + 1, start.next_checkpoint)
     ahead = [stop for stop in timed_line.required_stops(start.checkpoint) if stop >= start.next_stop]
     for to_station in timed_line.stops[[*ahead, timed_line.checkpoints[checkpoint]]].tolist():

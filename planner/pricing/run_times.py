@@ -51,8 +51,10 @@ def chain_stops(labelled: Routes, trip_day: int, chain: Sequence[int]) -> list[S
 
 def empty_run(trip: Trip) -> Run:
     """The trip with nobody on board: its checkpoints and required stops, at their published times."""
-    timed_line, visits = trip.timed_line, []
-    stations, times_s = timed_line.line.stops, (trip.departure_s + timed_line.offsets_s).tolist()
+    timed_line = trip.timed_line
+    visits = []
+    stations = timed_line.line.stops
+    times_s = (trip.departure_s + timed_line.offsets_s).tolist()
     for checkpoint, at in enumerate(timed_line.checkpoints.tolist()):
         visits.append(Visit(stations[at], times_s[at], checkpoint))
         between = timed_line.required_stops(checkpoint) if checkpoint < timed_line.legs else ()
@@ -83,8 +85,12 @@ def make_run(
             position, option = _cheapest(stops, seat.offer.alight, seat.alight_stop)
             uses[position].append((index, False, option))
 
-    timed_line, start = trip.timed_line, start or Position(0, trip.timed_line.line.stops[0], trip.departure_s)
-    station, time_s, visits, passed = start.station, start.time_s, Visits(), 0
+    timed_line = trip.timed_line
+    start = start or Position(0, trip.timed_line.line.stops[0], trip.departure_s)
+    station = start.station
+    time_s = start.time_s
+    visits = Visits()
+    passed = 0
     if departs:
         visits.at(station, time_s, 0)
     ends: dict[tuple[int, bool], tuple[Option, int]] = {}
@@ -92,14 +98,18 @@ def make_run(
         required = [one for one in timed_line.required_stops(stop.first) if one >= start.next_stop]
         for one in required[passed : stop.passed]:
             time_s += timed_line.hop_s(stop.first, station, timed_line.line.stops[one])
-            station, passed = timed_line.line.stops[one], passed + 1
+            station = timed_line.line.stops[one]
+            passed = passed + 1
             visits.at(station, time_s, stop=one)
         for index, boards, option in sorted(uses[position], key=lambda use: (use[2].earliest_s, use[1])):
             time_s = max(time_s + timed_line.hop_s(stop.first, station, stop.station), option.earliest_s)
-            station, ends[index, boards] = stop.station, (option, time_s)
+            station = stop.station
+            ends[index, boards] = (option, time_s)
             visits.at(station, time_s).add(seats[index].offer.request, boards)
         if position + 1 == len(stops) or stops[position + 1].first != stop.first:
-            station, time_s, passed = stop.station, stop.leave_s, 0
+            station = stop.station
+            time_s = stop.leave_s
+            passed = 0
             visits.at(station, time_s, stop.last)
 
     for index, seat in enumerate(seats):
@@ -140,7 +150,8 @@ class Visits:
         self, station: int, time_s: int, checkpoint: int | None = None, stop: int | None = None
     ) -> _OpenVisit:
         """The visit at this station and time, which comes after all the others."""
-        last, required = self._open[-1] if self._open else None, (checkpoint, stop) != (None, None)
+        last = self._open[-1] if self._open else None
+        required = (checkpoint, stop) != (None, None)
         if (
             last is None
             or (last.station, last.time_s) != (station, time_s)
@@ -148,7 +159,8 @@ class Visits:
         ):
             self._open.append(_OpenVisit(station, time_s, checkpoint, stop))
         elif required:
-            last.checkpoint, last.stop = checkpoint, stop
+            last.checkpoint = checkpoint
+            last.stop = stop
         return self._open[-1]
 
     def fixed_end(self, option: Option, boards: bool) -> _OpenVisit:

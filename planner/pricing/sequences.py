@@ -44,16 +44,21 @@ _LAYOUTS: WeakKeyDictionary[TimedLine, _Layout] = WeakKeyDictionary()
 
 def make_sequences(pattern: Pattern, lines: Sequence[LineTrips], offers: OfferTable, run: Ints) -> Sequences:
     """Empty runs of the trips of `lines`, numbered in order. Offer `i` belongs to number `run[i]`."""
-    service, layouts = lines[0].timed_line.study.settings.service, [_layout(own.timed_line) for own in lines]
+    service = lines[0].timed_line.study.settings.service
+    layouts = [_layout(own.timed_line) for own in lines]
     empties = [_required_calls(own, layout) for own, layout in zip(lines, layouts, strict=True)]
-    rows, leg_from, empty_from = [], 0, 0
+    rows = []
+    leg_from = 0
+    empty_from = 0
     for own, layout, empty in zip(lines, layouts, empties, strict=True):
-        seats, max_skip = own.timed_line.line.capacity, service.max_skip * layout.legs["skippable"].any()
+        seats = own.timed_line.line.capacity
+        max_skip = service.max_skip * layout.legs["skippable"].any()
         most_rides = len(offers) if own.start else seats * max(own.timed_line.legs, _LEAST_TURNOVER)
         rows.append(
             (seats, own.deviations, max_skip, leg_from, empty_from, empty_from + len(empty), most_rides)
         )
-        leg_from, empty_from = leg_from + len(layout.legs), empty_from + len(empty)
+        leg_from = leg_from + len(layout.legs)
+        empty_from = empty_from + len(empty)
     line = np.repeat(np.arange(len(lines)), [len(own) for own in lines])
     *columns, most_rides = np.array(rows)[line].T
     runs = np.zeros(len(line), RUN)
@@ -61,7 +66,8 @@ def make_sequences(pattern: Pattern, lines: Sequence[LineTrips], offers: OfferTa
         ("seats", "deviations", "max_skip", "leg_from", "empty_from", "empty_to"), columns, strict=True
     ):
         runs[name] = column
-    runs["places"], runs["revision"] = service.wheelchair_places, 1
+    runs["places"] = service.wheelchair_places
+    runs["revision"] = 1
     runs["departure_s"] = np.concatenate([own.checkpoint_s[:, 0] for own in lines])
     rides_of_run = np.minimum(np.bincount(run, minlength=len(runs)), most_rides)
     room = runs["room"] = runs["empty_to"] - runs["empty_from"] + 2 * rides_of_run
@@ -88,7 +94,8 @@ def least_costs(lines: Sequence[LineTrips], offers: OfferTable, run: Ints) -> Fl
     departure_s, arrival_s = (
         np.concatenate([own.checkpoint_s[:, end] for own in lines])[run] for end in (0, -1)
     )
-    soonest_s, least = np.array([own.timed_line.call_window_s[0] for own in lines]), np.zeros(len(offers))
+    soonest_s = np.array([own.timed_line.call_window_s[0] for own in lines])
+    least = np.zeros(len(offers))
     for start, options in ((offers.board_start, offers.board), (offers.alight_start, offers.alight)):
         sizes = start[1:] - start[:-1]
         offer = np.repeat(np.arange(len(offers)), sizes)
@@ -97,7 +104,9 @@ def least_costs(lines: Sequence[LineTrips], offers: OfferTable, run: Ints) -> Fl
             options["earliest_s"], departure_s[offer] + soonest_s[line[offer], options["station"]]
         )
         # A cost is convex in time, with one bend at `due_s`.
-        per_s, late_per_s, due_s = options["cost_per_s"], options["late_cost_per_s"], options["due_s"]
+        per_s = options["cost_per_s"]
+        late_per_s = options["late_cost_per_s"]
+        due_s = options["due_s"]
         time_s = np.where(
             per_s + late_per_s < 0, to_s, np.where(per_s < 0, np.maximum(due_s, from_s), from_s)
         )
@@ -114,21 +123,29 @@ def _joined(tables: Sequence[Table]) -> Table:
 def _rides(
     pattern: Pattern, lines: Sequence[LineTrips], offers: OfferTable, run: Ints, line: Ints
 ) -> tuple[Table, Options]:
-    rides, boardings, alightings = np.zeros(len(offers), RIDE), len(offers.board), len(offers.alight)
-    rides["trip"], rides["party"], rides["wheelchairs"] = run, offers.party, offers.wheelchairs
+    rides = np.zeros(len(offers), RIDE)
+    boardings = len(offers.board)
+    alightings = len(offers.alight)
+    rides["trip"] = run
+    rides["party"] = offers.party
+    rides["wheelchairs"] = offers.wheelchairs
     rides["keeps_seat"] = (offers.change_at < 0) & (not pattern.reuses_seats)
-    rides["max_ride_s"], rides["least_cost"] = offers.max_ride_s, least_costs(lines, offers, run)
-    rides["board_from"], rides["board_to"] = offers.board_start[:-1], offers.board_start[1:]
+    rides["max_ride_s"] = offers.max_ride_s
+    rides["least_cost"] = least_costs(lines, offers, run)
+    rides["board_from"] = offers.board_start[:-1]
+    rides["board_to"] = offers.board_start[1:]
     rides["alight_from"] = boardings + offers.alight_start[:-1]
     rides["alight_to"] = boardings + offers.alight_start[1:]
     options = concatenate([offers.board, offers.alight, np.zeros(len(lines), OPTION)])
     for row, own in enumerate(lines, boardings + alightings):
         if start := own.start:
-            leg, time_s = start.checkpoint, start.time_s
+            leg = start.checkpoint
+            time_s = start.time_s
             options[row] = Option(start.station, time_s, time_s, leg, leg, 0, _PINNED, 0, 0.0, 0.0, 0.0)
     aboard = np.flatnonzero(rides["board_from"] == rides["board_to"])
     pinned = boardings + alightings + line[aboard]
-    rides["board_from"][aboard], rides["board_to"][aboard] = pinned, pinned + 1
+    rides["board_from"][aboard] = pinned
+    rides["board_to"][aboard] = pinned + 1
     return rides, options
 
 
@@ -140,19 +157,26 @@ def _layout(timed_line: TimedLine) -> _Layout:
             if span.last == span.first + 1:
                 corridor[span.first, span.stations] |= IN_CORRIDOR
         legs = np.zeros(timed_line.legs + 1, LEG)
-        legs["longest_s"], legs["skippable"] = np.append(timed_line.longest_s, NEVER_S), timed_line.skippable
+        legs["longest_s"] = np.append(timed_line.longest_s, NEVER_S)
+        legs["skippable"] = timed_line.skippable
         stops = np.arange(len(timed_line.stops)) if timed_line.calls_at_all_stops else timed_line.checkpoints
-        empty, timed = np.zeros(len(stops), CALL), np.searchsorted(stops, timed_line.checkpoints)
-        empty["station"], empty["stop"], empty["latest_s"] = timed_line.stops[stops], stops, NEVER_S
+        empty = np.zeros(len(stops), CALL)
+        timed = np.searchsorted(stops, timed_line.checkpoints)
+        empty["station"] = timed_line.stops[stops]
+        empty["stop"] = stops
+        empty["latest_s"] = NEVER_S
         empty["offer"] = empty["checkpoint"] = -1
-        empty["checkpoint"][timed], empty["stop"][timed] = np.arange(len(timed)), -1
+        empty["checkpoint"][timed] = np.arange(len(timed))
+        empty["stop"][timed] = -1
         _LAYOUTS[timed_line] = _Layout(corridor, legs, empty)
     return _LAYOUTS[timed_line]
 
 
 def _required_calls(own: LineTrips, layout: _Layout) -> Table:
     """The calls of an empty trip, timed from its departure."""
-    empty, start, departure_s = layout.empty.copy(), own.start, own.checkpoint_s[0, 0]
+    empty = layout.empty.copy()
+    start = own.start
+    departure_s = own.checkpoint_s[0, 0]
     checkpoint = empty["checkpoint"]
     timed = np.flatnonzero(checkpoint >= 0)
     empty["earliest_s"][timed] = empty["latest_s"][timed] = own.checkpoint_s[0] - departure_s
@@ -160,7 +184,8 @@ def _required_calls(own: LineTrips, layout: _Layout) -> Table:
         return empty
     first = timed[start.checkpoint]
     keep = (checkpoint >= start.next_checkpoint) | (empty["stop"] >= start.next_stop)
-    keep[:first], keep[first] = False, True
+    keep[:first] = False
+    keep[first] = True
     empty["station"][first] = start.station
     empty["earliest_s"][first] = empty["latest_s"][first] = start.time_s - departure_s
     return empty[keep]
@@ -178,7 +203,8 @@ def follow_visits(
     On run `i` a request's offer is `offer_start[i] + position[request]`, and has one option at each end.
     Those who never board are aboard at the start.
     """
-    runs, empty = sequences.runs, sequences.empty
+    runs = sequences.runs
+    empty = sequences.empty
     places = empty[["checkpoint", "stop"]].tolist()
     boarding = {request for visit in visits for request in visit.board}
     # Each call is a row of `empty`, or else an offer's boarding (1) or alighting (-1).
@@ -192,7 +218,8 @@ def follow_visits(
     calls = np.tile(empty[index * (sign == 0)], (len(runs), 1))
     calls["earliest_s"] += runs["departure_s"][:, None]
     calls["latest_s"] += runs["departure_s"][:, None]
-    of_ride, sign = np.flatnonzero(sign), sign[sign != 0]
+    of_ride = np.flatnonzero(sign)
+    sign = sign[sign != 0]
     offer = offer_start[:-1, None] + index[of_ride]
     rides = sequences.rides[offer]
     option = np.where(sign > 0, rides["board_from"], rides["alight_from"])
@@ -223,13 +250,16 @@ def read_run(
     departs: bool = True,
 ) -> Run:
     """The run that makes these calls. Unless the vehicle `departs`, the first is only where it is now."""
-    visits, boardings, rides = Visits(), dict[int, tuple[Option, int]](), []
+    visits = Visits()
+    boardings = dict[int, tuple[Option, int]]()
+    rides = []
     rows = calls[["station", "time_s", "checkpoint", "stop", "offer", "option"]].tolist()
     for station, time_s, checkpoint, stop, offer, row in rows[0 if departs else 1 :]:
         if offer < 0:
             visits.at(station, time_s, checkpoint if checkpoint >= 0 else None, stop if stop >= 0 else None)
             continue
-        option, request = Option._make(options[row].item()), offers.request.item(offer)
+        option = Option._make(options[row].item())
+        request = offers.request.item(offer)
         if option.ready_s == _PINNED:
             boardings[offer] = ABOARD, 0
         elif offer not in boardings:

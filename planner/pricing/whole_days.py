@@ -49,7 +49,8 @@ class Journeys:
     def of(offers: OfferTable) -> "Journeys":
         """Every journey that these offers allow."""
         changes = np.diff(offers.onward_start)
-        direct, none = np.flatnonzero((changes == 0) & (offers.change_at < 0)), np.full(len(offers), -1)
+        direct = np.flatnonzero((changes == 0) & (offers.change_at < 0))
+        none = np.full(len(offers), -1)
         return Journeys(
             np.concatenate([direct, np.repeat(np.arange(len(offers)), changes)]),
             np.concatenate([none[direct], np.arange(changes.sum())]),
@@ -81,12 +82,12 @@ class WholeDays:
         offers: OfferTable,
         day_start: Sequence[int] | Ints = (0,),
     ) -> None:
-        self.trips, self.offers, days = trips, pattern.with_second_rides(offers, trips), len(day_start)
-        offers, index, journeys = (
-            self.offers,
-            np.array([trip.index for trip in trips]),
-            Journeys.of(self.offers),
-        )
+        self.trips = trips
+        self.offers = pattern.with_second_rides(offers, trips)
+        days = len(day_start)
+        offers = self.offers
+        index = np.array([trip.index for trip in trips])
+        journeys = Journeys.of(self.offers)
         last_trip = np.append(offers.onward_trip, index[0])[journeys.connection]
         journeys = journeys.take(
             np.flatnonzero(np.isin(offers.trip[journeys.first], index) & np.isin(last_trip, index))
@@ -100,31 +101,28 @@ class WholeDays:
         # Riders go in order of time, so that neighbours compete, and each one's best journeys come first.
         least = np.zeros(len(offers))
         least[rows] = self._sequences.rides["least_cost"]
-        first, request = np.searchsorted(rows, journeys.first), offers.request[journeys.first]
+        first = np.searchsorted(rows, journeys.first)
+        request = offers.request[journeys.first]
         set_out_s = np.full(request.max(initial=0) + 1, NEVER_S)
         np.minimum.at(set_out_s, request, self._sequences.runs["departure_s"][run[first]])
         order = np.lexsort((journeys.total(least), request, set_out_s[request], day[first]))
-        self.journeys, first = journeys.take(order), first[order]
+        self.journeys = journeys.take(order)
+        first = first[order]
         self._table = table = np.zeros(len(order), JOURNEY)
-        table["first"], table["cost"] = first, self.journeys.cost
+        table["first"] = first
+        table["cost"] = self.journeys.cost
         table["second"] = np.where(self.journeys.second >= 0, np.searchsorted(rows, self.journeys.second), -1)
         start = np.flatnonzero(np.diff(request[order], prepend=-1))
         self._riders = riders = np.zeros(len(start), RIDER)
-        riders["journey_from"], riders["journey_to"], riders["taken"] = (
-            start,
-            np.append(start, len(order))[1:],
-            -1,
-        )
+        riders["journey_from"] = start
+        riders["journey_to"] = np.append(start, len(order))[1:]
+        riders["taken"] = -1
         self._day = day[first[start]]
         self._groups = groups = np.zeros(days, GROUP)
-        groups["rider_from"], groups["rider_to"] = (
-            starts_of(self._day, days)[:-1],
-            starts_of(self._day, days)[1:],
-        )
-        groups["trip_from"], groups["trip_to"] = (
-            np.arange(days) * len(trips),
-            np.arange(1, days + 1) * len(trips),
-        )
+        groups["rider_from"] = starts_of(self._day, days)[:-1]
+        groups["rider_to"] = starts_of(self._day, days)[1:]
+        groups["trip_from"] = np.arange(days) * len(trips)
+        groups["trip_to"] = np.arange(1, days + 1) * len(trips)
 
     def improve(self, iterations: float, seed: int = 0) -> None:
         """Serve whoever fits, and then make this many iterations of ruin and recreate for each rider."""
@@ -141,7 +139,8 @@ class WholeDays:
 
     def imitate(self, runs: Sequence[Run]) -> None:
         """Begin by serving the riders of these runs of one day, on the same trips and stations."""
-        used, options = self._used, self._sequences.options
+        used = self._used
+        options = self._sequences.options
         wanted = {(run.trip, ride.request): ride for run in runs for ride in run.rides}
         rides = [wanted.get(key) for key in zip(used.trip.tolist(), used.request.tolist(), strict=True)]
         ends = np.array(
@@ -154,7 +153,8 @@ class WholeDays:
         latest_s = options["latest_s"].copy()
         options["latest_s"][np.flatnonzero(options["station"][: len(station)] != station)] = -NEVER_S
         self.improve(WHOLE_DAY.iterations)
-        options["latest_s"], self._sequences.found["revision"] = latest_s, 0
+        options["latest_s"] = latest_s
+        self._sequences.found["revision"] = 0
 
     @property
     def taken(self) -> Journeys:
@@ -164,7 +164,8 @@ class WholeDays:
     @property
     def costs(self) -> Floats:
         """Each day's cost of serving its riders."""
-        days, changes = len(self._groups), self.taken.cost
+        days = len(self._groups)
+        changes = self.taken.cost
         rides = self.run_costs.sum(axis=1)
         costs: Floats = rides + np.bincount(self._day[self._riders["taken"] >= 0], changes, days)
         return costs
@@ -177,7 +178,8 @@ class WholeDays:
 
     def runs(self) -> tuple[Run, ...]:
         """The first day's run of each trip."""
-        taken, sequences = self.taken, self._sequences
+        taken = self.taken
+        sequences = self._sequences
         changing = zip(
             np.searchsorted(self._rows, taken.first).tolist(), taken.connection.tolist(), strict=True
         )

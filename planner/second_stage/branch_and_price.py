@@ -52,14 +52,19 @@ def branch_and_price(
     branch is a big-M cost on the use and not a constraint, which leaves the pricing problem as it is and
     every node feasible.
     """
-    day, numbers = generation.day, count(-1, -1)
-    big_m, closed_bound = BRANCHING.penalty_factor * forbidding_cost(day), np.inf
+    day = generation.day
+    numbers = count(-1, -1)
+    big_m = BRANCHING.penalty_factor * forbidding_cost(day)
+    closed_bound = np.inf
     generation.choose(chosen.astype(float))
-    waiting, plunge = [_UseNode(-np.inf, 0, (), (), prices)], None
+    waiting = [_UseNode(-np.inf, 0, (), (), prices)]
+    plunge = None
     try:
         while (waiting or plunge) and nodes > 0:
-            node, plunge = plunge or heapq.heappop(waiting), None
-            bound, cutoff = node.bound, incumbent.cost - max(gap, ROUNDING / 10) * max(abs(incumbent.cost), 1)
+            node = plunge or heapq.heappop(waiting)
+            plunge = None
+            bound = node.bound
+            cutoff = incumbent.cost - max(gap, ROUNDING / 10) * max(abs(incumbent.cost), 1)
             if bound < cutoff:
                 nodes -= 1
                 surcharge = np.zeros(len(generation.surcharge))

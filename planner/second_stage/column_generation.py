@@ -70,7 +70,8 @@ class ColumnGeneration:
     """
 
     def __init__(self, day: DayProblem) -> None:
-        self.day, constraints = day, day.constraints
+        self.day = day
+        constraints = day.constraints
         self.rows = len(constraints.limit)
         self.columns: list[Column] = []
         self.surcharge: Floats = np.zeros(len(constraints.use_cost))
@@ -114,17 +115,16 @@ class ColumnGeneration:
             np.zeros(len(self.standby)),
             trip_values[constraints.use_trip[self.standby]],
         )
-        room, self.trip_values = (
-            constraints.room(trip_values, [column.uses for column in fixed]),
-            trip_values.copy(),
-        )
+        room = constraints.room(trip_values, [column.uses for column in fixed])
+        self.trip_values = trip_values.copy()
         self.trip_values[[column.trip for column in fixed]] = 0
         limits = np.concatenate([room, self.trip_values])
         # The rider's own row implies the link to a trip at 1, and both together slow the simplex method.
         implied = (constraints.kind == Kind.LINK) & (constraints.gives @ trip_values >= 1)
         active_limits = np.concatenate([np.where(implied, np.inf, room), self.trip_values])
         self.program.set_limits(np.arange(len(active_limits)), active_limits)
-        self._limits, self._running = limits, trip_values
+        self._limits = limits
+        self._running = trip_values
 
     def charge(self, surcharge: Floats) -> None:
         """Make each use cost this much more: a large amount forbids it, and a large refund forces it."""
@@ -149,25 +149,28 @@ class ColumnGeneration:
         best prices so far. Only with `for_cut` do the prices also value connections to trips that do not run,
         which a cut needs and which takes long.
         """
-        day, program = self.day, self.program
-        which, room = np.flatnonzero(self.trip_values > 0), self._limits[: self.rows]
-        limit, prohibitive = (
-            room - day.constraints.gives @ self.trip_values,
-            self._prohibitive_prices(connections=not for_cut),
-        )
+        day = self.day
+        program = self.program
+        which = np.flatnonzero(self.trip_values > 0)
+        room = self._limits[: self.rows]
+        limit = room - day.constraints.gives @ self.trip_values
+        prohibitive = self._prohibitive_prices(connections=not for_cut)
         program.solve()
-        best, smoothing = -np.inf, 1.0
+        best = -np.inf
+        smoothing = 1.0
         while True:
             prices = smoothing * centre + (1 - smoothing) * program.prices[: self.rows]
             priced = day.price(prices + prohibitive, which, effort, self.surcharge)
             estimate = self.trip_values[which] @ priced.value - limit @ prices
             if estimate > best:
-                best, centre = estimate, prices
+                best = estimate
+                centre = prices
             if program.objective - best <= tolerance * abs(program.objective) + INTEGRAL or solves <= 0:
                 return Relaxation(program.objective, centre)
             if self._add(day.columns(which, priced), only_improving=smoothing < 1):
                 program.solve(primal=True)
-                smoothing, solves = GENERATION.smoothing, solves - 1
+                smoothing = GENERATION.smoothing
+                solves = solves - 1
             elif smoothing == 0:
                 return Relaxation(program.objective, centre)
             else:
@@ -184,9 +187,13 @@ class ColumnGeneration:
         change trips, this quickly finds the runs that `relax` needs many solves for. The value is an estimate
         and not a bound.
         """
-        day, constraints, found = self.day, self.day.constraints, {}
-        which, room = np.flatnonzero(self.trip_values > 0), self._limits[: self.rows]
-        iterate, prohibitive = DualIterate.at(constraints, prices), self._prohibitive_prices(connections=True)
+        day = self.day
+        constraints = self.day.constraints
+        found = {}
+        which = np.flatnonzero(self.trip_values > 0)
+        room = self._limits[: self.rows]
+        iterate = DualIterate.at(constraints, prices)
+        prohibitive = self._prohibitive_prices(connections=True)
         for step in range(steps):
             size = day.unit * first_step * (GENERATION.last_step / first_step) ** (step / steps)
             priced = day.price(iterate.lookahead(size) + prohibitive, which, effort)
@@ -206,8 +213,11 @@ class ColumnGeneration:
 
         `relax` then needs a few linear programs instead of dozens.
         """
-        day, constraints, found = self.day, self.day.constraints, {}
-        which, rows = np.flatnonzero(self.trip_values > 0), constraints.takes.indices
+        day = self.day
+        constraints = self.day.constraints
+        found = {}
+        which = np.flatnonzero(self.trip_values > 0)
+        rows = constraints.takes.indices
         offers = np.bincount(rows, self.trip_values[constraints.use_trip], self.rows)
         ascent = SignSteps(prices * (offers > 1), GENERATION.seeding_step, day.unit)
         for step in range(GENERATION.seeding_steps):
@@ -255,7 +265,8 @@ class ColumnGeneration:
         start = np.cumsum([0, *(len(column.uses) for column in columns)])
         made = sparse.csr_array((np.ones(len(uses)), uses, start), shape=(len(columns), len(self.surcharge)))
         costs = np.array([column.cost for column in columns]) + made @ self.surcharge
-        taken, trips = made @ self.day.constraints.takes, np.array([column.trip for column in columns])
+        taken = made @ self.day.constraints.takes
+        trips = np.array([column.trip for column in columns])
         prices = self.program.prices
         if (
             only_improving

@@ -120,7 +120,8 @@ class Constraints:
     def overflowing(self, uses: Ints, room: Floats, *, together: bool = False) -> Bools:
         """Which uses take from a row that lacks room for them, each alone or all `together`."""
         use, entries = spread(self.takes.indptr, uses)
-        rows, amounts = self.takes.indices[entries], self.takes.data[entries]
+        rows = self.takes.indices[entries]
+        amounts = self.takes.data[entries]
         needed = np.bincount(rows, amounts)[rows] if together else amounts
         overflowing = np.zeros(len(uses), dtype=bool)
         overflowing[use[(amounts > 0) & (needed > room[rows] + 1e-6)]] = True
@@ -202,10 +203,14 @@ def day_constraints(
     """The rows of a day on which `trips`, sorted, with these `seats`, are the candidates."""
     changes = np.diff(offers.onward_start)
     offer = np.repeat(np.arange(len(offers)), np.maximum(changes, 1))
-    request, trip = offers.request[offer], np.searchsorted(trips, offers.trip[offer])
+    request = offers.request[offer]
+    trip = np.searchsorted(trips, offers.trip[offer])
     changing = changes[offer] > 0
-    onward, cost, last_trip = np.full(len(offer), -1), np.zeros(len(offer)), trip.copy()
-    onward[changing], cost[changing] = np.arange(changing.sum()), offers.onward_cost
+    onward = np.full(len(offer), -1)
+    cost = np.zeros(len(offer))
+    last_trip = trip.copy()
+    onward[changing] = np.arange(changing.sum())
+    cost[changing] = offers.onward_cost
     last_trip[changing] = np.searchsorted(trips, offers.onward_trip)
 
     rows = _Rows()
@@ -217,7 +222,8 @@ def day_constraints(
     elif changing.any():
         _add_last_leg_rows(rows, day, request, last_trip, changing, seats, wheelchair_places)
     if minimum is not None:
-        request, trip = np.concatenate([request, minimum.request]), np.concatenate([trip, minimum.trip])
+        request = np.concatenate([request, minimum.request])
+        trip = np.concatenate([trip, minimum.trip])
     first = np.delete(np.arange(len(request)), second)
     if minimum is not None:
         rows.add(

@@ -58,10 +58,15 @@ class DayProblem:
         *,
         minimum_load: bool,
     ) -> None:
-        self.timetable, self.day, self.trips, self.check = timetable, day, trips, check
+        self.timetable = timetable
+        self.day = day
+        self.trips = trips
+        self.check = check
         self.offers = day_offers(timetable, day, trips.tolist())
         self.offer_start = starts_of(np.searchsorted(trips, self.offers.trip), len(trips))
-        self.kernel_s, self.unit, self._searches = 0.0, rider_worth(timetable), 0
+        self.kernel_s = 0.0
+        self.unit = rider_worth(timetable)
+        self._searches = 0
         scheduled = [timetable.trips[trip] for trip in trips]
         self.pricer = Pricer(timetable.pattern, LineTrips.of(scheduled), self.offers, self.offer_start)
         self._portion: dict[Effort, int] = {}
@@ -84,7 +89,8 @@ class DayProblem:
     @property
     def least_cost(self) -> float:
         """A bound on the day's cost with any design: each request has its best journey to itself."""
-        offers, best = self.offers, np.zeros(len(self.day))
+        offers = self.offers
+        best = np.zeros(len(self.day))
         rides = least_costs(self.pricer.lines, offers, np.searchsorted(self.trips, offers.trip))
         journeys = Journeys.of(offers)
         np.minimum.at(best, offers.request[journeys.first], journeys.total(rides))
@@ -96,13 +102,15 @@ class DayProblem:
 
     def price(self, prices: Floats, which: Ints, effort: Effort, surcharge: Floats | None = None) -> Priced:
         """The best run of each trip in `which`, when rows cost `prices` and uses `surcharge` more."""
-        constraints, use_prices = self.constraints, self.use_prices(prices)
+        constraints = self.constraints
+        use_prices = self.use_prices(prices)
         if surcharge is not None:
             use_prices += surcharge
         cheapest = _least(use_prices[: constraints.first_standby], constraints.use_start)
         self._search(use_prices[cheapest], which, effort)
         _, offers = spread(self.offer_start, which)
-        uses, fixed = cheapest[offers[self.pricer.taken[offers]]], -(constraints.given_by @ prices)
+        uses = cheapest[offers[self.pricer.taken[offers]]]
+        fixed = -(constraints.given_by @ prices)
         if constraints.first_standby < len(use_prices):
             standby = constraints.first_standby + np.flatnonzero(use_prices[constraints.first_standby :] < 0)
             standby = standby[np.isin(constraints.use_trip[standby], which)]
@@ -118,7 +126,8 @@ class DayProblem:
         owner = np.searchsorted(which, self.constraints.use_trip[uses])
         paid = priced.use_prices[uses] - self.constraints.use_cost[uses]
         costs = self.pricer.value[which] - np.bincount(owner, paid, len(which))
-        start, offers = starts_of(owner, len(which)).tolist(), self.use_offer[uses]
+        start = starts_of(owner, len(which)).tolist()
+        offers = self.use_offer[uses]
         return [
             Column(trip, cost, uses[first:last], self.pricer.routing(trip, offers[first:last]))
             for trip, cost, first, last in zip(which.tolist(), costs.tolist(), start, start[1:], strict=False)
@@ -126,7 +135,8 @@ class DayProblem:
 
     def best_within(self, trip: int, use_prices: Floats, room: Floats, effort: Effort) -> Column:
         """A trip's best run among the uses that fit in the `room` left in each row."""
-        constraints, which = self.constraints, np.array([trip])
+        constraints = self.constraints
+        which = np.array([trip])
         offers = np.arange(*self.offer_start[trip : trip + 2])
         start = constraints.use_start[self.offer_start[trip] : self.offer_start[trip + 1] + 1]
         own = use_prices[start[0] : start[-1]].copy()
@@ -143,15 +153,19 @@ class DayProblem:
             own[clashing[use_prices[clashing].argmax()] - start[0]] = np.inf
 
     def _search(self, offer_prices: Floats, which: Ints, effort: Effort) -> None:
-        done, self._searches = 0, self._searches + 1
+        done = 0
+        self._searches = self._searches + 1
         while done < len(which):
             self.check()
-            size, started_s = self._portion.get(effort, 4), time.monotonic()
+            size = self._portion.get(effort, 4)
+            started_s = time.monotonic()
             portion = which[done : done + size]
             self.pricer.price(offer_prices, portion, effort, seed=self._searches)
             took_s = time.monotonic() - started_s
-            self.kernel_s, fitting = self.kernel_s + took_s, int(len(portion) * _PORTION_S / (took_s + 1e-6))
-            self._portion[effort], done = min(max(fitting, 1), 4 * size), done + size
+            self.kernel_s = self.kernel_s + took_s
+            fitting = int(len(portion) * _PORTION_S / (took_s + 1e-6))
+            self._portion[effort] = min(max(fitting, 1), 4 * size)
+            done = done + size
 
     def run(self, trip: int, column: Column | None) -> Run:
         """The column in full, or else the trip with nobody on board."""

@@ -68,7 +68,8 @@ class Assignment:
 
     def runs(self, day: DayProblem, chosen: Bools) -> tuple[Run, ...]:
         """A full run for each chosen trip. A trip without a column runs empty."""
-        columns, constraints = {column.trip: column for column in self.columns}, day.constraints
+        columns = {column.trip: column for column in self.columns}
+        constraints = day.constraints
         runs = {trip: day.run(trip, columns.get(trip)) for trip in np.flatnonzero(chosen).tolist()}
         for trip in np.unique(constraints.use_trip[self.standby]).tolist():
             requests = constraints.use_request[self.standby[constraints.use_trip[self.standby] == trip]]
@@ -91,7 +92,8 @@ def by_insertion(
     """Serve the day with the route builder on all chosen trips at once, starting from the runs `like`."""
     if not chosen.any():
         return _with_standby(day, chosen, [])
-    constraints, trips = day.constraints, np.flatnonzero(chosen)
+    constraints = day.constraints
+    trips = np.flatnonzero(chosen)
     whole = WholeDays(
         day.timetable.pattern, [day.timetable.trips[trip] for trip in day.trips[trips]], day.offers
     )
@@ -137,10 +139,8 @@ def relax_integer_design(
     solves = np.inf
     if needs_subgradient(generation):
         steps, first_step = DIVING.warm_subgradient if warm else DIVING.cold_subgradient
-        prices, solves = (
-            generation.subgradient_duals(prices, effort, steps, first_step).prices,
-            DIVING.solves_after_subgradient,
-        )
+        prices = generation.subgradient_duals(prices, effort, steps, first_step).prices
+        solves = DIVING.solves_after_subgradient
     return generation.relax(prices, effort, tolerance, for_cut=False, solves=solves).prices
 
 
@@ -157,7 +157,8 @@ def dive(
     Each round solves the relaxation, fixes the columns of highest value and generates new ones for the other
     trips. There is no backtracking. The `kept` columns are fixed from the start.
     """
-    day, fixed = generation.day, {column.trip: column for column in kept}
+    day = generation.day
+    fixed = {column.trip: column for column in kept}
     if suits_insertion(day, chosen):
         return by_insertion(day, chosen)
     while True:
@@ -191,10 +192,12 @@ def improve_by_diving(
     A neighbourhood is a few trips that compete for the same riders or seats. Their runs are freed and found
     again by diving, while all others stay fixed. Each `seed` groups the trips differently.
     """
-    trips, random = np.flatnonzero(chosen), np.random.default_rng(seed)
+    trips = np.flatnonzero(chosen)
+    random = np.random.default_rng(seed)
     touches = day.constraints.touches[trips].sign()
     shared = (touches @ touches.T).toarray()
-    overlap, waiting = shared / np.sqrt(np.maximum(shared.diagonal(), 1)), np.ones(len(trips), dtype=bool)
+    overlap = shared / np.sqrt(np.maximum(shared.diagonal(), 1))
+    waiting = np.ones(len(trips), dtype=bool)
     for first in random.permutation(len(trips)):
         if waiting[first]:
             group = np.argsort(-overlap[first] * random.uniform(DIVING.least_overlap_factor, 1, len(trips)))[
@@ -209,7 +212,9 @@ def improve_by_diving(
 
 def _fix_columns(generation: ColumnGeneration, chosen: Bools, fixed: dict[int, Column]) -> bool:
     """Fix the nearly integer columns and a few of the next best; return whether there were any."""
-    constraints, values, before = generation.day.constraints, generation.run_values, len(fixed)
+    constraints = generation.day.constraints
+    values = generation.run_values
+    before = len(fixed)
     room = constraints.room(chosen, [column.uses for column in fixed.values()])
     used = np.argsort(-values, kind="stable")[: (values > INTEGRAL).sum()].tolist()
     fractional_left = (
@@ -224,7 +229,8 @@ def _fix_columns(generation: ColumnGeneration, chosen: Bools, fixed: dict[int, C
         fractional_left -= values[index] < DIVING.nearly_integer
         if fractional_left < 0:
             break
-        fixed[column.trip], room = column, room - constraints.taken(column.uses)
+        fixed[column.trip] = column
+        room = room - constraints.taken(column.uses)
     return len(fixed) > before
 
 
@@ -232,7 +238,8 @@ def _fix_trimmed_column(
     generation: ColumnGeneration, chosen: Bools, fixed: dict[int, Column], prices: Floats, effort: Effort
 ) -> bool:
     """Where every fractional column needs too many onward seats, fix a smaller run that fits."""
-    day, values = generation.day, generation.run_values
+    day = generation.day
+    values = generation.run_values
     if values.max(initial=0) <= INTEGRAL:
         return False
     trip = generation.columns[values.argmax()].trip
@@ -245,11 +252,11 @@ def _reprice(
     day: DayProblem, chosen: Bools, columns: dict[int, Column], prices: Floats, effort: Effort
 ) -> dict[int, Column]:
     """Let each trip in turn swap its run for one that is better at these prices, with whoever is free."""
-    constraints, columns, use_prices = day.constraints, dict(columns), day.use_prices(prices)
-    room, charged = (
-        constraints.room(chosen, [c.uses for c in columns.values()]),
-        use_prices - constraints.use_cost,
-    )
+    constraints = day.constraints
+    columns = dict(columns)
+    use_prices = day.use_prices(prices)
+    room = constraints.room(chosen, [c.uses for c in columns.values()])
+    charged = use_prices - constraints.use_cost
     for trip in np.flatnonzero(chosen).tolist():
         own = [columns[trip]] if trip in columns else []
         for column in own:
@@ -264,13 +271,15 @@ def _with_standby(
     day: DayProblem, chosen: Bools, columns: list[Column], preferred: Ints | None = None
 ) -> Assignment:
     """Fill trips that miss their minimum load with standby requests, the `preferred` ones first."""
-    constraints, standby = day.constraints, []
+    constraints = day.constraints
+    standby = []
     uses = np.arange(constraints.first_standby, len(constraints.use_cost))
     uses = uses[chosen[constraints.use_trip[uses]]]
     room = constraints.room(chosen, [column.uses for column in columns])
     for use in (uses if preferred is None else np.concatenate([preferred, uses])).tolist():
         entries = slice(*constraints.takes.indptr[use : use + 2])
-        rows, amounts = constraints.takes.indices[entries], constraints.takes.data[entries]
+        rows = constraints.takes.indices[entries]
+        amounts = constraints.takes.data[entries]
         if (room[rows[amounts < 0]] < 0).any() and (room[rows] >= amounts)[amounts > 0].all():
             room[rows] -= amounts
             standby.append(use)

@@ -88,7 +88,9 @@ class DualIterate:
 
         `excess` is each constraint's violation at the fractional `trip_values`.
         """
-        constraints, scale, momentum = self.constraints, self.constraints.scale, np.zeros(len(excess))
+        constraints = self.constraints
+        scale = self.constraints.scale
+        momentum = np.zeros(len(excess))
         if constraints.connected:
             held = np.maximum(constraints.gives @ trip_values, SUBGRADIENT.least_trip_value * scale)
             scale = np.where(constraints.of_last_leg, held, scale) / step_rule.length[constraints.kind]
@@ -114,7 +116,8 @@ class SignSteps:
 
     def __init__(self, prices: Floats, first_step: float | Floats, unit: float) -> None:
         self.latest = self.average = prices
-        self._sizes, self._largest = first_step * np.full(len(prices), unit), SUBGRADIENT.largest_step * unit
+        self._sizes = first_step * np.full(len(prices), unit)
+        self._largest = SUBGRADIENT.largest_step * unit
         self._signs: Floats = np.zeros(len(prices))
 
     def step(self, excess: Floats) -> None:

@@ -52,7 +52,8 @@ def _fault(path: str) -> str | None:
 def solve(problem: Any, job: SolverJob) -> Solution:
     integer = bool(problem.isMIP())
     with model_folder("cbc", problem) as folder:
-        remaining_s, command = job.remaining_s, [str(executable()), MODEL_FILE]
+        remaining_s = job.remaining_s
+        command = [str(executable()), MODEL_FILE]
         if integer:
             command += _search_options(job, folder)
         command += ["-solve", "-solution", "status.txt", "-saveSolution", "values.bin"]

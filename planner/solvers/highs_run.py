@@ -41,7 +41,8 @@ def run(highs: Any, order: Order, should_stop: Callable[[], bool]) -> Answer:
     highs.cbMipInterrupt.subscribe(interrupt)
     highs.setOptionValue("time_limit", max(order.deadline_s - time.time(), 0.0))
     highs.run()
-    status, info = highs.getModelStatus().name, highs.getInfo()
+    status = highs.getModelStatus().name
+    info = highs.getInfo()
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Answer(status, None, math.inf, info.mip_dual_bound if info.valid else -math.inf)
     return Answer(status, highs.getSolution().col_value, info.objective_function_value, info.mip_dual_bound)

@@ -65,17 +65,17 @@ class LinearProgram:
         if status == statuses.kInfeasible:
             return False
         if status == statuses.kModelEmpty:
-            self.objective, self.prices = 0.0, np.zeros(self._highs.getNumRow())
+            self.objective = 0.0
+            self.prices = np.zeros(self._highs.getNumRow())
             self.values = self.reduced_costs = np.zeros(0)
             return True
         if status != statuses.kOptimal:
             raise SolverError("highs", f"a linear program ended as {self._highs.modelStatusToString(status)}")
         solution = self._highs.getSolution()
-        self.objective, self.values = self._highs.getObjectiveValue(), np.array(solution.col_value)
-        self.reduced_costs, self.prices = (
-            np.array(solution.col_dual),
-            np.maximum(-np.array(solution.row_dual), 0),
-        )
+        self.objective = self._highs.getObjectiveValue()
+        self.values = np.array(solution.col_value)
+        self.reduced_costs = np.array(solution.col_dual)
+        self.prices = np.maximum(-np.array(solution.row_dual), 0)
         return True
 
 
@@ -84,7 +84,8 @@ class SparseProgram(LinearProgram):
 
     def __init__(self, limits: Floats) -> None:
         super().__init__(limits[:0])
-        self._limits, self._seen = limits.copy(), np.zeros(0, dtype=np.int64)
+        self._limits = limits.copy()
+        self._seen = np.zeros(0, dtype=np.int64)
         self._position = np.full(len(limits), -1, dtype=np.int32)
         self.prices = np.zeros(len(limits))
 

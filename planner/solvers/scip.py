@@ -18,7 +18,8 @@ def solve(problem: Any, job: SolverJob) -> Solution:
     """Solve in this process. SCIP's own dual bound is true however the search ends."""
     try:
         pulp.SCIP_PY(msg=False).buildSolverModel(problem)
-        scip, variables = problem.solverModel, [variable.solverVar for variable in problem.variables()]
+        scip = problem.solverModel
+        variables = [variable.solverVar for variable in problem.variables()]
         _steer(scip, variables, job)
         scip.optimize()
     except Exception as error:  # PySCIPOpt raises nothing more specific

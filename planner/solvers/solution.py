@@ -14,7 +14,8 @@ class SolverError(Exception):
 
     def __init__(self, solver: str, cause: str) -> None:
         super().__init__(solver, cause)
-        self.solver, self.cause = solver, cause
+        self.solver = solver
+        self.cause = cause
 
     def __str__(self) -> str:
         other = "cbc" if self.solver == "highs" else "highs"

@@ -107,7 +107,8 @@ class _Comparison:
             _best(self._wait_and_see(day), *others)
             for day, *others in zip(days, of_deterministic, of_stochastic, strict=True)
         ]
-        baseline, outcome = _expected(days, of_deterministic), _expected(days, of_stochastic)
+        baseline = _expected(days, of_deterministic)
+        outcome = _expected(days, of_stochastic)
         optimised = in_sample and self.study.settings.service.load_factor == 1
         if optimised:
             outcome = _best(_outcome(stochastic, days), outcome, baseline)
@@ -123,14 +124,16 @@ class _Comparison:
             self._begin(f"running the {design} design on {day.name}", COMPARISON.operating_time),
         )
         trip_cost = sum(timetable.trips[trip].cost for trip in trips)
-        cost, low = trip_cost + operation.cost, operation.lower_bound
+        cost = trip_cost + operation.cost
+        low = operation.lower_bound
         riders = sum(
             int(day.party[ride.request]) for run in operation.runs for ride in run.rides if not ride.continues
         )
         return Outcome(Bracket(cost, None if low is None else trip_cost + low, cost), riders)
 
     def _wait_and_see(self, day: Day) -> Outcome:
-        settings, certain = self.study.settings, (replace(day, weight=1.0),)
+        settings = self.study.settings
+        certain = (replace(day, weight=1.0),)
         service = settings.service.model_copy(update={"load_factor": 1.0})
         study = replace(self.study, settings=settings.model_copy(update={"service": service}), train=certain)
         return _outcome(self.plan(f"planning for {day.name} alone", study, 1), certain)
@@ -157,7 +160,8 @@ def _riders(day: Day, planned: PlannedDay) -> int:
 def _best(optimum: Outcome, *feasible: Outcome) -> Outcome:
     """An optimum's bracket, narrowed by any solution of the same problem that beats the one found."""
     best = min(optimum, *feasible, key=lambda outcome: outcome.cost.estimate)
-    cost, low = best.cost.estimate, optimum.cost.low
+    cost = best.cost.estimate
+    low = optimum.cost.low
     return Outcome(Bracket(cost, None if low is None else min(low, cost), cost), best.riders)
 
 

@@ -61,9 +61,12 @@ class Valuation:
         days: int, deterministic: Outcome, stochastic: Outcome, clairvoyant: Outcome, *, optimised: bool
     ) -> "Valuation":
         """`optimised` says that `stochastic` brackets the best that any one design can do on these days."""
-        vss, evpi = deterministic.cost.minus(stochastic.cost), stochastic.cost.minus(clairvoyant.cost)
-        vss, evpi = vss.never_negative() if optimised else vss, evpi.never_negative()
-        size, both = abs(stochastic.cost.estimate), vss.estimate + evpi.estimate
+        vss = deterministic.cost.minus(stochastic.cost)
+        evpi = stochastic.cost.minus(clairvoyant.cost)
+        vss = vss.never_negative() if optimised else vss
+        evpi = evpi.never_negative()
+        size = abs(stochastic.cost.estimate)
+        both = vss.estimate + evpi.estimate
         return Valuation(
             days,
             deterministic,

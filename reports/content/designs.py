@@ -114,7 +114,8 @@ def _change_for(route: PublishedLine, stop: int) -> tuple[str, ...]:
 
 def _count_run(study: Study, times_s: list[int], calls: Sequence[CallRecord], tallies: list[_Tally]) -> None:
     """Add one trip on one day. The legs on both sides of a skipped checkpoint share their load."""
-    left, peak = -1, 0
+    left = -1
+    peak = 0
     for call in calls:
         if call.scheduled_s is not None and call.scheduled_s in times_s[left + 1 :]:
             reached = times_s.index(call.scheduled_s, left + 1)
@@ -122,7 +123,8 @@ def _count_run(study: Study, times_s: list[int], calls: Sequence[CallRecord], ta
                 tally.load.append(peak)
             tallies[reached].on_time.append(on_time(call, study.settings.measures))
             tallies[reached].late_s.append(max(call.depart_s - call.scheduled_s, 0))
-            left, peak = reached, 0
+            left = reached
+            peak = 0
         peak = max(peak, call.load)
 
 

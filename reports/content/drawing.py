@@ -47,7 +47,8 @@ def hexagons(xy: Floats, radius_m: float) -> tuple[Floats, Ints]:
     """The centres of the upright hexagons that hold any of the points, and the hexagon of each point."""
     pitch = np.array([math.sqrt(3), 3]) * radius_m
     # The centres form two rectangular grids, one in the gaps of the other.
-    even, odd = np.round(xy / pitch), np.floor(xy / pitch) + 0.5
+    even = np.round(xy / pitch)
+    odd = np.floor(xy / pitch) + 0.5
     to_even, to_odd = (np.linalg.norm(xy - grid * pitch, axis=1) for grid in (even, odd))
     centres, cell = np.unique(np.where((to_even <= to_odd)[:, None], even, odd), axis=0, return_inverse=True)
     return centres * pitch, cell.ravel()

@@ -19,12 +19,15 @@ from scenarios.study import Study
 from simulator.records import TODAY
 
 # Hexagons across the service area, and their least size: smaller ones would often hold no street corner.
-_OPTION_CELLS, _DEMAND_CELLS, _LEAST_RADIUS_M = 90, 60, 130
+_OPTION_CELLS = 90
+_DEMAND_CELLS = 60
+_LEAST_RADIUS_M = 130
 
 
 def gather(comparison: Comparison) -> Content:
     """Everything that the page draws, so that it can be written again without the study."""
-    study, replays = comparison.study, comparison.replays
+    study = comparison.study
+    replays = comparison.replays
     bounds = _service_bounds(comparison)
     cell_radius_m = round(max(extent_m(bounds) / _OPTION_CELLS, _LEAST_RADIUS_M))
     demand_radius_m = round(max(extent_m(bounds) / _DEMAND_CELLS, _LEAST_RADIUS_M))
@@ -77,7 +80,8 @@ def _service_bounds(comparison: Comparison) -> Bounds:
 def _day_to_replay(study: Study, replays: Sequence[Replay]) -> tuple[str, tuple[str, ...]]:
     """The day's name, and a note if it is not the one asked for."""
     sizes = {replay.day.name: len(replay.day) for replay in replays}
-    wanted, usual = study.settings.report.replay_day, sorted(sizes, key=sizes.__getitem__)[len(sizes) // 2]
+    wanted = study.settings.report.replay_day
+    usual = sorted(sizes, key=sizes.__getitem__)[len(sizes) // 2]
     if wanted is None or wanted in sizes:
         return wanted or usual, ()
     return usual, (f"report.replay_day is {wanted}, which is not among the days {', '.join(sizes)}.",)

@@ -19,7 +19,8 @@ _LEAST_MARGIN_M = 1000
 _MOST_STREET_POINTS = 600_000  # about 3 MB
 _MOST_LABELS = 6000
 _STRAIGHT_M = 35  # a stretch that strays less than this from straight can carry a name
-_SHORTEST_STRETCH_M, _NAME_EVERY_M = 80, 500
+_SHORTEST_STRETCH_M = 80
+_NAME_EVERY_M = 500
 # The more important kinds come first, and get their names first where there is not room for all.
 _PLACES = ("city", "town", "village", "borough", "suburb", "quarter", "hamlet", "neighbourhood")
 _MAIN_STREETS = ("motorway", "trunk", "primary", "secondary", "tertiary")
@@ -31,7 +32,8 @@ def service_bounds(stops_xy: Floats, requests_xy: Floats) -> Bounds:
         away_m = np.linalg.norm(requests_xy - np.median(requests_xy, axis=0), axis=1)
         requests_xy = requests_xy[away_m <= np.quantile(away_m, _DEMAND_IN_VIEW, method="higher")]
     xy = np.vstack([stops_xy, requests_xy])
-    (west, south), (east, north) = np.floor(xy.min(axis=0)), np.ceil(xy.max(axis=0))
+    (west, south) = np.floor(xy.min(axis=0))
+    (east, north) = np.ceil(xy.max(axis=0))
     return int(west), int(south), int(east), int(north)
 
 

@@ -48,7 +48,9 @@ def replay_of(study: Study, records: DayRecords) -> ReplayView:
 
 
 def _journey(study: Study, rider: RiderRecord, home_xy: Floats) -> JourneyView:
-    network, node, waits_s = study.network, rider.origin_node, None
+    network = study.network
+    node = rider.origin_node
+    waits_s = None
     if rider.board_station is not None:
         node = int(network.station_node[network.station_index[rider.board_station]])
     if rider.board_s is not None:

@@ -12,7 +12,8 @@ from scenarios.study import Study
 
 _NO_URL = "https://example.com"
 _NO_TIMEZONE = "Etc/UTC"
-_REAL_TIME, _SAME_DAY = 0, 1
+_REAL_TIME = 0
+_SAME_DAY = 1
 
 
 def agency_tables(study: Study, lines: Sequence[PublishedLine], version: str) -> Tables:

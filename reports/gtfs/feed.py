@@ -38,7 +38,8 @@ def export_gtfs(
 
 
 def _service_tables(study: Study, lines: Sequence[PublishedLine]) -> Tables:
-    network, routes = study.network, by_route(lines).values()
+    network = study.network
+    routes = by_route(lines).values()
     prefix = "flex"
     while any(name.startswith(prefix) for name in network.station_ids):
         prefix += "_"
@@ -83,7 +84,8 @@ def _stops(network: Network, lines: Sequence[PublishedLine], groups: Sequence[Gr
 
 def _route(lines: Sequence[PublishedLine]) -> Row:
     """A route from the agency's feed keeps that feed's names and colours."""
-    route, own = lines[0].route, lines[0].route.published
+    route = lines[0].route
+    own = lines[0].route.published
     colour = own.colour if own and own.colour else route.colour[1:]
     given_text = own.text_colour if own and own.colour else ""
     return {
@@ -134,7 +136,8 @@ def _transfers(study: Study, lines: Sequence[PublishedLine]) -> Iterator[Row]:
 
     A network lists none: any trips that meet will do, and trip planners find those themselves.
     """
-    ids, published = study.network.station_ids, {one.timed_line: one for one in lines}
+    ids = study.network.station_ids
+    published = {one.timed_line: one for one in lines}
     for feeder in (line for line in lines if line.shape.several_hubs):
         for change in feeder.changes:
             onward = published[change.onward]

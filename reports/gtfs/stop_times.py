@@ -14,7 +14,9 @@ from reports.clocks import second_text
 from reports.gtfs.rows import Row
 from reports.published_lines import Leg, PublishedLine
 
-_REGULAR, _NONE, _BOOKED = 0, 1, 2
+_REGULAR = 0
+_NONE = 1
+_BOOKED = 2
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class StopTimes:
     @cached_property
     def groups(self) -> dict[Leg, Group]:
         """The group of each leg that has stations to book."""
-        names, groups = self.published.stop_names, {}
+        names = self.published.stop_names
+        groups = {}
         for number, leg in enumerate(self.published.legs, 1):
             if len(leg.stations):
                 name = f"Between {names[leg.first]} and {names[leg.last]}"
@@ -53,7 +56,8 @@ class StopTimes:
 
     def _between(self, trip: Trip, leg: Leg) -> Iterator[Row]:
         """A ride goes from one row to a later one, so a group's pickups come first and drop-offs last."""
-        shape, group = self.published.shape, self.groups.get(leg)
+        shape = self.published.shape
+        group = self.groups.get(leg)
         window = {
             "start_pickup_drop_off_window": self._time(trip, leg.first),
             "end_pickup_drop_off_window": self._time(trip, leg.last),
@@ -65,7 +69,9 @@ class StopTimes:
             yield {"location_group_id": group.id, **window, **self._permissions(False, True, _BOOKED)}
 
     def _timed(self, trip: Trip, stop: int) -> Row:
-        published, line, time = self.published, self.published.line, self._time(trip, stop)
+        published = self.published
+        line = self.published.line
+        time = self._time(trip, stop)
         kind = _BOOKED if stop in published.booked_only else _REGULAR
         return {
             "stop_id": published.study.network.station_ids[line.stops[stop]],

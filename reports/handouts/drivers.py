@@ -42,7 +42,8 @@ def export_shifts(study: Study, plan: Plan, path: Path | str, inputs: Iterable[P
     """Write a list of the day's shifts and a printable sheet for each, as one HTML file."""
     lines = lines_to_publish(study, plan)
     shifts = shifts_of(lines)
-    notes, routes = tuple(_notes(shifts)), by_route(lines)
+    notes = tuple(_notes(shifts))
+    routes = by_route(lines)
     tables = [table for own in routes.values() for table in route_tables(own)]
     page = render(
         "drivers.html",

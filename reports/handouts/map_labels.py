@@ -25,7 +25,8 @@ class PlacedLabel:
 
     @property
     def box(self) -> shapely.Geometry:
-        across, up = len(self.text) * self.size * _LETTER_WIDTH / 2 + 2, self.size * 0.62
+        across = len(self.text) * self.size * _LETTER_WIDTH / 2 + 2
+        up = self.size * 0.62
         upright = shapely.box(self.x - across, self.y - up, self.x + across, self.y + up)
         return affinity.rotate(upright, self.degrees)
 
@@ -68,7 +69,8 @@ class Labels:
                 first, last = shapely.get_coordinates(part.interpolate([start, start + width]))
                 if math.dist(first, last) < _MOST_BEND * width:
                     continue
-                (dx, dy), (x, y) = (last - first) / math.dist(first, last), (first + last) / 2
+                (dx, dy) = (last - first) / math.dist(first, last)
+                (x, y) = (first + last) / 2
                 degrees = (math.degrees(math.atan2(dy, dx)) + 90) % 180 - 90
                 for aside in (0.7 * size, -0.7 * size, 1.3 * size, -1.3 * size):
                     if self._put(PlacedLabel(text, kind, size, x + dy * aside, y - dx * aside, degrees)):

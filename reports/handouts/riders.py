@@ -74,7 +74,8 @@ def export_timetables(
 ) -> tuple[str, ...]:
     """Write a printable page for each route, as one HTML file. Returns notes on what to set first."""
     lines = lines_to_publish(study, plan)
-    basemap, routes = Basemap(study.network), {line.timed_line: line.route for line in lines}
+    basemap = Basemap(study.network)
+    routes = {line.timed_line: line.route for line in lines}
     page = render(
         "riders.html",
         plan,
@@ -90,13 +91,13 @@ def export_timetables(
 def _page(
     lines: Sequence[PublishedLine], basemap: Basemap, routes: Mapping[TimedLine, RouteIdentity]
 ) -> RoutePage:
-    study, tables = lines[0].study, route_tables(lines)
+    study = lines[0].study
+    tables = route_tables(lines)
     timepoints = dict.fromkeys(stop.station for table in tables for stop in table.columns)
-    letters, names = (
-        dict(zip(timepoints, _letters(ascii_uppercase), strict=False)),
-        study.network.station_names,
-    )
-    marks, stops = _letters(ascii_lowercase), {names[stop] for line in lines for stop in line.line.stops}
+    letters = dict(zip(timepoints, _letters(ascii_uppercase), strict=False))
+    names = study.network.station_names
+    marks = _letters(ascii_lowercase)
+    stops = {names[stop] for line in lines for stop in line.line.stops}
     usual = [table.lines[0] for table in tables]
     return RoutePage(
         lines[0].route,
@@ -127,7 +128,9 @@ def _direction(
     spare_marks: Iterator[str],
     routes: Mapping[TimedLine, RouteIdentity],
 ) -> Direction:
-    usual, marks, mark_of = table.lines[0], {}, dict[str, str]()
+    usual = table.lines[0]
+    marks = {}
+    mark_of = dict[str, str]()
     names = usual.study.network.station_names
     for line in sorted(table.lines, key=lambda line: line.departures[0].trip.departure_s):
         if note := table.note(line, table.columns):

@@ -81,7 +81,8 @@ class _View:
         size_m = np.maximum(high - low, (_LEAST_VIEW_M, 1))
         self.scale = float(((np.array([_WIDTH, _HEIGHTS[1]]) - 2 * _MARGIN) / size_m).min())
         self.height = max(round(size_m[1] * self.scale) + 2 * _MARGIN, _HEIGHTS[0])
-        self.centre, self._half = (low + high) / 2, np.array([_WIDTH, self.height]) / 2
+        self.centre = (low + high) / 2
+        self._half = np.array([_WIDTH, self.height]) / 2
         reach_m = (self._half + 5) / self.scale
         self.ground = shapely.box(*(self.centre - reach_m), *(self.centre + reach_m))
 
@@ -125,7 +126,8 @@ def route_map(
     arrows = [arrow for line in usual for arrow in _arrows(roads[line], labels)]
     route = shapely.union_all(shapely.buffer(list(roads.values()), 2.5))
     labels.reserve(route)
-    streets, water = basemap.features("street", view), basemap.features("water", view)
+    streets = basemap.features("street", view)
+    water = basemap.features("water", view)
     landmarks = _write_names(labels, basemap, view, route, streets, water)
     nearby = basemap.streets.geometries[np.sort(basemap.streets.query(view.ground))]
     return RouteMap(
@@ -150,7 +152,8 @@ def route_map(
 
 def _beyond(usual: Sequence[shapely.Geometry], roads: Iterable[shapely.Geometry]) -> shapely.Geometry:
     """The stretches that only other lines drive, each once, so that their dashes do not fill one another."""
-    stretches, covered = [], shapely.union_all(shapely.buffer(usual, 1))
+    stretches = []
+    covered = shapely.union_all(shapely.buffer(usual, 1))
     for road in roads:
         stretches.append(shapely.line_merge(road.difference(covered)))
         covered = covered.union(road.buffer(1))
@@ -159,7 +162,8 @@ def _beyond(usual: Sequence[shapely.Geometry], roads: Iterable[shapely.Geometry]
 
 def _arrows(road: shapely.Geometry, labels: Labels) -> list[tuple[float, float, float]]:
     """Points on the right of a road, with its heading there in degrees."""
-    arrows, next_at = list[tuple[float, float, float]](), _ARROW_SPACING / 3
+    arrows = list[tuple[float, float, float]]()
+    next_at = _ARROW_SPACING / 3
     for at in np.arange(8, road.length - 8, 4).tolist():
         first, last = shapely.get_coordinates(road.interpolate([at - 7, at + 7]))
         dx, dy = (last - first) / 14
@@ -181,7 +185,8 @@ def _write_names(
     water: Sequence[MapFeature],
 ) -> list[Point]:
     """Name the route's own streets first, then what is nearest to it. Returns the landmarks named."""
-    paths, beside = _by_name(streets), route.buffer(2)
+    paths = _by_name(streets)
+    beside = route.buffer(2)
     shared = {name: path.intersection(beside).length for name, path in paths.items()}
     order = sorted(paths, key=lambda name: -10 * shared[name] - paths[name].length)[: _MOST_NAMES["street"]]
     for name in (name for name in order if shared[name] > 25):

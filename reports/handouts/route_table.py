@@ -78,7 +78,8 @@ class RouteTable:
     @property
     def rows(self) -> list[TripRow]:
         """The same, with each long and even run of trips cut down to its first two and its last."""
-        rows, at = list[TripRow](), 0
+        rows = list[TripRow]()
+        at = 0
         steps = [_step_min(before, after) for before, after in pairwise(self.trips)]
         while at < len(self.trips):
             step, alike = next(groupby(steps[at:]), (0, ()))
@@ -163,7 +164,8 @@ def _merged(stops: Sequence[TableStop], line: PublishedLine) -> tuple[TableStop,
 
     `difflib` matches the longest block first, which pairs the wrong visits where a line passes a stop twice.
     """
-    own, merged = line.line.stops, list[TableStop]()
+    own = line.line.stops
+    merged = list[TableStop]()
     common = [[0] * (len(own) + 1) for _ in range(len(stops) + 1)]
     for row, at in product(reversed(range(len(stops))), reversed(range(len(own)))):
         both = common[row + 1][at + 1] + (stops[row].station == own[at])
@@ -172,7 +174,8 @@ def _merged(stops: Sequence[TableStop], line: PublishedLine) -> tuple[TableStop,
     while row < len(stops) and at < len(own):
         if stops[row].station == own[at]:
             merged.append(TableStop(own[at], stops[row].positions | {line: at}))
-            row, at = row + 1, at + 1
+            row = row + 1
+            at = at + 1
         elif common[row + 1][at] >= common[row][at + 1]:
             merged.append(stops[row])
             row += 1

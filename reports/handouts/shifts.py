@@ -73,7 +73,8 @@ def shifts_of(lines: Sequence[PublishedLine]) -> list[Shift]:
     blocks: dict[str, list[Piece]] = {}
     trips = [(line, published) for line in lines for published in line.departures]
     for line, published in sorted(trips, key=lambda pair: (pair[1].trip.departure_s, pair[1].trip.index)):
-        block, departure_s = blocks.setdefault(published.vehicle, []), published.trip.departure_s
+        block = blocks.setdefault(published.vehicle, [])
+        departure_s = published.trip.departure_s
         # Under the rule `in-service`, a vehicle may have too little time for its empty run.
         start_s = max([departure_s - published.empty_s, *(piece.end_s for piece in block[-1:])])
         block.append(Piece(line, published, start_s))

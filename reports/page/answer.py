@@ -46,16 +46,16 @@ def within_noise(summary: Summary, mode: str, metric: str) -> bool:
 
 
 def _reference(summary: Summary) -> Iterator[Sentence]:
-    mode, metrics = summary.reference, summary.modes[summary.reference]
-    name, serves, requests = (
-        mode_noun(mode).capitalize(),
-        verb(mode, "serve"),
-        count_text(metrics["requests"].mean),
-    )
+    mode = summary.reference
+    metrics = summary.modes[summary.reference]
+    name = mode_noun(mode).capitalize()
+    serves = verb(mode, "serve")
+    requests = count_text(metrics["requests"].mean)
     if not metrics["served"].mean:
         yield Sentence(name, f"{serves} none of the {requests} requests of an average day.")
         return
-    served, coverage = count_text(metrics["served"].mean), _text(summary, mode, "coverage")
+    served = count_text(metrics["served"].mean)
+    coverage = _text(summary, mode, "coverage")
     yield Sentence(
         name, f"{serves} {served} of {requests} requests a day ({coverage}), {_means(summary, mode)}."
     )
@@ -68,7 +68,8 @@ def _reference(summary: Summary) -> Iterator[Sentence]:
 
 def _reliability(summary: Summary) -> Iterator[Sentence]:
     """Of the reference mode. Being on time is no news where nothing could delay a vehicle."""
-    metrics, name = summary.modes[summary.reference], mode_noun(summary.reference)
+    metrics = summary.modes[summary.reference]
+    name = mode_noun(summary.reference)
     on_time = metrics["checkpoints_on_time"].mean
     if on_time is not None and (summary.delays or on_time < 1):
         share = _text(summary, summary.reference, "checkpoints_on_time")
@@ -81,7 +82,8 @@ def _reliability(summary: Summary) -> Iterator[Sentence]:
 
 
 def _rival(summary: Summary, mode: str) -> Sentence:
-    name, served = mode_noun(mode).capitalize(), summary.modes[mode]["served"].mean
+    name = mode_noun(mode).capitalize()
+    served = summary.modes[mode]["served"].mean
     if not served:
         return Sentence(name, f"{verb(mode, 'serve')} nobody.")
     coverage = _text(summary, mode, "coverage")

@@ -26,7 +26,8 @@ _POLICIES = {
 
 def assumptions(content: Content, summary: Summary) -> dict[str, str]:
     """A short paragraph for each topic."""
-    settings, units = content.settings, summary.units
+    settings = content.settings
+    units = summary.units
     topics = {
         "Service": f"{_service(settings)} {_UNSERVED}",
         "Demand": _demand(content, summary),
@@ -46,7 +47,8 @@ def _length(metres: float, units: Units) -> str:
 
 
 def _service(settings: Settings) -> str:
-    service, shape = settings.service, SHAPES[settings.service.pattern]
+    service = settings.service
+    shape = SHAPES[settings.service.pattern]
     if shape.starts_at_hub:
         return "Everyone boards at the hub, and microtransit deviates to set riders down."
     if service.pattern == "network":
@@ -68,7 +70,8 @@ def _service(settings: Settings) -> str:
         return text
     if not service.allow_transfers:
         return f"{text} Nobody may change lines."
-    wait, hold = minutes(service.max_transfer_s), minutes(settings.simulation.transfer_hold_s)
+    wait = minutes(service.max_transfer_s)
+    hold = minutes(settings.simulation.transfer_hold_s)
     return (
         f"{text} A rider may change lines once, to a trip that leaves within {wait}. "
         f"That trip is held up to {hold} for a late feeder."
@@ -76,7 +79,8 @@ def _service(settings: Settings) -> str:
 
 
 def _demand(content: Content, summary: Summary) -> str:
-    demand, scale = content.settings.demand, content.settings.simulation.demand_scale
+    demand = content.settings.demand
+    scale = content.settings.simulation.demand_scale
     kind = "Requests" if demand.synthetic is None else "Synthetic requests"
     days = counted(len(summary.days), "other day") if summary.day_set == "test" else "the same days"
     return (
@@ -93,7 +97,8 @@ def _has_cars(summary: Summary) -> bool:
 
 
 def _fleet(settings: Settings, summary: Summary) -> str:
-    service, rideshare = settings.service, settings.rideshare
+    service = settings.service
+    rideshare = settings.rideshare
     text = (
         f"Up to {counted(service.fleet, 'vehicle')} of {counted(service.capacity, 'seat')}, unless a line "
         f"has its own size, with {counted(service.wheelchair_places, 'wheelchair place')}."
@@ -107,7 +112,8 @@ def _fleet(settings: Settings, summary: Summary) -> str:
 
 
 def _lines(content: Content, summary: Summary) -> str:
-    service, units = content.settings.service, summary.units
+    service = content.settings.service
+    units = summary.units
     if summary.plans and all(plan.given for plan in summary.plans.values()):
         return (
             "The trips and their times are the published ones. Microtransit may leave its line by "
@@ -141,7 +147,8 @@ def _lines(content: Content, summary: Summary) -> str:
 
 
 def _transit_timetable(service: Service) -> str:
-    slack, allowance_s = service.transit_slack, service.transit_stop_allowance_s
+    slack = service.transit_slack
+    allowance_s = service.transit_stop_allowance_s
     if slack is None and allowance_s is None:
         return " Transit runs the same timetable, though it makes no deviations."
     allowance_s = service.stop_allowance_s if allowance_s is None else allowance_s
@@ -149,7 +156,8 @@ def _transit_timetable(service: Service) -> str:
 
 
 def _riders(settings: Settings, units: Units) -> str:
-    service, shape = settings.service, SHAPES[settings.service.pattern]
+    service = settings.service
+    shape = SHAPES[settings.service.pattern]
     walk = _length(service.max_walk_m, units) + " at each end" * (
         not (shape.starts_at_hub or shape.ends_at_hub)
     )

@@ -105,7 +105,9 @@ def _answer(sweep: Sweep, fronts: dict[str, list[Result]]) -> list[str]:
     if not fronts:
         return ["No point of this sweep gave a result."]
     mode, front = next(iter(fronts.items()))
-    label, cheapest, widest = mode_label(mode), front[0], front[-1]
+    label = mode_label(mode)
+    cheapest = front[0]
+    widest = front[-1]
     sentences = [f"{label} serves the most with {widest.settings}: {facts(widest)}."]
     if cheapest is widest:
         sentences.append("No other point is cheaper." * (len(sweep.points) > 1))

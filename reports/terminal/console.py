@@ -44,7 +44,8 @@ def tell(message: str, style: str | None = None) -> None:
 @contextmanager
 def never_silent(step: str, every_s: float = 4.0) -> Iterator[None]:
     """Name a step that cannot count its work, if it goes on for long, and again from time to time."""
-    done, started_s = threading.Event(), time.monotonic()
+    done = threading.Event()
+    started_s = time.monotonic()
 
     def remind() -> None:
         while not done.wait(every_s):

@@ -58,7 +58,8 @@ def _size(study: Study, plan: Plan) -> str:
             size for name, size in zip(day.ids, day.party, strict=True) if name in boarded
         )
         requests += day.weight * day.party.sum()
-    lines, vehicles = {trip.line for trip in plan.trips}, {trip.vehicle for trip in plan.trips}
+    lines = {trip.line for trip in plan.trips}
+    vehicles = {trip.vehicle for trip in plan.trips}
     return (
         f"{plan.mode.capitalize()}: {counted(len(plan.trips), 'trip')} on {counted(len(lines), 'line')} with "
         f"{counted(len(vehicles), 'vehicle')}, for {served:,.1f} of {requests:,.1f} riders a training day."
@@ -105,7 +106,8 @@ def _line_tables(
 ) -> Iterator[RenderableType]:
     names = study.network.station_names
     for first in range(0, len(trips), _TRIPS_ACROSS):
-        page, timed_line = trips[first : first + _TRIPS_ACROSS], trips[0].timed_line
+        page = trips[first : first + _TRIPS_ACROSS]
+        timed_line = trips[0].timed_line
         line = timed_line.line
         stops = [at for at in timed_line.checkpoints.tolist() if line.checkpoint[at] or line.times_s is None]
         labels = [names[line.stops[stop]] for stop in stops]

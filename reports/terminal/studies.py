@@ -20,7 +20,8 @@ MOST_LISTED = 40  # lines on a terminal
 
 def check_study(study: Study, left_out: Path | None, as_json: bool) -> None:
     """Print what was understood of a study, and write the rows that were left out to `left_out`."""
-    description, timetable = describe(study), Timetable(study)
+    description = describe(study)
+    timetable = Timetable(study)
     required = int(timetable.required.sum())
     trips = counted(len(timetable.trips), "candidate trip") + (f", {required} required" if required else "")
     facts = [*((fact.topic, fact.text) for fact in description.facts), ("Trips", trips)]
@@ -86,7 +87,8 @@ def publish_lines(study: Study, lines: tuple[Line, ...], path: Path, overwrite: 
             raise InputError(file, cause, "Choose another --out, or add --overwrite")
     for file, text in texts.items():
         write_whole(file, text)
-    ids, summaries = study.network.station_ids, summarise_lines(study, lines)
+    ids = study.network.station_ids
+    summaries = summarise_lines(study, lines)
     value = [
         {"id": line.id, "stops": [ids[stop] for stop in line.stops], "duration_s": summary.timetable_s}
         for line, summary in zip(lines, summaries, strict=True)

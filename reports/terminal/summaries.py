@@ -59,7 +59,9 @@ class _ModesTable:
     summary: Summary
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        modes, units, currency = self.summary.modes, self.summary.units, self.summary.currency
+        modes = self.summary.modes
+        units = self.summary.units
+        currency = self.summary.currency
         names = (
             *("requests", "served", "coverage", *CHANGES, *_RIDE_ROWS),
             *punctuality_rows(self.summary),

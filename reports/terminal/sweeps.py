@@ -23,7 +23,9 @@ def sweep_parts(sweep: Sweep) -> Iterator[RenderableType]:
     """A row for each point and mode, and then where the modes cross if demand was scaled."""
     further = sweep_columns([point.summary for point in sweep.points if point.summary])
     figures = [figure(name, sweep.units, sweep.currency) for name in (*_COLUMNS, *further)]
-    rows, warnings, notes = [], dict[str, None](), dict[str, None]()
+    rows = []
+    warnings = dict[str, None]()
+    notes = dict[str, None]()
     for point in sweep.points:
         values = [str(value) for value in point.values.values()]
         if point.summary is None:
@@ -58,12 +60,14 @@ def _named(point: Point) -> str:
 
 def tuning_parts(tuning: Tuning) -> Iterator[RenderableType]:
     """The best candidates on the held-out days, and the winner beside the study as given on the test days."""
-    summary, keys = tuning.tuned.summary, tuple(tuning.tuned.values)
+    summary = tuning.tuned.summary
+    keys = tuple(tuning.tuned.values)
     assert summary is not None
     names = dict.fromkeys((*tuning.metrics, *_SIDE_EFFECTS))
     figures = [figure(name, summary.units, summary.currency) for name in names]
     best = [candidate for candidate in tuning.candidates if candidate.error is None][:_CANDIDATES_SHOWN]
-    tried, days = counted(len(tuning.candidates), "candidate"), len(tuning.held_out_days)
+    tried = counted(len(tuning.candidates), "candidate")
+    days = len(tuning.held_out_days)
     yield tuning.name
     yield from (f"Warning: {text}" for text in caveats(summary))
     yield f"Goals: {'; '.join(tuning.goals) or 'none'}. Then {tuning.aim}.\n"

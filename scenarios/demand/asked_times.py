@@ -48,11 +48,13 @@ def asked_times(rows: RowFilter, calendar: Calendar) -> AskedTimes:
     key = np.full(len(table), "depart_at" if "depart_at" in table else first, "U12")
     for name, moments in reversed(times.items()):
         usable = _usable(name, times)
-        asked, key[usable] = moments.where(usable, asked), name
+        asked = moments.where(usable, asked)
+        key[usable] = name
     now = _rides_now(calendar, asked, key, booked)
     if now.any():
         booked_day = np.where(np.isnan(booked.day), calendar.days("date"), booked.day)
-        asked, key[now] = replace(booked, day=booked_day).where(now, asked), "booked_at"
+        asked = replace(booked, day=booked_day).where(now, asked)
+        key[now] = "booked_at"
     for name in times:
         rows.drop(
             np.isnan(asked.seconds) & (key == name), UNREADABLE_TIME, name, "is not a time", TIME_REMEDY
@@ -117,7 +119,8 @@ def _need_dates(rows: RowFilter, asked: Moments, time_key: str) -> None:
         remedy = "Add a date column or name it in demand.columns.date, or give a file a day in demand.train"
         example = table.fault(int(rows.kept.argmax()), time_key, "is one", remedy)
         raise InputError(example.where, f"its times have no dates to split it by ({example.cause})", remedy)
-    key, remedy = "date" if "date" in table else time_key, "Write dates like 2025-03-17"
+    key = "date" if "date" in table else time_key
+    remedy = "Write dates like 2025-03-17"
     rows.drop(np.isnan(asked.day), "blank or unreadable date", key, "is not a date", remedy)
 
 

@@ -42,9 +42,11 @@ def unpacked(arrays: Arrays, findings: Findings) -> tuple[tuple[Day, ...], tuple
         for left in told["left_out"]
     ]
     ends = {end: Ends(*(columns.pop(f"{end}_{field.name}") for field in fields(Ends))) for end in ENDS}
-    days, first = [], 0
+    days = []
+    first = 0
     for name, weight, ids in told["days"]:
-        rows, first = np.arange(first, first + len(ids)), first + len(ids)
+        rows = np.arange(first, first + len(ids))
+        first = first + len(ids)
         own: dict[str, Any] = {key: column.take(rows) for key, column in (columns | ends).items()}
         days.append(Day(name, weight, tuple(ids), **own))
     return tuple(days[: told["train"]]), tuple(days[told["train"] :])

@@ -24,7 +24,8 @@ ENDS = (
     "destination|dropoff|dropoff centroid|end|end location|to|do|d|dest|"
     "drop|dropoff location|requested dropoff"
 )
-LONS, LATS = "lon|lng|long|longitude|x|easting", "lat|latitude|y|northing"
+LONS = "lon|lng|long|longitude|x|easting"
+LATS = "lat|latitude|y|northing"
 
 
 def _spellings(ends: str, axes: str) -> str:
@@ -117,7 +118,8 @@ ASSUMED = {
 
 def read_trip_table(path: Path, settings: Settings, findings: Findings) -> Table:
     """The columns of a table of trips that the study has a use for. `findings` is told which they are."""
-    shape, data = SHAPES[settings.service.pattern], read_table_bytes(path)
+    shape = SHAPES[settings.service.pattern]
+    data = read_table_bytes(path)
     if len(data) < 100 and not data.strip(b" \t\r\n\x00\xef\xbb\xbf\xff\xfe"):
         return parse_table(b"", str(path), {}, findings)
     table = parse_table(data, str(path), _wanted(settings.demand, shape), findings, settings.demand.sheet)
@@ -147,14 +149,16 @@ def read_trip_table(path: Path, settings: Settings, findings: Findings) -> Table
 
 def _wanted(demand: DemandSettings, shape: Shape) -> dict[str, Heading]:
     """The columns to look for. Those that the study names must be there, and stand in for the usual ones."""
-    given, headings = demand.columns, dict(HEADINGS)
+    given = demand.columns
+    headings = dict(HEADINGS)
     end = "destination" if shape.starts_at_hub else "origin"
     headings[f"{end}_lon"] += f"|{LONS}"
     headings[f"{end}_lat"] += f"|{LATS}"
     if not shape.several_hubs:
         del headings["hub"]
     if given.depart_at or given.arrive_by:  # the other is then only for rows in which the named one is empty
-        departures, arrivals = headings.pop("depart_at"), headings.pop("arrive_by")
+        departures = headings.pop("depart_at")
+        arrivals = headings.pop("arrive_by")
         if given.depart_at is None:
             headings["scheduled_at"] = departures
         if given.arrive_by is None:

@@ -83,7 +83,8 @@ def training_xy(settings: Settings, findings: Findings, network: Network) -> Flo
 
 def _sources(settings: Settings, findings: Findings) -> tuple[list[Path], list[Path], str]:
     """The training files, the test files, and a key for all that the days are made from."""
-    demand, service = settings.demand, settings.service
+    demand = settings.demand
+    service = settings.service
     train, test = day_files(demand, findings)
     if not train and demand.file is None and demand.synthetic is None:
         raise InputError(

@@ -29,7 +29,8 @@ WHEELCHAIR_REMEDY = (
 
 def read_parties(rows: RowFilter) -> tuple[Floats, Floats]:
     """Each row's riders and wheelchairs, after leaving out the rows in which they make no sense."""
-    table, counts = rows.table, np.arange(LARGEST_PARTY + 1)
+    table = rows.table
+    counts = np.arange(LARGEST_PARTY + 1)
     key = "wheelchairs" if "wheelchairs" in table else "mobility"
     listed, wheelchairs = _coded(table, key)
     party_listed, party_wheelchairs = _coded(table, "party")
@@ -88,12 +89,15 @@ def read_mobility(text: str) -> tuple[int, int] | None:
 
     Codes without numbers describe a single rider.
     """
-    riders, wheelchairs, uncounted = 0, 0, list[bool]()
+    riders = 0
+    wheelchairs = 0
+    uncounted = list[bool]()
     text = re.sub(r"[-_.]", " ", text.lower().replace("w/c", "wc"))
     for part in re.split(r"[,;/+|&]|(?<=[a-z]\d)\s+", text):
         if (match := _COUNTED.fullmatch(part.strip())) is None:
             return None
-        count, code = match[1] or match[3], match[2]
+        count = match[1] or match[3]
+        code = match[2]
         # "Non-ambulatory" needs a wheelchair place, and "no wheelchair" does not.
         denied = re.match(r"(no|non|not|without) ?(?=amb|wheel|wc)", code)
         in_wheelchair = "amb" in code if denied else WHEELCHAIR.fullmatch(code) is not None
@@ -102,5 +106,6 @@ def read_mobility(text: str) -> tuple[int, int] | None:
         if count is None:
             uncounted.append(in_wheelchair)
         else:
-            riders, wheelchairs = riders + int(count), wheelchairs + int(count) * in_wheelchair
+            riders = riders + int(count)
+            wheelchairs = wheelchairs + int(count) * in_wheelchair
     return riders + bool(uncounted), wheelchairs + any(uncounted)

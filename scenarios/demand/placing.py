@@ -14,7 +14,10 @@ from scenarios.study import Day, Ends
 
 # A drive is first looked for within the least of these times that it is likely to take, at a speed in a
 # straight line. These only save work: a drive that is not found is looked for further.
-SEARCHES_S, START_S, CROW_MPS, MANY_REQUESTS = (300, 600, 1200), 60, 11.0, 200
+SEARCHES_S = (300, 600, 1200)
+START_S = 60
+CROW_MPS = 11.0
+MANY_REQUESTS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +72,8 @@ def place_requests(settings: Settings, network: Network, requests: Requests, nam
 
 
 def _ends(settings: Settings, network: Network, places: Floats | Ints) -> Ends:
-    count, limit_m = len(places), settings.service.max_walk_m
+    count = len(places)
+    limit_m = settings.service.max_walk_m
     if places.ndim == 1:
         hub = places.astype(np.int64)
         return Ends(
@@ -85,10 +89,12 @@ def _ends(settings: Settings, network: Network, places: Floats | Ints) -> Ends:
         xy, network.station_xy, np.setdiff1d(np.arange(len(network.station_ids)), network.hubs)
     )[0]
     if settings.demand.walk_from == "nearest-station":
-        xy, node = network.station_xy[station], network.station_node[station]
+        xy = network.station_xy[station]
+        node = network.station_node[station]
         walks = network.walks_from_nodes(node, limit_m)
     else:
-        node, walks = network.router.stopping_node(xy)[0], network.walks_from_points(xy, limit_m)
+        node = network.router.stopping_node(xy)[0]
+        walks = network.walks_from_points(xy, limit_m)
     request = spread(walks.start, np.arange(count))[0]
     kept = ~np.isin(walks.station, network.hubs)
     return Ends(xy, node, station, starts_of(request[kept], count), walks.station[kept], walks.metres[kept])
@@ -96,7 +102,8 @@ def _ends(settings: Settings, network: Network, places: Floats | Ints) -> Ends:
 
 def _direct(network: Network, origin: Ints, destination: Ints) -> tuple[Ints, Floats]:
     """Seconds and metres from each origin node to its own destination node."""
-    seconds, metres = np.full(len(origin), np.inf), np.zeros(len(origin))
+    seconds = np.full(len(origin), np.inf)
+    metres = np.zeros(len(origin))
     from_xy, to_xy = network.node_xy[origin], network.node_xy[destination]
     likely_s = START_S + np.linalg.norm(from_xy - to_xy, axis=1) / CROW_MPS
     # Where short trips are spread over a county, most searches can stop long before they have covered it.
@@ -111,7 +118,8 @@ def _direct(network: Network, origin: Ints, destination: Ints) -> tuple[Ints, Fl
 
 def _paired(network: Network, origin: Ints, destination: Ints, limit_s: float) -> tuple[Floats, Floats]:
     """The same from searches that end at a limit, in batches that memory can hold."""
-    seconds, metres = np.zeros(len(origin)), np.zeros(len(origin))
+    seconds = np.zeros(len(origin))
+    metres = np.zeros(len(origin))
     (_, fewer), (more, _) = sorted(
         (np.unique(nodes, return_inverse=True) for nodes in (origin, destination)),
         key=lambda distinct: len(distinct[0]),
@@ -122,5 +130,6 @@ def _paired(network: Network, origin: Ints, destination: Ints, limit_s: float) -
         sources, source = np.unique(origin[rows], return_inverse=True)
         targets, target = np.unique(destination[rows], return_inverse=True)
         all_s, all_m = network.router.travel(sources, targets, limit_s)
-        seconds[rows], metres[rows] = all_s[source, target], all_m[source, target]
+        seconds[rows] = all_s[source, target]
+        metres[rows] = all_m[source, target]
     return seconds, metres

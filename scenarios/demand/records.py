@@ -122,7 +122,8 @@ def _keep_hours(rows: RowFilter, asked: AskedTimes, time_s: Floats, demand: Dema
 
 def _points(rows: RowFilter, end: str, settings: Settings, network: Network) -> Floats:
     """One end of each row in local metres. It may be unknown where that end is at a hub."""
-    demand, shape = settings.demand, SHAPES[settings.service.pattern]
+    demand = settings.demand
+    shape = SHAPES[settings.service.pattern]
     coordinates = Coordinates("demand", demand.crs, demand.swap_lon_lat, network.corners_lonlat)
     points = coordinates.read(rows.table, f"{end}_lon", f"{end}_lat")
     known = ~np.isnan(points[:, 0])
@@ -138,7 +139,9 @@ def _within_area(
     rows: RowFilter, origin: Floats, destination: Floats, settings: Settings, network: Network
 ) -> list[Floats | Ints]:
     """Both ends as `Requests` takes them, after leaving out the rows that the service could never carry."""
-    shape, ends, nodes = SHAPES[settings.service.pattern], list[Floats | Ints](), []
+    shape = SHAPES[settings.service.pattern]
+    ends = list[Floats | Ints]()
+    nodes = []
     for end, xy, at_hub in (
         ("origin", origin, shape.starts_at_hub),
         ("destination", destination, shape.ends_at_hub),
@@ -146,7 +149,8 @@ def _within_area(
         ends.append(xy)
         if at_hub:
             continue
-        node, away_m = np.full(len(xy), -1), np.zeros(len(xy))
+        node = np.full(len(xy), -1)
+        away_m = np.zeros(len(xy))
         node[rows.kept], away_m[rows.kept] = network.router.stopping_node(xy[rows.kept])
         if (outside := away_m > settings.demand.max_snap_m).any():
             cause = f"with its latitude is {away_m[outside][0] / 1000:,.1f} km from the map's roads"
@@ -156,7 +160,8 @@ def _within_area(
             rows.drop(outside, "outside the area", f"{end}_lon", cause, remedy)
         nodes.append(node)
     if len(nodes) == 2:
-        cause, remedy = "is at the origin", "Check the columns of both ends in demand.columns"
+        cause = "is at the origin"
+        remedy = "Check the columns of both ends in demand.columns"
         rows.drop(nodes[0] == nodes[1], "starts and ends at the same place", "destination_lon", cause, remedy)
     else:
         end, xy = ("destination", destination) if shape.ends_at_hub else ("origin", origin)
@@ -166,16 +171,20 @@ def _within_area(
 
 def _hubs(rows: RowFilter, end: str, xy: Floats, settings: Settings, network: Network) -> Ints:
     """The hub at one end of each row: the one that it names, or else the nearest."""
-    hubs, table, radius_m = np.array(network.hubs), rows.table, settings.demand.hub_radius_m
+    hubs = np.array(network.hubs)
+    table = rows.table
+    radius_m = settings.demand.hub_radius_m
     hub, away_m = nearest(xy, network.station_xy, hubs)
-    named, ids = ~table.blank("hub"), [network.station_ids[hub] for hub in hubs]
+    named = ~table.blank("hub")
+    ids = [network.station_ids[hub] for hub in hubs]
     known = ~np.isnan(xy[:, 0]) & ~named
     position = match_ids(table.cells("hub"), ids)
     rows.drop(named & (position < 0), "unknown hub", "hub", "is not a hub", f"Write one of {', '.join(ids)}")
     if len(hubs) > 1 or (radius_m is not None and known.any()):
         rows.drop(~named & ~known, UNPLACED, f"{end}_lon", "gives no place", PLACE_REMEDY)
     if radius_m is not None:
-        cause, remedy = "with its latitude is not at a hub", "Raise demand.hub_radius_m, or check the hub"
+        cause = "with its latitude is not at a hub"
+        remedy = "Raise demand.hub_radius_m, or check the hub"
         rows.drop(known & (away_m > radius_m), "not a trip to or from a hub", f"{end}_lon", cause, remedy)
     elif (rows.kept & known & (away_m > FAR_FROM_HUB_M)).any():
         rows.findings.warn(

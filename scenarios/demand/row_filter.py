@@ -31,7 +31,8 @@ class RowFilter:
     def drop(self, wrong: Bools, reason: str, key: str, cause: str, remedy: str) -> None:
         """Leave rows out for a reason. The first one's cell under `key` is kept as an example."""
         if (wrong := wrong & self.kept).any():
-            rows, ids = self.table.rows[wrong].tolist(), self.ids.filter(wrong).to_list()
+            rows = self.table.rows[wrong].tolist()
+            ids = self.ids.filter(wrong).to_list()
             self.findings.leave_out(self.table.where, "requests", reason, rows, ids)
             self.examples.setdefault(reason, self.table.fault(int(wrong.argmax()), key, cause, remedy))
             self.kept &= ~wrong

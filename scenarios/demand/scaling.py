@@ -80,13 +80,15 @@ def _copy(
     day: Requests, origin: Mover, destination: Mover, demand: DemandSettings, random: Generator
 ) -> Requests:
     # Times are reflected at the ends of the study's hours, which keeps an even profile even.
-    span_s, shift_s = demand.end - demand.start, COPY_SPREAD.shift_s
+    span_s = demand.end - demand.start
+    shift_s = COPY_SPREAD.shift_s
     after_s = (day.time_s - demand.start + random.integers(-shift_s, shift_s + 1, len(day))) % (2 * span_s)
     time_s = demand.start + np.minimum(after_s, 2 * span_s - 1 - after_s)
     start, end = origin(day.origin, random), destination(day.destination, random)
     if start.ndim == end.ndim == 2:  # a short trip must not shrink to nothing
         shrunk = np.hypot(*(end - start).T) < np.hypot(*(day.destination - day.origin).T) / 2
-        start[shrunk], end[shrunk] = day.origin[shrunk], day.destination[shrunk]
+        start[shrunk] = day.origin[shrunk]
+        end[shrunk] = day.destination[shrunk]
     return replace(day, time_s=time_s, origin=start, destination=end)
 
 

@@ -41,7 +41,8 @@ def day_files(demand: DemandSettings, findings: Findings) -> tuple[list[Path], l
 def _matching(key: str, pattern: str | None, limit: int | None, findings: Findings) -> list[Path]:
     if pattern is None:
         return []
-    named, folder = findings.folder / portable(pattern), findings.folder
+    named = findings.folder / portable(pattern)
+    folder = findings.folder
     if named.is_dir():
         paths = [path for path in named.iterdir() if path.suffix.lower() in TABLES]
     elif named.is_file():

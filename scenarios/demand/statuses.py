@@ -57,7 +57,8 @@ def filter_by_status(rows: RowFilter, demand: DemandSettings) -> Counter[str]:
         if (key := keep_key(heading)) not in table:
             continue  # the file is empty
         cells = table.cells(key).fill_null("")
-        present, wanted = cells.unique(maintain_order=True).to_list(), set(map(_plain, values))
+        present = cells.unique(maintain_order=True).to_list()
+        wanted = set(map(_plain, values))
         listed = cells.is_in([cell for cell in present if _plain(cell) in wanted]).to_numpy()
         remedy = f"List values that the column has: {some(present, 12)}"
         rows.drop(~listed, f"{table.headings[key]} not in demand.keep", key, "is not in demand.keep", remedy)
@@ -89,7 +90,8 @@ def drop_retries(rows: RowFilter, moment_s: Floats, ends_xy: Floats) -> None:
         .filter(pl.lit(pl.Series(rows.kept)) & pl.col("rider").is_not_null())
         .sort("rider", "trip", "time_s", ~pl.col("unmet"), "position")
     )
-    time_s, unmet = pl.col("time_s"), pl.col("unmet")
+    time_s = pl.col("time_s")
+    unmet = pl.col("unmet")
     tried_again = time_s.shift(-1) - time_s <= RETRY_S
     already_booked = time_s - pl.when(~unmet).then(time_s).forward_fill() <= RETRY_S
     repeated = tries.filter(unmet & (tried_again | already_booked).over("rider", "trip"))["position"]

@@ -12,12 +12,11 @@ from scenarios.examples.town import CENTRE, QUARTERS
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 
-FIRST_S, LAST_S = (
-    6 * 3600 + 1800,
-    18 * 3600 + 1800,
-)  # the first and the last time that all buses leave downtown
+FIRST_S = 6 * 3600 + 1800
+LAST_S = 18 * 3600 + 1800  # the first and the last time that all buses leave downtown
 # The agency times its routes as small agencies do: a little recovery time, and timepoints on whole minutes.
-RECOVERY, STOP_S = 1.1, 15
+RECOVERY = 1.1
+STOP_S = 15
 STOP_SPACING_M = 450
 
 
@@ -53,7 +52,9 @@ ROUTES = (
 
 def feed_files(network: Network) -> dict[str, str]:
     """The feed's files by name. Its stops are stations of `network`."""
-    trips, calls, used = [], [], set[int]()
+    trips = []
+    calls = []
+    used = set[int]()
     for route in ROUTES:
         timetable = _timetable(route, network)
         used.update(stop for stop, _ in timetable)

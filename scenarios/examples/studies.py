@@ -77,7 +77,8 @@ def write_example(folder: Path | str, name: str = "to-hub") -> Path:
     if name not in _EXAMPLES:
         remedy = f"Choose {nearest_name(name, EXAMPLES) or 'one of ' + ', '.join(EXAMPLES)}"
         raise InputError("--example", f"there is no example {name!r}", remedy)
-    folder, contents = Path(folder), _contents(name, _EXAMPLES[name])
+    folder = Path(folder)
+    contents = _contents(name, _EXAMPLES[name])
     if taken := [file for file, text in contents.items() if holds_other(folder / file, text)]:
         raise InputError(folder, f"it already holds {some(taken)}", "Choose a new or empty folder")
     for file, text in contents.items():
@@ -87,7 +88,8 @@ def write_example(folder: Path | str, name: str = "to-hub") -> Path:
 
 def _contents(pattern: str, example: Example) -> dict[str, str]:
     """The trips and the feed come from a draft study with synthetic demand. Designed lines are stored."""
-    has_feed, stored = pattern == "network", files("scenarios.examples")
+    has_feed = pattern == "network"
+    stored = files("scenarios.examples")
     template = stored.joinpath("network.toml.in" if has_feed else "study.toml.in")
     study_text = Template(template.read_text(encoding="utf-8")).substitute(vars(example), pattern=pattern)
     unwritten = ("file =", "[today]", "gtfs =", "date =")
@@ -99,7 +101,8 @@ def _contents(pattern: str, example: Example) -> dict[str, str]:
         f"demand.train_days={example.days_before_test}",
         "lines.count=1",
     ]
-    contents, by_name = town_files(), {part.name: part for part in QUARTERS}
+    contents = town_files()
+    by_name = {part.name: part for part in QUARTERS}
     corridor = [replace(by_name[name], radius_m=_CORRIDOR_RADIUS_M) for name in example.corridor]
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch)

@@ -109,7 +109,8 @@ def trips_csv(study: Study) -> str:
 
 
 def _trips(study: Study, day: Day, date: datetime.date) -> pl.DataFrame:
-    network, shape = study.network, study.shape
+    network = study.network
+    shape = study.shape
     origin_xy, destination_xy = day.origin.xy, day.destination.xy
     if study.settings.service.pattern == "network":  # as the day goes on, ever more trips lead home
         homeward_share = np.interp(day.time_s / 3600, (7, 17), (0.1, 0.9))

@@ -71,14 +71,18 @@ def build_town() -> Town:
     winding = np.array([part.winding for part in QUARTERS])[quarter[ends]].mean(axis=1)
     kept = main | _spanning(len(xy), ends, random.random(len(ends)) + ~main)
     kept |= random.random(len(ends)) > 0.08 + 0.4 * winding
-    ends, main, winding = ends[kept], main[kept], winding[kept]
+    ends = ends[kept]
+    main = main[kept]
+    winding = winding[kept]
     # Streets bow a little, and more so in the suburbs.
-    share, span = np.linspace(0, 1, 5)[:, None], xy[ends[:, 1]] - xy[ends[:, 0]]
+    share = np.linspace(0, 1, 5)[:, None]
+    span = xy[ends[:, 1]] - xy[ends[:, 0]]
     bow = (random.normal(0, 0.07, len(ends)) * winding)[:, None] * span[:, ::-1] * (1, -1)
     shape_xy = xy[ends[:, :1]] + share * span[:, None] + np.sin(np.pi * share) * bow[:, None]
     way = _one_way(xy, ends) * (~main & (quarter[ends] == 0).all(axis=1))
     way[_cut_off(len(xy), ends, way)[ends].any(axis=1)] = 0
-    forward, backward = way >= 0, way <= 0
+    forward = way >= 0
+    backward = way <= 0
     return Town(
         xy,
         quarter,
@@ -90,7 +94,8 @@ def build_town() -> Town:
 
 
 def _axes(part: Quarter) -> Floats:
-    cos, sin = np.cos(np.radians(part.angle)), np.sin(np.radians(part.angle))
+    cos = np.cos(np.radians(part.angle))
+    sin = np.sin(np.radians(part.angle))
     return np.array([[cos, sin], [-sin, cos]])
 
 
@@ -150,7 +155,8 @@ def _spanning(count: int, ends: Ints, weight: Floats) -> Bools:
 def _one_way(xy: Floats, ends: Ints) -> Ints:
     """Downtown's cross streets run east and west by turns: 1 along a street, -1 against it, 0 for both."""
     blocks = (xy - QUARTERS[0].centre) @ _axes(QUARTERS[0]).T / QUARTERS[0].block_m
-    start, step = blocks[ends[:, 0]], blocks[ends[:, 1]] - blocks[ends[:, 0]]
+    start = blocks[ends[:, 0]]
+    step = blocks[ends[:, 1]] - blocks[ends[:, 0]]
     along = (np.abs(step[:, 1]) < 0.01) & (np.abs(start[:, 1]) < 3.5)
     return np.asarray(along * np.sign(step[:, 0]) * (1 - 2 * (np.round(start[:, 1]) % 2)), dtype=np.int64)
 

@@ -34,7 +34,8 @@ class ServiceCalendar:
         if not (feed.has("calendar.txt") or feed.has("calendar_dates.txt")):
             cause = "it has neither calendar.txt nor calendar_dates.txt, so no trip has a date"
             raise InputError(feed.path, cause, "Ask the agency for the whole feed")
-        services, weekly = sorted({trip.service for trip in trips}), []
+        services = sorted({trip.service for trip in trips})
+        weekly = []
         exceptions: dict[int, dict[str, bool]] = defaultdict(dict)
         if feed.has("calendar.txt"):
             table, names = _of_services(feed, "calendar.txt", services)
@@ -58,7 +59,8 @@ class ServiceCalendar:
 
     def services_on(self, date: int) -> frozenset[str]:
         """The services that run on a date."""
-        weekday, changes = (date - 1) % 7, self.exceptions.get(date, {})
+        weekday = (date - 1) % 7
+        changes = self.exceptions.get(date, {})
         usual = [name for name, first, last, days in self.weekly if first <= date <= last and days[weekday]]
         return frozenset(name for name in (*usual, *changes) if changes.get(name, True))
 
@@ -82,7 +84,8 @@ class ServiceCalendar:
 
     def describe(self, near: int) -> str:
         """When there is service, for a message about a date without any."""
-        dates, day = list(self.dates()), datetime.date.fromordinal
+        dates = list(self.dates())
+        day = datetime.date.fromordinal
         last = max(
             [dates[-1], *(last for _, first, last, days in self.weekly if last - first > SEARCHED_DAYS)]
         )
@@ -94,15 +97,14 @@ def read_frequencies(feed: Feed, trips: Sequence[FeedTrip]) -> dict[str, list[in
     """The departures of each trip that `frequencies.txt` repeats. Its own times then give only its pace."""
     if not feed.has("frequencies.txt"):
         return {}
-    table, ids = (
-        feed.distinct("frequencies.txt", FREQUENCIES, "frequencies", "trip_id"),
-        [t.id for t in trips],
-    )
+    table = feed.distinct("frequencies.txt", FREQUENCIES, "frequencies", "trip_id")
+    ids = [t.id for t in trips]
     listed = feed.table("trips.txt", columns("trip_id")).cells("trip_id").drop_nulls().unique().to_list()
     stray = match_ids(table.cells("trip_id"), listed) < 0
     table = feed.without(table, stray, "frequencies", "its trip is not in trips.txt", "trip_id")
     position = match_ids(table.cells("trip_id"), ids)
-    table, departures = table.keep(position >= 0), defaultdict[str, set[int]](set)
+    table = table.keep(position >= 0)
+    departures = defaultdict[str, set[int]](set)
     start_s, end_s = clock_s(table, "start_time"), clock_s(table, "end_time")
     for key, times_s in (("start_time", start_s), ("end_time", end_s)):
         table.refuse(np.isnan(times_s), key, "is not a time", "Write it as 07:05:00")

@@ -26,8 +26,10 @@ class JoinedFeed(Feed):
     @classmethod
     def of(cls, feed: Feed, other: Feed) -> "JoinedFeed":
         """A stop of `other` whose id `feed` uses for another place has underscores added to that id."""
-        own, others = _places(feed), _places(other)
-        taken, added = {*own, *others}, {}
+        own = _places(feed)
+        others = _places(other)
+        taken = {*own, *others}
+        added = {}
         for stop, place in others.items():
             if stop not in own:
                 added[stop] = stop

@@ -41,7 +41,9 @@ class FeedOnMap:
     def __init__(
         self, feed: Feed, network: Network, capacity: int, renamed: Mapping[str, str] | None = None
     ) -> None:
-        self.feed, self.network, self.capacity = feed, network, capacity
+        self.feed = feed
+        self.network = network
+        self.capacity = capacity
         self.stops = _read_stops(feed, network, renamed or {})
         self._lines: dict[tuple[object, ...], tuple[Line, int] | None] = {}
         self._along_m: dict[tuple[str, int], Floats] = {}
@@ -74,14 +76,16 @@ class FeedOnMap:
         station = dict(zip(public, self._stations([trip.calls[at] for at in public]).tolist(), strict=True))
         # Calls in a row at one station are a single stop, unless the trip leaves the map between them.
         runs = groupby((at for at in public if times_s is not None or station[at] >= 0), station.get)
-        groups, away = [], []
+        groups = []
+        away = []
         for stop, run in runs:
             if stop != -1:
                 groups.append(list(run))
             elif groups:
                 away.append(len(groups))
         calls = [_merged([trip.calls[at] for at in group]) for group in groups]
-        stops, last = tuple(station[group[0]] for group in groups), len(groups) - 1
+        stops = tuple(station[group[0]] for group in groups)
+        last = len(groups) - 1
         if len(set(stops)) < 2 or not carries_riders(calls):
             return None
         express = [at > 0 and (call.express or at in away) for at, call in enumerate(calls)]
@@ -122,7 +126,8 @@ class FeedOnMap:
         """How far each call is from the first: along the shape, else the road, else in straight lines."""
         if (key := (trip.shape, id(trip.calls))) not in self._along_m:
             stops = [self.stops[call.stop] for call in trip.calls]
-            xy, stations = np.array([stop.xy for stop in stops]), np.array([stop.station for stop in stops])
+            xy = np.array([stop.xy for stop in stops])
+            stations = np.array([stop.station for stop in stops])
             shape = self._shapes.get(trip.shape) if trip.shape else None
             along_m = None if shape is None else distances_along_m(self.network.to_xy(shape), xy)
             if along_m is None:
@@ -162,12 +167,14 @@ def _merged(calls: Sequence[FeedCall]) -> FeedCall:
 
 def _read_stops(feed: Feed, network: Network, renamed: Mapping[str, str]) -> dict[str, FeedStop]:
     """Each stop of the feed. All the bays of a transit centre are the hub, if the centre or one bay is."""
-    table, index = feed.table("stops.txt", STOPS), network.station_index
+    table = feed.table("stops.txt", STOPS)
+    index = network.station_index
     ids, parents = (table.cells(key).fill_null("").to_list() for key in ("stop_id", "parent_station"))
     xy = network.to_xy(Coordinates("network").read(table)).tolist()
     parent_of = dict(zip(ids, parents, strict=True))
     hub_of = {parent_of.get(name := network.station_ids[hub]) or name: hub for hub in network.hubs}
-    stops, elsewhere = dict[str, FeedStop](), []
+    stops = dict[str, FeedStop]()
+    elsewhere = []
     for name, parent, (x, y) in zip(ids, parents, xy, strict=True):
         station = index.get(own := renamed.get(name, name), index.get(renamed.get(parent, parent), -1))
         if own in index and np.hypot(*(network.station_xy[station] - (x, y))) > ELSEWHERE_M:

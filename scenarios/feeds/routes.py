@@ -96,7 +96,8 @@ def variant_ids(route: str, count: int, labels: Mapping[str, str]) -> list[str]:
     """Ids for the lines of one route: its label, numbered if there are several. None is another's label."""
     if count == 1:
         return [labels[route]]
-    names, taken = [], set(labels.values())
+    names = []
+    taken = set(labels.values())
     for number in range(1, count + 1):
         name = f"{labels[route]}-{number}"
         while name in taken:
@@ -106,7 +107,8 @@ def variant_ids(route: str, count: int, labels: Mapping[str, str]) -> list[str]:
 
 
 def _label_options(route: FeedRoute) -> list[str]:
-    short, words = re.findall(r"\w+", route.short_name), re.findall(r"\w+", route.long_name)
+    short = re.findall(r"\w+", route.short_name)
+    words = re.findall(r"\w+", route.long_name)
     # "Rte" or "St" says too little to end on.
     counts = [
         count for count in range(len(words) + 1) if count in (0, len(words)) or len(words[count - 1]) > 3

@@ -46,7 +46,8 @@ def distances_along_m(shape_xy: Floats, stops_xy: Floats) -> Floats | None:
         before_m = total_m[stop - 1, : segments[-1] + 1].copy()
         before_m[-1] += _back_m(share, length_m, stop)[segments[-1]]
         segments.append(int(before_m.argmin()))
-    stops, segment = np.arange(len(stops_xy)), np.array(segments[::-1])
+    stops = np.arange(len(stops_xy))
+    segment = np.array(segments[::-1])
     if away_m[stops, segment].max() > OFF_SHAPE_M:
         return None
     along_m = np.cumsum(length_m)[segment] - (1 - share[stops, segment]) * length_m[segment]

@@ -57,12 +57,14 @@ def trips_of_the_day(
             "Give each trip's first and last stop a time in stop_times.txt, or use the feed as lines.gtfs"
         )
         raise InputError(feed.path, "none of its trips has a timetable", remedy)
-    calendar, repeated = ServiceCalendar.read(feed, trips), read_frequencies(feed, trips)
+    calendar = ServiceCalendar.read(feed, trips)
+    repeated = read_frequencies(feed, trips)
     known = calendar.services
     _leave_out(feed, [trip for trip in trips if trip.service not in known], "its service is in no calendar")
     starts_s = {trip.id: repeated.get(trip.id, [int(trip.departure_s[0])]) for trip in trips}
     trips_of = Counter(trip.service for trip in trips for _ in starts_s[trip.id])
-    date, running = _date(chosen, calendar, trips_of, feed), []
+    date = _date(chosen, calendar, trips_of, feed)
+    running = []
     own = calendar.services_on(date.toordinal())
     settings = _with_hours(
         settings, [at for trip in trips if trip.service in own for at in starts_s[trip.id]], feed
@@ -106,7 +108,8 @@ def read_today(
     date: datetime.date, trips: Sequence[DatedTrip], on_map: FeedOnMap, settings: Settings
 ) -> Today:
     """Those trips on the map, as lines with their own running times, each trip with its vehicle."""
-    feed, placed = on_map.feed, list(_placed(trips, on_map, settings))
+    feed = on_map.feed
+    placed = list(_placed(trips, on_map, settings))
     if not placed:
         cause = f"none of its trips on {date} calls at two stops of this map during the study's hours"
         remedy = "Use a map that covers the routes, or check today.routes, demand.start and demand.end"
@@ -116,7 +119,8 @@ def read_today(
         for number, chain in enumerate(_chains(placed, on_map, settings), 1)
         for trip in chain
     }
-    lines, todays = list[Line](), []
+    lines = list[Line]()
+    todays = []
     for line, members in _shared_lines(placed):
         limits.LINE_STOPS.check(len(line.stops), f"{feed.path}, route {line.name}")
         todays += [
@@ -165,12 +169,15 @@ def _leave_out(feed: Feed, trips: Sequence[FeedTrip], reason: str) -> None:
 
 def _placed(trips: Sequence[DatedTrip], on_map: FeedOnMap, settings: Settings) -> Iterator[PlacedTrip]:
     """The trips that leave their first stop on the map in the study's hours, each only once."""
-    off_map, repeats, seen = [], [], set()
+    off_map = []
+    repeats = []
+    seen = set()
     for dated in sorted(trips, key=lambda dated: dated.start_s):
         if (timed := on_map.timed_line(dated.trip)) is None:
             off_map.append(dated.trip)
             continue
-        line, departure_s = timed[0], dated.start_s + timed[1]
+        line = timed[0]
+        departure_s = dated.start_s + timed[1]
         if (key := (line, departure_s, dated.block)) in seen:
             repeats.append(dated.trip)
         elif max(0, settings.demand.start - LEAD_IN_S) <= departure_s < settings.demand.end:
@@ -208,7 +215,8 @@ def _chains(placed: Sequence[PlacedTrip], on_map: FeedOnMap, settings: Settings)
         )
         for dated in (one.dated for one in placed)
     ]
-    scheduling, service = VehicleChains(tasks, on_map.network), settings.service
+    scheduling = VehicleChains(tasks, on_map.network)
+    service = settings.service
     if scheduling.overlapping_blocks:
         on_map.feed.findings.warn(
             f"One vehicle cannot run the feed's block {some(scheduling.overlapping_blocks)}, whose trips "

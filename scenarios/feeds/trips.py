@@ -61,7 +61,8 @@ def read_trips(feed: Feed, wanted: Sequence[str], key: str) -> tuple[list[FeedRo
     """The routes that the setting `key` wants, and those of their trips that a rider can take."""
     routes, route_ids = read_routes(feed, wanted, key)
     table = feed.distinct("trips.txt", TRIPS, "trips", "trip_id")
-    trip_ids, chosen = table.ids("trip_id", "trip"), {route.id: route for route in routes}
+    trip_ids = table.ids("trip_id", "trip")
+    chosen = {route.id: route for route in routes}
     position = match_ids(table.cells("route_id"), route_ids)
     feed.without(table, position < 0, "trips", "its route is not in routes.txt", "trip_id")
     route_of = [chosen.get(route_ids[at]) if at >= 0 else None for at in position.tolist()]
@@ -73,7 +74,9 @@ def read_trips(feed: Feed, wanted: Sequence[str], key: str) -> tuple[list[FeedRo
     codes = described.select(pl.struct(pl.all()).rank("dense")).to_series().to_numpy()
     details = list(zip(*(table.cells(name).fill_null("") for name in DETAILS), strict=True))
     sequences: dict[bytes, tuple[FeedCall, ...] | None] = {}
-    trips, rows, empty = [], table.rows.tolist(), np.zeros(len(table), dtype=bool)
+    trips = []
+    rows = table.rows.tolist()
+    empty = np.zeros(len(table), dtype=bool)
     for first, end in pairwise([*np.flatnonzero(np.diff(owner, prepend=-1)).tolist(), len(owner)]):
         if (code := codes[first:end].tobytes()) not in sequences:
             listed = tuple(FeedCall(*row) for row in described[first:end].iter_rows())

@@ -66,7 +66,8 @@ class VehicleChains:
 
     def _blocks(self) -> list[list[int]]:
         """The feed's blocks, and each other trip by itself. A block whose trips overlap is no block."""
-        blocks, units = defaultdict(list), []
+        blocks = defaultdict(list)
+        units = []
         for trip in np.argsort(self._start_s, kind="stable").tolist():
             blocks[self.tasks[trip].block].append(trip)
         for name, trips in blocks.items():
@@ -127,7 +128,8 @@ class VehicleChains:
 
 def _empty_runs_s(places: Sequence[FeedStop], network: Network) -> tuple[Floats, Floats]:
     """The drive between each two stops, and the time that a vehicle must be given for it."""
-    xy, stations = np.array([stop.xy for stop in places]), np.array([stop.station for stop in places])
+    xy = np.array([stop.xy for stop in places])
+    stations = np.array([stop.station for stop in places])
     parents = np.array([stop.parent for stop in places])
     apart_m = distances_m(xy, xy)
     on_map = np.outer(stations >= 0, stations >= 0)

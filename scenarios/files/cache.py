@@ -33,7 +33,8 @@ def cached(kind: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
     path = cache_folder() / f"{kind}-{digest(_code_key(), inputs)}.mind.npz"
     with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), path.open("rb") as file:
         return dict(np.load(file, allow_pickle=False))
-    arrays, packed = compute(), io.BytesIO()
+    arrays = compute()
+    packed = io.BytesIO()
     np.savez(packed, **arrays)  # type: ignore[arg-type]
     with suppress(InputError, OSError):
         write_whole(path, packed.getvalue())

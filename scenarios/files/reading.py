@@ -72,7 +72,8 @@ def _within_limits(stream: IO[bytes] | io.BufferedIOBase, where: object, *, tabl
         size += len(piece)
         limits.FILE_BYTES.check(size, where)
         if table:
-            line_feeds, returns = line_feeds + piece.count(b"\n"), returns + piece.count(b"\r")
+            line_feeds = line_feeds + piece.count(b"\n")
+            returns = returns + piece.count(b"\r")
             limits.ROWS.check((line_feeds or returns) - 1, where)
     limits.check_rows((line_feeds or returns) - 1, where)
     stream.seek(0)

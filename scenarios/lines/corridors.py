@@ -19,7 +19,8 @@ def corridor_stations(study: Study, stops: Sequence[int]) -> Ints:
 
     A hub is listed like any other station.
     """
-    network, reach_m = study.network, study.settings.service.max_deviation_m
+    network = study.network
+    reach_m = study.settings.service.max_deviation_m
     known = _NEAR.setdefault(network, {})
     inside = np.zeros(len(network.station_ids), dtype=bool)
     inside[list(stops)] = True

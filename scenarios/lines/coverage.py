@@ -32,16 +32,16 @@ def can_carry(study: Study, lines: Sequence[Line], day: Day, *, deviating: bool)
             if at not in line.no_alighting:
                 last[stop] = 2 * at
         for start, end, near in _deviations(study, line) if deviating else ():
-            first[near], last[near] = (
-                np.minimum(first[near], 2 * start + 1),
-                np.maximum(last[near], 2 * end - 1),
-            )
-        board, alight = _least(day.origin, first), -_least(day.destination, -last)
+            first[near] = np.minimum(first[near], 2 * start + 1)
+            last[near] = np.maximum(last[near], 2 * end - 1)
+        board = _least(day.origin, first)
+        alight = -_least(day.destination, -last)
         carried |= board < alight + alight % 2
         for at in _changing_stops(study, line):
             reaches[:, column[line.stops[at]]] |= (board < 2 * at) & (at not in line.no_alighting)
             leaves[:, column[line.stops[at]]] |= (alight > 2 * at) & (at not in line.no_boarding)
-    service, xy = study.settings.service, study.network.station_xy[points]
+    service = study.settings.service
+    xy = study.network.station_xy[points]
     meets = distances_m(xy, xy) <= (service.transfer_walk_m if service.pattern == "network" else 0)
     return np.asarray(carried | ((reaches @ meets.astype(np.float32) > 0) & leaves).any(axis=1))
 
@@ -62,8 +62,11 @@ def _least(ends: Ends, place: Ints) -> Ints:
 
 def _deviations(study: Study, line: Line) -> list[tuple[int, int, Ints]]:
     """For each two calls in a row that a vehicle must make, the stations that it has time for in between."""
-    service, hop_s, stops = study.settings.service, study.hop_s, np.array(line.stops)
-    times_s, found = line.times_s or stop_offsets_s(study, line), []
+    service = study.settings.service
+    hop_s = study.hop_s
+    stops = np.array(line.stops)
+    times_s = line.times_s or stop_offsets_s(study, line)
+    found = []
     for first, last in pairwise(np.flatnonzero(line.checkpoint).tolist()):
         if line.express[last] or service.max_deviations_per_trip == 0:
             continue

@@ -31,13 +31,13 @@ def paired(lines: Sequence[Line], network: Network, service: Service) -> list[Li
         return list(lines)
     xy = network.station_xy
     gap_m = distances_m(xy[[line.stops[-1] for line in single]], xy[[line.stops[0] for line in single]])
-    meets, options = gap_m <= max(SAME_TERMINUS_M, service.transfer_walk_m), []
+    meets = gap_m <= max(SAME_TERMINUS_M, service.transfer_walk_m)
+    options = []
     for one, other in np.argwhere(np.triu(meets | meets.T, 1)).tolist():
-        out, back = single[one], single[other]
-        same_route, both_ends = (
-            out.route is not None and out.route == back.route,
-            meets[one, other] & meets[other, one],
-        )
+        out = single[one]
+        back = single[other]
+        same_route = out.route is not None and out.route == back.route
+        both_ends = meets[one, other] & meets[other, one]
         # Neither the next section of a long route nor a short line's twin returns to the start.
         returns = gap_m[one, other] + gap_m[other, one] < min(gap_m[one, one], gap_m[other, other])
         if returns and (both_ends or same_route):
@@ -55,7 +55,9 @@ def in_both_directions(
     lines: Sequence[Line], network: Network, service: Service, findings: Findings
 ) -> list[Line]:
     """The lines, with the reverse added after each that is not a loop and has no opposite."""
-    taken, whole, added = {line.id for line in lines}, [], []
+    taken = {line.id for line in lines}
+    whole = []
+    added = []
     for line in lines:
         if line.opposite is not None or is_loop(line, network, service):
             whole.append(line)
@@ -105,7 +107,8 @@ def _fastest_sides(stops: Sequence[int], network: Network) -> tuple[int, ...]:
     This is a shortest path through the stops' alternatives, in which moving a stop costs a second a metre.
     """
     away_m = distances_m(network.station_xy[list(stops)], network.station_xy)
-    cost_s, paths = np.zeros(1), [[stops[0]]]
+    cost_s = np.zeros(1)
+    paths = [[stops[0]]]
     for at in range(1, len(stops)):
         near = [int(s) for s in np.flatnonzero(away_m[at] <= ACROSS_STREET_M) if s not in stops]
         options = [stops[at], *(near if at < len(stops) - 1 else [])]

@@ -38,12 +38,14 @@ def generate_lines(study: Study) -> tuple[Line, ...]:
 
     In a network, the two directions of a line count as one.
     """
-    chosen, inward = study.settings.lines, _inward(study)
+    chosen = study.settings.lines
+    inward = _inward(study)
     target = _target(study, inward)
     spacing_m = chosen.stop_spacing_m or _spacing_m(inward.first.xy)
     stops = _possible_stops(study, inward, spacing_m, target)
     if study.settings.service.pattern == "network":
-        ends_xy, riders = np.vstack([inward.first.xy, inward.last.xy]), np.tile(inward.riders, 2)
+        ends_xy = np.vstack([inward.first.xy, inward.last.xy])
+        riders = np.tile(inward.riders, 2)
         return RadialNetwork(study, stops, ends_xy, riders).lines(lines_wanted(study.settings))
     possible = _with_demand(study, inward, stops, target)
     graph = routing_graph(study.network.station_xy[stops], inward.drive_m[np.ix_(stops, stops)])
@@ -63,7 +65,8 @@ def lines_wanted(settings: Settings) -> int:
 
 
 def _inward(study: Study) -> _Inward:
-    day, network = Day.join(study.train, "training"), study.network
+    day = Day.join(study.train, "training")
+    network = study.network
     riders = day.party * np.repeat([day.weight for day in study.train], [len(day) for day in study.train])
     if study.shape.starts_at_hub:
         return _Inward(day.destination, day.origin, riders, network.drive_s.T, network.drive_m.T)
@@ -73,8 +76,10 @@ def _inward(study: Study) -> _Inward:
 def _line(
     study: Study, inward: _Inward, number: int, local: list[int], target: int | None, spacing_m: float
 ) -> Line:
-    every, hubs = study.settings.lines.checkpoint_every, study.network.hubs
-    stops, nonstop = list(local), [False] * (len(local) - 1)
+    every = study.settings.lines.checkpoint_every
+    hubs = study.network.hubs
+    stops = list(local)
+    nonstop = [False] * (len(local) - 1)
     if target is not None:
         stops.append(target)
         nonstop.append(bool(inward.drive_m[local[-1], target] > EXPRESS_SPACINGS * spacing_m))
@@ -127,7 +132,8 @@ def _possible_stops(study: Study, inward: _Inward, spacing_m: float, target: int
 
 
 def _with_demand(study: Study, inward: _Inward, stops: Ints, target: int | None) -> PossibleStops:
-    service, xy = study.settings.service, study.network.station_xy[stops]
+    service = study.settings.service
+    xy = study.network.station_xy[stops]
     near = distances_m(xy, xy) <= max(service.max_walk_m, (service.max_walk_m + service.max_deviation_m) / 2)
     boarding = nearest(inward.first.xy, xy)[0]
     demand: Floats = np.bincount(boarding, inward.riders, len(stops)).astype(float)
@@ -158,7 +164,8 @@ def _choose(possible: PossibleStops, graph: Ints, chosen: LineSettings) -> Ints:
         "cluster": np.zeros(len(paths)),
     }[chosen.quality].round(9)
     # Every tree gives the pool its best path before any gives its second, so the whole town stays in play.
-    fit, root = np.flatnonzero(quality.passing(fewest=10 * chosen.count)), paths[:, 0]
+    fit = np.flatnonzero(quality.passing(fewest=10 * chosen.count))
+    root = paths[:, 0]
     fit = fit[np.lexsort((-quality.popularity[fit], -merit[fit], root[fit]))]
     rank = np.arange(len(fit)) - np.searchsorted(root[fit], root[fit])
     pool = fit[np.lexsort((-merit[fit], rank))][:POOL]

@@ -27,25 +27,30 @@ def feed_lines(
 
     A network takes only the main variants, with the feed's running times, and in both directions.
     """
-    shape, feed = SHAPES[settings.service.pattern], settings.lines.gtfs
-    network, findings = on_map.network, on_map.feed.findings
+    shape = SHAPES[settings.service.pattern]
+    feed = settings.lines.gtfs
+    network = on_map.network
+    findings = on_map.feed.findings
     trips_of: dict[str, list[FeedTrip]] = {route.id: [] for route in routes}
     for trip in trips:
         trips_of[trip.route.id].append(trip)
     whole_network = settings.service.pattern == "network"
     if whole_network:
-        labels, variants = route_labels(routes), _main_variants(trips_of, on_map)
+        labels = route_labels(routes)
+        variants = _main_variants(trips_of, on_map)
     else:
         labels = {route.id: route.id for route in routes}
         variants = {route: _variants(own, on_map, shape) for route, own in trips_of.items()}
-    lines, rank = [], {}
+    lines = []
+    rank = {}
     for route in routes:
         if not variants[route.id]:
             reason = "does not serve a hub" if network.hubs else "has fewer than two usable stops"
             reason = reason if trips_of[route.id] else "has no trip that carries riders"
             findings.leave_out(f"{feed}/routes.txt", "routes", reason, [route.row], [route.id])
         for number, name in enumerate(variant_ids(route.id, len(variants[route.id]), labels)):
-            line, rank[name] = replace(variants[route.id][number], id=name), number
+            line = replace(variants[route.id][number], id=name)
+            rank[name] = number
             lines.append(checked(line, network, shape, f"{feed}, route {route.id}"))
     if not lines:
         remedy = 'Set network.hub to a stop that its routes call at, or set service.pattern = "network"'

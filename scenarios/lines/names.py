@@ -24,8 +24,10 @@ def with_names(lines: Iterable[Line], network: Network) -> tuple[Line, ...]:
     Lines that would share a name are told apart by a place on the way, or else by a number. A line whose
     ends have nothing but ids stays without one.
     """
-    lines, places = tuple(lines), _places(network)
-    used, named = Counter(line.name for line in lines), []
+    lines = tuple(lines)
+    places = _places(network)
+    used = Counter(line.name for line in lines)
+    named = []
     for line in lines:
         options = [] if line.name else list(_options(line, places, network))
         if options:
@@ -56,7 +58,9 @@ def _places(network: Network) -> list[str]:
 
 def _options(line: Line, places: list[str], network: Network) -> Iterator[str]:
     """Names for a line, the best first."""
-    first, last, xy = line.stops[0], line.stops[-1], network.station_xy
+    first = line.stops[0]
+    last = line.stops[-1]
+    xy = network.station_xy
     # The stops furthest out of the way say most about a line.
     detour_m = sum(np.linalg.norm(xy[list(line.stops)] - xy[end], axis=1) for end in (first, last))
     on_the_way = [places[line.stops[at]] for at in np.argsort(np.negative(detour_m), kind="stable")]

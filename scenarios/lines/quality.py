@@ -6,7 +6,9 @@ import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints
 
-MEAN_DETOUR, MAX_DETOUR, WRONG_WAY = 2.0, 2.5, 0.5
+MEAN_DETOUR = 2.0
+MAX_DETOUR = 2.5
+WRONG_WAY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +57,12 @@ def measure(paths: Ints, possible: PossibleStops) -> Quality:
     along_s = np.cumsum(steps_s[:, ::-1], axis=1)[:, ::-1]
     timetable_s = possible.slack * along_s[:, 0] + possible.call_s * real.sum(axis=1)
     if possible.to_target_s is None:
-        direct_s, riders = possible.drive_s[stops, last[:, None]], _riders_between(stops, real, possible)
+        direct_s = possible.drive_s[stops, last[:, None]]
+        riders = _riders_between(stops, real, possible)
     else:
         direct_s = possible.to_target_s[stops]
-        along_s, timetable_s = along_s + direct_s[:, -1:], timetable_s + direct_s[:, -1]
+        along_s = along_s + direct_s[:, -1:]
+        timetable_s = timetable_s + direct_s[:, -1]
         riders = possible.near[stops].any(axis=1) @ possible.riders
     detour = (along_s + 1) / (direct_s + 1)
     return Quality(

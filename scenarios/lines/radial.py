@@ -42,8 +42,11 @@ class RadialNetwork:
         riders: Floats,
         tuning: RadialParameters | None = None,
     ) -> None:
-        self.study, self.stops, self.tuning = study, stops, tuning or RadialParameters()
-        service, xy = study.settings.service, study.network.station_xy[stops]
+        self.study = study
+        self.stops = stops
+        self.tuning = tuning or RadialParameters()
+        service = study.settings.service
+        xy = study.network.station_xy[stops]
         self.riders: Floats = np.bincount(nearest(ends_xy, xy)[0], riders, len(stops)).astype(float).round(9)
         apart_m = distances_m(xy, xy)
         # How well a stop serves the riders of another: wholly at the door, and not at all beyond its reach.
@@ -58,7 +61,8 @@ class RadialNetwork:
 
     def lines(self, count: int) -> tuple[Line, ...]:
         """Up to `count` loops and two-way lines. The two directions of a line count as one."""
-        lines, seen = list[Line](), set[frozenset[int]]()
+        lines = list[Line]()
+        seen = set[frozenset[int]]()
         for path in self._paths(count):
             if len(set(path)) > 1 and frozenset(path) not in seen and len(seen) < count:
                 seen.add(frozenset(path))
@@ -67,7 +71,8 @@ class RadialNetwork:
 
     def _paths(self, count: int) -> Iterator[list[int]]:
         """A loop for each vehicle, then two-way lines and shorter loops by turns, then ever finer sectors."""
-        fleet, (short_s, usual_s) = self.study.settings.service.fleet, self._headways_s()
+        fleet = self.study.settings.service.fleet
+        (short_s, usual_s) = self._headways_s()
         for finer in range(count):
             loops = min(fleet, count) + finer
             yield from (self._loop(sector, short_s, usual_s) for sector in self._sectors(loops))
@@ -85,7 +90,8 @@ class RadialNetwork:
 
     def _headways_s(self) -> tuple[int, int]:
         """A short headway, and the shortest in which one vehicle can make a loop to most riders and back."""
-        service, tuning = self.study.settings.service, self.tuning
+        service = self.study.settings.service
+        tuning = self.tuning
         return_s = self.hop_s[self.centre] + self.hop_s[:, self.centre]
         far_s = np.quantile(return_s, tuning.reached_share, weights=self.riders, method="inverted_cdf")
         headways_s = [60 * minutes for minutes in sorted(service.headways_min)]
@@ -136,15 +142,15 @@ class RadialNetwork:
         self, worth: Floats, cycle_s: int, *, loop: bool, barred: list[int] | None = None
     ) -> list[int]:
         """A loop from the centre, or else half of a two-way line, with half of its time and its stops."""
-        chosen, hop_s = (
-            self.study.settings.lines,
-            self.hop_s if loop else np.maximum(self.hop_s, self.hop_s.T),
-        )
+        chosen = self.study.settings.lines
+        hop_s = self.hop_s if loop else np.maximum(self.hop_s, self.hop_s.T)
         most = chosen.stops - 1 if loop else (chosen.stops - (barred is not None)) // 2
-        budget_s, path = self._budget_s(cycle_s) / (1 if loop else 2), [self.centre] * (1 + loop)
+        budget_s = self._budget_s(cycle_s) / (1 if loop else 2)
+        path = [self.centre] * (1 + loop)
         hops = np.ceil(hop_s / chosen.max_leg_s)  # a long hop will need stops on its way
         while True:
-            spent_s, used = hop_s[path[:-1], path[1:]].sum(), hops[path[:-1], path[1:]].sum()
+            spent_s = hop_s[path[:-1], path[1:]].sum()
+            used = hops[path[:-1], path[1:]].sum()
             added_s, added = (_insertions(cost, path, at_end=not loop) for cost in (hop_s, hops))
             fits = (spent_s + added_s <= budget_s) & (used + added <= max(most, 2 * loop))
             if not loop:
@@ -170,12 +176,14 @@ class RadialNetwork:
 
     def _line(self, name: str, path: list[int]) -> Line:
         """The line with its checkpoints: its ends, the centre, and enough more to keep legs short."""
-        settings, stops = self.study.settings, path[:1]
+        settings = self.study.settings
+        stops = path[:1]
         for before, after in pairwise(path):
             stops += [*self._on_the_way(before, after), after]
         flags = (False,) * len(stops)
         line = Line(name, tuple(stops), flags, flags, settings.service.capacity)
-        times_s, chosen = stop_offsets_s(self.study, line), settings.lines
+        times_s = stop_offsets_s(self.study, line)
+        chosen = settings.lines
         every = chosen.checkpoint_every if "checkpoint_every" in chosen.model_fields_set else len(stops)
         centre_xy = self.study.network.station_xy[self.stops[[self.centre]]]
         centre = int(nearest(centre_xy, self.study.network.station_xy[stops])[0][0])
@@ -191,8 +199,10 @@ class RadialNetwork:
 
     def _on_the_way(self, before: int, after: int) -> list[int]:
         """Stations that split a hop longer than `lines.max_leg_s`, where there are any near its road."""
-        drive_s, most_s = self.study.drive_s, self.study.settings.lines.max_leg_s
-        there_s, onward_s = self._timetabled_s(drive_s[before]), self._timetabled_s(drive_s[:, after])
+        drive_s = self.study.drive_s
+        most_s = self.study.settings.lines.max_leg_s
+        there_s = self._timetabled_s(drive_s[before])
+        onward_s = self._timetabled_s(drive_s[:, after])
         whole_s = there_s[after]
         longer_s = np.maximum(there_s, onward_s)
         between = (longer_s < whole_s) & (there_s + onward_s <= whole_s + most_s / 2)

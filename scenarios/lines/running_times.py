@@ -16,7 +16,8 @@ def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
     slack, allowance_s = (
         getattr(service, service.key_in_force(key, transit=transit)) for key in ("slack", "stop_allowance_s")
     )
-    before, after = np.array(line.stops[:-1]), np.array(line.stops[1:])
+    before = np.array(line.stops[:-1])
+    after = np.array(line.stops[1:])
     hop_s = study.hop_s[before, after]
     allowed_s = round_up(slack * study.drive_s[before, after]) + allowance_s
     allowed_s = round_up(np.where(line.express[1:], hop_s, allowed_s), service.time_step_s)
@@ -24,7 +25,8 @@ def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
     if allowance_s >= Service.model_fields["dwell_s"].default and slack >= 1:
         allowed_s = np.maximum(allowed_s, round_up(hop_s, service.time_step_s))
     for stop in np.flatnonzero(allowed_s < hop_s)[:1]:
-        names, prefix = study.network.station_ids, "transit_" if transit else ""
+        names = study.network.station_ids
+        prefix = "transit_" if transit else ""
         raise InputError(
             f"line {line.id}",
             f"its timetable allows {allowed_s[stop]} s from {names[before[stop]]} to {names[after[stop]]}, "

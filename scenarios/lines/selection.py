@@ -28,7 +28,8 @@ def opposed(paths: Ints) -> Bools:
 
 def without_substitutes(apart: Floats, merit: Floats) -> Ints:
     """Paths of which none has all the stops of another. Of two such, the better stays."""
-    covered, kept = np.zeros(len(merit), dtype=bool), []
+    covered = np.zeros(len(merit), dtype=bool)
+    kept = []
     for path in np.argsort(-merit, kind="stable"):
         if not covered[path]:
             kept.append(path)
@@ -42,7 +43,8 @@ def medoids(apart: Floats, merit: Floats, count: int) -> Ints:
     A centre earns its merit, from 0 to 1, in so far as it differs from the centres before it, and earns for
     bringing the other paths nearer to a centre. With no merit this is plain k-medoids.
     """
-    to_centre, chosen = np.ones(len(merit), dtype=np.float32), list[int]()
+    to_centre = np.ones(len(merit), dtype=np.float32)
+    chosen = list[int]()
     for _ in range(min(count, len(merit))):
         nearer = np.maximum(to_centre - apart, 0).mean(axis=1)
         gain = merit * np.sqrt(to_centre) + CLUSTER_WEIGHT * nearer

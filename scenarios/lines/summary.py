@@ -97,7 +97,8 @@ def _legs_s(study: Study, line: Line) -> tuple[Ints, Ints]:
 def _against_the_map(study: Study, runs: Sequence[Line]) -> str:
     legs = {line: _legs_s(study, line) for line in set(runs)}
     given_s, map_s = np.hstack([legs[line] for line in runs])
-    slower, spare_s = int((map_s > given_s).sum()), np.maximum(given_s - map_s, 0).sum()
+    slower = int((map_s > given_s).sum())
+    spare_s = np.maximum(given_s - map_s, 0).sum()
     return (
         f"the timetable allows {given_s.sum() / max(map_s.sum(), 1):.2f} times what the map needs, with a "
         f"dwell at every stop, and {spare_s / max(given_s.sum(), 1):.0%} of it is spare"

@@ -50,20 +50,26 @@ def read_lines(settings: Settings, network: Network, findings: Findings) -> tupl
     table.warn_of_misspelt(
         COLUMNS | {key: EXTRA_COLUMNS[key] for key in ("opposite", "no_boarding", "no_alighting")}, findings
     )
-    names, whole_network = list(dict.fromkeys(table.texts("line"))), settings.service.pattern == "network"
+    names = list(dict.fromkeys(table.texts("line")))
+    whole_network = settings.service.pattern == "network"
     kept = names[: None if whole_network else settings.lines.limit]  # a line's opposite may come much later
     limits.LINES.check(len(kept), table.where)
     table = table.keep(table.cells("line").is_in(kept).to_numpy())
-    stops, owner = _stops(table, network, findings), match_ids(table.cells("line"), kept)
+    stops = _stops(table, network, findings)
+    owner = match_ids(table.cells("line"), kept)
     order = table.numbers("seq") if "seq" in table else table.rows
     repeated = ~pl.DataFrame({"line": owner, "seq": order}).to_struct().is_first_distinct().to_numpy()
     table.refuse(repeated, "seq", "occurs twice in its line", "Number each line's stops 1, 2, 3 and so on")
-    express, time_s = table.flags("express"), table.numbers("time_s", default=np.nan)
+    express = table.flags("express")
+    time_s = table.numbers("time_s", default=np.nan)
     timed = np.isin(owner, owner[~np.isnan(time_s)])
     checkpoint = table.flags("checkpoint") if "checkpoint" in table else ~timed | ~np.isnan(time_s)
-    no_boarding, no_alighting = table.flags("no_boarding"), table.flags("no_alighting")
-    riders_names, opposites = _names(table, findings), _opposites(table, kept) if whole_network else {}
-    lines, timetables = [], _timetables(table, settings)
+    no_boarding = table.flags("no_boarding")
+    no_alighting = table.flags("no_alighting")
+    riders_names = _names(table, findings)
+    opposites = _opposites(table, kept) if whole_network else {}
+    lines = []
+    timetables = _timetables(table, settings)
     for number, name in enumerate(kept):
         rows = np.flatnonzero(owner == number)
         rows = rows[np.argsort(order[rows])]
@@ -101,7 +107,8 @@ def _timetables(table: Table, settings: Settings) -> dict[str, tuple[int, int]]:
     values: dict[str, dict[str, int]] = {}
     for key, least_s in (("headway_s", 60), ("offset_s", 0)):
         given = table.keep(~table.blank(key))
-        seconds, lines = given.numbers(key), given.texts("line")
+        seconds = given.numbers(key)
+        lines = given.texts("line")
         wrong = (seconds % 60 != 0) | (seconds < least_s) | (seconds > 86400)
         given.refuse(wrong, key, "is not whole minutes within a day", "Write seconds, such as 1800")
         values[key] = dict(zip(reversed(lines), seconds[::-1].astype(int).tolist(), strict=True))
@@ -156,7 +163,8 @@ def _names(table: Table, findings: Findings) -> dict[str, str]:
 
 def _opposites(table: Table, names: Sequence[str]) -> dict[str, str]:
     """Each line's opposite. It is enough for one of the two to name the other."""
-    table, opposites = table.keep(~table.blank("opposite")), dict[str, str]()
+    table = table.keep(~table.blank("opposite"))
+    opposites = dict[str, str]()
     others = table.lookup("opposite", names, "lines of this table")
     for position, (line, other) in enumerate(
         zip(table.texts("line"), (names[at] for at in others), strict=True)
@@ -204,7 +212,8 @@ def write_lines(study: Study, lines: Sequence[Line], path: Path | str) -> None:
 
 def lines_text(study: Study, lines: Sequence[Line]) -> str:
     """Lines as the text of that table."""
-    usual, names = study.settings.service.capacity, study.network.station_ids
+    usual = study.settings.service.capacity
+    names = study.network.station_ids
     rows = [
         (
             line.id,

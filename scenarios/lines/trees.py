@@ -32,7 +32,8 @@ def branches(graph: Ints, root: int, worth: Floats, most_stops: int) -> Ints:
     """
     seen = np.arange(len(graph) + 1) == root
     seen[-1] = True  # stands for a missing neighbour
-    paths, gained = np.array([[root]]), np.zeros(1)
+    paths = np.array([[root]])
+    gained = np.zeros(1)
     levels = []
     while len(paths):
         levels.append(np.column_stack([paths, np.full((len(paths), most_stops - paths.shape[1]), -1)]))
@@ -43,6 +44,7 @@ def branches(graph: Ints, root: int, worth: Floats, most_stops: int) -> Ints:
         offered = gained[parent] + worth[paths[parent, -1], child]
         order = np.argsort(-offered, kind="stable")
         best = order[np.unique(child[order], return_index=True)[1]]
-        paths, gained = np.column_stack([paths[parent[best]], child[best]]), offered[best]
+        paths = np.column_stack([paths[parent[best]], child[best]])
+        gained = offered[best]
         seen[child] = True
     return np.vstack(levels)

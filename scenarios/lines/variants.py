@@ -34,7 +34,8 @@ def times_run(feed: Feed, trips: Sequence[FeedTrip]) -> dict[str, int]:
     """How often each trip runs, counting its dates and its repeats in `frequencies.txt`; at least once."""
     dated = feed.has("calendar.txt") or feed.has("calendar_dates.txt")
     dates = ServiceCalendar.read(feed, trips).dates() if dated else {}
-    days, repeats = Counter(name for names in dates.values() for name in names), read_frequencies(feed, trips)
+    days = Counter(name for names in dates.values() for name in names)
+    repeats = read_frequencies(feed, trips)
     return {trip.id: max(days[trip.service], 1) * len(repeats.get(trip.id, [0])) for trip in trips}
 
 

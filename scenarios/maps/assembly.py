@@ -55,7 +55,8 @@ def read_network(
         limits.STATIONS.check(len(stations), chosen.stations)
         router = read_matrix(str(chosen.matrix), tuple(s.id for s in stations), lonlat_of(stations), findings)
     else:
-        router, stations = roads, _on_roads(roads, stations, special, chosen.max_snap_m, findings)
+        router = roads
+        stations = _on_roads(roads, stations, special, chosen.max_snap_m, findings)
         if chosen.generates_stations:
             stations += generated_stations(
                 roads,
@@ -91,7 +92,8 @@ def read_network(
 def _listed(
     settings: Settings, feed: Feed | None, stops: Set[str], roads: Roads | None, findings: Findings
 ) -> list[Station]:
-    chosen, stations = settings.network, []
+    chosen = settings.network
+    stations = []
     around = None if roads is None else roads.projection.to_lonlat(roads.node_xy)
     if chosen.stations is not None:
         path = findings.path(chosen.stations)
@@ -121,7 +123,8 @@ def _listed(
 
 def _special_places(settings: Settings, findings: Findings) -> dict[str, Place]:
     """The hubs or the depot, by the key that names each."""
-    chosen, pattern = settings.network, settings.service.pattern
+    chosen = settings.network
+    pattern = settings.service.pattern
     shape = SHAPES[pattern]
     hubs = {f"network.hubs[{number}]": hub for number, hub in enumerate(chosen.hubs, 1)}
     if chosen.hub is not None:
@@ -211,6 +214,8 @@ def _on_roads(
 
 def _unconnected(roads: Roads, stations: list[Station], hub_ids: list[str]) -> Network:
     """Enough of a network to read trips on: it has no drives."""
-    ids, lonlat, none = tuple(s.id for s in stations), lonlat_of(stations), np.zeros((0, 0), dtype=np.int64)
+    ids = tuple(s.id for s in stations)
+    lonlat = lonlat_of(stations)
+    none = np.zeros((0, 0), dtype=np.int64)
     nodes = nearest(roads.projection.to_xy(lonlat), roads.node_xy, np.flatnonzero(roads.connected))[0]
     return Network(roads, ids, ids, lonlat, nodes, none, none.astype(float), tuple(map(ids.index, hub_ids)))

@@ -69,7 +69,9 @@ class Matcher:
     """Matches lines to roads, and remembers the drives between the stops that they share."""
 
     def __init__(self, roads: Roads, candidates: Candidates, rules: Matching) -> None:
-        self.roads, self.candidates, self.rules = roads, candidates, rules
+        self.roads = roads
+        self.candidates = candidates
+        self.rules = rules
         streets = roads.streets
         self.street = streets.of_edge[candidates.edge]
         self.xy = streets.point_xy(self.street, candidates.share)
@@ -104,7 +106,8 @@ class Matcher:
         return np.zeros(0, dtype=np.int64) if drive is None else drive.edges
 
     def _standing_s(self, order: StopOrder, at: int) -> Floats:
-        rows, rules = self.candidates.of(order.stations[at]), self.rules
+        rows = self.candidates.of(order.stations[at])
+        rules = self.rules
         cost = rules.no_stopping_s * self.roads.no_stopping[self.candidates.edge[rows]]
         cost += rules.off_stop_s_per_m * self.candidates.away_m[rows]
         if not np.isnan(order.along_m[at]):
@@ -114,7 +117,8 @@ class Matcher:
 
     def _driving_s(self, order: StopOrder, at: int) -> Floats:
         """The cost from each candidate of a stop to each candidate of the next."""
-        rules, stations = self.rules, (int(order.stations[at]), int(order.stations[at + 1]))
+        rules = self.rules
+        stations = (int(order.stations[at]), int(order.stations[at + 1]))
         leg = self._legs.get(stations) or self._legs.setdefault(stations, self._search(*stations, 0))
         found = np.isfinite(leg.seconds)
         seconds = np.where(found, leg.seconds, leg.limit_s)
@@ -126,7 +130,8 @@ class Matcher:
         return np.asarray(rules.drive_share * seconds + misfit_s)
 
     def _search(self, station: int, other: int, widened: int) -> _Leg:
-        rows, next_rows = self.candidates.of(station), self.candidates.of(other)
+        rows = self.candidates.of(station)
+        next_rows = self.candidates.of(other)
         apart_m = float(np.linalg.norm(self.xy[rows[0]] - self.xy[next_rows[0]]))
         limit_s = (self.rules.search_s + self.rules.search_s_per_m * apart_m) * 2**widened
         weight = self.roads.drives.between(
@@ -150,7 +155,8 @@ class Matcher:
 
 def _viterbi(standing: list[Floats], driving: list[Floats]) -> list[int]:
     """The cheapest choice of one option for each stop, given their own costs and those between them."""
-    cost, came_from = standing[0], []
+    cost = standing[0]
+    came_from = []
     for between, own in zip(driving, standing[1:], strict=True):
         total = cost[:, None] + between
         came_from.append(total.argmin(axis=0))

@@ -9,7 +9,8 @@ SUFFIX = ":conditional"
 DAYS = ("mo", "tu", "we", "th", "fr", "sa", "su")
 DAYTIME_MIN = (7 * 60, 19 * 60)
 SUN = {"dawn": "06:00", "sunrise": "06:00", "sunset": "18:00", "dusk": "18:00"}
-_DAY, _HOURS = rf"(?:{'|'.join(DAYS)}|ph)", r"(\d\d?):(\d\d) ?- ?(\d\d?):(\d\d)"
+_DAY = rf"(?:{'|'.join(DAYS)}|ph)"
+_HOURS = r"(\d\d?):(\d\d) ?- ?(\d\d?):(\d\d)"
 _RULE = re.compile(rf"((?:{_DAY}(?: ?- ?{_DAY})?[, ]*)*)((?:{_HOURS}[, ]*)*)(off)?")
 
 
@@ -54,7 +55,8 @@ def _days(text: str) -> list[int]:
 
 def _minutes(text: str) -> list[int]:
     """The minutes of a list such as `07:00-09:00,22:00-05:00`, or all if it is empty."""
-    minutes, day = list[int](), 24 * 60
+    minutes = list[int]()
+    day = 24 * 60
     for clocks in re.findall(_HOURS, text or "00:00-24:00"):
         start, end = (60 * int(hour) + int(minute) for hour, minute in (clocks[:2], clocks[2:]))
         minutes += [minute % day for minute in range(start, end + day * (end <= start))]

@@ -28,8 +28,10 @@ def connected(
     depot: int | None,
 ) -> Network:
     """The network of these stations, given the orders of a feed's trips and those of a table of lines."""
-    ids, names = tuple(s.id for s in stations), tuple(s.name for s in stations)
-    lonlat, bases = lonlat_of(stations), hubs if depot is None else (depot,)
+    ids = tuple(s.id for s in stations)
+    names = tuple(s.name for s in stations)
+    lonlat = lonlat_of(stations)
+    bases = hubs if depot is None else (depot,)
     saved = np.array([station.kerb for station in stations], dtype=float)
     placing_key = digest(router, ids, lonlat, saved, published, listed, bases)
     key = digest(placing_key, names, hubs, depot)
@@ -37,7 +39,8 @@ def connected(
         return network
     nodes: Ints = np.arange(len(ids))
     if isinstance(roads := router, Roads):
-        xy, generated = roads.projection.to_xy(lonlat), np.array([is_generated(name) for name in ids])
+        xy = roads.projection.to_xy(lonlat)
+        generated = np.array([is_generated(name) for name in ids])
         if ((nodes := nodes_under(roads, xy)) < 0).any():
             kerbs = cached(
                 "kerbs",
@@ -73,7 +76,8 @@ def _kerbs(
 
     So lines that were generated or designed on such stations keep their times when saved and read back.
     """
-    kerbs, settled = vars(choose_kerbs(roads, xy, published, bases)), generated.copy()
+    kerbs = vars(choose_kerbs(roads, xy, published, bases))
+    settled = generated.copy()
     for order in published:
         settled[order.stations] = True
     if not listed or settled.all():

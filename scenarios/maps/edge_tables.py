@@ -88,7 +88,9 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
 
 
 def _named_streets(roads: Roads, edges: Table, kinds: list[str]) -> MapFeatures:
-    streets, names, named = roads.streets, edges.cells("name").to_list(), np.flatnonzero(~edges.blank("name"))
+    streets = roads.streets
+    names = edges.cells("name").to_list()
+    named = np.flatnonzero(~edges.blank("name"))
     drawn, first = np.unique(streets.of_edge[named], return_index=True)
     owner, point = spread(streets.start, drawn)
     return MapFeatures.of(
@@ -108,7 +110,8 @@ def _drawings(edges: Table) -> tuple[Ints, Floats]:
 
 def _bends(owner: Ints, xy: Floats, tail_xy: Floats) -> tuple[Ints, Floats]:
     """The same without each drawing's two ends, in order from its edge's tail."""
-    start, point = starts_of(owner, len(tail_xy)), np.arange(len(owner))
+    start = starts_of(owner, len(tail_xy))
+    point = np.arange(len(owner))
     first, last = start[owner], start[owner + 1] - 1
     # A GIS layer draws a two-way street once, so one of its two edges runs against the drawing.
     first_m, last_m = (np.linalg.norm(xy[end] - tail_xy[owner], axis=1) for end in (first, last))

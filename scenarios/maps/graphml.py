@@ -42,7 +42,9 @@ def read_graphml(data: bytes, where: object, profile: Profile, crs: str | None) 
     )
     if np.isnan(lonlat).any():
         raise InputError(where, "some of its nodes have impossible coordinates", "Correct their x and y")
-    ways, index, bends = Ways(where), {name: at for at, name in enumerate(nodes)}, count(len(nodes))
+    ways = Ways(where)
+    index = {name: at for at, name in enumerate(nodes)}
+    bends = count(len(nodes))
     ends = np.cumsum([len(shape) for shape in shapes], dtype=np.int64)
     for ((tail, head, points), use), shape in zip(streets.items(), np.split(lonlat, ends), strict=False):
         references = [index[tail], *(next(bends) for _ in shape[2:]), index[head]]
@@ -64,10 +66,13 @@ def _streets(
     streets: dict[Street, Use] = {}
     labels: dict[Street, Tags] = {}
     for edge in graph.iterfind("{*}edge"):
-        tail, head, tags = edge.attrib["source"], edge.attrib["target"], _values(edge, names)
+        tail = edge.attrib["source"]
+        head = edge.attrib["target"]
+        tags = _values(edge, names)
         if graph.get("edgedefault") == "undirected" and (tags.get("from"), tags.get("to")) == (head, tail):
             tail, head = head, tail
-        use, shape = _use(tags, profile), _shape(tags.get("geometry"), places[tail], places[head])
+        use = _use(tags, profile)
+        shape = _shape(tags.get("geometry"), places[tail], places[head])
         if graph.get("edgedefault") == "undirected" and tags.get("oneway") != "True":
             use = replace(use, backward_kph=use.forward_kph)
         labels[tail, head, shape.tobytes()] = {

@@ -54,8 +54,11 @@ def choose_kerbs(
     """
     rules = rules or Matching()
     candidates = Candidates.near(roads, _streets_near(roads, xy, orders, rules), len(xy))
-    matcher, streets = Matcher(roads, candidates, rules), roads.streets
-    votes, legs, passed = defaultdict[int, Counter[int]](Counter), set[tuple[int, int]](), set[int]()
+    matcher = Matcher(roads, candidates, rules)
+    streets = roads.streets
+    votes = defaultdict[int, Counter[int]](Counter)
+    legs = set[tuple[int, int]]()
+    passed = set[int]()
     for order in orders:
         rows = matcher.match(order)
         legs.update(pairwise(rows))
@@ -63,12 +66,16 @@ def choose_kerbs(
         for station, candidate in zip(order.stations.tolist(), rows, strict=True):
             votes[station][candidate] += order.trips
 
-    row, one_side = candidates.start[:-1].copy(), np.zeros(len(xy), dtype=bool)
+    row = candidates.start[:-1].copy()
+    one_side = np.zeros(len(xy), dtype=bool)
     for station, counts in votes.items():
-        row[station], one_side[station] = counts.most_common(1)[0][0], len(counts) == 1 and station in passed
-    street, share = matcher.street[row], _at_ends(roads, matcher.street[row], candidates.share[row])
+        row[station] = counts.most_common(1)[0][0]
+        one_side[station] = len(counts) == 1 and station in passed
+    street = matcher.street[row]
+    share = _at_ends(roads, matcher.street[row], candidates.share[row])
     node = np.where(share == 0, streets.first[street], np.where(share == 1, streets.last[street], -1))
-    on_junction, restricted = (node >= 0) & (roads.streets_at[node] > 2), (node >= 0) & roads.restricted[node]
+    on_junction = (node >= 0) & (roads.streets_at[node] > 2)
+    restricted = (node >= 0) & roads.restricted[node]
 
     others = [station for station in np.flatnonzero(~on_junction).tolist() if station not in votes]
     if orders and others and roads.turns.u_turn_s:
@@ -79,7 +86,8 @@ def choose_kerbs(
             sides = [at for at in candidates.of(station) if matcher.street[at] == street[station]]
             used = [at for at in sides if driven[candidates.edge[at]]]
             arriving = [at for at in sides if roads.tail[candidates.edge[at]] != node[station]]
-            row[station], one_side[station] = (used or arriving or sides)[0], len(used) < 2
+            row[station] = (used or arriving or sides)[0]
+            one_side[station] = len(used) < 2
     one_side[list(bases)] = False
     # Turning freely at a junction would lift its bans.
     one_side = (one_side & ~on_junction & (roads.turns.u_turn_s > 0)) | restricted
@@ -92,7 +100,8 @@ def choose_kerbs(
 
 def with_stations(roads: Roads, kerbs: Kerbs, xy: Floats) -> tuple[Roads, Ints]:
     """The roads with a node for every station, and each station's point on them."""
-    pinned, streets = nodes_under(roads, xy), roads.streets
+    pinned = nodes_under(roads, xy)
+    streets = roads.streets
     share = np.where(pinned >= 0, 0, np.round(kerbs.share * SHARE_STEPS) / SHARE_STEPS)
     # People reach a stop from the nearest way that they may walk, such as a pavement mapped on its own.
     paths = streets.index(roads.footways.joined_to(np.flatnonzero(roads.connected))).nearest(xy)
@@ -110,7 +119,8 @@ def with_stations(roads: Roads, kerbs: Kerbs, xy: Floats) -> tuple[Roads, Ints]:
         np.array([split.piece_into(kerbs.edge[at], node[at]) for at in sided], dtype=np.int64),
         return_inverse=True,
     )
-    point, at_stations = node.copy(), set(node.tolist())
+    point = node.copy()
+    at_stations = set(node.tolist())
     point[sided] = len(roads.node_xy) + stop
     # A vehicle that calls halfway along a long ban starts afresh there, so none is held to that ban.
     banned = tuple(
@@ -141,10 +151,12 @@ def _stopping_streets(roads: Roads) -> Bools:
 
 def _streets_near(roads: Roads, xy: Floats, orders: Sequence[StopOrder], rules: Matching) -> Near:
     """A few streets for each station, the nearest first. Only a shape puts it on a bridge or motorway."""
-    streets, shaped = roads.streets, np.zeros(len(xy), dtype=bool)
+    streets = roads.streets
+    shaped = np.zeros(len(xy), dtype=bool)
     for order in orders:
         shaped[order.stations] |= ~np.isnan(order.along_m)
-    pinned, nearest_m = nodes_under(roads, xy) >= 0, distances_to_roads_m(roads, xy)
+    pinned = nodes_under(roads, xy) >= 0
+    nearest_m = distances_to_roads_m(roads, xy)
     radius_m = nearest_m + np.where(pinned, ON_NODE_M, rules.further_m)
     near = streets.index(streets.having(roads.drives.usable)).within(xy, radius_m)
     near = near.take(_stopping_streets(roads)[near.street] | shaped[near.point])

@@ -22,7 +22,8 @@ class Detour:
         return drive_m > max(self.factor * yardstick_m, yardstick_m + self.extra_m)
 
 
-OVER_SHAPE, OVER_STRAIGHT = Detour(1.5, 250), Detour(2.5, 1000)
+OVER_SHAPE = Detour(1.5, 250)
+OVER_STRAIGHT = Detour(2.5, 1000)
 
 
 def report_legs(network: Network, orders: Sequence[StopOrder], findings: Findings, *, warn: bool) -> None:
@@ -30,16 +31,18 @@ def report_legs(network: Network, orders: Sequence[StopOrder], findings: Finding
 
     That is a warning on a map, which may have been misread, and only a fact where the user gave the times.
     """
-    xy, driven_m, shapes_m = network.station_xy, 0.0, 0.0
+    xy = network.station_xy
+    driven_m = 0.0
+    shapes_m = 0.0
     long: dict[tuple[int, int], tuple[float, str]] = {}
     for order in orders:
-        first, second = order.stations[:-1], order.stations[1:]
-        drives_m, legs_m = network.drive_m[first, second], np.diff(order.along_m)
+        first = order.stations[:-1]
+        second = order.stations[1:]
+        drives_m = network.drive_m[first, second]
+        legs_m = np.diff(order.along_m)
         if shaped := not np.isnan(legs_m[0]):
-            driven_m, shapes_m = (
-                driven_m + order.trips * drives_m.sum(),
-                shapes_m + order.trips * legs_m.sum(),
-            )
+            driven_m = driven_m + order.trips * drives_m.sum()
+            shapes_m = shapes_m + order.trips * legs_m.sum()
         else:
             legs_m = np.linalg.norm(xy[first] - xy[second], axis=1)
         detour, yardstick = (
@@ -70,5 +73,6 @@ def report_legs(network: Network, orders: Sequence[StopOrder], findings: Finding
 
 def _stop(network: Network, station: int) -> str:
     """A stop's id, which finds it in the files, with any name, which finds it on the street."""
-    stop, name = network.station_ids[station], network.station_names[station]
+    stop = network.station_ids[station]
+    name = network.station_names[station]
     return stop if name == stop else f'{stop} "{name}"'

@@ -28,7 +28,8 @@ def read_matrix(name: str, ids: tuple[str, ...], lonlat: Floats, findings: Findi
     repeated = np.ones(len(table), dtype=bool)
     repeated[np.unique(tail * len(ids) + head, return_index=True)[1]] = False
     table.refuse(repeated, "from", "is paired with the same station twice", "Keep one row for each pair")
-    time_s, length_m = table.numbers("time_s", default=np.inf), table.numbers("length_m", default=np.inf)
+    time_s = table.numbers("time_s", default=np.inf)
+    length_m = table.numbers("length_m", default=np.inf)
     known = np.isfinite(time_s + length_m) & (tail != head)
     table.refuse(known & (time_s > 86_400), "time_s", "is more than a day", "Give it in seconds")
     table.refuse(known & (length_m > 500_000), "length_m", "is more than 500 km", "Give it in metres")

@@ -29,7 +29,8 @@ def station_names(features: MapFeatures, xy: Floats, taken: Iterable[str]) -> li
     """
     streets = _nearby(features.of_layer("street"), xy, NEAR_M)
     landmarks = _nearby(features.of_layer("landmark"), xy, AT_LANDMARK_M)
-    used, names = Counter(taken), list[str | None]()
+    used = Counter(taken)
+    names = list[str | None]()
     for near_streets, near_landmarks in zip(streets, landmarks, strict=True):
         options = [landmark.name for _, landmark in near_landmarks[:1]] + _by_streets(near_streets)
         name = next((option for option in options if not used[option]), options[-1] if options else None)
@@ -69,7 +70,8 @@ def _short(name: str) -> str:
 
 def _nearby(features: list[MapFeature], xy: Floats, radius_m: float) -> list[list[tuple[float, MapFeature]]]:
     """The features within the radius of each point, with their distances, the nearest first."""
-    points, tree = shapely.points(xy), shapely.STRtree([feature.shape for feature in features])
+    points = shapely.points(xy)
+    tree = shapely.STRtree([feature.shape for feature in features])
     point, found = tree.query(points, "dwithin", radius_m)
     away_m = shapely.distance(points[point], tree.geometries[found]).round(1)
     order = np.lexsort((found, away_m, point))

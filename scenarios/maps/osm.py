@@ -92,7 +92,8 @@ class _Reader:
 
     def _stretch(self, points: list[tuple[int, Point]], use: Use, tags: Tags, way_id: int) -> None:
         """Add part of a way. It is cut at a barrier, and a way of no length joins it for those who pass."""
-        references, places = [reference for reference, _ in points], [place for _, place in points]
+        references = [reference for reference, _ in points]
+        places = [place for _, place in points]
         if self.barriers.keys().isdisjoint(references):
             self.ways.add(references, places, use, tags, way_id)
             return
@@ -104,7 +105,8 @@ class _Reader:
             for end, at in ((0, first), (-1, last)):
                 if references[at] in self.barriers:
                     drives, walks = self.barriers[references[at]]
-                    part[end], kph = next(self.fresh), drives * max(use.forward_kph, use.backward_kph)
+                    part[end] = next(self.fresh)
+                    kph = drives * max(use.forward_kph, use.backward_kph)
                     through = replace(use, forward_kph=kph, backward_kph=kph, walkable=walks and use.walkable)
                     self.ways.add([part[end], references[at]], [places[at]] * 2, through, {})
             self.ways.add(part, places[first : last + 1], use, tags, way_id)

@@ -23,7 +23,8 @@ def kerb_columns(network: Network) -> dict[str, Floats]:
     roads = network.router
     if not isinstance(roads, Roads) or (roads.stops_anywhere and not roads.added_nodes):
         return {}
-    stop, bearing = network.station_node - len(roads.node_xy), np.full(len(network.station_ids), np.nan)
+    stop = network.station_node - len(roads.node_xy)
+    bearing = np.full(len(network.station_ids), np.nan)
     edge = roads.stop_edge[stop[stop >= 0]]
     east, north = roads.streets.heading(edge, roads.streets.on_edge(edge, np.ones(len(edge)))).T
     bearing[stop >= 0] = np.degrees(np.arctan2(east, north)).round() % 360
@@ -37,10 +38,12 @@ def with_saved_kerbs(roads: Roads, xy: Floats, chosen: Kerbs, saved: Floats, bas
     A row is passed over if its station has since been moved away, or made a hub or depot, or if the map has
     no such street.
     """
-    given, streets = np.flatnonzero(~np.isnan(saved[:, :2]).any(axis=1)), roads.streets
+    given = np.flatnonzero(~np.isnan(saved[:, :2]).any(axis=1))
+    streets = roads.streets
     if not len(given):
         return chosen
-    at_xy, bearing = roads.projection.to_xy(saved[given, :2]), np.radians(saved[given, 2])
+    at_xy = roads.projection.to_xy(saved[given, :2])
+    bearing = np.radians(saved[given, 2])
     reach_m = distances_to_roads_m(roads, xy[given]) + Matching().further_m + ON_NODE_M
     moved = np.linalg.norm(at_xy - xy[given], axis=1) > reach_m
     new_base = np.isin(given, bases) & (chosen.edge[given] < 0) & ~np.isnan(bearing)
@@ -48,7 +51,8 @@ def with_saved_kerbs(roads: Roads, xy: Floats, chosen: Kerbs, saved: Floats, bas
     row, edge = streets.edges_on(near.street, roads.drives.usable)
     near = near.take(row)
     at_end = np.minimum(near.share, 1 - near.share) * streets.length_m[near.street] <= AT_END_M
-    share, one_side = np.where(at_end, near.share.round(), near.share), ~np.isnan(bearing[near.point])
+    share = np.where(at_end, near.share.round(), near.share)
+    one_side = ~np.isnan(bearing[near.point])
     wanted = np.column_stack([np.sin(bearing), np.cos(bearing)])[near.point]
     alike = np.where(one_side, (streets.heading(edge, share) * wanted).sum(axis=1), 1)
     # A vehicle arrives at a stop along its edge, so an edge that only begins there will not do.
@@ -57,7 +61,9 @@ def with_saved_kerbs(roads: Roads, xy: Floats, chosen: Kerbs, saved: Floats, bas
     order = np.lexsort((other_street, -alike, near.away_m > AT_END_M, near.point))
     order = order[fits[order]]
     best = order[np.diff(near.point[order], prepend=-1) != 0]
-    kerbs, station = Kerbs(*(column.copy() for column in vars(chosen).values())), given[near.point[best]]
-    kerbs.street[station], kerbs.share[station] = near.street[best], share[best]
+    kerbs = Kerbs(*(column.copy() for column in vars(chosen).values()))
+    station = given[near.point[best]]
+    kerbs.street[station] = near.street[best]
+    kerbs.share[station] = share[best]
     kerbs.edge[station] = np.where(one_side, edge, -1)[best]
     return kerbs

@@ -74,7 +74,8 @@ def _read_map(settings: NetworkSettings, speeds_kph: dict[str, float], findings:
         }
 
     arrays = cached("roads", (data, profile, settings.crs), prepare)
-    centre, edges = Projection(*arrays.pop("centre").tolist()), arrays.pop("ban_edge").tolist()
+    centre = Projection(*arrays.pop("centre").tolist())
+    edges = arrays.pop("ban_edge").tolist()
     banned = tuple(tuple(edges[first:end]) for first, end in pairwise(arrays.pop("ban_start").tolist()))
     features = MapFeatures(*(arrays.pop(f"features_{field.name}") for field in fields(MapFeatures)))
     columns: dict[str, Any] = arrays

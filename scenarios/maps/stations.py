@@ -33,7 +33,8 @@ COLUMNS = {
     **{name: Heading(name) for name in KERB_COLUMNS},
 }
 # With no spacing given, stations stand this far apart, or further if there would be more than so many.
-USUAL_SPACING_M, USUAL_MOST = 250.0, 800
+USUAL_SPACING_M = 250.0
+USUAL_MOST = 800
 AROUND_ROUTES_M = 1500.0  # with a feed and no spacing or area, they stand only this near its stops
 AROUND_RIDERS_M = 1000.0  # on a map too large to fill, they stand only this near a training request or a hub
 SAME_PLACE_DEGREES = 1e-4  # about 10 m: a repeated row may have its coordinates rounded otherwise
@@ -65,11 +66,14 @@ def listed_stations(
     kind = table.cells("location_type").fill_null("0")
     wanted = kind.is_in(["1", "1.0"]) & table.cells("id").is_in(list(named)).fill_null(False)
     table = table.keep((kind.is_in(["0", "0.0"]) | wanted).to_numpy())
-    ids, names, lonlat = table.texts("id"), table.cells("name").to_list(), coordinates.read(table)
+    ids = table.texts("id")
+    names = table.cells("name").to_list()
+    lonlat = coordinates.read(table)
     kerbs = np.column_stack([table.loose_numbers(key, small=True) for key in KERB_COLUMNS]).tolist()
     stations: dict[str, Station] = {}
     for position, row in enumerate(table.rows.tolist()):
-        name, (lon, lat) = ids[position], lonlat[position].tolist()
+        name = ids[position]
+        (lon, lat) = lonlat[position].tolist()
         station = Station(name, names[position] or name, lon, lat, table.where, row, tuple(kerbs[position]))
         if np.isnan(station.lon):
             findings.leave_out(table.where, "stations", UNPLACED, [row], [name])
@@ -93,9 +97,12 @@ def generated_stations(
     along_routes: bool,
 ) -> list[Station]:
     """Stations at junctions where possible, a spacing away from each other and from those given."""
-    nodes, given_xy, where = roads.kerb_nodes, roads.projection.to_xy(lonlat_of(given)), ""
+    nodes = roads.kerb_nodes
+    given_xy = roads.projection.to_xy(lonlat_of(given))
+    where = ""
     nodes = nodes[np.argsort(-_neighbours(roads)[nodes], kind="stable")]
-    xy, spacing_m = roads.node_xy[nodes], settings.spacing_m or USUAL_SPACING_M
+    xy = roads.node_xy[nodes]
+    spacing_m = settings.spacing_m or USUAL_SPACING_M
     if settings.area is not None:
         area = shapely.union_all(
             [area.shape for area in read_polygons(findings.path(settings.area), findings)]
@@ -128,7 +135,8 @@ def _neighbours(roads: Roads) -> Ints:
 
 
 def _spaced(xy: Floats, given_xy: Floats, spacing_m: float) -> Floats:
-    points, given = np.vstack([given_xy, xy]), len(given_xy)
+    points = np.vstack([given_xy, xy])
+    given = len(given_xy)
     picked = cached(
         "stations", (points, given, spacing_m), lambda: {"xy": points[spaced(points, spacing_m, given)]}
     )
@@ -136,7 +144,9 @@ def _spaced(xy: Floats, given_xy: Floats, spacing_m: float) -> Floats:
 
 
 def _named(roads: Roads, lonlat: Floats, given: list[Station]) -> list[Station]:
-    taken, stations, places = {station.id for station in given}, [], sorted(lonlat.round(7).tolist())
+    taken = {station.id for station in given}
+    stations = []
+    places = sorted(lonlat.round(7).tolist())
     xy = roads.projection.to_xy(np.array(places).reshape(-1, 2))
     names = station_names(roads.features, xy, [station.name for station in given])
     for (lon, lat), on_map in zip(places, names, strict=True):

@@ -65,10 +65,12 @@ def table_orders(name: str | None, ids: Sequence[str], findings: Findings) -> li
 
 def feed_orders(given: FeedTrips, ids: Sequence[str], xy: Floats, projection: Projection) -> list[StopOrder]:
     """The orders of a feed's trips, over stations with these ids and places."""
-    station, shapes = _stations_of_stops(given, ids), dict[str, Floats]()
+    station = _stations_of_stops(given, ids)
+    shapes = dict[str, Floats]()
     with suppress(InputError):  # stops can be placed without shapes
         shapes = read_shapes(given.feed)
-    calls, orders = {id(trip.calls): trip.calls for trip in given.trips}, []
+    calls = {id(trip.calls): trip.calls for trip in given.trips}
+    orders = []
     for (key, shape), count in Counter((id(trip.calls), trip.shape) for trip in given.trips).items():
         order = _order(np.array([station.get(call.stop, -1) for call in calls[key]]), count)
         if len(order.stations) > 1:

@@ -139,8 +139,11 @@ def passes(tags: Tags, profile: Profile) -> tuple[bool, bool]:
     tags = by_day(tags)
     if "barrier" not in tags and not OTHER_SUBJECTS.isdisjoint(tags):
         return _fits(tags, profile), True
-    kind, locked = tags.get("barrier", "no"), tags.get("locked") == "yes"
-    access, bus, foot = _first(tags, VEHICLE_KEYS), _first(tags, BUS_KEYS), _first(tags, ("foot", "access"))
+    kind = tags.get("barrier", "no")
+    locked = tags.get("locked") == "yes"
+    access = _first(tags, VEHICLE_KEYS)
+    bus = _first(tags, BUS_KEYS)
+    foot = _first(tags, ("foot", "access"))
     gives_way = (
         kind in DRIVEN_THROUGH
         or tags.get("bollard") == "rising"

@@ -101,7 +101,8 @@ class Ways:
         kept = np.flatnonzero(junction | (np.diff(since_m // NODE_EVERY_M, prepend=0) > 0))
         node_point, example, node = np.unique(point[kept], return_index=True, return_inverse=True)
         piece = np.flatnonzero(~last[kept])
-        begin, end = kept[piece], kept[piece + 1]
+        begin = kept[piece]
+        end = kept[piece + 1]
         uses = np.array(
             [(use.forward_kph, use.backward_kph, use.walkable, use.no_stopping) for use in self.uses]
         )
@@ -113,7 +114,8 @@ class Ways:
         kph = np.r_[forward_kph, backward_kph[back]]
         owner, bend = spread(np.column_stack([begin + 1, end]).ravel(), 2 * edge)
         bend = np.where(owner < len(piece), bend, (begin + end)[edge[owner]] - bend)
-        tail, head = np.r_[node[piece], node[piece + 1][back]], np.r_[node[piece + 1], node[piece][back]]
+        tail = np.r_[node[piece], node[piece + 1][back]]
+        head = np.r_[node[piece + 1], node[piece][back]]
         reference = np.r_[references, 0][np.minimum(node_point, len(references))]
         driven_way = np.where(kph > 0, np.array(self.ids)[way[begin]][edge], -1)
         return Roads(

@@ -87,7 +87,8 @@ class Drives:
     @cached_property
     def usable(self) -> Bools:
         """Which edges are in the largest part where a vehicle can get from anywhere to anywhere."""
-        graph, links = self.graph, self.graph.links
+        graph = self.graph
+        links = self.graph.links
         part = csgraph.connected_components(self._forward, connection="strong")[1]
         inside = part[graph.enter] == part[graph.leave]
         sizes = np.bincount(part[graph.enter], np.diff(links.start) * inside, minlength=1)
@@ -95,7 +96,8 @@ class Drives:
 
     def between(self, leaving: Access, reaching: Access, limit: float = np.inf) -> Floats:
         """From every point to every point, by the best of their ways. Searches end at the limit."""
-        out, into = self._gates(leaving, leaving=True), self._gates(reaching, leaving=False)
+        out = self._gates(leaving, leaving=True)
+        into = self._gates(reaching, leaving=False)
         sources, row = np.unique(out.vertex, return_inverse=True)
         targets, column = np.unique(into.vertex, return_inverse=True)
         if len(targets) < len(sources):
@@ -111,11 +113,9 @@ class Drives:
 
     def path(self, leaving: Access, reaching: Access, limit: float = np.inf) -> Drive | None:
         """The fastest drive from one point to another, if there is one within the limit."""
-        out, into, links = (
-            self._gates(leaving, leaving=True),
-            self._gates(reaching, leaving=False),
-            self.graph.links,
-        )
+        out = self._gates(leaving, leaving=True)
+        into = self._gates(reaching, leaving=False)
+        links = self.graph.links
         first, second, direct = self._along_links(out, into)
         for reach in (_NEARBY, limit) if limit > _NEARBY else (limit,):
             trees = [self._tree(vertex, reach) for vertex in out.vertex.tolist()]
@@ -123,7 +123,8 @@ class Drives:
             if direct.min(initial=weight.min()) <= reach:
                 break
         if len(direct) and direct.min() <= weight.min():
-            way, other = first[direct.argmin()], second[direct.argmin()]
+            way = first[direct.argmin()]
+            other = second[direct.argmin()]
             edges = links.edge[links.position[leaving.edge[way]] : links.position[reaching.edge[other]] + 1]
             return Drive(edges, leaving.share[way], reaching.share[other])
         if np.isinf(weight.min()):
@@ -132,24 +133,33 @@ class Drives:
         vertices = [into.vertex[other]]
         while vertices[-1] != out.vertex[way]:
             vertices.append(trees[way][1][vertices[-1]])
-        path, (keys, arc_links) = np.array(vertices[::-1]), self._arcs
+        path = np.array(vertices[::-1])
+        (keys, arc_links) = self._arcs
         driven = arc_links[np.searchsorted(keys, edge_key(path[:-1], path[1:]))]
-        edges, begin, end = links.edge[spread(links.start, driven[driven >= 0])[1]], 0.0, 1.0
+        edges = links.edge[spread(links.start, driven[driven >= 0])[1]]
+        begin = 0.0
+        end = 1.0
         if (link := out.link[way]) >= 0:
             rest = links.edge[links.position[leaving.edge[way]] : links.start[link + 1]]
-            edges, begin = np.r_[rest, edges], leaving.share[way]
+            edges = np.r_[rest, edges]
+            begin = leaving.share[way]
         if (link := into.link[other]) >= 0:
             lead = links.edge[links.start[link] : links.position[reaching.edge[other]] + 1]
-            edges, end = np.r_[edges, lead], reaching.share[other]
+            edges = np.r_[edges, lead]
+            end = reaching.share[other]
         return Drive(edges, begin, end)
 
     def _gates(self, access: Access, *, leaving: bool) -> _Gates:
-        graph, links, edge, on_edge = self.graph, self.graph.links, access.edge, access.edge >= 0
+        graph = self.graph
+        links = self.graph.links
+        edge = access.edge
+        on_edge = access.edge >= 0
         link = np.where(on_edge, links.of_edge[edge], -1)
         part = pack(
             *(access.share * np.where(on_edge, whole[edge], 0) for whole in (self.time_s, self.length_m))
         )
-        offset, turn = links.before[edge] + part, pack(access.turn_s, np.zeros(len(edge)))
+        offset = links.before[edge] + part
+        turn = pack(access.turn_s, np.zeros(len(edge)))
         return _Gates(
             np.where(on_edge, (graph.leave if leaving else graph.reach)[link], access.vertex),
             np.where(on_edge, links.weight[link] - offset if leaving else offset, 0) + turn,
@@ -162,12 +172,15 @@ class Drives:
     @staticmethod
     def _along_links(out: _Gates, into: _Gates) -> tuple[Ints, Ints, Floats]:
         """The pairs of ways where the second lies ahead of the first on one link, and the weights between."""
-        order, leaving = np.argsort(into.link, kind="stable"), np.flatnonzero(out.link >= 0)
+        order = np.argsort(into.link, kind="stable")
+        leaving = np.flatnonzero(out.link >= 0)
         bounds = [np.searchsorted(into.link[order], out.link[leaving] + step) for step in (0, 1)]
         position, entry = spread(np.column_stack(bounds).ravel(), 2 * np.arange(len(leaving)))
-        first, second = leaving[position], order[entry]
+        first = leaving[position]
+        second = order[entry]
         ahead = out.order[first] <= into.order[second]
-        first, second = first[ahead], second[ahead]
+        first = first[ahead]
+        second = second[ahead]
         return first, second, into.offset[second] - out.offset[first] + out.turn[first] + into.turn[second]
 
     @cached_property

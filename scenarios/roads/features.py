@@ -38,7 +38,8 @@ class MapFeatures:
     @classmethod
     def of(cls, labels: Sequence[tuple[Layer, str, str]], shapes: Any) -> Self:
         """From each feature's layer, name and kind, and its shape."""
-        packed, words = shapely.to_wkb(np.asarray(shapes, dtype=object)).tolist(), dict[str, int]()
+        packed = shapely.to_wkb(np.asarray(shapes, dtype=object)).tolist()
+        words = dict[str, int]()
         numbers = [words.setdefault(word, len(words)) for label in labels for word in label]
         return cls(
             np.array(list(words), dtype=np.str_),
@@ -49,7 +50,8 @@ class MapFeatures:
 
     def of_layer(self, layer: Layer) -> list[MapFeature]:
         """The features of one layer, with their shapes."""
-        rows, words = np.flatnonzero((self.words == layer)[self.label[:, 0]]), self.words.tolist()
+        rows = np.flatnonzero((self.words == layer)[self.label[:, 0]])
+        words = self.words.tolist()
         shapes = shapely.from_wkb([self.wkb[self.start[row] : self.start[row + 1]].tobytes() for row in rows])
         return [
             MapFeature(words[name], words[kind], shape)

@@ -40,7 +40,8 @@ class Projection:
         points = np.asarray(points, dtype=float)
         first, second = points.reshape(-1, 2).T
         if len(first) == 1:  # pyproj takes an array of one for a scalar, which NumPy warns about
-            first, second = first[0], second[0]
+            first = first[0]
+            second = second[0]
         return np.column_stack(_mercator(self.lon, self.lat)(first, second, inverse=inverse)).reshape(
             points.shape
         )
@@ -53,7 +54,8 @@ def _mercator(lon: float, lat: float) -> pyproj.Proj:
 
 def distances_m(points: Floats, targets: Floats) -> Floats:
     """Straight-line distance from every point to every target."""
-    east, north = points[:, :1] - targets[:, 0], points[:, 1:] - targets[:, 1]
+    east = points[:, :1] - targets[:, 0]
+    north = points[:, 1:] - targets[:, 1]
     return np.asarray(np.sqrt(east * east + north * north))
 
 
@@ -77,7 +79,9 @@ def spaced(xy: Floats, spacing_m: float, given: int = 0) -> Ints:
     """Points picked in order, each unless it is near an earlier pick or one of the first `given` points."""
     from scipy.spatial import KDTree
 
-    tree, crowded, picked = KDTree(xy), np.zeros(len(xy), dtype=bool), []
+    tree = KDTree(xy)
+    crowded = np.zeros(len(xy), dtype=bool)
+    picked = []
     for point in range(len(xy)):
         if point < given or not crowded[point]:
             crowded[tree.query_ball_point(xy[point], spacing_m)] = True

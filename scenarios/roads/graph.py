@@ -17,7 +17,8 @@ from scenarios.roads.turns import TurnRules, street_ends, turn_graph
 from scenarios.roads.walking import Footways
 
 # Vehicles call for doors at points this far apart, or further if there would be more than so many.
-DOOR_EVERY_M, MOST_DOORS = 10.0, 2_000_000
+DOOR_EVERY_M = 10.0
+MOST_DOORS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,15 +148,19 @@ class Roads:
 
     def _access(self, points: Ints, *, leaving: bool) -> Access:
         """The ways to leave each point, or to reach it."""
-        nodes, doors = len(self.node_xy), len(self._point_node)
-        at_door, others = np.flatnonzero(points >= doors), np.flatnonzero(points < doors)
+        nodes = len(self.node_xy)
+        doors = len(self._point_node)
+        at_door = np.flatnonzero(points >= doors)
+        others = np.flatnonzero(points < doors)
         node = self._point_node[points[others]]
         vertex = self.drives.graph.node_vertex[node]
         parts = [Access.at_vertices(others[vertex >= 0], vertex[vertex >= 0])]
-        others, node = others[vertex < 0], node[vertex < 0]
+        others = others[vertex < 0]
+        node = node[vertex < 0]
         at_stop = points[others] >= nodes
         parts.append(self._at_nodes(others[~at_stop], node[~at_stop], leaving=leaving))
-        stops, edge = others[at_stop], self.stop_edge[points[others[at_stop]] - nodes]
+        stops = others[at_stop]
+        edge = self.stop_edge[points[others[at_stop]] - nodes]
         parts.append(Access.on_edges(stops, edge, 1))
         if not leaving:
             # In mid-street a vehicle may come from the other side, and turn round at the stop.
@@ -163,7 +168,8 @@ class Roads:
             any_side = self._at_nodes(stops[two_way], node[at_stop][two_way], leaving=False)
             parts.append(Access.on_edges(any_side.point, any_side.edge, 1, self.turns.u_turn_s))
         if len(at_door):
-            street, share = self._doors[0][points[at_door] - doors], self._doors[1][points[at_door] - doors]
+            street = self._doors[0][points[at_door] - doors]
+            share = self._doors[1][points[at_door] - doors]
             door, edge = self.streets.edges_on(street, np.isfinite(self.time_s))
             parts.append(Access.on_edges(at_door[door], edge, self.streets.on_edge(edge, share[door])))
         return Access.join(*parts)

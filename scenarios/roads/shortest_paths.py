@@ -8,7 +8,8 @@ from scipy.sparse import csgraph, csr_array
 from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
 
 CELLS_AT_ONCE = 4_000_000
-MANY_SEARCHES, MANY_NODES = 40, 1000  # from so many on, shrinking the graph first pays
+MANY_SEARCHES = 40
+MANY_NODES = 1000  # from so many on, shrinking the graph first pays
 # An edge weighs its milliseconds times this, plus its decimetres. Sums stay exact in a double, so one
 # search gives both the time and the length of the fastest path, and the shorter path wins a tie.
 TIME_UNIT = 2.0**24
@@ -31,7 +32,8 @@ def lightest(tail: Ints, head: Ints, weight: Floats) -> Ints:
     order = np.flatnonzero(np.isfinite(weight))
     key = edge_key(tail, head)[order]
     by_key = np.argsort(key, kind="stable")
-    order, first = order[by_key], np.diff(key[by_key], prepend=-1) != 0
+    order = order[by_key]
+    first = np.diff(key[by_key], prepend=-1) != 0
     if not len(order):
         return order
     group = np.cumsum(first) - 1
@@ -64,7 +66,8 @@ def between(graph: csr_array, sources: Ints, targets: Ints, limit: float = np.in
         wanted = np.zeros(graph.shape[0], dtype=bool)
         wanted[sources] = wanted[targets] = True
         graph, renumbered = _shrunk(graph, wanted, wanted | _on_the_way(graph, sources, targets, limit))
-        sources, targets = renumbered[sources], renumbered[targets]
+        sources = renumbered[sources]
+        targets = renumbered[targets]
     return np.vstack([rows[:, targets] for _, rows in search(graph, sources, limit)])
 
 
@@ -80,7 +83,8 @@ def _on_the_way(graph: csr_array, sources: Ints, targets: Ints, limit: float) ->
     )
     other_end = csgraph.dijkstra(graph, indices=targets[one_end[targets].argmax()])
     centre = targets[np.maximum(one_end, other_end)[targets].argmin()]
-    longest, through = 0.0, np.zeros(graph.shape[0])
+    longest = 0.0
+    through = np.zeros(graph.shape[0])
     for inward, outward, ends in ((backward, graph, sources), (graph, backward, targets)):
         longest += csgraph.dijkstra(inward, indices=centre)[ends].max()
         through += csgraph.dijkstra(outward, indices=ends, min_only=True)
@@ -94,10 +98,14 @@ def _shrunk(graph: csr_array, wanted: Bools, among: Bools) -> tuple[csr_array, I
     Most of a rural map is bends, dead ends and T-junctions. Such a node can give way to edges between its
     neighbours without the graph gaining any.
     """
-    count, weight = len(wanted), graph.data
-    tail, head = np.repeat(np.arange(count), np.diff(graph.indptr)), graph.indices.astype(np.int64)
+    count = len(wanted)
+    weight = graph.data
+    tail = np.repeat(np.arange(count), np.diff(graph.indptr))
+    head = graph.indices.astype(np.int64)
     inside = among[tail] & among[head]
-    tail, head, weight = tail[inside], head[inside], weight[inside]
+    tail = tail[inside]
+    head = head[inside]
+    weight = weight[inside]
     rank = np.random.default_rng(0).permutation(count)
     while True:
         busiest = np.maximum(np.bincount(tail, minlength=count), np.bincount(head, minlength=count))
@@ -106,12 +114,16 @@ def _shrunk(graph: csr_array, wanted: Bools, among: Bools) -> tuple[csr_array, I
         going[np.where(rank[tail] < rank[head], tail, head)[going[tail] & going[head]]] = False
         if going.sum() <= len(tail) / 100:
             break
-        inward, stays = np.flatnonzero(going[head]), ~going[tail] & ~going[head]
+        inward = np.flatnonzero(going[head])
+        stays = ~going[tail] & ~going[head]
         position, outward = spread(starts_of(tail, count), head[inward])
-        tail, head = np.r_[tail[stays], tail[inward[position]]], np.r_[head[stays], head[outward]]
+        tail = np.r_[tail[stays], tail[inward[position]]]
+        head = np.r_[head[stays], head[outward]]
         weight = np.r_[weight[stays], weight[inward[position]] + weight[outward]]
         kept = lightest(tail, head, np.where(tail == head, np.inf, weight))
-        tail, head, weight = tail[kept], head[kept], weight[kept]
+        tail = tail[kept]
+        head = head[kept]
+        weight = weight[kept]
     left = wanted | (busiest > 0)
     renumbered = np.cumsum(left) - 1
     return graph_of(int(left.sum()), renumbered[tail], renumbered[head], weight), renumbered

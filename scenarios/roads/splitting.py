@@ -24,11 +24,13 @@ class SplitRoads:
 
 def split_streets(roads: Roads, street: Ints, share: Floats) -> SplitRoads:
     """Put a node at each position, unless it is at an end. A piece takes its share of time and length."""
-    streets, nodes = roads.streets, len(roads.node_xy)
+    streets = roads.streets
+    nodes = len(roads.node_xy)
     inner = (share > 0) & (share < 1)
     # A street's number plus half the share sorts positions by street and then along it.
     cuts, cut = np.unique(street[inner] + share[inner] / 2, return_inverse=True)
-    cut_street, cut_share = cuts.astype(np.int64), 2 * (cuts % 1)
+    cut_street = cuts.astype(np.int64)
+    cut_share = 2 * (cuts % 1)
     node = np.where(share <= 0, streets.first[street], streets.last[street])
     node[inner] = nodes + cut
     first_cut = starts_of(cut_street, len(streets))[:-1][streets.of_edge]
@@ -36,7 +38,8 @@ def split_streets(roads: Roads, street: Ints, share: Floats) -> SplitRoads:
     pieces = np.r_[0, np.cumsum(count + 1)]
 
     edge, piece = spread(pieces, np.arange(len(roads.tail)))
-    step, forward = piece - pieces[edge], streets.forward[edge]
+    step = piece - pieces[edge]
+    forward = streets.forward[edge]
     last = step == count[edge]
     ending = np.where(last, -1, first_cut[edge] + np.where(forward, step, count[edge] - 1 - step))
     head = np.where(last, roads.head[edge], nodes + ending)
@@ -44,7 +47,9 @@ def split_streets(roads: Roads, street: Ints, share: Floats) -> SplitRoads:
     part = upto - np.where(step == 0, 0, np.roll(upto, 1))
 
     owner, bend = spread(roads.bend_start, np.arange(len(roads.tail)))
-    on, rank, along = streets.of_edge[owner], bend - roads.bend_start[owner], streets.forward[owner]
+    on = streets.of_edge[owner]
+    rank = bend - roads.bend_start[owner]
+    along = streets.forward[owner]
     drawn = np.where(along, streets.start[on] + 1 + rank, streets.start[on + 1] - 2 - rank)
     at = (streets.along_m[drawn] - streets.along_m[streets.start[on]]) / np.maximum(
         streets.length_m[on], 1e-9

@@ -33,7 +33,8 @@ class Streets:
         keys = np.array([np.diff(bends[bend_start]), np.maximum(tail, head), np.minimum(tail, head)])
         order = np.lexsort(keys)
         fresh = np.diff(keys[:, order], prepend=-1).any(axis=0)
-        of_edge, drawn = np.empty(len(tail), dtype=np.int64), order[fresh]
+        of_edge = np.empty(len(tail), dtype=np.int64)
+        drawn = order[fresh]
         of_edge[order] = np.cumsum(fresh) - 1
         # The two ways round a loop differ only in their first bend.
         opening = np.diff(bends, append=0)[bend_start[:-1]] * (np.diff(bend_start) > 0)
@@ -90,9 +91,11 @@ class Streets:
         """The shape of an edge between two shares of it."""
         street = self.of_edge[edge]
         points = slice(self.start[street], self.start[street + 1])
-        xy, along_m = self.xy[points], self.along_m[points] - self.along_m[points.start]
+        xy = self.xy[points]
+        along_m = self.along_m[points] - self.along_m[points.start]
         if not self.forward[edge]:
-            xy, along_m = xy[::-1], along_m[-1] - along_m[::-1]
+            xy = xy[::-1]
+            along_m = along_m[-1] - along_m[::-1]
         ends_m = np.array([begin, end]) * along_m[-1]
         ends = np.column_stack([np.interp(ends_m, along_m, axis) for axis in xy.T])
         return np.vstack([ends[0], xy[(ends_m[0] < along_m) & (along_m < ends_m[1])], ends[1]])
@@ -142,7 +145,8 @@ class StreetIndex:
         return self._located(points, *self.tree.query(points, "dwithin", radius_m))
 
     def _located(self, points: Any, point: Ints, line: Ints) -> Near:
-        lines, points = self.tree.geometries[line], points[point]
+        lines = self.tree.geometries[line]
+        points = points[point]
         away_m = shapely.distance(lines, points)
         share = shapely.line_locate_point(lines, points, normalized=True)
         return Near(point, self.streets[line], share, away_m).take(np.lexsort((line, away_m, point)))

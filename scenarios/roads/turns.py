@@ -51,13 +51,17 @@ class Links:
         """The links, from the edge that each edge follows in mid-street, or -1. Found by pointer jumping."""
         begins = previous < 0
         first = np.where(begins, np.arange(len(weight)), previous)
-        before, rank = np.where(begins, 0, weight[previous]), (~begins).astype(np.int64)
+        before = np.where(begins, 0, weight[previous])
+        rank = (~begins).astype(np.int64)
         while not begins[first].all():
-            before, rank, first = before + before[first], rank + rank[first], first[first]
+            before = before + before[first]
+            rank = rank + rank[first]
+            first = first[first]
         driven = np.isfinite(weight)
         of_edge = np.where(driven, np.cumsum(begins & driven)[first] - 1, -1)
         edge = np.flatnonzero(driven)[np.lexsort((rank[driven], of_edge[driven]))]
-        start, position = starts_of(of_edge[edge], int(of_edge.max()) + 1), np.full(len(weight), -1)
+        start = starts_of(of_edge[edge], int(of_edge.max()) + 1)
+        position = np.full(len(weight), -1)
         position[edge] = np.arange(len(edge))
         last = edge[start[1:] - 1]
         return cls(start, edge, before[last] + weight[last], of_edge, position, before)
@@ -89,7 +93,8 @@ def turn_graph(
     nodes: int, tail: Ints, head: Ints, weight: Floats, streets: Streets, rules: TurnRules
 ) -> TurnGraph:
     """Expand a road graph, whose edges have packed weights, under its turn rules."""
-    driven, restricted = np.isfinite(weight), rules.restricted(head, nodes)
+    driven = np.isfinite(weight)
+    restricted = rules.restricted(head, nodes)
     free = np.full(nodes, rules.u_turn_s == 0)
     free[list(rules.free)] = True
     free &= ~restricted
@@ -98,9 +103,11 @@ def turn_graph(
     leaving = np.flatnonzero(driven)[np.argsort(tail[driven], kind="stable")]
     arriving = np.flatnonzero(driven & ~free[head])
     position, entry = spread(starts_of(tail[leaving], nodes), head[arriving])
-    came, goes = arriving[position], leaving[entry]
+    came = arriving[position]
+    goes = leaving[entry]
     back = (streets.of_edge[came] == streets.of_edge[goes]) & (streets.forward[came] != streets.forward[goes])
-    previous, on = np.full(len(tail), -1), passed[head[came]] & ~back
+    previous = np.full(len(tail), -1)
+    on = passed[head[came]] & ~back
     previous[goes[on]] = came[on]
     links = Links.of(weight, previous)
 
@@ -120,7 +127,8 @@ def turn_graph(
     )
     banned = [tuple(links.of_edge[list(run)].tolist()) for run in rules.banned]
     plain = ~np.isin(turns.came, [run[0] for run in banned])
-    reach, vertices = enter.copy(), int(free.sum() + own.sum())
+    reach = enter.copy()
+    vertices = int(free.sum() + own.sum())
     arcs, vertices = _arcs_under_bans(banned, turns, links.weight, (enter, leave, reach), vertices)
     return TurnGraph(
         links,
@@ -170,18 +178,23 @@ def _arcs_under_bans(
     A ban of three links or more depends on where the vehicle was before. So each of its beginnings gets a
     vertex, which stands for having just driven it, as in the string matching of Aho and Corasick (1975).
     """
-    (enter, leave, reach), forbidden, arcs = link_vertices, set(banned), list[tuple[float, ...]]()
+    (enter, leave, reach) = link_vertices
+    forbidden = set(banned)
+    arcs = list[tuple[float, ...]]()
     begun: dict[tuple[int, ...], int] = {run[:1]: int(leave[run[0]]) for run in banned}
     for run in sorted({ban[:size] for ban in banned for size in range(2, len(ban))}):
-        begun[run], vertices = vertices, vertices + 1
+        begun[run] = vertices
+        vertices = vertices + 1
         if reach[run[-1]] == enter[run[-1]]:
-            reach[run[-1]], vertices = vertices, vertices + 1
+            reach[run[-1]] = vertices
+            vertices = vertices + 1
             arcs.append((enter[run[-1]], reach[run[-1]], 0, -1))
     order = np.argsort(turns.came, kind="stable")
     start = starts_of(turns.came[order], len(enter))
     for run, vertex in begun.items():
         for turn in order[start[run[-1]] : start[run[-1] + 1]]:
-            goes, weight = int(turns.goes[turn]), turns.weight[turn]
+            goes = int(turns.goes[turn])
+            weight = turns.weight[turn]
             endings = [(*run[at:], goes) for at in range(len(run))]
             if not forbidden.isdisjoint(endings):
                 continue

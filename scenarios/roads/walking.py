@@ -56,7 +56,8 @@ class Footways:
 
     def _search(self, station_node: Ints, limit_m: float) -> Walks:
         near = np.isfinite(csgraph.dijkstra(self._graph, indices=station_node, limit=limit_m, min_only=True))
-        nodes, found = np.flatnonzero(near), []
+        nodes = np.flatnonzero(near)
+        found = []
         for first, metres in search(
             self._graph[nodes][:, nodes], np.searchsorted(nodes, station_node), limit_m
         ):

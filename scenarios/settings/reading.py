@@ -115,7 +115,8 @@ def sections_of(model: type[BaseModel] = Settings, prefix: str = "") -> dict[str
 
 def _key(details: ErrorDetails) -> str:
     """The dotted key at fault, without the branch of a union that pydantic appends."""
-    sections, prefix = sections_of(), ""
+    sections = sections_of()
+    prefix = ""
     for part in details["loc"]:
         if f"{prefix}{part}." not in sections:
             return f"{prefix}{part}"

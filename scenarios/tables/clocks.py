@@ -93,7 +93,8 @@ def read_clock(text: str) -> tuple[float, float]:
     match = _CLOCK.fullmatch(text.strip())
     if match is None:
         return np.nan, np.nan
-    hour, half = int(match["hour"]), match["half"] or match["last_half"]
+    hour = int(match["hour"])
+    half = match["half"] or match["last_half"]
     if hour > {"a": 12, "p": 23, None: 47}[half]:
         return np.nan, np.nan
     seconds = hour * 3600 + int(match["minute"]) * 60 + int(match["second"] or 0)

@@ -37,7 +37,8 @@ class Coordinates:
             return points
         # Scheduling software keeps whole millionths of a degree.
         if self.crs is None and np.median(np.abs(given)) > 1e6 and self._near(given / 1e6).mean() > 0.5:
-            points, given = points / 1e6, given / 1e6
+            points = points / 1e6
+            given = given / 1e6
         if np.median(np.abs(given).max(axis=1)) > 360:
             return self._unproject(points, where, given[0])
         upside_down = np.median(np.abs(given[:, 1])) > 90

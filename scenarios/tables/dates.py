@@ -78,7 +78,9 @@ def _day(text: str, order: str) -> float:
     if len(numbers[0]) == 4 or (order == "year-first" and len(numbers[0]) == len(numbers[-1]) == 2):
         year, month, day = (numbers[0], named[0], numbers[1]) if named else numbers
     elif named:
-        day, month, year = numbers[0], named[0], numbers[1]
+        day = numbers[0]
+        month = named[0]
+        year = numbers[1]
     elif order == "day-first" or re.search(r"\d\.\s?\d+\.", text):  # nobody writes month.day.year
         day, month, year = numbers
     else:

@@ -67,7 +67,8 @@ class Feed:
         table = parse_table(self._content(name), str(self.path / name), wanted, self.findings)
         if not are_stray(table.overfull):
             table.refuse_overfull()
-        rows, kind = table.rows[table.overfull].tolist(), name.removesuffix(".txt").replace("_", " ")
+        rows = table.rows[table.overfull].tolist()
+        kind = name.removesuffix(".txt").replace("_", " ")
         reason = f"more cells than the header, as if a {table.delimiter!r} lacked quotation marks"
         self.findings.leave_out(table.where, kind, reason, rows, [""] * len(rows))
         return table.keep(~table.overfull) if rows else table

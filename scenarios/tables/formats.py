@@ -51,7 +51,8 @@ def read_csv(data: bytes, wanted: Mapping[str, Heading], where: object) -> Cells
     try:
         header = _trimmed(next(rows, []))
         found = locate(header, wanted, where)
-        columns, frame = {**found, SURPLUS: len(header)}, None
+        columns = {**found, SURPLUS: len(header)}
+        frame = None
         if len(data) > FORGIVING_BYTES or b'"' not in data:
             frame = _fast_frame(memoryview(data)[start:], delimiter, columns)
         if frame is None:
@@ -76,7 +77,8 @@ def _trimmed(header: Sequence[object]) -> list[str]:
 
 
 def _forgiving_frame(rows: "Reader", delimiter: str, columns: Mapping[str, int]) -> pl.DataFrame:
-    width, line = columns[SURPLUS], rows.line_num
+    width = columns[SURPLUS]
+    line = rows.line_num
     cells: dict[str, list[str]] = {key: [] for key in columns}
     for row in rows:
         if rows.line_num > line + 1 and any(
@@ -160,7 +162,8 @@ def read_workbook(data: bytes, wanted: Mapping[str, Heading], where: object, she
         alike = [name for name, score in zip(book.sheet_names, scores, strict=True) if score == max(scores)]
         remedy = "Keep one of them; for trips, you can name it in demand.sheet"
         raise InputError(where, f"the sheets {some(alike)} all hold such a table", remedy)
-    frame, above = frames[scores.index(max(scores))], headers[scores.index(max(scores))][1]
+    frame = frames[scores.index(max(scores))]
+    above = headers[scores.index(max(scores))][1]
     limits.check_rows(len(frame) - above - 1, where)
     header = _trimmed(frame.row(above) if len(frame) else [])
     found = locate(header, wanted, where)
@@ -182,11 +185,15 @@ def _refuse_stray_cells(data: bytes, where: object) -> None:
             if stated and _column_number(stated[1]) * int(stated[2]) <= LARGE_SHEET_CELLS:
                 continue
             # The stated size also counts cells that are only formatted, which do no harm.
-            letters, last_row, filled = set[bytes](), 0, 0
+            letters = set[bytes]()
+            last_row = 0
+            filled = 0
             while piece := head + sheet.read(1 << 22):
-                head, cells = b"", re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', piece)
+                head = b""
+                cells = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', piece)
                 letters.update(column for column, _ in cells)
-                last_row, filled = int(cells[-1][1]) if cells else last_row, filled + len(cells)
+                last_row = int(cells[-1][1]) if cells else last_row
+                filled = filled + len(cells)
         last_column = max(letters, key=_column_number, default=b"A")
         if _column_number(last_column) * last_row > max(LARGE_SHEET_CELLS, 10 * filled):
             cause = f"a sheet is mostly empty, yet reaches column {last_column.decode()} and row {last_row}"

@@ -52,7 +52,8 @@ class Moments:
 
     def since(self, earlier: "Moments") -> Floats:
         """Seconds from the earlier moments to these; less than a day, where either has no date."""
-        within_day_s, days = self.seconds - earlier.seconds, self.day - earlier.day
+        within_day_s = self.seconds - earlier.seconds
+        days = self.day - earlier.day
         return np.where(np.isnan(days), within_day_s % DAY_S, within_day_s + days * DAY_S)
 
 
@@ -106,7 +107,8 @@ class Calendar:
     @cached_property
     def _unit(self) -> str | None:
         """What the table's numeric times count, if it has any that make sense."""
-        demand, keys = self.settings.demand, [key for key in self.clock_keys if key in self.table]
+        demand = self.settings.demand
+        keys = [key for key in self.clock_keys if key in self.table]
         if demand.time_unit is not None:
             return demand.time_unit
         texts = [self._text(key) for key in keys]
@@ -150,8 +152,10 @@ class Calendar:
 
     def _dated(self, key: str, date_key: str, moments: Moments, offset_s: Floats) -> Moments:
         """The moments, with the date column's day wherever their own is missing or a placeholder."""
-        day, seconds = moments.day, moments.seconds
-        listed, placeholder = self.days(date_key), is_placeholder(day)
+        day = moments.day
+        seconds = moments.seconds
+        listed = self.days(date_key)
+        placeholder = is_placeholder(day)
         both = ~np.isnan(day + listed + seconds) & ~placeholder
         overnight = (day - listed == 1) & (seconds < SMALL_HOURS_S)
         at_odds = both & (day != listed) & ~overnight & ~(np.isfinite(offset_s) & (abs(day - listed) == 1))
@@ -185,7 +189,8 @@ class Calendar:
         return Moments(np.where(placeholder | np.isnan(day), listed, day), seconds, moments.garbled)
 
     def _local(self, key: str, moments: Moments, offset_s: Floats) -> Moments:
-        zoned, timezone = ~np.isnan(offset_s + moments.seconds), self.settings.timezone
+        zoned = ~np.isnan(offset_s + moments.seconds)
+        timezone = self.settings.timezone
         in_utc = zoned & (offset_s == 0)
         if timezone is None and in_utc.any():
             cause = "shows that its times are in UTC, and the town's time zone is not known"
@@ -200,7 +205,8 @@ class Calendar:
         universal = (moments.day * DAY_S + moments.seconds - offset_s)[zoned].astype(np.int64)
         instants = pl.Series(universal * 1000).cast(pl.Datetime("ms", "UTC"))
         local = instants.dt.convert_time_zone(timezone).dt.replace_time_zone(None).dt.epoch("s").to_numpy()
-        day, seconds = moments.day.copy(), moments.seconds.copy()
+        day = moments.day.copy()
+        seconds = moments.seconds.copy()
         day[zoned], seconds[zoned] = np.divmod(local, DAY_S)
         return Moments(day, seconds, moments.garbled)
 

@@ -27,7 +27,8 @@ def stamps_as_text(cells: pl.Series) -> pl.Series:
     numbers = _numbers(cells)
     if not (given := numbers.filter(numbers > 0)).len():
         return cells
-    value, seconds = pl.lit(numbers), list[tuple[pl.Expr, str]]()
+    value = pl.lit(numbers)
+    seconds = list[tuple[pl.Expr, str]]()
     # Whole numbers could be seconds after midnight, and 7.30 a time, so neither is taken for a serial.
     serial = value.is_between(0, 2) | value.is_between(*SERIALS)
     share = ((given < 2) | given.is_between(*SERIALS)).sum() / len(given)
@@ -66,7 +67,9 @@ def seconds_in(unit: str, numbers: Floats) -> Floats:
     else:
         if unit == "hhmm":
             numbers = 100 * np.round(numbers * (100 if _dotted(numbers) else 1), 6)
-        hour, minute, second = numbers // 10_000, numbers // 100 % 100, numbers % 100
+        hour = numbers // 10_000
+        minute = numbers // 100 % 100
+        second = numbers % 100
         sound = (minute < 60) & (second < 60) & (numbers % (100 if unit == "hhmm" else 1) == 0)
         seconds = np.where(sound, hour * 3600 + minute * 60 + second, np.nan)
     return np.where(seconds < LATEST_S, seconds, np.nan)

@@ -93,7 +93,8 @@ class Table:
 
     def ids(self, key: str, thing: str) -> list[str]:
         """A column that names each row once."""
-        texts, repeated = self.texts(key), ~self.cells(key).is_first_distinct().to_numpy()
+        texts = self.texts(key)
+        repeated = ~self.cells(key).is_first_distinct().to_numpy()
         self.refuse(repeated, key, "is used twice", f"Give every {thing} one row and an id of its own")
         return texts
 
@@ -122,7 +123,8 @@ class Table:
 
     def flags(self, key: str, default: bool = False) -> Bools:
         """A column of yes and no, in any of their usual spellings."""
-        words, blank = self.cells(key).str.to_lowercase().fill_null(""), self.blank(key)
+        words = self.cells(key).str.to_lowercase().fill_null("")
+        blank = self.blank(key)
         yes = words.is_in(YES).to_numpy()
         self.refuse(~(yes | words.is_in(NO).to_numpy() | blank), key, "is neither yes nor no", "Write 1 or 0")
         return np.where(blank, default, yes)

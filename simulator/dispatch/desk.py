@@ -43,10 +43,14 @@ class Desk:
         waiting: Mapping[int, Sequence[Offer]],
         day_offers: Mapping[int, Sequence[Offer]],
     ) -> None:
-        self.schedule, self.settings, self.now_s = schedule, world.settings, world.now_s
+        self.schedule = schedule
+        self.settings = world.settings
+        self.now_s = world.now_s
         self.accepted: dict[int, Offer] = {}
         self.deferred: dict[int, int] = {}
-        self._world, self._running, self._waiting = world, running, waiting
+        self._world = world
+        self._running = running
+        self._waiting = waiting
         self._day_offers = day_offers
         self.forecast = Forecast(world, running, DESK.most_connections)
 
@@ -77,7 +81,8 @@ class Desk:
         """Price one of `offers`, perhaps narrowed to some of its stations with `dataclasses.replace`."""
         if offer.onward and not any(self.forecast.connections(offer)):
             return None
-        current, outlook = self._running[offer.trip], self.outlook(offer.trip)
+        current = self._running[offer.trip]
+        outlook = self.outlook(offer.trip)
         run = current.route(outlook, [offer])
         if not run or not offer.onward:
             return self.quote_run(run, [offer]) if run else None
@@ -104,7 +109,8 @@ class Desk:
             pool = [offer for offer in pool if not offer.onward or retry < DESK.most_retries]
             if not pool:
                 break
-            current, outlook = self._running[pool[0].trip], self.outlook(pool[0].trip)
+            current = self._running[pool[0].trip]
+            outlook = self.outlook(pool[0].trip)
             run = current.route(outlook, (), pool, [price[offer.request] for offer in pool])
             taken = taken_offers(run, pool) if run else []
             if not run or not taken:
@@ -125,7 +131,8 @@ class Desk:
 
     def quote_moves(self, offer: Offer) -> list[Quote]:
         """Ways to make room by moving a rider to another trip that keeps the same stations and window."""
-        current, outlook = self._running[offer.trip], self.outlook(offer.trip)
+        current = self._running[offer.trip]
+        outlook = self.outlook(offer.trip)
         quotes = []
         movable = (
             (held, elsewhere) for held in current.held.values() if (elsewhere := self._elsewhere(held))
@@ -147,7 +154,8 @@ class Desk:
 
         `None` if a trip that one of them changes to cannot take it on.
         """
-        taken, outlook = taken_offers(run, offers), self.outlook(run.trip)
+        taken = taken_offers(run, offers)
+        outlook = self.outlook(run.trip)
         onward = self.forecast.onward_runs(taken)
         if onward is None:
             return None
@@ -240,7 +248,8 @@ class Desk:
         return [offer for offer in still_open if isinstance(offer, Offer)]
 
     def _move(self, source: RunningTrip, move: Quote) -> None:
-        (offer,), current = move.promised, self._running[move.trip]
+        (offer,) = move.promised
+        current = self._running[move.trip]
         rider = self._world.riders[offer.request]
         del source.held[offer.request]
         current.held[offer.request] = self.accepted[offer.request] = offer
@@ -248,12 +257,15 @@ class Desk:
         rider.promise = replace(rider.promise, vehicle=current.block.vehicle, trip=current.trip.id)
 
     def _promise(self, offer: Offer) -> None:
-        current, (board,), (alight,) = self._running[offer.trip], offer.board, offer.alight
+        current = self._running[offer.trip]
+        (board,) = offer.board
+        (alight,) = offer.alight
         current.held[offer.request] = self.accepted[offer.request] = offer
         self.deferred.pop(offer.request, None)
         for change in offer.onward:
             assert change.offer is not None
-            self._running[change.trip].held[offer.request], (alight,) = change.offer, change.offer.alight
+            self._running[change.trip].held[offer.request] = change.offer
+            (alight,) = change.offer.alight
         promise = Promise(
             vehicle=current.block.vehicle,
             from_s=board.earliest_s,

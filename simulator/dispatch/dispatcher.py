@@ -21,7 +21,9 @@ class Dispatcher:
     """The `Operator` of microtransit and of transit."""
 
     def __init__(self, world: World, schedule: Schedule, policy: Policy) -> None:
-        self.world, self.schedule, self.policy = world, schedule, policy
+        self.world = world
+        self.schedule = schedule
+        self.policy = policy
         self.running = schedule.running(world.opening_s)
         self.offers = schedule.offers(world.day)
         self.promised: dict[int, Offer] = {}  # each rider's latest promise
@@ -80,7 +82,8 @@ class Dispatcher:
         for rider in (*set_down, *booked):
             self.release(rider.request)
         for current in running:
-            current.cancelled, current.held = True, {}
+            current.cancelled = True
+            current.held = {}
             current.follow([])
         for rider in set_down:
             self.rescue(rider, station, Reason.BREAKDOWN)
@@ -166,7 +169,8 @@ class Dispatcher:
 
     def _rebook(self, rider: Rider) -> None:
         """Try the rider's other trips, and then any that can call at the promised station."""
-        world, first = self.world, rider.promise
+        world = self.world
+        first = rider.promise
         assert first is not None
         if not self._assign(rider, self._bookable(rider)):
             there = {self.promised[rider.request].board[0].station: 0}

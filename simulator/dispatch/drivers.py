@@ -18,7 +18,9 @@ Attempt = Generator[simpy.Event, Any, bool]  # false where the vehicle broke dow
 
 class Driver:
     def __init__(self, dispatcher: Dispatcher, block: VehicleBlock) -> None:
-        self.dispatcher, self.block, self.world = dispatcher, block, dispatcher.world
+        self.dispatcher = dispatcher
+        self.block = block
+        self.world = dispatcher.world
         self.study = self.world.study
         first = block.running[0]
         self.vehicle = Vehicle(
@@ -96,9 +98,11 @@ class Driver:
         return arrived
 
     def _drive(self, station: int, planned_s: int, current: RunningTrip | None, dwell_s: int = 0) -> Attempt:
-        block, network = self.block, self.study.network
+        block = self.block
+        network = self.study.network
         metres = network.drive_m[block.station, station]
-        block.station, block.free_s = station, self.world.now_s + planned_s + dwell_s
+        block.station = station
+        block.free_s = self.world.now_s + planned_s + dwell_s
         place = station_place(network, station)
         arrived = yield from self.vehicle.drive(place, planned_s, metres, in_service=current is not None)
         block.free_s = self.world.now_s
@@ -108,19 +112,23 @@ class Driver:
 
     def _wait_for(self, current: RunningTrip, visit: Visit) -> Attempt:
         """Wait until the visit is due, or is held no longer for a feeder. False if things changed first."""
-        now_s, revision, due_s = self.world.now_s, current.revision, current.due_s(visit)
+        now_s = self.world.now_s
+        revision = current.revision
+        due_s = current.due_s(visit)
         awaited = current.awaited_transfers(visit, max(due_s, now_s))
         if awaited:
             if current.holding_from_s is None:
                 current.holding_from_s = max(due_s, now_s)
             last_s = max(current.changed_at_s.get(request, NEVER_S) for request in awaited)
             due_s = min(last_s, due_s + self.world.settings.transfer_hold_s)
-        due, self._woken = self.world.end_of(due_s, rank=1 + bool(awaited)), self.world.env.event()
+        due = self.world.end_of(due_s, rank=1 + bool(awaited))
+        self._woken = self.world.env.event()
         yield due | self._woken
         return due.processed and current.revision == revision
 
     def _serve(self, current: RunningTrip, visit: Visit) -> Steps:
-        vehicle, riders = self.vehicle, self.world.riders
+        vehicle = self.vehicle
+        riders = self.world.riders
         if vehicle.call.scheduled_s is not None:
             # The checkpoint's call is over, and this one is for a rider who comes to the station later.
             vehicle.new_call()
@@ -162,7 +170,8 @@ class Driver:
 
     def _after_alighting(self, offer: Offer) -> None:
         """A party that has alighted has arrived, or goes to its connection, or finds that it is gone."""
-        rider, now_s = self.world.riders[offer.request], self.world.now_s
+        rider = self.world.riders[offer.request]
+        now_s = self.world.now_s
         if not offer.onward:
             rider.end("served", now_s)
             return
@@ -182,7 +191,8 @@ class Driver:
 
     def _break_down(self) -> Steps:
         """Give up the trip under way, and any that would start later than riders will wait."""
-        block, world = self.block, self.world
+        block = self.block
+        world = self.world
         block.station = self.vehicle.station
         block.free_s = world.now_s + world.settings.repair_s
         lost = [
@@ -203,7 +213,8 @@ class Driver:
         yield from self.vehicle.stay(seconds)
 
     def _log_trip(self, current: RunningTrip) -> None:
-        self.vehicle.call.trip, self.vehicle.call.line = current.trip.id, current.trip.timed_line.line.id
+        self.vehicle.call.trip = current.trip.id
+        self.vehicle.call.line = current.trip.timed_line.line.id
 
     def _wake(self) -> None:
         if not self._woken.triggered:

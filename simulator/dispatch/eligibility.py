@@ -17,7 +17,8 @@ def turns_up(current: RunningTrip, rider: Rider) -> bool:
 
 def may_ask_for_deviation(world: World, rider: Rider) -> bool:
     """A deviation has to be booked, and with enough notice."""
-    booking, min_notice_s = rider.booking, world.settings.min_notice_s
+    booking = rider.booking
+    min_notice_s = world.settings.min_notice_s
     return not (booking.walk_up or (min_notice_s and booking.leave_s - booking.booked_s < min_notice_s))
 
 
@@ -36,9 +37,11 @@ def as_of_now(
     world: World, current: RunningTrip, outlook: Outlook, offer: Offer, *, walks: bool
 ) -> Offer | Reason:
     """Leave out what has passed. A rider who `walks` has yet to set out for the station."""
-    board, alight = offer.board, offer.alight
+    board = offer.board
+    alight = offer.alight
     if outlook.start is not None or outlook.checkpoint_s != current.scheduled_s:
-        board, alight = _retimed(current, outlook, board), _retimed(current, outlook, alight)
+        board = _retimed(current, outlook, board)
+        alight = _retimed(current, outlook, alight)
     reached = (_from(option, world.now_s, walks) for option in board)
     board = tuple(option for option in reached if option.earliest_s <= option.latest_s)
     if not board or not alight:
@@ -53,7 +56,8 @@ def as_of_now(
 
 def within_promise(offer: Offer, held: Offer) -> Offer | None:
     """The offer narrowed to the stations and the pickup window that another trip has promised."""
-    (pickup,), (drop_off,) = held.board, held.alight
+    (pickup,) = held.board
+    (drop_off,) = held.alight
     windows = (
         option._replace(
             earliest_s=max(option.earliest_s, pickup.earliest_s),

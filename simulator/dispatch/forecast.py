@@ -14,7 +14,9 @@ class Forecast:
     """Holds until the clock moves or a trip is re-routed. It tries at most `most_connections` an offer."""
 
     def __init__(self, world: World, running: Mapping[int, RunningTrip], most_connections: int) -> None:
-        self._world, self._running, self._most_connections = world, running, most_connections
+        self._world = world
+        self._running = running
+        self._most_connections = most_connections
         self._outlooks: dict[int, Outlook] = {}
         self._second_runs: dict[tuple[Offer, ...], Run | None] = {}
 
@@ -45,9 +47,11 @@ class Forecast:
 
     def arrivals_s(self, offer: Offer) -> list[int]:
         """The soonest that an offer's `connections` could end, and then when their cheapest rides do."""
-        soonest_s, cheapest_s = NEVER_S, NEVER_S
+        soonest_s = NEVER_S
+        cheapest_s = NEVER_S
         for second in (change.offer for change in self.connections(offer) if change.offer):
-            trip, run = self._running[second.trip].trip, self._second_run([second])
+            trip = self._running[second.trip].trip
+            run = self._second_run([second])
             for option in second.alight:
                 call_s = trip.departure_s + trip.timed_line.call_window_s.item(0, option.station)
                 soonest_s = min(soonest_s, max(call_s, option.earliest_s))
@@ -67,7 +71,8 @@ class Forecast:
                 )
         runs = []
         for own in seconds.values():
-            run, by_s = self._second_run([one for one, _ in own]), {one.request: by_s for one, by_s in own}
+            run = self._second_run([one for one, _ in own])
+            by_s = {one.request: by_s for one, by_s in own}
             if run and any(ride.alight_s > by_s.get(ride.request, ride.alight_s) for ride in run.rides):
                 limited = [one.alighting_by(by_s) for one, by_s in own]
                 run = self._second_run(limited) if all(one.alight for one in limited) else None
@@ -78,7 +83,8 @@ class Forecast:
 
     def _connecting(self, offer: Offer) -> Offer | Reason:
         """The offer with its first few connections that are still open, and that it is forecast to make."""
-        due_s, onward = self.outlook(offer.trip).checkpoint_s[offer.alight[0].last_leg + 1], []
+        due_s = self.outlook(offer.trip).checkpoint_s[offer.alight[0].last_leg + 1]
+        onward = []
         for change in offer.onward:
             there_s = due_s + self._running[change.trip].change_walk_s(change, offer)
             if change.offer and self._waits_until(change, there_s):
@@ -92,7 +98,8 @@ class Forecast:
         return Reason.BREAKDOWN if cancelled else Reason.RUNNING_LATE
 
     def _waits_until(self, change: Onward, time_s: int) -> bool:
-        current, at = self._running[change.trip], change.checkpoint
+        current = self._running[change.trip]
+        at = change.checkpoint
         return not current.has_left(at) and (
             time_s <= current.scheduled_s[at] + self._world.settings.transfer_hold_s
             or time_s <= self.outlook(change.trip).checkpoint_s[at]

@@ -30,7 +30,8 @@ class Quote:
 
 def taken_offers(run: Run, offers: Sequence[Offer]) -> list[tuple[Offer, Ride]]:
     """Those of `offers` that the run takes up, each with its ride. A request may have several on one trip."""
-    rides, taken = {ride.request: ride for ride in run.rides}, []
+    rides = {ride.request: ride for ride in run.rides}
+    taken = []
     for offer in offers:
         ride = rides.get(offer.request)
         if ride and ride.board in offer.board and ride.alight in offer.alight:

@@ -18,14 +18,16 @@ def rank_offers(table: OfferTable, least_costs: Floats) -> dict[int, Sequence[Of
     `least_costs` are those of the table's rides. An offer's connections carry their second rides, and are in
     the same order.
     """
-    journeys, least = Journeys.of(table), least_costs.copy()
+    journeys = Journeys.of(table)
+    least = least_costs.copy()
     first = np.flatnonzero(table.change_at < 0)
     least[first] = np.inf
     np.minimum.at(least, journeys.first, journeys.total(least_costs))
 
     @cache
     def offer_in(row: int) -> Offer:
-        offer, seconds = table[row], table.second_ride[table.onward_start[row] : table.onward_start[row + 1]]
+        offer = table[row]
+        seconds = table.second_ride[table.onward_start[row] : table.onward_start[row + 1]]
         changes = sorted(
             zip(offer.onward, seconds.tolist(), strict=True), key=lambda one: one[0].cost + least[one[1]]
         )
@@ -42,7 +44,8 @@ class _Rows(Sequence[Offer]):
     """Rows of a table, each made into an offer when it is first read."""
 
     def __init__(self, rows: list[int], offer_in: Callable[[int], Offer]) -> None:
-        self._rows, self._offer_in = rows, offer_in
+        self._rows = rows
+        self._offer_in = offer_in
 
     def __len__(self) -> int:
         return len(self._rows)

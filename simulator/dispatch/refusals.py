@@ -33,7 +33,8 @@ _MOST_EXPLAINED = 6  # of a request's offers, which come most promising first
 def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
     """For each request, why no trip has an offer for it, supposing that none has."""
     near, callable_, suits = (np.zeros(len(day), dtype=bool) for _ in range(3))
-    study, fits = schedule.timetable.study, day_fits(schedule.timetable, day, schedule.trips)
+    study = schedule.timetable.study
+    fits = day_fits(schedule.timetable, day, schedule.trips)
     for timed_line in schedule.timed_lines:
         along = schedule.along(timed_line, day, in_time=False)
         in_time = along & schedule.along(timed_line, day)
@@ -66,7 +67,8 @@ def dispatch_reason(desk: Desk, running: Mapping[int, RunningTrip], offers: Sequ
 
 
 def _reason(desk: Desk, running: Mapping[int, RunningTrip], booked: Offer) -> Reason:
-    current, offer = running[booked.trip], desk.forecast.still_open(booked)
+    current = running[booked.trip]
+    offer = desk.forecast.still_open(booked)
     if isinstance(offer, Reason):
         return offer
     outlook = desk.outlook(offer.trip)
@@ -90,7 +92,8 @@ def _reason(desk: Desk, running: Mapping[int, RunningTrip], booked: Offer) -> Re
 
 def _no_room(current: RunningTrip, offer: Offer) -> Reason | None:
     """Whether the trip is full somewhere between the party's last chance to board and its first to alight."""
-    timed_line, held = current.trip.timed_line, current.held
+    timed_line = current.trip.timed_line
+    held = current.held
     soonest_s, last_s = timed_line.call_window_s
     from_s = max(min(one.latest_s - current.trip.departure_s, last_s[one.station]) for one in offer.board)
     to_s = min(max(one.earliest_s - current.trip.departure_s, soonest_s[one.station]) for one in offer.alight)
@@ -122,7 +125,8 @@ def _within_reach(current: RunningTrip, outlook: Outlook, options: Sequence[Opti
     """Whether a vehicle under way could still get to any of the options in time."""
     if outlook.start is None:
         return True
-    timed_line, start = current.trip.timed_line, outlook.start
+    timed_line = current.trip.timed_line
+    start = outlook.start
     for option in options:
         time_s = max(
             start.time_s + timed_line.hop_s(start.checkpoint, start.station, option.station),

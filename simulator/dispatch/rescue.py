@@ -32,7 +32,8 @@ def _last_walks_s(world: World, rider: Rider) -> dict[int, int]:
 
 def walks_around_s(world: World, station: int) -> dict[int, int]:
     """The walk from a station to each one near it, hubs excepted."""
-    network, service = world.study.network, world.study.settings.service
+    network = world.study.network
+    service = world.study.settings.service
     walks = network.walks_from_nodes(network.station_node[[station]], service.max_walk_m)
     rows = zip(walks.station.tolist(), round_up(walks.metres / service.walk_speed_mps).tolist(), strict=True)
     return {other: walk_s for other, walk_s in rows if other not in network.hubs}
@@ -42,12 +43,14 @@ def rescue_offers(
     world: World, running: Iterable[RunningTrip], rider: Rider, first_walks_s: dict[int, int], from_s: int
 ) -> list[Offer]:
     """Rides without a change for a rider who can set out at `from_s`. The sooner it arrives, the cheaper."""
-    last_walks, offers = _last_walks_s(world, rider), []
+    last_walks = _last_walks_s(world, rider)
+    offers = []
     until_s = from_s + world.settings.rescue_wait_s
     for current in running:
         if current.over or current.trip.departure_s > until_s:
             continue
-        pattern, can_call = current.timetable.pattern, current.trip.timed_line.can_call
+        pattern = current.timetable.pattern
+        can_call = current.trip.timed_line.can_call
         anytime = Option(0, -NEVER_S, NEVER_S, 0, len(current.stations) - 2, 0, from_s, 0, 0.0, 0.0, 0.0)
         board = [
             anytime._replace(station=station, earliest_s=from_s + walk_s, latest_s=until_s, walk_s=walk_s)
@@ -73,5 +76,6 @@ def rescue_offers(
 
 def _timed(current: RunningTrip, option: Option, end: int) -> Option:
     """The option as the hub end of a ride, at the trip's first or last checkpoint."""
-    time_s, leg = current.scheduled_s[end], range(len(current.stations) - 1)[end]
+    time_s = current.scheduled_s[end]
+    leg = range(len(current.stations) - 1)[end]
     return option._replace(earliest_s=time_s, latest_s=time_s, first_leg=leg, last_leg=leg)

@@ -42,7 +42,9 @@ class RunningTrip:
     """
 
     def __init__(self, timetable: Timetable, trip: int, block: VehicleBlock) -> None:
-        self.timetable, self.trip, self.block = timetable, timetable.trips[trip], block
+        self.timetable = timetable
+        self.trip = timetable.trips[trip]
+        self.block = block
         self.stations: list[int] = self.trip.timed_line.checkpoint_stations.tolist()
         self.scheduled_s: tuple[int, ...] = tuple(self.trip.checkpoint_s.tolist())
         self.visits = list(empty_run(self.trip).visits)
@@ -64,7 +66,8 @@ class RunningTrip:
     @cached_property
     def published(self) -> dict[int, list[tuple[int, int]]]:
         """The stations where anyone may walk up, each with its positions on the line and its times."""
-        timed_line, published = self.trip.timed_line, dict[int, list[tuple[int, int]]]()
+        timed_line = self.trip.timed_line
+        published = dict[int, list[tuple[int, int]]]()
         for stop in (
             range(len(timed_line.stops)) if timed_line.calls_at_all_stops else timed_line.checkpoints.tolist()
         ):
@@ -107,22 +110,26 @@ class RunningTrip:
 
     def expected_s(self, now_s: int) -> list[int]:
         """The forecast time of each visit that is left, with riders alighting as in the planner."""
-        station, time_s = self.block.station, max(self.block.free_s, now_s)
+        station = self.block.station
+        time_s = max(self.block.free_s, now_s)
         for current in self.block.running:
             if current.over:
                 continue
-            leg, hop_s = current.last_checkpoint or 0, current.trip.timed_line.hop_s
+            leg = current.last_checkpoint or 0
+            hop_s = current.trip.timed_line.hop_s
             if current.last_checkpoint is None:
                 station, time_s = current.stations[0], time_s + current.empty_run_s(station)
                 if current is not self and time_s <= current.trip.departure_s and current.keeps_time:
-                    station, time_s = current.stations[-1], current.trip.arrival_s + self.timetable.layover_s
+                    station = current.stations[-1]
+                    time_s = current.trip.arrival_s + self.timetable.layover_s
                     continue
             times_s = []
             for visit in current.visits:
                 time_s = max(time_s + hop_s(leg, station, visit.station), current.due_s(visit))
                 for request in visit.alight:
                     time_s = max(time_s, current.held[request].alight[0].earliest_s)
-                station, leg = visit.station, visit.checkpoint or leg
+                station = visit.station
+                leg = visit.checkpoint or leg
                 times_s.append(time_s)
             if current is self:
                 return times_s
@@ -135,14 +142,18 @@ class RunningTrip:
         return self.visits[-1].time_s == self.trip.arrival_s
 
     def outlook(self, now_s: int) -> Outlook:
-        checkpoint_s, board_s, alight_s, late_s = list(self.scheduled_s), {}, {}, []
+        checkpoint_s = list(self.scheduled_s)
+        board_s = {}
+        alight_s = {}
+        late_s = []
         for visit, time_s in zip(self.visits, self.expected_s(now_s), strict=True):
             board_s.update(dict.fromkeys(visit.board, time_s))
             alight_s.update(dict.fromkeys(visit.alight, time_s))
             if visit.checkpoint is not None:
                 checkpoint_s[visit.checkpoint] = time_s
                 late_s.append(time_s - self.scheduled_s[visit.checkpoint])
-        held, cost = [], 0.0
+        held = []
+        cost = 0.0
         for request, offer in self.held.items():
             board = tuple(open_until(option, board_s[request]) for option in offer.board)
             alight = (open_until(offer.alight[0], alight_s[request]),)

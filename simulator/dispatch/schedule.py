@@ -67,7 +67,8 @@ class Schedule:
         def stations_of(line: TimedLine) -> Bools:
             return line.can_call if in_time else np.isin(np.arange(len(line.can_call)), line.reach)
 
-        study, stations = timed_line.study, stations_of(timed_line)
+        study = timed_line.study
+        stations = stations_of(timed_line)
         if self.timetable.pattern.chains_trips and study.settings.service.allow_transfers:
             anywhere = np.any([stations_of(line) for line in self.timed_lines], axis=0)
             return can_walk_to(day.origin, stations) & can_walk_to(day.destination, anywhere)

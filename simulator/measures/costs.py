@@ -19,7 +19,8 @@ def costs_of_day(settings: Settings, mode: str, values: Mapping[str, float]) -> 
     )
     paratransit = costs.paratransit_day if runs_fixed_routes(settings, mode) else 0
     cost = per_hour * values["vehicle_hours"] + per_km * values["internal_km"] + paratransit
-    fares, fleet_co2_kg = costs.fare * values["riders"], co2_g_per_km * values["internal_km"] / 1000
+    fares = costs.fare * values["riders"]
+    fleet_co2_kg = co2_g_per_km * values["internal_km"] / 1000
     return {
         "cost": cost,
         "cost_per_rider": cost / values["riders"] if values["riders"] else math.nan,

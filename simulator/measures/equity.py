@@ -24,7 +24,8 @@ class TripOptions:
 
 def trip_options(study: Study, plan: Plan) -> TripOptions:
     """Count the trips within `measures.access_walk_s` of each street corner of the service area."""
-    network, settings = study.network, study.settings
+    network = study.network
+    settings = study.settings
     nodes = _service_area(study)
     walks = network.walks_from_nodes(nodes, settings.measures.access_walk_s * settings.service.walk_speed_mps)
     place = spread(walks.start, np.arange(len(nodes)))[0]
@@ -48,7 +49,9 @@ def _service_area(study: Study) -> Ints:
 
     It is the same for every mode and design, however much more the map holds. Hubs draw no area.
     """
-    network, shape, router = study.network, study.shape, study.network.router
+    network = study.network
+    shape = study.shape
+    router = study.network.router
     nodes = router.kerb_nodes if isinstance(router, Roads) else np.arange(len(network.node_xy))
     lines = (*study.lines, *(study.today.lines if study.today else ()))
     stops = sorted({stop for line in lines for stop in line.stops} - set(network.hubs))

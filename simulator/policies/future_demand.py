@@ -39,17 +39,16 @@ class FutureDemand:
 
         They are those who need spare time on a leg that it uses, or else as many as it takes seats.
         """
-        (offer,), leg, legs = (
-            quote.promised,
-            quote.basis.start.checkpoint if quote.basis.start else 0,
-            set[int](),
-        )
+        (offer,) = quote.promised
+        leg = quote.basis.start.checkpoint if quote.basis.start else 0
+        legs = set[int]()
         for visit in quote.run.visits:
             if visit.checkpoint is not None:
                 leg = visit.checkpoint
             elif offer.request in visit.board + visit.alight:
                 legs.add(leg)
-        later, party = self.booked_s > now_s, self.offers.party
+        later = self.booked_s > now_s
+        party = self.offers.party
         shut_out = later * self.detour_legs[:, list(legs)].sum(axis=1)
         riders = float((shut_out * party) @ (1 - rival_share) ** self.rivals) / self.samples
         wanted = sum(one.party for one in quote.basis.held) + offer.party + party[later].sum() / self.samples
@@ -64,7 +63,8 @@ class FutureDemand:
         All choices on all samples go to the kernel together. Each other trip that a rider could take
         lowers the rider's worth to this one by `rival_share`.
         """
-        pattern, reward = self.timetable.pattern, self.timetable.study.settings.objective.reward
+        pattern = self.timetable.pattern
+        reward = self.timetable.study.settings.objective.reward
         # Requests of the day and of the samples are numbered apart.
         promised = OfferTable.of([*outlook.held, *(offer for choice in choices for offer in choice)])
         future = np.flatnonzero(self.booked_s > now_s)
@@ -80,7 +80,8 @@ class FutureDemand:
         binding = -1000.0 * (reward + 1000)
         prices = np.r_[np.full(len(promised), binding), lost * reward * coming.party][row]
 
-        timed_line, times_s = self.timetable.trips[self.trip].timed_line, np.array(outlook.checkpoint_s)
+        timed_line = self.timetable.trips[self.trip].timed_line
+        times_s = np.array(outlook.checkpoint_s)
         start = outlook.start or Position(0, timed_line.line.stops[0], outlook.checkpoint_s[0])
         trips = LineTrips(timed_line, np.tile(times_s, (count, 1)), start)
         pricer = Pricer(pattern, [trips], table.take(row), np.searchsorted(trip_day, np.arange(count + 1)))
@@ -103,7 +104,9 @@ class FutureDemand:
 
         A trip is one choice on one sample. The rows come in order of trip.
         """
-        rows, trip_days, first = [], [], kept
+        rows = []
+        trip_days = []
+        first = kept
         for number, size in enumerate(sizes):
             own = np.r_[:kept, first : first + size]
             rows += [np.tile(own, self.samples), kept + sum(sizes) + np.arange(len(sample))]
@@ -139,7 +142,8 @@ def sample_future_demand(schedule: Schedule, samples: int) -> dict[int, FutureDe
     by_trip = {}
     for trip in schedule.trips:
         own = table.take(np.flatnonzero(table.trip == trip))
-        rider, legs = own.request, _detour_legs(schedule.timetable.trips[trip], own)
+        rider = own.request
+        legs = _detour_legs(schedule.timetable.trips[trip], own)
         by_trip[trip] = FutureDemand(
             schedule.timetable, trip, samples, own, sample[rider], booked_s[rider], rivals[rider], legs
         )
@@ -154,7 +158,8 @@ def _detour_legs(trip: Trip, offers: OfferTable) -> Floats:
     for start, options in ((offers.board_start, offers.board), (offers.alight_start, offers.alight)):
         offer = np.repeat(np.arange(len(offers)), np.diff(start))
         from_s, to_s = (options[end][:, None] - trip.departure_s for end in ("earliest_s", "latest_s"))
-        station, due_s = options["station"][:, None], timed_line.checkpoint_offsets_s
+        station = options["station"][:, None]
+        due_s = timed_line.checkpoint_offsets_s
         on_route = ((station == timed_line.checkpoint_stations) & (from_s <= due_s) & (due_s <= to_s)).any(
             axis=1
         )

@@ -42,7 +42,8 @@ class RealisedDay:
 
 def realise(study: Study, day: Day, replication: int = 0, seed: int = 0) -> RealisedDay:
     """Draw a replication. A request's draws depend on its own id, so other requests never change them."""
-    settings, streams = study.settings.simulation, Streams(seed, day.name, replication)
+    settings = study.settings.simulation
+    streams = Streams(seed, day.name, replication)
     day = _scaled(study, day, streams)
     leave_s = day.time_s - np.where(day.arrive_by, day.direct_s, 0)
     stated_s = day.time_s - np.clip(day.notice_s, 0, _LONGEST_NOTICE_S)
@@ -52,7 +53,8 @@ def realise(study: Study, day: Day, replication: int = 0, seed: int = 0) -> Real
 
 
 def _scaled(study: Study, day: Day, streams: Streams) -> Day:
-    scale, demand = study.settings.simulation.demand_scale, study.settings.demand
+    scale = study.settings.simulation.demand_scale
+    demand = study.settings.demand
     if scale == 1:
         return day
     copies = [int(scale + streams.uniform("scale", request)) for request in day.ids]

@@ -78,13 +78,18 @@ class Rider:
         """Give the party its final status. That happens exactly once."""
         if self.status is not None:
             raise RuntimeError(f"request {self.request} is {self.status} already, and cannot be {status}")
-        self.status, self.ended_s, self.reason = status, now_s, reason
+        self.status = status
+        self.ended_s = now_s
+        self.reason = reason
 
     def record(self, realised: RealisedDay) -> RiderRecord:
         """The party's row of `riders.csv`, once its status is final."""
         if self.status is None:
             raise RuntimeError(f"the service never settled request {self.request}")
-        day, row, promise, stages = realised.day, self.request, self.promise, self.stages
+        day = realised.day
+        row = self.request
+        promise = self.promise
+        stages = self.stages
         first, last = (stages[0], stages[-1]) if stages else (None, None)
         onward = last if len(stages) > 1 else None
         walk_s = wait_s = on_board_s = transfer_s = arrival_s = lost_s = None
@@ -94,7 +99,8 @@ class Rider:
             wait_s = max(first.board_s - promise.ready_s, 0) + max(transfer_s - self.change_walk_s, 0)
             walk_s = promise.walk_to_s + self.change_walk_s
             if self.status == "served":
-                walk_s, arrival_s = walk_s + promise.walk_from_s, last.alight_s + promise.walk_from_s
+                walk_s = walk_s + promise.walk_from_s
+                arrival_s = last.alight_s + promise.walk_from_s
                 arrival_s += 0 if onward else self.change_walk_s  # to a connection that was missed
                 set_out_s = min(promise.ready_s, first.board_s) - promise.walk_to_s
                 lost_s = self._time_lost_s(day, set_out_s, arrival_s)
@@ -140,7 +146,8 @@ class Rider:
 
     def _time_lost_s(self, day: Day, set_out_s: int, arrival_s: int) -> int:
         """The journey less the direct drive. Time is also lost by leaving late or arriving early."""
-        wanted_s, direct_s = int(day.time_s[self.request]), int(day.direct_s[self.request])
+        wanted_s = int(day.time_s[self.request])
+        direct_s = int(day.direct_s[self.request])
         if day.arrive_by[self.request]:
             return max(arrival_s, wanted_s) - set_out_s - direct_s
         return arrival_s - wanted_s - direct_s

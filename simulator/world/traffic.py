@@ -33,7 +33,8 @@ class Traffic:
         if not per_hour:
             return None
         for hour in range(from_s // HOUR_S, to_s // HOUR_S + 1):
-            elapsed, count = 0.0, 0
+            elapsed = 0.0
+            count = 0
             while True:
                 elapsed -= math.log(self.streams.uniform("breakdown", vehicle, hour, count)) / per_hour
                 if elapsed >= 1:

@@ -40,7 +40,10 @@ class Vehicle:
     """Use its generators with `yield from` inside one SimPy process. It joins the world's fleet when made."""
 
     def __init__(self, world: World, name: str, place: Place, seats: int, start_s: int) -> None:
-        self.world, self.name, self.place, self.seats = world, name, place, seats
+        self.world = world
+        self.name = name
+        self.place = place
+        self.seats = seats
         self.number = len(world.vehicles)
         self.aboard: list[Rider] = []
         self.call = OpenCall(start_s, start_s)
@@ -59,13 +62,16 @@ class Vehicle:
 
         A broken vehicle counts as being at the station nearest to where it stopped.
         """
-        world, leave_s = self.world, self.world.now_s
+        world = self.world
+        leave_s = self.world.now_s
         self._close_call()
         drive_s = world.traffic.drive_s(self.place.node, to.node, planned_s, leave_s)
         broken_s = world.traffic.breakdown_s(self.number, leave_s, leave_s + drive_s)
         if broken_s is not None:
             share = (broken_s - leave_s) / drive_s
-            to, drive_s, metres = self._stopped_at(to, share), broken_s - leave_s, metres * share
+            to = self._stopped_at(to, share)
+            drive_s = broken_s - leave_s
+            metres = metres * share
         yield world.env.timeout(drive_s)
         self.place = to
         self.call = OpenCall(world.now_s, world.now_s, drive_s, float(metres), in_service)
@@ -86,7 +92,8 @@ class Vehicle:
     def set_down(self, rider: Rider) -> int:
         """Let a party off, and return the dwell that it adds. The caller ends it as `served` if it is."""
         self.aboard.remove(rider)
-        rider.stages[-1].alight, rider.stages[-1].alight_s = self.place, self.world.now_s
+        rider.stages[-1].alight = self.place
+        rider.stages[-1].alight_s = self.world.now_s
         self.call.alighted += rider.party
         self.call.done_s = self.world.now_s
         return rider.wheelchairs * self.world.settings.wheelchair_s

@@ -38,7 +38,8 @@ class CallLog(Protocol):
 class _LastInSecond(simpy.Event):
     def __init__(self, env: simpy.Environment, delay_s: int, rank: int) -> None:
         super().__init__(env)
-        self._ok, self._value = True, None
+        self._ok = True
+        self._value = None
         env.schedule(self, EventPriority(NORMAL + rank), delay_s)
 
 
@@ -46,8 +47,11 @@ class World:
     """The day ends when no process has anything left to wait for but an event that nobody will trigger."""
 
     def __init__(self, study: Study, realised: RealisedDay) -> None:
-        self.study, self.realised = study, realised
-        self.day, self.traffic, self.settings = realised.day, realised.traffic, study.settings.simulation
+        self.study = study
+        self.realised = realised
+        self.day = realised.day
+        self.traffic = realised.traffic
+        self.settings = study.settings.simulation
         parties = zip(self.day.party.tolist(), self.day.wheelchairs.tolist(), realised.bookings, strict=True)
         self.riders = [Rider(row, *party, booked_s=party[2].booked_s) for row, party in enumerate(parties)]
         self.vehicles: list[CallLog] = []

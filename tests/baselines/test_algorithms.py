@@ -24,12 +24,14 @@ def random_rides(random, count, fleet, span_s=50, spare_s=12):
     rides = np.zeros(count, dtype=RIDE)
     for ride in rides:
         ride["origin"], ride["destination"] = random.choice(PLACES, 2, replace=False)
-        ride["party"], ride["wheelchairs"] = random.choice([1, 1, 1, 2]), random.random() < 0.3
+        ride["party"] = random.choice([1, 1, 1, 2])
+        ride["wheelchairs"] = random.random() < 0.3
         ride["boarding_s"], ride["alighting_s"] = random.integers(3, size=2)
         ride["max_ride_s"] = fleet.drive_s[ride["origin"], ride["destination"]] + 15
         time_s = 30 + random.integers(span_s)
         limits = (time_s, time_s + spare_s, -NEVER_S, NEVER_S)
-        ride["wanted_s"], ride["back_to"] = time_s + random.choice([0, 5]), -1
+        ride["wanted_s"] = time_s + random.choice([0, 5])
+        ride["back_to"] = -1
         if spare_s and random.random() < 0.5:
             ride["wanted_s"] = -NEVER_S
             limits = (time_s - ride["max_ride_s"], time_s + spare_s, time_s, time_s + spare_s)
@@ -43,14 +45,19 @@ def plain(rides):
 
 def drive_through(fleet, place, time_s, order, rides, ready_s):
     """The time of each `(request, boards)` in `order`, or None if the vehicle overflows."""
-    times_s, riders, wheelchairs = {}, 0, 0
+    times_s = {}
+    riders = 0
+    wheelchairs = 0
     for request, boards in order:
-        ride, sign = rides[request], 1 if boards else -1
+        ride = rides[request]
+        sign = 1 if boards else -1
         to = ride["origin" if boards else "destination"]
         time_s += 0 if to == place else fleet.drive_s[place, to] + fleet.dwell_s
         times_s[request, boards] = time_s = max(time_s, ready_s.get(request, 0) if boards else 0)
-        place, time_s = to, time_s + ride["boarding_s" if boards else "alighting_s"]
-        riders, wheelchairs = riders + sign * ride["party"], wheelchairs + sign * ride["wheelchairs"]
+        place = to
+        time_s = time_s + ride["boarding_s" if boards else "alighting_s"]
+        riders = riders + sign * ride["party"]
+        wheelchairs = wheelchairs + sign * ride["wheelchairs"]
         if riders > fleet.seats or wheelchairs > fleet.wheelchair_places:
             return None
     return times_s
@@ -58,7 +65,9 @@ def drive_through(fleet, place, time_s, order, rides, ready_s):
 
 def within_limits(times_s, rides, promised_s=None, window_s=10**6):
     for request in {request for request, _ in times_s}:
-        ride, board_s, alight_s = rides[request], times_s[request, True], times_s[request, False]
+        ride = rides[request]
+        board_s = times_s[request, True]
+        alight_s = times_s[request, False]
         from_s = board_s if promised_s is None else promised_s[request]
         if not (
             ride["board_from_s"] <= from_s <= board_s <= min(ride["board_to_s"], from_s + window_s)
@@ -76,7 +85,10 @@ def order_of(stops):
 def test_insertion_finds_a_place_exactly_when_there_is_one(seed):
     random = np.random.default_rng(seed)
     fleet = random_fleet(random, vehicles=2, seats=3)
-    rides, schedule, promised_s, window_s = random_rides(random, 12, fleet), CarSchedule(fleet, 0), {}, 6
+    rides = random_rides(random, 12, fleet)
+    schedule = CarSchedule(fleet, 0)
+    promised_s = {}
+    window_s = 6
 
     limits = plain(rides)
 
@@ -106,14 +118,16 @@ def test_insertion_finds_a_place_exactly_when_there_is_one(seed):
 
 def least_driving(fleet, rides, requests):
     """Of all orders and starting times in which the vehicle never waits and is never empty on the way."""
-    best_s, rides = None, plain(rides)
+    best_s = None
+    rides = plain(rides)
     for order in permutations(product(requests, (True, False))):
         if any(order.index((request, True)) > order.index((request, False)) for request in requests):
             continue
         if 0 in np.cumsum([1 if boards else -1 for _, boards in order])[:-1]:
             continue
         places = [rides[request]["origin" if boards else "destination"] for request, boards in order]
-        driving_s, first = sum(fleet.drive_s[pair] for pair in pairwise(places)), rides[order[0][0]]
+        driving_s = sum(fleet.drive_s[pair] for pair in pairwise(places))
+        first = rides[order[0][0]]
         if best_s is not None and driving_s >= best_s:
             continue
         for start_s in range(first["board_from_s"], first["board_to_s"] + 1):
@@ -151,7 +165,8 @@ def test_pairs_of_pairs_take_their_best_order():
         random = np.random.default_rng(seed)
         fleet = random_fleet(random, vehicles=1, seats=4)
         rides = random_rides(random, 7, fleet, span_s=8, spare_s=25)
-        rides["party"], rides["wheelchairs"][1:] = 1, 0
+        rides["party"] = 1
+        rides["wheelchairs"][1:] = 0
         for pool in pooling.pool_rides(rides, np.arange(7), fleet):
             requests = [request for request, boards in order_of(pool.stops) if boards]
             sizes.add(len(requests))

@@ -20,7 +20,8 @@ def road(rides, *overrides, train=None, vehicles=1, **service):
     rules = {"dwell_s": 10, "tolerance_s": 300, "max_wait_s": 300} | service
     hubs = () if service.get("pattern") == "point-to-point" else ("H",)
     overrides = (f"rideshare.vehicles={vehicles}", *overrides)
-    lines, days = {"L": "A B C H"}, ([rides] if train is None else train, [rides])
+    lines = {"L": "A B C H"}
+    days = ([rides] if train is None else train, [rides])
     return written_study(STATIONS, ROAD, lines, *days, hubs=hubs, overrides=overrides, **rules)
 
 

@@ -44,7 +44,8 @@ def days(pattern, policy, overrides):
 def test_with_traffic_as_planned_every_promise_is_kept(pattern, policy):
     overrides = ["simulation.notice_s=400", "simulation.boarding_s=4", "simulation.pickup_window_s=100"]
     for study, _, records in days(pattern, policy, overrides):
-        day, service = records.requests, study.settings.service
+        day = records.requests
+        service = study.settings.service
         assert {"served"} <= {rider.status for rider in records.riders} <= {"served", "refused"}
         for rider, time_s, arrive_by in zip(records.riders, day.time_s, day.arrive_by, strict=True):
             if rider.status == "refused":
@@ -99,7 +100,8 @@ def called(records, vehicle, node, time_s):
 @pytest.mark.parametrize("pattern", SHAPES)
 def test_later_bookings_change_no_earlier_decision(pattern):
     study = small_study(1, pattern, requests=30, fleet=4, overrides=["simulation.notice_s=300"])
-    service, day = RideShare(study, 2), study.test[0]
+    service = RideShare(study, 2)
+    day = study.test[0]
     booked_s = np.array([booking.booked_s for booking in realise(study, day).bookings])
     early = np.flatnonzero(booked_s <= np.median(booked_s))
 
@@ -112,7 +114,8 @@ def test_later_bookings_change_no_earlier_decision(pattern):
 
 def test_every_fleet_meets_the_same_riders_and_a_copy_repeats_the_day():
     study = small_study(2, requests=25, overrides=DISRUPTIONS)
-    service, day = RideShare(study, 4), study.test[0]
+    service = RideShare(study, 4)
+    day = study.test[0]
     records = service.run(day, replication=3, seed=5)
     again = pickle.loads(pickle.dumps(service)).run(day, replication=3, seed=5)
     assert replace(again, requests=None) == replace(records, requests=None)

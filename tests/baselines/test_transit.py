@@ -20,10 +20,12 @@ def test_transit_has_its_own_timetable_and_makes_no_deviation():
 
 
 def test_the_manuals_example_runs(monkeypatch):
-    stations, roads = {"A": (0, 0), "H": (5000, 0)}, [("A", "H", 400)]
+    stations = {"A": (0, 0), "H": (5000, 0)}
+    roads = [("A", "H", 400)]
     study = written_study(stations, roads, {"L": "A >H"}, [[Ride("r", "07:10", "A")]], hubs=["H"])
     monkeypatch.setattr("scenarios.load_study", lambda _: study)
-    manual, names = (Path(__file__).parents[2] / "docs" / "baselines.md").read_text("utf-8"), {}
+    manual = (Path(__file__).parents[2] / "docs" / "baselines.md").read_text("utf-8")
+    names = {}
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
     assert [(names[mode].mode, names[mode].riders[0].status) for mode in ("buses", "cars")] == [
         ("transit", "served"),

@@ -8,7 +8,8 @@ import zipfile
 
 from typer.testing import CliRunner
 
-STUDY, PLAN = "studies/to-hub.toml", "--plan saved/compare/microtransit/plan.json"
+STUDY = "studies/to-hub.toml"
+PLAN = "--plan saved/compare/microtransit/plan.json"
 # Each writes into `saved/`, under its own name.
 COMMANDS = {
     "compare": f"compare {STUDY} --gap 2% --workers 1 --out saved/compare",

@@ -64,7 +64,8 @@ def _one_entry_a_line(lists):
 
 
 def main(version, checkout):
-    release, checkout = RELEASES / version, Path(checkout).resolve()
+    release = RELEASES / version
+    checkout = Path(checkout).resolve()
     if (release / "interface.json").exists():
         sys.exit(f"{version} is recorded already, and a release's promises do not change.")
     if not (release / "studies").is_dir():

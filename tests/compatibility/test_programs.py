@@ -37,7 +37,8 @@ def test_changes_of_parameters_are_judged_by_the_calls_that_they_break(now, faul
 
 
 def test_commands_take_the_same_flags(promised):
-    then, now = promised["commands"], interface.command_line()
+    then = promised["commands"]
+    now = interface.command_line()
     assert [words for words in then if words not in now] == []
     for words, takes in now.items():
         old = then.get(words, {})
@@ -50,7 +51,8 @@ def test_commands_take_the_same_flags(promised):
 
 
 def test_settings_keep_their_keys_defaults_and_choices(promised):
-    then, now = promised["settings"], interface.settings()
+    then = promised["settings"]
+    now = interface.settings()
     assert [key for key in then if key not in now] == []
     defaults = {key: old["default"] for key, old in then.items() if "default" in old}
     assert {key: now[key].get("default", "required") for key in defaults} == defaults

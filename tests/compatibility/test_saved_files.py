@@ -41,7 +41,8 @@ def test_a_loss_is_found_at_any_depth():
 
 @pytest.mark.parametrize("folder", PLANS, ids=lambda folder: f"{folder.parents[2].name}-{folder.name}")
 def test_a_plan_opens_whole_with_its_study_and_runs(folder):
-    study, plan = load_study(folder.parents[2] / "studies" / f"{folder.name}.toml"), load_plan(folder)
+    study = load_study(folder.parents[2] / "studies" / f"{folder.name}.toml")
+    plan = load_plan(folder)
     saved = content(folder / "plan.json")
     assert lost(saved["settings"], study.settings.model_dump(mode="json")) == []
     del saved["fingerprint"]  # it need only be accepted

@@ -31,7 +31,8 @@ def running_cluster(home, workers, launcher=()):
     home.mkdir(exist_ok=True)
     environment = ENVIRONMENT | {"DASK_TEMPORARY_DIRECTORY": str(home)}
     start = partial(subprocess.Popen, cwd=home, env=environment, stderr=subprocess.DEVNULL)
-    dask, card = (*launcher, sys.executable, "-m", "dask"), home / "scheduler.json"
+    dask = (*launcher, sys.executable, "-m", "dask")
+    card = home / "scheduler.json"
     processes = [start([*dask, "scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", card])]
     try:
         while not (card.exists() and card.read_text().rstrip().endswith("}")):
@@ -61,7 +62,9 @@ class Sabotage(Silent):
     """Removes the study's files before the first job, and kills a process after a few."""
 
     def __init__(self, folder, process):
-        self.folder, self.process, self.left_at_the_kill = folder, process, None
+        self.folder = folder
+        self.process = process
+        self.left_at_the_kill = None
 
     def advanced(self, stage, done, total):
         if stage != "studies read":
@@ -73,9 +76,12 @@ class Sabotage(Silent):
 
 def test_a_cluster_gives_the_same_results_without_the_files_and_with_a_worker_killed(town, cluster, tmp_path):
     address, (scheduler, worker, _) = cluster
-    study, options = load_study(town, DISRUPTED), ReplayOptions(replications=4)
+    study = load_study(town, DISRUPTED)
+    options = ReplayOptions(replications=4)
     run = partial(sweep, town, {"service.fleet": (1, 2, 3)}, None, options, overrides=DISRUPTED)
-    expected, local, sabotage = run(), compare(study, None, options), Sabotage(town.parent, worker)
+    expected = run()
+    local = compare(study, None, options)
+    sabotage = Sabotage(town.parent, worker)
     with open_workers(scheduler=address) as workers:
         assert run(workers=workers, observer=sabotage) == expected
         assert sabotage.left_at_the_kill > 30

@@ -23,7 +23,8 @@ def test_the_summary_follows_from_the_saved_riders(town, tmp_path):
     summary = load_summary(tmp_path / "out")
     assert summary == result.summary
     assert list(summary.modes) == MODES
-    served, bookings = {}, set()
+    served = {}
+    bookings = set()
     for mode in MODES:
         riders = read_csv(tmp_path / "out" / mode / "riders.csv")
         assert len(riders) == 2 * 3 * 14
@@ -35,7 +36,8 @@ def test_the_summary_follows_from_the_saved_riders(town, tmp_path):
         if mode != "transit":  # where nobody books
             bookings.add(tuple(riders.select("request", "booked_s", "would_travel").rows()))
     assert len(bookings) == 1, "every mode meets the same bookings"
-    lead, found = served["microtransit"] - served["transit"], summary.differences["transit"]["served"]
+    lead = served["microtransit"] - served["transit"]
+    found = summary.differences["transit"]["served"]
     assert (found.mean, found.standard_error) == pytest.approx((lead.mean(), stats.sem(lead)))
 
 
@@ -47,7 +49,8 @@ def test_the_fewest_vans_carry_the_lines_riders_and_one_fewer_do_not(town):
         riders = [rider for day in study.test for rider in OnDemand(study, vans).run(day).riders]
         return sum(rider.party for rider in riders if rider.status == "served") / 2
 
-    found, lines = summary.fewest_vans, summary.modes["microtransit"]["riders"].mean
+    found = summary.fewest_vans
+    lines = summary.modes["microtransit"]["riders"].mean
     assert found.mode == "microtransit"
     assert carried(found.vehicles - 1) < lines <= carried(found.vehicles) == found.riders.mean
     served = {mode: metrics["served"].mean for mode, metrics in summary.modes.items()}
@@ -56,7 +59,8 @@ def test_the_fewest_vans_carry_the_lines_riders_and_one_fewer_do_not(town):
 
 
 def test_one_worker_and_two_write_the_same_bytes(town, tmp_path):
-    study, files = load_study(town, DISRUPTED), []
+    study = load_study(town, DISRUPTED)
+    files = []
     for count, seed in ((1, 5), (2, 5), (1, 6)):
         folder = tmp_path / f"{count}-{seed}"
         with open_workers(count) as workers:

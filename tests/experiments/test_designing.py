@@ -60,7 +60,8 @@ def test_both_modes_end_with_better_lines_whose_plans_keep_the_rules(pattern, ti
 @pytest.mark.parametrize(("mode", "seed"), [("microtransit", 1), ("transit", 0)])
 def test_a_tiny_town_does_as_well_as_with_every_line_to_choose_from(mode, seed):
     study = small_study(seed, stations=6, requests=6, test_days=1, overrides=["lines.stops=2"], fleet=1)
-    hub, given = study.network.hubs[0], study.lines[0]
+    hub = study.network.hubs[0]
+    given = study.lines[0]
     stations = set(range(len(study.network.station_ids))) - {hub}
     orders = [order for size in (1, 2) for order in itertools.permutations(stations, size)]
     every = [
@@ -94,7 +95,10 @@ def test_ctrl_c_keeps_the_best_lines_and_the_same_store_resumes(monkeypatch):
             if "round 1" in progress.stage:
                 signal.raise_signal(signal.SIGINT)
 
-    study, store, made, attempt = town(), Store(), [], Attempt.__call__
+    study = town()
+    store = Store()
+    made = []
+    attempt = Attempt.__call__
     monkeypatch.setattr(
         Attempt, "__call__", lambda self, space: made.append(self.seed) or attempt(self, space)
     )
@@ -142,7 +146,8 @@ def test_the_command_writes_a_study_that_its_plan_fits(example, tmp_path):
         assert result.exit_code == 0, result.stderr
         return json.loads(result.stdout)
 
-    source, folder = write_example(tmp_path / "town", example), tmp_path / "out" / "microtransit"
+    source = write_example(tmp_path / "town", example)
+    folder = tmp_path / "out" / "microtransit"
     small = ["--set", "demand.train_days=1", "--set", "demand.test_days=1", "--set", "service.fleet=5"]
     quick = ["--gap", "0.9", "--no-hindsight-share", "--workers", "1"]
     options = ["--modes", "microtransit", "--starts", "2", "--effort", "0.04", "--out", folder.parent]

@@ -203,10 +203,8 @@ def test_hours_distance_fares_and_emissions_have_the_same_rates(mode):
     rates = "vehicle_hour=71", "vehicle_km=1.3", "vehicle_co2_g_per_km=800", "fare=2", "days_a_year=300"
     records, values = replay(mode, *(f"costs.{rate}" for rate in rates))
     km = sum(call.drive_m for call in records.calls) / 1000
-    cost, fares = (
-        71 * values["vehicle_hours"] + 1.3 * km,
-        2 * sum(rider.party for rider, _ in served(records)),
-    )
+    cost = 71 * values["vehicle_hours"] + 1.3 * km
+    fares = 2 * sum(rider.party for rider, _ in served(records))
     found = [values[name] for name in ("cost", "annual_net_cost", "fleet_co2_kg")]
     assert found == pytest.approx([cost, 300 * (cost - fares), 0.8 * km])
 

@@ -45,7 +45,8 @@ def test_time_lost_is_also_compared_over_the_riders_whom_both_served():
 
 
 def test_who_gains_and_who_loses_against_today():
-    today, ours = result([None, 100, 700, 700, 0, None]), result([50, None, 399, 400, 301, None])
+    today = result([None, 100, 700, 700, 0, None])
+    ours = result([50, None, 399, 400, 301, None])
     runs = against_today({"microtransit": [ours], "today": [today]})
     new = {
         name: count for name, count in runs["microtransit"][0].metrics.items() if name not in today.metrics

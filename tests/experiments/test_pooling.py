@@ -27,7 +27,8 @@ def riders_of(result, mode):
 
 @pytest.mark.parametrize("mode", ["microtransit", "rideshare-4"])
 def test_a_ratio_is_a_ratio_of_totals_and_not_a_mean_of_days(result, mode):
-    requests, runs = riders_of(result, mode), [replay.metrics for replay in result.replays[mode]]
+    requests = riders_of(result, mode)
+    runs = [replay.metrics for replay in result.replays[mode]]
     served = [rider for rider in requests if rider.status == "served"]
     people = sum(rider.party for rider in served)
     boarded = [rider for rider in requests if None not in (rider.board_s, rider.promised_to_s)]

@@ -30,7 +30,8 @@ def test_one_value_has_no_interval_and_is_never_significant():
 
 
 def test_a_ratio_pools_its_totals_and_skips_days_without_riders():
-    coverage, requests = np.array([[0.5], [np.nan], [0.1]]), np.array([[10.0], [0], [90]])
+    coverage = np.array([[0.5], [np.nan], [0.1]])
+    requests = np.array([[10.0], [0], [90]])
     assert estimate(coverage, requests).mean == pytest.approx(14 / 100)
     assert estimate(coverage, requests).units == 2
     assert estimate(np.full((2, 1), np.nan)).interval() == Interval()
@@ -42,7 +43,8 @@ def test_the_interval_stays_in_the_range_of_the_quantity():
 
 
 def test_pairing_finds_a_small_steady_lead_among_very_different_days():
-    ours, theirs = np.array([[102.0], [53], [202], [13]]), np.array([[100.0], [50], [200], [10]])
+    ours = np.array([[102.0], [53], [202], [13]])
+    theirs = np.array([[100.0], [50], [200], [10]])
     expected = stats.ttest_rel(ours[:, 0], theirs[:, 0]).confidence_interval(0.95)
     found = (estimate(ours) - estimate(theirs)).interval()
     assert (found.low, found.high) == pytest.approx(tuple(expected))

@@ -20,7 +20,8 @@ FLEETS = {"service.fleet": (1, 2)}
 @pytest.fixture
 def work(monkeypatch):
     """The mode of every plan made, and "run" for every replay."""
-    done, replay = [], Rehearsal.replay
+    done = []
+    replay = Rehearsal.replay
     monkeypatch.setattr(evaluating, "solve", lambda study, how: done.append(how.mode) or solve(study, how))
     monkeypatch.setattr(
         Rehearsal, "replay", lambda *some, **more: done.append("run") or replay(*some, **more)
@@ -45,7 +46,8 @@ def test_each_point_equals_its_own_comparison_and_shares_the_plans_that_it_can(
     result = sweep(town, {key: values})
     assert (work.count("microtransit"), work.count("transit")) == plans
     for value, point in zip(values, result.points, strict=True):
-        study, options = load_study(town, [f"{key}={value}"]), ReplayOptions(hindsight_share=False)
+        study = load_study(town, [f"{key}={value}"])
+        options = ReplayOptions(hindsight_share=False)
         assert point.summary == compare(study, None, options, modes=["microtransit", "transit"]).summary
 
 

@@ -70,7 +70,8 @@ def test_goals_come_first_then_a_safe_margin_then_riders_then_cost():
 
 
 def test_a_few_dozen_trials_find_the_best_of_a_thousand_combinations():
-    space, targets = Space(dict.fromkeys("abcde", (0, 1, 2, 3)), (0,) * 5), Targets.of(TuningSettings())
+    space = Space(dict.fromkeys("abcde", (0, 1, 2, 3)), (0,) * 5)
+    targets = Targets.of(TuningSettings())
 
     def outcome(levels):
         slack, allowance, deviation, skip, fleet = levels
@@ -88,7 +89,9 @@ def test_a_few_dozen_trials_find_the_best_of_a_thousand_combinations():
 def test_tuning_finds_the_slack_that_slow_traffic_needs_and_sees_the_test_days_only_at_the_end(
     town, monkeypatch
 ):
-    planned_on, replayed, replay = [], [], Rehearsal.replay
+    planned_on = []
+    replayed = []
+    replay = Rehearsal.replay
 
     def watch_replay(rehearsal, run, **more):
         records = replay(rehearsal, run, **more)

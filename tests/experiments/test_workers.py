@@ -71,12 +71,14 @@ def test_workers_end_when_their_parent_is_killed(tmp_path):
 
 
 def test_a_shared_value_is_sent_only_to_a_process_that_lacks_it(monkeypatch):
-    sent, submit = [], ProcessPoolExecutor.submit
+    sent = []
+    submit = ProcessPoolExecutor.submit
     monkeypatch.setattr(
         ProcessPoolExecutor, "submit", lambda *given: sent.append(given[4] is not None) or submit(*given)
     )
     first, *others = ([number] for number in range(KEPT + 1))
-    order, results = [first, first, *others, others[0], first], []
+    order = [first, first, *others, others[0], first]
+    results = []
     with Processes(1) as workers:
         for value in order:
             workers.submit(sum, value, results.append)

@@ -57,7 +57,8 @@ def write_tiny_town(folder, line_names=("north", "south")):
         folder / "edges.csv", "from,to,length_m,time_s", streets + [(b, a, *rest) for a, b, *rest in streets]
     )
     _table(folder / "lines.csv", "line,seq,station,checkpoint,express", stops)
-    random, homes = np.random.default_rng(3), list(places.values())
+    random = np.random.default_rng(3)
+    homes = list(places.values())
     for day, kind in enumerate(["train"] * 3 + ["test"] * 2, 3):
         date = f"2025-03-{day:02d}"
         rows = [

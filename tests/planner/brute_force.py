@@ -12,7 +12,8 @@ class BruteForce:
     """A load is a set of `(request, onward trip or None)`; a table gives each load's least cost."""
 
     def __init__(self, study, mode="microtransit"):
-        self.study, self.service = study, study.settings.service
+        self.study = study
+        self.service = study.settings.service
         routes = [CheckedLine(study, line, mode == "transit") for line in study.lines]
         self.trips = {trip.id: trip for route in routes for trip in route.departures()}
         self.parties = [[Party(study, day, row) for row in range(len(day))] for day in study.train]
@@ -93,7 +94,8 @@ class BruteForce:
         return any(self._fills(choice, others) for choice in choices)
 
     def _table(self, name, day):
-        trip, parties = self.trips[name], self.parties[day]
+        trip = self.trips[name]
+        parties = self.parties[day]
         table = _Runs(trip, parties, self.trips.values()).from_checkpoint(0, frozenset(), 0)
         if not self.study.shape.several_hubs:
             return table
@@ -110,7 +112,9 @@ class _Runs:
     """
 
     def __init__(self, trip, parties, trips):
-        self.trip, self.route, self.parties = trip, trip.checked, parties
+        self.trip = trip
+        self.route = trip.checked
+        self.parties = parties
         self.service = trip.checked.study.settings.service
         self.boardings = [
             (request, onward, station, party.boarding_window_s(trip, station))
@@ -120,7 +124,8 @@ class _Runs:
             if party.may_board_at(station)
             and (onward is None or station != self.route.station(self.route.legs - 1))
         ]
-        self.from_checkpoint, self._from_call = cache(self.from_checkpoint), cache(self._from_call)
+        self.from_checkpoint = cache(self.from_checkpoint)
+        self._from_call = cache(self._from_call)
         self._open = cache(self._open)
 
     def _ways(self, party, trips):
@@ -130,11 +135,13 @@ class _Runs:
         return [other for other in trips if self.trip.change_s(other) is not None and party.fits(other)]
 
     def from_checkpoint(self, checkpoint, aboard, deviations):
-        route, time_s = self.route, self.trip.checkpoint_s(checkpoint)
+        route = self.route
+        time_s = self.trip.checkpoint_s(checkpoint)
         leaving = {ride for ride in aboard if self._leaves_at(ride) == checkpoint}
         cost = sum(self._cost(ride, route.station(checkpoint), time_s) for ride in leaving)
         load = frozenset((request, onward and onward.id) for request, onward, *_ in leaving)
-        aboard, table = aboard - leaving, {}
+        aboard = aboard - leaving
+        table = {}
         state = route.station(checkpoint), time_s, aboard, deviations
         if route.transit:
             _merge(table, self._from_call((checkpoint, checkpoint), *state), load, cost)
@@ -153,7 +160,8 @@ class _Runs:
 
     def _from_call(self, span, here, now_s, aboard, deviations):
         """Transit's span is a single stop, where all happens at the scheduled time."""
-        route, table = self.route, {}
+        route = self.route
+        table = {}
         first, last = span
         if now_s + route.hop_s(here, route.station(last)) > self.trip.checkpoint_s(last):
             return table

@@ -35,7 +35,8 @@ class Stage(NamedTuple):
 
 class Network:
     def __init__(self, study, mode="microtransit"):
-        self.study, self.service = study, study.settings.service
+        self.study = study
+        self.service = study.settings.service
         self.today = study.today if mode == "today" or study.keeps_todays_trips else None
         lines = self.today.lines if self.today else study.lines
         checked = [CheckedLine(study, line, mode != "microtransit", self.today is not None) for line in lines]
@@ -63,7 +64,8 @@ class Network:
 
     def optimum(self, design=None):
         """The least expected cost of any design, or of the trips named."""
-        model, designs = _Model(), list(self.designs(design))
+        model = _Model()
+        designs = list(self.designs(design))
         chosen = [model.variable(cost) for _, cost in designs]
         model.equal(chosen, [], 1)
         for day in self.study.train:
@@ -75,7 +77,8 @@ class Network:
                 & {stages[0].board.time_s for _, stages in own}
                 for row, own in journeys.items()
             }
-            given, used = defaultdict(list), defaultdict(list)
+            given = defaultdict(list)
+            used = defaultdict(list)
             for trip in self.trips:
                 runs = {run: model.variable(0) for run in _Runs(trip, parties, kinds, waits_s).all()}
                 running = [one for one, (trips, _) in zip(chosen, designs, strict=True) if trip in trips]
@@ -109,7 +112,8 @@ class Network:
 
     def _least_empty_s(self, trips, lasts):
         """Give each trip in turn to each vehicle. `lasts` holds every vehicle's latest trip."""
-        depot, counts = self.study.network.depot, self.service.fleet_rule == "round-trip"
+        depot = self.study.network.depot
+        counts = self.service.fleet_rule == "round-trip"
 
         def drive_s(before, after):
             ends = (
@@ -120,7 +124,8 @@ class Network:
 
         if not trips:
             return sum(drive_s(last, None) for last in lasts)
-        trip, best = trips[0], math.inf
+        trip = trips[0]
+        best = math.inf
         for last in [*lasts, None][: self.service.fleet]:
             if last is None or last.held_s.stop + drive_s(last, trip) <= trip.time_s:
                 others = tuple(one for one in lasts if one is not last)
@@ -138,7 +143,8 @@ class Network:
             if first.trip != second.trip and 0 <= wait_s <= self.service.max_transfer_s:
                 ways.append(((first, second), wait_s, walk_s))
         for own, wait_s, walk_s in ways:
-            board, alight = own[0].board, own[-1].alight
+            board = own[0].board
+            alight = own[-1].alight
             if alight.time_s - board.time_s <= party.longest_ride_s:
                 yield party.cost(own[0].trip, CheckedJourney(*board[:2], *alight[:2], wait_s, walk_s)), own
 
@@ -154,7 +160,8 @@ def _kind(stage):
 
 @cache
 def _change_walk_s(study, here, there):
-    network, service = study.network, study.settings.service
+    network = study.network
+    service = study.settings.service
     walks = network.walks_from_nodes(network.station_node[[here]], service.transfer_walk_m)
     metres = 0 if here == there else dict(zip(walks.station.tolist(), walks.metres, strict=True)).get(there)
     return math.inf if metres is None else ceiling(metres / service.walk_speed_mps)
@@ -168,7 +175,10 @@ class _Runs:
     """
 
     def __init__(self, trip, parties, kinds=None, waits_s=None):
-        self.trip, self.line, self.parties, self.waits_s = trip, trip.checked, parties, waits_s or {}
+        self.trip = trip
+        self.line = trip.checked
+        self.parties = parties
+        self.waits_s = waits_s or {}
         self.service = trip.checked.study.settings.service
         every = {(row, trip, *ends) for row in parties for ends in [(0, 0), (0, 1), (1, 0)]}
         self.kinds = every if kinds is None else every & kinds
@@ -179,7 +189,9 @@ class _Runs:
 
     def _at_checkpoint(self, checkpoint, aboard, deviations):
         """Those who change leave and join here, and then the vehicle heads for a later checkpoint."""
-        line, stop, runs = self.line, self.line.checkpoints[checkpoint], set()
+        line = self.line
+        stop = self.line.checkpoints[checkpoint]
+        runs = set()
         here = End(line.station(checkpoint), self.trip.checkpoint_s(checkpoint), True)
         marked = line.line.checkpoint[stop] and not self._skippable(checkpoint)
         may_leave = [
@@ -206,8 +218,11 @@ class _Runs:
         return runs
 
     def _from_call(self, span, ahead, here, now_s, aboard, deviations):
-        line, runs, limit = self.line, set(), self.service.max_deviations_per_trip
-        end_s, time_s = self.trip.checkpoint_s(span[1]), now_s
+        line = self.line
+        runs = set()
+        limit = self.service.max_deviations_per_trip
+        end_s = self.trip.checkpoint_s(span[1])
+        time_s = now_s
         for pair in pairwise([here, *ahead, line.station(span[1])]):
             time_s += line.leg_hop_s(span[0], *pair)
         if time_s > end_s or (limit is not None and deviations > limit):
@@ -238,14 +253,16 @@ class _Runs:
         for stage in aboard:
             party = self.parties[stage.request]
             for end in self._ends(span, here, now_s, party.destination.reach_m, line.line.no_alighting):
-                done, stays = stage._replace(alight=end), end.station == stage.board.station
+                done = stage._replace(alight=end)
+                stays = end.station == stage.board.station
                 if party.may_alight_at(end.station) and _kind(done) in self.kinds and not stays:
                     runs |= _with(go(end, aboard - {stage}), frozenset({done}))
         return runs
 
     def _ends(self, span, here, now_s, stations, closed):
         """The next calls that could be made at these stations. A fixed route keeps to its stops' times."""
-        line, stops = self.line, self.line.line.stops
+        line = self.line
+        stops = self.line.line.stops
         if line.transit:
             ends = (End(stops[at], self.trip.checkpoint_s(at)) for at in span if at not in closed)
             return [
@@ -264,7 +281,8 @@ class _Runs:
 
     def _skippable(self, checkpoint):
         """Whether a trip may leave it out. It stays if riders could change to another line there."""
-        line, study = self.line, self.line.study
+        line = self.line
+        study = self.line.study
         if not (0 < checkpoint < line.legs and line.may_join(checkpoint - 1, checkpoint + 1)):
             return False
         others = (other for other in study.lines if other is not line.line and self.service.allow_transfers)
@@ -294,7 +312,9 @@ def _with(runs, stages):
 
 class _Model:
     def __init__(self):
-        self.costs, self.entries, self.totals = [], [], []
+        self.costs = []
+        self.entries = []
+        self.totals = []
 
     def variable(self, cost):
         self.costs.append(cost)
@@ -308,7 +328,8 @@ class _Model:
     def solve(self):
         value, row, column = np.array(self.entries).T
         rows = sparse.csr_array((value, (row, column)), shape=(len(self.totals), len(self.costs)))
-        constraints, options = LinearConstraint(rows, self.totals, self.totals), {"mip_rel_gap": 0}
+        constraints = LinearConstraint(rows, self.totals, self.totals)
+        options = {"mip_rel_gap": 0}
         return milp(
             self.costs, integrality=1, bounds=Bounds(0, 1), constraints=constraints, options=options
         ).fun

@@ -31,7 +31,8 @@ def open_report(browser):
 
     @contextmanager
     def opened(path):
-        errors, requests = [], []
+        errors = []
+        requests = []
         page = browser.new_page(viewport={"width": 1280, "height": 900}, offline=True)
         page.set_default_timeout(120_000)
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))

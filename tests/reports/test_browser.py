@@ -109,7 +109,8 @@ def test_the_replay_plays_and_pauses_from_the_keyboard(page):
     page.select_option("#speed", "15")
     page.locator("#scrub").fill(str(7 * 3600 - 120))
     picture = "document.querySelector('.stage').toDataURL()"
-    before, places = page.evaluate(picture), page.evaluate("player.vehicles().map(vehicle => vehicle.point)")
+    before = page.evaluate(picture)
+    places = page.evaluate("player.vehicles().map(vehicle => vehicle.point)")
     page.locator("#scrub").press(" ")
     page.wait_for_function(
         "places => `${player.vehicles().map(vehicle => vehicle.point)}` != `${places}`", arg=places
@@ -126,7 +127,8 @@ def test_the_replay_plays_and_pauses_from_the_keyboard(page):
 def test_in_every_pattern_and_mode_vehicles_keep_to_the_roads(visit, tmp_path, pattern):
     study = town(pattern)
     comparison = compared(study, tmp_path)
-    page, streets = visit(tmp_path / "report.html"), shapely.MultiLineString(study.network.streets_xy())
+    page = visit(tmp_path / "report.html")
+    streets = shapely.MultiLineString(study.network.streets_xy())
     film = """() => Array.from({length: 101}, (_, step) => {
         player.seek(player.from + step / 100 * (player.to - player.from));
         return player.vehicles().map(({point: [y, x]}) => [x, y]);

@@ -22,7 +22,8 @@ def features(study, folder, mode="microtransit"):
 def test_a_line_with_its_stops_stations_and_corridor(tmp_path):
     study = street({"L": "A (B) C E >H"})
     found = features(study, tmp_path)
-    (line,), (corridor,) = found["line"], found["corridor"]
+    (line,) = found["line"]
+    (corridor,) = found["corridor"]
     assert (line["departures"], line["duration_s"], line["length_m"]) == ("07:00 07:30", 680, 4000)
     assert line["shape"].coords[0] == (-93, 45)
     assert [(stop["station"], stop["offset_s"]) for stop in found["stop"]] == [("B", 120)]

@@ -38,7 +38,9 @@ def story(feed):
 
 def overlaps(feed):
     """Pairs of rows of one trip that offer the same station at the same time for the same purpose."""
-    groups, start, end = members(feed), "start_pickup_drop_off_window", "end_pickup_drop_off_window"
+    groups = members(feed)
+    start = "start_pickup_drop_off_window"
+    end = "end_pickup_drop_off_window"
     windows = [row for row in feed["stop_times"] if row.get(start)]
     assert all(row[start] < row[end] for row in windows)
 
@@ -241,7 +243,8 @@ def test_every_pattern_is_valid_and_comes_back_as_the_same_lines(tmp_path, patte
 def imported(study, folder):
     """A study of the same roads, with its stations and lines from the feed."""
     network = study.network
-    roads, lonlat = network.router, network.to_lonlat(network.node_xy)
+    roads = network.router
+    lonlat = network.to_lonlat(network.node_xy)
     nodes = [f"{at},{lon},{lat}" for at, (lon, lat) in enumerate(lonlat)]
     edges = [
         ",".join(map(str, row))

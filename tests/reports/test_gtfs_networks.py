@@ -18,7 +18,8 @@ from tests.towns import with_settings
 def blocks(study, plan):
     """Each vehicle's trips, as their stops with each one's time and whether it is a timepoint."""
     timetable, chosen = trips_of(plan, study)
-    ids, found = study.network.station_ids, defaultdict(list)
+    ids = study.network.station_ids
+    found = defaultdict(list)
     for planned, index in zip(plan.trips, chosen, strict=True):
         timed_line = timetable.trips[index].timed_line
         stops = [ids[stop] for stop in timed_line.line.stops]
@@ -86,7 +87,8 @@ def test_a_line_and_its_opposite_are_one_route(tmp_path, names, shared):
 
 def test_a_real_feed_keeps_its_agency_routes_stops_and_times(tmp_path, shared_data):
     path = shared_data / "middlebury/study.toml"
-    study, own = load_study(path), read_feed(shared_data / "real/addisoncounty-vt-us-gtfs.zip")
+    study = load_study(path)
+    own = read_feed(shared_data / "real/addisoncounty-vt-us-gtfs.zip")
     feed = assert_comes_back(path, study, plan_of(study, mode="today"), tmp_path)
 
     def rows(tables, name, *columns):

@@ -35,10 +35,8 @@ def case(request, tmp_path_factory):
     requests = 6 if pattern == "point-to-point" else 16
     service = {"stops": "checkpoints", "headways_min": [5, 10]} | RULES[rules]
     study = small_study(seed, pattern, stations=15, lines=3, requests=requests, fleet=4, **service)
-    plan, path = (
-        solve(study, SolveOptions(gap=0.9, time_limit_s=10)),
-        tmp_path_factory.mktemp("feed") / "feed.zip",
-    )
+    plan = solve(study, SolveOptions(gap=0.9, time_limit_s=10))
+    path = tmp_path_factory.mktemp("feed") / "feed.zip"
     export_gtfs(study, plan, path)
     return study, plan, offered(read_feed(path))
 
@@ -64,9 +62,11 @@ def test_so_are_those_of_todays_trips(tmp_path, mode, seed):
 
 
 def assert_planned_calls_are_offered(plan, trips):
-    rides, left_out = 0, 0
+    rides = 0
+    left_out = 0
     for run in (run for day in plan.days for run in day.runs):
-        rows, boarded = trips[run.trip], {}
+        rows = trips[run.trip]
+        boarded = {}
         for call in run.calls:
             for start in (boarded.pop(party) for party in call.alight):
                 if (
@@ -97,7 +97,8 @@ def doubles_back(rows, start, end):
 
 
 def assert_simulated_calls_are_offered(study, plan, trips):
-    simulation, both_ends = Simulation(study, plan), not study.network.hubs
+    simulation = Simulation(study, plan)
+    both_ends = not study.network.hubs
     calls = [call for day in study.test for call in simulation.run(day).calls if call.trip]
     for call in calls:
         rows = trips[call.trip]
@@ -123,7 +124,9 @@ def test_a_group_lists_just_the_stations_that_an_empty_trip_has_time_for(case):
 
 def servable(study, stops, from_s, to_s):
     """Tries each station at each place in each stretch between timepoints that a trip may run."""
-    network, service, found = study.network, study.settings.service, set()
+    network = study.network
+    service = study.settings.service
+    found = set()
     route = [network.station_index[next(iter(row.stops))] for row in stops]
     express = {
         stop

@@ -55,7 +55,8 @@ def test_a_step_without_a_count_is_named_only_if_it_takes_long(capsys):
 
 
 def test_a_log_repeats_its_line_while_one_long_run_goes_on(capsys):
-    now, logged = [0], ""
+    now = [0]
+    logged = ""
     with Display(lambda: now[0]) as display:
         display.advanced("days replayed", 0, 5)
         now[0] = 6

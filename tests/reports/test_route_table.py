@@ -77,7 +77,8 @@ def test_reading_the_abridged_table_gives_back_every_trip(missing, variant):
     slots = {slot: "M" if slot in variant else "L" for slot in range(29) if slot not in missing}
     trips = [f"{line}@{clock_text(25200 + 600 * slot)}" for slot, line in slots.items()]
     (table,) = tables_of({"L": "A (B) E", "M": "A E"}, trips)
-    rows, read = table.rows, []
+    rows = table.rows
+    read = []
     for row, following in zip(rows, [*rows[1:], None], strict=True):
         starts = (
             range(row.minutes[0], following.minutes[0], row.every_min) if row.every_min else row.minutes[:1]

@@ -33,7 +33,8 @@ def offered(feed):
     OpenTripPlanner drops a trip whose times fall. It also makes up a time for any stop that has none, window
     or not, from the row before, which goes wrong after a group. So every stop must have a time.
     """
-    groups, trips = members(feed), defaultdict(list)
+    groups = members(feed)
+    trips = defaultdict(list)
     for row in sorted(feed["stop_times"], key=lambda row: int(row["stop_sequence"])):
         group = row.get("location_group_id")
         keys = ("start_pickup_drop_off_window", "end_pickup_drop_off_window")

@@ -146,10 +146,8 @@ def test_an_austin_export_needs_no_mapping(shared_data, village):
 
 
 def test_generated_lines_beat_the_given_ones_on_manhattan(shared_data, tmp_path):
-    airport, changes = (
-        shared_data / "manhattan" / "airport.toml",
-        ["service.fleet=10", "demand.end=08:00", "demand.test_days=0"],
-    )
+    airport = shared_data / "manhattan" / "airport.toml"
+    changes = ["service.fleet=10", "demand.end=08:00", "demand.test_days=0"]
     write_study(airport, ["lines={ count = 25 }"], tmp_path / "generated.toml")
     given = solve(load_study(airport, [*changes, "lines.limit=25"]), SolveOptions(gap=0.1))
     generated = solve(load_study(tmp_path / "generated.toml", changes), SolveOptions(gap=0.1))

@@ -13,7 +13,9 @@ RESTRICTIONS = {"": "0,0", "on": "0,1", "off": "1,0", "neither": "1,1", "ask": "
 
 def write_feed(village, *trips, folder="feed", **files):
     """Each trip is `ROUTE[/BLOCK[/SERVICE]] STOP[=TIME][!RESTRICTION] ...`. They are t1, t2, ..."""
-    routes, listed, calls = {}, [], []
+    routes = {}
+    listed = []
+    calls = []
     for number, trip in enumerate(trips, 1):
         head, *stops = trip.split()
         route, block, service = [*head.split("/"), "", ""][:3]
@@ -22,7 +24,8 @@ def write_feed(village, *trips, folder="feed", **files):
         for order, call in enumerate(stops):
             call, _, restriction = call.partition("!")
             stop, _, time = call.partition("=")
-            arrival, departure = time.split("-")[0], time.split("-")[-1]
+            arrival = time.split("-")[0]
+            departure = time.split("-")[-1]
             calls.append(f"t{number},{arrival},{departure},{stop},{order},{RESTRICTIONS[restriction]}\n")
     texts = {
         "stops": STOPS,

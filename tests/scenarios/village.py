@@ -21,7 +21,8 @@ FILES = {
 
 class Village:
     def __init__(self, folder):
-        self.folder, self.path = folder, folder / "study.toml"
+        self.folder = folder
+        self.path = folder / "study.toml"
         for name, text in FILES.items():
             self.write(name, text)
 

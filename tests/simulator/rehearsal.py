@@ -161,7 +161,8 @@ def _check_stops_made(study, records):
     """A vehicle that calls at all stops makes them in order, and leaves none before its published time."""
     if records.mode == "microtransit" and study.settings.service.stops != "all":
         return
-    names, by_trip = study.network.station_ids, defaultdict(list)
+    names = study.network.station_ids
+    by_trip = defaultdict(list)
     for call in records.calls:
         by_trip[call.trip].append(call)
     for trip in Timetable(study, records.mode).trips:

@@ -43,7 +43,8 @@ RULES = {
     "max_walk_m": 0,
     "tolerance_s": 300,
 }
-FIRST, SECOND = "L@07:00", "L@07:20"
+FIRST = "L@07:00"
+SECOND = "L@07:20"
 TRANSFERS = {"line": {"L": "A B C >H", "M": "Y B P C >K"}, "hubs": ("H", "K"), "pattern": "transfers"}
 
 
@@ -55,7 +56,8 @@ def street(rides, *simulation, line="A B C >H", hubs=("H",), train=None, overrid
         *(f"simulation.{setting}" for setting in simulation),
     ]
     lines = line if isinstance(line, dict) else {"L": line}
-    stations, edges = dict(STATIONS), list(EDGES)
+    stations = dict(STATIONS)
+    edges = list(EDGES)
     if "K" in hubs:
         stations["K"] = (2000, 3000)
         edges.append(("C", "K", 300))

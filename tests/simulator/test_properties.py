@@ -29,7 +29,8 @@ TROUBLE = [
 ]
 # These towns are crowded, so the searches are kept short. That weakens no rule and no bound.
 QUICK = POLICIES | {"lookahead": Lookahead(samples=3), "hindsight": Hindsight(SolveOptions(gap=0.1))}
-seeds, modes = st.integers(0, 10_000), st.sampled_from(["microtransit", "transit"])
+seeds = st.integers(0, 10_000)
+modes = st.sampled_from(["microtransit", "transit"])
 rules = st.fixed_dictionaries(
     {
         "fleet": st.sampled_from([6, 3]),
@@ -85,9 +86,11 @@ def looped(study):
 
     def closed(line):
         if study.shape.ends_at_hub:
-            stops, express = (line.stops[-1], *line.stops), (False, *line.express)
+            stops = (line.stops[-1], *line.stops)
+            express = (False, *line.express)
             return replace(line, stops=stops, checkpoint=(True, *line.checkpoint), express=express)
-        stops, express = (*line.stops, line.stops[0]), (*line.express, False)
+        stops = (*line.stops, line.stops[0])
+        express = (*line.express, False)
         return replace(line, stops=stops, checkpoint=(*line.checkpoint, True), express=express)
 
     return replace(study, lines=tuple(map(closed, study.lines)))
@@ -116,7 +119,8 @@ def test_hindsight_on_the_training_days_reproduces_the_plan(pattern, mode):
     study = small_study(5, pattern, requests=7, fleet=3)
     plan = solve(study, SolveOptions(mode=mode, gap=0.0, solver="highs", threads=1))
     simulation = Simulation(study, plan)
-    timetable, trips = simulation.schedule.timetable, np.sort(simulation.schedule.trips)
+    timetable = simulation.schedule.timetable
+    trips = np.sort(simulation.schedule.trips)
     days = [simulation.run(day, Hindsight(SolveOptions(gap=0.0))) for day in study.train]
     trip_cost = FirstStage(timetable, trips).cost(np.ones(len(trips), dtype=bool))
     cost = trip_cost + sum(day.cost for day in days) / len(days)
@@ -141,7 +145,8 @@ def test_later_bookings_change_no_earlier_decision(pattern, policy):
 
     behaviour = ["notice_s=900", "batch_cutoff_s=900", "cancel_share=0.1", "traffic_link_cv=0.3"]
     study = town(2, pattern, behaviour, fleet=9)
-    simulation, day = Simulation(study, plan_of(study)), study.test[0]
+    simulation = Simulation(study, plan_of(study))
+    day = study.test[0]
     booked_s = [booking.booked_s for booking in realise(study, day).bookings]
     cut_s = sorted(booked_s)[len(day) * 5 // 6]
     fewer = day.take([row for row, time_s in enumerate(booked_s) if time_s < cut_s])

@@ -22,7 +22,8 @@ class AssignmentModel:
     """Trip `i` has variable `i`. Each day's uses, which are the assignments, come later in order."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.model = problem, Model()
+        self.problem = problem
+        self.model = Model()
         add_first_stage(self.model, problem.first_stage, problem.costs)
         self._uses = {day: self._add_day(day) for day in problem.days}
         self.trip_days = [TripDay(day, trip) for day in problem.days for trip in range(len(problem.trips))]
@@ -53,7 +54,8 @@ class AssignmentModel:
 
     def propose(self, values: Floats, runs: Sequence[Sequence[Run]]) -> None:
         """Offer the search a solution's trips, with each day's runs for them in order."""
-        problem, chosen = self.problem, self.chosen(values)
+        problem = self.problem
+        chosen = self.chosen(values)
         days = tuple(
             tuple(self._with_standby(values, day, run) for run in own)
             for day, own in zip(problem.days, runs, strict=True)
@@ -88,7 +90,8 @@ class AssignmentModel:
 
     def _add_overbooking_limit(self, trip_day: TripDay) -> None:
         """A trip may be assigned `(1 + load_factor) * capacity` riders, or more if it reuses seats."""
-        day, constraints = trip_day.day, trip_day.day.constraints
+        day = trip_day.day
+        constraints = trip_day.day.constraints
         uses = slice(constraints.use_start[trip_day.rows.start], constraints.use_start[trip_day.rows.stop])
         parties = day.day.party[constraints.use_request[uses]]
         most = (1 + day.timetable.study.settings.service.load_factor) * trip_day.limits.riders

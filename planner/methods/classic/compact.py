@@ -71,7 +71,8 @@ def add_times_and_limits(
             station = int(trip_day.trip.timed_line.checkpoint_stations[call.first])
             if isinstance(tail, _Call):
                 earlier = tail.stop_option.option
-                station, room_s = earlier.station, earlier.latest_s - earlier.earliest_s
+                station = earlier.station
+                room_s = earlier.latest_s - earlier.earliest_s
                 behind_s = earlier.earliest_s + trip_day.hop_s(station, option.station) - option.earliest_s
                 if behind_s + room_s > 0:
                     model.row([delay[call], delay[tail], variable], [1, -1, -behind_s - room_s], low=-room_s)

@@ -74,7 +74,8 @@ def second_stage_arcs(trip_day: TripDay, formulation: Formulation, size: SizeGua
 
 def _build(timetable: Timetable, search: Search) -> tuple[AssignmentModel, list[_Flow]]:
     formulation = search.options.formulation
-    name, of_subpaths = f"--formulation {formulation}", formulation in ("subpath", "path")
+    name = f"--formulation {formulation}"
+    of_subpaths = formulation in ("subpath", "path")
     if not of_subpaths:
         require_one_free_end(name, timetable, "--formulation subpath or --method dd")
     size = SizeGuard(name, timetable, search)
@@ -96,12 +97,14 @@ def _build(timetable: Timetable, search: Search) -> tuple[AssignmentModel, list[
 
 def _add_flow(stage: AssignmentModel, trip_day: TripDay, arcs: Sequence[Arc]) -> _Flow:
     """A trip that runs follows one path from source to sink, and serves only the offers assigned to it."""
-    model, first = stage.model, len(stage.model.costs)
+    model = stage.model
+    first = len(stage.model.costs)
     balance: dict[Hashable, dict[int, int]] = defaultdict(dict, {SOURCE: {trip_day.position: -1}})
     serving: dict[int, list[int]] = defaultdict(list)
     for tail, head, move in arcs:
         variable = model.variable(trip_day.day.day.weight * move.cost, integer=True)
-        balance[tail][variable], balance[head][variable] = 1, -1
+        balance[tail][variable] = 1
+        balance[head][variable] = -1
         for offer in move.served:
             serving[offer].append(variable)
     for node, terms in balance.items():

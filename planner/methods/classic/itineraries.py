@@ -30,7 +30,8 @@ class _State(NamedTuple):
 
 def itinerary_arcs(trip_day: TripDay, size: SizeGuard) -> list[Arc]:
     """An arc for the cheapest subpath of each set of boardings and alightings, in topological order."""
-    timed_line, arcs = trip_day.trip.timed_line, list[Arc]()
+    timed_line = trip_day.trip.timed_line
+    arcs = list[Arc]()
     reached: dict[int, set[_Carrying]] = defaultdict(set, {0: {_Carrying()}})
     for span in timed_line.spans:
         stop_options = trip_day.stop_options(span)
@@ -59,7 +60,8 @@ def _subpaths(
             or time_s + trip_day.hop_s(state.station, end.station) > end.leave_s
         ):
             continue
-        cheapest[state], key = cost, (state.carrying, state.served)
+        cheapest[state] = cost
+        key = (state.carrying, state.served)
         if key not in best or cost < best[key].cost:
             best[key] = move.then(Move((end,)))
         for following, call_s, stop_option in _calls(trip_day, stop_options, state, time_s):
@@ -75,7 +77,8 @@ def _calls(
 ) -> Iterator[tuple[_State, int, StopOption]]:
     aboard = state.carrying.aboard
     for stop_option in stop_options:
-        offer, option = stop_option.offer, stop_option.option
+        offer = stop_option.offer
+        option = stop_option.option
         if stop_option.alights != (offer in aboard) or (not stop_option.alights and offer in state.served):
             continue
         call_s = max(time_s + trip_day.hop_s(state.station, option.station), option.earliest_s)

@@ -44,7 +44,8 @@ PER_TRIP = PerTripParameters()
 
 def run(timetable: Timetable, search: Search) -> None:
     """`dd-trip` generates subpaths by pricing the kernel's routes, and `benders` enumerates them first."""
-    name, generate = f"--method {search.options.method}", search.options.method == "dd-trip"
+    name = f"--method {search.options.method}"
+    generate = search.options.method == "dd-trip"
     if generate:
         require_one_free_end(name, timetable, "--method dd or --method benders")
     size = SizeGuard(name, timetable, search)
@@ -69,8 +70,10 @@ def _enumerating(trip_day: TripDay, size: SizeGuard) -> Subproblem:
 
 
 def _decompose(stage: AssignmentModel, subproblems: dict[TripDay, Subproblem]) -> None:
-    problem, search = stage.problem, stage.problem.search
-    master, day_subproblems = _AssignmentMaster(stage, subproblems), Subproblems(problem)
+    problem = stage.problem
+    search = stage.problem.search
+    master = _AssignmentMaster(stage, subproblems)
+    day_subproblems = Subproblems(problem)
     prices: list[Floats] = [np.zeros(len(day.constraints.limit)) for day in problem.days]
     if search.options.warm_start:
         prices = warm_start(day_subproblems).prices
@@ -92,7 +95,8 @@ def _decompose(stage: AssignmentModel, subproblems: dict[TripDay, Subproblem]) -
 
 class _AssignmentMaster:
     def __init__(self, stage: AssignmentModel, subproblems: dict[TripDay, Subproblem]) -> None:
-        self.stage, self.subproblems = stage, subproblems
+        self.stage = stage
+        self.subproblems = subproblems
         self._estimate = {
             trip_day: stage.model.variable(trip_day.day.day.weight, -math.inf, 0)
             for trip_day in stage.trip_days
@@ -170,6 +174,7 @@ def _gains(trip_day: TripDay) -> Floats:
 
 def _runs(stage: AssignmentModel, values: Floats, day: DayProblem) -> list[Run]:
     """The best integer run of each chosen trip among the requests assigned to it."""
-    which, closed = np.flatnonzero(stage.chosen(values)), np.where(stage.assigned(values, day), 0.0, np.inf)
+    which = np.flatnonzero(stage.chosen(values))
+    closed = np.where(stage.assigned(values, day), 0.0, np.inf)
     priced = day.price(np.zeros(len(day.constraints.limit)), which, stage.problem.thorough, closed)
     return [day.run(column.trip, column) for column in day.columns(which, priced)]

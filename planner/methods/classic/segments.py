@@ -24,7 +24,8 @@ def _cross(
     start, end = trip_day.terminal(span, span.first), trip_day.terminal(span, span.last)
     if start.leave_s + trip_day.hop_s(start.station, end.station) > end.leave_s:
         return
-    stop_options, closing = trip_day.stop_options(span), Move((end,))
+    stop_options = trip_day.stop_options(span)
+    closing = Move((end,))
     waiting = [
         (trip_day.node(span.first, load), start.station, start.leave_s, load)
         for load in sorted(reached[span.first])

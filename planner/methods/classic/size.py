@@ -20,7 +20,9 @@ class SizeGuard:
     """Counts a model's variables while it is built. `name` is the option that asked for it."""
 
     def __init__(self, name: str, timetable: Timetable, search: Search) -> None:
-        self.name, self.timetable, self.search = name, timetable, search
+        self.name = name
+        self.timetable = timetable
+        self.search = search
         if timetable.pattern.chains_trips or (
             timetable.mode != "transit" and timetable.study.settings.service.stops == "all"
         ):
@@ -62,7 +64,8 @@ class SizeGuard:
             self._refuse(f"would need about {expected:,} variables")
 
     def _refuse(self, need: str) -> NoReturn:
-        trips, days = len(self.timetable.trips), len(self.timetable.study.train)
+        trips = len(self.timetable.trips)
+        days = len(self.timetable.study.train)
         limit = f", and {MOST_VARIABLES:,} are allowed" if need.endswith("variables") else ""
         raise InputError(
             self.name,

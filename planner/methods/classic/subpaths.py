@@ -30,7 +30,8 @@ class _Subset(NamedTuple):
 
 def labelled_routes(trip_day: TripDay) -> list[SubpathArc]:
     """The routes between checkpoints that labelling found for this trip and day."""
-    labelled, routes = trip_day.day.pricer.labelled, []
+    labelled = trip_day.day.pricer.labelled
+    routes = []
     assert labelled is not None
     own = labelled.trip_days[trip_day.position]
     for number, route in enumerate(labelled.routes[own["route_from"] : own["route_to"]]):

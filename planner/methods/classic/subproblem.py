@@ -33,7 +33,9 @@ class Subproblem:
     """
 
     def __init__(self, arcs_at: Callable[[Floats], Sequence[Arc]], gains: Floats, *, generate: bool) -> None:
-        self._arcs_at, self.gains, self._generate = arcs_at, gains, generate
+        self._arcs_at = arcs_at
+        self.gains = gains
+        self._generate = generate
         self._program: LinearProgram | None = None
         self._rows: dict[Hashable, int] = {SOURCE: len(gains)}
         self._costs: dict[tuple[Hashable, Hashable, tuple[int, ...]], float] = {}
@@ -79,7 +81,11 @@ class Subproblem:
         ]
 
     def _add(self, program: LinearProgram, arcs: Sequence[Arc]) -> bool:
-        known, costs, rows, amounts, starts = len(self._rows), [], list[int](), list[float](), [0]
+        known = len(self._rows)
+        costs = []
+        rows = list[int]()
+        amounts = list[float]()
+        starts = [0]
         for tail, head, move in arcs:
             if move.cost < self._costs.get((tail, head, move.served), math.inf):
                 self._costs[tail, head, move.served] = move.cost
@@ -90,7 +96,8 @@ class Subproblem:
                 starts.append(len(rows))
                 costs.append(move.cost)
         if costs:
-            new, count = len(self._rows) - known, len(costs)
+            new = len(self._rows) - known
+            count = len(costs)
             program.add_rows(sparse.csr_array((new, 0)), np.zeros(new))
             entries = sparse.csr_array((amounts, rows, starts))
             program.add_columns(np.array(costs), np.zeros(count), np.full(count, np.inf), entries)
@@ -107,7 +114,8 @@ def _shortest_path(arcs: Sequence[Arc], prices: Sequence[float]) -> tuple[float,
     for arc in arcs:
         through = distance[arc.tail] + _priced(arc, prices)
         if through < distance.get(arc.head, math.inf):
-            distance[arc.head], via[arc.head] = through, arc
+            distance[arc.head] = through
+            via[arc.head] = arc
     path = [via[SINK]]
     while path[-1].tail != SOURCE:
         path.append(via[path[-1].tail])

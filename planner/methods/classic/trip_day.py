@@ -100,7 +100,8 @@ class TripDay:
     @cached_property
     def loads(self) -> list[Load]:
         """What each offer takes."""
-        parties, wheelchairs = self.day.offers.party[self.rows], self.day.offers.wheelchairs[self.rows]
+        parties = self.day.offers.party[self.rows]
+        wheelchairs = self.day.offers.wheelchairs[self.rows]
         counted = wheelchairs * (wheelchairs.sum() > self.limits.wheelchairs)
         return list(map(Load, parties.tolist(), counted.tolist()))
 
@@ -120,16 +121,15 @@ class TripDay:
 
     def terminal(self, span: Span, checkpoint: int) -> SubpathStop:
         """The span's first or last checkpoint, as a stop."""
-        station, time_s = (
-            self.trip.timed_line.checkpoint_stations[checkpoint],
-            self.trip.checkpoint_s[checkpoint],
-        )
+        station = self.trip.timed_line.checkpoint_stations[checkpoint]
+        time_s = self.trip.checkpoint_s[checkpoint]
         return SubpathStop(int(station), int(time_s), int(time_s), span.first, span.last)
 
     def stop_options(self, span: Span) -> list[StopOption]:
         """The boardings and alightings open to the span. The cost of a fixed end is added to the free one."""
         start, end = self.terminal(span, span.first), self.terminal(span, span.last)
-        corridor, stop_options = set(span.stations.tolist()), []
+        corridor = set(span.stations.tolist())
+        stop_options = []
         for offer, alights, option in self._free_options:
             earliest_s = max(option.earliest_s, start.leave_s + self.hop_s(start.station, option.station))
             latest_s = min(option.latest_s, end.leave_s - self.hop_s(option.station, end.station))
@@ -156,7 +156,8 @@ class TripDay:
 
     @cached_property
     def _free_options(self) -> list[StopOption]:
-        pattern, stop_options = self.day.timetable.pattern, []
+        pattern = self.day.timetable.pattern
+        stop_options = []
         free = (pattern.deviates_to_board, pattern.deviates_to_alight)
         for index, offer in enumerate(self.offers):
             ends = list(zip((False, True), (offer.board, offer.alight), strict=True))
@@ -181,7 +182,9 @@ def serving_move(span: Span, stop_option: StopOption, time_s: int, serves: bool 
 
 def follow(arcs: Sequence[Arc]) -> list[Move]:
     """The moves of arcs that form one path, in order."""
-    leaving, node, moves = {arc.tail: arc for arc in arcs}, SOURCE, []
+    leaving = {arc.tail: arc for arc in arcs}
+    node = SOURCE
+    moves = []
     while node != SINK:
         arc = leaving.pop(node)
         node = arc.head

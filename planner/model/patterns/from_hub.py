@@ -30,8 +30,10 @@ class FromHub(Pattern):
 
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         pairs = Pairs.near(day, own, self.fits(day, own, trips), day.destination)
-        ready_s, alight = _at_hub_s(pairs.timed_line.study, day)[pairs.request], pairs.street_alighting()
-        values, departure_s = alight.values, pairs.departure_s[alight.offer]
+        ready_s = _at_hub_s(pairs.timed_line.study, day)[pairs.request]
+        alight = pairs.street_alighting()
+        values = alight.values
+        departure_s = pairs.departure_s[alight.offer]
         values["latest_s"] = np.minimum(values["latest_s"], departure_s + pairs.ride_limit_s[alight.offer])
         soonest_s = departure_s + pairs.timed_line.call_window_s[0, values["station"]]
         alight = alight.where(np.maximum(soonest_s, values["earliest_s"]) <= values["latest_s"])

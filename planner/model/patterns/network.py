@@ -77,7 +77,8 @@ class _StreetEnds:
 
     def window_s(self, owner: Ints, rows: Ints, count: int) -> tuple[Ints, Ints]:
         """The soonest and the last time among the option `rows` of each of `count` owners."""
-        soonest_s, last_s = np.full(count, NEVER_S), np.full(count, -NEVER_S)
+        soonest_s = np.full(count, NEVER_S)
+        last_s = np.full(count, -NEVER_S)
         np.minimum.at(soonest_s, owner, self.soonest_s[rows])
         np.maximum.at(last_s, owner, self.last_s[rows])
         return soonest_s, last_s
@@ -90,7 +91,8 @@ class _StreetEnds:
         self, pairs: Ints, board: tuple[Ints, Options], alight: tuple[Ints, Options], **columns: Any
     ) -> OfferTable:
         """An offer for each of `pairs`, from its options' owners and values and any further `columns`."""
-        request, nothing = self.request[pairs], np.zeros(0, dtype=np.int64)
+        request = self.request[pairs]
+        nothing = np.zeros(0, dtype=np.int64)
         usual: dict[str, Any] = {
             "change_at": np.full(len(pairs), -1),
             "max_ride_s": np.full(len(pairs), NEVER_S),
@@ -135,19 +137,19 @@ def _street_ends(day: Day, trips: Sequence[Trip]) -> tuple[_StreetEnds, _StreetE
 
 def _line_ends(day: Day, own: Sequence[Trip], longest_trip_s: int) -> list[tuple[Any, ...]]:
     """One line's boardings and alightings: each pair's request and trip, and then what `_by_leg` gives."""
-    study, sides = own[0].timed_line.study, []
+    study = own[0].timed_line.study
+    sides = []
     service = study.settings.service
     journey_s = np.minimum(ride_limit_s(study, day), 2 * longest_trip_s + service.max_transfer_s)
     walk_s = int(service.max_walk_m / service.walk_speed_mps) + 1 + service.time_step_s
     # Loose limits on when a journey can be under way, which keep the pairs few.
-    early_s, late_s = (
-        service.tolerance_s + journey_s + longest_trip_s,
-        walk_s + study.longest_wait_s + journey_s,
-    )
+    early_s = service.tolerance_s + journey_s + longest_trip_s
+    late_s = walk_s + study.longest_wait_s + journey_s
     from_s = day.time_s - np.where(day.arrive_by, early_s, 0)
     to_s = day.time_s + np.where(day.arrive_by, service.tolerance_s + longest_trip_s, late_s)
 
-    timed_line, leaves_s = own[0].timed_line, departures_s(own)
+    timed_line = own[0].timed_line
+    leaves_s = departures_s(own)
     seated = (day.party <= timed_line.line.capacity) & (day.wheelchairs <= service.wheelchair_places)
     for boards, ends in ((True, day.origin), (False, day.destination)):
         near = np.flatnonzero(seated & can_walk_to(ends, timed_line.can_call))
@@ -165,10 +167,12 @@ def _line_ends(day: Day, own: Sequence[Trip], longest_trip_s: int) -> list[tuple
 
 def _by_leg(pairs: Pairs, *, boards: bool) -> tuple[Ints, Options, Ints, Ints]:
     """How many options each pair has, the options, and their windows. A loop may pass a station twice."""
-    rows, timed_line = nearer_boarding(pairs) if boards else nearer_alighting(pairs), pairs.timed_line
+    rows = nearer_boarding(pairs) if boards else nearer_alighting(pairs)
+    timed_line = pairs.timed_line
     stations, legs, window_s = timed_line.leg_calls
     row, call = spread(starts_of(stations, len(timed_line.can_call)), rows.values["station"])
-    values, departure_s = rows.values, pairs.departure_s[rows.offer[row]]
+    values = rows.values
+    departure_s = pairs.departure_s[rows.offer[row]]
     soonest_s = np.maximum(values["earliest_s"][row], departure_s + window_s[0, call])
     last_s = np.minimum(values["latest_s"][row], departure_s + window_s[1, call])
     keep = (
@@ -192,12 +196,14 @@ def _direct_offers(starts: _StreetEnds, ends: _StreetEnds) -> OfferTable:
     of_starts, of_ends = (side.position * len(side.day) + side.request for side in (starts, ends))
     _, start, end = np.intersect1d(of_starts, of_ends, assume_unique=True, return_indices=True)
     limit_s = ride_limit_s(starts.study, starts.day)[starts.request[start]]
-    (boarder, board), (alighter, alight) = spread(starts.start, start), spread(ends.start, end)
+    (boarder, board) = spread(starts.start, start)
+    (alighter, alight) = spread(ends.start, end)
     first_s, last_s = ends.window_s(alighter, alight, len(end))
     keep = (starts.soonest_s[board] <= last_s[boarder]) & (
         starts.last_s[board] >= (first_s - limit_s)[boarder]
     )
-    boarder, board = boarder[keep], board[keep]
+    boarder = boarder[keep]
+    board = board[keep]
     first_s, last_s = starts.window_s(boarder, board, len(start))
     keep = (ends.last_s[alight] >= first_s[alighter]) & (
         ends.soonest_s[alight] <= (last_s + limit_s)[alighter]
@@ -227,7 +233,8 @@ class _ChangePoints:
     def of(trips: Sequence[Trip]) -> "_ChangePoints":
         columns = []
         for own in by_line(trips):
-            timed_line, line = own[0].timed_line, own[0].timed_line.line
+            timed_line = own[0].timed_line
+            line = own[0].timed_line.line
             at = np.flatnonzero(np.array(line.checkpoint)[timed_line.checkpoints] & ~timed_line.skippable)
             leave = (at > 0) & ~np.isin(timed_line.checkpoints[at], line.no_alighting)
             join = (at < timed_line.legs) & ~np.isin(timed_line.checkpoints[at], line.no_boarding)
@@ -278,7 +285,8 @@ class _HalfJourneys:
     def street_options(self) -> tuple[Ints, Ints]:
         """Each ride's options on its own side of the change point, and not at it: the ride, and the row."""
         ride, row = spread(self.side.start, self.pair)
-        point, options = self.point[ride], self.side.options
+        point = self.point[ride]
+        options = self.side.options
         before = options["first_leg"][row] < self.points.checkpoint[point]
         keep = (before == self.first) & (options["station"][row] != self.points.station[point])
         return ride[keep], row[keep]
@@ -286,31 +294,34 @@ class _HalfJourneys:
 
 def _changing_offers(starts: _StreetEnds, ends: _StreetEnds, points: _ChangePoints) -> list[OfferTable]:
     """The first rides, with their connections, and the second rides."""
-    study, day = starts.study, starts.day
-    firsts, seconds = (
-        _HalfJourneys.of(starts, points, first=True),
-        _HalfJourneys.of(ends, points, first=False),
-    )
+    study = starts.study
+    day = starts.day
+    firsts = _HalfJourneys.of(starts, points, first=True)
+    seconds = _HalfJourneys.of(ends, points, first=False)
     first, second, walk_s = _connections(firsts, seconds)
-    (firsts, first), (seconds, second) = firsts.only(first), seconds.only(second)
+    (firsts, first) = firsts.only(first)
+    (seconds, second) = seconds.only(second)
     _, last_board_s = starts.window_s(*firsts.street_options(), len(firsts.pair))
     soonest_alight_s, _ = ends.window_s(*seconds.street_options(), len(seconds.pair))
     limit_s = np.minimum(ride_limit_s(study, day), NEVER_S // 2)[firsts.request[first]]
     needed_s = soonest_alight_s[second] - limit_s  # the earliest boarding that could keep the ride limit
     keep = needed_s <= last_board_s[first]
-    (firsts, first), (seconds, second) = firsts.only(first[keep]), seconds.only(second[keep])
-    walk_s, weights = walk_s[keep], study.settings.objective
+    (firsts, first) = firsts.only(first[keep])
+    (seconds, second) = seconds.only(second[keep])
+    walk_s = walk_s[keep]
+    weights = study.settings.objective
 
     # Time on board is charged as the alighting's time less the boarding's, on each of the two rides.
     on_board = day.party * weights.detour / direct_s(study, day)
-    leave, join = points.options(firsts.point, leaving=True), points.options(seconds.point, leaving=False)
-    leave["cost_per_s"], join["base_cost"] = (
-        on_board[firsts.request],
-        -on_board[seconds.request] * join["latest_s"],
-    )
+    leave = points.options(firsts.point, leaving=True)
+    join = points.options(seconds.point, leaving=False)
+    leave["cost_per_s"] = on_board[firsts.request]
+    join["base_cost"] = -on_board[seconds.request] * join["latest_s"]
     wait_s = join["latest_s"][second] - leave["latest_s"][first] - walk_s
-    (boarder, board), (alighter, alight) = firsts.street_options(), seconds.street_options()
-    from_s, boardings = np.full(len(leave), NEVER_S), starts.options.take(board)
+    (boarder, board) = firsts.street_options()
+    (alighter, alight) = seconds.street_options()
+    from_s = np.full(len(leave), NEVER_S)
+    boardings = starts.options.take(board)
     np.minimum.at(from_s, first, needed_s[keep])
     boardings["earliest_s"] = np.maximum(boardings["earliest_s"], from_s[boarder])
     in_time = from_s[boarder] <= starts.last_s[board]
@@ -336,7 +347,8 @@ def _changing_offers(starts: _StreetEnds, ends: _StreetEnds, points: _ChangePoin
 
 def _connections(firsts: _HalfJourneys, seconds: _HalfJourneys) -> tuple[Ints, Ints, Ints]:
     """Each first and second ride of one request that meet, in order of the first, and the walk between."""
-    study, points = firsts.side.study, firsts.points
+    study = firsts.side.study
+    points = firsts.points
     here, there, walk_s = change_walks(study, np.unique(points.station))
     first, walk = spread(starts_of(here, len(study.hop_s)), points.station[firsts.point])
     max_transfer_s = min(study.settings.service.max_transfer_s, int(points.time_s.max()))
@@ -350,6 +362,7 @@ def _connections(firsts: _HalfJourneys, seconds: _HalfJourneys) -> tuple[Ints, I
     ready = key(firsts.request[first], there[walk], points.time_s[firsts.point[first]] + walk_s[walk])
     low, high = np.searchsorted(leaving[order], [ready, ready + max_transfer_s + 1])
     way = np.repeat(np.arange(len(ready)), high - low)
-    first, second = first[way], order[np.arange(len(way)) + (high - np.cumsum(high - low))[way]]
+    first = first[way]
+    second = order[np.arange(len(way)) + (high - np.cumsum(high - low))[way]]
     other_trip = firsts.side.position[firsts.pair[first]] != seconds.side.position[seconds.pair[second]]
     return first[other_trip], second[other_trip], walk_s[walk[way[other_trip]]]

@@ -114,7 +114,8 @@ class Pairs:
 
     def priced_boarding(self, rows: OptionRows, ready_s: Ints) -> OptionRows:
         """Boarding earns the reward, pays for the walk and the wait, and starts the time on board."""
-        weights, values = self.timed_line.study.settings.objective, rows.values
+        weights = self.timed_line.study.settings.objective
+        values = rows.values
         party = self.day.party[self.request[rows.offer]]
         values["ready_s"] = ready_s
         values["base_cost"] = party * (
@@ -125,7 +126,8 @@ class Pairs:
 
     def priced_alighting(self, rows: OptionRows, arrives: Bools | bool = True) -> OptionRows:
         """Alighting ends the time on board, and pays for the walk and, if the rider `arrives`, the delay."""
-        weights, values = self.timed_line.study.settings.objective, rows.values
+        weights = self.timed_line.study.settings.objective
+        values = rows.values
         party = self.day.party[self.request[rows.offer]]
         share = party / self.direct_s[rows.offer]
         early = share * weights.delay / 2 * arrives
@@ -148,7 +150,8 @@ class Pairs:
         `onward` lists each connection's pair, trip, cost and checkpoint. Rides are `limited` in time by
         `max_ride_s` where their options' windows cannot see to that.
         """
-        count, nothing = len(self.request), np.zeros(0, dtype=np.int64)
+        count = len(self.request)
+        nothing = np.zeros(0, dtype=np.int64)
         onward_pair, onward_trip, onward_cost, onward_checkpoint = onward or (
             nothing,
             nothing,
@@ -182,23 +185,28 @@ class Pairs:
 
     def _street(self, ends: Ends, closed: Sequence[int]) -> OptionRows:
         """Options at the stations within a walk, but for the stops at the `closed` positions."""
-        timed_line, stations = self.timed_line, self.timed_line.can_call.copy()
+        timed_line = self.timed_line
+        stations = self.timed_line.can_call.copy()
         stations[np.setdiff1d(timed_line.stops, np.delete(timed_line.stops, list(closed)))] = False
         pair, station, walk_s = walks_to(timed_line.study, ends, self.request, stations)
         if timed_line.deviates:
             values = np.zeros(len(pair), OPTION)
-            values["earliest_s"], values["latest_s"] = -NEVER_S, NEVER_S
+            values["earliest_s"] = -NEVER_S
+            values["latest_s"] = NEVER_S
             first_leg, last_leg = own_legs(timed_line, ends, self.request)
-            values["first_leg"], values["last_leg"] = first_leg[pair], last_leg[pair]
+            values["first_leg"] = first_leg[pair]
+            values["last_leg"] = last_leg[pair]
         else:
             walk, stop = np.nonzero(station[:, None] == timed_line.stops)
-            walk, stop = walk[~np.isin(stop, closed)], stop[~np.isin(stop, closed)]
-            pair, station, walk_s = pair[walk], station[walk], walk_s[walk]
+            walk = walk[~np.isin(stop, closed)]
+            stop = stop[~np.isin(stop, closed)]
+            pair = pair[walk]
+            station = station[walk]
+            walk_s = walk_s[walk]
             values = np.zeros(len(pair), OPTION)
             values["earliest_s"] = values["latest_s"] = self.departure_s[pair] + timed_line.offsets_s[stop]
-            values["first_leg"], values["last_leg"] = (
-                np.maximum(stop - 1, 0),
-                np.minimum(stop, timed_line.legs - 1),
-            )
-        values["station"], values["walk_s"] = station, walk_s
+            values["first_leg"] = np.maximum(stop - 1, 0)
+            values["last_leg"] = np.minimum(stop, timed_line.legs - 1)
+        values["station"] = station
+        values["walk_s"] = walk_s
         return OptionRows(pair, values)

@@ -28,7 +28,8 @@ class PointToPoint(Pattern):
 
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         pairs = Pairs.near(day, own, self.fits(day, own, trips), day.origin, day.destination)
-        board, alight = nearer_boarding(pairs), nearer_alighting(pairs)
+        board = nearer_boarding(pairs)
+        alight = nearer_alighting(pairs)
         first_board_s = np.full(len(pairs.request), np.inf)
         np.minimum.at(
             first_board_s, board.offer, np.maximum(_window_s(pairs, board)[0], board.values["earliest_s"])
@@ -39,13 +40,15 @@ class PointToPoint(Pattern):
 
 def nearer_boarding(pairs: Pairs) -> OptionRows:
     """A station serves only the end that it is nearer to, or a rider could be "served" by standing still."""
-    board, day = pairs.street_boarding(), pairs.day
+    board = pairs.street_boarding()
+    day = pairs.day
     return board.where(_walk_m(pairs, day.origin, board) <= _walk_m(pairs, day.destination, board))
 
 
 def nearer_alighting(pairs: Pairs) -> OptionRows:
     """The alightings that `nearer_boarding` leaves."""
-    alight, day = pairs.street_alighting(), pairs.day
+    alight = pairs.street_alighting()
+    day = pairs.day
     return alight.where(_walk_m(pairs, day.destination, alight) < _walk_m(pairs, day.origin, alight))
 
 

@@ -28,7 +28,8 @@ class Transfers(Pattern):
         index = [trip.index for trip in trips]
         rows = rows[np.isin(offers.onward_trip[rows], index)]
         position = np.searchsorted(index, offers.onward_trip[rows])
-        count, ends = len(rows), []
+        count = len(rows)
+        ends = []
         for stop in (-2, -1):
             options = np.zeros(count, OPTION)
             options["station"] = np.array([trip.timed_line.stops[stop] for trip in trips])[position]
@@ -62,7 +63,8 @@ class Transfers(Pattern):
 
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         near = Pairs.near(day, own, self.fits(day, own, trips), day.origin)
-        timed_line, weights = near.timed_line, near.timed_line.study.settings.objective
+        timed_line = near.timed_line
+        weights = near.timed_line.study.settings.objective
         onward, meets = _connections(own, trips)
         pair, column = np.nonzero(meets[near.column] & _arrives(day, onward)[near.request])
 
@@ -71,19 +73,20 @@ class Transfers(Pattern):
         staying = np.flatnonzero(day.destination.station[near.request] == timed_line.stops[-1])
         keys = np.append(pair * (len(onward) + 1) + late * (column + 1), staying * (len(onward) + 1))
         keys, offer = np.unique(keys, return_inverse=True)
-        row, order = keys // (len(onward) + 1), np.argsort(offer[: len(pair)], kind="stable")
-        pairs, pair, column = (
-            Pairs(day, own, near.request[row], near.column[row]),
-            offer[order],
-            column[order],
-        )
-        stays, last_s = np.isin(row, staying), pairs.departure_s + timed_line.duration_s
+        row = keys // (len(onward) + 1)
+        order = np.argsort(offer[: len(pair)], kind="stable")
+        pairs = Pairs(day, own, near.request[row], near.column[row])
+        pair = offer[order]
+        column = column[order]
+        stays = np.isin(row, staying)
+        last_s = pairs.departure_s + timed_line.duration_s
         last_s[pair] = _arrivals_s(onward)[column]
 
         board = pairs.street_boarding(last_s)
         board = board.where(stays[board.offer] | (board.values["station"] != timed_line.stops[-2]))
         alight = pairs.priced_alighting(pairs.at_checkpoint(timed_line.legs - 1 + stays), arrives=stays)
-        change_s, arrival_s = _transfer_s(onward)[column], _arrivals_s(onward)[column]
+        change_s = _transfer_s(onward)[column]
+        arrival_s = _arrivals_s(onward)[column]
         late_s = arrival_s - pairs.wanted_arrival_s[pair]
         riding = weights.detour * (arrival_s - change_s) + weights.delay * np.maximum(late_s, -late_s / 2)
         cost = weights.wait * (change_s - alight.values["latest_s"][pair]) + riding / pairs.direct_s[pair]
@@ -94,14 +97,17 @@ class Transfers(Pattern):
 
 def connects(feeder: TimedLine, onward: TimedLine) -> bool:
     """Whether riders may change between two lines, which part for different hubs at one checkpoint."""
-    study, first, second = feeder.study, feeder.line.stops, onward.line.stops
+    study = feeder.study
+    first = feeder.line.stops
+    second = onward.line.stops
     parting = first[-2] == second[-2] and first[-1] != second[-1]
     return parting and study.shape.several_hubs and study.settings.service.allow_transfers
 
 
 def _connections(own: Sequence[Trip], trips: Sequence[Trip]) -> tuple[list[Trip], Bools]:
     """The trips from the same transfer checkpoint to other hubs, and which of them each own trip meets."""
-    timed_line, service = own[0].timed_line, own[0].timed_line.study.settings.service
+    timed_line = own[0].timed_line
+    service = own[0].timed_line.study.settings.service
     onward = [trip for trip in trips if connects(timed_line, trip.timed_line)]
     wait_s = _transfer_s(onward) - _transfer_s(own)[:, None]
     return onward, (wait_s >= 0) & (wait_s <= service.max_transfer_s)

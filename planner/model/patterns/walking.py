@@ -17,7 +17,8 @@ def walks_to(study: Study, ends: Ends, requests: Ints, wanted: Bools) -> tuple[I
     """Each walk to a `wanted` station: the position in `requests`, the station and the seconds."""
     position, walk = spread(ends.walk_start, requests)
     keep = wanted[ends.walk_station[walk]]
-    position, walk = position[keep], walk[keep]
+    position = position[keep]
+    walk = walk[keep]
     return (
         position,
         ends.walk_station[walk],
@@ -27,11 +28,13 @@ def walks_to(study: Study, ends: Ends, requests: Ints, wanted: Bools) -> tuple[I
 
 def change_walks(study: Study, stations: Ints) -> tuple[Ints, Ints, Ints]:
     """The walks between these sorted stations by which a rider may change: from, to, and the seconds."""
-    network, service = study.network, study.settings.service
+    network = study.network
+    service = study.settings.service
     walks = network.walks_from_nodes(network.station_node[stations], service.transfer_walk_m)
     here = np.repeat(stations, np.diff(walks.start))
     elsewhere = np.isin(walks.station, stations) & (walks.station != here)
-    here, there = np.append(stations, here[elsewhere]), np.append(stations, walks.station[elsewhere])
+    here = np.append(stations, here[elsewhere])
+    there = np.append(stations, walks.station[elsewhere])
     walk_s = np.append(np.zeros_like(stations), round_up(walks.metres[elsewhere] / service.walk_speed_mps))
     order = np.argsort(here, kind="stable")
     return here[order], there[order], walk_s[order]

@@ -61,7 +61,8 @@ class CheckedLine:
     @cached_property
     def _marked_legs(self) -> list[tuple[int, int, list[int], bool]]:
         """Each deviating leg's ends, its time to each stop, and whether the map is too slow for it."""
-        legs, stops = [], self.line.stops
+        legs = []
+        stops = self.line.stops
         for first, last in pairwise(stop for stop, marked in enumerate(self.line.checkpoint) if marked):
             along_s = list(accumulate(self.hop_s(*pair) for pair in pairwise(stops[first : last + 1])))
             needed_s = along_s[-1] if self.all_stops else self.hop_s(stops[first], stops[last])
@@ -84,7 +85,8 @@ class CheckedLine:
         if self.line.times_s is not None:
             return list(self.line.times_s)
         service = self.study.settings.service
-        slack, allowance_s = service.slack, service.stop_allowance_s
+        slack = service.slack
+        allowance_s = service.stop_allowance_s
         if self.transit:
             slack = service.transit_slack or slack
             if service.transit_stop_allowance_s is not None:
@@ -164,7 +166,8 @@ class CheckedLine:
     @cached_property
     def hours_s(self) -> tuple[int, int]:
         """The first and the last time at which a trip may leave."""
-        service, demand = self.study.settings.service, self.study.settings.demand
+        service = self.study.settings.service
+        demand = self.study.settings.demand
         start_s = service.first_departure
         if start_s is None:
             start_s = max(demand.start - _DEFAULT_LEAD_IN_S, 0)
@@ -175,7 +178,8 @@ class CheckedLine:
         )
 
     def departures(self) -> list["CheckedTrip"]:
-        service, (start_s, latest_s) = self.study.settings.service, self.hours_s
+        service = self.study.settings.service
+        (start_s, latest_s) = self.hours_s
         if self.today and self.study.today:
             times_s = [
                 trip.departure_s
@@ -214,7 +218,9 @@ class CheckedTrip:
 
     def change_s(self, onward: "CheckedTrip") -> int | None:
         """The wait for a trip to another hub at the transfer checkpoint, or `None` if the two do not meet."""
-        here, there, service = self.checked, onward.checked, self.checked.study.settings.service
+        here = self.checked
+        there = onward.checked
+        service = self.checked.study.settings.service
         wait_s = onward.checkpoint_s(there.legs - 1) - self.checkpoint_s(here.legs - 1)
         same_place = here.station(here.legs - 1) == there.station(there.legs - 1)
         other_hub = here.study.shape.several_hubs and here.line.stops[-1] != there.line.stops[-1]
@@ -224,8 +230,10 @@ class CheckedTrip:
     @cached_property
     def held_s(self) -> range:
         """The seconds during which it holds a vehicle."""
-        checked, network = self.checked, self.checked.study.network
-        service, shape = checked.study.settings.service, checked.study.shape
+        checked = self.checked
+        network = self.checked.study.network
+        service = checked.study.settings.service
+        shape = checked.study.shape
         from_s, to_s = self.time_s, self.arrival_s
         if service.fleet_rule == "round-trip" and checked.in_network:
             to_s += service.layover_s

@@ -25,7 +25,8 @@ class RequestEnd:
 
     def own_stop(self, checked: CheckedLine, later: bool = False) -> int:
         """The position of the nearest stop on foot, or failing that in a straight line."""
-        stops, hubs = checked.line.stops, checked.study.network.hubs
+        stops = checked.line.stops
+        hubs = checked.study.network.hubs
         positions = range(len(stops))[:: -1 if later else 1]
         if walkable := [stop for stop in positions if stops[stop] in self.reach_m]:
             return min(walkable, key=lambda stop: self.reach_m[stops[stop]])
@@ -61,9 +62,13 @@ class Party:
     """One request of one day. In a network, a hub is a station like any other."""
 
     def __init__(self, study: Study, day: Day, row: int, in_network: bool = False) -> None:
-        self.service, self.weights = study.settings.service, study.settings.objective
-        self.id, self.size, self.wheelchairs = day.ids[row], int(day.party[row]), int(day.wheelchairs[row])
-        self.time_s, self.arrive_by = int(day.time_s[row]), bool(day.arrive_by[row])
+        self.service = study.settings.service
+        self.weights = study.settings.objective
+        self.id = day.ids[row]
+        self.size = int(day.party[row])
+        self.wheelchairs = int(day.wheelchairs[row])
+        self.time_s = int(day.time_s[row])
+        self.arrive_by = bool(day.arrive_by[row])
         self.direct_s = max(1, ceiling(int(day.direct_s[row]), self.service.time_step_s))
         self.origin = RequestEnd.of(day.origin, row, study.shape.starts_at_hub and not in_network)
         self.destination = RequestEnd.of(day.destination, row, study.shape.ends_at_hub and not in_network)
@@ -130,7 +135,8 @@ class Party:
 
     @property
     def longest_ride_s(self) -> float:
-        factor, extra_s = self.service.max_ride_factor, self.service.max_ride_extra_s
+        factor = self.service.max_ride_factor
+        extra_s = self.service.max_ride_extra_s
         return math.inf if factor is None or extra_s is None else factor * self.direct_s + extra_s + 1e-6
 
     @property

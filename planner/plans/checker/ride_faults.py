@@ -10,7 +10,8 @@ from planner.plans.checker.run_faults import CheckedCall, CheckedRide, FaultErro
 def ride_cost(party: Party, stages: Sequence[CheckedRide]) -> float:
     """The cost of a party's one or two stages. Raises `FaultError` at the first rule that they break."""
     stages = sorted(stages, key=lambda stage: (stage.board.time_s, stage.alight.time_s))
-    board, alight = stages[0].board, stages[-1].alight
+    board = stages[0].board
+    alight = stages[-1].alight
     if len(stages) > 2:
         raise FaultError("it changes more than once")
     change_s = walk_s = 0
@@ -58,7 +59,8 @@ def _require_alighting(party: Party, stop: CheckedCall) -> None:
 
 
 def _change_s(stages: Sequence[CheckedRide]) -> int:
-    left, joined = stages[0].alight, stages[1].board
+    left = stages[0].alight
+    joined = stages[1].board
     if not left.trip.checked.study.shape.several_hubs:
         raise FaultError("it is carried more than once")
     change_s = left.trip.change_s(joined.trip)
@@ -80,7 +82,8 @@ def _closed(stop: CheckedCall, positions: Sequence[int]) -> bool:
 def _network_change_s(left: CheckedCall, joined: CheckedCall) -> tuple[int, int]:
     """The wait and the walk between two checkpoints."""
     study = left.trip.checked.study
-    service, network = study.settings.service, study.network
+    service = study.settings.service
+    network = study.network
     walks = network.walks_from_nodes(network.station_node[[left.station]], service.transfer_walk_m)
     walk_m = (dict(zip(walks.station.tolist(), walks.metres.tolist(), strict=True)) | {left.station: 0}).get(
         joined.station

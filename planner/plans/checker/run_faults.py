@@ -45,7 +45,9 @@ def read_stops(trip: CheckedTrip, run: PlannedRun, parties: Mapping[str, Party])
         if call.station not in index:
             raise FaultError(f"there is no station {call.station}")
     visited = _visited_checkpoints(trip, run)
-    spans, passed, stops = list(pairwise(visited)), 0, []
+    spans = list(pairwise(visited))
+    passed = 0
+    stops = []
     for call in run.calls:
         stops.append(
             CheckedCall(
@@ -63,7 +65,8 @@ def read_stops(trip: CheckedTrip, run: PlannedRun, parties: Mapping[str, Party])
 
 
 def _visited_checkpoints(trip: CheckedTrip, run: PlannedRun) -> list[int]:
-    checked, names = trip.checked, trip.checked.study.network.station_ids
+    checked = trip.checked
+    names = trip.checked.study.network.station_ids
     due = ((each, names[checked.station(each)], trip.checkpoint_s(each)) for each in range(checked.legs + 1))
     visited = []
     for call in (call for call in run.calls if call.checkpoint):
@@ -83,7 +86,9 @@ def _visited_checkpoints(trip: CheckedTrip, run: PlannedRun) -> list[int]:
 
 
 def driving_faults(trip: CheckedTrip, stops: list[CheckedCall]) -> Iterator[str]:
-    checked, deviations, required = trip.checked, 0, trip.checked.required_stations(0)
+    checked = trip.checked
+    deviations = 0
+    required = trip.checked.required_stations(0)
     for before, stop in pairwise(stops):
         arrival_s = before.time_s + checked.leg_hop_s(stop.spans[0][0], before.station, stop.station)
         deviations += stop.station != before.station and stop.station not in checked.line.stops
@@ -126,7 +131,8 @@ def _extra_call_faults(stop: CheckedCall, arrival_s: int) -> Iterator[str]:
 
 
 def load_faults(trip: CheckedTrip, stops: list[CheckedCall]) -> Iterator[str]:
-    seats, places = trip.checked.line.capacity, trip.checked.study.settings.service.wheelchair_places
+    seats = trip.checked.line.capacity
+    places = trip.checked.study.settings.service.wheelchair_places
     riders = wheelchairs = 0
     for stop in stops:
         for sign, parties in ((-1, stop.alight), (1, stop.board)):

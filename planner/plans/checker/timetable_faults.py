@@ -32,7 +32,8 @@ def fleet_faults(study: Study, blocks: Mapping[str, Sequence[CheckedTrip]]) -> I
 
 def empty_running_s(block: Sequence[CheckedTrip]) -> int:
     """What a vehicle that chains its trips drives between them, and from and to any depot."""
-    checked, depot = block[0].checked, block[0].checked.study.network.depot
+    checked = block[0].checked
+    depot = block[0].checked.study.network.depot
     if not _chains(checked):
         return 0
     between_s = sum(_between_s(*pair) for pair in pairwise(block))
@@ -72,9 +73,11 @@ def clock_face_faults(study: Study, trips: Sequence[CheckedTrip]) -> Iterator[st
     times_s: dict[tuple[CheckedLine, int], list[int]] = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: trip.time_s):
         times_s[trip.checked, sum(start_s <= trip.time_s for start_s in service.periods)].append(trip.time_s)
-    running, routes = {(checked.line.id, period) for checked, period in times_s}, set()
+    running = {(checked.line.id, period) for checked, period in times_s}
+    routes = set()
     for (checked, period), own_s in times_s.items():
-        line, (first_s, last_s) = checked.line, checked.hours_s
+        line = checked.line
+        (first_s, last_s) = checked.hours_s
         from_s = max([ceiling(first_s, 60), *service.periods[:period]])
         to_s = min([last_s + 1, *service.periods[period:]])
         headways_s = (

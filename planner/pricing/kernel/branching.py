@@ -10,21 +10,27 @@ from planner.pricing.kernel.tables import UNCAPPED, Row, Table, event_cost, reco
 DEMAND = record("", longs="route slot arrive_by_s leave_from_s place_from place_by")
 _NO_LIMIT = 2**40
 # Rough costs, in riders, of a chain lacking what the flow used. They only steer the search.
-_OTHER_STATION, _OTHER_PLACE, _OTHER_TIME = 0.3, 0.2, 0.01
+_OTHER_STATION = 0.3
+_OTHER_PLACE = 0.2
+_OTHER_TIME = 0.01
 
 
 @inner
 def crossable(trip_day: Row, routes: Table, allowed: Table) -> Table:
     """The allowed routes that lie on some whole chain within the cap on deviations."""
-    behind, ahead = np.full(trip_day.last + 1, _NO_LIMIT), np.full(trip_day.last + 1, _NO_LIMIT)
+    behind = np.full(trip_day.last + 1, _NO_LIMIT)
+    ahead = np.full(trip_day.last + 1, _NO_LIMIT)
     behind[trip_day.first] = ahead[trip_day.last] = 0
     for position in range(len(allowed)):
-        route, mirror = routes[allowed[position]], routes[allowed[len(allowed) - 1 - position]]
+        route = routes[allowed[position]]
+        mirror = routes[allowed[len(allowed) - 1 - position]]
         behind[route.last] = min(behind[route.last], behind[route.first] + route.deviations)
         ahead[mirror.first] = min(ahead[mirror.first], ahead[mirror.last] + mirror.deviations)
-    kept, count = np.empty(len(allowed), np.int64), 0
+    kept = np.empty(len(allowed), np.int64)
+    count = 0
     for index in allowed:
-        route, kept[count] = routes[index], index
+        route = routes[index]
+        kept[count] = index
         count += behind[route.first] + route.deviations + ahead[route.last] <= max(trip_day.deviations, 0)
     return kept[:count]
 
@@ -41,38 +47,48 @@ def closest_chain(
     chain: Table,
 ) -> None:
     """Set `chain` to the one that could serve most of the ends that the flow uses."""
-    bit, bits = np.zeros(len(ways.count), np.int64), 0
-    exact, served = np.zeros(len(slots), np.int64), np.zeros(len(slots), np.int64)
+    bit = np.zeros(len(ways.count), np.int64)
+    bits = 0
+    exact = np.zeros(len(slots), np.int64)
+    served = np.zeros(len(slots), np.int64)
     for end in range(len(ways.count)):
         for way in ways.table[: ways.count[end], end]:
             if way.riders and way.event >= 0:
-                bit[end], bits = 1 << (bits & 63), bits + 1
+                bit[end] = 1 << (bits & 63)
+                bits = bits + 1
                 exact[way.stop] |= bit[end]
     for index, slot in enumerate(slots):
         for event in events[slot.event_from : slot.event_to]:
             if event.earliest_s <= slot.leave_s:
                 served[index] |= bit[2 * event.offer + event.alights]
     width = 1 if trip_day.deviations == UNCAPPED else trip_day.deviations + 1
-    score, via = np.full((trip_day.last + 1, width), -np.inf), np.zeros((trip_day.last + 1, width), np.int64)
+    score = np.full((trip_day.last + 1, width), -np.inf)
+    via = np.zeros((trip_day.last + 1, width), np.int64)
     score[trip_day.first, 0] = 0.0
     for index in allowed:
-        route, anyhow, as_used, merit = routes[index], 0, 0, 0.0
+        route = routes[index]
+        anyhow = 0
+        as_used = 0
+        merit = 0.0
         for stop in stops[route.stop_from : route.stop_to]:
             if stop.slot >= 0:
-                anyhow, as_used = anyhow | served[stop.slot], as_used | exact[stop.slot]
+                anyhow = anyhow | served[stop.slot]
+                as_used = as_used | exact[stop.slot]
                 merit += _OTHER_TIME
         merit += _ones(anyhow) + _OTHER_STATION * _ones(as_used)
         for used in range(width - route.deviations):
             if score[route.first, used] + merit > score[route.last, used + route.deviations]:
                 score[route.last, used + route.deviations] = score[route.first, used] + merit
                 via[route.last, used + route.deviations] = index
-    at, used = trip_day.last, 0
+    at = trip_day.last
+    used = 0
     for other in range(width):
         used = other if score[at, other] > score[at, used] else used
     chain[:] = -1
     while at != trip_day.first:
         index = via[at, used]
-        at, used = routes[index].first, used - routes[index].deviations
+        at = routes[index].first
+        used = used - routes[index].deviations
         chain[at] = index
 
 
@@ -80,7 +96,8 @@ def closest_chain(
 def _ones(mask: int) -> int:
     count = 0
     while mask:
-        mask, count = mask & (mask - 1), count + 1
+        mask = mask & (mask - 1)
+        count = count + 1
     return count
 
 
@@ -96,13 +113,15 @@ def worst_shortfall(
     demand: Row,
 ) -> bool:
     """Set `demand` to something that an allowed route has and the chain lacks; `True` if there is nothing."""
-    servable, harm = np.zeros(len(ways.count), np.bool_), np.zeros((len(slots), 5))
+    servable = np.zeros(len(ways.count), np.bool_)
+    harm = np.zeros((len(slots), 5))
     own = np.zeros(len(slots), slots.dtype)
     for stop in made:
         if stop.slot >= 0:
             if own[stop.slot].event_to == 0:
                 own[stop.slot] = stop
-            own[stop.slot].leave_s, own[stop.slot].place_high = stop.leave_s, stop.place_high
+            own[stop.slot].leave_s = stop.leave_s
+            own[stop.slot].place_high = stop.place_high
             for event in events[stop.event_from : stop.event_to]:
                 servable[2 * event.offer + event.alights] |= event.earliest_s <= stop.leave_s
     worst = 0.0
@@ -111,7 +130,9 @@ def worst_shortfall(
         for way in ways.table[: ways.count[end], end]:
             if not way.riders or way.event < 0:
                 continue
-            event, mine, lost = events[way.event], own[way.stop], _OTHER_STATION if servable[end] else 1.0
+            event = events[way.event]
+            mine = own[way.stop]
+            lost = _OTHER_STATION if servable[end] else 1.0
             time_s = max(mine.arrive_s, event.earliest_s)
             if mine.event_to == 0:
                 kind = 0
@@ -120,9 +141,11 @@ def worst_shortfall(
             elif time_s > event.latest_s:
                 kind = 2
             elif mine.place_low > way.place if event.alights else mine.place_high < way.place:
-                kind, lost = 3 + event.alights, _OTHER_PLACE
+                kind = 3 + event.alights
+                lost = _OTHER_PLACE
             elif event_cost(event, time_s) > way.cost:
-                kind, lost = 2, _OTHER_TIME * min(event_cost(event, time_s) - way.cost, 1000) / 100
+                kind = 2
+                lost = _OTHER_TIME * min(event_cost(event, time_s) - way.cost, 1000) / 100
             else:
                 continue
             harm[way.stop, kind] += lost
@@ -141,13 +164,16 @@ def worst_shortfall(
 
 @inner
 def _reset(demand: Row, slot: int) -> None:
-    demand.route, demand.slot = -1, slot
+    demand.route = -1
+    demand.slot = slot
 
 
 @inner
 def allowed_with(routes: Table, allowed: Table, stops: Table, demand: Row, meets: int, kept: Table) -> int:
     """Put in `kept` the routes of chains that meet the demand, or of those that do not; return how many."""
-    has, first, last = np.zeros(len(allowed), np.bool_), 0, 0
+    has = np.zeros(len(allowed), np.bool_)
+    first = 0
+    last = 0
     for position, index in enumerate(allowed):
         has[position] = index == demand.route
         for row in range(routes[index].stop_from, routes[index].stop_to if demand.slot >= 0 else 0):

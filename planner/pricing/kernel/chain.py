@@ -22,7 +22,8 @@ def price_chains(labelled: Routes, which: Table, prices: Table, effort: Effort, 
         start, owner, profit = _profits(
             routes, labelled.entries, prices[trip_day.offer_from : trip_day.offer_to]
         )
-        chain, taken = choice.chain[index], choice.taken[trip_day.offer_from : trip_day.offer_to]
+        chain = choice.chain[index]
+        taken = choice.taken[trip_day.offer_from : trip_day.offer_to]
         best, ceiling = _search(
             trip_day, routes, offers, start, owner, profit, -np.inf, effort, 1, chain, taken
         )
@@ -44,18 +45,17 @@ def price_chains(labelled: Routes, which: Table, prices: Table, effort: Effort, 
                     taken.copy(),
                 )
                 ceiling = max(imagined, ceiling)
-        choice.value[index], choice.bound[index] = -best, -max(best, ceiling)
+        choice.value[index] = -best
+        choice.bound[index] = -max(best, ceiling)
 
 
 @inner
 def _profits(routes: Table, entries: Table, prices: Table) -> tuple[Table, Table, Table]:
     """For each route, the offers that pay at these prices."""
     size = routes[-1].entry_to - routes[0].entry_from if len(routes) else 0
-    start, owner, profit = (
-        np.zeros(len(routes) + 1, np.int64),
-        np.empty(size + 1, np.int32),
-        np.empty(size + 1),
-    )
+    start = np.zeros(len(routes) + 1, np.int64)
+    owner = np.empty(size + 1, np.int32)
+    profit = np.empty(size + 1)
     count = 0
     for route in range(len(routes)):
         for entry in range(routes[route].entry_from, routes[route].entry_to):
@@ -83,12 +83,19 @@ def _search(
     """Improve `chain` and `taken`; return their profit, and one that no chain exceeds."""
     levels = trip_day.last - trip_day.first + 2
     have = np.zeros((levels, len(offers)))
-    live, limit = np.empty((levels, len(routes)), np.int32), np.empty((levels, len(routes)))
-    sizes, path, used = np.zeros(levels, np.int64), np.zeros(levels, np.int64), np.zeros(levels, np.int64)
+    live = np.empty((levels, len(routes)), np.int32)
+    limit = np.empty((levels, len(routes)))
+    sizes = np.zeros(levels, np.int64)
+    path = np.zeros(levels, np.int64)
+    used = np.zeros(levels, np.int64)
     most = np.full(levels, np.inf)
-    reach, trial, longest = have[0], np.empty(len(offers), np.bool_), np.empty((2, trip_day.last + 1))
+    reach = have[0]
+    trial = np.empty(len(offers), np.bool_)
+    longest = np.empty((2, trip_day.last + 1))
 
-    best, ceiling, per_seat = -np.inf, -np.inf, 0.0
+    best = -np.inf
+    ceiling = -np.inf
+    per_seat = 0.0
     if chain[trip_day.first] >= 0:
         for route in chain[trip_day.first : trip_day.last]:
             if route >= 0:
@@ -99,13 +106,17 @@ def _search(
         live[0, sizes[0]] = route
         sizes[0] += routes[route].real >= real
 
-    depth, at, nodes, entering = 1, trip_day.first, 0, True
+    depth = 1
+    at = trip_day.first
+    nodes = 0
+    entering = True
     while depth > 0:
         enough = max(best + effort.tolerance * abs(best) + TINY, floor) if best > -np.inf else best
         if at == trip_day.last:
             value = pack(have[depth], offers, trip_day.seats, trip_day.places, trial)
             if value > best + TINY:
-                best, per_seat = value, seat_price(have[depth], offers, trial)
+                best = value
+                per_seat = seat_price(have[depth], offers, trial)
                 for offer in range(len(offers)):
                     taken[offer] = trial[offer]
                 chain[:] = -1
@@ -126,33 +137,40 @@ def _search(
             for position, route in enumerate(inherited):
                 through = base + limit[depth, position]
                 if through > enough:
-                    live[depth, sizes[depth]], limit[depth, sizes[depth]] = route, through
+                    live[depth, sizes[depth]] = route
+                    limit[depth, sizes[depth]] = through
                     sizes[depth] += 1
                     _board(reach, start, owner, profit, route)
                 else:
                     ceiling = max(ceiling, through)
             most[depth] = pack(reach, offers, trip_day.seats, trip_day.places, trial) if sizes[depth] else 0.0
 
-        child, promise = -1, -np.inf
+        child = -1
+        promise = -np.inf
         for position in range(sizes[depth]):
             if routes[live[depth, position]].first > at:
                 break
             if limit[depth, position] > promise:
-                child, promise = position, limit[depth, position]
+                child = position
+                promise = limit[depth, position]
         promise = min(promise, most[depth])
         if promise <= enough or (nodes >= effort.nodes and best > -np.inf):
             ceiling = max(ceiling, promise)
-            depth, entering = depth - 1, False
+            depth = depth - 1
+            entering = False
             at = routes[path[depth]].first if depth else -1
             continue
-        route, limit[depth, child] = live[depth, child], -np.inf
+        route = live[depth, child]
+        limit[depth, child] = -np.inf
         used[depth + 1] = used[depth] + routes[route].deviations
         entering = trip_day.deviations == UNCAPPED or used[depth + 1] <= trip_day.deviations
         if entering:
             for offer in range(len(offers)):
                 have[depth + 1, offer] = have[depth, offer]
             _board(have[depth + 1], start, owner, profit, route)
-            path[depth], depth, at = route, depth + 1, routes[route].last
+            path[depth] = route
+            depth = depth + 1
+            at = routes[route].last
     return best, ceiling
 
 
@@ -175,11 +193,14 @@ def _longest_paths(
     longest: Table,
 ) -> None:
     """For each live route, the most that a chain from checkpoint `at` through it could add to `have`."""
-    behind, ahead = longest[0], longest[1]
-    behind[:], ahead[:] = -np.inf, -np.inf
+    behind = longest[0]
+    ahead = longest[1]
+    behind[:] = -np.inf
+    ahead[:] = -np.inf
     behind[at] = ahead[-1] = 0.0
     for position in range(len(live) - 1, -1, -1):
-        route, gain = live[position], 0.0
+        route = live[position]
+        gain = 0.0
         first = routes[route].first
         if first >= at:
             for entry in range(start[route], start[route + 1]):

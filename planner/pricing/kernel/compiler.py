@@ -28,7 +28,8 @@ def leaf(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """Compile `function` on first use, to run without the GIL."""
-    chosen, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, f"{__name__}._ByContent"
+    chosen = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}._ByContent"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # nowhere to write: compile anew in each process

@@ -28,7 +28,8 @@ class SeatArcs(NamedTuple):
 @inner
 def add_way(ways: SeatArcs, end: int, place: int, cost: float, event: int, stop: int) -> None:
     """Boarding later and alighting sooner leave more seats to others, so keep only those and the cheaper."""
-    sign, kept = 1 if end % 2 else -1, 0
+    sign = 1 if end % 2 else -1
+    kept = 0
     for index in range(ways.count[end]):
         way = ways.table[index, end]
         if way.cost <= cost and sign * way.place <= sign * place:
@@ -39,7 +40,11 @@ def add_way(ways: SeatArcs, end: int, place: int, cost: float, event: int, stop:
             ways.table[kept, end] = way
             kept += 1
     way = ways.table[kept, end]
-    way.cost, way.place, way.event, way.stop, way.riders = cost, place, event, stop, 0
+    way.cost = cost
+    way.place = place
+    way.event = event
+    way.stop = stop
+    way.riders = 0
     ways.count[end] = kept + 1
 
 
@@ -48,12 +53,12 @@ def seat_by_flow(ways: SeatArcs, offers: Table, prices: Table, seats: int, place
     """Return the greatest profit, and set each way's `riders`."""
     node_of = np.zeros(places + 1, np.int32)
     arcs = np.empty(2 * ways.count.sum() + len(offers) + 1, _ARC)
-    count, profit, turn = 0, 0.0, np.full(len(offers), -1, np.int64)
+    count = 0
+    profit = 0.0
+    turn = np.full(len(offers), -1, np.int64)
     for offer in range(len(offers)):
-        board, alight = (
-            ways.table[: ways.count[2 * offer], 2 * offer],
-            ways.table[: ways.count[2 * offer + 1], 2 * offer + 1],
-        )
+        board = ways.table[: ways.count[2 * offer], 2 * offer]
+        alight = ways.table[: ways.count[2 * offer + 1], 2 * offer + 1]
         latest, soonest, gain = _extremes(board, alight, prices[offer])
         if gain <= 0:
             continue
@@ -75,11 +80,13 @@ def seat_by_flow(ways: SeatArcs, offers: Table, prices: Table, seats: int, place
     nodes = line
     for offer in range(len(offers)):
         if turn[offer] >= 0:
-            party, middle = offers[offer].party, 3 * node_of[turn[offer]] + 1
+            party = offers[offer].party
+            middle = 3 * node_of[turn[offer]] + 1
             count = _link(arcs, count, nodes, nodes + 1, party, prices[offer] / party, middle, -1, 0)
             for end in range(2 * offer, 2 * offer + 2):
                 for index in range(ways.count[end]):
-                    node, cost = node_of[ways.table[index, end].place], ways.table[index, end].cost / party
+                    node = node_of[ways.table[index, end].place]
+                    cost = ways.table[index, end].cost / party
                     tail, head, rank = (nodes + 1, node, middle) if end % 2 else (node, nodes, 3 * node)
                     count = _link(arcs, count, tail, head, party, cost, rank, end, index)
             nodes += 2
@@ -99,10 +106,12 @@ def _extremes(board: Table, alight: Table, price: float) -> tuple[int, int, floa
     latest = soonest = 0
     board_cost = alight_cost = np.inf
     for index in range(len(board)):
-        board[index].riders, board_cost = 0, min(board_cost, board[index].cost)
+        board[index].riders = 0
+        board_cost = min(board_cost, board[index].cost)
         latest = index if board[index].place > board[latest].place else latest
     for index in range(len(alight)):
-        alight[index].riders, alight_cost = 0, min(alight_cost, alight[index].cost)
+        alight[index].riders = 0
+        alight_cost = min(alight_cost, alight[index].cost)
         soonest = index if alight[index].place < alight[soonest].place else soonest
     return latest, soonest, -(board_cost + alight_cost + price)
 
@@ -112,15 +121,22 @@ def _link(
     arcs: Table, count: int, tail: int, head: int, room: int, cost: float, turn: int, end: int, way: int
 ) -> int:
     arc = arcs[count]
-    arc.tail, arc.head, arc.room, arc.flow, arc.cost = tail, head, room, 0, int(np.floor(cost * _SCALE))
-    arc.turn, arc.end, arc.way = turn, end, way
+    arc.tail = tail
+    arc.head = head
+    arc.room = room
+    arc.flow = 0
+    arc.cost = int(np.floor(cost * _SCALE))
+    arc.turn = turn
+    arc.end = end
+    arc.way = way
     return count + 1
 
 
 @inner
 def _in_turn(arcs: Table, turns: int) -> Table:
     """The arcs in topological order, so that one sweep settles all forward steps."""
-    start, ordered = np.zeros(turns + 1, np.int64), np.empty(len(arcs), _ARC)
+    start = np.zeros(turns + 1, np.int64)
+    ordered = np.empty(len(arcs), _ARC)
     for arc in arcs:
         start[arc.turn + 1] += 1
     for turn in range(turns):
@@ -134,17 +150,21 @@ def _in_turn(arcs: Table, turns: int) -> Table:
 @inner
 def _augment(arcs: Table, nodes: int, sink: int, seats: int) -> int:
     """Send seats from node 0 along successive shortest paths while that pays; return the cost."""
-    distance, via, total = np.empty(nodes, np.int64), np.empty(nodes, np.int64), 0
+    distance = np.empty(nodes, np.int64)
+    via = np.empty(nodes, np.int64)
+    total = 0
     while seats > 0:
         distance[:] = _FAR
-        distance[0], changed = 0, True
+        distance[0] = 0
+        changed = True
         while changed:
             changed = False
             for index in range(len(arcs)):
                 arc = arcs[index]
                 through = distance[arc.tail] + arc.cost
                 if through < distance[arc.head] and arc.flow < arc.room and distance[arc.tail] < _FAR:
-                    distance[arc.head], via[arc.head] = through, index
+                    distance[arc.head] = through
+                    via[arc.head] = index
             for index in range(len(arcs) - 1, -1, -1):
                 arc = arcs[index]
                 if (
@@ -152,10 +172,13 @@ def _augment(arcs: Table, nodes: int, sink: int, seats: int) -> int:
                     and distance[arc.head] - arc.cost < distance[arc.tail]
                     and distance[arc.head] < _FAR
                 ):
-                    distance[arc.tail], via[arc.tail], changed = distance[arc.head] - arc.cost, ~index, True
+                    distance[arc.tail] = distance[arc.head] - arc.cost
+                    via[arc.tail] = ~index
+                    changed = True
         if distance[sink] >= 0:
             break
-        sent, node = seats, sink
+        sent = seats
+        node = sink
         while node:
             arc = arcs[max(via[node], ~via[node])]
             sent, node = (
@@ -168,5 +191,6 @@ def _augment(arcs: Table, nodes: int, sink: int, seats: int) -> int:
             arc = arcs[max(via[node], ~via[node])]
             arc.flow += sent if via[node] >= 0 else -sent
             node = arc.tail if via[node] >= 0 else arc.head
-        total, seats = total + sent * distance[sink], seats - sent
+        total = total + sent * distance[sink]
+        seats = seats - sent
     return total

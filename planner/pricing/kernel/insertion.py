@@ -36,7 +36,8 @@ RIDE = record(
 INSERTION = record(
     "board_gap board board_s alight_gap alight alight_s deviations detour_s", "cost score", "revision stamp"
 )
-IN_CORRIDOR, OFF_LINE = 1, 2  # the bits of `corridor`
+IN_CORRIDOR = 1
+OFF_LINE = 2  # the bits of `corridor`
 _NO_LIMIT = 10**9  # a `longest_s` below this marks a leg without deviations
 MOST_POSITIONS = 96  # kept for each end of a ride, which bounds the work on the richest legs
 
@@ -60,9 +61,14 @@ class Sequences(NamedTuple):
 @leaf
 def schedule(sequences: Sequences, trip: int) -> None:
     """Work out a trip's times, loads and cost from the order of its calls."""
-    run, calls, hop_s = sequences.runs[trip], sequences.calls, sequences.hop_s
-    begin, end = run.call_from, run.call_from + run.count
-    station, time_s, first = calls[begin].station, calls[begin].earliest_s, calls[begin].checkpoint
+    run = sequences.runs[trip]
+    calls = sequences.calls
+    hop_s = sequences.hop_s
+    begin = run.call_from
+    end = run.call_from + run.count
+    station = calls[begin].station
+    time_s = calls[begin].earliest_s
+    first = calls[begin].checkpoint
     load = wheelchairs = run.deviated = run.kept_seats = run.kept_places = 0
     run.cost = 0.0
     for index in range(begin, end):
@@ -70,19 +76,28 @@ def schedule(sequences: Sequences, trip: int) -> None:
         drive_s = min(hop_s[station, call.station], sequences.legs[run.leg_from + first].longest_s)
         time_s = max(time_s + drive_s, call.earliest_s)
         run.deviated += _deviates(sequences, run, station, call.station)
-        station, first = call.station, max(first, call.checkpoint)
-        load, wheelchairs = load + call.seats, wheelchairs + call.places
-        call.time_s, call.first, call.load, call.wheelchairs = time_s, first, load, wheelchairs
+        station = call.station
+        first = max(first, call.checkpoint)
+        load = load + call.seats
+        wheelchairs = wheelchairs + call.places
+        call.time_s = time_s
+        call.first = first
+        call.load = load
+        call.wheelchairs = wheelchairs
         if call.offer >= 0:
             run.cost += event_cost(sequences.options[call.option], time_s)
             if call.seats > 0 and sequences.rides[call.offer].keeps_seat:
-                run.kept_seats, run.kept_places = run.kept_seats + call.seats, run.kept_places + call.places
-    by_s, last = time_s, first
+                run.kept_seats = run.kept_seats + call.seats
+                run.kept_places = run.kept_places + call.places
+    by_s = time_s
+    last = first
     for index in range(end - 1, begin - 1, -1):
         call = calls[index]
         drive_s = min(hop_s[call.station, station], sequences.legs[run.leg_from + call.first].longest_s)
-        station, by_s = call.station, min(by_s - drive_s, call.latest_s)
-        call.by_s, call.last = by_s, last
+        station = call.station
+        by_s = min(by_s - drive_s, call.latest_s)
+        call.by_s = by_s
+        call.last = last
         last = call.checkpoint if call.checkpoint >= 0 else last
 
 
@@ -94,8 +109,11 @@ def _deviates(sequences: Sequences, run: Row, before: int, station: int) -> int:
 @leaf
 def find_insertion(sequences: Sequences, offer: int, detour_price: float, from_s: int, by_s: int) -> None:
     """Put in `found[offer]` the ride's best insertion within these times; the score of none is infinite."""
-    ride, best, calls = sequences.rides[offer], sequences.found[offer], sequences.calls
-    run, trial = sequences.runs[ride.trip], sequences.positions[2, 0]
+    ride = sequences.rides[offer]
+    best = sequences.found[offer]
+    calls = sequences.calls
+    run = sequences.runs[ride.trip]
+    trial = sequences.positions[2, 0]
     best.score = np.inf
     too_many = run.kept_seats + ride.party > run.seats or run.kept_places + ride.wheelchairs > run.places
     if run.count + 2 > run.room or (ride.keeps_seat and too_many):
@@ -106,7 +124,8 @@ def find_insertion(sequences: Sequences, offer: int, detour_price: float, from_s
     alightings = _list_positions(sequences, run, ride.alight_from, ride.alight_to, detour_price, 1)
     for one in range(boardings):
         board = sequences.positions[0, one]
-        full, end = board.board_gap, run.call_from + run.count
+        full = board.board_gap
+        end = run.call_from + run.count
         while (
             full < end
             and calls[full].load + ride.party <= run.seats
@@ -122,9 +141,13 @@ def find_insertion(sequences: Sequences, offer: int, detour_price: float, from_s
             if calls[board.board_gap].first == calls[alight.board_gap].first:
                 _try(sequences, run, board.board_gap, board.board, alight.board_gap, alight.board, trial)
             else:  # a checkpoint lies between the two, so neither delays the other
-                trial.board_gap, trial.board, trial.board_s = board.board_gap, board.board, board.board_s
-                trial.alight_gap, trial.alight = alight.board_gap, alight.board
-                trial.alight_s, trial.cost = alight.board_s, board.cost + alight.cost
+                trial.board_gap = board.board_gap
+                trial.board = board.board
+                trial.board_s = board.board_s
+                trial.alight_gap = alight.board_gap
+                trial.alight = alight.board
+                trial.alight_s = alight.board_s
+                trial.cost = board.cost + alight.cost
                 trial.detour_s = board.detour_s + alight.detour_s
                 trial.deviations = board.deviations + alight.deviations
             trial.score = trial.cost + detour_price * trial.detour_s
@@ -142,11 +165,15 @@ def _list_positions(
     sequences: Sequences, run: Row, option_from: int, option_to: int, detour_price: float, end: int
 ) -> int:
     """List in `positions[end]` where one of these options fits alone, in the `board` fields; count them."""
-    calls, hop_s, trial, count = sequences.calls, sequences.hop_s, sequences.positions[2, 0], 0
+    calls = sequences.calls
+    hop_s = sequences.hop_s
+    trial = sequences.positions[2, 0]
+    count = 0
     for row in range(option_from, option_to):
         option = sequences.options[row]
         for gap in range(run.call_from, run.call_from + run.count - 1):
-            before, after = calls[gap], calls[gap + 1]
+            before = calls[gap]
+            after = calls[gap + 1]
             if before.time_s > option.latest_s or before.first > option.last_leg:
                 break
             if after.by_s < option.earliest_s or before.last <= option.first_leg:
@@ -166,7 +193,8 @@ def _list_positions(
             if not inside:
                 continue
             _try(sequences, run, gap, row, -1, -1, trial)
-            trial.score, place = trial.cost + detour_price * trial.detour_s, count
+            trial.score = trial.cost + detour_price * trial.detour_s
+            place = count
             if count == MOST_POSITIONS:
                 place = 0
                 for other in range(count):
@@ -183,11 +211,20 @@ def _try(
     sequences: Sequences, run: Row, board_gap: int, board: int, alight_gap: int, alight: int, trial: Row
 ) -> None:
     """Describe in `trial` the insertion of one option, or of two between the same checkpoints."""
-    calls, hop_s = sequences.calls, sequences.hop_s
+    calls = sequences.calls
+    hop_s = sequences.hop_s
     longest_s = sequences.legs[run.leg_from + calls[board_gap].first].longest_s
-    trial.board_gap, trial.board, trial.alight_gap, trial.alight = board_gap, board, alight_gap, alight
-    trial.cost, trial.deviations, trial.detour_s = np.inf, 0, 0
-    gap, station, time_s, cost = board_gap, calls[board_gap].station, calls[board_gap].time_s, 0.0
+    trial.board_gap = board_gap
+    trial.board = board
+    trial.alight_gap = alight_gap
+    trial.alight = alight
+    trial.cost = np.inf
+    trial.deviations = 0
+    trial.detour_s = 0
+    gap = board_gap
+    station = calls[board_gap].station
+    time_s = calls[board_gap].time_s
+    cost = 0.0
     while True:
         for end in range(2):
             if gap == (alight_gap if end else board_gap):
@@ -197,11 +234,13 @@ def _try(
                 if time_s > option.latest_s:
                     return
                 trial.deviations += _deviates(sequences, run, station, option.station)
-                station, cost = option.station, cost + event_cost(option, time_s)
+                station = option.station
+                cost = cost + event_cost(option, time_s)
                 trial.detour_s += drive_s
                 trial.alight_s = time_s
                 trial.board_s = trial.board_s if end else time_s
-        before, after = calls[gap], calls[gap + 1]
+        before = calls[gap]
+        after = calls[gap + 1]
         drive_s = min(hop_s[station, after.station], longest_s)
         time_s = max(time_s + drive_s, after.earliest_s)
         if time_s > after.by_s:
@@ -212,7 +251,8 @@ def _try(
         if after.offer >= 0:
             option = sequences.options[after.option]
             cost += event_cost(option, time_s) - event_cost(option, after.time_s)
-        gap, station = gap + 1, after.station
+        gap = gap + 1
+        station = after.station
         if gap > alight_gap and time_s == after.time_s:
             trial.cost = cost
             return
@@ -221,20 +261,27 @@ def _try(
 @leaf
 def insert(sequences: Sequences, offer: int, rider: int, board_from_s: int, alight_by_s: int) -> None:
     """Make the insertion in `found[offer]`, with windows narrowed to the times given."""
-    ride, found, calls = sequences.rides[offer], sequences.found[offer], sequences.calls
+    ride = sequences.rides[offer]
+    found = sequences.found[offer]
+    calls = sequences.calls
     run = sequences.runs[ride.trip]
     for end in range(2):
         # The alighting goes in first, so that the boarding's gap stays where it was.
         gap, row = (found.board_gap, found.board) if end else (found.alight_gap, found.alight)
         for index in range(run.call_from + run.count, gap + 1, -1):
             calls[index] = calls[index - 1]
-        call, option = calls[gap + 1], sequences.options[row]
-        call.station, call.offer, call.option, call.rider = option.station, offer, row, rider
+        call = calls[gap + 1]
+        option = sequences.options[row]
+        call.station = option.station
+        call.offer = offer
+        call.option = row
+        call.rider = rider
         call.checkpoint = call.stop = -1
         call.earliest_s = max(option.earliest_s, board_from_s) if end else option.earliest_s
         call.latest_s = option.latest_s if end else min(option.latest_s, alight_by_s)
         sign = 1 if end else -1
-        call.seats, call.places = sign * ride.party, sign * ride.wheelchairs
+        call.seats = sign * ride.party
+        call.places = sign * ride.wheelchairs
         run.count += 1
     schedule(sequences, ride.trip)
 
@@ -242,7 +289,8 @@ def insert(sequences: Sequences, offer: int, rider: int, board_from_s: int, alig
 @leaf
 def remove(sequences: Sequences, trip: int, offer: int, checkpoint: int) -> None:
     """Take out a ride's two calls, or with `offer` below -1 a checkpoint's. No other call gets later."""
-    run, calls = sequences.runs[trip], sequences.calls
+    run = sequences.runs[trip]
+    calls = sequences.calls
     kept = run.call_from
     for index in range(run.call_from, run.call_from + run.count):
         if calls[index].offer != offer and calls[index].checkpoint != checkpoint:

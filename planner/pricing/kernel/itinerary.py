@@ -42,16 +42,16 @@ def price_itineraries(labelled: Routes, which: Table, prices: Table, effort: Eff
         trip_day = labelled.trip_days[index]
         routes = labelled.routes[trip_day.route_from : trip_day.route_to]
         offers = labelled.offers[trip_day.offer_from : trip_day.offer_to]
-        own_prices, stop = (
-            prices[trip_day.offer_from : trip_day.offer_to],
-            choice.stop[trip_day.offer_from : trip_day.offer_to],
-        )
+        own_prices = prices[trip_day.offer_from : trip_day.offer_to]
+        stop = choice.stop[trip_day.offer_from : trip_day.offer_to]
         longest = 1
         for route in routes:
             longest = max(longest, route.stop_to - route.stop_from)
         depth = trip_day.slots + longest * (trip_day.last - trip_day.first) + 1
         ways = SeatArcs(np.empty((depth, 2 * len(offers)), WAY), np.zeros(2 * len(offers), np.int64))
-        best, ceiling, stop[:] = -np.inf, np.inf, -1
+        best = -np.inf
+        ceiling = np.inf
+        stop[:] = -1
         if not trip_day.abandoned:
             chain = choice.chain[index]
             best, ceiling = _search(trip_day, routes, labelled, offers, own_prices, ways, effort, chain, stop)
@@ -60,7 +60,8 @@ def price_itineraries(labelled: Routes, which: Table, prices: Table, effort: Eff
             ceiling = _relax(trip_day, slots, labelled.events, offers, own_prices, ways)
         for offer in range(len(offers)):
             choice.taken[trip_day.offer_from + offer] = stop[offer, 0] >= 0
-        choice.value[index], choice.bound[index] = -best, -max(best, ceiling)
+        choice.value[index] = -best
+        choice.bound[index] = -max(best, ceiling)
 
 
 @inner
@@ -76,19 +77,29 @@ def _search(
     stop: Table,
 ) -> tuple[float, float]:
     """Improve `chain` and `stop`; return their profit, and one that no chain exceeds."""
-    stops, events = labelled.stops, labelled.events
-    best, ceiling = -np.inf, -np.inf
+    stops = labelled.stops
+    events = labelled.events
+    best = -np.inf
+    ceiling = -np.inf
     stop[:] = -1
     if chain[trip_day.first] >= 0:
         made = _made(routes, stops, chain)
         best = seat_chain(trip_day, made, events, offers, prices, ways, -1.0, _SEATING_NODES, stop)[0]
-    pool, filled = np.empty(2 * len(routes), np.int64), 0
+    pool = np.empty(2 * len(routes), np.int64)
+    filled = 0
     for route in range(len(routes)):
         pool[filled] = route
         filled += routes[route].real
-    nodes, count, current, budget = np.empty(8, _NODE), 1, 0, effort.nodes
-    nodes[0].limit, nodes[0].begin, nodes[0].end = np.inf, 0, filled
-    trial, trial_stop, demand = np.empty_like(chain), np.empty_like(stop), np.zeros(1, DEMAND)
+    nodes = np.empty(8, _NODE)
+    count = 1
+    current = 0
+    budget = effort.nodes
+    nodes[0].limit = np.inf
+    nodes[0].begin = 0
+    nodes[0].end = filled
+    trial = np.empty_like(chain)
+    trial_stop = np.empty_like(stop)
+    demand = np.zeros(1, DEMAND)
     while count:
         enough = best + effort.tolerance * abs(best) + SEATING_SLACK if best > -np.inf else best
         if current < 0:
@@ -97,12 +108,12 @@ def _search(
                 current = node if nodes[node].limit > nodes[current].limit else current
             if nodes[current].limit <= enough or (budget <= 0 and best > -np.inf):
                 return best, max(ceiling, nodes[current].limit)
-        limit, allowed = (
-            nodes[current].limit,
-            crossable(trip_day, routes, pool[nodes[current].begin : nodes[current].end]),
-        )
+        limit = nodes[current].limit
+        allowed = crossable(trip_day, routes, pool[nodes[current].begin : nodes[current].end])
         nodes[current] = nodes[count - 1]
-        count, current, budget = count - 1, -1, budget - 1
+        count = count - 1
+        current = -1
+        budget = budget - 1
         if len(allowed) == 0:
             continue
         slots = _summarise(trip_day, routes, allowed, stops)
@@ -120,13 +131,16 @@ def _search(
             for checkpoint in range(len(chain)):
                 chain[checkpoint] = trial[checkpoint]
             for offer in range(len(offers)):
-                stop[offer, 0], stop[offer, 1] = trial_stop[offer, 0], trial_stop[offer, 1]
+                stop[offer, 0] = trial_stop[offer, 0]
+                stop[offer, 1] = trial_stop[offer, 1]
         if only_chain:
             ceiling = max(ceiling, min(limit, most))
             continue
-        nodes, pool = with_room(nodes, count + 2), with_room(pool, filled + 2 * len(allowed))
+        nodes = with_room(nodes, count + 2)
+        pool = with_room(pool, filled + 2 * len(allowed))
         for meets in range(2):
-            nodes[count].limit, nodes[count].begin = limit, filled
+            nodes[count].limit = limit
+            nodes[count].begin = filled
             filled += allowed_with(routes, allowed, stops, demand[0], meets, pool[filled:])
             nodes[count].end = filled
             count += 1
@@ -141,7 +155,8 @@ def _made(routes: Table, stops: Table, chain: Table) -> Table:
     count = 0
     for route in chain:
         count += routes[route].stop_to - routes[route].stop_from if route >= 0 else 0
-    made, count = np.empty(count, STOP), 0
+    made = np.empty(count, STOP)
+    count = 0
     for route in chain:
         if route >= 0:
             for stop in stops[routes[route].stop_from : routes[route].stop_to]:
@@ -162,11 +177,10 @@ def _summarise(trip_day: Row, routes: Table, allowed: Table, stops: Table) -> Ta
             slot = slots[stop.slot]
             if slot.event_to == 0:
                 slots[stop.slot] = stop
-            slot.arrive_s, slot.leave_s = min(slot.arrive_s, stop.arrive_s), max(slot.leave_s, stop.leave_s)
-            slot.place_low, slot.place_high = (
-                min(slot.place_low, stop.place_low),
-                max(slot.place_high, stop.place_high),
-            )
+            slot.arrive_s = min(slot.arrive_s, stop.arrive_s)
+            slot.leave_s = max(slot.leave_s, stop.leave_s)
+            slot.place_low = min(slot.place_low, stop.place_low)
+            slot.place_high = max(slot.place_high, stop.place_high)
     return slots
 
 
@@ -174,7 +188,8 @@ def _summarise(trip_day: Row, routes: Table, allowed: Table, stops: Table) -> Ta
 def _relax(trip_day: Row, slots: Table, events: Table, offers: Table, prices: Table, ways: SeatArcs) -> float:
     places = trip_day.slots * PLACES_PER_SLOT
     ways.count[:] = 0
-    first_board, last_alight = np.full(len(offers), places + 1), np.full(len(offers), -1)
+    first_board = np.full(len(offers), places + 1)
+    last_alight = np.full(len(offers), -1)
     for offer in range(len(offers)):
         if offers[offer].aboard:
             add_way(ways, 2 * offer, 0, 0.0, -1, -1)
@@ -183,7 +198,8 @@ def _relax(trip_day: Row, slots: Table, events: Table, offers: Table, prices: Ta
         for index, slot in enumerate(slots):
             for row in range(slot.event_from, slot.event_to):
                 event = events[row]
-                time_s, offer = max(slot.arrive_s, event.earliest_s), event.offer
+                time_s = max(slot.arrive_s, event.earliest_s)
+                offer = event.offer
                 if time_s > min(slot.leave_s, event.latest_s):
                     continue
                 if not adding and event.alights:

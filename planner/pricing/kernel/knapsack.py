@@ -9,7 +9,10 @@ from planner.pricing.kernel.tables import Table
 @inner
 def pack(profit: Table, offers: Table, seats: int, places: int, taken: Table) -> float:
     """Mark in `taken` the most profitable parties that fit, and return their profit."""
-    total, riders, wheelchairs, count = 0.0, 0, 0, 0
+    total = 0.0
+    riders = 0
+    wheelchairs = 0
+    count = 0
     for offer in range(len(profit)):
         taken[offer] = profit[offer] > 0
         if taken[offer]:
@@ -22,14 +25,17 @@ def pack(profit: Table, offers: Table, seats: int, places: int, taken: Table) ->
     if riders > count or wheelchairs > places:
         return _pack_parties(profit, offers, seats, places if wheelchairs > places else -1, taken)
     best = np.zeros(seats + 1, np.int64)
-    count, total = 0, 0.0
+    count = 0
+    total = 0.0
     for offer in range(len(profit)):
         if taken[offer]:
-            taken[offer], rank = False, count
+            taken[offer] = False
+            rank = count
             while rank > 0 and profit[best[rank - 1]] < profit[offer]:
                 best[rank] = best[rank - 1]
                 rank -= 1
-            best[rank], count = offer, min(count + 1, seats)
+            best[rank] = offer
+            count = min(count + 1, seats)
     for offer in best[:count]:
         taken[offer] = True
         total += profit[offer]
@@ -44,12 +50,14 @@ def _pack_parties(profit: Table, offers: Table, seats: int, places: int, taken: 
     improved = np.zeros((len(profit), len(value)), np.bool_)
     for offer in range(len(profit)):
         if taken[offer]:
-            party, chairs = offers[offer].party, offers[offer].wheelchairs * (places >= 0)
+            party = offers[offer].party
+            chairs = offers[offer].wheelchairs * (places >= 0)
             for free in range(seats, party - 1, -1):
                 for cell in range(free * width + chairs, (free + 1) * width):
                     with_it = value[cell - party * width - chairs] + profit[offer]
                     if with_it > value[cell]:
-                        value[cell], improved[offer, cell] = with_it, True
+                        value[cell] = with_it
+                        improved[offer, cell] = True
     cell = len(value) - 1
     for offer in range(len(profit) - 1, -1, -1):
         taken[offer] = improved[offer, cell]

@@ -38,15 +38,23 @@ def label_span(
     `via` lists the required stops and then the span's end. Each extension and each test of dominance takes
     one from `work[0]`; when that runs out, the search ends.
     """
-    slots, keys = len(slot_start) - 1, 1
+    slots = len(slot_start) - 1
+    keys = 1
     for event in range(len(events)):
         keys = max(keys, key[event] + 1)
-    labels, costs = np.zeros(64, LABEL), np.full(64 * keys, np.inf)
+    labels = np.zeros(64, LABEL)
+    costs = np.full(64 * keys, np.inf)
     rivals = np.full(slots + 1, -1, np.int64)
     root = labels[0]
-    root.slot, root.station, root.leave_s, root.parent, root.alive = -1, span.station, start_s, -1, 1
+    root.slot = -1
+    root.station = span.station
+    root.leave_s = start_s
+    root.parent = -1
+    root.alive = 1
     rest_s = time_to_end(hop_s, span, via)
-    count, begin, complete = 1, 0, True
+    count = 1
+    begin = 0
+    complete = True
     while begin < count and work[0] > 0:
         end = count
         complete &= _keep_best(labels, begin, end, beam)
@@ -55,7 +63,9 @@ def label_span(
                 continue
             labels = with_room(labels, count + len(via) * len(events) + 1)
             costs = with_room(costs, len(labels) * keys)
-            at, at_s, passed_before = labels[parent].station, labels[parent].leave_s, labels[parent].passed
+            at = labels[parent].station
+            at_s = labels[parent].leave_s
+            passed_before = labels[parent].passed
             for passed in range(passed_before, len(via)):
                 work[0] -= slots
                 for slot in range(slots):
@@ -75,7 +85,8 @@ def label_span(
                         continue
                     _open(labels, costs, keys, count, parent, slot, station, arrive_s, used)
                     labels[count].passed = passed
-                    event, last = slot_start[slot], slot_start[slot + 1]
+                    event = slot_start[slot]
+                    last = slot_start[slot + 1]
                     while event < last and events[event].earliest_s <= latest_s:
                         until_s = max(arrive_s, events[event].earliest_s)
                         event, useful = _serve(
@@ -108,7 +119,8 @@ def label_span(
         if closing >= 0:
             first, last = slot_start[closing], slot_start[closing + 1]
             _serve(labels, costs, keys, count, events, key, first, last, end_s, ordered)
-        labels[count].leave_s, labels[count].passed = end_s, len(via) - 1
+        labels[count].leave_s = end_s
+        labels[count].passed = len(via) - 1
         if _admit(labels, costs, keys, count, rivals, slots, ordered, work):
             count += 1
     complete &= work[0] > 0
@@ -136,7 +148,8 @@ def _ends(labels: Table, begin: int, end: int, beam: int, complete: bool) -> tup
             plain = label
     complete &= _keep_best(labels, begin, end, beam)
     labels[plain].alive |= plain >= 0  # whatever the cap on deviations, the span can then be crossed
-    ends, count = np.empty(end - begin, np.int64), 0
+    ends = np.empty(end - begin, np.int64)
+    count = 0
     for label in range(begin, end):
         if labels[label].alive:
             ends[count] = label
@@ -158,8 +171,14 @@ def _open(
 ) -> None:
     labels[new] = labels[parent]
     label = labels[new]
-    label.slot, label.station, label.arrive_s, label.leave_s = slot, station, arrive_s, arrive_s
-    label.parent, label.deviations, label.ready, label.alive = parent, deviations, 0, 1
+    label.slot = slot
+    label.station = station
+    label.arrive_s = arrive_s
+    label.leave_s = arrive_s
+    label.parent = parent
+    label.deviations = deviations
+    label.ready = 0
+    label.alive = 1
     for column in range(keys):
         costs[new * keys + column] = costs[parent * keys + column]
 
@@ -178,19 +197,23 @@ def _serve(
     ordered: bool,
 ) -> tuple[int, bool]:
     """Fold in the events that are ready by `until_s`; return the next event, and whether any helped."""
-    label, useful = labels[new], False
+    label = labels[new]
+    useful = False
     while event < last and events[event].earliest_s <= until_s:
         time_s = max(label.arrive_s, events[event].earliest_s)
         if time_s <= events[event].latest_s:
-            cell, cost = new * keys + key[event], event_cost(events[event], time_s)
+            cell = new * keys + key[event]
+            cost = event_cost(events[event], time_s)
             useful |= ordered
             if cost < costs[cell] - _EQUAL:
                 # Riders count first and time second, so that a beam keeps labels that can still grow.
                 label.score += 1.0 if costs[cell] == np.inf else 0.0
                 label.mask |= 1 << (key[event] & 63)
-                costs[cell], useful = cost, True
+                costs[cell] = cost
+                useful = True
         event += 1
-    label.leave_s, label.ready = until_s, event
+    label.leave_s = until_s
+    label.ready = event
     return event, useful
 
 
@@ -200,7 +223,8 @@ def _admit(
 ) -> bool:
     """Add a label to its group unless one there dominates it, and retire those that it dominates."""
     mine = labels[new]
-    before, other = -1, rivals[group]
+    before = -1
+    other = rivals[group]
     while other >= 0:
         theirs = labels[other]
         work[0] -= 1
@@ -224,7 +248,8 @@ def _admit(
         else:
             before = other
         other = theirs.rival
-    mine.rival, rivals[group] = rivals[group], new
+    mine.rival = rivals[group]
+    rivals[group] = new
     return True
 
 
@@ -236,7 +261,8 @@ def _covers(labels: Table, costs: Table, keys: int, better: int, worse: int, ord
         if costs[better * keys + column] > costs[worse * keys + column] + _EQUAL:
             return False
     while ordered and worse > 0:
-        mine, theirs = labels[better], labels[worse]
+        mine = labels[better]
+        theirs = labels[worse]
         if better <= 0:
             return False
         if mine.slot == theirs.slot and (
@@ -253,7 +279,11 @@ def _idle_return(
 ) -> bool:
     """Whether coming back to a slot could do nothing that staying there the last time could not."""
     own = events[slot_start[slot] : slot_start[slot + 1]]
-    visits, at_once, boarded, alighted, gains = 0, 0, False, False, False
+    visits = 0
+    at_once = 0
+    boarded = False
+    alighted = False
+    gains = False
     while label > 0:
         other = labels[label]
         if other.slot == slot:
@@ -262,7 +292,8 @@ def _idle_return(
                 for event in own:
                     gains |= crowded and alighted and not event.alights  # seats may have come free
                 gains |= boarded
-            visits, at_once = visits + 1, at_once + (other.leave_s == arrive_s)
+            visits = visits + 1
+            at_once = at_once + (other.leave_s == arrive_s)
         elif visits == 0:
             for passed in events[slot_start[other.slot] : other.ready]:
                 alighted |= passed.alights != 0
@@ -290,7 +321,8 @@ def _keep_best(labels: Table, begin: int, end: int, beam: int) -> bool:
         return True
     low, high = -1e9, 1e9
     for _ in range(50):
-        middle, above = (low + high) / 2, 0
+        middle = (low + high) / 2
+        above = 0
         for value in merit:
             above += value > middle
         low, high = (middle, high) if above > beam else (low, middle)

@@ -44,7 +44,8 @@ def ruin_and_recreate(
 ) -> None:
     """Improve each group's runs and `taken` journeys from where they stand."""
     states = np.zeros(1, _STATE)
-    queue, touched = np.empty(len(riders), np.int64), np.empty(len(sequences.runs), np.int64)
+    queue = np.empty(len(riders), np.int64)
+    touched = np.empty(len(sequences.runs), np.int64)
     for group in groups:
         state = states[0]  # a row does not keep its array alive, so the loop must name the array
         state.random = (search.seed * 1_000_003 + group.rider_from) * 2 + 1
@@ -69,11 +70,13 @@ def _improve(
             schedule(sequences, trip)
         elif run.room:
             clear(sequences, trip)
-        state.revision, may_skip = max(state.revision, run.revision), may_skip or run.max_skip > 0
+        state.revision = max(state.revision, run.revision)
+        may_skip = may_skip or run.max_skip > 0
     worthwhile = 0
     for index in range(group.rider_from, group.rider_to):
         rider = riders[index]
-        rider.gain, rider.listed = 0.0, -1
+        rider.gain = 0.0
+        rider.listed = -1
         for journey in range(rider.journey_from, rider.journey_to):
             rider.gain = max(rider.gain, -_least_cost(sequences, journeys[journey]))
         worthwhile += rider.gain > 0
@@ -82,8 +85,14 @@ def _improve(
     iterations = iterations if worthwhile > 1 or may_skip else 0
 
     for iteration in range(-1, iterations):
-        state.iteration, state.queued, state.touched, state.change = state.iteration + 1, 0, 0, 0.0
-        low, high, chosen, detour_price = group.rider_from, group.rider_to, -1, 0.0
+        state.iteration = state.iteration + 1
+        state.queued = 0
+        state.touched = 0
+        state.change = 0.0
+        low = group.rider_from
+        high = group.rider_to
+        chosen = -1
+        detour_price = 0.0
         if iteration < 0:
             # Prices have changed since the last search, and some journeys no longer pay.
             for index in range(low, high):
@@ -139,8 +148,10 @@ def _touch(sequences: Sequences, trip: int, state: Table, touched: Table) -> Non
     if not run.saved:
         for index in range(run.call_from, run.call_from + run.count):
             sequences.saved[index] = sequences.calls[index]
-        run.saved, touched[state.touched] = run.count, trip
-        state.touched, state.change = state.touched + 1, state.change - run.cost
+        run.saved = run.count
+        touched[state.touched] = trip
+        state.touched = state.touched + 1
+        state.change = state.change - run.cost
     state.revision = max(state.revision, run.revision) + 1
     run.revision = state.revision
 
@@ -152,7 +163,8 @@ def _end_iteration(
     for trip in touched[: state.touched]:
         run = sequences.runs[trip]
         if not keep:
-            run.count, run.revision = run.saved, run.revision + 1
+            run.count = run.saved
+            run.revision = run.revision + 1
             for index in range(run.call_from, run.call_from + run.count):
                 sequences.calls[index] = sequences.saved[index]
             schedule(sequences, trip)
@@ -165,7 +177,9 @@ def _end_iteration(
 def _enqueue(riders: Table, index: int, state: Table, queue: Table) -> None:
     rider = riders[index]
     if rider.listed != state.iteration:
-        rider.listed, rider.before, queue[state.queued] = state.iteration, rider.taken, index
+        rider.listed = state.iteration
+        rider.before = rider.taken
+        queue[state.queued] = index
         state.queued += 1
 
 
@@ -198,7 +212,8 @@ def _ruin(
     touched: Table,
 ) -> None:
     """Take some riders off a trip. Where checkpoints may be skipped, now and then skip one or start anew."""
-    run, calls = sequences.runs[trip], sequences.calls
+    run = sequences.runs[trip]
+    calls = sequences.calls
     move = _below(state, 8) if run.max_skip else -1
     removals = run.count if move == 0 else 1 + _below(state, search.most_removed)
     position = _below(state, run.count)
@@ -242,7 +257,8 @@ def _unserve(
         if offer >= 0:
             _touch(sequences, sequences.rides[offer].trip, state, touched)
             remove(sequences, sequences.rides[offer].trip, offer, _NEITHER)
-    riders[index].taken, state.change = -1, state.change - journey.cost
+    riders[index].taken = -1
+    state.change = state.change - journey.cost
 
 
 @leaf
@@ -256,21 +272,24 @@ def _serve(
     touched: Table,
 ) -> None:
     """Give a rider the best journey that fits, if any pays."""
-    rider, best = riders[index], np.inf
+    rider = riders[index]
+    best = np.inf
     for row in range(rider.journey_from, rider.journey_to):
         journey = journeys[row]
         if _least_cost(sequences, journey) >= min(best, 0.0):
             continue
         score = _fit(sequences, journey, detour_price, state, best)
         if score < best:
-            best, rider.taken = score, row
+            best = score
+            rider.taken = row
     if rider.taken < 0:
         return
     journey = journeys[rider.taken]
     _fit(sequences, journey, detour_price, state, np.inf)  # another journey may share one of its rides
 
     # Split the ride limit between the two ends, so that each then keeps it whatever happens at the other.
-    limit_s, last = sequences.rides[journey.first].max_ride_s, sequences.found[_last_offer(journey)]
+    limit_s = sequences.rides[journey.first].max_ride_s
+    last = sequences.found[_last_offer(journey)]
     checkpoint = last.alight_gap + 1
     while sequences.calls[checkpoint].checkpoint < 0:
         checkpoint += 1
@@ -287,15 +306,18 @@ def _serve(
 def _fit(sequences: Sequences, journey: Table, detour_price: float, state: Table, best: float) -> float:
     """Put the journey's insertions in `found`. Its score is infinite unless it pays, and may beat `best`."""
     first, last = sequences.found[journey.first], sequences.found[_last_offer(journey)]
-    limit_s, second = sequences.rides[journey.first].max_ride_s, journey.second >= 0
+    limit_s = sequences.rides[journey.first].max_ride_s
+    second = journey.second >= 0
     never_s = limit_s + _NEVER_S  # numba would compile `find_insertion` once more for each constant
     for offer in (journey.first, journey.second):
         if offer >= 0:
-            found, run = sequences.found[offer], sequences.runs[sequences.rides[offer].trip]
+            found = sequences.found[offer]
+            run = sequences.runs[sequences.rides[offer].trip]
             known = found.stamp == state.random or found.score == np.inf
             if found.revision != run.revision or not known:
                 find_insertion(sequences, offer, detour_price, -never_s, never_s)
-                found.revision, found.stamp = run.revision, state.random
+                found.revision = run.revision
+                found.stamp = state.random
             if found.score == np.inf:
                 return np.inf
     if last.alight_s - first.board_s > limit_s and journey.cost + first.score + last.score < best:

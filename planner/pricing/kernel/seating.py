@@ -11,8 +11,13 @@ from planner.pricing.kernel.flow import SeatArcs, add_way, seat_by_flow
 from planner.pricing.kernel.tables import TINY, Row, Table, event_cost, with_room
 
 # A node holds these for each offer: whether it is in, out or open, and the range of stops for each end.
-_STATE, _BOARD_LOW, _ALIGHT_LOW, _FIELDS = 0, 1, 3, 5
-_OPEN, _IN, _OUT = 0, 1, 2
+_STATE = 0
+_BOARD_LOW = 1
+_ALIGHT_LOW = 3
+_FIELDS = 5
+_OPEN = 0
+_IN = 1
+_OUT = 2
 SEATING_SLACK = 1e-3  # the flow rounds each cost by a millionth
 
 
@@ -30,18 +35,24 @@ def seat_chain(
 ) -> tuple[float, float]:
     """Return the best profit found and a bound. `stop` gets each taken end's index in `made`, or -1."""
     size = _FIELDS * len(offers)
-    stack, limits = np.zeros(2 * size, np.int32), np.full(2, np.inf)
+    stack = np.zeros(2 * size, np.int32)
+    limits = np.full(2, np.inf)
     for offer in range(len(offers)):
         stack[_FIELDS * offer + _BOARD_LOW + 1] = stack[_FIELDS * offer + _ALIGHT_LOW + 1] = len(made)
-    trial, forced_prices = np.empty((len(offers), 2), np.int32), np.empty(len(offers))
-    best, ceiling, depth, bonus = -1.0, 0.0, 1, 0.0
+    trial = np.empty((len(offers), 2), np.int32)
+    forced_prices = np.empty(len(offers))
+    best = -1.0
+    ceiling = 0.0
+    depth = 1
+    bonus = 0.0
     while depth > 0:
         depth -= 1
         if limits[depth] <= max(best + SEATING_SLACK, enough) or nodes <= 0:
             ceiling = max(ceiling, limits[depth])
             continue
         nodes -= 1
-        stack, limits = with_room(stack, (depth + 2) * size), with_room(limits, depth + 2)
+        stack = with_room(stack, (depth + 2) * size)
+        limits = with_room(limits, depth + 2)
         node = stack[depth * size : (depth + 1) * size].reshape(len(offers), _FIELDS)
         _collect(node, made, events, offers, ways)
         forced = 0
@@ -54,7 +65,8 @@ def seat_chain(
         if value > best + TINY:
             best = value
             for offer in range(len(offers)):
-                stop[offer, 0], stop[offer, 1] = trial[offer, 0], trial[offer, 1]
+                stop[offer, 0] = trial[offer, 0]
+                stop[offer, 1] = trial[offer, 1]
         if culprit >= 0:
             other = stack[(depth + 1) * size : (depth + 2) * size]
             for cell in range(size):
@@ -69,7 +81,8 @@ def seat_chain(
 def _collect(node: Table, made: Table, events: Table, offers: Table, ways: SeatArcs) -> None:
     """List each open offer's ways, with a stop's place one past its index, and 0 for those aboard."""
     ways.count[:] = 0
-    first_board, last_alight = np.full(len(offers), len(made) + 1), np.zeros(len(offers), np.int64)
+    first_board = np.full(len(offers), len(made) + 1)
+    last_alight = np.zeros(len(offers), np.int64)
     for offer in range(len(offers)):
         if offers[offer].aboard and node[offer, _STATE] != _OUT:
             add_way(ways, 2 * offer, 0, 0.0, -1, 0)
@@ -78,11 +91,9 @@ def _collect(node: Table, made: Table, events: Table, offers: Table, ways: SeatA
         for index, stop in enumerate(made):
             for row in range(stop.event_from, stop.event_to):
                 event = events[row]
-                time_s, offer, low = (
-                    max(stop.arrive_s, event.earliest_s),
-                    event.offer,
-                    _BOARD_LOW + 2 * event.alights,
-                )
+                time_s = max(stop.arrive_s, event.earliest_s)
+                offer = event.offer
+                low = _BOARD_LOW + 2 * event.alights
                 if time_s > min(stop.leave_s, event.latest_s) or node[offer, _STATE] == _OUT:
                     continue
                 if not node[offer, low] <= index < node[offer, low + 1]:
@@ -100,18 +111,19 @@ def _round(
     trip_day: Row, node: Table, ways: SeatArcs, offers: Table, prices: Table, places: int, stop: Table
 ) -> tuple[float, int]:
     """Seat the flow's riders whole, then any others that fit. Return the profit and whom to branch on."""
-    riders, wheelchairs = np.zeros(places + 1, np.int64), np.zeros(places + 1, np.int64)
+    riders = np.zeros(places + 1, np.int64)
+    wheelchairs = np.zeros(places + 1, np.int64)
     stop[:] = -1
-    profit, culprit, urgency = 0.0, -1, 0
+    profit = 0.0
+    culprit = -1
+    urgency = 0
     for in_flow in range(1, -1, -1):
         for offer in range(len(offers)):
-            party, chairs, gain, clean, used = (
-                offers[offer].party,
-                offers[offer].wheelchairs,
-                0.0,
-                False,
-                False,
-            )
+            party = offers[offer].party
+            chairs = offers[offer].wheelchairs
+            gain = 0.0
+            clean = False
+            used = False
             if stop[offer, 0] >= 0:
                 continue
             chosen_from = chosen_to = 0
@@ -128,14 +140,16 @@ def _round(
                         gain = -(board.cost + alight.cost + prices[offer])
                         clean = board.riders == alight.riders == party
                         chosen_from, chosen_to = board.place, alight.place
-                        stop[offer, 0], stop[offer, 1] = board.stop, alight.stop
+                        stop[offer, 0] = board.stop
+                        stop[offer, 1] = alight.stop
             for place in range(chosen_from, chosen_to):
                 riders[place] += party
                 wheelchairs[place] += chairs
             profit += gain
             need = 3 if not clean else 2 if chairs else 1
             if in_flow and used and need > urgency and _can_split(node[offer]):
-                culprit, urgency = offer, need
+                culprit = offer
+                urgency = need
     return profit, culprit
 
 
@@ -148,7 +162,8 @@ def _can_split(state: Table) -> bool:
 @inner
 def _split(state: Table, other: Table) -> None:
     if state[_STATE] == _OPEN:
-        state[_STATE], other[_STATE] = _OUT, _IN
+        state[_STATE] = _OUT
+        other[_STATE] = _IN
         return
     board_wider = state[_BOARD_LOW + 1] - state[_BOARD_LOW] >= state[_ALIGHT_LOW + 1] - state[_ALIGHT_LOW]
     low = _BOARD_LOW if board_wider else _ALIGHT_LOW

@@ -30,18 +30,24 @@ def label_trip_days(
     A trip's `options` are sorted by station and then by earliest time. A trip is abandoned once a span takes
     `most_work`. One whose `beam` leaves a label out is incomplete, and keeps the routes that were found.
     """
-    routes, stops = np.zeros(16, ROUTE), np.zeros(16, STOP)
-    entries, kept = np.zeros(16, ENTRY), np.zeros(16, EVENT)
+    routes = np.zeros(16, ROUTE)
+    stops = np.zeros(16, STOP)
+    entries = np.zeros(16, ENTRY)
+    kept = np.zeros(16, EVENT)
     work = np.zeros(1, np.int64)
     route_count = stop_count = entry_count = kept_count = 0
     for index in range(len(trip_days)):
         trip_day = trip_days[index]
-        trip_day.route_from, trip_day.slots, trip_day.complete = route_count, 0, 1
+        trip_day.route_from = route_count
+        trip_day.slots = 0
+        trip_day.complete = 1
         own = options[trip_day.event_from : trip_day.event_to]
-        progress, first_stop = np.empty(len(spans) * len(own)), stop_count
+        progress = np.empty(len(spans) * len(own))
+        first_stop = stop_count
         riders = wheelchairs = 0
         for offer in offers[trip_day.offer_from : trip_day.offer_to]:
-            riders, wheelchairs = riders + offer.party, wheelchairs + offer.wheelchairs
+            riders = riders + offer.party
+            wheelchairs = wheelchairs + offer.wheelchairs
         crowded = riders > trip_day.seats or wheelchairs > trip_day.places
         for number in range(len(spans)):
             span = spans[number]
@@ -72,15 +78,20 @@ def label_trip_days(
             )
             trip_day.complete &= complete
             if work[0] <= 0:
-                trip_day.abandoned, ends = 1, ends[: 0 if ordered else len(ends)]
+                trip_day.abandoned = 1
+                ends = ends[: 0 if ordered else len(ends)]
             routes = with_room(routes, route_count + len(ends) + 1)
             for end in range(len(ends) + (not complete)):
                 route = routes[route_count]
                 route_count += 1
-                route.first, route.last, route.real = span.first, span.last, end < len(ends)
-                route.stop_from, route.entry_from = stop_count, entry_count
+                route.first = span.first
+                route.last = span.last
+                route.real = end < len(ends)
+                route.stop_from = stop_count
+                route.entry_from = entry_count
                 if route.real:
-                    route.deviations, cost = labels[ends[end]].deviations, costs[ends[end]]
+                    route.deviations = labels[ends[end]].deviations
+                    cost = costs[ends[end]]
                     made = _stops_of(labels, ends[end])
                 else:
                     route.deviations = 0
@@ -96,9 +107,11 @@ def label_trip_days(
                 entries = with_room(entries, entry_count + len(owner))
                 for column in range(0 if ordered else len(owner)):
                     if cost[column] < np.inf:
-                        entries[entry_count].offer, entries[entry_count].cost = owner[column], cost[column]
+                        entries[entry_count].offer = owner[column]
+                        entries[entry_count].cost = cost[column]
                         entry_count += 1
-                route.stop_to, route.entry_to = stop_count, entry_count
+                route.stop_to = stop_count
+                route.entry_to = entry_count
             if ordered:
                 kept = with_room(kept, kept_count + len(events))
                 for event in events:
@@ -130,30 +143,40 @@ def _slots(
     Last come each slot's earliest and latest call.
     """
     window_s = np.empty((len(options), 2), np.int64)
-    events, slot_start = np.empty(len(options), EVENT), np.empty(len(options) + 1, np.int64)
-    key, owner = np.empty(len(options), np.int64), np.empty(len(options), np.int64)
+    events = np.empty(len(options), EVENT)
+    slot_start = np.empty(len(options) + 1, np.int64)
+    key = np.empty(len(options), np.int64)
+    owner = np.empty(len(options), np.int64)
     column = np.full(2 * (trip_day.offer_to - trip_day.offer_from), -1, np.int64)
     count = slots = keys = 0
     for option in options:
         if not corridor[option.station] or span.first > option.last_leg or span.last <= option.first_leg:
             continue
-        at, at_s, soonest_s, last_s = span.station, start_s, end_s + 1, start_s - 1
+        at = span.station
+        at_s = start_s
+        soonest_s = end_s + 1
+        last_s = start_s - 1
         for passed in range(len(via)):
             arrive_s = at_s + min(hop_s[at, option.station], span.longest_s)
             leave_s = end_s - rest_s[passed] - min(hop_s[option.station, via[passed]], span.longest_s)
             if arrive_s <= leave_s:
-                soonest_s, last_s = min(soonest_s, arrive_s), max(last_s, leave_s)
+                soonest_s = min(soonest_s, arrive_s)
+                last_s = max(last_s, leave_s)
             at, at_s = via[passed], at_s + hop_s[at, via[passed]]
         if max(soonest_s, option.earliest_s) > min(option.latest_s, last_s):
             continue
         if count == 0 or events[count - 1].station != option.station:
-            slot_start[slots], window_s[slots, 0], window_s[slots, 1] = count, soonest_s, last_s
+            slot_start[slots] = count
+            window_s[slots, 0] = soonest_s
+            window_s[slots, 1] = last_s
             slots += 1
         end = 2 * option.offer + option.alights
         if column[end] < 0:
-            column[end], owner[keys] = keys, option.offer
+            column[end] = keys
+            owner[keys] = option.offer
             keys += 1
-        events[count], key[count] = option, column[end]
+        events[count] = option
+        key[count] = column[end]
         count += 1
     slot_start[slots] = count
     return events[:count], slot_start[: slots + 1], key[:count], owner[:keys], window_s
@@ -161,19 +184,22 @@ def _slots(
 
 @inner
 def _stops_of(labels: Table, end: int) -> Table:
-    count, label = 0, end
+    count = 0
+    label = end
     while label > 0:
-        count, label = count + 1, labels[label].parent
-    stops, label = np.zeros(count, STOP), end
+        count = count + 1
+        label = labels[label].parent
+    stops = np.zeros(count, STOP)
+    label = end
     for index in range(count - 1, -1, -1):
-        stop, made = stops[index], labels[label]
-        stop.station, stop.arrive_s, stop.leave_s, stop.slot = (
-            made.station,
-            made.arrive_s,
-            made.leave_s,
-            made.slot,
-        )
-        stop.passed, label = made.passed, made.parent
+        stop = stops[index]
+        made = labels[label]
+        stop.station = made.station
+        stop.arrive_s = made.arrive_s
+        stop.leave_s = made.leave_s
+        stop.slot = made.slot
+        stop.passed = made.passed
+        label = made.parent
     return stops
 
 
@@ -182,11 +208,14 @@ def _everywhere(
     window_s: Table, events: Table, slot_start: Table, key: Table, keys: int
 ) -> tuple[Table, Table]:
     """An impossible route that is at every station as early and as late as any real one could be."""
-    stops, costs = np.zeros(len(slot_start) - 1, STOP), np.full(keys, np.inf)
+    stops = np.zeros(len(slot_start) - 1, STOP)
+    costs = np.full(keys, np.inf)
     for slot in range(len(stops)):
         stop = stops[slot]
-        stop.slot, stop.station = slot, events[slot_start[slot]].station
-        stop.arrive_s, stop.leave_s = window_s[slot, 0], window_s[slot, 1]
+        stop.slot = slot
+        stop.station = events[slot_start[slot]].station
+        stop.arrive_s = window_s[slot, 0]
+        stop.leave_s = window_s[slot, 1]
         for event in range(slot_start[slot], slot_start[slot + 1]):
             cost = event_cost(events[event], max(stop.arrive_s, events[event].earliest_s))
             costs[key[event]] = min(costs[key[event]], cost)
@@ -196,7 +225,8 @@ def _everywhere(
 @inner
 def _progress(hop_s: Table, span: Row, station: int) -> float:
     """How far along the line a station is, in legs, strictly inside its span."""
-    behind_s, ahead_s = hop_s[span.station, station], hop_s[station, span.to_station]
+    behind_s = hop_s[span.station, station]
+    ahead_s = hop_s[station, span.to_station]
     progress: float = span.first + (span.last - span.first) * (behind_s + 0.5) / (behind_s + ahead_s + 1)
     return progress
 
@@ -209,14 +239,14 @@ def _place(routes: Table, stops: Table, progress: Table) -> None:
         for other in progress:
             usual[slot] += PLACES_PER_SLOT * (other < progress[slot])
     for route in routes:
-        place, room, lowest = 0, 0, len(progress) * PLACES_PER_SLOT
+        place = 0
+        room = 0
+        lowest = len(progress) * PLACES_PER_SLOT
         made = stops[route.stop_from : route.stop_to]
         for stop in made:
             if stop.slot >= 0:
-                room, lowest = (
-                    max(room, usual[stop.slot] + PLACES_PER_SLOT - 1),
-                    min(lowest, usual[stop.slot]),
-                )
+                room = max(room, usual[stop.slot] + PLACES_PER_SLOT - 1)
+                lowest = min(lowest, usual[stop.slot])
                 place = min(max(place + 1, usual[stop.slot]), room)
             stop.place_low = stop.place_high = place
         for stop in made[: 0 if route.real else len(made)]:

@@ -73,7 +73,9 @@ def synthetic_days(settings: Settings, recipe: Synthetic, ends: TripEnds, added:
 
 def _day(seed: list[int], added: int, settings: Settings, recipe: Synthetic, ends: TripEnds) -> Requests:
     """One day's requests. A study's days depend on the order of these draws, so new ones go last."""
-    demand, shape, random = settings.demand, SHAPES[settings.service.pattern], default_rng(seed)
+    demand = settings.demand
+    shape = SHAPES[settings.service.pattern]
+    random = default_rng(seed)
     # The whole town is busier on some days, and so is each zone.
     level = np.exp(random.normal(-(recipe.day_spread**2) / 2, recipe.day_spread, ends.zone_count + 1))
     if added:
@@ -121,7 +123,8 @@ def _round_trip_times(
     Two times are drawn for each rider and then paired: for long stays, one from the earlier half of the
     day's times with one from the later half; for the others, at random.
     """
-    times_s, short = np.zeros((count, 2), dtype=np.int64), np.arange(count)
+    times_s = np.zeros((count, 2), dtype=np.int64)
+    short = np.arange(count)
     span_s = 3600 * sum(map(bool, recipe.profile.values())) or demand.end - demand.start
     stay_s = min(ROUND_TRIPS.shortest_stay_s, ROUND_TRIPS.shortest_stay_share * span_s)
     for _ in range(ROUND_TRIPS.tries):
@@ -144,8 +147,10 @@ def _from_first_hour(time_s: Ints, recipe: Synthetic, demand: DemandSettings) ->
 
 def _with_returns(out: Requests, rows: Ints, times_s: Ints) -> Requests:
     """The requests in order of time, with a return for the same party for each of `rows` that has times."""
-    rows, times_s = rows[times_s[:, 0] >= 0], times_s[times_s[:, 0] >= 0]
-    time_s, back = out.time_s.copy(), out.take(rows)
+    rows = rows[times_s[:, 0] >= 0]
+    times_s = times_s[times_s[:, 0] >= 0]
+    time_s = out.time_s.copy()
+    back = out.take(rows)
     time_s[rows] = times_s[:, 0]
     back = replace(
         back,

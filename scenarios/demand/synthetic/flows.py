@@ -59,7 +59,8 @@ class Flows:
     zone_count: int = 0
 
     def draw(self, random: Generator, levels: Floats, count: int) -> tuple[Floats, Floats | Ints]:
-        flow, network = random.choice(len(self.count), count, p=self.count / self.count.sum()), self.network
+        flow = random.choice(len(self.count), count, p=self.count / self.count.sum())
+        network = self.network
         home = self._doors(random, self.home.take(flow))
         if network.hubs:
             return home, nearest(self.away.xy[flow], network.station_xy, np.array(network.hubs))[0]
@@ -83,9 +84,11 @@ def read_flows(
     name: str, zones: str | None, settings: Settings, network: Network, findings: Findings
 ) -> Flows:
     """The flows that the service could carry. Their ends are coordinates, or ids of the zones."""
-    path, shape = findings.path(name), SHAPES[settings.service.pattern]
+    path = findings.path(name)
+    shape = SHAPES[settings.service.pattern]
     table = read_table(path, COLUMNS, findings)
-    count, streets = table.numbers("count"), None
+    count = table.numbers("count")
+    streets = None
     if all(key in table for key in AXES) and not (zones and all(end in table for end in ENDS)):
         home, away = (_points(table, end, settings, network, findings) for end in ENDS)
     else:
@@ -101,7 +104,8 @@ def read_flows(
     area = stated_area(settings, network, findings)
     if commutes and usable.any():
         busy = [home] if network.hubs else [home, away]
-        xy, weight = np.vstack([end.xy[usable] for end in busy]), np.tile(count[usable], len(busy))
+        xy = np.vstack([end.xy[usable] for end in busy])
+        weight = np.tile(count[usable], len(busy))
         area = service_area(settings, network, xy, weight, findings)
     for end in [home] if network.hubs else [home, away]:
         if area is not None and usable.any():

@@ -14,7 +14,8 @@ from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
 
-HOMES, DRAW = 2, 3  # columns of `MapPlaces`
+HOMES = 2
+DRAW = 3  # columns of `MapPlaces`
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,8 @@ def levels_of(tags: Mapping[str, str]) -> float:
 
 def building_weights(kind: str, area_m2: float, levels: float, land_use: str) -> tuple[float, float]:
     """The households and the draw of a building. One of no stated kind takes after the land that it is on."""
-    space, floor_m2 = FLOOR_SPACE, area_m2 * levels
+    space = FLOOR_SPACE
+    floor_m2 = area_m2 * levels
     if kind == "yes" and not 0 < area_m2 < space.smallest_house_m2:
         if land_use in ("", "residential"):
             small = area_m2 <= space.largest_house_m2

@@ -26,7 +26,10 @@ from scenarios.roads.network import Network
 
 STEP_M = 50.0  # between the points that stand for a street, or for land with nothing mapped on it
 # A place is fully built up with so much street within so far of it, and open country with about one road.
-BUILT_UP_RADIUS_M, BUILT_UP_M, COUNTRY_M, COUNTRY_SHARE = 400.0, 4000.0, 1200.0, 0.02
+BUILT_UP_RADIUS_M = 400.0
+BUILT_UP_M = 4000.0
+COUNTRY_M = 1200.0
+COUNTRY_SHARE = 0.02
 BLOCK_M = 200.0  # a road of no stated kind has no homes further from a junction, as on a bridge
 Tags = dict[str, str]
 Geometries = NDArray[np.object_]
@@ -43,7 +46,8 @@ class MapPlaces:
 
 def read_map_places(path: Path | None, network: Network) -> MapPlaces:
     """The places in an OpenStreetMap file. Any other source of roads has only streets, of no stated kind."""
-    data, projection = b"" if path is None else read_bytes(path), network.router.projection
+    data = b"" if path is None else read_bytes(path)
+    projection = network.router.projection
     if not data or b"<graphml" in data[:8000].replace(b"\x00", b""):
         lines = np.array([shapely.linestrings(xy) for xy in network.streets_xy()], dtype=object)
         lines = lines[shapely.length(lines) > 0]
@@ -119,15 +123,18 @@ def _as_areas(shapes: Geometries) -> Geometries:
 def _mapped(tags: list[Tags], shapes: Geometries) -> tuple[Floats, int]:
     """The places that buildings, amenities and land use give, and how many of those things give one."""
     drawn = np.flatnonzero(~shapely.is_empty(shapes))
-    tags, shapes = [tags[at] for at in drawn], shapes[drawn]
-    centres, area_m2 = shapely.centroid(shapes), shapely.area(shapes)
+    tags = [tags[at] for at in drawn]
+    shapes = shapes[drawn]
+    centres = shapely.centroid(shapes)
+    area_m2 = shapely.area(shapes)
     land = [at for at, one in enumerate(tags) if one.get("landuse") in LAND_USES and area_m2[at]]
     land.sort(key=lambda at: -area_m2[at])  # so that the smaller of two overlapping areas counts
     plots, inside = shapely.STRtree(centres).query(shapes[land], "contains")
     land_use = {int(at): tags[land[plot]]["landuse"] for plot, at in zip(plots, inside, strict=True)}
     weights = np.zeros((len(tags), 2))
     for at, one in enumerate(tags):
-        draw, kind = draw_of(one), one.get("building", "no")
+        draw = draw_of(one)
+        kind = one.get("building", "no")
         if not (draw and kind == "yes"):
             weights[at] = building_weights(kind, area_m2[at], levels_of(one), land_use.get(at, ""))
         weights[at, 1] = draw or weights[at, 1]

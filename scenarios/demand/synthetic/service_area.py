@@ -40,7 +40,8 @@ class ServiceArea:
 
 def stated_area(settings: Settings, network: Network, findings: Findings) -> ServiceArea | None:
     """What `network.area` and the circle around `demand.synthetic.centre` share, if the study has either."""
-    recipe, parts = settings.demand.synthetic, list[ServiceArea]()
+    recipe = settings.demand.synthetic
+    parts = list[ServiceArea]()
     if settings.network.area is not None:
         polygons = read_polygons(findings.path(settings.network.area), findings)
         shape = shapely.transform(shapely.union_all([polygon.shape for polygon in polygons]), network.to_xy)
@@ -74,7 +75,8 @@ def service_area(
     if len(set(given) - {*network.hubs, network.depot}) > 1:
         return _around(network.station_xy[given], AREA_RULES.catchment_m, "the given stations")
     assert settings.demand.synthetic is not None
-    radius_m, near = settings.demand.synthetic.radius_m, np.zeros(len(xy), dtype=bool)
+    radius_m = settings.demand.synthetic.radius_m
+    near = np.zeros(len(xy), dtype=bool)
     if len(network.hubs):  # a county's map may hold a larger town than the hub's
         near = nearest(xy, network.station_xy[list(network.hubs)])[1] <= radius_m
     centre = _busiest(xy[near], weight[near]) if weight[near].any() else _busiest(xy, weight)

@@ -95,7 +95,8 @@ def read_zones(name: str | None, demand: DemandSettings, network: Network, findi
         if _is_geojson(path)
         else _circles(path, demand, network, findings)
     )
-    weight, attraction = table.numbers("weight"), table.numbers("attraction", default=np.nan)
+    weight = table.numbers("weight")
+    attraction = table.numbers("attraction", default=np.nan)
     attraction = np.where(np.isnan(attraction), weight, attraction)
     zones = []
     for at, (shape, row) in enumerate(zip(shapes, table.rows.tolist(), strict=True)):
@@ -132,10 +133,8 @@ def read_zone_streets(
             raise table.fault(0, "lon", "gives no place", "Write longitudes and latitudes in decimal degrees")
         names = table.cells("id").filter(np.asarray(unplaced)).fill_null("").to_list()
         findings.leave_out(path, "zones", UNPLACED, table.rows[unplaced].tolist(), names)
-    low, high = (
-        network.node_xy.min(axis=0) - demand.max_snap_m,
-        network.node_xy.max(axis=0) + demand.max_snap_m,
-    )
+    low = network.node_xy.min(axis=0) - demand.max_snap_m
+    high = network.node_xy.max(axis=0) + demand.max_snap_m
     near = np.flatnonzero(((xy >= low) & (xy <= high)).all(axis=1))
     if not _is_geojson(path):
         radius_m = table.numbers("radius_m", default=np.nan)[near]

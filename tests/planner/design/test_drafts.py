@@ -22,7 +22,8 @@ def street(line, *overrides, **service):
 
 
 def test_a_deviating_line_spreads_its_spare_time_and_a_fixed_route_waits_at_the_checkpoint():
-    study, draft = street("A E"), Draft((DraftStop(0, 0), DraftStop(1), DraftStop(2, 60)), 12)
+    study = street("A E")
+    draft = Draft((DraftStop(0, 0), DraftStop(1), DraftStop(2, 60)), 12)
     assert LineRules(study, deviates=True).lines(draft)[0].times_s == (0, 180, 360)
     assert LineRules(study, deviates=False).lines(draft)[0].times_s == (0, 150, 360)
 
@@ -51,8 +52,11 @@ def test_a_hop_that_the_slack_leaves_no_time_for_is_no_draft():
 def test_no_run_of_edits_breaks_a_rule(pattern, timetable):
     overrides = ["lines.stops=5", "lines.max_leg_s=240"]
     study = small_study(3, pattern, overrides=overrides, timetable=timetable)
-    rules, hubs = LineRules(study, deviates=True), study.network.hubs
-    editor, draft, seen = Editor(rules, np.random.default_rng(0)), rules.draft_of(study.lines[0]), set()
+    rules = LineRules(study, deviates=True)
+    hubs = study.network.hubs
+    editor = Editor(rules, np.random.default_rng(0))
+    draft = rules.draft_of(study.lines[0])
+    seen = set()
     for _ in range(150):
         draft = editor.edited(draft) or draft
         for line in rules.lines(draft) or ():

@@ -57,7 +57,8 @@ def test_neighbourhood_search_mends_greedy_runs():
     gains = []
     for seed in range(3):
         problem, every = crowded(seed)
-        day, prices = problem.days[0], problem.no_prices()[0]
+        day = problem.days[0]
+        prices = problem.no_prices()[0]
         first = greedy(day, every, prices, problem.quick)
         second = improve_by_diving(day, every, first, prices, problem.quick, 0.0, seed=0)
         problem.propose(every, [second])
@@ -86,7 +87,9 @@ def test_hiding_untouched_rows_changes_no_solution():
     programs = LinearProgram(limits), SparseProgram(limits)
     for _ in range(5):
         entries = sparse.csr_array(random.uniform(0.5, 1, (4, 40)) * (random.random((4, 40)) < 0.1))
-        costs, rows, new = -random.random(4), random.choice(40, 9, replace=False), random.uniform(0.1, 1, 9)
+        costs = -random.random(4)
+        rows = random.choice(40, 9, replace=False)
+        new = random.uniform(0.1, 1, 9)
         for program in programs:
             program.set_limits(rows, new)
             program.add_columns(costs, np.zeros(4), np.full(4, 9.0), entries)

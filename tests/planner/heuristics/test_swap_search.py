@@ -45,7 +45,8 @@ def test_it_keeps_a_required_trip_and_does_not_depend_on_threads():
     problem, free = searched(study)
     unwanted = problem.timetable.trips[problem.trips[~free.chosen][0]]
     study = with_settings(study, f"service.require_trips=['{unwanted.id}']")
-    (problem, one), (_, several) = searched(study), searched(study, threads=3)
+    (problem, one) = searched(study)
+    (_, several) = searched(study, threads=3)
     assert one.chosen[problem.required].tolist() == [True]
     assert (one.chosen.tolist(), one.cost) == (several.chosen.tolist(), several.cost)
 

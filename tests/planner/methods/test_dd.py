@@ -42,7 +42,8 @@ def test_a_search_cut_short_still_bounds_every_trip(pattern):
         skip = 0 if pattern == "point-to-point" else seed % 3
         study = small_study(seed, pattern, requests=requests, dwell_s=20, max_skip=skip)
         wide = problem_of(study, beam=3000)
-        every, random = np.arange(len(wide.trips)), np.random.default_rng(seed)
+        every = np.arange(len(wide.trips))
+        random = np.random.default_rng(seed)
         for beam, nodes in ((1, 1000), (3, 2), (3000, 1)):
             for short, whole in zip(problem_of(study, beam=beam).days, wide.days, strict=True):
                 prices = random.uniform(0, 9000, len(whole.constraints.limit)) * (seed % 2)
@@ -57,10 +58,12 @@ def test_a_search_cut_short_still_bounds_every_trip(pattern):
 @pytest.mark.parametrize("pattern", ["to-hub", "transfers"])
 def test_cuts_never_overstate_a_design_and_find_its_best_neighbour(pattern):
     problem = problem_of(small_study(5, pattern, fleet=2))
-    steps, designs = BendersSteps(Subproblems(problem)), list(designs_of(problem))
+    steps = BendersSteps(Subproblems(problem))
+    designs = list(designs_of(problem))
     for chosen in designs[::4]:
         steps.visit(chosen)
-    cuts, timetable = steps.master.cuts, problem.timetable
+    cuts = steps.master.cuts
+    timetable = problem.timetable
     for chosen in designs:
         trips = problem.trips[chosen].tolist()
         days = [operate(timetable, trips, day, SolveOptions(gap=0)).cost for day in timetable.study.train]
@@ -84,14 +87,16 @@ def test_an_exchange_moves_the_only_vehicle_to_the_busier_line():
         first_departure="07:00",
         headway_s=7200,
     )
-    problem, quiet = problem_of(study), np.array([True, False])
+    problem = problem_of(study)
+    quiet = np.array([True, False])
     days = Subproblems(problem).operate(quiet, problem.no_prices())
     assert exchange_trips(problem, quiet, days, least_gain=0.9).tolist() == [False, True]
     assert exchange_trips(problem, quiet, days, least_gain=1.1).tolist() == [True, False]
 
 
 def test_trip_values_are_projected_onto_the_fleet():
-    wish, prices = np.array([0.9, 0.6, 0.3, 0.8]), np.zeros(1)
+    wish = np.array([0.9, 0.6, 0.3, 0.8])
+    prices = np.zeros(1)
     project(wish, np.array([0, 3], dtype=np.int32), np.arange(3, dtype=np.int32), 1.2, prices)
     assert wish == pytest.approx([0.7, 0.4, 0.1, 0.8])
 
@@ -134,7 +139,9 @@ def test_quick_pricing_changes_its_mind_on_a_long_line():
     study = small_study(0, stations=60, lines=1, days=1, requests=40, **rules)
     line = replace(study.lines[0], checkpoint=(True,) * len(study.lines[0].stops))
     problem = problem_of(replace(study, lines=(line,)))
-    day, every, free = problem.days[0], np.arange(len(problem.trips)), problem.no_prices()[0]
+    day = problem.days[0]
+    every = np.arange(len(problem.trips))
+    free = problem.no_prices()[0]
     day.price(free + 1e6, every, problem.quick)
     quick = day.price(free, every, problem.quick).value.sum()
     assert quick == pytest.approx(day.price(free, every, EXHAUSTIVE).value.sum(), rel=0.1)

@@ -137,7 +137,8 @@ def test_a_model_that_is_too_large_is_refused_with_its_size(way, per_offer, monk
 
 
 def test_a_solver_that_crashes_leaves_the_best_plan_so_far(monkeypatch):
-    real, answers = Model.solve, []
+    real = Model.solve
+    answers = []
 
     def once(*arguments, **options):
         if answers:

@@ -31,7 +31,8 @@ def test_the_bound_and_the_plan_enclose_the_optimum(pattern, mode):
         assert max(bounds) - 1e-3 <= optimum <= plan.objective + 1e-3, seed
         # Less than one rider is lost, whatever the bound can prove.
         assert plan.objective - optimum < study.settings.objective.reward, seed
-        changes, proven = changes + changes_in(plan), proven + (plan.lower_bound > optimum - 0.05)
+        changes = changes + changes_in(plan)
+        proven = proven + (plan.lower_bound > optimum - 0.05)
     assert changes >= 2
     assert proven >= 2
 

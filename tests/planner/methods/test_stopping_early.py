@@ -34,12 +34,14 @@ def check_bounds(plan, optimum):
 @pytest.mark.parametrize("method", ["dd", "dd-ils", "dd-trip", "benders", "extensive"])
 def test_a_solver_stopped_with_a_poor_incumbent_gives_its_bound_and_not_that(method, monkeypatch):
     """The first integer program stops at its root: it has the relaxation's bound, and runs no trips."""
-    finish, stopped = Model.solve, []
+    finish = Model.solve
+    stopped = []
 
     def stop_at_first(model, solver, **rules):
         if stopped:
             return finish(model, solver, **rules)
-        relaxed, idle = copy.copy(model), copy.copy(model)
+        relaxed = copy.copy(model)
+        idle = copy.copy(model)
         relaxed.integer = [False] * len(model.integer)
         idle.highs = [
             low if integer else high
@@ -60,7 +62,8 @@ def test_a_solver_stopped_with_a_poor_incumbent_gives_its_bound_and_not_that(met
 
 def test_ctrl_c_at_any_step_leaves_a_true_bound():
     study, optimum = case()
-    options, open_gaps = SolveOptions(method="dd", solver="highs", gap=0, warm_start=False, threads=1), 0
+    options = SolveOptions(method="dd", solver="highs", gap=0, warm_start=False, threads=1)
+    open_gaps = 0
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         for last in range(len(solve(study, options).history) - 1):

@@ -30,7 +30,8 @@ def test_the_bound_rises_to_the_best_design_and_never_past_it():
         study = small_study(seed, lines=3, requests=10, fleet=2, capacity=6, tolerance_s=600)
         problem = Problem(Timetable(study), Search(SolveOptions(gap=0, threads=1))).label(3000)
         assert problem.complete
-        tree, least = TripTree(problem, problem.no_prices()), least_relaxed_cost(problem)
+        tree = TripTree(problem, problem.no_prices())
+        least = least_relaxed_cost(problem)
         root = tree.bound
         while tree.branch():
             pass

@@ -12,7 +12,9 @@ from tests.towns import small_study, written_study
 
 def merit(timetable, trips, vehicles):
     """Undrivable links, vehicles and empty seconds; `None` if a vehicle holds two trips at once."""
-    study, rushed, empty_s = timetable.study, 0, 0
+    study = timetable.study
+    rushed = 0
+    empty_s = 0
     for vehicle in set(vehicles):
         duty = [trip for trip, own in zip(trips, vehicles, strict=True) if own == vehicle]
         for before, after in pairwise(sorted(duty, key=lambda trip: trip.departure_s)):
@@ -46,7 +48,8 @@ def test_blocks_equal_the_best_of_all_assignments(pattern, rule):
         trips = [timetable.trips[index] for index in chosen]
         merits = [merit(timetable, trips, each) for each in product(range(fleet), repeat=len(trips))]
         if any(merits):
-            vehicles, best = assign_vehicles(timetable, chosen), min(filter(None, merits))
+            vehicles = assign_vehicles(timetable, chosen)
+            best = min(filter(None, merits))
             found = merit(timetable, trips, [vehicles[index] for index in chosen])
             # A link that cannot be driven is also judged by how late it would be.
             assert found[:2] == best[:2] if best[0] else found == best
@@ -59,7 +62,9 @@ def test_chained_blocks_run_empty_as_little_as_any_assignment_does():
     feasible = []
     for seed in range(10):
         study = varied_network(seed, requests=0, timetable="free", fleet_rule="round-trip", slack=1.2)
-        timetable, network, random = Timetable(study), Network(study), np.random.default_rng(seed)
+        timetable = Timetable(study)
+        network = Network(study)
+        random = np.random.default_rng(seed)
         for size in (4, 5, 6):
             chosen = [timetable.trips[at] for at in random.choice(len(timetable.trips), size, replace=False)]
             costs = [cost for _, cost in network.designs({trip.id for trip in chosen})]
@@ -70,7 +75,8 @@ def test_chained_blocks_run_empty_as_little_as_any_assignment_does():
 
 
 def test_a_vehicle_stays_on_its_route_where_changing_gains_nothing():
-    stations, roads = {"M": (0, 0), "A": (900, 0), "B": (0, 300)}, [("M", "A", 150), ("M", "B", 50)]
+    stations = {"M": (0, 0), "A": (900, 0), "B": (0, 300)}
+    roads = [("M", "A", 150), ("M", "B", 50)]
     lines = {"long": "M A M", "short": "M B M"}
     timetable = Timetable(written_study(stations, roads, lines, [[]], pattern="network", layover_s=0))
     minutes = {"long": (0, 10, 20, 30), "short": (5, 10, 25, 30)}

@@ -23,8 +23,11 @@ def test_every_journey_is_offered_and_a_fixed_route_offers_no_other(pattern, mod
     changes = 0
     for seed in range(12):
         study = varied_network(seed, pattern, days=1, requests=8, max_ride_extra_s=(200, 600)[seed % 2])
-        timetable, network, day = Timetable(study, mode), Network(study, mode), study.train[0]
-        ids, offers = [trip.id for trip in timetable.trips], day_offers(timetable, day)
+        timetable = Timetable(study, mode)
+        network = Network(study, mode)
+        day = study.train[0]
+        ids = [trip.id for trip in timetable.trips]
+        offers = day_offers(timetable, day)
         assert ids == [trip.id for trip in network.trips]
         journeys = Journeys.of(offers)
         offered = {
@@ -48,16 +51,15 @@ def test_the_planner_and_the_dispatcher_give_a_lone_rider_the_best_journey(patte
     changes = 0
     for seed in range(6):
         study = varied_network(seed, pattern, fleet_rule="round-trip", fleet=6, **UNTIED)
-        simulation, network, day = (
-            Simulation(study, plan_of(study, mode=mode)),
-            Network(study, mode),
-            study.train[0],
-        )
+        simulation = Simulation(study, plan_of(study, mode=mode))
+        network = Network(study, mode)
+        day = study.train[0]
         timetable = simulation.schedule.timetable
         trips = [timetable.trips[trip] for trip in sorted(simulation.schedule.trips)]
         running = [trip for trip in network.trips if trip.id in {one.id for one in trips}]
         for request in range(len(day)):
-            best, alone = least_cost(network.journeys(day, request, running)), day.take([request])
+            best = least_cost(network.journeys(day, request, running))
+            alone = day.take([request])
             built = WholeDays(timetable.pattern, trips, timetable.pattern.all_offers(alone, trips))
             built.improve(0)
             assert built.costs[0] == pytest.approx(best, abs=1e-3), (seed, request)

@@ -159,7 +159,8 @@ def test_skipping_waiting_and_the_nearest_leg():
 
 
 def test_standby_riders_count_toward_the_load_factor():
-    run, cost = "A* 0, B* 200 +chair, C* 400, H* 710 -chair", 710 + 515 / 400 - 10000
+    run = "A* 0, B* 200 +chair, C* 400, H* 710 -chair"
+    cost = 710 + 515 / 400 - 10000
     assert "assigned 1 riders" in faults(to_hub(load_factor=0.5), cost, {"L@07:00": run})
     assert faults(to_hub(load_factor=0.5), cost, {"L@07:00": f"{run} | spare"}) == ""
 

@@ -91,10 +91,8 @@ def test_a_study_that_cannot_run_the_plan_is_refused(plan, study):
 
 def test_a_refusal_names_only_the_settings_that_matter():
     folder = RELEASES / "0.1.0"
-    plan, others = (
-        load_plan(folder / "saved/plans/map-and-feed"),
-        ["service.max_wait_s=1", "objective.walk=2"],
-    )
+    plan = load_plan(folder / "saved/plans/map-and-feed")
+    others = ["service.max_wait_s=1", "objective.walk=2"]
     with pytest.raises(InputError, match=r"changed \(network.spacing_m was unset and is now 400.0\), or"):
         trips_of(plan, load_study(folder / "studies/map-and-feed.toml", ["network.spacing_m=400", *others]))
     with pytest.raises(InputError, match=r"changed \(service.fleet was 2 and is now 1\), or"):

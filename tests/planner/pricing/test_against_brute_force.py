@@ -14,7 +14,9 @@ from tests.planner.cases import PATTERNS, varied_study
 def priced_trips(seed, pattern, mode):
     """The kernel's value, the true best and the riders carried, at random prices and with some required."""
     study = varied_study(seed, pattern, days=1)
-    timetable, brute, random = Timetable(study, mode), BruteForce(study, mode), np.random.default_rng(seed)
+    timetable = Timetable(study, mode)
+    brute = BruteForce(study, mode)
+    random = np.random.default_rng(seed)
     assert [trip.id for trip in timetable.trips] == list(brute.trips)
     table = day_offers(timetable, study.train[0])
     for trip in timetable.trips:
@@ -44,7 +46,8 @@ def priced_trips(seed, pattern, mode):
 @pytest.mark.parametrize("mode", ["microtransit", "transit"])
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_the_kernel_equals_brute_force(pattern, mode, monkeypatch):
-    label_trips, labelled = pricer.label_trips, []
+    label_trips = pricer.label_trips
+    labelled = []
 
     def recording(*arguments):
         labelled.append(label_trips(*arguments))

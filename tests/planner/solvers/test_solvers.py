@@ -43,7 +43,8 @@ def fake_cbc(tmp_path, monkeypatch):
 def knapsack(seed, items=12):
     """A model with three knapsack rows, and its optimum by enumeration."""
     random = np.random.default_rng(seed)
-    costs, weights = -random.uniform(1e5, 2e5, items), random.integers(5, 30, (3, items))
+    costs = -random.uniform(1e5, 2e5, items)
+    weights = random.integers(5, 30, (3, items))
     model = Model()
     for cost in costs:
         model.variable(cost, integer=True)
@@ -56,12 +57,14 @@ def knapsack(seed, items=12):
 def market_split():
     """Far too hard to finish, and with a planted solution that costs 1000."""
     random = np.random.default_rng(0)
-    model, planted = Model(), random.integers(0, 2, 60)
+    model = Model()
+    planted = random.integers(0, 2, 60)
     for _ in planted:
         model.variable(integer=True)
     model.variable(1000, low=1, high=1)
     for row in random.integers(0, 100, (7, 60)):
-        over, under = model.variable(1, high=math.inf), model.variable(1, high=math.inf)
+        over = model.variable(1, high=math.inf)
+        under = model.variable(1, high=math.inf)
         model.row([*range(60), over, under], [*row, -1, 1], row @ planted, row @ planted)
     return model
 
@@ -100,7 +103,8 @@ def test_a_cutoff_that_nothing_beats_is_the_bound(solver, lean):
 
 def test_ranges_free_variables_repeats_and_every_digit(solver):
     model = Model()
-    unused, free = model.variable(), model.variable(1, low=-math.inf, high=math.inf)
+    unused = model.variable()
+    free = model.variable(1, low=-math.inf, high=math.inf)
     model.row([free, free, unused], [1, 1, 0], low=-24691357.8246, high=5)
     solution = model.solve(solver, time_limit_s=60)
     assert [solution.values[free], solution.bound] == pytest.approx([-12345678.9123] * 2, abs=1e-5)

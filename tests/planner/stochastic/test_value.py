@@ -36,7 +36,8 @@ def test_loose_solves_still_bracket_the_true_values(seed):
     study = small_study(seed, days=3)
     found = value(study, SolveOptions(gap=0.3))
     deterministic, _, foreseen = true_costs(study, study.train, found)
-    optimum, train = BruteForce(study).optimum(), found.train
+    optimum = BruteForce(study).optimum()
+    train = found.train
     assert train.vss.low - 0.01 <= deterministic - optimum <= train.vss.high + 0.01
     assert train.evpi.low - 0.01 <= optimum - foreseen <= train.evpi.high + 0.01
     deterministic, stochastic, foreseen = true_costs(study, study.test, found)

@@ -405,7 +405,8 @@ def test_a_workbook_in_either_epoch_with_a_zero_appointment(village, date_1904):
     ],
 )
 def test_each_type_of_time_in_parquet(village, time):
-    content, date = io.BytesIO(), datetime.date(2025, 3, 17)
+    content = io.BytesIO()
+    date = datetime.date(2025, 3, 17)
     columns = {"date": date, "time": time, "lon": -93.0, "lat": 45.0, "mobility": ["cane", "wheelchair"]}
     pl.DataFrame([columns]).write_parquet(content)
     study = village.write("trips.csv", content.getvalue()).load()

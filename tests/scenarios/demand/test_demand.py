@@ -242,7 +242,8 @@ def test_taking_and_joining_keep_each_request_whole():
     assert len(set(both.ids)) == 16
     assert taken.ids == ("r2#2", "r2", "r2#3", "r2#2#2")
     for row, source in enumerate([second, first, first, second]):
-        ours, theirs = taken.destination, source.destination
+        ours = taken.destination
+        theirs = source.destination
         assert (taken.time_s[row], taken.direct_s[row]) == (source.time_s[1], source.direct_s[1])
         assert (
             ours.walk_m[slice(*ours.walk_start[row : row + 2])].tolist()

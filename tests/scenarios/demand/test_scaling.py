@@ -46,7 +46,8 @@ def test_training_and_test_days_are_scaled_alike(recorded, scale, count):
 
 def test_copies_are_spread_in_time_and_place_and_borrow_nothing_from_test_days(recorded):
     once, day = (recorded.load("demand.end=08:10", f"demand.scale={scale}").train[0] for scale in (1, 10))
-    time_s, xy = day.time_s[40:], day.origin.xy[40:]
+    time_s = day.time_s[40:]
+    xy = day.origin.xy[40:]
     assert 7.5 * 3600 <= time_s.min() < 7.6 * 3600 < 8.1 * 3600 < time_s.max() < 8 * 3600 + 600
     assert set(map(tuple, xy)) == set(map(tuple, once.origin.xy))
     moved_m = np.hypot(*(xy - np.tile(once.origin.xy, (9, 1))).T)

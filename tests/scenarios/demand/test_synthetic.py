@@ -13,7 +13,9 @@ from scenarios.study import Day
 from scenarios.writing import stations_text, write_study
 from tests.scenarios.village import left_out, times
 
-A, B, C = "500019601001000", "500019601001001", "500019601001002"  # census blocks at the village's stations
+A = "500019601001000"
+B = "500019601001001"
+C = "500019601001002"  # census blocks at the village's stations
 
 
 def drawn(village, recipe, *settings, pattern="point-to-point"):
@@ -24,7 +26,8 @@ def drawn(village, recipe, *settings, pattern="point-to-point"):
 
 def shares(study):
     """The share of the training requests between each pair of stations."""
-    day, ids = Day.join(study.train, "all"), study.network.station_ids
+    day = Day.join(study.train, "all")
+    ids = study.network.station_ids
     pairs = Counter(
         f"{ids[a]}>{ids[b]}" for a, b in zip(day.origin.station, day.destination.station, strict=True)
     )
@@ -139,7 +142,8 @@ def test_synthetic_demand_is_called_so_in_the_title(zoned):
 
 def write_county(folder, *, buildings=True):
     """Two grids of streets 8 km apart. Each has houses to its west; the larger has a hospital and a shop."""
-    nodes, ways = {}, []
+    nodes = {}
+    ways = []
 
     def node(x, y):
         return nodes.setdefault((x, y), (len(nodes) + 1, {}))[0]

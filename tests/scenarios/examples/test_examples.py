@@ -30,7 +30,8 @@ def test_each_pattern_has_an_example_that_reads_without_a_warning(tmp_path, name
 
 def test_most_riders_of_the_point_to_point_example_have_a_line_going_their_way(tmp_path):
     study = load_study(write_example(tmp_path, "point-to-point"))
-    day, reach_m = study.test[0], study.settings.service.max_deviation_m
+    day = study.test[0]
+    reach_m = study.settings.service.max_deviation_m
     covered = np.zeros(len(day), dtype=bool)
     for line in study.lines:
         stops_xy = study.network.station_xy[list(line.stops)]

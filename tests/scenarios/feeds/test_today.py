@@ -10,7 +10,8 @@ from scenarios.settings.base import clock_text
 from tests.scenarios.timetables import CALENDAR, STOPS, as_network, write_feed
 from tests.scenarios.village import left_out, stop_ids
 
-OUT, BACK = "R 007=7:00 B C HUB=7:10", "R HUB=7:10 007=7:20"
+OUT = "R 007=7:00 B C HUB=7:10"
+BACK = "R HUB=7:10 007=7:20"
 DATES = "service_id,date,exception_type\n"
 
 
@@ -92,7 +93,8 @@ def test_a_network_with_no_hours_takes_those_of_the_feed(town):
 
 def test_the_small_hours_belong_to_the_day_before_and_the_day_after(town):
     write_feed(town, "R 007=25:00 B=25:05", "R 007=0:20 B=0:25", "R 007=7:00 B=7:05")
-    early, late = ("demand.start=00:00", "demand.end=08:00"), ("demand.start=06:00", "demand.end=26:00")
+    early = ("demand.start=00:00", "demand.end=08:00")
+    late = ("demand.start=06:00", "demand.end=26:00")
     assert departures(town.load(*early)) == ["00:20", "01:00", "07:00"]
     assert departures(town.load(*early, "today.date=2025-03-10")) == ["00:20", "07:00"]  # a Monday
     assert departures(town.load(*late)) == ["07:00", "24:20", "25:00"]
@@ -106,7 +108,8 @@ def test_frequencies_repeat_a_trip_up_to_but_not_at_their_end(town):
 
 
 def test_exceptions_add_and_remove_service_and_may_be_the_whole_calendar(town):
-    trips, dates = (OUT, "R//fair 007=8:00 B=8:05"), DATES + "week,20250312,2\nfair,20250312,1\n"
+    trips = (OUT, "R//fair 007=8:00 B=8:05")
+    dates = DATES + "week,20250312,2\nfair,20250312,1\n"
     assert departures(write_feed(town, *trips, calendar_dates=dates).load()) == ["08:00"]
     assert departures(town.load("today.date=2025-03-13")) == ["07:00"]
     write_feed(town, *trips, folder="dates", calendar=None, calendar_dates=dates)

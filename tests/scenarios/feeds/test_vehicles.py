@@ -22,7 +22,8 @@ def partitions(trips):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_fewest_vehicles_run_the_fewest_empty_seconds(seed):
-    network, random = small_study(0, "point-to-point").network, np.random.default_rng(seed)
+    network = small_study(0, "point-to-point").network
+    random = np.random.default_rng(seed)
     stops = [FeedStop(station, (1000.0 * station, 0), "") for station in range(len(network.station_ids))]
     tasks = [
         VehicleTask(

@@ -195,7 +195,8 @@ def test_measures_and_filters_by_hand():
 
 def test_substitutes_go_and_clusters_differ():
     paths = np.array([[0, 1, 2, 3], [1, 2, -1, -1], [0, 1, 2, 4], [5, 6, 7, -1]])
-    apart, merit = dissimilarity(paths), np.array([1, 0.5, 0.9, 0.6])
+    apart = dissimilarity(paths)
+    merit = np.array([1, 0.5, 0.9, 0.6])
     assert apart[0].tolist() == [0, 0, 0.25, 1]
     assert without_substitutes(apart, merit).tolist() == [0, 2, 3]
     assert medoids(apart, merit, 2).tolist() == [0, 3]

@@ -19,7 +19,8 @@ TAGS = {5: {"amenity": "hospital", "name": "St Anne's <Hospital>"}, 6: {"place":
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     content = drawn_osm(WAYS, PLACES | POND, node_tags=TAGS)
-    stations, doors = {"H": (2000, 0)}, [(0, 0), (1000, 1000)]
+    stations = {"H": (2000, 0)}
+    doors = [(0, 0), (1000, 1000)]
     return study_on(
         tmp_path_factory.mktemp("names"), content, stations, [], "network.spacing_m=950", doors=doors
     )

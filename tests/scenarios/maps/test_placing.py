@@ -125,7 +125,8 @@ def test_a_saved_station_that_was_moved_is_placed_again(tmp_path):
 
 
 def test_saved_lines_leave_generated_stations_as_they_were(tmp_path):
-    stations, spacing = {"A": (0, 0), "H": (2000, 0)}, "network.spacing_m=300"
+    stations = {"A": (0, 0), "H": (2000, 0)}
+    spacing = "network.spacing_m=300"
     before = study_on(tmp_path, STRAIGHT, stations, [], spacing).network
     stops = [before.station_ids[at] for at in (0, 4, 3, 1)]
     (tmp_path / "mine.csv").write_text("\n".join(["line,station", *(f"L,{stop}" for stop in stops)]))

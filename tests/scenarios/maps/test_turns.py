@@ -37,7 +37,8 @@ def test_a_restriction_at_a_crossroads(tmp_path, restriction, metres, seconds):
 
 def random_town(seed):
     """A grid with a one-way ring round it, some one-way streets, and bans of two to four streets."""
-    random, size = np.random.default_rng(seed), 4
+    random = np.random.default_rng(seed)
+    size = 4
     places = {1 + x + size * y: (250 * x, 200 * y) for x, y in product(range(size), repeat=2)}
     pairs = [(a, b) for a, b in product(places, repeat=2) if b - a == size or (b - a == 1 and a % size)]
     ways = [(pair, STREET) for pair in pairs]
@@ -61,7 +62,8 @@ def random_town(seed):
 
 def plain_search(places, streets, bans, source, target):
     """Dijkstra's algorithm over the last four nodes passed. Spurs are the only dead ends."""
-    queue, seen = [(0.0, (source,))], set()
+    queue = [(0.0, (source,))]
+    seen = set()
     while True:
         seconds, past = heapq.heappop(queue)
         if past[-1] == target:
@@ -72,7 +74,8 @@ def plain_search(places, streets, bans, source, target):
             neighbours = {node for street in streets if past[-1] in street for node in street} - {past[-1]}
             may_turn = len(neighbours) != 2 or any(past[-1] in ban[1:-1] for ban in bans)
             for node in onward:
-                run, back = (*past, node), past[-2:-1] == (node,)
+                run = (*past, node)
+                back = past[-2:-1] == (node,)
                 if (may_turn or not back) and not any(run[-len(ban) :] == ban for ban in bans):
                     step_s = np.linalg.norm(np.subtract(places[node], places[past[-1]])) / 10 + 30 * back
                     heapq.heappush(queue, (seconds + step_s, run[-4:]))
@@ -83,7 +86,9 @@ def test_drives_agree_with_a_plain_search(tmp_path, seed):
     places, ways, streets, bans, restrictions = random_town(seed)
     spurs = {"A": (2, (250, -900)), "B": (8, (1700, 200)), "C": (15, (500, 1500)), "H": (9, (-900, 400))}
     for end, (node, xy) in enumerate(spurs.values(), 101):
-        places[end], streets[node, end], streets[end, node] = xy, 0, 0
+        places[end] = xy
+        streets[node, end] = 0
+        streets[end, node] = 0
         ways.append(((node, end), STREET))
     content = drawn_osm(ways, places, restrictions=restrictions)
     network = study_on(

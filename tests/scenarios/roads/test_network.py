@@ -138,14 +138,16 @@ def test_a_corridor_follows_the_road_and_not_the_straight_line():
 @pytest.mark.parametrize("among", [40, 400])
 def test_shrinking_a_graph_changes_no_distance(monkeypatch, seed, among):
     monkeypatch.setattr(shortest_paths, "MANY_NODES", 0)
-    random, count = np.random.default_rng(seed), 400
+    random = np.random.default_rng(seed)
+    count = 400
     tail = np.r_[np.arange(1, count), random.integers(count, size=80)]
     head = np.r_[
         np.maximum(0, np.arange(1, count) - random.integers(1, 4, count - 1)), random.integers(count, size=80)
     ]
     two_way = random.random(len(tail)) < 0.9
     tail, head = np.r_[tail, head[two_way]], np.r_[head, tail[two_way]]
-    weight, dense = random.integers(1, 50, len(tail)).astype(float), np.full((count, count), np.inf)
+    weight = random.integers(1, 50, len(tail)).astype(float)
+    dense = np.full((count, count), np.inf)
     np.minimum.at(dense, (tail, head), weight)
     sources, targets = random.integers(among, size=(2, 45))
     expected = csgraph.floyd_warshall(dense)[np.ix_(sources, targets)]

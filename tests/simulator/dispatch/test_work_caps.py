@@ -39,11 +39,9 @@ def test_a_request_with_many_journeys_has_only_a_few_priced(monkeypatch):
         "max_ride_extra_s": 3000,
     }
     study = small_study(0, "network", **rules | {"requests": 60})
-    simulation, policy, route_trip = (
-        Simulation(study, plan_of(study)),
-        Counting(Immediate()),
-        running_trips.route_trip,
-    )
+    simulation = Simulation(study, plan_of(study))
+    policy = Counting(Immediate())
+    route_trip = running_trips.route_trip
 
     def counted(*arguments, **options):
         policy.routed += 1

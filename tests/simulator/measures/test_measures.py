@@ -87,7 +87,8 @@ def records(study, mode="microtransit", riders=RIDERS, calls=CALLS):
 
 
 def test_every_measure_of_a_day(study):
-    revenue_s, paid_s = (2020 - 1000 + 180) + 100, (2200 - 100) + (700 - 200)
+    revenue_s = (2020 - 1000 + 180) + 100
+    paid_s = (2200 - 100) + (700 - 200)
     cost = 60 * paid_s / 3600 + 0.5 * 16
     expected = {name: 0 for name in MEASURES if name.startswith("refused:")} | {
         "requests": 7,
@@ -185,7 +186,8 @@ def test_cars_have_their_own_rates(study):
 def test_fares_a_year_and_the_paratransit_that_only_fixed_routes_bear(study, mode, deviation_m, paratransit):
     money = "costs.paratransit_day=50", "costs.fare=1.5", "costs.days_a_year=300"
     study = with_settings(study, *money, f"service.max_deviation_m={deviation_m}")
-    values, cost = measure_day(study, records(study, mode)), 60 * 2600 / 3600 + 0.5 * 16 + paratransit
+    values = measure_day(study, records(study, mode))
+    cost = 60 * 2600 / 3600 + 0.5 * 16 + paratransit
     found = [values[name] for name in ("cost", "fares", "annual_cost", "annual_net_cost")]
     assert found == pytest.approx([cost, 6, 300 * cost, 300 * (cost - 6)])
 
@@ -224,16 +226,15 @@ def test_coverage_by_district(study):
 
 
 def options(study, plan):
-    found, name = trip_options(study, plan), {xy: name for name, xy in STATIONS.items()}
+    found = trip_options(study, plan)
+    name = {xy: name for name, xy in STATIONS.items()}
     return {name[tuple(xy)]: count for xy, count in zip(found.xy.tolist(), found.count.tolist(), strict=True)}
 
 
 def test_trip_options_count_the_trips_within_a_five_minute_walk(study):
     # The hub and "far" are outside the service area: over 800 m from every stop and request.
-    trips, transit = (
-        ("L@06:30", "L@07:00", "M@07:00"),
-        {"A": 2, "B": 2, "C": 3, "near A": 2, "off": 0, "slow": 0},
-    )
+    trips = ("L@06:30", "L@07:00", "M@07:00")
+    transit = {"A": 2, "B": 2, "C": 3, "near A": 2, "off": 0, "slow": 0}
     assert options(study, plan_of(study, *trips, mode="transit")) == transit
     # "slow" is inside the corridor but too slow to reach.
     deviating = plan_of(study, *trips)
