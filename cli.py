@@ -122,8 +122,8 @@ def plan(
 ) -> None:
     """Choose the trips to run. The time limit covers the whole command; Ctrl-C keeps the best plan."""
     from planner import solve
-    from reports.folders import PLAN_FILES, prepare_folder, publish_plan
-    from reports.progress import Display
+    from reports.output.folders import PLAN_FILES, prepare_folder, publish_plan
+    from reports.terminal.progress import Display
 
     study = source.load()
     prepare_folder(study, out, "plan", PLAN_FILES)
@@ -147,8 +147,8 @@ def simulate(
     """Replay a plan with bookings as they come. The solver's options are for hindsight."""
     import experiments
     from planner.plans.plan_file import load_plan
-    from reports.folders import SIMULATION_FILES, prepare_folder, publish_simulation
-    from reports.progress import Display
+    from reports.output.folders import SIMULATION_FILES, prepare_folder, publish_simulation
+    from reports.terminal.progress import Display
 
     study = source.load()
     saved = load_plan(plan_file)
@@ -173,9 +173,9 @@ def compare(
 ) -> None:
     """Plan and replay every mode, and write a report: lines, the same vehicles on demand, and cars."""
     import experiments
-    from experiments.rehearsal import modes_of
-    from reports.folders import comparison_files, prepare_folder, publish_comparison, write_plan
-    from reports.progress import Display
+    from experiments.runs import modes_of
+    from reports.output.folders import comparison_files, prepare_folder, publish_comparison, write_plan
+    from reports.terminal.progress import Display
 
     study = source.load()
     options = replace(replaying, hindsight_share=hindsight_share)
@@ -210,8 +210,8 @@ def design(
     """Search each mode's lines, then compare. Ctrl-C keeps the best lines; the same command again resumes."""
     import experiments
     from experiments.designing import design_modes
-    from reports.folders import design_files, prepare_folder, publish_comparison, write_design
-    from reports.progress import Display
+    from reports.output.folders import design_files, prepare_folder, publish_comparison, write_design
+    from reports.terminal.progress import Display
 
     study = source.load()
     options = replace(replaying, hindsight_share=hindsight_share)
@@ -246,8 +246,8 @@ def value(
 ) -> None:
     """Value the stochastic solution and perfect information. The time limit covers it all."""
     from planner import value
-    from reports.progress import Display
     from reports.terminal.console import answer
+    from reports.terminal.progress import Display
     from reports.terminal.values import value_parts
 
     study = source.load()
@@ -272,9 +272,9 @@ def sweep(
 ) -> None:
     """Plan and replay every combination of some settings. The same command again resumes."""
     import experiments
-    from experiments.grid import parse_vary
-    from reports.folders import SWEEP_FILES, open_store, publish_sweep
-    from reports.progress import Display
+    from experiments.runs import parse_vary
+    from reports.output.folders import SWEEP_FILES, open_store, publish_sweep
+    from reports.terminal.progress import Display
 
     axes = parse_vary(vary)
     options = replace(replaying, hindsight_share=hindsight_share)
@@ -313,9 +313,9 @@ def tune(
 ) -> None:
     """Search for the settings that meet the goals under disruptions. The same command again resumes."""
     import experiments
-    from experiments.grid import as_overrides
-    from reports.folders import TUNING_FILES, open_store, publish_tuning
-    from reports.progress import Display
+    from experiments.runs import as_overrides
+    from reports.output.folders import TUNING_FILES, open_store, publish_tuning
+    from reports.terminal.progress import Display
 
     given: dict[str, Any] = {"tuning.goals": goal, "tuning.budget": budget}
     changes = as_overrides({key: value for key, value in given.items() if value is not None})

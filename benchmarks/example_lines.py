@@ -17,7 +17,7 @@ from planner import SolveOptions
 from scenarios import Study, load_study, write_example
 from scenarios.lines.names import with_names
 from scenarios.lines.table import write_lines
-from scenarios.study import Line
+from scenarios.service import Line
 
 FOLDER = ROOT / "scenarios" / "examples" / "lines"
 EXAMPLES = ("to-hub", "from-hub", "point-to-point", "transfers")

@@ -14,12 +14,12 @@ from pathlib import Path
 
 from benchmarks.commands import AIRPORT, print_table
 from experiments import ReplayOptions, Store, Summary, open_workers
-from experiments.evaluating import Evaluator
+from experiments.replays import Evaluator
 from experiments.workers import Workers
 from planner import SolveOptions, solve, value
 from planner.model.timetable import Timetable
-from reports.figures import figure
 from reports.terminal.summaries import cell, heading
+from reports.wording.figures import figure
 from scenarios import Study, load_study
 from scenarios.files.digest import digest
 

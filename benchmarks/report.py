@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.commands import AIRPORT, print_table
 from experiments import ReplayOptions, compare
-from experiments.saving import save_comparison
+from experiments.outcomes import save_comparison
 from planner import SolveOptions
 from reports import rebuild_report, write_report
 from scenarios import Study, load_study, write_example

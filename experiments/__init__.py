@@ -1,13 +1,13 @@
 """Many runs: comparisons, searches for lines, sweeps and tuning, with their statistics."""
 
 from experiments.comparing import compare, simulate
-from experiments.designing import design
-from experiments.options import ReplayOptions
-from experiments.results import Comparison, Sweep, Tuning
-from experiments.saving import save_results
-from experiments.statistics import Interval
-from experiments.store import Store
-from experiments.summary import Summary
+from experiments.designing.designer import design
+from experiments.outcomes.results import Comparison, Sweep, Tuning
+from experiments.outcomes.saving import save_results
+from experiments.outcomes.statistics import Interval
+from experiments.outcomes.summary import Summary
+from experiments.runs.options import ReplayOptions
+from experiments.runs.store import Store
 from experiments.sweeping import sweep
 from experiments.tuning import tune
 from experiments.workers import open_workers

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from experiments.modes import PLANNED_MODES, modes_of, with_today
-from experiments.observer import SILENT, Observer
-from experiments.options import ReplayOptions
-from experiments.replayer import Replayer
-from experiments.results import Comparison
+from experiments.outcomes.results import Comparison
+from experiments.replays.replayer import Replayer
+from experiments.runs.modes import PLANNED_MODES, modes_of, with_today
+from experiments.runs.observer import SILENT, Observer
+from experiments.runs.options import ReplayOptions
 from experiments.workers import Inline, Workers
 from planner import Plan, SolveOptions, solve
 from planner.plans import trips_of

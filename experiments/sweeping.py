@@ -5,14 +5,14 @@ from pathlib import Path
 
 from pydantic import JsonValue
 
-from experiments.evaluating import Evaluator
-from experiments.grid import combinations, study_at
-from experiments.modes import line_modes
-from experiments.observer import SILENT, Observer
-from experiments.options import ReplayOptions
-from experiments.results import Point, Sweep
-from experiments.store import Store
-from experiments.summary import Summary
+from experiments.outcomes.results import Point, Sweep
+from experiments.outcomes.summary import Summary
+from experiments.replays.evaluating import Evaluator
+from experiments.runs.grid import combinations, study_at
+from experiments.runs.modes import line_modes
+from experiments.runs.observer import SILENT, Observer
+from experiments.runs.options import ReplayOptions
+from experiments.runs.store import Store
 from experiments.workers import Inline, Workers
 from planner import SolveOptions
 from scenarios import InputError, Study

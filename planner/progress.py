@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from planner.model.rides import Run
 from planner.options import SolveOptions
@@ -16,6 +16,9 @@ from planner.options import SolveOptions
 Mapped = TypeVar("Mapped")
 
 # Solvers and the kernel are exact to within this share.
+# A `simple` bound lets nobody compete for a vehicle, a seat or spare time.
+BoundKind = Literal["decomposition", "simple"]
+
 ROUNDING = 1e-7
 
 
@@ -90,6 +93,7 @@ class Search:
     on_progress: Callable[[Progress], None] | None = None
     best: Design | None = None
     lower_bound: float = -math.inf
+    bound_kind: BoundKind = "decomposition"
     interrupted: bool = False
     stage: str = "starting"
     history: list[Progress] = field(default_factory=list)

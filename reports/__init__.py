@@ -7,11 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from reports.geojson import export_geojson
     from reports.gtfs.feed import export_gtfs
     from reports.handouts.drivers import export_shifts
     from reports.handouts.riders import export_timetables
-    from reports.writing import rebuild_report, write_report, write_sweep_report
+    from reports.output.writing import rebuild_report, write_report, write_sweep_report
+    from reports.published.geojson import export_geojson
 
 __all__ = [
     "export_geojson",
@@ -24,7 +24,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "export_geojson": "reports.geojson",
+    "export_geojson": "reports.published.geojson",
     "export_gtfs": "reports.gtfs.feed",
     "export_shifts": "reports.handouts.drivers",
     "export_timetables": "reports.handouts.riders",
@@ -34,4 +34,4 @@ _HOMES = {
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, "reports.writing")), name)
+    return getattr(import_module(_HOMES.get(name, "reports.output.writing")), name)

@@ -2,14 +2,16 @@
 
 from typing import TYPE_CHECKING
 
+from scenarios.day import Day
 from scenarios.description import Description, describe
 from scenarios.errors import InputError
 from scenarios.lines.generation import generate_lines
 from scenarios.lines.table import write_lines
 from scenarios.loading import load_study
 from scenarios.roads.network import Network
+from scenarios.service.line import Line
 from scenarios.settings import Settings
-from scenarios.study import Day, Line, Study
+from scenarios.study import Study
 
 if TYPE_CHECKING:
     from scenarios.examples import write_example

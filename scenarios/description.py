@@ -8,11 +8,12 @@ from datetime import date
 
 import numpy as np
 
+from scenarios.day import Day
 from scenarios.findings import Fact, counted, some
 from scenarios.lines.summary import LineSummary, hurried_lines, line_facts, summarise_lines
 from scenarios.settings.base import clock_text
 from scenarios.settings.demand import WEEKDAYS
-from scenarios.study import Day, Study
+from scenarios.study import Study
 
 TOPICS = (
     "Study",

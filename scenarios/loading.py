@@ -25,9 +25,11 @@ from scenarios.maps.assembly import read_network
 from scenarios.maps.stop_orders import FeedTrips
 from scenarios.roads.geometry import distances_m
 from scenarios.roads.network import Network
+from scenarios.service.line import Line
+from scenarios.service.today import Today
 from scenarios.settings import Settings
 from scenarios.settings.reading import gives_lines, read_settings
-from scenarios.study import Line, Study, Today
+from scenarios.study import Study
 from scenarios.tables.feed import Feed
 
 

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, get_args, get_type_hints
 
 import polars as pl
 
-from scenarios.study import Day
+from scenarios.day import Day
 
 ON_DEMAND = "on-demand"  # the mode in which the lines' own vehicles drive door to door
 TODAY = "today"  # the mode that runs the timetable as published

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from planner.plans import Plan
+from scenarios.day import Day
 from scenarios.errors import InputError
-from scenarios.study import Day, Study
+from scenarios.study import Study
 from simulator.dispatch.dispatcher import Dispatcher
 from simulator.dispatch.drivers import Driver
 from simulator.dispatch.policy import Policy

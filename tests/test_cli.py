@@ -239,7 +239,7 @@ def test_a_plan_for_other_lines_is_refused(town):
 
 def test_the_manual_and_the_options_agree():
     root = typer.main.get_command(app)
-    manual = (Path(__file__).parents[1] / "docs/commands.md").read_text("utf-8")
+    manual = (Path(__file__).parents[1] / "docs/reference/commands.md").read_text("utf-8")
     for name, command in root.commands.items():
         assert f"`mind {name}" in manual
         for flags in ((*one.opts, *one.secondary_opts) for one in command.params if one.opts[0][0] == "-"):

@@ -10,10 +10,12 @@ from scenarios.demand.placing import Requests, place_requests
 from scenarios.roads.geometry import Projection
 from scenarios.roads.graph import Roads
 from scenarios.roads.network import connect
+from scenarios.service.line import Line
+from scenarios.service.today import Today, TodayTrip
 from scenarios.settings.base import clock_seconds, clock_text
 from scenarios.settings.reading import apply_overrides, validate_settings
 from scenarios.shape import SHAPES
-from scenarios.study import Line, Study, Today, TodayTrip
+from scenarios.study import Study
 
 CENTRE = Projection(-93.0, 45.0)
 

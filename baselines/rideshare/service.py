@@ -6,7 +6,7 @@ from functools import cached_property
 from baselines.rideshare.dispatch import CarDispatcher
 from baselines.rideshare.repositioning import LateDemand, reposition
 from baselines.rideshare.terms import Terms
-from scenarios.study import Day
+from scenarios.day import Day
 from simulator.dispatch import Policy
 from simulator.policies import Hindsight
 from simulator.records import DayRecords

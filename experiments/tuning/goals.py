@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from experiments.metrics import METRICS, describe_metric
-from experiments.pairing import CHANGES
-from experiments.statistics import Interval
+from experiments.outcomes.metrics import METRICS, describe_metric
+from experiments.outcomes.pairing import CHANGES
+from experiments.outcomes.statistics import Interval
 from scenarios.errors import InputError, nearest_name
 from scenarios.findings import some
 from scenarios.settings import TuningSettings

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from experiments.evaluating import Evaluator
-from experiments.grid import Values, study_at
-from experiments.modes import with_today
-from experiments.observer import SILENT, Observer
-from experiments.options import ReplayOptions
-from experiments.results import Candidate, Point, Tuning, failure_text
-from experiments.store import Store
+from experiments.outcomes.results import Candidate, Point, Tuning, failure_text
+from experiments.replays.evaluating import Evaluator
+from experiments.runs.grid import Values, study_at
+from experiments.runs.modes import with_today
+from experiments.runs.observer import SILENT, Observer
+from experiments.runs.options import ReplayOptions
+from experiments.runs.store import Store
 from experiments.tuning.goals import Targets
 from experiments.tuning.space import Levels, Space
 from experiments.workers import Inline, Workers

@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from experiments.grid import Values
-from experiments.statistics import Interval
+from experiments.outcomes.statistics import Interval
+from experiments.runs.grid import Values
 from experiments.tuning.goals import Metrics, Targets
 from scenarios import Settings
 from scenarios.arrays import Floats

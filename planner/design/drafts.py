@@ -10,7 +10,8 @@ import numpy as np
 from scenarios.arrays import Ints
 from scenarios.errors import InputError
 from scenarios.lines import is_loop, reverse, stop_offsets_s
-from scenarios.study import Line, Study
+from scenarios.service import Line
+from scenarios.study import Study
 
 _FREE_STEP_S = 15  # spare time is given in such steps, unless the timetable keeps to whole minutes
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count, permutations, product
 
 from planner.design.drafts import Draft, DraftStop, LineRules
-from scenarios.study import Line
+from scenarios.service import Line
 
 MOST_LINES = 400
 

@@ -16,7 +16,8 @@ from planner.plans.plan import Plan
 from planner.second_stage.day_problem import rider_worth
 from scenarios.errors import InputError
 from scenarios.lines import generate_lines
-from scenarios.study import Line, Study
+from scenarios.service import Line
+from scenarios.study import Study
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from planner.options import Mode
 from scenarios.errors import InputError
 from scenarios.findings import some
 from scenarios.lines import with_names
-from scenarios.study import Line, Study
+from scenarios.service import Line
+from scenarios.study import Study
 
 
 @dataclass(frozen=True)

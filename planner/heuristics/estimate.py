@@ -12,7 +12,7 @@ from planner.model.timetable import Timetable
 from planner.model.trip import Trip
 from planner.pricing.whole_days import WholeDays
 from scenarios.arrays import Floats, Ints
-from scenarios.study import Day
+from scenarios.day import Day
 
 
 @dataclass(frozen=True)

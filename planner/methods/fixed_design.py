@@ -24,7 +24,7 @@ from planner.second_stage.diving import (
     suits_insertion,
 )
 from scenarios.arrays import Floats
-from scenarios.study import Day
+from scenarios.day import Day
 
 
 @dataclass(frozen=True)

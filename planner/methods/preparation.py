@@ -58,9 +58,11 @@ def prepare(timetable: Timetable, search: Search, method: Method | None) -> Prob
         if problem.first_stage.is_simple and search.options.warm_start:
             improve_trips(timetable, search)
         if search.options.stop_when_stalled:
+            search.bound_kind = "simple"
             search.notes.append(f"Legs have too many routes to label, {SIMPLE_BOUND}")
             raise StalledError
     if problem is None or large:
+        search.bound_kind = "simple"
         search.notes.append(f"Riders have too many ways to change bus for the decomposition, {SIMPLE_BOUND}")
         return None
     return problem.label()

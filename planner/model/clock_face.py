@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from planner.model.timed_line import TimedLine
-from scenarios.study import Line
+from scenarios.service import Line
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from planner.model.patterns.base import by_line
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
 from scenarios.arrays import Bools
-from scenarios.study import Day
+from scenarios.day import Day
 
 
 def day_offers(timetable: Timetable, day: Day, trips: Sequence[int] | None = None) -> OfferTable:

@@ -9,7 +9,8 @@ import numpy as np
 from planner.model.rides import NEVER_S
 from scenarios.arrays import Bools, Ints
 from scenarios.lines import corridor_stations, stop_offsets_s
-from scenarios.study import Line, Study
+from scenarios.service import Line
+from scenarios.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,9 @@ from planner.options import Mode
 from scenarios.arrays import Bools, Ints, round_up
 from scenarios.errors import InputError
 from scenarios.findings import some
+from scenarios.service import Today
 from scenarios.settings import clock_seconds, clock_text
-from scenarios.study import Study, Today
+from scenarios.study import Study
 
 _LEAD_IN_S = 1800
 

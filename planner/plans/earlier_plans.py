@@ -16,7 +16,8 @@ from planner.plans.plan import Plan
 from scenarios.arrays import round_up
 from scenarios.maps import place_of_id
 from scenarios.roads import Network, Roads, nearest
-from scenarios.study import Line, Study
+from scenarios.service import Line
+from scenarios.study import Study
 
 MOST_MOVED_M = 1000.0  # a generated station that is gone gives way to the nearest, if that is this near
 

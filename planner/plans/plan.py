@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from planner.options import Method, Mode
-from planner.progress import Progress
+from planner.progress import BoundKind, Progress
 
 Status = Literal["optimal", "gap-met", "converged", "stalled", "time-limit", "interrupted", "solver-failed"]
 # How a plan's note ends if its gap says little.
@@ -73,4 +73,5 @@ class Plan(_Record):
     settings: dict[str, Any]
     fingerprint: str
     notes: tuple[str, ...] = ()
+    bound_kind: BoundKind = "decomposition"
     history: tuple[Progress, ...] = Field(default=(), exclude=True)

@@ -8,7 +8,7 @@ from planner.model.rides import Run, with_changers
 from planner.model.timetable import Timetable
 from planner.plans.plan import Call, Plan, PlannedDay, PlannedRun, PlannedTrip, Status
 from planner.progress import Search, relative_gap
-from scenarios.study import Day
+from scenarios.day import Day
 
 
 def make_plan(timetable: Timetable, search: Search, status: Status, notes: Sequence[str] = ()) -> Plan:
@@ -43,6 +43,7 @@ def make_plan(timetable: Timetable, search: Search, status: Status, notes: Seque
         settings=study.settings.model_dump(mode="json"),
         fingerprint=study.fingerprint,
         notes=tuple(notes),
+        bound_kind=search.bound_kind,
         history=tuple(search.history),
     )
 

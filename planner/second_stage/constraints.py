@@ -15,7 +15,7 @@ from scipy import sparse
 
 from planner.model.offer_table import OfferTable
 from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
-from scenarios.study import Day
+from scenarios.day import Day
 
 
 class Kind(IntEnum):

@@ -17,7 +17,7 @@ from planner.pricing.trips import LineTrips
 from planner.pricing.whole_days import Journeys
 from planner.second_stage.constraints import MinimumLoad, day_constraints
 from scenarios.arrays import Floats, Ints, spread, starts_of
-from scenarios.study import Day
+from scenarios.day import Day
 
 # A kernel call cannot be interrupted, so work is handed over in portions of about this length.
 _PORTION_S = 0.05

@@ -12,7 +12,8 @@ from planner.plans.plan import Plan, PlannedDay
 from planner.plans.plan_file import trips_of
 from planner.stochastic.mean_day import mean_day
 from planner.stochastic.valuation import Bracket, Outcome, Valuation, Value
-from scenarios.study import Day, Study
+from scenarios.day import Day
+from scenarios.study import Study
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scenarios.study import Day
+from scenarios.day import Day
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ import numpy as np
 from planner.plans import Plan
 from reports.content.drawing import hexagons, polygons, roads, station_place
 from reports.content.model import Cell, DesignView, DrawnLine, StopView, TripTimes
-from reports.published_lines import PublishedLine, chosen_routes
-from reports.route_identity import RouteIdentity
+from reports.published.lines import PublishedLine, chosen_routes
+from reports.published.route_identity import RouteIdentity
 from scenarios.study import Study
 from simulator.measures import on_time, trip_options
 from simulator.records import CallRecord, DayRecords

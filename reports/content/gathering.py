@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from experiments.pairing import CHANGES, changes
-from experiments.results import Comparison, Replay
-from experiments.summary import Summary
+from experiments.outcomes import CHANGES, Comparison, Replay, Summary, changes
 from planner.plans import trips_of
 from reports.content.designs import design_of, drawn_lines
 from reports.content.drawing import hexagons

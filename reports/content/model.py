@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from experiments.summary import Saved
+from experiments.outcomes import Saved
 from planner.progress import Progress
 from scenarios.settings import Settings
 

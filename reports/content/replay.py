@@ -5,8 +5,9 @@ from itertools import groupby
 from reports.content.drawing import roads, station_place
 from reports.content.model import ChangeView, JourneyView, MoveView, ReplayView, VehicleView
 from scenarios.arrays import Floats
+from scenarios.day import Day, Ends
 from scenarios.roads import Network
-from scenarios.study import Day, Ends, Study
+from scenarios.study import Study
 from simulator.records import DayRecords, RiderRecord
 
 

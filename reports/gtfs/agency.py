@@ -4,9 +4,9 @@ import datetime
 import math
 from collections.abc import Iterator, Sequence
 
-from reports.agencies import Agency, agency_of, last_day, needs_booking, rider_notes, service_days
 from reports.gtfs.rows import SERVICE_ID, Row, Tables
-from reports.published_lines import PublishedLine
+from reports.published.agencies import Agency, agency_of, last_day, needs_booking, rider_notes, service_days
+from reports.published.lines import PublishedLine
 from scenarios.settings import WEEKDAYS
 from scenarios.study import Study
 

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from planner.plans import Plan
-from reports.agencies import agency_of
 from reports.gtfs.agency import agency_tables, booking_rule_id, placeholder_notes
 from reports.gtfs.rows import SERVICE_ID, Row, Tables, archive
 from reports.gtfs.stop_times import Group, StopTimes
-from reports.published_lines import PublishedLine, by_route, lines_to_publish
-from reports.route_identity import text_colour_on
+from reports.published.agencies import agency_of
+from reports.published.lines import PublishedLine, by_route, lines_to_publish
+from reports.published.route_identity import text_colour_on
 from scenarios.files import digest, write_whole
 from scenarios.roads import Network
 from scenarios.study import Study

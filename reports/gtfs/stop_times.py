@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from planner.model import Trip
-from reports.clocks import second_text
 from reports.gtfs.rows import Row
-from reports.published_lines import Leg, PublishedLine
+from reports.published.lines import Leg, PublishedLine
+from reports.wording.clocks import second_text
 
 _REGULAR = 0
 _NONE = 1

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from planner.plans import Plan
-from reports.agencies import needs_booking
 from reports.handouts.rendering import hours_text, render
 from reports.handouts.route_table import route_tables
-from reports.handouts.shifts import Shift, shifts_of
-from reports.published_lines import by_route, lines_to_publish
+from reports.handouts.shifts import DriverShift, shifts_of
+from reports.published.agencies import needs_booking
+from reports.published.lines import by_route, lines_to_publish
 from scenarios.files import write_whole
 from scenarios.findings import counted, some
 from scenarios.study import Study
@@ -75,7 +75,7 @@ def export_shifts(study: Study, plan: Plan, path: Path | str, inputs: Iterable[P
     return Roster(len(shifts), summaries, notes)
 
 
-def _notes(shifts: Sequence[Shift]) -> Iterator[str]:
+def _notes(shifts: Sequence[DriverShift]) -> Iterator[str]:
     rules = shifts[0].rules
     if unbroken := [number for number, shift in enumerate(shifts, 1) if shift.lacks_break]:
         yield (

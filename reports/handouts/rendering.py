@@ -9,9 +9,9 @@ import jinja2
 from markupsafe import Markup
 
 from planner.plans import Plan
-from reports.agencies import agency_of, days_text, service_days
-from reports.clocks import minute_text
-from reports.published_lines import PublishedLine
+from reports.published.agencies import agency_of, days_text, service_days
+from reports.published.lines import PublishedLine
+from reports.wording.clocks import minute_text
 from scenarios.findings import counted
 
 

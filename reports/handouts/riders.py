@@ -10,12 +10,12 @@ from string import ascii_lowercase, ascii_uppercase
 
 from planner.model import TimedLine
 from planner.plans import Plan
-from reports.agencies import Agency, agency_of, needs_booking, rider_notes
 from reports.handouts.rendering import render
 from reports.handouts.route_map import Basemap, RouteMap, route_map
 from reports.handouts.route_table import RouteTable, TableStop, route_tables
-from reports.published_lines import PublishedLine, by_route, lines_to_publish
-from reports.route_identity import RouteIdentity
+from reports.published.agencies import Agency, agency_of, needs_booking, rider_notes
+from reports.published.lines import PublishedLine, by_route, lines_to_publish
+from reports.published.route_identity import RouteIdentity
 from scenarios.files import write_whole
 from scenarios.study import Study
 

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from reports.handouts.map_labels import Labels, PlacedLabel
-from reports.published_lines import PublishedLine
+from reports.published.lines import PublishedLine
 from scenarios.arrays import Floats
 from scenarios.roads import Layer, MapFeature, Network
 from scenarios.settings import Units

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise, product
 
-from reports.published_lines import PublishedLine
+from reports.published.lines import PublishedLine
 
 _MOST_COLUMNS = 8  # what a phone can show
 _ACROSS_THE_STREET_M = 100

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from reports.published_lines import PublishedLine, PublishedTrip
+from reports.published.lines import PublishedLine, PublishedTrip
 from scenarios.settings import HandoutSettings
 
 
@@ -24,7 +24,7 @@ class Piece:
 
 
 @dataclass(frozen=True, eq=False)
-class Shift:
+class DriverShift:
     """One driver's trips, in a row on one vehicle. It begins and ends on whole minutes."""
 
     pieces: Sequence[Piece]
@@ -68,7 +68,7 @@ class Shift:
         return self.length_s > self.rules.max_shift_s
 
 
-def shifts_of(lines: Sequence[PublishedLine]) -> list[Shift]:
+def shifts_of(lines: Sequence[PublishedLine]) -> list[DriverShift]:
     """The shifts of each vehicle in turn. Vehicles go in order of their first departure."""
     blocks: dict[str, list[Piece]] = {}
     trips = [(line, published) for line in lines for published in line.departures]
@@ -81,7 +81,7 @@ def shifts_of(lines: Sequence[PublishedLine]) -> list[Shift]:
     return [shift for block in blocks.values() for shift in _cut(block, lines[0].study.settings.handouts)]
 
 
-def _cut(block: Sequence[Piece], rules: HandoutSettings) -> list[Shift]:
+def _cut(block: Sequence[Piece], rules: HandoutSettings) -> list[DriverShift]:
     """The best cuts between trips, as a shortest path.
 
     In order of importance: the fewest shifts, the fewest that lack a break, the fewest changes of driver with
@@ -89,14 +89,14 @@ def _cut(block: Sequence[Piece], rules: HandoutSettings) -> list[Shift]:
     """
     ends = [piece.line.line.stops[-1] for piece in block]
     terminus = Counter(ends).most_common(1)[0][0]
-    best: list[tuple[tuple[int, ...], list[Shift]]] = [((0, 0, 0, 0, 0), [])]
+    best: list[tuple[tuple[int, ...], list[DriverShift]]] = [((0, 0, 0, 0, 0), [])]
     for end in range(1, len(block) + 1):
         relieved = end < len(block)
         hurried = relieved and block[end].start_s == block[end - 1].end_s
         away = relieved and ends[end - 1] != terminus
-        options: list[tuple[tuple[int, ...], list[Shift]]] = []
+        options: list[tuple[tuple[int, ...], list[DriverShift]]] = []
         for start in reversed(range(end)):
-            shift = Shift(block[start:end], rules)
+            shift = DriverShift(block[start:end], rules)
             if shift.too_long and options:
                 break
             own = 1, shift.lacks_break, hurried, away, shift.length_s**2

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from experiments.modes import is_headline
-from experiments.statistics import Interval
-from experiments.summary import Summary
-from reports.figures import (
+from experiments.outcomes import Interval, Summary
+from experiments.runs import is_headline
+from reports.wording.figures import (
     CONNECTIONS,
     count_text,
     duration_text,
@@ -16,7 +15,7 @@ from reports.figures import (
     money_text,
     verb,
 )
-from reports.verdict import Sentence, searches, verdict
+from reports.wording.verdict import Sentence, searches, verdict
 
 _COMPARED = {"coverage": "coverage", "cost_per_rider": "cost per rider", "time_lost_s": "time lost"}
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from experiments.modes import is_headline
-from experiments.summary import Summary
-from reports.caveats import WIDE_GAP
+from experiments.outcomes import Summary
+from experiments.runs import is_headline
 from reports.content.model import Content
-from reports.figures import KM_PER_MILE, listed, minutes, mode_label, mode_noun
+from reports.wording.caveats import WIDE_GAP
+from reports.wording.figures import KM_PER_MILE, listed, minutes, mode_label, mode_noun
 from scenarios.findings import counted
-from scenarios.settings import Costs, Service, Settings, SimulationSettings, Units, clock_text
+from scenarios.settings import Costs, ServiceSettings, Settings, SimulationSettings, Units, clock_text
 from scenarios.shape import SHAPES
 from simulator.records import ON_DEMAND, TODAY
 
@@ -146,7 +146,7 @@ def _lines(content: Content, summary: Summary) -> str:
     )
 
 
-def _transit_timetable(service: Service) -> str:
+def _transit_timetable(service: ServiceSettings) -> str:
     slack = service.transit_slack
     allowance_s = service.transit_stop_allowance_s
     if slack is None and allowance_s is None:

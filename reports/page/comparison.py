@@ -4,13 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
-from experiments.metrics import describe_metric
-from experiments.modes import is_headline
-from experiments.pairing import CHANGES, NOTICEABLE_S
-from experiments.statistics import Interval
-from experiments.summary import Summary
+from experiments.outcomes import CHANGES, NOTICEABLE_S, Interval, Summary, describe_metric
+from experiments.runs import is_headline
 from reports.content.model import Content, DesignView, DrawnLine, TripTimes
-from reports.figures import (
+from reports.page.answer import answer, within_noise
+from reports.page.assumptions import ESSENTIAL_TOPICS, assumptions
+from reports.page.looks import looks_of
+from reports.page.rendering import render
+from reports.page.today import change_table
+from reports.wording.figures import (
     CONNECTIONS,
     Figure,
     figure,
@@ -21,12 +23,7 @@ from reports.figures import (
     occurs,
     punctuality_rows,
 )
-from reports.page.answer import answer, within_noise
-from reports.page.assumptions import ESSENTIAL_TOPICS, assumptions
-from reports.page.looks import looks_of
-from reports.page.rendering import render
-from reports.page.today import change_table
-from reports.verdict import caveats
+from reports.wording.verdict import caveats
 from scenarios.shape import SHAPES
 from simulator.measures import DISTRICT_COVERAGE, REFUSED_FOR
 

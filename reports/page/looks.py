@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import cycle
 
-from reports.figures import mode_label
+from reports.wording.figures import mode_label
 
 _HEADLINE = {
     "microtransit": ("#0072b2", "circle", "solid"),

@@ -7,9 +7,9 @@ import jinja2
 from markupsafe import Markup
 
 from experiments.version import product_version
-from reports.clocks import minute_text
-from reports.figures import mode_label
-from reports.route_identity import text_colour_on
+from reports.published.route_identity import text_colour_on
+from reports.wording.clocks import minute_text
+from reports.wording.figures import mode_label
 from scenarios.findings import counted
 
 _HERE = Path(__file__).parent

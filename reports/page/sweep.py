@@ -4,13 +4,12 @@ import json
 from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
 
-from experiments.results import Point, Sweep
-from experiments.statistics import Interval
-from reports.crossings import DemandCurve, demand_curves
-from reports.figures import figure, listed, mode_label, sweep_columns
+from experiments.outcomes import Interval, Point, Sweep
 from reports.page.looks import Look, looks_of
 from reports.page.rendering import render
-from reports.verdict import caveats
+from reports.wording.crossings import DemandCurve, demand_curves
+from reports.wording.figures import figure, listed, mode_label, sweep_columns
+from reports.wording.verdict import caveats
 from scenarios.findings import counted
 
 _COLUMNS = ("coverage", "served", "cost", "cost_per_rider")

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from experiments.modes import is_headline
-from experiments.pairing import CHANGES
-from experiments.summary import Summary
+from experiments.outcomes import CHANGES, Summary
+from experiments.runs import is_headline
 from simulator.measures import DISTRICT_REQUESTS
 
 

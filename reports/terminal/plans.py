@@ -7,9 +7,9 @@ from rich.console import RenderableType
 from planner.model import TimedLine, Trip
 from planner.model.patterns import connects
 from planner.plans import SIMPLE_BOUND, Plan, trips_of
-from reports.caveats import plan_caveats, simple_bound_caveats
-from reports.clocks import second_text
 from reports.terminal.console import as_text, table
+from reports.wording.caveats import plan_caveats, simple_bound_caveats
+from reports.wording.clocks import second_text
 from scenarios.findings import counted
 from scenarios.study import Study
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.text import Text
 
-from experiments.pairing import CHANGES
-from experiments.statistics import Interval
-from experiments.summary import Summary
-from reports.figures import (
+from experiments.outcomes import CHANGES, Interval, Summary
+from reports.terminal.console import UNLIMITED, table
+from reports.terminal.plans import bounds_text
+from reports.wording.figures import (
     CONNECTIONS,
     NO_VALUE,
     Figure,
@@ -19,9 +19,7 @@ from reports.figures import (
     occurs,
     punctuality_rows,
 )
-from reports.terminal.console import UNLIMITED, table
-from reports.terminal.plans import bounds_text
-from reports.verdict import caveats, searches, verdict
+from reports.wording.verdict import caveats, searches, verdict
 from scenarios.findings import counted
 from simulator.records import TODAY
 

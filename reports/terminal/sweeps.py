@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 from rich.console import RenderableType
 
-from experiments.pairing import CHANGES
-from experiments.results import Point, Sweep, Tuning
-from reports.crossings import demand_curves
-from reports.figures import figure, sweep_columns
+from experiments.outcomes import CHANGES, Point, Sweep, Tuning
 from reports.terminal.console import table
 from reports.terminal.summaries import cell, heading
-from reports.verdict import caveats
+from reports.wording.crossings import demand_curves
+from reports.wording.figures import figure, sweep_columns
+from reports.wording.verdict import caveats
 from scenarios.findings import counted
 from simulator.records import TODAY
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from scenarios.day import Day, Ends
 from scenarios.files.cache import Arrays
 from scenarios.findings import Fact, Findings, LeftOut
-from scenarios.study import Day, Ends
 
 ENDS = ("origin", "destination")
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.arrays import Floats
+from scenarios.day import Day
 from scenarios.demand.caching import packed, unpacked
 from scenarios.demand.placing import Requests, place_requests
 from scenarios.demand.row_filter import OTHER_HOURS
@@ -28,7 +29,6 @@ from scenarios.roads.network import Network
 from scenarios.settings import Settings
 from scenarios.settings.base import clock_text
 from scenarios.settings.demand import DemandSettings
-from scenarios.study import Day
 
 
 @dataclass(frozen=True, eq=False)

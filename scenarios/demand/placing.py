@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
+from scenarios.day import Day, Ends
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 from scenarios.roads.shortest_paths import CELLS_AT_ONCE
 from scenarios.settings import Settings
-from scenarios.study import Day, Ends
 
 # A drive is first looked for within the least of these times that it is likely to take, at a speed in a
 # straight line. These only save work: a drive that is not found is looked for further.

@@ -9,11 +9,12 @@ import polars as pl
 import shapely
 
 from scenarios.arrays import Ints
+from scenarios.day import Day
 from scenarios.examples.town import CENTRE, QUARTERS, SPEEDS_KPH, Quarter, Town, build_town
 from scenarios.roads.geometry import nearest, spaced
 from scenarios.roads.network import Network
 from scenarios.settings.base import clock_text
-from scenarios.study import Day, Study
+from scenarios.study import Study
 
 LANDMARKS = {"RAIL": ("Rail station", (620.0, 60.0)), "HOSPITAL": ("Hospital", (-1300.0, -800.0))}
 STATION_SPACING_M = 215

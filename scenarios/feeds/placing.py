@@ -13,7 +13,7 @@ from scenarios.feeds.trips import FeedCall, FeedTrip, carries_riders
 from scenarios.findings import some
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
-from scenarios.study import Line
+from scenarios.service.line import Line
 from scenarios.tables.coordinates import LAT, LON, Coordinates
 from scenarios.tables.feed import Feed, columns
 

@@ -13,11 +13,12 @@ from scenarios.feeds.routes import route_labels, variant_ids
 from scenarios.feeds.trips import FeedTrip, read_trips
 from scenarios.feeds.vehicles import VehicleChains, VehicleTask
 from scenarios.findings import counted, some
+from scenarios.service.line import Line
+from scenarios.service.today import Today, TodayTrip
 from scenarios.settings import Settings
 from scenarios.settings.base import clock_text
 from scenarios.settings.lines import TodaySettings
 from scenarios.settings.reading import gives_lines
-from scenarios.study import Line, Today, TodayTrip
 from scenarios.tables.feed import Feed
 
 HALF_HOUR_S = 1800

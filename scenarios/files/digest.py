@@ -4,10 +4,11 @@ import dataclasses
 import hashlib
 
 import numpy as np
+import shapely
 
 
 def digest(*parts: object) -> str:
-    """A short hash of arrays, dataclasses, sequences, bytes and plain values."""
+    """A short hash of arrays, shapes, dataclasses, sequences, bytes and plain values."""
     state = hashlib.sha256()
 
     def feed(part: object) -> None:
@@ -16,6 +17,8 @@ def digest(*parts: object) -> str:
             state.update(part.tobytes())
         elif dataclasses.is_dataclass(part):
             feed([getattr(part, field.name) for field in dataclasses.fields(part)])
+        elif isinstance(part, shapely.Geometry):
+            feed(shapely.to_wkb(part))
         elif isinstance(part, list | tuple):
             state.update(f"[{len(part)}".encode())
             for item in part:

@@ -6,10 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from scenarios.arrays import Bools, Ints
+from scenarios.day import Day, Ends
 from scenarios.lines.corridors import corridor_stations
 from scenarios.lines.running_times import stop_offsets_s
 from scenarios.roads.geometry import distances_m
-from scenarios.study import Day, Ends, Line, Study
+from scenarios.service.line import Line
+from scenarios.study import Study
 
 NEVER = 1 << 20  # later than any place on a line
 

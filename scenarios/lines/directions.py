@@ -8,19 +8,19 @@ import numpy as np
 from scenarios.findings import Findings, some
 from scenarios.roads.geometry import distances_m
 from scenarios.roads.network import Network
-from scenarios.settings.service import Service
-from scenarios.study import Line
+from scenarios.service.line import Line
+from scenarios.settings.service import ServiceSettings
 
 ACROSS_STREET_M = 60  # on the way back, a line may call at another station this near instead
 SAME_TERMINUS_M = 400  # two directions may end and start this far apart, as on one-way streets
 
 
-def is_loop(line: Line, network: Network, service: Service) -> bool:
+def is_loop(line: Line, network: Network, service: ServiceSettings) -> bool:
     """Whether a line ends where it starts, or within `service.transfer_walk_m` of there."""
     return _apart_m(line.stops[0], line.stops[-1], network) <= service.transfer_walk_m
 
 
-def paired(lines: Sequence[Line], network: Network, service: Service) -> list[Line]:
+def paired(lines: Sequence[Line], network: Network, service: ServiceSettings) -> list[Line]:
     """The lines, with `opposite` set wherever two that lack one run between the same ends, one each way.
 
     Two lines of one route of a feed need share only one end. Where there is a choice, the lines of one route
@@ -52,7 +52,7 @@ def paired(lines: Sequence[Line], network: Network, service: Service) -> list[Li
 
 
 def in_both_directions(
-    lines: Sequence[Line], network: Network, service: Service, findings: Findings
+    lines: Sequence[Line], network: Network, service: ServiceSettings, findings: Findings
 ) -> list[Line]:
     """The lines, with the reverse added after each that is not a loop and has no opposite."""
     taken = {line.id for line in lines}

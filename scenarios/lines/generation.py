@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from scenarios.arrays import Floats, Ints
+from scenarios.day import Day, Ends
 from scenarios.errors import InputError
 from scenarios.files.cache import cached
 from scenarios.lines.quality import PossibleStops, Quality, measure
@@ -12,9 +13,10 @@ from scenarios.lines.radial import RadialNetwork
 from scenarios.lines.selection import dissimilarity, medoids, opposed, without_substitutes
 from scenarios.lines.trees import branches, routing_graph
 from scenarios.roads.geometry import distances_m, nearest, spaced
+from scenarios.service.line import Line
 from scenarios.settings import Settings
 from scenarios.settings.lines import LineSettings
-from scenarios.study import Day, Ends, Line, Study
+from scenarios.study import Study
 
 USUAL_SPACING_M = 300.0
 MOST_STOPS = 1000  # on the routing graph

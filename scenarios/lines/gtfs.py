@@ -15,9 +15,9 @@ from scenarios.lines.directions import first_lines, in_both_directions, paired
 from scenarios.lines.rules import checked
 from scenarios.lines.variants import main_variants, times_run
 from scenarios.roads.network import Network
+from scenarios.service.line import Line
 from scenarios.settings import Settings
 from scenarios.shape import SHAPES, Shape
-from scenarios.study import Line
 
 
 def feed_lines(

@@ -10,7 +10,7 @@ import shapely
 
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
-from scenarios.study import Line
+from scenarios.service.line import Line
 
 # How near a stop must be to take the name of a landmark, or else of a village or a quarter.
 NEAR_M = {"landmark": 200.0, "place": 600.0}

@@ -15,7 +15,8 @@ from scenarios.arrays import Floats, Ints
 from scenarios.lines.directions import reverse
 from scenarios.lines.running_times import stop_offsets_s
 from scenarios.roads.geometry import distances_m, nearest
-from scenarios.study import Line, Study
+from scenarios.service.line import Line
+from scenarios.study import Study
 
 
 @dataclass(frozen=True)

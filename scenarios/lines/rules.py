@@ -8,8 +8,8 @@ from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.findings import Findings, some
 from scenarios.roads.network import Network
+from scenarios.service.line import Line
 from scenarios.shape import Shape
-from scenarios.study import Line
 
 
 def checked(line: Line, network: Network, shape: Shape, where: str) -> Line:

@@ -4,8 +4,9 @@ import numpy as np
 
 from scenarios.arrays import Ints, round_up
 from scenarios.errors import InputError
-from scenarios.settings.service import Service
-from scenarios.study import Line, Study
+from scenarios.service.line import Line
+from scenarios.settings.service import ServiceSettings
+from scenarios.study import Study
 
 
 def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
@@ -22,7 +23,7 @@ def stop_offsets_s(study: Study, line: Line, *, transit: bool = False) -> Ints:
     allowed_s = round_up(slack * study.drive_s[before, after]) + allowance_s
     allowed_s = round_up(np.where(line.express[1:], hop_s, allowed_s), service.time_step_s)
     # A timetable that would do for the usual dwell gives way to a longer one.
-    if allowance_s >= Service.model_fields["dwell_s"].default and slack >= 1:
+    if allowance_s >= ServiceSettings.model_fields["dwell_s"].default and slack >= 1:
         allowed_s = np.maximum(allowed_s, round_up(hop_s, service.time_step_s))
     for stop in np.flatnonzero(allowed_s < hop_s)[:1]:
         names = study.network.station_ids

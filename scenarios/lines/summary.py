@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from scenarios.arrays import Ints
+from scenarios.day import Day
 from scenarios.findings import Fact, some
 from scenarios.lines.coverage import can_carry
 from scenarios.lines.directions import is_loop
 from scenarios.lines.running_times import stop_offsets_s
-from scenarios.study import Day, Line, Study
+from scenarios.service.line import Line
+from scenarios.study import Study
 
 MOST_REQUESTS = 5000  # with more training requests, an even sample stands for them
 

@@ -16,11 +16,12 @@ from scenarios.lines.directions import first_lines, in_both_directions, paired
 from scenarios.lines.rules import checked
 from scenarios.maps.stations import GENERATED_ID, companion_of
 from scenarios.roads.network import Network
+from scenarios.service.line import Line
 from scenarios.settings import Settings
 from scenarios.settings.service import MOST_SEATS
 from scenarios.shape import SHAPES
 from scenarios.spreadsheet import csv_text
-from scenarios.study import Line, Study
+from scenarios.study import Study
 from scenarios.tables.header import Heading
 from scenarios.tables.table import Table, match_ids, read_table
 

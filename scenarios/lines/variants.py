@@ -9,7 +9,7 @@ import numpy as np
 from scenarios.feeds.calendar import ServiceCalendar, read_frequencies
 from scenarios.feeds.placing import FeedOnMap
 from scenarios.feeds.trips import FeedTrip
-from scenarios.study import Line
+from scenarios.service.line import Line
 from scenarios.tables.feed import Feed
 
 

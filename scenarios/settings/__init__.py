@@ -4,13 +4,16 @@ import zoneinfo
 
 from pydantic import Field, field_validator
 
+from scenarios.settings.alternatives import AlternativeSettings, VehicleSettings, ZoneSettings
 from scenarios.settings.assessment import Costs, Measures, Rideshare
 from scenarios.settings.base import Section, clock_seconds, clock_text
+from scenarios.settings.choice import ChoiceSettings
 from scenarios.settings.demand import WEEKDAYS, DemandSettings
+from scenarios.settings.design import DesignSettings
 from scenarios.settings.lines import LineSettings, TodaySettings
 from scenarios.settings.network import NetworkSettings
 from scenarios.settings.publishing import WEB_ADDRESS, GtfsSettings, HandoutSettings, ReportSettings, Units
-from scenarios.settings.service import TRANSIT_OWN, Objective, Service
+from scenarios.settings.service import TRANSIT_OWN, Objective, ServiceSettings
 from scenarios.settings.simulation import SimulationSettings
 from scenarios.settings.tuning import TuningSettings
 
@@ -18,10 +21,12 @@ __all__ = [
     "TRANSIT_OWN",
     "WEB_ADDRESS",
     "WEEKDAYS",
+    "ChoiceSettings",
     "Costs",
+    "DesignSettings",
     "HandoutSettings",
     "Measures",
-    "Service",
+    "ServiceSettings",
     "Settings",
     "SimulationSettings",
     "TuningSettings",
@@ -45,7 +50,12 @@ class Settings(Section):
     lines: LineSettings = LineSettings()
     today: TodaySettings | None = Field(None, description="The timetable as published.")
     demand: DemandSettings = DemandSettings()
-    service: Service = Service()
+    service: ServiceSettings = ServiceSettings()
+    vehicles: dict[str, VehicleSettings] = Field({}, description="Types of vehicle, by name.")
+    zones: dict[str, ZoneSettings] = Field({}, description="On-demand zones, by name.")
+    alternatives: dict[str, AlternativeSettings] = Field({}, description="Services to compare, by name.")
+    choice: ChoiceSettings | None = Field(None, description="With this section, riders may decline an offer.")
+    design: DesignSettings = DesignSettings()
     objective: Objective = Objective()
     simulation: SimulationSettings = SimulationSettings()
     rideshare: Rideshare = Rideshare()

@@ -77,3 +77,5 @@ class Measures(Section):
     district_name: str | None = Field(
         default=None, description="The property that names a district; a usual one such as `name` if unset."
     )
+    population: str | None = Field(default=None, description="The property that has a district's population.")
+    groups: tuple[str, ...] = Field(default=(), description="Properties that have the people of each group.")

@@ -49,3 +49,5 @@ class TodaySettings(Section):
     gtfs: str = Field(description="The agency's feed.")
     date: datetime.date | None = Field(None, description="The service day; the busiest weekday if unset.")
     routes: tuple[str, ...] = Field((), description="Use only these routes of the feed, by id or name.")
+    counts: str | None = Field(None, description="Table of boardings, or GTFS-ride's `board_alight.txt`.")
+    vans: int | None = Field(None, ge=0, le=1000, description="Vans in each of the feed's on-demand zones.")

@@ -1,7 +1,7 @@
 """`[service]` and `[objective]`: the rules that a plan must keep, and what it is scored on."""
 
-from collections.abc import Sequence
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -18,7 +18,7 @@ _NETWORK_DEFAULTS = {
 }
 
 
-class Service(Section):
+class ServiceSettings(Section):
     """The vehicles, their timetable, and what riders are promised."""
 
     pattern: Literal["to-hub", "from-hub", "point-to-point", "transfers", "network"] = "to-hub"
@@ -50,6 +50,9 @@ class Service(Section):
     transit_slack: float | None = Field(None, gt=0, le=10, description="Transit's own `slack`.")
     transit_stop_allowance_s: int | None = Field(None, ge=0, le=3600, description="Transit's own allowance.")
     dwell_s: int = Field(20, ge=0, le=3600, description="Time that calling at a station takes.")
+    door_dwell_s: int | None = Field(
+        None, ge=0, le=3600, description="Time that a van's call at a door takes; `dwell_s` if unset."
+    )
     layover_s: int = Field(180, ge=0, description="Rest after each trip.")
     max_deviation_m: float = Field(800, ge=0, description="How far from its line a vehicle may call.")
     max_deviations_per_trip: int | None = Field(
@@ -101,6 +104,21 @@ class Service(Section):
     def most_lines(self) -> int:
         """`max_lines`, or its default."""
         return self.max_lines or self.fleet + 1
+
+    @property
+    def dwell_at_door_s(self) -> int:
+        """`door_dwell_s`, or its default."""
+        return self.dwell_s if self.door_dwell_s is None else self.door_dwell_s
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """These settings with some keys changed and validated, or these very ones if no value differs."""
+        if not changes:
+            return self
+        checked = self.model_validate(self.model_dump(exclude_unset=True) | dict(changes))
+        different = {
+            key: getattr(checked, key) for key in changes if getattr(checked, key) != getattr(self, key)
+        }
+        return self.model_copy(update=different) if different else self
 
     def key_in_force(self, key: str, *, transit: bool) -> str:
         """`key`, or the one of transit's own that is set in its place."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.model import Offer, Option, day_fits
 from planner.pricing import Position
-from scenarios.study import Day
+from scenarios.day import Day
 from simulator.dispatch.desk import Desk
 from simulator.dispatch.running_trips import Outlook, RunningTrip
 from simulator.dispatch.schedule import Schedule

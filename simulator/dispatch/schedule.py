@@ -11,7 +11,8 @@ from planner.model.patterns import can_walk_to, connects, own_stop
 from planner.plans import Plan, trips_of
 from planner.pricing import LineTrips, least_costs
 from scenarios.arrays import Bools
-from scenarios.study import Day, Study
+from scenarios.day import Day
+from scenarios.study import Study
 from simulator.dispatch.ranked_offers import rank_offers
 from simulator.dispatch.running_trips import RunningTrip, VehicleBlock
 

@@ -9,8 +9,9 @@ from typing import get_args
 import numpy as np
 
 from scenarios.arrays import Ints
+from scenarios.day import Day
 from scenarios.settings import Measures
-from scenarios.study import Day, Study
+from scenarios.study import Study
 from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS, MEASURES, REFUSED_FOR
 from simulator.measures.costs import costs_of_day
 from simulator.records import ON_DEMAND, CallRecord, DayRecords, Reason, RiderRecord, Status

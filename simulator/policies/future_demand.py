@@ -8,7 +8,8 @@ import numpy as np
 from planner.model import Offer, OfferTable, Timetable, Trip, day_offers
 from planner.pricing import REROUTING, Effort, LineTrips, Position, Pricer, can_label
 from scenarios.arrays import Floats, Ints
-from scenarios.study import Day, Study
+from scenarios.day import Day
+from scenarios.study import Study
 from simulator.dispatch.quotes import Quote
 from simulator.dispatch.running_trips import Outlook
 from simulator.dispatch.schedule import Schedule

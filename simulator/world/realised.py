@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scenarios.day import Day
 from scenarios.settings import SimulationSettings
-from scenarios.study import Day, Study
+from scenarios.study import Study
 from simulator.world.streams import Streams
 from simulator.world.traffic import Traffic
 

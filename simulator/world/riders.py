@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from scenarios.study import Day
+from scenarios.day import Day
 from simulator.records import Connection, Reason, RiderRecord, Status
 from simulator.world.realised import Booking, RealisedDay
 

@@ -24,7 +24,7 @@ def test_the_manuals_example_runs(monkeypatch):
     roads = [("A", "H", 400)]
     study = written_study(stations, roads, {"L": "A >H"}, [[Ride("r", "07:10", "A")]], hubs=["H"])
     monkeypatch.setattr("scenarios.load_study", lambda _: study)
-    manual = (Path(__file__).parents[2] / "docs" / "baselines.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs/method/baselines.md").read_text("utf-8")
     names = {}
     exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
     assert [(names[mode].mode, names[mode].riders[0].status) for mode in ("buses", "cars")] == [

@@ -28,7 +28,7 @@ def public_paths(checkout):
     """Each package's `__all__`, and every dotted path that the README and the manual name."""
     paths = {f"{name}.{one}" for name in PACKAGES for one in importlib.import_module(name).__all__}
     package = f"(?:{'|'.join(PACKAGES)})"
-    for page in [checkout / "README.md", *(checkout / "docs").glob("*.md")]:
+    for page in [checkout / "README.md", *(checkout / "docs").rglob("*.md")]:
         text = page.read_text("utf-8")
         paths.update(re.findall(rf"`({package}(?:\.\w+)+)(?<!\.py)(?<!\.md)[`(]", text))
         for module, names in re.findall(rf"^from ({package}[.\w]*) import (.+)$", text, re.MULTILINE):

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from experiments import ReplayOptions, compare, open_workers, sweep
-from experiments.observer import Silent
+from experiments.runs.observer import Silent
 from experiments.version import code_version
 from scenarios import InputError, load_study
 from tests.experiments.tiny_town import DISRUPTED
@@ -148,7 +148,7 @@ def test_workers_of_other_versions_are_refused_and_none_is_awaited_for_ever(tmp_
 
 @pytest.mark.skipif(not (shutil.which("openssl") and shutil.which("sh")), reason="it needs openssl and sh")
 def test_the_manuals_tls_settings_admit_only_the_holder_of_the_key(tmp_path):
-    manual = (ROOT / "docs" / "experiments.md").read_text("utf-8")
+    manual = (ROOT / "docs/reference/experiments.md").read_text("utf-8")
     subprocess.run(re.search(r"openssl req .*", manual)[0].split(), cwd=tmp_path, check=True)
     exports = re.search(r"```sh\n(.*?)```", manual, re.DOTALL)[1]
     with_tls = ("sh", "-c", f'{exports}exec "$@"', "sh")

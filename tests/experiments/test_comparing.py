@@ -7,7 +7,7 @@ from scipy import stats
 
 from baselines import OnDemand
 from experiments import ReplayOptions, compare, open_workers, save_results, simulate
-from experiments.saving import load_summary
+from experiments.outcomes.saving import load_summary
 from planner import SolveOptions, solve
 from scenarios import InputError, load_study
 from scenarios.spreadsheet import read_csv

@@ -9,11 +9,11 @@ from typer.testing import CliRunner
 import experiments
 from cli import app
 from experiments import ReplayOptions, Store, open_workers
-from experiments.observer import Silent
+from experiments.runs.observer import Silent
 from planner import SolveOptions, check_plan, load_plan, solve
 from planner.design import Attempt, local_search
 from scenarios import InputError, load_study, write_example
-from scenarios.study import Line
+from scenarios.service.line import Line
 from tests.towns import small_study, with_settings
 
 QUICK = SolveOptions(gap=0.9, threads=1, stop_when_stalled=True)

@@ -1,6 +1,6 @@
 import pytest
 
-from experiments.grid import as_overrides, combinations, parse_vary
+from experiments.runs.grid import as_overrides, combinations, parse_vary
 from scenarios import InputError
 from scenarios.settings.reading import apply_overrides
 

@@ -15,7 +15,7 @@ import pytest
 from baselines import OnDemand
 from planner import SolveOptions, solve
 from planner.plans.plan_file import trips_of
-from scenarios.study import Today, TodayTrip
+from scenarios.service.today import Today, TodayTrip
 from simulator import Simulation
 from simulator.measures import measure_day
 from tests.simulator.rehearsal import plan_of

@@ -10,7 +10,9 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 def _example(language):
-    return re.search(rf"```{language}\n(.*?)```", (DOCS / "experiments.md").read_text("utf-8"), re.DOTALL)[1]
+    return re.search(
+        rf"```{language}\n(.*?)```", (DOCS / "reference/experiments.md").read_text("utf-8"), re.DOTALL
+    )[1]
 
 
 def test_the_python_example_runs(town, monkeypatch, capsys):

@@ -6,10 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments import ReplayOptions
-from experiments.fleet_matching import fewest_vans
-from experiments.metrics import describe_metric
-from experiments.pairing import RunResult, against_today
-from experiments.summarising import summarise
+from experiments.outcomes.metrics import describe_metric
+from experiments.outcomes.pairing import against_today
+from experiments.outcomes.summarising import summarise
+from experiments.replays.fleet_matching import fewest_vans
+from experiments.runs.result import RunResult
 from tests.towns import small_study
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from experiments.statistics import Interval, estimate
+from experiments.outcomes.statistics import Interval, estimate
 
 
 def test_a_plain_mean_has_students_interval_over_the_days():

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from experiments import store
-from experiments.store import Store
+from experiments.runs import store
+from experiments.runs.store import Store
 from experiments.version import code_version
 
 

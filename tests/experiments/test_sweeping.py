@@ -4,10 +4,11 @@ from itertools import count
 
 import pytest
 
-from experiments import ReplayOptions, Store, compare, evaluating, open_workers, save_results, sweep
-from experiments.observer import Silent
-from experiments.rehearsal import Rehearsal
-from experiments.saving import load_sweep
+from experiments import ReplayOptions, Store, compare, open_workers, save_results, sweep
+from experiments.outcomes.saving import load_sweep
+from experiments.replays import evaluating
+from experiments.runs.observer import Silent
+from experiments.runs.rehearsal import Rehearsal
 from planner import solve
 from scenarios import InputError, load_study
 from scenarios.spreadsheet import read_csv

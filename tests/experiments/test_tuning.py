@@ -2,8 +2,9 @@ from itertools import pairwise, product
 
 import pytest
 
-from experiments import Interval, ReplayOptions, evaluating, save_results, tune
-from experiments.rehearsal import Rehearsal
+from experiments import Interval, ReplayOptions, save_results, tune
+from experiments.replays import evaluating
+from experiments.runs.rehearsal import Rehearsal
 from experiments.tuning.goals import Targets, parse_goal
 from experiments.tuning.space import Space
 from planner import SolveOptions, solve

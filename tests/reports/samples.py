@@ -8,10 +8,10 @@ from dataclasses import replace
 import shapely
 
 from experiments.comparing import compare
-from experiments.options import ReplayOptions
-from experiments.saving import save_comparison
-from experiments.statistics import Interval
-from experiments.summary import Summary
+from experiments.outcomes.saving import save_comparison
+from experiments.outcomes.statistics import Interval
+from experiments.outcomes.summary import Summary
+from experiments.runs.options import ReplayOptions
 from reports import write_report
 from scenarios import load_study, write_example
 from scenarios.roads.features import MapFeatures

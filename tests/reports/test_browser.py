@@ -10,8 +10,8 @@ import shapely
 
 from experiments import design
 from experiments.comparing import simulate
-from experiments.options import ReplayOptions
-from experiments.results import Point, Sweep
+from experiments.outcomes.results import Point, Sweep
+from experiments.runs.options import ReplayOptions
 from planner import SolveOptions
 from reports import rebuild_report, write_report, write_sweep_report
 from tests.experiments.village_bus import DAYS, village_with_bus

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments.comparing import simulate
-from experiments.options import ReplayOptions
+from experiments.runs.options import ReplayOptions
 from reports.content import drawing, ground
 from reports.content.gathering import gather
-from reports.published_lines import chosen_routes
+from reports.published.lines import chosen_routes
 from tests.reports.samples import AWKWARD, street, with_features
 from tests.simulator.rehearsal import plan_of
 from tests.towns import Ride, written_study

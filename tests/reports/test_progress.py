@@ -1,8 +1,8 @@
 import time
 
 from planner.progress import Progress
-from reports.progress import Display
 from reports.terminal.console import never_silent
+from reports.terminal.progress import Display
 
 
 def test_a_log_names_the_compiling_before_it_begins(capsys):

@@ -3,15 +3,15 @@
 import pytest
 
 from experiments import Interval
-from experiments.results import Point, Sweep
-from experiments.summary import BothServed, FewestVans, Fleet, PlanFacts, Verdict
-from reports.caveats import plan_caveats
-from reports.crossings import demand_curves
+from experiments.outcomes.results import Point, Sweep
+from experiments.outcomes.summary import BothServed, FewestVans, Fleet, PlanFacts, Verdict
 from reports.page.answer import answer
 from reports.terminal.console import as_text
 from reports.terminal.summaries import summary_parts
 from reports.terminal.sweeps import sweep_parts
-from reports.verdict import caveats, verdict
+from reports.wording.caveats import plan_caveats
+from reports.wording.crossings import demand_curves
+from reports.wording.verdict import caveats, verdict
 from tests.reports.samples import summary_of
 from tests.reports.test_answer import exactly
 

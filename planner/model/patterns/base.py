@@ -8,7 +8,8 @@ from planner.model.offer_table import OfferTable
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools
-from scenarios.study import Day, Study
+from scenarios.day import Day
+from scenarios.study import Study
 
 
 class Pattern(ABC):

@@ -10,7 +10,8 @@ from planner.model.patterns.pairs import Pairs, departures_s, direct_s
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints
-from scenarios.study import Day, Study
+from scenarios.day import Day
+from scenarios.study import Study
 
 
 class FromHub(Pattern):

@@ -20,7 +20,8 @@ from planner.model.rides import NEVER_S
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints, concatenate, spread, starts_of
-from scenarios.study import Day, Study
+from scenarios.day import Day
+from scenarios.study import Study
 
 # A search changes one line at a time, so each line's latest street ends are kept with what they depend on.
 _LATEST_ENDS: WeakKeyDictionary[TimedLine, tuple[object, list[tuple[Any, ...]]]] = WeakKeyDictionary()

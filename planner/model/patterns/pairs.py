@@ -12,7 +12,8 @@ from planner.model.rides import NEVER_S
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Floats, Ints, round_up, starts_of
-from scenarios.study import Day, Ends, Study
+from scenarios.day import Day, Ends
+from scenarios.study import Study
 
 
 def direct_s(study: Study, day: Day) -> Ints:

@@ -11,7 +11,7 @@ from planner.model.patterns.walking import own_stop
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Floats, Ints, spread
-from scenarios.study import Day, Ends
+from scenarios.day import Day, Ends
 
 
 class PointToPoint(Pattern):

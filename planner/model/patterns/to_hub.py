@@ -7,7 +7,7 @@ from planner.model.patterns.base import Pattern
 from planner.model.patterns.pairs import Pairs, departures_s, on_time
 from planner.model.trip import Trip
 from scenarios.arrays import Bools
-from scenarios.study import Day
+from scenarios.day import Day
 
 
 class ToHub(Pattern):

@@ -12,7 +12,7 @@ from planner.model.rides import NEVER_S
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints
-from scenarios.study import Day
+from scenarios.day import Day
 
 
 class Transfers(Pattern):

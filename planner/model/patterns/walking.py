@@ -4,7 +4,8 @@ import numpy as np
 
 from planner.model.timed_line import TimedLine
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread
-from scenarios.study import Ends, Study
+from scenarios.day import Ends
+from scenarios.study import Study
 
 
 def can_walk_to(ends: Ends, stations: Bools) -> Bools:

@@ -16,7 +16,8 @@ from planner.plans.checker.run_faults import (
     stages,
 )
 from planner.plans.plan import PlannedDay
-from scenarios.study import Day, Study
+from scenarios.day import Day
+from scenarios.study import Study
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from itertools import accumulate, pairwise
 
 import shapely
 
+from scenarios.service import Line
 from scenarios.settings import clock_text
-from scenarios.study import Line, Study
+from scenarios.study import Study
 
 _DEFAULT_LEAD_IN_S = 1800
 _CORRIDOR_TOLERANCE_M = 0.001

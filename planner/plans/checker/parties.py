@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from planner.plans.checker.lines import CheckedLine, CheckedTrip, ceiling
-from scenarios.study import Day, Ends, Study
+from scenarios.day import Day, Ends
+from scenarios.study import Study
 
 
 @dataclass(frozen=True)

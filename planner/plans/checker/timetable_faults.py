@@ -6,8 +6,9 @@ from itertools import pairwise
 
 from planner.plans.checker.lines import CheckedLine, CheckedTrip, ceiling
 from planner.plans.plan import Plan
+from scenarios.service import Today
 from scenarios.settings import clock_seconds, clock_text
-from scenarios.study import Study, Today
+from scenarios.study import Study
 
 
 def blocks_of(plan: Plan, trips: Mapping[str, CheckedTrip]) -> dict[str, list[CheckedTrip]]:

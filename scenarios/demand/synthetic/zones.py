@@ -39,7 +39,7 @@ Shapes = list[shapely.Geometry]
 
 
 @dataclass(frozen=True, eq=False)
-class Zone:
+class DemandZone:
     """Street nodes, with how many riders live there and how many it draws as a destination."""
 
     nodes: Ints
@@ -51,7 +51,7 @@ class Zone:
 class ZoneEnds:
     """Trip ends drawn independently of each other: homes by the zones' weights, the others by attraction."""
 
-    zones: Sequence[Zone]
+    zones: Sequence[DemandZone]
     network: Network
     commutes: bool = False
 
@@ -82,13 +82,15 @@ class ZoneStreets:
     node: Ints
 
 
-def read_zones(name: str | None, demand: DemandSettings, network: Network, findings: Findings) -> list[Zone]:
+def read_zones(
+    name: str | None, demand: DemandSettings, network: Network, findings: Findings
+) -> list[DemandZone]:
     """The zones of a table of circles or of a GeoJSON file. With neither, the streets near stations."""
     nodes = _street_nodes(network)
     xy = network.node_xy[nodes]
     if name is None:
         near = nodes[nearest(xy, network.station_xy)[1] <= USUAL_RADIUS_M]
-        return [Zone(near if len(near) else nodes, 1, 1)]
+        return [DemandZone(near if len(near) else nodes, 1, 1)]
     path = findings.path(name)
     table, shapes = (
         _polygons(path, WEIGHTS, network, findings)
@@ -105,7 +107,7 @@ def read_zones(name: str | None, demand: DemandSettings, network: Network, findi
             closest, away_m = nearest(shapely.get_coordinates(shape.centroid), network.node_xy, nodes)
             inside = closest[away_m <= demand.max_snap_m]
         if len(inside):
-            zones.append(Zone(inside, weight[at], attraction[at]))
+            zones.append(DemandZone(inside, weight[at], attraction[at]))
         else:
             reason = UNPLACED if shape.is_empty else "outside the area"
             findings.leave_out(path, "zones", reason, [row], [table.cells("name")[at] or ""])

@@ -11,7 +11,7 @@ from dataclasses import replace
 import pytest
 
 from planner.plans.checker import check_plan
-from scenarios.study import Today, TodayTrip
+from scenarios.service.today import Today, TodayTrip
 from tests.planner.plans.test_checker import SEVEN, plan_of
 from tests.towns import Ride, with_settings, written_study
 

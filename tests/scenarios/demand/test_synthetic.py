@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from scenarios import InputError, load_study
+from scenarios.day import Day
 from scenarios.description import describe
-from scenarios.study import Day
 from scenarios.writing import stations_text, write_study
 from tests.scenarios.village import left_out, times
 

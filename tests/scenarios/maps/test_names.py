@@ -3,7 +3,7 @@
 import pytest
 
 from scenarios.lines.names import with_names
-from scenarios.study import Line
+from scenarios.service.line import Line
 from tests.scenarios.maps.drawing import STREET, drawn_osm, study_on
 
 PLACES = {1: (0, 0), 2: (1000, 0), 3: (2000, 0), 4: (1000, 1000), 5: (1020, 1010), 6: (30, 300)}

@@ -80,7 +80,7 @@ def test_a_copied_study_keeps_its_comments_and_finds_its_files(village, tmp_path
 
 
 def test_the_reference_page_lists_every_key_of_its_sections():
-    page = (Path(__file__).parents[3] / "docs" / "study-file.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/settings.md").read_text(encoding="utf-8")
     sections = sections_of()
     for prefix, model in sections.items():
         if prefix.startswith(("network", "lines", "demand", "service", "objective")) or not prefix:
@@ -97,7 +97,7 @@ def test_a_copied_study_finds_its_days_in_a_folder_with_brackets(tmp_path):
 
 
 def test_the_reference_page_gives_the_defaults_of_a_network():
-    page = (Path(__file__).parents[3] / "docs" / "study-file.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/settings.md").read_text(encoding="utf-8")
     paragraph = page.split("A network has other defaults:")[1].split("\n\n")[0]
     usual, network = (Settings(service={"pattern": name}).service for name in ("to-hub", "network"))
     differing = {key: value for key, value in network if value != getattr(usual, key) and key != "pattern"}

@@ -123,7 +123,7 @@ def test_a_ride_that_costs_more_than_its_reward_is_not_given():
 
 
 def test_the_manuals_own_policy_works():
-    manual = (Path(__file__).parents[3] / "docs" / "simulation.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/method/simulation.md").read_text(encoding="utf-8")
     study = street([Ride("x", "07:10", "X"), Ride("y", "07:10", "Y", wheelchairs=1)])
     names = {"study": study, "plan": plan_of(study, FIRST), "__name__": __name__}
     for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):

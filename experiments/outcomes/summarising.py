@@ -1,0 +1,163 @@
+"""From the metrics of single runs to a summary."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from experiments.outcomes.metrics import describe_metric
+from experiments.outcomes.pairing import against_today, served_by_both
+from experiments.outcomes.statistics import Estimate, Interval, estimate, estimate_ratio
+from experiments.outcomes.summary import BothServed, Fleet, PlanFacts, Summary, Verdict
+from experiments.runs.modes import door_to_door_fleets, is_headline
+from experiments.runs.options import ReplayOptions
+from experiments.runs.result import RunResult
+from planner.plans import SIMPLE_BOUND, Plan, changed_settings, map_notes, trips_of
+from scenarios import Study
+from scenarios.arrays import Floats
+
+Runs = Sequence[RunResult]
+
+
+def summarise(
+    study: Study,
+    options: ReplayOptions,
+    plans: Mapping[str, Plan],
+    runs: Mapping[str, Runs],
+    designed: Mapping[str, Study] | None = None,
+) -> Summary:
+    """Each mode's runs go by day and then by replication. The first mode is the reference.
+
+    Modes with lines of their own have their study in `designed`.
+    """
+    studies = dict.fromkeys([*plans, *runs], study) | dict(designed or {})
+    days = options.days_of(study)
+    simulation = study.settings.simulation
+    weights = np.array([[day.weight] for day in days])
+    estimates = {mode: _estimates(own, weights) for mode, own in against_today(runs).items()}
+    reference, *others = estimates
+    return Summary(
+        name=study.settings.title,
+        modes={
+            mode: {name: _interval(name, found) for name, found in metrics.items()}
+            for mode, metrics in estimates.items()
+        },
+        reference=reference,
+        differences={
+            mode: {
+                name: (ours - estimates[mode][name]).interval()
+                for name, ours in estimates[reference].items()
+                if name in estimates[mode]
+            }
+            for mode in others
+        },
+        plans={mode: PlanFacts.of(plans[mode], studies[mode]) for mode in runs if mode in plans},
+        fleets={mode: _fleet(studies[mode], mode, plans.get(mode)) for mode in runs},
+        both_served={mode: _both_served(runs, reference, mode, weights) for mode in others},
+        verdict=_verdict(runs, estimates, weights),
+        booking_share=1 - simulation.walk_up_share,
+        delays=not simulation.runs_as_planned,
+        policy=options.policy_name,
+        day_set=options.days,
+        days=tuple(day.name for day in days),
+        replications=options.replications,
+        seed=options.seed,
+        intervals_over="days" if len(days) > 1 else "replications" if options.replications > 1 else "nothing",
+        units=study.settings.report.units,
+        currency=study.settings.costs.currency,
+        notes=tuple(_caveats(len(days), options, plans, studies)),
+    )
+
+
+def _fleet(study: Study, mode: str, plan: Plan | None) -> Fleet:
+    if plan is None:
+        fleet = door_to_door_fleets(study)[mode]
+        return Fleet(vehicles=fleet.vehicles, seats=(fleet.seats,))
+    timetable, trips = trips_of(plan, study)
+    seats = {timetable.trips[trip].timed_line.line.capacity for trip in trips}
+    return Fleet(vehicles=len({trip.vehicle for trip in plan.trips}), seats=tuple(sorted(seats)))
+
+
+def _estimates(runs: Runs, day_weights: Floats) -> dict[str, Estimate]:
+    names = dict.fromkeys(name for run in runs for name in run.metrics)
+    tables = {
+        name: np.array([run.metrics.get(name, math.nan) for run in runs], dtype=float).reshape(
+            len(day_weights), -1
+        )
+        for name in names
+    }
+    found = {}
+    for name, values in tables.items():
+        metric = describe_metric(name)
+        if metric.per is None:
+            found[name] = estimate(values, day_weights)
+        elif metric.of is None:
+            found[name] = estimate(values, day_weights * tables[metric.per])
+        else:
+            found[name] = estimate_ratio(tables[metric.of], tables[metric.per], day_weights)
+    return found
+
+
+def _both_served(runs: Mapping[str, Runs], first: str, second: str, day_weights: Floats) -> BothServed:
+    totals = np.array([served_by_both(*pair) for pair in zip(runs[first], runs[second], strict=True)])
+    riders, first_s, second_s = totals.T.reshape(3, len(day_weights), -1)
+    lost_s = {
+        mode: estimate_ratio(total_s, riders, day_weights)
+        for mode, total_s in ((first, first_s), (second, second_s))
+    }
+    return BothServed(
+        riders=estimate(riders, day_weights).interval(least=0),
+        time_lost_s={mode: found.interval() for mode, found in lost_s.items()},
+        difference_s=(lost_s[first] - lost_s[second]).interval(),
+    )
+
+
+def _verdict(
+    runs: Mapping[str, Runs], estimates: Mapping[str, Mapping[str, Estimate]], day_weights: Floats
+) -> Verdict | None:
+    """Of two modes that serve as many, the cheaper goes first."""
+    ranked = sorted(
+        filter(is_headline, runs),
+        key=lambda mode: (-estimates[mode]["served"].mean, estimates[mode]["cost"].mean),
+    )
+    if len(ranked) < 2:
+        return None
+    first, second = ranked[:2]
+    return Verdict(
+        mode=first,
+        runner_up=second,
+        lead=(estimates[first]["served"] - estimates[second]["served"]).interval(),
+        both_served=_both_served(runs, first, second, day_weights),
+    )
+
+
+def _interval(name: str, found: Estimate) -> Interval:
+    metric = describe_metric(name)
+    return found.interval(-math.inf if metric.signed else 0, 1 if metric.unit == "fraction" else math.inf)
+
+
+def _caveats(
+    days: int, options: ReplayOptions, plans: Mapping[str, Plan], studies: Mapping[str, Study]
+) -> Iterator[str]:
+    if days == 1 and options.replications > 1:
+        yield "With one day, the intervals cover only the simulated noise, not how days differ."
+    elif days == 1:
+        yield (
+            "One day replayed once gives no interval, so low and high repeat the mean. "
+            "With more replications of one day, the intervals would cover only the simulated noise."
+        )
+    if options.days == "train":
+        yield "These are the days that the plans were made for, so new days will tend to go less well."
+    noted: dict[str, list[str]] = {}
+    for mode, plan in plans.items():
+        study = studies[mode]
+        searched = not PlanFacts.of(plan, study).given
+        if searched and plan.status in ("time-limit", "interrupted", "solver-failed"):
+            yield f"The search for the {mode} plan ended early ({plan.status}), so a better one may exist."
+        if changes := changed_settings(plan, study):
+            yield f"The {mode} plan was made for other settings: {'; '.join(changes)}."
+        for note in (*map_notes(plan, study), *plan.notes * searched):
+            if not note.endswith(SIMPLE_BOUND):  # the warning about the gap tells of that
+                noted.setdefault(note, []).append(mode)
+    for note, modes in noted.items():
+        yield f"The {' and '.join(modes)} plan{'s' * (len(modes) > 1)}: {note}"

@@ -1,0 +1,5 @@
+"""Carrying out many runs on the workers."""
+
+from experiments.replays.evaluating import Evaluator
+
+__all__ = ["Evaluator"]

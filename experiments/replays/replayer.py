@@ -1,0 +1,112 @@
+"""Replaying modes side by side on the workers, with the same riders and the same traffic."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
+
+from experiments.outcomes.pairing import against_today
+from experiments.outcomes.results import Comparison, Replay
+from experiments.outcomes.statistics import Interval
+from experiments.outcomes.summarising import summarise
+from experiments.outcomes.summary import FewestVans, Summary
+from experiments.replays.fleet_matching import MOST_TIMES_THE_FLEET, fewest_vans
+from experiments.runs.observer import Observer
+from experiments.runs.options import ReplayOptions
+from experiments.runs.rehearsal import Rehearsal, ReplayJob, runs_of
+from experiments.runs.result import RunResult
+from experiments.workers import Workers
+from planner import Plan, SolveOptions
+from scenarios import Study
+from scenarios.findings import counted
+from simulator import DayRecords
+from simulator.records import ON_DEMAND
+
+
+@dataclass(frozen=True)
+class Replayer:
+    """Runs modes on a study's days, on the workers. Any with lines of its own has a study in `designed`."""
+
+    study: Study
+    solving: SolveOptions
+    options: ReplayOptions
+    workers: Workers
+    observer: Observer
+    designed: Mapping[str, Study] = field(default_factory=dict)
+
+    def compare(self, modes: Sequence[str], plans: Mapping[str, Plan]) -> Comparison:
+        """The modes side by side, and how few vans would match the lines."""
+        comparison = self.side_by_side(modes, plans)
+        summary = comparison.summary.model_copy(update={"fewest_vans": self._fewest_vans(comparison.summary)})
+        return replace(comparison, summary=summary)
+
+    def side_by_side(
+        self, modes: Sequence[str], plans: Mapping[str, Plan], vans: int | None = None
+    ) -> Comparison:
+        """Every replication of every day in each mode. `vans` gives `on-demand` another size."""
+        study = self.study
+        options = self.options
+        solving = self.solving if self.workers.serial else self.solving.model_copy(update={"threads": 1})
+        jobs = {
+            mode: [replace(job, vans=vans) for job in runs_of(study, mode, options, solving)]
+            for mode in modes
+        }
+        stage = "days replayed" if vans is None else f"days with {counted(vans, 'van')}"
+        done = self._run(jobs, plans, stage)
+        results = {mode: [RunResult.of(study, *found) for found in done[mode]] for mode in modes}
+        days = options.days_of(study)
+        replays = {
+            mode: tuple(
+                Replay(days[job.day], job.replication, records, result.metrics)
+                for job, (records, _), result in zip(jobs[mode], done[mode], own, strict=True)
+            )
+            for mode, own in against_today(results).items()
+        }
+        return Comparison(
+            study, plans, replays, summarise(study, options, plans, results, self.designed), self.designed
+        )
+
+    def _fewest_vans(self, summary: Summary) -> FewestVans | None:
+        """How few vans match the mode with lines that carries most. `None` if there is nothing to match."""
+        riders = {mode: summary.modes[mode]["riders"].mean or 0 for mode in summary.plans}
+        if ON_DEMAND not in summary.modes or not any(riders.values()):
+            return None
+        mode = max(riders, key=riders.__getitem__)
+        fleet = summary.fleets[ON_DEMAND].vehicles
+
+        @cache
+        def metrics_with(vans: int) -> dict[str, Interval]:
+            own = summary if vans == fleet else self.side_by_side([ON_DEMAND], {}, vans).summary
+            return own.modes[ON_DEMAND]
+
+        found = fewest_vans(lambda vans: metrics_with(vans)["riders"].mean or 0, riders[mode], fleet)
+        vans = found or MOST_TIMES_THE_FLEET * fleet
+        figures = {name: metrics_with(vans)[name] for name in ("riders", "cost")}
+        return FewestVans(mode=mode, vehicles=vans, enough=found is not None, **figures)
+
+    @cached_property
+    def _unplanned(self) -> Rehearsal:
+        """One for all sizes of fleet, so that workers keep their tables of drives."""
+        return Rehearsal(self.study)
+
+    def _run(
+        self, jobs: Mapping[str, Sequence[ReplayJob]], plans: Mapping[str, Plan], stage: str
+    ) -> dict[str, list[tuple[DayRecords, dict[str, float]]]]:
+        total = sum(map(len, jobs.values()))
+        done: dict[tuple[str, int, int], tuple[DayRecords, dict[str, float]]] = {}
+
+        def keep(job: ReplayJob, result: tuple[DayRecords, dict[str, float]] | Exception) -> None:
+            if isinstance(result, Exception):
+                raise result
+            done[job.mode, job.day, job.replication] = result
+            self.observer.advanced(stage, len(done), total)
+
+        self.observer.advanced(stage, 0, total)
+        rehearsals = {
+            mode: Rehearsal(self.designed.get(mode, self.study), plan) for mode, plan in plans.items()
+        }
+        # Day by day, since the door-to-door fleets share a day's table of drives.
+        for same_day in zip(*jobs.values(), strict=True):
+            for job in same_day:
+                self.workers.submit(job, rehearsals.get(job.mode, self._unplanned), partial(keep, job))
+        self.workers.drain()
+        return {mode: [done[mode, job.day, job.replication] for job in own] for mode, own in jobs.items()}

@@ -1,0 +1,234 @@
+"""A plan's trips gathered by line, as the report and the exports show them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from planner.model import TimedLine, Timetable, Trip
+from planner.plans import Plan, trips_of
+from reports.published.changes import Change, changes_between
+from reports.published.route_identity import RouteIdentity, ends_text, route_identities
+from scenarios.arrays import Floats, Ints
+from scenarios.errors import InputError
+from scenarios.lines import corridor_polygon, road_xy
+from scenarios.service import Line
+from scenarios.shape import SHAPES, Shape
+from scenarios.study import Study
+
+_LEAST_WALK_M = 100  # drawn around a bookable station, even if riders walk less
+
+
+@dataclass(frozen=True, eq=False)
+class PublishedTrip:
+    """A chosen trip and its vehicle, which drives empty to it from its last trip or its base."""
+
+    trip: Trip
+    vehicle: str
+    empty_from: int
+    empty_s: int
+    return_to: int  # where the vehicle is afterwards: the last stop, or its base after its last trip
+    return_s: int
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """From one checkpoint to the next, by position among the stops.
+
+    `stations` are those at which an empty trip could call between the two times, if booked. They include no
+    hub, and no stop of the leg at which every trip calls.
+    """
+
+    first: int
+    last: int
+    stations: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class PublishedLine:
+    """A line with at least one chosen trip. Its departures go in order of time."""
+
+    timed_line: TimedLine
+    route: RouteIdentity
+    shape: Shape
+    departures: tuple[PublishedTrip, ...]
+    changes: tuple[Change, ...]
+
+    @property
+    def line(self) -> Line:
+        return self.timed_line.line
+
+    @property
+    def study(self) -> Study:
+        return self.timed_line.study
+
+    @property
+    def colour(self) -> str:
+        return self.route.colour
+
+    @cached_property
+    def stop_names(self) -> tuple[str, ...]:
+        return tuple(self.study.network.station_names[stop] for stop in self.line.stops)
+
+    @property
+    def is_loop(self) -> bool:
+        return self.line.stops[0] == self.line.stops[-1]
+
+    @property
+    def title(self) -> str:
+        return self.line.name or ends_text(self.stop_names[0], self.stop_names[-1], loop=self.is_loop)
+
+    @cached_property
+    def road_xy(self) -> Floats:
+        return road_xy(self.study.network, self.line.stops)
+
+    def boards(self, stop: int) -> bool:
+        """Whether riders may board at a stop, given by its position."""
+        if self.shape.starts_at_hub:
+            return stop == 0
+        return stop < len(self.line.stops) - 1 and stop not in self.line.no_boarding
+
+    def alights(self, stop: int) -> bool:
+        """Whether they may alight there."""
+        if self.shape.ends_at_hub:
+            return stop == len(self.line.stops) - 1 or any(change.leave == stop for change in self.changes)
+        return stop > 0 and stop not in self.line.no_alighting
+
+    @cached_property
+    def booked_only(self) -> frozenset[int]:
+        """The stops, by position, that a trip may leave out unless someone books them."""
+        timed_line = self.timed_line
+        if timed_line.calls_at_all_stops:
+            return frozenset()
+        kept = set(timed_line.checkpoints.tolist()) - self.skippable
+        return frozenset(range(len(self.line.stops))) - kept
+
+    @cached_property
+    def skippable(self) -> frozenset[int]:
+        """The checkpoints among those."""
+        checkpoints = self.timed_line.checkpoints
+        return frozenset(
+            int(stop) for span in self.timed_line.spans for stop in checkpoints[span.first + 1 : span.last]
+        )
+
+    @cached_property
+    def legs(self) -> tuple[Leg, ...]:
+        timed_line = self.timed_line
+        stops = self.timed_line.stops
+        times_s = timed_line.checkpoint_offsets_s
+        reached = [set[int]() for _ in range(timed_line.legs)]
+        for span in timed_line.spans:
+            soonest_s, last_s = timed_line.span_window_s(span)
+            for leg in range(span.first, span.last):
+                in_time = np.maximum(soonest_s, times_s[leg]) <= np.minimum(last_s, times_s[leg + 1])
+                if times_s[leg] < times_s[leg + 1]:
+                    reached[leg].update(span.stations[in_time].tolist())
+        legs = []
+        for stations, (first, last) in zip(reached, pairwise(timed_line.checkpoints.tolist()), strict=True):
+            made = [first, last, *(stop for stop in range(first, last) if stop not in self.booked_only)]
+            stations -= {*stops[made].tolist(), *self.study.network.hubs}
+            if self.study.settings.service.max_deviations_per_trip == 0:
+                stations &= set(self.line.stops)
+            legs.append(Leg(first, last, np.array(sorted(stations), dtype=np.int64)))
+        return tuple(legs)
+
+    @cached_property
+    def bookable(self) -> Ints:
+        """The stations that can be booked on any leg."""
+        return np.unique(np.concatenate([leg.stations for leg in self.legs]))
+
+    @cached_property
+    def corridor(self) -> shapely.Geometry:
+        """Where its vehicles can be booked, in local metres. It is empty if they keep to the line.
+
+        This is the ground within `max_deviation_m` whose nearest station is within a walk, and is either
+        bookable or a stop of a leg that deviates.
+        """
+        if not len(self.bookable):
+            return shapely.Polygon()
+        stretches = [self.line.stops[leg.first : leg.last + 1] for leg in self.legs if len(leg.stations)]
+        stations = np.unique(np.concatenate([self.bookable, *stretches]))
+        walk_m = max(self.study.settings.service.max_walk_m, _LEAST_WALK_M)
+        allowed = shapely.intersection(
+            _nearest_ground(self.study.network.station_xy, stations, walk_m),
+            shapely.union_all([corridor_polygon(self.study, stops) for stops in stretches]),
+        )
+        return shapely.union_all([part for part in shapely.get_parts(allowed) if part.area > 0])
+
+
+def chosen_routes(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
+    """The plan's lines in the study's order. A plan that was made for another study is refused."""
+    timetable, indices = trips_of(plan, study)
+    blocks: dict[str, list[Trip]] = {}
+    for index, chosen in sorted(zip(indices, plan.trips, strict=True), key=lambda pair: pair[1].departure_s):
+        blocks.setdefault(chosen.vehicle, []).append(timetable.trips[index])
+    departures: dict[TimedLine, list[PublishedTrip]] = {line: [] for line in timetable.timed_lines}
+    for vehicle, trips in blocks.items():
+        for published in _with_empty_runs(timetable, vehicle, trips):
+            departures[published.trip.timed_line].append(published)
+    running = [timed_line for timed_line, own in departures.items() if own]
+    routes = route_identities(study, [timed_line.line for timed_line in running])
+    changes = changes_between(timetable, [timetable.trips[index] for index in indices])
+    return tuple(
+        PublishedLine(
+            timed_line,
+            route,
+            SHAPES["network"] if timetable.today else study.shape,
+            tuple(sorted(departures[timed_line], key=lambda one: one.trip.departure_s)),
+            changes[timed_line],
+        )
+        for timed_line, route in zip(running, routes, strict=True)
+    )
+
+
+def lines_to_publish(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
+    """The same, for a file that would mean nothing without any."""
+    if lines := chosen_routes(study, plan):
+        return lines
+    cause = "it runs no trips, so there is nothing to publish"
+    raise InputError("the plan", cause, "Plan again with more demand or a higher objective.reward")
+
+
+def by_route(lines: Sequence[PublishedLine]) -> dict[RouteIdentity, list[PublishedLine]]:
+    """The lines of each route, in order."""
+    routes: dict[RouteIdentity, list[PublishedLine]] = {}
+    for line in lines:
+        routes.setdefault(line.route, []).append(line)
+    return routes
+
+
+def _with_empty_runs(timetable: Timetable, vehicle: str, trips: Sequence[Trip]) -> list[PublishedTrip]:
+    study = timetable.study
+    pattern = timetable.pattern
+    firsts, lasts = ([trip.timed_line.line.stops[end] for trip in trips] for end in (0, -1))
+    start, finish = (pattern.base(trips[end].timed_line) for end in (0, -1))
+    if pattern.chains_trips and study.network.depot is None:
+        start = firsts[0]
+        finish = lasts[-1]
+    origins = [start, *lasts[:-1]]
+    afterwards = [*lasts[:-1], finish]
+    empty_s = study.drive_s[origins, firsts]
+    return_s = study.drive_s[lasts, afterwards]
+    if timetable.today:  # the feed is right about its own blocks, whatever the map says
+        gaps_s = [max(after.departure_s - before.arrival_s, 0) for before, after in pairwise(trips)]
+        empty_s[1:] = np.minimum(empty_s[1:], gaps_s)
+    runs = zip(trips, origins, empty_s.tolist(), afterwards, return_s.tolist(), strict=True)
+    return [PublishedTrip(trip, vehicle, *empty_runs) for trip, *empty_runs in runs]
+
+
+def _nearest_ground(station_xy: Floats, stations: Ints, reach_m: float) -> shapely.Geometry:
+    """The ground that is within reach of one of these stations, and nearer to it than to any other."""
+    low, high = station_xy[stations].min(axis=0) - 2 * reach_m, station_xy[stations].max(axis=0) + 2 * reach_m
+    around = np.flatnonzero(((station_xy >= low) & (station_xy <= high)).all(axis=1))
+    # The diagram cannot draw two stations at one point, or the cells of a perfect grid.
+    xy = station_xy[around] + np.random.default_rng(0).uniform(-0.05, 0.05, (len(around), 2))
+    diagram = shapely.voronoi_polygons(
+        shapely.multipoints(xy), extend_to=shapely.box(*low, *high), ordered=True
+    )
+    cells = shapely.union_all(shapely.get_parts(diagram)[np.isin(around, stations)])
+    return shapely.intersection(
+        cells, shapely.union_all(shapely.buffer(shapely.points(station_xy[stations]), reach_m))
+    )

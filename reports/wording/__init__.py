@@ -1,0 +1,1 @@
+"""The words and figures that the terminal and the pages share."""

@@ -1,0 +1,127 @@
+"""A day's requests. Stations are indices into `Network.station_ids`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
+
+
+def _unset() -> Any:
+    return np.zeros(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Ends:
+    """One end, origin or destination, of each of a day's requests, after `demand.walk_from`.
+
+    Request `r` can walk to `walk_station[walk_start[r]:walk_start[r + 1]]`, hubs excepted. An end at a
+    hub lists that hub alone, at no distance.
+    """
+
+    xy: Floats
+    node: Ints
+    station: Ints  # the hub, or else the nearest other station in a straight line
+    walk_start: Ints
+    walk_station: Ints
+    walk_m: Floats
+
+    def take(self, rows: Ints) -> "Ends":
+        """The ends of some of the requests, in the order given."""
+        position, entry = spread(self.walk_start, rows)
+        walks = starts_of(position, len(rows)), self.walk_station[entry], self.walk_m[entry]
+        return Ends(self.xy[rows], self.node[rows], self.station[rows], *walks)
+
+    @staticmethod
+    def join(parts: "Sequence[Ends]") -> "Ends":
+        """The ends of all the parts, in turn."""
+        walks = np.concatenate([np.diff(part.walk_start) for part in parts])
+        columns = _joined(parts, ("xy", "node", "station", "walk_station", "walk_m"))
+        return Ends(walk_start=np.concatenate([[0], np.cumsum(walks)]), **columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """One day's requests, a column each."""
+
+    name: str
+    weight: float  # its probability: the training days' weights add up to 1, and so do the test days'
+    ids: tuple[str, ...]
+    party: Ints
+    wheelchairs: Ints  # how many of the party need a wheelchair place
+    time_s: Ints
+    arrive_by: Bools  # whether `time_s` is a wanted arrival; otherwise it is a departure
+    notice_s: Floats  # how long before `time_s` it was booked; NaN where the data does not say
+    origin: Ends
+    destination: Ends
+    direct_s: Ints
+    direct_m: Floats
+    todays_rider: Bools = field(default_factory=_unset)  # whether it was drawn from today's counts
+    tolerance_s: Floats = field(default_factory=_unset)  # the most perceived loss that it accepts
+    never_books: Bools = field(default_factory=_unset)  # such a rider uses only published stops
+
+    def __post_init__(self) -> None:
+        for column, usual in (("todays_rider", False), ("tolerance_s", np.inf), ("never_books", False)):
+            if not len(getattr(self, column)):
+                object.__setattr__(self, column, np.full(len(self.ids), usual))
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def take(self, indices: Ints | Sequence[int]) -> "Day":
+        """Some of the requests, in the order given. Repeats of an id become `id#2`, `id#3` and so on."""
+        rows = np.asarray(indices, dtype=np.int64)
+        return Day(
+            self.name,
+            self.weight,
+            _distinct([self.ids[row] for row in rows.tolist()]),
+            origin=self.origin.take(rows),
+            destination=self.destination.take(rows),
+            **{column: getattr(self, column)[rows] for column in _DAY_COLUMNS},
+        )
+
+    @staticmethod
+    def join(days: "Sequence[Day]", name: str, weight: float = 1.0) -> "Day":
+        """All the requests of one or more days as a single day, with repeated ids renamed as in `take`."""
+        return Day(
+            name,
+            weight,
+            _distinct([request for day in days for request in day.ids]),
+            origin=Ends.join([day.origin for day in days]),
+            destination=Ends.join([day.destination for day in days]),
+            **_joined(days, _DAY_COLUMNS),
+        )
+
+
+_DAY_COLUMNS = (
+    "party",
+    "wheelchairs",
+    "time_s",
+    "arrive_by",
+    "notice_s",
+    "direct_s",
+    "direct_m",
+    "todays_rider",
+    "tolerance_s",
+    "never_books",
+)
+
+
+def _joined(parts: Sequence[object], columns: Sequence[str]) -> dict[str, Any]:
+    return {column: np.concatenate([getattr(part, column) for part in parts]) for column in columns}
+
+
+def _distinct(ids: list[str]) -> tuple[str, ...]:
+    taken = set(ids)
+    copies = dict[str, int]()
+    if len(taken) == len(ids):
+        return tuple(ids)
+    for position, original in enumerate(ids):
+        copies[original] = copies.get(original, 0) + 1
+        if copies[original] > 1:
+            while f"{original}#{copies[original]}" in taken:
+                copies[original] += 1
+            ids[position] = f"{original}#{copies[original]}"
+    return tuple(ids)

@@ -1,0 +1,27 @@
+"""A service as a value: types of vehicle, lines that deviate or not, and on-demand zones."""
+
+from scenarios.service.line import Line, RequestStop
+from scenarios.service.modes import on_demand, running, todays_lines
+from scenarios.service.perceived_loss import perceived_loss_s
+from scenarios.service.service import GivenTrip, Service, ServiceLine
+from scenarios.service.today import Today, TodayTrip
+from scenarios.service.vehicle_type import VehicleType, vehicle_type
+from scenarios.service.zone import Shift, Zone
+
+__all__ = [
+    "GivenTrip",
+    "Line",
+    "RequestStop",
+    "Service",
+    "ServiceLine",
+    "Shift",
+    "Today",
+    "TodayTrip",
+    "VehicleType",
+    "Zone",
+    "on_demand",
+    "perceived_loss_s",
+    "running",
+    "todays_lines",
+    "vehicle_type",
+]
