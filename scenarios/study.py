@@ -35,6 +35,7 @@ class Study:
     today: Today | None = None
     zones: tuple[Zone, ...] = ()
     alternatives: tuple[Service, ...] = ()
+    earlier_rules: bool = False  # whether it is read as release 0.1.0 did, to replay a plan that it saved
 
     def service(self, name: str) -> Service:
         """Find a service by its name.
