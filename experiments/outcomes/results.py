@@ -7,8 +7,9 @@ from typing import Literal
 
 from pydantic import Field, JsonValue
 
+from experiments.outcomes.saved import Saved
 from experiments.outcomes.statistics import Interval
-from experiments.outcomes.summary import Saved, Summary
+from experiments.outcomes.summary import Summary
 from planner.plans import Plan
 from scenarios.day import Day
 from scenarios.errors import InputError

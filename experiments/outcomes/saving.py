@@ -8,8 +8,9 @@ from typing import Any
 import polars as pl
 
 from experiments.outcomes.results import Comparison, Sweep, Tuning
+from experiments.outcomes.saved import Saved
 from experiments.outcomes.statistics import Interval
-from experiments.outcomes.summary import Saved, Summary
+from experiments.outcomes.summary import Summary
 from experiments.runs.grid import Values
 from scenarios.files import load_saved, write_whole
 from scenarios.spreadsheet import csv_text
@@ -38,7 +39,7 @@ def save_comparison(comparison: Comparison, folder: Path | str) -> None:
     inputs = comparison.study.inputs
     for mode in comparison.replays:
         _save_records(comparison, mode, folder / mode)
-        _save(_one_mode(comparison.summary, mode), folder / mode / "summary.json", inputs)
+        _save(comparison.summary.only(mode), folder / mode / "summary.json", inputs)
     _save(comparison.summary, folder / "summary.json", inputs)
 
 
@@ -46,23 +47,6 @@ def _save_records(comparison: Comparison, mode: str, folder: Path) -> None:
     records = [replay.records for replay in comparison.replays[mode]]
     write_whole(folder / "riders.csv", csv_text(rider_frame(records)), comparison.study.inputs)
     write_whole(folder / "calls.csv", csv_text(call_frame(records)), comparison.study.inputs)
-
-
-def _one_mode(summary: Summary, mode: str) -> Summary:
-    own = {
-        "modes": {mode: summary.modes[mode]},
-        "reference": mode,
-        "plans": {name: facts for name, facts in summary.plans.items() if name == mode},
-        "fleets": {name: fleet for name, fleet in summary.fleets.items() if name == mode},
-        "searches": {name: search for name, search in summary.searches.items() if name == mode},
-    }
-    between_modes: dict[str, object] = {
-        "differences": {},
-        "both_served": {},
-        "verdict": None,
-        "fewest_vans": None,
-    }
-    return summary.model_copy(update=own | between_modes)
 
 
 def save_sweep(sweep: Sweep, folder: Path | str) -> None:

@@ -25,6 +25,12 @@ class Interval(BaseModel):
     high: float | None = None
     standard_error: float | None = None  # `None` with a single value, whose `low` and `high` only repeat it
 
+    def __neg__(self) -> "Interval":
+        """For a difference: the same one, taken the other way round."""
+        if self.mean is None or self.low is None or self.high is None:
+            return self
+        return Interval(mean=-self.mean, low=-self.high, high=-self.low, standard_error=self.standard_error)
+
     @property
     def excludes_zero(self) -> bool:
         """For a difference: whether it stands out from the noise."""

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from experiments.outcomes.kinds import Identity, identity_by_name, identity_of
+from experiments.outcomes.leads import RATIOS, DailyTotals
 from experiments.outcomes.metrics import describe_metric
 from experiments.outcomes.pairing import against_today, served_by_both
 from experiments.outcomes.statistics import Estimate, Interval, estimate, estimate_ratio
@@ -12,7 +14,7 @@ from experiments.outcomes.summary import BothServed, Fleet, PlanFacts, Summary, 
 from experiments.runs.modes import door_to_door_fleets, is_headline
 from experiments.runs.options import ReplayOptions
 from experiments.runs.result import RunResult
-from planner.plans import SIMPLE_BOUND, Plan, changed_settings, map_notes, trips_of
+from planner.plans import Plan, changed_settings, map_notes
 from scenarios import Study
 from scenarios.arrays import Floats
 
@@ -26,22 +28,34 @@ def summarise(
     runs: Mapping[str, Runs],
     designed: Mapping[str, Study] | None = None,
 ) -> Summary:
-    """Each mode's runs go by day and then by replication. The first mode is the reference.
+    """Pool the runs of each mode, and set the modes against each other.
 
-    Modes with lines of their own have their study in `designed`.
+    Args:
+        study: The study that was replayed.
+        options: How it was replayed.
+        plans: The plan of each mode that has one.
+        runs: Each mode's runs, by day and then by replication. The first mode is the reference.
+        designed: The study of each mode that has lines of its own.
+
+    Returns:
+        The summary, with its verdict.
     """
     studies = dict.fromkeys([*plans, *runs], study) | dict(designed or {})
     days = options.days_of(study)
     simulation = study.settings.simulation
     weights = np.array([[day.weight] for day in days])
-    estimates = {mode: _estimates(own, weights) for mode, own in against_today(runs).items()}
+    tables = {mode: _tables(own, len(days)) for mode, own in against_today(runs).items()}
+    estimates = {mode: _estimates(own, weights) for mode, own in tables.items()}
+    identities = {mode: _identity(studies[mode], mode, plans.get(mode)) for mode in runs}
     reference, *others = estimates
-    return Summary(
+    summary = Summary(
         name=study.settings.title,
         modes={
             mode: {name: _interval(name, found) for name, found in metrics.items()}
             for mode, metrics in estimates.items()
         },
+        labels={mode: identity.label for mode, identity in identities.items()},
+        kinds={mode: identity.kinds for mode, identity in identities.items()},
         reference=reference,
         differences={
             mode: {
@@ -54,7 +68,7 @@ def summarise(
         plans={mode: PlanFacts.of(plans[mode], studies[mode]) for mode in runs if mode in plans},
         fleets={mode: _fleet(studies[mode], mode, plans.get(mode)) for mode in runs},
         both_served={mode: _both_served(runs, reference, mode, weights) for mode in others},
-        verdict=_verdict(runs, estimates, weights),
+        daily={mode: _daily(own, weights) for mode, own in tables.items()},
         booking_share=1 - simulation.walk_up_share,
         delays=not simulation.runs_as_planned,
         policy=options.policy_name,
@@ -67,25 +81,36 @@ def summarise(
         currency=study.settings.costs.currency,
         notes=tuple(_caveats(len(days), options, plans, studies)),
     )
+    return summary.model_copy(update={"verdict": _verdict(summary, runs, estimates, weights)})
+
+
+def _identity(study: Study, mode: str, plan: Plan | None) -> Identity:
+    return identity_of(study.service(mode), plan) if is_headline(mode) else identity_by_name(mode)
 
 
 def _fleet(study: Study, mode: str, plan: Plan | None) -> Fleet:
-    if plan is None:
-        fleet = door_to_door_fleets(study)[mode]
-        return Fleet(vehicles=fleet.vehicles, seats=(fleet.seats,))
-    timetable, trips = trips_of(plan, study)
-    seats = {timetable.trips[trip].timed_line.line.capacity for trip in trips}
-    return Fleet(vehicles=len({trip.vehicle for trip in plan.trips}), seats=tuple(sorted(seats)))
+    if not is_headline(mode):
+        cars = door_to_door_fleets(study)[mode]
+        return Fleet(vehicles=cars.vehicles, seats=(cars.seats,))
+    service = study.service(mode)
+    trips = plan.trips if plan else ()
+    running = {trip.line for trip in trips}
+    seats = {own.vehicle.seats for own in service.lines if own.line.id in running}
+    seats |= {zone.vehicle.seats for zone in service.zones if zone.vans}
+    vans = sum(zone.vans for zone in service.zones)
+    return Fleet(vehicles=len({trip.vehicle for trip in trips}) + vans, seats=tuple(sorted(seats)), vans=vans)
 
 
-def _estimates(runs: Runs, day_weights: Floats) -> dict[str, Estimate]:
+def _tables(runs: Runs, days: int) -> dict[str, Floats]:
+    """For each metric, a row for each day and a column for each replication."""
     names = dict.fromkeys(name for run in runs for name in run.metrics)
-    tables = {
-        name: np.array([run.metrics.get(name, math.nan) for run in runs], dtype=float).reshape(
-            len(day_weights), -1
-        )
+    return {
+        name: np.array([run.metrics.get(name, math.nan) for run in runs], dtype=float).reshape(days, -1)
         for name in names
     }
+
+
+def _estimates(tables: Mapping[str, Floats], day_weights: Floats) -> dict[str, Estimate]:
     found = {}
     for name, values in tables.items():
         metric = describe_metric(name)
@@ -96,6 +121,18 @@ def _estimates(runs: Runs, day_weights: Floats) -> dict[str, Estimate]:
         else:
             found[name] = estimate_ratio(tables[metric.of], tables[metric.per], day_weights)
     return found
+
+
+def _daily(tables: Mapping[str, Floats], day_weights: Floats) -> DailyTotals:
+    one_day = len(day_weights) == 1
+    kept = {name for ratio in RATIOS.values() for name in ratio}
+    totals = {
+        name: tuple(table[0] if one_day else table.mean(axis=1))
+        for name, table in tables.items()
+        if name in kept
+    }
+    weights = np.ones(len(totals["requests"])) if one_day else day_weights.ravel()
+    return DailyTotals(weights=tuple(weights), totals=totals)
 
 
 def _both_served(runs: Mapping[str, Runs], first: str, second: str, day_weights: Floats) -> BothServed:
@@ -113,21 +150,24 @@ def _both_served(runs: Mapping[str, Runs], first: str, second: str, day_weights:
 
 
 def _verdict(
-    runs: Mapping[str, Runs], estimates: Mapping[str, Mapping[str, Estimate]], day_weights: Floats
+    summary: Summary,
+    runs: Mapping[str, Runs],
+    estimates: Mapping[str, Mapping[str, Estimate]],
+    day_weights: Floats,
 ) -> Verdict | None:
-    """Of two modes that serve as many, the cheaper goes first."""
-    ranked = sorted(
-        filter(is_headline, runs),
-        key=lambda mode: (-estimates[mode]["served"].mean, estimates[mode]["cost"].mean),
-    )
-    if len(ranked) < 2:
+    if len(summary.services) < 2:
         return None
-    first, second = ranked[:2]
+    first, second, *_ = summary.ranked
+    metric = summary.ranked_by
+    lead = summary.lead(first, second)
     return Verdict(
         mode=first,
         runner_up=second,
-        lead=(estimates[first]["served"] - estimates[second]["served"]).interval(),
+        lead=(estimates[first][metric] - estimates[second][metric]).interval(),
         both_served=_both_served(runs, first, second, day_weights),
+        ranked_by=metric,
+        share_lead=lead.difference,
+        clear=lead.clear,
     )
 
 
@@ -157,7 +197,6 @@ def _caveats(
         if changes := changed_settings(plan, study):
             yield f"The {mode} plan was made for other settings: {'; '.join(changes)}."
         for note in (*map_notes(plan, study), *plan.notes * searched):
-            if not note.endswith(SIMPLE_BOUND):  # the warning about the gap tells of that
-                noted.setdefault(note, []).append(mode)
+            noted.setdefault(note, []).append(mode)
     for note, modes in noted.items():
         yield f"The {' and '.join(modes)} plan{'s' * (len(modes) > 1)}: {note}"

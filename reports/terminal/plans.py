@@ -6,7 +6,7 @@ from rich.console import RenderableType
 
 from planner.model import TimedLine, Trip
 from planner.model.patterns import connects
-from planner.plans import SIMPLE_BOUND, Plan, trips_of
+from planner.plans import Plan, trips_of
 from reports.terminal.console import as_text, table
 from reports.wording.caveats import plan_caveats, simple_bound_caveats
 from reports.wording.clocks import second_text
@@ -35,11 +35,11 @@ def bounds_text(lower_bound: float | None, objective: float | None, gap: float |
 
 
 def plan_warnings(study: Study, plan: Plan) -> list[str]:
-    """What goes before a plan's figures. Today's trips are not chosen, so their gap needs no warning."""
-    if plan.mode not in ("microtransit", "transit") or study.keeps_todays_trips:
+    """What goes before a plan's figures. Given trips are not chosen, so their gap needs no warning."""
+    if study.service(plan.mode).trips_are_given:
         return []
     texts = plan_caveats(plan.mode, plan.status, plan.gap, len(plan.trips))
-    if plan.trips and plan.gap and any(note.endswith(SIMPLE_BOUND) for note in plan.notes):
+    if plan.trips and plan.gap and plan.bound_kind == "simple":
         texts = simple_bound_caveats({plan.mode: plan.gap})
     return [f"Warning: {text}" for text in texts]
 

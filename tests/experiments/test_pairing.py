@@ -17,7 +17,7 @@ from tests.towns import small_study
 def result(time_lost_s, cost=100.0, party=None):
     party = party or [1] * len(time_lost_s)
     carried = [size for size, lost_s in zip(party, time_lost_s, strict=True) if lost_s is not None]
-    metrics = {"served": len(carried), "riders": sum(carried), "cost": cost}
+    metrics = {"requests": len(party), "served": len(carried), "riders": sum(carried), "cost": cost}
     metrics["cost_per_rider"] = cost / sum(carried) if carried else math.nan
     return RunResult(metrics, party, time_lost_s, {"North": [0, 1], "South": [2, 3, 4, 5]})
 
