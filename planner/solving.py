@@ -9,7 +9,7 @@ from planner.heuristics.first_plan import propose_trips
 from planner.methods.fixed_design import operate
 from planner.model.first_stage import FirstStage
 from planner.model.timetable import Timetable
-from planner.options import SolveOptions
+from planner.options import Mode, SolveOptions
 from planner.plans.checker import check_plan
 from planner.plans.plan import Plan, Status
 from planner.plans.publish import make_plan
@@ -79,6 +79,22 @@ def solve(
     if faults:
         raise RuntimeError(f"mind made a plan that breaks its own rules, which is a bug: {faults[0]}")
     return plan
+
+
+def bare_plan(study: Study, mode: Mode) -> Plan:
+    """Make the plan of a service whose trips are all given, without serving anyone.
+
+    Args:
+        study: The study.
+        mode: The service's name.
+
+    Returns:
+        Its trips and their vehicles, ready to be replayed. Its days are empty, and it has no bound.
+    """
+    timetable = Timetable(study, mode)
+    search = Search(SolveOptions(mode=mode))
+    _propose_required_trips(timetable, search)
+    return make_plan(timetable, search, "converged")
 
 
 def value(

@@ -3,17 +3,13 @@
 import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
 from planner.benders.problem import Problem
-from planner.heuristics.estimate import Estimator
-from planner.heuristics.rescheduling import reschedule
-from planner.model.patterns.base import by_line
 from planner.model.rides import Run
 from planner.model.timetable import Timetable
-from planner.pricing.kernel.tables import TINY, Effort
+from planner.pricing.kernel.tables import Effort
 from planner.pricing.whole_days import WHOLE_DAY
 from planner.progress import Search
 from planner.second_stage.day_problem import DayProblem
@@ -31,16 +27,6 @@ class FirstPlanParameters:
     """Iterations of ruin and recreate for each rider, where the decomposition will soon do better."""
     tolerance: float = 0.9
     """A trip is added if, priced again, it still earns this share of what the next best did."""
-    lines_per_move: int = 6
-    """A move of rescheduling chooses among the trips of this many lines."""
-    most_moves: int = 600
-    """Rescheduling ends after this many moves."""
-    most_work: int = 400_000
-    """Or after making this many offers."""
-    patience: int = 3
-    """Or after this many moves for each trip without a gain."""
-    routing_share: float = 0.15
-    """Or when only this share of the time limit is left, which routing the days needs."""
 
 
 FIRST_PLAN = FirstPlanParameters()
@@ -101,32 +87,6 @@ def _greedy(problem: Problem, count: int) -> Bools:
         elif profit > 0:
             heapq.heappush(queue, (-profit, trip))
     return chosen
-
-
-def improve_trips(timetable: Timetable, search: Search) -> None:
-    """Improve the best plan's choice of single trips by rescheduling, and propose the result."""
-    estimator = Estimator(timetable, timetable.study.train)
-    random = np.random.default_rng(0)
-    allowed, required = (
-        list(compress(timetable.trips, one)) for one in (~timetable.forbidden, timetable.required)
-    )
-    by_lines = by_line(allowed)
-    trips = search.best.trips if search.best else ()
-    current = estimator.estimate([timetable.trips[trip] for trip in trips])
-    gained = 0
-    search.enter("rescheduling vehicles", steps=FIRST_PLAN.most_moves)
-    for move in range(FIRST_PLAN.most_moves):
-        lines = np.sort(random.permutation(len(by_lines))[: FIRST_PLAN.lines_per_move])
-        candidates = [trip for line in lines for trip in by_lines[line]]
-        trial = estimator.estimate(reschedule(estimator, current, candidates, random, required), current)
-        if trial.cost < current.cost - TINY:
-            current = trial
-            gained = move
-        search.step()
-        spent = estimator.work > FIRST_PLAN.most_work or move - gained > FIRST_PLAN.patience * len(trips)
-        if spent or search.remaining_s < FIRST_PLAN.routing_share * search.options.time_limit_s:
-            break
-    propose_trips(timetable, search, [trip.index for trip in current.trips])
 
 
 def propose_trips(timetable: Timetable, search: Search, trips: Sequence[int], *, quick: bool = False) -> None:

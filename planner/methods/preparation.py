@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.benders.problem import PRICING, Problem
-from planner.heuristics.first_plan import greedy_design, improve_trips, propose_by_insertion
-from planner.heuristics.headways import search_headways
+from planner.heuristics.first_plan import greedy_design, propose_by_insertion
+from planner.heuristics.trip_search import TripSearch
 from planner.methods.fixed_routes import Method, match_fixed_routes
 from planner.model.matching import day_offers
 from planner.model.patterns.walking import can_walk_to
@@ -47,7 +47,9 @@ def prepare(timetable: Timetable, search: Search, method: Method | None) -> Prob
         if problem is not None and timetable.today:
             propose_by_insertion(problem, problem.required)
         elif problem is None or not problem.first_stage.is_simple:
-            search_headways(timetable, search)
+            local_search = TripSearch(timetable, search)
+            local_search.build()
+            local_search.improve()
         else:
             propose_by_insertion(problem, greedy_design(problem), quick=True)
         if method is not None:
@@ -56,7 +58,7 @@ def prepare(timetable: Timetable, search: Search, method: Method | None) -> Prob
         return None
     if problem is not None and not large and _too_rich(problem):
         if problem.first_stage.is_simple and search.options.warm_start:
-            improve_trips(timetable, search)
+            TripSearch(timetable, search).improve()
         if search.options.stop_when_stalled:
             search.bound_kind = "simple"
             search.notes.append(f"Legs have too many routes to label, {SIMPLE_BOUND}")

@@ -1,0 +1,182 @@
+"""Local search over a timetable's headways, offsets and single trips, each design judged by insertion.
+
+One trip is worth little alone where riders change or timetables must be regular, so prices guide poorly
+there. Nor does it need labelled routes, so it also chooses trips where legs are too rich to label.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.benders.selection import cheapest_design
+from planner.heuristics.estimate import DesignEstimate, Estimator
+from planner.heuristics.first_plan import propose_trips
+from planner.heuristics.local_search import anneal
+from planner.heuristics.rescheduling import reschedule
+from planner.heuristics.scheduling import Scheduler
+from planner.model.first_stage import FirstStage
+from planner.model.patterns.base import by_line
+from planner.model.timetable import Timetable
+from planner.model.trip import Trip
+from planner.progress import Search
+from planner.second_stage.day_problem import rider_worth
+from scenarios.arrays import Bools
+from scenarios.errors import InputError
+
+
+@dataclass(frozen=True)
+class TripSearchParameters:
+    """Tuning of the local search."""
+
+    routes_per_step: int = 12
+    """While it builds a design, each step tries more trips on at most this many routes."""
+    lines_per_move: int = 6
+    """A move of rescheduling chooses among the trips of this many lines."""
+    most_draws: int = 600
+    """A walk ends after this many moves."""
+    draws_per_candidate: int = 4
+    """Or after this many for each candidate trip."""
+    most_work: int = 1_500_000
+    """Or after making this many offers."""
+    temperature: float = 0.3
+    """At first, a move that loses this many riders a day is accepted about one time in three."""
+    routing_share: float = 0.15
+    """A walk leaves this share of the time limit, which routing the days needs."""
+
+
+TRIP_SEARCH = TripSearchParameters()
+
+
+class TripSearch:
+    """Builds and improves designs of a timetable's candidate trips, and proposes them to the search."""
+
+    def __init__(self, timetable: Timetable, search: Search) -> None:
+        self.timetable = timetable
+        self.search = search
+        self.first_stage = FirstStage(timetable, np.flatnonzero(~timetable.forbidden))
+        self._candidates = [timetable.trips[trip] for trip in self.first_stage.trips]
+        self._position = {trip: position for position, trip in enumerate(self._candidates)}
+        self._required = [trip for trip in self._candidates if timetable.required[trip.index]]
+        self._random = np.random.default_rng(0)
+        self._estimator = Estimator(timetable, timetable.study.train)
+        self._estimates: dict[frozenset[Trip], DesignEstimate] = {}
+        self._scheduler = Scheduler(timetable, self._random, self._fits)
+        lines = timetable.timed_lines
+        self._routes = [tuple(lines[line] for line in route) for route in self.first_stage.routes]
+
+    def build(self) -> None:
+        """Add frequency to the best plan so far, wherever it earns most for its cost, and propose that."""
+        self.search.enter("choosing headways")
+        current = self._estimate(self._best_trips() or self._with_required_trips())
+        while trials := list(map(self._estimate, self._additions(current.trips))):
+            added_s = [max(_duration_s(trial) - _duration_s(current), 1) for trial in trials]
+            best = trials[np.argmin((np.array([trial.cost for trial in trials]) - current.cost) / added_s)]
+            if best.cost >= current.cost:
+                break
+            current = best
+        propose_trips(self.timetable, self.search, [trip.index for trip in current.trips], quick=True)
+
+    def improve(
+        self,
+        start: Bools | None = None,
+        least_cost: Callable[[Bools], float] | None = None,
+        effort: float = 1,
+    ) -> None:
+        """Walk from a design, and propose the best one that the walk passes.
+
+        Args:
+            start: Which of the candidate trips run at first. By default, those of the best plan so far.
+            least_cost: A bound on any design's cost. One that cannot beat the best plan is not judged.
+            effort: The length of the walk, as a share of the usual.
+        """
+        trips = (
+            self._best_trips() if start is None else [self._candidates[at] for at in np.flatnonzero(start)]
+        )
+
+        def neighbour(current: DesignEstimate) -> DesignEstimate | None:
+            trial = self._changed(current)
+            if trial is None or (least_cost and least_cost(self._chosen(trial)) >= self.search.objective):
+                return None
+            return self._estimate(trial, current)
+
+        first = self._estimate(trips)
+        best = anneal(first, neighbour, lambda found: found.cost, self._temperatures(effort), self._random)
+        propose_trips(self.timetable, self.search, [trip.index for trip in best.trips])
+
+    def _changed(self, current: DesignEstimate) -> list[Trip] | None:
+        """A clock-face timetable changes by routes, a free one by trips, and a free network by both."""
+        random = self._random
+        if self.timetable.clock_face or (not self.first_stage.is_simple and random.random() < 0.5):
+            trial = self._scheduler.neighbour(current.trips, self._routes)
+            return None if trial is None else self._with_required(trial)
+        lines = by_line(self._candidates)
+        some = np.sort(random.permutation(len(lines))[: TRIP_SEARCH.lines_per_move])
+        candidates = [trip for line in some for trip in lines[line]]
+        trial = reschedule(self._estimator, current, candidates, random, self._required)
+        return trial if self._fits(trial) else None
+
+    def _temperatures(self, effort: float) -> Iterator[float]:
+        """They fall to zero as the draws or the work run out."""
+        search = self.search
+        draws = effort * min(TRIP_SEARCH.most_draws, TRIP_SEARCH.draws_per_candidate * len(self._candidates))
+        first_work = self._estimator.work
+        hottest = TRIP_SEARCH.temperature * rider_worth(self.timetable)
+        search.enter("improving the timetable", steps=int(draws))
+        for draw in range(int(draws)):
+            done = max(draw / draws, (self._estimator.work - first_work) / (effort * TRIP_SEARCH.most_work))
+            if done >= 1 or search.remaining_s < TRIP_SEARCH.routing_share * search.options.time_limit_s:
+                return
+            yield hottest * (1 - done) ** 2
+            search.step()
+
+    def _additions(self, trips: Sequence[Trip]) -> Iterator[list[Trip]]:
+        """For some routes, the design with that route at a shorter headway."""
+        found = 0
+        for index in self._random.permutation(len(self._routes)):
+            trial = self._scheduler.more_frequent(trips, self._routes[index])
+            if trial is not None and found < TRIP_SEARCH.routes_per_step:
+                found += 1
+                yield self._with_required(trial)
+
+    def _estimate(self, trips: Sequence[Trip], before: DesignEstimate | None = None) -> DesignEstimate:
+        self.search.check()
+        if not self._estimator.riders_change:
+            return self._estimator.estimate(trips, before)
+        if (key := frozenset(trips)) not in self._estimates:
+            self._estimates[key] = self._estimator.estimate(trips)
+        return self._estimates[key]
+
+    def _fits(self, trips: Sequence[Trip]) -> bool:
+        known = all(trip in self._position for trip in trips)
+        return known and self.first_stage.cost(self._chosen(self._with_required(trips))) < np.inf
+
+    def _chosen(self, trips: Sequence[Trip]) -> Bools:
+        chosen = np.zeros(len(self._candidates), dtype=bool)
+        chosen[[self._position[trip] for trip in trips]] = True
+        return chosen
+
+    def _with_required(self, trips: Sequence[Trip]) -> list[Trip]:
+        return list(dict.fromkeys([*trips, *self._required]))
+
+    def _best_trips(self) -> list[Trip]:
+        best = self.search.best
+        return [self.timetable.trips[trip] for trip in best.trips] if best else []
+
+    def _with_required_trips(self) -> list[Trip]:
+        """The required trips, and as few others as the rules then ask for."""
+        if self._fits([]):
+            return self._required
+        chosen = cheapest_design(self.first_stage, self.first_stage.costs, self.search)
+        if chosen is None:
+            self.search.check()
+            raise InputError(
+                "service.require_trips",
+                "no timetable that keeps the rules on headways, directions and vehicles has all these trips",
+                "Require fewer trips, raise service.fleet or service.max_lines, or use a free timetable",
+            )
+        return [self._candidates[at] for at in np.flatnonzero(chosen)]
+
+
+def _duration_s(estimate: DesignEstimate) -> int:
+    return sum(trip.timed_line.duration_s for trip in estimate.trips)
