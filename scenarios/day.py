@@ -9,8 +9,28 @@ import numpy as np
 from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
 
 
-def _unset() -> Any:
+def unset() -> Any:
+    """A column that was not given, and is to be filled with its usual value."""
     return np.zeros(0)
+
+
+@dataclass(frozen=True)
+class CountRow:
+    """Counted boardings on a mean day, beside those of the riders who were drawn from the counts.
+
+    Attributes:
+        route: A route's name, or `None` for all.
+        hour: An hour of the service day, or `None` for all.
+        counted: What the counts give.
+        boardings: What the riders give, those at calls without a count included.
+        by_departure: Whether the hour is that in which a trip leaves, and not that of the boarding.
+    """
+
+    route: str | None
+    hour: int | None
+    counted: float
+    boardings: float
+    by_departure: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,17 +78,30 @@ class Day:
     destination: Ends
     direct_s: Ints
     direct_m: Floats
-    todays_rider: Bools = field(default_factory=_unset)  # whether it was drawn from today's counts
-    tolerance_s: Floats = field(default_factory=_unset)  # the most perceived loss that it accepts
-    never_books: Bools = field(default_factory=_unset)  # such a rider uses only published stops
+    todays_rider: Bools = field(default_factory=unset)  # whether it was drawn from today's counts
+    tolerance_s: Floats = field(default_factory=unset)  # the most perceived loss that it accepts
+    never_books: Bools = field(default_factory=unset)  # such a rider uses only published stops
+    todays_loss_s: Floats = field(default_factory=unset)  # what one of today's riders perceives today
+    books_today: Bools = field(default_factory=unset)  # whether that journey must be booked
 
     def __post_init__(self) -> None:
-        for column, usual in (("todays_rider", False), ("tolerance_s", np.inf), ("never_books", False)):
+        for column, usual in _USUAL_VALUES.items():
             if not len(getattr(self, column)):
                 object.__setattr__(self, column, np.full(len(self.ids), usual))
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def walking_s(self, walk_speed_mps: float) -> Floats:
+        """Find how long each request would take on foot.
+
+        Args:
+            walk_speed_mps: The speed at which it would walk the length of the direct drive.
+
+        Returns:
+            Seconds for each request.
+        """
+        return self.direct_m / walk_speed_mps
 
     def take(self, indices: Ints | Sequence[int]) -> "Day":
         """Some of the requests, in the order given. Repeats of an id become `id#2`, `id#3` and so on."""
@@ -95,6 +128,13 @@ class Day:
         )
 
 
+_USUAL_VALUES = {
+    "todays_rider": False,
+    "tolerance_s": np.inf,
+    "never_books": False,
+    "todays_loss_s": 0.0,
+    "books_today": False,
+}
 _DAY_COLUMNS = (
     "party",
     "wheelchairs",
@@ -103,9 +143,7 @@ _DAY_COLUMNS = (
     "notice_s",
     "direct_s",
     "direct_m",
-    "todays_rider",
-    "tolerance_s",
-    "never_books",
+    *_USUAL_VALUES,
 )
 
 

@@ -12,8 +12,9 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.arrays import Floats
-from scenarios.day import Day
+from scenarios.day import CountRow, Day
 from scenarios.demand.caching import packed, unpacked
+from scenarios.demand.choice import with_choices
 from scenarios.demand.placing import Requests, place_requests
 from scenarios.demand.row_filter import OTHER_HOURS
 from scenarios.demand.scaling import copies, scaled
@@ -26,6 +27,7 @@ from scenarios.files.cache import Arrays, cached
 from scenarios.files.digest import digest
 from scenarios.findings import Findings, counted, some
 from scenarios.roads.network import Network
+from scenarios.service import Today
 from scenarios.settings import Settings
 from scenarios.settings.base import clock_text
 from scenarios.settings.demand import DemandSettings
@@ -39,12 +41,13 @@ class Days:
     test: tuple[Day, ...]
     network: Network
     findings: Findings
+    counts: tuple[CountRow, ...] = ()
 
 
 _latest: dict[str, Days] = {}  # for the next study of a sweep
 
 
-def read_days(settings: Settings, network: Network, findings: Findings) -> Days:
+def read_days(settings: Settings, network: Network, findings: Findings, today: Today | None = None) -> Days:
     """Read or draw the days, scale them, and place their requests on the network."""
     train, test, key = _sources(settings, findings)
 
@@ -62,7 +65,10 @@ def read_days(settings: Settings, network: Network, findings: Findings) -> Days:
         _latest.clear()
         _latest[key] = days
     findings.add(days.findings)
-    return days
+    if settings.choice is None:
+        return days
+    choosing = partial(with_choices, settings)
+    return replace(days, train=tuple(map(choosing, days.train)), test=tuple(map(choosing, days.test)))
 
 
 def training_xy(settings: Settings, findings: Findings, network: Network) -> Floats:

@@ -1,12 +1,12 @@
 """Placing requests on the network, which turns them into days."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread, starts_of
-from scenarios.day import Day, Ends
+from scenarios.day import Day, Ends, unset
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 from scenarios.roads.shortest_paths import CELLS_AT_ONCE
@@ -32,20 +32,25 @@ class Requests:
     notice_s: Floats
     origin: Floats | Ints
     destination: Floats | Ints
+    todays_rider: Bools = field(default_factory=unset)
+
+    def __post_init__(self) -> None:
+        if not len(self.todays_rider):
+            object.__setattr__(self, "todays_rider", np.zeros(len(self.ids), dtype=bool))
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def take(self, rows: Ints) -> "Requests":
         """Some of the requests, in the order given."""
-        columns = (getattr(self, field.name)[rows] for field in fields(self)[1:])
+        columns = (getattr(self, column.name)[rows] for column in fields(self)[1:])
         return Requests(tuple(self.ids[row] for row in rows.tolist()), *columns)
 
     @staticmethod
     def join(parts: "Sequence[Requests]") -> "Requests":
         """All the requests of the parts, in turn."""
         columns = (
-            np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Requests)[1:]
+            np.concatenate([getattr(part, column.name) for part in parts]) for column in fields(Requests)[1:]
         )
         return Requests(tuple(name for part in parts for name in part.ids), *columns)
 
@@ -68,6 +73,7 @@ def place_requests(settings: Settings, network: Network, requests: Requests, nam
         # Costs are divided by it, so it is never zero.
         direct_s=round_up(np.maximum(direct_s, 1), settings.service.time_step_s),
         direct_m=direct_m,
+        todays_rider=requests.todays_rider,
     )
 
 
@@ -84,7 +90,7 @@ def _ends(settings: Settings, network: Network, places: Floats | Ints) -> Ends:
             hub,
             np.zeros(count),
         )
-    xy = np.asarray(places, dtype=float)
+    xy, point = np.unique(np.asarray(places, dtype=float), axis=0, return_inverse=True)
     station = nearest(
         xy, network.station_xy, np.setdiff1d(np.arange(len(network.station_ids)), network.hubs)
     )[0]
@@ -95,9 +101,10 @@ def _ends(settings: Settings, network: Network, places: Floats | Ints) -> Ends:
     else:
         node = network.router.stopping_node(xy)[0]
         walks = network.walks_from_points(xy, limit_m)
-    request = spread(walks.start, np.arange(count))[0]
+    request = spread(walks.start, np.arange(len(xy)))[0]
     kept = ~np.isin(walks.station, network.hubs)
-    return Ends(xy, node, station, starts_of(request[kept], count), walks.station[kept], walks.metres[kept])
+    start = starts_of(request[kept], len(xy))
+    return Ends(xy, node, station, start, walks.station[kept], walks.metres[kept]).take(point.ravel())
 
 
 def _direct(network: Network, origin: Ints, destination: Ints) -> tuple[Ints, Floats]:

@@ -73,12 +73,12 @@ def read_records(
     rows.drop(table.overfull, "more cells than the header", "the row", "has too many cells", remedy)
     statuses = filter_by_status(rows, demand)
     asked = asked_times(rows, Calendar(table, settings, findings, TIME_KEYS, one_day))
-    day, time_s = _on_service_day(asked.moments, demand)
-    origin, destination = (_points(rows, end, settings, network) for end in ("origin", "destination"))
+    day, time_s = on_service_day(asked.moments, demand)
+    origin, destination = (end_points(rows, end, settings, network) for end in ("origin", "destination"))
     party, wheelchairs = read_parties(rows)
     drop_retries(rows, np.nan_to_num(day) * DAY_S + time_s, np.hstack([origin, destination]))
     other_hours = _keep_hours(rows, asked, time_s, demand)
-    ends = _within_area(rows, origin, destination, settings, network)
+    ends = within_area(rows, origin, destination, settings, network)
     if one_day:
         _keep_one_day(rows, day)
     _duplicates(rows, np.zeros(len(day)) if one_day else day)
@@ -97,7 +97,7 @@ def read_records(
     return Records(requests, day[kept], np.unique(day[~np.isnan(day)]), report)
 
 
-def _on_service_day(asked: Moments, demand: DemandSettings) -> tuple[Floats, Floats]:
+def on_service_day(asked: Moments, demand: DemandSettings) -> tuple[Floats, Floats]:
     """A service day is the one on which the study's hours begin: 00:30 may be 24:30 of the day before."""
     days_on = np.floor((asked.seconds - demand.start) / DAY_S)
     days_on = np.where(asked.seconds - days_on * DAY_S < demand.end, days_on, 0)
@@ -120,7 +120,7 @@ def _keep_hours(rows: RowFilter, asked: AskedTimes, time_s: Floats, demand: Dema
     return int(other.sum())
 
 
-def _points(rows: RowFilter, end: str, settings: Settings, network: Network) -> Floats:
+def end_points(rows: RowFilter, end: str, settings: Settings, network: Network) -> Floats:
     """One end of each row in local metres. It may be unknown where that end is at a hub."""
     demand = settings.demand
     shape = SHAPES[settings.service.pattern]
@@ -135,7 +135,7 @@ def _points(rows: RowFilter, end: str, settings: Settings, network: Network) -> 
     return points
 
 
-def _within_area(
+def within_area(
     rows: RowFilter, origin: Floats, destination: Floats, settings: Settings, network: Network
 ) -> list[Floats | Ints]:
     """Both ends as `Requests` takes them, after leaving out the rows that the service could never carry."""

@@ -79,3 +79,15 @@ class Measures(Section):
     )
     population: str | None = Field(default=None, description="The property that has a district's population.")
     groups: tuple[str, ...] = Field(default=(), description="Properties that have the people of each group.")
+    equity_threshold: float = Field(
+        default=0.1,
+        ge=0,
+        le=1,
+        description="A group is flagged if its share of the lost rides is more than this above its share of "
+        "the population.",
+    )
+    reporter: Literal["rural", "small-urban", "urban"] | None = Field(
+        default=None,
+        description="The kind of US agency to set productivity beside. If unset, `urban` with more than 30 "
+        "vehicles, and otherwise `small-urban`.",
+    )
