@@ -25,12 +25,12 @@ from cli_arguments import (
     StudyFile,
     command,
 )
+from cli_exports import export
 
 # Plain help, since the boxed kind cuts long options short and shows flags as if they took a value.
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-export = typer.Typer(no_args_is_help=True, help="Write a plan for trip planners, GIS, riders or drivers.")
 app.add_typer(export, name="export")
 
 
@@ -122,15 +122,15 @@ def plan(
 ) -> None:
     """Choose the trips to run. The time limit covers the whole command; Ctrl-C keeps the best plan."""
     from planner import solve
-    from reports.output.folders import PLAN_FILES, prepare_folder, publish_plan
+    from reports.output.folders import PLAN_FILES, prepared_folder, publish_plan
     from reports.terminal.progress import Display
 
     study = source.load()
-    prepare_folder(study, out, "plan", PLAN_FILES)
-    with Display() as display:
-        options = source.within_time(solving).model_copy(update={"mode": mode})
-        found = solve(study, options, lambda progress: display.searching(mode, progress))
-    publish_plan(study, found, out, as_json)
+    with prepared_folder(study, out, "plan", PLAN_FILES):
+        with Display() as display:
+            options = source.within_time(solving).model_copy(update={"mode": mode})
+            found = solve(study, options, lambda progress: display.searching(mode, progress))
+        publish_plan(study, found, out, as_json)
 
 
 @command(app)
@@ -146,18 +146,20 @@ def simulate(
 ) -> None:
     """Replay a plan with bookings as they come. The solver's options are for hindsight."""
     import experiments
-    from planner.plans.plan_file import load_plan
-    from reports.output.folders import SIMULATION_FILES, prepare_folder, publish_simulation
+    from planner import load_plan
+    from reports.output.folders import SIMULATION_FILES, prepared_folder, publish_simulation
     from reports.terminal.progress import Display
 
     study = source.load()
     saved = load_plan(plan_file)
     study = replace(study, inputs=(*study.inputs, plan_file))
-    prepare_folder(study, out, "simulate", SIMULATION_FILES)
-    options = replace(replaying, hindsight_share=hindsight_share)
-    with workers(options.replications > 1) as pool, Display() as display:
-        result = experiments.simulate(study, saved, options, solving=solving, workers=pool, observer=display)
-    publish_simulation(result, out, as_json)
+    with prepared_folder(study, out, "simulate", SIMULATION_FILES):
+        options = replace(replaying, hindsight_share=hindsight_share)
+        with workers(options.replications > 1) as pool, Display() as display:
+            result = experiments.simulate(
+                study, saved, options, solving=solving, workers=pool, observer=display
+            )
+        publish_simulation(result, out, as_json)
 
 
 @command(app)
@@ -174,24 +176,24 @@ def compare(
     """Plan and replay every mode, and write a report: lines, the same vehicles on demand, and cars."""
     import experiments
     from experiments.runs import modes_of
-    from reports.output.folders import comparison_files, prepare_folder, publish_comparison, write_plan
+    from reports.output.folders import comparison_files, prepared_folder, publish_comparison, write_plan
     from reports.terminal.progress import Display
 
     study = source.load()
     options = replace(replaying, hindsight_share=hindsight_share)
     chosen = modes_of(study, _listed(modes))
-    prepare_folder(study, out, "compare", comparison_files(chosen))
-    with workers(options.replications > 1) as pool, Display() as display:
-        result = experiments.compare(
-            study,
-            solving,
-            options,
-            modes=chosen,
-            workers=pool,
-            observer=display,
-            on_plan=lambda found: write_plan(study, found, out / found.mode),
-        )
-    publish_comparison(result, out, as_json)
+    with prepared_folder(study, out, "compare", comparison_files(chosen)):
+        with workers(options.replications > 1) as pool, Display() as display:
+            result = experiments.compare(
+                study,
+                solving,
+                options,
+                modes=chosen,
+                workers=pool,
+                observer=display,
+                on_plan=lambda found: write_plan(study, found, out / found.mode),
+            )
+        publish_comparison(result, out, as_json)
 
 
 @command(app)
@@ -210,29 +212,29 @@ def design(
     """Search each mode's lines, then compare. Ctrl-C keeps the best lines; the same command again resumes."""
     import experiments
     from experiments.designing import design_modes
-    from reports.output.folders import design_files, prepare_folder, publish_comparison, write_design
+    from reports.output.folders import design_files, prepared_folder, publish_comparison, write_design
     from reports.terminal.progress import Display
 
     study = source.load()
     options = replace(replaying, hindsight_share=hindsight_share)
     chosen = design_modes(study, _listed(modes))
-    prepare_folder(study, out, "compare", design_files(chosen))
-    with workers(True) as pool, Display() as display:
-        result = experiments.design(
-            study,
-            solving,
-            options,
-            modes=chosen,
-            starts=starts,
-            effort=effort,
-            workers=pool,
-            store=experiments.Store(out / "runs"),
-            observer=display,
-            on_design=lambda own, found: write_design(
-                own, found, source.path, source.overrides, out / found.mode
-            ),
-        )
-    publish_comparison(result, out, as_json)
+    with prepared_folder(study, out, "compare", design_files(chosen)):
+        with workers(True) as pool, Display() as display:
+            result = experiments.design(
+                study,
+                solving,
+                options,
+                modes=chosen,
+                starts=starts,
+                effort=effort,
+                workers=pool,
+                store=experiments.Store(out / "runs"),
+                observer=display,
+                on_design=lambda own, found: write_design(
+                    own, found, source.path, source.overrides, out / found.mode
+                ),
+            )
+        publish_comparison(result, out, as_json)
 
 
 @command(app)
@@ -278,19 +280,20 @@ def sweep(
 
     axes = parse_vary(vary)
     options = replace(replaying, hindsight_share=hindsight_share)
-    with workers(True) as pool, Display() as display:
-        result = experiments.sweep(
-            source.path,
-            axes,
-            solving,
-            options,
-            overrides=source.overrides,
-            modes=_listed(modes),
-            workers=pool,
-            store=open_store(out, "sweep", SWEEP_FILES, source.path),
-            observer=display,
-        )
-    publish_sweep(result, out, as_json)
+    with open_store(out, "sweep", SWEEP_FILES, source.path) as store:
+        with workers(True) as pool, Display() as display:
+            result = experiments.sweep(
+                source.path,
+                axes,
+                solving,
+                options,
+                overrides=source.overrides,
+                modes=_listed(modes),
+                workers=pool,
+                store=store,
+                observer=display,
+            )
+        publish_sweep(result, out, as_json)
     if any(point.error for point in result.points):
         raise typer.Exit(1)
 
@@ -320,17 +323,18 @@ def tune(
     given: dict[str, Any] = {"tuning.goals": goal, "tuning.budget": budget}
     changes = as_overrides({key: value for key, value in given.items() if value is not None})
     overrides = (*source.overrides, *changes)
-    with workers(True) as pool, Display() as display:
-        result = experiments.tune(
-            source.path,
-            solving.model_copy(update={"mode": mode}),
-            arguments.read_replaying(policy, "test", replications, seed),
-            overrides=overrides,
-            workers=pool,
-            store=open_store(out, "tune", TUNING_FILES, source.path),
-            observer=display,
-        )
-    publish_tuning(result, source.path, overrides, out, as_json)
+    with open_store(out, "tune", TUNING_FILES, source.path) as store:
+        with workers(True) as pool, Display() as display:
+            result = experiments.tune(
+                source.path,
+                solving.model_copy(update={"mode": mode}),
+                arguments.read_replaying(policy, "test", replications, seed),
+                overrides=overrides,
+                workers=pool,
+                store=store,
+                observer=display,
+            )
+        publish_tuning(result, source.path, overrides, out, as_json)
 
 
 @command(app)
@@ -345,63 +349,6 @@ def report(
 
     path = rebuild_report(folder, units)
     answer(as_json, {"report": str(path)}, f"Wrote {path}.")
-
-
-@command(export)
-def gtfs(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
-    """Write the design as a GTFS feed with Flex."""
-    from planner.plans.plan_file import changed_settings, load_plan, map_notes
-    from reports import export_gtfs
-    from reports.terminal.console import answer, warn
-
-    study = source.load()
-    saved = load_plan(plan_file)
-    warn((*export_gtfs(study, saved, out, (*study.inputs, plan_file)), *changed_settings(saved, study)))
-    warn(map_notes(saved, study))
-    answer(as_json, {"gtfs": str(out)}, f"Wrote {out}.")
-
-
-@command(export)
-def geojson(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
-    """Write the design's lines, stops and corridors as GeoJSON."""
-    from planner.plans.plan_file import changed_settings, load_plan, map_notes
-    from reports import export_geojson
-    from reports.terminal.console import answer, warn
-
-    study = source.load()
-    saved = load_plan(plan_file)
-    export_geojson(study, saved, out, (*study.inputs, plan_file))
-    warn((*changed_settings(saved, study), *map_notes(saved, study)))
-    answer(as_json, {"geojson": str(out)}, f"Wrote {out}.")
-
-
-@command(export)
-def timetables(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
-    """Write an HTML file for riders, with a printable page for each route: map, times and how to book."""
-    from planner.plans.plan_file import changed_settings, load_plan, map_notes
-    from reports import export_timetables
-    from reports.terminal.console import answer, warn
-
-    study = source.load()
-    saved = load_plan(plan_file)
-    warn(export_timetables(study, saved, out, (plan_file,)))
-    warn((*changed_settings(saved, study), *map_notes(saved, study)))
-    answer(as_json, {"timetables": str(out)}, f"Wrote {out}. Open it in a browser to read or print it.")
-
-
-@command(export)
-def shifts(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json = False) -> None:
-    """Write an HTML file for drivers, with a printable sheet for each shift, and count the drivers."""
-    from planner.plans.plan_file import changed_settings, load_plan, map_notes
-    from reports import export_shifts
-    from reports.terminal.console import answer, warn
-    from scenarios.findings import counted
-
-    study = source.load()
-    saved = load_plan(plan_file)
-    roster = export_shifts(study, saved, out, (plan_file,))
-    warn((*roster.notes, *changed_settings(saved, study), *map_notes(saved, study)))
-    answer(as_json, roster, f"The plan needs {counted(roster.drivers, 'driver')} a day. Wrote {out}.")
 
 
 def _listed(names: str | None) -> list[str] | None:

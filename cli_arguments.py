@@ -101,9 +101,7 @@ Overrides = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", hel
 Out = Annotated[Path, Option(metavar="DIR", help="Folder for the results.")]
 OutFile = Annotated[Path, Option(metavar="FILE", help="File to write.")]
 Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
-Mode = Annotated[
-    Literal["microtransit", "transit", "today"], Option(help="With deviations, without, or as published.")
-]
+Mode = Annotated[str, Option(metavar="NAME", help="microtransit, transit, today, mixed, or an alternative.")]
 Modes = Annotated[str | None, Option(metavar="A,B", help="Modes to run, such as transit,rideshare-4.")]
 Solver = Annotated[str, Option(help="cbc, highs, or another solver that PuLP finds.")]
 Gap = Annotated[

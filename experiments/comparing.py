@@ -5,7 +5,7 @@ from functools import partial
 
 from experiments.outcomes.results import Comparison
 from experiments.replays.replayer import Replayer
-from experiments.runs.modes import PLANNED_MODES, modes_of, with_today
+from experiments.runs.modes import has_plan, modes_of, with_today
 from experiments.runs.observer import SILENT, Observer
 from experiments.runs.options import ReplayOptions
 from experiments.workers import Inline, Workers
@@ -33,11 +33,10 @@ def compare(
     modes = modes_of(study, modes)
     replaying.days_of(study)  # a study without such days is refused before any planning
     plans: dict[str, Plan] = {}
-    for mode in PLANNED_MODES:
-        if mode in modes:
-            plans[mode] = plan_mode(study, mode, solving, observer)
-            if on_plan is not None:
-                on_plan(plans[mode])
+    for mode in filter(has_plan, modes):
+        plans[mode] = plan_mode(study, mode, solving, observer)
+        if on_plan is not None:
+            on_plan(plans[mode])
     return Replayer(study, solving, replaying, workers or Inline(), observer).compare(modes, plans)
 
 

@@ -9,14 +9,14 @@ from experiments.outcomes.results import Point, Sweep
 from experiments.outcomes.summary import Summary
 from experiments.replays.evaluating import Evaluator
 from experiments.runs.grid import combinations, study_at
-from experiments.runs.modes import line_modes
+from experiments.runs.modes import planned_modes
 from experiments.runs.observer import SILENT, Observer
 from experiments.runs.options import ReplayOptions
 from experiments.runs.store import Store
 from experiments.workers import Inline, Workers
 from planner import SolveOptions
 from scenarios import InputError, Study
-from simulator.records import ON_DEMAND
+from scenarios.service import ON_DEMAND
 
 DEMAND_SCALES = ("demand.scale", "simulation.demand_scale")
 
@@ -49,7 +49,7 @@ def sweep(
 
     def modes_at(study: Study) -> Sequence[str]:
         rivals = [ON_DEMAND] if any(key in DEMAND_SCALES for key in vary) else []
-        return (*line_modes(study), *rivals) if modes is None else modes
+        return (*planned_modes(study), *rivals) if modes is None else modes
 
     evaluator = Evaluator(solving or SolveOptions(), workers or Inline(), store or Store(), observer)
     results = evaluator.evaluate(read_each(), modes_at, replaying or ReplayOptions(hindsight_share=False))

@@ -6,9 +6,10 @@ from scenarios.day import Day
 from scenarios.description import Description, describe
 from scenarios.errors import InputError
 from scenarios.lines.generation import generate_lines
-from scenarios.lines.table import write_lines
+from scenarios.lines.rows import write_lines
 from scenarios.loading import load_study
 from scenarios.roads.network import Network
+from scenarios.service import Service, ServiceLine, Shift, VehicleType, Zone
 from scenarios.service.line import Line
 from scenarios.settings import Settings
 from scenarios.study import Study
@@ -22,8 +23,13 @@ __all__ = [
     "InputError",
     "Line",
     "Network",
+    "Service",
+    "ServiceLine",
     "Settings",
+    "Shift",
     "Study",
+    "VehicleType",
+    "Zone",
     "describe",
     "generate_lines",
     "load_study",

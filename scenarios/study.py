@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.arrays import Ints, round_up
-from scenarios.day import Day
+from scenarios.day import CountRow, Day
 from scenarios.districts import District
 from scenarios.files.digest import digest
 from scenarios.findings import Fact, LeftOut
 from scenarios.roads.network import Network
 from scenarios.service import Line, Service, Today, Zone
 from scenarios.service.modes import ready_made
+from scenarios.service.service import check_name
 from scenarios.settings import Settings
 from scenarios.shape import SHAPES, Shape
 
@@ -35,6 +36,7 @@ class Study:
     today: Today | None = None
     zones: tuple[Zone, ...] = ()
     alternatives: tuple[Service, ...] = ()
+    counts: tuple[CountRow, ...] = ()  # today's counted boardings, beside those of the riders drawn
     earlier_rules: bool = False  # whether it is read as release 0.1.0 did, to replay a plan that it saved
 
     def service(self, name: str) -> Service:
@@ -61,6 +63,7 @@ class Study:
         Returns:
             A copy of the study.
         """
+        check_name(service.name, "Service.name")
         by_name = {own.name: own for own in self.alternatives} | {service.name: service}
         return replace(self, alternatives=tuple(by_name.values()))
 

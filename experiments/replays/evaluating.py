@@ -8,7 +8,7 @@ from typing import Any
 from experiments.outcomes.summarising import summarise
 from experiments.outcomes.summary import Summary
 from experiments.runs.keys import plan_key, rehearsal_key, run_key
-from experiments.runs.modes import PLANNED_MODES, modes_of
+from experiments.runs.modes import has_plan, modes_of
 from experiments.runs.observer import SILENT, Observer
 from experiments.runs.options import ReplayOptions
 from experiments.runs.rehearsal import Rehearsal, runs_of
@@ -85,8 +85,8 @@ class Evaluator:
         evaluation = _Evaluation(study, options, runs={mode: {} for mode in modes})
         unplanned = Rehearsal(study)
         for mode in modes:
-            self._total += runs + (mode in PLANNED_MODES)
-            if mode in PLANNED_MODES:
+            self._total += runs + has_plan(mode)
+            if has_plan(mode):
                 solving = self._solving.model_copy(update={"mode": mode})
                 then = partial(self._planned, evaluation, mode)
                 self._once(plan_key(study, solving), partial(_plan, solving), study, then)

@@ -1,6 +1,6 @@
 """One run: its mode, options and result, the key that it is stored under, and grids of settings."""
 
 from experiments.runs.grid import as_overrides, parse_vary
-from experiments.runs.modes import is_headline, modes_of
+from experiments.runs.modes import has_plan, is_headline, modes_of
 
-__all__ = ["as_overrides", "is_headline", "modes_of", "parse_vary"]
+__all__ = ["as_overrides", "has_plan", "is_headline", "modes_of", "parse_vary"]

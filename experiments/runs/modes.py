@@ -1,14 +1,14 @@
 """Which modes a study has."""
 
 from collections.abc import Sequence
-from typing import get_args
 
 from baselines import OnDemand, RideShare
 from planner.options import Mode
 from scenarios import InputError, Study
-from simulator.records import ON_DEMAND, TODAY
+from scenarios.service import MIXED, ON_DEMAND, TODAY
 
-PLANNED_MODES: tuple[Mode, ...] = get_args(Mode)
+PLANNED_MODES: tuple[Mode, ...] = ("microtransit", "transit", "today")
+_CARS = "rideshare-"
 
 
 def door_to_door_fleets(study: Study) -> dict[str, OnDemand | RideShare]:
@@ -17,18 +17,30 @@ def door_to_door_fleets(study: Study) -> dict[str, OnDemand | RideShare]:
     return {ON_DEMAND: OnDemand(study)} | {fleet.mode: fleet for fleet in cars}
 
 
-def line_modes(study: Study) -> tuple[str, ...]:
-    """The modes with lines. Where microtransit keeps today's trips, `transit` would only repeat `today`."""
-    left_out = TODAY if study.today is None else "transit" if study.keeps_todays_trips else None
-    return tuple(mode for mode in PLANNED_MODES if mode != left_out)
+def planned_modes(study: Study) -> tuple[str, ...]:
+    """The study's modes that have a plan, with its alternatives last.
+
+    Where microtransit keeps today's trips, `transit` would only repeat `today`. `mixed` is among them where
+    the study has fixed lines or zones that no alternative is there to use.
+    """
+    modes = ["microtransit"]
+    if not study.keeps_todays_trips:
+        modes.append("transit")
+    if study.today is not None:
+        modes.append(TODAY)
+    mixed = study.service(MIXED)
+    if not study.alternatives and (mixed.zones or not all(own.deviates for own in mixed.lines)):
+        modes.append(MIXED)
+    modes += [service.name for service in study.alternatives if has_plan(service.name)]
+    return tuple(dict.fromkeys(modes))
 
 
 def modes_of(study: Study, wanted: Sequence[str] | None = None) -> tuple[str, ...]:
     """All the study's modes, or those `wanted`, in their order."""
-    known = (*line_modes(study), *door_to_door_fleets(study))
+    known = (*planned_modes(study), *door_to_door_fleets(study))
     if wanted is None:
         return known
-    unknown = [mode for mode in wanted if mode not in (*known, "transit")]
+    unknown = [mode for mode in wanted if mode not in (*known, "transit", MIXED)]
     if TODAY in unknown:
         raise InputError("--modes", "the study has no timetable of today", "Name a feed in today.gtfs")
     if unknown or not wanted:
@@ -43,5 +55,10 @@ def with_today(study: Study, mode: str) -> tuple[str, ...]:
 
 
 def is_headline(mode: str) -> bool:
-    """Whether a mode runs the study's own vehicles, and so can be compared like for like."""
-    return not mode.startswith("rideshare-")
+    """Whether a mode is a service that the agency could run. The others are the paper's cars."""
+    return not mode.startswith(_CARS)
+
+
+def has_plan(mode: str) -> bool:
+    """Whether a mode is planned before it is replayed."""
+    return is_headline(mode) and mode != ON_DEMAND

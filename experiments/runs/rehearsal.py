@@ -15,7 +15,6 @@ from planner.plans import Plan, trips_of
 from scenarios import Study
 from simulator import DayRecords, Hindsight, Simulation
 from simulator.measures import measure_day, measure_plan
-from simulator.records import TODAY
 
 _STEERS_HINDSIGHT = {"solver", "gap", "time_limit_s", "stop_when_stalled", "threads"}
 
@@ -41,7 +40,7 @@ class ReplayJob:
         metrics = measure_day(rehearsal.study, records)
         if rehearsal.plan is None:
             return records, metrics
-        if self.options.hindsight_share and self.mode != TODAY:
+        if self.options.hindsight_share and not rehearsal.study.service(self.mode).as_published:
             best = records if in_hindsight else rehearsal.replay(self, hindsight=True)
             most = metrics["hindsight_riders"] = measure_day(rehearsal.study, best)["riders"]
             metrics["hindsight_share"] = metrics["riders"] / most if most else math.nan

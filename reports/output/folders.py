@@ -4,7 +4,8 @@ Imports of `experiments` and of the page wait until they are needed, so that pla
 """
 
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -50,19 +51,27 @@ def design_files(modes: Sequence[str]) -> list[str]:
     return [*comparison_files(modes), *(f"{mode}/{name}" for mode in modes for name in own)]
 
 
-def prepare_folder(study: Study, folder: Path, command: reuse.Command, files: Sequence[str]) -> None:
-    """Refuse now, and not after a long run, a folder that cannot take these files. List the rows left out."""
-    _claim(folder, command, files, study.inputs)
-    if rows := write_left_out(study, folder / "left_out.csv"):
-        tell(f"{folder / 'left_out.csv'} lists {counted(rows, 'input row')} left out or renamed.")
+@contextmanager
+def prepared_folder(
+    study: Study, folder: Path, command: reuse.Command, files: Sequence[str]
+) -> Iterator[None]:
+    """Hold a folder for a command's files, and list the rows that were left out.
+
+    A folder that cannot take the files is refused now, and not after a long run.
+    """
+    with _claimed(folder, command, files, study.inputs):
+        if rows := write_left_out(study, folder / "left_out.csv"):
+            tell(f"{folder / 'left_out.csv'} lists {counted(rows, 'input row')} left out or renamed.")
+        yield
 
 
-def open_store(folder: Path, command: reuse.Command, files: Sequence[str], source: Path) -> "Store":
-    """The folder's finished runs. Refuses a folder that cannot take these files."""
+@contextmanager
+def open_store(folder: Path, command: reuse.Command, files: Sequence[str], source: Path) -> Iterator["Store"]:
+    """Hold a folder likewise, and give its finished runs."""
     from experiments import Store
 
-    _claim(folder, command, files, [source])
-    return Store(folder / "runs")
+    with _claimed(folder, command, files, [source]):
+        yield Store(folder / "runs")
 
 
 def write_plan(study: Study, plan: Plan, folder: Path) -> None:
@@ -75,7 +84,7 @@ def write_plan(study: Study, plan: Plan, folder: Path) -> None:
 def write_design(study: Study, plan: Plan, source: Path, overrides: Sequence[str], folder: Path) -> None:
     """Write a plan and, unless it is today's, the study that it is for. Files that differ are set aside."""
     write_plan(study, plan, folder)
-    if plan.mode == "today":
+    if study.service(plan.mode).as_published:
         return
     texts = {
         LINES_FILE: lines_text(study, study.lines),
@@ -156,12 +165,17 @@ def _present(comparison: "Comparison", folder: Path, as_json: bool) -> None:
     answer(as_json, summary, *summary_parts(summary), f"Open {page} for the report.")
 
 
-def _claim(folder: Path, command: reuse.Command, files: Sequence[str], inputs: Sequence[Path]) -> None:
+@contextmanager
+def _claimed(
+    folder: Path, command: reuse.Command, files: Sequence[str], inputs: Sequence[Path]
+) -> Iterator[None]:
     for name in files:
         refuse_input(folder / name, inputs)
     _require_writable(folder)
-    reuse.refuse_other_report(folder, command)
-    reuse.name_other_results(folder, files, inputs)
+    with reuse.locked(folder):
+        reuse.refuse_other_report(folder, command)
+        reuse.name_other_results(folder, files, inputs)
+        yield
 
 
 def _require_writable(folder: Path) -> None:

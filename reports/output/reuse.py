@@ -1,18 +1,41 @@
 """Using an `--out` folder again, without mixing two runs and without losing what a user may have edited."""
 
-from collections.abc import Collection, Iterable
+import json
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal
+
+from filelock import FileLock, Timeout
 
 from reports.terminal.console import warn
 from scenarios import InputError
 from scenarios.files import set_aside
 from scenarios.findings import some
 
-Command = Literal["plan", "simulate", "compare", "sweep", "tune"]
+Command = Literal["plan", "simulate", "compare", "sweep", "tune", "dispatch"]
 # One file by which each kind of result is known.
 _SIGNS = ("plan.json", "summary.json", "sweep.json", "tuning.json")
-_MODE_FOLDERS = ("microtransit", "transit", "today", "on-demand", "rideshare-*")
+_LOCK_FILE = ".mind.lock"
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other commands out of a folder. The lock ends with the process, however that ends."""
+    lock = FileLock(folder / _LOCK_FILE, blocking=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        remedy = "Wait for it to end, or choose another folder for --out"
+        raise InputError(folder, "another mind command is writing to this folder", remedy) from None
+    except NotImplementedError:  # some network drives have no locks
+        warn([f"{folder} cannot be locked, so run no other command with the same --out meanwhile."])
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            (folder / _LOCK_FILE).unlink()
+        lock.release()
 
 
 def refuse_other_report(folder: Path, command: Command) -> None:
@@ -51,5 +74,12 @@ def set_aside_and_tell(path: Path) -> None:
 
 
 def _mode_folders(folder: Path) -> list[Path]:
-    found = (path for pattern in _MODE_FOLDERS for path in sorted(folder.glob(pattern)) if not path.suffix)
-    return [path for path in found if any((path / name).is_file() for name in _SIGNS)]
+    """The folders that hold a mode's results under that mode's name."""
+    return [path for path in sorted(folder.iterdir()) if path.is_dir() and _mode_in(path) == path.name]
+
+
+def _mode_in(folder: Path) -> object:
+    for file, key in (("summary.json", "reference"), ("plan.json", "mode")):
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            return json.loads((folder / file).read_bytes())[key]
+    return None

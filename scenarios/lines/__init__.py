@@ -2,18 +2,23 @@
 
 from scenarios.lines.corridors import corridor_polygon, corridor_stations, road_xy
 from scenarios.lines.directions import is_loop, reverse
+from scenarios.lines.drawn import EXPORTED_STOP
 from scenarios.lines.generation import generate_lines
 from scenarios.lines.names import with_names
+from scenarios.lines.rows import line_rows, lines_text
 from scenarios.lines.running_times import stop_offsets_s
+from scenarios.lines.stop_names import StopNames
 from scenarios.lines.summary import LineSummary, summarise_lines
-from scenarios.lines.table import lines_text
 
 __all__ = [
+    "EXPORTED_STOP",
     "LineSummary",
+    "StopNames",
     "corridor_polygon",
     "corridor_stations",
     "generate_lines",
     "is_loop",
+    "line_rows",
     "lines_text",
     "reverse",
     "road_xy",

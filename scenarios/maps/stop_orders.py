@@ -13,7 +13,7 @@ from scenarios.errors import InputError
 from scenarios.feeds.shapes import distances_along_m, read_shapes
 from scenarios.feeds.trips import FeedTrip
 from scenarios.findings import Findings
-from scenarios.lines.table import COLUMNS
+from scenarios.lines.columns import COLUMNS
 from scenarios.roads.geometry import Projection
 from scenarios.tables.feed import Feed, columns
 from scenarios.tables.table import match_ids, read_table

@@ -1,7 +1,7 @@
 """A service as a value: types of vehicle, lines that deviate or not, and on-demand zones."""
 
 from scenarios.service.line import Line, RequestStop
-from scenarios.service.modes import on_demand, running, todays_lines
+from scenarios.service.modes import MIXED, ON_DEMAND, TODAY, on_demand, running, todays_lines
 from scenarios.service.perceived_loss import perceived_loss_s
 from scenarios.service.service import GivenTrip, Service, ServiceLine
 from scenarios.service.today import Today, TodayTrip
@@ -9,6 +9,9 @@ from scenarios.service.vehicle_type import VehicleType, vehicle_type
 from scenarios.service.zone import Shift, Zone
 
 __all__ = [
+    "MIXED",
+    "ON_DEMAND",
+    "TODAY",
     "GivenTrip",
     "Line",
     "RequestStop",

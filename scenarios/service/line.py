@@ -42,6 +42,7 @@ class Line:
     offset_s: int = 0  # and the time of one of them
     route: FeedRoute | None = field(default=None, compare=False)  # its names, colours and agency in a feed
     on_request: tuple[RequestStop, ...] = ()  # in order of the stop that each follows
+    layover_s: int | None = None  # if not `service.layover_s`, or none after a trip that is given
     deviates: bool = True  # in the mode `mixed`; every other service says for itself
     vehicle: str | None = None  # the name of its type, if not the study's usual one
     departures_s: tuple[int, ...] = ()  # where it has a list of trips, all of which run

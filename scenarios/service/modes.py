@@ -15,6 +15,10 @@ from scenarios.settings import Settings
 if TYPE_CHECKING:
     from scenarios.study import Study
 
+TODAY = "today"
+ON_DEMAND = "on-demand"
+MIXED = "mixed"
+
 
 def microtransit(study: "Study") -> Service:
     """The study's lines, free to deviate."""
@@ -23,7 +27,7 @@ def microtransit(study: "Study") -> Service:
 
 def transit(study: "Study") -> Service:
     """The study's lines as fixed routes."""
-    return _of_own_lines(study, "transit", "Fixed routes", deviates=False)
+    return _of_own_lines(study, "transit", "Fixed-route transit", deviates=False)
 
 
 def today(study: "Study") -> Service:
@@ -31,30 +35,36 @@ def today(study: "Study") -> Service:
     if study.today is None:
         raise InputError("--mode", "the study has no [today]", "Set today.gtfs to the agency's feed")
     lines = todays_lines(study.settings, study.today, dict.fromkeys(range(len(study.today.lines)), False))
-    return Service("today", "Today", lines, study.today.zones, as_published=True)
+    return Service(TODAY, "Today's timetable", lines, study.today.zones, as_published=True)
 
 
 def on_demand(study: "Study", vans: int | None = None) -> Service:
-    """One zone over everything, with `service.fleet` vans, or else `vans`, as large as the lines' largest."""
+    """One zone over everything, with `service.fleet` vans, or else `vans`, as large as the lines' largest.
+
+    A study that has `[zones.on-demand]` says for itself what the vans are and when they work.
+    """
     settings = study.settings
     seats = max((line.capacity for line in study.lines), default=settings.service.capacity)
-    shift = Shift(settings.demand.start, settings.demand.end, vans or settings.service.fleet)
-    zone = Zone("on-demand", replace(vehicle_type(settings), seats=seats), (shift,))
-    return Service("on-demand", "On demand", zones=(zone,))
+    all_day = (Shift(settings.demand.start, settings.demand.end, vans or settings.service.fleet),)
+    usual = Zone(ON_DEMAND, replace(vehicle_type(settings), seats=seats), all_day)
+    zone = next((zone for zone in study.zones if zone.name == ON_DEMAND), usual)
+    return Service(ON_DEMAND, "On-demand vans", zones=(replace(zone, shifts=all_day) if vans else zone,))
 
 
 def mixed(study: "Study") -> Service:
     """The study's lines, each fixed or deviating as its table says, and all the study's zones."""
     lines = tuple(running(study.settings, line, deviates=line.deviates) for line in study.lines)
-    return Service("mixed", "Mixed service", lines, study.zones)
+    if study.today is not None and study.keeps_todays_trips:
+        lines = microtransit(study).lines
+    return Service(MIXED, "Mixed service", lines, tuple(one for one in study.zones if one.name != ON_DEMAND))
 
 
 READY_MADE: dict[str, Callable[["Study"], Service]] = {
     "microtransit": microtransit,
     "transit": transit,
-    "today": today,
-    "on-demand": on_demand,
-    "mixed": mixed,
+    TODAY: today,
+    ON_DEMAND: on_demand,
+    MIXED: mixed,
 }
 
 

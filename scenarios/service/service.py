@@ -1,15 +1,21 @@
 """A service: fixed lines, deviating lines and on-demand zones under one name."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from scenarios.errors import InputError
 from scenarios.roads import Network
 from scenarios.service.line import Line
 from scenarios.service.vehicle_type import VehicleType
 from scenarios.service.zone import Zone
+from scenarios.settings.alternatives import USUAL_TYPE
+
+# Folders that commands write beside the modes', and names that Windows keeps for devices.
+_RESERVED = r"runs|con|prn|aux|nul|com\d|lpt\d"
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,19 @@ class ServiceLine:
     deviates: bool
     vehicle: VehicleType
     trips: tuple[GivenTrip, ...] | None = None
+
+    def as_listed(self) -> Line:
+        """Fold how the line runs into the line itself.
+
+        Returns:
+            The line as a table of lines would list it, with its kind, its type and any given departures.
+        """
+        return replace(
+            self.line,
+            deviates=self.deviates,
+            vehicle=None if self.vehicle.name == USUAL_TYPE else self.vehicle.name,
+            departures_s=tuple(trip.departure_s for trip in self.trips or ()),
+        )
 
 
 @dataclass(frozen=True)
@@ -85,3 +104,10 @@ class Service:
         }
         checkpoints = np.array(sorted(timed), dtype=np.int64)
         return tuple(checkpoints[zone.holds(network.station_xy[checkpoints])].tolist())
+
+
+def check_name(name: str, where: object) -> None:
+    """Refuse a service's name unless it can be a folder's on any system, and an entry of `--modes`."""
+    if not re.fullmatch(r"\w[\w-]{0,63}", name) or re.fullmatch(_RESERVED, name, re.IGNORECASE):
+        remedy = "Use up to 64 letters, digits, - and _, such as two-loops, and put any other text in label"
+        raise InputError(where, f"{name!r} cannot be the name of a folder of results", remedy)

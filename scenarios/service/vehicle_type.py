@@ -4,8 +4,7 @@ from dataclasses import dataclass, replace
 
 from scenarios.errors import InputError, nearest_name
 from scenarios.settings import Settings
-
-USUAL_TYPE = "default"  # the name of the type that `[service]` and `[costs]` describe
+from scenarios.settings.alternatives import USUAL_TYPE
 
 
 @dataclass(frozen=True)

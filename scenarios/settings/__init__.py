@@ -4,7 +4,7 @@ import zoneinfo
 
 from pydantic import Field, field_validator
 
-from scenarios.settings.alternatives import AlternativeSettings, VehicleSettings, ZoneSettings
+from scenarios.settings.alternatives import USUAL_TYPE, AlternativeSettings, VehicleSettings, ZoneSettings
 from scenarios.settings.assessment import Costs, Measures, Rideshare
 from scenarios.settings.base import Section, clock_seconds, clock_text
 from scenarios.settings.choice import ChoiceSettings
@@ -71,6 +71,13 @@ class Settings(Section):
         """The name as results show it, which says so if the demand is synthetic."""
         told = self.demand.synthetic is None or "synthetic" in self.name.lower()
         return self.name if told else f"{self.name} (synthetic demand)"
+
+    @field_validator("vehicles")
+    @classmethod
+    def _not_the_usual_type(cls, types: dict[str, VehicleSettings]) -> dict[str, VehicleSettings]:
+        if USUAL_TYPE in types:
+            raise ValueError(f"rename {USUAL_TYPE}, which is the type that [service] and [costs] describe")
+        return types
 
     @field_validator("format_version")
     @classmethod

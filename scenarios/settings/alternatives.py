@@ -2,10 +2,12 @@
 
 from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from scenarios.settings.base import Clock, Section
-from scenarios.settings.service import MOST_SEATS
+from scenarios.settings.service import MOST_SEATS, RIDERS_OWN, ServiceSettings
+
+USUAL_TYPE = "default"  # the name of the type of vehicle that `[service]` and `[costs]` describe
 
 
 class VehicleSettings(Section):
@@ -67,3 +69,13 @@ class AlternativeSettings(Section):
         {},
         description="Keys of `[service]` that differ, such as `{ max_deviation_m = 400 }`.",
     )
+
+    @field_validator("service")
+    @classmethod
+    def _keys_of_service(cls, changes: dict[str, Any]) -> dict[str, Any]:
+        checked = ServiceSettings.model_validate(changes)
+        if same_for_all := [key for key in changes if key in RIDERS_OWN]:
+            raise ValueError(
+                f"set {same_for_all[0]} in [service], since all alternatives meet the same riders"
+            )
+        return checked.model_dump(mode="json", include=set(changes))

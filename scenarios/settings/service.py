@@ -10,6 +10,19 @@ from scenarios.settings.base import Clock, Section, clock_seconds, clock_text
 MOST_SEATS = 200
 # The keys of the timetable for which transit may have a value of its own.
 TRANSIT_OWN = {"slack": "transit_slack", "stop_allowance_s": "transit_stop_allowance_s"}
+# The keys that describe riders and their journeys, in which no two services of one study may differ.
+RIDERS_OWN = (
+    "pattern",
+    "max_walk_m",
+    "walk_speed_mps",
+    "max_wait_s",
+    "tolerance_s",
+    "max_ride_factor",
+    "max_ride_extra_s",
+    "max_transfer_s",
+    "transfer_walk_m",
+    "time_step_s",
+)
 _USUAL_RIDE_LIMIT = {"max_ride_factor": 2.0, "max_ride_extra_s": 1200}
 # A whole network is published for everyone, so its defaults are not the paper's.
 _NETWORK_DEFAULTS = {
