@@ -20,6 +20,7 @@ TOPICS = (
     "Roads",
     "Stations",
     "Today",
+    "Counts",
     "Lines",
     "Columns",
     "Assumed",

@@ -43,8 +43,8 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     if today is not None and not gives_lines(settings):
         settings = _with_todays_defaults(settings, today)
         lines = today.lines
-    days = read_days(settings, network, findings)
-    study = Study(settings, network, lines, days.train, days.test, today=today)
+    days = read_days(settings, network, findings, today)
+    study = Study(settings, network, lines, days.train, days.test, today=today, counts=days.counts)
     if not lines:
         study = replace(study, lines=_generated(study, findings))
     if settings.service.pattern == "point-to-point" and network.depot is None:

@@ -9,7 +9,7 @@ from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.feeds.calendar import ServiceCalendar, read_frequencies
 from scenarios.feeds.placing import DAY_S, FeedOnMap, given_times_s
-from scenarios.feeds.routes import route_labels, variant_ids
+from scenarios.feeds.route_names import route_labels, variant_ids
 from scenarios.feeds.trips import FeedTrip, read_trips
 from scenarios.feeds.vehicles import VehicleChains, VehicleTask
 from scenarios.findings import counted, some

@@ -26,19 +26,27 @@ class Feature:
     shape: Any
     properties: Mapping[str, Any]
     number: int
+    id: str = ""
 
 
 def read_features(path: Path, thing: str, findings: Findings | None = None) -> list[Feature]:
     """Every feature of a collection, a single feature or a bare geometry. It should hold a `thing`."""
+    if not (features := parse_features(read_text(path, findings), path)):
+        raise InputError(path, "it has no features", f"Draw at least one {thing}")
+    return features
+
+
+def parse_features(text: str, path: Path) -> list[Feature]:
+    """The same from a file's text, which may hold none."""
     try:
-        document = json.loads(read_text(path, findings))
+        document = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}", f"this is not JSON ({error.msg})", _EXPORT) from None
     if not isinstance(document, dict) or "type" not in document or document["type"] == "Topology":
         raise InputError(path, "this is JSON, but not GeoJSON", _EXPORT)
     features = document.get("features") if document["type"] == "FeatureCollection" else [document]
-    if not isinstance(features, list) or not features:
-        raise InputError(path, "it has no features", f"Draw at least one {thing}")
+    if not isinstance(features, list):
+        return []
     to_lonlat = _declared_system(path, document)
     return [_feature(path, number, feature, to_lonlat) for number, feature in enumerate(features, 1)]
 
@@ -68,4 +76,4 @@ def _feature(path: Path, number: int, feature: Any, to_lonlat: pyproj.Transforme
         drawn = shapely.transform(drawn, to_lonlat.transform, interleaved=False)
     if not (np.abs(shapely.get_coordinates(drawn)) <= (180, 90)).all():
         raise InputError(where, "its coordinates are not longitude and then latitude", _EXPORT)
-    return Feature(drawn, properties, number)
+    return Feature(drawn, properties, number, str(feature.get("id", "")))

@@ -22,10 +22,11 @@ class Area:
 
 def read_polygons(path: Path, findings: Findings | None = None) -> tuple[Area, ...]:
     """Every feature of a GeoJSON file. All must be polygons."""
-    return tuple(_area(path, feature) for feature in read_features(path, "polygon", findings))
+    return tuple(area_of(path, feature) for feature in read_features(path, "polygon", findings))
 
 
-def _area(path: Path, feature: Feature) -> Area:
+def area_of(path: Path, feature: Feature) -> Area:
+    """A feature of a file as polygons, which it must have."""
     # Boundaries drawn by hand often cross themselves.
     parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(feature.shape)))
     polygons = [part for part in parts if part.area > 0]

@@ -8,7 +8,8 @@ from itertools import pairwise
 from scenarios import limits
 from scenarios.errors import InputError
 from scenarios.feeds.placing import FeedOnMap
-from scenarios.feeds.routes import FeedRoute, route_labels, variant_ids
+from scenarios.feeds.route_names import route_labels, variant_ids
+from scenarios.feeds.routes import FeedRoute
 from scenarios.feeds.trips import FeedTrip, stops_of
 from scenarios.findings import counted, some
 from scenarios.lines.directions import first_lines, in_both_directions, paired

@@ -1,22 +1,56 @@
 """A line: its stops, and its times if it has its own. Stations are indices into `Network.station_ids`."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from operator import sub
+from typing import Literal, NamedTuple
 
-from scenarios.feeds.routes import FeedRoute
+from scenarios.feeds import Arrangement, FeedRoute, FlexArea
+
+STAND_S = 120  # a bus that is timetabled to stand this long at a stop waits for its time there
 
 
 @dataclass(frozen=True)
 class RequestStop:
-    """A station that a line calls at only when a rider asks, between its stop `after` and the next.
+    """A station that a line calls at only when a rider asks.
 
-    A `stop` is one of the feed's own, a `zone` is a place in a Flex zone, and a `flag` lies along the way.
+    Attributes:
+        station: Where it is.
+        after: The position of the line's stop that it follows.
+        kind: A `stop` is one of the feed's own, a `zone` is a place in a Flex zone, and a `flag` lies along
+            the way.
+        time_s: As published, counted from the departure. In a zone, when its window opens.
+        until_s: When a zone's window closes.
+        pickup: How a rider asks to board.
+        drop_off: How a rider asks to alight.
+        zone: The id of its zone among `Line.flex_areas`.
     """
 
     station: int
     after: int
     kind: Literal["stop", "zone", "flag"] = "stop"
-    time_s: int | None = None  # as published, counted from the departure
+    time_s: int | None = None
+    until_s: int | None = None
+    pickup: Arrangement = Arrangement.PHONE
+    drop_off: Arrangement = Arrangement.DRIVER
+    zone: str | None = None
+
+    @property
+    def boarding(self) -> bool:
+        """Whether riders may board."""
+        return self.pickup != Arrangement.NONE
+
+    @property
+    def alighting(self) -> bool:
+        """Whether riders may alight."""
+        return self.drop_off != Arrangement.NONE
+
+
+class Arranged(NamedTuple):
+    """How riders get on and off at one position of a line's stops, or on the way from there to the next."""
+
+    position: int
+    pickup: Arrangement
+    drop_off: Arrangement
 
 
 @dataclass(frozen=True)
@@ -46,6 +80,24 @@ class Line:
     deviates: bool = True  # in the mode `mixed`; every other service says for itself
     vehicle: str | None = None  # the name of its type, if not the study's usual one
     departures_s: tuple[int, ...] = ()  # where it has a list of trips, all of which run
+    arrivals_s: tuple[int, ...] | None = None  # like `times_s`, if the bus stands at some stop on the way
+    # The rest is what a feed says, to be published again.
+    all_timed: bool = False  # whether it makes every stop a timepoint, though not all are checkpoints
+    arranged: tuple[Arranged, ...] = ()  # the stops where riders must ask, though the bus always passes
+    continuous: tuple[Arranged, ...] = ()  # the stops after which the bus stops anywhere
+    flex_areas: tuple[FlexArea, ...] = field(default=(), compare=False)
+
+    @property
+    def running_s(self) -> tuple[int, ...]:
+        """The timetabled time from leaving each stop to reaching the next, where the line has `times_s`."""
+        leaving_s = self.times_s or ()
+        return tuple(map(sub, (self.arrivals_s or leaving_s)[1:], leaving_s))
+
+    @property
+    def stands_at(self) -> list[int]:
+        """The positions of the stops on the way at which the bus is timetabled to stand for minutes."""
+        standing_s = map(sub, self.times_s or (), self.arrivals_s or ())
+        return [position for position, seconds in enumerate(standing_s) if seconds >= STAND_S]
 
     @property
     def identity(self) -> list[object]:
@@ -55,5 +107,6 @@ class Line:
             identity.append(self.times_s)
         if self.headway_s:
             identity.append((self.headway_s, self.offset_s))
-        later = {"on_request": self.on_request, "vehicle": self.vehicle, "departures_s": self.departures_s}
+        on_request = [(stop.station, stop.after) for stop in self.on_request]
+        later = {"on_request": on_request, "vehicle": self.vehicle, "departures_s": self.departures_s}
         return identity + [(name, value) for name, value in later.items() if value]

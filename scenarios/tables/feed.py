@@ -1,19 +1,20 @@
 """A GTFS feed, as a zip archive or a folder."""
 
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Self
 
+import numpy as np
 import polars as pl
 
-from scenarios.arrays import Bools
+from scenarios.arrays import Bools, Ints
 from scenarios.errors import InputError
-from scenarios.files.reading import open_zip, read_bytes, read_member, read_table_bytes
+from scenarios.files.reading import open_zip, read_bytes, read_member, read_table_bytes, to_utf8
 from scenarios.findings import Findings, counted, some
 from scenarios.tables.header import Heading
-from scenarios.tables.table import Table, parse_table
+from scenarios.tables.table import Table, match_ids, parse_table
 
 CORE_FILES = ("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 STRAY_SHARE = 0.2
@@ -34,6 +35,17 @@ def columns(required: str, optional: str = "") -> dict[str, Heading]:
     return {key: Heading(key, key in required.split()) for key in f"{required} {optional}".split()}
 
 
+def match_feed_ids(cells: pl.Series, ids: Sequence[str]) -> Ints:
+    """Each cell's position in `ids`, or -1.
+
+    A spreadsheet may have dropped a whole column's leading zeros. But where the column also spells an id
+    exactly, as with 01 beside 1, the other spelling is another id.
+    """
+    position = match_ids(cells, ids)
+    exact = cells.is_in(list(ids)).fill_null(False).to_numpy()
+    return np.where(~exact & np.isin(position, position[exact]), -1, position)
+
+
 @dataclass(frozen=True)
 class Feed:
     """The files of one feed. `members` gives the place of each in the archive or the folder."""
@@ -47,7 +59,9 @@ class Feed:
     def open(cls, path: Path, findings: Findings) -> Self:
         """The feed at a path. Its files may lie in a folder of their own there, but only in one."""
         if path.is_dir():
-            own = [file for file in path.iterdir() if file.name.lower().endswith((".txt", ".zip"))]
+            own = [
+                file for file in path.iterdir() if file.name.lower().endswith((".txt", ".zip", ".geojson"))
+            ]
             files = own if any(file.name.lower() in CORE_FILES for file in own) else [*own, *path.glob("*/*")]
             names = sorted(file.relative_to(path).as_posix() for file in files)
             return cls(path, None, _members(path, names), findings)
@@ -72,6 +86,10 @@ class Feed:
         reason = f"more cells than the header, as if a {table.delimiter!r} lacked quotation marks"
         self.findings.leave_out(table.where, kind, reason, rows, [""] * len(rows))
         return table.keep(~table.overfull) if rows else table
+
+    def text(self, name: str) -> str:
+        """A file of the feed that is no table."""
+        return to_utf8(self._content(name), self.path / name, self.findings).decode()
 
     def without(self, table: Table, rows: Bools, kind: str, reason: str, key: str) -> Table:
         """A table less some rows, which are listed as left out, by their column `key`."""
@@ -98,6 +116,8 @@ class Feed:
         return f" (left out: {'; '.join(told)})" if told else ""
 
     def _content(self, name: str) -> bytes:
+        if name == "stops.txt" and not self.has(name) and self.has("locations.geojson"):
+            return b"stop_id,stop_lon,stop_lat\n"  # a feed of zones needs no stops
         if name not in self.members:
             remedy = "Name the feed's zip file, or the folder that holds its files"
             raise InputError(self.path, f"it has no {name}, so it is not a GTFS feed", remedy)
