@@ -8,11 +8,12 @@ from typing import Literal, NamedTuple, get_args, get_type_hints
 import polars as pl
 
 from scenarios.day import Day
+from scenarios.service.van_shifts import VanShift
 
 ON_DEMAND = "on-demand"  # the mode in which the lines' own vehicles drive door to door
 TODAY = "today"  # the mode that runs the timetable as published
 
-Status = Literal["served", "refused", "cancelled", "no_show", "stranded"]
+Status = Literal["served", "refused", "cancelled", "no_show", "stranded", "declined"]
 Connection = Literal["made", "held", "missed"]  # `held` is made because the onward trip waited
 
 
@@ -80,6 +81,11 @@ class RiderRecord(NamedTuple):
     connection: Connection | None  # what became of a booked change
     redispatched: bool  # given another trip after a breakdown or a missed connection
     time_lost_s: int | None = None  # what a served party's journey took beyond the direct drive
+    part: str | None = None  # the route or the zone of the first ride
+    onward_part: str | None = None
+    todays_rider: bool = False  # drawn from today's boarding counts
+    in_time: bool = False  # served within the limits on wait, ride and arrival, with some grace
+    perceived_loss_s: float | None = None  # of the journey made, or of the offer declined
 
 
 class CallRecord(NamedTuple):
@@ -106,6 +112,8 @@ class CallRecord(NamedTuple):
     in_service: bool  # whether the drive here was revenue service rather than an empty run
     layover_s: int  # rest taken after `depart_s`, at the end of a trip
     breakdown: bool  # the vehicle broke down near here, and is repaired at `depart_s`
+    part: str | None = None  # the route or the zone; `None` on a bus's empty run
+    vehicle_type: str | None = None  # `None` for a ride-sharing car
 
 
 @dataclass(frozen=True)
@@ -127,6 +135,7 @@ class DayRecords:
     cancelled_trips: tuple[str, ...] = ()  # given up, or cut short, after a breakdown
     cost: float | None = None
     lower_bound: float | None = None
+    van_shifts: tuple[VanShift, ...] = ()  # the hours for which vans are paid, whether or not they drive
 
 
 def rider_frame(days: Iterable[DayRecords]) -> pl.DataFrame:
