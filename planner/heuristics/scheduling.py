@@ -144,7 +144,7 @@ class Scheduler:
         random = self.random
         lines = [line for route in running for line in route]
         if random.random() >= SCHEDULING.all_routes:
-            lines = list(running[random.integers(len(running))])
+            lines = list(self._some(running, 1)[0])
             lines = self._some(lines, 1) if random.random() < SCHEDULING.one_direction else lines
         shift_s = self.offset_step_s * int(random.choice([-1, 1]) * random.geometric(0.5))
         moved = defaultdict[tuple[TimedLine, int], list[int]](list)
