@@ -1,25 +1,35 @@
 """A study's placed days as arrays for the cache, with what reading them turned up."""
 
 import json
-from dataclasses import asdict, fields
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from scenarios.day import Day, Ends
+from scenarios.day import CountRow, Day, Ends
 from scenarios.files.cache import Arrays
 from scenarios.findings import Fact, Findings, LeftOut
 
 ENDS = ("origin", "destination")
 
 
-def packed(train: tuple[Day, ...], test: tuple[Day, ...], findings: Findings) -> Arrays:
+@dataclass(frozen=True, eq=False)
+class Days:
+    """A study's days on its network, and how their boardings compare with any counts."""
+
+    train: tuple[Day, ...]
+    test: tuple[Day, ...]
+    counts: tuple[CountRow, ...] = ()
+
+
+def packed(given: Days, findings: Findings) -> Arrays:
     """The days end to end, and everything that is no number as JSON."""
-    days = (*train, *test)
+    days = (*given.train, *given.test)
     pooled = Day.join(days, "")
     told = {
         "days": [(day.name, day.weight, day.ids) for day in days],
-        "train": len(train),
+        "train": len(given.train),
+        "counts": [asdict(row) for row in given.counts],
         "facts": [asdict(fact) for fact in findings.facts],
         "notes": findings.notes,
         "left_out": [vars(left) for left in findings.left_out],
@@ -31,7 +41,7 @@ def packed(train: tuple[Day, ...], test: tuple[Day, ...], findings: Findings) ->
     }
 
 
-def unpacked(arrays: Arrays, findings: Findings) -> tuple[tuple[Day, ...], tuple[Day, ...]]:
+def unpacked(arrays: Arrays, findings: Findings) -> Days:
     """The training and test days that were `packed`. What was found in them is added to `findings`."""
     columns: dict[str, Any] = dict(arrays)
     told = json.loads(columns.pop("told").tobytes())
@@ -49,4 +59,5 @@ def unpacked(arrays: Arrays, findings: Findings) -> tuple[tuple[Day, ...], tuple
         first = first + len(ids)
         own: dict[str, Any] = {key: column.take(rows) for key, column in (columns | ends).items()}
         days.append(Day(name, weight, tuple(ids), **own))
-    return tuple(days[: told["train"]]), tuple(days[told["train"] :])
+    counts = tuple(CountRow(**row) for row in told["counts"])
+    return Days(tuple(days[: told["train"]]), tuple(days[told["train"] :]), counts)

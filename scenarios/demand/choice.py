@@ -50,4 +50,4 @@ def walking_loss_s(choice: ChoiceSettings, day: Day, walk_speed_mps: float) -> F
 def _uniform_pairs(day: Day) -> Floats:
     """Two independent numbers in [0, 1) for each request."""
     hashes = (hashlib.blake2b(f"{day.name}\n{name}".encode(), digest_size=8).digest() for name in day.ids)
-    return np.frombuffer(b"".join(hashes), dtype="<u4").reshape(-1, 2) / 2**32
+    return np.asarray(np.frombuffer(b"".join(hashes), dtype="<u4").reshape(-1, 2) / 2**32)

@@ -12,15 +12,17 @@ import numpy as np
 
 from scenarios import limits
 from scenarios.arrays import Floats
-from scenarios.day import CountRow, Day
-from scenarios.demand.caching import packed, unpacked
+from scenarios.demand.caching import Days, packed, unpacked
 from scenarios.demand.choice import with_choices
+from scenarios.demand.counts.journeys import JOURNEY_RULES
+from scenarios.demand.counts.reading import counts_file
+from scenarios.demand.counts.riders import with_todays_riders
 from scenarios.demand.placing import Requests, place_requests
 from scenarios.demand.row_filter import OTHER_HOURS
 from scenarios.demand.scaling import copies, scaled
 from scenarios.demand.splitting import Split, day_files, split_by_date, split_by_file
 from scenarios.demand.statuses import report_statuses
-from scenarios.demand.synthetic.days import synthetic_days
+from scenarios.demand.synthetic.days import USUAL_DAYS, synthetic_days
 from scenarios.demand.synthetic.sources import draws_from_map, trip_ends
 from scenarios.errors import InputError
 from scenarios.files.cache import Arrays, cached
@@ -34,47 +36,97 @@ from scenarios.settings.demand import DemandSettings
 
 
 @dataclass(frozen=True, eq=False)
-class Days:
-    """A study's days on its network, and what reading them turned up."""
+class _Reading:
+    """Days on one network, and what reading them turned up."""
 
-    train: tuple[Day, ...]
-    test: tuple[Day, ...]
+    key: str
     network: Network
+    days: Days
     findings: Findings
-    counts: tuple[CountRow, ...] = ()
 
 
-_latest: dict[str, Days] = {}  # for the next study of a sweep
+_latest: dict[str, _Reading] = {}  # of each kind, for the next study of a sweep
 
 
 def read_days(settings: Settings, network: Network, findings: Findings, today: Today | None = None) -> Days:
-    """Read or draw the days, scale them, and place their requests on the network."""
+    """Read or draw the days, scale them, place them on the network, and add today's riders."""
     train, test, key = _sources(settings, findings)
 
-    def read() -> Arrays:
-        own = Findings(findings.folder, findings.encoding)
+    def read(own: Findings) -> Days:
+        if not _has_requests(settings.demand):
+            return _placed(_empty_days(settings.demand, own), settings, network)
         split, added = _split(train, test, settings, network, own)
         _check(split, settings.demand, own)
-        return packed(*_placed(_at_scale(split, added, settings.demand.scale, own), settings, network), own)
+        return _placed(_at_scale(split, added, settings.demand.scale, own), settings, network)
 
-    days = _latest.get(key)
-    if days is None or days.network is not network:
-        own = Findings(findings.folder, findings.encoding)
-        arrays = cached("days", (key, settings.network.model_dump_json(), network), read)
-        days = Days(*unpacked(arrays, own), network, own)
-        _latest.clear()
-        _latest[key] = days
-    findings.add(days.findings)
+    key = digest(key, settings.network.model_dump_json())
+    days = others = _remembered("days", key, network, findings, read)
+    if today is not None and (_has_counts(settings) or any(day.todays_rider.any() for day in days.train)):
+        key = digest(key, _todays_key(settings, today, findings))
+        days = _remembered(
+            "counted", key, network, findings, partial(with_todays_riders, others, settings, network, today)
+        )
     if settings.choice is None:
         return days
     choosing = partial(with_choices, settings)
     return replace(days, train=tuple(map(choosing, days.train)), test=tuple(map(choosing, days.test)))
 
 
+def _remembered(
+    kind: str, key: str, network: Network, findings: Findings, read: Callable[[Findings], Days]
+) -> Days:
+    """What `read` gives, from memory or else from the cache if it has been read before."""
+
+    def arrays() -> Arrays:
+        own = Findings(findings.folder, findings.encoding)
+        return packed(read(own), own)
+
+    latest = _latest.get(kind)
+    if latest is None or latest.key != key or latest.network is not network:
+        found = Findings(findings.folder, findings.encoding)
+        days = unpacked(cached(kind, (key, network), arrays), found)
+        latest = _latest[kind] = _Reading(key, network, days, found)
+    findings.add(latest.findings)
+    return latest.days
+
+
+def _has_requests(demand: DemandSettings) -> bool:
+    return any(source is not None for source in (demand.train, demand.test, demand.file, demand.synthetic))
+
+
+def _has_counts(settings: Settings) -> bool:
+    return settings.today is not None and settings.today.counts is not None
+
+
+def _todays_key(settings: Settings, today: Today, findings: Findings) -> str:
+    """A key for all that today's riders and journeys are made from, beside the other requests."""
+    files = [counts_file(settings, findings)] if _has_counts(settings) else []
+    files += [findings.path(name) for name in [settings.network.roads] if name]
+    rules = settings.service.model_dump(include=JOURNEY_RULES)
+    contents = [(path, _content_key(path)) for path in files]
+    return digest(contents, today, rules, settings.choice, settings.objective)
+
+
+def _empty_days(demand: DemandSettings, findings: Findings) -> Split:
+    """Days for a study whose only riders are today's."""
+    if demand.scale != 1:
+        findings.warn("demand.scale changes only new demand, and this study has none beside today.counts.")
+
+    def days(kind: str, count: int | None) -> dict[str, Requests]:
+        numbers = range(1, 1 + (USUAL_DAYS if count is None else count))
+        nobody = Requests.of_single_riders(np.zeros(0, dtype=np.int64), np.zeros((0, 2)), np.zeros((0, 2)))
+        return {f"counted-{kind}-{number}": nobody for number in numbers}
+
+    return Split(days("train", demand.train_days), days("test", demand.test_days))
+
+
 def training_xy(settings: Settings, findings: Findings, network: Network) -> Floats:
     """The street ends of the training requests. Demand that is made up around the stations has none yet."""
     recipe = settings.demand.synthetic
-    if recipe is not None and not (recipe.zones or recipe.flows or draws_from_map(settings, recipe)):
+    around_stations = recipe is not None and not (
+        recipe.zones or recipe.flows or draws_from_map(settings, recipe)
+    )
+    if around_stations or (_has_counts(settings) and not _has_requests(settings.demand)):
         return np.zeros((0, 2))
     own = Findings(findings.folder, findings.encoding)  # `read_days` reports on the same files
     train, test, key = _sources(settings, own)
@@ -92,12 +144,13 @@ def _sources(settings: Settings, findings: Findings) -> tuple[list[Path], list[P
     demand = settings.demand
     service = settings.service
     train, test = day_files(demand, findings)
-    if not train and demand.file is None and demand.synthetic is None:
+    counts_alone = _has_counts(settings) and not _has_requests(demand)
+    if not (train or demand.file or demand.synthetic or counts_alone):
         raise InputError(
             "[demand]",
             "the study names no training days",
             "Set demand.file to a table of trips, or demand.train to a file a day, "
-            "or demand.synthetic.requests_per_day to have days made up",
+            "or demand.synthetic.requests_per_day to have days made up, or today.counts to boardings",
         )
     names = [demand.file]
     if (recipe := demand.synthetic) is not None:
@@ -148,7 +201,7 @@ def _at_scale(split: Split, added: Callable[[int], Split], scale: float, finding
     return split
 
 
-def _placed(split: Split, settings: Settings, network: Network) -> tuple[tuple[Day, ...], tuple[Day, ...]]:
+def _placed(split: Split, settings: Settings, network: Network) -> Days:
     everything = [*split.train.values(), *split.test.values()]
     # Placed all at once, so that each search of the roads serves every day.
     pooled = place_requests(settings, network, Requests.join(everything))
@@ -158,7 +211,7 @@ def _placed(split: Split, settings: Settings, network: Network) -> tuple[tuple[D
         replace(pooled.take(own), name=name, weight=weight)
         for own, name, weight in zip(rows, [*split.train, *split.test], weights, strict=True)
     )
-    return days[: len(split.train)], days[len(split.train) :]
+    return Days(days[: len(split.train)], days[len(split.train) :])
 
 
 def _check(split: Split, demand: DemandSettings, findings: Findings) -> None:

@@ -41,6 +41,21 @@ class Requests:
     def __len__(self) -> int:
         return len(self.ids)
 
+    @staticmethod
+    def of_single_riders(time_s: Ints, origin_xy: Floats, destination_xy: Floats) -> "Requests":
+        """Numbered requests of one rider each, who asks for a time of departure."""
+        count = len(time_s)
+        return Requests(
+            ids=tuple(map(str, range(count))),
+            party=np.ones(count, dtype=np.int64),
+            wheelchairs=np.zeros(count, dtype=np.int64),
+            time_s=time_s,
+            arrive_by=np.zeros(count, dtype=bool),
+            notice_s=np.full(count, np.nan),
+            origin=origin_xy,
+            destination=destination_xy,
+        )
+
     def take(self, rows: Ints) -> "Requests":
         """Some of the requests, in the order given."""
         columns = (getattr(self, column.name)[rows] for column in fields(self)[1:])

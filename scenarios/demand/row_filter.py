@@ -1,4 +1,4 @@
-"""Keeping track of the rows of a table of trips that are left out, and why."""
+"""Keeping track of the rows of a table that are left out, and why."""
 
 from dataclasses import dataclass, field
 
@@ -19,13 +19,15 @@ class RowFilter:
 
     table: Table
     findings: Findings
+    kind: str = "requests"  # what the rows are
+    id_key: str = "id"  # the column that names them
     ids: pl.Series = field(init=False)
     kept: Bools = field(init=False)
     examples: dict[str, InputError] = field(default_factory=dict)  # for each reason, a cell and the remedy
 
     def __post_init__(self) -> None:
         numbers = pl.int_range(1, len(self.table) + 1, eager=True).cast(pl.String)
-        self.ids = self.table.cells("id").fill_null("#" + numbers)
+        self.ids = self.table.cells(self.id_key).fill_null("#" + numbers)
         self.kept = np.ones(len(self.table), dtype=bool)
 
     def drop(self, wrong: Bools, reason: str, key: str, cause: str, remedy: str) -> None:
@@ -33,7 +35,7 @@ class RowFilter:
         if (wrong := wrong & self.kept).any():
             rows = self.table.rows[wrong].tolist()
             ids = self.ids.filter(wrong).to_list()
-            self.findings.leave_out(self.table.where, "requests", reason, rows, ids)
+            self.findings.leave_out(self.table.where, self.kind, reason, rows, ids)
             self.examples.setdefault(reason, self.table.fault(int(wrong.argmax()), key, cause, remedy))
             self.kept &= ~wrong
 

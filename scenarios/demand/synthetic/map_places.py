@@ -1,6 +1,7 @@
 """Homes and destinations from an OpenStreetMap file's buildings, land use, amenities and streets."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -96,20 +97,31 @@ def _features(source: Any) -> Iterator[tuple[Tags, shapely.Geometry]]:
         if node.location.valid():
             yield dict(node.tags), shapely.Point(node.lon, node.lat)
     parts: dict[int, tuple[Tags, list[shapely.Geometry]]] = {}
+    factory = osmium.geom.WKBFactory()
     for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(locations):
         if way.id not in outlines and not any(
             key in way.tags for key in ("highway", "building", "landuse", *DRAWS)
         ):
             continue
-        points = [(node.lon, node.lat) for node in way.nodes if node.location.valid()]
-        if len(points) > 1:
-            yield dict(way.tags), (line := shapely.linestrings(points))
+        if (line := _line_of(way, factory)) is not None:
+            yield dict(way.tags), line
             if way.id in outlines:
                 relation_id, tags = outlines[way.id]
                 parts.setdefault(relation_id, (tags, []))[1].append(line)
     for tags, lines in parts.values():
         if not (area := shapely.build_area(shapely.multilinestrings(lines))).is_empty:
             yield tags, area
+
+
+def _line_of(way: Any, factory: Any) -> shapely.Geometry | None:
+    """A way's line through those of its nodes that the map has, if there are two."""
+    import osmium
+
+    # The library's own way is far faster, but fails on a way that an extract has cut.
+    with suppress(osmium.InvalidLocationError, RuntimeError):
+        return shapely.from_wkb(factory.create_linestring(way, osmium.geom.ALL))
+    points = [(node.lon, node.lat) for node in way.nodes if node.location.valid()]
+    return shapely.linestrings(points) if len(points) > 1 else None
 
 
 def _as_areas(shapes: Geometries) -> Geometries:

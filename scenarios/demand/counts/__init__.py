@@ -1,0 +1,1 @@
+"""Today's riders, drawn from an agency's boarding counts. Start reading at `riders.py`."""

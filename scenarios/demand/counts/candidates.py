@@ -1,0 +1,142 @@
+"""Many requests that today's timetable would carry, each weighted by how likely it is before any count."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+
+from scenarios.arrays import Bools, Floats, Ints, round_up
+from scenarios.day import Day
+from scenarios.demand.choice import walking_loss_s
+from scenarios.demand.counts.calls import Calls
+from scenarios.demand.counts.doors import Doors
+from scenarios.demand.counts.journeys import JourneyFinder, Journeys
+from scenarios.demand.counts.margins import Margin
+from scenarios.demand.placing import Requests, place_requests
+from scenarios.demand.synthetic.gravity import GRAVITY
+from scenarios.roads.network import Network
+from scenarios.roads.router import WALK_CIRCUITY
+from scenarios.settings import ChoiceSettings, Settings
+
+
+@dataclass(frozen=True)
+class TravelHabits:
+    """Assumptions about who rides where, which come from no survey. The counts overrule them."""
+
+    homeward_hours: tuple[float, float] = (7, 17)  # between these, ever more trips lead home
+    homeward_shares: tuple[float, float] = (0.1, 0.9)
+    short_trip: float = 0.02  # how likely a trip of a few hundred metres is, against a longer one
+    better_on_foot: float = 0.2  # and one that feels longer than walking
+
+
+HABITS = TravelHabits()
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """Requests with their journeys today. Only the ratios of their weights matter until they are fitted."""
+
+    requests: Day
+    journeys: Journeys
+    weight: Floats
+
+    def take(self, rows: Ints) -> "Candidates":
+        """Some of them, in the order given."""
+        return Candidates(self.requests.take(rows), self.journeys.take(rows), self.weight[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class CandidateSampler:
+    """Draws a call, a door near it, a time in the gap before it, and then a door to go to."""
+
+    settings: Settings
+    network: Network
+    calls: Calls
+    doors: Doors
+    finder: JourneyFinder
+
+    def sample(self, count: int, counts: Margin, random: Generator) -> Candidates:
+        """Those of `count` requests that have a journey.
+
+        Half go anywhere, which tells how many riders would change bus. The others stay on the trip that
+        they were drawn for, so that even a stop near the end of a line has enough to fit its count.
+        """
+        calls, doors = self.calls, self.doors
+        gap_s = calls.gaps_s(self.settings.service.max_wait_s)
+        likelihood = doors.activity[calls.station] * gap_s * calls.open_to_requests(self.settings)
+        chance = _chance(likelihood, counts)
+        call = random.choice(len(chance), count, p=chance)
+        stays = random.random(count) < 0.5
+        later_calls = calls.last_of_trip[call] - call
+        to_station = np.where(
+            stays,
+            calls.station[call + 1 + random.integers(later_calls)],
+            random.choice(len(doors.activity), count, p=doors.activity / doors.activity.sum()),
+        )
+        origin = calls.station[call], random.integers(doors.xy.shape[1], size=count)
+        destination = to_station, random.integers(doors.xy.shape[1], size=count)
+        walk_m = WALK_CIRCUITY * _apart_m(doors.xy[origin], self.network.station_xy[calls.station[call]])
+        early_s = walk_m / self.settings.service.walk_speed_mps + random.random(count) * gap_s[call]
+        time_s = calls.depart_s[call] - round_up(early_s)
+        weight = (
+            likelihood[call]
+            / chance[call]
+            * np.where(stays, later_calls * doors.activity[to_station], 1)
+            * _by_distance(_apart_m(doors.xy[origin], doors.xy[destination]))
+            * _by_purpose(time_s, doors.home_share[origin], doors.home_share[destination])
+        )
+        requests = Requests.of_single_riders(time_s, doors.xy[origin], doors.xy[destination])
+        day = place_requests(self.settings, self.network, requests)
+        journeys = self.finder.best(day)
+        demand = self.settings.demand
+        usable = journeys.found & (day.origin.node != day.destination.node) & ~(stays & journeys.changes)
+        rows = np.flatnonzero(usable & (demand.start <= time_s) & (time_s < demand.end))
+        found = Candidates(day, journeys, weight).take(rows)
+        weight = found.weight * self._by_appeal(found)
+        return replace(found, weight=_blended(weight, stays[rows], found.journeys.changes))
+
+    def _by_appeal(self, found: Candidates) -> Floats:
+        """The share who would accept each journey. Its wait is left out, to keep the times even."""
+        choice = self.settings.choice or ChoiceSettings()
+        loss_s = found.journeys.loss_s - choice.wait_weight * found.journeys.wait_s
+        on_foot_s = walking_loss_s(choice, found.requests, self.settings.service.walk_speed_mps)
+        accepting = np.exp(-np.clip(loss_s / choice.mean_tolerance_s, 0, 10))
+        return np.asarray(accepting * np.where(loss_s > on_foot_s, HABITS.better_on_foot, 1))
+
+
+def _chance(likelihood: Floats, counts: Margin) -> Floats:
+    """How often each call is drawn: half the time by its likelihood alone, and half by the counts too."""
+    counted = np.flatnonzero(counts.cell >= 0)
+    cell = counts.cell[counted]
+    in_cell = np.bincount(cell, likelihood[counted], len(counts.value))
+    expected = np.zeros(len(likelihood))
+    expected[counted] = likelihood[counted] * (counts.value / np.where(in_cell > 0, in_cell, 1))[cell]
+    chance = likelihood / likelihood.sum() + expected / (expected.sum() or 1)
+    return np.asarray(chance / chance.sum())
+
+
+def _apart_m(xy: Floats, other_xy: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(xy - other_xy, axis=1))
+
+
+def _by_distance(apart_m: Floats) -> Floats:
+    return np.asarray(
+        np.exp(-apart_m / GRAVITY.decay_m) * np.where(apart_m < GRAVITY.walked_m, HABITS.short_trip, 1)
+    )
+
+
+def _by_purpose(time_s: Ints, from_home: Floats, to_home: Floats) -> Floats:
+    """Trips lead from homes to destinations in the morning, and back later. None is ruled out."""
+    homeward = np.interp(time_s / 3600, HABITS.homeward_hours, HABITS.homeward_shares)
+    return np.asarray(
+        (1 - homeward) * from_home * (1 - to_home) + homeward * (1 - from_home) * to_home + 0.01
+    )
+
+
+def _blended(weight: Floats, stays: Bools, changes: Bools) -> Floats:
+    """Weights under which both halves together change bus as often as the half that goes anywhere."""
+    direct_anywhere = weight[~stays & ~changes].sum()
+    if not direct_anywhere or not stays.any():
+        return weight
+    factor = np.where(stays, direct_anywhere / weight[stays].sum(), 1 + changes)
+    return np.asarray(weight * factor)

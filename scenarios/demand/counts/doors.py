@@ -1,0 +1,83 @@
+"""Where today's riders start and end: a sample of the map's homes and destinations near each stop."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from scenarios.arrays import Floats, Ints
+from scenarios.demand.synthetic.gravity import DRAW, GRAVITY, HOMES
+from scenarios.demand.synthetic.map_places import read_map_places
+from scenarios.demand.synthetic.zones import SETBACK_M
+from scenarios.findings import Findings
+from scenarios.roads.geometry import nearest
+from scenarios.roads.network import Network
+from scenarios.roads.router import WALK_CIRCUITY
+from scenarios.settings import Settings
+
+
+@dataclass(frozen=True)
+class DoorSample:
+    """Each distinct door costs a search of the roads, so there are only so many."""
+
+    in_all: int = 1500
+    least_for_a_stop: int = 3
+    most_for_a_stop: int = 40
+    quietest_stop: float = 0.05  # no stop is less busy than this share of the mean, whatever the map shows
+
+
+DOOR_SAMPLE = DoorSample()
+
+
+@dataclass(frozen=True, eq=False)
+class Doors:
+    """A row for each station, with as many doors in each. A station that is no stop has no `activity`."""
+
+    xy: Floats
+    home_share: Floats  # how much of a door's trips are from or to someone's own home there
+    activity: Floats  # the share of all homes and destinations that are nearest to each station
+
+
+def doors_near(
+    stops: Ints, settings: Settings, network: Network, findings: Findings, random: Generator
+) -> Doors:
+    """Sample the places within a walk of each stop. One that has none gets doors right beside it."""
+    xy, homes, draw = _places(settings, network, findings)
+    stop, away_m = nearest(xy, network.station_xy, stops)
+    near = np.flatnonzero((away_m * WALK_CIRCUITY <= settings.service.max_walk_m) & (homes + draw > 0))
+    homes = _shares(homes[near])
+    draw = (1 - GRAVITY.visit_share) * _shares(draw[near]) + GRAVITY.visit_share * homes
+    weight = homes + draw
+    each = int(
+        np.clip(DOOR_SAMPLE.in_all // len(stops), DOOR_SAMPLE.least_for_a_stop, DOOR_SAMPLE.most_for_a_stop)
+    )
+    door_xy = np.repeat(network.station_xy[:, None], each, axis=1)
+    home_share = np.full(door_xy.shape[:2], 0.5)
+    activity = np.zeros(len(door_xy))
+    for station in stops.tolist():
+        own = np.flatnonzero(stop[near] == station)
+        activity[station] = max(weight[own].sum() / 2, DOOR_SAMPLE.quietest_stop / len(stops))
+        if len(own):
+            chosen = random.choice(own, each, p=_shares(weight[own]))
+            door_xy[station] = xy[near[chosen]]
+            home_share[station] = homes[chosen] / weight[chosen]
+        else:
+            setback_m = min(SETBACK_M, settings.service.max_walk_m / 2)
+            door_xy[station] += random.uniform(-setback_m, setback_m, (each, 2))
+    return Doors(door_xy, home_share, activity)
+
+
+def _places(settings: Settings, network: Network, findings: Findings) -> tuple[Floats, Floats, Floats]:
+    """Points, with their households and their draw. The streets stand in for what the map lacks."""
+    if settings.network.matrix is not None:
+        return np.zeros((0, 2)), np.zeros(0), np.zeros(0)
+    roads = settings.network.roads
+    places = read_map_places(findings.path(roads) if roads else None, network)
+    recipe = settings.demand.synthetic
+    bare = places.mapped_per_street < GRAVITY.least_mapped_per_street
+    rows = places.streets if bare or (recipe is not None and recipe.places == "streets") else places.mapped
+    return rows[:, :2], rows[:, HOMES], rows[:, DRAW]
+
+
+def _shares(weights: Floats) -> Floats:
+    return np.asarray(weights / (weights.sum() or 1))

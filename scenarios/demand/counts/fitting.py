@@ -1,0 +1,103 @@
+"""Iterative proportional fitting: weights for the candidates under which their journeys give the counts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scenarios.arrays import Floats, Ints
+from scenarios.demand.counts.calls import Calls
+from scenarios.demand.counts.journeys import NO_CALL, Journeys
+from scenarios.demand.counts.margins import NO_CELL, Counts, Margin
+
+
+@dataclass(frozen=True)
+class FittingParameters:
+    """When the fitting stops, and how firmly it holds to alightings."""
+
+    most_passes: int = 100
+    settled: float = 1e-3  # the share of the weight that a pass may still move
+    least_alightings: float = 1e-3  # in place of a zero, which could rule out every rider of some boarding
+
+
+FITTING = FittingParameters()
+
+
+def fitted_weights(seed: Floats, journeys: Journeys, counts: Counts, calls: Calls) -> Floats:
+    """How many riders a day each candidate stands for.
+
+    Boardings prevail over alightings, and finer counts over coarser ones. Calls without a count get as many
+    riders, for their seed, as the counted calls of their route.
+    """
+    for margin in counts.boardings:
+        seed = np.where((_at_cells(margin.value, margin, journeys.boardings, 1) == 0).any(axis=1), 0, seed)
+    seeded = by_call(seed, journeys.boardings, calls)
+    boardings = [_within_reach(margin, seeded, calls) for margin in counts.boardings]
+    alightings = [
+        replace(margin, value=np.maximum(margin.value, FITTING.least_alightings))
+        for margin in counts.alightings
+    ]
+    weight = _raked(seed, journeys, alightings, boardings)
+    if counts.uncounted.any():
+        estimate = _uncounted(counts, seeded, by_call(weight, journeys.boardings, calls), calls)
+        weight = _raked(seed, journeys, alightings, [estimate, *boardings])
+    return weight
+
+
+def by_call(weight: Floats, at_calls: Ints, calls: Calls) -> Floats:
+    """The weight at each call, from a row of calls for each candidate."""
+    candidate, ride = np.nonzero(at_calls != NO_CALL)
+    return np.asarray(np.bincount(at_calls[candidate, ride], weight[candidate], len(calls)), dtype=float)
+
+
+def _raked(
+    seed: Floats, journeys: Journeys, alightings: Sequence[Margin], boardings: Sequence[Margin]
+) -> Floats:
+    """Scale the weights to each margin in turn. One who changes takes the geometric mean of two factors."""
+    margins = [(margin, journeys.alightings) for margin in alightings]
+    margins += [(margin, journeys.boardings) for margin in boardings]
+    cells = [np.where(at_calls == NO_CALL, NO_CELL, margin.cell[at_calls]) for margin, at_calls in margins]
+    exponent = np.where(journeys.changes, 0.5, 1)
+    weight = seed
+    for _ in range(FITTING.most_passes):
+        before = weight
+        for (margin, _), cell in zip(margins, cells, strict=True):
+            # The entry in front stands for `NO_CELL`.
+            total = np.bincount(cell.ravel() + 1, np.repeat(weight, 2), len(margin.value) + 1)[1:]
+            factor = np.append(1, margin.value / np.where(total > 0, total, 1))
+            weight = weight * factor[cell + 1].prod(axis=1) ** exponent
+        if np.abs(weight - before).sum() <= FITTING.settled * weight.sum():
+            break
+    return weight
+
+
+def _at_cells(values: Floats, margin: Margin, at_calls: Ints, otherwise: float) -> Floats:
+    cell = np.where(at_calls == NO_CALL, NO_CELL, margin.cell[at_calls])
+    return np.where(cell == NO_CELL, otherwise, values[cell])
+
+
+def _within_reach(margin: Margin, seeded: Floats, calls: Calls) -> Margin:
+    """The margin, with each count that no candidate boards at moved to others of its trip, or else route."""
+    reached = margin.totals(seeded) > 0
+    value = margin.value
+    for group in (calls.trip, calls.route):
+        of_cell = margin.labels(group)
+        if of_cell is not None:
+            in_reach = np.bincount(of_cell, value * reached)
+            factor = np.bincount(of_cell, value) / np.where(in_reach > 0, in_reach, 1)
+            value = np.where(in_reach[of_cell] > 0, value * reached * factor[of_cell], value)
+    return replace(margin, value=value)
+
+
+def _uncounted(counts: Counts, seeded: Floats, fitted: Floats, calls: Calls) -> Margin:
+    """An estimate for each route's calls without a count."""
+
+    def by_route(values: Floats) -> Floats:
+        return np.asarray(np.bincount(calls.route, values), dtype=float)
+
+    seed = by_route(seeded * ~counts.uncounted)
+    riders = by_route(fitted * ~counts.uncounted)
+    usual = riders.sum() / (seed.sum() or 1)
+    ratio = np.divide(riders, seed, out=np.full(len(seed), usual), where=seed > 0)
+    cell = np.where(counts.uncounted, calls.route, NO_CELL)
+    return Margin((), cell, ratio * by_route(seeded * counts.uncounted), np.zeros(len(seed), dtype=np.int64))

@@ -1,0 +1,141 @@
+"""Which of today's routes, trips, stops and hours the rows of a table of counts mean."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from scenarios.arrays import Ints
+from scenarios.demand.counts.calls import Calls
+from scenarios.roads.network import Network
+from scenarios.settings import clock_text
+from scenarios.tables.clocks import read_clock, with_colons
+from scenarios.tables.header import fold
+from scenarios.tables.moments import Calendar
+from scenarios.tables.table import Table, match_ids
+
+KEYS = ("route", "trip", "stop", "hour")
+UNKNOWN = -1
+_TOTAL = r"(?i)^(all( \w+)?|(grand |system ?|sub-?)?totale?s?|system(-?wide)?|sum|summe|gesamt):?$"
+_DEPARTURE = "departure"  # the naming of trips by when they leave
+
+
+@dataclass(frozen=True, eq=False)
+class Matched:
+    """A code under each of the `KEYS` for every row and every call. A row counts the calls with its codes.
+
+    A row has null where it is a total over that key, and `UNKNOWN` where it names nothing of today's.
+    """
+
+    rows: pl.DataFrame
+    calls: pl.DataFrame
+    hour_column: str
+
+    @property
+    def keys(self) -> list[str]:
+        """The keys that any row has."""
+        return [key for key in KEYS if self.rows[key].is_not_null().any()]
+
+    def column(self, key: str) -> str:
+        """The table's column that a key comes from."""
+        return self.hour_column if key == "hour" else key
+
+
+@dataclass(frozen=True, eq=False)
+class _Codes:
+    """One way to read a column, such as by id or by name."""
+
+    naming: str
+    rows: pl.Series
+    calls: Ints
+
+    @property
+    def matches(self) -> int:
+        return self.rows.filter(self.rows != UNKNOWN).n_unique()
+
+
+def match_rows(calendar: Calendar, network: Network, calls: Calls) -> Matched:
+    """Read each column by the one kind of name that matches most, since an id may be another's number."""
+    table = calendar.table
+    today = calls.today
+    routes = [line.route for line in today.lines]
+    route_namings = {
+        "routeshortname": [route.short_name if route else "" for route in routes],
+        "routeid": [line.route.id if line.route else line.id for line in today.lines],
+        "routelongname": [route.long_name if route else "" for route in routes],
+        "name": [line.name or line.id for line in today.lines],
+    }
+    trip_namings = {
+        "tripid": [trip.feed_trip_id for trip in today.trips],
+        _DEPARTURE: [clock_text(trip.departure_s // 60 * 60) for trip in today.trips],
+    }
+    stop_namings = {"stopid": network.station_ids, "stopname": network.station_names}
+    hour_column = "hour" if "hour" in table else "time"
+    codes = {
+        "route": _best_reading(table, "route", route_namings, calls.line),
+        "trip": _best_reading(table, "trip", trip_namings, calls.trip),
+        "stop": _best_reading(table, "stop", stop_namings, calls.station),
+        "hour": _Codes("hour", _hours(calendar, hour_column), calls.depart_s // 3600 % 24),
+    }
+    rows = pl.DataFrame({key: own.rows for key, own in codes.items()})
+    # A trip says when it runs, and its id also says on which route.
+    implied = ("hour",) if codes["trip"].naming == _DEPARTURE else ("hour", "route")
+    rows = rows.with_columns(
+        pl.when(pl.col("trip").is_null()).then(pl.col(key)).alias(key) for key in implied
+    )
+    return Matched(rows, pl.DataFrame({key: own.calls for key, own in codes.items()}), hour_column)
+
+
+def _best_reading(table: Table, key: str, namings: Mapping[str, Sequence[str]], of_call: Ints) -> _Codes:
+    """Ties go to the naming that the heading states, and then to the first."""
+    cells = _named_cells(table, key)
+    used = np.unique(of_call)
+    readings = []
+    for naming, names in namings.items():
+        labels, label = np.unique([_plain(names[at]) for at in used.tolist()], return_inverse=True)
+        text = _clocks(cells) if naming == _DEPARTURE else _each_distinct(cells, _plain)
+        row_codes = pl.Series(match_ids(text, labels.tolist())).set(cells.is_null(), None)
+        readings.append(_Codes(naming, row_codes, label[np.searchsorted(used, of_call)].astype(np.int64)))
+    stated = fold(table.headings.get(key))
+    return max(readings, key=lambda reading: (reading.matches, reading.naming == stated))
+
+
+def _named_cells(table: Table, key: str) -> pl.Series:
+    cells = table.cells(key)
+    return cells.set(cells.str.contains(_TOTAL).fill_null(False), None)
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _each_distinct(cells: pl.Series, change: Callable[[str], str]) -> pl.Series:
+    changed = {text: change(text) for text in cells.drop_nulls().unique()}
+    return cells.replace_strict(changed, default=None, return_dtype=pl.String)
+
+
+def _clocks(cells: pl.Series) -> pl.Series:
+    """Each cell as `HH:MM` if it is a time of day, and otherwise as a text that is no time."""
+
+    def as_clock(text: str) -> str:
+        seconds = read_clock(text)[0]
+        return "?" if np.isnan(seconds) else clock_text(int(seconds) // 60 * 60)
+
+    return _each_distinct(with_colons(cells.str.to_lowercase()), as_clock)
+
+
+def _hours(calendar: Calendar, column: str) -> pl.Series:
+    """The hour in which each row's time, or its span such as `7-8`, begins."""
+    cells = _named_cells(calendar.table, column)
+    if column == "time":
+        hours = pl.Series(calendar.read("time", "date").seconds // 3600).fill_nan(None)
+    else:
+        whole = cells.str.extract(r"^(\d\d?)(?:[.,]0+|00)?(?:\s*[-\u2013]\s*\d+)?$").cast(pl.Float64)
+        hours = whole.fill_null(_clocks(cells).str.slice(0, 2).cast(pl.Float64, strict=False))
+    return (
+        (hours.set((hours >= 48).fill_null(False), None) % 24)
+        .fill_null(UNKNOWN)
+        .cast(pl.Int64)
+        .set(cells.is_null(), None)
+    )
