@@ -1,7 +1,13 @@
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from scenarios.files.cache import cache_folder
+
+# Tests get an empty MIND_CACHE_DIR, but share the compiled kernels.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder()))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -164,5 +164,6 @@ def vocabulary():
         "policies": list(name("simulator.POLICIES")),
         "reasons": [reason.value for reason in name("simulator.Reason")],
         "statuses": _choices(name("planner.Plan").model_fields["status"].annotation),
-        **{key: _choices(options[key].annotation) for key in ("mode", "method", "formulation", "pricing")},
+        **{key: _choices(options[key].annotation) for key in ("method", "formulation", "pricing")},
+        "mode": _choices(options["mode"].annotation) or list(name("scenarios.service.modes.READY_MADE")),
     }

@@ -23,6 +23,17 @@ COMMANDS = {
     "check": f"check {STUDY} --left-out saved/check/left_out.csv",
     "value": f"value {STUDY} --mode transit --gap 5%",
 }
+NETWORK = "studies/network.toml"
+# These came with the second release, whose studies include a network.
+NETWORK_COMMANDS = {
+    "network": f"compare {NETWORK} --workers 1 --out saved/network",
+    "design": f"design {NETWORK} --starts 1 --effort 0.05 --workers 1 --no-hindsight-share "
+    "--out saved/design",
+    "shifts": f"export shifts {NETWORK} --plan saved/network/microtransit --out saved/shifts/drivers.html",
+    "timetables": f"export timetables {NETWORK} --plan saved/network/today "
+    "--out saved/timetables/riders.html",
+    "flex": f"export gtfs {NETWORK} --plan saved/network/microtransit --out saved/flex/feed.zip",
+}
 # The manual says that these are not for other programs.
 _PRIVATE = ("runs", "report.json")
 
@@ -37,9 +48,10 @@ def mind(folder, command):
 
 
 def output_names(folder):
-    """Run `COMMANDS` in `folder`. For each file written and each answer printed, list its columns or keys."""
+    """Run the commands in `folder`. For each file and each answer printed, list its columns or keys."""
     found = {}
-    for name, command in COMMANDS.items():
+    commands = COMMANDS | (NETWORK_COMMANDS if (folder / NETWORK).is_file() else {})
+    for name, command in commands.items():
         found[f"{name} --json"] = _keys(mind(folder, command))
         for path in sorted((folder / "saved" / name).rglob("*.*")):
             within = path.relative_to(folder / "saved")

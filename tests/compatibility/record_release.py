@@ -32,6 +32,14 @@ _READ_BACK = (
     "tune/tuning.json",
     "tune/*.toml",
     "lines/*.csv",
+    "network/*.json",
+    "network/*/plan.json",
+    "network/*/riders.csv",
+    "design/*.json",
+    "design/*transit/plan.json",
+    "design/*transit/study.toml",
+    "design/*transit/lines.csv",
+    "design/*transit/stations.csv",
 )
 
 

@@ -3,12 +3,14 @@
 import json
 import tomllib
 
+import polars as pl
 import pytest
 
 from experiments import Summary, Sweep, Tuning
 from planner import check_plan, load_plan
+from planner.plans import trips_of
 from scenarios import load_study
-from simulator import Simulation
+from simulator import Simulation, rider_frame
 from tests.compatibility.outputs import mind
 from tests.compatibility.record_release import RELEASES
 
@@ -44,7 +46,7 @@ def test_a_plan_opens_whole_with_its_study_and_runs(folder):
     study = load_study(folder.parents[2] / "studies" / f"{folder.name}.toml")
     plan = load_plan(folder)
     saved = content(folder / "plan.json")
-    assert lost(saved["settings"], study.settings.model_dump(mode="json")) == []
+    assert lost(saved["settings"], trips_of(plan, study)[0].study.settings.model_dump(mode="json")) == []
     del saved["fingerprint"]  # it need only be accepted
     assert lost(saved, plan.model_dump(mode="json")) == []
     history = content(folder / "progress.json")["history"]
@@ -90,6 +92,38 @@ def test_a_report_is_written_from_a_saved_folder(copy, command):
     if command != "sweep":
         coverage = content(copy / "saved" / command / "summary.json")["modes"]["microtransit"]["coverage"]
         assert f"<b>{coverage['mean']:.1%}</b>" in page
+
+
+SECOND = RELEASES / "0.1.0-e4ddec0"
+RIDE = ("day", "request", "status", "trip", "board_station", "board_s", "alight_station", "alight_s")
+
+
+@pytest.mark.parametrize("mode", ["today", "microtransit"])
+def test_a_networks_plan_replays_under_the_rules_that_it_was_made_with(mode):
+    study = load_study(SECOND / "studies/network.toml")
+    simulation = Simulation(study, load_plan(SECOND / "saved/network" / mode))
+    now = rider_frame(simulation.run(day) for day in study.test)
+    then = pl.read_csv(SECOND / "saved/network" / mode / "riders.csv", schema_overrides=now.schema)
+    assert now.select(RIDE).rows() == then.select(RIDE).rows()
+    assert "served" in then["status"]
+
+
+@pytest.mark.parametrize("release", [SECOND], ids=["second"])
+@pytest.mark.parametrize("mode", ["microtransit", "transit"])
+def test_a_designed_folder_is_replayed_and_exported(copy, mode):
+    given = f"saved/design/{mode}/study.toml --plan saved/design/{mode}"
+    replayed = mind(copy, f"simulate {given} --out replay --workers 1 --no-hindsight-share")
+    saved = content(copy / "saved/design/summary.json")
+    assert replayed["modes"][mode]["served"]["mean"] == saved["modes"][mode]["served"]["mean"] > 0
+    assert mind(copy, f"export shifts {given} --out drivers.html")["drivers"] > 0
+
+
+@pytest.mark.parametrize("release", [SECOND], ids=["second"])
+@pytest.mark.parametrize("command", ["network", "design"])
+def test_a_networks_results_open_whole_and_give_a_report(copy, command):
+    path = copy / "saved" / command / "summary.json"
+    assert lost(content(path), Summary.model_validate_json(path.read_bytes()).model_dump(mode="json")) == []
+    assert "Grid town, network" in (copy / mind(copy, f"report saved/{command}")["report"]).read_text("utf-8")
 
 
 def test_a_tuned_study_opens_with_the_values_that_won(release):
