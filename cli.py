@@ -171,6 +171,7 @@ def compare(
     workers: OpenWorkers,
     modes: Modes = None,
     hindsight_share: Share = True,
+    sensitivity: arguments.Sensitivity = True,
     as_json: Json = False,
 ) -> None:
     """Plan and replay every mode, and write a report: lines, the same vehicles on demand, and cars."""
@@ -180,7 +181,7 @@ def compare(
     from reports.terminal.progress import Display
 
     study = source.load()
-    options = replace(replaying, hindsight_share=hindsight_share)
+    options = replace(replaying, hindsight_share=hindsight_share, sensitivity=sensitivity)
     chosen = modes_of(study, _listed(modes))
     with prepared_folder(study, out, "compare", comparison_files(chosen)):
         with workers(options.replications > 1) as pool, Display() as display:
@@ -205,6 +206,7 @@ def design(
     workers: OpenWorkers,
     modes: Modes = None,
     hindsight_share: Share = True,
+    sensitivity: arguments.Sensitivity = True,
     starts: Annotated[int, Option(min=1, help="Designs that each search begins with, side by side.")] = 4,
     effort: Annotated[float, Option(help="Scales the length of each search.")] = 1.0,
     as_json: Json = False,
@@ -216,7 +218,7 @@ def design(
     from reports.terminal.progress import Display
 
     study = source.load()
-    options = replace(replaying, hindsight_share=hindsight_share)
+    options = replace(replaying, hindsight_share=hindsight_share, sensitivity=sensitivity)
     chosen = design_modes(study, _listed(modes))
     with prepared_folder(study, out, "compare", design_files(chosen)):
         with workers(True) as pool, Display() as display:

@@ -115,6 +115,9 @@ Gap = Annotated[
 ]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop each search after this long.")]
 Share = Annotated[bool, Option(help="Replay with hindsight too, for the policy's share of its riders.")]
+Sensitivity = Annotated[
+    bool, Option(help="With [today], replay the leading modes under changed assumptions.")
+]
 Replications = Annotated[int, Option(min=1, help="Replays of each day.")]
 Policy = Annotated[str, Option(help="immediate, batch, lookahead or hindsight.")]
 Seed = Annotated[int, Option(min=0, help="Seed of bookings, traffic and disruptions.")]

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 
+from experiments.outcomes import leading_modes, sensitivity_row
 from experiments.outcomes.pairing import against_today
 from experiments.outcomes.results import Comparison, Replay
 from experiments.outcomes.statistics import Interval
 from experiments.outcomes.summarising import summarise
-from experiments.outcomes.summary import FewestVans, Summary
+from experiments.outcomes.summary import FewestVans, Sensitivity, Summary
+from experiments.replays.assumptions import changes_for
 from experiments.replays.fleet_matching import MOST_TIMES_THE_FLEET, fewest_vans
 from experiments.runs.observer import Observer
 from experiments.runs.options import ReplayOptions
@@ -18,8 +20,8 @@ from experiments.workers import Workers
 from planner import Plan, SolveOptions
 from scenarios import Study
 from scenarios.findings import counted
+from scenarios.service import ON_DEMAND
 from simulator import DayRecords
-from simulator.records import ON_DEMAND
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,20 @@ class Replayer:
     designed: Mapping[str, Study] = field(default_factory=dict)
 
     def compare(self, modes: Sequence[str], plans: Mapping[str, Plan]) -> Comparison:
-        """The modes side by side, and how few vans would match the lines."""
+        """The modes side by side, how few vans would match the lines, and what would change the answer."""
         comparison = self.side_by_side(modes, plans)
-        summary = comparison.summary.model_copy(update={"fewest_vans": self._fewest_vans(comparison.summary)})
-        return replace(comparison, summary=summary)
+        further = {
+            "fewest_vans": self._fewest_vans(comparison.summary),
+            "sensitivity": self._sensitivity(comparison.summary, plans),
+        }
+        return replace(comparison, summary=comparison.summary.model_copy(update=further))
 
     def side_by_side(
-        self, modes: Sequence[str], plans: Mapping[str, Plan], vans: int | None = None
+        self,
+        modes: Sequence[str],
+        plans: Mapping[str, Plan],
+        vans: int | None = None,
+        stage: str = "days replayed",
     ) -> Comparison:
         """Every replication of every day in each mode. `vans` gives `on-demand` another size."""
         study = self.study
@@ -50,7 +59,6 @@ class Replayer:
             mode: [replace(job, vans=vans) for job in runs_of(study, mode, options, solving)]
             for mode in modes
         }
-        stage = "days replayed" if vans is None else f"days with {counted(vans, 'van')}"
         done = self._run(jobs, plans, stage)
         results = {mode: [RunResult.of(study, *found) for found in done[mode]] for mode in modes}
         days = options.days_of(study)
@@ -65,6 +73,25 @@ class Replayer:
             study, plans, replays, summarise(study, options, plans, results, self.designed), self.designed
         )
 
+    def _sensitivity(self, summary: Summary, plans: Mapping[str, Plan]) -> tuple[Sensitivity, ...]:
+        """The leading modes under each changed assumption, once for each day and with the same plans."""
+        modes = leading_modes(summary)
+        if not self.options.sensitivity or summary.today is None or len(modes) < 2:
+            return ()
+        services = [self.designed.get(mode, self.study).service(mode) for mode in modes]
+        own_plans = {mode: plans[mode] for mode in modes if mode in plans}
+        rows = []
+        for change in changes_for(self.study, services):
+            changed = replace(
+                self,
+                study=change.apply(self.study),
+                options=replace(self.options, replications=1, hindsight_share=False),
+                designed={mode: change.apply(study) for mode, study in self.designed.items()},
+            )
+            replayed = changed.side_by_side(modes, own_plans, stage=f"days if: {change.label.lower()}")
+            rows.append(sensitivity_row(change.label, replayed.summary))
+        return tuple(rows)
+
     def _fewest_vans(self, summary: Summary) -> FewestVans | None:
         """How few vans match the mode with lines that carries most. `None` if there is nothing to match."""
         riders = {mode: summary.modes[mode]["riders"].mean or 0 for mode in summary.plans}
@@ -75,7 +102,8 @@ class Replayer:
 
         @cache
         def metrics_with(vans: int) -> dict[str, Interval]:
-            own = summary if vans == fleet else self.side_by_side([ON_DEMAND], {}, vans).summary
+            stage = f"days with {counted(vans, 'van')}"
+            own = summary if vans == fleet else self.side_by_side([ON_DEMAND], {}, vans, stage).summary
             return own.modes[ON_DEMAND]
 
         found = fewest_vans(lambda vans: metrics_with(vans)["riders"].mean or 0, riders[mode], fleet)
@@ -102,7 +130,9 @@ class Replayer:
 
         self.observer.advanced(stage, 0, total)
         rehearsals = {
-            mode: Rehearsal(self.designed.get(mode, self.study), plan) for mode, plan in plans.items()
+            mode: Rehearsal(self.designed.get(mode, self.study), plans.get(mode))
+            for mode in jobs
+            if mode in plans or mode in self.designed
         }
         # Day by day, since the door-to-door fleets share a day's table of drives.
         for same_day in zip(*jobs.values(), strict=True):

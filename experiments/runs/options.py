@@ -10,9 +10,15 @@ from simulator.simulation import named_policy
 
 @dataclass(frozen=True)
 class ReplayOptions:
-    """`policy` is one of `simulator.POLICIES`, or an object of your own that can be pickled.
+    """How plans are replayed.
 
-    With `hindsight_share`, each planned mode is also replayed with hindsight, to price real time.
+    Attributes:
+        policy: One of `simulator.POLICIES`, or an object of your own that can be pickled.
+        days: Which of the study's days to replay.
+        replications: Replays of each day, each with other bookings, traffic and disruptions.
+        seed: Fixes those draws.
+        hindsight_share: Whether each planned mode is also replayed with hindsight, to price real time.
+        sensitivity: Whether a comparison with today replays its leading modes under changed assumptions.
     """
 
     policy: str | Policy = "immediate"
@@ -20,6 +26,7 @@ class ReplayOptions:
     replications: int = 1
     seed: int = 0
     hindsight_share: bool = True
+    sensitivity: bool = True
 
     def __post_init__(self) -> None:
         named_policy(self.policy)

@@ -1,0 +1,69 @@
+"""The assumptions that a comparison rests on, each changed in turn."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from scenarios import Service, Study
+from scenarios.demand import with_choices
+
+NEVER_BOOKING_SHARE = 0.5
+SLOWER_TRAFFIC = 1.2
+LONGER_AT_DOORS_S = 60
+
+
+@dataclass(frozen=True)
+class Change:
+    """One changed assumption. It is applied when a plan is replayed, and nothing is planned again."""
+
+    label: str
+    apply: Callable[[Study], Study]
+
+
+def changes_for(study: Study, services: Sequence[Service]) -> list[Change]:
+    """The changes that could matter to these services."""
+    changes = []
+    if not all(day.todays_rider.all() for day in (*study.train, *study.test)):
+        demand = "new demand" if study.counts else "demand"
+        changes.append(Change(f"Half the {demand}", partial(_with_demand, 0.5)))
+        changes.append(Change(f"Twice the {demand}", partial(_with_demand, 2.0)))
+    if any(service.deviates or service.zones for service in services):
+        changes.append(Change("Half the riders never book", _with_fewer_bookings))
+    changes.append(Change("Driving takes a fifth longer", _with_slower_traffic))
+    if any(service.zones for service in services):
+        changes.append(Change("Each stop at a door takes a minute longer", _with_longer_door_stops))
+    return changes
+
+
+def _with_demand(factor: float, study: Study) -> Study:
+    return _with(study, "simulation", demand_scale=study.settings.simulation.demand_scale * factor)
+
+
+def _with_fewer_bookings(study: Study) -> Study:
+    if study.settings.choice is None:
+        simulation = study.settings.simulation
+        share = min(NEVER_BOOKING_SHARE, 1 - simulation.cancel_share - simulation.no_show_share)
+        return _with(study, "simulation", walk_up_share=share)
+    study = _with(study, "choice", never_book_share=NEVER_BOOKING_SHARE)
+    redraw = partial(with_choices, study.settings)
+    return replace(study, train=tuple(map(redraw, study.train)), test=tuple(map(redraw, study.test)))
+
+
+def _with_slower_traffic(study: Study) -> Study:
+    return _with(
+        study, "simulation", traffic_factor=study.settings.simulation.traffic_factor * SLOWER_TRAFFIC
+    )
+
+
+def _with_longer_door_stops(study: Study) -> Study:
+    def longer(service: Service) -> Service:
+        dwell_s = study.under(service).settings.service.dwell_at_door_s + LONGER_AT_DOORS_S
+        return replace(service, changes={**service.changes, "door_dwell_s": dwell_s})
+
+    changed = _with(study, "service", door_dwell_s=study.settings.service.dwell_at_door_s + LONGER_AT_DOORS_S)
+    return replace(changed, alternatives=tuple(map(longer, study.alternatives)))
+
+
+def _with(study: Study, section: str, **values: float) -> Study:
+    changed = getattr(study.settings, section).model_copy(update=values)
+    return replace(study, settings=study.settings.model_copy(update={section: changed}))
