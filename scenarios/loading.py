@@ -26,6 +26,7 @@ from scenarios.maps.stop_orders import FeedTrips
 from scenarios.roads.geometry import distances_m
 from scenarios.roads.network import Network
 from scenarios.service.line import Line
+from scenarios.service.reading import with_alternatives
 from scenarios.service.today import Today
 from scenarios.settings import Settings
 from scenarios.settings.reading import gives_lines, read_settings
@@ -45,7 +46,7 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
         lines = today.lines
     days = read_days(settings, network, findings, today)
     study = Study(settings, network, lines, days.train, days.test, today=today, counts=days.counts)
-    if not lines:
+    if not lines and settings.lines.file is None:
         study = replace(study, lines=_generated(study, findings))
     if settings.service.pattern == "point-to-point" and network.depot is None:
         study = replace(study, network=replace(network, depot=_nearest_all_ends(study)))
@@ -54,6 +55,7 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     for line in (line for line in study.lines if line.times_s is None):
         stop_offsets_s(study, line)
         stop_offsets_s(study, line, transit=True)
+    study = with_alternatives(study, findings)
     districts = _districts(settings, network, findings)
     study = replace(
         study,

@@ -23,8 +23,8 @@ def planned_modes(study: Study) -> tuple[str, ...]:
     Where microtransit keeps today's trips, `transit` would only repeat `today`. `mixed` is among them where
     the study has fixed lines or zones that no alternative is there to use.
     """
-    modes = ["microtransit"]
-    if not study.keeps_todays_trips:
+    modes = ["microtransit"] if study.lines else []
+    if study.lines and not study.keeps_todays_trips:
         modes.append("transit")
     if study.today is not None:
         modes.append(TODAY)

@@ -22,6 +22,24 @@ EXTRA_COLUMNS = {
     "deviates": Heading("deviates"),
     "vehicle": Heading("vehicle|vehicle_type"),
     "layover_s": Heading("layover_s"),
+    "arrival_s": Heading("arrival_s"),
+    "on_request": Heading("on_request|request_stop"),
+    "until_s": Heading("until_s"),
+    "pickup_type": Heading("pickup_type"),
+    "drop_off_type": Heading("drop_off_type"),
     "departures": Heading("departures"),
 }
 COLUMNS = USUAL_COLUMNS | EXTRA_COLUMNS
+# These are about a whole line, and the others about one of its stops.
+LINE_COLUMNS = (
+    "line",
+    "capacity",
+    "opposite",
+    "name",
+    "headway_s",
+    "offset_s",
+    "deviates",
+    "vehicle",
+    "layover_s",
+    "departures",
+)

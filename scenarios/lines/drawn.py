@@ -14,7 +14,7 @@ from scenarios.errors import InputError
 from scenarios.files.geojson import Feature, read_features
 from scenarios.files.reading import read_table_bytes
 from scenarios.findings import Findings, counted, some
-from scenarios.lines.columns import COLUMNS
+from scenarios.lines.columns import COLUMNS, LINE_COLUMNS
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 from scenarios.tables.header import fold
@@ -22,7 +22,6 @@ from scenarios.tables.table import Table
 
 EXPORTED_STOP = "line_stop"  # the `kind` of the points that `mind export geojson` writes to be read back
 UNMOVED_M = 5.0  # a point this near the station that it names is still that station
-_PER_STOP = ("seq", "station", "checkpoint", "express", "time_s", "no_boarding", "no_alighting")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +83,7 @@ def _stops(path: Path, features: Sequence[Feature]) -> Iterator[_DrawnStop]:
             kind = "empty" if shape.is_empty else f"a {shape.geom_type}"
             raise InputError(where, f"it is {kind}", "Draw a line in one piece, with a point at each stop")
         if shape.geom_type == "LineString":
-            cells = {key: cell for key, cell in cells.items() if key not in _PER_STOP}
+            cells = {key: cell for key, cell in cells.items() if key in LINE_COLUMNS}
             cells["line"] = _line_id(feature, cells)
         for position, lonlat in enumerate(shapely.get_coordinates(shape), 1):
             order = {} if shape.geom_type == "Point" else {"seq": str(position)}

@@ -7,7 +7,7 @@ import polars as pl
 
 from scenarios.files.output import write_whole
 from scenarios.lines.columns import COLUMNS, EXTRA_COLUMNS
-from scenarios.service import Line, vehicle_type
+from scenarios.service import Line, RequestStop, vehicle_type
 from scenarios.settings import clock_text
 from scenarios.spreadsheet import csv_text
 from scenarios.study import Study
@@ -47,7 +47,10 @@ def line_rows(study: Study, line: Line) -> list[Row]:
         "vehicle": line.vehicle,
         "layover_s": line.layover_s,
     }
-    stops = [_stop_row(study, line, position) for position in range(len(line.stops))]
+    stops = []
+    for position in range(len(line.stops)):
+        stops.append(_stop_row(study, line, position))
+        stops += [_request_row(study, stop) for stop in line.on_request if stop.after == position]
     rows: list[Row] = [
         {"line": line.id, "seq": number, **stop, **whole_line} for number, stop in enumerate(stops, 1)
     ]
@@ -61,6 +64,20 @@ def _stop_row(study: Study, line: Line, position: int) -> Row:
         "checkpoint": int(line.checkpoint[position]),
         "express": int(line.express[position]),
         "time_s": None if line.times_s is None else int(line.times_s[position]),
+        "arrival_s": None if line.arrivals_s is None else int(line.arrivals_s[position]),
         "no_boarding": 1 if position in line.no_boarding else None,
         "no_alighting": 1 if position in line.no_alighting else None,
+    }
+
+
+def _request_row(study: Study, stop: RequestStop) -> Row:
+    return {
+        "station": study.network.station_ids[stop.station],
+        "checkpoint": 0,
+        "express": 0,
+        "on_request": stop.kind,
+        "time_s": stop.time_s,
+        "until_s": stop.until_s,
+        "pickup_type": int(stop.pickup),
+        "drop_off_type": int(stop.drop_off),
     }

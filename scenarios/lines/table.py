@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,10 +13,12 @@ import polars as pl
 from scenarios import limits
 from scenarios.arrays import Floats
 from scenarios.errors import InputError
+from scenarios.files.reading import read_table_bytes
 from scenarios.findings import Findings, some
 from scenarios.lines.columns import COLUMNS, USUAL_COLUMNS
 from scenarios.lines.directions import first_lines, in_both_directions, paired
 from scenarios.lines.drawn import drawn_table, is_drawn
+from scenarios.lines.request_rows import on_request, with_request_stops
 from scenarios.lines.rules import checked
 from scenarios.lines.stop_names import StopNames, fastest_choice
 from scenarios.maps.stations import GENERATED_ID, companion_of
@@ -26,12 +29,20 @@ from scenarios.service.vehicle_type import vehicle_type
 from scenarios.settings import Settings, clock_seconds
 from scenarios.settings.service import MOST_SEATS
 from scenarios.shape import SHAPES
-from scenarios.tables.table import Table, match_ids, read_table
+from scenarios.tables.table import Table, match_ids, parse_table, read_table
 
 Value = TypeVar("Value")
 
 SAME_STOP_M = 500  # stations of one name that are further apart than this are different places
-_EASILY_MISSPELT = (*USUAL_COLUMNS, "opposite", "no_boarding", "no_alighting", "deviates", "departures")
+_EASILY_MISSPELT = (
+    *USUAL_COLUMNS,
+    "on_request",
+    "opposite",
+    "no_boarding",
+    "no_alighting",
+    "deviates",
+    "departures",
+)
 
 
 def read_lines(
@@ -78,7 +89,11 @@ def read_lines(
 def _table(path: Path, settings: Settings, network: Network, findings: Findings) -> Table:
     if is_drawn(path):
         return drawn_table(path, network, settings.network.max_snap_m, findings)
-    table = read_table(path, COLUMNS, findings)
+    if settings.zones:  # a service of vans alone has a table with no rows
+        table = parse_table(read_table_bytes(path), str(path), COLUMNS, findings)
+        table.refuse_overfull()
+    else:
+        table = read_table(path, COLUMNS, findings)
     table.warn_of_misspelt({key: COLUMNS[key] for key in _EASILY_MISSPELT}, findings)
     return table
 
@@ -94,6 +109,13 @@ def _in_order(rows: Table) -> Table:
 
 
 def _line(rows: Table, settings: Settings, network: Network, stop_names: StopNames) -> Line:
+    stations = _stops(rows, network, stop_names)
+    asked = on_request(rows)
+    line = _regular_line(rows.keep(~asked), tuple(compress(stations, ~asked)), settings, network)
+    return with_request_stops(line, rows, asked, stations)
+
+
+def _regular_line(rows: Table, stops: tuple[int, ...], settings: Settings, network: Network) -> Line:
     name = rows.texts("line")[0]
     where = f"{rows.where}, line {name} (from row {rows.rows.min()})"
     time_s = rows.numbers("time_s", default=np.nan)
@@ -102,7 +124,7 @@ def _line(rows: Table, settings: Settings, network: Network, stop_names: StopNam
     vehicle = _same_throughout(rows, "vehicle", rows.cells("vehicle").to_list())
     line = Line(
         name,
-        _stops(rows, network, stop_names),
+        stops,
         tuple((rows.flags("checkpoint") if "checkpoint" in rows else unmarked).tolist()),
         tuple(rows.flags("express").tolist()),
         _capacity(rows) or vehicle_type(settings, vehicle, where).seats,
@@ -184,7 +206,13 @@ def _with_times(line: Line, rows: Table, time_s: Floats, network: Network) -> Li
         raise rows.fault(len(rows) - 1, "time_s", "gives the line no time, or over a day", remedy)
     along_s = np.cumsum([0, *network.drive_s[line.stops[:-1], line.stops[1:]] + 1e-6])
     times_s = np.rint(np.interp(along_s, along_s[known], time_s[known] - time_s[0]))
-    return replace(line, times_s=tuple(times_s.astype(int).tolist()))
+    line = replace(line, times_s=tuple(times_s.astype(int).tolist()))
+    if rows.blank("arrival_s").all():
+        return line
+    arrivals_s = np.where(rows.blank("arrival_s"), times_s, rows.numbers("arrival_s", default=0) - time_s[0])
+    between = (arrivals_s <= times_s) & (arrivals_s >= np.append(-np.inf, times_s[:-1]))
+    rows.refuse(~between, "arrival_s", "is not between the time_s of its stop and of the one before", remedy)
+    return replace(line, arrivals_s=tuple(arrivals_s.astype(int).tolist()))
 
 
 def _names(table: Table, findings: Findings) -> dict[str, str]:

@@ -5,13 +5,16 @@ from scenarios.service.modes import MIXED, ON_DEMAND, TODAY, on_demand, running,
 from scenarios.service.perceived_loss import perceived_loss_s
 from scenarios.service.service import GivenTrip, Service, ServiceLine
 from scenarios.service.today import Today, TodayTrip
+from scenarios.service.van_shifts import VanShift, zone_shifts
 from scenarios.service.vehicle_type import VehicleType, vehicle_type
 from scenarios.service.zone import Shift, Zone
+from scenarios.settings.alternatives import USUAL_TYPE
 
 __all__ = [
     "MIXED",
     "ON_DEMAND",
     "TODAY",
+    "USUAL_TYPE",
     "GivenTrip",
     "Line",
     "RequestStop",
@@ -20,6 +23,7 @@ __all__ = [
     "Shift",
     "Today",
     "TodayTrip",
+    "VanShift",
     "VehicleType",
     "Zone",
     "on_demand",
@@ -27,4 +31,5 @@ __all__ = [
     "running",
     "todays_lines",
     "vehicle_type",
+    "zone_shifts",
 ]
