@@ -1,6 +1,6 @@
 """A service as a value: types of vehicle, lines that deviate or not, and on-demand zones."""
 
-from scenarios.service.line import Line, RequestStop
+from scenarios.service.line import Arranged, Line, RequestStop
 from scenarios.service.modes import MIXED, ON_DEMAND, TODAY, on_demand, running, todays_lines
 from scenarios.service.perceived_loss import perceived_loss_s
 from scenarios.service.service import GivenTrip, Service, ServiceLine
@@ -15,6 +15,7 @@ __all__ = [
     "ON_DEMAND",
     "TODAY",
     "USUAL_TYPE",
+    "Arranged",
     "GivenTrip",
     "Line",
     "RequestStop",
