@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-Mode = Literal["microtransit", "transit", "today"]
+Mode = Literal["microtransit", "transit", "today"]  # the ready-made services that every release has planned
 Method = Literal["dd", "dd-trip", "benders", "dd-ils", "ub-dd", "extensive"]
 Formulation = Literal["subpath", "path", "segment", "compact"]
 Pricing = Literal["auto", "exact", "heuristic"]
@@ -18,13 +18,15 @@ def _usable_cores() -> int:
 class SolveOptions(BaseModel):
     """The method and its stopping rules. `threads` changes the speed, never the result.
 
+    `mode` names the service to plan: a ready-made one, or any of the study's alternatives.
+
     With `stop_when_stalled`, a search also ends once more work has stopped paying, judged by counts and not
     by the clock. That is the default unless `gap` or `time_limit_s` is given.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    mode: Mode = "microtransit"
+    mode: str = "microtransit"
     method: Method = "dd"
     formulation: Formulation = "subpath"
     pricing: Pricing = "auto"

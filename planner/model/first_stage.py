@@ -12,6 +12,7 @@ from scipy import sparse
 from planner.model.blocks import depot_runs_s, empty_running_s
 from planner.model.clock_face import Headway, routes_of
 from planner.model.timetable import Timetable
+from planner.model.trip import Trip
 from scenarios.arrays import Bools, Floats, Ints
 
 
@@ -34,7 +35,7 @@ class FirstStage:
     """Which sets of `trips` may run, and at what cost. A trip is here its position in `trips`.
 
     Each row of `holds` marks trips that need a vehicle at the same time. That is the whole fleet rule where
-    vehicles return to a base, and a part of it where they chain trips.
+    vehicles of one type return to a base, and otherwise a part of it. No rule here concerns given trips.
     """
 
     def __init__(self, timetable: Timetable, trips: Ints) -> None:
@@ -42,9 +43,12 @@ class FirstStage:
         self.trips = trips
         self.fleet = timetable.fleet
         self.costs: Floats = np.array([timetable.trips[trip].cost for trip in trips])
+        self._free = np.flatnonzero(~timetable.given[trips])
+        self._types = [timetable.trips[trip].timed_line.vehicle.name for trip in trips]
+        self._several_types = len({self._types[trip] for trip in self._free}) > 1
         self._position = np.full(len(timetable.trips), -1)
         self._position[trips] = np.arange(len(trips))
-        groups = [self._position[group] for group in (() if timetable.today else timetable.fleet_groups)]
+        groups = [self._position[group] for group in timetable.fleet_groups]
         groups = [own for group in groups if len(own := group[group >= 0]) > self.fleet]
         start = np.cumsum([0, *map(len, groups)])
         entries = np.ones(start[-1]), np.concatenate([trips[:0], *groups]), start
@@ -60,17 +64,21 @@ class FirstStage:
     def routes(self) -> list[tuple[int, ...]]:
         """The lines that a clock-face timetable runs together, and counts as one."""
         timetable = self.timetable
-        return routes_of(
-            timetable.study.lines, two_way=timetable.pattern.chains_trips and timetable.clock_face
+        lines = timetable.service.lines
+        routes = routes_of(
+            [own.line for own in lines], two_way=timetable.pattern.chains_trips and timetable.clock_face
         )
+        free = (tuple(line for line in route if lines[line].trips is None) for route in routes)
+        return [route for route in free if route]
 
     def cost(self, chosen: Bools) -> float:
         """The cost of these trips and their empty runs; infinite if they break a rule."""
         timetable = self.timetable
         if (self.holds @ chosen.astype(float) > self.fleet).any() or not self._regular(chosen):
             return np.inf
-        chained = [timetable.trips[trip] for trip in self.trips[chosen]] if timetable.chains_trips else []
-        empty_s = empty_running_s(timetable, chained)
+        needs_blocks = timetable.chains_trips or self._several_types
+        running = [timetable.trips[trip] for trip in self.trips[chosen]] if needs_blocks else []
+        empty_s = empty_running_s(timetable, running)
         if empty_s == np.inf:
             return np.inf
         return float(self.costs[chosen].sum() + timetable.study.settings.objective.trip_second * empty_s)
@@ -78,7 +86,7 @@ class FirstStage:
     @property
     def is_simple(self) -> bool:
         """Whether `holds` is the only rule and `costs` the only cost."""
-        return not (self.timetable.clock_face or self.timetable.chains_trips)
+        return not (self.timetable.clock_face or self.timetable.chains_trips or self._several_types)
 
     def _regular(self, chosen: Bools) -> bool:
         if not self.timetable.clock_face:
@@ -90,7 +98,7 @@ class FirstStage:
         running = [(route, period) for line, period in longest for route in self.routes if line in route]
         both_ways = all((line, period) in longest for route, period in running for line in route)
         few = len({route for route, _ in running}) <= self.timetable.study.settings.service.most_lines
-        return bool(sum(longest.values()) == chosen.sum()) and both_ways and few
+        return bool(sum(longest.values()) == chosen[self._free].sum()) and both_ways and few
 
     @cached_property
     def linear(self) -> FirstStageRows:
@@ -100,6 +108,8 @@ class FirstStage:
             self._add_headways(builder)
         if self.timetable.chains_trips:
             self._add_vehicle_flow(builder)
+        elif self._several_types:
+            self._add_fleet_split(builder)
         return builder.rows(self.holds, self.fleet)
 
     def _add_headways(self, builder: "_RowBuilder") -> None:
@@ -110,7 +120,7 @@ class FirstStage:
             by_period[headway.period][headway.line].append(column)
             for trip in trips.tolist():
                 by_trip[trip].append(column)
-        for trip in range(len(self.trips)):
+        for trip in self._free.tolist():
             builder.equal([trip], by_trip[trip])
         runs = [builder.variable(integer=True) for _ in self.routes]
         builder.at_most(runs, [], self.timetable.study.settings.service.most_lines)
@@ -120,23 +130,40 @@ class FirstStage:
                 for opposite in opposites:
                     builder.equal(by_line[line], by_line[opposite])
 
+    def _add_fleet_split(self, builder: "_RowBuilder") -> None:
+        """A variable for the vehicles of each type, since a block has one type."""
+        names = sorted({self._types[trip] for trip in self._free})
+        vehicles = {name: builder.variable(high=self.fleet) for name in names}
+        builder.at_most(vehicles.values(), [], self.fleet)
+        for group in self.timetable.fleet_groups:
+            held = [trip for trip in self._position[group].tolist() if trip >= 0]
+            for name, column in vehicles.items():
+                builder.at_most([trip for trip in held if self._types[trip] == name], [column], 0)
+
     def _add_vehicle_flow(self, builder: "_RowBuilder") -> None:
-        """A time-space network, as in Kliewer, Mellouli and Suhl (2006), with a node for each departure."""
+        """A network for each type of vehicle. The fleet is shared among them."""
+        by_type: dict[str, dict[int, Trip]] = defaultdict(dict)
+        for position in self._free.tolist():
+            by_type[self._types[position]][position] = self.timetable.trips[self.trips[position]]
+        starting = [arc for trips in by_type.values() for arc in self._add_time_space_network(builder, trips)]
+        builder.at_most(starting, [], self.fleet)
+
+    def _add_time_space_network(self, builder: "_RowBuilder", trips: dict[int, Trip]) -> list[int]:
+        """As in Kliewer, Mellouli and Suhl (2006), with a node for each departure. Returns the first arcs."""
         timetable = self.timetable
-        trips = [self.timetable.trips[trip] for trip in self.trips]
         per_second = timetable.study.settings.objective.trip_second
         drive_s = timetable.study.drive_s
         leaving: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-        for position, trip in enumerate(trips):
+        for position, trip in trips.items():
             leaving[trip.timed_line.line.stops[0]][trip.departure_s].append(position)
         times_s = {station: sorted(own) for station, own in leaving.items()}
         coming: dict[tuple[int, int], list[int]] = defaultdict(list)
-        last = np.array([trip.timed_line.line.stops[-1] for trip in trips])
-        for position, home_s in enumerate(depot_runs_s(timetable, last, home=True).tolist()):
-            arcs = [builder.variable(per_second * home_s)]
+        for position, trip in trips.items():
+            last = trip.timed_line.stops[-1:]
+            arcs = [builder.variable(per_second * depot_runs_s(timetable, last, home=True).item())]
             for station, own_s in times_s.items():
-                empty_s = drive_s.item(last[position], station)
-                if (node := bisect_left(own_s, trips[position].hold_to_s + empty_s)) < len(own_s):
+                empty_s = drive_s.item(last.item(), station)
+                if (node := bisect_left(own_s, trip.hold_to_s + empty_s)) < len(own_s):
                     arcs.append(builder.variable(per_second * empty_s))
                     coming[station, node].append(arcs[-1])
             builder.equal([position], arcs)
@@ -148,7 +175,7 @@ class FirstStage:
                 before = waiting
                 waiting = builder.variable(high=0 if last_node else self.fleet)
                 builder.equal([before, *coming[station, node]], [waiting, *leaving[station][time_s]])
-        builder.at_most(starting, [], self.fleet)
+        return starting
 
 
 class _RowBuilder:

@@ -1,15 +1,15 @@
-"""A line as one mode runs it."""
+"""A line as one service runs it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
+from planner.model.line_times import LineTimes, line_times
 from planner.model.rides import NEVER_S
 from scenarios.arrays import Bools, Ints
-from scenarios.lines import corridor_stations, stop_offsets_s
-from scenarios.service import Line
+from scenarios.lines import corridor_stations
+from scenarios.service import Line, ServiceLine, TodayTrip, VehicleType, vehicle_type
 from scenarios.study import Study
 
 
@@ -26,15 +26,66 @@ class Span:
 class TimedLine:
     """A line's times and checkpoints. Leg `k` runs from checkpoint `k` to checkpoint `k + 1`.
 
-    A fixed route treats every stop as a checkpoint. So does a leg of a published timetable that is quicker
-    than the map allows: its driving is scaled to fit, and it has no spare time. Checkpoints at the stations
-    `never_skipped` are kept whatever `max_skip` says.
+    A fixed route treats every stop as a checkpoint. So does a leg of one of today's lines that is quicker
+    than the map allows: its driving is scaled to fit, and it has no spare time.
+
+    Attributes:
+        study: Under the rules of the line's service.
+        line: Its stops, and any times of its own.
+        deviates: Whether it leaves its stops for riders who booked.
+        never_skipped: The stations at which checkpoints are kept whatever `max_skip` says.
+        running: How its service runs it. Without that, it has its usual vehicle and trips to choose.
     """
 
     study: Study
     line: Line
     deviates: bool
     never_skipped: frozenset[int] = frozenset()
+    running: ServiceLine | None = None
+
+    @staticmethod
+    def of(study: Study, own: ServiceLine, never_skipped: frozenset[int] = frozenset()) -> "TimedLine":
+        """One of a service's lines, with the seats of its type of vehicle."""
+        seats = own.vehicle.seats
+        line = own.line if own.line.capacity == seats else replace(own.line, capacity=seats)
+        return TimedLine(study, line, own.deviates, never_skipped, own)
+
+    @cached_property
+    def vehicle(self) -> VehicleType:
+        usual = self.running.vehicle if self.running else vehicle_type(self.study.settings, self.line.vehicle)
+        return replace(usual, seats=self.line.capacity)
+
+    @property
+    def seats(self) -> int:
+        return self.line.capacity
+
+    @property
+    def wheelchair_places(self) -> int:
+        return self.vehicle.wheelchair_places
+
+    @cached_property
+    def todays_trips(self) -> dict[int, TodayTrip] | None:
+        """The feed's record of each of its trips, by departure, if it runs as it does today."""
+        return todays_trips_of(self.study, self.running) if self.running else None
+
+    @property
+    def is_todays(self) -> bool:
+        """Whether its stops, times and trips are the feed's. Only then may it beat the map."""
+        return self.todays_trips is not None
+
+    @property
+    def layover_s(self) -> int:
+        """The rest after each trip. Given trips have none unless their line says so."""
+        if self.line.layover_s is not None:
+            return self.line.layover_s
+        given = self.running is not None and self.running.trips is not None
+        return 0 if given else self.study.settings.service.layover_s
+
+    def quickest_s(self, drive_s: int) -> int:
+        """The least that a drive may take to keep the line's times, where the map says `drive_s`."""
+        if self.study.earlier_rules:
+            return 0
+        return hurried_s(drive_s) if self.is_todays else drive_s
 
     @cached_property
     def stops(self) -> Ints:
@@ -50,29 +101,22 @@ class TimedLine:
 
         A deviating vehicle that calls at all stops is published between checkpoints at its earliest.
         """
-        return self._timing[0]
+        return self._times.departure_s
+
+    @property
+    def arrival_offsets_s(self) -> Ints:
+        """The same to the arrival, which is sooner where the timetable has the vehicle stand."""
+        return self._times.arrival_s
 
     @cached_property
-    def _timing(self) -> tuple[Ints, Bools]:
-        """The published times, and which stops are reached with no chance to deviate."""
-        offsets_s = stop_offsets_s(self.study, self.line, transit=not self.deviates).copy()
-        rigid = np.array(self.line.express) | (not self.deviates)
-        hop_s = self.study.hop_s
-        for first, last in pairwise(np.flatnonzero(self.line.checkpoint).tolist() if self.deviates else ()):
-            stops = self.stops[first : last + 1]
-            along_s = np.cumsum(hop_s[stops[:-1], stops[1:]], dtype=np.int64)
-            allowed_s = offsets_s[last] - offsets_s[first]
-            if (along_s[-1] if self.calls_at_all_stops else hop_s[stops[0], stops[-1]]) > allowed_s:
-                rigid[first + 1 : last + 1] = True
-                offsets_s[first + 1 : last] = offsets_s[first] + along_s[:-1] * allowed_s // along_s[-1]
-            elif self.calls_at_all_stops:
-                offsets_s[first + 1 : last] = offsets_s[first] + along_s[:-1]
-        return offsets_s, rigid
+    def _times(self) -> LineTimes:
+        may_beat_map = self.is_todays or self.study.earlier_rules
+        return line_times(self.study, self.line, deviates=self.deviates, may_beat_map=may_beat_map)
 
     @cached_property
     def checkpoints(self) -> Ints:
         """The checkpoints' positions among the stops."""
-        return np.flatnonzero(np.array(self.line.checkpoint) | self._timing[1])
+        return np.flatnonzero(np.array(self.line.checkpoint) | self._times.rigid)
 
     @cached_property
     def checkpoint_stations(self) -> Ints:
@@ -93,12 +137,13 @@ class TimedLine:
     @cached_property
     def rigid(self) -> Bools:
         """Which legs have no deviations."""
-        return self._timing[1][self.checkpoints[1:]]
+        return self._times.rigid[self.checkpoints[1:]]
 
     @cached_property
     def longest_s(self) -> Ints:
         """The most that a drive on each leg takes. A rigid leg fits its timetable whatever the map says."""
-        return np.where(self.rigid, np.diff(self.checkpoint_offsets_s), NEVER_S)
+        allowed_s = self.arrival_offsets_s[self.checkpoints[1:]] - self.checkpoint_offsets_s[:-1]
+        return np.where(self.rigid, allowed_s, NEVER_S)
 
     def hop_s(self, leg: int, station: int, to_station: int) -> int:
         """The time from one call to the next on a leg."""
@@ -194,3 +239,27 @@ class TimedLine:
         np.minimum.at(widest_s[0], owner, windows_s[0])
         np.maximum.at(widest_s[1], owner, windows_s[1])
         return widest_s
+
+
+def todays_trips_of(study: Study, own: ServiceLine) -> dict[int, TodayTrip] | None:
+    """The feed's record of each of a line's trips, by departure, or `None` unless it has them all."""
+    if study.today is None or not own.trips:
+        return None
+    lines = study.today.lines
+    alike = {
+        at
+        for at, line in enumerate(lines)
+        if (line.stops, line.times_s) == (own.line.stops, own.line.times_s)
+    }
+    # Two buses that leave at once have a line each, which only the id tells apart.
+    trips = sorted(
+        (trip for trip in study.today.trips if trip.line in alike),
+        key=lambda trip: lines[trip.line].id == own.line.id,
+    )
+    by_departure = {trip.departure_s: trip for trip in trips}
+    return by_departure if all(trip.departure_s in by_departure for trip in own.trips) else None
+
+
+def hurried_s(seconds: int) -> int:
+    """A time at half as fast again, rounded up: the most by which today's own trips may beat the map."""
+    return seconds - seconds // 3

@@ -1,86 +1,155 @@
 """The trips that a plan chooses from."""
 
 import difflib
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from planner.model.blocks import given_blocks, name_vehicles
 from planner.model.clock_face import Headway, regular_departures
 from planner.model.patterns import PATTERNS, Pattern
-from planner.model.timed_line import TimedLine
+from planner.model.timed_line import TimedLine, todays_trips_of
 from planner.model.trip import Trip
-from planner.options import Mode
 from scenarios.arrays import Bools, Ints, round_up
 from scenarios.errors import InputError
-from scenarios.findings import some
-from scenarios.service import Today
+from scenarios.findings import counted, some
+from scenarios.service import Service, Today
 from scenarios.settings import clock_seconds, clock_text
 from scenarios.study import Study
 
 _LEAD_IN_S = 1800
 
 
-@dataclass(frozen=True, eq=False)
 class Timetable:
-    """Every candidate trip of a study in one mode. Elsewhere a trip is its index in `trips`."""
+    """Every candidate trip of one service. Elsewhere a trip is its index in `trips`.
 
-    study: Study
-    mode: Mode = "microtransit"
+    Trips that the service gives all run, on vehicles of their own. The planner chooses among the others, for
+    the rest of the fleet.
 
-    def __post_init__(self) -> None:
-        if self.mode == "today" and self.study.today is None:
-            raise InputError("--mode", "the study has no [today]", "Set today.gtfs to the agency's feed")
+    Args:
+        study: The study.
+        mode: The name of one of its services.
+
+    Attributes:
+        service: That service.
+        study: The study under the service's own keys of `[service]`.
+    """
+
+    def __init__(self, study: Study, mode: str = "microtransit") -> None:
+        self.mode = mode
+        self.service: Service = study.service(mode)
+        self.study = study.under(self.service)
+
+    def as_fixed(self) -> "Timetable":
+        """The same service with no line deviating, on the running times of the deviating lines."""
+        lines = tuple(replace(own, deviates=False) for own in self.service.lines)
+        changes = {**self.service.changes, "transit_slack": None, "transit_stop_allowance_s": None}
+        return Timetable(
+            self.study.with_service(replace(self.service, lines=lines, changes=changes)), self.mode
+        )
 
     @property
     def today(self) -> Today | None:
-        """The published timetable, if that is what this mode runs. All its trips then run."""
-        return self.study.today if self.mode == "today" or self.study.keeps_todays_trips else None
+        """The published timetable, if the service has no trips but some of its."""
+        todays = self.timed_lines and all(line.is_todays for line in self.timed_lines)
+        return self.study.today if todays else None
 
     @property
+    def all_given(self) -> bool:
+        """Whether there is no trip to choose."""
+        return self.service.trips_are_given
+
+    @property
+    def deviates(self) -> bool:
+        """Whether any line does."""
+        return self.service.deviates
+
+    @cached_property
     def pattern(self) -> Pattern:
-        """The published timetable is a whole network, whatever the study's pattern."""
-        return PATTERNS["network" if self.today else self.study.settings.service.pattern]
+        """A service with any of today's trips is a whole network, whatever the study's pattern."""
+        todays = any(todays_trips_of(self.study, own) for own in self.service.lines)
+        return PATTERNS["network" if todays else self.study.settings.service.pattern]
 
     @property
+    def rider_worth(self) -> float:
+        """About what one rider is worth: the unit of steps and tolerances."""
+        settings = self.study.settings
+        return max(settings.choice.mean_tolerance_s if settings.choice else settings.objective.reward, 1.0)
+
+    @cached_property
     def fleet(self) -> int:
-        return self.today.vehicles if self.today else self.study.settings.service.fleet
+        """The vehicles that are left for the trips to choose."""
+        return max(self.study.settings.service.fleet - len(set(self.given_vehicles.values())), 0)
+
+    @cached_property
+    def given_vehicles(self) -> dict[int, str]:
+        """The vehicle of each given trip that runs, by index. Those that name none are chained anew."""
+        names = {
+            (timed_line, trip.departure_s): trip.vehicle
+            for timed_line, own in zip(self.timed_lines, self.service.lines, strict=True)
+            for trip in own.trips or ()
+        }
+        if not names:
+            return {}
+        given = [trip for trip in self.trips if trip.given and not self._unwanted[trip.index]]
+        named = {trip.index: name for trip in given if (name := names[trip.timed_line, trip.departure_s])}
+        blocks = given_blocks(self, [trip for trip in given if trip.index not in named])
+        return named | name_vehicles(blocks, named.values())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of any plan of this timetable should know."""
+        if self.all_given or self.fleet:
+            return ()
+        needed = counted(len(set(self.given_vehicles.values())), "vehicle")
+        return (
+            f"The trips that must run need {needed}, which leaves none of service.fleet for the other lines. "
+            "Raise it to let them run.",
+        )
 
     @property
     def layover_s(self) -> int:
-        """The rest that a vehicle must have after each trip."""
+        """The rest that a vehicle must have after a trip that is not one of today's."""
         return 0 if self.today else self.study.settings.service.layover_s
 
     @property
     def load_factor(self) -> float:
-        """Today's trips run however few riders they have."""
-        return 1.0 if self.today else self.study.settings.service.load_factor
+        """Given trips run however few riders they have, so a service with any has no minimum load."""
+        given = any(own.trips is not None for own in self.service.lines)
+        return 1.0 if given else self.study.settings.service.load_factor
 
     @property
     def clock_face(self) -> bool:
         """Whether trips are chosen as regular headways."""
-        return self.study.settings.service.timetable == "clock-face" and not self.today
+        return self.study.settings.service.timetable == "clock-face" and not self._only_given_lines
 
     @property
     def chains_trips(self) -> bool:
-        """Whether the trips that one vehicle can run depend on the empty runs between them."""
+        """Whether the chosen trips that one vehicle can run depend on the empty runs between them."""
         round_trip = self.study.settings.service.fleet_rule == "round-trip"
-        return self.pattern.chains_trips and round_trip and not self.today
+        return self.pattern.chains_trips and round_trip and not self._only_given_lines
+
+    @property
+    def _only_given_lines(self) -> bool:
+        """With no lines at all, `trip` is asked about lines whose trips are to be chosen."""
+        return bool(self.service.lines) and self.all_given
 
     @cached_property
     def timed_lines(self) -> tuple[TimedLine, ...]:
-        lines = self.today.lines if self.today else self.study.lines
-        kept = self.pattern.never_skipped(self.study)
-        return tuple(TimedLine(self.study, line, self.mode == "microtransit", kept) for line in lines)
+        """The service's lines, in its order."""
+        kept = self.pattern.never_skipped(self.study, self.service.lines)
+        return tuple(TimedLine.of(self.study, own, kept) for own in self.service.lines)
 
     @cached_property
     def trips(self) -> tuple[Trip, ...]:
         """In order of line and then of departure."""
-        if self.today:
-            departures = [(self.timed_lines[trip.line], trip.departure_s) for trip in self.today.trips]
-        else:
-            departures = [(line, time_s) for line in self.timed_lines for time_s in self.departures_s(line)]
-        return tuple(self.trip(index, *departure) for index, departure in enumerate(departures))
+        trips: list[Trip] = []
+        for line, own in zip(self.timed_lines, self.service.lines, strict=True):
+            given_s = None if own.trips is None else sorted({trip.departure_s for trip in own.trips})
+            for time_s in self.departures_s(line) if given_s is None else given_s:
+                trips.append(self.trip(len(trips), line, time_s, given=given_s is not None))
+        return tuple(trips)
 
     @cached_property
     def headways(self) -> tuple[Headway, ...]:
@@ -88,18 +157,25 @@ class Timetable:
         index = {(trip.timed_line, trip.departure_s): trip.index for trip in self.trips}
         return tuple(
             Headway(number, period, headway_s, trips)
-            for number, line in enumerate(() if self.today else self.timed_lines)
+            for number, line in enumerate(self.timed_lines)
+            if self.service.lines[number].trips is None
             for period, headway_s, times_s in regular_departures(line, *self.hours_s(line))
             if (trips := tuple(index[line, time_s] for time_s in times_s if (line, time_s) in index))
         )
 
     @cached_property
+    def given(self) -> Bools:
+        """Which trips the service gives."""
+        return np.array([trip.given for trip in self.trips], dtype=bool)
+
+    @cached_property
     def required(self) -> Bools:
-        """Which trips the study forces into the plan."""
-        if self.today:
-            return ~self.forbidden
+        """Which trips the service or the study forces into the plan."""
+        given = self.given & ~self.forbidden
+        if self.all_given:
+            return given
         required = self._named("require_trips")
-        clash = np.flatnonzero(required & self.forbidden)
+        clash = np.flatnonzero(required & self._unwanted)
         if len(clash):
             cause = f"{self.trips[clash[0]].id} is in service.forbid_trips too"
             raise InputError("service.require_trips", cause, "Remove it from one of the two")
@@ -111,24 +187,31 @@ class Timetable:
                 f"these trips need {len(trips)} vehicles at once at {moment}: {some([t.id for t in trips])}"
             )
             raise InputError("service.require_trips", cause, "Raise service.fleet or require fewer")
-        return required
+        return required | given
 
     @cached_property
     def forbidden(self) -> Bools:
-        """Which trips the study keeps out of the plan."""
-        return np.zeros(len(self.trips), dtype=bool) if self.mode == "today" else self._named("forbid_trips")
+        """Which trips are kept out of the plan: by name, or because no vehicle is left for them."""
+        return self._unwanted if self.fleet else self._unwanted | ~self.given
+
+    @cached_property
+    def _unwanted(self) -> Bools:
+        if self.service.as_published:
+            return np.zeros(len(self.trips), dtype=bool)
+        return self._named("forbid_trips")
 
     @cached_property
     def fleet_groups(self) -> tuple[Ints, ...]:
-        """The largest sets of trips that hold vehicles at one moment: at most `fleet` of each may run."""
-        from_s = np.array([trip.hold_from_s for trip in self.trips], dtype=np.int64)
-        to_s = np.array([trip.hold_to_s for trip in self.trips], dtype=np.int64)
+        """The largest sets of trips to choose that hold vehicles at once: at most `fleet` of each may run."""
+        free = np.flatnonzero(~self.given)
+        from_s = np.array([self.trips[trip].hold_from_s for trip in free], dtype=np.int64)
+        to_s = np.array([self.trips[trip].hold_to_s for trip in free], dtype=np.int64)
         moments_s = np.unique(from_s)
         groups = []
         for index, moment_s in enumerate(moments_s):
             group = np.flatnonzero((from_s <= moment_s) & (moment_s < to_s))
             if index + 1 == len(moments_s) or (to_s[group] <= moments_s[index + 1]).any():
-                groups.append(group)
+                groups.append(free[group])
         return tuple(groups)
 
     def hours_s(self, timed_line: TimedLine) -> tuple[int, int]:
@@ -143,24 +226,28 @@ class Timetable:
     def departures_s(self, timed_line: TimedLine) -> list[int]:
         """The times at which a trip of the line may leave."""
         service = self.study.settings.service
-        (first_s, last_s) = self.hours_s(timed_line)
+        first_s, last_s = self.hours_s(timed_line)
         if self.clock_face:
             regular = regular_departures(timed_line, first_s, last_s)
             return sorted({time_s for _, _, times_s in regular for time_s in times_s})
         departures_s = round_up(np.arange(first_s, last_s + 1, service.headway_s), service.time_step_s)
         return [int(time_s) for time_s in np.unique(departures_s[departures_s <= last_s])]
 
-    def trip(self, index: int, timed_line: TimedLine, departure_s: int) -> Trip:
+    def trip(self, index: int, timed_line: TimedLine, departure_s: int, *, given: bool = False) -> Trip:
         """A trip under this timetable's rules. Its line need not be one of the study's."""
         settings = self.study.settings
         drive_s = self.study.drive_s
         before_s = after_s = 0
-        if self.chains_trips:
-            after_s = self.layover_s
-        elif settings.service.fleet_rule == "round-trip" and not self.today:
+        todays = (timed_line.todays_trips or {}).get(departure_s)
+        if todays:
+            before_s = todays.before_s
+            after_s = todays.after_s + timed_line.layover_s
+        elif self.chains_trips or (given and self.pattern.chains_trips):
+            after_s = timed_line.layover_s
+        elif settings.service.fleet_rule == "round-trip":
             base = self.pattern.base(timed_line)
             before_s = int(drive_s[base, timed_line.stops[0]])
-            after_s = int(drive_s[timed_line.stops[-1], base]) + settings.service.layover_s
+            after_s = int(drive_s[timed_line.stops[-1], base]) + timed_line.layover_s
             # Where vehicles have several bases, any of them may be the one left by the trip before.
             before_s += self.pattern.base_change_s(timed_line)
         return Trip(
@@ -171,13 +258,19 @@ class Timetable:
             hold_from_s=departure_s - before_s,
             hold_to_s=max(departure_s + timed_line.duration_s + after_s, departure_s + 1),
             cost=settings.objective.trip_second * timed_line.duration_s,
+            given=given,
+            todays=todays,
         )
 
     def _named(self, key: str) -> Bools:
+        """The trips that a key lists. One of a line that only other services have is passed over."""
         index = {(trip.timed_line.line.id, trip.departure_s): trip.index for trip in self.trips}
+        elsewhere = {line.id for line in self.study.lines} - {own.line.id for own in self.service.lines}
         named = np.zeros(len(self.trips), dtype=bool)
         for name in getattr(self.study.settings.service, key):
             line, _, clock = name.rpartition("@")
+            if line in elsewhere:
+                continue
             try:
                 named[index[line, clock_seconds(clock)]] = True
             except (KeyError, ValueError):

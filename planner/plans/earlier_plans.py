@@ -1,12 +1,12 @@
 """Plans that release 0.1.0 made on a map.
 
-That release put stations on the nearest node and knew no turn restrictions, so its drive times, and with them
-its fingerprints, differ from today's. Lines that it generated may differ too. Such a plan keeps its
+That release may have put stations elsewhere, or opened other roads, so its drive times, and with them its
+fingerprints, can differ from today's. Lines that it generated may differ too. Such a plan keeps its
 departures, and a line that the study no longer has is rebuilt from the plan's own calls.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,30 +22,25 @@ from scenarios.study import Study
 MOST_MOVED_M = 1000.0  # a generated station that is gone gives way to the nearest, if that is this near
 
 
-@dataclass(frozen=True, eq=False)
 class _WithDepartures(Timetable):
     """A timetable that has the plan's departures, even those that would now end too late to be offered."""
 
-    planned: tuple[tuple[str, int], ...] = ()
+    def __init__(self, study: Study, plan: Plan) -> None:
+        super().__init__(study, plan.mode)
+        self._planned = plan.trips
 
     def departures_s(self, timed_line: TimedLine) -> list[int]:
-        own = (time_s for line, time_s in self.planned if line == timed_line.line.id)
+        own = (trip.departure_s for trip in self._planned if trip.line == timed_line.line.id)
         return sorted({*super().departures_s(timed_line), *own})
 
 
 def map_was_read_differently(plan: Plan, study: Study) -> bool:
     """Whether the plan is from that release, and its times may differ for that reason alone."""
-    saved = plan.settings.get("network")
     router = study.network.router
     on_map = study.settings.network.roads is not None or (
         isinstance(router, Roads) and router.added_nodes > 0
     )
-    return (
-        on_map
-        and isinstance(saved, dict)
-        and "u_turn_s" not in saved
-        and plan.fingerprint != study.fingerprint
-    )
+    return on_map and plan.rules == "0.1" and plan.fingerprint != study.fingerprint
 
 
 def earlier_timetable(plan: Plan, study: Study) -> Timetable | None:
@@ -61,8 +56,7 @@ def earlier_timetable(plan: Plan, study: Study) -> Timetable | None:
         if (line := _rebuilt(name, calls, stops, study)) is None:
             return None
         lines[name] = line
-    planned = tuple((trip.line, trip.departure_s) for trip in plan.trips)
-    return _WithDepartures(replace(study, lines=tuple(lines.values())), plan.mode, planned=planned)
+    return _WithDepartures(replace(study, lines=tuple(lines.values())), plan)
 
 
 def _calls_by_line(plan: Plan) -> dict[str, list[tuple[int, str, bool]]]:

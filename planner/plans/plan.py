@@ -1,14 +1,19 @@
 """A plan as users see it: ids are the study's own strings."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from planner.options import Method, Mode
+from planner.options import Method
 from planner.progress import BoundKind, Progress
+from scenarios.files import digest
+from scenarios.service import Service
+from scenarios.service.modes import READY_MADE
+from scenarios.study import Study
 
 Status = Literal["optimal", "gap-met", "converged", "stalled", "time-limit", "interrupted", "solver-failed"]
-# How a plan's note ends if its gap says little.
+# How a note of release 0.1.0 ends if the plan's gap says little.
 SIMPLE_BOUND = (
     "so the bound is a simple one: it lets nobody compete for a vehicle, a seat or spare time. The plan "
     "comes from local search, and may be much nearer the best than the gap says."
@@ -59,10 +64,13 @@ class Plan(_Record):
     `lower_bound` and `gap` are `None` where no true bound is known. `converged` means that the method has
     nothing left to try, though the gap asked for is not met, and `stalled` that more work had stopped paying.
     `history` holds clock times, so it is kept out of `plan.json`, which is the same on every run.
+
+    `mode` is the name of its service. `rules` is the version whose rules it was made under, and is replayed
+    under.
     """
 
     format_version: Literal[1] = 1
-    mode: Mode
+    mode: str
     method: Method
     status: Status
     objective: float
@@ -74,4 +82,34 @@ class Plan(_Record):
     fingerprint: str
     notes: tuple[str, ...] = ()
     bound_kind: BoundKind = "decomposition"
+    rules: Literal["0.1", "0.2"] = "0.2"
     history: tuple[Progress, ...] = Field(default=(), exclude=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_earlier_file(cls, given: Any) -> Any:
+        """A saved plan with no `rules` is from release 0.1.0, which told a simple bound only in a note."""
+        if not isinstance(given, dict) or "format_version" not in given or "rules" in given:
+            return given
+        simple = SIMPLE_BOUND in str(given.get("notes"))
+        return {"rules": "0.1", "bound_kind": "simple" if simple else "decomposition"} | given
+
+
+def study_of(plan: Plan, study: Study) -> Study:
+    """The study under the rules of the plan's release, and under its service's own keys of `[service]`."""
+    if plan.rules == "0.1" and not study.earlier_rules:
+        study = replace(study, earlier_rules=True)
+    return study.under(study.service(plan.mode))
+
+
+def fingerprint_of(study: Study, service: Service) -> str:
+    """What a plan of this service relies on. A ready-made service of the study's lines has the study's."""
+    lines = [own.line.identity for own in service.lines]
+    of_study = service.as_published or lines == [line.identity for line in study.lines]
+    if service.name in READY_MADE and of_study:
+        return study.fingerprint
+    running = [
+        (own.deviates, own.vehicle.name, own.vehicle.seats, [trip.departure_s for trip in own.trips or ()])
+        for own in service.lines
+    ]
+    return digest(study.network.fingerprint, lines, running)

@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
 from planner.model.timetable import Timetable
-from planner.options import Mode
 from planner.plans.earlier_plans import earlier_timetable, map_was_read_differently
-from planner.plans.plan import Plan
+from planner.plans.plan import Plan, fingerprint_of, study_of
 from planner.plans.setting_changes import DEPARTURES, NETWORK_AND_LINES, RULES, changes, network_changes
 from planner.progress import Progress
 from scenarios.errors import InputError
@@ -43,7 +43,7 @@ def plan_path(path: Path) -> Path:
     """The file itself, or a folder's `plan.json`. A comparison's folder has one for each planned mode."""
     if not path.is_dir():
         return path
-    within = [str(file) for mode in get_args(Mode) if (file := path / mode / "plan.json").is_file()]
+    within = [str(file) for file in sorted(path.glob("*/plan.json"))]
     if within and not (path / "plan.json").exists():
         raise InputError(path, "its plans lie in a folder for each mode", f"Give {' or '.join(within)}")
     return path / "plan.json"
@@ -63,7 +63,7 @@ def load_plan(path: Path | str) -> Plan:
         saved = _History.model_validate_json(path.with_name(HISTORY_FILE).read_bytes())
     except (OSError, ValidationError):
         return plan
-    ours = saved.plan == digest(plan.model_dump_json())
+    ours = saved.plan == digest(plan.model_dump_json(include=set(document)))
     return plan.model_copy(update={"history": saved.history}) if ours else plan
 
 
@@ -75,28 +75,30 @@ def trips_of(plan: Plan, study: Study) -> tuple[Timetable, tuple[int, ...]]:
     """
     _require_whole(plan, "--plan")
     timetable = _timetable(plan, study)
-    fleet = study.settings.service.fleet
-    vehicles = len({trip.vehicle for trip in plan.trips})
-    if vehicles > fleet and not timetable.today:
-        cause = f"it needs {vehicles} vehicles, and the fleet has {fleet}"
-        raise _misfit(cause, changes(plan, study, ["service.fleet"]))
+    study = timetable.study
     index = {trip.id: trip.index for trip in timetable.trips}
     for trip in plan.trips:
         if trip.id not in index:
-            raise _misfit(
-                f"its trip {trip.id} is not one that this study allows", changes(plan, study, DEPARTURES)
-            )
-    return timetable, tuple(index[trip.id] for trip in plan.trips)
+            cause = f"its trip {trip.id} is not one that this study allows"
+            raise _misfit(cause, changes(plan, study, DEPARTURES))
+    trips = tuple(index[trip.id] for trip in plan.trips)
+    fleet = study.settings.service.fleet
+    vehicles = len({trip.vehicle for trip in plan.trips})
+    if vehicles > fleet and not timetable.given[list(trips)].all():
+        cause = f"it needs {vehicles} vehicles, and the fleet has {fleet}"
+        raise _misfit(cause, changes(plan, study, ["service.fleet"]))
+    _require_one_trip_at_a_time(plan, timetable, trips)
+    return timetable, trips
 
 
 def changed_settings(plan: Plan, study: Study) -> tuple[str, ...]:
     """The rules, weights and hours of service that are no longer those that the plan was made for."""
-    return changes(plan, study, RULES)
+    return changes(plan, study_of(plan, study), RULES)
 
 
 def map_notes(plan: Plan, study: Study) -> tuple[str, ...]:
     """A warning, if the plan was made on this map as an earlier release read it."""
-    if not map_was_read_differently(plan, study):
+    if not map_was_read_differently(plan, study_of(plan, study)):
         return ()
     return (
         "An earlier release made this plan and read the map differently, so its times no longer fit the map. "
@@ -105,11 +107,12 @@ def map_notes(plan: Plan, study: Study) -> tuple[str, ...]:
 
 
 def _timetable(plan: Plan, study: Study) -> Timetable:
+    study = study_of(plan, study)
+    same = plan.fingerprint == fingerprint_of(study, study.service(plan.mode))
     if pattern := changes(plan, study, ["service.pattern"]):
-        same = plan.fingerprint == study.fingerprint
         cause = "another service pattern" if same else "another network and service pattern"
         raise _misfit(f"it was made for {cause}", pattern)
-    if plan.fingerprint == study.fingerprint:
+    if same:
         return Timetable(study, plan.mode)
     differing = network_changes(plan, study)
     # A plan may be tried on other demand, but not on other roads or lines.
@@ -120,6 +123,20 @@ def _timetable(plan: Plan, study: Study) -> Timetable:
     if not differing:
         cause += ". No setting that shapes them differs, so a map, a feed or a table has changed"
     raise _misfit(cause, differing)
+
+
+def _require_one_trip_at_a_time(plan: Plan, timetable: Timetable, trips: Sequence[int]) -> None:
+    """Slower settings may make a plan's trips overlap. They then run late, which is what a trial shows."""
+    study = timetable.study
+    slower = changes(plan, study, DEPARTURES) or map_was_read_differently(plan, study)
+    arrival_s = {
+        planned.id: timetable.trips[trip].arrival_s for planned, trip in zip(plan.trips, trips, strict=True)
+    }
+    for before, after in pairwise(sorted(plan.trips, key=lambda trip: (trip.vehicle, trip.departure_s))):
+        free_s = before.departure_s + 1 if slower else arrival_s[before.id]
+        if before.vehicle == after.vehicle and after.departure_s < free_s:
+            cause = f"vehicle {after.vehicle} is to leave on {after.id} while it is still on {before.id}"
+            raise InputError("--plan", cause, "Give one of the two another vehicle, or plan again")
 
 
 def _misfit(cause: str, differing: Sequence[str]) -> InputError:

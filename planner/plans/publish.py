@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from planner.model.blocks import assign_vehicles
 from planner.model.rides import Run, with_changers
 from planner.model.timetable import Timetable
-from planner.plans.plan import Call, Plan, PlannedDay, PlannedRun, PlannedTrip, Status
+from planner.plans.plan import Call, Plan, PlannedDay, PlannedRun, PlannedTrip, Status, fingerprint_of
 from planner.progress import Search, relative_gap
 from scenarios.day import Day
 
@@ -41,8 +41,8 @@ def make_plan(timetable: Timetable, search: Search, status: Status, notes: Seque
             _planned_day(timetable, day, runs) for day, runs in zip(study.train, design.runs, strict=True)
         ),
         settings=study.settings.model_dump(mode="json"),
-        fingerprint=study.fingerprint,
-        notes=tuple(notes),
+        fingerprint=fingerprint_of(study, timetable.service),
+        notes=(*timetable.notes, *notes),
         bound_kind=search.bound_kind,
         history=tuple(search.history),
     )

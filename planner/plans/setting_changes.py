@@ -8,7 +8,7 @@ from planner.plans.plan import Plan
 from scenarios.study import Study
 
 # Sections, or single keys, by what they bear on.
-RULES = ("service", "objective", "demand.start", "demand.end")
+RULES = ("service", "objective", "choice", "demand.start", "demand.end")
 DEPARTURES = (
     *("lines", "today"),  # the same lines may run at the feed's times, or at times to be chosen
     *("demand.start", "demand.end", "service.first_departure", "service.headway_s", "service.headways_min"),
@@ -48,7 +48,7 @@ def network_changes(plan: Plan, study: Study) -> tuple[str, ...]:
     keys = list(NETWORK_AND_LINES)
     if settings.lines.file is None and settings.lines.gtfs is None and not study.keeps_todays_trips:
         keys += [*_GENERATED_LINES, *(["service.fleet"] if settings.service.pattern == "network" else [])]
-    found = changes(plan, study, keys)
+    found = changes(plan, study, [*keys, f"alternatives.{plan.mode}", "vehicles"])
     # Training requests place generated stations only on a large map, so they are the last suspect.
     return found or changes(plan, study, ["demand"] if settings.network.generates_stations else [])
 

@@ -62,7 +62,6 @@ def label_trips(
     timed_line = trips.timed_line
     start = trips.start
     checkpoint_s = trips.checkpoint_s
-    service = timed_line.study.settings.service
     layout = _layout(timed_line)
     ordered = pattern.deviates_at_both_ends
     spans = layout.spans
@@ -71,7 +70,7 @@ def label_trips(
     trip_days["last"] = timed_line.legs
     trip_days["deviations"] = trips.deviations
     trip_days["seats"] = timed_line.line.capacity
-    trip_days["places"] = service.wheelchair_places
+    trip_days["places"] = timed_line.wheelchair_places
     trip_days["offer_from"] = offer_start[:-1]
     trip_days["offer_to"] = offer_start[1:]
     if start is not None:

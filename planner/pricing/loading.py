@@ -19,6 +19,8 @@ def load_kernels(timetable: Timetable, *, labelling: bool = False) -> None:
 
     A network is seldom labelled, so it gets those kernels only with `labelling`.
     """
+    if not timetable.trips:
+        return
     pattern = timetable.pattern
     lines = LineTrips.of(timetable.trips[:1])
     offers = OfferTable.of([])

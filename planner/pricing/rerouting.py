@@ -106,10 +106,7 @@ def can_label(pattern: Pattern, trips: LineTrips, offers: Sequence[Offer]) -> bo
         )
     aboard = [offer for offer in offers if not offer.board]
     fit = sum(offer.party for offer in aboard) <= trips.timed_line.line.capacity
-    fit &= (
-        sum(offer.wheelchairs for offer in aboard)
-        <= trips.timed_line.study.settings.service.wheelchair_places
-    )
+    fit &= sum(offer.wheelchairs for offer in aboard) <= trips.timed_line.wheelchair_places
     return fit and not any(offer.continues for offer in offers)
 
 

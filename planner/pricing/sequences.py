@@ -66,7 +66,7 @@ def make_sequences(pattern: Pattern, lines: Sequence[LineTrips], offers: OfferTa
         ("seats", "deviations", "max_skip", "leg_from", "empty_from", "empty_to"), columns, strict=True
     ):
         runs[name] = column
-    runs["places"] = service.wheelchair_places
+    runs["places"] = np.array([own.timed_line.wheelchair_places for own in lines])[line]
     runs["revision"] = 1
     runs["departure_s"] = np.concatenate([own.checkpoint_s[:, 0] for own in lines])
     rides_of_run = np.minimum(np.bincount(run, minlength=len(runs)), most_rides)

@@ -7,6 +7,8 @@ from scipy import sparse
 from planner.solvers import SolverError
 from scenarios.arrays import Bools, Floats, Ints
 
+_TOLERANCE = 1e-7  # HiGHS's own, on a row's limit
+
 
 class LinearProgram:
     """Minimise over columns between bounds, with every row at most its limit."""
@@ -65,6 +67,9 @@ class LinearProgram:
         if status == statuses.kInfeasible:
             return False
         if status == statuses.kModelEmpty:
+            # With no columns HiGHS does not look at the rows.
+            if min(self._highs.getLp().row_upper_, default=0) < -_TOLERANCE:
+                return False
             self.objective = 0.0
             self.prices = np.zeros(self._highs.getNumRow())
             self.values = self.reduced_costs = np.zeros(0)
@@ -100,7 +105,8 @@ class SparseProgram(LinearProgram):
         super().set_limits(self._position[rows[news]].astype(np.int64), limits[news])
 
     def solve(self, *, primal: bool = False) -> bool:
-        feasible = super().solve(primal=primal)
+        unseen_hold = (self._limits[self._position < 0] >= -_TOLERANCE).all()
+        feasible = bool(unseen_hold) and super().solve(primal=primal)
         if feasible:
             self.prices = np.bincount(self._seen, self.prices, len(self._limits)).astype(float)
         return feasible

@@ -14,6 +14,7 @@ from scipy import sparse
 from scenarios.arrays import Bools, Floats, Ints
 
 UNPAID_GAP_S = 3600  # a gap between a vehicle's trips is unpaid if it is this long
+SAME_PLACE_M = 150  # a vehicle that ends one of today's trips this near the next one's start is already there
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,9 @@ import math
 from functools import cache
 from itertools import combinations
 
-from planner.plans.checker.lines import CheckedLine
+from planner.plans.checker.lines import checked_lines
 from planner.plans.checker.parties import CheckedJourney, Party
+from planner.plans.checker.trips import departures
 
 
 class BruteForce:
@@ -14,8 +15,8 @@ class BruteForce:
     def __init__(self, study, mode="microtransit"):
         self.study = study
         self.service = study.settings.service
-        routes = [CheckedLine(study, line, mode == "transit") for line in study.lines]
-        self.trips = {trip.id: trip for route in routes for trip in route.departures()}
+        routes = checked_lines(study, study.service(mode))
+        self.trips = {trip.id: trip for route in routes for trip in departures(route)}
         self.parties = [[Party(study, day, row) for row in range(len(day))] for day in study.train]
         self.table = cache(self._table)
 
@@ -211,7 +212,7 @@ class _Runs:
 
 
 def _seats_all(trip, parties):
-    places = trip.checked.study.settings.service.wheelchair_places
+    places = trip.checked.running.vehicle.wheelchair_places
     seated = sum(party.size for party in parties) <= trip.checked.line.capacity
     return seated and sum(party.wheelchairs for party in parties) <= places
 

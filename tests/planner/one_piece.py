@@ -5,7 +5,7 @@ Lines' times and the cost of a journey come from the plan checker, and nothing c
 
 import math
 from collections import defaultdict
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
@@ -13,9 +13,10 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from planner.plans.checker.lines import CheckedLine, CheckedTrip, ceiling
+from planner.plans.checker.lines import ceiling, checked_lines
 from planner.plans.checker.parties import CheckedJourney, Party
-from planner.plans.checker.timetable_faults import clock_face_faults
+from planner.plans.checker.timetable_faults import clock_face_faults, fleet_faults
+from planner.plans.checker.trips import CheckedTrip, departures
 
 
 class End(NamedTuple):
@@ -35,17 +36,14 @@ class Stage(NamedTuple):
 
 class Network:
     def __init__(self, study, mode="microtransit"):
-        self.study = study
+        self.study = study = study.under(study.service(mode))
         self.service = study.settings.service
-        self.today = study.today if mode == "today" or study.keeps_todays_trips else None
-        lines = self.today.lines if self.today else study.lines
-        checked = [CheckedLine(study, line, mode != "microtransit", self.today is not None) for line in lines]
-        step_s = self.service.headway_s if not self.today and self.service.timetable == "clock-face" else 1
+        step_s = self.service.headway_s if self.service.timetable == "clock-face" else 1
         self.trips = [
             trip
-            for line in checked
-            for trip in line.departures()
-            if (trip.time_s - line.hours_s[0]) % step_s == 0
+            for line in checked_lines(study, study.service(mode))
+            for trip in departures(line)
+            if line.given or (trip.time_s - line.hours_s[0]) % step_s == 0
         ]
 
     def journeys(self, day, request, trips=None):
@@ -99,16 +97,30 @@ class Network:
 
     def designs(self, only=None):
         """Each set of trips that may run, with its cost and that of its empty runs."""
-        if self.today:
-            yield set(self.trips), sum(trip.cost for trip in self.trips)
-            return
-        subsets = (one for size in range(len(self.trips) + 1) for one in combinations(self.trips, size))
-        for trips in subsets if only is None else [[trip for trip in self.trips if trip.id in only]]:
+        given = [trip for trip in self.trips if trip.checked.given]
+        free = [trip for trip in self.trips if not trip.checked.given]
+        subsets = (one for size in range(len(free) + 1) for one in combinations(free, size))
+        for trips in subsets if only is None else [[trip for trip in free if trip.id in only]]:
             if not any(clock_face_faults(self.study, trips)):
                 empty_s = self._least_empty_s(tuple(sorted(trips, key=lambda trip: trip.time_s)), ())
                 if empty_s < math.inf:
                     per_second = self.study.settings.objective.trip_second
-                    yield set(trips), sum(trip.cost for trip in trips) + per_second * empty_s
+                    yield {*given, *trips}, sum(trip.cost for trip in (*given, *trips)) + per_second * empty_s
+
+    @cached_property
+    def _fleet_left(self):
+        """The fleet, less the fewest vehicles that can run the given trips."""
+        given = sorted((trip for trip in self.trips if trip.checked.given), key=lambda trip: trip.time_s)
+        named = {one.vehicle for trip in given for one in trip.checked.running.trips if one.vehicle}
+        splits = [[]]
+        for trip in (trip for trip in given if not trip.names_vehicle):
+            splits = [
+                [*blocks[:at], [*block, trip], *blocks[at + 1 :]]
+                for blocks in splits
+                for at, block in enumerate([*blocks, []])
+                if not any(fleet_faults(self.study, {"": [*block, trip]}))
+            ]
+        return max(self.service.fleet - len(named) - min(map(len, splits)), 0)
 
     def _least_empty_s(self, trips, lasts):
         """Give each trip in turn to each vehicle. `lasts` holds every vehicle's latest trip."""
@@ -126,8 +138,9 @@ class Network:
             return sum(drive_s(last, None) for last in lasts)
         trip = trips[0]
         best = math.inf
-        for last in [*lasts, None][: self.service.fleet]:
-            if last is None or last.held_s.stop + drive_s(last, trip) <= trip.time_s:
+        for last in [*lasts, None][: self._fleet_left]:
+            same_type = last and last.checked.running.vehicle.name == trip.checked.running.vehicle.name
+            if last is None or (same_type and last.held_s.stop + drive_s(last, trip) <= trip.time_s):
                 others = tuple(one for one in lasts if one is not last)
                 best = min(best, drive_s(last, trip) + self._least_empty_s(trips[1:], (*others, trip)))
         return best
@@ -285,9 +298,14 @@ class _Runs:
         study = self.line.study
         if not (0 < checkpoint < line.legs and line.may_join(checkpoint - 1, checkpoint + 1)):
             return False
-        others = (other for other in study.lines if other is not line.line and self.service.allow_transfers)
+        others = (
+            own for own in line.service.lines if own is not line.running and self.service.allow_transfers
+        )
         marked = (
-            one for other in others for one, mark in zip(other.stops, other.checkpoint, strict=True) if mark
+            station
+            for own in others
+            for station, mark in zip(own.line.stops, own.line.checkpoint, strict=True)
+            if mark or not own.deviates
         )
         return all(_change_walk_s(study, line.station(checkpoint), one) == math.inf for one in marked)
 
@@ -296,8 +314,8 @@ class _Runs:
         return (
             aboard != before
             and len(set(parties)) == len(parties)
-            and sum(party.size for party in parties) <= self.line.line.capacity
-            and sum(party.wheelchairs for party in parties) <= self.service.wheelchair_places
+            and sum(party.size for party in parties) <= self.line.running.vehicle.seats
+            and sum(party.wheelchairs for party in parties) <= self.line.running.vehicle.wheelchair_places
         )
 
 

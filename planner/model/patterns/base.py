@@ -9,6 +9,7 @@ from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools
 from scenarios.day import Day
+from scenarios.service import ServiceLine
 from scenarios.study import Study
 
 
@@ -36,7 +37,7 @@ class Pattern(ABC):
         """The latest departure of a service that closes at `close_s`."""
         return close_s - timed_line.duration_s
 
-    def never_skipped(self, study: Study) -> frozenset[int]:
+    def never_skipped(self, study: Study, lines: Sequence[ServiceLine]) -> frozenset[int]:
         """The stations at which checkpoints stay whatever `max_skip` says, since riders change there."""
         return frozenset()
 

@@ -21,6 +21,7 @@ from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints, concatenate, spread, starts_of
 from scenarios.day import Day
+from scenarios.service import ServiceLine
 from scenarios.study import Study
 
 # A search changes one line at a time, so each line's latest street ends are kept with what they depend on.
@@ -33,15 +34,17 @@ class WholeNetwork(PointToPoint):
     def last_departure_s(self, timed_line: TimedLine, close_s: int) -> int:
         return timed_line.study.settings.demand.end - 1
 
-    def never_skipped(self, study: Study) -> frozenset[int]:
-        if not (study.settings.service.max_skip and study.settings.service.allow_transfers):
+    def never_skipped(self, study: Study, lines: Sequence[ServiceLine]) -> frozenset[int]:
+        if not (lines and study.settings.service.max_skip and study.settings.service.allow_transfers):
             return frozenset()
-        own = [np.array(line.stops)[list(line.checkpoint)] for line in study.lines]
-        stations, lines = np.unique(np.concatenate([np.unique(one) for one in own]), return_counts=True)
+        places = [
+            np.array(own.line.stops)[np.array(own.line.checkpoint) | (not own.deviates)] for own in lines
+        ]
+        stations, meeting = np.unique(np.concatenate([np.unique(own) for own in places]), return_counts=True)
         here, there, _ = change_walks(study, stations)
-        shared = set(stations[lines > 1].tolist())
-        for line in own:
-            shared.update(here[np.isin(here, line) & ~np.isin(there, line)].tolist())
+        shared = set(stations[meeting > 1].tolist())
+        for own in places:
+            shared.update(here[np.isin(here, own) & ~np.isin(there, own)].tolist())
         return frozenset(shared)
 
     def all_offers(self, day: Day, trips: Sequence[Trip]) -> OfferTable:
@@ -151,7 +154,7 @@ def _line_ends(day: Day, own: Sequence[Trip], longest_trip_s: int) -> list[tuple
 
     timed_line = own[0].timed_line
     leaves_s = departures_s(own)
-    seated = (day.party <= timed_line.line.capacity) & (day.wheelchairs <= service.wheelchair_places)
+    seated = (day.party <= timed_line.line.capacity) & (day.wheelchairs <= timed_line.wheelchair_places)
     for boards, ends in ((True, day.origin), (False, day.destination)):
         near = np.flatnonzero(seated & can_walk_to(ends, timed_line.can_call))
         by_s = to_s[near] - (boards & ~day.arrive_by[near]) * journey_s[near]

@@ -179,7 +179,7 @@ class Pairs:
             onward_walk_s=np.zeros(len(onward_trip), dtype=np.int64),
         )
         fits = table.party <= self.timed_line.line.capacity
-        fits &= table.wheelchairs <= self.timed_line.study.settings.service.wheelchair_places
+        fits &= table.wheelchairs <= self.timed_line.wheelchair_places
         return table.take(
             np.flatnonzero(fits & (np.diff(table.board_start) > 0) & (np.diff(table.alight_start) > 0))
         )

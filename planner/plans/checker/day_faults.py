@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from planner.plans.checker.lines import CheckedTrip
 from planner.plans.checker.parties import Party
 from planner.plans.checker.ride_faults import ride_cost
 from planner.plans.checker.run_faults import (
@@ -15,6 +14,7 @@ from planner.plans.checker.run_faults import (
     read_stops,
     stages,
 )
+from planner.plans.checker.trips import CheckedTrip
 from planner.plans.plan import PlannedDay
 from scenarios.day import Day
 from scenarios.study import Study
@@ -86,6 +86,7 @@ def _assignment_faults(
         taken.add(party)
         assigned[trip] += party.size
     for name, trip in trips.items():
-        needed = (1 - trip.checked.study.settings.service.load_factor) * trip.checked.line.capacity
-        if assigned[trip] < needed - 1e-9 and not trip.checked.today:
+        needed = (1 - trip.checked.study.settings.service.load_factor) * trip.checked.running.vehicle.seats
+        any_given = any(own.trips is not None for own in trip.checked.service.lines)
+        if assigned[trip] < needed - 1e-9 and not any_given:
             yield f"trip {name}: it is assigned {assigned[trip]} riders, and load_factor asks for {needed:g}"

@@ -1,4 +1,4 @@
-"""Each line's schedule, corridors and departures, worked out afresh."""
+"""Each line's schedule and corridors, worked out afresh."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,8 +7,7 @@ from itertools import accumulate, pairwise
 
 import shapely
 
-from scenarios.service import Line
-from scenarios.settings import clock_text
+from scenarios.service import Line, Service, ServiceLine, TodayTrip
 from scenarios.study import Study
 
 _DEFAULT_LEAD_IN_S = 1800
@@ -21,14 +20,34 @@ def ceiling(value: float, step: int = 1) -> int:
 
 @dataclass(frozen=True, eq=False)
 class CheckedLine:
-    """A line in one mode. Leg `k` joins checkpoints `k` and `k + 1`. With `today`, a feed gave its trips."""
+    """A line as one service runs it. Leg `k` joins checkpoints `k` and `k + 1`."""
 
     study: Study
-    line: Line
-    transit: bool
-    today: bool = False
+    service: Service
+    running: ServiceLine
     _roads: dict[int, shapely.Geometry] = field(default_factory=dict)
     _away_m: dict[tuple[int, int], float] = field(default_factory=dict)
+
+    @property
+    def line(self) -> Line:
+        return self.running.line
+
+    @property
+    def transit(self) -> bool:
+        return not self.running.deviates
+
+    @property
+    def given(self) -> bool:
+        return self.running.trips is not None
+
+    @property
+    def layover_s(self) -> int:
+        usual_s = 0 if self.given else self.study.settings.service.layover_s
+        return usual_s if self.line.layover_s is None else self.line.layover_s
+
+    @cached_property
+    def todays_trips(self) -> dict[int, TodayTrip]:
+        return _todays_trips(self.study, self.running)
 
     def drive_s(self, origin: int, destination: int) -> int:
         step_s = self.study.settings.service.time_step_s
@@ -39,9 +58,16 @@ class CheckedLine:
             return 0
         return self.drive_s(origin, destination) + self.study.settings.service.dwell_s
 
-    @property
+    @cached_property
     def in_network(self) -> bool:
-        return self.today or self.study.settings.service.pattern == "network"
+        if self.todays_trips or self.study.settings.service.pattern == "network":
+            return True
+        return any(_todays_trips(self.study, own) for own in self.service.lines)
+
+    @property
+    def chains(self) -> bool:
+        """Whether a vehicle must have time to drive from the end of one trip to the start of the next."""
+        return self.in_network and (self.given or self.study.settings.service.fleet_rule == "round-trip")
 
     @property
     def all_stops(self) -> bool:
@@ -50,13 +76,46 @@ class CheckedLine:
     @cached_property
     def stop_s(self) -> list[int]:
         """Seconds after the departure at each stop, as published."""
-        times_s = list(self._timetabled_s)
+        times_s = list(self._kept_s)
         for first, last, along_s, scaled in self._marked_legs:
             if scaled or self.all_stops:
                 allowed_s = times_s[last] - times_s[first] if scaled else along_s[-1]
                 times_s[first + 1 : last] = [
                     times_s[first] + one * allowed_s // max(along_s[-1], 1) for one in along_s[:-1]
                 ]
+            else:
+                times_s[first + 1 : last] = [max(one, times_s[first]) for one in times_s[first + 1 : last]]
+        return times_s
+
+    @cached_property
+    def arrival_s(self) -> list[int]:
+        """The same for each arrival, which at a checkpoint may be before the vehicle leaves."""
+        times_s = list(self.stop_s)
+        for first, last in pairwise(self._timed_stops if self.line.arrivals_s else ()):
+            as_fed = self.transit and self._may_beat_map
+            soonest_s = 0 if as_fed else self.stop_s[first] + self._needed_s(first, last)
+            times_s[last] = min(max((self.line.arrivals_s or ())[last], soonest_s), times_s[last])
+        return times_s
+
+    @property
+    def _may_beat_map(self) -> bool:
+        return bool(self.todays_trips) or self.study.earlier_rules
+
+    @cached_property
+    def _timed_stops(self) -> list[int]:
+        return [stop for stop, marked in enumerate(self.line.checkpoint) if marked or self.transit]
+
+    def _needed_s(self, first: int, last: int) -> int:
+        stops = self.line.stops
+        calls = stops[first : last + 1] if self.all_stops else (stops[first], stops[last])
+        return sum(self.hop_s(*pair) for pair in pairwise(calls))
+
+    @cached_property
+    def _kept_s(self) -> list[int]:
+        """The timetable, made later wherever the map is too slow for it, unless it is today's."""
+        times_s = list(self._timetabled_s)
+        for first, last in pairwise(() if self._may_beat_map else self._timed_stops):
+            times_s[last] = max(times_s[last], times_s[first] + self._needed_s(first, last))
         return times_s
 
     @cached_property
@@ -66,10 +125,8 @@ class CheckedLine:
         stops = self.line.stops
         for first, last in pairwise(stop for stop, marked in enumerate(self.line.checkpoint) if marked):
             along_s = list(accumulate(self.hop_s(*pair) for pair in pairwise(stops[first : last + 1])))
-            needed_s = along_s[-1] if self.all_stops else self.hop_s(stops[first], stops[last])
-            legs.append(
-                (first, last, along_s, needed_s > self._timetabled_s[last] - self._timetabled_s[first])
-            )
+            too_slow = self._needed_s(first, last) > self._kept_s[last] - self._kept_s[first]
+            legs.append((first, last, along_s, too_slow))
         return [] if self.transit else legs
 
     @cached_property
@@ -121,7 +178,7 @@ class CheckedLine:
 
     def leg_hop_s(self, leg: int, origin: int, destination: int) -> int:
         """A leg without deviations takes no longer than its timetable says, whatever the map does."""
-        allowed_s = self.stop_s[self.checkpoints[leg + 1]] - self.stop_s[self.checkpoints[leg]]
+        allowed_s = self.arrival_s[self.checkpoints[leg + 1]] - self.stop_s[self.checkpoints[leg]]
         hop_s = self.hop_s(origin, destination)
         return min(hop_s, allowed_s) if self.is_rigid(leg) else hop_s
 
@@ -137,7 +194,7 @@ class CheckedLine:
         """Whether the checkpoints between these two may be skipped."""
         if last == first + 1:
             return True
-        if self.all_stops or (self.study.shape.several_hubs and not self.today and last == self.legs):
+        if self.all_stops or (self.study.shape.several_hubs and not self.in_network and last == self.legs):
             return False
         few = last - first - 1 <= self.study.settings.service.max_skip
         return few and not any(map(self.is_rigid, range(first, last)))
@@ -178,72 +235,24 @@ class CheckedLine:
             0 if self.study.shape.starts_at_hub else self.stop_s[-1]
         )
 
-    def departures(self) -> list["CheckedTrip"]:
-        service = self.study.settings.service
-        (start_s, latest_s) = self.hours_s
-        if self.today and self.study.today:
-            times_s = [
-                trip.departure_s
-                for trip in self.study.today.trips
-                if self.study.today.lines[trip.line] is self.line
-            ]
-            return [CheckedTrip(self, time_s) for time_s in times_s]
-        if service.timetable == "clock-face":
-            return [CheckedTrip(self, time_s) for time_s in range(ceiling(start_s, 60), latest_s + 1, 60)]
-        steps = range(start_s, latest_s + 1, service.headway_s)
-        times_s = sorted({ceiling(time_s, service.time_step_s) for time_s in steps})
-        return [CheckedTrip(self, time_s) for time_s in times_s if time_s <= latest_s]
+
+def checked_lines(study: Study, service: Service) -> list[CheckedLine]:
+    """A service's lines. The study must be under that service's rules."""
+    return [CheckedLine(study, service, own) for own in service.lines]
 
 
-@dataclass(frozen=True)
-class CheckedTrip:
-    """One trip of a line."""
-
-    checked: CheckedLine
-    time_s: int
-
-    @property
-    def id(self) -> str:
-        return f"{self.checked.line.id}@{clock_text(self.time_s)}"
-
-    @property
-    def arrival_s(self) -> int:
-        return self.time_s + self.checked.stop_s[-1]
-
-    @property
-    def cost(self) -> float:
-        return self.checked.study.settings.objective.trip_second * self.checked.stop_s[-1]
-
-    def checkpoint_s(self, checkpoint: int) -> int:
-        return self.time_s + self.checked.stop_s[self.checked.checkpoints[checkpoint]]
-
-    def change_s(self, onward: "CheckedTrip") -> int | None:
-        """The wait for a trip to another hub at the transfer checkpoint, or `None` if the two do not meet."""
-        here = self.checked
-        there = onward.checked
-        service = self.checked.study.settings.service
-        wait_s = onward.checkpoint_s(there.legs - 1) - self.checkpoint_s(here.legs - 1)
-        same_place = here.station(here.legs - 1) == there.station(there.legs - 1)
-        other_hub = here.study.shape.several_hubs and here.line.stops[-1] != there.line.stops[-1]
-        meets = same_place and other_hub and 0 <= wait_s <= service.max_transfer_s
-        return wait_s if meets and service.allow_transfers else None
-
-    @cached_property
-    def held_s(self) -> range:
-        """The seconds during which it holds a vehicle."""
-        checked = self.checked
-        network = self.checked.study.network
-        service = checked.study.settings.service
-        shape = checked.study.shape
-        from_s, to_s = self.time_s, self.arrival_s
-        if service.fleet_rule == "round-trip" and checked.in_network:
-            to_s += service.layover_s
-        elif service.fleet_rule == "round-trip":
-            first, last = checked.line.stops[0], checked.line.stops[-1]
-            base = last if shape.ends_at_hub else first if shape.starts_at_hub else network.depot
-            assert base is not None
-            from_s -= max(
-                checked.drive_s(hub, first) for hub in (network.hubs if shape.several_hubs else [base])
-            )
-            to_s += checked.drive_s(last, base) + service.layover_s
-        return range(from_s, max(to_s, self.time_s + 1))
+def _todays_trips(study: Study, running: ServiceLine) -> dict[int, TodayTrip]:
+    """The feed's record of each trip of the line, by departure; none unless all of them are in the feed."""
+    found: dict[int, TodayTrip] = {}
+    given_s = {trip.departure_s for trip in running.trips or ()}
+    if study.today is None or not given_s:
+        return found
+    for trip in study.today.trips:
+        line = study.today.lines[trip.line]
+        alike = trip.departure_s in given_s and (line.stops, line.times_s) == (
+            running.line.stops,
+            running.line.times_s,
+        )
+        if alike and (trip.departure_s not in found or line.id == running.line.id):
+            found[trip.departure_s] = trip
+    return found if set(found) == given_s else {}

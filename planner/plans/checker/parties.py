@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from planner.plans.checker.lines import CheckedLine, CheckedTrip, ceiling
+from planner.plans.checker.lines import CheckedLine, ceiling
+from planner.plans.checker.trips import CheckedTrip
 from scenarios.day import Day, Ends
 from scenarios.study import Study
 

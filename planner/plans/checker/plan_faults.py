@@ -4,31 +4,36 @@ import math
 from collections.abc import Iterator
 
 from planner.plans.checker.day_faults import check_day
-from planner.plans.checker.lines import CheckedLine, CheckedTrip
+from planner.plans.checker.lines import checked_lines
 from planner.plans.checker.timetable_faults import (
     blocks_of,
+    choice_faults,
     clock_face_faults,
     empty_running_s,
     fleet_faults,
-    today_faults,
 )
-from planner.plans.plan import Plan
-from scenarios.settings import clock_seconds
+from planner.plans.checker.trips import CheckedTrip, departures
+from planner.plans.plan import Plan, fingerprint_of, study_of
 from scenarios.study import Study
 
 
 def check_plan(study: Study, plan: Plan) -> list[str]:
-    """Every way found in which the plan breaks the study's rules or misstates its cost, as sentences."""
-    if plan.fingerprint != study.fingerprint:
+    """Every way found in which the plan breaks the study's rules or misstates its cost, as sentences.
+
+    Args:
+        study: The study that the plan was made for.
+        plan: The plan.
+
+    Returns:
+        The faults. A sound plan has none.
+    """
+    study = study_of(plan, study)
+    service = study.service(plan.mode)
+    if plan.fingerprint != fingerprint_of(study, service):
         return ["the plan was made for another network or other lines"]
     if [day.name for day in plan.days] != [day.name for day in study.train]:
         return ["the plan's days are not the study's training days"]
-    today = study.today if plan.mode == "today" or study.keeps_todays_trips else None
-    lines = today.lines if today else study.lines
-    checked_lines = [
-        CheckedLine(study, line, plan.mode != "microtransit", today is not None) for line in lines
-    ]
-    candidates = [trip for checked in checked_lines for trip in checked.departures()]
+    candidates = [trip for checked in checked_lines(study, service) for trip in departures(checked)]
     allowed = {(trip.checked.line.id, trip.time_s): trip for trip in candidates}
     trips: dict[str, CheckedTrip] = {}
     for trip in plan.trips:
@@ -36,29 +41,19 @@ def check_plan(study: Study, plan: Plan) -> list[str]:
         if found is None or found.id != trip.id:
             return [f"trip {trip.id}: it is no candidate trip, or is listed twice"]
         trips[trip.id] = found
-    faults = [] if plan.mode == "today" else list(_choice_faults(study, plan))
+    blocks = blocks_of(plan, trips)
+    faults = [
+        *choice_faults(study, service, plan),
+        *fleet_faults(study, blocks),
+        *clock_face_faults(study, list(trips.values())),
+    ]
     cost = sum(trip.cost for trip in trips.values())
-    if today:
-        faults += today_faults(study, today, plan)
-    else:
-        blocks = blocks_of(plan, trips)
-        faults += [*fleet_faults(study, blocks), *clock_face_faults(study, list(trips.values()))]
-        cost += study.settings.objective.trip_second * sum(map(empty_running_s, blocks.values()))
+    cost += study.settings.objective.trip_second * sum(map(empty_running_s, blocks.values()))
     for day, planned in zip(study.train, plan.days, strict=True):
         verdict = check_day(study, day, planned, trips, candidates)
         faults += [f"day {day.name}: {fault}" for fault in verdict.faults]
         cost += day.weight * verdict.cost
     return faults or list(_figure_faults(plan, cost))
-
-
-def _choice_faults(study: Study, plan: Plan) -> Iterator[str]:
-    def chosen(name: str) -> bool:
-        line, _, clock = name.rpartition("@")
-        return any((trip.line, trip.departure_s) == (line, clock_seconds(clock)) for trip in plan.trips)
-
-    service = study.settings.service
-    yield from (f"trip {name}: it is required" for name in service.require_trips if not chosen(name))
-    yield from (f"trip {name}: it is forbidden" for name in service.forbid_trips if chosen(name))
 
 
 def _figure_faults(plan: Plan, cost: float) -> Iterator[str]:

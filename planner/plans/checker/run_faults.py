@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
-from planner.plans.checker.lines import CheckedTrip
 from planner.plans.checker.parties import Party
+from planner.plans.checker.trips import CheckedTrip
 from planner.plans.plan import PlannedRun
 
 
@@ -131,8 +131,8 @@ def _extra_call_faults(stop: CheckedCall, arrival_s: int) -> Iterator[str]:
 
 
 def load_faults(trip: CheckedTrip, stops: list[CheckedCall]) -> Iterator[str]:
-    seats = trip.checked.line.capacity
-    places = trip.checked.study.settings.service.wheelchair_places
+    seats = trip.checked.running.vehicle.seats
+    places = trip.checked.running.vehicle.wheelchair_places
     riders = wheelchairs = 0
     for stop in stops:
         for sign, parties in ((-1, stop.alight), (1, stop.board)):

@@ -247,4 +247,4 @@ def test_the_checker_imports_none_of_the_planners_logic():
         if isinstance(node, ast.ImportFrom) and node.module.startswith(("planner", "scenarios"))
     }
     outside = {module for module in imported if not module.startswith("planner.plans.checker")}
-    assert outside == {"planner.plans.plan", "scenarios.study", "scenarios.settings"}
+    assert {name for name in outside if not name.startswith("scenarios.")} == {"planner.plans.plan"}

@@ -131,6 +131,6 @@ def test_todays_trips_all_run_on_the_feeds_own_vehicles():
     today = Today(datetime.date(2025, 1, 8), lines, tuple(TodayTrip(*trip, "t") for trip in trips))
     study = replace(study, lines=lines, today=today)
     assert faults(study) == ""
-    assert "today's timetable has it on vehicle V1" in faults(study, blocks="V1 V2 V3")
+    assert "timetable has it on vehicle V1" in faults(study, blocks="V1 V2 V3")
     assert "L-back@07:10: today's timetable" in faults(study, dict(list(RUNS.items())[:2]), "V1 V2")
     assert "does not call at D" in faults(study, tampered("B 140", "B* 110"), mode="today")
