@@ -6,10 +6,15 @@ QUICK_TESTS := tests/compatibility tests/planner/pricing tests/planner/plans tes
 	tests/simulator/measures tests/scenarios/settings tests/experiments/test_statistics.py
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test quick lint kernels
+.PHONY: demo docs test quick lint kernels
 
 demo: .venv/.installed
 	$(BIN)/mind demo --out out/demo
+
+# A warning, such as one of a broken link, fails the build.
+docs: .venv/.installed-docs
+	$(BIN)/python -m docs.settings_page
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs out/docs
 
 test: lint kernels
 	$(PYTEST)
@@ -34,6 +39,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-.venv/.installed-test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test]'
+.venv/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	touch $@ .venv/.installed

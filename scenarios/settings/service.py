@@ -34,8 +34,10 @@ _NETWORK_DEFAULTS = {
 class ServiceSettings(Section):
     """The vehicles, their timetable, and what riders are promised."""
 
-    pattern: Literal["to-hub", "from-hub", "point-to-point", "transfers", "network"] = "to-hub"
-    fleet: int = Field(4, ge=1, description="Vehicles available.")
+    pattern: Literal["to-hub", "from-hub", "point-to-point", "transfers", "network"] = Field(
+        "to-hub", description="The kind of service."
+    )
+    fleet: int = Field(4, ge=1, description="Vehicles for the lines; with `[today]`, today's if unset.")
     fleet_rule: Literal["round-trip", "in-service"] = Field(
         "round-trip", description="Whether a trip also holds its vehicle for the empty run and the layover."
     )

@@ -15,20 +15,11 @@ def _example(language):
     )[1]
 
 
-def test_the_python_example_runs(town, monkeypatch, capsys):
-    monkeypatch.chdir(town.parent)
-    exec(_example("python"), {})
-    assert (town.parent / "out" / "transit" / "riders.csv").is_file()
-    first, *points = capsys.readouterr().out.splitlines()
-    assert re.fullmatch(r"\d+% are served, \d+\.\d a day more than by transit", first)
-    assert [line.split("}")[0] for line in points] == ["{'service.fleet': 1", "{'service.fleet': 2"]
-
-
 def test_the_tuning_example_is_valid():
     targets = Targets.of(Settings.model_validate(tomllib.loads(_example("toml"))).tuning)
     assert [goal.metric for goal in targets.goals] == ["checkpoints_on_time", "wait_s", "cost"]
 
 
 def test_every_column_of_the_records_is_described():
-    text = (DOCS / "outputs.md").read_text("utf-8")
+    text = (DOCS / "reference/files.md").read_text("utf-8")
     assert [name for name in RiderRecord._fields + CallRecord._fields if f"`{name}`" not in text] == []

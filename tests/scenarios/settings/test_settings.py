@@ -1,10 +1,9 @@
 import re
-import tomllib
-from pathlib import Path
 
 import pytest
 
-from scenarios import InputError, Settings, load_study
+from docs import settings_page
+from scenarios import InputError, load_study
 from scenarios.settings.reading import read_settings, sections_of
 from scenarios.writing import write_study
 from tests.scenarios.village import Village, times
@@ -79,26 +78,20 @@ def test_a_copied_study_keeps_its_comments_and_finds_its_files(village, tmp_path
         write_study(village.path, [], village.path)
 
 
-def test_the_reference_page_lists_every_key_of_its_sections():
-    page = (Path(__file__).parents[3] / "docs/reference/settings.md").read_text(encoding="utf-8")
-    sections = sections_of()
-    for prefix, model in sections.items():
-        if prefix.startswith(("network", "lines", "demand", "service", "objective")) or not prefix:
-            heading = f"## `[{prefix[:-1]}]`" if prefix else "## Top level"
-            own = page.split(heading)[1].split("\n## ")[0]
-            listed = set(re.findall(r"^\| `(\w+)` \|", own.split("\n### ")[0], re.MULTILINE))
-            assert listed == {key for key in model.model_fields if f"{prefix}{key}." not in sections}, prefix
+def test_every_setting_is_described():
+    fields = [
+        (prefix + key, field)
+        for prefix, model in sections_of().items()
+        for key, field in model.model_fields.items()
+    ]
+    assert [key for key, field in fields if not field.description and f"{key}." not in sections_of()] == []
+
+
+def test_the_reference_page_is_up_to_date():
+    assert settings_page.PAGE.read_text("utf-8") == settings_page.page_text(), "run make docs"
 
 
 def test_a_copied_study_finds_its_days_in_a_folder_with_brackets(tmp_path):
     village = Village(tmp_path / "town [2025]").drop('file = "trips').trips("07:00")
     write_study(village.path, ["demand.train=t*.csv"], tmp_path / "out" / "study.toml")
     assert times(load_study(tmp_path / "out" / "study.toml")) == {"trips": [25200]}
-
-
-def test_the_reference_page_gives_the_defaults_of_a_network():
-    page = (Path(__file__).parents[3] / "docs/reference/settings.md").read_text(encoding="utf-8")
-    paragraph = page.split("A network has other defaults:")[1].split("\n\n")[0]
-    usual, network = (Settings(service={"pattern": name}).service for name in ("to-hub", "network"))
-    differing = {key: value for key, value in network if value != getattr(usual, key) and key != "pattern"}
-    assert tomllib.loads("\n".join(re.findall(r"`(.*?)`", paragraph))) == differing
