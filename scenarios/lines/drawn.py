@@ -1,5 +1,6 @@
 """Lines drawn in a GIS tool, as the rows of a table of lines."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,7 @@ from scenarios.tables.header import fold
 from scenarios.tables.table import Table
 
 EXPORTED_STOP = "line_stop"  # the `kind` of the points that `mind export geojson` writes to be read back
+_BLANKS = re.compile(r"[\s\x00-\x1f]+")
 UNMOVED_M = 5.0  # a point this near the station that it names is still that station
 
 
@@ -32,9 +34,9 @@ class _DrawnStop:
 
 
 def is_drawn(path: Path) -> bool:
-    """Whether a file of lines is GeoJSON, which its content tells better than its name."""
+    """Whether a file of lines is GeoJSON, by its name or its content."""
     start = read_table_bytes(path)[:64].translate(None, b"\0\xef\xbb\xbf\xff\xfe \t\r\n")
-    return start.startswith(b"{")
+    return start.startswith(b"{") or path.suffix.lower() in (".geojson", ".json")
 
 
 def drawn_table(path: Path, network: Network, max_snap_m: float, findings: Findings) -> Table:
@@ -107,7 +109,7 @@ def _line_id(feature: Feature, cells: Mapping[str, str | None]) -> str:
 def _text(value: object) -> str | None:
     if isinstance(value, list):
         value = " ".join(map(str, value))
-    return None if value is None else str(value).strip() or None
+    return None if value is None else _BLANKS.sub(" ", str(value)).strip() or None
 
 
 def _without_repeats(path: Path, stops: list[_DrawnStop], findings: Findings) -> list[_DrawnStop]:

@@ -53,8 +53,9 @@ def read_lines(
     In a network, those that are not loops and list no departures are given both directions.
     """
     limit = settings.lines.limit if file is None else None
+    may_be_empty = file is None and bool(settings.zones)  # a service of vans alone
     file = file or str(settings.lines.file)
-    table = _table(findings.path(file), settings, network, findings)
+    table = _table(findings.path(file), settings, network, findings, may_be_empty=may_be_empty)
     names = list(dict.fromkeys(table.texts("line")))
     whole_network = settings.service.pattern == "network"
     kept = names[: None if whole_network else limit]  # a line's opposite may come much later
@@ -86,10 +87,12 @@ def read_lines(
     return tuple(lines)
 
 
-def _table(path: Path, settings: Settings, network: Network, findings: Findings) -> Table:
+def _table(
+    path: Path, settings: Settings, network: Network, findings: Findings, *, may_be_empty: bool
+) -> Table:
     if is_drawn(path):
         return drawn_table(path, network, settings.network.max_snap_m, findings)
-    if settings.zones:  # a service of vans alone has a table with no rows
+    if may_be_empty:
         table = parse_table(read_table_bytes(path), str(path), COLUMNS, findings)
         table.refuse_overfull()
     else:
