@@ -59,7 +59,7 @@ def describe(study: Study) -> Description:
     lines = summarise_lines(study, study.lines)
     today = study.today
     todays = summarise_lines(study, today.lines, Counter(trip.line for trip in today.trips)) if today else []
-    facts = [*study.facts, *_facts(study, lines), *line_facts(study)]
+    facts = [*study.facts, *_facts(study, lines), *_todays_facts(study), *line_facts(study)]
     facts.sort(key=lambda fact: TOPICS.index(fact.topic))
     return Description(
         tuple(facts),
@@ -94,6 +94,12 @@ def cautions(study: Study) -> Iterator[str]:
             "list more stations in network.stations, or raise service.max_walk_m."
         )
     yield from hurried_lines(study)
+    fleet = study.settings.service.fleet
+    if study.today is not None and study.keeps_todays_trips and fleet < study.today.vehicles:
+        yield (
+            f"Today's trips need {study.today.vehicles} vehicles, and keep them with or without deviations. "
+            f"service.fleet = {fleet} holds for vans on demand and for `mind design`."
+        )
     yield from _short_allowances(study)
     yield from _quiet_days(study)
     if not study.test:
@@ -187,6 +193,49 @@ def _facts(study: Study, lines: Sequence[LineSummary]) -> Iterator[Fact]:
     )
 
 
+def _todays_facts(study: Study) -> Iterator[Fact]:
+    if (today := study.today) is None:
+        return
+    if today.fitted_speed_factor is not None:
+        yield Fact(
+            "Today",
+            f"every mode drives at {today.fitted_speed_factor:.0%} of the map's speeds, as fitted to the "
+            "feed, unless network.speed_factor is set",
+        )
+    for kind, places in (
+        ("stop", "stop"),
+        ("zone", "station in Flex zones"),
+        ("flag", "station along the way"),
+    ):
+        if stations := {
+            stop.station for line in today.lines for stop in line.on_request if stop.kind == kind
+        }:
+            noun, _, where = places.partition(" ")
+            yield Fact("Today", f"{counted(len(stations), noun)} {where}".strip() + " served only on request")
+    if thinned := {line.route for line in today.lines if line.all_timed and not all(line.checkpoint)}:
+        yield Fact(
+            "Today",
+            f"{counted(len(thinned), 'route')} timed at every stop; to deviate, they keep only their ends, "
+            f"busy interchanges and a checkpoint every {study.settings.lines.max_leg_s} s (lines.max_leg_s)",
+        )
+    for zone in today.zones:
+        hours = some([f"{clock_text(shift.start_s)} to {clock_text(shift.end_s)}" for shift in zone.shifts])
+        yield Fact("Today", f"the on-demand zone {zone.name}, with {counted(zone.vans, 'van')} from {hours}")
+    if today.transfers:
+        yield Fact("Today", f"{counted(len(today.transfers), 'rule')} for changing bus, from transfers.txt")
+    if today.off_map_s:
+        yield Fact(
+            "Today",
+            f"{today.off_map_s / 3600:,.1f} hours and {today.off_map_m / 1000:,.0f} km a day are run "
+            "beyond the map; no alternative may spend them",
+        )
+    if "costs.days_a_year" in today.defaults:
+        yield Fact(
+            "Assumed",
+            f"{today.days_a_year:.0f} such days a year, by the feed, unless costs.days_a_year is set",
+        )
+
+
 def _days(days: Sequence[Day]) -> str:
     if not days:
         return "none"
@@ -196,4 +245,6 @@ def _days(days: Sequence[Day]) -> str:
 
 
 def _span(values: Sequence[int]) -> str:
+    if not values:
+        return "0"
     return f"{min(values):,}" if min(values) == max(values) else f"{min(values):,} to {max(values):,}"

@@ -35,6 +35,7 @@ class Findings:
     facts: list[Fact] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    earlier_rules: bool = False  # whether files are read as release 0.1.0 did: see `under_earlier_rules`
 
     def path(self, name: str | Path) -> Path:
         """The file that a setting names, which is from now on one of the study's inputs."""

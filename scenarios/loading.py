@@ -1,27 +1,34 @@
 """From a study file to a `Study`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from scenarios.demand.days import read_days, training_xy
 from scenarios.description import cautions
 from scenarios.districts import District, read_districts
 from scenarios.errors import InputError
+from scenarios.feeds.day import FeedDay, read_day
+from scenarios.feeds.defaults import gives_lines, with_defaults, with_todays_defaults, without_defaults
 from scenarios.feeds.joining import JoinedFeed
-from scenarios.feeds.placing import FeedOnMap
-from scenarios.feeds.today import read_today, trips_of_the_day
+from scenarios.feeds.layout import FeedLayout
+from scenarios.feeds.placing import FeedLines
+from scenarios.feeds.speeds import beats_map_share, fitted_speed_factor, takes_fitted_speeds
+from scenarios.feeds.today import place_day, read_today
 from scenarios.feeds.trips import read_trips, stops_of
+from scenarios.feeds.unmodelled import feed_cautions
 from scenarios.findings import Findings
 from scenarios.lines.directions import first_lines
 from scenarios.lines.generation import generate_lines
 from scenarios.lines.gtfs import feed_lines
 from scenarios.lines.names import with_names
 from scenarios.lines.rules import warn_without_connections
-from scenarios.lines.running_times import stop_offsets_s
+from scenarios.lines.running_times import stop_offsets_s, with_time_to_drive
 from scenarios.lines.table import read_lines
 from scenarios.maps.assembly import read_network
+from scenarios.maps.connecting import slowed
 from scenarios.maps.stop_orders import FeedTrips
 from scenarios.roads.geometry import distances_m
 from scenarios.roads.network import Network
@@ -29,23 +36,88 @@ from scenarios.service.line import Line
 from scenarios.service.reading import with_alternatives
 from scenarios.service.today import Today
 from scenarios.settings import Settings
-from scenarios.settings.reading import gives_lines, read_settings
+from scenarios.settings.reading import read_settings
 from scenarios.study import Study
 from scenarios.tables.feed import Feed
 
+_as_read_earlier: WeakKeyDictionary[Study, Study] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class _Supply:
+    """What a study has before its riders: the network, any given lines, and today's service."""
+
+    network: Network
+    lines: tuple[Line, ...]
+    today: Today | None
+
 
 def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
-    """Read and validate a study, after overrides of the form `section.key=value`."""
+    """Read and validate a study.
+
+    Args:
+        path: The study file. The files that it names are found from its folder.
+        overrides: Changes to it, each of the form `section.key=value`.
+
+    Returns:
+        The study. Its settings include the defaults that follow from today's feed.
+
+    Raises:
+        InputError: If a setting or a file is wrong.
+    """
     path = Path(path)
     findings = Findings(path.parent, inputs=[path])
-    settings = read_settings(path, overrides, findings)
+    return _read(read_settings(path, overrides, findings), findings)
+
+
+def under_earlier_rules(study: Study) -> Study:
+    """The study as release 0.1.0 read its files, so that the plans which that saved still fit.
+
+    Stops on request are then ordinary stops, every timepoint is a checkpoint, speeds are not fitted, lines
+    are not retimed, and routes, dates and roads are chosen as they were.
+    """
+    if study.earlier_rules:
+        return study
+    if study not in _as_read_earlier:
+        earlier = replace(study, earlier_rules=True)
+        settings = study.settings
+        if study.inputs and any(
+            (settings.today, settings.lines.gtfs, settings.lines.file, settings.network.roads)
+        ):
+            path = study.inputs[0]
+            settings = without_defaults(settings, study.today.defaults if study.today else ())
+            again = _read(settings, Findings(path.parent, inputs=[path], earlier_rules=True))
+            # Where nothing differs, whatever a program has changed in the study stays.
+            if again.today is not None or again.fingerprint != study.fingerprint:
+                earlier = again
+        _as_read_earlier[study] = earlier
+    return _as_read_earlier[study]
+
+
+def _read(settings: Settings, findings: Findings) -> Study:
     findings.encoding = settings.encoding
-    settings, network, lines, today = _network_and_lines(settings, findings)
-    if today is not None and not gives_lines(settings):
-        settings = _with_todays_defaults(settings, today)
-        lines = today.lines
+    day = None
+    if settings.today is not None:
+        day = read_day(Feed.open(findings.path(settings.today.gtfs), findings), settings.today, settings)
+    supply = _supply(with_defaults(settings, day.hours) if day else settings, day, findings)
+    network = supply.network
+    lines = supply.lines
+    today = supply.today
+    if day is not None and today is not None:
+        lines = lines if gives_lines(settings, findings.earlier_rules) else today.lines
+        settings, today = with_todays_defaults(settings, day, today, findings)
+
     days = read_days(settings, network, findings, today)
-    study = Study(settings, network, lines, days.train, days.test, today=today, counts=days.counts)
+    study = Study(
+        settings,
+        network,
+        lines,
+        days.train,
+        days.test,
+        today=today,
+        counts=days.counts,
+        earlier_rules=findings.earlier_rules,
+    )
     if not lines and settings.lines.file is None:
         study = replace(study, lines=_generated(study, findings))
     if settings.service.pattern == "point-to-point" and network.depot is None:
@@ -56,6 +128,8 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
         stop_offsets_s(study, line)
         stop_offsets_s(study, line, transit=True)
     study = with_alternatives(study, findings)
+    if not findings.earlier_rules:
+        study = with_time_to_drive(study, findings)
     districts = _districts(settings, network, findings)
     study = replace(
         study,
@@ -67,51 +141,56 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
     return replace(study, notes=(*findings.notes, *cautions(study)))
 
 
-def _network_and_lines(
-    settings: Settings, findings: Findings
-) -> tuple[Settings, Network, tuple[Line, ...], Today | None]:
-    """The network, with the feeds' stops among its stations; any given lines; and today's trips.
-
-    The settings come first, since today's feed may give the study its hours.
-    """
-    todays_feed = lines_feed = None
+def _supply(settings: Settings, day: FeedDay | None, findings: Findings) -> _Supply:
+    """The feeds' stops are among the network's stations, and today's feed may set its speeds."""
+    feed = None
     stops = set[str]()
     renamed = dict[str, str]()
     timetables = []
-    if settings.today is not None:
-        todays_feed = Feed.open(findings.path(settings.today.gtfs), findings)
-        date, dated, settings = trips_of_the_day(todays_feed, settings.today, settings)
-        timetables.append(FeedTrips(todays_feed, [one.trip for one in dated], renamed))
-        stops = stops_of(timetables[0].trips)
-    feed = todays_feed
+    if day is not None:
+        feed = day.feed
+        stops = day.stops
+        timetables.append(FeedTrips(day.feed, [dated.trip for dated in day.trips], renamed))
+    lines_feed = None
     if settings.lines.gtfs is not None:
         feed = lines_feed = Feed.open(findings.path(settings.lines.gtfs), findings)
         routes, trips = read_trips(feed, settings.lines.routes, "lines.routes")
-        if todays_feed is not None and not todays_feed.path.samefile(feed.path):
-            feed = JoinedFeed.of(lines_feed, todays_feed)
+        if day is not None and not day.feed.path.samefile(feed.path):
+            feed = JoinedFeed.of(lines_feed, day.feed)
             renamed |= feed.added
         stops = stops_of(trips) | {renamed.get(stop, stop) for stop in stops}
         timetables.append(FeedTrips(lines_feed, trips))
-    riders_xy = partial(training_xy, settings, findings)
-    network = read_network(settings, findings, riders_xy, feed, stops, timetables)
-    lines = tuple[Line, ...]()
+    network = read_network(
+        settings, findings, partial(training_xy, settings, findings), feed, stops, timetables
+    )
+
     today = None
-    capacity = settings.service.capacity
+    if day is not None:
+        network, today = _today(day, FeedLayout(day.feed, network, renamed), settings)
+    lines = tuple[Line, ...]()
     if settings.lines.file is not None:
         lines = read_lines(settings, network, findings)
     if lines_feed is not None:
-        lines = feed_lines(routes, trips, FeedOnMap(lines_feed, network, capacity), settings)
-    if todays_feed is not None:
-        today = read_today(date, dated, FeedOnMap(todays_feed, network, capacity, renamed), settings)
-    return settings, network, lines, today
+        placed = FeedLines(FeedLayout(lines_feed, network), settings.service.capacity)
+        lines = feed_lines(routes, trips, placed, settings)
+    return _Supply(network, lines, today)
 
 
-def _with_todays_defaults(settings: Settings, today: Today) -> Settings:
-    """Today's trips keep today's vehicles and all their stops, unless the study says otherwise."""
-    service = settings.service
-    defaults = {"fleet": today.vehicles, "stops": "all"}
-    unset = {key: value for key, value in defaults.items() if key not in service.model_fields_set}
-    return settings.model_copy(update={"service": service.model_copy(update=unset)})
+def _today(day: FeedDay, layout: FeedLayout, settings: Settings) -> tuple[Network, Today]:
+    """The network at the speeds that the feed implies, and today's service on it."""
+    findings = day.feed.findings
+    network = layout.network
+    dwell_s = settings.service.dwell_s
+    placed = place_day(day, FeedLines(layout, settings.service.capacity))
+    factor = None
+    if placed.trips and takes_fitted_speeds(settings, network) and not findings.earlier_rules:
+        factor = fitted_speed_factor([trip.run for trip in placed.trips], network, dwell_s)
+        network = slowed(network, factor)
+    today = read_today(placed, network, settings)
+    for caution in feed_cautions(placed, settings):
+        findings.warn(caution)
+    share = beats_map_share([today.lines[trip.line] for trip in today.trips], network, dwell_s)
+    return network, replace(today, fitted_speed_factor=factor, beats_map_share=share)
 
 
 def _generated(study: Study, findings: Findings) -> tuple[Line, ...]:

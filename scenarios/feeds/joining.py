@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from scenarios.feeds.placing import STOPS
+from scenarios.feeds.stops import STOPS
 from scenarios.roads.geometry import Projection
 from scenarios.tables.coordinates import Coordinates
 from scenarios.tables.feed import Feed

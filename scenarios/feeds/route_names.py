@@ -54,9 +54,12 @@ def routes_named(
     return [route for route in routes if route in chosen]
 
 
-def route_labels(routes: Sequence["FeedRoute"]) -> dict[str, str]:
-    """A short label for each route, by its id: the briefest of its names that no other route shares."""
-    options = {route.id: _label_options(route) for route in routes}
+def route_labels(routes: Sequence["FeedRoute"], *, marks: bool = True) -> dict[str, str]:
+    """A short label for each route, by its id: the briefest of its names that no other route shares.
+
+    Vowel signs, tone marks and accents are no letters, but with `marks` they belong to their words.
+    """
+    options = {route.id: _label_options(route, "LMN" if marks else "LN") for route in routes}
     shared = Counter(label for route, labels in options.items() for label in {*labels, route})
     return {
         route: next((label for label in labels if shared[label] == 1), route)
@@ -95,9 +98,9 @@ def _described(routes: Sequence["FeedRoute"]) -> str:
     return some([f"{route.name} (route_id {route.id})" for route in routes], 3)
 
 
-def _label_options(route: "FeedRoute") -> list[str]:
-    short = _words(route.short_name)
-    words = _words(route.long_name)
+def _label_options(route: "FeedRoute", categories: str) -> list[str]:
+    short = _words(route.short_name, categories)
+    words = _words(route.long_name, categories)
     # "Rte" or "St" says too little to end on.
     counts = [
         count for count in range(len(words) + 1) if count in (0, len(words)) or len(words[count - 1]) > 3
@@ -106,7 +109,7 @@ def _label_options(route: "FeedRoute") -> list[str]:
     return [label for label in labels if 0 < len(label) <= LONGEST_LABEL]
 
 
-def _words(name: str) -> list[str]:
-    """Vowel signs, tone marks and accents belong to their words, though they are no letters."""
-    in_word = (sign if sign == "_" or unicodedata.category(sign)[0] in "LMN" else " " for sign in name)
+def _words(name: str, categories: str) -> list[str]:
+    """The runs of signs in the given categories of Unicode."""
+    in_word = (sign if sign == "_" or unicodedata.category(sign)[0] in categories else " " for sign in name)
     return "".join(in_word).split()

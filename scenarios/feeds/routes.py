@@ -79,7 +79,9 @@ def read_routes(feed: Feed, wanted: Sequence[str], key: str) -> tuple[list[FeedR
     """The routes `wanted` by the setting `key`, or else all that run on roads; and the id of every route."""
     table = _one_row_each(feed)
     every = _routes(feed, table)
-    if wanted:
+    if wanted and feed.findings.earlier_rules:
+        chosen = [route for route in every if {route.id, route.short_name, route.long_name} & set(wanted)]
+    elif wanted:
         chosen = routes_named(every, wanted, key)
         _warn_of_readings(feed, every, chosen, wanted, key)
     else:
@@ -87,11 +89,6 @@ def read_routes(feed: Feed, wanted: Sequence[str], key: str) -> tuple[list[FeedR
         others = np.array([not route.by_road for route in every], dtype=bool)
         feed.without(table, others, "routes", "not a bus route", "route_id")
     return chosen, [route.id for route in every]
-
-
-def all_routes(feed: Feed) -> list[FeedRoute]:
-    """Every route of a feed."""
-    return _routes(feed, _one_row_each(feed))
 
 
 def arrangements(feed: Feed, table: Table, key: str, if_blank: int) -> Ints:

@@ -1,38 +1,57 @@
 """The trips of a GTFS feed, each with its calls and their times."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from scenarios.arrays import Floats
+from scenarios.arrays import Floats, starts_of
 from scenarios.errors import InputError
-from scenarios.feeds.routes import FeedRoute, read_routes
-from scenarios.findings import some
-from scenarios.tables.feed import Feed, are_stray, columns
-from scenarios.tables.table import Table, match_ids
+from scenarios.feeds.routes import Arrangement, FeedRoute, read_routes
+from scenarios.feeds.stop_times import AS_THE_ROUTE, read_stop_times
+from scenarios.tables.feed import Feed, columns, match_feed_ids
 
 DETAILS = ("service_id", "block_id", "direction_id", "shape_id")
 TRIPS = columns("trip_id route_id", " ".join(DETAILS))
-STOP_TIMES = columns(
-    "trip_id stop_sequence",
-    "stop_id arrival_time departure_time timepoint pickup_type drop_off_type shape_dist_traveled "
-    "location_id location_group_id mind_express",
-)
-CLOCK = r"(?i)^(\d{1,3}):([0-5]?\d)(?::([0-5]?\d)(?:\.\d*)?)?\s*(?:([ap])\.?m\.?)?$"
+DAY_S = 86400
+ONLY_ZONES = "it has only on-demand zones, and so no timetable"
 
 
 @dataclass(frozen=True)
 class FeedCall:
-    """A trip's call at a stop. Riders may board or alight there even if they must ask to."""
+    """A trip's call at a stop. The `flag_` fields are its continuous stopping from there to the next."""
 
     stop: str
     checkpoint: bool
     express: bool
-    boarding: bool
-    alighting: bool
+    pickup: Arrangement
+    drop_off: Arrangement
+    flag_pickup: Arrangement
+    flag_drop_off: Arrangement
+
+    @property
+    def boarding(self) -> bool:
+        """Whether riders may board, if need be by asking."""
+        return self.pickup != Arrangement.NONE
+
+    @property
+    def alighting(self) -> bool:
+        """Whether riders may alight, if need be by asking."""
+        return self.drop_off != Arrangement.NONE
+
+
+@dataclass(frozen=True)
+class AreaCall:
+    """A trip's time in a Flex zone or at a group of stops, which follows so many of its calls at stops."""
+
+    area: str
+    calls_before: int
+    from_s: float
+    until_s: float
+    pickup: Arrangement
+    drop_off: Arrangement
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,55 +69,101 @@ class FeedTrip:
     arrival_s: Floats
     departure_s: Floats
     along: Floats  # distance along the shape, in the feed's own unit
+    areas: tuple[AreaCall, ...] = ()
 
     @property
     def timed(self) -> bool:
         """Whether both ends have a time, so that the others can be interpolated."""
-        return not np.isnan(self.departure_s[[0, -1]]).any()
+        return len(self.calls) > 1 and not np.isnan(self.departure_s[[0, -1]]).any()
+
+    @property
+    def on_demand(self) -> bool:
+        """Whether it is the working hours of a zone, and no run from stop to stop."""
+        return bool(self.areas) and not self.timed
+
+    @cached_property
+    def written_s(self) -> Floats:
+        """A timed trip's arrival and departure at each call in turn, in seconds after its start.
+
+        A time that falls by over half a day was written as 00:05 in place of 24:05.
+        """
+        times_s: Floats = np.column_stack([self.arrival_s, self.departure_s]).ravel() - self.departure_s[0]
+        times_s[0] = 0
+        if times_s[-1] >= 0:
+            return times_s + DAY_S * (times_s < -DAY_S / 2)
+        known = ~np.isnan(times_s)
+        times_s[known] += DAY_S * np.cumsum(np.diff(times_s[known], prepend=0) < -DAY_S / 2)
+        return times_s
+
+    @cached_property
+    def given_s(self) -> Floats:
+        """The same as two rows that never fall. A time after the trip's end is a slip, and so is blank."""
+        times_s = self.written_s.reshape(-1, 2).copy()
+        times_s[:-1][times_s[:-1] > times_s[-1].max()] = np.nan
+        times_s = np.where(np.isnan(times_s), times_s[:, ::-1], times_s)
+        times_s[0] = 0
+        known = ~np.isnan(times_s)
+        times_s[known] = np.maximum.accumulate(times_s[known])
+        return times_s.T
+
+    @property
+    def duration_s(self) -> int:
+        """From a timed trip's first departure to its last arrival."""
+        return int(self.given_s[0, -1])
 
 
 def read_trips(feed: Feed, wanted: Sequence[str], key: str) -> tuple[list[FeedRoute], list[FeedTrip]]:
-    """The routes that the setting `key` wants, and those of their trips that a rider can take."""
+    """The routes that the setting `key` wants, and those of their trips that run from stop to stop."""
+    routes, trips = read_all_trips(feed, wanted, key)
+    if all(trip.on_demand for trip in trips):
+        raise InputError(feed.path, f"{ONLY_ZONES} to take lines from", "Name a feed with fixed routes")
+    leave_out(feed, [trip for trip in trips if trip.on_demand], "it is an on-demand zone, and no line")
+    return routes, [trip for trip in trips if not trip.on_demand]
+
+
+def read_all_trips(feed: Feed, wanted: Sequence[str], key: str) -> tuple[list[FeedRoute], list[FeedTrip]]:
+    """The same with the trips that are on demand."""
     routes, route_ids = read_routes(feed, wanted, key)
     table = feed.distinct("trips.txt", TRIPS, "trips", "trip_id")
     trip_ids = table.ids("trip_id", "trip")
-    chosen = {route.id: route for route in routes}
-    position = match_ids(table.cells("route_id"), route_ids)
+    position = match_feed_ids(table.cells("route_id"), route_ids)
     feed.without(table, position < 0, "trips", "its route is not in routes.txt", "trip_id")
-    route_of = [chosen.get(route_ids[at]) if at >= 0 else None for at in position.tolist()]
-    frame = _stop_times(feed, trip_ids, [trip for trip, route in enumerate(route_of) if route])
-    owner, arrival_s, departure_s, along = (
-        frame[name].to_numpy() for name in ("trip", "arrival_s", "departure_s", "along")
-    )
-    described = frame.select("stop", "checkpoint", "express", "boarding", "alighting")
-    codes = described.select(pl.struct(pl.all()).rank("dense")).to_series().to_numpy()
+    chosen = {route.id: route for route in routes}
+    route_of = {
+        trip: chosen[route_ids[at]]
+        for trip, at in enumerate(position.tolist())
+        if at >= 0 and route_ids[at] in chosen
+    }
+    frame = read_stop_times(feed, trip_ids, list(route_of))
+    areas = _area_calls(frame)
+    frame = frame.filter(pl.col("area").is_null())
+    start = starts_of(frame["trip"].to_numpy(), len(table)).tolist()
+    calls = _calls(frame, start, route_of)
+    numbers = [frame[name].to_numpy() for name in ("arrival_s", "departure_s", "along")]
     details = list(zip(*(table.cells(name).fill_null("") for name in DETAILS), strict=True))
-    sequences: dict[bytes, tuple[FeedCall, ...] | None] = {}
-    trips = []
     rows = table.rows.tolist()
-    empty = np.zeros(len(table), dtype=bool)
-    for first, end in pairwise([*np.flatnonzero(np.diff(owner, prepend=-1)).tolist(), len(owner)]):
-        if (code := codes[first:end].tobytes()) not in sequences:
-            listed = tuple(FeedCall(*row) for row in described[first:end].iter_rows())
-            sequences[code] = listed if carries_riders(listed) else None
-        trip = int(owner[first])
-        if (calls := sequences[code]) and (route := route_of[trip]):
-            times = arrival_s[first:end], departure_s[first:end], along[first:end]
-            service, block, direction, shape = details[trip]
-            trips.append(
-                FeedTrip(trip_ids[trip], rows[trip], route, service, block, direction, shape, calls, *times)
-            )
-        else:
-            empty[trip] = True
-    feed.without(table, empty, "trips", "nobody can board it and alight later", "trip_id")
-    stopless = np.array([route is not None for route in route_of], dtype=bool)
-    stopless[owner] = False
-    feed.without(table, stopless, "trips", "it calls at no stop", "trip_id")
-    if not trips:
+    trips = []
+    for trip, route in route_of.items():
+        service, block, direction, shape = details[trip]
+        arrival_s, departure_s, along = (column[start[trip] : start[trip + 1]] for column in numbers)
+        listed = (trip_ids[trip], rows[trip], route, service, block, direction, shape)
+        trips.append(FeedTrip(*listed, calls[trip], arrival_s, departure_s, along, areas.get(trip, ())))
+
+    usable = [trip for trip in trips if trip.on_demand or carries_riders(trip.calls)]
+    unusable = sorted(set(trips) - set(usable), key=lambda trip: trip.row)
+    leave_out(feed, [trip for trip in unusable if trip.calls], "nobody can board it and alight later")
+    leave_out(feed, [trip for trip in unusable if not trip.calls], "it calls at no stop")
+    if not usable:
         cause = f"{f'none of {key}' if wanted else 'no bus route'} has a trip that calls at stops"
         remedy = f"Check its routes.txt, trips.txt and stop_times.txt, or name other routes in {key}"
         raise InputError(feed.path, cause + feed.left_out_so_far(), remedy)
-    return routes, trips
+    return routes, usable
+
+
+def leave_out(feed: Feed, trips: Sequence[FeedTrip], reason: str) -> None:
+    """List some trips as left out."""
+    rows = {trip.row: trip.id for trip in trips}
+    feed.findings.leave_out(feed.path / "trips.txt", "trips", reason, list(rows), list(rows.values()))
 
 
 def carries_riders(calls: Sequence[FeedCall]) -> bool:
@@ -113,57 +178,44 @@ def stops_of(trips: Sequence[FeedTrip]) -> set[str]:
     return {call.stop for calls in sequences for call in calls if call.boarding or call.alighting}
 
 
-def clock_s(table: Table, key: str) -> Floats:
-    """A column of times in seconds after the start of the service day, and NaN where there is none."""
-    parts = table.cells(key).str.extract_groups(CLOCK).struct.unnest()
-    hours, minutes, seconds = (parts[:, at].cast(pl.Float64).to_numpy() for at in range(3))
-    half = parts[:, 3].str.to_lowercase().replace_strict({"a": 0.0, "p": 12.0}, default=None).to_numpy()
-    hours = np.where(np.isnan(half), hours, hours % 12 + half)
-    return np.asarray(hours * 3600 + minutes * 60 + np.nan_to_num(seconds))
-
-
-def _stop_times(feed: Feed, trip_ids: Sequence[str], wanted: Sequence[int]) -> pl.DataFrame:
-    """The calls of the wanted trips in order, with each stop's id as `stops.txt` spells it."""
-    kind = "stop times"
-    times = feed.table("stop_times.txt", STOP_TIMES)
-    trip = match_ids(times.cells("trip_id"), trip_ids)
-    feed.without(times, trip < 0, kind, "its trip is not in trips.txt", "trip_id")
-    # A row of GTFS-Flex names a zone instead of a stop.
-    in_zone = times.blank("stop_id") & ~(times.blank("location_id") & times.blank("location_group_id"))
-    times = times.keep(np.isin(trip, wanted) & ~in_zone)
-    stop_ids = feed.table("stops.txt", columns("stop_id")).cells("stop_id").drop_nulls().unique()
-    unknown = match_ids(times.cells("stop_id"), stop_ids.to_list()) < 0
-    times = feed.without(times, unknown, kind, "its stop is not in stops.txt", "stop_id")
-    if are_stray(unordered := ~(times.loose_numbers("stop_sequence") >= 0)):
-        times = feed.without(times, unordered, kind, "blank or unreadable stop_sequence", "trip_id")
-    again = times.frame.select(
-        ~pl.struct("trip_id", "stop_sequence", times.cells("stop_id")).is_first_distinct()
+def _calls(
+    frame: pl.DataFrame, start: Sequence[int], route_of: Mapping[int, FeedRoute]
+) -> dict[int, tuple[FeedCall, ...]]:
+    """Each trip's calls. Trips of a route that make the same calls share one tuple, which stands for them."""
+    described = frame.select(
+        "stop", "checkpoint", "express", "pickup", "drop_off", "flag_pickup", "flag_drop_off"
     )
-    times = feed.without(times, again.to_series().to_numpy(), kind, "repeats an earlier row", "trip_id")
-    arrival_s, departure_s = (_times_s(feed, times, key) for key in ("arrival_time", "departure_time"))
-    frame = pl.DataFrame(
-        {
-            "trip": match_ids(times.cells("trip_id"), trip_ids),
-            "order": times.numbers("stop_sequence"),
-            "stop": stop_ids.gather(match_ids(times.cells("stop_id"), stop_ids.to_list())),
-            "checkpoint": ~(times.blank("arrival_time") & times.blank("departure_time"))
-            & times.flags("timepoint", default=True),
-            "express": times.flags("mind_express"),
-            "boarding": times.loose_numbers("pickup_type", small=True) != 1,
-            "alighting": times.loose_numbers("drop_off_type", small=True) != 1,
-            "arrival_s": np.where(np.isnan(arrival_s), departure_s, arrival_s),
-            "departure_s": np.where(np.isnan(departure_s), arrival_s, departure_s),
-            "along": times.loose_numbers("shape_dist_traveled", small=True),
-        }
-    )
-    return frame.sort("trip", "order", maintain_order=True)
+    codes = described.select(pl.struct(pl.all()).rank("dense")).to_series().to_numpy()
+    shared: dict[tuple[str, bytes], tuple[FeedCall, ...]] = {}
+    calls = {}
+    for trip, route in route_of.items():
+        rows = slice(start[trip], start[trip + 1])
+        key = (route.id, codes[rows].tobytes())
+        if key not in shared:
+            shared[key] = tuple(
+                FeedCall(
+                    stop,
+                    checkpoint,
+                    express,
+                    Arrangement(pickup),
+                    Arrangement(drop_off),
+                    route.flag_pickup if flag_pickup == AS_THE_ROUTE else Arrangement(flag_pickup),
+                    route.flag_drop_off if flag_drop_off == AS_THE_ROUTE else Arrangement(flag_drop_off),
+                )
+                for stop, checkpoint, express, pickup, drop_off, flag_pickup, flag_drop_off in described[
+                    rows
+                ].iter_rows()
+            )
+        calls[trip] = shared[key]
+    return calls
 
 
-def _times_s(feed: Feed, times: Table, key: str) -> Floats:
-    times_s = clock_s(times, key)
-    if len(unread := times.keep(np.isnan(times_s) & ~times.blank(key))):
-        feed.findings.warn(
-            f"{feed.findings.short(times.where)}, row {some(unread.rows.tolist())}: {key} "
-            f"{unread.cells(key)[0][:40]!r} is not a time such as 07:05:00, and is taken as blank."
-        )
-    return times_s
+def _area_calls(frame: pl.DataFrame) -> dict[int, tuple[AreaCall, ...]]:
+    in_areas = frame.with_columns(calls_before=pl.col("area").is_null().cum_sum().over("trip"))
+    areas: dict[int, tuple[AreaCall, ...]] = {}
+    for row in in_areas.filter(pl.col("area").is_not_null()).iter_rows(named=True):
+        # A zone has no regular pickups, so a blank type means that riders book.
+        pickup, drop_off = (Arrangement(row[key] or Arrangement.PHONE) for key in ("pickup", "drop_off"))
+        call = AreaCall(row["area"], row["calls_before"], row["from_s"], row["until_s"], pickup, drop_off)
+        areas[row["trip"]] = (*areas.get(row["trip"], ()), call)
+    return areas

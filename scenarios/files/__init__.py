@@ -2,6 +2,7 @@
 
 from scenarios.files.digest import digest
 from scenarios.files.output import holds_other, refuse_input, set_aside, write_whole
+from scenarios.files.reading import read_text
 from scenarios.files.saved import load_saved, read_saved, validated
 
 __all__ = [
@@ -9,6 +10,7 @@ __all__ = [
     "holds_other",
     "load_saved",
     "read_saved",
+    "read_text",
     "refuse_input",
     "set_aside",
     "validated",

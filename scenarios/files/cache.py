@@ -18,6 +18,8 @@ from scenarios.files.output import write_whole
 
 Arrays = dict[str, NDArray[Any]]
 MOST_BYTES = 1_000_000_000
+NAMES = "names of the arrays"  # kept with them, since an archive's own list of names has no checksum
+OF_MAPS = {"roads", "stations", "kerbs", "drives", "matrix"}  # the kinds that only the code for maps makes
 
 
 def cache_folder() -> Path:
@@ -30,12 +32,17 @@ def cache_folder() -> Path:
 
 def cached(kind: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
     """What `compute` returns. A cache that is damaged or cannot be written only costs time."""
-    path = cache_folder() / f"{kind}-{digest(_code_key(), inputs)}.mind.npz"
-    with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), path.open("rb") as file:
-        return dict(np.load(file, allow_pickle=False))
+    path = cache_folder() / f"{kind}-{digest(_code_key(kind in OF_MAPS), inputs)}.mind.npz"
+    # A changed byte in an array's header raises almost anything, or shortens the array unnoticed.
+    with suppress(Exception), path.open("rb") as file:
+        if zipfile.ZipFile(file).testzip() is None:
+            file.seek(0)
+            stored = dict(np.load(file, allow_pickle=False))
+            if stored.pop(NAMES).tolist() == list(stored):
+                return stored
     arrays = compute()
     packed = io.BytesIO()
-    np.savez(packed, **arrays)  # type: ignore[arg-type]
+    np.savez(packed, **arrays, **{NAMES: np.array(list(arrays))})  # type: ignore[arg-type]
     with suppress(InputError, OSError):
         write_whole(path, packed.getvalue())
         _drop_oldest(path.parent)
@@ -43,9 +50,11 @@ def cached(kind: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
 
 
 @cache
-def _code_key() -> str:
+def _code_key(only_maps: bool) -> str:
     """Another release may prepare the same input differently."""
-    return digest([source.read_bytes() for source in sorted(Path(__file__).parents[1].rglob("*.py"))])
+    patterns = ("arrays.py", "maps/*.py", "roads/*.py") if only_maps else ("**/*.py",)
+    package = Path(__file__).parents[1]
+    return digest([source.read_bytes() for pattern in patterns for source in sorted(package.glob(pattern))])
 
 
 def _drop_oldest(folder: Path) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from scenarios.findings import Findings, some
 from scenarios.roads.geometry import distances_m
 from scenarios.roads.network import Network
-from scenarios.service.line import Line
+from scenarios.service.line import Arranged, Line
 from scenarios.settings.service import ServiceSettings
 
 ACROSS_STREET_M = 60  # on the way back, a line may call at another station this near instead
@@ -85,6 +85,15 @@ def reverse(line: Line, name: str, network: Network) -> Line:
         checkpoint=line.checkpoint[::-1],
         express=(False, *line.express[:0:-1]),
         times_s=None,
+        arrivals_s=None,
+        on_request=tuple(
+            replace(stop, after=last - 1 - stop.after, time_s=None, until_s=None)
+            for stop in reversed(line.on_request)
+        ),
+        arranged=tuple(
+            Arranged(last - at, drop_off, pickup) for at, pickup, drop_off in reversed(line.arranged)
+        ),
+        continuous=tuple(hop._replace(position=last - 1 - hop.position) for hop in reversed(line.continuous)),
         opposite=line.id,
         no_boarding=tuple(last - at for at in reversed(line.no_alighting)),
         no_alighting=tuple(last - at for at in reversed(line.no_boarding)),

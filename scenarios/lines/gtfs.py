@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from scenarios import limits
 from scenarios.errors import InputError
-from scenarios.feeds.placing import FeedOnMap
+from scenarios.feeds.checkpoints import with_fewer_checkpoints
+from scenarios.feeds.placing import FeedLines
 from scenarios.feeds.route_names import route_labels, variant_ids
 from scenarios.feeds.routes import FeedRoute
 from scenarios.feeds.trips import FeedTrip, stops_of
@@ -22,7 +23,7 @@ from scenarios.shape import SHAPES, Shape
 
 
 def feed_lines(
-    routes: Sequence[FeedRoute], trips: Sequence[FeedTrip], on_map: FeedOnMap, settings: Settings
+    routes: Sequence[FeedRoute], trips: Sequence[FeedTrip], placed: FeedLines, settings: Settings
 ) -> tuple[Line, ...]:
     """A line for each distinct way in which a route runs, cut at the hub where the pattern has one.
 
@@ -30,18 +31,18 @@ def feed_lines(
     """
     shape = SHAPES[settings.service.pattern]
     feed = settings.lines.gtfs
-    network = on_map.network
-    findings = on_map.feed.findings
+    network = placed.layout.network
+    findings = placed.layout.feed.findings
     trips_of: dict[str, list[FeedTrip]] = {route.id: [] for route in routes}
     for trip in trips:
         trips_of[trip.route.id].append(trip)
     whole_network = settings.service.pattern == "network"
     if whole_network:
-        labels = route_labels(routes)
-        variants = _main_variants(trips_of, on_map)
+        labels = route_labels(routes, marks=not findings.earlier_rules)
+        variants = _main_variants(trips_of, placed)
     else:
         labels = {route.id: route.id for route in routes}
-        variants = {route: _variants(own, on_map, shape) for route, own in trips_of.items()}
+        variants = {route: _variants(own, placed, shape) for route, own in trips_of.items()}
     lines = []
     rank = {}
     for route in routes:
@@ -58,33 +59,34 @@ def feed_lines(
         remedy = remedy if network.hubs else "Use a map that covers them, or check lines.routes"
         raise InputError(feed, "none of its routes gives a line on this map", remedy)
     if whole_network:  # every route's main line comes first, so that `lines.limit` keeps those
+        lines = with_fewer_checkpoints(lines, settings.lines.max_leg_s)
         lines = paired(sorted(lines, key=lambda line: rank[line.id]), network, settings.service)
     kept = first_lines(lines, settings.lines.limit)
     limits.LINES.check(len(kept), feed)
     findings.understand(
         "Lines", f"{len(kept):,} of the {len(lines):,} in {counted(len(routes), 'route')} of {feed}"
     )
-    if missing := [stop for stop in sorted(stops_of(trips)) if on_map.stops[stop].station < 0]:
+    if missing := [stop for stop in sorted(stops_of(trips)) if placed.layout.stops[stop].station < 0]:
         findings.warn(f"The feed's lines skip its stops that are not usable stations: {some(missing)}.")
     return tuple(in_both_directions(kept, network, settings.service, findings) if whole_network else kept)
 
 
-def _main_variants(trips_of: Mapping[str, Sequence[FeedTrip]], on_map: FeedOnMap) -> dict[str, list[Line]]:
-    runs = times_run(on_map.feed, [trip for trips in trips_of.values() for trip in trips])
-    variants = {route: main_variants(trips, on_map, runs) for route, trips in trips_of.items()}
+def _main_variants(trips_of: Mapping[str, Sequence[FeedTrip]], placed: FeedLines) -> dict[str, list[Line]]:
+    runs = times_run(placed.layout.feed, [trip for trips in trips_of.values() for trip in trips])
+    variants = {route: main_variants(trips, placed, runs) for route, trips in trips_of.items()}
     if rare := sum(own.passed_over for own in variants.values()):
         text = f"{counted(rare, 'variant')} passed over, as much like one that runs more often"
-        on_map.feed.findings.understand("Lines", text)
+        placed.layout.feed.findings.understand("Lines", text)
     return {route: own.main for route, own in variants.items()}
 
 
-def _variants(trips: Sequence[FeedTrip], on_map: FeedOnMap, shape: Shape) -> list[Line]:
+def _variants(trips: Sequence[FeedTrip], placed: FeedLines, shape: Shape) -> list[Line]:
     """A route's distinct sequences of stops, the most often run first."""
     example = {trip.calls: trip for trip in trips}
     variants: dict[tuple[int, ...], Line] = {}
     for calls, _ in Counter(trip.calls for trip in trips).most_common():
-        if (whole := on_map.line(example[calls])) is not None:
-            for line in _cut(whole, shape, on_map.network):
+        if (whole := placed.line(example[calls])) is not None:
+            for line in _cut(whole, shape, placed.layout.network):
                 variants.setdefault(line.stops, line)
     return list(variants.values())
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scenarios.arrays import Ints
 from scenarios.day import Day
+from scenarios.feeds.speeds import legs_s
 from scenarios.findings import Fact, some
 from scenarios.lines.coverage import can_carry
 from scenarios.lines.directions import is_loop
@@ -62,11 +62,11 @@ def line_facts(study: Study) -> Iterator[Fact]:
     """How given running times compare with the map's, and what share of the requests the lines can carry."""
     day = Day.join(study.train, "training")
     day = day.take(np.arange(0, len(day), -(-len(day) // MOST_REQUESTS)))
-    if study.today is not None:
+    if study.today is not None and study.today.trips:
         yield Fact(
             "Today", _against_the_map(study, [study.today.lines[trip.line] for trip in study.today.trips])
         )
-    if study.today is not None and not study.keeps_todays_trips:
+    if study.today is not None and study.today.lines and not study.keeps_todays_trips:
         share = can_carry(study, study.today.lines, day, deviating=False).mean()
         yield Fact("Today", f"its routes can carry at most {share:.0%} of the training requests")
     if not study.keeps_todays_trips and (timed := [line for line in study.lines if line.times_s]):
@@ -80,30 +80,23 @@ def line_facts(study: Study) -> Iterator[Fact]:
 
 
 def hurried_lines(study: Study) -> Iterator[str]:
-    """A warning if a table's own times cannot be kept on the map. A feed's are taken to be right."""
-    timed = [line for line in study.lines if line.times_s and study.settings.lines.file is not None]
-    if hurried := [line.id for line in timed if np.less(*_legs_s(study, line)).any()]:
+    """A warning if a table's own times leave too little for calling at every stop."""
+    todays = {(line.stops, line.times_s) for line in study.today.lines} if study.today else set()
+    timed = [line for line in study.lines if line.times_s and (line.stops, line.times_s) not in todays]
+    dwell_s = study.settings.service.dwell_s
+    if hurried := [line.id for line in timed if np.less(*legs_s(line, study.network, dwell_s)).any()]:
         yield (
-            f"On some legs of {some(hurried)}, time_s allows less than the map needs. Vehicles are taken to "
-            "drive that fast there, with no time to deviate. If they cannot, raise time_s."
+            f"On some legs of {some(hurried)}, time_s allows less than the map needs with a dwell at every "
+            "stop. Vehicles cannot deviate there, and may run late. Raise time_s, or lower service.dwell_s."
         )
 
 
-def _legs_s(study: Study, line: Line) -> tuple[Ints, Ints]:
-    """The time of each leg of a line with its own times: by those, and by the map."""
-    checkpoints = np.flatnonzero(line.checkpoint)
-    map_s = np.cumsum([0, *study.hop_s[line.stops[:-1], line.stops[1:]]])
-    return np.diff(np.array(line.times_s)[checkpoints]), np.diff(map_s[checkpoints])
-
-
 def _against_the_map(study: Study, runs: Sequence[Line]) -> str:
-    legs = {line: _legs_s(study, line) for line in set(runs)}
+    legs = {line: legs_s(line, study.network, study.settings.service.dwell_s) for line in set(runs)}
     given_s, map_s = np.hstack([legs[line] for line in runs])
     slower = int((map_s > given_s).sum())
     spare_s = np.maximum(given_s - map_s, 0).sum()
     return (
         f"the timetable allows {given_s.sum() / max(map_s.sum(), 1):.2f} times what the map needs, with a "
         f"dwell at every stop, and {spare_s / max(given_s.sum(), 1):.0%} of it is spare"
-    ) + (
-        f"; on {slower:,} of {len(given_s):,} legs the map is slower, and is scaled to fit" if slower else ""
-    )
+    ) + (f"; on {slower:,} of {len(given_s):,} legs the map is slower" if slower else "")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scenarios.feeds.calendar import ServiceCalendar, read_frequencies
-from scenarios.feeds.placing import FeedOnMap
+from scenarios.feeds.placing import FeedLines
 from scenarios.feeds.trips import FeedTrip
 from scenarios.service.line import Line
 from scenarios.tables.feed import Feed
@@ -33,18 +33,18 @@ class Variants:
 def times_run(feed: Feed, trips: Sequence[FeedTrip]) -> dict[str, int]:
     """How often each trip runs, counting its dates and its repeats in `frequencies.txt`; at least once."""
     dated = feed.has("calendar.txt") or feed.has("calendar_dates.txt")
-    dates = ServiceCalendar.read(feed, trips).dates() if dated else {}
+    dates = ServiceCalendar.read(feed, trips).dates if dated else {}
     days = Counter(name for names in dates.values() for name in names)
     repeats = read_frequencies(feed, trips)
     return {trip.id: max(days[trip.service], 1) * len(repeats.get(trip.id, [0])) for trip in trips}
 
 
-def main_variants(trips: Sequence[FeedTrip], on_map: FeedOnMap, runs: Mapping[str, int]) -> Variants:
+def main_variants(trips: Sequence[FeedTrip], placed: FeedLines, runs: Mapping[str, int]) -> Variants:
     """The variants of the route that these trips belong to. `runs` is as from `times_run`."""
     timetables: dict[tuple[int, ...], Counter[Line]] = defaultdict(Counter)
     for trip in trips:
-        timed = on_map.timed_line(trip) if trip.timed and trip.arrival_s[-1] != trip.departure_s[0] else None
-        if line := timed[0] if timed else on_map.line(trip):
+        timed = placed.run(trip) if trip.timed and trip.arrival_s[-1] != trip.departure_s[0] else None
+        if line := timed.line if timed else placed.line(trip):
             timetables[line.stops][line] += runs[trip.id]
     main: dict[Line, int] = {}
     for lines in sorted(timetables.values(), key=lambda lines: -lines.total()):

@@ -1,10 +1,12 @@
 """Working out where stations stand and the drives between them, or finding both in the cache."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from scenarios.arrays import Bools, Floats, Ints
+from scenarios.arrays import Bools, Floats, Ints, round_up
 from scenarios.files.cache import Arrays, cached
 from scenarios.files.digest import digest
 from scenarios.maps.kerbs import Kerbs, choose_kerbs, nodes_under, with_stations
@@ -12,7 +14,7 @@ from scenarios.maps.saved_kerbs import with_saved_kerbs
 from scenarios.maps.stations import Station, is_generated, lonlat_of
 from scenarios.maps.stop_orders import StopOrder
 from scenarios.roads.graph import Roads
-from scenarios.roads.network import Network, connect
+from scenarios.roads.network import Network
 from scenarios.roads.router import Router
 
 # The latest network, with the searches that it has cached, for the next study of a sweep.
@@ -53,12 +55,7 @@ def connected(
             )
             router, nodes = with_stations(roads, Kerbs(**kerbs), xy)
 
-    def drives() -> Arrays:
-        network = connect(router, ids, names, lonlat, nodes)
-        return {"drive_s": network.drive_s, "drive_m": network.drive_m}
-
-    arrays = cached("drives", (router, nodes), drives)
-    network = Network(router, ids, names, lonlat, nodes, arrays["drive_s"], arrays["drive_m"], hubs, depot)
+    network = Network(router, ids, names, lonlat, nodes, *_drives(router, nodes), hubs, depot)
     _latest.clear()
     _latest[key] = network
     return network
@@ -84,3 +81,22 @@ def _kerbs(
         return Kerbs(**kerbs)
     by_all = vars(choose_kerbs(roads, xy, [*published, *listed], bases))
     return Kerbs(**{name: np.where(settled, kerbs[name], by_all[name]) for name in kerbs})
+
+
+@lru_cache(maxsize=1)  # for the next study of a sweep
+def slowed(network: Network, speed_factor: float) -> Network:
+    """The same stations in the same places, on roads that are driven at a share of their speeds."""
+    if speed_factor == 1 or not isinstance(network.router, Roads):
+        return network
+    roads = replace(network.router, time_s=network.router.time_s / speed_factor)
+    drive_s, drive_m = _drives(roads, network.station_node)
+    return replace(network, router=roads, drive_s=drive_s, drive_m=drive_m)
+
+
+def _drives(router: Router, nodes: Ints) -> tuple[Ints, Floats]:
+    def search() -> Arrays:
+        seconds, metres = router.travel(nodes, nodes)
+        return {"drive_s": round_up(seconds).astype(np.int32), "drive_m": metres}
+
+    arrays = cached("drives", (router, nodes), search)
+    return arrays["drive_s"], arrays["drive_m"]

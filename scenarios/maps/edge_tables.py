@@ -81,6 +81,7 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
         from_openstreetmap="highway" in edges,
         stops_anywhere=True,
         along_edges=True,
+        times_given=not np.isnan(time_s).all(),
     )
     return (
         replace(roads, features=_named_streets(roads, edges, kinds.to_list())) if "name" in edges else roads

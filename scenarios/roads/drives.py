@@ -6,13 +6,15 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
+from scenarios.arrays import Bools, Floats, Ints, spread
+from scenarios.roads.hierarchy import Hierarchy
 from scenarios.roads.shortest_paths import (
     CELLS_AT_ONCE,
     TIME_UNIT,
     between,
     edge_key,
     graph_of,
+    least_by_owner,
     lightest,
     pack,
 )
@@ -20,6 +22,8 @@ from scenarios.roads.turns import TurnGraph
 
 # Most drives are shorter than ten minutes, and a search that ends there is spared most of a county's map.
 _NEARBY = 600 * 1000 * TIME_UNIT
+MANY_SEARCHES = 40  # from so many on, contracting the graph first pays
+MANY_VERTICES = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,17 +99,20 @@ class Drives:
         return np.asarray(np.r_[inside & (part[graph.enter] == sizes.argmax()), False][links.of_edge])
 
     def between(self, leaving: Access, reaching: Access, limit: float = np.inf) -> Floats:
-        """From every point to every point, by the best of their ways. Searches end at the limit."""
+        """From every point to every point, by the best of their ways. Searches may end at the limit."""
         out = self._gates(leaving, leaving=True)
         into = self._gates(reaching, leaving=False)
         sources, row = np.unique(out.vertex, return_inverse=True)
         targets, column = np.unique(into.vertex, return_inverse=True)
-        if len(targets) < len(sources):
+        if min(len(sources), len(targets)) >= MANY_SEARCHES and self.graph.vertices >= MANY_VERTICES:
+            weight = self._hierarchy.between(sources, targets)
+        elif len(targets) < len(sources):
             weight = between(self._backward, targets, sources, limit).T
         else:
             weight = between(self._forward, sources, targets, limit)
-        weight = _least(
-            _least(weight, row, out.weight, leaving.point).T, column, into.weight, reaching.point
+        weight = least_by_owner(weight, row, out.weight, leaving.point, leaving.point[-1] + 1)
+        weight = least_by_owner(
+            weight.T.copy(), column, into.weight, reaching.point, reaching.point[-1] + 1
         ).T
         first, second, direct = self._along_links(out, into)
         np.minimum.at(weight, (leaving.point[first], reaching.point[second]), direct)
@@ -192,6 +199,10 @@ class Drives:
         return graph_of(self.graph.vertices, self.graph.head, self.graph.tail, self.graph.weight)
 
     @cached_property
+    def _hierarchy(self) -> Hierarchy:
+        return Hierarchy.of(self._forward)
+
+    @cached_property
     def _arcs(self) -> tuple[Ints, Ints]:
         graph = self.graph
         arcs = lightest(graph.tail, graph.head, graph.weight)
@@ -210,14 +221,3 @@ class Drives:
             tree = csgraph.dijkstra(self._forward, indices=source, return_predecessors=True, limit=limit)
             self._trees[source, limit] = tree
         return tree
-
-
-def _least(weight: Floats, row: Ints, extra: Floats, point: Ints) -> Floats:
-    """For each point, the least over its ways of that way's row of `weight` plus its `extra`."""
-    start = starts_of(point, int(point[-1]) + 1)
-    least = weight[row[start[:-1]]] + extra[start[:-1], None]
-    for step in range(1, int(np.diff(start).max())):
-        points = np.flatnonzero(np.diff(start) > step)
-        ways = start[points] + step
-        least[points] = np.minimum(least[points], weight[row[ways]] + extra[ways, None])
-    return np.asarray(least)

@@ -44,6 +44,7 @@ class Roads:
     from_openstreetmap: bool = False
     stops_anywhere: bool = False  # whether a given station may sit on a motorway
     along_edges: bool = False
+    times_given: bool = False  # whether a table gave the times, so that no speed factor applies
     turns: TurnRules = field(default_factory=TurnRules)
     features: MapFeatures = field(default_factory=MapFeatures)
     stop_edge: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))

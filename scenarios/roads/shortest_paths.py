@@ -5,11 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
+from scenarios.arrays import Floats, Ints, starts_of
 
 CELLS_AT_ONCE = 4_000_000
-MANY_SEARCHES = 40
-MANY_NODES = 1000  # from so many on, shrinking the graph first pays
 # An edge weighs its milliseconds times this, plus its decimetres. Sums stay exact in a double, so one
 # search gives both the time and the length of the fastest path, and the shorter path wins a tie.
 TIME_UNIT = 2.0**24
@@ -62,68 +60,21 @@ def search(graph: csr_array, sources: Ints, limit: float = np.inf) -> Iterator[t
 
 def between(graph: csr_array, sources: Ints, targets: Ints, limit: float = np.inf) -> Floats:
     """The distance from every source to every target, which is infinite beyond the limit."""
-    if len(sources) >= MANY_SEARCHES and len(targets) and graph.shape[0] >= MANY_NODES:
-        wanted = np.zeros(graph.shape[0], dtype=bool)
-        wanted[sources] = wanted[targets] = True
-        graph, renumbered = _shrunk(graph, wanted, wanted | _on_the_way(graph, sources, targets, limit))
-        sources = renumbered[sources]
-        targets = renumbered[targets]
     return np.vstack([rows[:, targets] for _, rows in search(graph, sources, limit)])
 
 
-def _on_the_way(graph: csr_array, sources: Ints, targets: Ints, limit: float) -> Bools:
-    """The nodes that a shortest path from a source to a target may pass: of a county, those near the town.
+def least_by_owner(weight: Floats, row: Ints, extra: Floats, owner: Ints, owners: int) -> Floats:
+    """For each owner, the least over its entries of that entry's `row` of `weight` plus its `extra`.
 
-    No such path is longer than the longest by way of a central node. A node is too far out if the way to
-    it from the nearest source, and on to the nearest target, is longer than that.
+    The entries are in order of `owner`. An owner with none gets infinities.
     """
-    backward = graph.T.tocsr()
-    one_end = csgraph.dijkstra(
-        graph, indices=targets[csgraph.dijkstra(graph, indices=sources[0])[targets].argmax()]
-    )
-    other_end = csgraph.dijkstra(graph, indices=targets[one_end[targets].argmax()])
-    centre = targets[np.maximum(one_end, other_end)[targets].argmin()]
-    longest = 0.0
-    through = np.zeros(graph.shape[0])
-    for inward, outward, ends in ((backward, graph, sources), (graph, backward, targets)):
-        longest += csgraph.dijkstra(inward, indices=centre)[ends].max()
-        through += csgraph.dijkstra(outward, indices=ends, min_only=True)
-    return through <= min(longest, limit)
-
-
-def _shrunk(graph: csr_array, wanted: Bools, among: Bools) -> tuple[csr_array, Ints]:
-    """A graph with the same distances between the wanted nodes, by way of those `among` the given ones, and
-    each node's number in it.
-
-    Most of a rural map is bends, dead ends and T-junctions. Such a node can give way to edges between its
-    neighbours without the graph gaining any.
-    """
-    count = len(wanted)
-    weight = graph.data
-    tail = np.repeat(np.arange(count), np.diff(graph.indptr))
-    head = graph.indices.astype(np.int64)
-    inside = among[tail] & among[head]
-    tail = tail[inside]
-    head = head[inside]
-    weight = weight[inside]
-    rank = np.random.default_rng(0).permutation(count)
-    while True:
-        busiest = np.maximum(np.bincount(tail, minlength=count), np.bincount(head, minlength=count))
-        going = ~wanted & (busiest > 0) & (busiest <= 3)
-        # Two neighbours never go in the same round.
-        going[np.where(rank[tail] < rank[head], tail, head)[going[tail] & going[head]]] = False
-        if going.sum() <= len(tail) / 100:
-            break
-        inward = np.flatnonzero(going[head])
-        stays = ~going[tail] & ~going[head]
-        position, outward = spread(starts_of(tail, count), head[inward])
-        tail = np.r_[tail[stays], tail[inward[position]]]
-        head = np.r_[head[stays], head[outward]]
-        weight = np.r_[weight[stays], weight[inward[position]] + weight[outward]]
-        kept = lightest(tail, head, np.where(tail == head, np.inf, weight))
-        tail = tail[kept]
-        head = head[kept]
-        weight = weight[kept]
-    left = wanted | (busiest > 0)
-    renumbered = np.cumsum(left) - 1
-    return graph_of(int(left.sum()), renumbered[tail], renumbered[head], weight), renumbered
+    start = starts_of(owner, owners)
+    sizes = np.diff(start)
+    least = np.full((owners, weight.shape[1]), np.inf)
+    for step in range(sizes.max(initial=0)):
+        own = np.flatnonzero(sizes > step)
+        entries = start[own] + step
+        more = weight[row[entries]]
+        more += extra[entries, None]
+        least[own] = np.minimum(least[own], more, out=more) if step else more
+    return least

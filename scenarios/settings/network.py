@@ -17,7 +17,12 @@ class NetworkSettings(Section):
     edges: str | None = Field(None, description="Table of directed road edges, with `nodes`.")
     matrix: str | None = Field(None, description="Table of times between stations, instead of roads.")
     speeds_kph: dict[str, Positive] = Field({}, description="Speed by road class, where no limit is mapped.")
-    speed_factor: float = Field(1, gt=0, le=2, description="Share of a map's speeds that vehicles achieve.")
+    speed_factor: float = Field(
+        1,
+        gt=0,
+        le=2,
+        description="Share of a map's speeds that vehicles achieve; fitted to `[today]` if unset.",
+    )
     u_turn_s: float = Field(30, ge=0, le=600, description="With `roads`: time that turning round takes.")
     vehicle_height_m: float = Field(2.9, gt=0, le=6, description="With `roads`: lower roads are closed.")
     vehicle_weight_t: float = Field(5, gt=0, le=60, description="With `roads`: weaker roads are closed.")

@@ -81,8 +81,13 @@ def test_times_pass_midnight_and_never_fall(town, calls, times_s):
 
 
 def test_trips_leave_from_half_an_hour_before_the_start_until_the_end(town):
-    write_feed(town, *(f"R 007={time} B=11:00" for time in ("5:29", "5:30", "9:59", "10:00")))
+    write_feed(town, "R 007=5:29 B=5:59", "R 007=5:30 B=5:31", "R 007=9:59 B=11:00", "R 007=10:00 B=11:00")
     assert departures(town.load()) == ["05:30", "09:59"]
+
+
+def test_a_trip_that_left_earlier_counts_while_it_is_under_way_on_the_map(town):
+    write_feed(town, "R 007=5:00 B=6:01", "R 007=5:01 B=6:00", "R 007=5:02 B=5:50 FAR=6:30")
+    assert departures(town.load()) == ["05:00"]
 
 
 def test_a_network_with_no_hours_takes_those_of_the_feed(town):
@@ -158,7 +163,7 @@ def test_a_vehicle_is_busy_while_it_is_off_the_map(town):
 
 
 def test_a_feed_faster_than_the_map_is_kept_and_compared(town):
-    study = write_feed(town, "R 007=7:00 B=7:00:30 C=7:02:30").load()
+    study = write_feed(town, "R 007=7:00 B=7:00:30 C=7:02:30").load("lines.max_leg_s=60")
     # The map needs 41 s and 40 s, and 20 s for each dwell.
     told = " ".join(fact.text for fact in describe(study).facts)
     assert "allows 1.24 times what the map needs" in told
@@ -176,10 +181,16 @@ def test_blocks_are_kept_and_other_trips_fill_their_breaks(town):
     assert vehicles(town.load()) == ["V1"] * 4
 
 
-def test_blocks_share_a_vehicle_only_to_fit_the_fleet(town):
+def test_blocks_share_a_vehicle_whatever_the_fleet(town):
     write_feed(town, "R/a 007=7:00 B=7:05", "S B=7:10 C=7:20", "R/b 007=9:00 B=9:05")
-    assert vehicles(town.load()) == ["V1", "V1", "V2"]
-    assert vehicles(town.load("service.fleet=1")) == ["V1"] * 3
+    assert vehicles(town.load()) == vehicles(town.load("service.fleet=5")) == ["V1"] * 3
+
+
+def test_a_block_may_run_in_the_break_of_another_but_is_never_split(town):
+    long = ("R/a 007=7:00 B=7:05", "R/a B=9:00 007=9:05")
+    assert vehicles(write_feed(town, *long, "S/b B=7:10 C=7:20", "S/b C=7:30 B=7:40").load()) == ["V1"] * 4
+    write_feed(town, *long, "S/b B=7:10 C=7:20", "S/b 007=9:30 B=9:40")
+    assert vehicles(town.load()) == ["V1", "V1", "V2", "V2"]
 
 
 def test_a_block_whose_trips_overlap_needs_more_vehicles(town):
@@ -195,18 +206,19 @@ def test_a_repeated_trip_is_left_out_but_a_second_bus_is_not(town):
     assert [study.lines[trip.line].id for trip in study.today.trips] == ["R-1", "R-2"]
 
 
+def test_a_smaller_fleet_leaves_today_as_it_is(town):
+    study = write_feed(town, OUT, "S 007=7:11 B=7:20").load("service.fleet=1")
+    assert (study.today.vehicles, study.settings.service.fleet) == (2, 1)
+    assert any("trips need 2 vehicles" in note for note in study.notes)
+
+
 @pytest.mark.parametrize(
-    ("second", "message"),
-    [
-        ("S HUB=7:05 007=7:20", "at 07:05 these are all under way: R@07:00, S@07:05"),
-        ("S 007=7:11 B=7:20", "at 07:11 none is free for S@07:11 after R@07:00"),
-    ],
+    ("override", "keeps_lines"),
+    [("lines.stops=12", True), ("lines.max_leg_s=300", True), ("lines.file=lines.csv", False)],
 )
-def test_too_small_a_fleet_is_told_the_time_and_the_trips(town, second, message):
-    write_feed(town, OUT, second)
-    with pytest.raises(InputError, match=f"service.fleet: today's trips need 2 vehicles, not 1: {message}"):
-        town.load("service.fleet=1")
-    assert town.load("service.fleet=1", "lines.file=lines.csv").today.vehicles == 2
+def test_a_key_of_lines_leaves_the_fleet_at_todays(town, override, keeps_lines):
+    study = write_feed(town, OUT, "S 007=7:11 B=7:20").load(override)
+    assert (study.settings.service.fleet, study.keeps_todays_trips) == (2, keeps_lines)
 
 
 def test_lines_have_readable_ids_and_keep_what_an_export_needs(town):

@@ -9,7 +9,7 @@ from scipy.sparse import csgraph
 from scenarios import InputError
 from scenarios.files.cache import cached
 from scenarios.lines.corridors import corridor_polygon, corridor_stations
-from scenarios.roads import geometry, shortest_paths
+from scenarios.roads import geometry, hierarchy, shortest_paths
 from scenarios.writing import stations_text
 from tests.scenarios.village import FILES, left_out
 from tests.towns import Ride, written_study
@@ -135,9 +135,12 @@ def test_a_corridor_follows_the_road_and_not_the_straight_line():
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize("among", [40, 400])
-def test_shrinking_a_graph_changes_no_distance(monkeypatch, seed, among):
-    monkeypatch.setattr(shortest_paths, "MANY_NODES", 0)
+@pytest.mark.parametrize(
+    ("among", "core", "table"), [(40, 0, 50), (400, 30, 50), (400, 100, 0), (400, 600, 600)]
+)
+def test_contracting_a_graph_changes_no_distance(monkeypatch, seed, among, core, table):
+    monkeypatch.setattr(hierarchy, "SMALL_CORE", core)
+    monkeypatch.setattr(hierarchy, "LARGEST_TABLE", table)
     random = np.random.default_rng(seed)
     count = 400
     tail = np.r_[np.arange(1, count), random.integers(count, size=80)]
@@ -152,7 +155,8 @@ def test_shrinking_a_graph_changes_no_distance(monkeypatch, seed, among):
     sources, targets = random.integers(among, size=(2, 45))
     expected = csgraph.floyd_warshall(dense)[np.ix_(sources, targets)]
     np.testing.assert_array_equal(
-        shortest_paths.between(shortest_paths.graph_of(count, tail, head, weight), sources, targets), expected
+        hierarchy.Hierarchy.of(shortest_paths.graph_of(count, tail, head, weight)).between(sources, targets),
+        expected,
     )
 
 
