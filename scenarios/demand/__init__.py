@@ -2,5 +2,6 @@
 
 from scenarios.demand.choice import with_choices
 from scenarios.demand.placing import Requests, place_requests
+from scenarios.demand.residents import study_districts
 
-__all__ = ["Requests", "place_requests", "with_choices"]
+__all__ = ["Requests", "place_requests", "study_districts", "with_choices"]

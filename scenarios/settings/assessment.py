@@ -1,8 +1,8 @@
 """`[rideshare]`, `[costs]` and `[measures]`: what a design is compared with, and how it is judged."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from scenarios.settings.base import Section
 from scenarios.settings.service import MOST_SEATS
@@ -91,3 +91,11 @@ class Measures(Section):
         description="The kind of US agency to set productivity beside. If unset, `urban` with more than 30 "
         "vehicles, and otherwise `small-urban`.",
     )
+
+    @model_validator(mode="after")
+    def _people_have_districts(self) -> Self:
+        if self.groups and self.population is None:
+            raise ValueError("set population too, since each of the groups is a share of it")
+        if self.population is not None and self.districts is None:
+            raise ValueError("set districts too, since population names one of their properties")
+        return self

@@ -3,51 +3,86 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby, pairwise
 from typing import get_args
 
 import numpy as np
 
-from scenarios.arrays import Ints
-from scenarios.day import Day
+from scenarios.arrays import Bools
 from scenarios.settings import Measures
 from scenarios.study import Study
 from simulator.measures.catalogue import DISTRICT_COVERAGE, DISTRICT_REQUESTS, MEASURES, REFUSED_FOR
-from simulator.measures.costs import costs_of_day
-from simulator.records import ON_DEMAND, CallRecord, DayRecords, Reason, RiderRecord, Status
+from simulator.measures.costs import by_vehicle_type, costs_of_day, off_map
+from simulator.measures.districts import district_rows
+from simulator.measures.reach import people_within_reach
+from simulator.measures.vehicles import VehicleDay, service_of, vehicle_days
+from simulator.records import CallRecord, DayRecords, Reason, RiderRecord, Status
 from simulator.world.traffic import HOUR_S
-
-_Drive = tuple[CallRecord, CallRecord]  # the calls at its two ends
 
 
 def measure_day(study: Study, records: DayRecords) -> dict[str, float]:
-    """Every measure of a day, under the same names for each day and mode of a study.
+    """Measure one replay of one day.
 
-    One that is undefined, such as the wait of no riders, is NaN.
+    Args:
+        study: The study that was replayed.
+        records: What happened.
+
+    Returns:
+        Each measure by its name, and the same names for each of a mode's days. One that is undefined, such as
+        the wait of no riders, is NaN.
     """
     settings = study.settings
+    service = service_of(study, records.mode)
+    vehicles = vehicle_days(study, service, records)
+    served = np.array([rider.status == "served" for rider in records.riders], dtype=bool)
     values = (
         _outcomes(records.riders, settings.costs.taxi_empty_share)
         | _journeys(records.riders)
+        | _against_walking(records, settings.service.walk_speed_mps)
         | _reliability(records, settings.measures)
-        | _operations(records.calls)
+        | _operations(vehicles)
+        | off_map(study, service, vehicles)
     )
-    span_s = (settings.demand.start, settings.demand.end) if records.mode == ON_DEMAND else None
-    values["vehicle_hours"] = _paid_s(records, span_s) / HOUR_S
     values["total_km"] = values["internal_km"] + values["external_km"]
-    values |= _productivity(values) | costs_of_day(settings, records.mode, values)
-    return {name: float(values[name]) for name in MEASURES if name in values} | _districts(study, records)
+    values |= _productivity(values) | costs_of_day(study, service, vehicles, values)
+    if study.counts:
+        would_travel = np.array([rider.would_travel for rider in records.riders], dtype=bool)
+        values |= against_today(served, records.requests.todays_rider & would_travel)
+    found = {name: float(values[name]) for name in MEASURES if name in values}
+    found |= by_vehicle_type(study, service, vehicles) | _districts(study, records, served)
+    # What lines reach depends on their plan.
+    return found | people_within_reach(study, service) if service and not service.lines else found
+
+
+def against_today(served: Bools, served_today: Bools) -> dict[str, float]:
+    """Split the requests that a mode serves into today's riders and new ones.
+
+    Args:
+        served: Which requests the mode serves.
+        served_today: Which of the same requests today's service does.
+
+    Returns:
+        `todays_riders`, `todays_riders_served`, `todays_riders_kept` and `new_riders`.
+    """
+    kept = int((served & served_today).sum())
+    return {
+        "todays_riders": float(served_today.sum()),
+        "todays_riders_served": float(kept),
+        "todays_riders_kept": _ratio(kept, int(served_today.sum())),
+        "new_riders": float(served.sum() - kept),
+    }
 
 
 def on_time(call: CallRecord, band: Measures) -> bool:
-    """Whether a call at a checkpoint was done in time. Vehicles never leave one early."""
+    """Judge a call at a checkpoint. Vehicles never leave one early.
+
+    Args:
+        call: The call.
+        band: The study's `[measures]`.
+
+    Returns:
+        Whether it was done within `on_time_late_s` of its time.
+    """
     return call.scheduled_s is not None and call.depart_s - call.scheduled_s <= band.on_time_late_s
-
-
-def district_rows(study: Study, day: Day) -> dict[str, Ints]:
-    """Each district's requests. A request belongs where it starts, or, if that is a hub, where it ends."""
-    xy = (day.destination if study.shape.starts_at_hub else day.origin).xy
-    return {district.name: np.flatnonzero(district.contains(xy)) for district in study.districts}
 
 
 def _ratio(total: float, count: float) -> float:
@@ -59,12 +94,16 @@ def _outcomes(riders: Sequence[RiderRecord], taxi_empty_share: float) -> dict[st
     refusals = Counter(rider.reason for rider in riders if rider.status == "refused")
     connections = Counter(rider.connection for rider in riders if rider.connection)
     travelling = [rider for rider in riders if rider.would_travel]
+    in_time = sum(bool(rider.in_time) for rider in riders)
     by_taxi_m = sum(rider.direct_m for rider in travelling if rider.status != "served")
     return {
         "requests": len(riders),
         **{status: statuses[status] for status in get_args(Status)},
         **{REFUSED_FOR + reason: refusals[reason] for reason in Reason},
         "coverage": _ratio(statuses["served"], len(riders)),
+        "served_in_time": in_time,
+        "in_time_share": _ratio(in_time, len(riders)),
+        "punctuality": _ratio(in_time, statuses["served"]),
         "travelling": len(travelling),
         "travelling_coverage": _ratio(statuses["served"], len(travelling)),
         "connections": connections.total(),
@@ -108,6 +147,15 @@ def _journeys(riders: Sequence[RiderRecord]) -> dict[str, float]:
     }
 
 
+def _against_walking(records: DayRecords, walk_speed_mps: float) -> dict[str, float]:
+    slower = [
+        rider.time_lost_s + rider.direct_s > walking_s
+        for rider, walking_s in zip(records.riders, records.requests.walking_s(walk_speed_mps), strict=True)
+        if rider.time_lost_s is not None
+    ]
+    return {"slower_than_walking": _ratio(sum(slower), len(slower))}
+
+
 def _reliability(records: DayRecords, band: Measures) -> dict[str, float]:
     kept = [
         rider.promised_from_s <= rider.board_s <= rider.promised_to_s
@@ -125,55 +173,24 @@ def _reliability(records: DayRecords, band: Measures) -> dict[str, float]:
     }
 
 
-def _operations(calls: Sequence[CallRecord]) -> dict[str, float]:
-    """A trip is an unbroken run of revenue drives, from leaving its first stop to finishing at its last."""
-    blocks = _blocks(calls)
-    drives = [drive for block in blocks for drive in block]
-    trips = [list(run) for block in blocks for earning, run in groupby(block, _earns) if earning]
-    empty = [call for _, call in drives if not call.in_service]
-    revenue_s = sum(_done_s(trip[-1][1]) - trip[0][0].depart_s for trip in trips)
-    driven_m = sum(call.drive_m for _, call in drives)
+def _operations(vehicles: Sequence[VehicleDay]) -> dict[str, float]:
+    drives = [drive for vehicle in vehicles for drive in vehicle.drives]
+    trips = [trip for vehicle in vehicles for trip in vehicle.trips]
+    empty = [drive.end for drive in drives if not drive.end.in_service]
+    driven_m = sum(vehicle.driven_m for vehicle in vehicles)
     return {
-        "vehicles": len(blocks),
-        "boardings": sum(call.boarded for call in calls),
+        "vehicles": sum(bool(vehicle.drives) for vehicle in vehicles),
+        "boardings": sum(call.boarded for vehicle in vehicles for call in vehicle.calls),
         "trips": len(trips),
-        "seats_offered": sum(trip[0][0].seats for trip in trips),
-        "occupancy": _ratio(sum(before.load * call.drive_m for before, call in drives), driven_m),
-        "revenue_km": sum(call.drive_m for _, call in drives if call.in_service) / 1000,
+        "seats_offered": sum(trip.first.seats for trip in trips),
+        "occupancy": _ratio(sum(drive.start.load * drive.end.drive_m for drive in drives), driven_m),
+        "revenue_km": sum(drive.end.drive_m for drive in drives if drive.end.in_service) / 1000,
         "empty_km": sum(call.drive_m for call in empty) / 1000,
         "internal_km": driven_m / 1000,
-        "revenue_hours": (revenue_s + sum(call.layover_s for call in calls)) / HOUR_S,
+        "revenue_hours": sum(trip.revenue_s for trip in trips) / HOUR_S,
+        "ntd_revenue_hours": sum(vehicle.ntd_revenue_s for vehicle in vehicles) / HOUR_S,
         "empty_hours": sum(call.drive_s for call in empty) / HOUR_S,
     }
-
-
-def _blocks(calls: Sequence[CallRecord]) -> list[list[_Drive]]:
-    """The drives of each vehicle that made any."""
-    by_vehicle = (list(pairwise(own)) for _, own in groupby(calls, lambda call: call.vehicle))
-    return [block for block in by_vehicle if block]
-
-
-def _earns(drive: _Drive) -> bool:
-    """Whether the time between two calls is revenue time. A trip may call twice without moving."""
-    before, call = drive
-    return call.in_service or (call.trip is not None and call.trip == before.trip)
-
-
-def _paid_s(records: DayRecords, span_s: tuple[int, int] | None) -> int:
-    """A crew is paid from its first drive to the end of its last call, whatever it does in between.
-
-    Crews that stand by for a `span_s` of service are paid for all of that as well, even if never called.
-    """
-    ends = [(block[0][1], block[-1][1]) for block in _blocks(records.calls)]
-    shifts = [(first.arrive_s - first.drive_s, _done_s(last) + last.layover_s) for first, last in ends]
-    if span_s is not None:
-        shifts = [(min(from_s, span_s[0]), max(to_s, span_s[1])) for from_s, to_s in shifts]
-        shifts += [span_s] * (records.vehicles - len(shifts))
-    return sum(to_s - from_s for from_s, to_s in shifts)
-
-
-def _done_s(call: CallRecord) -> int:
-    return call.arrive_s if call.breakdown else call.depart_s
 
 
 def _productivity(values: dict[str, float]) -> dict[str, float]:
@@ -182,11 +199,11 @@ def _productivity(values: dict[str, float]) -> dict[str, float]:
         "utilisation": _ratio(values["boardings"], values["seats_offered"]),
         "riders_per_revenue_hour": _ratio(values["riders"], values["revenue_hours"]),
         "boardings_per_revenue_hour": _ratio(values["boardings"], values["revenue_hours"]),
+        "boardings_per_ntd_hour": _ratio(values["boardings"], values["ntd_revenue_hours"]),
     }
 
 
-def _districts(study: Study, records: DayRecords) -> dict[str, float]:
-    served = np.array([rider.status == "served" for rider in records.riders], dtype=bool)
+def _districts(study: Study, records: DayRecords, served: Bools) -> dict[str, float]:
     values = {}
     for name, rows in district_rows(study, records.requests).items():
         values[DISTRICT_REQUESTS + name] = float(len(rows))

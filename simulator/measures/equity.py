@@ -1,72 +1,90 @@
-"""How widely a design spreads its service, whoever happens to book."""
+"""Who gains and loses service, by the groups that the districts count."""
 
-from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from planner.model import TimedLine
-from planner.plans import Plan, trips_of
-from scenarios.arrays import Bools, Floats, Ints, spread
-from scenarios.roads import Roads, nearest
+from scenarios.arrays import Floats
 from scenarios.study import Study
+from simulator.measures.catalogue import DISTRICT_LOST, DISTRICT_REACH
+from simulator.measures.districts import district_names
 
-CATCHMENT_M = 800  # the usual half mile around a stop
-
-
-@dataclass(frozen=True, eq=False)
-class TripOptions:
-    """How many of a plan's trips can call within a short walk of each place. `xy` is in local metres."""
-
-    xy: Floats
-    count: Ints
+EVERYONE = "everyone"
+LEAST_LOSS = 1.0  # lost rides a day, below which a group's share of them says nothing
 
 
-def trip_options(study: Study, plan: Plan) -> TripOptions:
-    """Count the trips within `measures.access_walk_s` of each street corner of the service area."""
-    network = study.network
-    settings = study.settings
-    nodes = _service_area(study)
-    walks = network.walks_from_nodes(nodes, settings.measures.access_walk_s * settings.service.walk_speed_mps)
-    place = spread(walks.start, np.arange(len(nodes)))[0]
-    trips = Counter(trip.line for trip in plan.trips)
-    count = np.zeros(len(nodes), dtype=np.int64)
-    for timed_line in trips_of(plan, study)[0].timed_lines:
-        if trips[timed_line.line.id]:
-            called = _callable_stations(timed_line)
-            count[np.unique(place[called[walks.station]])] += trips[timed_line.line.id]
-    return TripOptions(network.node_xy[nodes], count)
+@dataclass(frozen=True)
+class EquityRow:
+    """One group under one service. A rider is taken to be of a group as often as their district's people are.
 
-
-def measure_plan(study: Study, plan: Plan) -> dict[str, float]:
-    """The measures that depend on the design alone, and so are the same on every day."""
-    count = trip_options(study, plan).count
-    return {"trip_options": float(count.mean()), "places_with_trips": float((count > 0).mean())}
-
-
-def _service_area(study: Study) -> Ints:
-    """The street corners within `CATCHMENT_M` of a training request's end or of any line's stop.
-
-    It is the same for every mode and design, however much more the map holds. Hubs draw no area.
+    Attributes:
+        group: One of `measures.groups`, or `EVERYONE`.
+        people: How many of the group live in the districts.
+        share_of_population: The same, as a share of everyone.
+        within_reach_before: Those whom today's service comes within a short walk of, if there is one.
+        within_reach_after: Those whom this service does.
+        riders_lost: The group's requests on a mean day that today serves and this service does not.
+        share_of_loss: Its share of those that start in a district, or `None` if there are none.
+        flagged: Whether that is more than `measures.equity_threshold` above its share of the population.
     """
-    network = study.network
-    shape = study.shape
-    router = study.network.router
-    nodes = router.kerb_nodes if isinstance(router, Roads) else np.arange(len(network.node_xy))
-    lines = (*study.lines, *(study.today.lines if study.today else ()))
-    stops = sorted({stop for line in lines for stop in line.stops} - set(network.hubs))
-    points = [network.station_xy[stops]]
-    points += [day.origin.xy for day in study.train if not shape.starts_at_hub]
-    points += [day.destination.xy for day in study.train if not shape.ends_at_hub]
-    away_m = nearest(network.node_xy[nodes], np.vstack(points))[1]
-    inside: Ints = nodes[away_m <= max(CATCHMENT_M, away_m.min())]
-    return inside
+
+    group: str
+    people: float
+    share_of_population: float
+    within_reach_before: float | None
+    within_reach_after: float
+    riders_lost: float
+    share_of_loss: float | None
+    flagged: bool
 
 
-def _callable_stations(timed_line: TimedLine) -> Bools:
-    """The line's stops, and the stations of its corridor that the timetable leaves time to reach."""
-    study = timed_line.study
-    called = timed_line.can_call & (study.settings.service.max_deviations_per_trip != 0)
-    called[timed_line.stops] = True
-    called[list(study.network.hubs)] = False  # a hub is only ever a ride's other end
-    return called
+def measure_equity(
+    study: Study, means: Mapping[str, float | None], todays_means: Mapping[str, float | None]
+) -> tuple[EquityRow, ...]:
+    """Compare a service with today's for each group.
+
+    Args:
+        study: A study with `measures.population`.
+        means: The service's metrics on a mean day, with `district_reach:NAME` and `district_lost:NAME`.
+        todays_means: The same of today's service, or none.
+
+    Returns:
+        A row for everyone and then for each group. None without a population, or for ride-sharing.
+    """
+    settings = study.settings.measures
+    districts = study.districts
+    if settings.population is None or not districts or DISTRICT_REACH + districts[0].name not in means:
+        return ()
+
+    def by_district(values: Mapping[str, float | None], prefix: str) -> Floats:
+        return np.array([values.get(prefix + district.name) or 0 for district in districts], dtype=float)
+
+    everyone = np.array([district.population for district in districts], dtype=float)
+    lost = by_district(means, DISTRICT_LOST) * (everyone > 0)
+    all_lost = sum(means.get(DISTRICT_LOST + name) or 0 for name in district_names(study))
+    groups = {EVERYONE: everyone} | {
+        group: np.array([district.groups[group] for district in districts]) for group in settings.groups
+    }
+    rows = []
+    for group, people in groups.items():
+        own_lost = float(lost @ (people / np.where(everyone > 0, everyone, 1)))
+        share = float(people.sum() / everyone.sum())
+        share_of_loss = own_lost / float(lost.sum()) if lost.any() else None
+        rows.append(
+            EquityRow(
+                group=group,
+                people=float(people.sum()),
+                share_of_population=share,
+                within_reach_before=float(people @ by_district(todays_means, DISTRICT_REACH))
+                if todays_means
+                else None,
+                within_reach_after=float(people @ by_district(means, DISTRICT_REACH)),
+                riders_lost=all_lost if people is everyone else own_lost,
+                share_of_loss=share_of_loss,
+                flagged=bool(
+                    lost.sum() >= LEAST_LOSS and (share_of_loss or 0) > share + settings.equity_threshold
+                ),
+            )
+        )
+    return tuple(rows)

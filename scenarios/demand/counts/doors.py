@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from scenarios.arrays import Floats, Ints
-from scenarios.demand.synthetic.gravity import DRAW, GRAVITY, HOMES
-from scenarios.demand.synthetic.map_places import read_map_places
+from scenarios.demand.residents import town_places
+from scenarios.demand.synthetic.gravity import GRAVITY
 from scenarios.demand.synthetic.zones import SETBACK_M
 from scenarios.findings import Findings
 from scenarios.roads.geometry import nearest
@@ -42,7 +42,7 @@ def doors_near(
     stops: Ints, settings: Settings, network: Network, findings: Findings, random: Generator
 ) -> Doors:
     """Sample the places within a walk of each stop. One that has none gets doors right beside it."""
-    xy, homes, draw = _places(settings, network, findings)
+    xy, homes, draw = town_places(settings, network, findings)
     stop, away_m = nearest(xy, network.station_xy, stops)
     near = np.flatnonzero((away_m * WALK_CIRCUITY <= settings.service.max_walk_m) & (homes + draw > 0))
     homes = _shares(homes[near])
@@ -65,18 +65,6 @@ def doors_near(
             setback_m = min(SETBACK_M, settings.service.max_walk_m / 2)
             door_xy[station] += random.uniform(-setback_m, setback_m, (each, 2))
     return Doors(door_xy, home_share, activity)
-
-
-def _places(settings: Settings, network: Network, findings: Findings) -> tuple[Floats, Floats, Floats]:
-    """Points, with their households and their draw. The streets stand in for what the map lacks."""
-    if settings.network.matrix is not None:
-        return np.zeros((0, 2)), np.zeros(0), np.zeros(0)
-    roads = settings.network.roads
-    places = read_map_places(findings.path(roads) if roads else None, network)
-    recipe = settings.demand.synthetic
-    bare = places.mapped_per_street < GRAVITY.least_mapped_per_street
-    rows = places.streets if bare or (recipe is not None and recipe.places == "streets") else places.mapped
-    return rows[:, :2], rows[:, HOMES], rows[:, DRAW]
 
 
 def _shares(weights: Floats) -> Floats:

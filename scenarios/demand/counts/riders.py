@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.random import Generator, default_rng
+from numpy.random import default_rng
 
 from scenarios import limits
-from scenarios.arrays import Floats, Ints
+from scenarios.arrays import Ints
 from scenarios.day import Day
 from scenarios.demand.caching import Days
 from scenarios.demand.choice import with_choices
@@ -19,6 +19,7 @@ from scenarios.demand.counts.fitting import by_call, fitted_weights
 from scenarios.demand.counts.journeys import JourneyFinder
 from scenarios.demand.counts.margins import Counts
 from scenarios.demand.counts.reading import read_counts
+from scenarios.demand.residents import evenly_spaced
 from scenarios.errors import InputError
 from scenarios.files.digest import digest
 from scenarios.findings import Findings
@@ -118,17 +119,11 @@ def _with_drawn(day: Day, pool: Candidates, calls: Calls, seed: int) -> Day:
     first, second = pool.journeys.boardings.T
     onward_route = np.where(pool.journeys.changes, calls.route[second], -1)
     order = np.lexsort((random.random(len(first)), calls.trip[first], onward_route, calls.route[first]))
-    drawn = order[_evenly_spaced(pool.weight[order], random)]
+    drawn = order[evenly_spaced(pool.weight[order], random.random())]
     drawn = drawn[np.argsort(pool.requests.time_s[drawn], kind="stable")]
     ids = tuple(f"today-{number}" for number in range(1, len(drawn) + 1))
     riders = replace(pool.requests.take(drawn), ids=ids, todays_rider=np.ones(len(ids), dtype=bool))
     return Day.join([day, riders], day.name, day.weight)
-
-
-def _evenly_spaced(weight: Floats, random: Generator) -> Ints:
-    """Systematic sampling: each position is drawn as often as its weight, on average."""
-    marks = np.arange(random.random(), weight.sum())
-    return np.minimum(np.searchsorted(np.cumsum(weight), marks), len(weight) - 1)
 
 
 def _against_today(

@@ -61,7 +61,9 @@ def call(arrive_s, depart_s, drive_s=0, drive_m=0.0, load=0, scheduled_s=None, v
 
 
 RIDERS = (
-    served(3, walk_s=100, wait_s=60, on_board_s=600, late_s=-100, board_s=1300)._replace(connection="made"),
+    served(3, walk_s=100, wait_s=60, on_board_s=600, late_s=-100, board_s=1300)._replace(
+        connection="made", in_time=True
+    ),
     served(1, walk_s=20, wait_s=460, on_board_s=400, late_s=100, board_s=1301)._replace(connection="held"),
     rider("refused", party=2, reason="full"),
     rider("refused", reason="full", would_travel=False),
@@ -94,6 +96,16 @@ def test_every_measure_of_a_day(study):
         "requests": 7,
         "served": 2,
         "coverage": 2 / 7,
+        "served_in_time": 1,
+        "in_time_share": 1 / 7,
+        "punctuality": 0.5,
+        "declined": 0,
+        "slower_than_walking": 0,
+        "ntd_revenue_hours": revenue_s / 3600,
+        "boardings_per_ntd_hour": 5 * 3600 / revenue_s,
+        "off_map_hours": 0,
+        "off_map_km": 0,
+        "days_a_year": 255,
         "riders": 4,
         "boardings": 5,
         "refused": 2,
@@ -181,7 +193,7 @@ def test_cars_have_their_own_rates(study):
 
 @pytest.mark.parametrize(
     ("mode", "deviation_m", "paratransit"),
-    [("transit", 800, 50), ("today", 800, 50), ("microtransit", 800, 0), ("microtransit", 0, 50)],
+    [("transit", 800, 50), ("microtransit", 800, 0), ("microtransit", 0, 50)],
 )
 def test_fares_a_year_and_the_paratransit_that_only_fixed_routes_bear(study, mode, deviation_m, paratransit):
     money = "costs.paratransit_day=50", "costs.fare=1.5", "costs.days_a_year=300"
