@@ -1,7 +1,9 @@
 """A service as a value: types of vehicle, lines that deviate or not, and on-demand zones."""
 
+from scenarios.service.chaining import UNPAID_GAP_S
 from scenarios.service.line import Arranged, Line, RequestStop
 from scenarios.service.modes import MIXED, ON_DEMAND, TODAY, on_demand, running, todays_lines
+from scenarios.service.pay import Duty, paid_s, paratransit_cost, running_cost
 from scenarios.service.perceived_loss import perceived_loss_s
 from scenarios.service.service import GivenTrip, Service, ServiceLine
 from scenarios.service.today import Today, TodayTrip
@@ -14,8 +16,10 @@ __all__ = [
     "MIXED",
     "ON_DEMAND",
     "TODAY",
+    "UNPAID_GAP_S",
     "USUAL_TYPE",
     "Arranged",
+    "Duty",
     "GivenTrip",
     "Line",
     "RequestStop",
@@ -28,8 +32,11 @@ __all__ = [
     "VehicleType",
     "Zone",
     "on_demand",
+    "paid_s",
+    "paratransit_cost",
     "perceived_loss_s",
     "running",
+    "running_cost",
     "todays_lines",
     "vehicle_type",
     "zone_shifts",
