@@ -2,11 +2,11 @@
 
 import datetime
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from reports.gtfs.rows import SERVICE_ID, Row, Tables
-from reports.published.agencies import Agency, agency_of, last_day, needs_booking, rider_notes, service_days
-from reports.published.lines import PublishedLine
+from reports.published.agencies import Agency, agency_of, last_day, rider_notes, service_days
+from reports.published.service import PublishedService
 from scenarios.settings import WEEKDAYS
 from scenarios.study import Study
 
@@ -16,11 +16,12 @@ _REAL_TIME = 0
 _SAME_DAY = 1
 
 
-def agency_tables(study: Study, lines: Sequence[PublishedLine], version: str) -> Tables:
+def agency_tables(published: PublishedService, version: str) -> Tables:
     """`agency.txt`, `feed_info.txt`, the calendar and the booking rules."""
+    study = published.study
     gtfs = study.settings.gtfs
-    agencies = list(dict.fromkeys(map(agency_of, lines)))
-    booked = dict.fromkeys(agency_of(line) for line in lines if needs_booking(line))
+    agencies = dict.fromkeys(agency_of(study, route) for route in published.all_routes)
+    booked = dict.fromkeys(agency_of(study, route) for route in published.booked_routes)
     rows = [
         {
             "agency_id": agency.id,
@@ -60,10 +61,11 @@ def booking_rule_id(agency: Agency) -> str:
     return f"booking-{agency.id}".removesuffix("-agency")
 
 
-def placeholder_notes(study: Study, lines: Sequence[PublishedLine]) -> Iterator[str]:
+def placeholder_notes(published: PublishedService) -> Iterator[str]:
     """What the feed had to make up or leave out, to be seen to before it is published."""
-    agencies = list(map(agency_of, lines))
-    yield from rider_notes(lines)
+    study = published.study
+    agencies = [agency_of(study, route) for route in published.all_routes]
+    yield from rider_notes(published)
     if not all(agency.timezone for agency in agencies):
         yield f"The feed's time zone is {_NO_TIMEZONE}. Set timezone before publishing it."
     if not all(agency.url for agency in agencies):

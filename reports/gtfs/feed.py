@@ -1,24 +1,29 @@
 """`mind export gtfs`."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from planner.plans import Plan
 from reports.gtfs.agency import agency_tables, booking_rule_id, placeholder_notes
+from reports.gtfs.places import FlexPlaces
 from reports.gtfs.rows import SERVICE_ID, Row, Tables, archive
-from reports.gtfs.stop_times import Group, StopTimes
+from reports.gtfs.stop_times import StopTimes
+from reports.gtfs.transfers import transfer_rows
+from reports.gtfs.zones import zone_trips
 from reports.published.agencies import agency_of
-from reports.published.lines import PublishedLine, by_route, lines_to_publish
-from reports.published.route_identity import text_colour_on
+from reports.published.lines import PublishedLine
+from reports.published.route_identity import RouteIdentity, text_colour_on
+from reports.published.service import PublishedService, service_to_publish
 from scenarios.files import digest, write_whole
 from scenarios.roads import Network
+from scenarios.service import VehicleType
 from scenarios.study import Study
 
 _BUS = 3
-_TIMED_TRANSFER = 1
+_ACCESSIBLE = 1
+_NOT_ACCESSIBLE = 2
 _OPENSTREETMAP = {
     "organization_name": "OpenStreetMap contributors",
     "is_producer": 1,
@@ -29,92 +34,115 @@ _OPENSTREETMAP = {
 def export_gtfs(
     study: Study, plan: Plan, path: Path | str, inputs: Iterable[Path | str] = ()
 ) -> tuple[str, ...]:
-    """Write the design as a zipped feed, and return notes on what to set before publishing it."""
-    lines = lines_to_publish(study, plan)
+    """Write a service as a zipped GTFS feed, with Flex for whatever is booked.
+
+    Args:
+        study: The study that the plan was made for.
+        plan: The plan of any of its services.
+        path: The file to write.
+        inputs: Files that must not be written over, besides the study's own.
+
+    Returns:
+        Notes on what to set before publishing it, and on what trip planners will miss.
+    """
+    published = service_to_publish(study, plan)
     version = digest(plan.fingerprint, plan.mode, tuple(trip.id for trip in plan.trips))[:12]
-    tables = agency_tables(study, lines, version) | _service_tables(study, lines)
-    write_whole(Path(path), archive(tables), (*study.inputs, *inputs))
-    return tuple(placeholder_notes(study, lines))
+    places = FlexPlaces(published.study.network)
+    tables = agency_tables(published, version) | _service_tables(published, places)
+    documents = places.documents()
+    if not tables["stops.txt"]:  # vans alone have no stop, but some readers refuse a feed without the file
+        documents["stops.txt"] = "stop_id,stop_name,stop_lat,stop_lon\r\n"
+    write_whole(Path(path), archive(tables, documents), (*study.inputs, *inputs))
+    return *placeholder_notes(published), *_hidden_pickups(published.lines)
 
 
-def _service_tables(study: Study, lines: Sequence[PublishedLine]) -> Tables:
+def _service_tables(published: PublishedService, places: FlexPlaces) -> Tables:
+    study = published.study
     network = study.network
-    routes = by_route(lines).values()
-    prefix = "flex"
-    while any(name.startswith(prefix) for name in network.station_ids):
-        prefix += "_"
-    writers = [
-        StopTimes(line, f"{prefix}-{number}", booking_rule_id(agency_of(line)))
-        for number, line in enumerate(lines, 1)
+    routes = [
+        _route(study, route, own[0].line.capacity) | _flag_stops(own)
+        for route, own in published.routes.items()
     ]
-    groups = [group for writer in writers for group in writer.groups.values()]
+    trips = [row for own in published.routes.values() for row in _trips(own)]
+    stop_times: list[Row] = []
+    for number, line in enumerate(published.lines, 1):
+        writer = StopTimes(line, number, places, booking_rule_id(agency_of(study, line.route)))
+        stop_times += [row for departure in line.departures for row in writer.rows(departure.trip)]
+    for zone in published.zones:
+        routes.append(_route(study, zone.route, zone.zone.vehicle.seats))
+        for trip in zone_trips(zone, places):
+            trips.append(_trip(zone.route, trip.id) | _access(zone.zone.vehicle))
+            stop_times += trip.rows(booking_rule_id(agency_of(study, zone.route)))
+    stations = places.stations.union(call.station for line in published.lines for call in line.calls)
     return {
-        "stops.txt": _stops(network, lines, groups),
-        "routes.txt": [_route(own) for own in routes],
-        "trips.txt": [row for own in routes for row in _trips(study, own)],
-        "stop_times.txt": [
-            row for writer in writers for run in writer.published.departures for row in writer.rows(run.trip)
-        ],
-        "shapes.txt": [row for line in lines for row in _shape(network, line)],
-        "location_groups.txt": [
-            {"location_group_id": group.id, "location_group_name": group.name} for group in groups
-        ],
-        "location_group_stops.txt": [
-            {"location_group_id": group.id, "stop_id": network.station_ids[station]}
-            for group in groups
-            for station in group.stations
-        ],
-        "transfers.txt": list(_transfers(study, lines)),
+        "stops.txt": [_stop(network, station) for station in sorted(stations)],
+        "routes.txt": routes,
+        "trips.txt": trips,
+        "stop_times.txt": stop_times,
+        "shapes.txt": [row for line in published.lines for row in _shape(network, line)],
+        **places.tables(),
+        "transfers.txt": transfer_rows(published),
         "attributions.txt": [_OPENSTREETMAP] if network.from_openstreetmap else [],
     }
 
 
-def _stops(network: Network, lines: Sequence[PublishedLine], groups: Sequence[Group]) -> list[Row]:
-    used = set().union(*(one.line.stops for one in lines), *(group.stations for group in groups))
-    return [
-        {
-            "stop_id": network.station_ids[station],
-            "stop_name": network.station_names[station],
-            "stop_lat": f"{network.station_lonlat[station, 1]:.7f}",
-            "stop_lon": f"{network.station_lonlat[station, 0]:.7f}",
-        }
-        for station in sorted(used)
-    ]
+def _stop(network: Network, station: int) -> Row:
+    return {
+        "stop_id": network.station_ids[station],
+        "stop_name": network.station_names[station],
+        "stop_lat": f"{network.station_lonlat[station, 1]:.7f}",
+        "stop_lon": f"{network.station_lonlat[station, 0]:.7f}",
+    }
 
 
-def _route(lines: Sequence[PublishedLine]) -> Row:
-    """A route from the agency's feed keeps that feed's names and colours."""
-    route = lines[0].route
-    own = lines[0].route.published
+def _route(study: Study, route: RouteIdentity, seats: int) -> dict[str, object]:
+    """A route from the agency's feed keeps that feed's names, type and colours."""
+    own = route.published
     colour = own.colour if own and own.colour else route.colour[1:]
     given_text = own.text_colour if own and own.colour else ""
     return {
         "route_id": route.id,
-        "agency_id": agency_of(lines[0]).id,
+        "agency_id": agency_of(study, route).id,
         "route_short_name": route.short_name,
         "route_long_name": own.long_name if own and own.short_name else route.long_name,
-        "route_type": _BUS,
+        "route_type": own.route_type if own and own.by_road else _BUS,
         "route_color": colour,
         "route_text_color": given_text or text_colour_on(f"#{colour}")[1:],
-        "mind_capacity": lines[0].line.capacity,
+        "mind_capacity": seats,
     }
 
 
-def _trips(study: Study, lines: Sequence[PublishedLine]) -> Iterator[Row]:
+def _flag_stops(lines: Sequence[PublishedLine]) -> dict[str, object]:
+    """Continuous stopping that holds for a whole route. GTFS allows that only on one without windows."""
+    hops = [call.continuous for line in lines for call in line.calls[:-1]]
+    ways = {(hop.pickup, hop.drop_off) for hop in hops if hop}
+    if not all(hops) or len(ways) > 1 or any(len(line.bookable) for line in lines):
+        return {}
+    pickup, drop_off = ways.pop()
+    return {"continuous_pickup": int(pickup), "continuous_drop_off": int(drop_off)}
+
+
+def _trips(lines: Sequence[PublishedLine]) -> Iterator[Row]:
     """The trips of one route. They have a direction if its lines are each other's opposites."""
     two_way = len(lines) == 2 and lines[0].line.opposite == lines[1].line.id
     for direction, published in enumerate(lines):
         for departure in published.departures:
             yield {
-                "route_id": published.route.id,
-                "service_id": SERVICE_ID,
-                "trip_id": departure.trip.id,
+                **_trip(published.route, departure.trip.id),
                 "trip_headsign": published.stop_names[-1],
                 "direction_id": direction if two_way else None,
                 "block_id": departure.vehicle,
                 "shape_id": published.line.id,
-                "wheelchair_accessible": 1 if study.settings.service.wheelchair_places else 2,
+                **_access(published.vehicle_type),
             }
+
+
+def _trip(route: RouteIdentity, trip_id: str) -> dict[str, object]:
+    return {"route_id": route.id, "service_id": SERVICE_ID, "trip_id": trip_id}
+
+
+def _access(vehicle: VehicleType) -> dict[str, object]:
+    return {"wheelchair_accessible": _ACCESSIBLE if vehicle.wheelchair_places else _NOT_ACCESSIBLE}
 
 
 def _shape(network: Network, published: PublishedLine) -> Iterator[Row]:
@@ -131,24 +159,23 @@ def _shape(network: Network, published: PublishedLine) -> Iterator[Row]:
         }
 
 
-def _transfers(study: Study, lines: Sequence[PublishedLine]) -> Iterator[Row]:
-    """The connections for other hubs between trips of different vehicles.
-
-    A network lists none: any trips that meet will do, and trip planners find those themselves.
-    """
-    ids = study.network.station_ids
-    published = {one.timed_line: one for one in lines}
-    for feeder in (line for line in lines if line.shape.several_hubs):
-        for change in feeder.changes:
-            onward = published[change.onward]
-            shift_s = onward.timed_line.offsets_s[change.join] - feeder.timed_line.offsets_s[change.leave]
-            for first, second in product(feeder.departures, onward.departures):
-                wait_s = second.trip.departure_s - first.trip.departure_s + shift_s - change.walk_s
-                if 0 <= wait_s <= study.settings.service.max_transfer_s and first.vehicle != second.vehicle:
-                    yield {
-                        "from_stop_id": ids[feeder.line.stops[change.leave]],
-                        "to_stop_id": ids[onward.line.stops[change.join]],
-                        "from_trip_id": first.trip.id,
-                        "to_trip_id": second.trip.id,
-                        "transfer_type": _TIMED_TRANSFER,
-                    }
+def _hidden_pickups(lines: Sequence[PublishedLine]) -> Iterator[str]:
+    """OpenTripPlanner boards a Flex trip only at the first of its rows that offers a pickup at the stop."""
+    offered = 0
+    hidden = 0
+    for line in (line for line in lines if not line.shape.starts_at_hub):
+        legs = {leg.first: set(leg.stations.tolist()) for leg in line.legs}
+        earlier: set[int] = set()
+        for call in line.calls:
+            if call.boards:
+                earlier.add(call.station)
+            if call.position in legs:
+                offered += len(legs[call.position]) * len(line.departures)
+                hidden += len(legs[call.position] & earlier) * len(line.departures)
+                earlier |= legs[call.position]
+    if hidden:
+        yield (
+            f"OpenTripPlanner will not suggest {hidden:,} of the {offered:,} bookable pickups "
+            f"({hidden / offered:.0%}): where a trip can pick up at a stop twice, it looks only at the first "
+            "time. The feed is right, and riders can still book them."
+        )

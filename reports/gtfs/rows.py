@@ -5,7 +5,9 @@ import io
 import zipfile
 from collections.abc import Mapping, Sequence
 
+from reports.wording.clocks import second_text
 from scenarios.errors import InputError
+from scenarios.feeds import Arrangement
 
 Row = Mapping[str, object]
 Tables = dict[str, Sequence[Row]]  # by file name
@@ -13,15 +15,33 @@ Tables = dict[str, Sequence[Row]]  # by file name
 SERVICE_ID = "service"
 
 
-def archive(tables: Tables) -> bytes:
-    """The tables that have rows, zipped. The same tables give the same bytes."""
+def window_cells(from_s: int, to_s: int) -> Row:
+    """The cells of `stop_times.txt` that say when a group or an area is served."""
+    return {
+        "start_pickup_drop_off_window": second_text(from_s),
+        "end_pickup_drop_off_window": second_text(to_s),
+    }
+
+
+def arrangement_cells(pickup: Arrangement, drop_off: Arrangement, booking_rule_id: str) -> Row:
+    """Those that say how riders get on and off."""
+    return {
+        "pickup_type": int(pickup),
+        "drop_off_type": int(drop_off),
+        "pickup_booking_rule_id": booking_rule_id if pickup == Arrangement.PHONE else None,
+        "drop_off_booking_rule_id": booking_rule_id if drop_off == Arrangement.PHONE else None,
+    }
+
+
+def archive(tables: Tables, documents: Mapping[str, str]) -> bytes:
+    """The tables that have rows and the other files, zipped. The same content gives the same bytes."""
+    texts = {name: _csv_text(name, rows) for name, rows in tables.items() if rows}
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as feed:
-        for name, rows in tables.items():
-            if rows:
-                entry = zipfile.ZipInfo(name)
-                entry.external_attr = 0o644 << 16
-                feed.writestr(entry, _csv_text(name, rows), zipfile.ZIP_DEFLATED)
+        for name, text in {**texts, **documents}.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            feed.writestr(entry, text, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 

@@ -1,1 +1,5 @@
-"""Printable pages: timetables for riders, and shift sheets for drivers."""
+"""Pages to print: timetables for riders, and shifts and manifests for drivers."""
+
+from reports.handouts.crew import count_drivers
+
+__all__ = ["count_drivers"]

@@ -48,7 +48,7 @@ class Labels:
 
     def marker(self, x: float, y: float, radius: float) -> tuple[float, float]:
         """The centre of a disc on a point, or else as near to it as there is room."""
-        steps = [(0.0, 0.0), *((dx * far, dy * far) for far in (2.2, 3.4, 4.6) for dx, dy in _AROUND)]
+        steps = [(0.0, 0.0), *((dx * far, dy * far) for far in (2.2, 3.4, 4.6, 6.8, 9) for dx, dy in _AROUND)]
         centres = [(x + dx * radius, y + dy * radius) for dx, dy in steps]
         centre = next((one for one in centres if self.is_free(shapely.Point(one).buffer(radius))), (x, y))
         self.reserve(shapely.Point(centre).buffer(radius))

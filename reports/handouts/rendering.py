@@ -1,23 +1,22 @@
 """What the riders' and the drivers' pages share: their heading, their clock and their style."""
 
-import datetime
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 import jinja2
 from markupsafe import Markup
 
-from planner.plans import Plan
-from reports.published.agencies import agency_of, days_text, service_days
-from reports.published.lines import PublishedLine
+from reports.handouts.words import ENGLISH, Words
+from reports.published.agencies import agency_of, service_days
+from reports.published.service import PublishedService
 from reports.wording.clocks import minute_text
 from scenarios.findings import counted
+from scenarios.service import USUAL_TYPE
 
 
-def render(template: str, plan: Plan, lines: Sequence[PublishedLine], **values: object) -> str:
+def render(template: str, published: PublishedService, words: Words = ENGLISH, **values: object) -> str:
     """A whole page, with no script and nothing to fetch. Every value is escaped."""
-    study = lines[0].study
+    study = published.study
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -27,25 +26,24 @@ def render(template: str, plan: Plan, lines: Sequence[PublishedLine], **values: 
     )
     environment.filters |= {
         "address": lambda url: url.partition("://")[2].removesuffix("/"),
-        "clock": partial(_clock, hours=study.settings.handouts.clock_hours),
+        "clock": partial(_clock, hours=study.settings.handouts.clock_hours, words=words),
         "counted": counted,
-        "date": _date_text,
+        "date": words.date,
         "hours": hours_text,
+        "minutes": words.minutes,
     }
-    gtfs = study.settings.gtfs
-    dates = [f"from {_date_text(gtfs.start_date)}"] if "start_date" in gtfs.model_fields_set else []
-    dates += [f"until {_date_text(gtfs.end_date)}"] if gtfs.end_date else []
-    if not dates:
-        today = study.today if plan.mode == "today" else None
-        dates = [f"as published for {_date_text(today.date)}" if today else "proposed service"]
-    return environment.get_template(template).render(
-        settings=study.settings,
-        names=study.network.station_names,
-        operator=agency_of(lines[0]).name or study.settings.title,
-        days=days_text(service_days(study)),
-        dates=" ".join(dates),
-        **values,
-    )
+    # Globals, unlike values, also reach the macros that a page imports.
+    environment.globals |= {
+        "say": words.html,
+        "settings": study.settings,
+        "names": study.network.station_names,
+        "from_openstreetmap": study.network.from_openstreetmap,
+        "operator": agency_of(study, published.all_routes[0]).name or study.settings.title,
+        "days": words.days(service_days(study)),
+        "dates": _dates_text(published, words),
+        "usual_type": USUAL_TYPE,
+    }
+    return environment.get_template(template).render(**values)
 
 
 def hours_text(seconds: int) -> str:
@@ -54,14 +52,26 @@ def hours_text(seconds: int) -> str:
     return " ".join([f"{hours} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes or not hours))
 
 
-def _clock(seconds: int, hours: int) -> str:
+def _clock(seconds: int, hours: int, words: Words) -> str:
     """A time as a wall clock shows it, rounded down. Times after midnight start again from 0."""
     seconds %= 86400
     if hours == 24:
         return minute_text(seconds)
     hour, minute = divmod(seconds // 60, 60)
-    return Markup("{}:{:02d}<small> {}</small>").format(hour % 12 or 12, minute, "am" if hour < 12 else "pm")
+    half = words.text("am" if hour < 12 else "pm")
+    return Markup("{}:{:02d}<small> {}</small>").format(hour % 12 or 12, minute, half)
 
 
-def _date_text(day: datetime.date) -> str:
-    return f"{day.day} {day:%B %Y}"
+def _dates_text(published: PublishedService, words: Words) -> str:
+    gtfs = published.study.settings.gtfs
+    today = published.study.today
+    dates = []
+    if "start_date" in gtfs.model_fields_set:
+        dates.append(words.text("from_date", date=words.date(gtfs.start_date)))
+    if gtfs.end_date:
+        dates.append(words.text("until_date", date=words.date(gtfs.end_date)))
+    if dates:
+        return " ".join(dates)
+    if today and published.service.as_published:
+        return words.text("as_published", date=words.date(today.date))
+    return words.text("proposed")

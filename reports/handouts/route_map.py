@@ -1,15 +1,15 @@
-"""A route's map, as the shapes of an SVG picture that needs no script."""
+"""The map of a route or a zone, as the shapes of an SVG picture that needs no script."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from reports.handouts.map_labels import Labels, PlacedLabel
-from reports.published.lines import PublishedLine
 from scenarios.arrays import Floats
 from scenarios.roads import Layer, MapFeature, Network
 from scenarios.settings import Units
@@ -19,6 +19,7 @@ _HEIGHTS = 300, 470
 _MARGIN = 30
 _LEAST_VIEW_M = 900
 _MARKER_RADIUS = 9
+_NUMBER_RADIUS = 5.5
 _ARROW_SPACING = 70
 _MOST_NAMES = {"place": 5, "water": 3, "street": 30, "landmark": 8}
 _MAIN_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary")
@@ -32,8 +33,29 @@ Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
+class MapSubject:
+    """What a map is of, in local metres."""
+
+    area: shapely.Geometry
+    letters: Mapping[int, str]  # by station
+    usual: Sequence[Floats] = ()  # the roads that are drawn solid
+    variants: Sequence[Floats] = ()  # and those that are dotted where they leave them
+    stops: Sequence[int] = ()
+    numbers: Mapping[int, str] = field(default_factory=dict)  # of the stations that can be booked
+
+
+class Marker(NamedTuple):
+    """A station's letter or number, in a disc as near to it as there is room."""
+
+    text: str
+    name: str
+    station: Point
+    disc: Point
+
+
+@dataclass(frozen=True)
 class RouteMap:
-    """Texts are SVG path data. A marker has its letter, its stop's point and its own."""
+    """Texts are SVG path data."""
 
     width: int
     height: int
@@ -46,8 +68,8 @@ class RouteMap:
     variants: str
     arrows: list[tuple[float, float, float]]
     stops: list[Point]
-    bookable: list[Point]
-    markers: list[tuple[str, Point, Point]]
+    bookable: list[Marker]
+    markers: list[Marker]
     landmarks: list[Point]
     labels: list[PlacedLabel]
     scale_bar: tuple[float, str]
@@ -97,38 +119,31 @@ class _View:
         return shapely.simplify(shapely.transform(inside, self.xy), 0.3)
 
 
-def route_map(
-    basemap: Basemap,
-    usual: Sequence[PublishedLine],
-    lines: Sequence[PublishedLine],
-    letters: Mapping[int, str],
-    units: Units,
-) -> RouteMap:
-    """The map of a route's lines, with the `usual` ones drawn solid and its timepoints lettered."""
-    station_xy = basemap.network.station_xy
-    stops = sorted({stop for line in lines for stop in line.line.stops})
-    bookable = sorted({station for line in lines for station in line.bookable.tolist()} - set(stops))
-    view = _View(np.vstack([station_xy[stops + bookable], *(line.road_xy for line in lines)]))
-    roads = {line: shapely.linestrings(view.xy(line.road_xy)) for line in lines}
+def draw_map(basemap: Basemap, subject: MapSubject, units: Units) -> RouteMap:
+    """Fit the subject into the picture, and name as much around it as there is room for."""
+    network = basemap.network
+    stations = [*subject.stops, *subject.letters, *subject.numbers]
+    outline_xy = [] if subject.usual else [shapely.get_coordinates(subject.area)]
+    view = _View(np.vstack([network.station_xy[stations], *subject.usual, *subject.variants, *outline_xy]))
+    usual = [shapely.linestrings(view.xy(xy)) for xy in subject.usual]
+    variants = [shapely.linestrings(view.xy(xy)) for xy in subject.variants]
     bars = {metres * view.scale: text for metres, text in _SCALE_BARS[units].items()}
     bar = min(bars, key=lambda length: abs(math.log(length / 70)))
 
     labels = Labels(shapely.box(2, 2, _WIDTH - 2, view.height - 2))
     labels.reserve(shapely.box(0, view.height - 28, bar + 20, view.height))
     labels.reserve(shapely.box(_WIDTH - 28, 0, _WIDTH, 36))
-    points = view.points(station_xy[list(letters)])
-    markers = [
-        (letter, point, labels.marker(*point, _MARKER_RADIUS + 1))
-        for letter, point in zip(letters.values(), points, strict=True)
-    ]
-    plain_xy = station_xy[[stop for stop in stops if stop not in letters]]
+    markers = _markers(network, view, labels, subject.letters, _MARKER_RADIUS + 1)
+    plain_xy = network.station_xy[[stop for stop in subject.stops if stop not in subject.letters]]
     labels.reserve(shapely.multipoints(view.xy(plain_xy)).buffer(4) if len(plain_xy) else shapely.Polygon())
-    arrows = [arrow for line in usual for arrow in _arrows(roads[line], labels)]
-    route = shapely.union_all(shapely.buffer(list(roads.values()), 2.5))
+    bookable = _markers(network, view, labels, subject.numbers, _NUMBER_RADIUS)
+    arrows = [arrow for road in usual for arrow in _arrows(road, labels)]
+    area = view.drawn(subject.area)
+    route = shapely.union_all(shapely.buffer([*usual, *variants], 2.5))
     labels.reserve(route)
     streets = basemap.features("street", view)
     water = basemap.features("water", view)
-    landmarks = _write_names(labels, basemap, view, route, streets, water)
+    landmarks = _write_names(labels, basemap, view, route if usual else area.centroid, streets, water)
     nearby = basemap.streets.geometries[np.sort(basemap.streets.query(view.ground))]
     return RouteMap(
         _WIDTH,
@@ -137,17 +152,27 @@ def route_map(
         rivers=_path(one.shape for one in water if not one.shape.area),
         streets=_path([view.drawn(shapely.line_merge(shapely.MultiLineString(list(nearby))))]),
         main_roads=_path(one.shape for one in streets if one.kind in _MAIN_ROADS),
-        corridor=_path([view.drawn(shapely.union_all([line.corridor for line in lines]))]),
-        usual=_path(roads[line].simplify(0.3) for line in usual),
-        variants=_path([_beyond([roads[line] for line in usual], roads.values())]),
+        corridor=_path([area]),
+        usual=_path(road.simplify(0.3) for road in usual),
+        variants=_path([_beyond(usual, variants)]),
         arrows=arrows,
         stops=view.points(plain_xy),
-        bookable=view.points(station_xy[bookable]),
+        bookable=bookable,
         markers=markers,
         landmarks=landmarks,
         labels=labels.placed,
         scale_bar=(round(bar, 1), bars[bar]),
     )
+
+
+def _markers(
+    network: Network, view: _View, labels: Labels, texts: Mapping[int, str], radius: float
+) -> list[Marker]:
+    points = view.points(network.station_xy[list(texts)])
+    return [
+        Marker(text, network.station_names[station], point, labels.marker(*point, radius))
+        for (station, text), point in zip(texts.items(), points, strict=True)
+    ]
 
 
 def _beyond(usual: Sequence[shapely.Geometry], roads: Iterable[shapely.Geometry]) -> shapely.Geometry:

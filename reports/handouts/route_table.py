@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby, pairwise, product
+from typing import NamedTuple
 
+from reports.handouts.words import Words
+from reports.published.calls import PublishedCall
 from reports.published.lines import PublishedLine
 
 _MOST_COLUMNS = 8  # what a phone can show
@@ -15,21 +18,24 @@ _SHORTEST_RUN = 5  # of evenly spaced trips worth abridging
 
 @dataclass(frozen=True, eq=False)
 class TableStop:
-    """A stop in the table's order, and its position on each line that calls there."""
+    """A stop in the table's order, and its position among the calls of each line that stops there."""
 
     station: int
     positions: dict[PublishedLine, int]
 
+    @cached_property
+    def calls(self) -> dict[PublishedLine, PublishedCall]:
+        return {line: line.calls[position] for line, position in self.positions.items()}
+
     def offset_s(self, line: PublishedLine) -> int | None:
-        position = self.positions.get(line)
-        return None if position is None else int(line.timed_line.offsets_s[position])
+        return self.calls[line].departure_s if line in self.calls else None
 
     @property
     def trips(self) -> int:
         return sum(len(line.departures) for line in self.positions)
 
     def is_timepoint(self, line: PublishedLine) -> bool:
-        return line in self.positions and line.line.checkpoint[self.positions[line]]
+        return line in self.calls and self.calls[line].timepoint
 
     @property
     def timepoint_trips(self) -> int:
@@ -37,7 +43,14 @@ class TableStop:
 
     @property
     def is_end(self) -> bool:
-        return any(at in (0, len(line.line.stops) - 1) for line, at in self.positions.items())
+        return any(at in (0, len(line.calls) - 1) for line, at in self.positions.items())
+
+
+class MinutesAfter(NamedTuple):
+    """When a bus is due at a stop that has no column: so long after the time in one that has."""
+
+    column: TableStop
+    minutes: int
 
 
 @dataclass(frozen=True)
@@ -93,46 +106,42 @@ class RouteTable:
                 at += 1
         return rows
 
-    def after_column(self, stop: TableStop) -> tuple[TableStop, int] | None:
-        """The last column before a stop that all its trips pass, and the fewest whole minutes from there."""
-        for earlier in reversed(self.stops[: self.stops.index(stop)]):
-            if earlier in self.columns and stop.positions.keys() <= earlier.positions.keys():
-                gaps_s = [
-                    line.timed_line.offsets_s[at] - line.timed_line.offsets_s[earlier.positions[line]]
-                    for line, at in stop.positions.items()
-                ]
-                return earlier, int(min(gaps_s)) // 60
-        return None
+    def minutes_after(self, stop: TableStop, line: PublishedLine) -> MinutesAfter:
+        """From the last column that the line passes, so that adding up gives the true minute."""
+        earlier = self.stops[: self.stops.index(stop)]
+        column = next(one for one in reversed(earlier) if one in self.columns and line in one.calls)
+        from_s = column.calls[line].departure_s
+        to_s = stop.calls[line].departure_s
+        leave_s = (published.trip.departure_s for published in line.departures)
+        return MinutesAfter(column, min((at_s + to_s) // 60 - (at_s + from_s) // 60 for at_s in leave_s))
 
-    def note(self, line: PublishedLine, shown: Sequence[TableStop]) -> str:
-        """How a line's stops differ from the first line's, between its ends, apart from those `shown`."""
-        own = [at for at, stop in enumerate(self.stops) if line in stop.positions]
-        hidden = [stop for stop in self.stops[own[0] : own[-1]] if stop not in shown]
-        made = [stop for stop in hidden if line in stop.positions]
+    def note(self, line: PublishedLine, words: Words) -> str:
+        """How a line's stops differ from the first line's, between its ends, apart from the columns."""
+        own = [at for at, stop in enumerate(self.stops) if line in stop.calls]
+        hidden = [stop for stop in self.stops[own[0] : own[-1]] if stop not in self.columns]
+        made = [stop for stop in hidden if line in stop.calls]
         usual = self.lines[0]
-        differing = [stop for stop in hidden if (line in stop.positions) != (usual in stop.positions)]
-        added = [stop for stop in differing if stop.station not in usual.line.stops]
-        omitted = [stop for stop in differing if stop.station not in line.line.stops]
+        differing = [stop for stop in hidden if (line in stop.calls) != (usual in stop.calls)]
+        added = [stop for stop in differing if all(stop.station != call.station for call in usual.calls)]
+        omitted = [stop for stop in differing if all(stop.station != call.station for call in line.calls)]
         moved = [stop for stop in differing if stop not in added + omitted]
-        sentences = {
-            "Also stops at": added,
-            "Does not stop at": omitted,
-            "Differs in when it stops at": moved,
-        }
+        phrases = {"also_stops": added, "does_not_stop": omitted, "stops_at_other_times": moved}
         if 0 < len(made) < len(omitted + moved):
-            sentences = {"Between the times shown, stops only at": made}
+            phrases = {"stops_only": made}
         names = line.study.network.station_names
-        lists = ("; ".join(dict.fromkeys(names[stop.station] for stop in own)) for own in sentences.values())
-        pairs = zip(sentences, lists, strict=True)
-        return " ".join(f"{opening} {listed.removesuffix('.')}." for opening, listed in pairs if listed)
+        sentences = []
+        for key, stops in phrases.items():
+            if listed := "; ".join(dict.fromkeys(names[stop.station] for stop in stops)):
+                sentences.append(words.text(key, stops=listed.removesuffix(".")))
+        return " ".join(sentences)
 
-    @property
-    def title(self) -> str:
+    def title(self, words: Words) -> str:
         """A line that ends across the street from its start is a loop to its riders."""
         usual = self.lines[0]
         first, last = usual.study.network.station_xy[[usual.line.stops[0], usual.line.stops[-1]]]
-        loop = math.dist(first, last) <= _ACROSS_THE_STREET_M and len(usual.line.stops) > 2
-        return f"Loop from {usual.stop_names[0]}" if loop else f"To {usual.stop_names[-1]}"
+        if math.dist(first, last) <= _ACROSS_THE_STREET_M and len(usual.line.stops) > 2:
+            return words.text("loop", stop=usual.stop_names[0])
+        return words.text("to", stop=usual.stop_names[-1])
 
 
 def route_tables(lines: Sequence[PublishedLine]) -> list[RouteTable]:
@@ -150,12 +159,12 @@ def route_tables(lines: Sequence[PublishedLine]) -> list[RouteTable]:
 
 def _run_alike(table: RouteTable, line: PublishedLine, merged: Sequence[TableStop]) -> bool:
     """Whether most of the shorter one's stops come in the same order, and all the timepoints of both."""
-    shared = len(table.stops) + len(line.line.stops) - len(merged)
+    shared = len(table.stops) + len(line.calls) - len(merged)
     own = {stop.station for stop in merged if set(stop.positions) == {line} and stop.timepoint_trips}
     others = {stop.station for stop in merged if line not in stop.positions and stop.timepoint_trips}
     opposite = any(other.line.id == line.line.opposite for other in table.lines)
     # Loops share their two ends whichever way they run.
-    most = 2 * (shared - line.is_loop) > min(len(table.stops), len(line.line.stops))
+    most = 2 * (shared - line.is_loop) > min(len(table.stops), len(line.calls))
     return most and not own & others and not opposite
 
 
@@ -164,7 +173,7 @@ def _merged(stops: Sequence[TableStop], line: PublishedLine) -> tuple[TableStop,
 
     `difflib` matches the longest block first, which pairs the wrong visits where a line passes a stop twice.
     """
-    own = line.line.stops
+    own = [call.station for call in line.calls]
     merged = list[TableStop]()
     common = [[0] * (len(own) + 1) for _ in range(len(stops) + 1)]
     for row, at in product(reversed(range(len(stops))), reversed(range(len(own)))):
@@ -174,8 +183,8 @@ def _merged(stops: Sequence[TableStop], line: PublishedLine) -> tuple[TableStop,
     while row < len(stops) and at < len(own):
         if stops[row].station == own[at]:
             merged.append(TableStop(own[at], stops[row].positions | {line: at}))
-            row = row + 1
-            at = at + 1
+            row += 1
+            at += 1
         elif common[row + 1][at] >= common[row][at + 1]:
             merged.append(stops[row])
             row += 1
@@ -187,12 +196,11 @@ def _merged(stops: Sequence[TableStop], line: PublishedLine) -> tuple[TableStop,
 
 def _worth(stop: TableStop, columns: Sequence[TableStop]) -> tuple[int, bool, int]:
     """A column's trips, whether riders change there, and the gap that dropping it would leave."""
-    line, position = next(iter(stop.positions.items()))
+    line, call = next(iter(stop.calls.items()))
     own = [column for column in columns if line in column.positions]
     before, after = (own[own.index(stop) + step].offset_s(line) or 0 for step in (-1, 1))
-    changes = any(
-        change.leave == position and change.onward.line.id != line.line.opposite for change in line.changes
-    )
+    onward = [change.onward.line.id for change in line.changes if change.leave == call.position]
+    changes = any(other != line.line.opposite for other in onward)
     return stop.timepoint_trips, changes, after - before
 
 

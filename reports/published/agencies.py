@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from reports.published.lines import PublishedLine
+from reports.published.route_identity import RouteIdentity
+from reports.published.service import PublishedService
 from scenarios.feeds import FeedAgency
 from scenarios.findings import counted, some
 from scenarios.settings import WEB_ADDRESS, WEEKDAYS, clock_text
@@ -27,15 +28,20 @@ class Agency:
     booking_url: str
     language: str
 
+    @property
+    def dialled(self) -> str:
+        """The telephone number as a link takes it, or nothing if it is more than a number."""
+        plain = re.fullmatch(r"\+?[\d\s().-]{3,}", self.phone)
+        return re.sub(r"[^+\d]", "", self.phone) if plain else ""
 
-def agency_of(line: PublishedLine) -> Agency:
-    """The agency that runs a line. One that is in no feed is run by the agency of today's first line."""
-    study = line.study
-    gtfs = line.study.settings.gtfs
+
+def agency_of(study: Study, route: RouteIdentity) -> Agency:
+    """The agency that runs a route. One that is in no feed is run by the agency of today's first line."""
+    gtfs = study.settings.gtfs
     routes = [one.route for one in (*(study.today.lines if study.today else ()), *study.lines) if one.route]
-    if line.route.published is not None and gtfs.agency_name is None:
-        routes.insert(0, line.route.published)
-    feed = next((route.agency for route in routes if route.agency), _UNKNOWN)
+    if route.published is not None and gtfs.agency_name is None:
+        routes.insert(0, route.published)
+    feed = next((one.agency for one in routes if one.agency), _UNKNOWN)
     return Agency(
         feed.id or "agency",
         gtfs.agency_name or feed.name,
@@ -60,39 +66,32 @@ def service_days(study: Study) -> tuple[str, ...]:
     return tuple(day for day in WEEKDAYS if day in days)
 
 
-def days_text(days: Sequence[str]) -> str:
-    """Days of the week in order, as `Monday to Friday` or `Saturday and Sunday`."""
-    names = [day.capitalize() for day in days]
-    if len(days) > 2 and " ".join(days) in " ".join(WEEKDAYS):
-        return f"{names[0]} to {names[-1]}"
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
-
-
 def last_day(study: Study) -> datetime.date:
     """`gtfs.end_date`, or ten years after the start."""
     start = study.settings.gtfs.start_date
     return study.settings.gtfs.end_date or start + min(_TEN_YEARS, datetime.date.max - start)
 
 
-def needs_booking(line: PublishedLine) -> bool:
-    """Whether a line makes any call only if it is booked."""
-    return bool(len(line.bookable) or line.booked_only)
-
-
-def rider_notes(lines: Sequence[PublishedLine]) -> Iterator[str]:
+def rider_notes(published: PublishedService) -> Iterator[str]:
     """What riders would miss or be misled by, in a feed or on paper, and the setting that supplies it."""
-    study = lines[0].study
-    agencies = [agency_of(line) for line in lines]
+    study = published.study
+    lines = published.lines
     gtfs = study.settings.gtfs
     network = study.network
-    if not all(agency.name for agency in agencies):
+    if not all(agency_of(study, route).name for route in published.all_routes):
         yield "The study's name stands in for the agency's. Set gtfs.agency_name before publishing."
-    booked = [agency for agency, line in zip(agencies, lines, strict=True) if needs_booking(line)]
+    booked = [agency_of(study, route) for route in published.booked_routes]
     if not all(agency.phone or agency.booking_url for agency in booked):
         yield "Riders must book, but are not told how. Set gtfs.agency_phone or gtfs.booking_url."
     if "days" not in gtfs.model_fields_set and "weekdays" not in study.settings.demand.model_fields_set:
-        yield f"Service is taken to run on {days_text(service_days(study))}. Set gtfs.days before publishing."
-    used = sorted({station for line in lines for station in (*line.line.stops, *line.bookable.tolist())})
+        days = ", ".join(day.capitalize() for day in service_days(study))
+        yield f"Service is taken to run on {days}. Set gtfs.days before publishing."
+    if unbounded := [own.zone.name for own in published.zones if own.zone.area is None]:
+        yield (
+            f"A zone without an area is drawn round all the study's stations: {some(unbounded)}. "
+            "Give it an area before publishing."
+        )
+    used = sorted({station for line in lines for station in line.stations})
     names = [
         network.station_names[one] for one in used if network.station_names[one] == network.station_ids[one]
     ]

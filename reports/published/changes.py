@@ -46,11 +46,12 @@ def _in_a_network(
     for timed_line, own_s in departures_s.items():
         line = timed_line.line
         for stop in timed_line.checkpoints[~timed_line.skippable].tolist():
-            call = timed_line, stop, np.array(own_s) + timed_line.offsets_s[stop]
+            arrive_s = np.array(own_s) + timed_line.arrival_offsets_s[stop]
+            depart_s = np.array(own_s) + timed_line.offsets_s[stop]
             if line.checkpoint[stop] and stop > 0 and stop not in line.no_alighting:
-                leaving[line.stops[stop]].append(call)
+                leaving[line.stops[stop]].append((timed_line, stop, arrive_s))
             if line.checkpoint[stop] and stop < len(line.stops) - 1 and stop not in line.no_boarding:
-                joining[line.stops[stop]].append(call)
+                joining[line.stops[stop]].append((timed_line, stop, depart_s))
     walks = change_walks(study, np.array(sorted({*leaving, *joining})))
     for here, there, walk_s in zip(*(column.tolist() for column in walks), strict=True):
         for feeder, leave, arrive_s in leaving[here]:

@@ -1,7 +1,7 @@
 """A plan's trips gathered by line, as the report and the exports show them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -10,12 +10,12 @@ import shapely
 
 from planner.model import TimedLine, Timetable, Trip
 from planner.plans import Plan, trips_of
+from reports.published.calls import PublishedCall, calls_of
 from reports.published.changes import Change, changes_between
 from reports.published.route_identity import RouteIdentity, ends_text, route_identities
 from scenarios.arrays import Floats, Ints
-from scenarios.errors import InputError
 from scenarios.lines import corridor_polygon, road_xy
-from scenarios.service import Line
+from scenarios.service import Line, VehicleType
 from scenarios.shape import SHAPES, Shape
 from scenarios.study import Study
 
@@ -32,6 +32,16 @@ class PublishedTrip:
     empty_s: int
     return_to: int  # where the vehicle is afterwards: the last stop, or its base after its last trip
     return_s: int
+
+    @property
+    def before_s(self) -> int:
+        """How long one of today's trips has run, beyond the map, by its first stop on it."""
+        return self.trip.todays.before_s if self.trip.todays else 0
+
+    @property
+    def after_s(self) -> int:
+        """How long it runs on after its last."""
+        return self.trip.todays.after_s if self.trip.todays else 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +76,10 @@ class PublishedLine:
         return self.timed_line.study
 
     @property
+    def vehicle_type(self) -> VehicleType:
+        return self.timed_line.vehicle
+
+    @property
     def colour(self) -> str:
         return self.route.colour
 
@@ -85,17 +99,26 @@ class PublishedLine:
     def road_xy(self) -> Floats:
         return road_xy(self.study.network, self.line.stops)
 
-    def boards(self, stop: int) -> bool:
-        """Whether riders may board at a stop, given by its position."""
-        if self.shape.starts_at_hub:
-            return stop == 0
-        return stop < len(self.line.stops) - 1 and stop not in self.line.no_boarding
+    @cached_property
+    def along_m(self) -> Floats:
+        """How far along that road each stop is."""
+        hops_xy = (self.study.network.path_xy(*hop) for hop in pairwise(self.line.stops))
+        return np.cumsum([0, *(shapely.linestrings(xy).length for xy in hops_xy)])
 
-    def alights(self, stop: int) -> bool:
-        """Whether they may alight there."""
+    @cached_property
+    def calls(self) -> tuple[PublishedCall, ...]:
+        """Every stop that riders are told of, in order."""
+        last = len(self.line.stops) - 1
+        boarding = {0} if self.shape.starts_at_hub else set(range(last)) - set(self.line.no_boarding)
+        alighting = set(range(1, last + 1)) - set(self.line.no_alighting)
         if self.shape.ends_at_hub:
-            return stop == len(self.line.stops) - 1 or any(change.leave == stop for change in self.changes)
-        return stop > 0 and stop not in self.line.no_alighting
+            alighting = {last, *(change.leave for change in self.changes)}
+        return tuple(calls_of(self.timed_line, boarding, alighting, self.booked_only))
+
+    @property
+    def needs_booking(self) -> bool:
+        """Whether it makes any call only if that is booked."""
+        return bool(len(self.bookable)) or any(call.booked for call in self.calls)
 
     @cached_property
     def booked_only(self) -> frozenset[int]:
@@ -137,20 +160,32 @@ class PublishedLine:
 
     @cached_property
     def bookable(self) -> Ints:
-        """The stations that can be booked on any leg."""
-        return np.unique(np.concatenate([leg.stations for leg in self.legs]))
+        """The stations that can be booked on any leg, or in a Flex zone of the agency's feed."""
+        in_zones = np.array([stop.station for stop in self.line.on_request if stop.kind == "zone"], np.int64)
+        return np.unique(np.concatenate([in_zones, *(leg.stations for leg in self.legs)]))
+
+    @property
+    def stations(self) -> set[int]:
+        """Every station that it may call at."""
+        return {call.station for call in self.calls} | set(self.bookable.tolist())
 
     @cached_property
     def corridor(self) -> shapely.Geometry:
-        """Where its vehicles can be booked, in local metres. It is empty if they keep to the line.
+        """Where its vehicles can be booked, in local metres. It is empty if they keep to the line."""
+        zones = [area.shape for area in self.line.flex_areas if area.shape is not None]
+        return shapely.union_all([self._around_legs, *shapely.transform(zones, self.study.network.to_xy)])
 
-        This is the ground within `max_deviation_m` whose nearest station is within a walk, and is either
-        bookable or a stop of a leg that deviates.
+    @property
+    def _around_legs(self) -> shapely.Geometry:
+        """The ground within `max_deviation_m` of the legs that deviate.
+
+        Its nearest station must be within a walk, and be either bookable or a stop of such a leg.
         """
-        if not len(self.bookable):
+        legs = [leg for leg in self.legs if len(leg.stations)]
+        if not legs:
             return shapely.Polygon()
-        stretches = [self.line.stops[leg.first : leg.last + 1] for leg in self.legs if len(leg.stations)]
-        stations = np.unique(np.concatenate([self.bookable, *stretches]))
+        stretches = [self.line.stops[leg.first : leg.last + 1] for leg in legs]
+        stations = np.unique(np.concatenate([*(leg.stations for leg in legs), *stretches]))
         walk_m = max(self.study.settings.service.max_walk_m, _LEAST_WALK_M)
         allowed = shapely.intersection(
             _nearest_ground(self.study.network.station_xy, stations, walk_m),
@@ -162,42 +197,32 @@ class PublishedLine:
 def chosen_routes(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
     """The plan's lines in the study's order. A plan that was made for another study is refused."""
     timetable, indices = trips_of(plan, study)
+    vehicles = {timetable.trips[index]: trip.vehicle for index, trip in zip(indices, plan.trips, strict=True)}
+    return published_lines(timetable, vehicles)
+
+
+def published_lines(timetable: Timetable, vehicles: Mapping[Trip, str]) -> tuple[PublishedLine, ...]:
+    """The lines of some trips, given with the vehicle of each, in the timetable's order."""
     blocks: dict[str, list[Trip]] = {}
-    for index, chosen in sorted(zip(indices, plan.trips, strict=True), key=lambda pair: pair[1].departure_s):
-        blocks.setdefault(chosen.vehicle, []).append(timetable.trips[index])
+    for trip in sorted(vehicles, key=lambda trip: trip.departure_s):
+        blocks.setdefault(vehicles[trip], []).append(trip)
     departures: dict[TimedLine, list[PublishedTrip]] = {line: [] for line in timetable.timed_lines}
     for vehicle, trips in blocks.items():
         for published in _with_empty_runs(timetable, vehicle, trips):
             departures[published.trip.timed_line].append(published)
     running = [timed_line for timed_line, own in departures.items() if own]
-    routes = route_identities(study, [timed_line.line for timed_line in running])
-    changes = changes_between(timetable, [timetable.trips[index] for index in indices])
+    routes = route_identities(timetable.study, [timed_line.line for timed_line in running])
+    changes = changes_between(timetable, list(vehicles))
     return tuple(
         PublishedLine(
             timed_line,
             route,
-            SHAPES["network"] if timetable.today else study.shape,
+            SHAPES["network"] if timetable.pattern.chains_trips else timetable.study.shape,
             tuple(sorted(departures[timed_line], key=lambda one: one.trip.departure_s)),
             changes[timed_line],
         )
         for timed_line, route in zip(running, routes, strict=True)
     )
-
-
-def lines_to_publish(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
-    """The same, for a file that would mean nothing without any."""
-    if lines := chosen_routes(study, plan):
-        return lines
-    cause = "it runs no trips, so there is nothing to publish"
-    raise InputError("the plan", cause, "Plan again with more demand or a higher objective.reward")
-
-
-def by_route(lines: Sequence[PublishedLine]) -> dict[RouteIdentity, list[PublishedLine]]:
-    """The lines of each route, in order."""
-    routes: dict[RouteIdentity, list[PublishedLine]] = {}
-    for line in lines:
-        routes.setdefault(line.route, []).append(line)
-    return routes
 
 
 def _with_empty_runs(timetable: Timetable, vehicle: str, trips: Sequence[Trip]) -> list[PublishedTrip]:
@@ -212,11 +237,14 @@ def _with_empty_runs(timetable: Timetable, vehicle: str, trips: Sequence[Trip]) 
     afterwards = [*lasts[:-1], finish]
     empty_s = study.drive_s[origins, firsts]
     return_s = study.drive_s[lasts, afterwards]
-    if timetable.today:  # the feed is right about its own blocks, whatever the map says
-        gaps_s = [max(after.departure_s - before.arrival_s, 0) for before, after in pairwise(trips)]
-        empty_s[1:] = np.minimum(empty_s[1:], gaps_s)
     runs = zip(trips, origins, empty_s.tolist(), afterwards, return_s.tolist(), strict=True)
-    return [PublishedTrip(trip, vehicle, *empty_runs) for trip, *empty_runs in runs]
+    block = [PublishedTrip(trip, vehicle, *empty_runs) for trip, *empty_runs in runs]
+    for at, (before, own) in enumerate(pairwise(block), 1):
+        if before.trip.todays and own.trip.todays:  # the feed is right about its own blocks
+            gap_s = own.trip.departure_s - own.before_s - before.trip.arrival_s - before.after_s
+            off_map = before.after_s or own.before_s
+            block[at] = replace(own, empty_s=0 if off_map else min(own.empty_s, max(gap_s, 0)))
+    return block
 
 
 def _nearest_ground(station_xy: Floats, stations: Ints, reach_m: float) -> shapely.Geometry:

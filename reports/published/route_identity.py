@@ -72,16 +72,39 @@ def route_identities(study: Study, lines: Sequence[Line]) -> list[RouteIdentity]
             long_name = key.long_name or title
             published = key
         else:
-            route_id = key
+            route_id = unused_id(key, taken)
             long_name = _shared_name(own) or title
             published = None
-            while route_id in taken:
-                route_id += "_"
-            taken.add(route_id)
         number = "" if short_name.casefold() in long_name.casefold().split() else short_name
         label = short_name if short_name and short_names.count(short_name) == 1 else long_name
         routes[key] = RouteIdentity(route_id, short_name, long_name, colours[key], published, number, label)
     return [routes[key] for key in keys]
+
+
+def zone_identities(names: Sequence[str], routes: Sequence[RouteIdentity]) -> list[RouteIdentity]:
+    """A route to stand for each zone, with an id and a colour that none of the lines' routes has."""
+    taken = {route.id for route in routes}
+    spare = (colour for colour in _palette() if all(colour != route.colour for route in routes))
+    return [
+        RouteIdentity(
+            id=unused_id(name, taken),
+            short_name="",
+            long_name=name,
+            colour=next(spare),
+            published=None,
+            number="",
+            label=name,
+        )
+        for name in names
+    ]
+
+
+def unused_id(wanted: str, taken: set[str]) -> str:
+    """An id that is not yet `taken`, and is from now on."""
+    while wanted in taken:
+        wanted += "_"
+    taken.add(wanted)
+    return wanted
 
 
 def ends_text(first: str, last: str, *, loop: bool) -> str:

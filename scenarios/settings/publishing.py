@@ -21,8 +21,11 @@ class HandoutSettings(Section):
     clock_hours: Literal[12, 24] = Field(24, description="The clock on riders' and drivers' pages.")
     max_shift_s: int = Field(28800, ge=1800, description="Longest shift, from signing on to signing off.")
     sign_on_s: int = Field(600, ge=0, le=3600, description="From signing on to first moving the vehicle.")
-    min_break_s: int = Field(1200, ge=60, description="Shortest time standing that counts as a break.")
-    break_after_s: int = Field(16200, ge=0, description="A shift with longer work and no break is flagged.")
+    min_break_s: int = Field(1200, ge=60, description="Shortest time off that counts as a break.")
+    break_after_s: int = Field(16200, ge=0, description="Longest work without a break, in buses and in vans.")
+    words: str | None = Field(
+        None, min_length=1, description="A TOML file of phrases that replace the English on riders' pages."
+    )
 
 
 class GtfsSettings(Section):

@@ -8,8 +8,13 @@ import pytest
 import shapely
 
 from reports import export_shifts, export_timetables
-from scenarios.feeds.routes import FeedRoute
+from reports.handouts.words import ENGLISH
+from scenarios.feeds import Arrangement, FeedRoute
 from scenarios.roads.features import MapFeatures
+from scenarios.service import Arranged, RequestStop
+from scenarios.settings.base import clock_seconds
+from simulator import Simulation
+from tests.reports.exports.services import as_today, mixed_street
 from tests.reports.samples import (
     AWKWARD,
     PATTERNS,
@@ -65,8 +70,9 @@ def test_a_riders_page_has_the_times_where_it_deviates_and_how_to_book(visit, tm
     assert "call (555) 010-0100 or go to example.org/book at least 30 minutes ahead." in booking
     assert page.get_attribute(".booking a", "href") == "tel:5550100100"
     assert text_of(page, ".stops li:nth-child(2)") == "B book first A + 2"
-    assert text_of(page, ".off-route li") == "D X Y"
-    assert (page.locator(".map .bookable").count(), page.locator(".map .corridor").count()) == (3, 1)
+    assert text_of(page, ".off-route li") == "1 D 2 X 3 Y"
+    assert page.locator(".map .bookable").all_text_contents() == ["D1", "X2", "Y3"]
+    assert page.locator(".map .corridor").count() == 1
 
 
 def test_a_fixed_route_asks_nobody_to_book(visit, tmp_path):
@@ -76,10 +82,16 @@ def test_a_fixed_route_asks_nobody_to_book(visit, tmp_path):
 
 def test_a_drivers_sheet_lists_the_day_in_order(visit, tmp_path):
     hours = "demand.start=23:00", "demand.end=25:00", "handouts.clock_hours=12", "handouts.max_shift_s=4200"
-    study = street(LINE, first_departure="23:00", fleet=1, overrides=[*hours, "handouts.break_after_s=1800"])
+    study = street(
+        LINE,
+        first_departure="23:00",
+        fleet=1,
+        overrides=[
+            *hours,
+        ],
+    )
     page = visit(written(export_shifts, study, tmp_path, "L@23:00", "L@23:30", "L@24:30"))
     assert text_of(page, ".roster h1") == "2 drivers for 1 vehicle"
-    assert text_of(page, ".shift .flag") == "No break for 1 h"
     # The hub is 7:20 from A, and a trip takes 11:20.
     assert page.eval_on_selector_all("#shift-2 tbody tr", CELLS) == [
         ["12:12 am", "Sign on. Take over at H from shift 1, which arrives at 11:41 pm."],
@@ -89,12 +101,114 @@ def test_a_drivers_sheet_lists_the_day_in_order(visit, tmp_path):
     ]
 
 
-def test_a_driver_is_told_of_a_timepoint_that_a_variant_omits(visit, tmp_path):
-    study = street({"L": "A B C (D) E >H", "M": "A C (D) E >H"})
+def variants():
+    """Three timings of one route. M dawdles before B, and N goes by X, where riders may only alight."""
+    lines = {"L": "A (B) C (D) E", "M": "A (B) C (D) E", "N": "A (B) (X) C (D) E"}
+    study = street(lines, pattern="point-to-point", hubs=(), headway_s=600, stops="all")
+    times_s = (0, 90, 300, 400, 600), (0, 1080, 1200, 1300, 1500), (0, 90, 150, 300, 500, 600)
     route = FeedRoute("7", "7", "Mill", "", "", None, None, 1)
-    study = replace(study, lines=tuple(replace(line, route=route) for line in study.lines))
-    page = visit(written(export_shifts, study, tmp_path, "L@07:00", "M@07:30"))
-    assert page.locator(".calls .remark").all_inner_texts() == ["Does not stop at B."]
+    timed = [replace(line, route=route, times_s=own) for line, own in zip(study.lines, times_s, strict=True)]
+    timed = [replace(line, no_alighting=(1,)) for line in timed]
+    return replace(study, lines=(*timed[:2], replace(timed[2], no_boarding=(2,))))
+
+
+VARIANT_TRIPS = "L@07:00", "M@07:10", "N@07:20", "L@07:50"
+
+
+def replayed_minutes(study):
+    """Each trip's stops and the minutes at which its bus leaves them, in a replay of the fixed route."""
+    plan = plan_of(study, *VARIANT_TRIPS, mode="transit")
+    calls = Simulation(study, plan).run(study.test[0]).calls
+    return [
+        [(call.station, call.depart_s // 60) for call in calls if call.trip == trip] for trip in VARIANT_TRIPS
+    ]
+
+
+def minute(clock):
+    return clock_seconds(clock) // 60
+
+
+def test_riders_who_follow_the_page_get_each_trips_true_minute_at_every_stop(visit, tmp_path):
+    study = variants()
+    page = visit(written(export_timetables, study, tmp_path, *VARIANT_TRIPS, mode="transit"))
+    heading, *rows = page.eval_on_selector_all(".times tr", CELLS)
+    due = {
+        stop.locator(".place").inner_text(): stop.locator(".after span").all_inner_texts()
+        for stop in page.locator(".stops li:has(.after)").all()
+    }
+    for (*clocks, mark), calls in zip(rows, replayed_minutes(study), strict=True):
+        at_letter = {column[0]: minute(clock) for column, clock in zip(heading, clocks, strict=False)}
+        told = {column[-1]: at_letter[column[0]] for column in heading[:-1]}
+        for stop, entries in due.items():
+            own = [entry for entry in entries[1:] if mark and mark in entry.replace(",", " ").split()]
+            *_, letter, _, minutes = (own or entries)[0].split()
+            told[stop] = at_letter[letter] + int(minutes)
+        assert [(stop, told[stop]) for stop, _ in calls] == calls
+    assert text_of(page, ".stops li:has(.remark) > span:nth-child(2)") == (
+        "B pickup only X some trips, drop-off only"
+    )
+
+
+def test_a_drivers_sheet_has_every_call_that_the_bus_makes(visit, tmp_path):
+    study = variants()
+    page = visit(written(export_shifts, study, tmp_path, *VARIANT_TRIPS, mode="transit"))
+    trips = [
+        [(text[6:], minute(text[:5])) for text in calls.locator("span").all_inner_texts()]
+        for calls in page.locator(".calls").all()
+    ]
+    assert sorted(trips, key=lambda calls: calls[0][1]) == replayed_minutes(study)
+
+
+def test_stops_on_request_and_flag_stops_are_on_both_pages(visit, tmp_path):
+    flagged = tuple(Arranged(at, Arrangement.REGULAR, Arrangement.REGULAR) for at in range(2))
+    study = as_today(on_request=(RequestStop(5, after=0, time_s=130),), continuous=flagged)
+    page = visit(written(export_timetables, study, tmp_path, mode="today"))
+    assert text_of(page, ".stops li:nth-child(2)") == "X book first A + 2"
+    assert text_of(page, ".booking h2") == "Some stops must be booked"
+    assert "wave the bus down" in text_of(page, "footer")
+    page = visit(written(export_shifts, study, tmp_path, mode="today"))
+    assert text_of(page, ".calls") == "07:00 A 07:02 X (if booked) 07:05 C 07:10 E"
+
+
+def test_a_zones_page_and_its_vans_sheet(visit, tmp_path):
+    study = mixed_street("gtfs.agency_phone=555-0100")
+    page = visit(written(export_timetables, study, tmp_path, "L@07:00", "M@07:10", mode="mix"))
+    assert text_of(page, ".zone h1, .zone .open p") == "Van on demand: north 07:00 to 08:00"
+    assert "or to and from the stops listed here. To book, call 555-0100." in text_of(page, ".zone .booking")
+    assert text_of(page, ".zone .van p") == "Seats: 6 Wheelchair places: 0"
+    assert text_of(page, ".connections li") == "A C Change for L M"
+    assert text_of(page, "#route-1 .stops li:nth-child(3)").endswith("north")
+    assert (page.locator("#route-1 .booking").count(), page.locator("#route-2 .booking").count()) == (1, 0)
+    assert_fits_a_phone(page)
+    page = visit(written(export_shifts, study, tmp_path, "L@07:00", mode="mix"))
+    assert page.eval_on_selector_all("#shift-2 tbody tr", CELLS) == [
+        ["06:50", "Sign on."],
+        ["07:00", "north", "On call until 08:00. Connects at C."],
+        ["08:00", "Sign off."],
+    ]
+    assert text_of(page, "#shift-2 .facts").endswith("van, 6 seats")
+
+
+def test_with_every_phrase_replaced_no_english_is_left(visit, tmp_path):
+    def replaced(phrase):
+        return re.sub(r"(\{\w+\})|[A-Za-z]+", lambda found: found[1] or "<ò>", phrase)
+
+    lines = (f'{key} = "{replaced(phrase)}"' for key, phrase in ENGLISH.phrases.items())
+    (tmp_path / "words.toml").write_text("\n".join(lines), "utf-8")
+    settings = "gtfs.agency_name=T", "gtfs.no_service=[2026-12-25]", "handouts.clock_hours=12"
+    study = mixed_street(f"handouts.words={(tmp_path / 'words.toml').as_posix()}", *settings, name="Z")
+    study = study.with_service(named(study.service("mix")))
+    trips = [f"L@07:{tens}0" for tens in range(6)]
+    page = visit(written(export_timetables, study, tmp_path, *trips, "L-back@07:10", "M@07:10", mode="mix"))
+    labels = page.eval_on_selector_all("[aria-label]", "all => all.map(one => one.ariaLabel)")
+    shown = " ".join([page.title(), page.text_content("body"), *labels])
+    assert set(re.findall("[a-z]{2,}", shown)) <= {"km"}
+    assert "<ò>" in shown
+
+
+def named(service):
+    lines = tuple(replace(own, line=replace(own.line, name="7")) for own in service.lines)
+    return replace(service, lines=lines)
 
 
 @pytest.mark.parametrize("pattern", [*PATTERNS, "network"])
@@ -132,7 +246,9 @@ def test_a_towns_pages_print_a_sheet_each_with_names_that_do_not_overlap(visit, 
     for export in (export_shifts, export_timetables):
         page = visit(written(export, study, tmp_path))
         sheets = page.locator("article").count()
-        assert printed_pages(page, "A4") == printed_pages(page, "Letter") == sheets > 2
+        # A driver's sheet lists every stop of every trip, and may run on to the back.
+        most = sheets if export is export_timetables else 2 * sheets
+        assert all(2 < sheets <= printed_pages(page, paper) <= most for paper in ("A4", "Letter"))
         assert_fits_a_phone(page)
     corners = """texts => texts.map(text => {
         const {x, y, width, height} = text.getBBox(), top = y + height / 6, bottom = y + 5 * height / 6;

@@ -10,8 +10,8 @@ from tests.simulator.rehearsal import plan_of
 from tests.towns import small_study
 
 
-def features(study, folder, mode="microtransit"):
-    export_geojson(study, plan_of(study, mode=mode), folder / "design.geojson")
+def features(study, folder, mode="microtransit", trips=()):
+    export_geojson(study, plan_of(study, *trips, mode=mode), folder / "design.geojson")
     found = {}
     for feature in json.loads((folder / "design.geojson").read_text("utf-8"))["features"]:
         shape = shapely.geometry.shape(feature["geometry"])
@@ -51,6 +51,7 @@ def test_transit_has_no_corridors(tmp_path):
         "line",
         "stop",
         "checkpoint",
+        "line_stop",
     }
 
 

@@ -45,7 +45,7 @@ def overlaps(feed):
     assert all(row[start] < row[end] for row in windows)
 
     def area(row):
-        return {row["stop_id"]} if row["stop_id"] else groups[row["location_group_id"]]
+        return {row["location_id"]} if row.get("location_id") else groups[row["location_group_id"]]
 
     return [
         (one, other)

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reports.handouts.route_table import route_tables
+from reports.handouts.words import ENGLISH
 from reports.published.lines import chosen_routes
 from scenarios.settings.base import clock_text
 from tests.reports.samples import street
@@ -30,20 +31,20 @@ def test_variants_share_a_table_and_the_other_direction_has_its_own():
         "ACE",
         "ECA",
     )
-    assert (out.title, back.title) == ("To E", "To A")
+    assert (out.title(ENGLISH), back.title(ENGLISH)) == ("To E", "To A")
     assert [row.minutes for row in out.rows] == [
         (420, 424, 428),
         (None, 430, 434),
         (450, 455, 459),
         (480, 484, 488),
     ]
-    assert [out.note(line, out.columns) for line in out.lines] == [
+    assert [out.note(line, ENGLISH) for line in out.lines] == [
         "",
         "Also stops at X. Does not stop at D.",
         "",
     ]
     # X is 2:40 after A, and nobody should be told a later minute than the bus may come.
-    assert out.after_column(out.stops[2]) == (out.stops[0], 2)
+    assert out.minutes_after(out.stops[2], out.lines[1]) == (out.stops[0], 2)
 
 
 def test_the_two_ways_round_a_loop_are_not_mixed():
@@ -55,7 +56,7 @@ def test_timepoints_in_another_order_get_their_own_table_and_other_stops_a_note(
     lines = {"L": "A (B) (X) C D Y E", "M": "A (X) (B) C D Y E", "N": "A (B) (X) C Y D E"}
     usual, other = tables_of(lines, ["L@07:00", "L@08:00", "M@07:30", "N@09:00"])
     assert (names(usual, usual.columns), names(other, other.columns)) == ("ACDYE", "ACYDE")
-    assert usual.note(usual.lines[1], usual.columns) == "Differs in when it stops at B."
+    assert usual.note(usual.lines[1], ENGLISH) == "Differs in when it stops at B."
 
 
 def test_an_even_run_of_trips_is_abridged():

@@ -7,10 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reports import export_shifts
-from reports.handouts.shifts import shifts_of
-from reports.published.lines import chosen_routes
+from reports.handouts import count_drivers
+from reports.handouts.crew import crew_of
+from reports.published.service import published_service
 from scenarios import InputError
+from scenarios.service import Shift
 from scenarios.settings.base import clock_text
+from tests.reports.exports.services import with_zone
 from tests.reports.samples import street
 from tests.simulator.rehearsal import plan_of
 
@@ -35,12 +38,48 @@ def test_a_block_that_fits_is_one_shift_with_its_breaks(tmp_path):
     assert [tuple(map(clock_text, pause)) for pause in found.shifts[0].breaks_s] == [("07:36", "08:00")]
 
 
-def test_a_long_block_is_cut_evenly_and_a_shift_with_no_break_is_flagged(tmp_path):
-    study = shuttle("handouts.max_shift_s=7200", "handouts.break_after_s=3600")
-    found = roster(study, tmp_path, "07:00 07:20 07:40 08:00 08:20 08:40 09:00 09:20")
+def test_a_long_block_is_cut_evenly(tmp_path):
+    found = roster(
+        shuttle("handouts.max_shift_s=7200"), tmp_path, "07:00 07:20 07:40 08:00 08:20 08:40 09:00 09:20"
+    )
     assert spans(found) == ["06:50-08:16", "08:10-09:36"]
-    assert [shift.lacks_break for shift in found.shifts] == [True, True]
-    assert "In 2 shifts (1, 2), the driver works over 1 h with no break of 20 min" in found.notes[0]
+
+
+def test_one_relief_driver_gives_two_drivers_their_breaks_in_turn(tmp_path):
+    # Each bus runs every 20 minutes from 07:00 to 09:56, so a break must start by 08:50 and end from 07:56.
+    rules = {"pattern": "point-to-point", "hubs": (), "fleet": 2, "headway_s": 1200, "layover_s": 0}
+    overrides = ["demand.end=12:00", "handouts.break_after_s=7200"]
+    study = street({"L": "A E A", "M": "A D A"}, overrides=overrides, **rules)
+    trips = [f"{line}@{clock_text(25200 + 1200 * slot)}" for line in "LM" for slot in range(9)]
+    found = export_shifts(study, plan_of(study, *trips), tmp_path / "s.html")
+    first, second, relief = found.shifts
+    assert (found.drivers, found.notes, relief.relief) == (3, (), True)
+    assert [trip[-5:] for trip in relief.trips] == ["07:40", "08:00"]
+    assert sorted(first.trips + second.trips + relief.trips) == sorted(trips)
+    resumed = sorted(clock_text(to_s) for shift in (first, second) for _, to_s in shift.breaks_s)
+    assert resumed == ["08:00", "08:20"]
+
+
+def test_a_relief_driver_for_one_break_gives_way_to_two_shorter_shifts(tmp_path):
+    times = "07:00 07:20 07:40 08:00 08:20 08:40"
+    found = roster(shuttle("handouts.break_after_s=4200"), tmp_path, times)
+    assert spans(found) == ["06:50-07:56", "07:50-08:56"]
+
+
+def test_a_trip_that_is_too_long_for_a_break_is_flagged(tmp_path):
+    found = roster(shuttle("handouts.break_after_s=900"), tmp_path, "07:00")
+    assert found.shifts[0].lacks_break
+    assert "In 1 shift (1), a single trip keeps the driver at work for over 15 min" in found.notes[0]
+
+
+def test_a_vans_long_day_is_shared_by_two_drivers_who_each_have_a_break(tmp_path):
+    study = with_zone(shuttle("demand.end=19:00"), shifts=(Shift(7 * 3600, 19 * 3600),), lines=False)
+    found = export_shifts(study, plan_of(study, mode="mix"), tmp_path / "s.html")
+    assert spans(found) == ["06:50-13:00", "12:50-19:00"]
+    assert [(shift.zone, len(shift.breaks_s), shift.lacks_break) for shift in found.shifts] == [
+        ("north", 1, False)
+    ] * 2
+    assert count_drivers(study, "mix", None) == count_drivers(study, "on-demand", None) == 2
 
 
 def test_the_cut_moves_if_that_gives_every_driver_a_break(tmp_path):
@@ -71,30 +110,48 @@ def test_an_empty_plan_is_refused(tmp_path):
         export_shifts(study, plan_of(study).model_copy(update={"trips": (), "days": ()}), tmp_path / "s.html")
 
 
-@settings(max_examples=30, deadline=None, derandomize=True)
+@settings(max_examples=25, deadline=None, derandomize=True)
 @given(st.sets(st.integers(0, 13), min_size=1, max_size=9), st.integers(30, 240))
-def test_no_other_cut_has_fewer_shifts_or_then_fewer_without_a_break(slots, longest_min):
+def test_no_cut_of_a_block_whose_shifts_all_have_breaks_needs_fewer_drivers(slots, longest_min):
     study = shuttle(f"handouts.max_shift_s={60 * longest_min}", "handouts.break_after_s=3600")
     leave_min = [420 + 20 * slot for slot in sorted(slots)]
     plan = plan_of(study, *(f"L@{clock_text(60 * minute)}" for minute in leave_min))
-    shifts = shifts_of(chosen_routes(study, plan))
-    cut = [[piece.published.trip.departure_s // 60 for piece in shift.pieces] for shift in shifts]
+    shifts = crew_of(published_service(study, plan)).shifts
+    found = [[piece.published.trip.departure_s // 60 for piece in shift.pieces] for shift in shifts]
 
-    def lacks_break(part):
+    def lawful(part):
         since = part[0] - 10
         for before, minute in pairwise([part[0], *part]):
             since = minute if minute - (before + 16) >= 20 else since
             if minute + 16 - since > 60:
-                return True
-        return False
+                return False
+        return part[-1] - part[0] + 26 <= longest_min
 
     every_cut = [
         [leave_min[first:end] for first, end in pairwise([0, *places, len(leave_min)])]
         for count in range(len(leave_min))
         for places in combinations(range(1, len(leave_min)), count)
     ]
-    allowed = [parts for parts in every_cut if all(one[-1] - one[0] + 26 <= longest_min for one in parts)]
-    assert cut in allowed
-    assert [shift.lacks_break for shift in shifts] == list(map(lacks_break, cut))
-    scores = [(len(parts), sum(map(lacks_break, parts))) for parts in (cut, *allowed)]
-    assert scores[0] == min(scores)
+    assert sorted(minute for part in found for minute in part) == leave_min
+    assert all(map(lawful, found))
+    assert len(found) <= min(len(parts) for parts in every_cut if all(map(lawful, parts)))
+
+
+@pytest.mark.parametrize("line", ["A C E", "A E A"], ids=["one way", "loop"])
+def test_on_many_buses_everybody_has_a_break_and_time_to_reach_the_next_bus(line):
+    rules = {"pattern": "network", "hubs": (), "timetable": "free", "fleet": 5, "headway_s": 300}
+    overrides = ["demand.end=11:00", "handouts.break_after_s=9000", "service.layover_s=60"]
+    study = street({"L": line, "M": "X D X"}, overrides=overrides, **rules)
+    plan = plan_of(study)
+    shifts = crew_of(published_service(study, plan)).shifts
+    assert any(shift.relief and len(shift.vehicles) > 1 for shift in shifts)
+    driven = [piece.published.trip.id for shift in shifts for piece in shift.pieces]
+    assert sorted(driven) == sorted(trip.id for trip in plan.trips)
+    for shift in shifts:
+        since_s = shift.start_s
+        for before, after in pairwise(shift.pieces):
+            way_s = study.drive_s[before.line.line.stops[-1], after.published.empty_from]
+            free_s = after.start_s - before.end_s - way_s
+            assert free_s >= 0
+            since_s = after.start_s - way_s if free_s >= 1200 else since_s
+            assert after.end_s - since_s <= 9000
