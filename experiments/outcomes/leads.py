@@ -72,7 +72,10 @@ def paired_lead(first: DailyTotals, second: DailyTotals, metric: str) -> Lead:
     Returns:
         The first less the second.
     """
-    lead = Lead.of((first.ratio(metric) - second.ratio(metric)).interval())
+    difference = first.ratio(metric) - second.ratio(metric)
+    if RATIOS[metric][1] != "requests":
+        return Lead.of(difference.interval())
+    lead = Lead.of(difference.interval(least=-1, most=1))
     if lead.evidence is Evidence.NOTHING and _ahead_every_day(first, second, metric):
         return Lead(lead.difference, Evidence.EVERY_DAY)
     return lead
@@ -86,7 +89,7 @@ def _ahead_every_day(first: DailyTotals, second: DailyTotals, metric: str) -> bo
     """
     from scipy.special import ndtri
 
-    if RATIOS[metric][1] != "requests" or first.totals["requests"] != second.totals["requests"]:
+    if first.totals["requests"] != second.totals["requests"]:
         return False
     ours = first.column(metric)
     theirs = second.column(metric)

@@ -7,6 +7,7 @@ import numpy as np
 
 from experiments.runs.result import RunResult
 from scenarios.arrays import Bools, Floats
+from simulator import measures
 from simulator.records import TODAY
 
 NOTICEABLE_S = 300  # a journey counts as faster or slower only beyond this
@@ -26,16 +27,22 @@ def changes(time_lost_s: Sequence[int | None], today_s: Sequence[int | None]) ->
 
 
 def against_today(runs: Mapping[str, Sequence[RunResult]]) -> dict[str, Sequence[RunResult]]:
-    """The same runs. If `today` is among the modes, the others' metrics also count their `changes`."""
+    """The same runs. If today's is among them, their metrics also count its riders kept, and `changes`."""
     if TODAY not in runs:
         return dict(runs)
     return {
-        mode: [
-            run if mode == TODAY else replace(run, metrics=run.metrics | dict(_counts(run, today)))
-            for run, today in zip(own, runs[TODAY], strict=True)
-        ]
+        mode: [_paired(run, today, mode == TODAY) for run, today in zip(own, runs[TODAY], strict=True)]
         for mode, own in runs.items()
     }
+
+
+def _paired(run: RunResult, today: RunResult, is_todays: bool) -> RunResult:
+    riders = measures.against_today(_served(run), _served(today))
+    return replace(run, metrics=run.metrics | riders | ({} if is_todays else dict(_counts(run, today))))
+
+
+def _served(run: RunResult) -> Bools:
+    return np.array([lost_s is not None for lost_s in run.time_lost_s], dtype=bool)
 
 
 def _counts(run: RunResult, today: RunResult) -> Iterator[tuple[str, float]]:

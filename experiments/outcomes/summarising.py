@@ -7,6 +7,7 @@ import numpy as np
 
 from experiments.outcomes.kinds import Identity, identity_by_name, identity_of
 from experiments.outcomes.leads import RATIOS, DailyTotals
+from experiments.outcomes.lost_stops import lost_stops
 from experiments.outcomes.metrics import describe_metric
 from experiments.outcomes.pairing import against_today, served_by_both
 from experiments.outcomes.statistics import Estimate, Interval, estimate, estimate_ratio
@@ -17,6 +18,8 @@ from experiments.runs.result import RunResult
 from planner.plans import Plan, changed_settings, map_notes
 from scenarios import Study
 from scenarios.arrays import Floats
+from simulator import DayRecords
+from simulator.measures import counts_against, measure_equity, measure_parts, productivity
 
 Runs = Sequence[RunResult]
 
@@ -27,6 +30,7 @@ def summarise(
     plans: Mapping[str, Plan],
     runs: Mapping[str, Runs],
     designed: Mapping[str, Study] | None = None,
+    records: Mapping[str, Sequence[DayRecords]] | None = None,
 ) -> Summary:
     """Pool the runs of each mode, and set the modes against each other.
 
@@ -36,6 +40,7 @@ def summarise(
         plans: The plan of each mode that has one.
         runs: Each mode's runs, by day and then by replication. The first mode is the reference.
         designed: The study of each mode that has lines of its own.
+        records: The runs' records. Without them there are no tables of parts, productivity or counts.
 
     Returns:
         The summary, with its verdict.
@@ -69,7 +74,11 @@ def summarise(
         fleets={mode: _fleet(studies[mode], mode, plans.get(mode)) for mode in runs},
         both_served={mode: _both_served(runs, reference, mode, weights) for mode in others},
         daily={mode: _daily(own, weights) for mode, own in tables.items()},
+        fitted_speed_factor=study.today.fitted_speed_factor if study.today else None,
+        beats_map_share=study.today.beats_map_share if study.today else None,
         booking_share=1 - simulation.walk_up_share,
+        choice=study.settings.choice,
+        synthetic_demand=study.settings.demand.synthetic is not None,
         delays=not simulation.runs_as_planned,
         policy=options.policy_name,
         day_set=options.days,
@@ -81,7 +90,38 @@ def summarise(
         currency=study.settings.costs.currency,
         notes=tuple(_caveats(len(days), options, plans, studies)),
     )
-    return summary.model_copy(update={"verdict": _verdict(summary, runs, estimates, weights)})
+    further = _against_today(summary, studies, plans) | _from_records(summary, studies, records or {})
+    return summary.model_copy(update=further | {"verdict": _verdict(summary, runs, estimates, weights)})
+
+
+def _against_today(
+    summary: Summary, studies: Mapping[str, Study], plans: Mapping[str, Plan]
+) -> dict[str, object]:
+    """What each service means for today's stops and for each group of people."""
+    means = {mode: {name: found.mean for name, found in own.items()} for mode, own in summary.modes.items()}
+    todays_means = means[summary.today] if summary.today else {}
+    others = [mode for mode in summary.services if mode != summary.today]
+    equity = {mode: measure_equity(studies[mode], means[mode], todays_means) for mode in others}
+    return {
+        "equity": {mode: rows for mode, rows in equity.items() if rows},
+        "lost_stops": {
+            mode: lost_stops(studies[mode], mode, plans.get(mode)) for mode in others if studies[mode].today
+        },
+    }
+
+
+def _from_records(
+    summary: Summary, studies: Mapping[str, Study], records: Mapping[str, Sequence[DayRecords]]
+) -> dict[str, object]:
+    today = summary.today
+    parts = {
+        mode: measure_parts(studies[mode], records[mode]) for mode in summary.services if mode in records
+    }
+    return {
+        "parts": parts,
+        "productivity": {mode: productivity(studies[mode], own) for mode, own in parts.items()},
+        "counts": counts_against(studies[today], records.get(today, ())) if today else (),
+    }
 
 
 def _identity(study: Study, mode: str, plan: Plan | None) -> Identity:

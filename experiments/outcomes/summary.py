@@ -9,8 +9,9 @@ from experiments.outcomes.leads import DailyTotals, Lead, paired_lead
 from experiments.outcomes.saved import Saved
 from experiments.outcomes.statistics import Interval
 from planner.plans import Plan, Status
-from scenarios.settings import Units
+from scenarios.settings import ChoiceSettings, Units
 from scenarios.study import Study
+from simulator.measures import CountRow, EquityRow, PartRow, Productivity
 
 
 class PlanFacts(Saved):
@@ -116,11 +117,11 @@ class ServiceChange(Saved):
 
 
 class LostStop(Saved):
-    """One of today's stops that has no timetabled call in a design."""
+    """One of today's stops that has no timetabled call in a service."""
 
     id: str
     name: str
-    calls_today: int
+    calls_today: int  # the trips that call there
     instead: str  # "walk" to another stop, "booking" a deviation or a van, or "nothing"
 
 
@@ -138,7 +139,6 @@ class LineSearch(Saved):
     budget: float | None = None  # for a day
     broken_rules: tuple[str, ...] = ()  # those of `[design]` that the result does not keep, as sentences
     changes: tuple[ServiceChange, ...] = ()
-    lost_stops: tuple[LostStop, ...] = ()
 
 
 class Summary(Saved):
@@ -165,7 +165,16 @@ class Summary(Saved):
     sensitivity: tuple[Sensitivity, ...] = ()
     fewest_vans: FewestVans | None = None
     searches: dict[str, LineSearch] = Field(default_factory=dict)  # by mode, from `design`
+    lost_stops: dict[str, tuple[LostStop, ...]] = Field(default_factory=dict)  # by service
+    parts: dict[str, tuple[PartRow, ...]] = Field(default_factory=dict)  # each route and zone, by service
+    productivity: dict[str, tuple[Productivity, ...]] = Field(default_factory=dict)  # beside real services'
+    equity: dict[str, tuple[EquityRow, ...]] = Field(default_factory=dict)  # each group, by service
+    counts: tuple[CountRow, ...] = ()  # the agency's, beside today's boardings as replayed
+    fitted_speed_factor: float | None = None  # `network.speed_factor`, if it was fitted to the feed
+    beats_map_share: float | None = None  # of today's timetabled time, in which its trips outrun the map
     booking_share: float | None = None  # of requests; the others turn up unbooked
+    choice: ChoiceSettings | None = None  # how riders judged offers, if they could decline
+    synthetic_demand: bool = False
     delays: bool = False  # whether anything was simulated that can make a vehicle late
     policy: str
     day_set: Literal["test", "train"]
@@ -247,9 +256,10 @@ class Summary(Saved):
     def only(self, mode: str) -> "Summary":
         """The summary of one mode, without what sets it against the others."""
         by_mode = ("modes", "labels", "kinds", "plans", "fleets", "daily", "searches")
+        by_service = ("lost_stops", "parts", "productivity", "equity")
         own = {
             name: {key: value for key, value in getattr(self, name).items() if key == mode}
-            for name in by_mode
+            for name in (*by_mode, *by_service)
         }
         between_modes: dict[str, object] = {
             "differences": {},
@@ -257,5 +267,6 @@ class Summary(Saved):
             "verdict": None,
             "sensitivity": (),
             "fewest_vans": None,
+            "counts": self.counts if mode == self.today else (),
         }
         return self.model_copy(update=own | between_modes | {"reference": mode})

@@ -11,10 +11,10 @@ from reports.content.drawing import hexagons
 from reports.content.ground import extent_m, ground, service_bounds
 from reports.content.model import Bounds, ChangesNear, Content, Demand, OutcomeView
 from reports.content.replay import replay_of, street_ends
-from scenarios.arrays import Bools
+from reports.content.zones import drawn_zones
+from scenarios.arrays import Bools, Floats
 from scenarios.files import digest
 from scenarios.study import Study
-from simulator.records import TODAY
 
 # Hexagons across the service area, and their least size: smaller ones would often hold no street corner.
 _OPTION_CELLS = 90
@@ -26,7 +26,9 @@ def gather(comparison: Comparison) -> Content:
     """Everything that the page draws, so that it can be written again without the study."""
     study = comparison.study
     replays = comparison.replays
-    bounds = _service_bounds(comparison)
+    today = comparison.summary.today
+    ends_xy = _request_ends(comparison)
+    bounds = _service_bounds(comparison, ends_xy)
     cell_radius_m = round(max(extent_m(bounds) / _OPTION_CELLS, _LEAST_RADIUS_M))
     demand_radius_m = round(max(extent_m(bounds) / _DEMAND_CELLS, _LEAST_RADIUS_M))
     day, notes = _day_to_replay(study, replays[comparison.summary.reference])
@@ -45,11 +47,15 @@ def gather(comparison: Comparison) -> Content:
             )
             for mode, plan in comparison.plans.items()
         },
+        zones={
+            mode: drawn_zones(comparison.study_of(mode), mode, ends_xy)
+            for mode in comparison.summary.services
+        },
         starting_lines={
             mode: drawn_lines(study, plan, {}) for mode, plan in comparison.starting_plans.items()
         },
         outcomes={
-            mode: _outcome(comparison.study_of(mode), own, replays.get(TODAY, own), day, demand_radius_m)
+            mode: _outcome(comparison.study_of(mode), own, replays[today or mode], day, demand_radius_m)
             for mode, own in replays.items()
         },
     )
@@ -63,15 +69,18 @@ def summary_key(summary: Summary) -> str:
     )
 
 
-def _service_bounds(comparison: Comparison) -> Bounds:
+def _request_ends(comparison: Comparison) -> Floats:
+    days = dict.fromkeys(replay.day for replay in comparison.replays[comparison.summary.reference])
+    return np.vstack([end.xy for day in days for end in (day.origin, day.destination)])
+
+
+def _service_bounds(comparison: Comparison, ends_xy: Floats) -> Bounds:
     """Around the lines that run, the hubs and the demand, however many more stations the study has."""
     network = comparison.study.network
     stops = set(network.hubs)
     for mode, plan in comparison.plans.items():
         timetable, trips = trips_of(plan, comparison.study_of(mode))
         stops.update(stop for trip in trips for stop in timetable.trips[trip].timed_line.line.stops)
-    days = dict.fromkeys(replay.day for replay in comparison.replays[comparison.summary.reference])
-    ends_xy = np.vstack([end.xy for day in days for end in (day.origin, day.destination)])
     return service_bounds(network.station_xy[sorted(stops) if stops or len(ends_xy) else ...], ends_xy)
 
 

@@ -87,6 +87,14 @@ class DrawnLine(Saved):
     trips: tuple[TripTimes, ...]
 
 
+class ZoneView(PlaceView):
+    """An on-demand zone, with a point inside for its name, and the stops where riders change to lines."""
+
+    area: Area
+    vans: int
+    connects: tuple[PlaceView, ...]
+
+
 class Cell(NamedTuple):
     """A hexagon's centre, and the mean number of trip options at the street corners in it."""
 
@@ -124,7 +132,7 @@ class ChangesNear(NamedTuple):
 
 
 class MoveView(NamedTuple):
-    """A drive along `paths[path]`, and the call that ends it."""
+    """A drive along `paths[path]`, and the call that ends it. `load` is that on leaving the call."""
 
     start_s: int
     arrive_s: int
@@ -133,6 +141,9 @@ class MoveView(NamedTuple):
     load: int
     line: str | None
     breakdown: bool
+    boarded: int = 0
+    alighted: int = 0
+    stop: int | None = None  # a position in `ReplayView.stops`; `None` at a door
 
 
 class VehicleView(Saved):
@@ -153,7 +164,7 @@ class ChangeView(NamedTuple):
 
 
 class JourneyView(NamedTuple):
-    """One party's day. It lives at `x, y`, and boards at `board_x, board_y`."""
+    """One party's day. It lives at `x, y`, and its vehicle leaves `board_x, board_y` at `board_s`."""
 
     x: int
     y: int
@@ -175,6 +186,7 @@ class ReplayView(Saved):
     paths: tuple[Polyline, ...]
     vehicles: tuple[VehicleView, ...]
     journeys: tuple[JourneyView, ...]
+    stops: tuple[str, ...] = ()
 
 
 class OutcomeView(Saved):
@@ -200,5 +212,7 @@ class Content(Saved):
     demand_radius_m: int
     designs: dict[str, DesignView]
     outcomes: dict[str, OutcomeView]
+    zones: dict[str, tuple[ZoneView, ...]] = Field(default_factory=dict)
+    drivers: dict[str, int] = Field(default_factory=dict)  # on a day, in each service
     # What each mode ran before its lines were searched.
     starting_lines: dict[str, tuple[DrawnLine, ...]] = Field(default_factory=dict)

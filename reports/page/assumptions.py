@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 
-from experiments.outcomes import Summary
-from experiments.runs import is_headline
+from experiments.outcomes import Kind, Summary
 from reports.content.model import Content
 from reports.wording.caveats import WIDE_GAP
-from reports.wording.figures import KM_PER_MILE, listed, minutes, mode_label, mode_noun
+from reports.wording.figures import KM_PER_MILE, capitalised, fleet_text, listed, minutes, named
 from scenarios.findings import counted
-from scenarios.settings import Costs, ServiceSettings, Settings, SimulationSettings, Units, clock_text
+from scenarios.service import vehicle_type
+from scenarios.settings import (
+    ChoiceSettings,
+    Costs,
+    ServiceSettings,
+    Settings,
+    SimulationSettings,
+    Units,
+    clock_text,
+)
 from scenarios.shape import SHAPES
-from simulator.records import ON_DEMAND, TODAY
-
-# The topics that go on the first page, since they can turn the verdict.
-ESSENTIAL_TOPICS = ("Demand", "Riders", "What goes wrong", "Costs")
 
 _UNSERVED = "Whoever is left unserved takes a taxi, which counts in the total distance and not in the cost."
 _POLICIES = {
@@ -34,9 +38,10 @@ def assumptions(content: Content, summary: Summary) -> dict[str, str]:
         "Fleet": _fleet(settings, summary),
         "Lines": _lines(content, summary),
         "Riders": _riders(settings, units),
+        "Choice": _choice(settings.choice),
         "Booking": _booking(settings.simulation, summary),
         "What goes wrong": _disruptions(settings.simulation),
-        "Costs": _costs(settings.costs, summary),
+        "Costs": _costs(settings, summary),
         "Designs": " ".join(_designs(summary)),
     }
     return {topic: text for topic, text in topics.items() if text}
@@ -50,22 +55,22 @@ def _service(settings: Settings) -> str:
     service = settings.service
     shape = SHAPES[settings.service.pattern]
     if shape.starts_at_hub:
-        return "Everyone boards at the hub, and microtransit deviates to set riders down."
+        return "Everyone boards at the hub, and a deviating line leaves its route to set riders down."
     if service.pattern == "network":
         change = f"A rider may change vehicles once, waiting up to {minutes(service.max_transfer_s)}."
         change = change if service.allow_transfers else "Nobody may change vehicles."
         stops = "every stop" if service.stops == "all" else "every checkpoint"
         return (
             f"Lines run in any direction. {change} "
-            f"Microtransit calls at {stops}, and deviates between them at either end of a ride."
+            f"A deviating line calls at {stops}, and leaves its route at either end of a ride."
         )
     if not shape.ends_at_hub:
         return (
             "A ride begins and ends on one line, in its direction, without a change. "
-            "Microtransit deviates at both ends."
+            "A deviating line leaves its route at both ends."
         )
     hub = "a hub" if shape.several_hubs else "the hub"
-    text = f"Everyone rides to {hub}, and microtransit deviates to pick riders up."
+    text = f"Everyone rides to {hub}, and a deviating line leaves its route to pick riders up."
     if not shape.several_hubs:
         return text
     if not service.allow_transfers:
@@ -82,33 +87,44 @@ def _demand(content: Content, summary: Summary) -> str:
     demand = content.settings.demand
     scale = content.settings.simulation.demand_scale
     kind = "Requests" if demand.synthetic is None else "Synthetic requests"
+    counted_riders = content.settings.today is not None and content.settings.today.counts is not None
+    counts = "Today's riders are drawn to fit the agency's counts of boardings. " if counted_riders else ""
     days = counted(len(summary.days), "other day") if summary.day_set == "test" else "the same days"
     return (
         f"{kind} from {clock_text(demand.start)} to {clock_text(demand.end)}"
         f"{'' if demand.scale == 1 else f', at {demand.scale:g} times their number'}"
         f"{'' if scale == 1 else f', scaled by {scale:g} in the replay'}. Designed on "
         f"{counted(content.training_days, 'day')}, and replayed on {days} with seed {summary.seed}. "
-        "Every mode meets the same riders and traffic; better service attracts nobody new."
+        f"{counts}Every mode meets the same requests and traffic."
     )
+
+
+def _has(summary: Summary, kind: Kind) -> bool:
+    return any(kind in kinds for kinds in summary.kinds.values())
 
 
 def _has_cars(summary: Summary) -> bool:
-    return not all(map(is_headline, summary.modes))
+    return len(summary.services) < len(summary.modes)
 
 
 def _fleet(settings: Settings, summary: Summary) -> str:
-    service = settings.service
-    rideshare = settings.rideshare
-    text = (
-        f"Up to {counted(service.fleet, 'vehicle')} of {counted(service.capacity, 'seat')}, unless a line "
-        f"has its own size, with {counted(service.wheelchair_places, 'wheelchair place')}."
-    )
-    if ON_DEMAND in summary.modes:
-        text += " On demand, the same vehicles drive door to door, under the riders' same limits."
-    if not _has_cars(summary):
-        return text
-    size = counted(rideshare.vehicles, "car") if rideshare.vehicles else f"as many {rideshare.match} in all"
-    return f"{text} Each ride-sharing fleet has {size}, and drives door to door."
+    """Two services are said to have the same vehicles only if they have as many, of the same sizes."""
+    by_fleet: dict[str, list[str]] = {}
+    for mode in summary.services:
+        by_fleet.setdefault(fleet_text(summary, mode), []).append(named(summary, mode))
+    sentences = [
+        f"{listed(names)} have the same vehicles: {fleet}." if len(names) > 1 else f"{names[0]} has {fleet}."
+        for fleet, names in by_fleet.items()
+    ]
+    if _has(summary, "zones"):
+        sentences.append("Vans drive door to door, under the riders' same limits.")
+    if _has_cars(summary):
+        rideshare = settings.rideshare
+        size = (
+            counted(rideshare.vehicles, "car") if rideshare.vehicles else f"as many {rideshare.match} in all"
+        )
+        sentences.append(f"Each ride-sharing fleet has {size}.")
+    return " ".join(map(capitalised, sentences))
 
 
 def _lines(content: Content, summary: Summary) -> str:
@@ -116,7 +132,7 @@ def _lines(content: Content, summary: Summary) -> str:
     units = summary.units
     if summary.plans and all(plan.given for plan in summary.plans.values()):
         return (
-            "The trips and their times are the published ones. Microtransit may leave its line by "
+            "The trips and their times are the published ones. A deviating line may leave its line by "
             f"{_length(service.max_deviation_m, units)}, in the time that each leg has to spare."
         )
     headways = listed([str(headway) for headway in service.headways_min])
@@ -127,10 +143,10 @@ def _lines(content: Content, summary: Summary) -> str:
     )
     skipping = f"skip up to {counted(service.max_skip, 'checkpoint')} in a row"
     deviating = (
-        f"Microtransit may leave its line by {_length(service.max_deviation_m, units)} and "
+        f"A deviating line may leave its line by {_length(service.max_deviation_m, units)} and "
         f"{f'may {skipping}' if service.max_skip else 'calls at every checkpoint'}."
     )
-    if searched := [mode_noun(mode) for mode, search in summary.searches.items() if search.improved]:
+    if searched := [named(summary, mode) for mode, search in summary.searches.items() if search.improved]:
         others = " The other modes keep the study's own lines." * (len(searched) < len(summary.searches))
         return (
             f"For {listed(searched)}, the stops, checkpoints and spare time of each line were searched, "
@@ -142,7 +158,7 @@ def _lines(content: Content, summary: Summary) -> str:
         f"{deviating} Its timetable allows "
         f"{service.slack:g} times the driving time, and {service.stop_allowance_s} seconds a stop."
         + _transit_timetable(service)
-        * ("transit" in content.designs)
+        * any(summary.kinds[mode] == ("fixed",) for mode in content.designs)
     )
 
 
@@ -150,9 +166,9 @@ def _transit_timetable(service: ServiceSettings) -> str:
     slack = service.transit_slack
     allowance_s = service.transit_stop_allowance_s
     if slack is None and allowance_s is None:
-        return " Transit runs the same timetable, though it makes no deviations."
+        return " Fixed routes run the same timetable, though they make no deviations."
     allowance_s = service.stop_allowance_s if allowance_s is None else allowance_s
-    return f" Transit's allows {slack or service.slack:g} times, and {allowance_s} seconds."
+    return f" That of fixed routes allows {slack or service.slack:g} times, and {allowance_s} seconds."
 
 
 def _riders(settings: Settings, units: Units) -> str:
@@ -173,12 +189,23 @@ def _riders(settings: Settings, units: Units) -> str:
     return f"They {listed(list(filter(None, limits)))}. {ride}"
 
 
+def _choice(choice: ChoiceSettings | None) -> str:
+    if choice is None:
+        return ""
+    return (
+        f"A rider counts a minute's walk as {choice.walk_weight:g} on board and a minute's wait as "
+        f"{choice.wait_weight:g}, a change as {minutes(choice.change_s)} and a booking as "
+        f"{minutes(choice.booking_s)}. Each declines a journey that loses more than a tolerance, which is "
+        f"{minutes(choice.mean_tolerance_s)} on average, beyond what today's riders lose now."
+    )
+
+
 def _booking(simulation: SimulationSettings, summary: Summary) -> str:
     policy = summary.policy
-    cars_differ = summary.modes.keys() != summary.plans.keys() and policy not in ("immediate", "hindsight")
+    cars_differ = (_has(summary, "zones") or _has_cars(summary)) and policy not in ("immediate", "hindsight")
     parts = [
         f"Where the data does not say, riders book about {minutes(simulation.notice_s)} ahead.",
-        "On fixed routes nobody books." * any(mode in ("transit", TODAY) for mode in summary.modes),
+        "On fixed routes nobody books." * _has(summary, "fixed"),
         f"A deviation needs {minutes(simulation.min_notice_s)} of notice." * bool(simulation.min_notice_s),
         _POLICIES.get(policy, f"Requests are answered by the policy {policy}."),
         "Door-to-door service answers each at once, without looking ahead." * cars_differ,
@@ -202,30 +229,38 @@ def _disruptions(simulation: SimulationSettings) -> str:
     return f"{text[0].upper()}{text[1:]}." if text else "Nothing: traffic is as planned, and nobody cancels."
 
 
-def _costs(costs: Costs, summary: Summary) -> str:
-    km, distance = (1, "kilometre") if summary.units == "km" else (KM_PER_MILE, "mile")
-    cars = f"; a ride-sharing car {costs.car_hour:,.2f} and {costs.car_km * km:,.2f}"
-    rates = (
-        f"A bus or van costs {costs.currency} {costs.vehicle_hour:,.2f} an hour and "
-        f"{costs.vehicle_km * km:,.2f} a {distance}{cars if _has_cars(summary) else ''}. "
-        "Crews are paid from their first drive to their last"
-    )
-    rates += ", and on demand for the whole span of service." if ON_DEMAND in summary.modes else "."
+def _costs(settings: Settings, summary: Summary) -> str:
+    costs = settings.costs
+    km_a_unit = 1 if summary.units == "km" else KM_PER_MILE
+    distance = "kilometre" if summary.units == "km" else "mile"
+    types = [vehicle_type(settings, name) for name in settings.vehicles]
+    rates = [
+        f"A vehicle costs {costs.currency} {costs.vehicle_hour:,.2f} an hour and "
+        f"{costs.vehicle_km * km_a_unit:,.2f} a {distance}",
+        *(f"one of type {own.name} {own.cost_hour:,.2f} and {own.cost_km * km_a_unit:,.2f}" for own in types),
+    ]
+    if _has_cars(summary):
+        rates.append(f"a ride-sharing car {costs.car_hour:,.2f} and {costs.car_km * km_a_unit:,.2f}")
+    text = f"{'; '.join(rates)}. Crews are paid from their first drive to their last, less any gap of an hour"
+    text += ", and in a zone for their whole shift." if _has(summary, "zones") else "."
     if costs.paratransit_day:
-        rates += f" Fixed routes also bear {costs.paratransit_day:,.0f} a day for paratransit."
-    rates += f" The fare is {costs.fare:,.2f}." if costs.fare else " No fares are counted."
-    if "annual_cost" in summary.modes[summary.reference]:
-        rates += f" A year has {costs.days_a_year:g} days of service."
-    illustrative = costs.vehicle_hour == Costs().vehicle_hour and costs.vehicle_km == Costs().vehicle_km
-    return rates + " These are illustrative rates, not an agency's own." * illustrative
+        text += f" Fixed routes also bear {costs.paratransit_day:,.0f} a day for paratransit."
+    return text + (f" The fare is {costs.fare:,.2f}." if costs.fare else " No fares are counted.")
+
+
+def has_illustrative_rates(settings: Settings) -> bool:
+    """Whether the study left the rates at their defaults, which are no agency's own."""
+    usual = Costs()
+    return (settings.costs.vehicle_hour, settings.costs.vehicle_km) == (usual.vehicle_hour, usual.vehicle_km)
 
 
 def _designs(summary: Summary) -> Iterator[str]:
     for mode, plan in summary.plans.items():
+        name = capitalised(named(summary, mode))
         if plan.given:
-            yield f"{mode_label(mode)} runs the {counted(plan.trips, 'published trip')}."
+            yield f"{name} runs its {counted(plan.trips, 'given trip')}."
             continue
-        size = f"{mode_label(mode)} runs {counted(plan.trips, 'trip')} on {counted(plan.lines, 'line')}"
+        size = f"{name} runs {counted(plan.trips, 'trip')} on {counted(plan.lines, 'line')}"
         best = (
             "the best choice of trips on the lines found" if mode in summary.searches else "the best design"
         )

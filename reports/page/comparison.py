@@ -1,31 +1,42 @@
 """The report of a comparison."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from experiments.outcomes import CHANGES, NOTICEABLE_S, Interval, Summary, describe_metric
-from experiments.runs import is_headline
 from reports.content.model import Content, DesignView, DrawnLine, TripTimes
-from reports.page.answer import answer, within_noise
-from reports.page.assumptions import ESSENTIAL_TOPICS, assumptions
+from reports.page.assumptions import assumptions, has_illustrative_rates
 from reports.page.looks import looks_of
 from reports.page.rendering import render
-from reports.page.today import change_table
+from reports.page.tables import count_tables, equity_table, parts_table, productivity_table
+from reports.page.today import change_tables
+from reports.wording.caveats import caveats
+from reports.wording.doubts import doubts, sensitivity_intro, sensitivity_table
 from reports.wording.figures import (
-    CONNECTIONS,
     Figure,
     figure,
     fleet_text,
+    main_metrics,
     minutes,
-    money_rows,
     money_text,
+    named,
     occurs,
-    punctuality_rows,
 )
-from reports.wording.verdict import caveats
+from reports.wording.findings import findings
+from reports.wording.kinds import kinds_in
+from reports.wording.service_changes import budget_text, changes_table, lost_stops_table, lost_stops_text
+from reports.wording.standings import Standings
+from reports.wording.verdict import favoured, featured, verdict
 from scenarios.shape import SHAPES
 from simulator.measures import DISTRICT_COVERAGE, REFUSED_FOR
+
+_TESTED_AS = {
+    "served": "served",
+    "coverage": "served",
+    "served_in_time": "served_in_time",
+    "in_time_share": "served_in_time",
+}
 
 
 @dataclass(frozen=True)
@@ -38,23 +49,64 @@ class BlockTrip:
 
 def comparison_page(content: Content, summary: Summary) -> str:
     """The whole page, as HTML."""
-    names = dict.fromkeys(name for metrics in summary.modes.values() for name in metrics)
-    main: dict[str, Sequence[str]] = {
-        "Who is served": ("requests", "served", "coverage", "places_with_trips"),
-        "Against today": CHANGES,
-        "The ride": (
-            "time_lost_s",
-            "walk_s",
-            "wait_s",
-            "detour",
-            "late_s",
-            "early_s",
-            *punctuality_rows(summary),
-        ),
-        "Changing vehicles": CONNECTIONS * occurs(summary, "connections"),
-        "What it takes": ("vehicle_hours", "internal_km", *money_rows(summary), "fleet_co2_kg"),
-        "Districts": [name for name in names if name.startswith(DISTRICT_COVERAGE)],
+    return render(
+        "comparison.html",
+        content=content,
+        summary=summary,
+        looks=looks_of([summary]),
+        featured=featured(summary),
+        figure=partial(figure, units=summary.units, currency=summary.currency),
+        money=partial(money_text, currency=summary.currency),
+        named=partial(named, summary),
+        minutes=minutes,
+        data=_script_data(content, summary),
+        **_first_page(content, summary),
+        **_services(content, summary),
+        **_for_the_analyst(content, summary),
+    )
+
+
+def _first_page(content: Content, summary: Summary) -> dict[str, object]:
+    standings = Standings(summary)
+    return {
+        "verdict": verdict(summary),
+        "favoured": favoured(summary),
+        "standings": standings,
+        "standings_table": standings.table(content.drivers),
+        "illustrative_rates": has_illustrative_rates(content.settings),
+        "sensitivity": sensitivity_table(summary),
+        "sensitivity_intro": sensitivity_intro(summary),
+        "doubts": list(doubts(summary)),
+        "kinds": kinds_in(summary),
     }
+
+
+def _services(content: Content, summary: Summary) -> dict[str, object]:
+    """What each service is, and whom it helps and harms."""
+    designs = {
+        mode: {
+            "budget": budget_text(summary, mode),
+            "broken_rules": summary.searches[mode].broken_rules if mode in summary.searches else (),
+            "changes": changes_table(summary, mode),
+            "lost_stops": lost_stops_table(summary.lost_stops.get(mode, ())),
+            "lost_stops_text": lost_stops_text(summary, mode),
+        }
+        for mode in summary.services
+    }
+    return {
+        "designs": {mode: design for mode, design in designs.items() if any(design.values())},
+        "part_tables": {mode: parts_table(summary, mode) for mode in summary.modes},
+        "changes": change_tables(summary),
+        "equity": equity_table(summary),
+        "noticeable_s": NOTICEABLE_S,
+        "blocks": {mode: _blocks(design) for mode, design in content.designs.items()},
+    }
+
+
+def _for_the_analyst(content: Content, summary: Summary) -> dict[str, object]:
+    names = dict.fromkeys(name for metrics in summary.modes.values() for name in metrics)
+    districts = tuple(name for name in names if name.startswith(DISTRICT_COVERAGE))
+    main = main_metrics(summary) | {"Districts": districts}
     by_district = tuple(f"district_{change}:" for change in CHANGES)  # these have a table of their own
     shown = {name for group in main.values() for name in group}
     rest = [name for name in names if name not in shown and not name.startswith(by_district)]
@@ -62,45 +114,41 @@ def comparison_page(content: Content, summary: Summary) -> str:
         "Other measures": [name for name in rest if not name.startswith(REFUSED_FOR)],
         "Refusals": [name for name in rest if name.startswith(REFUSED_FOR) and occurs(summary, name)],
     }
-    lines = [line for design in content.designs.values() for line in design.lines]
-    return render(
-        "comparison.html",
-        content=content,
-        summary=summary,
-        looks=looks_of(summary.modes),
-        caveats=caveats(summary),
-        fleets={mode: fleet_text(summary, mode) for mode in summary.modes},
-        changes=change_table(summary),
-        noticeable_s=NOTICEABLE_S,
-        sentences=answer(summary),
-        assumptions=assumptions(content, summary),
-        essential_topics=ESSENTIAL_TOPICS,
-        opening_modes=list(filter(is_headline, summary.modes)) if summary.verdict else summary.modes,
-        money=partial(money_text, currency=summary.currency),
-        main_groups=_groups(summary, main),
-        further_groups=_groups(summary, further),
-        blocks={mode: _blocks(design) for mode, design in content.designs.items()},
-        has_transfers=any(stop.change_for for line in lines for stop in line.stops),
-        figure=partial(figure, units=summary.units, currency=summary.currency),
-        within_noise=partial(within_noise, summary),
-        minutes=minutes,
-        data=_script_data(content, summary),
-    )
+    return {
+        "caveats": caveats(summary),
+        "findings": list(findings(summary)),
+        "fleets": {mode: fleet_text(summary, mode) for mode in summary.modes},
+        "main_groups": _groups(summary, main),
+        "further_groups": _groups(summary, further),
+        "within_noise": partial(_within_noise, summary),
+        "counts": count_tables(summary.counts),
+        "productivity": productivity_table(summary),
+        "assumptions": assumptions(content, summary),
+    }
+
+
+def _within_noise(summary: Summary, mode: str, metric: str) -> bool:
+    """Whether a paired interval leaves it open which of this mode and the reference is ahead.
+
+    Requests served are tested as shares, as the verdict tests them.
+    """
+    if mode != summary.reference and metric in _TESTED_AS and metric in summary.modes[mode]:
+        lead = summary.lead(summary.reference, mode, _TESTED_AS[metric])
+        return bool(lead.difference.standard_error) and not lead.clear
+    difference = summary.differences.get(mode, {}).get(metric, Interval())
+    return bool(difference.standard_error) and not difference.excludes_zero
 
 
 def _groups(summary: Summary, groups: Mapping[str, Iterable[str]]) -> dict[str, list[Figure]]:
-    known = {name for metrics in summary.modes.values() for name in metrics}
-    figures = {
-        title: [_row(summary, name) for name in names if name in known] for title, names in groups.items()
-    }
+    figures = {title: [_row(summary, name) for name in names] for title, names in groups.items()}
     return {title: group for title, group in figures.items() if group}
 
 
 def _row(summary: Summary, name: str) -> Figure:
-    """Counts lose their decimal where it would say nothing."""
+    """Counts lose their decimal where it is zero in every mode."""
     row = figure(name, summary.units, summary.currency)
     means = [metrics[name].mean or 0 for metrics in summary.modes.values() if name in metrics]
-    whole = describe_metric(name).unit == "count" and all(mean >= 50 or mean % 1 == 0 for mean in means)
+    whole = describe_metric(name).unit == "count" and all(mean % 1 == 0 for mean in means)
     return replace(row, digits=0) if whole else row
 
 
@@ -114,13 +162,14 @@ def _blocks(design: DesignView) -> dict[str, list[BlockTrip]]:
 
 def _script_data(content: Content, summary: Summary) -> dict[str, object]:
     """What the maps and charts draw. The settings stay out: they name the user's own files."""
-    drawn = {"ground", "cell_radius_m", "demand_radius_m", "designs", "outcomes", "starting_lines"}
+    drawn = {"ground", "cell_radius_m", "demand_radius_m", "designs", "zones", "outcomes", "starting_lines"}
     settings = content.settings
     return content.model_dump(mode="json", include=drawn) | {
         "search_steps": {
             mode: [(step.trials, step.riders) for step in search.steps]
             for mode, search in summary.searches.items()
         },
+        "today": summary.today,
         "units": summary.units,
         "currency": summary.currency,
         "start_s": settings.demand.start,
@@ -130,7 +179,8 @@ def _script_data(content: Content, summary: Summary) -> dict[str, object]:
             mode: asdict(look)
             | _charted(summary, summary.modes[mode])
             | {"given": mode in summary.plans and summary.plans[mode].given}
-            for mode, look in looks_of(summary.modes).items()
+            | {"cars": mode not in summary.services}
+            for mode, look in looks_of([summary]).items()
         },
     }
 

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from experiments.version import product_version
 from reports.published.route_identity import text_colour_on
 from reports.wording.clocks import minute_text
-from reports.wording.figures import mode_label
+from reports.wording.figures import capitalised
 from scenarios.findings import counted
 
 _HERE = Path(__file__).parent
@@ -32,7 +32,7 @@ def render(template: str, **values: object) -> str:
     environment.filters |= {
         "clock": minute_text,
         "counted": counted,
-        "mode_label": mode_label,
+        "capitalised": capitalised,
         "text_colour": text_colour_on,
     }
     return environment.get_template(template).render(inline=_inline, version=product_version(), **values)

@@ -1,37 +1,29 @@
-"""The report's table of who gains and who loses against today's timetable."""
+"""The report's tables of who gains and who loses against today's service."""
 
-from dataclasses import dataclass
-
-from experiments.outcomes import CHANGES, Summary
-from experiments.runs import is_headline
+from experiments.outcomes import Summary
+from reports.wording.tables import TextCell, TextRow, TextTable
 from simulator.measures import DISTRICT_REQUESTS
 
-
-@dataclass(frozen=True)
-class ChangeTable:
-    """`modes` are all those set against today, and the headline ones among them are `tabled`.
-
-    There is a row for the whole study and then for each district: its requests, and each mode's `CHANGES`.
-    """
-
-    modes: list[str]
-    tabled: list[str]
-    districts: list[str]
-    rows: list[tuple[str, list[float | None]]]
+_COLUMNS = {
+    "requests": "Requests",
+    "gained": "Gain a ride",
+    "lost": "Lose one",
+    "faster": "Faster",
+    "slower": "Slower",
+}
 
 
-def change_table(summary: Summary) -> ChangeTable | None:
-    """`None` unless today's timetable was replayed beside another mode."""
-    modes = [mode for mode, metrics in summary.modes.items() if "gained" in metrics]
-    if not modes:
-        return None
-    names = summary.modes[modes[0]]
+def change_tables(summary: Summary) -> dict[str, TextTable]:
+    """For each mode that was set against today, a row for the whole study and one for each district."""
+    return {mode: _change_table(summary, mode) for mode, own in summary.modes.items() if "gained" in own}
+
+
+def _change_table(summary: Summary, mode: str) -> TextTable:
+    def row(place: str, metrics: dict[str, str]) -> TextRow:
+        cells = {key: TextCell(f"{summary.mean(mode, metric):,.1f}") for key, metric in metrics.items()}
+        return TextRow(place, TextCell(place), cells)
+
+    names = summary.modes[mode]
     districts = [name.removeprefix(DISTRICT_REQUESTS) for name in names if name.startswith(DISTRICT_REQUESTS)]
-    tabled = list(filter(is_headline, modes))
-    columns = [(modes[0], "requests"), *((mode, change) for mode in tabled for change in CHANGES)]
-    rows = [("Everywhere", [summary.modes[mode][name].mean for mode, name in columns])]
-    rows += [
-        (district, [summary.modes[mode][f"district_{name}:{district}"].mean for mode, name in columns])
-        for district in districts
-    ]
-    return ChangeTable(modes, tabled, districts, rows)
+    rows = [row(district, {key: f"district_{key}:{district}" for key in _COLUMNS}) for district in districts]
+    return TextTable("A day", _COLUMNS, [row("Everywhere", {key: key for key in _COLUMNS}), *rows])

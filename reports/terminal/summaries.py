@@ -1,53 +1,81 @@
-"""A comparison in the terminal: its verdict, and the table of modes."""
+"""A comparison in the terminal: the answer as the report opens with it, and then the analyst's table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.text import Text
 
-from experiments.outcomes import CHANGES, Interval, Summary
+from experiments.outcomes import Interval, Summary
 from reports.terminal.console import UNLIMITED, table
 from reports.terminal.plans import bounds_text
-from reports.wording.figures import (
-    CONNECTIONS,
-    NO_VALUE,
-    Figure,
-    figure,
-    mode_label,
-    money_rows,
-    occurs,
-    punctuality_rows,
-)
-from reports.wording.verdict import caveats, searches, verdict
+from reports.wording.caveats import caveats
+from reports.wording.doubts import doubts, sensitivity_intro, sensitivity_table
+from reports.wording.figures import NO_VALUE, Figure, capitalised, figure, main_metrics, named
+from reports.wording.findings import Sentence, findings
+from reports.wording.service_changes import budget_text, changes_table, lost_stops_text
+from reports.wording.standings import Standings
+from reports.wording.tables import TextCell, TextTable
+from reports.wording.verdict import featured, verdict
 from scenarios.findings import counted
-from simulator.records import TODAY
 
 _ROUNDING = 1e-9
-_RIDE_ROWS = ("time_lost_s", "walk_s", "wait_s", "detour", "late_s", "early_s")
 
 
 def summary_parts(summary: Summary) -> Iterator[RenderableType]:
-    """Any warning about the plans, the verdict, and then the table and how good each plan is."""
-    days = counted(len(summary.days), f"{'training' if summary.day_set == 'train' else 'test'} day")
-    spread = "" if summary.intervals_over == "nothing" else " ± gives 95% intervals."
+    """Any warning about the plans, the answer and what would change it, and then the analyst's figures."""
     yield summary.name
     yield from (Text(f"Warning: {caveat}", "yellow") for caveat in caveats(summary))
-    if sentences := list(verdict(summary)) or list(searches(summary)):
-        yield ""
-        yield from (Text.assemble((one.subject, "bold"), " ", one.rest) for one in sentences)
-        yield ""
+    yield ""
+    yield Text(" ".join(verdict(summary)), "bold")
+    if len(summary.services) > 1:
+        yield from ("", _text_table(Standings(summary).table()))
+    yield from _design(summary, featured(summary))
+    if (what_if := sensitivity_table(summary)) is not None:
+        yield from ("", sensitivity_intro(summary), "", _text_table(what_if))
+    yield ""
+    yield from _sentences(doubts(summary))
+    yield ""
+    yield from _for_the_analyst(summary)
+
+
+def _design(summary: Summary, mode: str) -> Iterator[RenderableType]:
+    if facts := " ".join(filter(None, [budget_text(summary, mode), lost_stops_text(summary, mode)])):
+        yield f"\n{capitalised(named(summary, mode))}: {facts}"
+    if (changes := changes_table(summary, mode)) is not None:
+        yield from ("", _text_table(changes))
+    for searched, search in summary.searches.items():
+        yield from (
+            Text(f"{named(summary, searched)} breaks a rule: {rule}", "yellow")
+            for rule in search.broken_rules
+        )
+
+
+def _for_the_analyst(summary: Summary) -> Iterator[RenderableType]:
+    days = counted(len(summary.days), f"{'training' if summary.day_set == 'train' else 'test'} day")
     replications = counted(summary.replications, "replication")
+    spread = "" if summary.intervals_over == "nothing" else " ± gives 95% intervals."
     yield f"The average of {days}, with {replications} each and policy {summary.policy}.{spread}\n"
     yield _ModesTable(summary)
     yield ""
-    yield from _differences(summary)
+    yield from _sentences(findings(summary))
     for mode, plan in summary.plans.items():
-        quality = "as published" if plan.given else bounds_text(plan.lower_bound, plan.objective, plan.gap)
+        quality = "trips as given" if plan.given else bounds_text(plan.lower_bound, plan.objective, plan.gap)
         size = f"{counted(plan.trips, 'trip')}, {counted(plan.vehicles, 'vehicle')}"
-        name = mode_label(mode) if mode == TODAY else f"The {mode} plan"
-        yield f"{name}: {size}; {quality}."
+        yield f"The {mode} plan: {size}; {quality}."
     yield from summary.notes
+
+
+def _sentences(sentences: Iterable[Sentence]) -> Iterator[Text]:
+    return (Text.assemble((sentence.subject, "bold"), " ", sentence.rest) for sentence in sentences)
+
+
+def _text_table(shown: TextTable) -> RenderableType:
+    def text(cell: TextCell) -> str:
+        return f"{cell.text} ({cell.note})" if cell.note else cell.text
+
+    rows = [(row.head.text, *(text(row.cells[key]) for key in shown.columns)) for row in shown.rows]
+    return table((shown.corner, *shown.columns.values()), rows)
 
 
 @dataclass(frozen=True)
@@ -60,12 +88,9 @@ class _ModesTable:
         modes = self.summary.modes
         units = self.summary.units
         currency = self.summary.currency
-        names = (
-            *("requests", "served", "coverage", *CHANGES, *_RIDE_ROWS),
-            *punctuality_rows(self.summary),
-            *CONNECTIONS * occurs(self.summary, "connections"),
-            *("vehicle_hours", "internal_km", *money_rows(self.summary), "hindsight_share"),
-        )
+        names = [name for topic in main_metrics(self.summary).values() for name in topic] + [
+            "hindsight_share"
+        ]
         rows = _fleet_rows(self.summary) + [
             (heading(shown), *(cell(shown, metrics) for metrics in modes.values()))
             for shown in (figure(name, units, currency) for name in names)
@@ -106,16 +131,3 @@ def cell(shown: Figure, metrics: Mapping[str, Interval]) -> str:
         return NO_VALUE
     reach = max(found.high - found.mean, found.mean - found.low)
     return shown.number(found.mean) + (f" ±{shown.number(reach)}" if reach > _ROUNDING else "")
-
-
-def _differences(summary: Summary) -> Iterator[str]:
-    served = figure("served", summary.units, summary.currency)
-    for mode, metrics in summary.differences.items():
-        found = metrics["served"]
-        assert found.mean is not None
-        size = cell(served, metrics).removeprefix("-")
-        noise = "" if found.excludes_zero or found.standard_error is None else ", which is within the noise"
-        yield (
-            f"{summary.reference.capitalize()} serves {size} {'more' if found.mean >= 0 else 'fewer'} "
-            f"requests a day than {mode}{noise}."
-        )

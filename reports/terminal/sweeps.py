@@ -7,21 +7,20 @@ from rich.console import RenderableType
 from experiments.outcomes import CHANGES, Point, Sweep, Tuning
 from reports.terminal.console import table
 from reports.terminal.summaries import cell, heading
-from reports.wording.crossings import demand_curves
+from reports.wording.caveats import caveats
+from reports.wording.crossings import sweep_answer
+from reports.wording.doubts import ridership_caveat, ridership_caveats
 from reports.wording.figures import figure, sweep_columns
-from reports.wording.verdict import caveats
 from scenarios.findings import counted
-from simulator.records import TODAY
 
-_COLUMNS = ("coverage", "cost", "cost_per_rider")
 _SIDE_EFFECTS = ("wait_s", "detour")  # what riders pay for slack, whether or not a goal limits it
 _CANDIDATES_SHOWN = _WARNINGS_SHOWN = 5
 
 
 def sweep_parts(sweep: Sweep) -> Iterator[RenderableType]:
-    """A row for each point and mode, and then where the modes cross if demand was scaled."""
-    further = sweep_columns([point.summary for point in sweep.points if point.summary])
-    figures = [figure(name, sweep.units, sweep.currency) for name in (*_COLUMNS, *further)]
+    """A row for each point and mode, and then the sweep's answer."""
+    summaries = [point.summary for point in sweep.points if point.summary]
+    figures = [figure(name, sweep.units, sweep.currency) for name in sweep_columns(summaries)]
     rows = []
     warnings = dict[str, None]()
     notes = dict[str, None]()
@@ -41,8 +40,8 @@ def sweep_parts(sweep: Sweep) -> Iterator[RenderableType]:
     yield ""
     yield table((*sweep.keys, "mode", *map(heading, figures)), rows, text_columns=len(sweep.keys) + 1)
     yield ""
-    for curve in demand_curves(sweep):
-        yield from curve.sentences()
+    yield from sweep_answer(sweep)
+    yield from ridership_caveats(summaries)
     yield from notes
 
 
@@ -83,12 +82,13 @@ def tuning_parts(tuning: Tuning) -> Iterator[RenderableType]:
     results = [point.summary.modes[tuning.mode] if point.summary else {} for point in points]
     rows = [(key, *(str(point.values[key]) for point in points)) for key in keys]
     rows += [(heading(shown), *(cell(shown, metrics) for metrics in results)) for shown in figures]
-    if TODAY in summary.modes and tuning.mode != TODAY:
+    if summary.today not in (None, tuning.mode):
         against = (figure(name, summary.units, summary.currency) for name in CHANGES if name not in names)
         rows += [(heading(shown), *(cell(shown, metrics) for metrics in results)) for shown in against]
     yield table(("", "as given", "tuned" if tuning.goals_met else "nearest"), rows)
     yield ""
     yield from _verdict(tuning)
+    yield ridership_caveat(summary)
     yield from summary.notes
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from experiments.outcomes import Summary
 from planner.plans import Status
 
 WIDE_GAP = 0.05
@@ -13,12 +14,29 @@ _REMEDIES = {
     "stalled": "To search on, give --gap 0.01 and a --time-limit",
     "solver-failed": "Try another --solver",
 }
-_WEAK_BOUND = "More time will not narrow it, but a smaller study is easier to prove: lower demand.train_days"
+_WEAK_BOUND = (
+    "More time will not narrow it, but a smaller study is easier to prove: lower demand.train_days, or "
+    "service.max_deviation_m if lines deviate"
+)
+
+
+def caveats(summary: Summary) -> list[str]:
+    """Warnings for the analyst about the plans that were searched for."""
+    chosen = {mode: plan for mode, plan in summary.plans.items() if not plan.given}
+    simple = {
+        mode: plan.gap for mode, plan in chosen.items() if plan.simple_bound and plan.trips and plan.gap
+    }
+    return simple_bound_caveats(simple) + [
+        text
+        for mode, plan in chosen.items()
+        if mode not in simple
+        for text in plan_caveats(mode, plan.status, plan.gap, plan.trips)
+    ]
 
 
 def plan_caveats(mode: str, status: Status, gap: float | None, trips: int) -> list[str]:
     """A warning, with the setting that would help, if a plan is empty or may be far from the best."""
-    remedy = _REMEDIES.get(status, _WEAK_BOUND + " or service.max_deviation_m" * (mode == "microtransit"))
+    remedy = _REMEDIES.get(status, _WEAK_BOUND)
     if not trips and gap is not None and gap <= WIDE_GAP:
         return [
             f"The {mode} plan runs no trips, because none is worth its cost. `mind check` shows whom the "

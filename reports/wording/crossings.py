@@ -4,15 +4,26 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
-from experiments.outcomes import Interval, Summary, Sweep
-from experiments.runs import is_headline
+from experiments.outcomes import Evidence, Interval, Summary, Sweep
 from experiments.sweeping import DEMAND_SCALES
-from reports.wording.figures import listed, mode_noun, verb
-from simulator.records import ON_DEMAND
+from reports.wording.figures import capitalised, listed, named
+from reports.wording.trade_offs import trade_offs
 
-# For each metric: the sign of the better direction, and the words for being ahead.
-_CONTESTS = {"served": (1, "serve", "more requests"), "cost_per_rider": (-1, "cost", "less a rider")}
+
+class _Contest(NamedTuple):
+    """The sign of a metric's better direction, and the words for being ahead in it."""
+
+    better: int
+    words: str
+
+
+_CONTESTS = {
+    "served_in_time": _Contest(1, "serves more requests on time"),
+    "served": _Contest(1, "serves more requests"),
+    "cost_per_rider": _Contest(-1, "costs less a rider"),
+}
 
 
 @dataclass(frozen=True)
@@ -36,9 +47,16 @@ class DemandCurve:
 
     @property
     def modes(self) -> list[str]:
-        return list(
-            dict.fromkeys(mode for one in self.summaries.values() for mode in one.modes if is_headline(mode))
-        )
+        return self._first.services
+
+    @property
+    def vans(self) -> str | None:
+        """The first service that has nothing but zones, which the others are set against."""
+        return next((mode for mode in self.modes if self._first.kinds[mode] == ("zones",)), None)
+
+    @property
+    def ranked_by(self) -> str:
+        return self._first.ranked_by
 
     def series(self, mode: str, metric: str) -> dict[float, Interval]:
         """A metric at each scale where it has a value."""
@@ -46,15 +64,15 @@ class DemandCurve:
         return {scale: interval for scale, interval in found.items() if interval.mean is not None}
 
     def leads(self, mode: str, metric: str) -> dict[float, float]:
-        """How far a mode is ahead of on-demand vans, at each scale where the two are not level."""
+        """How far a mode is ahead of the vans, at each scale where the two are not level."""
         own = self.series(mode, metric)
-        vans = self.series(ON_DEMAND, metric)
-        ahead = {scale: (own[scale].mean or 0) - (vans[scale].mean or 0) for scale in own if scale in vans}
-        return {scale: _CONTESTS[metric][0] * lead for scale, lead in ahead.items() if lead}
+        vans = self._vans_means(metric)
+        ahead = {scale: (own[scale].mean or 0) - vans[scale] for scale in own if scale in vans}
+        return {scale: _CONTESTS[metric].better * lead for scale, lead in ahead.items() if lead}
 
     def crossings(self, mode: str, metric: str) -> Iterator[Crossing]:
         """Each change of places between a mode and the vans, from the lowest scale up."""
-        vans = {scale: found.mean or 0 for scale, found in self.series(ON_DEMAND, metric).items()}
+        vans = self._vans_means(metric)
         for (low, before), (high, after) in pairwise(self.leads(mode, metric).items()):
             if before * after < 0:
                 share = before / (before - after)
@@ -62,42 +80,47 @@ class DemandCurve:
                 yield Crossing((low, high), low + share * (high - low), value)
 
     def sentences(self) -> Iterator[str]:
-        """For each mode with lines, where it changes places with the vans, or that it never does."""
+        """For each other service, where it changes places with the vans, or that it never does."""
         for mode in self.modes:
-            for metric in _CONTESTS:
-                if leads := self.leads(mode, metric):
-                    text = self._contest(mode, metric, leads)
-                    yield f"With {self.settings}, {text}" if self.settings else text[0].upper() + text[1:]
+            for metric in (self.ranked_by, "cost_per_rider"):
+                if self.vans is not None and self.leads(mode, metric):
+                    text = self._contest(mode, self.vans, metric)
+                    yield f"With {self.settings}, {text}" if self.settings else capitalised(text)
 
-    def _contest(self, mode: str, metric: str, leads: dict[float, float]) -> str:
-        _, action, advantage = _CONTESTS[metric]
-        first, second = (mode, ON_DEMAND) if next(iter(leads.values())) > 0 else (ON_DEMAND, mode)
-        text = f"{mode_noun(first)} {verb(first, action)} {advantage} than {mode_noun(second)}"
+    @property
+    def _first(self) -> Summary:
+        return next(iter(self.summaries.values()))
+
+    def _vans_means(self, metric: str) -> dict[float, float]:
+        series = self.series(self.vans, metric) if self.vans else {}
+        return {scale: found.mean or 0 for scale, found in series.items()}
+
+    def _contest(self, mode: str, vans: str, metric: str) -> str:
+        leads = self.leads(mode, metric)
+        first, second = (mode, vans) if next(iter(leads.values())) > 0 else (vans, mode)
+        text = f"{named(self._first, first)} {_CONTESTS[metric].words} than {named(self._first, second)}"
         crossings = list(self.crossings(mode, metric))
         if not crossings:
             level = "" if len(leads) == len(self.series(mode, metric)) else ", or the same,"
-            least = min(self.summaries)
-            most = max(self.summaries)
-            text += f"{level} at every scale tried, from {least:g} to {most:g} times the demand."
+            scales = f"from {min(self.summaries):g} to {max(self.summaries):g} times the demand"
+            text += f"{level} at every scale tried, {scales}."
         else:
+            low, high = crossings[0].between
             text += f" up to about {crossings[0].scale:.2g} times the demand"
-            text += (
-                f" (between {crossings[0].between[0]:g} and {crossings[0].between[1]:g}), where they cross"
-            )
+            text += f" (between {low:g} and {high:g}), where they cross"
             text += "".join(f", and again at about {later.scale:.2g}" for later in crossings[1:]) + "."
-        close = [f"{scale:g}" for scale in leads if self._within_noise(scale, mode, metric)]
-        return text + (f" The difference is within the noise at {listed(close)} times." if close else "")
+        close = [
+            f"{scale:g}"
+            for scale in leads
+            if self.summaries[scale].lead(mode, vans, metric).evidence is Evidence.NOTHING
+        ]
+        return text + (f" At {listed(close)} times the difference could be chance." if close else "")
 
-    def _within_noise(self, scale: float, mode: str, metric: str) -> bool:
-        """By the paired difference where the summary has one, and else by whether the intervals overlap."""
-        summary = self.summaries[scale]
-        if summary.reference in (mode, ON_DEMAND):
-            return not summary.differences[ON_DEMAND if summary.reference == mode else mode][
-                metric
-            ].excludes_zero
-        own = summary.modes[mode][metric]
-        vans = summary.modes[ON_DEMAND][metric]
-        return (own.low or 0) <= (vans.high or 0) and (vans.low or 0) <= (own.high or 0)
+
+def sweep_answer(sweep: Sweep) -> list[str]:
+    """Where the modes cross, if the sweep scales demand. Otherwise, what more money buys."""
+    crossings = [text for curve in demand_curves(sweep) for text in curve.sentences()]
+    return crossings or list(trade_offs(sweep))
 
 
 def demand_curves(sweep: Sweep) -> list[DemandCurve]:

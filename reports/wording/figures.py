@@ -3,16 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from experiments.outcomes import Interval, Summary, describe_metric
-from experiments.runs import is_headline
+from experiments.outcomes import CHANGES, Interval, Summary, describe_metric
 from scenarios.findings import counted
 from scenarios.settings import Units
-from simulator.records import ON_DEMAND, TODAY
 
 KM_PER_MILE = 1.609344
 NO_VALUE = "\N{EN DASH}"
-CONNECTIONS = ("connections", "held_connections", "missed_connections")  # shown where any rider changes
-_LABELS = {"transit": "Fixed-route transit", TODAY: "Today's timetable", ON_DEMAND: "On-demand vans"}
 
 
 @dataclass(frozen=True)
@@ -63,27 +59,50 @@ def figure(name: str, units: Units, currency: str) -> Figure:
     }[metric.unit]
 
 
-def money_rows(summary: Summary) -> tuple[str, ...]:
-    """The costs worth a row: paratransit and fares only where the study has any."""
-    paratransit = ("paratransit_cost",) * occurs(summary, "paratransit_cost")
-    fares = ("fares", "annual_net_cost") * occurs(summary, "fares")
-    return ("cost", *paratransit, "cost_per_rider", "annual_cost", *fares)
+def main_metrics(summary: Summary) -> dict[str, tuple[str, ...]]:
+    """The metrics worth a row, by topic. Those that no mode has are left out."""
+
+    def if_any(*names: str) -> tuple[str, ...]:
+        return names if occurs(summary, names[0]) else ()
+
+    topics = {
+        "Who is served": (
+            *("requests", "served", "coverage", "served_in_time", "in_time_share"),
+            *if_any("declined"),
+            "riders",
+        ),
+        "Against today": ("todays_riders_kept", *CHANGES) if summary.today else (),
+        "The ride": (
+            *("time_lost_s", "walk_s", "wait_s", "detour", "late_s", "early_s", "slower_than_walking"),
+            *punctuality_rows(summary),
+        ),
+        "Changing vehicles": if_any("connections", "held_connections", "missed_connections"),
+        "What it takes": (
+            *("vehicle_hours", "internal_km", "boardings_per_ntd_hour", "cost"),
+            *if_any("paratransit_cost"),
+            *("cost_per_rider", "annual_cost"),
+            *if_any("fares", "annual_net_cost"),
+        ),
+        "Beyond the map": if_any("off_map_hours", "off_map_km"),
+    }
+    known = {name for metrics in summary.modes.values() for name in metrics}
+    return {topic: tuple(name for name in names if name in known) for topic, names in topics.items()}
 
 
 def punctuality_rows(summary: Summary) -> tuple[str, ...]:
-    """The share on time, unless it is 100% only because nothing could delay a vehicle."""
+    """Every mode's rides in time. Checkpoints too, unless all are on time as nothing can delay them."""
     shares = (metrics.get("checkpoints_on_time", Interval()).mean for metrics in summary.modes.values())
-    return ("checkpoints_on_time",) * (summary.delays or any(share not in (None, 1) for share in shares))
+    delayed = summary.delays or any(share not in (None, 1) for share in shares)
+    return ("punctuality", "checkpoints_on_time") if delayed else ("punctuality",)
 
 
 def sweep_columns(summaries: Sequence[Summary]) -> tuple[str, ...]:
-    """What a sweep shows beyond coverage and cost. One saved without `time_lost_s` lacks that column."""
+    """What a sweep shows of each point. One that an earlier release saved lacks some of the columns."""
     names = [
-        "time_lost_s",
-        "wait_s",
-        *(name for one in summaries for name in punctuality_rows(one)),
-        "gained",
-        "lost",
+        *(summary.ranked_by for summary in summaries),
+        *("coverage", "cost", "cost_per_rider", "time_lost_s", "wait_s"),
+        *(name for summary in summaries for name in punctuality_rows(summary)),
+        *("gained", "lost"),
     ]
     known = {name for summary in summaries for metrics in summary.modes.values() for name in metrics}
     return tuple(name for name in dict.fromkeys(names) if name in known)
@@ -126,25 +145,32 @@ def fleet_text(summary: Summary, mode: str) -> str:
     fleet = summary.fleets.get(mode)
     if fleet is None:
         return counted(round(summary.modes[mode]["vehicles"].mean or 0), "vehicle")
-    vehicles = counted(fleet.vehicles, "vehicle" if is_headline(mode) else "car")
+    vehicles = counted(fleet.vehicles, "vehicle" if mode in summary.services else "car")
     if not fleet.seats:
         return vehicles
     return f"{vehicles} of {' or '.join([*map(str, fleet.seats[:-1]), counted(fleet.seats[-1], 'seat')])}"
 
 
-def mode_label(mode: str) -> str:
-    """A mode as a heading."""
-    kind, _, seats = mode.partition("-")
-    if kind == "rideshare":
-        return f"Ride-sharing, {seats} seat{'' if seats == '1' else 's'}"
-    return _LABELS.get(mode, mode.capitalize())
+def named(summary: Summary, mode: str) -> str:
+    """A mode inside a sentence. A label may be a whole clause, so it is quoted."""
+    return "today's service" if mode == summary.today else f"“{summary.labels[mode]}”"
 
 
-def mode_noun(mode: str) -> str:
-    """A mode inside a sentence."""
-    return mode_label(mode).lower() if is_headline(mode) else f"{mode.partition('-')[2]}-seat ride-sharing"
+def capitalised(text: str) -> str:
+    """With a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
 
 
-def verb(mode: str, stem: str) -> str:
-    """A regular verb that agrees with `mode_noun`."""
-    return stem if mode == ON_DEMAND else f"{stem}s"
+def signed_text(amount: int) -> str:
+    """A difference, with its sign."""
+    return f"{amount:+,}".replace("-", "\N{MINUS SIGN}") if amount else "0"
+
+
+def share_text(part: float, whole: float) -> str:
+    """A whole percentage, which is 0% or 100% only if it is exactly so. Nothing for a share of nothing."""
+    if not whole:
+        return ""
+    text = f"{part / whole:.0%}"
+    if text == "100%" and part < whole:
+        return "over 99%"
+    return "under 1%" if text == "0%" and part > 0 else text

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments import ReplayOptions
+from experiments.outcomes import changes
 from experiments.outcomes.metrics import describe_metric
 from experiments.outcomes.pairing import against_today
 from experiments.outcomes.summarising import summarise
@@ -45,6 +46,11 @@ def test_time_lost_is_also_compared_over_the_riders_whom_both_served():
     assert both.difference_s.mean == -75
 
 
+def test_the_faster_are_those_who_lose_less_time_than_today():
+    whom = changes([100, 900, 900, 500], [900, 100, 100, 500])
+    assert (whom["faster"].tolist(), whom["slower"].sum()) == ([True, False, False, False], 2)
+
+
 def test_who_gains_and_who_loses_against_today():
     today = result([None, 100, 700, 700, 0, None])
     ours = result([50, None, 399, 400, 301, None])
@@ -52,12 +58,15 @@ def test_who_gains_and_who_loses_against_today():
     new = {
         name: count for name, count in runs["microtransit"][0].metrics.items() if name not in today.metrics
     }
+    riders = [new.pop(name) for name in ("todays_riders", "todays_riders_kept", "new_riders")]
+    assert (*riders, new.pop("todays_riders_served")) == (4, 0.75, 1, 3)
     assert {name for name, count in new.items() if count == 1} == {
         *("gained", "lost", "faster", "slower"),
         *("district_gained:North", "district_lost:North", "district_faster:South", "district_slower:South"),
     }
     assert sum(new.values()) == 8
-    assert runs["today"] == [today]
+    assert runs["today"][0].metrics["todays_riders_kept"] == 1
+    assert "gained" not in runs["today"][0].metrics
     assert describe_metric("district_lost:North").label == "Requests that lose their ride in North"
 
 

@@ -4,19 +4,23 @@ import csv
 import io
 import zipfile
 from dataclasses import replace
+from functools import cache
 
 import shapely
 
 from experiments.comparing import compare
 from experiments.outcomes.saving import save_comparison
 from experiments.outcomes.statistics import Interval
+from experiments.outcomes.summarising import summarise
 from experiments.outcomes.summary import Summary
 from experiments.runs.options import ReplayOptions
+from experiments.runs.result import RunResult
 from reports import write_report
 from scenarios import load_study, write_example
 from scenarios.roads.features import MapFeatures
+from scenarios.service import on_demand
 from simulator.measures import MEASURES
-from tests.towns import written_study
+from tests.towns import small_study, written_study
 
 PATTERNS = ("to-hub", "from-hub", "point-to-point", "transfers")
 AWKWARD = ("</script><b>", "=1+1", 'São João, "Centro"')
@@ -82,6 +86,37 @@ def compared(study, folder, modes=None, **replaying):
     save_comparison(comparison, folder)
     write_report(comparison, folder)
     return comparison
+
+
+def exactly(**values):
+    """Metrics for `summary_of` that have no spread."""
+    return {name: (value, value, value) for name, value in values.items()}
+
+
+def day(requests, served, cost=1000, late=0, lost_s=600):
+    """A run in which the requests `served` (a number of the first ones, or their rows) get a ride."""
+    rows = set(range(served) if isinstance(served, int) else served)
+    metrics = {"requests": requests, "served": len(rows), "coverage": len(rows) / requests}
+    metrics |= {"served_in_time": len(rows) - late, "riders": len(rows), "time_lost_s": lost_s}
+    metrics |= {"cost": cost, "annual_cost": 250 * cost, "cost_per_rider": cost / max(len(rows), 1)}
+    return RunResult(
+        metrics, [1] * requests, [lost_s if row in rows else None for row in range(requests)], {}
+    )
+
+
+def summarised(**runs):
+    """The summary of runs written by hand, a `day` each. Every mode has one van, and `today` is today's."""
+    study = _small_town()
+    days = len(next(iter(runs.values())))
+    test = tuple(replace(study.test[0], name=f"day {number}", weight=1 / days) for number in range(days))
+    vans = on_demand(study, 1)
+    services = [replace(vans, name=name, label=name.title(), as_published=name == "today") for name in runs]
+    return summarise(replace(study, test=test, alternatives=tuple(services)), ReplayOptions(), {}, runs)
+
+
+@cache
+def _small_town():
+    return small_study(0)
 
 
 def summary_of(modes, differences=None, **more):

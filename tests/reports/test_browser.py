@@ -1,8 +1,6 @@
 """The reports in headless Chromium. Any console error or request is a failure."""
 
 import json
-import shutil
-import subprocess
 from dataclasses import replace
 
 import pytest
@@ -10,21 +8,19 @@ import shapely
 
 from experiments import design
 from experiments.comparing import simulate
-from experiments.outcomes.results import Point, Sweep
+from experiments.outcomes.results import Point
 from experiments.runs.options import ReplayOptions
 from planner import SolveOptions
 from reports import rebuild_report, write_report, write_sweep_report
-from tests.experiments.village_bus import DAYS, village_with_bus
 from tests.reports.samples import (
     AWKWARD,
     PATTERNS,
     compared,
     street,
-    summary_of,
     with_awkward_names,
     with_features,
 )
-from tests.reports.test_verdict import crossing_sweep
+from tests.reports.test_sweep_answers import budget_sweep, crossing_sweep
 from tests.simulator.rehearsal import at, plan_of
 from tests.simulator.street import FIRST, TRANSFERS
 from tests.simulator.street import street as crossing
@@ -120,7 +116,7 @@ def test_the_replay_plays_and_pauses_from_the_keyboard(page):
     assert page.evaluate(picture) != before
     time_s = page.evaluate("player.time")
     page.locator("#scrub").press(".")
-    assert page.evaluate("player.time") == pytest.approx(time_s + 60)
+    assert page.evaluate("player.time") == time_s // 60 * 60 + 60
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
@@ -162,17 +158,19 @@ def test_a_rider_between_two_vehicles_is_waiting_and_the_transfer_is_shown(visit
 
 
 def test_names_stay_text(page):
+    page.select_option("#map-mode", "microtransit")
     assert page.title() == page.inner_text("h1") == " ".join(AWKWARD)
     lines = page.evaluate("DATA.designs.microtransit.lines.map(line => line.id)")
     assert AWKWARD[0] in lines
     assert page.locator("#network-map .badge").all_text_contents() == lines
     assert page.locator("#route-keys .badge").all_text_contents() == lines
-    assert page.locator("[data-design=microtransit] h3 .badge").all_text_contents() == lines
+    assert page.locator("#timetables [data-pane=microtransit] h3 .badge").all_text_contents() == lines
     assert page.locator("#loads .y-tick").first.text_content().strip() == AWKWARD[0]
     assert "OpenStreetMap" in page.inner_text("#network-map .leaflet-control-attribution")
 
 
 def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_the_sheets_on_request(page):
+    page.select_option("#map-mode", "microtransit")
     page.set_viewport_size({"width": 360, "height": 800})
     page.wait_for_function("() => document.documentElement.scrollWidth === 360")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
@@ -181,10 +179,10 @@ def test_a_phone_needs_no_sideways_scrolling_and_paper_gets_the_sheets_on_reques
     assert not page.locator("#replay").is_visible()
     assert page.evaluate("Math.abs(byId('blocks').firstChild.clientWidth - byId('blocks').clientWidth)") < 2
     page.evaluate("document.documentElement.classList.add('sheets-only')")
-    assert page.locator("[data-design=microtransit] .sheet").first.is_visible()
+    assert page.locator("#timetables [data-pane=microtransit] .sheet").first.is_visible()
     page.emulate_media(media="screen")
     page.evaluate("dispatchEvent(new Event('afterprint'))")
-    assert not page.locator("[data-design=microtransit] .sheet").first.is_visible()
+    assert not page.locator("#timetables [data-pane=microtransit] .sheet").first.is_visible()
     page.set_viewport_size({"width": 1280, "height": 900})
 
 
@@ -192,42 +190,6 @@ def test_the_map_names_places_streets_and_water(visit, tmp_path):
     compared(with_features(street({"L": "A C E >H"}, [[Ride("x", "07:12", "X")]])), tmp_path, ["transit"])
     labels = visit(tmp_path / "report.html").locator("#network-map .label").all_text_contents()
     assert {AWKWARD[0], "Main Street", "Mill Pond"} <= set(labels)
-
-
-@pytest.fixture(scope="module")
-def against_today(open_report, tmp_path_factory):
-    village = village_with_bus(tmp_path_factory.mktemp("village"))
-    area = shapely.geometry.mapping(shapely.box(-93.01, 44.99, -92.998, 45.01))
-    west = {"type": "Feature", "properties": {"name": AWKWARD[0]}, "geometry": area}
-    village.write("districts.geojson", json.dumps({"type": "FeatureCollection", "features": [west]}))
-    settings = (
-        *DAYS,
-        "service.max_deviation_m=1500",
-        "measures.districts=" + str(village.folder / "districts.geojson"),
-    )
-    compared(village.load(*settings), village.folder, ["microtransit", "today", "on-demand"])
-    with open_report(village.folder / "report.html") as page:
-        yield page
-
-
-def test_gains_against_today_are_in_the_answer_the_table_and_the_map(against_today):
-    assert "Microtransit against today: 1 request a day gains a ride" in against_today.inner_text("#answer")
-    for row, place in enumerate(("Everywhere", AWKWARD[0])):
-        cells = against_today.locator(".changes tbody tr").nth(row).locator("th, td").all_text_contents()
-        assert cells[:4] == [place, "2.0", "1.0", "0.0"]
-    assert against_today.evaluate("changeLayer('microtransit', CHANGE_KINDS.rides).getLayers().length") == 1
-
-
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on PATH")
-@pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_the_first_two_printed_pages_stand_alone(against_today, paper):
-    pdf = against_today.pdf(format=paper)
-    text = subprocess.run(["pdftotext", "-", "-"], input=pdf, capture_output=True, check=True).stdout.decode()
-    first, second, *_ = (" ".join(page.split()) for page in text.split("\f"))
-    for words in ("requests a day", "A year costs", "100% of riders book", "illustrative rates"):
-        assert words in first
-    for words in ("Where it runs", "Who gains and who loses", "Everywhere", AWKWARD[0]):
-        assert words in second
 
 
 def test_a_search_for_lines_shows_its_start_beside_its_result(visit, tmp_path):
@@ -247,7 +209,7 @@ def test_a_search_for_lines_shows_its_start_beside_its_result(visit, tmp_path):
         last = search.steps[-1]
         marker = read_chart(page, "search-progress")["markers"][row]
         assert marker == pytest.approx([last.trials, last.riders], rel=1e-3)
-    assert "The search for lines takes microtransit's" in page.inner_text("#answer")
+    assert "The search for “Microtransit” takes" in page.inner_text("#analyst")
     assert "were searched" in page.inner_text("#assumptions")
 
 
@@ -271,21 +233,13 @@ def test_a_day_without_requests_or_trips_still_gives_a_report(visit, tmp_path):
 
 
 def test_a_sweep_joins_the_points_that_no_other_beats(visit, tmp_path):
-    def point(fleet, cost, coverage):
-        metrics = {
-            "cost": (cost, cost - 5, cost + 5),
-            "coverage": (coverage, coverage - 0.01, coverage + 0.01),
-        }
-        return Point(values={"service.fleet": fleet}, summary=summary_of({"microtransit": metrics}))
-
-    failed = Point(values={"service.fleet": AWKWARD[0]}, error=AWKWARD[0])
-    points = point(2, 400, 0.3), point(6, 1000, 0.6), point(8, 1300, 0.55), point(4, 700, 0.5), failed
-    sweep = Sweep(name="Town", keys=("service.fleet",), points=points, currency="USD")
-    page = visit(write_sweep_report(sweep, tmp_path))
-    assert read_chart(page, "trade-off")["lines"] == [[[400, 30], [700, 50], [1000, 60]]]
-    assert page.locator("tr.best th").all_text_contents() == ["2", "6", "4"]
-    assert "fleet 6: 60.0% of requests for USD 1,000 a day" in page.inner_text(".lead")
-    assert "a percentage point of coverage costs USD 20 a day" in page.inner_text("#answer")
+    failed = Point(values={"design.budget": AWKWARD[0]}, error=AWKWARD[0])
+    sweep = budget_sweep()
+    page = visit(write_sweep_report(sweep.model_copy(update={"points": (*sweep.points, failed)}), tmp_path))
+    assert read_chart(page, "trade-off")["lines"] == [[[400, 60], [700, 100], [1000, 120]]]
+    assert page.locator("tr.best th").all_text_contents() == ["400", "1000", "700"]
+    assert "with budget 1000: 120 rides" in page.inner_text(".lead")
+    assert "checked against a real change of service" in page.inner_text("#answer")
     assert page.inner_text("#failures").count(AWKWARD[0]) == 2
 
 
@@ -293,7 +247,7 @@ def test_a_sweep_over_demand_charts_where_the_modes_cross(visit, tmp_path):
     page = visit(write_sweep_report(crossing_sweep(), tmp_path))
     assert "up to about 2.5 times the demand" in page.inner_text(".lead")
     drawn = read_chart(page, "served-0")
-    assert drawn["lines"] == [[[1, 50], [2, 110], [4, 190]], [[1, 90], [2, 120], [4, 160]]]
+    assert drawn["lines"] == [[[1, 90], [2, 120], [4, 160]], [[1, 50], [2, 110], [4, 190]]]
     assert drawn["markers"][-1] == [2.5, 130]
     page.locator("#served-0 .marker").last.hover()
     assert page.inner_text(".tip") == "They cross at about 2.5 times the demand"

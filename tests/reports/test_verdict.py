@@ -1,143 +1,161 @@
-"""The opening of the terminal's summary and of the report, from summaries written by hand."""
+"""The answer and its table, from runs written by hand."""
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from experiments import Interval
-from experiments.outcomes.results import Point, Sweep
-from experiments.outcomes.summary import BothServed, FewestVans, Fleet, PlanFacts, Verdict
-from reports.page.answer import answer
-from reports.terminal.console import as_text
-from reports.terminal.summaries import summary_parts
-from reports.terminal.sweeps import sweep_parts
-from reports.wording.caveats import plan_caveats
-from reports.wording.crossings import demand_curves
-from reports.wording.verdict import caveats, verdict
-from tests.reports.samples import summary_of
-from tests.reports.test_answer import exactly
+from experiments.outcomes import Evidence, LineSearch, Summary, leading_modes, sensitivity_row
+from reports.wording.doubts import doubts, sensitivity_intro, sensitivity_table
+from reports.wording.standings import Standings
+from reports.wording.verdict import verdict
+from scenarios.settings import ChoiceSettings
+from tests.reports.samples import day, summarised
 
 
-def around(mean, reach):
-    return Interval(mean=mean, low=mean - reach, high=mean + reach, standard_error=reach / 2)
+def said(summary):
+    return " ".join(verdict(summary)).replace("\N{NO-BREAK SPACE}", " ")
 
 
-def contest(reach=5, gap=0.01, **more):
-    modes = {
-        "microtransit": exactly(requests=200, served=120, cost=900, time_lost_s=600, checkpoints_on_time=1),
-        "on-demand": exactly(requests=200, served=150, coverage=0.75, cost=1100, time_lost_s=420),
-    }
-    lost_s = {"on-demand": around(300, 9), "microtransit": around(540, 9)}
-    both = BothServed(riders=around(100, 9), time_lost_s=lost_s, difference_s=around(-240, 20))
-    plan = PlanFacts(status="time-limit", objective=-1, lower_bound=-2, gap=gap, trips=9, lines=2, vehicles=2)
-    facts = {
-        "verdict": Verdict(
-            mode="on-demand", runner_up="microtransit", lead=around(30, reach), both_served=both
-        ),
-        "fleets": {
-            "microtransit": Fleet(vehicles=2, seats=(12, 18)),
-            "on-demand": Fleet(vehicles=3, seats=(18,)),
-        },
-        "fewest_vans": FewestVans(
-            mode="microtransit", vehicles=2, enough=True, riders=around(125, 9), cost=around(750, 9)
-        ),
-        "plans": {"microtransit": plan},
-        "booking_share": 0.8,
-    }
-    return summary_of(modes, {"on-demand": exactly(served=-30)}, **facts | more)
+def printed(table):
+    return {row.key: {key: row.cells[key].text for key in table.columns} for row in table.rows}
 
 
-def said(sentences):
-    return [str(sentence).replace("\N{NO-BREAK SPACE}", " ") for sentence in sentences]
-
-
-def test_if_the_vans_win_it_says_so():
-    assert said(verdict(contest())) == [
-        "On-demand vans serve the most: 150 of 200 requests a day (75.0%), with 3 vehicles of 18 seats, "
-        "for USD 1,100 a day.",
-        "Microtransit serves 120, with 2 vehicles of 12 or 18 seats, for USD 900 a day. "
-        "The difference of 30 a day is beyond the noise.",
-        "Time lost: against driving straight there, a rider loses 7 minutes with on-demand vans and "
-        "10 minutes with microtransit. Those whom both serve lose 5 minutes and 9 minutes, "
-        "a difference that is beyond the noise.",
-        "2 on-demand vans would carry as many riders as microtransit, for USD 750 a day against USD 900.",
-        "This assumes that 80% of riders book ahead where they can; "
-        "the others turn up at a stop or hail a van.",
-    ]
-
-
-def test_a_lead_within_the_noise_makes_no_winner():
-    first, second, *_ = said(verdict(contest(reach=31)))
-    assert first.startswith("On-demand vans and microtransit are too close to call.")
-    assert second.endswith("is within the noise.")
-
-
-@pytest.mark.parametrize("delays", [False, True])
-def test_being_on_time_is_told_only_where_something_could_cause_delay(delays):
-    summary = contest(delays=delays)
-    assert any("On time: 100.0%" in sentence for sentence in said(answer(summary))) == delays
-    assert ("Checkpoints on time" in as_text(*summary_parts(summary))) == delays
-
-
-def test_the_terminal_opens_with_any_warning_and_then_the_verdict():
-    lines = as_text(*summary_parts(contest(gap=0.12))).splitlines()
-    assert lines[1].startswith("Warning: The microtransit plan has a gap of 12.0%")
-    assert lines[3] == str(answer(contest())[0])
-    assert "Warning" not in as_text(*summary_parts(contest(gap=0.05)))
-
-
-def test_gaps_to_a_simple_bound_share_one_warning_that_asks_for_no_more_time():
-    plan = contest(gap=0.45).plans["microtransit"].model_copy(update={"simple_bound": True})
-    (warning,) = caveats(contest(plans={"microtransit": plan, "transit": plan}))
-    assert warning.startswith(
-        "The gap is 45% for microtransit and 45% for transit, but only to a simple bound"
+def against_today():
+    return summarised(
+        today=[day(400, 200, 1000)] * 2,
+        feeder=[day(400, range(10, 260), 1200)] * 2,
+        cut=[day(400, 150, 700)] * 2,
     )
-    assert "--time-limit" not in warning
 
 
-def test_a_sweep_opens_with_its_warnings_and_names_their_points():
-    points = [
-        Point(values={"service.fleet": at}, summary=contest(gap=gap)) for at, gap in enumerate((0, 0.3))
-    ]
-    lines = as_text(*sweep_parts(Sweep(name="Town", keys=("service.fleet",), points=points))).splitlines()
-    assert lines[1].startswith("Warning at service.fleet=1: The microtransit plan has a gap of 30.0%")
-    assert lines[2] == ""
+def test_it_leads_with_todays_riders_and_says_what_more_money_buys():
+    assert said(against_today()) == (
+        "“Feeder” serves the most riders: it keeps 190 of today's 200 daily riders (95%) and adds 60 new "
+        "ones, for USD 300,000 a year, USD 50,000 more than today. “Feeder” costs USD 50,000 a year more "
+        "than today's service, which buys 50 more rides a day, at USD 4.00 each."
+    )
+
+
+def test_if_today_is_best_it_says_so_and_describes_the_best_alternative():
+    assert said(summarised(cut=[day(400, 150, 700)] * 2, today=[day(400, 200, 1000)] * 2)) == (
+        "Today's service serves the most riders; the best alternative, “Cut”, keeps 150 of today's 200 daily "
+        "riders (75%) and adds no new ones, for USD 175,000 a year, USD 75,000 less than today. Today's "
+        "service costs USD 75,000 a year more than “Cut”, which buys 50 more rides a day, at USD 6.00 each."
+    )
+
+
+def test_only_rides_in_time_count():
+    summary = summarised(vans=[day(120, 103, late=69)] * 2, lines=[day(120, 92, late=36)] * 2)
+    assert (summary.verdict.mode, summary.verdict.lead.mean) == ("lines", 22)
+    assert said(summary).startswith("“Lines” serves the most riders on time: it carries 92 of 120")
+    assert printed(Standings(summary).table())["vans"]["in_time"] == "34"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_cheaper_service_wins_a_tie(order):
+    runs = [("dear", [day(100, 60, 1200)] * 2), ("cheap", [day(100, 60, 900)] * 2)]
+    summary = summarised(**dict(runs[::order]))
+    assert summary.verdict.mode == "cheap"
+    assert said(summary).startswith("“Cheap” serves about as many riders as “Dear” and costs less: it")
+
+
+def test_a_dearer_service_is_not_favoured_for_a_small_lead_that_may_be_chance():
+    summary = summarised(dear=[day(200, 104, 1200), day(200, 98, 1200)], cheap=[day(200, 100, 900)] * 2)
+    assert (summary.verdict.mode, summary.verdict.clear) == ("dear", False)
+    assert said(summary).startswith("“Cheap” serves about as many riders as “Dear” and costs less")
+
+
+def test_a_large_lead_that_the_days_disagree_on_is_not_claimed():
+    summary = summarised(vans=[day(100, 90), day(100, 45)], lines=[day(100, 50)] * 2)
+    assert "“Vans” serves the most riders, by a lead that could be chance" in said(summary)
+
+
+def test_one_run_is_not_tested():
+    assert "was not tested against chance" in said(summarised(vans=[day(100, 90)], lines=[day(100, 40)]))
 
 
 @pytest.mark.parametrize(
-    ("status", "gap", "trips", "cause", "remedy"),
+    ("vans", "lines", "evidence"),
     [
-        ("stalled", 0.2, 5, "gap of 20.0%", "--gap"),
-        ("converged", 0.2, 5, "gap of 20.0%", "demand.train_days"),
-        ("time-limit", None, 5, "no bound", "--time-limit"),
-        ("time-limit", None, 0, "no trips", "--time-limit"),
-        ("optimal", 0, 0, "no trips", "objective.reward"),
+        ((80, 127), (38, 56), Evidence.INTERVAL),  # counts swing with demand, and shares do not
+        ((72, 135), (42, 52), Evidence.EVERY_DAY),
+        ((46, 100), (40, 60), Evidence.NOTHING),  # the first day's lead of 6 is within its own chance
     ],
 )
-def test_a_doubtful_plan_comes_with_the_setting_that_would_help(status, gap, trips, cause, remedy):
-    (caveat,) = plan_caveats("transit", status, gap, trips)
-    assert cause in caveat
-    assert remedy in caveat
+def test_two_days_can_show_a_lead(vans, lines, evidence):
+    requests = (87, 137)
+    summary = summarised(vans=list(map(day, requests, vans)), lines=list(map(day, requests, lines)))
+    assert not summary.verdict.lead.excludes_zero
+    assert summary.lead("vans", "lines").evidence is summary.lead("lines", "vans").evidence is evidence
+    assert ("chance" in said(summary)) == (evidence is Evidence.NOTHING)
 
 
-def crossing_sweep():
-    def point(scale, lines, vans):
-        modes = {
-            "microtransit": exactly(served=lines, cost_per_rider=9),
-            "on-demand": exactly(served=vans, cost_per_rider=5),
-        }
-        differences = {"on-demand": exactly(served=lines - vans, cost_per_rider=4)}
-        return Point(values={"demand.scale": scale}, summary=summary_of(modes, differences))
-
-    points = point(4, 190, 160), point(1, 50, 90), point(2, 110, 120)
-    return Sweep(name="Town", keys=("demand.scale",), points=points)
+def test_a_summary_without_its_days_is_tested_by_its_differences_from_the_reference():
+    summary = summarised(lines=[day(100, 40), day(200, 82)], vans=[day(100, 90), day(200, 180)])
+    saved = summary.model_dump(exclude={"daily", "labels", "kinds"})
+    lead = Summary(**saved).lead("vans", "lines", "served")
+    assert lead.clear
+    assert dict(lead.difference) == pytest.approx(dict(summary.lead("vans", "lines", "served").difference))
 
 
-def test_the_modes_cross_where_straight_lines_between_the_points_meet():
-    (curve,) = demand_curves(crossing_sweep())
-    (crossing,) = curve.crossings("microtransit", "served")
-    assert (crossing.scale, crossing.value) == (2.5, 130)
-    assert list(curve.sentences()) == [
-        "On-demand vans serve more requests than microtransit up to about 2.5 times the demand "
-        "(between 2 and 4), where they cross.",
-        "On-demand vans cost less a rider than microtransit at every scale tried, "
-        "from 1 to 4 times the demand.",
-    ]
+def test_a_design_that_breaks_a_rule_is_not_called_best_in_silence():
+    search = LineSearch(status="finished", improved=True, steps=(), broken_rules=("It misses the station.",))
+    summary = against_today().model_copy(update={"searches": {"feeder": search}})
+    assert said(summary).endswith("“Feeder” does not keep every rule that was set for it.")
+
+
+rows = st.sets(st.integers(0, 59), min_size=1)
+
+
+@settings(max_examples=25, deadline=None)
+@given(st.lists(st.tuples(rows, rows, st.floats(100, 9000)), min_size=2, max_size=4))
+def test_the_figures_agree_as_printed(days):
+    summary = summarised(
+        today=[day(60, todays) for todays, _, _ in days], other=[day(60, own, cost) for _, own, cost in days]
+    )
+    today, other = Standings(summary).table().rows
+
+    def number(text):
+        return float("".join(sign for sign in text if sign in "0123456789.") or 0)
+
+    figures = {key: number(cell.text) for key, cell in other.cells.items()}
+    assert figures["kept"] + figures["new"] == pytest.approx(figures["rides"])
+    assert figures["rides"] == pytest.approx(summary.mean("other", "served"), abs=1.001)
+    share = 100 * figures["kept"] / number(today.cells["rides"].text)
+    assert number(other.cells["kept"].note) == pytest.approx(share, abs=0.501)
+    extra = figures["cost"] - number(today.cells["cost"].text)
+    assert number(other.cells["cost"].note) == abs(extra)
+    assert ("more" in other.cells["cost"].note) == (extra > 0)
+
+
+def test_nearly_all_is_never_printed_as_all():
+    summary = summarised(vans=[day(500, 500), day(500, 498)])
+    assert "499 of 500 requests a day (over 99%)" in said(summary)
+
+
+def test_the_table_of_assumptions_says_which_changes_the_answer():
+    summary = against_today()
+    assert leading_modes(summary) == ("today", "feeder", "cut")
+    changed = {"Busier": (300, 310), "Quieter": (120, 122), "Slower": (190, 206)}
+    replayed = {
+        label: summarised(today=[day(400, 200)] * 2, feeder=[day(400, count) for count in counts])
+        for label, counts in changed.items()
+    }
+    tried = tuple(sensitivity_row(label, own) for label, own in replayed.items())
+    summary = summary.model_copy(update={"sensitivity": tried})
+    assert printed(sensitivity_table(summary)) == {
+        "": {"today": "200", "feeder": "250", "": ""},
+        "Busier": {"today": "200", "feeder": "305", "": "No"},
+        "Quieter": {"today": "200", "feeder": "121", "": "Yes"},
+        "Slower": {"today": "200", "feeder": "198", "": "Not clearly"},
+    }
+    assert "changes under 1 of them" in sensitivity_intro(summary)
+
+
+def test_ridership_always_comes_with_its_assumptions():
+    plain = against_today()
+    choosing = plain.model_copy(update={"choice": ChoiceSettings(never_book_share=0.3)})
+    for summary, assumed in (plain, "take any ride"), (choosing, "30% of them never book"):
+        caveat = str(next(doubts(summary)))
+        assert assumed in caveat
+        assert "checked against a real change of service" in caveat

@@ -5,7 +5,7 @@ const GROUND = DATA.ground;
 const WATER = "#b9d7ea";
 const SAME_NAME_APART = 320; // pixels
 const LEAST_ROOM = 0.6; // the share of a name's length that its straight stretch or its lake must have
-const LABEL_SIZES = { place: 14, district: 13, stop: 11, street: 10.5, water: 11, landmark: 10.5 };
+const LABEL_SIZES = { place: 14, district: 13, zone: 13, stop: 11, street: 10.5, water: 11, landmark: 10.5 };
 
 function decode(polyline) {
   const points = [];
@@ -35,7 +35,7 @@ function footprint({ x, y }, width, height, angle) {
 /** What names must keep clear of: the map's controls, and the marks that carry text of their own. */
 function obstacles(map) {
   const frame = map.getContainer().getBoundingClientRect();
-  return [...map.getContainer().querySelectorAll(".badge, .hub, .hub-name, .leaflet-control")].map((part) => {
+  return [...map.getContainer().querySelectorAll(".badge, .hub, .connection, .hub-name, .leaflet-control")].map((part) => {
     const { x, y, width, height } = part.getBoundingClientRect();
     return { x: x + width / 2 - frame.x, y: y + height / 2 - frame.y, width, height };
   });

@@ -24,9 +24,8 @@ function coverageAgainst(id, measure, title) {
     chart.whiskers(x, coverage, colour);
     chart.marker(x.mean, coverage.mean, { colour, symbol, tip });
   }
-  for (const { [measure]: x, coverage, label, colour } of modes) {
-    const name = label.replace("Ride-sharing, ", "");
-    chart.label(x.mean, coverage.mean, name, name === label ? colour : SOFT);
+  for (const { [measure]: x, coverage, label, colour, cars } of modes) {
+    chart.label(x.mean, coverage.mean, shorten(label.replace("Ride-sharing, ", ""), 30), cars ? SOFT : colour);
   }
 }
 
@@ -56,7 +55,7 @@ function rowChart(id, rows, x, [least, most]) {
 
 function refusals() {
   const rows = MODES.filter((mode) => Object.keys(mode.refused).length).flatMap(({ label, colour, refused }) => [
-    { text: label, bold: true },
+    { text: shorten(label, 30), bold: true },
     ...Object.entries(refused).map(([text, requests]) => ({ text, requests, colour })),
   ]);
   if (!rows.length) return noChart("refusals", "Nobody was refused.");
@@ -110,17 +109,17 @@ function blocks(lines) {
   const trips = lines.flatMap((line) =>
     line.trips.map((trip) => ({ ...trip, line, arrival_s: trip.departure_s + line.stops.at(-1).offset_s })),
   );
+  byId("block-keys").replaceChildren(...routeKeys(lines));
   if (!trips.length) return noChart("blocks", NO_TRIPS);
-  const inOrder = new Intl.Collator("en", { numeric: true }).compare;
-  const vehicles = [...new Set(trips.map((trip) => trip.vehicle))].sort(inOrder);
+  const vehicles = [...new Set(trips.map((trip) => trip.vehicle))].sort(inNaturalOrder);
   const [from, to] = [smallest(trips.map((trip) => trip.set_out_s)), greatest(trips.map((trip) => trip.arrival_s))];
   const x = { title: "Time of day", range: [Math.max(from - 120, 0), to + 120], steps: CLOCK_STEPS_S, format: clock };
   const chart = rowChart("blocks", vehicles.map((name) => ({ text: shorten(name, 18) })), x, [20, 36]);
   for (const { vehicle, line, set_out_s, departure_s, arrival_s } of trips) {
     const row = vehicles.indexOf(vehicle);
-    const tip = `${line.id}: ${line.title}\n${clock(departure_s)} to ${clock(arrival_s)}`;
+    const tip = `${routeOf(line)}: ${line.title}\n${clock(departure_s)} to ${clock(arrival_s)}`;
     chart.bar(Math.max(set_out_s, 0), departure_s, row, { colour: "#b4bcc3", thickness: 0.16 });
-    chart.bar(departure_s, arrival_s, row, { colour: line.colour, thickness: 0.84, text: shorten(line.id, 14), tip });
+    chart.bar(departure_s, arrival_s, row, { colour: line.colour, thickness: 0.84, text: routeOf(line), tip });
   }
 }
 
@@ -153,7 +152,6 @@ function designCharts() {
   const mode = byId("design-mode").value;
   const { lines, history } = DATA.designs[mode];
   document.querySelectorAll(".design-name").forEach((name) => (name.textContent = DATA.modes[mode].label));
-  document.querySelectorAll("[data-design]").forEach((part) => (part.hidden = part.dataset.design !== mode));
   // Today's trips were not searched for, so there is no design to judge.
   byId("convergence").closest("figure").hidden = DATA.modes[mode].given;
   loads(lines);

@@ -14,6 +14,8 @@ const percent = (share, digits = 1) => `${number(100 * share, digits)}%`;
 const greatest = (values, least = -Infinity) => values.reduce((a, b) => Math.max(a, b), least);
 const smallest = (values, most = Infinity) => values.reduce((a, b) => Math.min(a, b), most);
 
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 const shorten = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 
 function element(tag, text = "", className = "") {
@@ -36,6 +38,28 @@ const apart = (a, b) =>
 function inkOn(colour) {
   const [red, green, blue] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
   return 0.299 * red + 0.587 * green + 0.114 * blue > 150 ? INK : "#fff";
+}
+
+/** Call `show` with the value of the choice `id`, now and whenever it changes. */
+function whenChosen(id, show) {
+  byId(id).addEventListener("change", () => show(byId(id).value));
+  show(byId(id).value);
+}
+
+/** Show each choice's own panes, and pass a service chosen in one place on to the others that offer it. */
+function followChoices() {
+  addEventListener("change", ({ target }) => {
+    for (const pane of document.querySelectorAll("[data-pane]")) {
+      if (pane.dataset.choice === target.id) pane.hidden = pane.dataset.pane !== target.value;
+    }
+    if (!("linked" in target.dataset)) return;
+    for (const other of document.querySelectorAll("select[data-linked]")) {
+      const offered = [...other.options].some((option) => option.value === target.value);
+      if (!offered || other.value === target.value) continue;
+      other.value = target.value;
+      other.dispatchEvent(new Event("change", { bubbles: true }));
+    }
+  });
 }
 
 const drawings = [];
@@ -71,4 +95,5 @@ function followPageWidth() {
   });
 }
 
+followChoices();
 followPageWidth();

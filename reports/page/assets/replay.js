@@ -1,20 +1,23 @@
 "use strict";
 // One simulated day, played back on a canvas over the map.
 
-const FLASH_S = 90; // how long a booking or a boarding is ringed
-const REFUSAL_S = 420; // how long a refusal stays on the map
 const LEAD_IN_S = 1800;
+const STEP_S = 60;
+const NEXT_STOPS = 6;
 
 function loadDay(mode) {
   const replay = DATA.outcomes[mode].replay;
   const paths = replay.paths.map(measured);
-  const colours = new Map(linesOf(mode).map((line) => [line.id, line.colour]));
-  const vehicles = replay.vehicles.map((vehicle) =>
-    vehicle.moves.map(([start, arrive, depart, path, load, line, breakdown]) => {
-      const colour = colours.get(line) ?? (colours.size ? SOFT : "#0072b2");
-      return { start, arrive, depart, path: paths[path], load, colour, breakdown };
-    }),
-  );
+  const lines = new Map(linesOf(mode).map((line) => [line.id, line]));
+  const readMove = ([start, arrive, depart, path, load, line, breakdown, boarded, alighted, stop]) => {
+    const call = { load, breakdown, boarded, alighted, stop: replay.stops[stop] };
+    return { start, arrive, depart, path: paths[path], line: lines.get(line), ...call };
+  };
+  const vehicles = replay.vehicles.map(({ name, seats, moves }) => {
+    const own = moves.map(readMove);
+    return { name, seats, moves: own, isVan: own.every((move) => !move.line) };
+  });
+  vehicles.sort((a, b) => inNaturalOrder(a.name, b.name));
   return { vehicles, journeys: replay.journeys.map(readJourney) };
 }
 
@@ -23,32 +26,53 @@ function readJourney([x, y, boardX, boardY, party, status, booked, waits, board,
   return { home: [y, x], stop: [boardY, boardX], party, status, booked, waits, board, ended, change };
 }
 
+/** Riders are on board from when the vehicle leaves their stop until it reaches the one where they alight. */
+function loadAt(moves, time) {
+  const reached = moves.findLast((move) => move.arrive <= time);
+  if (!reached) return 0;
+  return time < reached.depart ? Math.max(reached.load - reached.boarded, 0) : reached.load;
+}
+
 /** Where a vehicle is at a time, and how it is doing. */
-function vehicleAt(moves, time) {
-  const index = Math.max(
-    moves.findLastIndex((move) => move.start <= time),
-    0,
-  );
-  const move = moves[index];
+function vehicleAt({ name, seats, moves, isVan }, time) {
+  const move = moves.findLast((one) => one.start <= time) ?? moves[0];
   const driving = move.start <= time && time < move.arrive;
+  const load = loadAt(moves, time);
   return {
-    point: along(move.path, driving ? (time - move.start) / (move.arrive - move.start) : 1),
-    load: driving ? (moves[index - 1]?.load ?? 0) : time < move.start ? 0 : move.load,
-    colour: move.colour,
-    idle: time < move.start || (!driving && time > move.depart && !move.load),
+    name,
+    seats,
+    isVan,
+    load,
+    point: along(move.path, driving ? (time - move.start) / (move.arrive - move.start) : +(time >= move.start)),
+    line: move.line,
+    colour: move.line?.colour ?? (isVan ? ZONE_COLOUR : SOFT),
+    idle: !load && (time < move.start || (!driving && time > move.depart)),
     broken: move.breakdown && !driving && time < move.depart,
   };
 }
 
-const changes = ({ change }, time) => change !== null && change.from <= time && time < change.to;
+/** The calls that a vehicle has still to leave. A van's waits, at which nobody gets on or off, are no calls. */
+function nextStops({ moves }, time) {
+  const isCall = (move) => move.boarded || move.alighted || (move.line && move.stop);
+  return moves.filter((move) => move.depart > time && isCall(move)).slice(0, NEXT_STOPS);
+}
+
+function stopItem({ arrive, stop, boarded, alighted }) {
+  const riders = [alighted && `${alighted} off`, boarded && `${boarded} on`].filter(Boolean).join(", ");
+  const item = element("li");
+  item.append(element("time", clock(arrive)), element("span", stop ?? "A rider's door"), element("b", riders));
+  return item;
+}
+
+const isChanging = ({ change }, time) => change !== null && change.from <= time && time < change.to;
+
+const ENDINGS = { served: "arrived", refused: "refused", stranded: "refused", declined: "declined" };
 
 function stageOf(journey, time) {
   if (time < journey.booked) return "unknown";
-  if (time >= journey.ended) {
-    return { served: "arrived", refused: "refused", stranded: "refused" }[journey.status] ?? "gone";
-  }
-  if (changes(journey, time)) return "waiting";
-  if (journey.board !== null && time >= journey.board) return "aboard";
+  if (time >= journey.ended) return ENDINGS[journey.status] ?? "gone";
+  if (isChanging(journey, time)) return "waiting";
+  if (journey.board !== null && time >= journey.board) return "riding";
   return journey.waits !== null && time >= journey.waits ? "waiting" : "booked";
 }
 
@@ -69,71 +93,6 @@ function daySpan() {
   return [Math.max(0, 60 * Math.floor(from / 60)), 60 * Math.ceil(to / 60)];
 }
 
-class Stage {
-  constructor(map) {
-    this.map = map;
-    this.canvas = map.getContainer().appendChild(element("canvas", "", "stage"));
-    this.pen = this.canvas.getContext("2d");
-  }
-
-  clear() {
-    const size = this.map.getSize();
-    this.canvas.width = size.x * devicePixelRatio;
-    this.canvas.height = size.y * devicePixelRatio;
-    this.pen.scale(devicePixelRatio, devicePixelRatio);
-    Object.assign(this.pen, {
-      textAlign: "center",
-      textBaseline: "middle",
-      font: "bold 11px Arial, sans-serif",
-    });
-  }
-
-  disc(point, radius, fill, stroke, opacity = 1) {
-    const { x, y } = this.map.latLngToContainerPoint(point);
-    Object.assign(this.pen, { fillStyle: fill, strokeStyle: stroke, lineWidth: 1.4, globalAlpha: opacity });
-    this.pen.beginPath();
-    this.pen.arc(x, y, radius, 0, 2 * Math.PI);
-    this.pen.fill();
-    this.pen.stroke();
-  }
-
-  text(point, text, colour, opacity = 1) {
-    const { x, y } = this.map.latLngToContainerPoint(point);
-    Object.assign(this.pen, { fillStyle: colour, globalAlpha: opacity });
-    this.pen.fillText(text, x, y + 0.5);
-  }
-
-  flash(point, age, colour) {
-    if (age < FLASH_S) this.disc(point, 4 + (12 * age) / FLASH_S, "transparent", colour, 1 - age / FLASH_S);
-  }
-
-  rider(journey, stage, time) {
-    if (stage === "booked") {
-      this.disc(journey.home, 2.6, "#fff", SOFT);
-      this.flash(journey.home, time - journey.booked, SOFT);
-    } else if (stage === "waiting") {
-      const { stop } = changes(journey, time) ? journey.change : journey;
-      this.disc(stop, 3.5 + Math.min(journey.party, 4), "#e69f00", "#7a5400");
-    } else if (stage === "aboard") {
-      this.flash(journey.stop, time - journey.board, "#b87e00");
-    } else if (stage === "refused" && time - journey.ended < REFUSAL_S) {
-      this.text(journey.home, "✕", "#b23a00", 1 - (time - journey.ended) / REFUSAL_S);
-    }
-  }
-
-  vehicle({ point, load, colour, idle, broken }, radius) {
-    if (broken) {
-      this.disc(point, radius, "#fff", "#b23a00");
-      this.text(point, "!", "#b23a00");
-    } else if (idle) {
-      this.disc(point, radius / 2, "#8b949c", "#fff");
-    } else {
-      this.disc(point, radius, colour, "#fff");
-      this.text(point, load, "#fff");
-    }
-  }
-}
-
 class Player {
   constructor() {
     this.map = baseMap("replay-map");
@@ -142,20 +101,26 @@ class Player {
     [this.from, this.to] = daySpan();
     Object.assign(byId("scrub"), { min: this.from, max: this.to });
     // A still of the middle of the day says more than one of its empty start.
-    this.time = (DATA.start_s + DATA.end_s) / 2;
+    this.time = STEP_S * Math.round((DATA.start_s + DATA.end_s) / 2 / STEP_S);
     this.frame = null;
     this.map.on("move resize", () => this.draw());
     byId("play").addEventListener("click", () => this.toggle());
     byId("scrub").addEventListener("input", (event) => this.seek(+event.target.value));
-    byId("replay-mode").addEventListener("change", () => this.chooseMode());
+    byId("step-back").addEventListener("click", () => this.step(-1));
+    byId("step-on").addEventListener("click", () => this.step(1));
+    byId("follow").addEventListener("change", () => this.seek(this.time));
+    this.map.on("click", (event) => this.follow(this.stage.vehicleAt(event.containerPoint)));
     byId("replay").addEventListener("keydown", (event) => this.press(event));
-    this.chooseMode();
+    whenChosen("replay-mode", (mode) => this.chooseMode(mode));
   }
 
-  chooseMode() {
-    const mode = byId("replay-mode").value;
+  chooseMode(mode) {
     this.day = loadDay(mode);
-    this.lines.clearLayers();
+    const names = this.day.vehicles.map(({ name }) => new Option(shorten(name, 28), name));
+    byId("follow").replaceChildren(new Option("No vehicle", ""), ...names);
+    byId("declined").hidden = !this.day.journeys.some((journey) => journey.status === "declined");
+    this.map.setLabels(zoneLabels(zonesOf(mode)));
+    this.lines.clearLayers().addLayer(zoneLayer(zonesOf(mode)));
     for (const line of linesOf(mode)) {
       this.lines.addLayer(
         L.polyline(decode(line.road), { color: line.colour, weight: 2.5, opacity: 0.4, interactive: false }),
@@ -164,10 +129,22 @@ class Player {
     this.draw();
   }
 
+  follow(name) {
+    if (name === undefined) return;
+    byId("follow").value = name;
+    this.seek(this.time);
+  }
+
+  /** To the next whole minute, forwards or backwards. */
+  step(direction) {
+    const round = direction > 0 ? Math.floor : Math.ceil;
+    this.seek(STEP_S * (round(this.time / STEP_S) + direction));
+  }
+
   press(event) {
     if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("select")) return;
-    const step = { ",": -60, ".": 60 }[event.key];
-    if (step) this.seek(this.time + step);
+    const direction = { ",": -1, ".": 1 }[event.key];
+    if (direction) this.step(direction);
     else if (event.key === " " && !event.target.matches("button")) this.toggle();
     else return;
     event.preventDefault();
@@ -193,23 +170,42 @@ class Player {
 
   seek(time) {
     this.time = Math.min(Math.max(time, this.from), this.to);
+    const followed = this.followed();
+    if (followed) this.map.panInside(vehicleAt(followed, this.time).point, { padding: [60, 60], animate: false });
     this.draw();
   }
 
+  followed() {
+    return this.day.vehicles.find(({ name }) => name === byId("follow").value);
+  }
+
   vehicles() {
-    return this.day.vehicles.map((moves) => vehicleAt(moves, this.time));
+    return this.day.vehicles.map((vehicle) => vehicleAt(vehicle, this.time));
+  }
+
+  showFollowed(vehicle) {
+    byId("followed").hidden = !vehicle;
+    if (!vehicle) return;
+    const { name, load, seats, line } = vehicleAt(vehicle, this.time);
+    byId("followed-name").replaceChildren(name, " ", ...(line ? [badge(line)] : []));
+    byId("followed-load").textContent = `${load} on board, of ${counted(seats, "seat")}`;
+    const stops = nextStops(vehicle, this.time).map(stopItem);
+    byId("next-stops").replaceChildren(...(stops.length ? stops : [element("li", "No more stops today")]));
   }
 
   draw() {
-    const counts = { booked: 0, waiting: 0, aboard: 0, arrived: 0, refused: 0 };
+    const vehicles = this.vehicles();
+    // Those on board are counted in the vehicles, since a rider's own journey goes on with a walk.
+    const aboard = vehicles.reduce((riders, vehicle) => riders + vehicle.load, 0);
+    const counts = { booked: 0, waiting: 0, aboard, arrived: 0, refused: 0, declined: 0 };
     this.stage.clear();
     for (const journey of this.day.journeys) {
       const stage = stageOf(journey, this.time);
       if (stage in counts) counts[stage] += journey.party;
       this.stage.rider(journey, stage, this.time);
     }
-    const vehicles = this.vehicles().sort((a, b) => b.idle - a.idle);
-    vehicles.forEach((vehicle) => this.stage.vehicle(vehicle, vehicles.length > 30 ? 7 : 10));
+    this.stage.vehicles(vehicles, this.followed()?.name);
+    this.showFollowed(this.followed());
     for (const [stage, riders] of Object.entries(counts)) byId(`count-${stage}`).textContent = number(riders);
     byId("clock").textContent = clock(this.time);
     Object.assign(byId("scrub"), { value: this.time, ariaValueText: clock(this.time) });

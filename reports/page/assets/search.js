@@ -9,7 +9,8 @@ function searchMaps() {
     const show = () => {
       const mode = byId("search-mode").value;
       const lines = linesFor(mode);
-      shown.clearLayers().addLayer(corridorLayer(lines)).addLayer(lineLayer(lines));
+      const zones = side === "found" ? zonesOf(mode) : [];
+      shown.clearLayers().addLayer(corridorLayer(lines)).addLayer(zoneLayer(zones)).addLayer(lineLayer(lines));
       const keys = byRoute(lines).length <= MANY_LINES ? routeKeys(lines) : [];
       byId(`search-${side}-keys`).replaceChildren(...(lines.length ? keys : [element("li", NO_TRIPS)]));
       document.querySelectorAll(".search-name").forEach((name) => (name.textContent = DATA.modes[mode].label));

@@ -1,5 +1,5 @@
 "use strict";
-// A sweep's charts: cost against coverage, and each mode against the scale of demand.
+// A sweep's charts: riders against money, and each mode against the scale of demand.
 
 const MOST_LABELS = 16;
 
@@ -8,17 +8,17 @@ function tradeOff() {
   if (!points.length) return noChart("trade-off", "No point gave a result.");
   const chart = new Chart("trade-off", {
     x: { title: `Operating cost a day (${DATA.currency})`, range: fromZero(points.map((point) => point.cost.high)) },
-    y: { title: "Requests served", range: fromZero(points.map((point) => point.coverage.high)), format: percent },
+    y: { title: DATA.rides_title, range: fromZero(points.map((point) => point.rides.high)) },
     height: Math.min(480, Math.max(320, 0.55 * byId("trade-off").clientWidth)),
   });
-  const at = (point) => [point.cost.mean, point.coverage.mean];
+  const at = (point) => [point.cost.mean, point.rides.mean];
   for (const { label, colour, symbol, dash, points, frontier } of DATA.modes) {
     const best = frontier.flatMap((number) => points.filter((point) => point.number === number));
     chart.line(best.map(at), { colour, dash });
     for (const point of points) {
-      const facts = `${percent(point.coverage.mean)} for ${DATA.currency} ${number(point.cost.mean)} a day`;
+      const facts = `${number(point.rides.mean, 1)} rides for ${DATA.currency} ${number(point.cost.mean)} a day`;
       const fill = best.includes(point) ? colour : "#fff";
-      chart.whiskers(point.cost, point.coverage, colour);
+      chart.whiskers(point.cost, point.rides, colour);
       chart.marker(...at(point), { colour, symbol, fill, size: 11, tip: `${label}\n${point.settings}\n${facts}` });
     }
   }
@@ -52,7 +52,7 @@ function demandChart(id, { modes, crossings }, title, digits) {
 drawToFit(() => {
   if (byId("trade-off")) tradeOff();
   DATA.demand_curves.forEach((curve, index) => {
-    demandChart(`served-${index}`, curve.served, "Requests served a day", 1);
+    demandChart(`served-${index}`, curve.rides, DATA.rides_title, 1);
     demandChart(`cost-per-rider-${index}`, curve.cost_per_rider, `Cost per rider (${DATA.currency})`, 2);
   });
 });

@@ -1,0 +1,185 @@
+"use strict";
+// What the maps draw of a service: its lines, corridors, zones and demand.
+
+const MANY_LINES = 16;
+const ZONE_COLOUR = "#009e73";
+
+/** A path with the distance to each of its points. */
+function measured(polyline) {
+  const points = decode(polyline);
+  const metres = [0];
+  for (let at = 1; at < points.length; at++) {
+    metres.push(
+      metres[at - 1] + Math.hypot(points[at][0] - points[at - 1][0], points[at][1] - points[at - 1][1]),
+    );
+  }
+  return { points, metres };
+}
+
+function along({ points, metres }, share) {
+  const distance = share * metres.at(-1);
+  const next = metres.findIndex((reached) => reached > distance);
+  if (next < 1) return points.at(-1);
+  const part = (distance - metres[next - 1]) / (metres[next] - metres[next - 1]);
+  return points[next].map((to, side) => points[next - 1][side] + part * (to - points[next - 1][side]));
+}
+
+const linesOf = (mode) => DATA.designs[mode]?.lines ?? [];
+const zonesOf = (mode) => DATA.zones[mode] ?? [];
+
+/** Each zone's area, and a diamond at each stop where its riders change to a line. */
+function zoneLayer(zones) {
+  const looks = { color: ZONE_COLOUR, weight: 2, dashArray: "7 5", fillOpacity: 0.1, interactive: false };
+  const areas = zones.map((zone) => L.polygon(decodeAreas(zone.area), looks));
+  const connections = zones.flatMap((zone) =>
+    zone.connects.map((stop) => {
+      // A zone over a whole town connects at every timed stop, and large marks would hide the routes.
+      const size = zone.connects.length > 8 ? 9 : 14;
+      const icon = L.divIcon({ html: element("i", "", "connection"), className: "", iconSize: [size, size] });
+      const label = element("span", `${stop.name}: change between a bus and the vans of ${zone.name}`);
+      return L.marker([stop.y, stop.x], { icon, keyboard: false }).bindTooltip(label);
+    }),
+  );
+  return L.layerGroup([...areas, ...connections]);
+}
+
+const zoneLabels = (zones) =>
+  zones.map(({ name, vans, x, y }) => ({ text: `${shorten(name, 24)}: ${counted(vans, "van")}`, kind: "zone", x, y }));
+
+/** All corridors in one even wash, since many colours on top of each other make mud. */
+function corridorLayer(lines) {
+  const polygons = lines.flatMap((line) => decodeAreas(line.corridor));
+  return L.polygon(polygons, {
+    stroke: false,
+    fillColor: "#56b4e9",
+    fillOpacity: 0.2,
+    fillRule: "nonzero",
+    interactive: false,
+  });
+}
+
+const routeOf = (line) => line.route || line.id;
+
+/** The lines of each route: its directions and its variants. */
+function byRoute(lines) {
+  const routes = new Map(lines.map((line) => [line.colour + routeOf(line), []]));
+  for (const line of lines) routes.get(line.colour + routeOf(line)).push(line);
+  return [...routes.values()];
+}
+
+function badge(line) {
+  const html = element("span", routeOf(line), "badge");
+  Object.assign(html.style, { background: line.colour, color: inkOn(line.colour) });
+  return html;
+}
+
+/** Each route's name, at the stop furthest from other routes where no name is in the way at this zoom. */
+function badgeLayer(map, lines) {
+  const place = ({ x, y }, width) => ({ ...map.latLngToContainerPoint([y, x]), width, height: 20 });
+  const taken = GROUND.hubs.map((hub) => place(hub, 14 * hub.name.length));
+  const badges = byRoute(lines).flatMap((own) => {
+    const others = lines.filter((line) => !own.includes(line)).flatMap((line) => line.stops);
+    const room = (stop) => smallest(others.map(({ x, y }) => Math.hypot(x - stop.x, y - stop.y)), 1e9);
+    const width = 14 + 6.5 * Math.min(routeOf(own[0]).length, 30);
+    if (width > map.getSize().x / 3) return []; // it would hide the town, and the key has it
+    const clear = (box) =>
+      Math.min(box.x, map.getSize().x - box.x) > width / 2 && box.y > 30 && taken.every((other) => apart(box, other));
+    const stop = own
+      .flatMap((line) => line.stops)
+      .sort((a, b) => room(b) - room(a))
+      .find((one) => clear(place(one, width)));
+    if (!stop) return [];
+    taken.push(place(stop, width));
+    const icon = L.divIcon({ html: badge(own[0]), className: "anchor", iconSize: null, iconAnchor: [0, 0] });
+    return [L.marker([stop.y, stop.x], { icon, keyboard: false, interactive: false })];
+  });
+  return L.layerGroup(badges);
+}
+
+/** Every route's name and where it goes, since the map may have no room for some. */
+function routeKeys(lines) {
+  return byRoute(lines).map(([line]) => {
+    const item = element("li", line.title.includes(routeOf(line)) && routeOf(line).length > 8 ? "" : line.title);
+    item.prepend(badge(line));
+    return item;
+  });
+}
+
+/** Arrowheads, since a line takes riders one way only. */
+function arrows(line) {
+  const path = measured(line.road);
+  return [0.2, 0.55].map((share) => {
+    const [from, to] = [along(path, share), along(path, share + 0.005)];
+    const html = element("i", "", "arrow");
+    html.style.setProperty("--colour", line.colour);
+    html.style.rotate = `${Math.atan2(from[0] - to[0], to[1] - from[1])}rad`;
+    const icon = L.divIcon({ html, className: "", iconSize: [11, 11] });
+    return L.marker(from, { icon, keyboard: false, interactive: false, zIndexOffset: -1000 });
+  });
+}
+
+function transferMarks(lines) {
+  const stops = lines.flatMap((line) => line.stops.filter((stop) => stop.change_for.length));
+  return [...new Map(stops.map((stop) => [`${stop.x} ${stop.y}`, stop])).values()].map((stop) => {
+    const icon = L.divIcon({ className: "transfer", iconSize: [15, 15] });
+    const label = element("span", `${stop.name}: change here`);
+    return L.marker([stop.y, stop.x], { icon, keyboard: false }).bindTooltip(label);
+  });
+}
+
+function lineLayer(lines) {
+  const crowded = byRoute(lines).length > MANY_LINES;
+  const weight = crowded ? 2 : 3.5;
+  const casings = lines.map((line) =>
+    L.polyline(decode(line.road), { color: "#fff", weight: weight + 2, interactive: false }),
+  );
+  const roads = lines.map((line) =>
+    L.polyline(decode(line.road), { color: line.colour, weight }).bindTooltip(
+      element("span", `${line.id}: ${line.title}, ${line.trips.length} a day`),
+      { sticky: true },
+    ),
+  );
+  const looks = { radius: crowded ? 2.2 : 3.5, weight: crowded ? 1.2 : 2, fillColor: "#fff", fillOpacity: 1 };
+  const stops = lines.flatMap((line) =>
+    line.stops.map((stop) =>
+      L.circleMarker([stop.y, stop.x], { ...looks, color: line.colour }).bindTooltip(
+        element("span", stop.name),
+      ),
+    ),
+  );
+  const marks = [...(crowded ? [] : byRoute(lines).flatMap((own) => own.slice(0, 2).flatMap(arrows))), ...transferMarks(lines)];
+  return L.layerGroup([...casings, ...roads, ...stops, ...marks]);
+}
+
+/** A disc for those served inside a disc for all, each with an area in proportion to its requests. */
+function demandLayer(mode) {
+  const places = DATA.outcomes[mode].demand;
+  const most = greatest(places.map(([, , requests]) => requests));
+  const radius = (requests) => 0.75 * DATA.demand_radius_m * Math.sqrt(requests / most);
+  const discs = places.flatMap(([x, y, requests, served]) => {
+    const all = { radius: radius(requests), stroke: false, fillColor: "#f0b73f", fillOpacity: 0.8 };
+    const part = {
+      radius: radius(served),
+      stroke: false,
+      fillColor: "#5d7f9b",
+      fillOpacity: 1,
+      interactive: false,
+    };
+    const text = `${number(served, 1)} of ${number(requests, 1)} requests a day served`;
+    return [
+      L.circle([y, x], all).bindTooltip(element("span", text)),
+      ...(served ? [L.circle([y, x], part)] : []),
+    ];
+  });
+  return L.layerGroup(discs);
+}
+
+/** The timed stops whose names are words and not codes, those that most lines share first. */
+function stopLabels(lines) {
+  const stops = lines.flatMap((line) => line.stops).filter(({ name }) => /\p{L}{3}/u.test(name));
+  const calls = (name) => stops.filter((stop) => stop.name === name).length;
+  return stops
+    .filter(({ name }) => GROUND.hubs.every((hub) => hub.name !== name))
+    .sort((a, b) => calls(b.name) - calls(a.name))
+    .map(({ name, x, y }) => ({ text: shorten(name, 28), kind: "stop", x, y }));
+}

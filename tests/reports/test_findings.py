@@ -1,0 +1,105 @@
+"""What the analyst is told, from summaries written by hand."""
+
+import pytest
+
+from experiments import Interval
+from experiments.outcomes import LineSearch, Point, Sweep
+from experiments.outcomes.summary import FewestVans, PlanFacts, Served
+from reports.terminal.console import as_text
+from reports.terminal.summaries import summary_parts
+from reports.terminal.sweeps import sweep_parts
+from reports.wording.caveats import caveats, plan_caveats
+from reports.wording.findings import findings
+from reports.wording.verdict import verdict
+from tests.reports.samples import day, exactly, summarised, summary_of
+
+
+def contest(gap=0.01, **more):
+    plan = PlanFacts(status="time-limit", objective=-1, lower_bound=-2, gap=gap, trips=9, lines=2, vehicles=2)
+    summary = summarised(
+        microtransit=[day(200, 120, 900, lost_s=540), day(100, 61, 900, lost_s=540)],
+        vans=[day(200, 150, lost_s=300), day(100, 76, lost_s=300)],
+    )
+    return summary.model_copy(update={"plans": {"microtransit": plan}} | more)
+
+
+def said(summary):
+    return [str(sentence).replace("\N{NO-BREAK SPACE}", " ") for sentence in findings(summary)]
+
+
+def test_the_leader_is_set_against_each_other_service_and_over_the_same_riders():
+    assert said(contest()) == [
+        "“Microtransit” trails “Vans” by 15.0 points (15.0 to 15.0) in the share of requests served in time, "
+        "which is beyond the noise.",
+        "Riders whom both leaders serve lose 5 minutes with “Vans” and 9 minutes with “Microtransit”, "
+        "a difference that is beyond the noise.",
+    ]
+
+
+def test_a_search_is_told_from_its_start_to_its_result():
+    def served(count):
+        return Served(served=Interval(mean=count), coverage=Interval())
+
+    start = {"train": served(80), "test": served(70)}
+    found = {"train": served(120), "test": served(95)}
+    search = LineSearch(status="finished", improved=True, steps=(), start=start, found=found)
+    assert said(contest(searches={"microtransit": search}))[-1] == (
+        "The search for “Microtransit” takes the requests served from 70 to 95 on test days, "
+        "and from 80 to 120 on the training days that it used."
+    )
+
+
+def test_the_fewest_vans_come_with_their_cost_and_then_that_of_the_lines():
+    vans = FewestVans(
+        mode="microtransit", vehicles=2, enough=True, riders=Interval(), cost=Interval(mean=750)
+    )
+    assert said(contest(fewest_vans=vans))[-1].startswith(
+        "2 on-demand vans would carry as many riders as “Microtransit”, for USD 750 a day against USD 900."
+    )
+
+
+@pytest.mark.parametrize("delays", [False, True])
+def test_checkpoints_on_time_are_told_only_where_something_could_cause_delay(delays):
+    modes = {"transit": exactly(requests=9, served=5, checkpoints_on_time=1)}
+    assert ("Checkpoints on time" in as_text(*summary_parts(summary_of(modes, delays=delays)))) == delays
+
+
+def test_the_terminal_opens_with_any_warning_and_then_the_reports_own_answer():
+    lines = as_text(*summary_parts(contest(gap=0.12))).splitlines()
+    assert lines[1].startswith("Warning: The microtransit plan has a gap of 12.0%")
+    assert lines[3] == " ".join(verdict(contest()))
+    assert "Warning" not in as_text(*summary_parts(contest(gap=0.05)))
+
+
+def test_gaps_to_a_simple_bound_share_one_warning_that_asks_for_no_more_time():
+    plan = contest(gap=0.45).plans["microtransit"].model_copy(update={"simple_bound": True})
+    (warning,) = caveats(contest(plans={"microtransit": plan, "transit": plan}))
+    assert warning.startswith(
+        "The gap is 45% for microtransit and 45% for transit, but only to a simple bound"
+    )
+    assert "--time-limit" not in warning
+
+
+def test_a_sweep_opens_with_its_warnings_and_names_their_points():
+    points = [
+        Point(values={"service.fleet": at}, summary=contest(gap=gap)) for at, gap in enumerate((0, 0.3))
+    ]
+    lines = as_text(*sweep_parts(Sweep(name="Town", keys=("service.fleet",), points=points))).splitlines()
+    assert lines[1].startswith("Warning at service.fleet=1: The microtransit plan has a gap of 30.0%")
+    assert lines[2] == ""
+
+
+@pytest.mark.parametrize(
+    ("status", "gap", "trips", "cause", "remedy"),
+    [
+        ("stalled", 0.2, 5, "gap of 20.0%", "--gap"),
+        ("converged", 0.2, 5, "gap of 20.0%", "demand.train_days"),
+        ("time-limit", None, 5, "no bound", "--time-limit"),
+        ("time-limit", None, 0, "no trips", "--time-limit"),
+        ("optimal", 0, 0, "no trips", "objective.reward"),
+    ],
+)
+def test_a_doubtful_plan_comes_with_the_setting_that_would_help(status, gap, trips, cause, remedy):
+    (caveat,) = plan_caveats("transit", status, gap, trips)
+    assert cause in caveat
+    assert remedy in caveat
