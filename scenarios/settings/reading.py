@@ -47,11 +47,6 @@ def _refuse_escapes(table: Mapping[str, Any], path: Path, prefix: str = "") -> N
                 raise InputError(path, cause, "Write / between folders, or put the path in single quotes")
 
 
-def gives_lines(settings: Settings) -> bool:
-    """Whether the study has a `[lines]` section. One that only names lines to keep gives none."""
-    return "lines" in settings.model_fields_set and settings.lines.model_fields_set != {"keep"}
-
-
 def study_text(path: Path, findings: Findings | None = None) -> str:
     """The text of a study file, however it was saved."""
     if path.is_dir():
