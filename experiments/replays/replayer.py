@@ -69,9 +69,9 @@ class Replayer:
             )
             for mode, own in against_today(results).items()
         }
-        return Comparison(
-            study, plans, replays, summarise(study, options, plans, results, self.designed), self.designed
-        )
+        all_records = {mode: [replay.records for replay in own] for mode, own in replays.items()}
+        summary = summarise(study, options, plans, results, self.designed, records=all_records)
+        return Comparison(study, plans, replays, summary, self.designed)
 
     def _sensitivity(self, summary: Summary, plans: Mapping[str, Plan]) -> tuple[Sensitivity, ...]:
         """The leading modes under each changed assumption, once for each day and with the same plans."""
