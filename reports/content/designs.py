@@ -1,16 +1,19 @@
-"""A plan's lines, with how full and how punctual they ran."""
+"""A service's zones, and its lines with how full and how punctual they ran."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import shapely
 
 from planner.plans import Plan
 from reports.content.drawing import hexagons, polygons, roads, station_place
-from reports.content.model import Cell, DesignView, DrawnLine, StopView, TripTimes
+from reports.content.model import Cell, DesignView, DrawnLine, StopView, TripTimes, ZoneView
 from reports.published.lines import PublishedLine, chosen_routes
 from reports.published.route_identity import RouteIdentity
+from reports.published.service import PublishedService, published_service
+from reports.published.zones import PublishedZone
 from scenarios.study import Study
 from simulator.measures import on_time, trip_options
 from simulator.records import CallRecord, DayRecords
@@ -55,6 +58,24 @@ def drawn_lines(study: Study, plan: Plan, runs: _Runs) -> tuple[DrawnLine, ...]:
     lines = chosen_routes(study, plan)
     names = _route_names({line.route for line in lines})
     return tuple(_line(study, line, names[line.route], runs) for line in lines)
+
+
+def drawn_zones(study: Study, mode: str, plan: Plan | None) -> tuple[ZoneView, ...]:
+    """The zones of a service that have any vans. A service without lines needs no plan."""
+    service = published_service(study, plan) if plan else PublishedService(study, study.service(mode))
+    return tuple(map(_zone, service.zones))
+
+
+def _zone(published: PublishedZone) -> ZoneView:
+    middle = max(shapely.get_parts(published.area), key=lambda part: part.area).representative_point()
+    return ZoneView(
+        name=published.zone.name,
+        x=round(middle.x),
+        y=round(middle.y),
+        area=polygons(published.area),
+        vans=published.zone.vans,
+        connects=tuple(station_place(published.study.network, station) for station in published.connects),
+    )
 
 
 def _route_names(routes: Collection[RouteIdentity]) -> dict[RouteIdentity, str]:

@@ -6,13 +6,13 @@ import numpy as np
 
 from experiments.outcomes import CHANGES, Comparison, Replay, Summary, changes
 from planner.plans import trips_of
-from reports.content.designs import design_of, drawn_lines
+from reports.content.designs import design_of, drawn_lines, drawn_zones
 from reports.content.drawing import hexagons
 from reports.content.ground import extent_m, ground, service_bounds
 from reports.content.model import Bounds, ChangesNear, Content, Demand, OutcomeView
 from reports.content.replay import replay_of, street_ends
-from reports.content.zones import drawn_zones
-from scenarios.arrays import Bools, Floats
+from reports.handouts import count_drivers
+from scenarios.arrays import Bools
 from scenarios.files import digest
 from scenarios.study import Study
 
@@ -27,8 +27,9 @@ def gather(comparison: Comparison) -> Content:
     study = comparison.study
     replays = comparison.replays
     today = comparison.summary.today
-    ends_xy = _request_ends(comparison)
-    bounds = _service_bounds(comparison, ends_xy)
+    services = comparison.summary.services
+    plans = comparison.plans
+    bounds = _service_bounds(comparison)
     cell_radius_m = round(max(extent_m(bounds) / _OPTION_CELLS, _LEAST_RADIUS_M))
     demand_radius_m = round(max(extent_m(bounds) / _DEMAND_CELLS, _LEAST_RADIUS_M))
     day, notes = _day_to_replay(study, replays[comparison.summary.reference])
@@ -45,12 +46,10 @@ def gather(comparison: Comparison) -> Content:
             mode: design_of(
                 comparison.study_of(mode), plan, (replay.records for replay in replays[mode]), cell_radius_m
             )
-            for mode, plan in comparison.plans.items()
+            for mode, plan in plans.items()
         },
-        zones={
-            mode: drawn_zones(comparison.study_of(mode), mode, ends_xy)
-            for mode in comparison.summary.services
-        },
+        zones={mode: drawn_zones(comparison.study_of(mode), mode, plans.get(mode)) for mode in services},
+        drivers={mode: count_drivers(comparison.study_of(mode), mode, plans.get(mode)) for mode in services},
         starting_lines={
             mode: drawn_lines(study, plan, {}) for mode, plan in comparison.starting_plans.items()
         },
@@ -69,18 +68,15 @@ def summary_key(summary: Summary) -> str:
     )
 
 
-def _request_ends(comparison: Comparison) -> Floats:
-    days = dict.fromkeys(replay.day for replay in comparison.replays[comparison.summary.reference])
-    return np.vstack([end.xy for day in days for end in (day.origin, day.destination)])
-
-
-def _service_bounds(comparison: Comparison, ends_xy: Floats) -> Bounds:
+def _service_bounds(comparison: Comparison) -> Bounds:
     """Around the lines that run, the hubs and the demand, however many more stations the study has."""
     network = comparison.study.network
     stops = set(network.hubs)
     for mode, plan in comparison.plans.items():
         timetable, trips = trips_of(plan, comparison.study_of(mode))
         stops.update(stop for trip in trips for stop in timetable.trips[trip].timed_line.line.stops)
+    days = dict.fromkeys(replay.day for replay in comparison.replays[comparison.summary.reference])
+    ends_xy = np.vstack([end.xy for day in days for end in (day.origin, day.destination)])
     return service_bounds(network.station_xy[sorted(stops) if stops or len(ends_xy) else ...], ends_xy)
 
 
