@@ -212,9 +212,10 @@ class Search:
             self.best = design
             self._record()
 
-    def prove(self, lower_bound: float) -> None:
-        """Record that no plan costs less than `lower_bound`."""
+    def prove(self, lower_bound: float, kind: BoundKind = "decomposition") -> None:
+        """Record that no plan costs less than `lower_bound`, which is a bound of this `kind`."""
         if lower_bound > self.lower_bound:
+            self.bound_kind = kind
             self.lower_bound = lower_bound
             self._record()
 

@@ -54,10 +54,7 @@ def solve(
     ending: Status = "converged"
     with on_ctrl_c(search.interrupt):
         try:
-            with search.loading():
-                load_kernels(timetable)
-            _propose_start(timetable, search, start)
-            importlib.import_module(_METHODS[options.method]).run(timetable, search)
+            _run_method(timetable, search, start)
         except StalledError:
             ending = "stalled"
         except StoppedError:
@@ -112,9 +109,19 @@ def value(
     return compare_designs(study, options or SolveOptions(), on_step, seed, solve=solve, operate=operate)
 
 
+def _run_method(timetable: Timetable, search: Search, start: Collection[str]) -> None:
+    if timetable.forbidden.all():
+        search.prove(0.0, "simple")  # a service with no trips has one plan
+        return
+    with search.loading():
+        load_kernels(timetable)
+    _propose_start(timetable, search, start)
+    importlib.import_module(_METHODS[search.options.method]).run(timetable, search)
+
+
 def _propose_required_trips(timetable: Timetable, search: Search) -> None:
     """The plan to fall back on: only the required trips, with nobody on them."""
-    if timetable.forbidden.all():
+    if timetable.forbidden.all() and not timetable.all_given:
         raise InputError(
             "service.first_departure",
             "no trip can leave and still arrive by demand.end plus service.tolerance_s, or all are forbidden",

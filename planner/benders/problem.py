@@ -11,7 +11,7 @@ from planner.model.timetable import Timetable
 from planner.pricing.kernel.tables import Effort
 from planner.pricing.loading import load_kernels
 from planner.progress import Design, Search
-from planner.second_stage.day_problem import DayProblem, Priced, rider_worth
+from planner.second_stage.day_problem import DayProblem, Priced
 from planner.second_stage.diving import Assignment
 from scenarios.arrays import Bools, Floats, Ints
 
@@ -80,7 +80,7 @@ class Problem:
         self.fleet = first_stage.fleet
         self.required: Bools = timetable.required[self.trips]
         self.weights = np.array([day.weight for day in timetable.study.train])
-        self.unit = rider_worth(timetable)
+        self.unit = timetable.rider_worth
         self.quick, self.thorough = efforts(timetable, search)
         self.days = self.each(
             lambda day: DayProblem(timetable, day, self.trips, search.check, minimum_load=True),

@@ -6,6 +6,8 @@ there. Nor does it need labelled routes, so it also chooses trips where legs are
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -20,7 +22,6 @@ from planner.model.patterns.base import by_line
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
 from planner.progress import Search
-from planner.second_stage.day_problem import rider_worth
 from scenarios.arrays import Bools
 from scenarios.errors import InputError
 
@@ -61,11 +62,12 @@ class TripSearch:
         self._random = np.random.default_rng(0)
         self._estimator = Estimator(timetable, timetable.study.train)
         self._estimates: dict[frozenset[Trip], DesignEstimate] = {}
+        self._best_judged = np.inf
         self._scheduler = Scheduler(timetable, self._random, self._fits)
         lines = timetable.timed_lines
         self._routes = [tuple(lines[line] for line in route) for route in self.first_stage.routes]
 
-    def build(self) -> None:
+    def build(self) -> Self:
         """Add frequency to the best plan so far, wherever it earns most for its cost, and propose that."""
         self.search.enter("choosing headways")
         current = self._estimate(self._best_trips() or self._with_required_trips())
@@ -76,6 +78,7 @@ class TripSearch:
                 break
             current = best
         propose_trips(self.timetable, self.search, [trip.index for trip in current.trips], quick=True)
+        return self
 
     def improve(
         self,
@@ -102,7 +105,20 @@ class TripSearch:
 
         first = self._estimate(trips)
         best = anneal(first, neighbour, lambda found: found.cost, self._temperatures(effort), self._random)
-        propose_trips(self.timetable, self.search, [trip.index for trip in best.trips])
+        self.consider(self._chosen(best.trips))
+
+    def consider(self, chosen: Bools) -> None:
+        """Judge a design on all days. If it is the best so judged, route it with care and propose it."""
+        cost = self._judge.estimate([self._candidates[at] for at in np.flatnonzero(chosen)]).cost
+        if cost < self._best_judged:
+            self._best_judged = cost
+            stage = self.search.stage
+            propose_trips(self.timetable, self.search, self.first_stage.trips[chosen].tolist())
+            self.search.enter(stage)
+
+    @cached_property
+    def _judge(self) -> Estimator:
+        return Estimator(self.timetable, self.timetable.study.train, all_days=True)
 
     def _changed(self, current: DesignEstimate) -> list[Trip] | None:
         """A clock-face timetable changes by routes, a free one by trips, and a free network by both."""
@@ -121,7 +137,7 @@ class TripSearch:
         search = self.search
         draws = effort * min(TRIP_SEARCH.most_draws, TRIP_SEARCH.draws_per_candidate * len(self._candidates))
         first_work = self._estimator.work
-        hottest = TRIP_SEARCH.temperature * rider_worth(self.timetable)
+        hottest = TRIP_SEARCH.temperature * self.timetable.rider_worth
         search.enter("improving the timetable", steps=int(draws))
         for draw in range(int(draws)):
             done = max(draw / draws, (self._estimator.work - first_work) / (effort * TRIP_SEARCH.most_work))

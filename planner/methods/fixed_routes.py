@@ -1,7 +1,6 @@
 """Making sure that a deviating plan is no worse than the fixed-route plan on the same timetable."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,19 +17,21 @@ _TIME_SHARE = 0.5  # of the time left, which the search for a fixed-route plan m
 
 
 def match_fixed_routes(
-    timetable: Timetable, search: Search, method: Method, request_prices: Sequence[Floats] = ()
+    timetable: Timetable, search: Search, method: Method | None, request_prices: Sequence[Floats] = ()
 ) -> None:
     """Run `method` for fixed routes, and adopt its design if that beats the incumbent.
 
     That search ends as soon as its bound shows that it cannot win. Given each day's `request_prices` from the
     deviating problem, one pricing pass mostly shows it.
     """
-    study = timetable.study
-    service = timetable.study.settings.service
-    if timetable.mode != "microtransit" or search.best is None:
+    if (
+        method is None
+        or not timetable.deviates
+        or search.best is None
+        or search.lower_bound >= search.objective
+    ):
         return
-    same = service.model_copy(update={"transit_slack": None, "transit_stop_allowance_s": None})
-    fixed = Timetable(replace(study, settings=study.settings.model_copy(update={"service": same})), "transit")
+    fixed = timetable.as_fixed()
     if [trip.id for trip in fixed.trips] != [trip.id for trip in timetable.trips]:
         return
     search.enter("comparing with fixed routes")

@@ -1,28 +1,36 @@
-"""What comes before the decomposition: a plan first, and the means of a proof second."""
+"""What comes before the decomposition by days: a plan first, and the means of a proof second.
 
+`_strategy` says which kind of study this is, and each kind has one function below.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from planner.benders.network.journeys import DayJourneys
 from planner.benders.problem import PRICING, Problem
 from planner.heuristics.first_plan import greedy_design, propose_by_insertion
 from planner.heuristics.trip_search import TripSearch
 from planner.methods.fixed_routes import Method, match_fixed_routes
+from planner.methods.networks import decompose_network
 from planner.model.matching import day_offers
-from planner.model.patterns.walking import can_walk_to
+from planner.model.offer_table import OfferTable
 from planner.model.timetable import Timetable
-from planner.plans.plan import SIMPLE_BOUND
 from planner.progress import Search, StalledError
+from scenarios.day import Day
 
 
 @dataclass(frozen=True)
 class PreparationParameters:
-    """Limits on what is attempted."""
+    """Limits on what is attempted. Journeys are counted over all training days."""
 
     sampled_requests: int = 25
     """The number of journeys is estimated from this many requests."""
-    most_journeys: int = 1_000
-    """With more in a network, over all days, the prices of the changes do not settle in any useful time."""
+    few_journeys: int = 1_000
+    """With no more, a network is also decomposed by days, which prices whole runs."""
+    most_journeys: int = 4_000_000
+    """With more, a network's journeys are not listed, for want of memory."""
     most_built_share: float = 0.3
     """Legs are too rich if labelling gives up on the trips that have more than this share of the offers."""
     least_rich_offers: int = 300
@@ -30,44 +38,116 @@ class PreparationParameters:
 
 
 PREPARATION = PreparationParameters()
+Strategy = Callable[[Timetable, Search, Method | None], Problem | None]
 
 
 def prepare(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
-    """Give the search a plan and a simple bound. Return the labelled problem, unless nothing is left to gain.
+    """Give the search a plan and a bound.
 
-    `method` is the search in progress, which is also run for fixed routes if they might do better.
-    Without it, that is left to the caller.
+    Args:
+        timetable: The candidate trips.
+        search: Takes the plans and the bounds.
+        method: The search in progress, which is also run for fixed routes if they might do better. Without
+            it, that is left to the caller.
+
+    Returns:
+        The labelled problem, or `None` if decomposing it by days would gain nothing.
     """
     search.enter("first plan")
-    large = timetable.pattern.chains_trips and _journeys(timetable) > PREPARATION.most_journeys
-    problem = None if large and not timetable.today else Problem(timetable, search)
-    if search.options.pricing != "heuristic":
-        search.prove(_simple_bound(timetable, problem))
-    if not search.gap_met and (search.options.warm_start or large):
-        if problem is not None and timetable.today:
-            propose_by_insertion(problem, problem.required)
-        elif problem is None or not problem.first_stage.is_simple:
-            local_search = TripSearch(timetable, search)
-            local_search.build()
-            local_search.improve()
-        else:
+    return _strategy(timetable)(timetable, search, method)
+
+
+def _strategy(timetable: Timetable) -> Strategy:
+    if not timetable.pattern.chains_trips:
+        return _shuttle
+    if (timetable.required | timetable.forbidden).all():
+        return _network_of_given_trips
+    if _journeys(timetable) <= PREPARATION.most_journeys:
+        return _network
+    return _vast_network
+
+
+def _shuttle(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
+    """Vehicles return to a base after each trip."""
+    problem = Problem(timetable, search)
+    _prove_simply(timetable, search, [day.least_cost for day in problem.days])
+    if search.options.warm_start and not search.gap_met:
+        if problem.first_stage.is_simple:
             propose_by_insertion(problem, greedy_design(problem), quick=True)
-        if method is not None:
-            match_fixed_routes(timetable, search, method)
-    if search.gap_met or timetable.mode == "today":
-        return None
-    if problem is not None and not large and _too_rich(problem):
+        else:
+            TripSearch(timetable, search).build().improve()
+        match_fixed_routes(timetable, search, method)
+    if not search.gap_met and _too_rich(problem):
         if problem.first_stage.is_simple and search.options.warm_start:
             TripSearch(timetable, search).improve()
         if search.options.stop_when_stalled:
-            search.bound_kind = "simple"
-            search.notes.append(f"Legs have too many routes to label, {SIMPLE_BOUND}")
             raise StalledError
-    if problem is None or large:
-        search.bound_kind = "simple"
-        search.notes.append(f"Riders have too many ways to change bus for the decomposition, {SIMPLE_BOUND}")
-        return None
-    return problem.label()
+    return None if search.gap_met else problem.label()
+
+
+def _network_of_given_trips(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
+    """There is only the second stage."""
+    problem = Problem(timetable, search)
+    days = _listed(timetable, search, [day.offers for day in problem.days])
+    propose_by_insertion(problem, problem.required)
+    return _decomposed(TripSearch(timetable, search), days, method)
+
+
+def _network(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
+    """Headways, offsets or trips are to be chosen."""
+    local_search = TripSearch(timetable, search).build()
+    days = _listed(timetable, search, timetable.study.train)
+    if not search.gap_met:
+        local_search.improve()
+    return _decomposed(local_search, days, method)
+
+
+def _vast_network(timetable: Timetable, search: Search, method: Method | None) -> None:
+    """The same, with too many journeys to list. No request is worth more than its reward."""
+    reward = timetable.study.settings.objective.reward
+    _prove_simply(timetable, search, [-reward * day.party.sum() for day in timetable.study.train])
+    TripSearch(timetable, search).build().improve()
+    match_fixed_routes(timetable, search, method)
+
+
+def _listed(timetable: Timetable, search: Search, days: Sequence[Day | OfferTable]) -> list[DayJourneys]:
+    """The journeys of these days, or of their offers. They give the simple bound."""
+    trips = np.flatnonzero(~timetable.forbidden).tolist()
+
+    def listed(day: Day | OfferTable) -> DayJourneys:
+        offers = day_offers(timetable, day, trips) if isinstance(day, Day) else day
+        search.step()
+        return DayJourneys([timetable.trips[trip] for trip in trips], offers)
+
+    search.enter("listing journeys", steps=len(days))
+    found = search.each(listed, days)
+    _prove_simply(timetable, search, [day.least_cost for day in found])
+    return found
+
+
+def _decomposed(
+    local_search: TripSearch, days: Sequence[DayJourneys], method: Method | None
+) -> Problem | None:
+    timetable = local_search.timetable
+    search = local_search.search
+    small = sum(len(day.journeys) + len(day.rides.trip) for day in days) <= PREPARATION.few_journeys
+    try:
+        if not search.gap_met and search.options.pricing != "heuristic":
+            decompose_network(local_search, days)
+    except StalledError:
+        if not small:
+            match_fixed_routes(timetable, search, method)
+            raise
+    match_fixed_routes(timetable, search, method)
+    return Problem(timetable, search).label() if small and not search.gap_met else None
+
+
+def _prove_simply(timetable: Timetable, search: Search, least_costs: Sequence[float]) -> None:
+    """The simple bound: the required trips' cost, and the least that each day's requests could cost alone."""
+    if search.options.pricing != "heuristic":
+        required = sum(timetable.trips[trip].cost for trip in np.flatnonzero(timetable.required))
+        weights = [day.weight for day in timetable.study.train]
+        search.prove(required + float(np.dot(weights, least_costs)), "simple")
 
 
 def _too_rich(problem: Problem) -> bool:
@@ -90,18 +170,3 @@ def _journeys(timetable: Timetable) -> int:
     )
     offers = day_offers(timetable, sample, np.flatnonzero(~timetable.forbidden).tolist())
     return (len(offers) + len(offers.onward_trip)) * sum(map(len, days)) // max(len(sample), 1)
-
-
-def _simple_bound(timetable: Timetable, problem: Problem | None) -> float:
-    """The required trips' cost, and every request's best journey or, with no problem, its whole reward."""
-    required = sum(timetable.trips[trip].cost for trip in np.flatnonzero(timetable.required))
-    if problem is not None:
-        return required + float(problem.weights @ [day.least_cost for day in problem.days])
-    stations = np.any([line.can_call for line in timetable.timed_lines], axis=0)
-    study = timetable.study
-    near = (
-        day.weight
-        * day.party[can_walk_to(day.origin, stations) & can_walk_to(day.destination, stations)].sum()
-        for day in study.train
-    )
-    return required - study.settings.objective.reward * float(sum(near))

@@ -58,8 +58,8 @@ class Relaxation:
 def forbidding_cost(day: DayProblem) -> float:
     """A big-M cost: more than any one use can gain."""
     highest = day.constraints.highest_price
-    worth = day.timetable.study.settings.objective.reward + highest[np.isfinite(highest)].max(initial=0)
-    return float(2 * worth * day.day.party.max(initial=1) + 1)
+    worth = day.unit + highest[np.isfinite(highest)].max(initial=0)
+    return float(2 * max(worth * day.day.party.max(initial=1), day.most_gain) + 1)
 
 
 class ColumnGeneration:

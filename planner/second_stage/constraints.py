@@ -197,7 +197,7 @@ def day_constraints(
     offers: OfferTable,
     trips: Ints,
     seats: Ints,
-    wheelchair_places: int,
+    wheelchair_places: Ints,
     minimum: MinimumLoad | None,
 ) -> Constraints:
     """The rows of a day on which `trips`, sorted, with these `seats`, are the candidates."""
@@ -254,7 +254,7 @@ def _add_last_leg_rows(
     last_trip: Ints,
     changing: Bools,
     seats: Ints,
-    wheelchair_places: int,
+    wheelchair_places: Ints,
 ) -> None:
     """Seats on trips that riders change to."""
     shared = np.unique(last_trip[changing])
@@ -262,9 +262,9 @@ def _add_last_leg_rows(
     row = np.searchsorted(shared, last_trip[use])
     rows.add(Kind.SEATS, len(shared), use, row, day.party[request[use]])
     rows.supply(shared, seats[shared])
-    if day.wheelchairs[request[use]].sum() > wheelchair_places:
+    if day.wheelchairs[request[use]].sum() > wheelchair_places[shared].min():
         rows.add(Kind.SEATS, len(shared), use, row, day.wheelchairs[request[use]])
-        rows.supply(shared, np.full(len(shared), wheelchair_places))
+        rows.supply(shared, wheelchair_places[shared])
     # Implied for integer designs, but without these a trip at 0.1 could carry all of a rider.
     pair = last_trip * len(day) + request
     pairs = np.unique(pair[changing])

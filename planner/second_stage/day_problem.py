@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -65,14 +66,14 @@ class DayProblem:
         self.offers = day_offers(timetable, day, trips.tolist())
         self.offer_start = starts_of(np.searchsorted(trips, self.offers.trip), len(trips))
         self.kernel_s = 0.0
-        self.unit = rider_worth(timetable)
+        self.unit = timetable.rider_worth
         self._searches = 0
         scheduled = [timetable.trips[trip] for trip in trips]
         self.pricer = Pricer(timetable.pattern, LineTrips.of(scheduled), self.offers, self.offer_start)
         self._portion: dict[Effort, int] = {}
-        seats = np.array([trip.timed_line.line.capacity for trip in scheduled])
+        seats = np.array([trip.timed_line.seats for trip in scheduled])
         minimum = self._minimum_load(seats) if minimum_load else None
-        places = timetable.study.settings.service.wheelchair_places
+        places = np.array([trip.timed_line.wheelchair_places for trip in scheduled])
         self.constraints = day_constraints(day, self.offers, trips, seats, places, minimum)
         self.use_offer = np.repeat(np.arange(len(self.offers)), np.diff(self.constraints.use_start))
 
@@ -91,10 +92,18 @@ class DayProblem:
         """A bound on the day's cost with any design: each request has its best journey to itself."""
         offers = self.offers
         best = np.zeros(len(self.day))
-        rides = least_costs(self.pricer.lines, offers, np.searchsorted(self.trips, offers.trip))
         journeys = Journeys.of(offers)
-        np.minimum.at(best, offers.request[journeys.first], journeys.total(rides))
+        np.minimum.at(best, offers.request[journeys.first], journeys.total(self._least_ride_costs))
         return float(best.sum())
+
+    @cached_property
+    def most_gain(self) -> float:
+        """No ride gains more than this."""
+        return -float(self._least_ride_costs.min(initial=0))
+
+    @cached_property
+    def _least_ride_costs(self) -> Floats:
+        return least_costs(self.pricer.lines, self.offers, np.searchsorted(self.trips, self.offers.trip))
 
     def use_prices(self, prices: Floats) -> Floats:
         use_prices: Floats = self.constraints.use_cost + self.constraints.takes @ prices
@@ -188,7 +197,7 @@ class DayProblem:
             return None
         trip, request = np.nonzero(day_fits(self.timetable, self.day, self.trips.tolist())[:, self.trips].T)
         dearest = (
-            settings.objective.reward * seats.max() + max(trip.cost for trip in self.timetable.trips) + 1
+            max(self.unit, self.most_gain) * seats.max() + max(trip.cost for trip in self.timetable.trips) + 1
         )
         riders = np.ceil((1 - settings.service.load_factor) * seats - 1e-9)
         return MinimumLoad(riders, request, trip, penalty=20 * dearest / max(self.day.weight, 0.01))
@@ -196,7 +205,7 @@ class DayProblem:
 
 def rider_worth(timetable: Timetable) -> float:
     """About what one rider is worth: the unit of steps and tolerances."""
-    return max(timetable.study.settings.objective.reward, 1.0)
+    return timetable.rider_worth
 
 
 def _least(values: Floats, start: Ints) -> Ints:

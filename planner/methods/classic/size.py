@@ -24,7 +24,7 @@ class SizeGuard:
         self.timetable = timetable
         self.search = search
         if timetable.pattern.chains_trips or (
-            timetable.mode != "transit" and timetable.study.settings.service.stops == "all"
+            timetable.deviates and timetable.study.settings.service.stops == "all"
         ):
             raise InputError(
                 name, "it has only the paper's rules, and not those of a network or of all stops", _USE_DD

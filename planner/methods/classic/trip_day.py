@@ -90,12 +90,9 @@ class TripDay:
 
     @cached_property
     def limits(self) -> Load:
-        service = self.trip.timed_line.study.settings.service
-        return Load(
-            self.trip.timed_line.line.capacity,
-            service.wheelchair_places,
-            service.max_deviations_per_trip or 0,
-        )
+        line = self.trip.timed_line
+        deviations = line.study.settings.service.max_deviations_per_trip or 0
+        return Load(line.seats, line.wheelchair_places, deviations)
 
     @cached_property
     def loads(self) -> list[Load]:

@@ -1,0 +1,1 @@
+"""The decomposition of whole networks: requests choose journeys, and trips price their seats and time."""
