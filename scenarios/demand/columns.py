@@ -82,6 +82,7 @@ HEADINGS = {
     "reason": "cancellation reason|cancel reason|cancel code|cancellation code|status reason",
     "rider": "rider id|client id|customer id|passenger id|user id|member id|customer number",
     "notice_s": "notice_s",
+    "todays_rider": "todays_rider",
 }
 # The columns that no key of the study file names, with what `mind check` calls them.
 MEANINGS = {

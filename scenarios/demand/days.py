@@ -18,6 +18,7 @@ from scenarios.demand.counts.journeys import JOURNEY_RULES
 from scenarios.demand.counts.reading import counts_file
 from scenarios.demand.counts.riders import with_todays_riders
 from scenarios.demand.placing import Requests, place_requests
+from scenarios.demand.records import RowReport
 from scenarios.demand.row_filter import OTHER_HOURS
 from scenarios.demand.scaling import copies, scaled
 from scenarios.demand.splitting import Split, day_files, split_by_date, split_by_file
@@ -50,6 +51,8 @@ _latest: dict[str, _Reading] = {}  # of each kind, for the next study of a sweep
 
 def read_days(settings: Settings, network: Network, findings: Findings, today: Today | None = None) -> Days:
     """Read or draw the days, scale them, place them on the network, and add today's riders."""
+    if findings.earlier_rules:
+        settings = _near_routes(settings)
     train, test, key = _sources(settings, findings)
 
     def read(own: Findings) -> Days:
@@ -88,6 +91,14 @@ def _remembered(
         latest = _latest[kind] = _Reading(key, network, days, found)
     findings.add(latest.findings)
     return latest.days
+
+
+def _near_routes(settings: Settings) -> Settings:
+    """The settings under which synthetic days are those that release 0.1.0 drew."""
+    if (recipe := settings.demand.synthetic) is None:
+        return settings
+    demand = settings.demand.model_copy(update={"synthetic": recipe.model_copy(update={"near": "routes"})})
+    return settings.model_copy(update={"demand": demand})
 
 
 def _has_requests(demand: DemandSettings) -> bool:
@@ -157,6 +168,13 @@ def _sources(settings: Settings, findings: Findings) -> tuple[list[Path], list[P
         names += [recipe.zones, recipe.flows, settings.network.area]
         names += [settings.network.roads] * draws_from_map(settings, recipe)
     named = [findings.path(name) for name in names if name]
+    if recipe is not None and settings.today is not None:  # its stops draw the service area
+        feed = findings.path(settings.today.gtfs)
+        named += (
+            sorted(file for file in feed.rglob("*") if file.name.lower() == "stops.txt")
+            if feed.is_dir()
+            else [feed]
+        )
     contents = [(path, _content_key(path)) for path in (*train, *test, *named)]
     rules = (settings.timezone, settings.encoding, service.pattern, service.max_walk_m, service.time_step_s)
     return train, test, digest(findings.folder, contents, len(train), demand.model_dump_json(), rules)
@@ -216,7 +234,7 @@ def _placed(split: Split, settings: Settings, network: Network) -> Days:
 
 def _check(split: Split, demand: DemandSettings, findings: Findings) -> None:
     hours = f"{clock_text(demand.start)} to {clock_text(demand.end)}"
-    report = split.report
+    report = RowReport.join([split.train_report, split.test_report])
     report_statuses(report.status_heading, report.statuses, demand, findings)
     if report.other_hours:
         findings.understand("Demand", f"{counted(report.other_hours, 'row')} outside {hours} not counted")
@@ -224,11 +242,10 @@ def _check(split: Split, demand: DemandSettings, findings: Findings) -> None:
         if "unreadable" in reason:
             findings.warn(f"Such rows are left out: {example.text_from(findings.short)}")
     if not any(map(len, split.train.values())):
-        raise _no_requests(
-            demand.file or demand.train, f"no training day has a request from {hours}", split, findings
-        )
+        cause = f"no training day has a request from {hours}"
+        raise _no_requests(demand.file or demand.train, cause, split.train_report)
     if split.test and not any(map(len, split.test.values())):
-        raise _no_requests(demand.test, f"no test day has a request from {hours}", split, findings)
+        raise _no_requests(demand.test, f"no test day has a request from {hours}", split.test_report)
     sizes = [(name, len(day)) for days in (split.train, split.test) for name, day in days.items()]
     if empty := [name for name, size in sizes if not size]:
         findings.warn(f"With no request from {hours}, these count as days without riders: {some(empty)}.")
@@ -236,11 +253,9 @@ def _check(split: Split, demand: DemandSettings, findings: Findings) -> None:
     limits.REQUESTS.check(sum(size for _, size in sizes), "[demand]")
 
 
-def _no_requests(where: str | None, cause: str, split: Split, findings: Findings) -> InputError:
+def _no_requests(where: str | None, cause: str, report: RowReport) -> InputError:
     """The error for days without requests, with a cell and the remedy for the commonest reason."""
-    rows = Counter({OTHER_HOURS: split.report.other_hours})
-    for left in findings.left_out:
-        rows[left.reason] += 0 if left.kept or left.kind != "requests" else len(left.rows)
+    rows = Counter({OTHER_HOURS: report.other_hours}) + report.left_out
     reasons = [reason for reason, count in rows.most_common() if count]
     if not reasons:
         remedy = (
@@ -255,7 +270,7 @@ def _no_requests(where: str | None, cause: str, split: Split, findings: Findings
     reason = next((reason for reason in reasons if _is_fault(reason)), reasons[0])
     if reason != OTHER_HOURS and rows[reason] < rows[OTHER_HOURS] / 10:
         reason = OTHER_HOURS
-    example = split.report.examples[reason]
+    example = report.examples[reason]
     return InputError(example.where, f"{example.cause}, and {cause} ({told})", example.remedy)
 
 

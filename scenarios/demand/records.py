@@ -40,6 +40,7 @@ class RowReport:
     examples: dict[str, InputError] = field(default_factory=dict)  # for each reason, a cell and the remedy
     status_heading: str = ""
     statuses: Counter[str] = field(default_factory=Counter)
+    left_out: Counter[str] = field(default_factory=Counter)  # rows, by reason
 
     @staticmethod
     def join(reports: "Sequence[RowReport]") -> "RowReport":
@@ -49,6 +50,7 @@ class RowReport:
             {reason: fault for report in reversed(reports) for reason, fault in report.examples.items()},
             next((report.status_heading for report in reports if report.statuses), ""),
             sum((report.statuses for report in reports), Counter[str]()),
+            sum((report.left_out for report in reports), Counter[str]()),
         )
 
 
@@ -92,8 +94,9 @@ def read_records(
         asked.notice_s[kept],
         ends[0][kept],
         ends[1][kept],
+        table.flags("todays_rider")[kept],
     )
-    report = RowReport(other_hours, rows.examples, table.headings.get("status", ""), statuses)
+    report = RowReport(other_hours, rows.examples, table.headings.get("status", ""), statuses, rows.left_out)
     return Records(requests, day[kept], np.unique(day[~np.isnan(day)]), report)
 
 

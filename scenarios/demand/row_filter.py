@@ -1,5 +1,6 @@
 """Keeping track of the rows of a table that are left out, and why."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,6 +25,7 @@ class RowFilter:
     ids: pl.Series = field(init=False)
     kept: Bools = field(init=False)
     examples: dict[str, InputError] = field(default_factory=dict)  # for each reason, a cell and the remedy
+    left_out: Counter[str] = field(default_factory=Counter)  # and how many rows
 
     def __post_init__(self) -> None:
         numbers = pl.int_range(1, len(self.table) + 1, eager=True).cast(pl.String)
@@ -37,6 +39,7 @@ class RowFilter:
             ids = self.ids.filter(wrong).to_list()
             self.findings.leave_out(self.table.where, self.kind, reason, rows, ids)
             self.examples.setdefault(reason, self.table.fault(int(wrong.argmax()), key, cause, remedy))
+            self.left_out[reason] += len(rows)
             self.kept &= ~wrong
 
     def warn(self, rows: Bools, key: str, cause: str, remedy: str) -> None:

@@ -1,5 +1,6 @@
 """Which trip records are training days, and which are test days."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from glob import glob
@@ -25,7 +26,8 @@ class Split:
 
     train: dict[str, Requests]
     test: dict[str, Requests]
-    report: RowReport = field(default_factory=RowReport)
+    train_report: RowReport = field(default_factory=RowReport)  # or that of a table of all days
+    test_report: RowReport = field(default_factory=RowReport)
 
 
 def day_files(demand: DemandSettings, findings: Findings) -> tuple[list[Path], list[Path]]:
@@ -52,7 +54,7 @@ def _matching(key: str, pattern: str | None, limit: int | None, findings: Findin
         paths = [folder / name for name in matches]
     # Spreadsheets and file managers leave lock files and hidden files beside the real ones.
     paths = sorted(
-        (path for path in paths if path.is_file() and not path.name.startswith(("~$", "."))), key=_day_name
+        (path for path in paths if path.is_file() and not path.name.startswith(("~$", "."))), key=_day_order
     )
     if not paths:
         remedy = "Correct it; paths start from the study file's folder"
@@ -70,6 +72,13 @@ def _day_name(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).stem
 
 
+def _day_order(path: Path) -> str:
+    """Days go by name. Made-up days that were exported keep their order, in which 10 comes after 9."""
+    name = _day_name(path)
+    made_up = re.fullmatch(r"((?:synthetic|counted)-(?:train|test)-)(\d+)", name)
+    return f"{made_up[1]}{int(made_up[2]):04d}" if made_up else name
+
+
 def split_by_file(
     train: list[Path], test: list[Path], settings: Settings, network: Network, findings: Findings
 ) -> Split:
@@ -81,7 +90,8 @@ def split_by_file(
     return Split(
         {_day_name(path): read[path].requests for path in train},
         {_day_name(path): read[path].requests for path in test},
-        RowReport.join([records.report for records in read.values()]),
+        RowReport.join([read[path].report for path in train]),
+        RowReport.join([read[path].report for path in test]),
     )
 
 

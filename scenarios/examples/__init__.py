@@ -1,4 +1,4 @@
-"""The bundled examples: one synthetic town, with a study for each service pattern."""
+"""The bundled examples: one synthetic town, with a study for each pattern and one with vans."""
 
 from scenarios.examples.studies import EXAMPLES, write_example
 

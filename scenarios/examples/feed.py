@@ -48,6 +48,12 @@ ROUTES = (
     BusRoute("4", "Hospital", "B03A48", "RAIL, Mill District, HOSPITAL", (0, 30), bus=3, end="Westbrook"),
     BusRoute("4", "Hospital", "B03A48", "HOSPITAL, Mill District, RAIL", (15, 45), bus=3, start="Westbrook"),
 )
+BOARDINGS = {"1": 90, "2": 25, "3": 20, "4": 65}  # on a weekday, by route
+
+
+def counts_csv() -> str:
+    """The boardings that the agency would have counted."""
+    return _csv("route boardings", list(BOARDINGS.items()))
 
 
 def feed_files(network: Network) -> dict[str, str]:

@@ -2,18 +2,19 @@
 
 import datetime
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 import shapely
 
 from scenarios.arrays import Ints
-from scenarios.day import Day
+from scenarios.day import Day, Ends
+from scenarios.demand import request_table
 from scenarios.examples.town import CENTRE, QUARTERS, SPEEDS_KPH, Quarter, Town, build_town
 from scenarios.roads.geometry import nearest, spaced
 from scenarios.roads.network import Network
-from scenarios.settings.base import clock_text
 from scenarios.study import Study
 
 LANDMARKS = {"RAIL": ("Rail station", (620.0, 60.0)), "HOSPITAL": ("Hospital", (-1300.0, -800.0))}
@@ -66,19 +67,38 @@ def _edges(town: Town) -> pl.DataFrame:
     ).sort("from", "to")
 
 
+def area_geojson(quarters: Sequence[str]) -> str:
+    """The ground of some quarters as one area, such as an on-demand zone."""
+    grounds = _grounds(build_town())
+    joined = shapely.union_all([grounds[name].buffer(20, quad_segs=1) for name in quarters])
+    return _geojson([({"name": ", ".join(quarters)}, joined.simplify(30))])
+
+
 def _districts(town: Town) -> str:
+    grounds = _grounds(town)
+    people = (
+        {"name": part.name, "population": part.residents, "no_car": part.without_car} for part in QUARTERS
+    )
+    return _geojson([(properties, grounds[str(properties["name"])]) for properties in people])
+
+
+def _grounds(town: Town) -> dict[str, shapely.Geometry]:
     """Each quarter is the ground nearer to one of its junctions than to any other."""
     # A perfect grid's cells meet four at a point, which the diagram cannot draw.
     junctions = shapely.multipoints(town.xy + np.random.default_rng(0).random(town.xy.shape))
     cells = shapely.get_parts(shapely.voronoi_polygons(junctions, ordered=True))
     built_up = shapely.union_all(shapely.buffer(shapely.points(town.xy), 260, quad_segs=3)).buffer(-130)
+    return {
+        part.name: (shapely.union_all(cells[town.quarter == number]) & built_up).simplify(10)
+        for number, part in enumerate(QUARTERS)
+    }
+
+
+def _geojson(areas: Sequence[tuple[Mapping[str, object], shapely.Geometry]]) -> str:
     features = []
-    for number, part in enumerate(QUARTERS):
-        ground = (shapely.union_all(cells[town.quarter == number]) & built_up).simplify(10)
+    for properties, ground in areas:
         outline = shapely.transform(ground, lambda xy: CENTRE.to_lonlat(xy).round(5))
-        features.append(
-            {"type": "Feature", "properties": {"name": part.name}, "geometry": outline.__geo_interface__}
-        )
+        features.append({"type": "Feature", "properties": properties, "geometry": outline.__geo_interface__})
     return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
 
 
@@ -110,23 +130,17 @@ def trips_csv(study: Study) -> str:
 
 
 def _trips(study: Study, day: Day, date: datetime.date) -> pl.DataFrame:
-    network = study.network
-    shape = study.shape
-    origin_xy, destination_xy = day.origin.xy, day.destination.xy
     if study.settings.service.pattern == "network":  # as the day goes on, ever more trips lead home
         homeward_share = np.interp(day.time_s / 3600, (7, 17), (0.1, 0.9))
-        homeward = (np.random.default_rng(date.toordinal()).random(len(day)) < homeward_share)[:, None]
-        origin_xy, destination_xy = np.where(
-            homeward, [destination_xy, origin_xy], [origin_xy, destination_xy]
+        homeward = np.random.default_rng(date.toordinal()).random(len(day)) < homeward_share
+        ends = Ends.join([day.origin, day.destination])
+        rows = np.arange(len(day))
+        day = replace(
+            day,
+            origin=ends.take(rows + len(day) * homeward),
+            destination=ends.take(rows + len(day) * ~homeward),
         )
-    clocks = pl.Series([clock_text(int(time_s) // 60 * 60) for time_s in day.time_s])
-    columns: dict[str, object] = {"id": [f"{date:%m%d}-{request}" for request in day.ids], "date": str(date)}
-    columns["depart_at"] = clocks.set(pl.Series(day.arrive_by), None)
-    if not shape.starts_at_hub:
-        columns["arrive_by"] = clocks.set(pl.Series(~day.arrive_by), None)
-        columns["origin_lon"], columns["origin_lat"] = network.to_lonlat(origin_xy).round(5).T
-    if not shape.ends_at_hub:
-        columns["destination_lon"], columns["destination_lat"] = network.to_lonlat(destination_xy).round(5).T
-    if shape.several_hubs:
-        columns["hub"] = [network.station_ids[hub] for hub in day.destination.station]
-    return pl.DataFrame(columns | {"party": day.party, "wheelchairs": day.wheelchairs})
+    table = request_table(study, replace(day, time_s=day.time_s // 60 * 60)).drop("notice_s")
+    rounded = table.with_columns(pl.col(pl.Float64).round(5))
+    first = pl.DataFrame({"id": [f"{date:%m%d}-{request}" for request in day.ids], "date": str(date)})
+    return first.hstack(rounded.drop("id"))

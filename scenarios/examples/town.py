@@ -25,18 +25,19 @@ class Quarter:
     winding: float  # 0 for a surveyor's grid, 1 for crescents and dead ends
     residents: int
     jobs: int
+    without_car: int  # of its residents
 
 
 QUARTERS = (
-    Quarter("Downtown", (150, 480), 640, (115, 105), 14, 0.0, 1100, 4200),
-    Quarter("College Hill", (-1000, 1080), 660, (165, 115), -18, 0.3, 3000, 1500),
-    Quarter("Northgate", (350, 1750), 700, (130, 185), 4, 0.5, 2700, 300),
-    Quarter("Orchard Park", (1550, 1150), 700, (190, 135), 38, 0.8, 2100, 900),
-    Quarter("Mill District", (-150, -750), 590, (120, 150), -8, 0.1, 2600, 1100),
-    Quarter("Southfield", (1150, -1150), 680, (190, 140), 24, 0.7, 1900, 200),
-    Quarter("Westbrook", (-1450, -900), 640, (150, 200), -32, 0.9, 1300, 150),
-    Quarter("Cedar Heights", (-2250, 1650), 520, (200, 190), 20, 1.0, 550, 30),
-    Quarter("Quarry Lane", (2400, -450), 430, (210, 200), -12, 1.0, 350, 250),
+    Quarter("Downtown", (150, 480), 640, (115, 105), 14, 0.0, 1100, 4200, 280),
+    Quarter("College Hill", (-1000, 1080), 660, (165, 115), -18, 0.3, 3000, 1500, 750),
+    Quarter("Northgate", (350, 1750), 700, (130, 185), 4, 0.5, 2700, 300, 270),
+    Quarter("Orchard Park", (1550, 1150), 700, (190, 135), 38, 0.8, 2100, 900, 130),
+    Quarter("Mill District", (-150, -750), 590, (120, 150), -8, 0.1, 2600, 1100, 620),
+    Quarter("Southfield", (1150, -1150), 680, (190, 140), 24, 0.7, 1900, 200, 480),
+    Quarter("Westbrook", (-1450, -900), 640, (150, 200), -32, 0.9, 1300, 150, 100),
+    Quarter("Cedar Heights", (-2250, 1650), 520, (200, 190), 20, 1.0, 550, 30, 20),
+    Quarter("Quarry Lane", (2400, -450), 430, (210, 200), -12, 1.0, 350, 250, 50),
 )
 # Main roads as the quarters that they join, by position in the list above.
 MAIN_ROADS = ((7, 1, 0, 3), (2, 0, 4), (6, 4, 5, 8), (1, 2, 3), (1, 6), (3, 8))

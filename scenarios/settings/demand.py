@@ -38,6 +38,9 @@ class Columns(Section):
     )
     booked_at: str | None = Field(None, description="When the booking was made.")
     notice_s: str | None = Field(None, description="Seconds of notice, instead of `booked_at`.")
+    todays_rider: str | None = Field(
+        None, description="Yes for one who rides today, as `mind export requests` writes."
+    )
     status: str | None = Field(None, description="What became of the booking; cancelled ones are left out.")
 
 
@@ -57,6 +60,11 @@ class Synthetic(Section):
         Field(None, description="`[lon, lat]` of the town, on a larger map; the busiest spot if unset.")
     )
     radius_m: float = Field(3000, gt=0, description="How far the town reaches from that centre.")
+    near: Literal["feed", "routes"] = Field(
+        "feed",
+        description="With `[today]` and no stated area: whether riders live near any of the feed's stops, "
+        "or only near those of `today.routes`.",
+    )
     requests_per_day: float = Field(
         gt=0, le=100_000, description="Mean requests over the whole profile, returns included."
     )
@@ -96,7 +104,17 @@ class DemandSettings(Section):
     file: str | None = Field(None, description="One table of all days, split by date, instead of those two.")
     synthetic: Synthetic | None = Field(None, description="Made-up days, instead of any trip records.")
     scale: float = Field(
-        1, gt=0, le=100, description="Multiplies the requests of training and test days alike."
+        1,
+        gt=0,
+        le=100,
+        description="Multiplies the requests of training and test days alike, but not riders from counts.",
+    )
+    change_share: float | None = Field(
+        None,
+        ge=0,
+        le=0.9,
+        description="With `today.counts`: the share of riders who change bus; as the map and the timetable "
+        "suggest if unset.",
     )
     train_days: int | None = Field(
         None, ge=1, le=1000, description="Use only the first so many for training."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scenarios.arrays import Floats, Ints
+from scenarios.arrays import Bools, Floats, Ints
 from scenarios.demand.counts.calls import Calls
 from scenarios.demand.counts.journeys import NO_CALL, Journeys
 from scenarios.demand.counts.margins import NO_CELL, Counts, Margin
@@ -23,7 +23,9 @@ class FittingParameters:
 FITTING = FittingParameters()
 
 
-def fitted_weights(seed: Floats, journeys: Journeys, counts: Counts, calls: Calls) -> Floats:
+def fitted_weights(
+    seed: Floats, journeys: Journeys, counts: Counts, calls: Calls, change_share: float | None = None
+) -> Floats:
     """How many riders a day each candidate stands for.
 
     Boardings prevail over alightings, and finer counts over coarser ones. Calls without a count get as many
@@ -37,10 +39,10 @@ def fitted_weights(seed: Floats, journeys: Journeys, counts: Counts, calls: Call
         replace(margin, value=np.maximum(margin.value, FITTING.least_alightings))
         for margin in counts.alightings
     ]
-    weight = _raked(seed, journeys, alightings, boardings)
+    weight = _raked(seed, journeys, alightings, boardings, change_share)
     if counts.uncounted.any():
         estimate = _uncounted(counts, seeded, by_call(weight, journeys.boardings, calls), calls)
-        weight = _raked(seed, journeys, alightings, [estimate, *boardings])
+        weight = _raked(seed, journeys, alightings, [estimate, *boardings], change_share)
     return weight
 
 
@@ -51,7 +53,11 @@ def by_call(weight: Floats, at_calls: Ints, calls: Calls) -> Floats:
 
 
 def _raked(
-    seed: Floats, journeys: Journeys, alightings: Sequence[Margin], boardings: Sequence[Margin]
+    seed: Floats,
+    journeys: Journeys,
+    alightings: Sequence[Margin],
+    boardings: Sequence[Margin],
+    change_share: float | None,
 ) -> Floats:
     """Scale the weights to each margin in turn. One who changes takes the geometric mean of two factors."""
     margins = [(margin, journeys.alightings) for margin in alightings]
@@ -61,6 +67,8 @@ def _raked(
     weight = seed
     for _ in range(FITTING.most_passes):
         before = weight
+        if change_share is not None:
+            weight = _with_change_share(weight, journeys.changes, change_share)
         for (margin, _), cell in zip(margins, cells, strict=True):
             # The entry in front stands for `NO_CELL`.
             total = np.bincount(cell.ravel() + 1, np.repeat(weight, 2), len(margin.value) + 1)[1:]
@@ -69,6 +77,11 @@ def _raked(
         if np.abs(weight - before).sum() <= FITTING.settled * weight.sum():
             break
     return weight
+
+
+def _with_change_share(weight: Floats, changes: Bools, share: float) -> Floats:
+    now = weight[changes].sum() / (weight.sum() or 1)
+    return weight * np.where(changes, share / now, (1 - share) / (1 - now)) if 0 < now < 1 else weight
 
 
 def _at_cells(values: Floats, margin: Margin, at_calls: Ints, otherwise: float) -> Floats:

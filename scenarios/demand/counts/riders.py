@@ -92,7 +92,10 @@ def _fitted_pools(
 
     def fitted(first: int) -> Candidates:
         half = found.take(np.arange(first, len(found.weight), 2))
-        pool = replace(half, weight=fitted_weights(half.weight, half.journeys, counts, calls))
+        pool = replace(
+            half,
+            weight=fitted_weights(half.weight, half.journeys, counts, calls, settings.demand.change_share),
+        )
         if not pool.weight.sum() > 0:
             cause = "no rider could make its boardings within the limits on walking, waiting and riding"
             raise InputError(
@@ -103,7 +106,9 @@ def _fitted_pools(
     train = fitted(0)
     warn_of_doubtful(counts, calls, by_call(train.weight, train.journeys.boardings, calls), findings)
     changing = np.average(train.journeys.changes, weights=train.weight)
-    findings.understand("Counts", f"{changing:.0%} of the riders drawn change bus")
+    findings.understand(
+        "Counts", f"{changing:.0%} of the riders drawn change bus; demand.change_share sets that"
+    )
     findings.understand("Assumed", "where today's riders start and end, from the map and a gravity model")
     return train, fitted(1)
 

@@ -31,6 +31,7 @@ COLUMNS = {
     "count": Heading("count|s000|trips|flow|weight|total|jobs|workers|volume", required=True),
     **{key: Heading(HEADINGS[key]) for key in AXES},
 }
+BLOCK_ID_DIGITS = 15
 REDRAWS = 10  # of the doors of a trip within one zone, until they are far enough apart
 
 
@@ -145,6 +146,9 @@ def _zone_streets(
 def _zoned(table: Table, end: str, streets: ZoneStreets, findings: Findings) -> FlowEnd:
     zone = match_ids(table.cells(end), streets.ids)
     unknown = zone < 0
+    if unknown.all() and _is_lodes_aux(table):
+        cause = "every home in it is in another state than its workplace, as in all of LODES's od_aux files"
+        raise InputError(table.where, cause, "Name the state's od_main file in demand.synthetic.flows")
     if unknown.all():
         remedy = "Give both files the same ids, in full; for LODES, use the same state and release for both"
         raise table.fault(0, end, f"is not among the zones, such as {streets.ids[0]!r}", remedy)
@@ -152,6 +156,12 @@ def _zoned(table: Table, end: str, streets: ZoneStreets, findings: Findings) -> 
     findings.leave_out(table.where, "flows", f"unknown {end} zone", table.rows[unknown].tolist(), ids)
     xy = np.where(unknown[:, None], np.nan, streets.xy[zone])
     return FlowEnd(xy, ~unknown & (np.diff(streets.start) > 0)[zone], zone)
+
+
+def _is_lodes_aux(table: Table) -> bool:
+    """A census block's id begins with the two digits of its state."""
+    home, work = (table.cells(end).str.zfill(BLOCK_ID_DIGITS).str.slice(0, 2) for end in ENDS)
+    return fold(table.headings["origin"]) == "hgeocode" and bool((home != work).all())
 
 
 def _reaches_hub(end: FlowEnd, settings: Settings, network: Network) -> Bools:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -15,6 +16,8 @@ from scenarios.maps.stations import GENERATED_ID
 from scenarios.roads.geometry import nearest
 from scenarios.roads.network import Network
 from scenarios.settings import Settings
+from scenarios.tables.coordinates import LAT, LON, Coordinates
+from scenarios.tables.feed import Feed
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class AreaRules:
     cell_m: float = 250  # the grid on which the centre of the town is looked for
     centre_m: float = 1000  # the centre is the cell with the most within this distance
     least_share: float = 0.8  # of the map's activity; a town with less is warned of as a guess
+    least_near_routes: float = 0.5  # of the activity around a feed's stops, likewise
 
 
 AREA_RULES = AreaRules()
@@ -72,9 +76,19 @@ def service_area(
     if (stated := stated_area(settings, network, findings)) is not None:
         return stated
     given = [at for at, name in enumerate(network.station_ids) if not re.fullmatch(GENERATED_ID, name)]
-    if len(set(given) - {*network.hubs, network.depot}) > 1:
-        return _around(network.station_xy[given], AREA_RULES.catchment_m, "the given stations")
     assert settings.demand.synthetic is not None
+    if len(set(given) - {*network.hubs, network.depot}) > 1:
+        own = _around(network.station_xy[given], AREA_RULES.catchment_m, "the given stations")
+        if settings.today is None or settings.demand.synthetic.near == "routes":
+            return own
+        stops_xy = _stops_xy(findings.path(settings.today.gtfs), network, findings)
+        whole = _around(
+            np.vstack([network.station_xy[given], stops_xy]),
+            AREA_RULES.catchment_m,
+            "any stop of the feed or given station",
+        )
+        _warn_if_beyond_routes(weight[own.contains(xy)].sum(), weight[whole.contains(xy)].sum(), findings)
+        return whole
     radius_m = settings.demand.synthetic.radius_m
     near = np.zeros(len(xy), dtype=bool)
     if len(network.hubs):  # a county's map may hold a larger town than the hub's
@@ -88,6 +102,23 @@ def service_area(
             "To choose the town, set demand.synthetic.centre = [lon, lat] and radius_m, or draw network.area."
         )
     return town
+
+
+def _stops_xy(path: Path, network: Network, findings: Findings) -> Floats:
+    """All of a feed's stops, so that the area is the same whichever routes a study takes."""
+    own = Findings(findings.folder, findings.encoding)  # the feed's own reader reports on it
+    table = Feed.open(path, own).table("stops.txt", {"lon": LON, "lat": LAT})
+    xy = network.to_xy(Coordinates("network", around=network.corners_lonlat).read(table))
+    return np.asarray(xy[np.isfinite(xy).all(axis=1)])
+
+
+def _warn_if_beyond_routes(near_routes: float, in_all: float, findings: Findings) -> None:
+    if near_routes < AREA_RULES.least_near_routes * in_all:
+        findings.warn(
+            f"Synthetic demand is drawn around all of the feed's stops, and only {near_routes / in_all:.0%} "
+            "of its places are near today.routes. To study a smaller area, draw network.area or set "
+            'demand.synthetic.centre, or set demand.synthetic.near = "routes".'
+        )
 
 
 def _around(centres: Floats, reach_m: float, name: str) -> ServiceArea:

@@ -18,6 +18,7 @@ def test_each_pattern_has_an_example_that_reads_without_a_warning(tmp_path, name
     assert not study.network.from_openstreetmap
     assert len({len(day) for day in study.train}) > 1
     assert study.settings.service.max_ride_factor is not None
+    assert study.settings.service.door_dwell_s == 60
     if name != "network":
         assert len({(line.stops, line.checkpoint, line.express) for line in study.lines}) == len(study.lines)
         assert all(line.times_s is None for line in study.lines)  # or slack would have no effect
@@ -26,6 +27,19 @@ def test_each_pattern_has_an_example_that_reads_without_a_warning(tmp_path, name
     else:
         assert (len(study.today.trips), study.today.vehicles, study.keeps_todays_trips) == (96, 3, True)
         assert set.intersection(*({line.stops[0], line.stops[-1]} for line in study.lines))
+
+
+def test_the_mixed_example_has_todays_riders_who_choose_and_alternatives_with_a_van(tmp_path):
+    study = load_study(write_example(tmp_path, "mixed"), ["demand.train_days=1", "demand.test_days=1"])
+    assert (study.notes, study.left_out) == ((), ())
+    assert study.counts[0].boardings == pytest.approx(200, rel=0.02)
+    assert np.isfinite(study.test[0].tolerance_s).all()
+    assert sum(district.groups["no_car"] for district in study.districts) == 2700
+    for service in study.alternatives:
+        (zone,) = service.zones
+        assert len(service.connecting_stations(zone, study.network)) == 2
+        assert 0.1 < zone.holds(study.test[0].origin.xy).mean() < 0.4
+    assert [service.deviates for service in study.alternatives] == [False, True]
 
 
 def test_most_riders_of_the_point_to_point_example_have_a_line_going_their_way(tmp_path):
