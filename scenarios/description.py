@@ -15,6 +15,7 @@ from scenarios.settings.base import clock_text
 from scenarios.settings.demand import WEEKDAYS
 from scenarios.study import Study
 
+OFTEN_TOO_QUICK = 0.4  # of today's timetabled time; at fitted speeds it is about a quarter
 TOPICS = (
     "Study",
     "Roads",
@@ -99,6 +100,12 @@ def cautions(study: Study) -> Iterator[str]:
         yield (
             f"Today's trips need {study.today.vehicles} vehicles, and keep them with or without deviations. "
             f"service.fleet = {fleet} holds for vans on demand and for `mind design`."
+        )
+    if study.today is not None and study.today.beats_map_share > OFTEN_TOO_QUICK:
+        yield (
+            f"For {study.today.beats_map_share:.0%} of its time, today's timetable is quicker than the map "
+            f"with a dwell of {study.settings.service.dwell_s} s at every stop. If buses pass many stops "
+            "by, lower service.dwell_s. Otherwise check network.speed_factor and network.speeds_kph."
         )
     yield from _short_allowances(study)
     yield from _quiet_days(study)

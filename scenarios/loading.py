@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
+from scenarios.demand import study_districts
 from scenarios.demand.days import read_days, training_xy
 from scenarios.description import cautions
-from scenarios.districts import District, read_districts
 from scenarios.errors import InputError
 from scenarios.feeds.day import FeedDay, read_day
 from scenarios.feeds.defaults import gives_lines, with_defaults, with_todays_defaults, without_defaults
@@ -130,7 +130,7 @@ def _read(settings: Settings, findings: Findings) -> Study:
     study = with_alternatives(study, findings)
     if not findings.earlier_rules:
         study = with_time_to_drive(study, findings)
-    districts = _districts(settings, network, findings)
+    districts = study_districts(settings, network, findings)
     study = replace(
         study,
         districts=districts,
@@ -215,11 +215,3 @@ def _nearest_all_ends(study: Study) -> int:
     xy = study.network.station_xy
     ends = xy[[line.stops[end] for line in study.lines for end in (0, -1)]]
     return int(distances_m(xy, ends).sum(axis=1).argmin())
-
-
-def _districts(settings: Settings, network: Network, findings: Findings) -> tuple[District, ...]:
-    if settings.measures.districts is None:
-        return ()
-    return read_districts(
-        findings.path(settings.measures.districts), network, settings.measures.district_name, findings
-    )

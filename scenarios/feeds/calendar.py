@@ -22,6 +22,7 @@ CALENDAR_DATES = columns("service_id date exception_type")
 FREQUENCIES = columns("trip_id start_time end_time headway_secs")
 SEARCHED_DAYS = 3 * 366  # of each calendar, for the busiest date: some run until the year 9999
 FEW_DATES = 3  # services that run together less often are no usual day, if others run ten times as often
+YEAR_DAYS = 364  # in whole weeks
 WEEKS_A_YEAR = 365.25 / 7
 CHANGEOVER_DAYS = 14  # two long timetables that share no more days than this probably replace each other
 
@@ -114,19 +115,21 @@ class ServiceCalendar:
         )
 
     def days_a_year(self, date: int) -> float:
-        """How many days are of the same kind as a date, scaled from the calendar's span to a year.
+        """How many days are of the same kind as a date, in the year around it or scaled to a year.
 
         A day is a weekday, a Saturday or a Sunday by when its services most often run. So a holiday with
         Sunday's timetable is a Sunday, and a Saturday with that of weekdays is a weekday.
         """
-        dates = self.dates | {date: self.services_on(date)}
+        listed = [*self.exceptions, *(end for one in self.weekly for end in (one.first, one.last))]
+        last = min(max(listed), max(date + YEAR_DAYS // 2, min(listed) + YEAR_DAYS - 1))
+        year = range(max(min(listed), last - YEAR_DAYS + 1), last + 1)
+        dates = {day: services for day in year if (services := self.services_on(day))}
         kinds: dict[frozenset[str], Counter[str]] = defaultdict(Counter)
         for day, services in dates.items():
             kinds[services][_kind_of_day(day)] += 1
         usual = {services: own.most_common(1)[0][0] for services, own in kinds.items()}
         alike = Counter(_weekday(day) for day, own in dates.items() if usual[own] == usual[dates[date]])
-        first = min([*self.dates, *(service.first for service in self.weekly)])
-        span = Counter(map(_weekday, {date, *range(first, max(self.dates) + 1)}))
+        span = Counter(map(_weekday, year))
         # A calendar of a few days says nothing of the other days of the week.
         shares = (
             alike[day] / span[day] if span[day] else _kind_of_day(day + 1) == _kind_of_day(date)

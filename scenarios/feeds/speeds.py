@@ -9,9 +9,10 @@ import numpy as np
 
 from scenarios.arrays import Ints
 from scenarios.feeds.placing import TimedRun
+from scenarios.maps.connecting import slowed
 from scenarios.roads.graph import Roads
 from scenarios.roads.network import Network
-from scenarios.service.line import Line
+from scenarios.service.line import Line, RequestStop
 from scenarios.settings import Settings
 
 TIGHT_SHARE = 0.25  # of the timetabled time, which has nothing to spare at the fitted speeds
@@ -21,8 +22,10 @@ SLOWEST_FACTOR = 0.2
 
 def takes_fitted_speeds(settings: Settings, network: Network) -> bool:
     """Whether the study leaves its speeds open: it has no speed factor, and no driving times of its own."""
-    from_speeds = isinstance(network.router, Roads) and not network.router.times_given
-    return from_speeds and "speed_factor" not in settings.network.model_fields_set
+    roads = network.router
+    if not isinstance(roads, Roads) or "speed_factor" in settings.network.model_fields_set:
+        return False
+    return roads.own_time is None or not roads.own_time[np.isfinite(roads.time_s)].all()
 
 
 def fitted_speed_factor(runs: Sequence[TimedRun], network: Network, dwell_s: int) -> float:
@@ -33,13 +36,17 @@ def fitted_speed_factor(runs: Sequence[TimedRun], network: Network, dwell_s: int
         network: With drives at the map's own speeds.
         dwell_s: The time that a call takes.
     """
+    in_traffic_s = _in_traffic_s(network)
     needed = []
     weights_s = []
     for run, trips in Counter(runs).items():
         for first, last in _stretches(run):
-            if (factor := _factor_needed(run.line, first, last, network, dwell_s)) is not None:
-                needed.append(factor)
-                weights_s.append(trips * _running_s(run.line, first, last))
+            if calls := _calls_allowed_for(run.line, first, last, network):
+                hops = (calls[:-1], calls[1:])
+                running_s = _running_s(run.line, first, last)
+                fixed_s = (network.drive_s[hops] - in_traffic_s[hops] + dwell_s).sum()
+                needed.append(in_traffic_s[hops].sum() / max(running_s - fixed_s, 1))
+                weights_s.append(trips * running_s)
     if not sum(weights_s):
         return 1.0
     factor = np.quantile(needed, 1 - TIGHT_SHARE, weights=weights_s, method="inverted_cdf")
@@ -80,24 +87,31 @@ def _running_s(line: Line, first: int, last: int) -> int:
     return sum(line.running_s[first:last])
 
 
-def _factor_needed(line: Line, first: int, last: int, network: Network, dwell_s: int) -> float | None:
-    """The factor at which a stretch has nothing to spare, if its time tells of traffic at all.
+def _calls_allowed_for(line: Line, first: int, last: int, network: Network) -> list[int]:
+    """The stations that a stretch's time must do for, or none if that time does not tell of traffic.
 
     A timetable with stops on request leaves room for a call at any one of them. One with a Flex zone leaves
     an unknown amount.
     """
     asked = [stop for stop in line.on_request if first <= stop.after < last]
     if line.express[last] or any(stop.kind == "zone" for stop in asked):
-        return None
-    stops = line.stops
-    drive_s = network.drive_s
-    direct_s = drive_s[stops[first:last], stops[first + 1 : last + 1]].sum()
-    detours_s = [
-        drive_s[stops[stop.after], stop.station]
-        + drive_s[stop.station, stops[stop.after + 1]]
-        - drive_s[stops[stop.after], stops[stop.after + 1]]
-        for stop in asked
-    ]
-    calls = last - first + bool(asked)
-    driving_s = _running_s(line, first, last) - calls * dwell_s
-    return float(direct_s + max(detours_s, default=0)) / max(driving_s, 1)
+        return []
+
+    def detour_s(stop: RequestStop) -> int:
+        before, after = line.stops[stop.after : stop.after + 2]
+        drive_s = network.drive_s.item
+        return int(drive_s(before, stop.station) + drive_s(stop.station, after) - drive_s(before, after))
+
+    calls = list(line.stops[first : last + 1])
+    if asked:
+        furthest = max(asked, key=detour_s)
+        calls.insert(furthest.after - first + 1, furthest.station)
+    return calls
+
+
+def _in_traffic_s(network: Network) -> Ints:
+    """The part of each drive that a speed factor changes, which at half the speed is added once more."""
+    roads = network.router
+    if isinstance(roads, Roads) and roads.own_time is not None and roads.own_time[roads.drives.usable].any():
+        return slowed(network, 0.5).drive_s - network.drive_s
+    return network.drive_s

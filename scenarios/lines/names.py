@@ -25,7 +25,7 @@ def with_names(lines: Iterable[Line], network: Network) -> tuple[Line, ...]:
     ends have nothing but ids stays without one.
     """
     lines = tuple(lines)
-    places = _places(network)
+    places = place_names(network)
     used = Counter(line.name for line in lines)
     named = []
     for line in lines:
@@ -39,7 +39,7 @@ def with_names(lines: Iterable[Line], network: Network) -> tuple[Line, ...]:
     return tuple(named)
 
 
-def _places(network: Network) -> list[str]:
+def place_names(network: Network) -> list[str]:
     """What riders would call the place of each station, or an empty text. A hub keeps its own name."""
     names = [
         "" if name == station_id else name

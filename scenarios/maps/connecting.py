@@ -83,12 +83,12 @@ def _kerbs(
     return Kerbs(**{name: np.where(settled, kerbs[name], by_all[name]) for name in kerbs})
 
 
-@lru_cache(maxsize=1)  # for the next study of a sweep
+@lru_cache(maxsize=2)  # for the next study of a sweep
 def slowed(network: Network, speed_factor: float) -> Network:
     """The same stations in the same places, on roads that are driven at a share of their speeds."""
     if speed_factor == 1 or not isinstance(network.router, Roads):
         return network
-    roads = replace(network.router, time_s=network.router.time_s / speed_factor)
+    roads = network.router.at_speed(speed_factor)
     drive_s, drive_m = _drives(roads, network.station_node)
     return replace(network, router=roads, drive_s=drive_s, drive_m=drive_m)
 

@@ -54,7 +54,7 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
     class_kph = kinds.replace_strict(dict(speeds_kph), default=speeds_kph["road"]).to_numpy()
     given_kph = edges.numbers("speed_kph", default=0)
     time_s = edges.numbers("time_s", default=np.nan)
-    guessed_s = 3.6 * length_m / np.where(given_kph > 0, given_kph, class_kph) / settings.speed_factor
+    guessed_s = 3.6 * length_m / np.where(given_kph > 0, given_kph, class_kph)
     guessed_s[kinds.is_in(FOOTWAYS - speeds_kph.keys()).to_numpy()] = np.inf
     edges.refuse(time_s > 86_400, "time_s", "is more than a day", "Give it in seconds, or remove the row")
     edges.refuse(
@@ -81,7 +81,7 @@ def read_edge_tables(settings: NetworkSettings, speeds_kph: Mapping[str, float],
         from_openstreetmap="highway" in edges,
         stops_anywhere=True,
         along_edges=True,
-        times_given=not np.isnan(time_s).all(),
+        own_time=~np.isnan(time_s),
     )
     return (
         replace(roads, features=_named_streets(roads, edges, kinds.to_list())) if "name" in edges else roads

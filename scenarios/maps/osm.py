@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count, groupby, pairwise
 from typing import Any
 
+import numpy as np
 import osmium
 import shapely
 
@@ -12,8 +13,9 @@ from scenarios.errors import InputError
 from scenarios.maps.dialects import opened_osm
 from scenarios.maps.landmarks import FEATURE_KEYS, Label, label_of, shape_of
 from scenarios.maps.restrictions import restriction_of
-from scenarios.maps.tags import NODE_KEYS, Profile, Tags, Use, passes, use_of
+from scenarios.maps.tags import NODE_KEYS, Profile, Tags, Use, ferry_use, passes, use_of
 from scenarios.maps.ways import Ways
+from scenarios.roads.geometry import Projection
 from scenarios.roads.graph import Roads
 
 Point = tuple[float, float]
@@ -48,7 +50,7 @@ class _Reader:
         first = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.RELATION).with_filter(locations)
         for thing in first.with_filter(osmium.filter.KeyFilter("type", *NODE_KEYS, *FEATURE_KEYS)):
             (self._node if thing.is_node() else self._relation)(thing, dict(thing.tags))
-        keys = osmium.filter.KeyFilter("highway", *(key for key, _ in WALKED), *FEATURE_KEYS)
+        keys = osmium.filter.KeyFilter("highway", "route", *(key for key, _ in WALKED), *FEATURE_KEYS)
         seen = set()
         for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(keys).with_filter(locations):
             if way.id not in seen:  # joined extracts repeat the ways that they share
@@ -77,6 +79,9 @@ class _Reader:
     def _way(self, way: Any, tags: dict[str, str]) -> None:
         if any(pair in tags.items() for pair in WALKED):
             tags.setdefault("highway", "footway")
+        if tags.get("route") == "ferry" and "highway" not in tags and not self.profile.earlier_rules:
+            self._ferry(way, tags)
+            return
         if "highway" not in tags:
             if label := label_of(tags):
                 self._feature(label, [_outline(way)])
@@ -89,6 +94,16 @@ class _Reader:
             self.unplaced |= outside
             if known := [(reference, place) for reference, place in stretch if place is not None]:
                 self._stretch(known, use, tags, way.id)
+
+    def _ferry(self, way: Any, tags: Tags) -> None:
+        """Add a crossing, if the map has the whole of it."""
+        places = _outline(way)
+        if len(places) == len(way.nodes) > 1:
+            xy = Projection(*places[0]).to_xy(np.array(places))
+            use = ferry_use(tags, shapely.LineString(xy).length, self.profile)
+            self._stretch(
+                [(node.ref, place) for node, place in zip(way.nodes, places, strict=True)], use, {}, way.id
+            )
 
     def _stretch(self, points: list[tuple[int, Point]], use: Use, tags: Tags, way_id: int) -> None:
         """Add part of a way. It is cut at a barrier, and a way of no length joins it for those who pass."""

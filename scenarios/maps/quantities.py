@@ -68,6 +68,20 @@ def weight_t(text: str) -> float | None:
     return found and _number(found[1]) * TONNES_PER_UNIT[found[2]]
 
 
+def duration_s(text: str) -> float | None:
+    """A duration such as `10` (minutes), `00:10`, `0:10:30` or `PT1H10M`."""
+    text = text.strip().lower()
+    found = (
+        re.fullmatch(r"()(\d+)()(?: ?min)?", text)
+        or re.fullmatch(r"(\d+):(\d\d)(?::(\d\d))?", text)
+        or re.fullmatch(r"pt(?:(\d+)h)?(?:(\d+)m)?(?:(\d+)s)?", text)
+    )
+    if found is None:
+        return None
+    hours, minutes, seconds = (int(part or 0) for part in found.groups())
+    return 3600 * hours + 60 * minutes + seconds or None
+
+
 def _zone_kph(text: str) -> float | None:
     region, _, zone = text.partition(":") if ":" in text else ("", "", text)
     country = region.partition("-")[0]

@@ -1,6 +1,6 @@
 """Roads from whichever source the study names."""
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from itertools import pairwise
 from typing import Any
 
@@ -24,12 +24,12 @@ def read_roads(settings: NetworkSettings, findings: Findings) -> Roads:
     speeds_kph = class_speeds(settings.speeds_kph)
     if settings.roads is not None:
         roads = _read_map(settings, speeds_kph, findings)
-        roads = replace(roads, time_s=roads.time_s / settings.speed_factor)
     elif settings.nodes is not None:
         roads = read_edge_tables(settings, speeds_kph, findings)
     else:
         remedy = "Set network.roads to a map, or network.nodes and network.edges, or network.matrix"
         raise InputError("[network]", "the study names no roads", remedy)
+    roads = roads.at_speed(settings.speed_factor)
     source = settings.roads or settings.edges
     if roads.connected.sum() < 2 or not (roads.stops_anywhere or len(roads.kerb_nodes)):
         remedy = "Give a two-way street an edge in each direction, and include ordinary streets"
@@ -43,6 +43,12 @@ def read_roads(settings: NetworkSettings, findings: Findings) -> Roads:
         + (f"; {counted(len(roads.turns.banned), 'banned turn')}" if roads.turns.banned else "")
         + (f"; {1 - share:.1%} of the roads cannot be reached or left" if share < 0.9995 else ""),
     )
+    if (
+        settings.roads is not None
+        and roads.own_time is not None
+        and roads.own_time[roads.drives.usable].any()
+    ):
+        findings.understand("Roads", "vehicles may take its ferries, and are assumed never to wait for one")
     if share < 0.7:
         findings.warn(
             f"Only {share:.0%} of the roads in {source} join up. Check that the map is not cut too tightly."
@@ -53,7 +59,9 @@ def read_roads(settings: NetworkSettings, findings: Findings) -> Roads:
 def _read_map(settings: NetworkSettings, speeds_kph: dict[str, float], findings: Findings) -> Roads:
     path = findings.path(str(settings.roads))
     data = read_bytes(path)
-    profile = Profile(speeds_kph, settings.vehicle_height_m, settings.vehicle_weight_t)
+    profile = Profile(
+        speeds_kph, settings.vehicle_height_m, settings.vehicle_weight_t, earlier_rules=findings.earlier_rules
+    )
 
     def prepare() -> Arrays:
         if b"<graphml" in data[:8000].replace(b"\x00", b""):

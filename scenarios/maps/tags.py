@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from scenarios.errors import InputError, nearest_name
 from scenarios.maps.conditions import by_day
-from scenarios.maps.quantities import length_m, limit_kph, weight_t
+from scenarios.maps.quantities import duration_s, length_m, limit_kph, weight_t
 
 SPEEDS_KPH = {
     "motorway": 100.0,
@@ -51,6 +51,24 @@ CLOSED = {
     *("no", "private", "restricted", "permit", "residents"),
     *("agricultural", "forestry", "emergency", "military", "delivery"),
 }
+# As a value of an access key, each of these admits only others than buses.
+OTHER_TRAFFIC = {
+    *(
+        "foot",
+        "bicycle",
+        "horse",
+        "moped",
+        "mofa",
+        "motorcycle",
+        "taxi",
+        "hgv",
+        "goods",
+        "school",
+        "school_bus",
+    ),
+    *("tourist_bus", "coach", "disabled", "staff", "employees", "service", "licence", "license", "dismount"),
+}
+FERRY_KPH = 10.0  # where a crossing has no duration
 OPEN = {"yes", "designated", "permissive", "official"}
 # From the most specific key to the least: the first that is present decides.
 BUS_KEYS = ("bus", "minibus", "psv")
@@ -86,6 +104,7 @@ class Profile:
     weight_t: float = 5.0
     width_m: float = 2.2
     length_m: float = 7.0
+    earlier_rules: bool = False  # as in `Findings`
 
 
 @dataclass(frozen=True)
@@ -96,6 +115,7 @@ class Use:
     backward_kph: float
     walkable: bool
     no_stopping: bool
+    ferry: bool = False
 
 
 def class_speeds(chosen: Mapping[str, float]) -> dict[str, float]:
@@ -108,7 +128,7 @@ def class_speeds(chosen: Mapping[str, float]) -> dict[str, float]:
 
 def use_of(tags: Tags, profile: Profile) -> Use:
     """How the profile's vehicle, and people on foot, may use a way."""
-    tags = by_day(tags)
+    tags = _in_force(tags, profile)
     kind = tags.get("highway", "")
     motorway = kind in MOTORWAYS or tags.get("motorroad") == "yes"
     walkable = (kind in profile.speeds_kph or kind in FOOTWAYS) and not motorway and kind != "busway"
@@ -134,9 +154,22 @@ def use_of(tags: Tags, profile: Profile) -> Use:
     )
 
 
+def ferry_use(tags: Tags, crossing_m: float, profile: Profile) -> Use:
+    """How the vehicle may use a ferry, which must say that it takes vehicles. Nobody walks across."""
+    tags = _in_force(tags, profile)
+    admitted = _first(tags, VEHICLE_KEYS[:-1]) is not None or tags.get("ferry") in SPEEDS_KPH
+    seconds = duration_s(tags.get("duration", ""))
+    kph = 3.6 * crossing_m / seconds if seconds else FERRY_KPH
+    as_road = {**tags, "highway": "road"}
+    forward, backward = (
+        kph * (admitted and _drivable(as_road, way, profile)) for way in ("forward", "backward")
+    )
+    return Use(forward, backward, walkable=False, no_stopping=True, ferry=True)
+
+
 def passes(tags: Tags, profile: Profile) -> tuple[bool, bool]:
     """Whether the vehicle, and whether a walker, can get through a node."""
-    tags = by_day(tags)
+    tags = _in_force(tags, profile)
     if "barrier" not in tags and not OTHER_SUBJECTS.isdisjoint(tags):
         return _fits(tags, profile), True
     kind = tags.get("barrier", "no")
@@ -158,6 +191,29 @@ def passes(tags: Tags, profile: Profile) -> tuple[bool, bool]:
         not locked and (foot in OPEN or not (_closed(foot) or kind in WALLS))
     )
     return drives and _fits(tags, profile), walks
+
+
+def _in_force(tags: Tags, profile: Profile) -> Tags:
+    """The tags by day, where access that is unknown is left unsaid, and access for others only is `no`."""
+    tags = by_day(tags)
+    if profile.earlier_rules or tags.keys().isdisjoint(VEHICLE_KEYS):
+        return tags
+    plain = dict(tags)
+    # `designated` for everybody means for whoever else the way is designated.
+    meant_for = {key for key in OTHER_TRAFFIC if tags.get(key) in ("designated", "official")}
+    for key in (key for key in VEHICLE_KEYS if key in tags):
+        values = set(re.split(r"\s*[;,]\s*", tags[key].strip().lower()))
+        if key in ("vehicle", "access") and values <= {"designated", "official"} and meant_for:
+            values = meant_for
+        if values <= {"unknown", ""}:
+            del plain[key]
+        elif values <= CLOSED or not values <= CLOSED | OTHER_TRAFFIC:
+            plain[key] = ";".join(sorted(values))
+        elif key == "access":  # people may still walk there
+            plain.setdefault("vehicle", "no")
+        else:
+            plain[key] = "no"
+    return plain
 
 
 def _drivable(tags: Tags, direction: str, profile: Profile) -> bool:

@@ -104,9 +104,12 @@ class Ways:
         begin = kept[piece]
         end = kept[piece + 1]
         uses = np.array(
-            [(use.forward_kph, use.backward_kph, use.walkable, use.no_stopping) for use in self.uses]
+            [
+                (use.forward_kph, use.backward_kph, use.walkable, use.no_stopping, use.ferry)
+                for use in self.uses
+            ]
         )
-        forward_kph, backward_kph, walkable, no_stopping = uses[way[begin]].T
+        forward_kph, backward_kph, walkable, no_stopping, ferry = uses[way[begin]].T
         # Each piece is an edge in its own direction, and again the other way if it can be driven so.
         back = np.flatnonzero(backward_kph)
         edge = np.r_[np.arange(len(piece)), back]
@@ -131,5 +134,6 @@ class Ways:
             xy[bend],
             from_openstreetmap=True,
             along_edges=True,
+            own_time=ferry[edge] > 0,
             turns=TurnRules(banned=banned_runs(self.restrictions, driven_way, tail, head, reference)),
         )

@@ -1,6 +1,6 @@
 """A road graph, and the points on it where vehicles call."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -44,7 +44,7 @@ class Roads:
     from_openstreetmap: bool = False
     stops_anywhere: bool = False  # whether a given station may sit on a motorway
     along_edges: bool = False
-    times_given: bool = False  # whether a table gave the times, so that no speed factor applies
+    own_time: Bools | None = None  # the edges whose time no traffic changes: ferries, and those a table times
     turns: TurnRules = field(default_factory=TurnRules)
     features: MapFeatures = field(default_factory=MapFeatures)
     stop_edge: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
@@ -52,6 +52,11 @@ class Roads:
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def at_speed(self, factor: float) -> "Roads":
+        """The same roads, driven at a share of their speeds."""
+        own_time = False if self.own_time is None else self.own_time
+        return replace(self, time_s=np.where(own_time, self.time_s, self.time_s / factor))
 
     @cached_property
     def streets(self) -> Streets:

@@ -77,6 +77,7 @@ def split_streets(roads: Roads, street: Ints, share: Floats) -> SplitRoads:
         time_s=roads.time_s[edge] * part,
         walkable=roads.walkable[edge],
         no_stopping=roads.no_stopping[edge],
+        own_time=None if roads.own_time is None else roads.own_time[edge],
         bend_start=starts_of(bend_piece, len(edge)),
         turns=replace(roads.turns, banned=banned),
         added_nodes=roads.added_nodes + len(cuts),
@@ -95,5 +96,6 @@ def with_footways(roads: Roads, tail: Ints, head: Ints) -> Roads:
         time_s=np.r_[roads.time_s, np.full(len(tail), np.inf)],
         walkable=np.r_[roads.walkable, every],
         no_stopping=np.r_[roads.no_stopping, ~every],
+        own_time=None if roads.own_time is None else np.r_[roads.own_time, every],
         bend_start=np.r_[roads.bend_start, np.full(len(tail), roads.bend_start[-1])],
     )

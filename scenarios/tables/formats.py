@@ -20,6 +20,8 @@ from scenarios.tables.header import ROWS_ABOVE, Heading, best_row, locate
 if TYPE_CHECKING:
     from _csv import Reader
 
+    from fastexcel import ExcelReader
+
 # Python's reader forgives stray quotes and spaces. With no quotes, or above this size, Polars goes first.
 FORGIVING_BYTES = 2_000_000
 SURPLUS = "surplus"  # the column for whatever a row holds beyond its header
@@ -139,6 +141,7 @@ def read_workbook(data: bytes, wanted: Mapping[str, Heading], where: object, she
     """Read the named sheet, or else the one with most of the wanted headings."""
     import fastexcel
 
+    open_document = data.startswith(ZIP) and "content.xml" in open_zip(data, where).namelist()
     if data.startswith(ZIP):
         _refuse_stray_cells(data, where)
     try:
@@ -148,7 +151,7 @@ def read_workbook(data: bytes, wanted: Mapping[str, Heading], where: object, she
                 where, f"it has no sheet {sheet!r}", f"Choose one of {some(book.sheet_names, 20)}"
             )
         frames = [
-            book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+            _sheet_as_text(book, name, open_document=open_document)
             for name in ([sheet] if sheet else book.sheet_names)
         ]
     except fastexcel.FastExcelError as error:
@@ -173,6 +176,18 @@ def read_workbook(data: bytes, wanted: Mapping[str, Heading], where: object, she
         found,
         above + 2,
     )
+
+
+def _sheet_as_text(book: "ExcelReader", name: str, *, open_document: bool) -> pl.DataFrame:
+    frame = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+    if not open_document:
+        return frame
+    # OpenDocument keeps a time of day as a duration, which comes out blank when it is read as text.
+    durations = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="duration").to_polars()
+    clocks = durations.select(
+        _as_text(pl.nth(at), pl.Duration()).alias(str(at)) for at in range(durations.width)
+    )
+    return pl.DataFrame([text.fill_null(clock) for text, clock in zip(frame, clocks, strict=True)])
 
 
 def _refuse_stray_cells(data: bytes, where: object) -> None:

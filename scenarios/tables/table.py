@@ -27,6 +27,7 @@ from scenarios.tables.numbers import BLANKS, AmbiguousNumberError, read_numbers
 
 YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "ja", "oui", "si", "sí", "sim", "wahr", "vrai")
 NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "nein", "non", "não", "falsch", "faux")
+MARKUP = rb"(?i)\s*(mime-version:|<(\?xml|!doctype|html|head|meta|style|body|div|table|workbook)\b|<!--)"
 GUARDED = r"^'(['=+@-])"  # the apostrophe that keeps a spreadsheet from taking text for a formula
 
 
@@ -203,7 +204,12 @@ def _cells(
         return formats.read_parquet(data, wanted, where)
     if data.startswith((ZIP, OLD_EXCEL)):
         return formats.read_workbook(data, wanted, where, sheet)
-    return formats.read_csv(to_utf8(data, where, findings), wanted, where)
+    text = to_utf8(data, where, findings)
+    if re.match(MARKUP, text[:4096]):
+        kind = "an XML spreadsheet" if b"<Workbook" in text[:4096] else "a web page or other markup"
+        remedy = "Open it in a spreadsheet program, and save it as .xlsx or CSV"
+        raise InputError(where, f"it is {kind}, whatever its name says", remedy)
+    return formats.read_csv(text, wanted, where)
 
 
 def _trimmed(cells: formats.Cells, where: str) -> Table:
@@ -216,6 +222,8 @@ def _trimmed(cells: formats.Cells, where: str) -> Table:
     text = pl.when(text.str.starts_with('="')).then(text.str.slice(2).str.strip_suffix('"')).otherwise(text)
     text = text.str.replace(GUARDED, "${1}")
     frame = cells.frame.select(text.replace("", None)).with_row_index("row", cells.first_row)
+    if "name" in headings:  # names that differ only in their spaces look alike, and are meant alike
+        frame = frame.with_columns(pl.col("name").str.replace_all(r"\s+", " "))
     empty = pl.all_horizontal(pl.col(list(headings)).is_null())
     repeated_header = pl.all_horizontal(pl.col(key).eq_missing(name) for key, name in headings.items())
     return Table(where, frame.filter(~empty & ~repeated_header), cells.header, headings, cells.delimiter)

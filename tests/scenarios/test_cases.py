@@ -1,4 +1,4 @@
-"""The small inputs in ../shared/cases, each with the value that its EXPECTED.md gives."""
+"""Small inputs of the kinds that users' tools write, each with its right value."""
 
 import gzip
 import shutil
@@ -6,14 +6,17 @@ import shutil
 import numpy as np
 import pytest
 
+from planner import SolveOptions, solve
 from scenarios import InputError, describe, load_study
+from scenarios.settings import clock_text
+from simulator import Simulation
 from tests.scenarios.village import left_out, stop_ids, times
 
 
 @pytest.fixture(scope="module")
 def cases(shared_data):
     if not (shared_data.parent / "cases").is_dir():
-        pytest.skip("the inputs are not in ../shared/cases")
+        pytest.skip("the inputs are not beside the real data")
     return shared_data.parent / "cases"
 
 
@@ -114,3 +117,72 @@ def test_too_many_rows(cases, tmp_path):
     (folder / "trips.csv.gz").write_bytes(gzip.compress(rows, 1))
     with pytest.raises(InputError, match="20,000,000"):
         load_study(folder / "study.toml")
+
+
+def told(study):
+    return " ".join(fact.text for fact in describe(study).facts)
+
+
+def replayed_today(study):
+    return Simulation(study, solve(study, SolveOptions(mode="today"))).run(study.train[0]).riders
+
+
+def test_a_bus_on_a_ferry(load):
+    study = load("bus-on-ferry")
+    (line,) = study.lines
+    assert (stop_ids(study, line), line.times_s[-1], len(study.train[0])) == (["A", "B", "C", "D"], 1200, 2)
+    assert study.network.drive_s[line.stops[1], line.stops[2]] == pytest.approx(600, abs=2)
+
+
+@pytest.mark.parametrize("name", ["changeover-day", "route-number-picks-two"])
+def test_one_trip_on_one_vehicle(load, name):
+    today = load(name).today
+    assert (len(today.trips), today.vehicles, today.lines[0].times_s) == (1, 1, (0, 720))
+
+
+def test_the_day_when_clocks_go_forward(load):
+    trips = load("clocks-go-forward").today.trips
+    assert [clock_text(trip.departure_s) for trip in trips] == ["00:30", "03:30", "07:00"]
+
+
+@pytest.mark.parametrize(
+    ("name", "served"), [("deviates-already", 1), ("flag-stops", 1), ("layover-in-mid-trip", 2)]
+)
+def test_today_serves_every_rider(load, name, served):
+    assert [rider.status for rider in replayed_today(load(name))] == ["served"] * served
+
+
+def test_a_change_that_takes_five_minutes(load):
+    (rider,) = replayed_today(load("transfer-rules"))
+    assert rider.onward_trip == "S@07:15"
+
+
+def test_a_route_that_runs_only_when_booked(load):
+    assert any("Route X has trips that run only when booked" in note for note in load("dial-a-bus").notes)
+
+
+def test_a_loop_that_ends_at_another_bay(load):
+    study = load("loop-ends-at-other-bay")
+    assert [stop_ids(study, line) for line in study.lines] == [["HUB", "D", "C", "A", "B", "HUB"]]
+
+
+def test_time_cells_of_opendocument(load):
+    assert list(times(load("ods-time-cell")).values()) == [[25500], [25500]]
+
+
+def test_a_stop_on_request(load):
+    text = told(load("request-stop"))
+    assert "38% of it is spare" in text
+    assert "100% with deviations" in text
+
+
+def test_vowel_signs(load):
+    assert {line.id for line in load("vowel-signs-in-route-name").lines} == {"सिटी", "สีน้ำเงิน", "市内循環"}
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("web-page-named-xls", "web page"), ("zones-only-feed", "only on-demand zones")]
+)
+def test_a_refusal_that_names_the_cause(load, name, message):
+    with pytest.raises(InputError, match=message):
+        load(name)

@@ -162,3 +162,22 @@ def test_saved_stations_keep_their_drives_without_the_feed(shared_data, tmp_path
     stations, lines = ((tmp_path / name).as_posix() for name in ("stations.csv", "lines.csv"))
     again = load_study(source, [f"network.stations={stations}", f'lines={{ file = "{lines}" }}'])
     assert again.network.fingerprint == study.network.fingerprint
+
+
+@pytest.mark.parametrize(
+    ("town", "routes", "trips", "most_vehicles"), [("laquila", 11, 255, 24), ("chattanooga", 10, 570, 24)]
+)
+def test_today_has_its_known_routes_trips_and_vehicles(shared_data, town, routes, trips, most_vehicles):
+    few_riders = ["demand.train_days=1", "demand.test_days=0", "demand.scale=0.05"]
+    today = load_study(shared_data / town / "study.toml", few_riders).today
+    assert (len({line.route for line in today.lines}), len(today.trips)) == (routes, trips)
+    spans_s = [
+        (
+            trip.departure_s - trip.before_s,
+            trip.departure_s + today.lines[trip.line].times_s[-1] + trip.after_s,
+        )
+        for trip in today.trips
+    ]
+    peak = max(sum(start_s <= time_s < end_s for start_s, end_s in spans_s) for time_s, _ in spans_s)
+    assert peak == {"laquila": 20, "chattanooga": 24}[town]
+    assert peak <= today.vehicles <= most_vehicles

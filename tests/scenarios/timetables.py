@@ -8,7 +8,15 @@ CALENDAR = (
     "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
     "week,1,1,1,1,1,0,0,20250303,20250328\n"
 )
-RESTRICTIONS = {"": "0,0", "on": "0,1", "off": "1,0", "neither": "1,1", "ask": "2,3"}
+RESTRICTIONS = {
+    "": "0,0",
+    "on": "0,1",
+    "off": "1,0",
+    "neither": "1,1",
+    "ask": "2,3",
+    "hail": "3,3",
+    "book": "2,2",
+}
 
 
 def write_feed(village, *trips, folder="feed", **files):

@@ -7,17 +7,12 @@ import pytest
 
 from scenarios import InputError, describe, load_study
 from scenarios.settings.base import clock_text
-from tests.scenarios.timetables import CALENDAR, STOPS, as_network, write_feed
+from tests.scenarios.timetables import CALENDAR, STOPS, write_feed
 from tests.scenarios.village import left_out, stop_ids
 
 OUT = "R 007=7:00 B C HUB=7:10"
 BACK = "R HUB=7:10 007=7:20"
 DATES = "service_id,date,exception_type\n"
-
-
-@pytest.fixture
-def town(village):
-    return as_network(village)
 
 
 def departures(study):

@@ -53,6 +53,15 @@ def seconds(roads, *names):
         ({"access": "no", "psv": "yes", "foot": "yes"}, 30, 30, True),
         ({"motor_vehicle": "no"}, 0, 0, True),
         ({"foot": "no"}, 30, 30, False),
+        ({"motor_vehicle": "taxi;hgv"}, 0, 0, True),
+        ({"access": "bicycle"}, 0, 0, True),
+        ({"access": "Agricultural, forestry"}, 0, 0, False),
+        ({"access": "designated", "hgv": "designated"}, 0, 0, True),
+        ({"access": "designated", "hgv": "designated", "psv": "yes"}, 30, 30, True),
+        ({"access": "no", "bus": "unknown"}, 0, 0, False),
+        ({"access": "no", "bus": "school"}, 0, 0, False),
+        ({"motor_vehicle": "taxi; bus"}, 30, 30, True),
+        ({"access": "destination"}, 30, 30, True),
         ({"highway": "motorway"}, 100, 0, False),
         ({"highway": "footway"}, 0, 0, True),
         ({"highway": "construction"}, 0, 0, False),
@@ -331,3 +340,20 @@ def test_a_new_projected_graph_with_its_own_travel_times():
     np.testing.assert_allclose(
         seconds(read_graphml(content, "graph", Profile(), None), 1, 2), [[0, 250], [3600 / 55, 0]], atol=0.02
     )
+
+
+@pytest.mark.parametrize(
+    ("ferry", "crossing_s"),
+    [
+        ({"motor_vehicle": "yes", "duration": "00:01"}, 60),
+        ({"bus": "yes", "duration": "PT1M30S"}, 90),
+        ({"ferry": "secondary", "duration": "2"}, 120),
+        ({"motorcar": "yes"}, 21.6),
+        ({"foot": "yes", "duration": "00:01"}, None),
+        ({"motor_vehicle": "yes", "maxweight": "2"}, None),
+    ],
+)
+def test_a_ferry_that_takes_vehicles_keeps_its_time_in_any_traffic(ferry, crossing_s):
+    roads = read_osm(osm([*WAYS[:3], ((1, 4), {"route": "ferry"} | ferry)]), "map", Profile()).at_speed(0.5)
+    by_the_bridge_s = 2 * ((SOUTH_BANK_M + 60) / 10 + 200)
+    assert seconds(roads, 1, 4)[0, 1] == pytest.approx(crossing_s or by_the_bridge_s, rel=0.01)

@@ -201,3 +201,20 @@ def test_a_file_that_was_cut_short_is_refused(village, form):
 def test_a_table_that_is_not_in_the_stated_encoding_is_refused(village):
     with pytest.raises(InputError, match="not utf-8 text"):
         village.write("stations.csv", FILES["stations.csv"].encode("cp1252")).load("encoding=utf-8")
+
+
+def test_a_no_break_space_leaves_a_name_the_same(village):
+    village.write("lines.csv", "line,station,name\nL,007,Mill Road\nL,C,Mill\u00a0Road\nL,HUB,Mill  Road\n")
+    assert village.load().lines[0].name == "Mill Road"
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("\n<!DOCTYPE html><table><tr><td>time", "a web page"),
+        ('<?xml version="1.0"?>\n<Workbook xmlns="urn:schemas">', "an XML spreadsheet"),
+    ],
+)
+def test_markup_under_a_tables_name_is_told_apart(village, text, kind):
+    with pytest.raises(InputError, match=f"it is {kind}.*save it as .xlsx"):
+        village.write("trips.csv", text).load()

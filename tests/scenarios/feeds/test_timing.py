@@ -1,0 +1,117 @@
+"""Speeds fitted to a feed, checkpoints thinned, and lines that are given time to drive."""
+
+from itertools import pairwise
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scenarios.feeds import FeedRoute
+from scenarios.feeds.checkpoints import with_fewer_checkpoints
+from scenarios.loading import under_earlier_rules
+from scenarios.service import Line
+from tests.scenarios.timetables import write_feed
+
+# 10 m a second, so 200 s from the café to the hub.
+EDGES = (
+    "from,to,length_m,speed_kph\n1,2,400,36\n2,1,400,36\n2,3,400,36\n3,2,400,36\n3,4,1200,36\n4,3,1200,36\n"
+)
+
+
+@pytest.fixture
+def streets(town):
+    return town.write("edges.csv", EDGES)
+
+
+def across_s(study):
+    index = study.network.station_index
+    return study.network.drive_s[index["007"], index["HUB"]]
+
+
+def test_a_quarter_of_the_timetable_has_nothing_to_spare(streets):
+    # After a dwell, these leave 250, 400, 800 and 1,000 s to drive. The two quickest have 27% of the time.
+    ends = ("7:04:30", "7:07:00", "7:13:40", "7:17:00")
+    study = write_feed(streets, *(f"R 007=7:00 HUB={end}" for end in ends)).load()
+    assert (study.settings.network.speed_factor, study.today.fitted_speed_factor) == (0.5, 0.5)
+    assert (across_s(study), study.train[0].direct_s[0]) == (400, 160)
+    assert study.today.beats_map_share == pytest.approx(270 / 2530)
+    assert across_s(under_earlier_rules(study)) == 200
+
+
+@pytest.mark.parametrize(
+    ("calls", "factor"),
+    [
+        ("007=7:00 HUB=7:02", 1),
+        ("007=7:00 C=7:03-7:30 HUB=7:34:20", 0.5),  # standing is not traffic
+        ("007=7:00 HUB!ask C=7:11:20", 0.5),  # there is time for a call on request
+        ("007=7:00 C=7:03 FAR=8:00 HUB=9:00", 0.5),
+    ],
+)
+def test_only_driving_time_tells_of_traffic(streets, calls, factor):
+    assert write_feed(streets, f"R {calls}").load().settings.network.speed_factor == factor
+
+
+def test_a_factor_that_is_set_stays_and_so_do_times_that_are_given(town):
+    study = write_feed(town, "R 007=7:00 HUB=7:20").load()
+    assert (study.today.fitted_speed_factor, across_s(study)) == (None, 180)
+    study = town.write("edges.csv", EDGES).load("network.speed_factor=1")
+    assert (study.today.fitted_speed_factor, across_s(study)) == (None, 200)
+
+
+def test_timepoint_flags_do_not_change_the_speeds(streets):
+    def factor(flag):
+        rows = f"t1,7:00,007,1,1\nt1,7:06,HUB,2,{flag}\nt1,7:20,007,3,1\n"
+        write_feed(streets, "R", stop_times="trip_id,arrival_time,stop_id,stop_sequence,timepoint\n" + rows)
+        return streets.load().settings.network.speed_factor
+
+    assert factor(0) == factor(1) == 0.59
+
+
+def timed_line(name, stops, times_s):
+    route = FeedRoute(name, name, "", "", "", None, None, 1)
+    every = (True,) * len(stops)
+    return Line(
+        name, tuple(stops), every, (False,) * len(stops), 9, tuple(times_s), route=route, all_timed=True
+    )
+
+
+def checkpoints(line):
+    return [stop for stop, timed in zip(line.stops, line.checkpoint, strict=True) if timed]
+
+
+def test_a_crossing_and_a_terminus_are_kept_but_not_a_shared_street():
+    main = timed_line("main", range(10), range(0, 600, 60))
+    crossing = timed_line("crossing", (20, 2, 21), (0, 60, 120))
+    joining = timed_line("joining", (22, 4, 5, 6, 7), range(0, 300, 60))
+    assert checkpoints(with_fewer_checkpoints([main, crossing, joining], 600)[0]) == [0, 2, 7, 9]
+
+
+def test_legs_are_even_where_nothing_else_decides():
+    (line,) = with_fewer_checkpoints([timed_line("only", range(13), range(0, 780, 60))], 600)
+    assert checkpoints(line) == [0, 6, 12]
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(st.lists(st.integers(0, 700), min_size=1, max_size=20))
+def test_only_a_leg_with_no_stop_inside_is_too_long(hops_s):
+    times_s = [sum(hops_s[:stop]) for stop in range(len(hops_s) + 1)]
+    kept = checkpoints(with_fewer_checkpoints([timed_line("only", range(len(times_s)), times_s)], 600)[0])
+    assert (kept[0], kept[-1]) == (0, len(hops_s))
+    assert all(times_s[last] - times_s[first] <= 600 or last == first + 1 for first, last in pairwise(kept))
+
+
+def test_a_table_line_with_no_time_to_drive_is_given_it(village):
+    village.write("lines.csv", "line,station,time_s\nL,007,0\nL,B,50\nL,C,120\nL,HUB,150\n")
+    study = village.load()
+    # The 41 s to the mill fit, though a dwell does not. The 100 s to the hub do not.
+    assert study.lines[0].times_s == (0, 50, 120, 240)
+    assert any("L (+90 s)" in note for note in study.notes)
+    assert under_earlier_rules(study).lines[0].times_s == (0, 50, 120, 150)
+
+
+def test_only_todays_own_trips_may_beat_the_map(town):
+    write_feed(town, "R C=7:00 HUB=7:01 C=7:11", "R C=8:00 HUB=8:01 C=8:12")
+    study = town.load("lines.gtfs=feed", "lines.max_leg_s=60")
+    assert (study.today.lines[0].times_s, study.lines[0].times_s) == ((0, 60, 660), (0, 120, 720))
+    town.write("lines.csv", "line,station,time_s\nL,C,0\nL,HUB,60\nL,C,660\n")
+    assert town.load("lines.file=lines.csv").lines[0].times_s == (0, 60, 660)
