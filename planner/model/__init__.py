@@ -2,6 +2,7 @@
 
 from planner.model.matching import day_fits, day_offers
 from planner.model.offer_table import OfferTable
+from planner.model.rates import flat_reward, without_tolerances
 from planner.model.rides import NEVER_S, Offer, Onward, Option, Ride, Run, Visit, with_changers
 from planner.model.timed_line import TimedLine
 from planner.model.timetable import Timetable
@@ -21,5 +22,7 @@ __all__ = [
     "Visit",
     "day_fits",
     "day_offers",
+    "flat_reward",
     "with_changers",
+    "without_tolerances",
 ]

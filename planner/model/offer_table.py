@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.model.rides import Offer, Onward, Option
+from planner.model.rides import NEVER_S, Offer, Onward, Option
 from scenarios.arrays import Bools, Floats, Ints, concatenate, spread, starts_of
+from scenarios.day import Day
 
 OPTION = np.dtype(
     [(name, np.float64 if kind is float else np.int32) for name, kind in Option.__annotations__.items()]
@@ -38,6 +40,7 @@ class OfferTable:
     wheelchairs: Ints
     change_at: Ints
     max_ride_s: Ints
+    booked: Bools
     board_start: Ints
     board: Options
     alight_start: Ints
@@ -47,6 +50,7 @@ class OfferTable:
     onward_cost: Floats
     onward_checkpoint: Ints
     onward_walk_s: Ints
+    onward_booked: Bools
 
     def __len__(self) -> int:
         return len(self.request)
@@ -66,13 +70,20 @@ class OfferTable:
             onward=tuple(map(self.onward, onward)),
             change_at=self.change_at.item(index),
             max_ride_s=self.max_ride_s.item(index),
+            booked=self.booked.item(index),
         )
 
     def onward(self, row: int) -> Onward:
         """The connection in this row of the `onward_` columns."""
         trip = self.onward_trip.item(row)
         checkpoint = self.onward_checkpoint.item(row)
-        return Onward(trip, self.onward_cost.item(row), checkpoint, self.onward_walk_s.item(row))
+        return Onward(
+            trip,
+            self.onward_cost.item(row),
+            checkpoint,
+            self.onward_walk_s.item(row),
+            booked=self.onward_booked.item(row),
+        )
 
     @cached_property
     def second_ride(self) -> Ints:
@@ -82,13 +93,20 @@ class OfferTable:
             return np.full(len(self.onward_trip), -1)
         trips = max(self.trip.max(), self.onward_trip.max(initial=0))
         checkpoints = max(self.change_at.max(), self.onward_checkpoint.max(initial=0))
-        sizes = int(trips) + 1, int(self.request.max()) + 1, int(checkpoints) + 1
-        key = np.ravel_multi_index((self.trip[second], self.request[second], self.change_at[second]), sizes)
+        sizes = int(trips) + 1, int(self.request.max()) + 1, int(checkpoints) + 1, 2
+        own = self.trip, self.request, self.change_at, self.booked
+        key = np.ravel_multi_index([column[second] for column in own], sizes)
         request = np.repeat(self.request, np.diff(self.onward_start))
+        wanted = np.ravel_multi_index(
+            (self.onward_trip, request, self.onward_checkpoint, self.onward_booked), sizes
+        )
         order = np.argsort(key)
-        wanted = np.ravel_multi_index((self.onward_trip, request, self.onward_checkpoint), sizes)
-        found = order[np.minimum(np.searchsorted(key, wanted, sorter=order), len(key) - 1)]
+        found = order[np.minimum(np.searchsorted(key[order], wanted), len(key) - 1)]
         return np.where(key[found] == wanted, second[found], -1)
+
+    def with_both_ends(self) -> "OfferTable":
+        """The offers that have a boarding and an alighting."""
+        return self.take(np.flatnonzero((np.diff(self.board_start) > 0) & (np.diff(self.alight_start) > 0)))
 
     def take(self, rows: Ints) -> "OfferTable":
         board_offer, board = spread(self.board_start, rows)
@@ -101,6 +119,7 @@ class OfferTable:
             wheelchairs=self.wheelchairs[rows],
             change_at=self.change_at[rows],
             max_ride_s=self.max_ride_s[rows],
+            booked=self.booked[rows],
             board_start=starts_of(board_offer, len(rows)),
             board=self.board.take(board),
             alight_start=starts_of(alight_offer, len(rows)),
@@ -110,6 +129,36 @@ class OfferTable:
             onward_cost=self.onward_cost[onward],
             onward_checkpoint=self.onward_checkpoint[onward],
             onward_walk_s=self.onward_walk_s[onward],
+            onward_booked=self.onward_booked[onward],
+        )
+
+    @staticmethod
+    def of_rides(
+        day: Day, request: Ints, trip: Ints, board: OptionRows, alight: OptionRows, **columns: Any
+    ) -> "OfferTable":
+        """A ride for each request on its trip. Unless `columns` say otherwise, it is a whole journey."""
+        count = len(request)
+        changes = len(columns.get("onward_trip", ()))
+        usual: dict[str, Any] = {
+            "change_at": np.full(count, -1),
+            "max_ride_s": np.full(count, NEVER_S),
+            "booked": np.zeros(count, dtype=bool),
+            "onward_start": np.zeros(count + 1, dtype=np.int64),
+            "onward_cost": np.zeros(changes),
+            "onward_booked": np.zeros(changes, dtype=bool),
+        }
+        for name in ("onward_trip", "onward_checkpoint", "onward_walk_s"):
+            usual[name] = np.zeros(changes, dtype=np.int64)
+        return OfferTable(
+            request=request,
+            trip=trip,
+            party=day.party[request],
+            wheelchairs=day.wheelchairs[request],
+            board_start=starts_of(board.offer, count),
+            board=board.values,
+            alight_start=starts_of(alight.offer, count),
+            alight=alight.values,
+            **(usual | columns),
         )
 
     @staticmethod
@@ -128,6 +177,7 @@ class OfferTable:
             wheelchairs=ints([offer.wheelchairs for offer in offers]),
             change_at=ints([offer.change_at for offer in offers]),
             max_ride_s=ints([offer.max_ride_s for offer in offers]),
+            booked=np.array([offer.booked for offer in offers], dtype=bool),
             board_start=starts([len(offer.board) for offer in offers]),
             board=np.array([option for offer in offers for option in offer.board], dtype=OPTION),
             alight_start=starts([len(offer.alight) for offer in offers]),
@@ -137,6 +187,7 @@ class OfferTable:
             onward_cost=np.array([change.cost for change in onward], dtype=np.float64),
             onward_checkpoint=ints([change.checkpoint for change in onward]),
             onward_walk_s=ints([change.walk_s for change in onward]),
+            onward_booked=np.array([change.booked for change in onward], dtype=bool),
         )
 
     @staticmethod

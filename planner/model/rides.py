@@ -33,7 +33,8 @@ class Option(NamedTuple):
 class Onward(NamedTuple):
     """A trip that a party changes to, at that trip's `checkpoint`, after a walk of `walk_s`.
 
-    `cost` is that of the change. The dispatcher attaches the `offer` of the second ride.
+    `cost` is that of the change. The dispatcher attaches the `offer` of the second ride. Where booking
+    costs something, there may be two such offers, and `booked` says which.
     """
 
     trip: int
@@ -41,6 +42,7 @@ class Onward(NamedTuple):
     checkpoint: int
     walk_s: int = 0
     offer: "Offer | None" = None
+    booked: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +64,7 @@ class Offer:
     change_at: int = -1
     max_ride_s: int = NEVER_S
     least_cost: float = field(default=-math.inf, compare=False)  # of any journey that begins with it
+    booked: bool = False  # of a second ride: whether it has the alightings that cost a booking
 
     @property
     def continues(self) -> bool:

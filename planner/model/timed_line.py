@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from planner.model.line_times import LineTimes, line_times
+from planner.model.on_request import RequestCall, hurried_s, request_calls
 from planner.model.rides import NEVER_S
 from scenarios.arrays import Bools, Ints
+from scenarios.feeds import Arrangement
 from scenarios.lines import corridor_stations
 from scenarios.service import Line, ServiceLine, TodayTrip, VehicleType, vehicle_type
 from scenarios.study import Study
@@ -136,18 +138,70 @@ class TimedLine:
 
     @cached_property
     def rigid(self) -> Bools:
-        """Which legs have no deviations."""
+        """Which legs have no deviations, other than to stops on request."""
         return self._times.rigid[self.checkpoints[1:]]
 
     @cached_property
+    def on_request(self) -> tuple[RequestCall, ...]:
+        """The stops on request that it can call at."""
+        rules = {"deviates": self.deviates, "may_hurry": self.is_todays}
+        return tuple(request_calls(self.study, self.line, self._times, self.checkpoints, **rules))
+
+    @cached_property
+    def places(self) -> Ints:
+        """The stations of its stops, and then those of its stops on request."""
+        return np.array([*self.line.stops, *(call.stop.station for call in self.on_request)])
+
+    @cached_property
+    def place_offsets_s(self) -> Ints:
+        """When a rider may expect the vehicle at each of `places`, from the departure."""
+        return np.array([*self.offsets_s, *(call.time_s for call in self.on_request)])
+
+    @cached_property
+    def published_stops(self) -> Ints:
+        """The positions of the stops at which it calls with no booking."""
+        stops = np.arange(len(self.stops)) if self.calls_at_all_stops else self.checkpoints
+        by_phone = [
+            one.position for one in self.line.arranged if Arrangement.PHONE in (one.pickup, one.drop_off)
+        ]
+        return np.setdiff1d(stops, by_phone) if by_phone else stops
+
+    @cached_property
+    def walk_up_stations(self) -> Bools:
+        """Which stations need no booking: those of its published stops, and a fixed line's flag stops."""
+        stations = np.zeros(len(self.study.hop_s), dtype=bool)
+        stations[self.stops[self.published_stops]] = True
+        if not self.deviates:
+            stations[[call.stop.station for call in self.on_request if call.stop.kind == "flag"]] = True
+        return stations
+
+    @cached_property
+    def interchanges(self) -> Bools:
+        """The checkpoints at which riders may change, in a network: all of a fixed line's."""
+        any_stop = not (self.deviates or self.study.earlier_rules)
+        marked: Bools = np.array(self.line.checkpoint)[self.checkpoints]
+        return (marked | any_stop) & ~self.skippable
+
+    @cached_property
+    def hurried(self) -> Bools:
+        """Which legs are driven half as fast again, to leave time for their stops on request."""
+        return np.isin(np.arange(self.legs), [call.leg for call in self.on_request if call.hurried])
+
+    @cached_property
     def longest_s(self) -> Ints:
-        """The most that a drive on each leg takes. A rigid leg fits its timetable whatever the map says."""
+        """The most that a drive on each leg takes. One with no other calls fits whatever the map says."""
         allowed_s = self.arrival_offsets_s[self.checkpoints[1:]] - self.checkpoint_offsets_s[:-1]
-        return np.where(self.rigid, allowed_s, NEVER_S)
+        asked = np.isin(np.arange(self.legs), [call.leg for call in self.on_request])
+        return np.where(self.rigid & ~asked, allowed_s, NEVER_S)
 
     def hop_s(self, leg: int, station: int, to_station: int) -> int:
         """The time from one call to the next on a leg."""
-        return int(min(self.study.hop_s.item(station, to_station), self.longest_s.item(leg)))
+        hop_s: int = self.study.hop_s.item(station, to_station)
+        return hurried_s(hop_s) if self.hurried.item(leg) else min(hop_s, self.longest_s.item(leg))
+
+    def _on_leg_s(self, leg: int, hops_s: Ints) -> Ints:
+        """The same for many hops of the map."""
+        return hurried_s(hops_s) if self.hurried[leg] else np.minimum(hops_s, self.longest_s[leg])
 
     @cached_property
     def skippable(self) -> Bools:
@@ -169,14 +223,18 @@ class TimedLine:
         spans = []
         for first in range(self.legs):
             if self.rigid[first]:
-                spans.append(Span(first, first + 1, np.unique(self.checkpoint_stations[first : first + 2])))
+                spans.append(self._span(first, first + 1, self.checkpoint_stations[first : first + 2]))
                 continue
             for last in range(first + 1, first + max_skip + 2):
                 stops = self.line.stops[self.checkpoints[first] : self.checkpoints[last] + 1]
-                spans.append(Span(first, last, corridor_stations(self.study, stops)))
+                spans.append(self._span(first, last, corridor_stations(self.study, stops)))
                 if not self.skippable[last]:
                     break
         return tuple(spans)
+
+    def _span(self, first: int, last: int, stations: Ints) -> Span:
+        asked = [call.stop.station for call in self.on_request if first <= call.leg < last]
+        return Span(first, last, np.union1d(stations, np.array(asked, dtype=np.int64)))
 
     @cached_property
     def reach(self) -> Ints:
@@ -219,11 +277,10 @@ class TimedLine:
         via = [self.checkpoints[span.first], *self.required_stops(span.first), self.checkpoints[span.last]]
         stops = self.stops[via]
         hop_s = self.study.hop_s
-        longest_s = self.longest_s[span.first]
-        along_s = np.cumsum(np.minimum(hop_s[stops[:-1], stops[1:]], longest_s), dtype=np.int64)[:, None]
+        along_s = np.cumsum(self._on_leg_s(span.first, hop_s[stops[:-1], stops[1:]]), dtype=np.int64)[:, None]
         from_s, to_s = self.checkpoint_offsets_s[[span.first, span.last]]
-        out_s = np.minimum(hop_s[np.ix_(stops[:-1], span.stations)], longest_s)
-        back_s = np.minimum(hop_s[np.ix_(span.stations, stops[1:])].T, longest_s)
+        out_s = self._on_leg_s(span.first, hop_s[np.ix_(stops[:-1], span.stations)])
+        back_s = self._on_leg_s(span.first, hop_s[np.ix_(span.stations, stops[1:])].T)
         soonest_s = from_s + np.vstack([[0], along_s[:-1]]) + out_s
         last_s = to_s - (along_s[-1] - along_s) - back_s
         in_time = soonest_s <= last_s
@@ -258,8 +315,3 @@ def todays_trips_of(study: Study, own: ServiceLine) -> dict[int, TodayTrip] | No
     )
     by_departure = {trip.departure_s: trip for trip in trips}
     return by_departure if all(trip.departure_s in by_departure for trip in own.trips) else None
-
-
-def hurried_s(seconds: int) -> int:
-    """A time at half as fast again, rounded up: the most by which today's own trips may beat the map."""
-    return seconds - seconds // 3

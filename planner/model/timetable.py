@@ -9,6 +9,7 @@ import numpy as np
 from planner.model.blocks import given_blocks, name_vehicles
 from planner.model.clock_face import Headway, regular_departures
 from planner.model.patterns import PATTERNS, Pattern
+from planner.model.rates import rider_worth
 from planner.model.timed_line import TimedLine, todays_trips_of
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints, round_up
@@ -74,8 +75,7 @@ class Timetable:
     @property
     def rider_worth(self) -> float:
         """About what one rider is worth: the unit of steps and tolerances."""
-        settings = self.study.settings
-        return max(settings.choice.mean_tolerance_s if settings.choice else settings.objective.reward, 1.0)
+        return rider_worth(self.study)
 
     @cached_property
     def fleet(self) -> int:

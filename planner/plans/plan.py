@@ -1,6 +1,5 @@
 """A plan as users see it: ids are the study's own strings."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -8,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from planner.options import Method
 from planner.progress import BoundKind, Progress
 from scenarios.files import digest
+from scenarios.loading import under_earlier_rules
 from scenarios.service import Service
 from scenarios.service.modes import READY_MADE
 from scenarios.study import Study
@@ -98,7 +98,7 @@ class Plan(_Record):
 def study_of(plan: Plan, study: Study) -> Study:
     """The study under the rules of the plan's release, and under its service's own keys of `[service]`."""
     if plan.rules == "0.1" and not study.earlier_rules:
-        study = replace(study, earlier_rules=True)
+        study = under_earlier_rules(study)
     return study.under(study.service(plan.mode))
 
 

@@ -161,7 +161,8 @@ def _layout(timed_line: TimedLine) -> _Layout:
         for span in timed_line.spans:
             via = [*timed_line.stops[timed_line.required_stops(span.first)], at[span.last]]
             ends = span.first, span.last, at[span.first], at[span.last]
-            rows.append((*ends, len(required), len(required) + len(via), timed_line.longest_s[span.first]))
+            pace = timed_line.longest_s[span.first], timed_line.hurried[span.first]
+            rows.append((*ends, len(required), len(required) + len(via), *pace))
             required += via
         spans = np.array(rows, SPAN)
         corridor = np.zeros((len(spans), len(timed_line.study.hop_s)), dtype=bool)
@@ -171,7 +172,7 @@ def _layout(timed_line: TimedLine) -> _Layout:
             spans,
             np.array(required, dtype=np.int64),
             corridor,
-            ~np.isin(np.arange(corridor.shape[1]), timed_line.stops),
+            ~np.isin(np.arange(corridor.shape[1]), timed_line.places),
         )
     return _LAYOUTS[timed_line]
 

@@ -110,7 +110,7 @@ class Pricer:
         coupled = np.zeros(len(self.built), dtype=bool)
         offers = self.offers
         coupled[self._trip[offers.max_ride_s < NEVER_S]] = True
-        if len(offers.onward_trip):
+        if (self.pattern.deviates_at_both_ends and len(offers)) or len(offers.onward_trip):
             key = np.sort(self._trip * (offers.request.max() + 1) + offers.request)
             coupled[key[1:][key[1:] == key[:-1]] // (offers.request.max() + 1)] = True
         return coupled

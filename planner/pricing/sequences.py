@@ -152,12 +152,13 @@ def _rides(
 def _layout(timed_line: TimedLine) -> _Layout:
     if timed_line not in _LAYOUTS:
         corridor = np.full((timed_line.legs + 1, len(timed_line.study.hop_s)), OFF_LINE, dtype=np.uint8)
-        corridor[:, timed_line.stops] = 0
+        corridor[:, timed_line.places] = 0
         for span in timed_line.spans:
             if span.last == span.first + 1:
                 corridor[span.first, span.stations] |= IN_CORRIDOR
         legs = np.zeros(timed_line.legs + 1, LEG)
         legs["longest_s"] = np.append(timed_line.longest_s, NEVER_S)
+        legs["hurried"][:-1] = timed_line.hurried
         legs["skippable"] = timed_line.skippable
         stops = np.arange(len(timed_line.stops)) if timed_line.calls_at_all_stops else timed_line.checkpoints
         empty = np.zeros(len(stops), CALL)

@@ -11,6 +11,7 @@ import numpy as np
 
 from planner.model.offer_table import OfferTable
 from planner.model.patterns import Pattern
+from planner.model.rates import rider_worth
 from planner.model.rides import NEVER_S, Run
 from planner.model.trip import Trip
 from planner.pricing.kernel.ruin_recreate import GROUP, JOURNEY, RIDER, RuinAndRecreate, ruin_and_recreate
@@ -126,7 +127,7 @@ class WholeDays:
 
     def improve(self, iterations: float, seed: int = 0) -> None:
         """Serve whoever fits, and then make this many iterations of ruin and recreate for each rider."""
-        worth = max(self.trips[0].timed_line.study.settings.objective.reward, 1.0)
+        worth = rider_worth(self.trips[0].timed_line.study)
         search = RuinAndRecreate(
             float(iterations),
             NEVER_S,

@@ -195,6 +195,8 @@ class _Runs:
         return table
 
     def _open(self, request, end, station, span):
+        if not self.parties[request].may_use(self.route, station):
+            return False
         if self.route.transit:
             return station == self.route.station(span[0])
         place = getattr(self.parties[request], end)
@@ -206,7 +208,7 @@ class _Runs:
         if onward is None:
             return party.cost(self.trip, CheckedJourney(*boarding, station, time_s))
         journey = CheckedJourney(
-            *boarding, party.destination.hub, onward.arrival_s, self.trip.change_s(onward)
+            *boarding, party.destination.hub, onward.arrival_s, self.trip.change_s(onward), 0, onward
         )
         return party.cost(self.trip, journey)
 

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from planner.plans.checker.calls import change_walk_s, may_change
 from planner.plans.checker.lines import ceiling, checked_lines
 from planner.plans.checker.parties import CheckedJourney, Party
 from planner.plans.checker.timetable_faults import clock_face_faults, fleet_faults
@@ -147,19 +148,23 @@ class Network:
 
     def _journeys(self, party, stages):
         firsts = [one for one in stages if not one.board.changes and one.alight.changes]
-        seconds = [one for one in stages if one.board.changes and party.fits(one.trip)]
+        seconds = [one for one in stages if one.board.changes and party.may_end_on(one.trip)]
         ways = [((one,), 0, 0) for one in stages if not (one.board.changes or one.alight.changes)]
-        ways = [way for way in ways if party.fits(way[0][0].trip)]
-        for first, second in product(firsts, seconds if self.service.allow_transfers else ()):
-            walk_s = _change_walk_s(self.study, first.alight.station, second.board.station)
-            wait_s = second.board.time_s - first.alight.time_s - walk_s
-            if first.trip != second.trip and 0 <= wait_s <= self.service.max_transfer_s:
-                ways.append(((first, second), wait_s, walk_s))
+        ways = [way for way in ways if party.may_end_on(way[0][0].trip)]
+        for first, second in product(firsts, seconds):
+            gap_s = second.board.time_s - first.alight.time_s
+            walk_s = change_walk_s(first.trip, first.alight.station, second.trip, second.board.station, gap_s)
+            if walk_s is not None:
+                ways.append(((first, second), gap_s - walk_s, walk_s))
         for own, wait_s, walk_s in ways:
             board = own[0].board
             alight = own[-1].alight
             if alight.time_s - board.time_s <= party.longest_ride_s:
-                yield party.cost(own[0].trip, CheckedJourney(*board[:2], *alight[:2], wait_s, walk_s)), own
+                onward = own[1].trip if len(own) > 1 else None
+                yield (
+                    party.cost(own[0].trip, CheckedJourney(*board[:2], *alight[:2], wait_s, walk_s, onward)),
+                    own,
+                )
 
 
 def _boarding_for(party, arrival_s):
@@ -206,17 +211,12 @@ class _Runs:
         stop = self.line.checkpoints[checkpoint]
         runs = set()
         here = End(line.station(checkpoint), self.trip.checkpoint_s(checkpoint), True)
-        marked = line.line.checkpoint[stop] and not self._skippable(checkpoint)
-        may_leave = [
-            one
-            for one in aboard
-            if marked and stop not in line.line.no_alighting and one.board.station != here.station
-            if (one.request, self.trip, one.board.changes, True) in self.kinds
-        ]
+        may_leave = self._may_leave(checkpoint, aboard) if line.arrival_s[stop] == line.stop_s[stop] else []
         may_join = [
             Stage(row, self.trip, here)
             for row in self.parties
-            if marked and stop not in line.line.no_boarding and (row, self.trip, True, False) in self.kinds
+            if may_change(line, stop, joining=True) and not self._skippable(checkpoint)
+            if (row, self.trip, True, False) in self.kinds
         ]
         lasts = [last for last in range(checkpoint + 1, line.legs + 1) if line.may_join(checkpoint, last)]
         lasts = [last for last in lasts if all(map(self._skippable, range(checkpoint + 1, last)))]
@@ -230,6 +230,16 @@ class _Runs:
                 runs |= _with(self._from_call((checkpoint, last), ahead, *here[:2], riding, deviations), left)
         return runs
 
+    def _may_leave(self, checkpoint, aboard):
+        stop = self.line.checkpoints[checkpoint]
+        return [
+            one
+            for one in aboard
+            if may_change(self.line, stop, joining=False) and not self._skippable(checkpoint)
+            if one.board.station != self.line.station(checkpoint)
+            if (one.request, self.trip, one.board.changes, True) in self.kinds
+        ]
+
     def _from_call(self, span, ahead, here, now_s, aboard, deviations):
         line = self.line
         runs = set()
@@ -242,50 +252,45 @@ class _Runs:
             return runs
 
         def go(end, aboard, ahead=ahead):
-            deviates = end.station != here and end.station not in line.line.stops
+            deviates = end.station != here and not line.is_own(end.station)
             return self._from_call(span, ahead, *end[:2], aboard, deviations + deviates)
 
         if ahead:
             runs |= go(End(ahead[0], now_s + line.leg_hop_s(span[0], here, ahead[0])), aboard, ahead[1:])
         else:
             runs |= self._at_checkpoint(span[1], aboard, deviations)
+        stop = line.checkpoints[span[1]]
+        arrival = End(line.station(span[1]), self.trip.time_s + line.arrival_s[stop], True)
+        if now_s + line.leg_hop_s(span[0], here, arrival.station) <= arrival.time_s < end_s:
+            for stage in self._may_leave(span[1], aboard):
+                runs |= _with(go(arrival, aboard - {stage}), frozenset({stage._replace(alight=arrival)}))
         for row, party in self.parties.items():
-            for end in self._ends(span, here, now_s, party.origin.reach_m, line.line.no_boarding):
-                if party.may_board_at(end.station) and any(
-                    kind[0] == row and not kind[2] for kind in self.kinds
-                ):
-                    window_s = party.boarding_window_s(self.trip, end.station)
-                    end = end if line.transit else end._replace(time_s=max(end.time_s, window_s.start))
+            if any(kind[0] == row and not kind[2] for kind in self.kinds):
+                for end, window_s in self._ends(span, here, now_s, party, boards=True):
                     later_s = [
-                        one for one in self.waits_s.get(row, ()) if one > end.time_s and not line.transit
+                        one for one in self.waits_s.get(row, ()) if one > end.time_s and one in window_s
                     ]
                     for board in (end._replace(time_s=time_s) for time_s in [end.time_s, *later_s]):
                         more = aboard | {Stage(row, self.trip, board)}
-                        if board.time_s in window_s and self._fits(more, aboard):
+                        if self._fits(more, aboard):
                             runs |= go(board, more)
         for stage in aboard:
-            party = self.parties[stage.request]
-            for end in self._ends(span, here, now_s, party.destination.reach_m, line.line.no_alighting):
+            for end, _ in self._ends(span, here, now_s, self.parties[stage.request], boards=False):
                 done = stage._replace(alight=end)
-                stays = end.station == stage.board.station
-                if party.may_alight_at(end.station) and _kind(done) in self.kinds and not stays:
+                if _kind(done) in self.kinds and end.station != stage.board.station:
                     runs |= _with(go(end, aboard - {stage}), frozenset({done}))
         return runs
 
-    def _ends(self, span, here, now_s, stations, closed):
-        """The next calls that could be made at these stations. A fixed route keeps to its stops' times."""
-        line = self.line
-        stops = self.line.line.stops
-        if line.transit:
-            ends = (End(stops[at], self.trip.checkpoint_s(at)) for at in span if at not in closed)
-            return [
-                end
-                for end in ends
-                if end.station in stations and end.time_s >= now_s and self._onward(span, here, end)
-            ]
-        shut = set(stops) - {station for at, station in enumerate(stops) if at not in closed}
-        ends = (End(one, now_s + line.leg_hop_s(span[0], here, one)) for one in stations if one not in shut)
-        return [end for end in ends if line.may_call(end.station, *span) and self._onward(span, here, end)]
+    def _ends(self, span, here, now_s, party, *, boards):
+        """The next calls that could be made for a party, each with its window."""
+        for station in (party.origin if boards else party.destination).reach_m:
+            if self.line.may_call(station, *span):
+                for window_s in party.windows_s(self.trip, station, range(*span), boards=boards):
+                    end = End(
+                        station, max(now_s + self.line.leg_hop_s(span[0], here, station), window_s.start)
+                    )
+                    if end.time_s in window_s and self._onward(span, here, end):
+                        yield end, window_s
 
     def _onward(self, span, here, end):
         """A leg without deviations is not driven backwards, even if it takes no time."""

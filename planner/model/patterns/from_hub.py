@@ -6,7 +6,8 @@ import numpy as np
 
 from planner.model.offer_table import OfferTable
 from planner.model.patterns.base import Pattern
-from planner.model.patterns.pairs import Pairs, departures_s, direct_s
+from planner.model.patterns.pairs import Pairs, departures_s
+from planner.model.rates import direct_s
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints

@@ -8,6 +8,7 @@ from planner.model.offer_table import OfferTable, OptionRows
 from planner.model.patterns.base import Pattern
 from planner.model.patterns.pairs import Pairs, departures_s, on_time
 from planner.model.patterns.walking import own_stop
+from planner.model.rides import NEVER_S
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Floats, Ints, spread
@@ -24,7 +25,7 @@ class PointToPoint(Pattern):
     def fits(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> Bools:
         timed_line = own[0].timed_line
         stop, _ = own_stop(timed_line, day.destination, np.arange(len(day)), later=True)
-        return on_time(timed_line.study, day, departures_s(own) + timed_line.offsets_s[stop][:, None])
+        return on_time(timed_line.study, day, departures_s(own) + timed_line.place_offsets_s[stop][:, None])
 
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         pairs = Pairs.near(day, own, self.fits(day, own, trips), day.origin, day.destination)
@@ -35,7 +36,17 @@ class PointToPoint(Pattern):
             first_board_s, board.offer, np.maximum(_window_s(pairs, board)[0], board.values["earliest_s"])
         )
         last_alight_s = np.minimum(_window_s(pairs, alight)[1], alight.values["latest_s"])
-        return pairs.table(board, alight.where(last_alight_s >= first_board_s[alight.offer]), limited=True)
+        alight = alight.where(last_alight_s >= first_board_s[alight.offer])
+        limit_s = np.where(pairs.ride_limit_s < pairs.timed_line.duration_s, pairs.ride_limit_s, NEVER_S)
+        booked = pairs.pays_to_book(board)
+        table = pairs.table(board.where(~booked), alight, max_ride_s=limit_s)
+        if not booked.any():
+            return table
+        # One booking covers both ends, so the boardings that need one make offers of their own.
+        refund = pairs.rates.booking[pairs.request[alight.offer]] * pairs.pays_to_book(alight)
+        alight.values["base_cost"] -= refund
+        table = OfferTable.join([table, pairs.table(board.where(booked), alight, max_ride_s=limit_s)])
+        return table.take(np.lexsort((table.request, table.trip)))
 
 
 def nearer_boarding(pairs: Pairs) -> OptionRows:

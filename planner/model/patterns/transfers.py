@@ -11,7 +11,7 @@ from planner.model.patterns.pairs import Pairs, departures_s, on_time
 from planner.model.rides import NEVER_S
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
-from scenarios.arrays import Bools, Ints
+from scenarios.arrays import Bools, Ints, starts_of
 from scenarios.day import Day
 
 
@@ -45,6 +45,7 @@ class Transfers(Pattern):
             wheelchairs=offers.wheelchairs[first[rows]],
             change_at=offers.onward_checkpoint[rows],
             max_ride_s=np.full(count, NEVER_S),
+            booked=np.zeros(count, dtype=bool),
             board_start=np.arange(count + 1),
             board=ends[0],
             alight_start=np.arange(count + 1),
@@ -64,7 +65,6 @@ class Transfers(Pattern):
     def offers(self, day: Day, own: Sequence[Trip], trips: Sequence[Trip]) -> OfferTable:
         near = Pairs.near(day, own, self.fits(day, own, trips), day.origin)
         timed_line = near.timed_line
-        weights = near.timed_line.study.settings.objective
         onward, meets = _connections(own, trips)
         pair, column = np.nonzero(meets[near.column] & _arrives(day, onward)[near.request])
 
@@ -88,11 +88,21 @@ class Transfers(Pattern):
         change_s = _transfer_s(onward)[column]
         arrival_s = _arrivals_s(onward)[column]
         late_s = arrival_s - pairs.wanted_arrival_s[pair]
-        riding = weights.detour * (arrival_s - change_s) + weights.delay * np.maximum(late_s, -late_s / 2)
-        cost = weights.wait * (change_s - alight.values["latest_s"][pair]) + riding / pairs.direct_s[pair]
+        rates = pairs.rates
+        request = pairs.request[pair]
+        waiting = rates.wait[request] * (change_s - alight.values["latest_s"][pair]) + rates.change[request]
+        delay = np.maximum(rates.late[request] * late_s, rates.early[request] * -late_s)
+        cost = waiting + rates.aboard[request] * (arrival_s - change_s) + delay
         trip = np.array([trip.index for trip in onward], dtype=np.int64)[column]
         checkpoint = np.array([trip.timed_line.legs - 1 for trip in onward], dtype=np.int64)[column]
-        return pairs.table(board, alight, (pair, trip, day.party[pairs.request[pair]] * cost, checkpoint))
+        return pairs.table(
+            board,
+            alight,
+            onward_start=starts_of(pair, len(pairs.request)),
+            onward_trip=trip,
+            onward_cost=cost,
+            onward_checkpoint=checkpoint,
+        )
 
 
 def connects(feeder: TimedLine, onward: TimedLine) -> bool:

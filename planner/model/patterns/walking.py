@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.model.patterns.lookup import entries_with
 from planner.model.timed_line import TimedLine
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread
 from scenarios.day import Ends
@@ -42,20 +43,25 @@ def change_walks(study: Study, stations: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def own_stop(timed_line: TimedLine, ends: Ends, requests: Ints, *, later: bool = False) -> tuple[Ints, Ints]:
-    """Each request's own stop, by position on the line, and the walk to it capped at the longest allowed."""
+    """Each request's own stop, by position among the line's `places`, and the walk to it.
+
+    It is the nearest on foot. If none is within a walk, it is the nearest in a straight line that the line
+    always calls at, and the walk counts as the longest allowed.
+    """
     service = timed_line.study.settings.service
-    position, walk = spread(ends.walk_start, requests)
-    match, stop = np.nonzero(ends.walk_station[walk][:, None] == timed_line.stops)
-    on_foot_m = np.full((len(requests), len(timed_line.stops)), np.inf)
-    on_foot_m[position[match], stop] = ends.walk_m[walk[match]]
-    nearest_m = on_foot_m.min(axis=1)
-    straight_m = _straight_m(timed_line.study, ends, requests, timed_line.stops)
+    places = timed_line.places
+    distinct, row = np.unique(requests, return_inverse=True)
+    position, walk = spread(ends.walk_start, distinct)
+    match, place = entries_with(places, ends.walk_station[walk])
+    distance_m = np.full((len(distinct), len(places)), np.inf)
+    distance_m[position[match], place] = ends.walk_m[walk[match]]
+    nearest_m = distance_m.min(axis=1)
+    far = np.isinf(nearest_m)
+    straight_m = _straight_m(timed_line.study, ends, distinct[far], timed_line.stops)
     straight_m[:, np.isin(timed_line.stops, timed_line.study.network.hubs)] = np.inf
-    distance_m = np.where(np.isfinite(nearest_m)[:, None], on_foot_m, straight_m)
-    own = (
-        len(timed_line.stops) - 1 - distance_m[:, ::-1].argmin(axis=1) if later else distance_m.argmin(axis=1)
-    )
-    return own, round_up(np.minimum(nearest_m, service.max_walk_m) / service.walk_speed_mps)
+    distance_m[far, : len(timed_line.stops)] = straight_m
+    own = len(places) - 1 - distance_m[:, ::-1].argmin(axis=1) if later else distance_m.argmin(axis=1)
+    return own[row], round_up(np.minimum(nearest_m, service.max_walk_m) / service.walk_speed_mps)[row]
 
 
 def own_legs(timed_line: TimedLine, ends: Ends, requests: Ints) -> tuple[Ints, Ints]:

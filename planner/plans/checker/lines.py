@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import shapely
 
-from scenarios.service import Line, Service, ServiceLine, TodayTrip
+from scenarios.service import Line, RequestStop, Service, ServiceLine, TodayTrip
 from scenarios.study import Study
 
 _DEFAULT_LEAD_IN_S = 1800
@@ -18,6 +19,14 @@ def ceiling(value: float, step: int = 1) -> int:
     return math.ceil(value / step - 1e-9) * step
 
 
+class CheckedRequest(NamedTuple):
+    """A stop on request that the line has time for, and when after its departure a rider may expect it."""
+
+    stop: RequestStop
+    leg: int
+    time_s: int
+
+
 @dataclass(frozen=True, eq=False)
 class CheckedLine:
     """A line as one service runs it. Leg `k` joins checkpoints `k` and `k + 1`."""
@@ -26,6 +35,7 @@ class CheckedLine:
     service: Service
     running: ServiceLine
     _roads: dict[int, shapely.Geometry] = field(default_factory=dict)
+    _walks_m: dict[int, dict[int, float]] = field(default_factory=dict)
     _away_m: dict[tuple[int, int], float] = field(default_factory=dict)
 
     @property
@@ -176,11 +186,73 @@ class CheckedLine:
         stop = self.checkpoints[leg + 1]
         return self.transit or self.line.express[stop] or stop in self._scaled_stops
 
-    def leg_hop_s(self, leg: int, origin: int, destination: int) -> int:
-        """A leg without deviations takes no longer than its timetable says, whatever the map does."""
-        allowed_s = self.arrival_s[self.checkpoints[leg + 1]] - self.stop_s[self.checkpoints[leg]]
+    @cached_property
+    def requests(self) -> list[CheckedRequest]:
+        found = []
+        for stop in self._on_request:
+            leg = max(at for at, first in enumerate(self.checkpoints) if first <= stop.after)
+            out_s = self._paced_s(leg, self.line.stops[stop.after], stop.station)
+            back_s = self._paced_s(leg, stop.station, self.line.stops[stop.after + 1])
+            soonest_s = time_s = self.stop_s[stop.after] + out_s
+            last_s = self.arrival_s[stop.after + 1] - back_s
+            if self.transit and stop.kind != "stop":
+                time_s = max(soonest_s, stop.time_s or 0)
+                time_s = min(time_s, last_s) if stop.kind == "flag" else time_s
+            if soonest_s <= last_s or not self.is_rigid(leg):
+                found.append(CheckedRequest(stop, leg, time_s))
+        return found
+
+    @cached_property
+    def _on_request(self) -> list[RequestStop]:
+        line = self.line
+        between = (
+            stop for stop in line.on_request if stop.station not in line.stops[stop.after : stop.after + 2]
+        )
+        return [stop for stop in between if not line.express[stop.after + 1]]
+
+    @cached_property
+    def _hurried_legs(self) -> set[int]:
+        """Those of today's legs without deviations that the map makes too slow to call at all their stops."""
+        hurried = set()
+        for leg, (first, last) in enumerate(pairwise(self.checkpoints if self.todays_trips else ())):
+            asked = [stop.station for stop in self._on_request if stop.after == first and stop.kind != "zone"]
+            needed_s = sum(
+                self.hop_s(*pair)
+                for pair in pairwise([self.line.stops[first], *asked, self.line.stops[last]])
+            )
+            if asked and self.is_rigid(leg) and self.stop_s[first] + needed_s > self.arrival_s[last]:
+                hurried.add(leg)
+        return hurried
+
+    def _paced_s(self, leg: int, origin: int, destination: int) -> int:
         hop_s = self.hop_s(origin, destination)
-        return min(hop_s, allowed_s) if self.is_rigid(leg) else hop_s
+        return ceiling(hop_s / 1.5) if leg in self._hurried_legs else hop_s
+
+    @cached_property
+    def places(self) -> list[tuple[int, int]]:
+        """The station and time of each stop, and then of each stop on request."""
+        asked = ((call.stop.station, call.time_s) for call in self.requests)
+        return [*zip(self.line.stops, self.stop_s, strict=True), *asked]
+
+    def is_own(self, station: int) -> bool:
+        """Whether a call at the station is no deviation."""
+        return any(station == own for own, _ in self.places)
+
+    def leg_hop_s(self, leg: int, origin: int, destination: int) -> int:
+        """A leg with no other calls takes no longer than its timetable says, whatever the map does."""
+        if not self.is_rigid(leg) or any(call.leg == leg for call in self.requests):
+            return self._paced_s(leg, origin, destination)
+        allowed_s = self.arrival_s[self.checkpoints[leg + 1]] - self.stop_s[self.checkpoints[leg]]
+        return min(self.hop_s(origin, destination), allowed_s)
+
+    def change_walks_m(self, station: int) -> dict[int, float]:
+        """The stations to which a rider may walk from this one to change."""
+        if station not in self._walks_m:
+            network = self.study.network
+            limit_m = self.study.settings.service.transfer_walk_m
+            walks = network.walks_from_nodes(network.station_node[[station]], limit_m)
+            self._walks_m[station] = dict(zip(walks.station.tolist(), walks.metres.tolist(), strict=True))
+        return self._walks_m[station]
 
     def required_stations(self, leg: int) -> list[int]:
         """The stops inside a leg at which every trip calls, in order."""
@@ -201,6 +273,8 @@ class CheckedLine:
 
     def may_call(self, station: int, first: int, last: int) -> bool:
         """Whether a vehicle may call at the station on its way from checkpoint `first` to `last`."""
+        if any(call.stop.station == station and first <= call.leg < last for call in self.requests):
+            return True
         if self.is_rigid(first):
             return station in (self.station(first), self.station(last))
         if station in self.line.stops[self.checkpoints[first] : self.checkpoints[last] + 1]:

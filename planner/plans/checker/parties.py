@@ -4,10 +4,15 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from planner.plans.checker.calls import open_windows, published_s
 from planner.plans.checker.lines import CheckedLine, ceiling
 from planner.plans.checker.trips import CheckedTrip
 from scenarios.day import Day, Ends
+from scenarios.service import perceived_loss_s
 from scenarios.study import Study
+
+_REWARD_WITHOUT_TOLERANCE = 100_000
+_ALWAYS = range(-(10**9), 10**9)
 
 
 @dataclass(frozen=True)
@@ -26,13 +31,16 @@ class RequestEnd:
         return RequestEnd((x, y), int(ends.station[row]) if at_hub else None, reach_m)
 
     def own_stop(self, checked: CheckedLine, later: bool = False) -> int:
-        """The position of the nearest stop on foot, or failing that in a straight line."""
-        stops = checked.line.stops
+        """The position among the line's places of the nearest on foot, or else of the nearest stop."""
+        stations = [station for station, _ in checked.places]
         hubs = checked.study.network.hubs
-        positions = range(len(stops))[:: -1 if later else 1]
-        if walkable := [stop for stop in positions if stops[stop] in self.reach_m]:
-            return min(walkable, key=lambda stop: self.reach_m[stops[stop]])
-        return min(positions, key=lambda stop: (stops[stop] in hubs, self._straight_m(checked, stops[stop])))
+        positions = range(len(stations))[:: -1 if later else 1]
+        if walkable := [place for place in positions if stations[place] in self.reach_m]:
+            return min(walkable, key=lambda place: self.reach_m[stations[place]])
+        stops = (place for place in positions if place < len(checked.line.stops))
+        return min(
+            stops, key=lambda stop: (stations[stop] in hubs, self._straight_m(checked, stations[stop]))
+        )
 
     def allows_span(self, checked: CheckedLine, first: int, last: int) -> bool:
         """Whether the `boarding` rule lets this end be served between those two checkpoints."""
@@ -50,7 +58,7 @@ class RequestEnd:
 
 @dataclass(frozen=True)
 class CheckedJourney:
-    """Where and when a party first boards and last alights, and how long it waits and walks to change."""
+    """Where and when a party first boards and last alights, and any wait and walk to its `onward` trip."""
 
     board_station: int
     board_s: int
@@ -58,6 +66,7 @@ class CheckedJourney:
     alight_s: int
     change_s: int = 0
     change_walk_s: int = 0
+    onward: CheckedTrip | None = None
 
 
 class Party:
@@ -66,6 +75,9 @@ class Party:
     def __init__(self, study: Study, day: Day, row: int, in_network: bool = False) -> None:
         self.service = study.settings.service
         self.weights = study.settings.objective
+        self.choice = study.settings.choice
+        self.tolerance_s = float(day.tolerance_s[row])
+        self.never_books = bool(day.never_books[row])
         self.id = day.ids[row]
         self.size = int(day.party[row])
         self.wheelchairs = int(day.wheelchairs[row])
@@ -74,6 +86,8 @@ class Party:
         self.direct_s = max(1, ceiling(int(day.direct_s[row]), self.service.time_step_s))
         self.origin = RequestEnd.of(day.origin, row, study.shape.starts_at_hub and not in_network)
         self.destination = RequestEnd.of(day.destination, row, study.shape.ends_at_hub and not in_network)
+        self._nonstop_s = int(day.direct_s[row])
+        self._timed_at_door = in_network and not study.earlier_rules
         self._longest_wait_s = study.longest_wait_s
         self._own_stops: dict[CheckedLine, int] = {}
 
@@ -85,6 +99,14 @@ class Party:
     def may_alight_at(self, station: int) -> bool:
         return station in self.destination.reach_m and not self.may_board_at(station)
 
+    def may_use(self, checked: CheckedLine, station: int) -> bool:
+        """A rider who never books keeps to the line's published stops."""
+        return not self.never_books or bool(published_s(checked, station))
+
+    def may_end_on(self, trip: CheckedTrip) -> bool:
+        """In a network the tolerance holds for the real arrival, and elsewhere for the trip's own time."""
+        return self._timed_at_door or self.fits(trip)
+
     def fits(self, trip: CheckedTrip) -> bool:
         """Whether the time of the trip, which for a party that changes is the second, suits it."""
         if self.origin.hub is not None:
@@ -93,8 +115,12 @@ class Party:
             return False
         if not self.arrive_by:
             return True
-        stop = -1 if self.destination.hub is not None else self.destination.own_stop(trip.checked, later=True)
-        return abs(trip.time_s + trip.checked.stop_s[stop] - self.time_s) <= self.service.tolerance_s
+        arrival_s = trip.arrival_s
+        if self.destination.hub is None:
+            arrival_s = (
+                trip.time_s + trip.checked.places[self.destination.own_stop(trip.checked, later=True)][1]
+            )
+        return abs(arrival_s - self.time_s) <= self.service.tolerance_s
 
     def may_stand_by(self, trip: CheckedTrip, candidates: Iterable[CheckedTrip]) -> bool:
         """Whether the time of the trip suits it, or that of a candidate trip that it could change to."""
@@ -110,30 +136,68 @@ class Party:
         if self.arrive_by:
             if trip.checked not in self._own_stops:
                 self._own_stops[trip.checked] = self.origin.own_stop(trip.checked)
-            stop = self._own_stops[trip.checked]
-            to_stop_m = self.origin.reach_m.get(trip.checked.line.stops[stop], math.inf)
-            walk_s = self._walk_s(min(to_stop_m, self.service.max_walk_m))
-            set_out_s = trip.time_s + trip.checked.stop_s[stop] - walk_s
+            own_station, own_s = trip.checked.places[self._own_stops[trip.checked]]
+            to_stop_m = self.origin.reach_m.get(own_station, math.inf)
+            set_out_s = trip.time_s + own_s - self._walk_s(min(to_stop_m, self.service.max_walk_m))
         return ceiling(set_out_s + self._walk_s(self.origin.reach_m[station]), self.service.time_step_s)
 
     def boarding_window_s(self, trip: CheckedTrip, station: int) -> range:
         if self.origin.hub is not None:
             return range(trip.time_s, trip.time_s + 1)
         ready_s = self.ready_s(trip, station)
-        return range(ready_s, ready_s + self._longest_wait_s + 1)
+        from_s = ready_s
+        if self.never_books and not trip.checked.transit:
+            times_s = (trip.time_s + time_s for time_s in published_s(trip.checked, station))
+            from_s = min((time_s for time_s in times_s if time_s >= ready_s), default=_ALWAYS.stop)
+        return range(from_s, ready_s + self._longest_wait_s + 1)
+
+    def alighting_window_s(self, station: int) -> range:
+        if not (self.arrive_by and self._timed_at_door):
+            return _ALWAYS
+        due_s = self.time_s - self._walk_s(self.destination.reach_m[station])
+        return range(due_s - self.service.tolerance_s, due_s + self.service.tolerance_s + 1)
+
+    def windows_s(self, trip: CheckedTrip, station: int, legs: range, *, boards: bool) -> list[range]:
+        """The times at which both it and the line allow it to board, or else to alight, on these legs."""
+        allowed = self.may_board_at(station) if boards else self.may_alight_at(station)
+        if not (allowed and self.may_use(trip.checked, station)):
+            return []
+        own_s = self.boarding_window_s(trip, station) if boards else self.alighting_window_s(station)
+        return [
+            range(
+                int(max(own_s.start, trip.time_s + one.from_s)),
+                int(min(own_s.stop, trip.time_s + one.to_s + 1)),
+            )
+            for one in open_windows(trip.checked, station, legs, boards=boards)
+            if not boards or self.ready_s(trip, station) <= trip.time_s + one.ready_by_s
+        ]
 
     def cost(self, trip: CheckedTrip, journey: CheckedJourney) -> float:
         """The cost of a journey that begins on this trip."""
         first_walk_s = self._walk_s(self.origin.reach_m[journey.board_station])
         last_walk_s = self._walk_s(self.destination.reach_m[journey.alight_station])
+        walk_s = first_walk_s + journey.change_walk_s + last_walk_s
         wait_s = journey.board_s - self.ready_s(trip, journey.board_station) + journey.change_s
         aboard_s = journey.alight_s - journey.board_s - journey.change_s - journey.change_walk_s
         wanted_s = self.time_s if self.arrive_by else self.time_s + self.direct_s
         late_s = journey.alight_s + last_walk_s - wanted_s
-        weights = self.weights
-        riding = weights.detour * aboard_s + weights.delay * max(late_s, -late_s / 2)
-        on_foot = weights.walk * (first_walk_s + journey.change_walk_s + last_walk_s) + weights.wait * wait_s
-        return self.size * (on_foot + riding / self.direct_s - weights.reward)
+        if self.choice is None:
+            weights = self.weights
+            riding = weights.detour * aboard_s + weights.delay * max(late_s, -late_s / 2)
+            loss = weights.walk * walk_s + weights.wait * wait_s + riding / self.direct_s
+            flat_reward = weights.reward
+        else:
+            ends = (trip, journey.board_station), (journey.onward or trip, journey.alight_station)
+            loss = perceived_loss_s(
+                self.choice,
+                time_lost_s=walk_s + wait_s + aboard_s + max(-late_s, 0) * self.arrive_by - self._nonstop_s,
+                walk_s=walk_s,
+                wait_s=wait_s,
+                changes=journey.onward is not None,
+                booked=not all(published_s(own.checked, station) for own, station in ends),
+            )
+            flat_reward = _REWARD_WITHOUT_TOLERANCE
+        return self.size * (loss - (self.tolerance_s if self.tolerance_s < math.inf else flat_reward))
 
     @property
     def longest_ride_s(self) -> float:

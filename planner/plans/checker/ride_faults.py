@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from planner.plans.checker.lines import ceiling
+from planner.plans.checker.calls import change_walk_s, may_change, open_windows
 from planner.plans.checker.parties import CheckedJourney, Party
 from planner.plans.checker.run_faults import CheckedCall, CheckedRide, FaultError
 
@@ -23,24 +23,26 @@ def ride_cost(party: Party, stages: Sequence[CheckedRide]) -> float:
         raise FaultError(f"its ride from {board} to {alight} is over the ride limit")
     _require_boarding(party, board)
     _require_alighting(party, alight)
-    if not party.fits(alight.trip):
+    if not party.may_end_on(alight.trip):
         raise FaultError(f"{alight.trip.id} is not within tolerance_s of its time")
+    onward = alight.trip if len(stages) > 1 else None
     return party.cost(
         board.trip,
-        CheckedJourney(board.station, board.time_s, alight.station, alight.time_s, change_s, walk_s),
+        CheckedJourney(board.station, board.time_s, alight.station, alight.time_s, change_s, walk_s, onward),
     )
 
 
 def _require_boarding(party: Party, stop: CheckedCall) -> None:
     if not party.may_board_at(stop.station) or (party.origin.hub is not None and stop.checkpoint != 0):
         raise FaultError(f"it cannot walk to its boarding at {stop}")
-    if _closed(stop, stop.trip.checked.line.no_boarding):
+    if _closed(stop, boards=True):
         raise FaultError(f"nobody may board at {stop}")
     window_s = party.boarding_window_s(stop.trip, stop.station)
     if stop.time_s < window_s.start:
         raise FaultError(f"it boards at {stop}, before it is ready at {window_s.start} s")
     if stop.time_s not in window_s:
         raise FaultError(f"it waits longer than max_wait_s to board at {stop}")
+    _require_open(party, stop, boards=True)
     if not any(party.origin.allows_span(stop.trip.checked, *span) for span in stop.spans):
         raise FaultError(f"it boards at {stop}, which is not on its nearest leg")
 
@@ -52,8 +54,11 @@ def _require_alighting(party: Party, stop: CheckedCall) -> None:
             raise FaultError(f"it alights at {stop}, and not on arrival at its hub")
     elif not party.may_alight_at(stop.station):
         raise FaultError(f"it cannot walk from its alighting at {stop}")
-    if _closed(stop, checked.line.no_alighting):
+    if _closed(stop, boards=False):
         raise FaultError(f"nobody may alight at {stop}")
+    if stop.time_s not in party.alighting_window_s(stop.station):
+        raise FaultError(f"it alights at {stop}, and so does not arrive within tolerance_s of its time")
+    _require_open(party, stop, boards=False)
     if not any(party.destination.allows_span(checked, *span) for span in stop.spans):
         raise FaultError(f"it alights at {stop}, which is not on its nearest leg")
 
@@ -71,36 +76,32 @@ def _change_s(stages: Sequence[CheckedRide]) -> int:
     return change_s
 
 
-def _closed(stop: CheckedCall, positions: Sequence[int]) -> bool:
-    """Whether the line stops at the station, and only at these positions."""
-    own = {
-        position for position, station in enumerate(stop.trip.checked.line.stops) if station == stop.station
-    }
-    return bool(own) and own <= set(positions)
+def _closed(stop: CheckedCall, *, boards: bool) -> bool:
+    return not list(open_windows(stop.trip.checked, stop.station, stop.legs, boards=boards))
+
+
+def _require_open(party: Party, stop: CheckedCall, *, boards: bool) -> None:
+    if not party.may_use(stop.trip.checked, stop.station):
+        raise FaultError(f"it never books, and {stop} is no published stop")
+    if not any(
+        stop.time_s in one for one in party.windows_s(stop.trip, stop.station, stop.legs, boards=boards)
+    ):
+        raise FaultError(f"the line does not {'pick it up' if boards else 'set it down'} at {stop}")
 
 
 def _network_change_s(left: CheckedCall, joined: CheckedCall) -> tuple[int, int]:
-    """The wait and the walk between two checkpoints."""
-    study = left.trip.checked.study
-    service = study.settings.service
-    network = study.network
-    walks = network.walks_from_nodes(network.station_node[[left.station]], service.transfer_walk_m)
-    walk_m = (dict(zip(walks.station.tolist(), walks.metres.tolist(), strict=True)) | {left.station: 0}).get(
-        joined.station
+    """The wait and the walk from one trip's arrival to another's departure."""
+    gap_s = joined.time_s - left.time_s
+    walk_s = change_walk_s(left.trip, left.station, joined.trip, joined.station, gap_s)
+    if walk_s is None or not (_at_interchange(left, joining=False) and _at_interchange(joined, joining=True)):
+        raise FaultError(f"its change from {left} to {joined} is no allowed connection")
+    return gap_s - walk_s, walk_s
+
+
+def _at_interchange(call: CheckedCall, *, joining: bool) -> bool:
+    checked = call.trip.checked
+    stops = zip(checked.line.stops, checked.stop_s if joining else checked.arrival_s, strict=True)
+    return any(
+        timed == (call.station, call.time_s - call.trip.time_s) and may_change(checked, stop, joining=joining)
+        for stop, timed in enumerate(stops)
     )
-    if (
-        service.allow_transfers
-        and walk_m is not None
-        and all(_at_marked_checkpoint(one) for one in (left, joined))
-    ):
-        walk_s = ceiling(walk_m / service.walk_speed_mps)
-        wait_s = joined.time_s - left.time_s - walk_s
-        if 0 <= wait_s <= service.max_transfer_s and left.trip != joined.trip:
-            return wait_s, walk_s
-    raise FaultError(f"its change from {left} to {joined} is no allowed connection")
-
-
-def _at_marked_checkpoint(stop: CheckedCall) -> bool:
-    checked = stop.trip.checked
-    calls = zip(checked.line.stops, checked.stop_s, checked.line.checkpoint, strict=True)
-    return (stop.station, stop.time_s - stop.trip.time_s, True) in calls

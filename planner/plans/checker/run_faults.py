@@ -26,6 +26,10 @@ class CheckedCall:
     board: tuple[Party, ...]
     alight: tuple[Party, ...]
 
+    @property
+    def legs(self) -> range:
+        return range(self.spans[0][0], self.spans[-1][1])
+
     def __str__(self) -> str:
         return f"{self.trip.checked.study.network.station_ids[self.station]} at {self.time_s} s"
 
@@ -91,7 +95,7 @@ def driving_faults(trip: CheckedTrip, stops: list[CheckedCall]) -> Iterator[str]
     required = trip.checked.required_stations(0)
     for before, stop in pairwise(stops):
         arrival_s = before.time_s + checked.leg_hop_s(stop.spans[0][0], before.station, stop.station)
-        deviations += stop.station != before.station and stop.station not in checked.line.stops
+        deviations += stop.station != before.station and not checked.is_own(stop.station)
         if stop.time_s < arrival_s:
             yield f"it cannot reach {stop}, but only at {arrival_s} s"
         if stop.checkpoint is None:
@@ -110,19 +114,30 @@ def driving_faults(trip: CheckedTrip, stops: list[CheckedCall]) -> Iterator[str]
 
 def _extra_call_faults(stop: CheckedCall, arrival_s: int) -> Iterator[str]:
     checked = stop.trip.checked
+    timed = stop.station, stop.time_s - stop.trip.time_s
     # Where a feed gives two stops one time, riders may use either in that second.
-    if (stop.station, stop.time_s - stop.trip.time_s) in zip(
-        checked.line.stops, checked.stop_s, strict=True
-    ) and (checked.is_rigid(stop.spans[0][0]) and (stop.board or stop.alight)):
+    at_stop = timed in zip(checked.line.stops, checked.stop_s, strict=True) and checked.is_rigid(stop.legs[0])
+    on_arrival = any(
+        timed == (checked.line.stops[one], checked.arrival_s[one])
+        and checked.arrival_s[one] < checked.stop_s[one]
+        for one in checked.checkpoints
+    )
+    if (at_stop and (stop.board or stop.alight)) or (on_arrival and stop.alight):
         return
-    if checked.transit:
+    on_request = any(
+        (call.stop.station, call.leg) == (stop.station, stop.legs[0]) for call in checked.requests
+    )
+    if checked.transit and not on_request:
         yield f"transit does not call at {stop}"
-    elif not stop.trip.checked.may_call(stop.station, *stop.spans[0]):
+    elif not checked.may_call(stop.station, *stop.spans[0]):
         yield f"its call at {stop} is outside the corridor"
-    if not (stop.board or stop.alight or stop.station in checked.required_stations(stop.spans[0][0])):
+    if not (stop.board or stop.alight or stop.station in checked.required_stations(stop.legs[0])):
         yield f"nobody boards or alights at {stop}"
     ready = [
-        party.ready_s(stop.trip, stop.station) for party in stop.board if party.may_board_at(stop.station)
+        window_s.start
+        for boards, parties in ((True, stop.board), (False, stop.alight))
+        for party in parties
+        for window_s in party.windows_s(stop.trip, stop.station, stop.legs, boards=boards)
     ]
     # Boarding later than it could may be what keeps a ride within its limit.
     limited = any(party.longest_ride_s < math.inf for party in stop.board)

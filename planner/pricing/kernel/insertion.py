@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.pricing.kernel.compiler import leaf
-from planner.pricing.kernel.tables import UNCAPPED, Row, Table, event_cost, record
+from planner.pricing.kernel.tables import UNCAPPED, Row, Table, event_cost, leg_hop_s, record
 
 # `offer` is -1 at a required stop, `checkpoint` is -1 elsewhere than at one, and `stop` is the position on
 # the line of a required stop between checkpoints. `seats` and `places` are those taken here, or freed.
@@ -19,8 +19,8 @@ CALL = record(
     "station earliest_s latest_s checkpoint stop offer option rider seats places "
     "time_s by_s load wheelchairs first last"
 )
-# A leg of a line. No drive on it takes over `longest_s`. `skippable` is about the checkpoint that starts it.
-LEG = record("longest_s skippable")
+# A leg of a line, as `leg_hop_s` reads it. `skippable` is about the checkpoint that starts it.
+LEG = record("longest_s hurried skippable")
 # A trip's limits, and its `count` calls from `call_from`. `empty_from` leads to its line's required stops.
 RUN = record(
     "seats places deviations max_skip departure_s leg_from empty_from empty_to "
@@ -73,7 +73,7 @@ def schedule(sequences: Sequences, trip: int) -> None:
     run.cost = 0.0
     for index in range(begin, end):
         call = calls[index]
-        drive_s = min(hop_s[station, call.station], sequences.legs[run.leg_from + first].longest_s)
+        drive_s = leg_hop_s(hop_s[station, call.station], sequences.legs[run.leg_from + first])
         time_s = max(time_s + drive_s, call.earliest_s)
         run.deviated += _deviates(sequences, run, station, call.station)
         station = call.station
@@ -93,7 +93,7 @@ def schedule(sequences: Sequences, trip: int) -> None:
     last = first
     for index in range(end - 1, begin - 1, -1):
         call = calls[index]
-        drive_s = min(hop_s[call.station, station], sequences.legs[run.leg_from + call.first].longest_s)
+        drive_s = leg_hop_s(hop_s[call.station, station], sequences.legs[run.leg_from + call.first])
         station = call.station
         by_s = min(by_s - drive_s, call.latest_s)
         call.by_s = by_s
@@ -178,17 +178,17 @@ def _list_positions(
                 break
             if after.by_s < option.earliest_s or before.last <= option.first_leg:
                 continue
-            longest_s = sequences.legs[run.leg_from + before.first].longest_s
-            time_s = before.time_s + min(hop_s[before.station, option.station], longest_s)
+            own_leg = sequences.legs[run.leg_from + before.first]
+            time_s = before.time_s + leg_hop_s(hop_s[before.station, option.station], own_leg)
             time_s = max(time_s, option.earliest_s)
             if time_s > min(
-                option.latest_s, after.by_s - min(hop_s[option.station, after.station], longest_s)
+                option.latest_s, after.by_s - leg_hop_s(hop_s[option.station, after.station], own_leg)
             ):
                 continue
             inside = option.station == before.station
             for leg in range(run.leg_from + before.first, run.leg_from + before.last):
                 inside |= sequences.corridor[leg, option.station] & IN_CORRIDOR != 0
-            if longest_s < _NO_LIMIT:  # a leg that takes no time could otherwise be driven backwards
+            if own_leg.longest_s < _NO_LIMIT:  # a leg that takes no time could otherwise be driven backwards
                 inside &= option.station in (before.station, after.station)
             if not inside:
                 continue
@@ -213,7 +213,7 @@ def _try(
     """Describe in `trial` the insertion of one option, or of two between the same checkpoints."""
     calls = sequences.calls
     hop_s = sequences.hop_s
-    longest_s = sequences.legs[run.leg_from + calls[board_gap].first].longest_s
+    own_leg = sequences.legs[run.leg_from + calls[board_gap].first]
     trial.board_gap = board_gap
     trial.board = board
     trial.alight_gap = alight_gap
@@ -229,7 +229,7 @@ def _try(
         for end in range(2):
             if gap == (alight_gap if end else board_gap):
                 option = sequences.options[alight if end else board]
-                drive_s = min(hop_s[station, option.station], longest_s)
+                drive_s = leg_hop_s(hop_s[station, option.station], own_leg)
                 time_s = max(time_s + drive_s, option.earliest_s)
                 if time_s > option.latest_s:
                     return
@@ -241,13 +241,13 @@ def _try(
                 trial.board_s = trial.board_s if end else time_s
         before = calls[gap]
         after = calls[gap + 1]
-        drive_s = min(hop_s[station, after.station], longest_s)
+        drive_s = leg_hop_s(hop_s[station, after.station], own_leg)
         time_s = max(time_s + drive_s, after.earliest_s)
         if time_s > after.by_s:
             return
         trial.deviations += _deviates(sequences, run, station, after.station)
         trial.deviations -= _deviates(sequences, run, before.station, after.station)
-        trial.detour_s += drive_s - min(hop_s[before.station, after.station], longest_s)
+        trial.detour_s += drive_s - leg_hop_s(hop_s[before.station, after.station], own_leg)
         if after.offer >= 0:
             option = sequences.options[after.option]
             cost += event_cost(option, time_s) - event_cost(option, after.time_s)

@@ -8,7 +8,7 @@ matters too, and one label dominates another only if it makes the other's stops 
 import numpy as np
 
 from planner.pricing.kernel.compiler import inner, leaf
-from planner.pricing.kernel.tables import UNCAPPED, Row, Table, event_cost, record, with_room
+from planner.pricing.kernel.tables import UNCAPPED, Row, Table, event_cost, leg_hop_s, record, with_room
 
 LABEL = record("slot station arrive_s leave_s passed ready deviations parent rival alive", "score", "mask")
 _EQUAL = 1e-9
@@ -70,8 +70,8 @@ def label_span(
                 work[0] -= slots
                 for slot in range(slots):
                     station = events[slot_start[slot]].station
-                    arrive_s = at_s + min(hop_s[at, station], span.longest_s)
-                    latest_s = end_s - rest_s[passed] - min(hop_s[station, via[passed]], span.longest_s)
+                    arrive_s = at_s + leg_hop_s(hop_s[at, station], span)
+                    latest_s = end_s - rest_s[passed] - leg_hop_s(hop_s[station, via[passed]], span)
                     if arrive_s > latest_s or (slot == labels[parent].slot and passed == passed_before):
                         continue
                     if station == via[passed] and passed + 1 < len(via):
@@ -111,7 +111,7 @@ def label_span(
             continue
         labels = with_room(labels, count + 1)
         costs = with_room(costs, len(labels) * keys)
-        drive_s = min(hop_s[labels[parent].station, via[passed]], span.longest_s)
+        drive_s = leg_hop_s(hop_s[labels[parent].station, via[passed]], span)
         arrive_s = labels[parent].leave_s + drive_s + rest_s[passed]
         _open(
             labels, costs, keys, count, parent, closing, span.to_station, arrive_s, labels[parent].deviations
@@ -136,7 +136,7 @@ def time_to_end(hop_s: Table, span: Row, via: Table) -> Table:
     """The time from each of `via` to the span's end, through the required stops after it."""
     rest_s = np.zeros(len(via), np.int64)
     for index in range(len(via) - 2, -1, -1):
-        rest_s[index] = rest_s[index + 1] + min(hop_s[via[index], via[index + 1]], span.longest_s)
+        rest_s[index] = rest_s[index + 1] + leg_hop_s(hop_s[via[index], via[index + 1]], span)
     return rest_s
 
 

@@ -4,7 +4,17 @@ import numpy as np
 
 from planner.pricing.kernel.compiler import compiled, inner
 from planner.pricing.kernel.labels import label_span, time_to_end
-from planner.pricing.kernel.tables import ENTRY, EVENT, ROUTE, STOP, Row, Table, event_cost, with_room
+from planner.pricing.kernel.tables import (
+    ENTRY,
+    EVENT,
+    ROUTE,
+    STOP,
+    Row,
+    Table,
+    event_cost,
+    leg_hop_s,
+    with_room,
+)
 
 # Places order the stops of any chain along the line. Each slot has this many, for stops made out of turn.
 PLACES_PER_SLOT = 8
@@ -54,7 +64,7 @@ def label_trip_days(
             start_s, end_s = checkpoint_s[index, span.first], checkpoint_s[index, span.last]
             via = required[span.via_from : span.via_to]
             rest_s = time_to_end(hop_s, span, via)
-            if start_s + min(hop_s[span.station, via[0]], span.longest_s) + rest_s[0] > end_s:
+            if start_s + leg_hop_s(hop_s[span.station, via[0]], span) + rest_s[0] > end_s:
                 continue
             events, slot_start, key, owner, window_s = _slots(
                 hop_s, span, via, rest_s, start_s, end_s, corridor[number], own, trip_day
@@ -157,8 +167,8 @@ def _slots(
         soonest_s = end_s + 1
         last_s = start_s - 1
         for passed in range(len(via)):
-            arrive_s = at_s + min(hop_s[at, option.station], span.longest_s)
-            leave_s = end_s - rest_s[passed] - min(hop_s[option.station, via[passed]], span.longest_s)
+            arrive_s = at_s + leg_hop_s(hop_s[at, option.station], span)
+            leave_s = end_s - rest_s[passed] - leg_hop_s(hop_s[option.station, via[passed]], span)
             if arrive_s <= leave_s:
                 soonest_s = min(soonest_s, arrive_s)
                 last_s = max(last_s, leave_s)

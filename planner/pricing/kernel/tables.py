@@ -32,8 +32,8 @@ EVENT = record(
     "offer alights station earliest_s latest_s first_leg last_leg due_s",
     "base_cost cost_per_s late_cost_per_s",
 )
-# Between its ends a span has the required stops `via_from` to `via_to`. No drive takes over `longest_s`.
-SPAN = record("first last station to_station via_from via_to longest_s")
+# Between its ends a span has the required stops `via_from` to `via_to`. For the rest see `leg_hop_s`.
+SPAN = record("first last station to_station via_from via_to longest_s hurried")
 # A way through a span. One that is not `real` stands for all that labelling left out, and only bounds.
 ROUTE = record("first last real deviations stop_from stop_to entry_from entry_to")
 # A slot is a station within one span; its events are those that can happen there. `passed` counts the span's
@@ -77,6 +77,12 @@ def event_cost(event: Row, time_s: int) -> float:
     late_s = max(time_s - event.due_s, 0)
     cost: float = event.base_cost + event.cost_per_s * time_s + event.late_cost_per_s * late_s
     return cost
+
+
+@leaf
+def leg_hop_s(hop_s: int, leg: Row) -> int:
+    """A hop of the map on a leg or span: half as fast again if it is `hurried`, and at most `longest_s`."""
+    return int(hop_s - hop_s // 3 if leg.hurried else min(hop_s, leg.longest_s))
 
 
 @inner

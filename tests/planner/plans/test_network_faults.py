@@ -132,5 +132,5 @@ def test_todays_trips_all_run_on_the_feeds_own_vehicles():
     study = replace(study, lines=lines, today=today)
     assert faults(study) == ""
     assert "timetable has it on vehicle V1" in faults(study, blocks="V1 V2 V3")
-    assert "L-back@07:10: today's timetable" in faults(study, dict(list(RUNS.items())[:2]), "V1 V2")
+    assert "L-back@07:10: the service" in faults(study, dict(list(RUNS.items())[:2]), "V1 V2")
     assert "does not call at D" in faults(study, tampered("B 140", "B* 110"), mode="today")
