@@ -73,7 +73,7 @@ def demo(
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Folder for the study.")],
     example: Annotated[
-        str, Option(help="network (with a GTFS feed), to-hub, from-hub, point-to-point or transfers.")
+        str, Option(help="network (with a GTFS feed), mixed, to-hub, from-hub, point-to-point or transfers.")
     ] = "to-hub",
     as_json: Json = False,
 ) -> None:

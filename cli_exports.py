@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from cli_arguments import Json, OutFile, PlanFile, Source, StudyFile, command
+from cli_arguments import Json, Out, OutFile, PlanFile, Source, StudyFile, command
 
 if TYPE_CHECKING:
     from planner import Plan
     from scenarios import Study
 
-export = typer.Typer(no_args_is_help=True, help="Write a plan for trip planners, GIS, riders or drivers.")
+export = typer.Typer(
+    no_args_is_help=True, help="Write a plan for trip planners, GIS, riders or drivers, or the requests."
+)
 
 
 @contextmanager
@@ -74,3 +76,18 @@ def shifts(source: StudyFile, plan_file: PlanFile, out: OutFile, as_json: Json =
         roster = export_shifts(study, plan, out, study.inputs)
         warn(roster.notes)
     answer(as_json, roster, f"The plan needs {counted(roster.drivers, 'driver')} a day. Wrote {out}.")
+
+
+@command(export)
+def requests(source: StudyFile, out: Out, as_json: Json = False) -> None:
+    """Write each day's requests as a table, with a study file that reads them back."""
+    from reports.output.folders import STUDY_FILE
+    from reports.output.requests import write_requests
+    from reports.terminal.console import answer
+    from scenarios.findings import counted
+
+    tables = write_requests(source.load(), source.path, source.overrides, out)
+    written = {"study": str(out / STUDY_FILE), "requests": [str(out / name) for name in tables]}
+    answer(
+        as_json, written, f"Wrote {counted(len(tables), 'day')} of requests. {out / STUDY_FILE} reads them."
+    )

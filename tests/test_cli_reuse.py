@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from reports.output.reuse import locked
 from tests.experiments.tiny_town import write_tiny_town
 from tests.test_cli import mind, saved
 
@@ -75,3 +76,15 @@ def test_a_new_plan_names_the_simulation_of_the_old_one(town):
 def test_a_folder_is_not_taken_for_a_full_disk(town):
     mind("plan", town, "--out", "out")
     assert "this is a folder" in mind("export", "geojson", town, "--plan", "out", "--out", ".", code=2).stderr
+
+
+def test_a_folder_that_another_command_is_writing_to_is_refused(town):
+    Path("out").mkdir()
+    with locked(Path("out")):
+        assert "another mind command" in mind("plan", town, "--out", "out", code=2).stderr
+    mind("plan", town, "--out", "out")
+    assert sorted(path.name for path in Path("out").iterdir()) == [
+        "plan.json",
+        "progress.json",
+        "timetable.txt",
+    ]

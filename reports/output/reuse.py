@@ -13,7 +13,7 @@ from scenarios import InputError
 from scenarios.files import set_aside
 from scenarios.findings import some
 
-Command = Literal["plan", "simulate", "compare", "sweep", "tune", "dispatch"]
+Command = Literal["plan", "simulate", "compare", "sweep", "tune", "dispatch", "export"]
 # One file by which each kind of result is known.
 _SIGNS = ("plan.json", "summary.json", "sweep.json", "tuning.json")
 _LOCK_FILE = ".mind.lock"
