@@ -31,7 +31,7 @@ def test_lines_that_are_no_longer_generated_are_rebuilt_from_it():
     swapped = tuple(
         replace(one, id=other.id) for one, other in zip(study.lines, study.lines[::-1], strict=True)
     )
-    study = replace(study, lines=swapped)
+    study = replace(study, lines=swapped, earlier_rules=True)
     timetable, trips = trips_of(plan, study)
     planned = {run.trip: [call.station for call in run.calls if call.checkpoint] for run in plan.days[0].runs}
     for trip in (timetable.trips[index] for index in trips):
