@@ -1,21 +1,30 @@
 """Writing out parts of a study: its file, its stations, and the rows that were left out."""
 
 import glob
+import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import polars as pl
+import shapely
 
 from scenarios.files.output import write_whole
 from scenarios.findings import portable
+from scenarios.lines import lines_text
 from scenarios.maps.saved_kerbs import kerb_columns
+from scenarios.service import USUAL_TYPE, Zone
+from scenarios.service.modes import READY_MADE
+from scenarios.settings import clock_text
 from scenarios.settings.reading import apply_overrides, study_text, validate_settings
 from scenarios.spreadsheet import csv_text
 from scenarios.study import Study
 
+STUDY_FILE = "study.toml"
 LINES_FILE = "lines.csv"
 STATIONS_FILE = "stations.csv"
+AREA_DIGITS = 6  # of a degree, in a zone's outline
 PATTERN_KEYS = ("demand.train", "demand.test")  # in which a folder's [ or * would not be itself
 PATH_KEYS = (
     *PATTERN_KEYS,
@@ -24,6 +33,8 @@ PATH_KEYS = (
     "lines.file",
     "lines.gtfs",
     "today.gtfs",
+    "today.counts",
+    "handouts.words",
     "measures.districts",
 )
 
@@ -42,11 +53,8 @@ def copied_study_text(source: Path, overrides: Sequence[str], target: Path) -> s
     validate_settings(document.unwrap(), source, overrides)
     folder = source.parent.resolve()
     new_folder = target.parent.resolve()
-    for key in PATH_KEYS:
-        *sections, name = key.split(".")
-        table = document
-        for section in sections:
-            table = table.get(section, {})
+    for table, key in _path_tables(document):
+        name = key.rpartition(".")[2]
         if name in table and not (path := portable(str(table[name]))).is_absolute():
             if key in PATTERN_KEYS and not (folder / path).exists():
                 table[name] = (Path(glob.escape(_leading_to(folder, new_folder))) / path).as_posix()
@@ -55,13 +63,58 @@ def copied_study_text(source: Path, overrides: Sequence[str], target: Path) -> s
     return tomlkit.dumps(document)
 
 
-def designed_study_text(source: Path, overrides: Sequence[str], target: Path, study: Study) -> str:
-    """That text for `study`, whose lines and stations go in `LINES_FILE` and `STATIONS_FILE` beside it."""
+def _path_tables(document: Any) -> Iterator[tuple[Any, str]]:
+    """Each key that may hold a path, with the table that it is in."""
+    for key in PATH_KEYS:
+        table = document
+        for section in key.split(".")[:-1]:
+            table = table.get(section, {})
+        yield table, key
+    for section, key in (("zones", "area"), ("alternatives", "lines")):
+        yield from ((table, key) for table in document.get(section, {}).values())
+
+
+def designed_files(
+    source: Path, overrides: Sequence[str], folder: Path, study: Study, mode: str
+) -> dict[str, str]:
+    """The files from which a folder reads back as a study that gives the same service.
+
+    Args:
+        source: The study file that the search began with.
+        overrides: Those that it was read with.
+        folder: Where the files are to go.
+        study: The study with the lines and zones found.
+        mode: The service that they are for. An alternative needs only a copy of the study file.
+
+    Returns:
+        Each file's text, by its name.
+    """
     import tomlkit
 
-    document = tomlkit.parse(copied_study_text(source, overrides, target))
+    text = copied_study_text(source, overrides, folder / STUDY_FILE)
+    if mode not in READY_MADE:
+        return {STUDY_FILE: text}
+    files = {LINES_FILE: lines_text(study, study.lines), STATIONS_FILE: stations_text(study)}
     if study.keeps_todays_trips:
-        return tomlkit.dumps(document)
+        return files | {STUDY_FILE: text}
+    document = tomlkit.parse(text)
+    _use_own_lines(document, study)
+    if not study.alternatives:
+        document.pop("alternatives", None)
+        document.pop("zones", None)
+        for number, zone in enumerate(study.zones, 1):
+            table = _zone_table(study, zone)
+            if zone.area is not None:
+                table["area"] = f"zone-{number}.geojson"
+                files[table["area"]] = _area_text(study, zone)
+            document.setdefault("zones", tomlkit.table(is_super_table=True))[zone.name] = table
+    return files | {STUDY_FILE: tomlkit.dumps(document)}
+
+
+def _use_own_lines(document: Any, study: Study) -> None:
+    """Point a study file at the lines and the stations beside it."""
+    import tomlkit
+
     network, lines, service = (
         document.setdefault(key, tomlkit.table()) for key in ("network", "lines", "service")
     )
@@ -78,7 +131,31 @@ def designed_study_text(source: Path, overrides: Sequence[str], target: Path, st
     for key in ("require_trips", "forbid_trips"):
         if (trips := getattr(study.settings.service, key)) or key in service:
             service[key] = list(trips)
-    return tomlkit.dumps(document)
+
+
+def _zone_table(study: Study, zone: Zone) -> dict[str, Any]:
+    shifts = [
+        {"start": clock_text(shift.start_s), "end": clock_text(shift.end_s), "vans": shift.vans}
+        for shift in zone.shifts
+    ]
+    table: dict[str, Any] = {}
+    if zone.vehicle.name != USUAL_TYPE:
+        table["vehicle"] = zone.vehicle.name
+    if zone.connects is not None:
+        table["connects"] = [study.network.station_ids[station] for station in zone.connects]
+    if zone.direct_if_line:
+        table["direct_if_line"] = True
+    return table | {"shifts": shifts}
+
+
+def _area_text(study: Study, zone: Zone) -> str:
+    area = shapely.transform(zone.area, lambda xy: study.network.to_lonlat(xy).round(AREA_DIGITS))
+    feature = {
+        "type": "Feature",
+        "properties": {"name": zone.name},
+        "geometry": shapely.geometry.mapping(area),
+    }
+    return json.dumps({"type": "FeatureCollection", "features": [feature]}, ensure_ascii=False) + "\n"
 
 
 def _leading_to(path: Path, folder: Path) -> str:
@@ -111,3 +188,8 @@ def write_left_out(study: Study, path: Path) -> int:
         table = pl.DataFrame(rows, schema=["file", "row", "kind", "id", "reason", "action"], orient="row")
         write_whole(path, csv_text(table.sort("file", "row")), study.inputs)
     return len(rows)
+
+
+def designed_study_text(source: Path, overrides: Sequence[str], target: Path, study: Study) -> str:
+    """The study file among `designed_files`."""
+    return designed_files(source, overrides, target.parent, study, "microtransit")[STUDY_FILE]
