@@ -74,8 +74,9 @@ class Estimator:
     def __init__(self, timetable: Timetable, days: Sequence[Day], *, all_days: bool = False) -> None:
         self.timetable = timetable
         self.work = 0
-        service = timetable.study.settings.service
-        self.riders_change = service.allow_transfers and service.pattern in ("network", "transfers")
+        study = timetable.study
+        lines_meet = timetable.pattern.chains_trips or study.shape.several_hubs
+        self.riders_change = study.settings.service.allow_transfers and lines_meet
         requests = ESTIMATE.requests_with_changes if self.riders_change else ESTIMATE.requests
         self.sample = DaySample.of(days, np.inf if all_days else requests)
         self.nothing = DesignEstimate((), 0.0, np.zeros(0), np.full(len(self.sample.day), -1))
@@ -149,7 +150,8 @@ def only(estimate: DesignEstimate, trips: Container[Trip]) -> DesignEstimate:
 
 
 def held_vehicles(trips: Sequence[Trip], times_s: Sequence[int] | Ints) -> Ints:
-    """How many vehicles the trips hold at each of these times."""
+    """How many of the fleet the trips hold at each of these times. Given trips have vehicles of their own."""
+    trips = [trip for trip in trips if not trip.given]
     from_s, to_s = sorted(trip.hold_from_s for trip in trips), sorted(trip.hold_to_s for trip in trips)
     return np.searchsorted(from_s, times_s, "right") - np.searchsorted(to_s, times_s, "right")
 

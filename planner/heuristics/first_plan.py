@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.benders.problem import Problem
+from planner.model.offer_table import OfferTable
 from planner.model.rides import Run
 from planner.model.timetable import Timetable
 from planner.pricing.kernel.tables import Effort
-from planner.pricing.whole_days import WHOLE_DAY
-from planner.progress import Search
+from planner.pricing.run_times import empty_run
+from planner.pricing.whole_days import WHOLE_DAY, WholeDays
+from planner.progress import Design, Search
 from planner.second_stage.day_problem import DayProblem
 from planner.second_stage.diving import Assignment, by_insertion
 from scenarios.arrays import Bools, Floats, Ints
@@ -87,6 +89,33 @@ def _greedy(problem: Problem, count: int) -> Bools:
         elif profit > 0:
             heapq.heappush(queue, (-profit, trip))
     return chosen
+
+
+def serve_given_trips(timetable: Timetable, search: Search) -> list[OfferTable]:
+    """Serve each day with the required trips, and propose that. Return the days' offers.
+
+    If the search is stopped, the days that were served by then are proposed, and the others run empty.
+    """
+    trips = [timetable.trips[trip] for trip in np.flatnonzero(timetable.required)]
+    days = timetable.study.train
+    runs = [tuple(map(empty_run, trips))] * len(days)
+
+    def serve(index: int) -> OfferTable:
+        search.check()
+        offers = timetable.pattern.all_offers(days[index], trips)
+        whole = WholeDays(timetable.pattern, trips, offers)
+        whole.improve(WHOLE_DAY.iterations)
+        runs[index] = whole.runs()
+        search.step()
+        return offers
+
+    search.enter("routing the days", steps=len(days))
+    try:
+        return search.each(serve, range(len(days)))
+    finally:
+        riding = sum(day.weight * run.cost for day, own in zip(days, runs, strict=True) for run in own)
+        cost = sum(trip.cost for trip in trips) + riding
+        search.propose(Design(tuple(trip.index for trip in trips), tuple(runs), cost))
 
 
 def propose_trips(timetable: Timetable, search: Search, trips: Sequence[int], *, quick: bool = False) -> None:

@@ -41,8 +41,6 @@ class NetworkParameters:
     """Or this many steps on the prices."""
     designs_per_round: int = 100
     """Or judging this many designs."""
-    labelling_work: float = 1e9
-    """Shared among a design's trips on all days, as the most that one leg of each may take."""
     master_rounds: int = 40
     """Rounds of cuts on the linear master."""
     master_steps: int = 12
@@ -66,6 +64,9 @@ def decompose_network(local_search: TripSearch, days: Sequence[DayJourneys]) -> 
         local_search: Holds the search and the first stage.
         days: Each training day's journeys on the first stage's trips.
     """
+    search = local_search.search
+    if search.gap_met or search.options.pricing == "heuristic":
+        return
     if count_designs(local_search.first_stage) <= NETWORKS.most_designs:
         _TreeSearch(local_search, days).run()
     else:
@@ -83,9 +84,7 @@ class _TreeSearch:
             self.tree = DesignTree(self.first_stage, [day.journeys for day in days], self.weights)
             if days[0].ends.routed.any():
                 load_routing_kernels(timetable.trips[0])
-        trips = len(search.best.trips) if search.best else 0
-        work = int(NETWORKS.labelling_work / (len(days) * max(trips, 1)))
-        self.prices = [DayPrices(day, timetable.rider_worth, work, search.check) for day in days]
+        self.prices = [DayPrices(day, timetable.rider_worth, search.check) for day in days]
         self.settled = math.inf  # the least bound of the leaves that are done with
 
     def run(self) -> None:

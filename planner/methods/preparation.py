@@ -10,13 +10,14 @@ import numpy as np
 
 from planner.benders.network.journeys import DayJourneys
 from planner.benders.problem import PRICING, Problem
-from planner.heuristics.first_plan import greedy_design, propose_by_insertion
+from planner.heuristics.first_plan import greedy_design, propose_by_insertion, serve_given_trips
 from planner.heuristics.trip_search import TripSearch
 from planner.methods.fixed_routes import Method, match_fixed_routes
 from planner.methods.networks import decompose_network
 from planner.model.matching import day_offers
-from planner.model.offer_table import OfferTable
+from planner.model.rates import Rates
 from planner.model.timetable import Timetable
+from planner.model.trip import Trip
 from planner.progress import Search, StalledError
 from scenarios.day import Day
 
@@ -60,7 +61,7 @@ def prepare(timetable: Timetable, search: Search, method: Method | None) -> Prob
 def _strategy(timetable: Timetable) -> Strategy:
     if not timetable.pattern.chains_trips:
         return _shuttle
-    if (timetable.required | timetable.forbidden).all():
+    if (timetable.given | timetable.forbidden).all():
         return _network_of_given_trips
     if _journeys(timetable) <= PREPARATION.most_journeys:
         return _network
@@ -87,59 +88,48 @@ def _shuttle(timetable: Timetable, search: Search, method: Method | None) -> Pro
 
 def _network_of_given_trips(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
     """There is only the second stage."""
-    problem = Problem(timetable, search)
-    days = _listed(timetable, search, [day.offers for day in problem.days])
-    propose_by_insertion(problem, problem.required)
-    return _decomposed(TripSearch(timetable, search), days, method)
+    days = [DayJourneys(_candidates(timetable), offers) for offers in serve_given_trips(timetable, search)]
+    _prove_simply(timetable, search, [day.least_cost for day in days])
+    decompose_network(TripSearch(timetable, search), days)
+    if not _are_few(days):
+        return None
+    match_fixed_routes(timetable, search, method)
+    return None if search.gap_met else Problem(timetable, search).label()
 
 
 def _network(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
     """Headways, offsets or trips are to be chosen."""
     local_search = TripSearch(timetable, search).build()
-    days = _listed(timetable, search, timetable.study.train)
+    trips = _candidates(timetable)
+
+    def listed(day: Day) -> DayJourneys:
+        search.step()
+        return DayJourneys(trips, timetable.pattern.all_offers(day, trips))
+
+    search.enter("listing journeys", steps=len(timetable.study.train))
+    days = search.each(listed, timetable.study.train)
+    _prove_simply(timetable, search, [day.least_cost for day in days])
     if not search.gap_met:
         local_search.improve()
-    return _decomposed(local_search, days, method)
+    match_fixed_routes(timetable, search, method)
+    decompose_network(local_search, days)
+    return Problem(timetable, search).label() if _are_few(days) and not search.gap_met else None
 
 
 def _vast_network(timetable: Timetable, search: Search, method: Method | None) -> None:
     """The same, with too many journeys to list. No request is worth more than its reward."""
-    reward = timetable.study.settings.objective.reward
-    _prove_simply(timetable, search, [-reward * day.party.sum() for day in timetable.study.train])
+    study = timetable.study
+    _prove_simply(timetable, search, [-Rates.of(study, day).reward.sum() for day in study.train])
     TripSearch(timetable, search).build().improve()
     match_fixed_routes(timetable, search, method)
 
 
-def _listed(timetable: Timetable, search: Search, days: Sequence[Day | OfferTable]) -> list[DayJourneys]:
-    """The journeys of these days, or of their offers. They give the simple bound."""
-    trips = np.flatnonzero(~timetable.forbidden).tolist()
-
-    def listed(day: Day | OfferTable) -> DayJourneys:
-        offers = day_offers(timetable, day, trips) if isinstance(day, Day) else day
-        search.step()
-        return DayJourneys([timetable.trips[trip] for trip in trips], offers)
-
-    search.enter("listing journeys", steps=len(days))
-    found = search.each(listed, days)
-    _prove_simply(timetable, search, [day.least_cost for day in found])
-    return found
+def _candidates(timetable: Timetable) -> list[Trip]:
+    return [timetable.trips[trip] for trip in np.flatnonzero(~timetable.forbidden)]
 
 
-def _decomposed(
-    local_search: TripSearch, days: Sequence[DayJourneys], method: Method | None
-) -> Problem | None:
-    timetable = local_search.timetable
-    search = local_search.search
-    small = sum(len(day.journeys) + len(day.rides.trip) for day in days) <= PREPARATION.few_journeys
-    try:
-        if not search.gap_met and search.options.pricing != "heuristic":
-            decompose_network(local_search, days)
-    except StalledError:
-        if not small:
-            match_fixed_routes(timetable, search, method)
-            raise
-    match_fixed_routes(timetable, search, method)
-    return Problem(timetable, search).label() if small and not search.gap_met else None
+def _are_few(days: Sequence[DayJourneys]) -> bool:
+    return sum(len(day.journeys) + len(day.rides.trip) for day in days) <= PREPARATION.few_journeys
 
 
 def _prove_simply(timetable: Timetable, search: Search, least_costs: Sequence[float]) -> None:

@@ -22,8 +22,6 @@ from scenarios.arrays import Bools, Floats, Ints
 class CompetitionParameters:
     """Tuning of the search for prices. Steps and spreads are fractions of a rider's worth."""
 
-    beam: int = 2500
-    """The beam width of labelling."""
     first_spread: float = 0.4
     """At first a request divides itself among journeys whose costs differ by this multiple of the step."""
     last_spread: float = 0.002
@@ -48,14 +46,12 @@ class DayPrices:
     Args:
         day: The day's journeys.
         unit: A rider's worth.
-        labelling_work: The most that labelling one leg may take.
         check: Called often. It raises to stop the work.
     """
 
-    def __init__(self, day: DayJourneys, unit: float, labelling_work: int, check: Callable[[], None]) -> None:
+    def __init__(self, day: DayJourneys, unit: float, check: Callable[[], None]) -> None:
         self.day = day
         self.unit = unit
-        self.labelling_work = labelling_work
         self.check = check
         trips = day.ends.trips
         trip = np.repeat(np.arange(len(trips)), [one.timed_line.legs for one in trips])
@@ -90,7 +86,7 @@ class DayPrices:
         labelled = []
         for trip in trips.tolist():
             self.check()
-            labelled.append(ends.label(trip, COMPETITION.beam, self.labelling_work))
+            labelled.append(ends.routes(trip))
         return Earnings(ends, trips, labelled) if labelled else None
 
     def _scarce_places(self, journeys: JourneyTable) -> tuple[sparse.csr_array, Ints]:

@@ -20,6 +20,20 @@ from planner.pricing.labelling import join_routes, label_trips, no_choice, price
 from planner.pricing.trips import LineTrips
 from scenarios.arrays import Bools, Floats, Ints, spread, starts_of
 
+
+@dataclass(frozen=True)
+class EndParameters:
+    """Limits on labelling one leg. Work counts extensions of labels, and tests of dominance."""
+
+    beam: int = 1000
+    """The beam width."""
+    costed_work: int = 50_000
+    """The most work for routes that keep each call's cost."""
+    most_work: int = 500_000
+    """The most for routes that only say which ends they serve."""
+
+
+ENDS = EndParameters()
 _ONE_FREE_END = PATTERNS["from-hub"]
 _TIE = 1e-6  # added to each price, so that an end which costs its route nothing is served
 
@@ -82,16 +96,29 @@ class RoutedEnds:
     def __len__(self) -> int:
         return len(self.trip)
 
-    def label(self, trip: int, beam: int, most_work: int) -> Routes:
-        """A trip's routes, labelled once. One stands for those left out, and serves every end of its leg."""
+    def routes(self, trip: int) -> Routes:
+        """A trip's routes, labelled once.
+
+        Where that takes too long, each end costs its least on any route that serves it, which leaves few
+        routes undominated. If even those are too many, one route serves every end of its leg.
+        """
         if trip not in self._labelled:
-            start = self._option_start[self.start[trip] : self.start[trip + 1] + 1]
-            offers = _drop_offs(start - start[0], self._options[start[0] : start[-1]])
-            line = LineTrips.of([self.trips[trip]])[0]
-            routes = label_trips(_ONE_FREE_END, line, offers, np.array([0, len(offers)]), beam, most_work)
+            ends = slice(self.start[trip], self.start[trip + 1])
+            start = self._option_start[ends.start : ends.stop + 1]
+            options = self._options[start[0] : start[-1]].copy()
+            routes = self._label(trip, start - start[0], options, ENDS.costed_work)
+            if not routes.trip_days["complete"].all():
+                options["base_cost"] = np.repeat(self.least_cost[ends], np.diff(start))
+                options["cost_per_s"] = options["late_cost_per_s"] = 0
+                routes = self._label(trip, start - start[0], options, ENDS.most_work)
             routes.routes["real"] = routes.trip_days["complete"] = 1
             self._labelled[trip] = routes
         return self._labelled[trip]
+
+    def _label(self, trip: int, start: Ints, options: Options, most_work: int) -> Routes:
+        line = LineTrips.of([self.trips[trip]])[0]
+        offer_start = np.array([0, len(start) - 1])
+        return label_trips(_ONE_FREE_END, line, _drop_offs(start, options), offer_start, ENDS.beam, most_work)
 
 
 class Earnings:
@@ -122,7 +149,7 @@ def load_routing_kernels(trip: Trip) -> None:
     """Label and price a trip with no ends, so that the kernels are compiled."""
     nothing = np.zeros(0, dtype=np.int64)
     day_ends = RoutedEnds([trip], nothing, nothing, OfferTable.of([]).board)
-    Earnings(day_ends, np.zeros(1, dtype=np.int64), [day_ends.label(0, 1, 1)]).at(np.zeros(0), 1)
+    Earnings(day_ends, np.zeros(1, dtype=np.int64), [day_ends.routes(0)]).at(np.zeros(0), 1)
 
 
 def _within_timetable(trips: Sequence[Trip], trip: Ints, options: Options) -> Options:
