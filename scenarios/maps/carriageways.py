@@ -102,7 +102,8 @@ class Matcher:
         """The edges between two candidates that were matched one after the other."""
         station, other = (np.searchsorted(self.candidates.start, [row, next_row], "right") - 1).tolist()
         ends = self._leaving(np.array([row])), self._reaching(np.array([next_row]))
-        drive = self.roads.drives.path(*ends, 1000 * TIME_UNIT * self._legs[station, other].limit_s)
+        limit = 1000 * TIME_UNIT * self._legs[station, other].limit_s
+        drive = self.roads.drives.path(*ends, limit, likely=limit)
         return np.zeros(0, dtype=np.int64) if drive is None else drive.edges
 
     def _standing_s(self, order: StopOrder, at: int) -> Floats:

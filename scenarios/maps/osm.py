@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import count, groupby, pairwise
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,14 @@ import shapely
 from scenarios.errors import InputError
 from scenarios.maps.dialects import opened_osm
 from scenarios.maps.landmarks import FEATURE_KEYS, Label, label_of, shape_of
+from scenarios.maps.osm_ways import Point, Way, read_ways
 from scenarios.maps.restrictions import restriction_of
 from scenarios.maps.tags import NODE_KEYS, Profile, Tags, Use, ferry_use, passes, use_of
 from scenarios.maps.ways import Ways
 from scenarios.roads.geometry import Projection
 from scenarios.roads.graph import Roads
 
-Point = tuple[float, float]
+NO_BEARING = ("name", "tiger:", "ref", "old_", "alt_name", "wiki", "note")  # how such keys begin
 WALKED = (("man_made", "pier"), ("railway", "platform"), ("public_transport", "platform"))
 
 
@@ -52,14 +53,13 @@ class _Reader:
             (self._node if thing.is_node() else self._relation)(thing, dict(thing.tags))
         keys = osmium.filter.KeyFilter("highway", "route", *(key for key, _ in WALKED), *FEATURE_KEYS)
         seen = set()
-        for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(keys).with_filter(locations):
+        for way in read_ways(source, keys, locations):
             if way.id not in seen:  # joined extracts repeat the ways that they share
                 seen.add(way.id)
-                self._way(way, dict(way.tags))
+                self._way(way)
         if self.areas:
             wanted = osmium.filter.IdFilter([member for _, members in self.areas for member in members])
-            members = osmium.FileProcessor(source, osmium.osm.WAY).with_filter(wanted).with_filter(locations)
-            outlines = {way.id: _outline(way) for way in members}
+            outlines = {way.id: way.outline for way in read_ways(source, wanted, locations)}
             for label, ids in self.areas:
                 self._feature(label, [outlines[member] for member in ids if member in outlines])
 
@@ -76,44 +76,43 @@ class _Reader:
         elif tags.get("type") == "multipolygon" and (label := label_of(tags)):
             self.areas.append((label, [member.ref for member in relation.members if member.type == "w"]))
 
-    def _way(self, way: Any, tags: dict[str, str]) -> None:
+    def _way(self, way: Way) -> None:
+        tags = way.tags
         if any(pair in tags.items() for pair in WALKED):
             tags.setdefault("highway", "footway")
-        if tags.get("route") == "ferry" and "highway" not in tags and not self.profile.earlier_rules:
-            self._ferry(way, tags)
-            return
-        if "highway" not in tags:
-            if label := label_of(tags):
-                self._feature(label, [_outline(way)])
-            return
+        if "highway" in tags:
+            self._road(way)
+        elif tags.get("route") == "ferry" and not self.profile.earlier_rules:
+            self._ferry(way)
+        elif label := label_of(tags):
+            self._feature(label, [way.outline])
+
+    def _road(self, way: Way) -> None:
+        """Add the stretches of a road or a footway whose nodes are on the map."""
         # Most ways differ only in their names and sources.
-        key = tuple(pair for pair in tags.items() if not pair[0].startswith(("name", "tiger:", "ref")))
-        use = self.uses.get(key) or self.uses.setdefault(key, use_of(tags, self.profile))
-        points = [(node.ref, _place(node)) for node in way.nodes]
-        for outside, stretch in groupby(points, key=lambda point: point[1] is None):
-            self.unplaced |= outside
-            if known := [(reference, place) for reference, place in stretch if place is not None]:
-                self._stretch(known, use, tags, way.id)
+        key = tuple(pair for pair in way.tags.items() if not pair[0].startswith(NO_BEARING))
+        use = self.uses.get(key) or self.uses.setdefault(key, use_of(way.tags, self.profile))
+        missing = [at for at, place in enumerate(way.places) if place is None] if None in way.places else []
+        self.unplaced |= bool(missing)
+        for before, end in pairwise([-1, *missing, len(way.places)]):
+            if places := [place for place in way.places[before + 1 : end] if place]:
+                self._stretch(way.references[before + 1 : end], places, use, way.tags, way.id)
 
-    def _ferry(self, way: Any, tags: Tags) -> None:
+    def _ferry(self, way: Way) -> None:
         """Add a crossing, if the map has the whole of it."""
-        places = _outline(way)
-        if len(places) == len(way.nodes) > 1:
+        places = way.outline
+        if len(places) == len(way.references) > 1:
             xy = Projection(*places[0]).to_xy(np.array(places))
-            use = ferry_use(tags, shapely.LineString(xy).length, self.profile)
-            self._stretch(
-                [(node.ref, place) for node, place in zip(way.nodes, places, strict=True)], use, {}, way.id
-            )
+            use = ferry_use(way.tags, shapely.LineString(xy).length, self.profile)
+            self._stretch(way.references, places, use, {}, way.id)
 
-    def _stretch(self, points: list[tuple[int, Point]], use: Use, tags: Tags, way_id: int) -> None:
+    def _stretch(self, references: list[int], places: list[Point], use: Use, tags: Tags, way_id: int) -> None:
         """Add part of a way. It is cut at a barrier, and a way of no length joins it for those who pass."""
-        references = [reference for reference, _ in points]
-        places = [place for _, place in points]
         if self.barriers.keys().isdisjoint(references):
             self.ways.add(references, places, use, tags, way_id)
             return
         cuts = sorted(
-            {0, len(points) - 1, *(at for at, node in enumerate(references) if node in self.barriers)}
+            {0, len(places) - 1, *(at for at, node in enumerate(references) if node in self.barriers)}
         )
         for first, last in pairwise(cuts):
             part = references[first : last + 1]
@@ -129,12 +128,3 @@ class _Reader:
     def _feature(self, label: Label, outlines: list[list[Point]]) -> None:
         if (shape := shape_of(label, outlines)) is not None:
             self.ways.features.append((label, shape))
-
-
-def _place(node: Any) -> Point | None:
-    location = node.location
-    return (location.lon, location.lat) if location.valid() else None
-
-
-def _outline(way: Any) -> list[Point]:
-    return [place for node in way.nodes if (place := _place(node))]

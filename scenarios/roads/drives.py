@@ -20,8 +20,8 @@ from scenarios.roads.shortest_paths import (
 )
 from scenarios.roads.turns import TurnGraph
 
-# Most drives are shorter than ten minutes, and a search that ends there is spared most of a county's map.
-_NEARBY = 600 * 1000 * TIME_UNIT
+# A search for one drive ends at the first of these that is likely to do, and so is spared most of the map.
+REACHES = tuple(seconds * 1000 * TIME_UNIT for seconds in (75, 150, 300, 600, 1200))
 MANY_SEARCHES = 40  # from so many on, contracting the graph first pays
 MANY_VERTICES = 2000
 
@@ -118,13 +118,15 @@ class Drives:
         np.minimum.at(weight, (leaving.point[first], reaching.point[second]), direct)
         return weight
 
-    def path(self, leaving: Access, reaching: Access, limit: float = np.inf) -> Drive | None:
-        """The fastest drive from one point to another, if there is one within the limit."""
+    def path(
+        self, leaving: Access, reaching: Access, limit: float = np.inf, likely: float = 0
+    ) -> Drive | None:
+        """The fastest drive between two points, if one is within the limit. `likely` guesses its weight."""
         out = self._gates(leaving, leaving=True)
         into = self._gates(reaching, leaving=False)
         links = self.graph.links
         first, second, direct = self._along_links(out, into)
-        for reach in (_NEARBY, limit) if limit > _NEARBY else (limit,):
+        for reach in (*(reach for reach in REACHES if likely <= reach < limit), limit):
             trees = [self._tree(vertex, reach) for vertex in out.vertex.tolist()]
             weight = np.array([tree[0][into.vertex] for tree in trees]) + out.weight[:, None] + into.weight
             if direct.min(initial=weight.min()) <= reach:

@@ -18,6 +18,8 @@ from scenarios.roads.walking import Footways
 
 # Vehicles call for doors at points this far apart, or further if there would be more than so many.
 DOOR_EVERY_M = 10.0
+MOST_PATHS = 20_000  # that are remembered
+LIKELY_MPS = 7.0  # in a straight line: few drives are slower
 MOST_DOORS = 2_000_000
 
 
@@ -122,8 +124,23 @@ class Roads:
         return unpack(weight)
 
     def path_xy(self, source: int, target: int) -> Floats:
+        if (xy := self._paths.get((source, target))) is None:
+            if len(self._paths) >= MOST_PATHS:
+                self._paths.clear()
+            xy = self._paths[source, target] = self._path_xy(source, target)
+            xy.flags.writeable = False
+        return xy
+
+    @cached_property
+    def _paths(self) -> dict[tuple[int, int], Floats]:
+        return {}
+
+    def _path_xy(self, source: int, target: int) -> Floats:
         ends = self._access(np.array([source]), leaving=True), self._access(np.array([target]), leaving=False)
-        drive = None if source == target else self.drives.path(*ends)
+        likely_s = np.linalg.norm(self.point_xy[source] - self.point_xy[target]) / LIKELY_MPS
+        drive = (
+            None if source == target else self.drives.path(*ends, likely=1000 * TIME_UNIT * float(likely_s))
+        )
         if drive is None or not len(edges := drive.edges):
             return np.asarray(self.point_xy[[source, target]])
         if len(edges) == 1:

@@ -94,6 +94,9 @@ class Hierarchy:
         climbs, entries = self._climb(sources, self.upward)
         descents, exits = self._climb(targets, self.downward)
         distance = np.full((len(sources), len(targets)), np.inf)
+        if self.core.shape[0] <= LARGEST_TABLE:
+            entries = _needed(entries, self._table)
+            exits = _needed(exits, self._table.T)
         if len(entries.tail) and len(exits.tail):
             entry_vertices, entry = np.unique(entries.head, return_inverse=True)
             exit_vertices, exit_ = np.unique(exits.head, return_inverse=True)
@@ -128,6 +131,14 @@ class Hierarchy:
     @cached_property
     def _table(self) -> Floats:
         return np.asarray(csgraph.dijkstra(self.core))
+
+
+def _needed(entries: _Arcs, table: Floats) -> _Arcs:
+    """The entries to the core, less those that are reached sooner by way of another."""
+    owners = entries.tail.max(initial=-1) + 1
+    entry, other = spread(starts_of(entries.tail, owners), entries.tail)
+    by_other = entries.weight[other] + table[entries.head[other], entries.head[entry]]
+    return entries.take(np.bincount(entry, by_other < entries.weight[entry], len(entries.tail)) == 0)
 
 
 def _next_to_go(arcs: _Arcs, left: Bools, most_shortcuts: int, shuffled: Floats) -> Bools:

@@ -3,6 +3,7 @@
 import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Self
 
@@ -78,7 +79,9 @@ class Feed:
 
     def table(self, name: str, wanted: Mapping[str, Heading]) -> Table:
         """One of the feed's files, which must be there, less any few rows whose cells are shifted."""
-        table = parse_table(self._content(name), str(self.path / name), wanted, self.findings)
+        if (key := (name, *wanted.items())) not in self._tables:
+            self._tables[key] = parse_table(self._content(name), str(self.path / name), wanted, self.findings)
+        table = self._tables[key]
         if not are_stray(table.overfull):
             table.refuse_overfull()
         rows = table.rows[table.overfull].tolist()
@@ -114,6 +117,10 @@ class Feed:
             for left in self.findings.left_out
         ]
         return f" (left out: {'; '.join(told)})" if told else ""
+
+    @cached_property
+    def _tables(self) -> dict[tuple[object, ...], Table]:
+        return {}
 
     def _content(self, name: str) -> bytes:
         if name == "stops.txt" and not self.has(name) and self.has("locations.geojson"):
