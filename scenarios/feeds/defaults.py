@@ -31,7 +31,8 @@ def with_todays_defaults(
         defaults["service.fleet"] = today.vehicles or sum(zone.vans for zone in today.zones)
     if keeps_trips:
         defaults["service.stops"] = "all"
-    defaults["costs.days_a_year"] = day.days_a_year
+    if not findings.earlier_rules:
+        defaults["costs.days_a_year"] = day.days_a_year
     unset = {key: value for key, value in defaults.items() if not _is_set(settings, key)}
     return with_defaults(settings, unset), replace(today, defaults=tuple(unset))
 

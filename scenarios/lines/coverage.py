@@ -22,24 +22,30 @@ def can_carry(study: Study, lines: Sequence[Line], day: Day, *, deviating: bool)
     Places along a line are numbered so that stop `i` is `2 * i`, and a deviation after it is `2 * i + 1`.
     """
     stations = len(study.network.station_ids)
-    points = sorted({line.stops[at] for line in lines for at in _changing_stops(study, line)})
+    points = sorted({line.stops[at] for line in lines for at in _changing_stops(study, line, deviating)})
     column = {station: at for at, station in enumerate(points)}
     carried = np.zeros(len(day), dtype=bool)
     reaches, leaves = (np.zeros((len(day), len(points)), dtype=bool) for _ in range(2))
     for line in lines:
-        first, last = np.full(stations, NEVER), np.full(stations, -NEVER)
+        first = np.full(stations, NEVER)
+        last = np.full(stations, -NEVER)
         for at, stop in enumerate(line.stops):
             if at not in line.no_boarding:
                 first[stop] = min(first[stop], 2 * at)
             if at not in line.no_alighting:
                 last[stop] = 2 * at
+        for asked in line.on_request:
+            if asked.boarding:
+                first[asked.station] = min(first[asked.station], 2 * asked.after + 1)
+            if asked.alighting:
+                last[asked.station] = max(last[asked.station], 2 * asked.after + 1)
         for start, end, near in _deviations(study, line) if deviating else ():
             first[near] = np.minimum(first[near], 2 * start + 1)
             last[near] = np.maximum(last[near], 2 * end - 1)
         board = _least(day.origin, first)
         alight = -_least(day.destination, -last)
         carried |= board < alight + alight % 2
-        for at in _changing_stops(study, line):
+        for at in _changing_stops(study, line, deviating):
             reaches[:, column[line.stops[at]]] |= (board < 2 * at) & (at not in line.no_alighting)
             leaves[:, column[line.stops[at]]] |= (alight > 2 * at) & (at not in line.no_boarding)
     service = study.settings.service
@@ -48,10 +54,10 @@ def can_carry(study: Study, lines: Sequence[Line], day: Day, *, deviating: bool)
     return np.asarray(carried | ((reaches @ meets.astype(np.float32) > 0) & leaves).any(axis=1))
 
 
-def _changing_stops(study: Study, line: Line) -> list[int]:
+def _changing_stops(study: Study, line: Line, deviating: bool) -> list[int]:
     service = study.settings.service
     if service.allow_transfers and service.pattern == "network":
-        return np.flatnonzero(line.checkpoint).tolist()
+        return [at for at, checkpoint in enumerate(line.checkpoint) if checkpoint or not deviating]
     return [len(line.stops) - 2] if service.allow_transfers and study.shape.several_hubs else []
 
 
@@ -67,13 +73,13 @@ def _deviations(study: Study, line: Line) -> list[tuple[int, int, Ints]]:
     service = study.settings.service
     hop_s = study.hop_s
     stops = np.array(line.stops)
-    times_s = line.times_s or stop_offsets_s(study, line)
+    running_s = line.running_s or np.diff(stop_offsets_s(study, line))
     found = []
     for first, last in pairwise(np.flatnonzero(line.checkpoint).tolist()):
         if line.express[last] or service.max_deviations_per_trip == 0:
             continue
         calls = np.arange(first, last + 1) if service.stops == "all" else np.array([first, last])
-        spare_s = times_s[last] - times_s[first] - hop_s[stops[calls[:-1]], stops[calls[1:]]].sum()
+        spare_s = sum(running_s[first:last]) - hop_s[stops[calls[:-1]], stops[calls[1:]]].sum()
         near = np.setdiff1d(corridor_stations(study, line.stops[first : last + 1]), stops[first : last + 1])
         for start, end in pairwise(calls.tolist()):
             added_s = hop_s[stops[start], near] + hop_s[near, stops[end]] - hop_s[stops[start], stops[end]]

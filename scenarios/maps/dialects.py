@@ -17,7 +17,7 @@ from scenarios.files.reading import to_utf8
 from scenarios.findings import Findings
 
 # Deleted or new things from an editor, coordinates inside a way, and Overpass's word that it gave up.
-MARKS = (rb"action=.delete", rb"visible=.false", rb"<nd ref=.-", rb"<nd [^>l]*l", rb"<remark")
+MARKS = (rb"action=.delete", rb"visible=.false", rb"<nd (?:ref=.-|[^>l]*+l)", rb"<remark")
 NEW_IDS_FROM = 2**50  # an editor's new things have negative ids, which osmium cannot index
 
 

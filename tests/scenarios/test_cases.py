@@ -152,6 +152,11 @@ def test_today_serves_every_rider(load, name, served):
     assert [rider.status for rider in replayed_today(load(name))] == ["served"] * served
 
 
+@pytest.mark.parametrize("name", ["deviates-already", "flag-stops"])
+def test_check_counts_what_is_on_request(load, name):
+    assert "100% of the training requests as fixed routes" in told(load(name))
+
+
 def test_a_change_that_takes_five_minutes(load):
     (rider,) = replayed_today(load("transfer-rules"))
     assert rider.onward_trip == "S@07:15"

@@ -157,4 +157,4 @@ def test_earlier_rules_drive_to_every_stop_and_keep_every_timepoint(town):
     assert (stop_ids(earlier, line), line.times_s) == (["007", "B", "C", "HUB"], (0, 120, 300, 480))
     assert (all(line.checkpoint), line.on_request, line.arrivals_s) == (True, (), None)
     assert earlier.earlier_rules
-    assert (earlier.settings.costs.days_a_year, study.lines[1].checkpoint) == (260.9, (True, False, True))
+    assert (earlier.settings.costs.days_a_year, study.lines[1].checkpoint) == (255, (True, False, True))
