@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -80,7 +80,9 @@ class Basemap:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.streets = shapely.STRtree([shapely.linestrings(xy) for xy in network.streets_xy()])
+        self.streets = shapely.STRtree(
+            shapely.get_parts(shapely.line_merge(shapely.MultiLineString(network.streets_xy())))
+        )
         layers: tuple[Layer, ...] = "street", "place", "landmark", "water"
         self._features = {layer: network.map_features(layer) for layer in layers}
         self._trees = {
@@ -90,21 +92,23 @@ class Basemap:
 
     def features(self, layer: Layer, view: "_View") -> list[MapFeature]:
         """Those in view, in the picture's units."""
-        found = (self._features[layer][at] for at in np.sort(self._trees[layer].query(view.ground)))
-        drawn = (MapFeature(one.name, one.kind, view.drawn(one.shape)) for one in found)
-        return [one for one in drawn if not one.shape.is_empty]
+        tree = self._trees[layer]
+        found = np.sort(tree.query(view.ground))
+        drawn = zip(found.tolist(), view.drawn(tree.geometries[found]), strict=True)
+        return [replace(self._features[layer][at], shape=shape) for at, shape in drawn if not shape.is_empty]
 
 
 class _View:
     """The ground around some points, north up, in a picture whose y runs down."""
 
-    def __init__(self, xy: Floats) -> None:
+    def __init__(self, xy: Floats, zoom: int) -> None:
+        self.width = zoom * _WIDTH
         low, high = xy.min(axis=0), xy.max(axis=0)
         size_m = np.maximum(high - low, (_LEAST_VIEW_M, 1))
-        self.scale = float(((np.array([_WIDTH, _HEIGHTS[1]]) - 2 * _MARGIN) / size_m).min())
+        self.scale = float(((zoom * np.array([_WIDTH, _HEIGHTS[1]]) - 2 * _MARGIN) / size_m).min())
         self.height = max(round(size_m[1] * self.scale) + 2 * _MARGIN, _HEIGHTS[0])
         self.centre = (low + high) / 2
-        self._half = np.array([_WIDTH, self.height]) / 2
+        self._half = np.array([self.width, self.height]) / 2
         reach_m = (self._half + 5) / self.scale
         self.ground = shapely.box(*(self.centre - reach_m), *(self.centre + reach_m))
 
@@ -115,24 +119,25 @@ class _View:
         return [(x, y) for x, y in np.round(self.xy(xy), 1).tolist()]
 
     def drawn(self, shape: shapely.Geometry) -> shapely.Geometry:
+        """What is in view of a shape, or of each in an array of them."""
         inside = shapely.clip_by_rect(shape, *self.ground.bounds)
         return shapely.simplify(shapely.transform(inside, self.xy), 0.3)
 
 
-def draw_map(basemap: Basemap, subject: MapSubject, units: Units) -> RouteMap:
-    """Fit the subject into the picture, and name as much around it as there is room for."""
+def draw_map(basemap: Basemap, subject: MapSubject, units: Units, zoom: int = 1) -> RouteMap:
+    """Fit the subject into a picture `zoom` times the usual size, and name what there is room for."""
     network = basemap.network
     stations = [*subject.stops, *subject.letters, *subject.numbers]
-    outline_xy = [] if subject.usual else [shapely.get_coordinates(subject.area)]
-    view = _View(np.vstack([network.station_xy[stations], *subject.usual, *subject.variants, *outline_xy]))
+    shown_xy = [network.station_xy[stations], *subject.usual, *subject.variants]
+    view = _View(np.vstack([*shown_xy, shapely.get_coordinates(subject.area)]), zoom)
     usual = [shapely.linestrings(view.xy(xy)) for xy in subject.usual]
     variants = [shapely.linestrings(view.xy(xy)) for xy in subject.variants]
     bars = {metres * view.scale: text for metres, text in _SCALE_BARS[units].items()}
     bar = min(bars, key=lambda length: abs(math.log(length / 70)))
 
-    labels = Labels(shapely.box(2, 2, _WIDTH - 2, view.height - 2))
+    labels = Labels(shapely.box(2, 2, view.width - 2, view.height - 2))
     labels.reserve(shapely.box(0, view.height - 28, bar + 20, view.height))
-    labels.reserve(shapely.box(_WIDTH - 28, 0, _WIDTH, 36))
+    labels.reserve(shapely.box(view.width - 28, 0, view.width, 36))
     markers = _markers(network, view, labels, subject.letters, _MARKER_RADIUS + 1)
     plain_xy = network.station_xy[[stop for stop in subject.stops if stop not in subject.letters]]
     labels.reserve(shapely.multipoints(view.xy(plain_xy)).buffer(4) if len(plain_xy) else shapely.Polygon())
@@ -143,14 +148,15 @@ def draw_map(basemap: Basemap, subject: MapSubject, units: Units) -> RouteMap:
     labels.reserve(route)
     streets = basemap.features("street", view)
     water = basemap.features("water", view)
-    landmarks = _write_names(labels, basemap, view, route if usual else area.centroid, streets, water)
+    middle = route if usual else shapely.multipoints(shapely.centroid(shapely.get_parts(area)))
+    landmarks = _write_names(labels, basemap, view, middle, streets, water)
     nearby = basemap.streets.geometries[np.sort(basemap.streets.query(view.ground))]
     return RouteMap(
-        _WIDTH,
+        view.width,
         view.height,
         lakes=_path(one.shape for one in water if one.shape.area),
         rivers=_path(one.shape for one in water if not one.shape.area),
-        streets=_path([view.drawn(shapely.line_merge(shapely.MultiLineString(list(nearby))))]),
+        streets=_path(view.drawn(nearby)),
         main_roads=_path(one.shape for one in streets if one.kind in _MAIN_ROADS),
         corridor=_path([area]),
         usual=_path(road.simplify(0.3) for road in usual),

@@ -1,7 +1,7 @@
 """All that a route's page tells riders."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, product
 from string import ascii_lowercase, ascii_uppercase
 
@@ -16,26 +16,25 @@ from reports.published.route_identity import RouteIdentity
 from reports.published.service import PublishedService
 from scenarios.feeds import Arrangement
 
-
-@dataclass(frozen=True)
-class DueTime:
-    """Some minutes after the time at a lettered stop, on the trips with these marks, or on all others."""
-
-    letter: str
-    minutes: int
-    marks: list[str]
+_MOST_NUMBERS = 40  # on a map that shares its page
 
 
 @dataclass(frozen=True)
 class StopRow:
-    """A stop in a route's list. It has a `letter`, and so a column of times, or else it is `due`."""
+    """A stop in a route's list.
 
+    It has a `letter` and a column of times; or is due `after` one that has; or else, where its trips take
+    different times, has a row in a second table.
+    """
+
+    stop: TableStop
     name: str
     letter: str
-    due: list[DueTime]
+    after: MinutesAfter | None
     booked: bool
     remarks: list[str]
     changes: list[RouteIdentity]
+    vans: list[RouteIdentity]
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,11 @@ class Direction:
     marks: dict[PublishedLine, str]
     notes: dict[str, str]
 
+    @property
+    def uneven(self) -> list[StopRow]:
+        """The stops of the second table."""
+        return [stop for stop in self.stops if not (stop.letter or stop.after)]
+
 
 @dataclass(frozen=True)
 class RoutePage:
@@ -59,6 +63,7 @@ class RoutePage:
     letters: dict[int, str]
     directions: list[Direction]
     map: RouteMap
+    booking_map: RouteMap | None  # a larger one for the numbers, where the first has no room for them
     takes_bookings: bool
     bookable: dict[str, str]
     boards: bool  # whether a booked stop is for boarding
@@ -68,10 +73,6 @@ class RoutePage:
     @property
     def stops(self) -> list[StopRow]:
         return [stop for direction in self.directions for stop in direction.stops]
-
-    @property
-    def due(self) -> list[DueTime]:
-        return [due for stop in self.stops for due in stop.due]
 
 
 def route_page(
@@ -97,13 +98,16 @@ def route_page(
         stops=sorted(stops),
         numbers=numbers,
     )
+    crowded = len(numbers) > _MOST_NUMBERS
+    units = study.settings.report.units
     writer = _DirectionWriter(published, words, tables, letters, lettering(ascii_lowercase))
     return RoutePage(
         route,
         agency_of(study, route),
         letters,
         [writer.direction(table) for table in tables],
-        draw_map(basemap, subject, study.settings.report.units),
+        draw_map(basemap, replace(subject, numbers={}) if crowded else subject, units),
+        draw_map(basemap, subject, units, zoom=2) if crowded else None,
         takes_bookings=route in published.booked_routes,
         bookable={number: names[station] for station, number in numbers.items()},
         boards=not lines[0].shape.starts_at_hub,
@@ -129,23 +133,17 @@ class _DirectionWriter:
 
     def direction(self, table: RouteTable) -> Direction:
         marks: dict[PublishedLine, str] = {}
-        notes: dict[str, str] = {}
-        mark_of: dict[object, str] = {}
+        mark_of: dict[str, str] = {}
         for line in sorted(table.lines, key=lambda line: line.departures[0].trip.departure_s):
-            own_minutes = _own_minutes(table, line)
-            sentences = [table.note(line, self.words), self.words.text("own_minutes") if own_minutes else ""]
-            if note := " ".join(filter(None, sentences)):
-                if (note, own_minutes) not in mark_of:
-                    mark_of[note, own_minutes] = next(self.spare_marks)
-                marks[line] = mark_of[note, own_minutes]
-                notes[marks[line]] = note
+            if note := table.note(line, self.words):
+                marks[line] = mark_of[note] = mark_of.get(note) or next(self.spare_marks)
         return Direction(
             self._title(table),
             table,
-            [self._row(table, stop, marks) for stop in table.stops],
+            [self._row(table, stop) for stop in table.stops],
             [stop for stop in table.columns if _must_be_booked(stop)],
             marks,
-            notes,
+            {mark: note for note, mark in mark_of.items()},
         )
 
     def _title(self, table: RouteTable) -> str:
@@ -158,42 +156,29 @@ class _DirectionWriter:
                 return self.words.text("via", title=title, stop=name)
         return title
 
-    def _row(self, table: RouteTable, stop: TableStop, marks: Mapping[PublishedLine, str]) -> StopRow:
+    def _row(self, table: RouteTable, stop: TableStop) -> StopRow:
         timed = stop in table.columns
+        alights = any(call.alights for call in stop.calls.values())
         return StopRow(
+            stop,
             name=self.published.study.network.station_names[stop.station],
             letter=self.letters[stop.station] if timed else "",
-            due=[] if timed else self._due(table, stop, marks),
+            after=None if timed else table.minutes_after(stop),
             booked=_must_be_booked(stop),
             remarks=[self.words.text(key) for key in _remarks(table, stop)],
             changes=[route for route in self._onward(stop) if route != table.lines[0].route],
+            vans=[zone.route for zone in self.published.zones if alights and stop.station in zone.connects],
         )
 
-    def _due(self, table: RouteTable, stop: TableStop, marks: Mapping[PublishedLine, str]) -> list[DueTime]:
-        """The minutes of the busiest line that stops there, and then those of the trips that differ."""
-        lines_at: dict[MinutesAfter, list[PublishedLine]] = {}
-        for line in stop.calls:
-            lines_at.setdefault(table.minutes_after(stop, line), []).append(line)
-        due: list[DueTime] = []
-        for after, lines in lines_at.items():
-            own_marks = (
-                sorted({marks[line] for line in lines}, key=lambda mark: (len(mark), mark)) if due else []
-            )
-            due.append(DueTime(self.letters[after.column.station], after.minutes, own_marks))
-        return due
-
     def _onward(self, stop: TableStop) -> list[RouteIdentity]:
-        """The routes and zones that riders can change to there."""
-        changes = [
+        """The routes that riders can change to there."""
+        onward = {
             change.onward
             for line, call in stop.calls.items()
             for change in line.changes
             if change.leave == call.position
-        ]
-        routes = [line.route for line in self.published.lines if line.timed_line in changes]
-        if any(call.alights for call in stop.calls.values()):
-            routes += [zone.route for zone in self.published.zones if stop.station in zone.connects]
-        return list(dict.fromkeys(routes))
+        }
+        return list(dict.fromkeys(line.route for line in self.published.lines if line.timed_line in onward))
 
 
 def _flag_stops(lines: Sequence[PublishedLine], words: Words) -> str:
@@ -203,17 +188,6 @@ def _flag_stops(lines: Sequence[PublishedLine], words: Words) -> str:
         return ""
     everywhere = all(hops) and ways <= {Arrangement.REGULAR, Arrangement.DRIVER}
     return words.text("flag_stops" if everywhere else "flag_stops_in_part")
-
-
-def _own_minutes(table: RouteTable, line: PublishedLine) -> tuple[tuple[TableStop, MinutesAfter], ...]:
-    """The stops at which a line is not due when the busiest line that stops there is."""
-    own = []
-    for stop in table.stops:
-        if line in stop.calls and stop not in table.columns:
-            after = table.minutes_after(stop, line)
-            if after != table.minutes_after(stop, next(iter(stop.calls))):
-                own.append((stop, after))
-    return tuple(own)
 
 
 def _remarks(table: RouteTable, stop: TableStop) -> Iterator[str]:

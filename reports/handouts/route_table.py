@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
@@ -29,6 +29,11 @@ class TableStop:
 
     def offset_s(self, line: PublishedLine) -> int | None:
         return self.calls[line].departure_s if line in self.calls else None
+
+    def minute(self, row: "TripRow") -> int | None:
+        """A trip's minute after midnight here, rounded down so that nobody who is punctual misses it."""
+        offset_s = self.offset_s(row.line)
+        return None if offset_s is None else (row.departure_s + offset_s) // 60
 
     @property
     def trips(self) -> int:
@@ -58,7 +63,8 @@ class TripRow:
     """A trip's minute after midnight at each column. Trips left out after it follow every `every_min`."""
 
     line: PublishedLine
-    minutes: tuple[int | None, ...]
+    departure_s: int
+    minutes: tuple[int | None, ...] = ()
     every_min: int = 0
 
 
@@ -79,13 +85,9 @@ class RouteTable:
 
     @cached_property
     def trips(self) -> list[TripRow]:
-        """Every trip, rounded down to the minute so that nobody who is punctual misses it."""
-        rows = []
-        for line in self.lines:
-            offsets_s = [stop.offset_s(line) for stop in self.columns]
-            for leave_s in (published.trip.departure_s for published in line.departures):
-                minutes = tuple(None if at_s is None else (leave_s + at_s) // 60 for at_s in offsets_s)
-                rows.append(TripRow(line, minutes))
+        """Every trip, in order."""
+        rows = [TripRow(line, own.trip.departure_s) for line in self.lines for own in line.departures]
+        rows = [replace(row, minutes=tuple(stop.minute(row) for stop in self.columns)) for row in rows]
         return sorted(rows, key=_first_minute)
 
     @property
@@ -98,22 +100,22 @@ class RouteTable:
             step, alike = next(groupby(steps[at:]), (0, ()))
             last = at + len(list(alike))
             if step and last - at + 1 >= _SHORTEST_RUN:
-                second = self.trips[at + 1]
-                rows += [self.trips[at], TripRow(second.line, second.minutes, step)]
+                rows += [self.trips[at], replace(self.trips[at + 1], every_min=step)]
                 at = last
             else:
                 rows.append(self.trips[at])
                 at += 1
         return rows
 
-    def minutes_after(self, stop: TableStop, line: PublishedLine) -> MinutesAfter:
-        """From the last column that the line passes, so that adding up gives the true minute."""
-        earlier = self.stops[: self.stops.index(stop)]
-        column = next(one for one in reversed(earlier) if one in self.columns and line in one.calls)
-        from_s = column.calls[line].departure_s
-        to_s = stop.calls[line].departure_s
-        leave_s = (published.trip.departure_s for published in line.departures)
-        return MinutesAfter(column, min((at_s + to_s) // 60 - (at_s + from_s) // 60 for at_s in leave_s))
+    def minutes_after(self, stop: TableStop) -> MinutesAfter | None:
+        """When a bus is due at a stop that has no column, if its trips agree on that to within a minute."""
+        earlier = [one for one in self.stops[: self.stops.index(stop)] if one in self.columns]
+        found = set()
+        for row in (row for row in self.trips if row.line in stop.calls):
+            column = next(one for one in reversed(earlier) if row.line in one.calls)
+            found.add(MinutesAfter(column, (stop.minute(row) or 0) - (column.minute(row) or 0)))
+        soonest = min(found, key=lambda after: after.minutes)
+        return soonest if found <= {soonest, soonest._replace(minutes=soonest.minutes + 1)} else None
 
     def note(self, line: PublishedLine, words: Words) -> str:
         """How a line's stops differ from the first line's, between its ends, apart from the columns."""

@@ -52,11 +52,22 @@ def _in_a_network(
                 leaving[line.stops[stop]].append((timed_line, stop, arrive_s))
             if line.checkpoint[stop] and stop < len(line.stops) - 1 and stop not in line.no_boarding:
                 joining[line.stops[stop]].append((timed_line, stop, depart_s))
+    longest_s = study.settings.service.max_transfer_s
     walks = change_walks(study, np.array(sorted({*leaving, *joining})))
     for here, there, walk_s in zip(*(column.tolist() for column in walks), strict=True):
         for feeder, leave, arrive_s in leaving[here]:
             for onward, join, depart_s in joining[there]:
-                wait_s = depart_s - arrive_s[:, None] - walk_s
-                meet = (wait_s >= 0) & (wait_s <= study.settings.service.max_transfer_s)
-                if onward is not feeder and meet.any():
+                least_s = _least_change_s(study, (here, there), feeder, onward)
+                if onward is feeder or least_s is None:
+                    continue
+                gap_s = depart_s - arrive_s[:, None]
+                if ((gap_s >= max(walk_s, least_s)) & (gap_s - walk_s <= longest_s)).any():
                     yield feeder, Change(leave, onward, join, walk_s)
+
+
+def _least_change_s(
+    study: Study, stations: tuple[int, int], feeder: TimedLine, onward: TimedLine
+) -> int | None:
+    """What the agency's feed asks of a change, or `None` if it forbids it."""
+    from_route, to_route = (own.line.route.id if own.line.route else "" for own in (feeder, onward))
+    return study.today.change_s(stations, (from_route, to_route)) if study.today else 0

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +14,7 @@ from reports.published.calls import PublishedCall, calls_of
 from reports.published.changes import Change, changes_between
 from reports.published.route_identity import RouteIdentity, ends_text, route_identities
 from scenarios.arrays import Floats, Ints
-from scenarios.lines import corridor_polygon, road_xy
+from scenarios.lines import corridor_polygon
 from scenarios.service import Line, VehicleType
 from scenarios.shape import SHAPES, Shape
 from scenarios.study import Study
@@ -49,7 +49,7 @@ class Leg:
     """From one checkpoint to the next, by position among the stops.
 
     `stations` are those at which an empty trip could call between the two times, if booked. They include no
-    hub, and no stop of the leg at which every trip calls.
+    hub, no stop of the leg at which every trip calls, and none that a feed lists as a stop on request.
     """
 
     first: int
@@ -66,6 +66,7 @@ class PublishedLine:
     shape: Shape
     departures: tuple[PublishedTrip, ...]
     changes: tuple[Change, ...]
+    hops_xy: tuple[Floats, ...]  # the road from each stop to the next
 
     @property
     def line(self) -> Line:
@@ -97,13 +98,12 @@ class PublishedLine:
 
     @cached_property
     def road_xy(self) -> Floats:
-        return road_xy(self.study.network, self.line.stops)
+        return np.vstack([self.hops_xy[0], *(xy[1:] for xy in self.hops_xy[1:])])
 
     @cached_property
     def along_m(self) -> Floats:
         """How far along that road each stop is."""
-        hops_xy = (self.study.network.path_xy(*hop) for hop in pairwise(self.line.stops))
-        return np.cumsum([0, *(shapely.linestrings(xy).length for xy in hops_xy)])
+        return np.cumsum([0, *(shapely.linestrings(xy).length for xy in self.hops_xy)])
 
     @cached_property
     def calls(self) -> tuple[PublishedCall, ...]:
@@ -143,7 +143,7 @@ class PublishedLine:
         stops = self.timed_line.stops
         times_s = timed_line.checkpoint_offsets_s
         reached = [set[int]() for _ in range(timed_line.legs)]
-        for span in timed_line.spans:
+        for span in (span for span in timed_line.spans if not timed_line.rigid[span.first]):
             soonest_s, last_s = timed_line.span_window_s(span)
             for leg in range(span.first, span.last):
                 in_time = np.maximum(soonest_s, times_s[leg]) <= np.minimum(last_s, times_s[leg + 1])
@@ -152,7 +152,12 @@ class PublishedLine:
         legs = []
         for stations, (first, last) in zip(reached, pairwise(timed_line.checkpoints.tolist()), strict=True):
             made = [first, last, *(stop for stop in range(first, last) if stop not in self.booked_only)]
-            stations -= {*stops[made].tolist(), *self.study.network.hubs}
+            listed = [
+                one.station
+                for one in self.line.on_request
+                if first <= one.after < last and one.kind != "flag"
+            ]
+            stations -= {*stops[made].tolist(), *listed, *self.study.network.hubs}
             if self.study.settings.service.max_deviations_per_trip == 0:
                 stations &= set(self.line.stops)
             legs.append(Leg(first, last, np.array(sorted(stations), dtype=np.int64)))
@@ -212,6 +217,7 @@ def published_lines(timetable: Timetable, vehicles: Mapping[Trip, str]) -> tuple
             departures[published.trip.timed_line].append(published)
     running = [timed_line for timed_line, own in departures.items() if own]
     routes = route_identities(timetable.study, [timed_line.line for timed_line in running])
+    path_xy = cache(timetable.study.network.path_xy)  # a route's variants share most of their hops
     changes = changes_between(timetable, list(vehicles))
     return tuple(
         PublishedLine(
@@ -220,6 +226,7 @@ def published_lines(timetable: Timetable, vehicles: Mapping[Trip, str]) -> tuple
             SHAPES["network"] if timetable.pattern.chains_trips else timetable.study.shape,
             tuple(sorted(departures[timed_line], key=lambda one: one.trip.departure_s)),
             changes[timed_line],
+            tuple(path_xy(*hop) for hop in pairwise(timed_line.line.stops)),
         )
         for timed_line, route in zip(running, routes, strict=True)
     )

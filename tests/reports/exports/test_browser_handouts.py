@@ -96,7 +96,7 @@ def test_a_drivers_sheet_lists_the_day_in_order(visit, tmp_path):
     assert page.eval_on_selector_all("#shift-2 tbody tr", CELLS) == [
         ["12:12 am", "Sign on. Take over at H from shift 1, which arrives at 11:41 pm."],
         ["12:22 am", "Drive empty to A."],
-        ["12:30 am", "L", "12:30 am A 12:34 am C 12:38 am E 12:41 am H"],
+        ["12:30 am", "L 12:30 am A 12:34 am C 12:38 am E 12:41 am H"],
         ["12:42 am", "Sign off at H."],
     ]
 
@@ -105,7 +105,7 @@ def variants():
     """Three timings of one route. M dawdles before B, and N goes by X, where riders may only alight."""
     lines = {"L": "A (B) C (D) E", "M": "A (B) C (D) E", "N": "A (B) (X) C (D) E"}
     study = street(lines, pattern="point-to-point", hubs=(), headway_s=600, stops="all")
-    times_s = (0, 90, 300, 400, 600), (0, 1080, 1200, 1300, 1500), (0, 90, 150, 300, 500, 600)
+    times_s = (0, 90, 300, 400, 600), (0, 1080, 1200, 1300, 1500), (0, 90, 150, 300, 560, 600)
     route = FeedRoute("7", "7", "Mill", "", "", None, None, 1)
     timed = [replace(line, route=route, times_s=own) for line, own in zip(study.lines, times_s, strict=True)]
     timed = [replace(line, no_alighting=(1,)) for line in timed]
@@ -132,17 +132,15 @@ def test_riders_who_follow_the_page_get_each_trips_true_minute_at_every_stop(vis
     study = variants()
     page = visit(written(export_timetables, study, tmp_path, *VARIANT_TRIPS, mode="transit"))
     heading, *rows = page.eval_on_selector_all(".times tr", CELLS)
-    due = {
-        stop.locator(".place").inner_text(): stop.locator(".after span").all_inner_texts()
+    after = {
+        stop.locator(".place").inner_text(): stop.locator(".after").inner_text()
         for stop in page.locator(".stops li:has(.after)").all()
     }
-    for (*clocks, mark), calls in zip(rows, replayed_minutes(study), strict=True):
-        at_letter = {column[0]: minute(clock) for column, clock in zip(heading, clocks, strict=False)}
-        told = {column[-1]: at_letter[column[0]] for column in heading[:-1]}
-        for stop, entries in due.items():
-            own = [entry for entry in entries[1:] if mark and mark in entry.replace(",", " ").split()]
-            *_, letter, _, minutes = (own or entries)[0].split()
-            told[stop] = at_letter[letter] + int(minutes)
+    own_times = {stop: clocks for stop, *clocks in page.eval_on_selector_all(".other-times tbody tr", CELLS)}
+    assert after == {"B": "*", "X": "A + 2", "D": "*"}
+    for trip, (clocks, calls) in enumerate(zip(rows, replayed_minutes(study), strict=True)):
+        told = {column[-1]: minute(clock) for column, clock in zip(heading[:-1], clocks, strict=False)}
+        told |= {stop: minute(own[trip]) for stop, own in own_times.items()} | {"X": told["A"] + 2}
         assert [(stop, told[stop]) for stop, _ in calls] == calls
     assert text_of(page, ".stops li:has(.remark) > span:nth-child(2)") == (
         "B pickup only X some trips, drop-off only"
@@ -153,7 +151,7 @@ def test_a_drivers_sheet_has_every_call_that_the_bus_makes(visit, tmp_path):
     study = variants()
     page = visit(written(export_shifts, study, tmp_path, *VARIANT_TRIPS, mode="transit"))
     trips = [
-        [(text[6:], minute(text[:5])) for text in calls.locator("span").all_inner_texts()]
+        [(text[6:], minute(text[:5])) for text in calls.locator("span:has(time)").all_inner_texts()]
         for calls in page.locator(".calls").all()
     ]
     assert sorted(trips, key=lambda calls: calls[0][1]) == replayed_minutes(study)
@@ -167,7 +165,7 @@ def test_stops_on_request_and_flag_stops_are_on_both_pages(visit, tmp_path):
     assert text_of(page, ".booking h2") == "Some stops must be booked"
     assert "wave the bus down" in text_of(page, "footer")
     page = visit(written(export_shifts, study, tmp_path, mode="today"))
-    assert text_of(page, ".calls") == "07:00 A 07:02 X (if booked) 07:05 C 07:10 E"
+    assert text_of(page, ".calls") == "L 07:00 A 07:02 X (if booked) 07:05 C 07:10 E"
 
 
 def test_a_zones_page_and_its_vans_sheet(visit, tmp_path):
@@ -177,13 +175,13 @@ def test_a_zones_page_and_its_vans_sheet(visit, tmp_path):
     assert "or to and from the stops listed here. To book, call 555-0100." in text_of(page, ".zone .booking")
     assert text_of(page, ".zone .van p") == "Seats: 6 Wheelchair places: 0"
     assert text_of(page, ".connections li") == "A C Change for L M"
-    assert text_of(page, "#route-1 .stops li:nth-child(3)").endswith("north")
+    assert text_of(page, "#route-1 .stops li:nth-child(3)").endswith("Van: north")
     assert (page.locator("#route-1 .booking").count(), page.locator("#route-2 .booking").count()) == (1, 0)
     assert_fits_a_phone(page)
     page = visit(written(export_shifts, study, tmp_path, "L@07:00", mode="mix"))
     assert page.eval_on_selector_all("#shift-2 tbody tr", CELLS) == [
         ["06:50", "Sign on."],
-        ["07:00", "north", "On call until 08:00. Connects at C."],
+        ["07:00", "north On call until 08:00. Connects at C."],
         ["08:00", "Sign off."],
     ]
     assert text_of(page, "#shift-2 .facts").endswith("van, 6 seats")

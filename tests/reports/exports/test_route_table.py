@@ -44,7 +44,7 @@ def test_variants_share_a_table_and_the_other_direction_has_its_own():
         "",
     ]
     # X is 2:40 after A, and nobody should be told a later minute than the bus may come.
-    assert out.minutes_after(out.stops[2], out.lines[1]) == (out.stops[0], 2)
+    assert out.minutes_after(out.stops[2]) == (out.stops[0], 2)
 
 
 def test_the_two_ways_round_a_loop_are_not_mixed():
