@@ -16,13 +16,11 @@ from reports.terminal.plans import plan_lines, plan_warnings, timetable_text
 from scenarios import InputError, Study
 from scenarios.files import holds_other, refuse_input, write_whole
 from scenarios.findings import counted
-from scenarios.lines import lines_text
 from scenarios.writing import (
     LINES_FILE,
     STATIONS_FILE,
     copied_study_text,
-    designed_study_text,
-    stations_text,
+    designed_files,
     write_left_out,
 )
 
@@ -86,12 +84,7 @@ def write_design(study: Study, plan: Plan, source: Path, overrides: Sequence[str
     write_plan(study, plan, folder)
     if study.service(plan.mode).as_published:
         return
-    texts = {
-        LINES_FILE: lines_text(study, study.lines),
-        STATIONS_FILE: stations_text(study),
-        STUDY_FILE: designed_study_text(source, overrides, folder / STUDY_FILE, study),
-    }
-    for name, text in texts.items():
+    for name, text in designed_files(source, overrides, folder, study, plan.mode).items():
         if holds_other(folder / name, text):
             reuse.set_aside_and_tell(folder / name)
         write_whole(folder / name, text, study.inputs)
