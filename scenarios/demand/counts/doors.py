@@ -23,6 +23,7 @@ class DoorSample:
     in_all: int = 1500
     least_for_a_stop: int = 3
     most_for_a_stop: int = 40
+    aside_m: float = 5  # a door is up to this far from its place, which may be in the middle of a street
     quietest_stop: float = 0.05  # no stop is less busy than this share of the mean, whatever the map shows
 
 
@@ -59,7 +60,7 @@ def doors_near(
         activity[station] = max(weight[own].sum() / 2, DOOR_SAMPLE.quietest_stop / len(stops))
         if len(own):
             chosen = random.choice(own, each, p=_shares(weight[own]))
-            door_xy[station] = xy[near[chosen]]
+            door_xy[station] = xy[near[chosen]] + random.uniform(-1, 1, (each, 2)) * DOOR_SAMPLE.aside_m
             home_share[station] = homes[chosen] / weight[chosen]
         else:
             setback_m = min(SETBACK_M, settings.service.max_walk_m / 2)
