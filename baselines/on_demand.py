@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from baselines.rideshare.service import DoorToDoor
-from baselines.rideshare.terms import VanTerms, line_seats
+from baselines.door_to_door import DoorToDoor
 from scenarios.errors import InputError
+from scenarios.service import ON_DEMAND, on_demand
 from scenarios.study import Study
-from simulator.records import ON_DEMAND
+from simulator.vans import VanTerms, van_shifts
 
 
 @dataclass(frozen=True, eq=False)
 class OnDemand(DoorToDoor):
-    """`service.fleet` vans as large as the lines' largest vehicle, or else as many as `vans` says.
+    """One zone over everything, and no lines. Make it once, and `run` it on any number of days.
 
-    Riders have the same limits on waiting, arrival and ride time as on the lines, and no others. Make it
-    once, and `run` it on any number of days.
+    Riders have the same limits on waiting, arrival and ride time as on the lines, and no others.
+
+    Attributes:
+        study: Its mode `on-demand` says what the vans are, and when they work.
+        vans: Another number of vans, all of which work the whole day.
     """
 
     study: Study
@@ -27,16 +30,21 @@ class OnDemand(DoorToDoor):
 
     @property
     def mode(self) -> str:
+        """Its name in results."""
         return ON_DEMAND
 
     @property
     def seats(self) -> int:
-        return line_seats(self.study)
+        """Those of each van."""
+        return self.terms.zone.vehicle.seats
 
     @property
     def vehicles(self) -> int:
-        return self.vans or self.study.settings.service.fleet
+        """The fleet's size."""
+        return len(self.terms.names)
 
     @cached_property
     def terms(self) -> VanTerms:
-        return VanTerms(self.study, self.seats, self.vehicles)
+        """The vans, and what they may offer a rider."""
+        service = on_demand(self.study, self.vans) if self.vans else self.study.service(ON_DEMAND)
+        return VanTerms(self.study, service.zones[0], van_shifts(self.study, service))

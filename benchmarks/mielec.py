@@ -13,16 +13,17 @@ from statistics import fmean
 from tempfile import TemporaryDirectory
 
 from baselines import OnDemand
-from baselines.rideshare.insertion import Records
-from baselines.rideshare.terms import VanTerms
 from benchmarks.commands import AIRPORT, print_table
+from planner.pricing.vans import Records
 from scenarios import Study, load_study
+from simulator.vans import VanTerms
 from simulator.world.realised import RealisedDay
 
 MIELEC = AIRPORT.parents[1] / "mielec"
 MARGIN = 0.05
 
 # Repositioning is off, since the only day to learn from is the one that is replayed.
+# MATSim's drivers take no breaks.
 _STUDY = """\
 name = "Mielec"
 
@@ -48,6 +49,9 @@ max_ride_extra_s = 400
 
 [simulation]
 pickup_window_s = 600
+
+[handouts]
+break_after_s = 172800
 
 [rideshare]
 reposition = false
@@ -82,7 +86,8 @@ class _MatsimTerms(VanTerms):
 class _MatsimVans(OnDemand):
     @cached_property
     def terms(self) -> VanTerms:
-        return _MatsimTerms(self.study, self.seats, self.vehicles)
+        usual = OnDemand(self.study).terms
+        return _MatsimTerms(self.study, usual.zone, usual.shifts)
 
 
 def read_study(data: Path = MIELEC) -> Study:

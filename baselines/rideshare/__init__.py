@@ -1,11 +1,12 @@
 """Door-to-door ride-sharing, replayed on the same days as the planned modes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from baselines.rideshare.service import DoorToDoor
-from baselines.rideshare.terms import CarTerms, line_seats
+from baselines.door_to_door import DoorToDoor
+from baselines.rideshare.terms import CarTerms
 from scenarios.errors import InputError
+from scenarios.service import Shift, Zone, on_demand, vehicle_type
 from scenarios.study import Study
 
 
@@ -33,8 +34,13 @@ class RideShare(DoorToDoor):
             return rules.vehicles
         if rules.match == "vehicles":
             return service.fleet
-        return -(-service.fleet * line_seats(self.study) // self.seats)
+        return -(-service.fleet * on_demand(self.study).zones[0].vehicle.seats // self.seats)
 
     @cached_property
     def terms(self) -> CarTerms:
-        return CarTerms(self.study, self.seats, self.vehicles)
+        settings = self.study.settings
+        car = replace(vehicle_type(settings), seats=self.seats)
+        return CarTerms(
+            self.study,
+            Zone(self.mode, car, (Shift(settings.demand.start, settings.demand.end, self.vehicles),)),
+        )

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from baselines.rideshare.pooling import Pool
-from baselines.rideshare.schedule import FleetState
+from planner.pricing.vans import VanRules
 from scenarios.arrays import Bools, Floats, Ints
 
 POOLS_AT_ONCE = 2000  # the assignment's table grows with its square
@@ -28,16 +28,18 @@ class _Tasks:
     cost_s: Ints
 
 
-def chain_pools(pools: Sequence[Pool], fleet: FleetState, start_s: int) -> list[list[tuple[Pool, int]]]:
+def chain_pools(
+    pools: Sequence[Pool], rules: VanRules, starts: Ints, start_s: int
+) -> list[list[tuple[Pool, int]]]:
     """For each vehicle, its pools in order, each with its starting time. Some pools may be left out."""
     pools = sorted(pools, key=lambda pool: pool.to_s)
-    routes: list[list[tuple[Pool, int]]] = [[] for _ in fleet.start]
-    place = fleet.start.copy()
-    free_s = np.full(len(fleet.start), start_s)
+    routes: list[list[tuple[Pool, int]]] = [[] for _ in starts]
+    place = starts.copy()
+    free_s = np.full(len(starts), start_s)
     for rows in np.array_split(np.arange(len(pools)), len(pools) // POOLS_AT_ONCE + 1):
         some = [pools[row] for row in rows]
         tasks = _tasks(some, place, free_s)
-        chains, time_s = _chains(tasks, fleet, np.array([not route for route in routes]))
+        chains, time_s = _chains(tasks, rules, starts, np.array([not route for route in routes]))
         for vehicle, chain in enumerate(chains):
             routes[vehicle] += [(some[task], int(time_s[task])) for task in chain[1:]]
             place[vehicle] = tasks.last[chain[-1]]
@@ -61,18 +63,18 @@ def _tasks(pools: Sequence[Pool], place: Ints, free_s: Ints) -> _Tasks:
     return _Tasks(*np.array(rows, dtype=np.int64).T)
 
 
-def _chains(tasks: _Tasks, fleet: FleetState, unused: Bools) -> tuple[list[list[int]], Ints]:
+def _chains(tasks: _Tasks, rules: VanRules, starts: Ints, unused: Bools) -> tuple[list[list[int]], Ints]:
     """With fixed starting times the best chains are an assignment of successors.
 
     Between rounds the times are drawn again, such that the chains found so far stay possible.
     """
-    pools = len(tasks.first) - len(fleet.start)
+    pools = len(tasks.first) - len(starts)
     random = np.random.default_rng(0)
     between = np.ix_(tasks.last, tasks.first)
-    gap_s = tasks.takes_s[:, None] + fleet.hop_s(*between)
-    cost = (fleet.drive_s[between] + tasks.cost_s).astype(float)
-    cost[pools:][unused] += np.maximum(fleet.paid_to_s - tasks.to_s, 0)  # calling a vehicle out
-    home_s = fleet.drive_s[np.ix_(tasks.last, np.unique(fleet.start))].min(axis=1)
+    gap_s = tasks.takes_s[:, None] + rules.hops_s(*between)
+    cost = (rules.drive_s[between] + tasks.cost_s).astype(float)
+    cost[pools:][unused] += np.maximum(rules.paid_to_s - tasks.to_s, 0)  # calling a vehicle out
+    home_s = rules.drive_s[np.ix_(tasks.last, np.unique(starts))].min(axis=1)
     chains = [[task] for task in range(pools, len(cost))]
     for _ in range(ROUNDS):
         time_s = _times(tasks, chains, gap_s, random.random(len(cost)))

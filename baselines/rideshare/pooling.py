@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import rustworkx
 
-from baselines.rideshare.insertion import NEVER_S, STOP, Records
-from baselines.rideshare.schedule import FleetState
 from baselines.rideshare.sequencing import MOST_STOPS, best_orders
+from planner.model import NEVER_S
+from planner.pricing.vans import STOP, Records, VanRules
 from scenarios.arrays import Ints
 
 # Matching takes cubic time, so a day is pooled in slices of time and each ride keeps its best partners.
@@ -27,18 +27,18 @@ class Pool:
     driving_s: int
 
 
-def pool_rides(rides: Records, requests: Ints, fleet: FleetState) -> list[Pool]:
+def pool_rides(rides: Records, requests: Ints, rules: VanRules) -> list[Pool]:
     """Pools of up to four that save the most driving. A request that no vehicle could serve is in none."""
     stops = _open_stops(rides)
     alone = _padded([np.array([2 * request, 2 * request + 1]) for request in requests])
-    driving_s, alone = _best(alone, np.full(len(alone), NEVER_S), stops, rides, fleet)
+    driving_s, alone = _best(alone, np.full(len(alone), NEVER_S), stops, rides, rules)
     alone = alone[driving_s < NEVER_S]
-    alone = alone[np.argsort([_pool(order, stops, fleet).to_s for order in alone], kind="stable")]
+    alone = alone[np.argsort([_pool(order, stops, rules).to_s for order in alone], kind="stable")]
     pools = []
     for orders in np.array_split(alone, len(alone) // RIDES_AT_ONCE + 1):
-        for _ in range(min((fleet.seats - 1).bit_length(), 2)):
-            orders = _match(orders, stops, rides, fleet)
-        pools += [_pool(order, stops, fleet) for order in orders]
+        for _ in range(min((rules.seats - 1).bit_length(), 2)):
+            orders = _match(orders, stops, rides, rules)
+        pools += [_pool(order, stops, rules) for order in orders]
     return pools
 
 
@@ -70,32 +70,30 @@ def _padded(orders: Sequence[Ints]) -> Ints:
     return rows
 
 
-def _best(
-    groups: Ints, limits_s: Ints, stops: Records, rides: Records, fleet: FleetState
-) -> tuple[Ints, Ints]:
-    room = (fleet.seats, fleet.wheelchair_places)
+def _best(groups: Ints, limits_s: Ints, stops: Records, rides: Records, rules: VanRules) -> tuple[Ints, Ints]:
+    room = (rules.seats, rules.wheelchair_places)
     max_ride_s = rides["max_ride_s"].copy()
-    return best_orders(groups, limits_s, stops, max_ride_s, *room, fleet.drive_s, fleet.dwell_s)
+    return best_orders(groups, limits_s, stops, max_ride_s, *room, rules.drive_s, rules.dwell_s)
 
 
-def _pool(order: Ints, stops: Records, fleet: FleetState) -> Pool:
+def _pool(order: Ints, stops: Records, rules: VanRules) -> Pool:
     made = stops[order[order >= 0]]
     between = made["place"][:-1], made["place"][1:]
-    offset_s = np.concatenate([[0], np.cumsum(made["takes_s"][:-1] + fleet.hop_s(*between))])
+    offset_s = np.concatenate([[0], np.cumsum(made["takes_s"][:-1] + rules.hops_s(*between))])
     from_s, to_s = (made["from_s"] - offset_s).max(), (made["to_s"] - offset_s).min()
-    return Pool(made, offset_s, int(from_s), int(to_s), int(fleet.drive_s[between].sum()))
+    return Pool(made, offset_s, int(from_s), int(to_s), int(rules.drive_s[between].sum()))
 
 
-def _match(orders: Ints, stops: Records, rides: Records, fleet: FleetState) -> Ints:
+def _match(orders: Ints, stops: Records, rides: Records, rules: VanRules) -> Ints:
     """Join orders two by two on the shareability network, whose edges weigh the driving that is saved."""
-    pools = [_pool(order, stops, fleet) for order in orders]
+    pools = [_pool(order, stops, rules) for order in orders]
     driving_s = np.array([pool.driving_s for pool in pools], dtype=np.int64)
     from_s = np.array([pool.stops["from_s"][pool.stops["riders"] > 0].min() for pool in pools])
     to_s = np.array([_last_s(pool, rides) for pool in pools])
     first, second = np.nonzero(np.triu((from_s[:, None] <= to_s) & (to_s[:, None] >= from_s), 1))
     groups = np.sort(np.hstack([orders[first, :4], orders[second, :4]]).view(np.uint64)).view(np.int64)
     apart_s = driving_s[first] + driving_s[second]
-    together_s, joined = _best(groups, apart_s, stops, rides, fleet)
+    together_s, joined = _best(groups, apart_s, stops, rides, rules)
     saved_s = apart_s - together_s
     edges = _best_partners(first, second, saved_s)
     graph: rustworkx.PyGraph[None, int] = rustworkx.PyGraph()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from baselines.rideshare.insertion import Records, hop_s
 from planner.pricing.kernel import compiled
+from planner.pricing.vans import Records
 from scenarios.arrays import Ints
 
 MOST_STOPS = 8
@@ -26,7 +26,7 @@ def best_orders(
     seats: int,
     wheelchair_places: int,
     drive_s: Ints,
-    dwell_s: int,
+    dwell_s: Ints,
 ) -> tuple[Ints, Ints]:
     """For each group: its least driving time, if that is below its limit, and the order that achieves it.
 
@@ -75,7 +75,9 @@ def best_orders(
 
 
 @compiled
-def _extend(before: Records, step: Records, group: Ints, stops: Records, drive_s: Ints, dwell_s: int) -> None:
+def _extend(
+    before: Records, step: Records, group: Ints, stops: Records, drive_s: Ints, dwell_s: Ints
+) -> None:
     stop = stops[group[step["stop"]]]
     step["done"] = before["done"] | 1 << step["stop"]
     step["load"] = before["load"] + stop["riders"]
@@ -84,7 +86,8 @@ def _extend(before: Records, step: Records, group: Ints, stops: Records, drive_s
         last = stops[group[before["stop"]]]
         step["driven_s"] = before["driven_s"] + drive_s[last["place"], stop["place"]]
         step["clock_s"] = before["clock_s"] + last["takes_s"]
-        step["clock_s"] += hop_s(drive_s, dwell_s, last["place"], stop["place"])
+        if last["place"] != stop["place"]:
+            step["clock_s"] += drive_s[last["place"], stop["place"]] + dwell_s[stop["place"]]
         step["from_s"] = max(before["from_s"], stop["from_s"] - step["clock_s"])
         step["to_s"] = min(before["to_s"], stop["to_s"] - step["clock_s"])
     else:

@@ -1,6 +1,6 @@
-"""Running a timetable: bookings, promises, drivers and rescues."""
+"""Running a service: bookings, promises, drivers and rescues."""
 
 from simulator.dispatch.policy import Policy
-from simulator.dispatch.rescue import finish_on_foot
+from simulator.dispatch.schedule import Schedule
 
-__all__ = ["Policy", "finish_on_foot"]
+__all__ = ["Policy", "Schedule"]

@@ -1,17 +1,17 @@
 """The booking desk: all that a dispatch policy can see and do."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
 from planner.model import Offer, Run, with_changers
-from simulator.dispatch.eligibility import within_promise
+from simulator.dispatch.eligibility import must_book, within_promise
 from simulator.dispatch.forecast import Forecast
-from simulator.dispatch.quotes import Quote, as_promised, taken_offers
+from simulator.dispatch.parts import Parts
+from simulator.dispatch.quotes import Quote, VanJourney, as_promised, taken_offers
 from simulator.dispatch.running_trips import Outlook, RunningTrip
-from simulator.dispatch.schedule import Schedule
-from simulator.world.riders import Promise
-from simulator.world.world import World
+from simulator.world.riders import Promise, Rider
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class DeskParameters:
     """The connections that are tried for one offer."""
     most_retries: int = 12
     """The times that a pool is priced again because a connection had no room."""
+    most_van_connections: int = 8
+    """The rides on lines that are tried with a van before or after them."""
 
 
 DESK = DeskParameters()
@@ -35,24 +37,17 @@ class Desk:
     It shows only requests that have been booked, and nothing of the traffic to come.
     """
 
-    def __init__(
-        self,
-        world: World,
-        schedule: Schedule,
-        running: Mapping[int, RunningTrip],
-        waiting: Mapping[int, Sequence[Offer]],
-        day_offers: Mapping[int, Sequence[Offer]],
-    ) -> None:
-        self.schedule = schedule
-        self.settings = world.settings
-        self.now_s = world.now_s
-        self.accepted: dict[int, Offer] = {}
+    def __init__(self, parts: Parts, waiting: Mapping[int, Sequence[Offer]]) -> None:
+        self.schedule = parts.schedule
+        self.settings = parts.world.settings
+        self.now_s = parts.world.now_s
+        self.accepted: set[int] = set()  # those who have been made an offer
         self.deferred: dict[int, int] = {}
-        self._world = world
-        self._running = running
+        self._parts = parts
+        self._world = parts.world
+        self._running = parts.running
         self._waiting = waiting
-        self._day_offers = day_offers
-        self.forecast = Forecast(world, running, DESK.most_connections)
+        self.forecast = Forecast(parts.world, parts.running, DESK.most_connections)
 
     def offers(self, request: int) -> list[Offer]:
         """The trips that might take a waiting request, each with the stations still open to it."""
@@ -67,14 +62,15 @@ class Desk:
             quote for at, quote in enumerate(quotes) if all(quote.trip != one.trip for one in quotes[:at])
         ]
 
-    def best_quote(self, request: int) -> Quote | None:
-        """The cheapest quote. Offers that could not beat it even on an empty trip are not priced."""
+    def best_quote(self, request: int, below: float = math.inf) -> Quote | None:
+        """The cheapest quote that costs less than `below`. Offers that could not be it are not priced."""
         best = None
         for offer in self._open_offers(request):
-            if best and offer.least_cost >= best.extra_cost:
+            if offer.least_cost >= below:
                 break
-            quote = self.quote(offer)
-            best = quote if quote and (not best or quote.extra_cost < best.extra_cost) else best
+            if (quote := self.quote(offer)) and quote.extra_cost < below:
+                best = quote
+                below = quote.extra_cost
         return best
 
     def quote(self, offer: Offer) -> Quote | None:
@@ -175,11 +171,53 @@ class Desk:
             self._require_waiting(offer.request)
         if not self._can_accept(quote):
             raise ValueError(f"this quote of {current.trip.id} has lapsed: ask for a new one")
-        if quote.move:
-            self._move(current, quote.move)
-        for offer in quote.promised:
-            self._promise(offer)
-        self._follow([part.run for part in quote.parts])
+        declined_s = {
+            offer.request: loss_s
+            for offer in quote.promised
+            if self._world.declines(
+                self._world.riders[offer.request], loss_s := self.loss_s(quote, offer.request)
+            )
+        }
+        if not declined_s or len(declined_s) < len(quote.promised):
+            if quote.move:
+                self._move(current, quote.move)
+            for offer in quote.promised:
+                self._promise(offer)
+            self._follow([part.run for part in quote.parts])
+        for request, loss_s in declined_s.items():
+            self.accepted.add(request)
+            self._parts.withdraw(request)
+            self._world.riders[request].decline(loss_s, self.now_s)
+            self.forecast.forget()
+
+    def accept_with_van(self, journey: VanJourney) -> None:
+        """Promise a journey that has just been found, unless its rider declines it."""
+        vans = journey.van.vans
+        rider = self._world.riders[journey.van.request]
+        if self._world.declines(rider, journey.loss_s):
+            rider.decline(journey.loss_s, self.now_s)
+            return
+        promise = replace(
+            vans.accept(journey.van), walk_to_s=journey.walk_to_s, walk_from_s=journey.walk_from_s
+        )
+        if journey.line and journey.stop is not None:
+            (offer,) = journey.line.promised
+            self._parts.changes_at[rider.request] = journey.stop
+            on_line = self._hold(offer)
+            self._follow([journey.line.run])
+            if offer.continues:
+                promise = replace(promise, walk_from_s=on_line.walk_from_s)
+            else:
+                promise = replace(on_line, booked=True)
+                vans.awaited.add(rider.request)
+        rider.accept(promise, self.now_s)
+        vans.improve()
+
+    def loss_s(self, quote: Quote, request: int) -> float:
+        """How long one of a quote's new riders would feel the journey to be."""
+        offer = next(offer for offer in quote.promised if offer.request == request)
+        times = quote.times_of(request)._replace(booked=must_book(self._running, offer))
+        return times.loss_s(self._world.study, self._world.day, request)
 
     def accept_day(self, runs: Sequence[Run]) -> None:
         """Promise every ride of these runs, which were planned together before anything else was promised."""
@@ -239,9 +277,13 @@ class Desk:
     def _elsewhere(self, held: Offer) -> list[Offer]:
         """The other trips' offers that keep what a waiting rider was promised."""
         rider = self._world.riders[held.request]
-        if not held.board or held.onward or held.continues or rider.redispatched or rider.booking.walk_up:
+        changes = held.onward or held.continues or held.request in self._parts.changes_at
+        if not held.board or changes or rider.redispatched or rider.turned_up:
             return []
-        offers = (within_promise(offer, held) for offer in self._day_offers[held.request][: DESK.most_offers])
+        offers = (
+            within_promise(offer, held)
+            for offer in self._parts.offers.to_book(held.request)[: DESK.most_offers]
+        )
         still_open = (
             self.forecast.still_open(offer) for offer in offers if offer and offer.trip != held.trip
         )
@@ -252,21 +294,28 @@ class Desk:
         current = self._running[move.trip]
         rider = self._world.riders[offer.request]
         del source.held[offer.request]
-        current.held[offer.request] = self.accepted[offer.request] = offer
+        current.held[offer.request] = self._parts.promised[offer.request] = offer
         assert rider.promise is not None
-        rider.promise = replace(rider.promise, vehicle=current.block.vehicle, trip=current.trip.id)
+        rider.promise = replace(
+            rider.promise, vehicle=current.block.vehicle, trip=current.trip.id, part=current.route_name
+        )
 
     def _promise(self, offer: Offer) -> None:
+        self.accepted.add(offer.request)
+        self.deferred.pop(offer.request, None)
+        self._world.riders[offer.request].accept(self._hold(offer), self.now_s)
+
+    def _hold(self, offer: Offer) -> Promise:
+        """Keep a place on each trip of a journey, and return what its rider is told."""
         current = self._running[offer.trip]
         (board,) = offer.board
         (alight,) = offer.alight
-        current.held[offer.request] = self.accepted[offer.request] = offer
-        self.deferred.pop(offer.request, None)
+        current.held[offer.request] = self._parts.promised[offer.request] = offer
         for change in offer.onward:
             assert change.offer is not None
             self._running[change.trip].held[offer.request] = change.offer
             (alight,) = change.offer.alight
-        promise = Promise(
+        return Promise(
             vehicle=current.block.vehicle,
             from_s=board.earliest_s,
             to_s=board.earliest_s + self.settings.pickup_window_s,
@@ -275,9 +324,18 @@ class Desk:
             station=self._world.study.network.station_ids[board.station],
             walk_to_s=board.walk_s,
             walk_from_s=alight.walk_s,
+            part=current.route_name,
+            booked=must_book(self._running, offer),
         )
-        self._world.riders[offer.request].accept(promise, self.now_s)
 
     def _require_waiting(self, request: int) -> None:
         if request not in self._waiting or request in self.accepted:
             raise ValueError(f"request {request} is not waiting for an answer")
+
+
+def assign(parts: Parts, rider: Rider, offers: Sequence[Offer]) -> bool:
+    """Offer a rider the cheapest of these that a trip can keep, whatever the policy. False if none."""
+    desk = Desk(parts, {rider.request: offers})
+    if quote := desk.best_quote(rider.request):
+        desk.accept(quote)
+    return quote is not None

@@ -6,8 +6,9 @@ from typing import Any
 
 import simpy
 
-from planner.model import NEVER_S, Offer, Visit
-from simulator.dispatch.dispatcher import Dispatcher
+from planner.model import NEVER_S, Visit
+from simulator.dispatch.parts import Parts
+from simulator.dispatch.recovery import Recovery
 from simulator.dispatch.running_trips import RunningTrip, VehicleBlock
 from simulator.records import Reason
 from simulator.world.vehicles import Vehicle, absent, station_place
@@ -16,19 +17,31 @@ from simulator.world.world import Steps
 Attempt = Generator[simpy.Event, Any, bool]  # false where the vehicle broke down
 
 
+def start_vehicles(parts: Parts, *, early_home: bool) -> None:
+    """Start a process for each bus, and then for each van. With `early_home`, idle vans go home at once."""
+    recovery = Recovery(parts)
+    for block in dict.fromkeys(current.block for current in parts.running.values()):
+        parts.world.env.process(Driver(recovery, block).work())
+    for vans in parts.zones:
+        vans.start(recovery, early_home=early_home)
+
+
 class Driver:
-    def __init__(self, dispatcher: Dispatcher, block: VehicleBlock) -> None:
-        self.dispatcher = dispatcher
+    """Works one block, and reports to `recovery`."""
+
+    def __init__(self, recovery: Recovery, block: VehicleBlock) -> None:
+        self.recovery = recovery
         self.block = block
-        self.world = dispatcher.world
+        self.world = recovery.parts.world
         self.study = self.world.study
         first = block.running[0]
         self.vehicle = Vehicle(
             self.world,
             block.vehicle,
             station_place(self.study.network, block.station),
-            max(current.trip.timed_line.line.capacity for current in block.running),
+            max(current.trip.timed_line.seats for current in block.running),
             self._pull_out_s(first),
+            vehicle_type=first.trip.timed_line.vehicle.name,
         )
         self._woken = self.world.env.event()
         block.on_change = self._wake
@@ -39,7 +52,7 @@ class Driver:
             while not current.over:
                 if not ((yield from self._deadhead(current)) and (yield from self._run(current))):
                     yield from self._break_down()
-        while self.dispatcher.schedule.returns_to_base and self.block.station != base:
+        while self.recovery.parts.schedule.returns_to_base and self.block.station != base:
             if not (yield from self._drive(base, self.study.drive_s.item(self.block.station, base), None)):
                 yield from self._break_down()
 
@@ -67,20 +80,41 @@ class Driver:
         while not current.over:
             visit = current.visits[0]
             now_s = self.world.now_s
+            ready = tuple(one for one in visit.alight if self._alights_from_s(current, one) <= now_s)
             if visit.station != self.block.station:
                 if not (yield from self._drive_in_service(current, visit.station)):
                     return False
-            elif visit.alight and (current.due_s(visit) > now_s or current.awaited_transfers(visit, now_s)):
+            elif visit.alight and not ready:
+                self._woken = self.world.env.event()
+                yield self._woken | self.world.until(
+                    min(self._alights_from_s(current, one) for one in visit.alight)
+                )
+            elif ready and (
+                ready != visit.alight
+                or current.due_s(visit) > now_s
+                or current.awaited_transfers(visit, now_s)
+            ):
                 # Riders alight on arrival. Two trips that feed each other would otherwise both hold in vain.
-                alighting = Visit(visit.station, now_s, alight=visit.alight)
-                current.follow([alighting, replace(visit, alight=()), *current.visits[1:]])
+                alighting = Visit(visit.station, now_s, alight=ready)
+                staying = tuple(request for request in visit.alight if request not in ready)
+                current.follow([alighting, replace(visit, alight=staying), *current.visits[1:]])
                 yield from self._serve(current, alighting)
             elif (yield from self._wait_for(current, visit)):
                 yield from self._serve(current, visit)
         if not all(later.over for later in self.block.running):
-            self.vehicle.call.layover_s = current.timetable.layover_s
+            self.vehicle.call.layover_s = current.trip.layover_s
             yield self.world.until(self.block.free_s)
         return True
+
+    def _alights_from_s(self, current: RunningTrip, request: int) -> int:
+        """In a network, an early bus sets nobody down too soon for an appointment."""
+        offer = current.held[request]
+        in_network = current.timetable.pattern.chains_trips and not self.study.earlier_rules
+        changes = offer.onward or request in self.recovery.parts.changes_at
+        if changes or not (in_network and self.world.day.arrive_by[request]):
+            return -NEVER_S
+        (option,) = offer.alight
+        return min(option.earliest_s, option.due_s - self.study.settings.service.tolerance_s)
 
     def _drive_in_service(self, current: RunningTrip, station: int) -> Attempt:
         """Once under way, a drive is finished: the dispatcher can change only what comes after it."""
@@ -89,10 +123,16 @@ class Driver:
         current.deviations += station not in current.trip.timed_line.line.stops
         if self.vehicle.call.scheduled_s is None:
             self.vehicle.call.done_s = self.world.now_s
+        # Where its timetable is quicker than the map, one of today's trips hurries, but only so far.
+        timed_line = current.trip.timed_line
         full_s = self.study.hop_s.item(self.block.station, station)
-        hop_s = current.trip.timed_line.hop_s(current.last_checkpoint or 0, self.block.station, station)
+        hop_s = timed_line.hop_s(current.last_checkpoint or 0, self.block.station, station)
         dwell_s = self.study.settings.service.dwell_s * hop_s // max(full_s, 1)
-        arrived = yield from self._drive(station, hop_s - dwell_s, current, dwell_s)
+        drive_s = max(
+            hop_s - dwell_s, timed_line.quickest_s(self.study.drive_s.item(self.block.station, station))
+        )
+        dwell_s = max(hop_s - drive_s, 0)
+        arrived = yield from self._drive(station, drive_s, current, dwell_s)
         if arrived:
             yield from self._stay(dwell_s)
         return arrived
@@ -149,45 +189,25 @@ class Driver:
                 current.held[rider.request] = current.held[rider.request].aboard()
                 extra_s += vehicle.pick_up(rider)
         for rider in missing:
-            self.dispatcher.release(rider.request)
+            self.recovery.stayed_away(rider)
         walking = [riders[request] for request in late if request in current.changed_at_s]
         for request in late:
             current.drop(request)
 
-        # A fixed route takes no bookings that a driver could wait for.
-        expected = current.trip.timed_line.deviates and any(rider.booking.no_show for rider in missing)
+        # A fixed route does not wait for anybody at its own stops.
+        expected = current.trip.timed_line.deviates or self.block.station not in current.published
+        expected &= any(rider.booking.no_show for rider in missing)
         self.block.free_s = self.world.now_s + extra_s + expected * self.world.settings.no_show_wait_s
         if current.over:
-            self.block.free_s += current.timetable.layover_s
+            self.block.free_s += current.trip.layover_s
         elif missing or late:
             current.reoptimise(self.world.now_s)
         for rider in walking:
-            self.dispatcher.miss_connection(rider, self.block.station, Reason.MISSED_CONNECTION)
+            self.recovery.miss_connection(rider, vehicle.place, Reason.MISSED_CONNECTION)
         for offer in leaving:
-            self._after_alighting(offer)
+            self.recovery.alighted(riders[offer.request], vehicle.place, offer)
         yield from vehicle.wait_for_absent(missing, expected=expected)
         yield from vehicle.stay(extra_s)
-
-    def _after_alighting(self, offer: Offer) -> None:
-        """A party that has alighted has arrived, or goes to its connection, or finds that it is gone."""
-        rider = self.world.riders[offer.request]
-        now_s = self.world.now_s
-        if not offer.onward:
-            rider.end("served", now_s)
-            return
-        change = offer.onward[0]
-        onward = self.dispatcher.running[change.trip]
-        if offer.request in onward.held:
-            rider.change_walk_s = onward.change_walk_s(change, offer)
-            there_s = onward.changed_at_s[offer.request] = now_s + rider.change_walk_s
-            from_s = (
-                onward.holding_from_s if onward.block.station == onward.stations[change.checkpoint] else None
-            )
-            rider.connection = "held" if from_s is not None and from_s < there_s else "made"
-            onward.changed()
-        else:
-            cause = Reason.BREAKDOWN if onward.cancelled else Reason.MISSED_CONNECTION
-            self.dispatcher.miss_connection(rider, self.block.station, cause)
 
     def _break_down(self) -> Steps:
         """Give up the trip under way, and any that would start later than riders will wait."""
@@ -205,7 +225,7 @@ class Driver:
                 > current.trip.departure_s + self.study.settings.service.max_wait_s
             )
         ]
-        self.dispatcher.abandon(lost, self.vehicle.evacuate(), block.station)
+        self.recovery.bus_broke_down(lost, self.vehicle.evacuate(), self.vehicle.place)
         yield from self.vehicle.repair()
 
     def _stay(self, seconds: int) -> Steps:
@@ -215,6 +235,7 @@ class Driver:
     def _log_trip(self, current: RunningTrip) -> None:
         self.vehicle.call.trip = current.trip.id
         self.vehicle.call.line = current.trip.timed_line.line.id
+        self.vehicle.call.route = current.route_name
 
     def _wake(self) -> None:
         if not self._woken.triggered:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from planner.model import NEVER_S, Offer, Onward, Ride, Run
-from simulator.dispatch.eligibility import as_of_now, turns_up
+from simulator.dispatch.eligibility import as_of_now
 from simulator.dispatch.running_trips import Outlook, RunningTrip
 from simulator.records import Reason
 from simulator.world.world import World
@@ -36,7 +36,7 @@ class Forecast:
         current = self._running[offer.trip]
         if current.over:
             return Reason.BREAKDOWN if current.cancelled else Reason.BOOKED_LATE
-        walks = not (offer.continues or turns_up(current, self._world.riders[offer.request]))
+        walks = not (offer.continues or self._world.riders[offer.request].turned_up)
         left = as_of_now(self._world, current, self.outlook(offer.trip), offer, walks=walks)
         return self._connecting(left) if isinstance(left, Offer) and left.onward else left
 
@@ -83,7 +83,11 @@ class Forecast:
 
     def _connecting(self, offer: Offer) -> Offer | Reason:
         """The offer with its first few connections that are still open, and that it is forecast to make."""
-        due_s = self.outlook(offer.trip).checkpoint_s[offer.alight[0].last_leg + 1]
+        current = self._running[offer.trip]
+        checkpoint = offer.alight[0].last_leg + 1
+        due_s = self.outlook(offer.trip).checkpoint_s[checkpoint]
+        if due_s == current.scheduled_s[checkpoint]:
+            due_s = current.arrival_s(checkpoint)
         onward = []
         for change in offer.onward:
             there_s = due_s + self._running[change.trip].change_walk_s(change, offer)

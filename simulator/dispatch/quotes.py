@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 from planner.model import Offer, Ride, Run
 from simulator.dispatch.running_trips import Outlook
+from simulator.vans.zone_vans import VanQuote
+from simulator.world import JourneyTimes
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,39 @@ class Quote:
     def parts(self) -> list["Quote"]:
         """This quote and those of the other trips that accepting it changes."""
         return [self, *self.onward, *([self.move] if self.move else [])]
+
+    def ride_of(self, request: int) -> Ride:
+        """A request's ride on this trip, as it is forecast."""
+        return next(ride for ride in self.run.rides if ride.request == request)
+
+    def times_of(self, request: int) -> JourneyTimes:
+        """A new rider's journey on the lines, as it is forecast."""
+        ride = self.ride_of(request)
+        ready_s = min(ride.board.ready_s, ride.board_s)
+        times = JourneyTimes(
+            set_out_s=ready_s - ride.board.walk_s,
+            arrival_s=ride.alight_s + ride.alight.walk_s,
+            walk_s=ride.board.walk_s + ride.alight.walk_s,
+            wait_s=ride.board_s - ready_s,
+            changes=0,
+            booked=False,
+        )
+        for quote in self.onward:
+            if ride.onward and ride.onward.trip == quote.trip:
+                times = times.then(quote.times_of(request), ride.onward.walk_s)
+        return times
+
+
+@dataclass(frozen=True, eq=False)
+class VanJourney:
+    """A ride in a van, and perhaps one on a `line` before or after it, with a change at `stop`."""
+
+    van: VanQuote
+    loss_s: float  # as the rider perceives it
+    walk_to_s: int = 0  # to a van that is boarded at a connecting stop
+    walk_from_s: int = 0
+    line: Quote | None = None
+    stop: int | None = None
 
 
 def taken_offers(run: Run, offers: Sequence[Offer]) -> list[tuple[Offer, Ride]]:
@@ -53,7 +88,8 @@ def as_promised(offer: Offer, ride: Ride, second: Ride | None, width_s: int) -> 
         if (
             ride.onward
             and change.offer
-            and (change.trip, change.checkpoint) == (ride.onward.trip, ride.onward.checkpoint)
+            and (change.trip, change.checkpoint, change.booked)
+            == (ride.onward.trip, ride.onward.checkpoint, ride.onward.booked)
         ):
             promised = change.offer.promised(last, last.board.earliest_s, last.board.latest_s)
             ride = replace(

@@ -32,6 +32,8 @@ _MOST_EXPLAINED = 6  # of a request's offers, which come most promising first
 
 def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
     """For each request, why no trip has an offer for it, supposing that none has."""
+    if not schedule.service.lines:
+        return [Reason.TOO_FAR] * len(day)
     near, callable_, suits = (np.zeros(len(day), dtype=bool) for _ in range(3))
     study = schedule.timetable.study
     fits = day_fits(schedule.timetable, day, schedule.trips)
@@ -46,12 +48,16 @@ def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
             in_time & fits[:, own].any(axis=1) & day.arrive_by & (not schedule.timetable.pattern.chains_trips)
         )
     seats = max(
-        (timed_line.line.capacity for timed_line in schedule.timed_lines),
+        (timed_line.seats for timed_line in schedule.timed_lines),
         default=study.settings.service.capacity,
+    )
+    wheelchair_places = max(
+        (timed_line.wheelchair_places for timed_line in schedule.timed_lines),
+        default=study.settings.service.wheelchair_places,
     )
     causes = {
         Reason.PARTY_TOO_LARGE: day.party > seats,
-        Reason.NO_WHEELCHAIR_PLACE: day.wheelchairs > study.settings.service.wheelchair_places,
+        Reason.NO_WHEELCHAIR_PLACE: day.wheelchairs > wheelchair_places,
         Reason.TOO_FAR: ~near,
         Reason.TIGHT_TIMETABLE: ~callable_ | suits,
         Reason.NO_TRIP: np.ones(len(day), dtype=bool),
@@ -102,12 +108,9 @@ def _no_room(current: RunningTrip, offer: Offer) -> Reason | None:
     for visit in current.visits:
         if visit.time_s > from_s or visit is current.visits[-1]:
             parties = [offer, *(held[request] for request in aboard)]
-            if sum(party.party for party in parties) > timed_line.line.capacity:
+            if sum(party.party for party in parties) > timed_line.seats:
                 return Reason.FULL
-            if (
-                sum(party.wheelchairs for party in parties)
-                > timed_line.study.settings.service.wheelchair_places
-            ):
+            if sum(party.wheelchairs for party in parties) > timed_line.wheelchair_places:
                 return Reason.NO_WHEELCHAIR_PLACE
             if visit.time_s >= to_s:
                 break
@@ -134,6 +137,6 @@ def _within_reach(current: RunningTrip, outlook: Outlook, options: Sequence[Opti
         )
         last_s = current.trip.departure_s + timed_line.call_window_s.item(1, option.station) + outlook.late_s
         # A timetable may be quicker than the map further on, so the drive says nothing there.
-        if time_s <= min(option.latest_s, last_s) or current.timetable.today:
+        if time_s <= min(option.latest_s, last_s) or timed_line.is_todays:
             return True
     return False

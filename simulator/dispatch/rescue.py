@@ -1,21 +1,26 @@
-"""Ways on for a rider who has been left at a station by a breakdown or a missed connection."""
+"""Ways on for a rider who has been left on the way by a breakdown or a missed connection."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from planner.model import NEVER_S, Offer, Option
-from planner.model.patterns import walks_to
+from planner.pricing.vans import NOWHERE, Row
 from scenarios.arrays import round_up
+from scenarios.day import Ends
 from simulator.dispatch.running_trips import RunningTrip
-from simulator.world.riders import Rider
+from simulator.vans.zone_vans import ZoneVans
+from simulator.world.riders import Place, Rider
 from simulator.world.world import World
 
 
-def finish_on_foot(world: World, rider: Rider, station: int) -> bool:
-    """End the ride as served if the destination is within a walk of the station."""
-    walk_s = _last_walks_s(world, rider).get(station)
+def finish_on_foot(world: World, rider: Rider, place: Place) -> bool:
+    """End the ride as served if the destination is at the place, or within a walk of the station there."""
+    station = world.study.network.station_index.get(place.station or "", -1)
+    walk_s = end_walks_s(world, world.day.destination, rider).get(station)
+    if walk_s is None and place.node == world.day.destination.node[rider.request]:
+        walk_s = 0
     if rider.promise is None or walk_s is None:
         return False
     rider.promise = replace(rider.promise, walk_from_s=walk_s)
@@ -23,27 +28,66 @@ def finish_on_foot(world: World, rider: Rider, station: int) -> bool:
     return True
 
 
-def _last_walks_s(world: World, rider: Rider) -> dict[int, int]:
-    """The walk to the rider's destination from each station within reach of it."""
-    anywhere = np.ones(len(world.study.network.station_ids), dtype=bool)
-    _, stations, walk_s = walks_to(world.study, world.day.destination, np.array([rider.request]), anywhere)
-    return dict(zip(stations.tolist(), walk_s.tolist(), strict=True))
+def end_walks_s(world: World, ends: Ends, rider: Rider) -> dict[int, int]:
+    """The walk between one end of the rider's request and each station within reach of it."""
+    walks = slice(*ends.walk_start[rider.request : rider.request + 2])
+    walk_s = round_up(ends.walk_m[walks] / world.study.settings.service.walk_speed_mps)
+    return dict(zip(ends.walk_station[walks].tolist(), walk_s.tolist(), strict=True))
 
 
-def walks_around_s(world: World, station: int) -> dict[int, int]:
-    """The walk from a station to each one near it, hubs excepted."""
+def walks_around_s(world: World, place: Place) -> dict[int, int]:
+    """The walk from a place to each station near it. Only one who is at a hub can board there."""
     network = world.study.network
     service = world.study.settings.service
-    walks = network.walks_from_nodes(network.station_node[[station]], service.max_walk_m)
+    walks = network.walks_from_nodes(np.array([place.node]), service.max_walk_m)
     rows = zip(walks.station.tolist(), round_up(walks.metres / service.walk_speed_mps).tolist(), strict=True)
-    return {other: walk_s for other, walk_s in rows if other not in network.hubs}
+    return {station: walk_s for station, walk_s in rows if station not in network.hubs or not walk_s}
+
+
+def belated_rides(
+    vans: ZoneVans, rider: Rider, place: Place, from_s: int, stop: int | None
+) -> Iterator[tuple[Row, int]]:
+    """A zone's rides from a place to the rider's destination, or else to a `stop`, each with its last walk.
+
+    The rider is there from `from_s`, and waits as long as for any rescue. Its limits on arrival are void.
+    """
+    world = vans.world
+    network = world.study.network
+    own = vans.rides[rider.request]
+    if place.station is None:
+        may_call = place.node in vans.places.node
+    else:
+        at_own_door = own["origin"] != NOWHERE and place.node == world.day.origin.node[rider.request]
+        may_call = at_own_door or network.station_index[place.station] in vans.terms.stations
+    if not may_call:
+        return
+    origin = vans.places.nearest(place.node)
+    if stop is None and own["destination"] != NOWHERE:
+        ends = [(int(own["destination"]), 0)]
+    else:
+        walks_s = end_walks_s(world, world.day.destination, rider) if stop is None else {stop: 0}
+        ends = [(vans.place_of.item(station), walk_s) for station, walk_s in walks_s.items()]
+    for destination, walk_s in sorted(ends, key=lambda end: end[1]):
+        if destination not in (NOWHERE, origin):
+            ride = own.copy()
+            ride["origin"], ride["destination"] = origin, destination
+            ride["board_from_s"] = ride["wanted_s"] = from_s
+            ride["board_to_s"] = max(from_s, world.now_s) + world.settings.rescue_wait_s
+            ride["alight_from_s"], ride["alight_to_s"] = -NEVER_S, NEVER_S
+            direct_s = vans.places.drive_s[[origin], destination]
+            ride["max_ride_s"] = vans.terms.longest_ride_s(direct_s).item() + ride["boarding_s"]
+            yield ride, walk_s
 
 
 def rescue_offers(
-    world: World, running: Iterable[RunningTrip], rider: Rider, first_walks_s: dict[int, int], from_s: int
+    world: World,
+    running: Iterable[RunningTrip],
+    rider: Rider,
+    first_walks_s: dict[int, int],
+    last_walks_s: dict[int, int],
+    from_s: int,
 ) -> list[Offer]:
     """Rides without a change for a rider who can set out at `from_s`. The sooner it arrives, the cheaper."""
-    last_walks = _last_walks_s(world, rider)
     offers = []
     until_s = from_s + world.settings.rescue_wait_s
     for current in running:
@@ -55,11 +99,11 @@ def rescue_offers(
         board = [
             anytime._replace(station=station, earliest_s=from_s + walk_s, latest_s=until_s, walk_s=walk_s)
             for station, walk_s in first_walks_s.items()
-            if can_call[station] and station not in last_walks
+            if can_call[station] and station not in last_walks_s
         ]
         alight = [
             anytime._replace(station=station, walk_s=walk_s, base_cost=walk_s - from_s, cost_per_s=1.0)
-            for station, walk_s in last_walks.items()
+            for station, walk_s in last_walks_s.items()
             if can_call[station]
         ]
         if not pattern.deviates_to_alight:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 from planner.model import NEVER_S, Offer, Onward, Option, Run, Timetable, Visit
 from planner.pricing import Position, empty_run, route_trip
+from simulator.dispatch.published import published_calls
 
 
 @dataclass(eq=False)
@@ -47,6 +47,7 @@ class RunningTrip:
         self.block = block
         self.stations: list[int] = self.trip.timed_line.checkpoint_stations.tolist()
         self.scheduled_s: tuple[int, ...] = tuple(self.trip.checkpoint_s.tolist())
+        self.published = published_calls(self.trip.timed_line)
         self.visits = list(empty_run(self.trip).visits)
         self.held: dict[int, Offer] = {}
         self.changed_at_s: dict[int, int] = {}  # when each party that has left its first trip is at this one
@@ -54,26 +55,24 @@ class RunningTrip:
         self.last_checkpoint: int | None = None
         self.next_checkpoint = self.next_stop = self.deviations = self.revision = 0
         self.cancelled = False
-        # A feed is right about its own blocks, so an empty run takes no longer than it allows.
-        before = block.running[-1].trip if block.running and timetable.today else None
-        self._longest_empty_s = max(self.trip.departure_s - before.arrival_s, 0) if before else NEVER_S
+        self._before = block.running[-1].trip if block.running else None
         block.running.append(self)
 
     @property
     def over(self) -> bool:
         return not self.visits
 
-    @cached_property
-    def published(self) -> dict[int, list[tuple[int, int]]]:
-        """The stations where anyone may walk up, each with its positions on the line and its times."""
+    @property
+    def route_name(self) -> str:
+        """The part of the service that it belongs to."""
+        line = self.trip.timed_line.line
+        return line.name or line.id
+
+    def arrival_s(self, checkpoint: int) -> int:
+        """The scheduled arrival at a checkpoint, which is before its time where the vehicle stands."""
         timed_line = self.trip.timed_line
-        published = dict[int, list[tuple[int, int]]]()
-        for stop in (
-            range(len(timed_line.stops)) if timed_line.calls_at_all_stops else timed_line.checkpoints.tolist()
-        ):
-            time_s = self.trip.departure_s + timed_line.offsets_s.item(stop)
-            published.setdefault(timed_line.line.stops[stop], []).append((stop, time_s))
-        return published
+        arrival_s: int = timed_line.arrival_offsets_s.item(timed_line.checkpoints.item(checkpoint))
+        return self.trip.departure_s + arrival_s
 
     def has_left(self, checkpoint: int) -> bool:
         return self.over or (self.last_checkpoint is not None and self.last_checkpoint >= checkpoint)
@@ -90,9 +89,13 @@ class RunningTrip:
         return change.walk_s
 
     def empty_run_s(self, station: int) -> int:
-        """The planned drive to the first stop."""
+        """The planned drive to the first stop. Between two of today's trips it hurries, as they may."""
         drive_s: int = self.timetable.study.drive_s.item(station, self.stations[0])
-        return min(drive_s, self._longest_empty_s)
+        before = self._before
+        if before and before.todays and self.trip.todays and station == before.timed_line.line.stops[-1]:
+            allowed_s = self.trip.departure_s - before.arrival_s
+            return min(drive_s, max(allowed_s, self.trip.timed_line.quickest_s(drive_s)))
+        return drive_s
 
     def awaited_transfers(self, visit: Visit, now_s: int) -> list[int]:
         """The parties that change to this trip at the visit, and have yet to come."""
@@ -121,7 +124,7 @@ class RunningTrip:
                 station, time_s = current.stations[0], time_s + current.empty_run_s(station)
                 if current is not self and time_s <= current.trip.departure_s and current.keeps_time:
                     station = current.stations[-1]
-                    time_s = current.trip.arrival_s + self.timetable.layover_s
+                    time_s = current.trip.arrival_s + current.trip.layover_s
                     continue
             times_s = []
             for visit in current.visits:
@@ -133,7 +136,7 @@ class RunningTrip:
                 times_s.append(time_s)
             if current is self:
                 return times_s
-            time_s += self.timetable.layover_s
+            time_s += current.trip.layover_s
         return []
 
     @property

@@ -1,19 +1,19 @@
 """A plan matched to its study: what every simulated day of it starts from."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from planner.model import Offer, TimedLine, Timetable, day_offers
+from planner.model import OfferTable, TimedLine, Timetable, day_offers, flat_reward, without_tolerances
 from planner.model.patterns import can_walk_to, connects, own_stop
 from planner.plans import Plan, trips_of
-from planner.pricing import LineTrips, least_costs
 from scenarios.arrays import Bools
 from scenarios.day import Day
+from scenarios.service import ON_DEMAND, Service
 from scenarios.study import Study
-from simulator.dispatch.ranked_offers import rank_offers
+from simulator.dispatch.line_calls import LineCalls
+from simulator.dispatch.ranked_offers import DayOffers
 from simulator.dispatch.running_trips import RunningTrip, VehicleBlock
 
 
@@ -31,21 +31,38 @@ class Schedule:
         order = sorted(range(len(trips)), key=lambda at: plan.trips[at].departure_s)
         return cls(timetable, tuple(trips[at] for at in order), tuple(plan.trips[at].vehicle for at in order))
 
+    @classmethod
+    def without_trips(cls, study: Study) -> "Schedule":
+        """That of a mode with no lines and no plan."""
+        return cls(Timetable(study, ON_DEMAND), (), ())
+
+    @property
+    def service(self) -> Service:
+        return self.timetable.service
+
     @cached_property
     def timed_lines(self) -> tuple[TimedLine, ...]:
         return tuple(dict.fromkeys(self.timetable.trips[trip].timed_line for trip in self.trips))
 
-    def offers(self, day: Day) -> dict[int, Sequence[Offer]]:
-        """The offers of each request that has any, most promising first, each with its second rides.
-
-        They depend on no other request, so they leak nothing.
-        """
+    def offers(self, day: Day, *, knows_tolerances: bool = False) -> DayOffers:
+        """Each request's offers. They depend on no other request, and so leak nothing."""
         trips = [self.timetable.trips[trip] for trip in sorted(self.trips)]
         if not trips:
-            return {}
-        table = self.timetable.pattern.with_second_rides(day_offers(self.timetable, day, self.trips), trips)
-        rides = least_costs(LineTrips.of(trips), table, np.searchsorted(sorted(self.trips), table.trip))
-        return rank_offers(table, rides)
+            return DayOffers(OfferTable.of([]), trips, len(day))
+        table = day_offers(self.timetable, day if knows_tolerances else without_tolerances(day), self.trips)
+        return DayOffers(self.timetable.pattern.with_second_rides(table, trips), trips, len(day))
+
+    def loss_s(self, cost: float, party: int) -> float:
+        """Under `[choice]`, the perceived loss of a journey from its cost to the dispatcher."""
+        return cost / party + flat_reward(self.timetable.study)
+
+    @cached_property
+    def boardings(self) -> LineCalls:
+        return LineCalls.of(self.timetable, self.trips, boarding=True)
+
+    @cached_property
+    def alightings(self) -> LineCalls:
+        return LineCalls.of(self.timetable, self.trips, boarding=False)
 
     @property
     def returns_to_base(self) -> bool:

@@ -2,15 +2,20 @@
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from planner.model import Run
 from planner.options import SolveOptions
+from planner.pricing.vans import NOWHERE
+from simulator.dispatch.desk import Desk, assign
 from simulator.dispatch.dispatcher import Dispatcher
+from simulator.dispatch.eligibility import open_to
+from simulator.dispatch.parts import Parts
 from simulator.dispatch.refusals import dispatch_reason
-from simulator.dispatch.schedule import Schedule
 from simulator.policies.immediate import Immediate
 from simulator.records import Reason
-from simulator.world.riders import Rider
-from simulator.world.world import World
+from simulator.vans.zone_vans import ZoneVans
+from simulator.world import JourneyTimes, Rider
 
 
 @dataclass(frozen=True)
@@ -26,37 +31,89 @@ class Hindsight:
 
 
 class HindsightDispatcher(Dispatcher):
-    """Has made every promise, and knows every refusal, before the first booking."""
+    """Has made every promise, and knows every refusal, before the first booking.
 
-    def __init__(self, world: World, schedule: Schedule, hindsight: Hindsight) -> None:
-        from planner.methods import operate  # the solvers are slow to import
+    The lines are filled first. Each zone then plans its rides from door to door, and the rest may get a van
+    and a line.
+    """
 
-        super().__init__(world, schedule, Immediate())
-        travelling = [
-            request for request in sorted(self.offers) if world.riders[request].booking.would_travel
-        ]
-        operation = operate(schedule.timetable, schedule.trips, world.day.take(travelling), hindsight.options)
-        self.lower_bound = operation.lower_bound
-        desk = self.desk({request: self.offers[request] for request in travelling})
-        desk.accept_day([_renumbered(run, travelling) for run in operation.runs])
-        self.promised.update(desk.accepted)
-        for request in self.promised:
-            world.riders[request].answered_s = None  # nobody had to ask
-        refused = (request for request in travelling if request not in self.promised)
-        self._reasons: dict[int, Reason] = {
-            request: dispatch_reason(desk, self.running, self.offers[request]) for request in refused
-        }
+    def __init__(self, parts: Parts, hindsight: Hindsight) -> None:
+        super().__init__(parts, Immediate())
+        self._reasons: dict[int, Reason] = {}
+        travelling = [rider for rider in self.world.riders if rider.booking.would_travel]
+        if parts.schedule.trips:
+            self._fill_lines(
+                [rider.request for rider in travelling if parts.offers.of(rider.request)], hindsight
+            )
+        if parts.schedule.trips and self.world.study.settings.choice:
+            # The planner's offers leave out journeys that would be declined, so those are made now.
+            blind = parts.schedule.offers(self.world.day)
+            for rider in _unanswered(travelling):
+                assign(parts, rider, open_to(parts, rider, blind.of(rider.request)))
+        for vans in parts.zones:
+            self._fill_vans(
+                vans, [rider for rider in _unanswered(travelling) if not rider.booking.never_books]
+            )
+        for rider in _unanswered(travelling):
+            vans_reason = self.offer_van(rider, rider.booked_s)
+            if rider.answered_s is not None:
+                continue
+            if offers := parts.offers.of(rider.request):
+                self._reasons[rider.request] = dispatch_reason(Desk(parts, {}), parts.running, offers)
+            else:
+                self._reasons[rider.request] = vans_reason or self.design_reasons[rider.request]
+        for rider in travelling:
+            if rider.status == "declined":
+                rider.answered_s = rider.ended_s = rider.booked_s
+            else:
+                rider.answered_s = None  # nobody had to ask
 
     def asks_s(self, rider: Rider) -> int:
         return rider.booked_s
 
     def request(self, rider: Rider) -> None:
-        if rider.request not in self.offers:
-            super().request(rider)
-        elif rider.request in self._reasons:
-            rider.refuse(self._reasons[rider.request], self.world.now_s)
+        now_s = self.world.now_s
+        if rider.request in self._reasons:
+            rider.refuse(self._reasons[rider.request], now_s)
+        elif not (rider.booking.would_travel or self.parts.zones or self.parts.offers.of(rider.request)):
+            rider.refuse(self.design_reasons[rider.request], now_s)
         elif rider.booking.no_show:
-            rider.end("no_show", self.world.now_s)
+            rider.end("no_show", now_s)
+
+    def _fill_lines(self, requests: list[int], hindsight: Hindsight) -> None:
+        from planner.methods import operate  # the solvers are slow to import
+
+        parts = self.parts
+        schedule = parts.schedule
+        operation = operate(
+            schedule.timetable, schedule.trips, self.world.day.take(requests), hindsight.options
+        )
+        self.lower_bound = operation.lower_bound
+        desk = Desk(parts, {request: parts.offers.of(request) for request in requests})
+        desk.accept_day([_renumbered(run, requests) for run in operation.runs])
+
+    def _fill_vans(self, vans: ZoneVans, riders: list[Rider]) -> None:
+        """Plan a zone's day. Those who would decline their part in it are left to be offered what remains."""
+        world = self.world
+        requests = np.array([rider.request for rider in riders], dtype=np.int64)
+        rides = vans.rides[requests]
+        rides["board_from_s"] = np.maximum(rides["board_from_s"], [rider.booked_s for rider in riders])
+        vans.routes.rides[requests] = rides
+        inside = (rides["origin"] != NOWHERE) & (rides["destination"] != NOWHERE)
+        vans.routes = vans.terms.plan_day(vans.routes, requests[inside], world.now_s)
+        planned = [rider for rider in riders if vans.holds(rider.request)]
+        promises = [vans.promise(rider.request) for rider in planned]
+        for rider, promise in zip(planned, promises, strict=True):
+            board_s, alight_s = vans.routes.stops_of(rider.request)["time_s"].tolist()
+            times = JourneyTimes(promise.ready_s, alight_s, 0, board_s - promise.ready_s, 0, booked=True)
+            if world.declines(rider, times.loss_s(world.study, world.day, rider.request)):
+                vans.release(rider.request)
+            else:
+                rider.accept(promise, world.now_s)
+
+
+def _unanswered(riders: list[Rider]) -> list[Rider]:
+    return [rider for rider in riders if rider.answered_s is None]
 
 
 def _renumbered(run: Run, requests: list[int]) -> Run:

@@ -14,6 +14,5 @@ class Immediate:
 
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
         for request in requests:
-            quote = desk.best_quote(request)
-            if quote and quote.extra_cost < 0:
+            if quote := desk.best_quote(request, below=0.0):
                 desk.accept(quote)

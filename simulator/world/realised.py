@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scenarios.day import Day
+from scenarios.demand import with_choices
 from scenarios.settings import SimulationSettings
 from scenarios.study import Study
 from simulator.world.streams import Streams
@@ -25,6 +26,7 @@ class Booking:
     walk_up: bool = False
     cancel_s: int | None = None
     no_show: bool = False
+    never_books: bool = False  # such a rider walks up too, and gets no van
 
     @property
     def would_travel(self) -> bool:
@@ -48,9 +50,23 @@ def realise(study: Study, day: Day, replication: int = 0, seed: int = 0) -> Real
     day = _scaled(study, day, streams)
     leave_s = day.time_s - np.where(day.arrive_by, day.direct_s, 0)
     stated_s = day.time_s - np.clip(day.notice_s, 0, _LONGEST_NOTICE_S)
-    rows = zip(day.ids, leave_s.tolist(), stated_s.tolist(), strict=True)
-    bookings = tuple(_booking(settings, streams, *row) for row in rows)
-    return RealisedDay(day, replication, bookings, Traffic(settings, streams))
+    bookings = []
+    for row, request in enumerate(day.ids):
+        booking = _booking(settings, streams, request, leave_s.item(row), stated_s.item(row))
+        if day.never_books[row]:
+            booking = Booking(booking.leave_s, booking.leave_s, walk_up=True, never_books=True)
+        elif day.todays_rider[row]:  # the counts hold only those who travelled
+            booking = replace(booking, cancel_s=None, no_show=False)
+        bookings.append(booking)
+    return RealisedDay(day, replication, tuple(bookings), Traffic(settings, streams))
+
+
+def booked_ahead(day: Day) -> RealisedDay:
+    """The day if everybody booked long before, took any offer and travelled, with traffic as planned."""
+    day = replace(day, tolerance_s=np.full(len(day), np.inf), never_books=np.zeros(len(day), dtype=bool))
+    leave_s = day.time_s - np.where(day.arrive_by, day.direct_s, 0)
+    bookings = tuple(Booking(time_s, -_LONGEST_NOTICE_S) for time_s in leave_s.tolist())
+    return RealisedDay(day, 0, bookings, Traffic(SimulationSettings(), Streams(0, day.name, 0)))
 
 
 def _scaled(study: Study, day: Day, streams: Streams) -> Day:
@@ -58,15 +74,18 @@ def _scaled(study: Study, day: Day, streams: Streams) -> Day:
     demand = study.settings.demand
     if scale == 1:
         return day
-    copies = [int(scale + streams.uniform("scale", request)) for request in day.ids]
-    rows = np.repeat(np.arange(len(day)), np.array(copies, dtype=np.int64))
+    copies = np.array([int(scale + streams.uniform("scale", request)) for request in day.ids], dtype=np.int64)
+    if not day.todays_rider.all():  # they were counted, so only the others are in doubt
+        copies[day.todays_rider] = 1
+    rows = np.repeat(np.arange(len(day)), copies)
     scaled = day.take(rows)
     time_s = scaled.time_s.copy()
     for row in np.flatnonzero(rows[1:] == rows[:-1]) + 1:
         from_s = max(time_s[row] - _COPY_SPREAD_S, demand.start)
         to_s = min(time_s[row] + _COPY_SPREAD_S, demand.end)
         time_s[row] = from_s + int((to_s - from_s) * streams.uniform("copy", scaled.ids[row]))
-    return replace(scaled, time_s=time_s)
+    scaled = replace(scaled, time_s=time_s)
+    return with_choices(study.settings, scaled) if study.settings.choice else scaled
 
 
 def _booking(

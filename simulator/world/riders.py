@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from scenarios.day import Day
+from scenarios.study import Study
 from simulator.records import Connection, Reason, RiderRecord, Status
+from simulator.world.journeys import JourneyTimes
 from simulator.world.realised import Booking, RealisedDay
 
 
@@ -27,6 +28,8 @@ class Promise:
     station: str | None = None
     walk_to_s: int = 0
     walk_from_s: int = 0
+    part: str | None = None
+    booked: bool = False  # whether the journey could not be made without booking
 
 
 @dataclass(slots=True)
@@ -35,6 +38,7 @@ class Stage:
 
     vehicle: str
     trip: str | None
+    part: str | None
     board: Place
     board_s: int
     alight: Place | None = None
@@ -59,6 +63,8 @@ class Rider:
     connection: Connection | None = None
     change_walk_s: int = 0
     redispatched: bool = False
+    turned_up: bool = False  # at a stop, with no booking
+    declined_loss_s: float | None = None
 
     def accept(self, promise: Promise, now_s: int) -> None:
         """Take a promise. One who has already boarded is only told of the last walk."""
@@ -74,6 +80,13 @@ class Rider:
         self.answered_s = now_s
         self.end("refused", now_s, reason)
 
+    def decline(self, loss_s: float, now_s: int) -> None:
+        """Turn down an offer of this perceived loss, which is final."""
+        self.promise = None
+        self.answered_s = now_s
+        self.declined_loss_s = loss_s
+        self.end("declined", now_s)
+
     def end(self, status: Status, now_s: int, reason: Reason | None = None) -> None:
         """Give the party its final status. That happens exactly once."""
         if self.status is not None:
@@ -82,7 +95,7 @@ class Rider:
         self.ended_s = now_s
         self.reason = reason
 
-    def record(self, realised: RealisedDay) -> RiderRecord:
+    def record(self, study: Study, realised: RealisedDay, ride_limit_s: int) -> RiderRecord:
         """The party's row of `riders.csv`, once its status is final."""
         if self.status is None:
             raise RuntimeError(f"the service never settled request {self.request}")
@@ -93,17 +106,35 @@ class Rider:
         first, last = (stages[0], stages[-1]) if stages else (None, None)
         onward = last if len(stages) > 1 else None
         walk_s = wait_s = on_board_s = transfer_s = arrival_s = lost_s = None
+        loss_s = self.declined_loss_s
+        in_time = False
         if promise and first and last and last.alight_s is not None:
             on_board_s = sum(stage.alight_s - stage.board_s for stage in stages if stage.alight_s is not None)
             transfer_s = last.alight_s - first.board_s - on_board_s
             wait_s = max(first.board_s - promise.ready_s, 0) + max(transfer_s - self.change_walk_s, 0)
             walk_s = promise.walk_to_s + self.change_walk_s
             if self.status == "served":
-                walk_s = walk_s + promise.walk_from_s
+                walk_s += promise.walk_from_s
                 arrival_s = last.alight_s + promise.walk_from_s
                 arrival_s += 0 if onward else self.change_walk_s  # to a connection that was missed
                 set_out_s = min(promise.ready_s, first.board_s) - promise.walk_to_s
-                lost_s = self._time_lost_s(day, set_out_s, arrival_s)
+                times = JourneyTimes(set_out_s, arrival_s, walk_s, wait_s, len(stages) - 1, promise.booked)
+                lost_s = times.time_lost_s(day, row)
+                loss_s = times.loss_s(study, day, row)
+                excesses_s = [
+                    first.board_s - promise.ready_s - study.longest_wait_s,
+                    last.alight_s - first.board_s - ride_limit_s,
+                ]
+                # One who hails a van is ready now, whatever they had in mind.
+                if (
+                    day.arrive_by[row]
+                    and not study.shape.starts_at_hub
+                    and not (self.booking.walk_up and promise.booked)
+                ):
+                    excesses_s.append(
+                        abs(arrival_s - day.time_s.item(row)) - study.settings.service.tolerance_s
+                    )
+                in_time = max(excesses_s) <= study.settings.measures.on_time_late_s
         return RiderRecord(
             day=day.name,
             replication=realised.replication,
@@ -142,12 +173,9 @@ class Rider:
             connection=self.connection,
             redispatched=self.redispatched,
             time_lost_s=lost_s,
+            part=first.part if first else promise.part if promise else None,
+            onward_part=onward.part if onward else None,
+            todays_rider=bool(day.todays_rider[row]),
+            in_time=in_time,
+            perceived_loss_s=loss_s,
         )
-
-    def _time_lost_s(self, day: Day, set_out_s: int, arrival_s: int) -> int:
-        """The journey less the direct drive. Time is also lost by leaving late or arriving early."""
-        wanted_s = int(day.time_s[self.request])
-        direct_s = int(day.direct_s[self.request])
-        if day.arrive_by[self.request]:
-            return max(arrival_s, wanted_s) - set_out_s - direct_s
-        return arrival_s - wanted_s - direct_s

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import simpy
 
+from scenarios.arrays import Ints
 from scenarios.roads import Network, nearest
 from simulator.records import CallRecord
 from simulator.world.riders import Place, Rider, Stage
@@ -29,6 +30,7 @@ class OpenCall:
     in_service: bool = False
     trip: str | None = None
     line: str | None = None
+    route: str | None = None
     scheduled_s: int | None = None
     boarded: int = 0
     alighted: int = 0
@@ -39,11 +41,23 @@ class OpenCall:
 class Vehicle:
     """Use its generators with `yield from` inside one SimPy process. It joins the world's fleet when made."""
 
-    def __init__(self, world: World, name: str, place: Place, seats: int, start_s: int) -> None:
+    def __init__(
+        self,
+        world: World,
+        name: str,
+        place: Place,
+        seats: int,
+        start_s: int,
+        *,
+        vehicle_type: str | None,
+        zone: str | None = None,
+    ) -> None:
         self.world = world
         self.name = name
         self.place = place
         self.seats = seats
+        self.vehicle_type = vehicle_type
+        self.zone = zone
         self.number = len(world.vehicles)
         self.aboard: list[Rider] = []
         self.call = OpenCall(start_s, start_s)
@@ -52,15 +66,16 @@ class Vehicle:
 
     @property
     def station(self) -> int:
-        """The station that it is at. A broken vehicle is always at one."""
+        """The station that it is at. A bus is always at one."""
         return self.world.study.network.station_index[str(self.place.station)]
 
     def drive(
-        self, to: Place, planned_s: int, metres: float, *, in_service: bool
+        self, to: Place, planned_s: int, metres: float, *, in_service: bool, havens: Ints | None = None
     ) -> Generator[simpy.Event, Any, bool]:
         """End this call, drive, and begin the next. False means a breakdown: `evacuate` and `repair`.
 
-        A broken vehicle counts as being at the station nearest to where it stopped.
+        A vehicle that fails drives on, or back, to the nearest station, and stands there. A van keeps to the
+        stations `havens`, and may also stand at a door at either end of the drive.
         """
         world = self.world
         leave_s = self.world.now_s
@@ -69,9 +84,15 @@ class Vehicle:
         broken_s = world.traffic.breakdown_s(self.number, leave_s, leave_s + drive_s)
         if broken_s is not None:
             share = (broken_s - leave_s) / drive_s
-            to = self._stopped_at(to, share)
-            drive_s = broken_s - leave_s
-            metres = metres * share
+            haven = self._haven(to, share, havens)
+            if haven != to:
+                haven_s, haven_m = world.study.network.travel_between(
+                    np.array([self.place.node]), np.array([haven.node])
+                )
+                there_s = world.traffic.drive_s(self.place.node, haven.node, haven_s.item(), leave_s)
+                drive_s = max(broken_s - leave_s, there_s)
+                metres = max(metres * share, haven_m.item())
+                to = haven
         yield world.env.timeout(drive_s)
         self.place = to
         self.call = OpenCall(world.now_s, world.now_s, drive_s, float(metres), in_service)
@@ -101,7 +122,9 @@ class Vehicle:
     def pick_up(self, rider: Rider) -> int:
         """Let a party on, and return the dwell that it adds. Check `absent` first."""
         self.aboard.append(rider)
-        rider.stages.append(Stage(self.name, self.call.trip, self.place, self.world.now_s))
+        rider.stages.append(
+            Stage(self.name, self.call.trip, self.call.route or self.zone, self.place, self.world.now_s)
+        )
         self.call.boarded += rider.party
         self.call.done_s = self.world.now_s
         settings = self.world.settings
@@ -162,17 +185,27 @@ class Vehicle:
                 in_service=call.in_service,
                 layover_s=call.layover_s,
                 breakdown=call.breakdown,
+                part=call.route or self.zone,
+                vehicle_type=self.vehicle_type,
             )
         )
 
-    def _stopped_at(self, to: Place, share: float) -> Place:
+    def _haven(self, to: Place, share: float, havens: Ints | None) -> Place:
+        """Where a vehicle stands that fails after this share of a drive."""
         network = self.world.study.network
         path = network.node_path_xy(self.place.node, to.node)
         along_m = np.concatenate([[0], np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1))])
         point = np.array([[np.interp(share * along_m[-1], along_m, axis) for axis in path.T]])
-        # A hub is left out, or a breakdown would deliver riders to it.
-        streets = np.setdiff1d(np.arange(len(network.station_ids)), network.hubs)
-        return station_place(network, int(nearest(point, network.station_xy, streets)[0][0]))
+        stations = np.arange(len(network.station_ids)) if havens is None else havens
+        if self.aboard:  # a breakdown must not deliver riders to a hub
+            stations = np.setdiff1d(stations, network.hubs)
+        places = [place for place in (self.place, to) if place.station is None]
+        if len(stations):
+            places.append(station_place(network, int(nearest(point, network.station_xy, stations)[0][0])))
+        return min(
+            places or [self.place],
+            key=lambda place: float(np.linalg.norm(network.node_xy[place.node] - point)),
+        )
 
 
 def absent(rider: Rider) -> bool:

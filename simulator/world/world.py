@@ -8,11 +8,13 @@ from simpy.events import NORMAL, EventPriority
 
 from scenarios.study import Study
 from simulator.records import CallRecord, DayRecords
+from simulator.world.journeys import ride_limit_s
 from simulator.world.realised import RealisedDay
 from simulator.world.riders import Rider
 
 Steps = Generator[simpy.Event, Any, None]
 _DAY_S = 86400
+_ROUNDING_S = 1e-3
 
 
 class Operator(Protocol):
@@ -70,18 +72,30 @@ class World:
         """Like `until`, but after all else in that second of a lower rank, so nobody just misses a bus."""
         return _LastInSecond(self.env, max(time_s - self.now_s, 0), rank)
 
+    def declines(self, rider: Rider, loss_s: float) -> bool:
+        """Whether a rider turns down a journey of this perceived loss. Only the first offer can be."""
+        has_accepted = rider.promise is not None or rider.turned_up
+        return not has_accepted and loss_s > self.day.tolerance_s.item(rider.request) + _ROUNDING_S
+
     def run(self, service: Operator, mode: str, policy: str) -> DayRecords:
         """Let every rider ask the service, run the day to its end, and return what happened."""
         for rider in self.riders:
             self.env.process(self._live(rider, service))
+        return self.finish(mode, policy)
+
+    def finish(self, mode: str, policy: str) -> DayRecords:
+        """Run the day to its end, and return what happened."""
         self.env.run()
+        limits_s = ride_limit_s(self.study, self.day.direct_s).tolist()
         return DayRecords(
             mode=mode,
             policy=policy,
             day=self.day.name,
             replication=self.realised.replication,
             requests=self.day,
-            riders=tuple(rider.record(self.realised) for rider in self.riders),
+            riders=tuple(
+                rider.record(self.study, self.realised, limits_s[rider.request]) for rider in self.riders
+            ),
             calls=tuple(call for vehicle in self.vehicles for call in vehicle.finish()),
             vehicles=len(self.vehicles),
         )

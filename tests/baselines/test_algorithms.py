@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from baselines.rideshare import chaining, pooling
-from baselines.rideshare.insertion import NEVER_S, RIDE
-from baselines.rideshare.schedule import CarSchedule, FleetState
+from planner.model import NEVER_S
+from planner.pricing.vans import RIDE, VanDuty, VanRoutes, VanRules
 
 PLACES = 6
 
@@ -17,7 +17,8 @@ def random_fleet(random, vehicles, seats):
     np.fill_diagonal(drive_s, 0)
     for via in range(PLACES):
         drive_s = np.minimum(drive_s, drive_s[:, [via]] + drive_s[[via]])
-    return FleetState(random.integers(PLACES, size=vehicles), seats, 1, drive_s.astype(np.int32), dwell_s=1)
+    starts = random.integers(PLACES, size=vehicles)
+    return VanRules(seats, 1, drive_s.astype(np.int32), np.arange(PLACES) % 2 + 1), starts
 
 
 def random_rides(random, count, fleet, span_s=50, spare_s=12):
@@ -52,7 +53,7 @@ def drive_through(fleet, place, time_s, order, rides, ready_s):
         ride = rides[request]
         sign = 1 if boards else -1
         to = ride["origin" if boards else "destination"]
-        time_s += 0 if to == place else fleet.drive_s[place, to] + fleet.dwell_s
+        time_s += 0 if to == place else fleet.drive_s[place, to] + fleet.dwell_s[to]
         times_s[request, boards] = time_s = max(time_s, ready_s.get(request, 0) if boards else 0)
         place = to
         time_s = time_s + ride["boarding_s" if boards else "alighting_s"]
@@ -84,16 +85,16 @@ def order_of(stops):
 @pytest.mark.parametrize("seed", range(25))
 def test_insertion_finds_a_place_exactly_when_there_is_one(seed):
     random = np.random.default_rng(seed)
-    fleet = random_fleet(random, vehicles=2, seats=3)
+    fleet, starts = random_fleet(random, vehicles=2, seats=3)
     rides = random_rides(random, 12, fleet)
-    schedule = CarSchedule(fleet, 0)
+    schedule = VanRoutes(fleet, [VanDuty(start, 0) for start in starts], len(rides))
     promised_s = {}
     window_s = 6
 
     limits = plain(rides)
 
     def keeps_promises(vehicle, order, promised_s):
-        times_s = drive_through(fleet, fleet.start[vehicle], 0, order, limits, promised_s)
+        times_s = drive_through(fleet, starts[vehicle], 0, order, limits, promised_s)
         return times_s is not None and within_limits(times_s, limits, promised_s, window_s)
 
     for request, ride in enumerate(rides):
@@ -107,11 +108,12 @@ def test_insertion_finds_a_place_exactly_when_there_is_one(seed):
             for first, last in combinations_with_replacement(range(len(order) + 1), 2)
             for board_s in range(ride["board_from_s"], ride["board_to_s"] + 1)
         )
-        found = schedule.insert(request, ride, 0, window_s)
+        found = schedule.find(ride, 0)
         assert (found is not None) == possible
         if found:
-            vehicle, stops = found
-            promised_s[request] = stops[0]["from_s"]
+            vehicle = found.van
+            schedule.insert(request, ride, found)
+            promised_s[request], _ = schedule.promise(request, window_s)
             assert keeps_promises(vehicle, order_of(schedule.stops(vehicle)), promised_s)
     assert 2 < len(promised_s) < len(rides)
 
@@ -140,7 +142,7 @@ def least_driving(fleet, rides, requests):
 @pytest.mark.parametrize("seed", range(10))
 def test_pairs_are_the_matching_that_drives_least(seed):
     random = np.random.default_rng(seed)
-    fleet = random_fleet(random, vehicles=1, seats=2)
+    fleet, _ = random_fleet(random, vehicles=1, seats=2)
     rides = random_rides(random, 8, fleet, span_s=15)
     groups = [group for size in (1, 2) for group in combinations(range(8), size)]
     driving_s = {group: least_driving(fleet, rides, group) for group in groups}
@@ -163,7 +165,7 @@ def test_pairs_of_pairs_take_their_best_order():
     sizes = set()
     for seed in range(5):
         random = np.random.default_rng(seed)
-        fleet = random_fleet(random, vehicles=1, seats=4)
+        fleet, _ = random_fleet(random, vehicles=1, seats=4)
         rides = random_rides(random, 7, fleet, span_s=8, spare_s=25)
         rides["party"] = 1
         rides["wheelchairs"][1:] = 0
@@ -177,13 +179,13 @@ def test_pairs_of_pairs_take_their_best_order():
 @pytest.mark.parametrize("seed", range(10))
 def test_chains_of_fixed_rides_serve_most_and_then_drive_least(seed):
     random = np.random.default_rng(seed)
-    fleet = random_fleet(random, vehicles=2, seats=2)
+    fleet, starts = random_fleet(random, vehicles=2, seats=2)
     rides = np.sort(random_rides(random, 7, fleet, spare_s=0), order="board_from_s")
     pools = [pooling.pool_rides(rides, np.array([request]), fleet)[0] for request in range(7)]
 
     def score(routes):
         riders = driving_s = 0
-        for start, requests in zip(fleet.start, routes, strict=True):
+        for start, requests in zip(starts, routes, strict=True):
             order = list(product(requests, (True, False)))
             times_s = drive_through(fleet, start, 0, order, rides, dict(enumerate(rides["board_from_s"])))
             if not within_limits(times_s, rides):
@@ -193,7 +195,7 @@ def test_chains_of_fixed_rides_serve_most_and_then_drive_least(seed):
                 *(rides[request][end] for request in requests for end in ("origin", "destination")),
             ]
             driving_s += sum(fleet.drive_s[pair] for pair in pairwise(places))
-            driving_s += fleet.drive_s[places[-1], fleet.start].min()
+            driving_s += fleet.drive_s[places[-1], starts].min()
             riders += rides["party"][requests].sum()
         return riders, -driving_s
 
@@ -201,5 +203,5 @@ def test_chains_of_fixed_rides_serve_most_and_then_drive_least(seed):
         score([np.flatnonzero(np.array(choice) == vehicle) for vehicle in range(2)])
         for choice in product(range(3), repeat=7)
     )
-    chains = chaining.chain_pools(pools, fleet, 0)
+    chains = chaining.chain_pools(pools, fleet, starts, 0)
     assert score([[pool.stops[0]["request"] for pool, _ in chain] for chain in chains]) == best

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from baselines import RideShare
-from baselines.rideshare import places
 from scenarios.errors import InputError
 from scenarios.settings.base import clock_seconds as at
+from simulator.vans import places
 from simulator.world.realised import realise
 from tests.simulator.rehearsal import Script
 from tests.towns import Ride, with_settings, written_study
@@ -180,8 +180,9 @@ def test_another_car_fetches_riders_after_a_breakdown():
 
 
 def test_a_breakdown_on_the_way_to_a_pickup_leaves_the_promise_as_it_was():
+    # The car fails 50 s short of A. It gets there, and only then is another sent, which needs 610 s.
     (rider,) = run_staged(road([leaving("r", "07:30", "A")], vehicles=2), 1, breakdown="07:26").riders
-    assert (rider.vehicle, rider.promised_to_s, rider.board_s) == ("car-2", at("07:35"), at("07:36:10"))
+    assert (rider.vehicle, rider.promised_to_s, rider.board_s) == ("car-2", at("07:35"), at("07:37"))
 
 
 def test_with_no_other_car_riders_are_stranded_until_the_repair():
@@ -190,11 +191,13 @@ def test_with_no_other_car_riders_are_stranded_until_the_repair():
     assert [rider.status for rider in records.riders] == ["stranded", "served"]
 
 
-@pytest.mark.parametrize(("time", "walk_s"), [("07:33:15", 0), ("07:31:40", 800)])
-def test_a_breakdown_within_a_walk_of_the_destination_ends_the_ride(time, walk_s):
+@pytest.mark.parametrize(
+    ("time", "stands", "walk_s"), [("07:33:15", "07:33:20", 0), ("07:31:40", "07:31:40", 800)]
+)
+def test_a_breakdown_within_a_walk_of_the_destination_ends_the_ride(time, stands, walk_s):
     rules = {"pattern": "point-to-point", "max_walk_m": 1000, "walk_speed_mps": 1.25}
     (rider,) = run_staged(road([leaving("r", "07:30", "A", "C")], **rules), 1, breakdown=time).riders
-    assert (rider.status, rider.walk_s, rider.arrival_s) == ("served", walk_s, at(time) + walk_s)
+    assert (rider.status, rider.walk_s, rider.arrival_s) == ("served", walk_s, at(stands) + walk_s)
 
 
 def test_idle_cars_wait_where_the_training_days_had_late_bookings():

@@ -31,12 +31,26 @@ def plan_of(study, *trip_ids, mode="microtransit"):
         if timetable.chains_trips:
             running = [timetable.trips[index] for index in np.flatnonzero(chosen)]
             chosen[trip.index] = empty_running_s(timetable, running) < np.inf
-        elif not timetable.today:
+        elif not timetable.all_given:
             chosen[trip.index] = all(chosen[one].sum() <= timetable.fleet for one in timetable.fleet_groups)
     trips = tuple(np.flatnonzero(chosen).tolist())
     runs = tuple(empty_run(timetable.trips[trip]) for trip in trips)
     search = Search(SolveOptions(mode=mode), best=Design(trips, (runs,) * len(study.train), 0.0))
     return make_plan(timetable, search, "converged")
+
+
+def keepable(study):
+    """The study with any published timetable slowed to what hurrying can keep, and a bus for each trip."""
+    if study.today is None:
+        return study
+
+    def slowed(line):
+        least_s = np.ceil(study.hop_s[line.stops[:-1], line.stops[1:]] / 1.4).astype(int)
+        return replace(line, times_s=(0, *np.maximum(np.diff(line.times_s), least_s).cumsum().tolist()))
+
+    trips = tuple(replace(trip, vehicle=trip.feed_trip_id) for trip in study.today.trips)
+    today = replace(study.today, lines=tuple(map(slowed, study.today.lines)), trips=trips)
+    return replace(study, lines=today.lines, today=today)
 
 
 @dataclass(frozen=True)
@@ -101,7 +115,7 @@ def check_records(study, records):
             assert _is_at(calls, rider.board_station, rider.board_s, "boarded")
             last = duties[rider.onward_vehicle or rider.vehicle]
             assert _is_at(last, rider.alight_station, rider.alight_s, "alighted")
-    if not any(rider.onward_trip for rider in records.riders):
+    if not any(rider.onward_vehicle for rider in records.riders):
         assert carried == +Counter({name: sum(call.boarded for call in duties[name]) for name in duties})
 
 
@@ -113,8 +127,9 @@ def check_kept(study, records):
     for rider in records.riders:
         assert rider.status != "stranded"
         assert rider.connection in (None, "made")
-        assert (rider.connection is None) == (rider.onward_trip is None)
+        assert (rider.connection is None) == (rider.onward_vehicle is None)
         if rider.status == "served":
+            assert rider.in_time or service.pattern == "point-to-point"  # which keeps time at the stop
             assert rider.promised_from_s <= rider.board_s <= rider.promised_to_s
             assert rider.wait_s - (rider.transfer_s or 0) <= max(service.max_wait_s, service.tolerance_s)
             if service.max_ride_factor is not None:
@@ -133,7 +148,7 @@ def _check_rider(rider, policy):
     assert (rider.reason is not None) == (rider.status in ("refused", "stranded"))
     assert (rider.arrival_s is not None) == (rider.status == "served")
     assert rider.would_travel or rider.board_s is None
-    if rider.status in ("refused", "cancelled", "no_show"):
+    if rider.status in ("refused", "cancelled", "no_show", "declined"):
         assert rider.board_s is None
     if rider.board_s is not None:
         assert rider.board_s <= rider.alight_s <= rider.ended_s
@@ -152,21 +167,22 @@ def _check_duty(study, calls):
     assert load == 0
     for before, after in pairwise(calls):
         assert before.depart_s + before.layover_s <= after.arrive_s - after.drive_s
-        # A feed may give two stops the same time.
-        assert after.drive_s > 0 or after.breakdown or after.node == before.node or study.today
+        assert after.drive_s > 0 or after.node == before.node
         assert after.in_service or after.drive_s == 0 or before.load == 0
 
 
 def _check_stops_made(study, records):
     """A vehicle that calls at all stops makes them in order, and leaves none before its published time."""
-    if records.mode == "microtransit" and study.settings.service.stops != "all":
-        return
     names = study.network.station_ids
     by_trip = defaultdict(list)
     for call in records.calls:
         by_trip[call.trip].append(call)
     for trip in Timetable(study, records.mode).trips:
-        if trip.id in by_trip and trip.id not in records.cancelled_trips:
+        if (
+            trip.timed_line.calls_at_all_stops
+            and trip.id in by_trip
+            and trip.id not in records.cancelled_trips
+        ):
             calls = iter(by_trip[trip.id])
             times_s = trip.departure_s + trip.timed_line.offsets_s
             for stop, time_s in zip(trip.timed_line.stops, times_s, strict=True):

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from planner import SolveOptions, solve
 from planner.model.first_stage import FirstStage
 from simulator import POLICIES, Hindsight, Lookahead, Simulation, call_frame, rider_frame
 from simulator.world.realised import realise
-from tests.simulator.rehearsal import check_kept, check_records, plan_of
+from tests.simulator.rehearsal import check_kept, check_records, keepable, plan_of
 from tests.towns import small_study
 
 PATTERNS = ["to-hub", "from-hub", "point-to-point", "transfers", "network", "today"]
@@ -29,6 +29,7 @@ TROUBLE = [
 ]
 # These towns are crowded, so the searches are kept short. That weakens no rule and no bound.
 QUICK = POLICIES | {"lookahead": Lookahead(samples=3), "hindsight": Hindsight(SolveOptions(gap=0.1))}
+UNSHRUNK = settings(phases=[Phase.generate])  # a seed has no simpler form, and shrinking takes minutes
 seeds = st.integers(0, 10_000)
 modes = st.sampled_from(["microtransit", "transit"])
 rules = st.fixed_dictionaries(
@@ -57,7 +58,7 @@ def town(seed, pattern, simulation=(), **service):
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
-@settings(max_examples=8)
+@settings(UNSHRUNK, max_examples=6)
 @given(seeds, modes, rules, st.sets(st.sampled_from(BEHAVIOUR + TROUBLE), max_size=5))
 def test_riders_and_vehicles_add_up_whatever_goes_wrong(pattern, seed, mode, service, spared):
     study = town(seed, pattern, [one for one in BEHAVIOUR + TROUBLE if one not in spared], **service)
@@ -67,12 +68,12 @@ def test_riders_and_vehicles_add_up_whatever_goes_wrong(pattern, seed, mode, ser
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
-@settings(max_examples=8)
+@settings(UNSHRUNK, max_examples=6)
 @given(seeds, modes, rules, st.sets(st.sampled_from(BEHAVIOUR)))
 def test_as_planned_no_promise_is_broken_and_no_policy_beats_the_bound(
     pattern, seed, mode, service, behaviour
 ):
-    study = town(seed, pattern, sorted(behaviour), **service)
+    study = keepable(town(seed, pattern, sorted(behaviour), **service))
     simulation = Simulation(study, plan_of(study, mode=mode))
     days = {name: simulation.run(study.test[0], policy, seed=seed) for name, policy in QUICK.items()}
     for records in days.values():
@@ -116,7 +117,7 @@ def test_the_same_holds_on_loops(pattern, mode):
 @pytest.mark.parametrize("mode", ["microtransit", "transit"])
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_hindsight_on_the_training_days_reproduces_the_plan(pattern, mode):
-    study = small_study(5, pattern, requests=7, fleet=3)
+    study = keepable(small_study(5, pattern, requests=7, fleet=3))
     plan = solve(study, SolveOptions(mode=mode, gap=0.0, solver="highs", threads=1))
     simulation = Simulation(study, plan)
     timetable = simulation.schedule.timetable

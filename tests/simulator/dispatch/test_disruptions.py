@@ -137,7 +137,7 @@ def test_a_trip_from_the_hub_stops_for_a_stranded_rider():
 def test_a_breakdown_at_the_destination_ends_the_ride():
     rides = [Ride("b", "07:00", destination="B", arrive_by=False)]
     rider = rehearse(street(rides, **FROM_HUB), FIRST, breakdowns=[(0, "07:06:35")]).riders[0]
-    assert (rider.status, rider.arrival_s) == ("served", at("07:06:35"))
+    assert (rider.status, rider.arrival_s) == ("served", at("07:06:40"))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from planner.pricing import rerouting
 from planner.pricing.kernel.tables import Effort
 from simulator import Batch, Immediate, Lookahead, Simulation
 from simulator.dispatch import desk, running_trips
-from tests.simulator.rehearsal import check_kept, check_records, plan_of
+from tests.simulator.rehearsal import check_kept, check_records, keepable, plan_of
 from tests.towns import small_study
 
 POLICIES = [Immediate(), Batch(), Lookahead(samples=3, stations=2, trips=2)]
@@ -67,6 +67,7 @@ def test_promises_stay_exact_when_every_search_is_cut_short(pattern, monkeypatch
     study = small_study(
         1, pattern, fleet=9, first_departure="06:50", tolerance_s=900, overrides=behaviour, **RICH
     )
+    study = keepable(study)
     simulation = Simulation(study, plan_of(study))
     for policy in POLICIES:
         records = simulation.run(study.test[0], policy)

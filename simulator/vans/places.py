@@ -8,6 +8,7 @@ import numpy as np
 from scenarios.arrays import Floats, Ints, round_up
 from scenarios.roads import Network, nearest
 from scenarios.study import Study
+from simulator.world import Place
 
 # The tables grow with its square: 128 MB at this size.
 MOST_PLACES = 4000
@@ -31,16 +32,19 @@ class Places:
         found[missing] = nearest(self.node_xy[nodes[missing]], self.node_xy[self.node])[0]
         return found
 
+    def place(self, index: int) -> Place:
+        """A place as vehicles and records know it."""
+        return Place(int(self.node[index]), self.station[index])
+
     def nearest(self, node: int) -> int:
         """The place for one road node."""
         return int(self.at(np.array([node]))[0])
 
 
-def places_of(study: Study, nodes: Ints) -> Places:
-    """Places for the given nodes and all stations. Beyond `MOST_PLACES`, close neighbours share one."""
+def places_of(study: Study, nodes: Ints, kept: Ints) -> Places:
+    """Places for these nodes. Beyond `MOST_PLACES` close neighbours share one, but not those `kept`."""
     network = study.network
-    nodes = _thinned(np.union1d(nodes, network.station_node), network.node_xy)
-    nodes = np.union1d(nodes, base_nodes(study)).astype(np.int64)
+    nodes = np.union1d(_thinned(np.unique(nodes), network.node_xy), kept).astype(np.int64)
     step_s = study.settings.service.time_step_s
     known = _known_places(network, step_s)
     key = nodes.tobytes()
@@ -50,16 +54,6 @@ def places_of(study: Study, nodes: Ints) -> Places:
             del known[next(iter(known))]
         known[key] = _connected(network, nodes, step_s)
     return known[key]
-
-
-def base_nodes(study: Study) -> Ints:
-    """Where vehicles start the day: the hubs, the depot, or else the station nearest the usual pickups."""
-    network = study.network
-    if network.hubs or network.depot is not None:
-        return network.station_node[list(network.hubs or [network.depot or 0])]
-    pickups = np.concatenate([day.origin.station for day in study.train])
-    at_station = np.bincount(pickups, minlength=len(network.station_ids))
-    return network.station_node[[int((network.drive_s @ at_station).argmin())]]
 
 
 def _thinned(nodes: Ints, node_xy: Floats) -> Ints:
