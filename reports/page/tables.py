@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from experiments.outcomes import Summary
+from reports.wording.doubts import misses_count
 from reports.wording.figures import NO_VALUE, figure, share_text, signed_text
 from reports.wording.kinds import REPORTERS, VEHICLES
 from reports.wording.tables import TextCell, TextRow, TextTable
@@ -10,8 +11,6 @@ from scenarios.service import USUAL_TYPE
 from simulator.measures import CountRow, EquityRow, PartRow
 
 _PART_KINDS = {"fixed": "fixed route", "deviating": "deviating route", "zone": "on-demand zone"}
-_FAR_FROM_COUNT = 0.1  # a replay that differs by more than this share, and by `_LEAST_MISS`, is flagged
-_LEAST_MISS = 10
 
 
 def parts_table(summary: Summary, mode: str) -> TextTable | None:
@@ -132,10 +131,9 @@ def _count_row(row: CountRow, name: str, group: str = "") -> TextRow:
     counted = round(row.counted)
     replayed = round(row.boardings)
     miss = replayed - counted
-    flagged = abs(miss) > max(_FAR_FROM_COUNT * counted, _LEAST_MISS)
     cells = {
         "counted": TextCell(f"{counted:,}"),
         "replayed": TextCell(f"{replayed:,}"),
-        "difference": TextCell(signed_text(miss), flagged=flagged),
+        "difference": TextCell(signed_text(miss), flagged=misses_count(row)),
     }
     return TextRow(name, TextCell(name), cells, group)

@@ -10,13 +10,17 @@ from reports.wording.standings import Standings
 from reports.wording.tables import TextCell, TextRow, TextTable
 from reports.wording.verdict import favoured, featured
 from scenarios.findings import counted
+from simulator.measures import CountRow
 
+_FAR_FROM_COUNT = 0.1  # as a share of the count
+_LEAST_MISS = 10  # boardings
 _UNCHECKED = "No forecast here has been checked against a real change of service."
 
 
 def doubts(summary: Summary) -> Iterator[Sentence]:
     """The assumptions and the signs of trouble that a reader should weigh before deciding."""
     yield from _too_productive(summary)
+    yield from _counts_missed(summary)
     yield from _unequal_loss(summary)
     yield Sentence("Riders' habits are assumed.", ridership_caveat(summary))
     if summary.synthetic_demand:
@@ -50,6 +54,20 @@ def _too_productive(summary: Summary) -> Iterator[Sentence]:
             f"Nine in ten {REPORTERS[busiest.reporter]} in the United States reach {busiest.high:.1f} at "
             "most, so the riders shown may be too many.",
         )
+
+
+def misses_count(row: CountRow) -> bool:
+    """Whether a replay's boardings are far enough from those counted to be pointed out."""
+    return abs(row.boardings - row.counted) > max(_FAR_FROM_COUNT * row.counted, _LEAST_MISS)
+
+
+def _counts_missed(summary: Summary) -> Iterator[Sentence]:
+    for row in summary.counts:
+        if row.route is None and row.hour is None and misses_count(row):
+            yield Sentence(
+                "Today is not matched well.",
+                f"It is replayed with {row.boardings:,.0f} boardings, where {row.counted:,.0f} were counted.",
+            )
 
 
 def _unequal_loss(summary: Summary) -> Iterator[Sentence]:

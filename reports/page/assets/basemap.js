@@ -54,7 +54,7 @@ function legible(map, labels) {
     if (label.room_m && label.room_m * 2 ** map.getZoom() < LEAST_ROOM * width) continue;
     if (shown.some((other) => other.text === label.text && other.centre.distanceTo(centre) < SAME_NAME_APART)) continue;
     // Landmarks and stops have no length to say at which zoom they belong, so they keep their distance instead.
-    const spacing = ["landmark", "stop"].includes(label.kind) ? 3.5 : 1;
+    const spacing = ["landmark", "stop"].includes(label.kind) ? 6 : 1;
     const boxes = footprint(centre, width, height * spacing, label.angle ?? 0);
     if (!boxes.every((box) => inView(box) && taken.every((other) => apart(box, other)))) continue;
     taken.push(...boxes);
@@ -64,10 +64,11 @@ function legible(map, labels) {
 }
 
 /** Keep the map labelled. `map.setLabels` adds labels of its own, which go before all but places. */
-function addLabels(map) {
+function addLabels(map, landmarks) {
   const layer = L.layerGroup().addTo(map);
   map.createPane("labels").style.zIndex = 450;
-  const [places, rest] = [true, false].map((wanted) => LABELS.filter(({ kind }) => (kind === "place") === wanted));
+  const places = LABELS.filter(({ kind }) => kind === "place");
+  const rest = LABELS.filter(({ kind }) => kind !== "place" && (landmarks || kind !== "landmark"));
   let own = [];
   const draw = () => {
     layer.clearLayers();
@@ -123,8 +124,8 @@ function addHubs(map) {
   }
 }
 
-/** A map in the element `id`, which opens on the service area. */
-function baseMap(id) {
+/** A map in the element `id`, which opens on the service area. Landmarks' names would hide a map's own marks. */
+function baseMap(id, { landmarks = false } = {}) {
   const map = L.map(id, {
     crs: L.CRS.Simple,
     renderer: L.canvas({ tolerance: 3 }),
@@ -150,6 +151,6 @@ function baseMap(id) {
   drawToFit(reset);
   addStreetsAndWater(map);
   addHubs(map);
-  addLabels(map);
+  addLabels(map, landmarks);
   return map;
 }

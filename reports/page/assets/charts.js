@@ -4,6 +4,7 @@
 const MODES = Object.entries(DATA.modes).map(([name, mode]) => ({ name, ...mode, ...DATA.outcomes[name] }));
 const NO_TRIPS = "This design runs no trips.";
 const PAGE_HEIGHT = 820;
+const MOST_ROWS = 24;
 const CLOCK_STEPS_S = [300, 900, 1800, 3600, 7200, 14400, 28800];
 const PUNCTUALITY = [
   { least: 0.9, colour: "#0072b2", symbol: "circle" },
@@ -148,14 +149,21 @@ function convergence(history) {
   });
 }
 
+/** Of a feed's many variants, the two of each route that run most often. */
+function mainLines(lines) {
+  if (lines.length <= MOST_ROWS) return lines;
+  return byRoute(lines).flatMap((own) => own.toSorted((a, b) => b.trips.length - a.trips.length).slice(0, 2));
+}
+
 function designCharts() {
   const mode = byId("design-mode").value;
   const { lines, history } = DATA.designs[mode];
   document.querySelectorAll(".design-name").forEach((name) => (name.textContent = DATA.modes[mode].label));
   // Today's trips were not searched for, so there is no design to judge.
   byId("convergence").closest("figure").hidden = DATA.modes[mode].given;
-  loads(lines);
-  punctuality(lines);
+  byId("main-lines").hidden = mainLines(lines).length === lines.length;
+  loads(mainLines(lines));
+  punctuality(mainLines(lines));
   blocks(lines);
   if (!DATA.modes[mode].given) convergence(history);
 }

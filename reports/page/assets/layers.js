@@ -2,6 +2,7 @@
 // What the maps draw of a service: its lines, corridors, zones and demand.
 
 const MANY_LINES = 16;
+const MANY_STOPS = 100;
 const ZONE_COLOUR = "#009e73";
 
 /** A path with the distance to each of its points. */
@@ -139,23 +140,27 @@ function lineLayer(lines) {
       { sticky: true },
     ),
   );
-  const looks = { radius: crowded ? 2.2 : 3.5, weight: crowded ? 1.2 : 2, fillColor: "#fff", fillOpacity: 1 };
-  const stops = lines.flatMap((line) =>
-    line.stops.map((stop) =>
-      L.circleMarker([stop.y, stop.x], { ...looks, color: line.colour }).bindTooltip(
-        element("span", stop.name),
-      ),
-    ),
+  const timed = new Map(lines.flatMap(({ stops, colour }) => stops.map((stop) => [`${stop.x} ${stop.y}`, { ...stop, colour }])));
+  const small = crowded || timed.size > MANY_STOPS;
+  const looks = { radius: small ? 1.8 : 3.5, weight: small ? 1 : 2, fillColor: "#fff", fillOpacity: 1 };
+  const stops = [...timed.values()].map(({ x, y, name, colour }) =>
+    L.circleMarker([y, x], { ...looks, color: colour }).bindTooltip(element("span", name)),
   );
   const marks = [...(crowded ? [] : byRoute(lines).flatMap((own) => own.slice(0, 2).flatMap(arrows))), ...transferMarks(lines)];
   return L.layerGroup([...casings, ...roads, ...stops, ...marks]);
 }
 
+/** The radius in metres of a disc whose area stands for a count. A few very busy places must not shrink the rest. */
+function discScale(counts) {
+  const sorted = counts.toSorted((a, b) => a - b);
+  const fillsCell = Math.max(sorted[Math.floor(0.95 * sorted.length)], sorted.at(-1) / 5);
+  return (count) => 0.8 * DATA.demand_radius_m * Math.sqrt(count / fillsCell);
+}
+
 /** A disc for those served inside a disc for all, each with an area in proportion to its requests. */
 function demandLayer(mode) {
-  const places = DATA.outcomes[mode].demand;
-  const most = greatest(places.map(([, , requests]) => requests));
-  const radius = (requests) => 0.75 * DATA.demand_radius_m * Math.sqrt(requests / most);
+  const places = DATA.outcomes[mode].demand.toSorted((a, b) => b[2] - a[2]);
+  const radius = discScale(places.map(([, , requests]) => requests));
   const discs = places.flatMap(([x, y, requests, served]) => {
     const all = { radius: radius(requests), stroke: false, fillColor: "#f0b73f", fillOpacity: 0.8 };
     const part = {
@@ -177,9 +182,10 @@ function demandLayer(mode) {
 /** The timed stops whose names are words and not codes, those that most lines share first. */
 function stopLabels(lines) {
   const stops = lines.flatMap((line) => line.stops).filter(({ name }) => /\p{L}{3}/u.test(name));
-  const calls = (name) => stops.filter((stop) => stop.name === name).length;
-  return stops
+  const byName = new Map();
+  for (const stop of stops) byName.set(stop.name, { ...stop, calls: 1 + (byName.get(stop.name)?.calls ?? 0) });
+  return [...byName.values()]
     .filter(({ name }) => GROUND.hubs.every((hub) => hub.name !== name))
-    .sort((a, b) => calls(b.name) - calls(a.name))
-    .map(({ name, x, y }) => ({ text: shorten(name, 28), kind: "stop", x, y }));
+    .sort((a, b) => b.calls - a.calls)
+    .map(({ name, x, y }) => ({ text: shorten(name, 24), kind: "stop", x, y }));
 }

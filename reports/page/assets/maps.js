@@ -16,7 +16,7 @@ function showKeys(lines, zones) {
 }
 
 function networkMap() {
-  const map = baseMap("network-map");
+  const map = baseMap("network-map", { landmarks: true });
   const shown = L.layerGroup().addTo(map);
   const [modeChoice, lineChoice] = [byId("map-mode"), byId("map-line")];
   const names = L.layerGroup().addTo(map);

@@ -121,10 +121,9 @@ class Player {
     byId("declined").hidden = !this.day.journeys.some((journey) => journey.status === "declined");
     this.map.setLabels(zoneLabels(zonesOf(mode)));
     this.lines.clearLayers().addLayer(zoneLayer(zonesOf(mode)));
-    for (const line of linesOf(mode)) {
-      this.lines.addLayer(
-        L.polyline(decode(line.road), { color: line.colour, weight: 2.5, opacity: 0.4, interactive: false }),
-      );
+    for (const own of byRoute(linesOf(mode))) {
+      const looks = { color: own[0].colour, weight: 2.5, opacity: 0.4, interactive: false };
+      this.lines.addLayer(L.polyline(own.map((line) => decode(line.road)), looks));
     }
     this.draw();
   }

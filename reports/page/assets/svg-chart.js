@@ -121,15 +121,19 @@ class Chart {
     this.taken.push({ x: this.x(x), y: this.y(y), width: size, height: size });
   }
 
-  /** A bar along a row, as thick as a share of it. Its `text` is shown if it fits inside. */
+  /** A bar along a row, as thick as a share of it. Its `text` is cut to fit inside. */
   bar(from, to, row, { colour, thickness, text, tip }) {
     const [x, width] = [this.x(from), this.x(to) - this.x(from)];
     const height = thickness * (this.y(1) - this.y(0));
     const outline = { stroke: "#fff", "stroke-width": Math.min(0.2 * width, 0.2 * height, 1) };
     const place = { x, y: this.y(row) - height / 2, width, height };
     this.#add("rect", { class: "mark", ...place, fill: colour, ...outline }, { tip });
-    if (text && textWidth(text, this.font) + 4 < width && height > this.size)
-      this.#text(x + width / 2, this.y(row), text, { "text-anchor": "middle", fill: inkOn(colour) });
+    if (!text || height <= this.size) return;
+    const small = 0.85;
+    const cuts = Array.from(text, (_, cut) => shorten(text, text.length - cut)).filter((cut) => cut === text || cut.length > 2);
+    const fitting = cuts.find((cut) => small * textWidth(cut, this.font) + 2 < width);
+    const looks = { class: "bar-name", "text-anchor": "middle", "font-size": small * this.size, fill: inkOn(colour) };
+    if (fitting) this.#text(x + width / 2, this.y(row), fitting, looks);
   }
 
   /** Text just to the right of a point. */

@@ -22,10 +22,10 @@ function slice([y, x], radius, from, to) {
 /** A pie for each place, so that each colour covers an area in proportion to its requests. */
 function changeLayer(mode, kind) {
   const changed = (place) => place[kind.better] + place[kind.worse];
-  const places = DATA.outcomes[mode].changes.filter(changed);
-  const most = greatest(places.map(changed));
+  const places = DATA.outcomes[mode].changes.filter(changed).sort((a, b) => changed(b) - changed(a));
+  const scale = discScale(places.map(changed));
   const slices = places.flatMap((place) => {
-    const radius = 1.1 * DATA.demand_radius_m * Math.sqrt(changed(place) / most);
+    const radius = scale(changed(place));
     const better = place[kind.better] / changed(place);
     const text = `${number(place[kind.better], 1)} a day ${kind.words[0]}; ${number(place[kind.worse], 1)} ${kind.words[1]}`;
     const draw = (from, to, fillColor) => {
