@@ -67,6 +67,33 @@ def reading() -> None:
         _reading(Path(scratch), _without_lines(Path(scratch)))
 
 
+def today() -> None:
+    """What four real feeds run, and the time of `mind check` with an empty cache and then a full one."""
+    rows = []
+    with TemporaryDirectory() as scratch:
+        os.environ["MIND_CACHE_DIR"] = scratch
+        for town in ("middlebury", "laquila", "newport", "chattanooga"):
+            path = REAL.parent / town / "study.toml"
+            first, again = (run_mind("check", str(path)) for _ in range(2))
+            runs = load_study(path).today
+            assert runs is not None
+            rows.append(
+                (
+                    town,
+                    str(len({line.route for line in runs.lines})),
+                    str(len(runs.trips)),
+                    str(runs.vehicles),
+                    str(runs.fitted_speed_factor or "given times"),
+                    f"{runs.beats_map_share:.0%}",
+                    f"{runs.off_map_s / 3600:.1f}",
+                    f"{first.seconds:.1f}",
+                    f"{again.seconds:.1f}",
+                )
+            )
+    found = ("routes", "trips", "vehicles", "speed factor", "quicker than the map", "hours off the map")
+    print_table(("study", *found, "first read, s", "cached, s"), rows)
+
+
 def lines() -> None:
     with TemporaryDirectory() as scratch:
         _line_quality(Path(scratch), _without_lines(Path(scratch)))

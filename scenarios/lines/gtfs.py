@@ -1,6 +1,6 @@
 """Lines from the routes of a GTFS feed."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -82,10 +82,14 @@ def _main_variants(trips_of: Mapping[str, Sequence[FeedTrip]], placed: FeedLines
 
 def _variants(trips: Sequence[FeedTrip], placed: FeedLines, shape: Shape) -> list[Line]:
     """A route's distinct sequences of stops, the most often run first."""
-    example = {trip.calls: trip for trip in trips}
+    alike = defaultdict(list)
+    for trip in trips:
+        # Whether riders must ask for a stop plays no part here.
+        calls = tuple((c.stop, c.checkpoint, c.express, c.boarding, c.alighting) for c in trip.calls)
+        alike[calls].append(trip)
     variants: dict[tuple[int, ...], Line] = {}
-    for calls, _ in Counter(trip.calls for trip in trips).most_common():
-        if (whole := placed.line(example[calls])) is not None:
+    for own in sorted(alike.values(), key=len, reverse=True):
+        if (whole := placed.line(own[0])) is not None:
             for line in _cut(whole, shape, placed.layout.network):
                 variants.setdefault(line.stops, line)
     return list(variants.values())

@@ -158,3 +158,9 @@ def test_a_folder_of_two_feeds_names_both(town):
     write_feed(write_feed(town, PLAIN, folder="feed/bus"), PLAIN, folder="feed/rail")
     with pytest.raises(InputError, match="more than one feed: bus/, rail/"):
         town.load()
+
+
+def test_without_their_times_trips_are_one_line_whether_or_not_riders_must_ask(town):
+    short = ["R C=7:00 HUB=7:05"] * 2
+    study = write_feed(town, *short, *["R 007=7:00 B!ask HUB=7:12"] * 2, "R 007=7:00 B HUB=7:12").load()
+    assert stops(study) == ["007 B HUB", "C HUB"]
