@@ -6,6 +6,7 @@ import pytest
 
 from scenarios.districts import read_districts
 from scenarios.errors import InputError
+from scenarios.findings import Findings
 from tests.towns import CENTRE, small_study
 
 NETWORK = small_study(0).network
@@ -92,3 +93,49 @@ def test_the_naming_property_can_be_chosen(read):
 def test_bad_files_are_refused_with_the_cause(read, document, message):
     with pytest.raises(InputError, match=message):
         read(document)
+
+
+def people(tmp_path, *properties, findings=None):
+    path = tmp_path / "districts.geojson"
+    features = [feature(ring(200 * at, 200 * at + 100), **own) for at, own in enumerate(properties)]
+    path.write_text(json.dumps(collection(*features)))
+    districts = read_districts(path, NETWORK, None, findings, population="pop", groups=["poor"])
+    return [(district.population, district.groups["poor"]) for district in districts]
+
+
+def test_people_add_up_over_a_districts_features_and_may_be_text_or_shares(tmp_path):
+    first = {"name": "A", "POP": "12,000,000", "poor": 100}
+    assert people(tmp_path, first, {"name": "A", "POP": 50, "poor": "7"}) == [(12_000_050, 107)]
+    assert people(tmp_path, {"name": "A", "pop": 80, "poor": 0.25}, {"name": "B", "pop": 9, "poor": 1}) == [
+        (80, 20),
+        (9, 9),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("properties", "message"),
+    [
+        (
+            {"popul": 5, "poor": 1},
+            "no feature has a property called pop. Change measures.population to popul",
+        ),
+        ({"pop": 5, "poor": None}, "feature 1: its poor is blank"),
+        ({"pop": -666666666, "poor": 1}, "feature 1: its pop is -666666666"),
+        ({"pop": 5, "poor": 6}, "its poor of 6 is more than its population of 5"),
+        ({"pop": 0, "poor": 0}, "its pop is 0 everywhere"),
+    ],
+)
+def test_people_that_cannot_be_right_are_refused(tmp_path, properties, message):
+    with pytest.raises(InputError, match=message):
+        people(tmp_path, {"name": "A"} | properties)
+
+
+@pytest.mark.parametrize(("west_m", "warnings"), [(100, 0), (50, 1)])
+def test_overlapping_districts_are_warned_of(tmp_path, west_m, warnings):
+    path = tmp_path / "districts.geojson"
+    path.write_text(
+        json.dumps(collection(feature(ring(0, 100), name="A"), feature(ring(west_m, 200), name="B")))
+    )
+    findings = Findings(tmp_path)
+    read_districts(path, NETWORK, None, findings)
+    assert len(findings.notes) == warnings

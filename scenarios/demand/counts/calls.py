@@ -1,6 +1,6 @@
 """Today's timetable as two tables: its calls, and the changes between them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,10 +9,12 @@ import numpy as np
 import polars as pl
 
 from scenarios.arrays import Bools, Floats, Ints, round_up, spread
+from scenarios.feeds import Arrangement
 from scenarios.roads.network import Network
-from scenarios.service import Line, Today
+from scenarios.service import Line, RequestStop, Today
 from scenarios.settings import Settings
 
+HURRIED_PACE = 2 / 3  # today's trips may be half as fast again as the map, to keep their times
 SHORTEST_GAP_S = 60  # even a bus that runs right behind another may be the one that a rider takes
 
 
@@ -43,9 +45,11 @@ class Calls:
     on_request: Bools  # whether the bus passes it by unless asked, so that nobody changes there
 
     @staticmethod
-    def of(today: Today) -> "Calls":
-        """The calls that have a published time."""
-        by_line = [np.array(list(_line_calls(line)), dtype=np.int64) for line in today.lines]
+    def of(today: Today, network: Network, dwell_s: int) -> "Calls":
+        """The calls at stops. A place in a Flex zone has no time, and is none."""
+        by_line = [
+            np.array(list(_line_calls(line, network, dwell_s)), dtype=np.int64) for line in today.lines
+        ]
         trip = np.repeat(np.arange(len(today.trips)), [len(by_line[own.line]) for own in today.trips])
         station, arrive_s, depart_s, *flags = np.vstack([by_line[own.line] for own in today.trips]).T
         leaves_s = np.array([own.departure_s for own in today.trips])[trip]
@@ -160,17 +164,52 @@ def _allowed(calls: Calls, leave: Ints, join: Ints) -> Bools:
     return allowed
 
 
-def _line_calls(line: Line) -> Iterator[_LineCall]:
-    """A line's stops, each followed by those on request. A place in a Flex zone has no time, so is none."""
+def _line_calls(line: Line, network: Network, dwell_s: int) -> Iterator[_LineCall]:
+    """A line's stops, each followed by those on request."""
     assert line.times_s is not None
     arrivals_s = line.arrivals_s or line.times_s
+    by_phone = {one.position for one in line.arranged if Arrangement.PHONE in (one.pickup, one.drop_off)}
+    last = len(line.stops) - 1
     for position, station in enumerate(line.stops):
-        boards = position < len(line.stops) - 1 and position not in line.no_boarding
+        boards = position < last and position not in line.no_boarding
         alights = position > 0 and position not in line.no_alighting
-        yield _LineCall(station, arrivals_s[position], line.times_s[position], boards, alights)
-        for stop in line.on_request:
-            if stop.after == position and stop.kind != "zone" and stop.time_s is not None:
-                booked = stop.kind == "stop"
-                yield _LineCall(
-                    stop.station, stop.time_s, stop.time_s, stop.boarding, stop.alighting, booked, True
-                )
+        yield _LineCall(
+            station, arrivals_s[position], line.times_s[position], boards, alights, position in by_phone
+        )
+        if asked := [stop for stop in line.on_request if stop.after == position and stop.kind != "zone"]:
+            ends = (station, line.stops[position + 1])
+            span_s = (line.times_s[position], arrivals_s[position + 1])
+            yield from _request_calls(asked, ends, span_s, network, dwell_s)
+
+
+def _request_calls(
+    asked: Sequence[RequestStop],
+    ends: tuple[int, int],
+    span_s: tuple[int, int],
+    network: Network,
+    dwell_s: int,
+) -> Iterator[_LineCall]:
+    """The stops on request between two stops. Riders can count on one only if the bus has time for it."""
+    leave_s, due_s = span_s
+    stations = np.array([stop.station for stop in asked])
+    way = np.array([ends[0], *stations, ends[1]])
+    hurried = leave_s + (network.drive_s[way[:-1], way[1:]] + dwell_s).sum() > due_s
+    pace = HURRIED_PACE if hurried else 1
+    soonest_s = leave_s + round_up(pace * (network.drive_s[ends[0], stations] + dwell_s))
+    latest_s = due_s - round_up(pace * (network.drive_s[stations, ends[1]] + dwell_s))
+    for stop, from_s, to_s in zip(asked, soonest_s.tolist(), latest_s.tolist(), strict=True):
+        in_time = from_s <= to_s and stop.station not in ends
+        time_s = (
+            min(max(from_s, stop.time_s or 0), to_s)
+            if stop.kind == "flag" and in_time
+            else min(from_s, due_s)
+        )
+        yield _LineCall(
+            stop.station,
+            time_s,
+            time_s,
+            stop.boarding and in_time,
+            stop.alighting and in_time,
+            stop.kind == "stop",
+            True,
+        )

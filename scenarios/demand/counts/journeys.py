@@ -20,7 +20,7 @@ REQUESTS_AT_ONCE = 5000
 # The keys of `[service]` that decide a journey.
 JOURNEY_RULES = {
     *("pattern", "max_walk_m", "walk_speed_mps", "max_wait_s", "tolerance_s", "max_ride_factor"),
-    *("max_ride_extra_s", "allow_transfers", "max_transfer_s", "transfer_walk_m"),
+    *("max_ride_extra_s", "allow_transfers", "max_transfer_s", "transfer_walk_m", "dwell_s"),
 }
 _DAY_S = 86400
 _FOUND = ("request", "board", "leave", "join", "alight", "cost", "loss_s", "wait_s", "booked")

@@ -47,7 +47,7 @@ def with_todays_riders(
 
     Days that hold today's riders already, as exported ones do, get no more.
     """
-    calls = Calls.of(today)
+    calls = Calls.of(today, network, settings.service.dwell_s)
     finder = JourneyFinder(settings, calls, changes_between(calls, settings, network))
     has_counts = settings.today is not None and settings.today.counts is not None
     counts = read_counts(settings, network, calls, findings) if has_counts else None

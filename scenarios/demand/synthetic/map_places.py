@@ -1,7 +1,6 @@
 """Homes and destinations from an OpenStreetMap file's buildings, land use, amenities and streets."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,6 +31,7 @@ BUILT_UP_M = 4000.0
 COUNTRY_M = 1200.0
 COUNTRY_SHARE = 0.02
 BLOCK_M = 200.0  # a road of no stated kind has no homes further from a junction, as on a bridge
+_KEYS = {"building", "landuse", "highway", *DRAWS}
 Tags = dict[str, str]
 Geometries = NDArray[np.object_]
 
@@ -82,7 +82,9 @@ def _features(source: Any) -> Iterator[tuple[Tags, shapely.Geometry]]:
     """The nodes, ways and multipolygons that have a tag of interest, in longitude and latitude."""
     import osmium
 
-    wanted = osmium.filter.KeyFilter("building", "landuse", "highway", *DRAWS)
+    from scenarios.maps.osm_ways import read_ways
+
+    wanted = osmium.filter.KeyFilter(*_KEYS)
     outlines = {
         member.ref: (relation.id, dict(relation.tags))
         for relation in osmium.FileProcessor(source, osmium.osm.RELATION).with_filter(wanted)
@@ -97,31 +99,16 @@ def _features(source: Any) -> Iterator[tuple[Tags, shapely.Geometry]]:
         if node.location.valid():
             yield dict(node.tags), shapely.Point(node.lon, node.lat)
     parts: dict[int, tuple[Tags, list[shapely.Geometry]]] = {}
-    factory = osmium.geom.WKBFactory()
-    for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(locations):
-        if way.id not in outlines and not any(
-            key in way.tags for key in ("highway", "building", "landuse", *DRAWS)
-        ):
-            continue
-        if (line := _line_of(way, factory)) is not None:
-            yield dict(way.tags), line
+    # An outline may have no tag of its own.
+    for way in read_ways(source, osmium.filter.EntityFilter(osmium.osm.WAY), locations):
+        if (way.id in outlines or not _KEYS.isdisjoint(way.tags)) and len(points := way.outline) > 1:
+            yield way.tags, (line := shapely.linestrings(points))
             if way.id in outlines:
                 relation_id, tags = outlines[way.id]
                 parts.setdefault(relation_id, (tags, []))[1].append(line)
     for tags, lines in parts.values():
         if not (area := shapely.build_area(shapely.multilinestrings(lines))).is_empty:
             yield tags, area
-
-
-def _line_of(way: Any, factory: Any) -> shapely.Geometry | None:
-    """A way's line through those of its nodes that the map has, if there are two."""
-    import osmium
-
-    # The library's own way is far faster, but fails on a way that an extract has cut.
-    with suppress(osmium.InvalidLocationError, RuntimeError):
-        return shapely.from_wkb(factory.create_linestring(way, osmium.geom.ALL))
-    points = [(node.lon, node.lat) for node in way.nodes if node.location.valid()]
-    return shapely.linestrings(points) if len(points) > 1 else None
 
 
 def _as_areas(shapes: Geometries) -> Geometries:

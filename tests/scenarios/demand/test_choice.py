@@ -80,7 +80,7 @@ def test_ridership_follows_the_headway_as_published(street):
 
     def riders(headway_min):
         trips = tuple(TodayTrip(0, time_s, "V", "") for time_s in range(7 * 3600, 9 * 3600, 60 * headway_min))
-        calls = Calls.of(Today(None, (replace(study.lines[0], times_s=(0, 1500)),), trips))
+        calls = Calls.of(Today(None, (replace(study.lines[0], times_s=(0, 1500)),), trips), study.network, 0)
         finder = JourneyFinder(study.settings, calls, changes_between(calls, study.settings, study.network))
         return (finder.best(day).loss_s <= day.tolerance_s).sum()
 

@@ -19,7 +19,7 @@ def town(seed, *overrides):
 
 
 def found(study, day):
-    calls = Calls.of(study.today)
+    calls = Calls.of(study.today, study.network, study.settings.service.dwell_s)
     finder = JourneyFinder(study.settings, calls, changes_between(calls, study.settings, study.network))
     return calls, finder.best(day)
 
