@@ -45,7 +45,7 @@ def main_variants(trips: Sequence[FeedTrip], placed: FeedLines, runs: Mapping[st
     for trip in trips:
         timed = placed.run(trip) if trip.timed and trip.arrival_s[-1] != trip.departure_s[0] else None
         if line := timed.line if timed else placed.line(trip):
-            timetables[line.stops][line] += runs[trip.id]
+            timetables[_all_stops(line)][line] += runs[trip.id]
     main: dict[Line, int] = {}
     for lines in sorted(timetables.values(), key=lambda lines: -lines.total()):
         line = max(lines, key=lambda line: (line.times_s is not None, lines[line]))
@@ -54,11 +54,22 @@ def main_variants(trips: Sequence[FeedTrip], placed: FeedLines, runs: Mapping[st
     return Variants(list(main), len(timetables) - len(main))
 
 
+def _all_stops(line: Line) -> tuple[int, ...]:
+    """The line's stops with those on request, since variants differ in which of them are always made."""
+    stops = list(line.stops)
+    for asked in reversed(line.on_request):
+        if asked.kind == "stop":
+            stops.insert(asked.after + 1, asked.station)
+    return tuple(stops)
+
+
 def _adds_little(line: Line, main: Line, relative_runs: float) -> bool:
     """The stops that the two share in order are their longest common subsequence."""
     tuning = VariantParameters()
-    common = np.zeros(len(main.stops) + 1, dtype=np.int64)
-    for stop in line.stops:
-        common[1:] = np.maximum.accumulate(np.maximum(common[1:], common[:-1] + np.equal(main.stops, stop)))
-    rare = relative_runs < tuning.rare_share and common[-1] >= tuning.similar_share * len(line.stops)
-    return bool(rare or common[-1] >= tuning.twin_share * max(len(line.stops), len(main.stops)))
+    stops = _all_stops(line)
+    main_stops = _all_stops(main)
+    common = np.zeros(len(main_stops) + 1, dtype=np.int64)
+    for stop in stops:
+        common[1:] = np.maximum.accumulate(np.maximum(common[1:], common[:-1] + np.equal(main_stops, stop)))
+    rare = relative_runs < tuning.rare_share and common[-1] >= tuning.similar_share * len(stops)
+    return bool(rare or common[-1] >= tuning.twin_share * max(len(stops), len(main_stops)))

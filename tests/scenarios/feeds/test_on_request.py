@@ -158,3 +158,9 @@ def test_earlier_rules_drive_to_every_stop_and_keep_every_timepoint(town):
     assert (all(line.checkpoint), line.on_request, line.arrivals_s) == (True, (), None)
     assert earlier.earlier_rules
     assert (earlier.settings.costs.days_a_year, study.lines[1].checkpoint) == (255, (True, False, True))
+
+
+def test_variants_that_differ_only_in_what_is_on_request_are_one_candidate_line(town):
+    asking = "R 007=7:00 B!ask C!ask HUB 007=7:20"
+    study = write_feed(town, asking, "R 007=8:00 B C HUB 007=8:20", asking).load("lines.gtfs=feed")
+    assert (len(study.lines), asked(study)) == (1, [("B",), ("C",)])
