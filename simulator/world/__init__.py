@@ -2,7 +2,7 @@
 
 from simulator.world.journeys import JourneyTimes, choice_of, ride_limit_s
 from simulator.world.realised import RealisedDay, realise
-from simulator.world.riders import Place, Promise, Rider
+from simulator.world.riders import Place, Promise, Rider, Stage
 from simulator.world.vehicles import Vehicle, absent
 from simulator.world.world import Steps, World
 
@@ -12,6 +12,7 @@ __all__ = [
     "Promise",
     "RealisedDay",
     "Rider",
+    "Stage",
     "Steps",
     "Vehicle",
     "World",
