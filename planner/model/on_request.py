@@ -20,13 +20,15 @@ Seconds = TypeVar("Seconds", int, Ints)
 class RequestCall:
     """A stop on request on one leg. `time_s` is when a rider may expect the vehicle, from the departure.
 
-    The leg is `hurried` if its drives are made half as fast again, to leave time for such calls.
+    The leg is `hurried` if its drives are made half as fast again, to leave time for such calls. A call
+    that is `late` does not fit even so. It is offered because the feed lists it, and delays the vehicle.
     """
 
     stop: RequestStop
     leg: int
     time_s: int
     hurried: bool = False
+    late: bool = False
 
 
 def hurried_s(seconds: Seconds) -> Seconds:
@@ -35,9 +37,9 @@ def hurried_s(seconds: Seconds) -> Seconds:
 
 
 def request_calls(
-    study: Study, line: Line, times: LineTimes, checkpoints: Ints, *, deviates: bool, may_hurry: bool
+    study: Study, line: Line, times: LineTimes, checkpoints: Ints, *, deviates: bool, is_todays: bool
 ) -> Iterator[RequestCall]:
-    """List the line's stops on request, less those that would make it late even if no other were asked for.
+    """List the line's stops on request, less those that its times leave no room for.
 
     Args:
         study: Gives the drives.
@@ -45,7 +47,7 @@ def request_calls(
         times: Its times.
         checkpoints: The positions of the stops at which it keeps those times.
         deviates: Whether it does. Nobody can then count on its passing a flag stop.
-        may_hurry: Whether it may beat the map.
+        is_todays: Whether it may beat the map, and serves every stop that the feed lists.
 
     Yields:
         A call for each. On a leg with deviations, such a stop is like any station in the corridor.
@@ -62,18 +64,21 @@ def request_calls(
         rigid = times.rigid.item(after + 1)
         listed = [stop.station for stop in stops if stop.kind != "zone"]
         too_slow = bool(listed) and leave_s + _through_s(study, [before, *listed, beyond]) > due_s
-        hurried = may_hurry and rigid and too_slow
+        hurried = is_todays and rigid and too_slow
         for stop in stops:
             hops_s = study.hop_s[[before, stop.station], [stop.station, beyond]]
             out_s, back_s = (hurried_s(hops_s) if hurried else hops_s).tolist()
             time_s = leave_s + out_s
-            if rigid and time_s + back_s > due_s:
+            late = rigid and time_s + back_s > due_s
+            if late and not (hurried and stop.kind == "stop" and due_s - leave_s > 1):
                 continue
-            if stop.kind == "flag" and not deviates:
+            if late:
+                time_s = leave_s + min(out_s, (due_s - leave_s) // 2)
+            elif stop.kind == "flag" and not deviates:
                 time_s = min(max(time_s, stop.time_s or 0), due_s - back_s)
             elif stop.kind == "zone" and not deviates:
                 time_s = max(time_s, stop.time_s or 0)
-            yield RequestCall(stop, leg, time_s, hurried)
+            yield RequestCall(stop, leg, time_s, hurried, late)
 
 
 def _through_s(study: Study, stations: Sequence[int]) -> int:

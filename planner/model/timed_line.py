@@ -144,7 +144,7 @@ class TimedLine:
     @cached_property
     def on_request(self) -> tuple[RequestCall, ...]:
         """The stops on request that it can call at."""
-        rules = {"deviates": self.deviates, "may_hurry": self.is_todays}
+        rules = {"deviates": self.deviates, "is_todays": self.is_todays}
         return tuple(request_calls(self.study, self.line, self._times, self.checkpoints, **rules))
 
     @cached_property
@@ -189,19 +189,25 @@ class TimedLine:
 
     @cached_property
     def longest_s(self) -> Ints:
-        """The most that a drive on each leg takes. One with no other calls fits whatever the map says."""
+        """The most that a drive on each leg takes.
+
+        Whatever the map says, a rigid leg fits its times, with one call on request that would be `late`.
+        """
         allowed_s = self.arrival_offsets_s[self.checkpoints[1:]] - self.checkpoint_offsets_s[:-1]
-        asked = np.isin(np.arange(self.legs), [call.leg for call in self.on_request])
-        return np.where(self.rigid & ~asked, allowed_s, NEVER_S)
+        longest_s = np.where(self.rigid, allowed_s, NEVER_S)
+        longest_s[[call.leg for call in self.on_request]] = NEVER_S
+        late = [call.leg for call in self.on_request if call.late]
+        longest_s[late] = allowed_s[late] // 2
+        return longest_s
 
     def hop_s(self, leg: int, station: int, to_station: int) -> int:
         """The time from one call to the next on a leg."""
         hop_s: int = self.study.hop_s.item(station, to_station)
-        return hurried_s(hop_s) if self.hurried.item(leg) else min(hop_s, self.longest_s.item(leg))
+        return int(min(hurried_s(hop_s) if self.hurried.item(leg) else hop_s, self.longest_s.item(leg)))
 
     def _on_leg_s(self, leg: int, hops_s: Ints) -> Ints:
         """The same for many hops of the map."""
-        return hurried_s(hops_s) if self.hurried[leg] else np.minimum(hops_s, self.longest_s[leg])
+        return np.minimum(hurried_s(hops_s) if self.hurried[leg] else hops_s, self.longest_s.item(leg))
 
     @cached_property
     def skippable(self) -> Bools:

@@ -16,6 +16,7 @@ from scenarios.arrays import Bools, Ints, round_up
 from scenarios.errors import InputError
 from scenarios.findings import counted, some
 from scenarios.service import Service, Today
+from scenarios.service.van_estimate import VanEstimate
 from scenarios.settings import clock_seconds, clock_text
 from scenarios.study import Study
 
@@ -31,16 +32,20 @@ class Timetable:
     Args:
         study: The study.
         mode: The name of one of its services.
+        estimates_vans: Whether offers allow for what the service's vans would carry, as they must for trips
+            to be chosen well. A replay has real vans.
 
     Attributes:
         service: That service.
         study: The study under the service's own keys of `[service]`.
     """
 
-    def __init__(self, study: Study, mode: str = "microtransit") -> None:
+    def __init__(self, study: Study, mode: str = "microtransit", *, estimates_vans: bool = True) -> None:
         self.mode = mode
         self.service: Service = study.service(mode)
         self.study = study.under(self.service)
+        self._has_vans = any(zone.vans for zone in self.service.zones)
+        self._estimates_vans = estimates_vans and self._has_vans and not self.all_given
 
     def as_fixed(self) -> "Timetable":
         """The same service with no line deviating, on the running times of the deviating lines."""
@@ -70,7 +75,10 @@ class Timetable:
     def pattern(self) -> Pattern:
         """A service with any of today's trips is a whole network, whatever the study's pattern."""
         todays = any(todays_trips_of(self.study, own) for own in self.service.lines)
-        return PATTERNS["network" if todays else self.study.settings.service.pattern]
+        pattern = PATTERNS["network" if todays else self.study.settings.service.pattern]
+        if not self._estimates_vans:
+            return pattern
+        return replace(pattern, vans=VanEstimate(self.study, self.service, connects=pattern.chains_trips))
 
     @property
     def rider_worth(self) -> float:
@@ -100,13 +108,21 @@ class Timetable:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of any plan of this timetable should know."""
-        if self.all_given or self.fleet:
-            return ()
-        needed = counted(len(set(self.given_vehicles.values())), "vehicle")
-        return (
-            f"The trips that must run need {needed}, which leaves none of service.fleet for the other lines. "
-            "Raise it to let them run.",
-        )
+        notes = []
+        if not (self.all_given or self.fleet):
+            needed = counted(len(set(self.given_vehicles.values())), "vehicle")
+            notes.append(
+                f"The trips that must run need {needed}, which leaves none of service.fleet for the other "
+                "lines. Raise it to let them run."
+            )
+        if self._estimates_vans:
+            notes.append(
+                "The objective and the bound cover what the lines add to an estimate of what the vans carry. "
+                "They do not bound the whole service, whose vans are routed only in a replay."
+            )
+        elif self._has_vans and self.service.lines:
+            notes.append("The objective and the bound cover the lines alone, and not the vans.")
+        return tuple(notes)
 
     @property
     def layover_s(self) -> int:

@@ -113,7 +113,7 @@ def _timetable(plan: Plan, study: Study) -> Timetable:
         cause = "another service pattern" if same else "another network and service pattern"
         raise _misfit(f"it was made for {cause}", pattern)
     if same:
-        return Timetable(study, plan.mode)
+        return Timetable(study, plan.mode, estimates_vans=False)
     differing = network_changes(plan, study)
     # A plan may be tried on other demand, but not on other roads or lines.
     earlier = map_was_read_differently(plan, study) and not changes(plan, study, NETWORK_AND_LINES)

@@ -57,6 +57,8 @@ def label_trips(
     offer_start: Ints,
     beam: int,
     most_work: int | None = None,
+    *,
+    all_or_none: bool = False,
 ) -> Routes:
     """Label trips of one line. The offers of trip `i` begin at `offer_start[i]`."""
     timed_line = trips.timed_line
@@ -109,6 +111,7 @@ def label_trips(
         events[order],
         ordered,
         beam,
+        all_or_none,
         most_work or max(beam, 100) ** 2 * (LABELLING.two_free_ends if ordered else LABELLING.one_free_end),
     )
     return Routes(trip_days, parties, *labelled)

@@ -116,15 +116,27 @@ class Pricer:
         return coupled
 
     def label(
-        self, beam: int, most_work: int | None = None, after_line: Callable[[], None] = lambda: None
+        self,
+        beam: int,
+        most_work: int | None = None,
+        after_line: Callable[[], None] = lambda: None,
+        *,
+        all_or_none: bool = False,
     ) -> None:
-        """Label every trip's subpaths. Earlier `Routing`s of labelled trips no longer mean anything."""
+        """Label every trip's subpaths. Earlier `Routing`s of labelled trips no longer mean anything.
+
+        With `all_or_none`, a trip is left to the route builder as soon as the beam leaves a route out.
+        """
         parts = []
         first = 0
         for own in self.lines:
             start = self.offer_start[first : first + len(own) + 1]
             offers = self.offers if len(self.lines) == 1 else self.offers.take(np.arange(start[0], start[-1]))
-            parts.append(label_trips(self.pattern, own, offers, start - start[0], beam, most_work))
+            parts.append(
+                label_trips(
+                    self.pattern, own, offers, start - start[0], beam, most_work, all_or_none=all_or_none
+                )
+            )
             first += len(own)
             after_line()
         self.labelled = labelled = join_routes(parts)

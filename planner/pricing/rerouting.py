@@ -72,8 +72,7 @@ def route_trip(
     for label in (False, True) if build_first else (may_label,):
         pricer = Pricer(pattern, [trips], table, np.array([0, len(offers)]))
         if label and not pricer.coupled[0]:
-            pricer.label(REROUTING.beam, REROUTING.most_work)
-            pricer.built |= pricer.incomplete
+            pricer.label(REROUTING.beam, REROUTING.most_work, all_or_none=True)
         if pricer.built[0] and label and build_first:
             break
         if pricer.built[0] and visits:

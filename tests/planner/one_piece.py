@@ -18,6 +18,7 @@ from planner.plans.checker.lines import ceiling, checked_lines
 from planner.plans.checker.parties import CheckedJourney, Party
 from planner.plans.checker.timetable_faults import clock_face_faults, fleet_faults
 from planner.plans.checker.trips import CheckedTrip, departures
+from scenarios.service.van_estimate import DayWithVans, VanEstimate
 
 
 class End(NamedTuple):
@@ -39,6 +40,8 @@ class Network:
     def __init__(self, study, mode="microtransit"):
         self.study = study = study.under(study.service(mode))
         self.service = study.settings.service
+        own = study.service(mode)
+        self.vans = VanEstimate(study, own, connects=True) if own.zones and not own.trips_are_given else None
         step_s = self.service.headway_s if self.service.timetable == "clock-face" else 1
         self.trips = [
             trip
@@ -67,7 +70,9 @@ class Network:
         designs = list(self.designs(design))
         chosen = [model.variable(cost) for _, cost in designs]
         model.equal(chosen, [], 1)
-        for day in self.study.train:
+        for whole_day in self.study.train:
+            seen = self.vans.of(whole_day) if self.vans else DayWithVans(whole_day, range(len(whole_day)))
+            day = seen.day
             parties = {row: Party(self.study, day, row, in_network=True) for row in range(len(day))}
             journeys = {row: self.journeys(day, row) for row in parties}
             kinds = {_kind(one) for own in journeys.values() for _, stages in own for one in stages}
@@ -85,13 +90,15 @@ class Network:
                 for run, variable in runs.items():
                     for stage in run:
                         given[stage].append(variable)
+            ways = {request: [model.variable(0)] for request in range(len(whole_day))}
             for row, party in parties.items():
-                ways = [model.variable(0)]
                 for cost, stages in self._journeys(party, {one for one in given if one.request == row}):
-                    ways.append(model.variable(day.weight * cost))
-                    for stage in stages:
-                        used[stage].append(ways[-1])
-                model.equal(ways, [], 1)
+                    if len(stages) == 1 or row < len(whole_day):
+                        ways[seen.request[row]].append(variable := model.variable(day.weight * cost))
+                        for stage in stages:
+                            used[stage].append(variable)
+            for variables in ways.values():
+                model.equal(variables, [], 1)
             for stage, variables in given.items():
                 model.equal(variables, used[stage])
         return model.solve()

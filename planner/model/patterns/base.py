@@ -2,7 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby
+
+import numpy as np
 
 from planner.model.offer_table import OfferTable
 from planner.model.timed_line import TimedLine
@@ -10,11 +13,18 @@ from planner.model.trip import Trip
 from scenarios.arrays import Bools
 from scenarios.day import Day
 from scenarios.service import ServiceLine
+from scenarios.service.van_estimate import VanEstimate
 from scenarios.study import Study
 
 
+@dataclass(frozen=True, eq=False)
 class Pattern(ABC):
-    """The rules that differ between patterns. The defaults suit a line that ends at a hub."""
+    """The rules that differ between patterns. The defaults suit a line that ends at a hub.
+
+    With `vans`, offers earn only what they add to those, and a van may bring a rider to a connecting stop.
+    """
+
+    vans: VanEstimate | None = None
 
     deviates_to_board = True
     deviates_to_alight = False
@@ -50,6 +60,15 @@ class Pattern(ABC):
 
     def all_offers(self, day: Day, trips: Sequence[Trip]) -> OfferTable:
         """What these trips, sorted by line, can offer the day's requests."""
+        if self.vans is None:
+            return self.line_offers(day, trips, np.ones(len(day), dtype=bool))
+        seen = self.vans.of(day)
+        table = self.line_offers(seen.day, trips, np.arange(len(seen.day)) < len(day))
+        table = replace(table, request=seen.request[table.request])
+        return table.take(np.lexsort((table.request, table.trip)))
+
+    def line_offers(self, day: Day, trips: Sequence[Trip], may_change: Bools) -> OfferTable:
+        """The same without regard to vans. In a network, only some requests `may_change` bus."""
         return OfferTable.join([self.offers(day, own, trips) for own in by_line(trips)])
 
     @abstractmethod

@@ -18,7 +18,7 @@ from planner.model.patterns.walking import change_walks
 from planner.model.rides import NEVER_S
 from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
-from scenarios.arrays import spread, starts_of
+from scenarios.arrays import Bools, spread, starts_of
 from scenarios.day import Day
 from scenarios.service import ServiceLine
 from scenarios.study import Study
@@ -43,13 +43,13 @@ class WholeNetwork(PointToPoint):
             shared.update(here[np.isin(here, own) & ~np.isin(there, own)].tolist())
         return frozenset(shared)
 
-    def all_offers(self, day: Day, trips: Sequence[Trip]) -> OfferTable:
+    def line_offers(self, day: Day, trips: Sequence[Trip], may_change: Bools) -> OfferTable:
         if not trips:
             return OfferTable.of([])
         starts, ends = street_ends(day, trips)
         parts = [_direct_offers(starts, ends)]
         if starts.study.settings.service.allow_transfers:
-            connections = Connections.of(starts, ends, np.ones(len(day), dtype=bool))
+            connections = Connections.of(starts, ends, may_change)
             parts += [_first_rides(connections), _second_rides(connections)]
         table = OfferTable.join(parts)
         return table.take(np.lexsort((table.request, table.trip)))

@@ -28,7 +28,7 @@ def open_windows(checked: CheckedLine, station: int, legs: range, *, boards: boo
     for stop in usable:
         time_s = (checked.stop_s if boards else checked.arrival_s)[stop]
         yield Window(time_s, time_s)
-    for asked, leg, time_s in checked.requests:
+    for asked, leg, time_s, _ in checked.requests:
         if asked.station != station or leg not in legs or not (asked.boarding if boards else asked.alighting):
             continue
         if asked.kind == "zone":

@@ -16,7 +16,7 @@ from planner.plans.checker.run_faults import (
 )
 from planner.plans.checker.trips import CheckedTrip
 from planner.plans.plan import PlannedDay
-from scenarios.day import Day
+from scenarios.service.van_estimate import DayWithVans
 from scenarios.study import Study
 
 
@@ -30,7 +30,7 @@ class DayCheck:
 
 def check_day(
     study: Study,
-    day: Day,
+    seen: DayWithVans,
     planned: PlannedDay,
     trips: Mapping[str, CheckedTrip],
     candidates: Sequence[CheckedTrip],
@@ -39,10 +39,18 @@ def check_day(
         return DayCheck(["it does not run each of the plan's trips once"])
     named = {name for run in planned.runs for call in run.calls for name in (*call.board, *call.alight)}
     named.update(name for run in planned.runs for name in run.standby)
-    if unknown := sorted(named - set(day.ids)):
+    rows: dict[str, list[int]] = defaultdict(list)
+    for row, request in enumerate(seen.request.tolist()):
+        rows[seen.day.ids[request]].append(row)
+    if unknown := sorted(named - set(rows)):
         return DayCheck([f"there is no request {name}" for name in unknown])
     in_network = any(trip.checked.in_network for trip in trips.values())
-    parties = {name: Party(study, day, row, in_network) for row, name in enumerate(day.ids) if name in named}
+    ways = {
+        name: [Party(study, seen.day, row, in_network) for row in own]
+        for name, own in rows.items()
+        if name in named
+    }
+    parties = _as_travelling(study, ways, planned)
     faults: list[str] = []
     rides: dict[Party, list[CheckedRide]] = defaultdict(list)
     for run in planned.runs:
@@ -68,6 +76,25 @@ def check_day(
         if not party.may_stand_by(trip, candidates)
     ]
     return DayCheck([*faults, *_assignment_faults(trips, rides, standby)], cost)
+
+
+def _as_travelling(study: Study, ways: Mapping[str, list[Party]], planned: PlannedDay) -> dict[str, Party]:
+    """Each request as itself, or as one of its other `ways`, which are one ride with a van at one end."""
+    stations: dict[str, list[int]] = defaultdict(list)
+    for call in (call for run in planned.runs for call in run.calls):
+        for name in (*call.alight, *call.board):
+            stations[name].append(study.network.station_index.get(call.station, -1))
+    parties = {}
+    for name, (itself, *with_van) in ways.items():
+        ends = stations[name]
+        fitting = (
+            one
+            for one in with_van
+            if len(ends) == 2 and one.may_board_at(ends[0]) and one.may_alight_at(ends[1])
+        )
+        parties[name] = next(fitting, itself)
+        parties[name].id = name
+    return parties
 
 
 def _assignment_faults(

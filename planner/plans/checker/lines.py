@@ -20,11 +20,12 @@ def ceiling(value: float, step: int = 1) -> int:
 
 
 class CheckedRequest(NamedTuple):
-    """A stop on request that the line has time for, and when after its departure a rider may expect it."""
+    """A stop on request, and when to expect the line there. A `late` one delays the vehicle."""
 
     stop: RequestStop
     leg: int
     time_s: int
+    late: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -198,8 +199,13 @@ class CheckedLine:
             if self.transit and stop.kind != "stop":
                 time_s = max(soonest_s, stop.time_s or 0)
                 time_s = min(time_s, last_s) if stop.kind == "flag" else time_s
+            half_s = (self.arrival_s[stop.after + 1] - self.stop_s[stop.after]) // 2
             if soonest_s <= last_s or not self.is_rigid(leg):
                 found.append(CheckedRequest(stop, leg, time_s))
+            elif stop.kind == "stop" and leg in self._hurried_legs and half_s:
+                found.append(
+                    CheckedRequest(stop, leg, self.stop_s[stop.after] + min(out_s, half_s), late=True)
+                )
         return found
 
     @cached_property
@@ -240,10 +246,12 @@ class CheckedLine:
 
     def leg_hop_s(self, leg: int, origin: int, destination: int) -> int:
         """A leg with no other calls takes no longer than its timetable says, whatever the map does."""
-        if not self.is_rigid(leg) or any(call.leg == leg for call in self.requests):
-            return self._paced_s(leg, origin, destination)
+        asked = [call for call in self.requests if call.leg == leg]
         allowed_s = self.arrival_s[self.checkpoints[leg + 1]] - self.stop_s[self.checkpoints[leg]]
-        return min(self.hop_s(origin, destination), allowed_s)
+        hop_s = self._paced_s(leg, origin, destination) if asked else self.hop_s(origin, destination)
+        if any(call.late for call in asked):
+            return min(hop_s, allowed_s // 2)
+        return min(hop_s, allowed_s) if self.is_rigid(leg) and not asked else hop_s
 
     def change_walks_m(self, station: int) -> dict[int, float]:
         """The stations to which a rider may walk from this one to change."""

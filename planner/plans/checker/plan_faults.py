@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from planner.plans.checker.day_faults import check_day
 from planner.plans.checker.lines import checked_lines
 from planner.plans.checker.timetable_faults import (
@@ -14,6 +16,7 @@ from planner.plans.checker.timetable_faults import (
 )
 from planner.plans.checker.trips import CheckedTrip, departures
 from planner.plans.plan import Plan, fingerprint_of, study_of
+from scenarios.service.van_estimate import DayWithVans, VanEstimate
 from scenarios.study import Study
 
 
@@ -33,7 +36,8 @@ def check_plan(study: Study, plan: Plan) -> list[str]:
         return ["the plan was made for another network or other lines"]
     if [day.name for day in plan.days] != [day.name for day in study.train]:
         return ["the plan's days are not the study's training days"]
-    candidates = [trip for checked in checked_lines(study, service) for trip in departures(checked)]
+    lines = checked_lines(study, service)
+    candidates = [trip for checked in lines for trip in departures(checked)]
     allowed = {(trip.checked.line.id, trip.time_s): trip for trip in candidates}
     trips: dict[str, CheckedTrip] = {}
     for trip in plan.trips:
@@ -49,8 +53,12 @@ def check_plan(study: Study, plan: Plan) -> list[str]:
     ]
     cost = sum(trip.cost for trip in trips.values())
     cost += study.settings.objective.trip_second * sum(map(empty_running_s, blocks.values()))
+    vans = None
+    if any(zone.vans for zone in service.zones) and not service.trips_are_given:
+        vans = VanEstimate(study, service, connects=lines[0].in_network)
     for day, planned in zip(study.train, plan.days, strict=True):
-        verdict = check_day(study, day, planned, trips, candidates)
+        seen = vans.of(day) if vans else DayWithVans(day, np.arange(len(day)))
+        verdict = check_day(study, seen, planned, trips, candidates)
         faults += [f"day {day.name}: {fault}" for fault in verdict.faults]
         cost += day.weight * verdict.cost
     return faults or list(_figure_faults(plan, cost))

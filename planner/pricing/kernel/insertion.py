@@ -38,7 +38,7 @@ INSERTION = record(
 )
 IN_CORRIDOR = 1
 OFF_LINE = 2  # the bits of `corridor`
-_NO_LIMIT = 10**9  # a `longest_s` below this marks a leg without deviations
+_NO_LIMIT = 10**9  # a `longest_s` below this marks a leg with no other calls, unless it is `hurried`
 MOST_POSITIONS = 96  # kept for each end of a ride, which bounds the work on the richest legs
 
 
@@ -188,7 +188,8 @@ def _list_positions(
             inside = option.station == before.station
             for leg in range(run.leg_from + before.first, run.leg_from + before.last):
                 inside |= sequences.corridor[leg, option.station] & IN_CORRIDOR != 0
-            if own_leg.longest_s < _NO_LIMIT:  # a leg that takes no time could otherwise be driven backwards
+            # A leg that takes no time could otherwise be driven backwards.
+            if own_leg.longest_s < _NO_LIMIT and not own_leg.hurried:
                 inside &= option.station in (before.station, after.station)
             if not inside:
                 continue

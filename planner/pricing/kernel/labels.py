@@ -29,6 +29,7 @@ def label_span(
     ordered: bool,
     crowded: bool,
     beam: int,
+    all_or_none: bool,
     work: Table,
 ) -> tuple[Table, Table, Table, bool]:
     """Return the labels, their costs by `key`, those that end the span, and whether none was left out.
@@ -36,7 +37,8 @@ def label_span(
     `events` are grouped by slot, and sorted by earliest time within it. Each round adds one stop to the
     `beam` most promising labels of the round before. A trip is `crowded` if not everyone could ride at once.
     `via` lists the required stops and then the span's end. Each extension and each test of dominance takes
-    one from `work[0]`; when that runs out, the search ends.
+    one from `work[0]`; when that runs out, the search ends. With `all_or_none` it also ends as soon as the
+    beam leaves a label out.
     """
     slots = len(slot_start) - 1
     keys = 1
@@ -58,6 +60,8 @@ def label_span(
     while begin < count and work[0] > 0:
         end = count
         complete &= _keep_best(labels, begin, end, beam)
+        if all_or_none and not complete:
+            work[0] = 0
         for parent in range(begin, end):
             if not labels[parent].alive or work[0] <= 0:
                 continue

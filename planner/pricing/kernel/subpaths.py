@@ -33,12 +33,14 @@ def label_trip_days(
     options: Table,
     ordered: bool,
     beam: int,
+    all_or_none: bool,
     most_work: int,
 ) -> tuple[Table, Table, Table, Table]:
     """Return the routes, stops, entries and events of one line's trips, and note the ranges there.
 
     A trip's `options` are sorted by station and then by earliest time. A trip is abandoned once a span takes
-    `most_work`. One whose `beam` leaves a label out is incomplete, and keeps the routes that were found.
+    `most_work`. One whose `beam` leaves a label out is incomplete, and keeps the routes that were found,
+    or with `all_or_none` is abandoned.
     """
     routes = np.zeros(16, ROUTE)
     stops = np.zeros(16, STOP)
@@ -84,10 +86,11 @@ def label_trip_days(
                 ordered,
                 crowded,
                 beam,
+                all_or_none,
                 work,
             )
             trip_day.complete &= complete
-            if work[0] <= 0:
+            if work[0] <= 0 or (all_or_none and not complete):
                 trip_day.abandoned = 1
                 ends = ends[: 0 if ordered else len(ends)]
             routes = with_room(routes, route_count + len(ends) + 1)

@@ -82,7 +82,7 @@ def event_cost(event: Row, time_s: int) -> float:
 @leaf
 def leg_hop_s(hop_s: int, leg: Row) -> int:
     """A hop of the map on a leg or span: half as fast again if it is `hurried`, and at most `longest_s`."""
-    return int(hop_s - hop_s // 3 if leg.hurried else min(hop_s, leg.longest_s))
+    return int(min(hop_s - hop_s // 3 if leg.hurried else hop_s, leg.longest_s))
 
 
 @inner

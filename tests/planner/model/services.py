@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
-from scenarios.service import RequestStop, Service
+from scenarios.service import RequestStop, Service, Shift, Zone, vehicle_type
 from scenarios.service.modes import running, todays_lines
 from scenarios.service.today import TransferRule
 from tests.planner.cases import varied_network
@@ -47,10 +48,11 @@ def with_feed_details(study, seed):
     return replace(study, lines=today.lines, today=today)
 
 
-def mixed_network(seed, *, further_lines=False, **rules):
+def mixed_network(seed, *, further_lines=False, vans=0, **rules):
     """A study with a service `mix`, in which some of today's lines deviate. Every other has `[choice]`.
 
-    With `further_lines`, only the first keeps its trips, and those of the others are to be chosen.
+    With `further_lines`, only the first keeps its trips, and those of the others are to be chosen. Any `vans`
+    serve the west of the town.
     """
     study = with_feed_details(varied_network(seed, "today", **rules), seed)
     study = with_choice(study, seed) if seed % 2 else study
@@ -61,4 +63,7 @@ def mixed_network(seed, *, further_lines=False, **rules):
         running(study.settings, study.lines[at], deviates=bool(deviates[at]))
         for at in range(len(kept), len(deviates))
     )
-    return study.with_service(Service("mix", "A mix", lines))
+    demand = study.settings.demand
+    shifts = (Shift(demand.start, demand.end, vans),)
+    west = Zone("west", vehicle_type(study.settings), shifts, shapely.box(-500, -500, 620, 1000))
+    return study.with_service(Service("mix", "A mix", lines, (west,) if vans else ()))

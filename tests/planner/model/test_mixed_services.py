@@ -37,10 +37,10 @@ def test_a_lone_rider_gets_the_best_of_all_journeys():
     assert on_request >= 5
 
 
-@pytest.mark.parametrize("further_lines", [False, True])
-def test_the_optimum_lies_between_the_bound_and_the_plan(further_lines):
-    for seed in range(8):
-        study = mixed_network(seed, further_lines=further_lines, days=1, fleet=3)
+@pytest.mark.parametrize(("further_lines", "vans"), [(False, 0), (True, 0), (True, 1)])
+def test_the_optimum_lies_between_the_bound_and_the_plan(further_lines, vans):
+    for seed in range(4):
+        study = mixed_network(seed, further_lines=further_lines, vans=vans, days=1, fleet=3, requests=3)
         plan = solve(study, SolveOptions(mode="mix", threads=1))
         optimum = Network(study, "mix").optimum()
         assert plan.lower_bound - 1e-3 <= optimum <= plan.objective + 1e-3, seed

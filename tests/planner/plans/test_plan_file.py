@@ -3,6 +3,7 @@ import json
 import pytest
 
 from planner import SolveOptions, load_plan, save_plan, solve
+from planner.plans.plan import SIMPLE_BOUND, Plan
 from planner.plans.plan_file import changed_settings, trips_of
 from scenarios import InputError, load_study
 from tests.compatibility.record_release import RELEASES
@@ -111,3 +112,21 @@ def test_a_refusal_does_not_blame_the_paths_of_a_copied_study(study, plan):
     now = "nodes=../../town/nodes.csv", "edges=../../../data/edges.csv", "stations=../other-stops.csv"
     with pytest.raises(InputError, match=r"changed \(network.stations was stops.csv and is now [^;]*\), or"):
         trips_of(earlier, with_settings(study, *(f"network.{one}" for one in now)))
+
+
+def test_two_trips_on_one_bus_at_once_are_refused():
+    study = small_study(0, fleet=3, requests=12)
+    plan = solve(study, SolveOptions(threads=1))
+    on_one_bus = tuple(trip.model_copy(update={"vehicle": "V1"}) for trip in plan.trips)
+    with pytest.raises(InputError, match=r"vehicle V1 is to leave on .* while it is still on"):
+        trips_of(plan.model_copy(update={"trips": on_one_bus}), study)
+
+
+def test_a_plan_from_the_earlier_release_keeps_its_rules_and_its_kind_of_bound():
+    study = small_study(0)
+    plan = solve(study, SolveOptions(threads=1))
+    assert not trips_of(Plan.model_validate_json(plan.model_dump_json()), study)[0].study.earlier_rules
+    saved = plan.model_dump(exclude={"rules", "bound_kind"}) | {"notes": [f"Legs are rich, {SIMPLE_BOUND}"]}
+    earlier = Plan.model_validate(saved)
+    assert earlier.bound_kind == "simple"
+    assert trips_of(earlier, study)[0].study.earlier_rules

@@ -5,9 +5,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 from planner import solve
+from planner.pricing.kernel import compiled
 from planner.pricing.kernel.chain import price_chains
 from planner.pricing.kernel.itinerary import price_itineraries
 from tests.towns import small_study
@@ -39,3 +41,26 @@ def test_another_process_fills_the_cache(tmp_path):
         [sys.executable, tmp_path / "use.py"], env=environment, capture_output=True, text=True
     )
     assert ran.stdout == "42 1 0\n", ran.stderr
+
+
+def test_a_damaged_cache_in_the_chosen_folder_is_rebuilt(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setenv("MIND_CACHE_DIR", str(tmp_path))
+
+    def is_cached():
+        kernel = compiled(twice)
+        assert kernel(21) == 42
+        return bool(kernel.stats.cache_hits)
+
+    assert [is_cached(), is_cached()] == [False, True]
+    for suffix, damage in (
+        (".nbi", lambda old: old[:40]),
+        (".nbc", lambda old: old[:900] + b"?" + old[901:]),
+    ):
+        (file,) = tmp_path.glob(f"kernel-*/*{suffix}")
+        file.write_bytes(damage(file.read_bytes()))
+        assert [is_cached(), is_cached()] == [False, True]
+
+
+def twice(number):
+    return 2 * number
