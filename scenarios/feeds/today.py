@@ -102,11 +102,12 @@ def read_today(placed: PlacedDay, network: Network, settings: Settings) -> Today
         days_a_year=day.days_a_year,
         transfers=() if feed.findings.earlier_rules else read_transfers(feed, placed.layout.stops),
     )
+    routes = counted(len({line.route for line in lines}), "route")
+    timetabled = f"{counted(len(trips), 'trip')} of {routes} on {counted(today.vehicles, 'vehicle')}"
+    where = feed.findings.short(feed.path)
     feed.findings.understand(
         "Today",
-        f"{counted(len(trips), 'trip')} of {counted(len({line.route for line in lines}), 'route')} on "
-        f"{counted(today.vehicles, 'vehicle')}, on {day.date:%A} {day.date} "
-        f"in {feed.findings.short(feed.path)}",
+        f"{timetabled if trips else 'no timetable'}, on {day.date:%A} {day.date} in {where}",
     )
     return today
 

@@ -60,31 +60,42 @@ def with_time_to_drive(study: Study, findings: Findings) -> Study:
     added_s = {}
 
     def retimed(line: Line) -> Line:
-        if line.times_s is None or line in todays:
+        if line.times_s is None:
             return line
         later_s = _delays_s(study, line, todays_s)
         if not later_s.any():
             return line
-        added_s[line.id] = int(later_s[-1])
+        added_s[line.id] = int(later_s.max())
         return _delayed(line, later_s)
 
-    lines = tuple(map(retimed, study.lines))
+    lines = (
+        study.lines if study.today and study.lines is study.today.lines else tuple(map(retimed, study.lines))
+    )
     alternatives = tuple(
-        replace(service, lines=tuple(replace(part, line=retimed(part.line)) for part in service.lines))
+        replace(
+            service,
+            lines=tuple(
+                part if part.line in todays else replace(part, line=retimed(part.line))
+                for part in service.lines
+            ),
+        )
         for service in study.alternatives
     )
     if not added_s:
         return study
     findings.warn(
-        "Some legs allow less time than the map needs, so these lines were given more: "
-        f"{some([f'{name} (+{seconds:,} s)' for name, seconds in added_s.items()])}. "
+        "Some legs allow less time than the map needs, so stops were put back, by up to "
+        f"{some([f'{seconds:,} s on {name}' for name, seconds in added_s.items()])}. "
         "To choose the times, write them as time_s in a table of lines."
     )
     return replace(study, lines=lines, alternatives=alternatives)
 
 
 def _delays_s(study: Study, line: Line, todays_s: Mapping[tuple[int, int], int]) -> Ints:
-    """How much later each stop must be reached. A table may repeat the times of today's own hops."""
+    """How much later each stop must be reached, if the spare time of later legs makes up what it can.
+
+    A table may repeat the times of today's own hops.
+    """
     running_s = np.array(line.running_s)
     hop_s = study.hop_s[line.stops[:-1], line.stops[1:]]
     least_s = hop_s
@@ -97,9 +108,13 @@ def _delays_s(study: Study, line: Line, todays_s: Mapping[tuple[int, int], int])
     step_s = 60 if service.timetable == "clock-face" else service.time_step_s
     added_s = np.zeros(len(hop_s), dtype=np.int64)
     for first, last in pairwise(np.flatnonzero(line.checkpoint).tolist()):
+        spare_s = running_s[first:last] - hop_s[first:last]
         if running_s[first:last].sum() < least_s[first:last].sum():
-            added_s[first:last] = hop_s[first:last] - running_s[first:last]
-            added_s[last - 1] += -added_s[first:last].sum() % step_s
+            added_s[first:last] = -spare_s
+            added_s[last - 1] += spare_s.sum() % step_s
+        elif (made_up_s := min(added_s.sum(), spare_s.sum() // step_s * step_s)) > 0:
+            by_then_s = np.minimum(np.cumsum(np.maximum(spare_s, 0)), made_up_s)
+            added_s[first:last] = -np.diff(by_then_s, prepend=0)
     return np.concatenate([[0], np.cumsum(added_s)])
 
 

@@ -105,13 +105,13 @@ def test_a_table_line_with_no_time_to_drive_is_given_it(village):
     study = village.load()
     # The 41 s to the mill fit, though a dwell does not. The 100 s to the hub do not.
     assert study.lines[0].times_s == (0, 50, 120, 240)
-    assert any("L (+90 s)" in note for note in study.notes)
+    assert any("90 s on L" in note for note in study.notes)
     assert under_earlier_rules(study).lines[0].times_s == (0, 50, 120, 150)
 
 
 def test_only_todays_own_trips_may_beat_the_map(town):
-    write_feed(town, "R C=7:00 HUB=7:01 C=7:11", "R C=8:00 HUB=8:01 C=8:12")
+    write_feed(town, "R C=7:00 HUB=7:01 C=7:11")
     study = town.load("lines.gtfs=feed", "lines.max_leg_s=60")
-    assert (study.today.lines[0].times_s, study.lines[0].times_s) == ((0, 60, 660), (0, 120, 720))
+    assert (study.today.lines[0].times_s, study.lines[0].times_s) == ((0, 60, 660), (0, 120, 660))
     town.write("lines.csv", "line,station,time_s\nL,C,0\nL,HUB,60\nL,C,660\n")
     assert town.load("lines.file=lines.csv").lines[0].times_s == (0, 60, 660)
