@@ -25,6 +25,8 @@ class EstimateParameters:
     """Where riders change, every trial serves them all anew, so it can afford fewer."""
     iterations: float = 0.5
     """Iterations of ruin and recreate for each rider, where riders do not change."""
+    iterations_with_changes: float = 1.0
+    """The same where they do. Insertion alone spends spare time so freely that it misjudges by a tenth."""
     work_per_line: int = 60
     """Preparing a line takes about as long as making this many offers."""
     work_per_chained_trip: int = 6
@@ -105,7 +107,7 @@ class Estimator:
             return replace(kept, cost=cost + kept.run_costs.sum())
         numbered, offers = self._offers(new, kept)
         whole = WholeDays(self.timetable.pattern, numbered, offers, self.sample.start)
-        whole.improve(0 if self.riders_change else ESTIMATE.iterations)
+        whole.improve(ESTIMATE.iterations_with_changes if self.riders_change else ESTIMATE.iterations)
         boarded = kept.boarded.copy()
         first = whole.taken.first
         boarded[whole.offers.request[first]] = len(kept.trips) + whole.offers.trip[first]

@@ -22,7 +22,7 @@ from planner.model.patterns.base import by_line
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
 from planner.progress import Search
-from scenarios.arrays import Bools
+from scenarios.arrays import Bools, Floats
 from scenarios.errors import InputError
 
 
@@ -42,6 +42,8 @@ class TripSearchParameters:
     """Or after making this many offers."""
     temperature: float = 0.3
     """At first, a move that loses this many riders a day is accepted about one time in three."""
+    rounding: float = 1.5
+    """A design that follows fractional values gives a route at most this multiple of their trips."""
     routing_share: float = 0.15
     """A walk leaves this share of the time limit, which routing the days needs."""
 
@@ -90,7 +92,8 @@ class TripSearch:
 
         Args:
             start: Which of the candidate trips run at first. By default, those of the best plan so far.
-            least_cost: A bound on any design's cost. One that cannot beat the best plan is not judged.
+            least_cost: A bound on any design's cost. A move is not judged if it raises that above the best
+                plan's cost.
             effort: The length of the walk, as a share of the usual.
         """
         trips = (
@@ -99,13 +102,42 @@ class TripSearch:
 
         def neighbour(current: DesignEstimate) -> DesignEstimate | None:
             trial = self._changed(current)
-            if trial is None or (least_cost and least_cost(self._chosen(trial)) >= self.search.objective):
+            if trial is None:
                 return None
+            if least_cost is not None:
+                too_dear = max(self.search.objective, least_cost(self._chosen(current.trips)))
+                if least_cost(self._chosen(trial)) > too_dear:
+                    return None
             return self._estimate(trial, current)
 
         first = self._estimate(trips)
         best = anneal(first, neighbour, lambda found: found.cost, self._temperatures(effort), self._random)
         self.consider(self._chosen(best.trips))
+
+    def following(self, trip_values: Floats) -> Bools:
+        """A design that runs each route about as often as these fractional values, while it fits."""
+        scheduler = self._scheduler
+        wanted = {
+            route: sum(
+                value
+                for trip, value in zip(self._candidates, trip_values, strict=True)
+                if trip.timed_line is route[0]
+            )
+            for route in self._routes
+        }
+        trips = self._with_required_trips()
+        for route in sorted(self._routes, key=lambda route: -wanted[route]):
+            for headway_s in reversed(scheduler.headways_s(route)):
+                count = len(scheduler.regular(route[0], headway_s, 0))
+                trial = (
+                    scheduler.with_route(trips, route, headway_s)
+                    if count <= TRIP_SEARCH.rounding * wanted[route]
+                    else None
+                )
+                if trial is not None:
+                    trips = self._with_required(trial)
+                    break
+        return self._chosen(trips)
 
     def consider(self, chosen: Bools) -> None:
         """Judge a design on all days. If it is the best so judged, route it with care and propose it."""

@@ -32,6 +32,8 @@ class PreparationParameters:
     """With no more, a network is also decomposed by days, which prices whole runs."""
     most_journeys: int = 4_000_000
     """With more, a network's journeys are not listed, for want of memory."""
+    first_effort: float = 0.4
+    """The share of a full walk that local search makes before a network is decomposed."""
     most_built_share: float = 0.3
     """Legs are too rich if labelling gives up on the trips that have more than this share of the offers."""
     least_rich_offers: int = 300
@@ -98,22 +100,26 @@ def _network_of_given_trips(timetable: Timetable, search: Search, method: Method
 
 
 def _network(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
-    """Headways, offsets or trips are to be chosen."""
-    local_search = TripSearch(timetable, search).build()
+    """Headways, offsets or trips are to be chosen. A rival search seeks a plan only if it might win."""
+    local_search = TripSearch(timetable, search)
     trips = _candidates(timetable)
 
     def listed(day: Day) -> DayJourneys:
         search.step()
         return DayJourneys(trips, timetable.pattern.all_offers(day, trips))
 
+    if search.outer is None:
+        local_search.build().improve(effort=PREPARATION.first_effort)
     search.enter("listing journeys", steps=len(timetable.study.train))
     days = search.each(listed, timetable.study.train)
     _prove_simply(timetable, search, [day.least_cost for day in days])
-    if not search.gap_met:
-        local_search.improve()
+    stalled = decompose_network(local_search, days)
+    few = _are_few(days)
+    days.clear()  # the comparison lists as many journeys again
     match_fixed_routes(timetable, search, method)
-    decompose_network(local_search, days)
-    return Problem(timetable, search).label() if _are_few(days) and not search.gap_met else None
+    if stalled and not few:
+        raise StalledError
+    return Problem(timetable, search).label() if few and not search.gap_met else None
 
 
 def _vast_network(timetable: Timetable, search: Search, method: Method | None) -> None:

@@ -7,7 +7,7 @@ cost.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -59,6 +59,7 @@ class DayPrices:
         places = [(one.timed_line.seats, one.timed_line.wheelchair_places) for one in trips]
         self._places: Ints = np.array(places)[trip].T.ravel()
         self._end_prices = np.zeros(len(day.ends))
+        self.earnings = np.zeros(len(trips))  # the most that each trip earns from the prices of its ends
         self._place_prices = np.zeros(len(self._places))
 
     def bound(self, chosen: Bools, steps: int, first_step: float) -> float:
@@ -76,9 +77,21 @@ class DayPrices:
             self.check()
             excess = market.excess(ascent.latest, spread * self.unit)
             ascent.step(excess * (np.abs(excess) >= COMPETITION.balanced))
-        self._end_prices[ends[wanted]] = ascent.average[: len(ends)][wanted]
-        self._place_prices[scarce] = ascent.average[len(ends) :]
-        return max(market.bound(ascent.average), float(market.choice.least(journeys.cost).sum()))
+        self._end_prices[ends], self._place_prices[scarce] = np.split(ascent.average, [len(ends)])
+        earned = self._places[scarce] @ self._place_prices[scarce]
+        if earnings is not None:
+            self.earnings[earnings.trips], _ = earnings.at(self._end_prices[ends], COMPETITION.thorough_nodes)
+            earned += self.earnings[earnings.trips].sum()
+        return max(market.paid(ascent.average) - float(earned), market.paid(np.zeros(len(prices))))
+
+    def priced_journeys(self) -> JourneyTable:
+        """The journeys that still pay when they pay for their ends. Their seats are free."""
+        journeys = self.day.journeys
+        cost = journeys.cost + np.maximum(self._end_prices[journeys.ends] - journeys.extra_costs, 0).sum(
+            axis=0
+        )
+        paying = np.flatnonzero(cost < 0)
+        return replace(journeys, cost=cost).take(paying[np.lexsort((cost[paying], journeys.request[paying]))])
 
     def _earnings(self, trips: Ints) -> Earnings | None:
         ends = self.day.ends
@@ -121,7 +134,7 @@ class _Market:
         held: sparse.csr_array,
         places: Ints,
     ) -> None:
-        self.choice = JourneyChoice(journeys)
+        self._choice = JourneyChoice(journeys)
         self._journeys = journeys
         self._earnings = earnings
         self._held = held
@@ -131,18 +144,18 @@ class _Market:
         # The ends of trips with no spare time share one more position, which is always free.
         self._ends = np.where(np.isin(journeys.ends, ends), np.searchsorted(ends, journeys.ends), len(ends))
 
-    def bound(self, prices: Floats) -> float:
-        """What the requests pay, less what the trips earn."""
-        paid = self.choice.least(self._costs(prices)).sum()
-        from_ends, _ = self._sold(prices, COMPETITION.thorough_nodes)
-        return float(paid - from_ends - self._places @ prices[self._count :])
+    def paid(self, prices: Floats) -> float:
+        """What the requests pay together."""
+        return float(self._choice.least(self._costs(prices)).sum())
 
     def excess(self, prices: Floats, spread: float) -> Floats:
         """Demand less supply."""
-        shares = self.choice.shares(self._costs(prices), spread)
+        shares = self._choice.shares(self._costs(prices), spread)
         responding = (self._surcharges(prices) >= 0) * shares
         demand = np.bincount(self._ends.ravel(), responding.ravel(), self._count + 1)[:-1]
-        _, served = self._sold(prices, COMPETITION.quick_nodes)
+        served = np.zeros(0, dtype=bool)
+        if self._earnings is not None:
+            _, served = self._earnings.at(prices[: self._count], COMPETITION.quick_nodes)
         return np.concatenate([demand - served, self._holders @ shares - self._places])
 
     def _costs(self, prices: Floats) -> Floats:
@@ -154,11 +167,6 @@ class _Market:
         """A journey that makes an end dearer than it might be has already paid that much of its price."""
         surcharges: Floats = np.append(prices[: self._count], 0)[self._ends] - self._journeys.extra_costs
         return surcharges
-
-    def _sold(self, prices: Floats, nodes: int) -> tuple[float, Bools]:
-        if self._earnings is None:
-            return 0.0, np.zeros(0, dtype=bool)
-        return self._earnings.at(prices[: self._count], nodes)
 
 
 def _ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:

@@ -14,9 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.benders.network.journeys import JourneyChoice, JourneyTable
+from planner.benders.network.best_journeys import BestJourneys
 from planner.model.first_stage import FirstStage
-from planner.pricing.kernel import compiled
 from scenarios.arrays import Bools, Floats, Ints, starts_of
 
 
@@ -64,16 +63,11 @@ class DesignTree:
 
     Args:
         first_stage: The rules on designs.
-        days: Each day's journeys.
-        weights: The days' probabilities.
+        journeys: Those on its trips.
     """
 
-    def __init__(self, first_stage: FirstStage, days: Sequence[JourneyTable], weights: Floats) -> None:
-        self._start = np.cumsum([0, *np.concatenate([_journeys_by_request(day) for day in days])])
-        self._first, self._last = np.concatenate([day.trips for day in days], axis=1).astype(np.int32)
-        self._journey_costs = np.concatenate(
-            [day.cost * weight for day, weight in zip(days, weights, strict=True)]
-        )
+    def __init__(self, first_stage: FirstStage, journeys: BestJourneys) -> None:
+        self._journeys = journeys
         self._required: Bools = first_stage.timetable.required[first_stage.trips]
         slots = self._by_importance(slots_of(first_stage))
         self.depth = len(slots)
@@ -111,25 +105,17 @@ class DesignTree:
         slot_start = self._slot_start[len(node.picks) + 1 : -1] - later
         to_come = np.minimum.reduceat(np.where(possible, self._costs[later:], np.inf), slot_start, axis=1)
         settled = self._required_cost + self._costs[list(node.picks)].sum()
-        bounds = settled + self._costs[picks] + to_come.sum(axis=1) + self.journey_costs(running)
+        bounds = settled + self._costs[picks] + to_come.sum(axis=1) + self._journeys.costs(running)
         for pick, bound in zip(picks.tolist(), bounds.tolist(), strict=True):
             if bound < cutoff:
                 self.push(Node(max(bound, node.bound), (*node.picks, pick)))
-
-    def journey_costs(self, running: Bools) -> Floats:
-        """For each row of running trips, the expected cost if each request had its best journey alone."""
-        totals = np.zeros(len(running))
-        by_trip = np.ascontiguousarray(running.T)
-        table = self._start, self._first, self._last, self._journey_costs
-        _add_best_journeys(*table, by_trip, by_trip.sum(axis=1) > 0, totals)
-        return totals
 
     def _by_importance(self, slots: list[Slot]) -> list[Slot]:
         """First the slots without which riders would lose most, since settling them raises bounds most."""
         without = np.ones((len(slots), len(self._required)), dtype=bool)
         for row, slot in zip(without, slots, strict=True):
             row[np.concatenate([np.zeros(0, dtype=np.int64), *slot.options])] = False
-        return [slots[at] for at in np.argsort(-self.journey_costs(without), kind="stable")]
+        return [slots[at] for at in np.argsort(-self._journeys.costs(without), kind="stable")]
 
     def _packing_rows(self, first_stage: FirstStage, slots: Sequence[Slot]) -> tuple[Floats, Floats]:
         """Rules that no later pick can mend: what each option (row) uses of each (column), and limits."""
@@ -152,36 +138,3 @@ class DesignTree:
         # A clock-face timetable repeats its rows every hour.
         distinct = np.unique(np.column_stack([np.reshape(uses, (len(limits), len(runs))), limits]), axis=0)
         return np.ascontiguousarray(distinct[:, :-1].T), distinct[:, -1]
-
-
-def _journeys_by_request(day: JourneyTable) -> Ints:
-    return np.diff(JourneyChoice(day).start, append=len(day))
-
-
-@compiled
-def _add_best_journeys(
-    start: Ints, first: Ints, last: Ints, costs: Floats, running: Bools, ever: Bools, totals: Floats
-) -> None:
-    """Add to each design's total, for each request, the first of its journeys whose two trips both run.
-
-    `running` is by trip and design, and `ever` marks the trips of any design.
-    """
-    waiting = np.empty(len(totals), np.int64)
-    for request in range(len(start) - 1):
-        count = len(totals)
-        for design in range(count):
-            waiting[design] = design
-        for journey in range(start[request], start[request + 1]):
-            if count == 0:
-                break
-            if not (ever[first[journey]] and ever[last[journey]]):
-                continue
-            left = 0
-            for position in range(count):
-                design = waiting[position]
-                if running[first[journey], design] and running[last[journey], design]:
-                    totals[design] += costs[journey]
-                else:
-                    waiting[left] = design
-                    left += 1
-            count = left

@@ -128,21 +128,22 @@ class Earnings:
     """
 
     def __init__(self, day_ends: RoutedEnds, trips: Ints, labelled: Sequence[Routes]) -> None:
+        self.trips = trips
         _, self.ends = spread(day_ends.start, trips)
         self._least_cost = day_ends.least_cost[self.ends]
         self._routes = join_routes([Routes(*(table.copy() for table in routes)) for routes in labelled])
         self._choice = no_choice(self._routes)
         self._every = np.arange(len(trips))
 
-    def at(self, prices: Floats, nodes: int) -> tuple[float, Bools]:
-        """A total that the trips cannot exceed, and which ends their best routes serve.
+    def at(self, prices: Floats, nodes: int) -> tuple[Floats, Bools]:
+        """What each trip cannot earn more than, and which ends their best routes serve.
 
         Each trip's search may try this many nodes after its first route.
         """
         effort = Effort(nodes + int(self._routes.trip_days["last"].max()), 0.0, True)
         paid = -self._least_cost - prices - _TIE
         price_trip_days(_ONE_FREE_END, self._routes, self._every, paid, effort, self._choice)
-        return -float(self._choice.bound.sum()), self._choice.taken
+        return -self._choice.bound, self._choice.taken
 
 
 def load_routing_kernels(trip: Trip) -> None:
