@@ -11,7 +11,6 @@ from simulator.dispatch.dispatcher import Dispatcher
 from simulator.dispatch.drivers import start_vehicles
 from simulator.dispatch.parts import Parts
 from simulator.dispatch.policy import Policy
-from simulator.dispatch.running_trips import ride_cost
 from simulator.dispatch.schedule import Schedule
 from simulator.office import BookingOffice
 from simulator.policies.batch import Batch
@@ -147,5 +146,6 @@ def _cost(parts: Parts) -> float:
             (alight,) = ride.alight
             kept = not current.trip.timed_line.skippable[alight.first_leg]
             from_s = max(alight.earliest_s, current.scheduled_s[alight.first_leg if kept else 0])
-            cost += ride_cost(ride, stage.board_s, max(stage.alight_s, from_s))
+            cost += ride.board[0].cost(stage.board_s) + alight.cost(max(stage.alight_s, from_s))
+            cost += sum(change.cost for change in ride.onward)
     return cost

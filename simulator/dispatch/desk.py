@@ -8,9 +8,10 @@ from itertools import islice
 from planner.model import Offer, Run, with_changers
 from simulator.dispatch.eligibility import must_book, within_promise
 from simulator.dispatch.forecast import Forecast
+from simulator.dispatch.outlook import Outlook
 from simulator.dispatch.parts import Parts
 from simulator.dispatch.quotes import Quote, VanJourney, as_promised, taken_offers
-from simulator.dispatch.running_trips import Outlook, RunningTrip
+from simulator.dispatch.running_trips import RunningTrip
 from simulator.world.riders import Promise, Rider
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 from operator import is_
 
 from planner.model import NEVER_S, Offer, Option
+from simulator.dispatch.outlook import Outlook
 from simulator.dispatch.parts import Parts
-from simulator.dispatch.running_trips import Outlook, RunningTrip, open_until
+from simulator.dispatch.running_trips import RunningTrip, open_until
 from simulator.records import Reason
 from simulator.world.riders import Rider
 from simulator.world.world import World

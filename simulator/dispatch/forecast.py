@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from planner.model import NEVER_S, Offer, Onward, Ride, Run
 from simulator.dispatch.eligibility import as_of_now
-from simulator.dispatch.running_trips import Outlook, RunningTrip
+from simulator.dispatch.outlook import Outlook
+from simulator.dispatch.running_trips import RunningTrip
 from simulator.records import Reason
 from simulator.world.world import World
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from planner.model import Offer, Ride, Run
-from simulator.dispatch.running_trips import Outlook
+from simulator.dispatch.outlook import Outlook
 from simulator.vans.zone_vans import VanQuote
 from simulator.world import JourneyTimes
 

@@ -9,7 +9,8 @@ from planner.model import Offer, Option, day_fits
 from planner.pricing import Position
 from scenarios.day import Day
 from simulator.dispatch.desk import Desk
-from simulator.dispatch.running_trips import Outlook, RunningTrip
+from simulator.dispatch.outlook import Outlook
+from simulator.dispatch.running_trips import RunningTrip
 from simulator.dispatch.schedule import Schedule
 from simulator.records import Reason
 

@@ -3,9 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from planner.model import NEVER_S, Offer, Onward, Option, Run, Timetable, Visit
+from planner.model import NEVER_S, Offer, Onward, Option, Ride, Run, Timetable, Visit
 from planner.pricing import Position, empty_run, route_trip
+from simulator.dispatch.outlook import Outlook
 from simulator.dispatch.published import published_calls
+from simulator.dispatch.seating import needs_no_routing, seated_run
+
+_ABOARD = Option(-1, 0, 0, 0, 0, 0, 0, 0, 0.0, 0.0, 0.0)  # a boarding that is past, and costs nothing more
 
 
 @dataclass(eq=False)
@@ -17,22 +21,6 @@ class VehicleBlock:
     free_s: int
     running: list["RunningTrip"] = field(default_factory=list)
     on_change: Callable[[], None] = lambda: None  # tells the driver
-
-
-@dataclass(frozen=True)
-class Outlook:
-    """What is left of a trip if every drive from now on takes its planned time.
-
-    Where it is late, its checkpoint times and its promises are relaxed to what its present route
-    achieves. That route then stays possible, and a new rider makes no lateness worse.
-    """
-
-    start: Position | None
-    checkpoint_s: tuple[int, ...]
-    held: tuple[Offer, ...]
-    cost: float
-    late_s: int  # at the next checkpoint
-    visits: tuple[Visit, ...] = field(default=(), compare=False)  # its present route
 
 
 class RunningTrip:
@@ -104,12 +92,14 @@ class RunningTrip:
 
     def due_s(self, visit: Visit) -> int:
         """When the vehicle may leave a visit, however early it is. Nobody waits for that to alight."""
-        times_s = [self.held[request].board[0].earliest_s for request in visit.board]
+        due_s = -NEVER_S
         if visit.checkpoint is not None:
-            times_s.append(self.scheduled_s[visit.checkpoint])
+            due_s = self.scheduled_s[visit.checkpoint]
         elif visit.stop is not None:
-            times_s.append(self.trip.departure_s + self.trip.timed_line.offsets_s.item(visit.stop))
-        return max(times_s, default=-NEVER_S)
+            due_s = self.trip.departure_s + self.trip.timed_line.offsets_s.item(visit.stop)
+        for request in visit.board:
+            due_s = max(due_s, self.held[request].board[0].earliest_s)
+        return due_s
 
     def expected_s(self, now_s: int) -> list[int]:
         """The forecast time of each visit that is left, with riders alighting as in the planner."""
@@ -145,26 +135,37 @@ class RunningTrip:
         return self.visits[-1].time_s == self.trip.arrival_s
 
     def outlook(self, now_s: int) -> Outlook:
+        """What is left of the trip, which must not be over."""
         checkpoint_s = list(self.scheduled_s)
         board_s = {}
         alight_s = {}
-        late_s = []
-        for visit, time_s in zip(self.visits, self.expected_s(now_s), strict=True):
-            board_s.update(dict.fromkeys(visit.board, time_s))
-            alight_s.update(dict.fromkeys(visit.alight, time_s))
+        visit_s = self.expected_s(now_s)
+        for visit, time_s in zip(self.visits, visit_s, strict=True):
+            for request in visit.board:
+                board_s[request] = time_s
+            for request in visit.alight:
+                alight_s[request] = time_s
             if visit.checkpoint is not None:
                 checkpoint_s[visit.checkpoint] = time_s
-                late_s.append(time_s - self.scheduled_s[visit.checkpoint])
         held = []
-        cost = 0.0
+        rides = []
         for request, offer in self.held.items():
             board = tuple(open_until(option, board_s[request]) for option in offer.board)
             alight = (open_until(offer.alight[0], alight_s[request]),)
             unchanged = board == offer.board and alight == offer.alight
             held.append(offer if unchanged else replace(offer, board=board, alight=alight))
-            cost += ride_cost(offer, board_s.get(request, 0), alight_s[request])
+            ends = (board[0] if board else _ABOARD, board_s.get(request, 0), alight[0], alight_s[request])
+            rides.append(Ride(request, *ends, next(iter(offer.onward), None), offer.continues))
+        next_checkpoint = next(visit.checkpoint for visit in self.visits if visit.checkpoint is not None)
         return Outlook(
-            self._position(now_s), tuple(checkpoint_s), tuple(held), cost, late_s[0], tuple(self.visits)
+            start=self._position(now_s),
+            checkpoint_s=tuple(checkpoint_s),
+            held=tuple(held),
+            cost=sum(ride.cost for ride in rides),
+            late_s=checkpoint_s[next_checkpoint] - self.scheduled_s[next_checkpoint],
+            visits=tuple(self.visits),
+            visit_s=tuple(visit_s),
+            rides=tuple(rides),
         )
 
     def route(
@@ -175,6 +176,9 @@ class RunningTrip:
         prices: Sequence[float] | None = None,
     ) -> Run | None:
         """The cheapest way on from here that keeps every promise."""
+        one_more = len(required) == 1 and not optional and len(outlook.held) == len(outlook.rides)
+        if one_more and self.timetable.pattern.chains_trips and needs_no_routing(self.trip, required[0]):
+            return seated_run(self.trip, outlook, required[0])
         return route_trip(
             self.timetable,
             self.trip.index,
@@ -196,7 +200,12 @@ class RunningTrip:
 
     def reoptimise(self, now_s: int) -> None:
         """Find the best route for the riders who are left."""
-        if self.held and (run := self.route(self.outlook(now_s))):
+        timed_line = self.trip.timed_line
+        if (
+            self.held
+            and (timed_line.deviates or timed_line.on_request)
+            and (run := self.route(self.outlook(now_s)))
+        ):
             self.follow(run.visits)
 
     def drop(self, request: int) -> None:
@@ -229,9 +238,3 @@ class RunningTrip:
 
 def open_until(option: Option, time_s: int) -> Option:
     return option if time_s <= option.latest_s else option._replace(latest_s=time_s)
-
-
-def ride_cost(promised: Offer, board_s: int, alight_s: int) -> float:
-    """The planner's cost of a promised offer at these times."""
-    boarding = sum(option.cost(board_s) for option in promised.board)
-    return boarding + promised.alight[0].cost(alight_s) + sum(change.cost for change in promised.onward)

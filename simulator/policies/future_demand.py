@@ -10,8 +10,8 @@ from planner.pricing import REROUTING, Effort, LineTrips, Position, Pricer, can_
 from scenarios.arrays import Floats, Ints
 from scenarios.day import Day
 from scenarios.study import Study
+from simulator.dispatch.outlook import Outlook
 from simulator.dispatch.quotes import Quote
-from simulator.dispatch.running_trips import Outlook
 from simulator.dispatch.schedule import Schedule
 from simulator.world.realised import realise
 
