@@ -15,7 +15,7 @@ from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints, round_up
 from scenarios.errors import InputError
 from scenarios.findings import counted, some
-from scenarios.service import Service, Today
+from scenarios.service import Service
 from scenarios.service.van_estimate import VanEstimate
 from scenarios.settings import clock_seconds, clock_text
 from scenarios.study import Study
@@ -54,12 +54,6 @@ class Timetable:
         return Timetable(
             self.study.with_service(replace(self.service, lines=lines, changes=changes)), self.mode
         )
-
-    @property
-    def today(self) -> Today | None:
-        """The published timetable, if the service has no trips but some of its."""
-        todays = self.timed_lines and all(line.is_todays for line in self.timed_lines)
-        return self.study.today if todays else None
 
     @property
     def all_given(self) -> bool:
@@ -123,11 +117,6 @@ class Timetable:
         elif self._has_vans and self.service.lines:
             notes.append("The objective and the bound cover the lines alone, and not the vans.")
         return tuple(notes)
-
-    @property
-    def layover_s(self) -> int:
-        """The rest that a vehicle must have after a trip that is not one of today's."""
-        return 0 if self.today else self.study.settings.service.layover_s
 
     @property
     def load_factor(self) -> float:
