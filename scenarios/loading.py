@@ -25,7 +25,7 @@ from scenarios.lines.generation import generate_lines
 from scenarios.lines.gtfs import feed_lines
 from scenarios.lines.names import with_names
 from scenarios.lines.rules import warn_without_connections
-from scenarios.lines.running_times import stop_offsets_s, with_time_to_drive
+from scenarios.lines.running_times import stop_offsets_s
 from scenarios.lines.table import read_lines
 from scenarios.maps.assembly import read_network
 from scenarios.maps.connecting import slowed
@@ -73,17 +73,15 @@ def load_study(path: Path | str, overrides: Sequence[str] = ()) -> Study:
 def under_earlier_rules(study: Study) -> Study:
     """The study as release 0.1.0 read its files, so that the plans which that saved still fit.
 
-    Stops on request are then ordinary stops, every timepoint is a checkpoint, speeds are not fitted, lines
-    are not retimed, and routes, dates and roads are chosen as they were.
+    Stops on request are then ordinary stops, every timepoint is a checkpoint, speeds are not fitted, and
+    routes, dates, trips and roads are chosen as they were. `Findings.earlier_rules` tells the readers so.
     """
     if study.earlier_rules:
         return study
     if study not in _as_read_earlier:
         earlier = replace(study, earlier_rules=True)
         settings = study.settings
-        if study.inputs and any(
-            (settings.today, settings.lines.gtfs, settings.lines.file, settings.network.roads)
-        ):
+        if study.inputs and any((settings.today, settings.lines.gtfs, settings.network.roads)):
             path = study.inputs[0]
             settings = without_defaults(settings, study.today.defaults if study.today else ())
             again = _read(settings, Findings(path.parent, inputs=[path], earlier_rules=True))
@@ -128,8 +126,6 @@ def _read(settings: Settings, findings: Findings) -> Study:
         stop_offsets_s(study, line)
         stop_offsets_s(study, line, transit=True)
     study = with_alternatives(study, findings)
-    if not findings.earlier_rules:
-        study = with_time_to_drive(study, findings)
     districts = study_districts(settings, network, findings)
     study = replace(
         study,

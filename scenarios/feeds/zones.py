@@ -16,6 +16,8 @@ from scenarios.service.zone import Shift, Zone
 from scenarios.settings import Settings
 
 AROUND_STOP_M = 100  # a van that serves a group of stops takes riders from this near them
+ON_EDGE_M = 5  # zones are drawn along streets, and a door on such a street is inside
+EDGE_DEGREES = 0.02  # a longer edge would bend noticeably when it is projected
 
 
 def todays_zones(day: FeedDay, layout: FeedLayout, settings: Settings) -> tuple[Zone, ...]:
@@ -69,7 +71,8 @@ def _area(trips: Sequence[DatedTrip], layout: FeedLayout) -> shapely.Geometry:
                 shapely.MultiPoint(network.station_xy[layout.stations_in(area)]).buffer(AROUND_STOP_M)
             )
         else:
-            parts.append(shapely.make_valid(shapely.transform(area.shape, network.to_xy)))
+            drawn = shapely.transform(shapely.segmentize(area.shape, EDGE_DEGREES), network.to_xy)
+            parts.append(drawn.buffer(ON_EDGE_M, join_style="mitre"))
     return shapely.union_all(parts)
 
 

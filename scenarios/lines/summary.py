@@ -80,14 +80,20 @@ def line_facts(study: Study) -> Iterator[Fact]:
 
 
 def hurried_lines(study: Study) -> Iterator[str]:
-    """A warning if a table's own times leave too little for calling at every stop."""
+    """A warning if a line's own times cannot be kept on the map. Only today's own trips may beat it."""
     todays = {(line.stops, line.times_s) for line in study.today.lines} if study.today else set()
-    timed = [line for line in study.lines if line.times_s and (line.stops, line.times_s) not in todays]
-    dwell_s = study.settings.service.dwell_s
-    if hurried := [line.id for line in timed if np.less(*legs_s(line, study.network, dwell_s)).any()]:
+    planned = set() if study.keeps_todays_trips else {line for line in study.lines if not line.departures_s}
+    lines = (*study.lines, *(part.line for service in study.alternatives for part in service.lines))
+    short_s = {}
+    for line in lines:
+        if line.times_s and (line in planned or (line.stops, line.times_s) not in todays):
+            given_s, map_s = legs_s(line, study.network, study.settings.service.dwell_s)
+            short_s[line.id] = int((map_s - given_s).max())
+    if hurried := [f"{name} (by {seconds:,} s)" for name, seconds in short_s.items() if seconds > 0]:
+        given = "the feed" if study.settings.lines.gtfs else "time_s"
         yield (
-            f"On some legs of {some(hurried)}, time_s allows less than the map needs with a dwell at every "
-            "stop. Vehicles cannot deviate there, and may run late. Raise time_s, or lower service.dwell_s."
+            f"On some legs of {some(hurried)}, {given} allows less than the map needs with a dwell at every "
+            "stop. They are retimed, with no time to deviate. To choose the times, set time_s in a table."
         )
 
 

@@ -1,4 +1,4 @@
-"""Speeds fitted to a feed, checkpoints thinned, and lines that are given time to drive."""
+"""Speeds fitted to a feed, checkpoints thinned, and lines with no time to drive."""
 
 from itertools import pairwise
 
@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from planner.model.timetable import Timetable
 from scenarios.feeds import FeedRoute
 from scenarios.feeds.checkpoints import with_fewer_checkpoints
 from scenarios.loading import under_earlier_rules
@@ -100,18 +101,14 @@ def test_only_a_leg_with_no_stop_inside_is_too_long(hops_s):
     assert all(times_s[last] - times_s[first] <= 600 or last == first + 1 for first, last in pairwise(kept))
 
 
-def test_a_table_line_with_no_time_to_drive_is_given_it(village):
-    village.write("lines.csv", "line,station,time_s\nL,007,0\nL,B,50\nL,C,120\nL,HUB,150\n")
-    study = village.load()
-    # The 41 s to the mill fit, though a dwell does not. The 100 s to the hub do not.
-    assert study.lines[0].times_s == (0, 50, 120, 240)
-    assert any("90 s on L" in note for note in study.notes)
-    assert under_earlier_rules(study).lines[0].times_s == (0, 50, 120, 150)
+def test_a_table_line_with_no_time_to_drive_is_retimed_with_a_note(village):
+    study = village.write("lines.csv", "line,station,time_s\nL,007,0\nL,C,130\nL,HUB,160\n").load()
+    # The drive to the hub takes 100 s, and the call there 20 s.
+    assert Timetable(study, "microtransit").timed_lines[0].offsets_s.tolist() == [0, 130, 250]
+    assert any("L (by 90 s)" in note for note in study.notes)
 
 
 def test_only_todays_own_trips_may_beat_the_map(town):
-    write_feed(town, "R C=7:00 HUB=7:01 C=7:11")
-    study = town.load("lines.gtfs=feed", "lines.max_leg_s=60")
-    assert (study.today.lines[0].times_s, study.lines[0].times_s) == ((0, 60, 660), (0, 120, 660))
-    town.write("lines.csv", "line,station,time_s\nL,C,0\nL,HUB,60\nL,C,660\n")
-    assert town.load("lines.file=lines.csv").lines[0].times_s == (0, 60, 660)
+    write_feed(town, "R C=7:00 HUB=7:01 C=7:11", "R C=8:00 HUB=8:01 C=8:12")
+    assert not any("retimed" in note for note in town.load("lines.max_leg_s=60").notes)
+    assert any("R (by 60 s)" in note for note in town.load("lines.max_leg_s=60", "lines.gtfs=feed").notes)
