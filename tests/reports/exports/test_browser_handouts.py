@@ -13,8 +13,10 @@ from scenarios.feeds import Arrangement, FeedRoute
 from scenarios.roads.features import MapFeatures
 from scenarios.service import Arranged, RequestStop
 from scenarios.settings.base import clock_seconds
+from scenarios.spreadsheet import read_csv
 from simulator import Simulation
 from tests.reports.exports.services import as_today, mixed_street
+from tests.reports.exports.test_manifests import PRIVATE, dispatched
 from tests.reports.samples import (
     AWKWARD,
     PATTERNS,
@@ -185,6 +187,39 @@ def test_a_zones_page_and_its_vans_sheet(visit, tmp_path):
         ["08:00", "Sign off."],
     ]
     assert text_of(page, "#shift-2 .facts").endswith("van, 6 seats")
+
+
+def test_manifests_have_each_answers_rides_in_order_with_the_connection(visit, tmp_path):
+    dispatched(tmp_path)
+    change, direct = read_csv(tmp_path / "answers.csv").filter(status="served").to_dicts()
+    page = visit(tmp_path / "manifests.html")
+    events = """all => all.map(one => [
+        one.querySelector('.request').innerText, one.closest('article').querySelector('.number').innerText,
+        one.className, one.closest('td').querySelector('.place').innerText,
+    ].join(' '))"""
+    assert sorted(page.eval_on_selector_all(".on, .off", events), key=lambda event: event.split()[0]) == [
+        f"=1+1 Vehicle {change['onward_vehicle']} on C",
+        f"=1+1 Vehicle {change['onward_vehicle']} off H",
+        f"=1+1 Vehicle {change['vehicle']} on Door",
+        f"=1+1 Vehicle {change['vehicle']} off C",
+        f"w Vehicle {direct['vehicle']} on A",
+        f"w Vehicle {direct['vehicle']} off E",
+    ]
+    for answer in (change, direct):
+        window = page.locator(".on:has(.window)", has=page.get_by_text(answer["request"], exact=True))
+        from_min, to_min = map(minute, re.findall(r"\d\d:\d\d", window.locator(".window").inner_text()))
+        assert 60 * from_min <= int(answer["promised_from_s"]) < 60 * (from_min + 1)
+        assert 60 * (to_min - 1) < int(answer["promised_to_s"]) <= 60 * to_min
+    assert f"Changes to M, vehicle {change['onward_vehicle']}, at C, 07:10." in text_of(
+        page, ".off .connection"
+    )
+    assert text_of(page, ".on .connection").startswith(f"Comes from north, vehicle {change['vehicle']}")
+    assert text_of(page, ".on .flag") == "1 wheelchair"
+    assert re.findall("[A-Z]", text_of(page, ".passed")) == ["C", "D", "E", "C"]
+    assert PRIVATE in text_of(page, ".extras")
+    assert page.locator("script").count() == 0
+    assert printed_pages(page, "A4") == page.locator("article").count() == 3
+    assert_fits_a_phone(page)
 
 
 def test_with_every_phrase_replaced_no_english_is_left(visit, tmp_path):

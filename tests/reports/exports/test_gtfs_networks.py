@@ -8,7 +8,7 @@ import pytest
 from planner import SolveOptions, solve
 from planner.plans.plan_file import trips_of
 from reports import export_geojson, export_gtfs
-from scenarios import InputError, load_study
+from scenarios import InputError, load_study, write_example
 from tests.reports.exports.test_gtfs import assert_valid, exported
 from tests.reports.samples import network_example, read_feed, street
 from tests.simulator.rehearsal import plan_of
@@ -55,6 +55,31 @@ def test_a_planned_network_comes_back_as_today(tmp_path, mode):
     with pytest.raises(InputError, match=r"lines\.gtfs was feed and is now unset"):
         export_gtfs(network_example(tmp_path / "plain", *hours), plan, tmp_path / "other.zip")
     assert all(row["pickup_type"] != "2" for row in feed["stop_times"] if row["stop_id"])
+
+
+def test_a_mixed_services_geojson_comes_back_as_the_same_lines(tmp_path):
+    path = write_example(tmp_path, "mixed")
+    small = ["demand.train_days=1", "demand.test_days=1"]
+    study = load_study(path, [*small, 'alternatives.feeder={ fixed = ["1"], deviating = ["4"] }'])
+    export_geojson(study, plan_of(study, mode="feeder"), tmp_path / "lines.geojson")
+    again = load_study(path, [*small, "lines.file=lines.geojson"])
+
+    def running(service):
+        return [
+            (
+                own.line.id,
+                own.line.stops,
+                own.line.checkpoint,
+                own.line.times_s,
+                own.deviates,
+                trip.departure_s,
+            )
+            for own in service.lines
+            for trip in own.trips
+        ]
+
+    assert {own.deviates for own in study.service("feeder").lines} == {True, False}
+    assert running(again.service("mixed")) == running(study.service("feeder"))
 
 
 def test_today_lets_riders_on_and_off_everywhere_whatever_the_studys_pattern(tmp_path):

@@ -1,0 +1,54 @@
+"""What `mind dispatch` writes."""
+
+import pytest
+
+from reports.handouts.manifests import dispatch_bookings
+from scenarios import InputError
+from scenarios.spreadsheet import read_csv
+from tests.experiments.dispatching.bookings import Call, write_bookings
+from tests.reports.exports.services import mixed_street
+from tests.simulator.rehearsal import plan_of
+
+PRIVATE = "</p><script>Ann Private</script>"
+CALLS = (
+    Call("=1+1", "07:00", (500, 130), "H", party=2, name=PRIVATE),
+    Call("w", "07:10", "A", "E", wheelchairs=1, name="Will Private"),
+    Call("gone", "07:10", "A", "E", status="cancelled", name="Gil Private"),
+    Call("bad", "Bea Private", "A", "E"),
+    Call("late", "07:55", "E", "A", name="Lee Private"),
+)
+
+
+def dispatched(folder, calls=CALLS, name="bookings.csv"):
+    """The first rider takes a van to C and changes to M there."""
+    study = mixed_street("service.max_walk_m=50", "service.max_ride_factor=5")
+    plan = plan_of(study, "L@07:10", "M@07:10", mode="mix")
+    return dispatch_bookings(study, plan, write_bookings(folder / name, study, calls), folder)
+
+
+def test_private_cells_reach_the_manifests_of_those_who_ride_and_nothing_else(tmp_path):
+    summary = dispatched(tmp_path)
+    assert (summary.served, summary.refused, summary.cancelled, summary.invalid) == (2, 1, 1, 1)
+    texts = {path.name: path.read_text("utf-8") for path in tmp_path.iterdir()}
+    assert "Private" not in texts["answers.csv"] + texts["promises.json"] + " ".join(summary.notes)
+    assert [
+        name for name in ("Ann", "Will", "Gil", "Bea", "Lee") if f"{name} Private" in texts["manifests.html"]
+    ] == ["Ann", "Will"]
+    assert "'=1+1" in texts["answers.csv"]
+    assert read_csv(tmp_path / "answers.csv")["request"].to_list() == [call.id for call in CALLS]
+    dispatched(tmp_path)
+    assert {path.name: path.read_text("utf-8") for path in tmp_path.iterdir()} == texts
+
+
+def test_the_folder_remembers_its_answers_and_damage_to_them_stops_the_run(tmp_path):
+    dispatched(tmp_path)
+    assert "1 promise cancelled" in dispatched(tmp_path, CALLS[1:]).notes[-1]
+    (tmp_path / "promises.json").write_text("{")
+    with pytest.raises(InputError, match="holds the promises already given"):
+        dispatched(tmp_path)
+
+
+def test_nothing_is_written_if_the_bookings_would_be_written_over(tmp_path):
+    with pytest.raises(InputError, match="inputs"):
+        dispatched(tmp_path, name="answers.csv")
+    assert [path.name for path in tmp_path.iterdir()] == ["answers.csv"]
