@@ -36,6 +36,9 @@ class Answer(NamedTuple):
     message: str = ""  # the answer in words, for whoever takes the calls
 
 
+_PROMISE_COLUMNS = set(Answer._fields).intersection(RiderRecord._fields) - {"request", "status", "reason"}
+
+
 def promise(row: int, request: str, record: RiderRecord, network: Network) -> Answer:
     """The answer to a booking that the desk has accepted."""
 
@@ -47,10 +50,8 @@ def promise(row: int, request: str, record: RiderRecord, network: Network) -> An
     if record.onward_vehicle:
         message += f" Change at {place(record.transfer_station)} to {record.onward_part}."
     message += f" Drop-off at {place(record.alight_station)}."
-    cells = {name: cell for name, cell in record._asdict().items() if name in Answer._fields}
-    return Answer(
-        **cells | {"row": row, "request": request, "status": "served", "reason": None}, message=message
-    )
+    cells = {name: getattr(record, name) for name in _PROMISE_COLUMNS}
+    return Answer(row, request, "served", message=message, **cells)
 
 
 def refusal(row: int, request: str, record: RiderRecord, nearest_s: int | None) -> Answer:

@@ -83,7 +83,7 @@ def _office(simulation: Simulation, ledger: Ledger, day: Day) -> BookingOffice:
         else:
             office.riders[position].refuse(Reason.NO_TRIP, 0)
         told = office.riders[position].promise
-        promised = told and Promised(told.vehicle, told.trip, told.station, told.from_s, told.to_s)
+        promised = Promised(told.vehicle, told.trip, told.station, told.from_s, told.to_s) if told else None
         if entry.answered and promised != entry.promised:
             cause = "the answers already given there are not those of this plan and study"
             raise InputError(
