@@ -25,7 +25,7 @@ from cli_arguments import (
     StudyFile,
     command,
 )
-from cli_exports import export
+from cli_exports import export, planned_study
 
 # Plain help, since the boxed kind cuts long options short and shows flags as if they took a value.
 app = typer.Typer(
@@ -146,6 +146,7 @@ def simulate(
 ) -> None:
     """Replay a plan with bookings as they come. The solver's options are for hindsight."""
     import experiments
+    from experiments.runs import is_much_work
     from planner import load_plan
     from reports.output.folders import SIMULATION_FILES, prepared_folder, publish_simulation
     from reports.terminal.progress import Display
@@ -155,7 +156,7 @@ def simulate(
     study = replace(study, inputs=(*study.inputs, plan_file))
     with prepared_folder(study, out, "simulate", SIMULATION_FILES):
         options = replace(replaying, hindsight_share=hindsight_share)
-        with workers(options.replications > 1) as pool, Display() as display:
+        with workers(is_much_work(options, study, modes=2)) as pool, Display() as display:
             result = experiments.simulate(
                 study, saved, options, solving=solving, workers=pool, observer=display
             )
@@ -176,7 +177,7 @@ def compare(
 ) -> None:
     """Plan and replay every mode, and write a report: lines, the same vehicles on demand, and cars."""
     import experiments
-    from experiments.runs import modes_of
+    from experiments.runs import is_much_work, modes_of
     from reports.output.folders import comparison_files, prepared_folder, publish_comparison, write_plan
     from reports.terminal.progress import Display
 
@@ -184,7 +185,7 @@ def compare(
     options = replace(replaying, hindsight_share=hindsight_share, sensitivity=sensitivity)
     chosen = modes_of(study, _listed(modes))
     with prepared_folder(study, out, "compare", comparison_files(chosen)):
-        with workers(options.replications > 1) as pool, Display() as display:
+        with workers(is_much_work(options, study, len(chosen))) as pool, Display() as display:
             result = experiments.compare(
                 study,
                 solving,
@@ -337,6 +338,32 @@ def tune(
                 observer=display,
             )
         publish_tuning(result, source.path, overrides, out, as_json)
+
+
+@command(app)
+def dispatch(
+    source: StudyFile,
+    plan_file: PlanFile,
+    bookings: Annotated[
+        Path, Option(metavar="FILE", help="One day's bookings, in the order that they came.")
+    ],
+    out: Out,
+    as_json: Json = False,
+) -> None:
+    """Answer real bookings, and write each driver's manifest. Running it again keeps every promise."""
+    from reports import dispatch_bookings
+    from reports.output.folders import DISPATCH_FILES, claimed_folder
+    from reports.terminal.console import answer, never_silent, warn
+
+    with planned_study(source, plan_file) as (study, plan):
+        with (
+            claimed_folder(out, "dispatch", DISPATCH_FILES, (*study.inputs, bookings)),
+            never_silent("answering"),
+        ):
+            day = dispatch_bookings(study, plan, bookings, out)
+        warn(day.notes)
+    counts = f"{day.served} served, {day.refused} refused, {day.cancelled} cancelled, {day.invalid} unusable."
+    answer(as_json, day, counts, f"Wrote {out / 'answers.csv'}, and manifests.html for the drivers.")
 
 
 @command(app)

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from reports.gtfs.feed import export_gtfs
     from reports.handouts.drivers import export_shifts
+    from reports.handouts.manifests import dispatch_bookings
     from reports.handouts.riders import export_timetables
     from reports.output.writing import rebuild_report, write_report, write_sweep_report
     from reports.published.geojson import export_geojson
 
 __all__ = [
+    "dispatch_bookings",
     "export_geojson",
     "export_gtfs",
     "export_shifts",
@@ -24,6 +26,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "dispatch_bookings": "reports.handouts.manifests",
     "export_geojson": "reports.published.geojson",
     "export_gtfs": "reports.gtfs.feed",
     "export_shifts": "reports.handouts.drivers",

@@ -7,6 +7,8 @@ from scenarios import Day, InputError, Study
 from simulator import Policy
 from simulator.simulation import named_policy
 
+_MANY_REQUESTS = 6000  # replaying so many takes longer than starting more processes does
+
 
 @dataclass(frozen=True)
 class ReplayOptions:
@@ -49,3 +51,8 @@ class ReplayOptions:
                 "demand.test", "the study has no test days", "Give it some, or replay with --days train"
             )
         return days
+
+
+def is_much_work(options: ReplayOptions, study: Study, modes: int) -> bool:
+    """Whether replaying so many modes is worth several processes."""
+    return options.replications > 1 or modes * sum(map(len, options.days_of(study))) >= _MANY_REQUESTS

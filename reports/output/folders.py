@@ -32,6 +32,7 @@ STUDY_FILE = "study.toml"
 NEAREST_FILE = "nearest.toml"
 SIMULATION_FILES = ("riders.csv", "calls.csv", "summary.json", "report.html")
 SWEEP_FILES = ("sweep.csv", "sweep.json", "report.html")
+DISPATCH_FILES = ("answers.csv", "manifests.html", "promises.json")
 TUNING_FILES = (STUDY_FILE, NEAREST_FILE, "tuning.json", "candidates.csv")
 
 
@@ -57,7 +58,7 @@ def prepared_folder(
 
     A folder that cannot take the files is refused now, and not after a long run.
     """
-    with _claimed(folder, command, files, study.inputs):
+    with claimed_folder(folder, command, files, study.inputs):
         if rows := write_left_out(study, folder / "left_out.csv"):
             tell(f"{folder / 'left_out.csv'} lists {counted(rows, 'input row')} left out or renamed.")
         yield
@@ -68,7 +69,7 @@ def open_store(folder: Path, command: reuse.Command, files: Sequence[str], sourc
     """Hold a folder likewise, and give its finished runs."""
     from experiments import Store
 
-    with _claimed(folder, command, files, [source]):
+    with claimed_folder(folder, command, files, [source]):
         yield Store(folder / "runs")
 
 
@@ -159,9 +160,10 @@ def _present(comparison: "Comparison", folder: Path, as_json: bool) -> None:
 
 
 @contextmanager
-def _claimed(
+def claimed_folder(
     folder: Path, command: reuse.Command, files: Sequence[str], inputs: Sequence[Path]
 ) -> Iterator[None]:
+    """Hold a folder that can take these files, none of which may be an input."""
     for name in files:
         refuse_input(folder / name, inputs)
     _require_writable(folder)

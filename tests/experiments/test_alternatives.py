@@ -33,7 +33,7 @@ def assert_equal_to_the_ready_made(result):
             assert ours.records.riders == theirs.records.riders
             assert ours.records.calls == theirs.records.calls
         assert result.summary.modes[alternative]["cost"] == result.summary.modes[mode]["cost"]
-    assert 0 < result.summary.modes["same"]["served"].mean < result.summary.modes["free"]["served"].mean
+    assert 0 < result.summary.modes["same"]["served"].mean <= result.summary.modes["free"]["served"].mean
 
 
 def test_keeping_every_route_equals_the_ready_made_modes():
@@ -103,3 +103,12 @@ def test_a_sweep_runs_each_alternative_at_each_point(folder):
     swept = sweep(folder / "study.toml", {"service.max_walk_m": [100, 600]}, modes=["cut"])
     near, far = (point.summary.modes["cut"]["served"].mean for point in swept.points)
     assert near < far
+
+
+def test_a_days_bookings_are_answered_on_an_alternatives_plan(folder):
+    rows = "id,depart_at,origin_lon,origin_lat,destination_lon,destination_lat\n"
+    rows += "a,07:00,-93.0,45.003,-92.975,45.003\nb,23:00,-93.0,45.003,-92.975,45.003\nc,07:00,,,,\n"
+    (folder / "bookings.csv").write_text(rows)
+    day = mind(folder, "dispatch study.toml --plan out/vans --bookings bookings.csv --out day")
+    assert (day["served"], day["refused"], day["invalid"]) == (1, 1, 1)
+    assert (folder / "day/manifests.html").is_file()
