@@ -8,7 +8,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from scenarios.errors import InputError
-from scenarios.service import Service, TodayTrip, VanShift, VehicleType, vehicle_type, zone_shifts
+from scenarios.service import Service, TodayTrip, VanShift, VehicleType, vehicle_type
 from scenarios.service.pay import Duty, paid_s, running_cost
 from scenarios.study import Study
 from simulator.records import CallRecord, DayRecords
@@ -149,8 +149,9 @@ class VehicleDay:
         to_s = self.drives[-1].done_s + self.calls[-1].layover_s
         duties = [self._duty(trip) for trip in self.trips] or [Duty(from_s, to_s)]
         duties[0] = duties[0]._replace(before_s=max(duties[0].start_s - from_s, 0))
-        beyond_s = self.trips[-1:] and (off_map := self._off_map(self.trips[-1])) and off_map.after_s
-        duties[-1] = duties[-1]._replace(after_s=to_s + (beyond_s or 0) - duties[-1].end_s)
+        if self.trips and (off_map := self._off_map(self.trips[-1])):
+            to_s += off_map.after_s
+        duties[-1] = duties[-1]._replace(after_s=to_s - duties[-1].end_s)
         return duties
 
     def _duty(self, trip: TripRun) -> Duty:
@@ -178,12 +179,7 @@ def vehicle_days(study: Study, service: Service | None, records: DayRecords) -> 
     """Every vehicle that has a call or a shift."""
     calls = {name: list(own) for name, own in groupby(records.calls, lambda call: call.vehicle)}
     shifts = defaultdict(list)
-    van_shifts = records.van_shifts
-    if service and service.zones and not service.lines and not van_shifts:
-        from scenarios.service import on_demand
-
-        van_shifts = zone_shifts(study.settings, on_demand(study, records.vehicles).zones[0])
-    for shift in van_shifts:
+    for shift in records.van_shifts:
         shifts[shift.vehicle].append(shift)
     types = vehicle_types(study, service)
     usual = next(iter(types.values()))

@@ -152,6 +152,7 @@ class JourneyFinder:
                 "board_loss_s": priced.loss_s,
                 "board_booked": calls.booked[call],
                 "wait_s": wait_s,
+                "board_s": calls.depart_s[call],
                 "alight_by_s": calls.depart_s[call] + limit_s[request],
                 "cost_per_s": detour / day.direct_s[request],
             }
@@ -222,7 +223,7 @@ class JourneyFinder:
     def _best_of(self, journeys: pl.DataFrame) -> pl.DataFrame:
         booked = pl.col("board_booked") | pl.col("alight_booked")
         booking_s = booked * self._choice.booking_s
-        priced = journeys.filter(pl.col("alight_s") <= pl.col("alight_by_s")).with_columns(
+        priced = journeys.filter(pl.col("alight_s").is_between("board_s", "alight_by_s")).with_columns(
             pl.col("leave", "join").cast(pl.Int64),
             cost=_COST + booking_s * (self._settings.choice is not None),
             loss_s=pl.sum_horizontal("board_loss_s", "change_loss_s", "alight_loss_s") + booking_s,
