@@ -40,13 +40,16 @@ def lost_stops(study: Study, mode: str, plan: Plan | None) -> tuple[LostStop, ..
     stops = []
     for row, station in enumerate(lost):
         within_walk = walks.station[walks.start[row] : walks.start[row + 1]]
-        instead = "walk" if timetabled[within_walk].any() else "booking" if bookable[station] else "nothing"
         stops.append(
             LostStop(
                 id=network.station_ids[station],
                 name=network.station_names[station],
                 calls_today=calls_today[station],
-                instead=instead,
+                instead="walk"
+                if timetabled[within_walk].any()
+                else "booking"
+                if bookable[station]
+                else "nothing",
             )
         )
     return tuple(stops)

@@ -122,7 +122,7 @@ class LostStop(Saved):
     id: str
     name: str
     calls_today: int  # the trips that call there
-    instead: str  # "walk" to another stop, "booking" a deviation or a van, or "nothing"
+    instead: Literal["walk", "booking", "nothing"]  # a walk to a timetabled stop, or a bus or van to book
 
 
 class LineSearch(Saved):

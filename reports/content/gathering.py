@@ -4,16 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from experiments.outcomes import CHANGES, Comparison, Replay, Summary, changes
+from experiments.outcomes import CHANGES, Comparison, LostStop, Replay, Summary, changes
 from planner.plans import trips_of
 from reports.content.designs import design_of, drawn_lines, drawn_zones
-from reports.content.drawing import hexagons
+from reports.content.drawing import hexagons, station_place
 from reports.content.ground import extent_m, ground, service_bounds
-from reports.content.model import Bounds, ChangesNear, Content, Demand, OutcomeView
+from reports.content.model import Bounds, ChangesNear, Content, Demand, OutcomeView, PlaceView
 from reports.content.replay import replay_of, street_ends
 from reports.handouts import count_drivers
 from scenarios.arrays import Bools
 from scenarios.files import digest
+from scenarios.roads import Network
 from scenarios.study import Study
 
 # Hexagons across the service area, and their least size: smaller ones would often hold no street corner.
@@ -49,6 +50,9 @@ def gather(comparison: Comparison) -> Content:
             for mode, plan in plans.items()
         },
         zones={mode: drawn_zones(comparison.study_of(mode), mode, plans.get(mode)) for mode in services},
+        abandoned_stops={
+            mode: _abandoned(study.network, lost) for mode, lost in comparison.summary.lost_stops.items()
+        },
         drivers={mode: count_drivers(comparison.study_of(mode), mode, plans.get(mode)) for mode in services},
         starting_lines={
             mode: drawn_lines(study, plan, {}) for mode, plan in comparison.starting_plans.items()
@@ -78,6 +82,11 @@ def _service_bounds(comparison: Comparison) -> Bounds:
     days = dict.fromkeys(replay.day for replay in comparison.replays[comparison.summary.reference])
     ends_xy = np.vstack([end.xy for day in days for end in (day.origin, day.destination)])
     return service_bounds(network.station_xy[sorted(stops) if stops or len(ends_xy) else ...], ends_xy)
+
+
+def _abandoned(network: Network, lost: Sequence[LostStop]) -> tuple[PlaceView, ...]:
+    stations = (network.station_index[stop.id] for stop in lost if stop.instead == "nothing")
+    return tuple(station_place(network, station) for station in stations)
 
 
 def _day_to_replay(study: Study, replays: Sequence[Replay]) -> tuple[str, tuple[str, ...]]:

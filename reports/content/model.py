@@ -213,6 +213,8 @@ class Content(Saved):
     designs: dict[str, DesignView]
     outcomes: dict[str, OutcomeView]
     zones: dict[str, tuple[ZoneView, ...]] = Field(default_factory=dict)
+    # Today's stops that each service leaves with no bus nearby and no ride to book.
+    abandoned_stops: dict[str, tuple[PlaceView, ...]] = Field(default_factory=dict)
     drivers: dict[str, int] = Field(default_factory=dict)  # on a day, in each service
     # What each mode ran before its lines were searched.
     starting_lines: dict[str, tuple[DrawnLine, ...]] = Field(default_factory=dict)

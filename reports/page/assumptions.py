@@ -6,6 +6,7 @@ from experiments.outcomes import Kind, Summary
 from reports.content.model import Content
 from reports.wording.caveats import WIDE_GAP
 from reports.wording.figures import KM_PER_MILE, capitalised, fleet_text, listed, minutes, named
+from reports.wording.trade_offs import value_text
 from scenarios.findings import counted
 from scenarios.service import vehicle_type
 from scenarios.settings import (
@@ -37,6 +38,7 @@ def assumptions(content: Content, summary: Summary) -> dict[str, str]:
         "Demand": _demand(content, summary),
         "Fleet": _fleet(settings, summary),
         "Lines": _lines(content, summary),
+        "Alternatives": " ".join(_own_rules(settings, summary)),
         "Riders": _riders(settings, units),
         "Choice": _choice(settings.choice),
         "Booking": _booking(settings.simulation, summary),
@@ -108,13 +110,16 @@ def _has_cars(summary: Summary) -> bool:
 
 
 def _fleet(settings: Settings, summary: Summary) -> str:
-    """Two services are said to have the same vehicles only if they have as many, of the same sizes."""
-    by_fleet: dict[str, list[str]] = {}
+    """Two services are said to have the same vehicles only if they have as many, all of one size."""
+    by_fleet: dict[tuple[str, str], list[str]] = {}
     for mode in summary.services:
-        by_fleet.setdefault(fleet_text(summary, mode), []).append(named(summary, mode))
+        fleet = summary.fleets.get(mode)
+        of_one_size = fleet is not None and len(fleet.seats) == 1
+        key = fleet_text(summary, mode), "" if of_one_size else mode
+        by_fleet.setdefault(key, []).append(named(summary, mode))
     sentences = [
-        f"{listed(names)} have the same vehicles: {fleet}." if len(names) > 1 else f"{names[0]} has {fleet}."
-        for fleet, names in by_fleet.items()
+        f"{listed(names)} have the same vehicles: {text}." if len(names) > 1 else f"{names[0]} has {text}."
+        for (text, _), names in by_fleet.items()
     ]
     if _has(summary, "zones"):
         sentences.append("Vans drive door to door, under the riders' same limits.")
@@ -132,7 +137,7 @@ def _lines(content: Content, summary: Summary) -> str:
     units = summary.units
     if summary.plans and all(plan.given for plan in summary.plans.values()):
         return (
-            "The trips and their times are the published ones. A deviating line may leave its line by "
+            "The trips and their times are given. A deviating line may leave its line by "
             f"{_length(service.max_deviation_m, units)}, in the time that each leg has to spare."
         )
     headways = listed([str(headway) for headway in service.headways_min])
@@ -160,6 +165,13 @@ def _lines(content: Content, summary: Summary) -> str:
         + _transit_timetable(service)
         * any(summary.kinds[mode] == ("fixed",) for mode in content.designs)
     )
+
+
+def _own_rules(settings: Settings, summary: Summary) -> Iterator[str]:
+    for mode, alternative in settings.alternatives.items():
+        if mode in summary.modes and alternative.service:
+            keys = [f"service.{key} = {value_text(value)}" for key, value in alternative.service.items()]
+            yield f"{named(summary, mode)} differs in {listed(keys)}."
 
 
 def _transit_timetable(service: ServiceSettings) -> str:

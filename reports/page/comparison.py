@@ -12,7 +12,7 @@ from reports.page.rendering import render
 from reports.page.tables import count_tables, equity_table, parts_table, productivity_table
 from reports.page.today import change_tables
 from reports.wording.caveats import caveats
-from reports.wording.doubts import doubts, sensitivity_intro, sensitivity_table
+from reports.wording.doubts import doubts, ridership_caveat, sensitivity_intro, sensitivity_table
 from reports.wording.figures import (
     Figure,
     figure,
@@ -77,6 +77,7 @@ def _first_page(content: Content, summary: Summary) -> dict[str, object]:
         "sensitivity": sensitivity_table(summary),
         "sensitivity_intro": sensitivity_intro(summary),
         "doubts": list(doubts(summary)),
+        "ridership_caveat": ridership_caveat(summary),
         "kinds": kinds_in(summary),
     }
 
@@ -162,7 +163,16 @@ def _blocks(design: DesignView) -> dict[str, list[BlockTrip]]:
 
 def _script_data(content: Content, summary: Summary) -> dict[str, object]:
     """What the maps and charts draw. The settings stay out: they name the user's own files."""
-    drawn = {"ground", "cell_radius_m", "demand_radius_m", "designs", "zones", "outcomes", "starting_lines"}
+    drawn = {
+        "ground",
+        "cell_radius_m",
+        "demand_radius_m",
+        "designs",
+        "zones",
+        "abandoned_stops",
+        "outcomes",
+        "starting_lines",
+    }
     settings = content.settings
     return content.model_dump(mode="json", include=drawn) | {
         "search_steps": {

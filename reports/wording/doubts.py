@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from experiments.outcomes import Sensitivity, Summary
-from reports.wording.figures import listed, named
+from reports.wording.figures import capitalised, listed, named
 from reports.wording.findings import Sentence
 from reports.wording.kinds import REPORTERS, VEHICLES
 from reports.wording.standings import Standings
@@ -14,6 +14,7 @@ from simulator.measures import CountRow
 
 _FAR_FROM_COUNT = 0.1  # as a share of the count
 _LEAST_MISS = 10  # boardings
+_OFTEN_SLOWER = 0.1  # as a share of the rides
 _UNCHECKED = "No forecast here has been checked against a real change of service."
 
 
@@ -22,7 +23,9 @@ def doubts(summary: Summary) -> Iterator[Sentence]:
     yield from _too_productive(summary)
     yield from _counts_missed(summary)
     yield from _unequal_loss(summary)
+    yield from _stops_left_out(summary)
     yield Sentence("Riders' habits are assumed.", ridership_caveat(summary))
+    yield from _quicker_on_foot(summary)
     if summary.synthetic_demand:
         yield Sentence(
             "Some demand is made up.", "It is synthetic, drawn from the map, and not from real trips."
@@ -79,6 +82,27 @@ def _unequal_loss(summary: Summary) -> Iterator[Sentence]:
                 f"With {named(summary, mode)}, the group “{row.group}” has {row.share_of_loss:.0%} of the "
                 f"rides that are lost, and is {row.share_of_population:.0%} of the population.",
             )
+
+
+def _stops_left_out(summary: Summary) -> Iterator[Sentence]:
+    mode = featured(summary)
+    if stops := sum(stop.instead == "nothing" for stop in summary.lost_stops.get(mode, ())):
+        yield Sentence(
+            "Some places lose all service.",
+            f"{capitalised(named(summary, mode))} leaves {counted(stops, 'stop')} with no bus nearby and no "
+            "ride to book.",
+        )
+
+
+def _quicker_on_foot(summary: Summary) -> Iterator[Sentence]:
+    """Where riders choose, those who would rather walk have already declined."""
+    mode = featured(summary)
+    share = summary.mean(mode, "slower_than_walking")
+    if summary.choice is None and share > _OFTEN_SLOWER:
+        yield Sentence(
+            "Some would walk instead.",
+            f"With {named(summary, mode)}, {share:.0%} of the rides are slower than going on foot.",
+        )
 
 
 def ridership_caveat(summary: Summary) -> str:

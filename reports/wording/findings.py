@@ -119,10 +119,11 @@ def _speeds(summary: Summary) -> Iterator[Sentence]:
         if factor is None
         else f"at {factor:.0%} of the map's speeds, as fitted to the feed"
     )
-    beats = f"in {share_text(summary.beats_map_share, 1)} of their timetabled time"
-    yield Sentence(
-        "Every mode drives", f"{speeds}. Only today's own trips go faster to keep their times, {beats}."
-    )
+    beats = "Today's trips need no more to keep their times."
+    if summary.beats_map_share:
+        share = share_text(summary.beats_map_share, 1)
+        beats = f"Only today's own trips go faster, to keep their times, in {share} of their timetabled time."
+    yield Sentence("Every mode drives", f"{speeds}. {beats}")
 
 
 def _off_the_map(summary: Summary) -> Iterator[Sentence]:

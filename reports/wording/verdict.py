@@ -14,7 +14,7 @@ _LEVEL_WITHIN = 0.03  # of the leader's rides: a lead that is no greater, and ma
 
 
 def verdict(summary: Summary) -> list[str]:
-    """The answer, in a sentence or two, and a further one if the service that it names breaks a rule."""
+    """The answer, and then what its cost buys if another costs less, and whether it breaks a rule."""
     if not summary.mean(summary.reference, "requests"):
         return ["There were no requests on the days replayed."]
     standings = Standings(summary)
@@ -61,8 +61,8 @@ def _headline(standings: Standings, mode: str) -> str:
             f"No service carries any of the {standings.count(standings.requests)} requests of an average day."
         )
     described = featured(summary)
-    subject = ": it" if described == mode else f"; the best alternative, {named(summary, described)},"
-    return f"{name} {_claim(standings, mode)}{subject} {_facts(standings, described)}."
+    subject = "It" if described == mode else f"The best alternative, {named(summary, described)},"
+    return f"{name} {_claim(standings, mode)}. {subject} {_facts(standings, described)}."
 
 
 def _claim(standings: Standings, mode: str) -> str:
@@ -78,7 +78,7 @@ def _claim(standings: Standings, mode: str) -> str:
     if lead.clear:
         return f"serves the most {riders}"
     doubt = "could be chance" if lead.evidence is Evidence.NOTHING else "was not tested against chance"
-    return f"serves the most {riders}, by a lead that {doubt}"
+    return f"serves the most {riders}, though its lead over {named(summary, second)} {doubt}"
 
 
 def _facts(standings: Standings, mode: str) -> str:

@@ -4,7 +4,10 @@ import pytest
 
 from experiments import Interval
 from experiments.outcomes import LineSearch, Point, Sweep
-from experiments.outcomes.summary import FewestVans, PlanFacts, Served
+from experiments.outcomes.summary import FewestVans, Fleet, PlanFacts, Served
+from reports.content.model import Content
+from reports.page.assumptions import assumptions
+from reports.page.today import change_tables
 from reports.terminal.console import as_text
 from reports.terminal.summaries import summary_parts
 from reports.terminal.sweeps import sweep_parts
@@ -12,6 +15,7 @@ from reports.wording.caveats import caveats, plan_caveats
 from reports.wording.findings import findings
 from reports.wording.verdict import verdict
 from tests.reports.samples import day, exactly, summarised, summary_of
+from tests.towns import small_study
 
 
 def contest(gap=0.01, **more):
@@ -56,6 +60,34 @@ def test_the_fewest_vans_come_with_their_cost_and_then_that_of_the_lines():
     assert said(contest(fewest_vans=vans))[-1].startswith(
         "2 on-demand vans would carry as many riders as “Microtransit”, for USD 750 a day against USD 900."
     )
+
+
+def test_the_fitted_speed_and_how_often_today_beats_it():
+    assert said(contest(fitted_speed_factor=0.62, beats_map_share=0.21))[-1] == (
+        "Every mode drives at 62% of the map's speeds, as fitted to the feed. "
+        "Only today's own trips go faster, to keep their times, in 21% of their timetabled time."
+    )
+
+
+def test_hours_beyond_the_map_are_told_apart():
+    summary = summary_of({"today": exactly(requests=9, off_map_hours=2.5, off_map_km=80)})
+    assert said(summary)[-1].startswith("Beyond the map, today's service runs 2.5 hours and 80 km a day.")
+
+
+@pytest.mark.parametrize(("vans", "seats", "same"), [(3, 16, True), (30, 16, False), (3, 8, False)])
+def test_vehicles_are_called_the_same_only_if_they_are(vans, seats, same):
+    fleets = {"microtransit": Fleet(vehicles=3, seats=(16,)), "vans": Fleet(vehicles=vans, seats=(seats,))}
+    content = Content.model_construct(
+        settings=small_study(0).settings, training_days=1, candidate_lines=1, designs={}
+    )
+    assert ("the same vehicles" in assumptions(content, contest(fleets=fleets))["Fleet"]) == same
+
+
+def test_districts_add_up_as_printed():
+    thirds = {f"district_{key}:{name}": 1 / 3 for key in ("requests", "gained") for name in "ABC"}
+    summary = summary_of({"feeder": exactly(requests=1, gained=1, **thirds)})
+    rows = change_tables(summary)["feeder"].rows
+    assert [row.cells["gained"].text for row in rows] == ["1.0", "0.4", "0.3", "0.3"]
 
 
 @pytest.mark.parametrize("delays", [False, True])

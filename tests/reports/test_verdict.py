@@ -30,7 +30,7 @@ def against_today():
 
 def test_it_leads_with_todays_riders_and_says_what_more_money_buys():
     assert said(against_today()) == (
-        "“Feeder” serves the most riders: it keeps 190 of today's 200 daily riders (95%) and adds 60 new "
+        "“Feeder” serves the most riders. It keeps 190 of today's 200 daily riders (95%) and adds 60 new "
         "ones, for USD 300,000 a year, USD 50,000 more than today. “Feeder” costs USD 50,000 a year more "
         "than today's service, which buys 50 more rides a day, at USD 4.00 each."
     )
@@ -38,7 +38,7 @@ def test_it_leads_with_todays_riders_and_says_what_more_money_buys():
 
 def test_if_today_is_best_it_says_so_and_describes_the_best_alternative():
     assert said(summarised(cut=[day(400, 150, 700)] * 2, today=[day(400, 200, 1000)] * 2)) == (
-        "Today's service serves the most riders; the best alternative, “Cut”, keeps 150 of today's 200 daily "
+        "Today's service serves the most riders. The best alternative, “Cut”, keeps 150 of today's 200 daily "
         "riders (75%) and adds no new ones, for USD 175,000 a year, USD 75,000 less than today. Today's "
         "service costs USD 75,000 a year more than “Cut”, which buys 50 more rides a day, at USD 6.00 each."
     )
@@ -47,7 +47,7 @@ def test_if_today_is_best_it_says_so_and_describes_the_best_alternative():
 def test_only_rides_in_time_count():
     summary = summarised(vans=[day(120, 103, late=69)] * 2, lines=[day(120, 92, late=36)] * 2)
     assert (summary.verdict.mode, summary.verdict.lead.mean) == ("lines", 22)
-    assert said(summary).startswith("“Lines” serves the most riders on time: it carries 92 of 120")
+    assert said(summary).startswith("“Lines” serves the most riders on time. It carries 92 of 120")
     assert printed(Standings(summary).table())["vans"]["in_time"] == "34"
 
 
@@ -56,7 +56,7 @@ def test_the_cheaper_service_wins_a_tie(order):
     runs = [("dear", [day(100, 60, 1200)] * 2), ("cheap", [day(100, 60, 900)] * 2)]
     summary = summarised(**dict(runs[::order]))
     assert summary.verdict.mode == "cheap"
-    assert said(summary).startswith("“Cheap” serves about as many riders as “Dear” and costs less: it")
+    assert said(summary).startswith("“Cheap” serves about as many riders as “Dear” and costs less. It")
 
 
 def test_a_dearer_service_is_not_favoured_for_a_small_lead_that_may_be_chance():
@@ -67,7 +67,7 @@ def test_a_dearer_service_is_not_favoured_for_a_small_lead_that_may_be_chance():
 
 def test_a_large_lead_that_the_days_disagree_on_is_not_claimed():
     summary = summarised(vans=[day(100, 90), day(100, 45)], lines=[day(100, 50)] * 2)
-    assert "“Vans” serves the most riders, by a lead that could be chance" in said(summary)
+    assert "“Vans” serves the most riders, though its lead over “Lines” could be chance" in said(summary)
 
 
 def test_one_run_is_not_tested():

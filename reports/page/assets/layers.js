@@ -44,6 +44,13 @@ function zoneLayer(zones) {
   return L.layerGroup([...areas, ...connections]);
 }
 
+/** A cross at each of today's stops that is left with no bus nearby and no ride to book. */
+function abandonedLayer(stops) {
+  const icon = L.divIcon({ html: "✕", className: "abandoned", iconSize: [14, 14] });
+  const mark = ({ x, y, name }) => L.marker([y, x], { icon, keyboard: false }).bindTooltip(element("span", name));
+  return L.layerGroup(stops.map(mark));
+}
+
 const zoneLabels = (zones) =>
   zones.map(({ name, vans, x, y }) => ({ text: `${shorten(name, 24)}: ${counted(vans, "van")}`, kind: "zone", x, y }));
 
@@ -100,7 +107,9 @@ function badgeLayer(map, lines) {
 /** Every route's name and where it goes, since the map may have no room for some. */
 function routeKeys(lines) {
   return byRoute(lines).map(([line]) => {
-    const item = element("li", line.title.includes(routeOf(line)) && routeOf(line).length > 8 ? "" : line.title);
+    const inBadge = line.title === routeOf(line) || (line.title.includes(routeOf(line)) && routeOf(line).length > 8);
+    const title = line.title.startsWith(`${routeOf(line)} `) ? line.title.slice(routeOf(line).length) : line.title;
+    const item = element("li", inBadge ? "" : title);
     item.prepend(badge(line));
     return item;
   });

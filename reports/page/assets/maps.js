@@ -4,10 +4,11 @@
 const OPTION_COLOURS = ["#b5d8ee", "#74b3dc", "#3a87c2", "#14569c", "#07285c"];
 
 /** The key names only what the map can show of the chosen service. */
-function showKeys(lines, zones) {
+function showKeys(lines, zones, abandoned) {
   const present = {
     lines: lines.length,
     corridors: lines.some((line) => line.corridor.length),
+    abandoned: abandoned.length,
     zones: zones.length,
     connections: zones.some((zone) => zone.connects.length),
     transfers: transferMarks(lines).length,
@@ -36,8 +37,10 @@ function networkMap() {
     shown.addLayer(zoneLayer(zones()));
     if (byId("show-demand").checked) shown.addLayer(demandLayer(modeChoice.value));
     if (byId("show-lines").checked) shown.addLayer(lineLayer(chosen()));
+    const abandoned = DATA.abandoned_stops[modeChoice.value] ?? [];
+    shown.addLayer(abandonedLayer(abandoned));
     showNames();
-    showKeys(chosen(), zones());
+    showKeys(chosen(), zones(), abandoned);
     byId("map-title").textContent = DATA.modes[modeChoice.value].label;
   };
   map.on("moveend", showNames);

@@ -170,8 +170,15 @@ class Player {
   seek(time) {
     this.time = Math.min(Math.max(time, this.from), this.to);
     const followed = this.followed();
-    if (followed) this.map.panInside(vehicleAt(followed, this.time).point, { padding: [60, 60], animate: false });
     this.draw();
+    if (followed) this.keepInView(vehicleAt(followed, this.time).point);
+  }
+
+  /** On a wide page, the list of next stops covers the map's right side. */
+  keepInView(point) {
+    const list = byId("followed");
+    const covered = getComputedStyle(list).position === "absolute" ? list.offsetWidth : 0;
+    this.map.panInside(point, { paddingTopLeft: [60, 60], paddingBottomRight: [60 + covered, 60], animate: false });
   }
 
   followed() {
