@@ -50,10 +50,10 @@ def _too_productive(summary: Summary) -> Iterator[Sentence]:
         if not above:
             continue
         busiest = max(above.values(), key=lambda row: row.boardings_per_hour)
-        rate = f"{'up to ' if len(above) > 1 else ''}{busiest.boardings_per_hour:.1f}"
+        rate = f"{'as many as ' if len(above) > 1 else ''}{busiest.boardings_per_hour:.1f}"
         yield Sentence(
             f"The {vehicles} are busier than most real ones.",
-            f"In {listed([named(summary, mode) for mode in above])}, each picks up {rate} riders an hour. "
+            f"In {listed([named(summary, mode) for mode in above])}, each carries {rate} riders an hour. "
             f"Nine in ten {REPORTERS[busiest.reporter]} in the United States reach {busiest.high:.1f} at "
             "most, so the riders shown may be too many.",
         )

@@ -118,7 +118,7 @@ function addHubs(map) {
   for (const hub of GROUND.hubs) {
     const direction = hub.x > BOUNDS.getCenter().lng ? "left" : "right";
     const offset = [direction === "left" ? -4 : 4, -14];
-    L.marker([hub.y, hub.x], { icon: L.divIcon({ className: "hub", iconSize: [13, 13] }), keyboard: false })
+    L.marker([hub.y, hub.x], { icon: L.divIcon({ className: "hub", iconSize: [13, 13] }), keyboard: false, bubblingMouseEvents: true })
       .bindTooltip(element("span", hub.name), { permanent: true, direction, offset, className: "hub-name" })
       .addTo(map);
   }

@@ -38,7 +38,7 @@ function zoneLayer(zones) {
       const size = zone.connects.length > 8 ? 9 : 14;
       const icon = L.divIcon({ html: element("i", "", "connection"), className: "", iconSize: [size, size] });
       const label = element("span", `${stop.name}: change between a bus and the vans of ${zone.name}`);
-      return L.marker([stop.y, stop.x], { icon, keyboard: false }).bindTooltip(label);
+      return L.marker([stop.y, stop.x], { icon, keyboard: false, bubblingMouseEvents: true }).bindTooltip(label);
     }),
   );
   return L.layerGroup([...areas, ...connections]);
