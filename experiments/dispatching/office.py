@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from simulator import Reason, Simulation
 from simulator.office import BookingOffice
 
 _STEP_S = 300  # between the other times that are tried for a refused booking
-_REACHES_S = 0, 3600, 172_800  # those within the hour are tried first, since most searches end there
 _AT_ANY_TIME = Reason.TOO_FAR, Reason.PARTY_TOO_LARGE
 
 
@@ -41,24 +39,8 @@ class Answered:
 
         Of two that are equally near, the earlier is given.
         """
-        demand = self.simulation.study.settings.demand
-        grid_s = range(-(-demand.start // _STEP_S) * _STEP_S, demand.end, _STEP_S)
         hopeful = [entry for entry in refused if self.office.riders[entry].reason not in _AT_ANY_TIME]
-        found: dict[int, int] = {}
-        for from_s, to_s in pairwise(_REACHES_S):
-            tries = []
-            for entry in (entry for entry in hopeful if entry not in found):
-                asked_s = int(self.day.time_s[entry])
-                # The time asked for is tried too, since a cancellation may have freed it.
-                away_s = {time_s: abs(time_s - asked_s) for time_s in sorted({*grid_s, asked_s})}
-                near_s = [time_s for time_s in away_s if from_s <= away_s[time_s] < to_s]
-                open_s = [time_s for time_s in near_s if demand.start <= time_s < demand.end]
-                tries += [(entry, time_s) for time_s in sorted(open_s, key=away_s.__getitem__)]
-            found |= self._first_that_work(tries)
-        return found
-
-    def _first_that_work(self, tries: Sequence[tuple[int, int]]) -> dict[int, int]:
-        """Of some entries at other times, each one's first time that the desk would now accept."""
+        tries = [(entry, time_s) for entry in hopeful for time_s in self._other_times_s(entry)]
         if not tries:
             return {}
         day = self.day.take([*range(len(self.day)), *(entry for entry, _ in tries)])
@@ -69,6 +51,14 @@ class Answered:
             if entry not in found and office.would_take(request):
                 found[entry] = time_s
         return found
+
+    def _other_times_s(self, entry: int) -> list[int]:
+        """Nearest first. The time asked for is among them, since a cancellation may have freed it."""
+        demand = self.simulation.study.settings.demand
+        asked_s = int(self.day.time_s[entry])
+        times_s = {asked_s, *range(0, demand.end, _STEP_S)}
+        open_s = (time_s for time_s in times_s if demand.start <= time_s < demand.end)
+        return sorted(open_s, key=lambda time_s: (abs(time_s - asked_s), time_s))
 
 
 def _office(simulation: Simulation, ledger: Ledger, day: Day) -> BookingOffice:
