@@ -101,22 +101,24 @@ def _facts(standings: Standings, mode: str) -> str:
 
 
 def _what_money_buys(standings: Standings, mode: str) -> Iterator[str]:
-    """Against the best of the services that cost less, if any does."""
+    """Against today's service if that costs less, and against the best of all that do."""
     summary = standings.summary
     own = standings[mode]
-    cheaper = (standings[other] for other in summary.ranked if standings[other].cost < own.cost)
-    rival = next(cheaper, None)
-    if rival is None:
-        return
-    extra_cost = own.cost - rival.cost
-    extra_rides = own.in_time - rival.in_time
-    dearer = f"{standings.money(extra_cost)} a {standings.period} more than {named(summary, rival.mode)}"
-    if extra_rides <= 0:
-        yield f"{named(summary, mode)} costs {dearer}, which buys no more rides."
-        return
-    rides = "ride" if standings.count(extra_rides) == "1" else "rides"
-    each = standings.money(extra_cost / standings.days / extra_rides, digits=2)
-    yield (
-        f"{named(summary, mode)} costs {dearer}, which buys {standings.count(extra_rides)} more {rides}"
-        f"{' on time' if standings.some_are_late else ''} a day, at {each} each."
-    )
+    cheaper = [other for other in summary.ranked if standings[other].cost < own.cost]
+    subject = "it" if mode == featured(summary) else named(summary, mode)
+    for rival in dict.fromkeys([other for other in cheaper if other == summary.today] + cheaper[:1]):
+        extra_cost = own.cost - standings[rival].cost
+        extra_rides = own.in_time - standings[rival].in_time
+        yield (
+            f"Against {named(summary, rival)}, {subject} costs {standings.money(extra_cost)} a "
+            f"{standings.period} more, which buys {_rides_bought(standings, extra_rides, extra_cost)}."
+        )
+
+
+def _rides_bought(standings: Standings, rides: float, cost: float) -> str:
+    if rides <= 0:
+        return "no more rides"
+    count = standings.count(rides)
+    on_time = " on time" if standings.some_are_late else ""
+    each = standings.money(cost / standings.days / rides, digits=2)
+    return f"{count} more {'ride' if count == '1' else 'rides'}{on_time} a day, at {each} each"

@@ -31,16 +31,27 @@ def against_today():
 def test_it_leads_with_todays_riders_and_says_what_more_money_buys():
     assert said(against_today()) == (
         "“Feeder” serves the most riders. It keeps 190 of today's 200 daily riders (95%) and adds 60 new "
-        "ones, for USD 300,000 a year, USD 50,000 more than today. “Feeder” costs USD 50,000 a year more "
-        "than today's service, which buys 50 more rides a day, at USD 4.00 each."
+        "ones, for USD 300,000 a year, USD 50,000 more than today. Against today's service, it costs "
+        "USD 50,000 a year more, which buys 50 more rides a day, at USD 4.00 each."
     )
 
 
 def test_if_today_is_best_it_says_so_and_describes_the_best_alternative():
     assert said(summarised(cut=[day(400, 150, 700)] * 2, today=[day(400, 200, 1000)] * 2)) == (
         "Today's service serves the most riders. The best alternative, “Cut”, keeps 150 of today's 200 daily "
-        "riders (75%) and adds no new ones, for USD 175,000 a year, USD 75,000 less than today. Today's "
-        "service costs USD 75,000 a year more than “Cut”, which buys 50 more rides a day, at USD 6.00 each."
+        "riders (75%) and adds no new ones, for USD 175,000 a year, USD 75,000 less than today. Against "
+        "“Cut”, today's service costs USD 75,000 a year more, which buys 50 more rides a day, at USD 6.00 "
+        "each."
+    )
+
+
+def test_the_dearest_is_set_against_today_and_against_the_best_that_costs_less():
+    runs = {"today": (200, 1000), "vans": (300, 1600), "feeder": (280, 1100), "cut": (150, 700)}
+    summary = summarised(**{mode: [day(400, *own)] * 2 for mode, own in runs.items()})
+    assert said(summary).endswith(
+        "Against today's service, it costs USD 150,000 a year more, which buys 100 more rides a day, at "
+        "USD 6.00 each. Against “Feeder”, it costs USD 125,000 a year more, which buys 20 more rides a "
+        "day, at USD 25.00 each."
     )
 
 

@@ -30,7 +30,7 @@ const zonesOf = (mode) => DATA.zones[mode] ?? [];
 
 /** Each zone's area, and a diamond at each stop where its riders change to a line. */
 function zoneLayer(zones) {
-  const looks = { color: ZONE_COLOUR, weight: 2, dashArray: "7 5", fillOpacity: 0.1, interactive: false };
+  const looks = { color: ZONE_COLOUR, weight: 2, dashArray: "7 5", fillOpacity: 0.07, interactive: false };
   const areas = zones.map((zone) => L.polygon(decodeAreas(zone.area), looks));
   const connections = zones.flatMap((zone) =>
     zone.connects.map((stop) => {
@@ -51,8 +51,11 @@ function abandonedLayer(stops) {
   return L.layerGroup(stops.map(mark));
 }
 
+const zoneName = ({ name, vans }) => `${shorten(name, 24)}: ${counted(vans, "van")}`;
+
+/** A single zone is named in the key alone, since its middle is often the busiest part of the map. */
 const zoneLabels = (zones) =>
-  zones.map(({ name, vans, x, y }) => ({ text: `${shorten(name, 24)}: ${counted(vans, "van")}`, kind: "zone", x, y }));
+  zones.length > 1 ? zones.map((zone) => ({ text: zoneName(zone), kind: "zone", x: zone.x, y: zone.y })) : [];
 
 /** All corridors in one even wash, since many colours on top of each other make mud. */
 function corridorLayer(lines) {
