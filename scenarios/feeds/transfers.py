@@ -25,9 +25,10 @@ def read_transfers(feed: Feed, stops: Mapping[str, FeedStop]) -> tuple[TransferR
         return ()
     table = feed.table("transfers.txt", TRANSFERS)
     kinds = np.where(table.blank("transfer_type"), RECOMMENDED, table.loose_numbers("transfer_type"))
-    least_s = np.where(table.blank("min_transfer_time"), 0, table.loose_numbers("min_transfer_time"))
+    needs_none = table.blank("min_transfer_time") & (kinds != TAKES_TIME)
+    least_s = np.where(needs_none, 0, table.loose_numbers("min_transfer_time"))
     unread = ~np.isin(kinds, range(6)) | ~((least_s >= 0) & (least_s <= 86400))
-    feed.without(table, unread, "transfers", "unreadable transfer_type or min_transfer_time", "from_stop_id")
+    feed.without(table, unread, "transfers", "no usable transfer_type or min_transfer_time", "from_stop_id")
     known = [table.cells(f"{side}_stop_id").is_in(list(stops)).fill_null(False).to_numpy() for side in SIDES]
     unknown = ~np.logical_and(*known)
     between_stops = ~unread & (kinds < IN_SEAT)

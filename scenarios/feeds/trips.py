@@ -79,7 +79,7 @@ class FeedTrip:
     @property
     def on_demand(self) -> bool:
         """Whether it is the working hours of a zone, and no run from stop to stop."""
-        return bool(self.areas) and not self.timed
+        return bool(self.areas) and (len(self.calls) < 2 or bool(np.isnan(self.departure_s).all()))
 
     @cached_property
     def written_s(self) -> Floats:

@@ -164,3 +164,9 @@ def test_variants_that_differ_only_in_what_is_on_request_are_one_candidate_line(
     asking = "R 007=7:00 B!ask C!ask HUB 007=7:20"
     study = write_feed(town, asking, "R 007=8:00 B C HUB 007=8:20", asking).load("lines.gtfs=feed")
     assert (len(study.lines), asked(study)) == (1, [("B",), ("C",)])
+
+
+def test_a_deviating_trip_that_lacks_its_last_time_is_no_on_demand_zone(town):
+    rows = "t1,1,007,7:00,,,,,,\nt1,2,,,Z,,7:01,7:08,2,2\nt1,3,HUB,,,,,,,\n"
+    with pytest.raises(InputError, match="its first or last stop has no time"):
+        with_zone(write_feed(town, "R", stop_times=FLEX + rows)).load()

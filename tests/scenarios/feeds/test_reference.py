@@ -168,7 +168,7 @@ def test_a_year_that_is_set_stays(town):
 def test_the_most_specific_rule_for_a_change_wins(town):
     rules = (
         "from_stop_id,to_stop_id,from_route_id,from_trip_id,transfer_type,min_transfer_time\n"
-        "B,C,,t1,1,\nB,C,R,,3,\nB,C,,,2,120\nTC,TC,,,2,300\nB,gone,,,2,60\nB,C,,,soon,\n"
+        "B,C,,t1,1,\nB,C,R,,3,\nB,C,,,2,120\nTC,TC,,,2,300\nB,gone,,,2,60\nB,C,,,soon,\nC,B,,,2,\n"
     )
     stops = STOPS.replace("-92.995,45.0,,", "-92.995,45.0,,TC").replace("-92.99,45.0,,", "-92.99,45.0,,TC")
     study = write_feed(town, OUT, transfers=rules, stops=stops + "TC,Centre,-92.993,45,1,\n").load()
@@ -181,7 +181,7 @@ def test_the_most_specific_rule_for_a_change_wins(town):
         300,
         0,
     ]
-    assert sorted(left_out(study).values()) == [(6,), (7,)]
+    assert sorted(left_out(study).values()) == [(6,), (7, 8)]
 
 
 @pytest.mark.parametrize(

@@ -80,6 +80,12 @@ def test_trips_leave_from_half_an_hour_before_the_start_until_the_end(town):
     assert departures(town.load()) == ["05:30", "09:59"]
 
 
+def test_a_trip_that_reaches_the_map_as_the_hours_end_is_too_late(town):
+    write_feed(town, "R FAR=9:30 007=9:59 B=10:05", "R FAR=9:31 007=10:00 B=10:05", "R FAR=10:00 007=10:30")
+    today = town.load().today
+    assert ([trip.feed_trip_id for trip in today.trips], today.off_map_s) == (["t1"], 29 * 60)
+
+
 def test_a_trip_that_left_earlier_counts_while_it_is_under_way_on_the_map(town):
     write_feed(town, "R 007=5:00 B=6:01", "R 007=5:01 B=6:00", "R 007=5:02 B=5:50 FAR=6:30")
     assert departures(town.load()) == ["05:00"]
