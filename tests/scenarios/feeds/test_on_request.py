@@ -87,11 +87,11 @@ def test_a_row_overrules_its_routes_continuous_stopping(town):
     rows += "t1,7:00,007,1,1\nt1,7:05,C,2,\nt1,7:10,007,3,"
     routes = "route_id,route_type,continuous_pickup\nR,3,3\n"
     study = write_feed(town, "R", routes=routes, stop_times=rows).load()
-    assert asked(study, "after", "pickup") == [("B", 1, DRIVER)]
+    assert asked(study, "after", "pickup", "time_s") == [("B", 1, DRIVER, 450)]
 
 
 def test_a_flex_zone_is_the_stations_inside_it_during_its_window(town):
-    rows = "t1,1,007,7:00,,,,,,\nt1,2,,,Z,,7:01,7:08,1,3\nt1,3,HUB,7:10,,,,,,\n"
+    rows = "t1,0,FAR,6:30,,,,,,\nt1,1,007,7:00,,,,,,\nt1,2,,,Z,,7:01,7:08,1,3\nt1,3,HUB,7:10,,,,,,\n"
     study = with_zone(write_feed(town, "R", stop_times=FLEX + rows)).load()
     assert asked(study, "kind", "time_s", "until_s", "boarding", "zone") == [
         ("B", "zone", 60, 480, False, "Z"),

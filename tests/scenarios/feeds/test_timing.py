@@ -45,11 +45,18 @@ def test_a_quarter_of_the_timetable_has_nothing_to_spare(streets):
         ("007=7:00 HUB=7:02", 1),
         ("007=7:00 C=7:03-7:30 HUB=7:34:20", 0.5),  # standing is not traffic
         ("007=7:00 HUB!ask C=7:11:20", 0.5),  # there is time for a call on request
+        ("007=7:00 B!ask HUB!ask C=7:11:20", 0.5),  # at the furthest
+        ("007=7:00 B=7:01 C=7:01:30 HUB=7:07:40", 0.5),  # short hops say more of rounding than of traffic
         ("007=7:00 C=7:03 FAR=8:00 HUB=9:00", 0.5),
     ],
 )
 def test_only_driving_time_tells_of_traffic(streets, calls, factor):
     assert write_feed(streets, f"R {calls}").load().settings.network.speed_factor == factor
+
+
+def test_each_trip_counts_in_that_quarter(streets):
+    slow = (f"R 007={hour}:00 HUB={hour}:13:40" for hour in (7, 8))
+    assert write_feed(streets, "R 007=9:00 HUB=9:07", *slow).load().today.fitted_speed_factor == 0.25
 
 
 def test_a_factor_that_is_set_stays_and_so_do_times_that_are_given(town):
@@ -85,6 +92,14 @@ def test_a_crossing_and_a_terminus_are_kept_but_not_a_shared_street():
     crossing = timed_line("crossing", (20, 2, 21), (0, 60, 120))
     joining = timed_line("joining", (22, 4, 5, 6, 7), range(0, 300, 60))
     assert checkpoints(with_fewer_checkpoints([main, crossing, joining], 600)[0]) == [0, 2, 7, 9]
+
+
+def test_a_quiet_crossing_is_kept_only_where_a_checkpoint_is_due():
+    others = [timed_line(f"from {start}", (start, 0), (0, 60)) for start in range(30, 35)]
+    crossing = timed_line("crossing", (20, 2, 21), (0, 60, 120))
+    lines = [timed_line("main", range(9), range(0, 540, 60)), crossing, *others]
+    assert checkpoints(with_fewer_checkpoints(lines, 600)[0]) == [0, 8]
+    assert checkpoints(with_fewer_checkpoints(lines, 400)[0]) == [0, 2, 8]
 
 
 def test_legs_are_even_where_nothing_else_decides():

@@ -194,6 +194,12 @@ def test_a_block_may_run_in_the_break_of_another_but_is_never_split(town):
     assert vehicles(town.load()) == ["V1", "V1", "V2", "V2"]
 
 
+def test_a_trip_fills_a_blocks_break_only_with_time_to_get_there_and_back(town):
+    block = ("R/a 007=7:00 B=7:05", "R/a B=7:30 007=7:35")
+    assert vehicles(write_feed(town, *block, "S HUB=7:07 B=7:20").load()) == ["V1", "V1", "V2"]
+    assert vehicles(write_feed(town, *block, "S HUB=7:08 B=7:20").load()) == ["V1"] * 3
+
+
 def test_a_block_whose_trips_overlap_needs_more_vehicles(town):
     study = write_feed(town, "R/a 007=7:00 B=7:10", "R/a 007=7:05 B=7:15", "R/a B=7:10 007=7:20").load()
     assert vehicles(study) == ["V1", "V2", "V1"]

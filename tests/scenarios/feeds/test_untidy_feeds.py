@@ -164,3 +164,10 @@ def test_without_their_times_trips_are_one_line_whether_or_not_riders_must_ask(t
     short = ["R C=7:00 HUB=7:05"] * 2
     study = write_feed(town, *short, *["R 007=7:00 B!ask HUB=7:12"] * 2, "R 007=7:00 B HUB=7:12").load()
     assert stops(study) == ["007 B HUB", "C HUB"]
+
+
+def test_a_bay_beside_the_hub_is_the_hub_at_a_trips_end_unless_the_hub_comes_next(village):
+    trips = ("R HUB=7:00 C 007 BAY=7:20", "S BAY=8:00 HUB C=8:10")
+    write_feed(as_network(village), *trips, stops=STOPS + "BAY,Bay,-92.9755,45,,\n")
+    study = village.load("service.pattern=to-hub", "network.hub=HUB")
+    assert stops(study) == ["HUB C 007 HUB", "BAY HUB C"]
