@@ -158,10 +158,10 @@ def _option(call: Row, from_s: int, to_s: int) -> Option:
     """A free option at a call: at its own time if it is timed, and otherwise between the times given."""
     if call["timed"]:
         from_s = to_s = call["from_s"]
-    from_s = int(max(from_s, -NEVER_S))
+    from_s = int(max(from_s, call["from_s"]))
     leg = int(call["leg"])
     return Option(
-        int(call["station"]), from_s, int(min(to_s, NEVER_S)), leg, leg, 0, max(from_s, 0), 0, 0.0, 0.0, 0.0
+        int(call["station"]), from_s, int(min(to_s, NEVER_S)), leg, leg, 0, from_s, 0, 0.0, 0.0, 0.0
     )
 
 

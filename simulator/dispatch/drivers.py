@@ -82,7 +82,7 @@ class Driver:
             now_s = self.world.now_s
             ready = tuple(one for one in visit.alight if self._alights_from_s(current, one) <= now_s)
             if visit.station != self.block.station:
-                if not (yield from self._drive_in_service(current, visit.station)):
+                if not (yield from self._drive_in_service(current, visit)):
                     return False
             elif visit.alight and not ready:
                 self._woken = self.world.env.event()
@@ -116,17 +116,20 @@ class Driver:
         (option,) = offer.alight
         return min(option.earliest_s, option.due_s - self.study.settings.service.tolerance_s)
 
-    def _drive_in_service(self, current: RunningTrip, station: int) -> Attempt:
+    def _drive_in_service(self, current: RunningTrip, visit: Visit) -> Attempt:
         """Once under way, a drive is finished: the dispatcher can change only what comes after it."""
+        station = visit.station
+        timed_line = current.trip.timed_line
         current.next_checkpoint = next(one.checkpoint for one in current.visits if one.checkpoint is not None)
         current.holding_from_s = None
-        current.deviations += station not in current.trip.timed_line.line.stops
+        current.deviations += station not in timed_line.places
         if self.vehicle.call.scheduled_s is None:
             self.vehicle.call.done_s = self.world.now_s
         # Where its timetable is quicker than the map, one of today's trips hurries, but only so far.
-        timed_line = current.trip.timed_line
         full_s = self.study.hop_s.item(self.block.station, station)
         hop_s = timed_line.hop_s(current.last_checkpoint or 0, self.block.station, station)
+        if timed_line.hurried[current.last_checkpoint or 0] and visit.checkpoint is not None:
+            hop_s = min(full_s, max(hop_s, current.arrival_s(visit.checkpoint) - self.world.now_s))
         dwell_s = self.study.settings.service.dwell_s * hop_s // max(full_s, 1)
         drive_s = max(
             hop_s - dwell_s, timed_line.quickest_s(self.study.drive_s.item(self.block.station, station))

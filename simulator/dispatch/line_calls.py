@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.model import TimedLine, Timetable
+from planner.model.patterns import fixed_calls
 from scenarios.arrays import Ints, spread, starts_of
 
 # A chance to board, or else to alight, on one leg of a trip. One that is `timed` is a checkpoint's own call.
@@ -89,6 +90,21 @@ def _line_calls(timed_line: TimedLine, *, boarding: bool, anywhere: bool) -> Cal
     untimed["at_stop"] = np.isin(
         stations * timed_line.legs + legs, timed_line.stops[between] * timed_line.legs + leg_of_stop
     )
-    # A fixed route calls at its stops only at their times.
-    shut = np.setdiff1d(line.stops, np.delete(line.stops, closed)) if timed_line.deviates else line.stops
-    return np.concatenate([timed, untimed[~np.isin(stations, shut)]])
+    if timed_line.deviates:
+        shut = np.setdiff1d(line.stops, np.delete(line.stops, closed))
+        return np.concatenate([timed, untimed[~np.isin(stations, shut)]])
+    return np.concatenate([timed, _on_request(timed_line, untimed, boarding=boarding)])
+
+
+def _on_request(timed_line: TimedLine, possible: Calls, *, boarding: bool) -> Calls:
+    """Those of a fixed route's `possible` calls that are at its stops on request, within their windows."""
+    listed = fixed_calls(timed_line, boards=boarding)
+    possible = possible[~np.isin(possible["station"], timed_line.stops)]
+    call, row = spread(listed.start, possible["station"])
+    same_leg = listed.rows["first_leg"][row] == possible["leg"][call]
+    rows = listed.rows[row[same_leg]]
+    calls = possible[call[same_leg]]
+    calls["from_s"] = np.maximum(calls["from_s"], rows["earliest_s"])
+    calls["to_s"] = np.minimum(calls["to_s"], rows["latest_s"])
+    in_time: Calls = calls[calls["from_s"] <= calls["to_s"]]
+    return in_time

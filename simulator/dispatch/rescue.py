@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.model import NEVER_S, Offer, Option
+from planner.model import NEVER_S, Offer, Option, TimedLine
 from planner.pricing.vans import NOWHERE, Row
 from scenarios.arrays import round_up
 from scenarios.day import Ends
@@ -94,17 +94,17 @@ def rescue_offers(
         if current.over or current.trip.departure_s > until_s:
             continue
         pattern = current.timetable.pattern
-        can_call = current.trip.timed_line.can_call
+        timed_line = current.trip.timed_line
         anytime = Option(0, -NEVER_S, NEVER_S, 0, len(current.stations) - 2, 0, from_s, 0, 0.0, 0.0, 0.0)
         board = [
             anytime._replace(station=station, earliest_s=from_s + walk_s, latest_s=until_s, walk_s=walk_s)
             for station, walk_s in first_walks_s.items()
-            if can_call[station] and station not in last_walks_s
+            if _is_open(timed_line, station, timed_line.line.no_boarding) and station not in last_walks_s
         ]
         alight = [
             anytime._replace(station=station, walk_s=walk_s, base_cost=walk_s - from_s, cost_per_s=1.0)
             for station, walk_s in last_walks_s.items()
-            if can_call[station]
+            if _is_open(timed_line, station, timed_line.line.no_alighting)
         ]
         if not pattern.deviates_to_alight:
             alight = [
@@ -116,6 +116,14 @@ def rescue_offers(
             party = rider.party, rider.wheelchairs
             offers.append(Offer(rider.request, current.trip.index, *party, tuple(board), tuple(alight)))
     return offers
+
+
+def _is_open(timed_line: TimedLine, station: int, closed: tuple[int, ...]) -> bool:
+    """Whether the line can call at a station, other than at the `closed` positions among its stops."""
+    if not timed_line.can_call[station]:
+        return False
+    positions = [position for position, stop in enumerate(timed_line.line.stops) if stop == station]
+    return not positions or any(position not in closed for position in positions)
 
 
 def _timed(current: RunningTrip, option: Option, end: int) -> Option:

@@ -76,6 +76,12 @@ class VanJourneys:
             ends_inside = ride["destination"] != NOWHERE
             if starts_inside and ends_inside:
                 yield _Sketch(vans, ride)
+                if self._world.study.settings.choice and ride["wanted_s"] == -NEVER_S:
+                    # The early end of the tolerance leaves most room, but is time lost, and may be declined.
+                    punctual = ride.copy()
+                    on_time_s = day.time_s[self._rider.request] - vans.terms.window_s // 2
+                    punctual["alight_from_s"] = max(ride["alight_from_s"], on_time_s)
+                    yield _Sketch(vans, punctual)
             elif starts_inside:
                 for stop, walk_s in end_walks_s(self._world, day.destination, self._rider).items():
                     if stop in vans.terms.connects and vans.place_of[stop] != ride["origin"]:

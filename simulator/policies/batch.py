@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from planner.model import Offer
+from planner.model import Offer, flat_reward
 from simulator.dispatch.desk import Desk
 
 
@@ -28,7 +28,7 @@ class Batch:
             for trip, cutoff_s in trips.items():
                 if cutoff_s <= desk.now_s:
                     pools[trip].append(request)
-        reward = desk.schedule.timetable.study.settings.objective.reward
+        reward = flat_reward(desk.schedule.timetable.study)
         for trip in (trip for trip in desk.schedule.trips if trip in pools):
             waiting = (request for request in pools[trip] if request not in desk.accepted)
             offers = [offer for request in waiting for offer in desk.offers(request) if offer.trip == trip]

@@ -54,7 +54,7 @@ class FutureDemand:
         riders = float((shut_out * party) @ (1 - rival_share) ** self.rivals) / self.samples
         wanted = sum(one.party for one in quote.basis.held) + offer.party + party[later].sum() / self.samples
         full = wanted > self.timetable.trips[self.trip].timed_line.line.capacity or offer.wheelchairs
-        return max(riders, offer.party if full else 0.0) * self.timetable.study.settings.objective.reward
+        return max(riders, offer.party if full else 0.0) * self.timetable.rider_worth
 
     def costs(
         self, outlook: Outlook, now_s: int, choices: Sequence[Sequence[Offer]], rival_share: float
@@ -65,7 +65,7 @@ class FutureDemand:
         lowers the rider's worth to this one by `rival_share`.
         """
         pattern = self.timetable.pattern
-        reward = self.timetable.study.settings.objective.reward
+        reward = self.timetable.rider_worth
         # Requests of the day and of the samples are numbered apart.
         promised = OfferTable.of([*outlook.held, *(offer for choice in choices for offer in choice)])
         future = np.flatnonzero(self.booked_s > now_s)

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from planner.model import Run
+from planner.model import NEVER_S, Run
 from planner.options import SolveOptions
-from planner.pricing.vans import NOWHERE
+from planner.pricing.vans import NOWHERE, Records
+from scenarios.arrays import Bools, Ints
 from simulator.dispatch.desk import Desk, assign
 from simulator.dispatch.dispatcher import Dispatcher
 from simulator.dispatch.eligibility import open_to
@@ -15,7 +16,7 @@ from simulator.dispatch.refusals import dispatch_reason
 from simulator.policies.immediate import Immediate
 from simulator.records import Reason
 from simulator.vans.zone_vans import ZoneVans
-from simulator.world import JourneyTimes, Rider
+from simulator.world import JourneyTimes, Rider, choice_of
 
 
 @dataclass(frozen=True)
@@ -98,8 +99,10 @@ class HindsightDispatcher(Dispatcher):
         requests = np.array([rider.request for rider in riders], dtype=np.int64)
         rides = vans.rides[requests]
         rides["board_from_s"] = np.maximum(rides["board_from_s"], [rider.booked_s for rider in riders])
-        vans.routes.rides[requests] = rides
         inside = (rides["origin"] != NOWHERE) & (rides["destination"] != NOWHERE)
+        if world.study.settings.choice:
+            inside &= _narrow_to_tolerances(vans, requests, rides)
+        vans.routes.rides[requests] = rides
         vans.routes = vans.terms.plan_day(vans.routes, requests[inside], world.now_s)
         planned = [rider for rider in riders if vans.holds(rider.request)]
         promises = [vans.promise(rider.request) for rider in planned]
@@ -110,6 +113,22 @@ class HindsightDispatcher(Dispatcher):
                 vans.release(rider.request)
             else:
                 rider.accept(promise, world.now_s)
+
+
+def _narrow_to_tolerances(vans: ZoneVans, requests: Ints, rides: Records) -> Bools:
+    """Let no wait, detour or early arrival be by itself too much. Return who would accept a direct ride."""
+    day = vans.world.day
+    choice = choice_of(vans.world.study)
+    quickest_s = vans.routes.rules.hops_s(rides["origin"], rides["destination"]) + rides["boarding_s"]
+    spare_s = day.tolerance_s[requests] - choice.booking_s - (quickest_s - day.direct_s[requests])
+    spare_s = np.minimum(spare_s, NEVER_S).astype(np.int64)
+    timed = rides["wanted_s"] == -NEVER_S
+    rides["max_ride_s"] = np.minimum(rides["max_ride_s"], quickest_s + spare_s)
+    board_to_s = np.minimum(rides["board_to_s"], rides["wanted_s"] + spare_s // choice.wait_weight)
+    rides["board_to_s"][~timed] = board_to_s[~timed]
+    rides["alight_from_s"][timed] = np.maximum(rides["alight_from_s"], day.time_s[requests] - spare_s)[timed]
+    accepts: Bools = spare_s >= 0
+    return accepts
 
 
 def _unanswered(riders: list[Rider]) -> list[Rider]:

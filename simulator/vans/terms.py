@@ -17,7 +17,7 @@ from simulator.vans.places import Places
 from simulator.vans.shifts import van_shifts
 from simulator.world import RealisedDay, ride_limit_s
 
-_HINDSIGHT_ITERATIONS = 20  # for each request
+_HINDSIGHT_ITERATIONS = 8  # for each request
 _HINDSIGHT_THRESHOLD_S = 300.0
 
 

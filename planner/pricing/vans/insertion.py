@@ -81,7 +81,11 @@ def retime_van(routes: Records, vans: Records, van: int, rules: VanRules) -> Non
 
 @leaf
 def retime(route: Records, count: int, rules: VanRules) -> None:
-    """Fill in each stop's earliest time, latest time and loads. A stop already late may get no later."""
+    """Fill in each stop's earliest time, latest time and loads. A stop already late may get no later.
+
+    A van that is too late takes no pickup before its first row's `from_s`, which is as long after its late
+    stops as it is late there.
+    """
     _time_forward(route, count, rules)
     moved = False
     for at in range(1, count):
@@ -95,8 +99,12 @@ def retime(route: Records, count: int, rules: VanRules) -> None:
             moved = True
     if moved:
         _time_forward(route, count, rules)
+    route[0].from_s = -NEVER_S
     for at in range(count - 1, 0, -1):
         stop = route[at]
+        late_s = stop.time_s - stop.to_s
+        if late_s > rules.late_threshold_s:
+            route[0].from_s = max(route[0].from_s, stop.time_s + late_s)
         stop.latest_s = max(stop.to_s, stop.time_s)
         if at + 1 < count:
             after = route[at + 1]
@@ -158,8 +166,8 @@ def insertion_into(route: Records, vans: Records, van: int, ride: Row, rules: Va
     """
     best = VanInsertion(NO_VAN, 0, 0, 0, 0, np.inf)
     count = vans[van].count
-    open_from_s = _caught_up_s(route, count, rules)
-    for first in range(count):
+    open_from_s = route[0].from_s if rules.late_threshold_s < NEVER_S else -NEVER_S
+    for first in range(_first_in_time(route, count, ride.board_from_s), count):
         before = route[first]
         if before.time_s + rules.drive_s[before.place, ride.origin] > ride.board_to_s:
             break  # from any later stop it would be later still
@@ -175,14 +183,17 @@ def insertion_into(route: Records, vans: Records, van: int, ride: Row, rules: Va
 
 
 @leaf
-def _caught_up_s(route: Records, count: int, rules: VanRules) -> int:
-    """When a late van takes pickups again: as long after its last late stop as it is late there."""
-    caught_up_s = -NEVER_S
-    for at in range(1, count if rules.late_threshold_s < NEVER_S else 0):
-        late_s = route[at].time_s - route[at].to_s
-        if late_s > rules.late_threshold_s:
-            caught_up_s = route[at].time_s + late_s
-    return caught_up_s
+def _first_in_time(route: Records, count: int, time_s: int) -> int:
+    """The first row whose next stop may be as late as this, or else the last row."""
+    low = 0
+    high = count - 1
+    while low < high:
+        middle = (low + high) // 2
+        if route[middle + 1].latest_s < time_s:
+            low = middle + 1
+        else:
+            high = middle
+    return low
 
 
 @leaf

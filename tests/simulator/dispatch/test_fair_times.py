@@ -3,11 +3,14 @@
 Trips leave A at 07:00, 07:20 and 07:40. They are due at B 150 s later, at C after 300 s and at H after 600 s.
 """
 
+from dataclasses import replace
+
 import pytest
 
 from simulator.measures import measure_day
 from tests.simulator.rehearsal import at, by_id, outcomes, rehearse
 from tests.simulator.street import FIRST, SECOND, TRANSFERS, street
+from tests.simulator.zones.villages import replay, villages
 from tests.towns import Ride
 
 both_modes = pytest.mark.parametrize("mode", ["microtransit", "transit"])
@@ -90,3 +93,33 @@ def test_early_and_late_arrivals_are_counted_apart():
     found = measure_day(study, rehearse(study, FIRST))
     # Both arrive at 07:10, and each mean is over both.
     assert (found["early_s"], found["late_s"], found["delay_s"]) == (120, 120, 0)
+
+
+def test_the_wait_for_a_late_answer_counts_as_waiting():
+    # The rider is ready at 07:12, is answered at 07:15, and boards at 07:20.
+    study = villages([leaving("r", "07:12", "A", "C")], "simulation.batch_cutoff_s=300", deviates=True)
+    (rider,) = replay(study, policy="batch").riders
+    assert (rider.answered_s, rider.wait_s) == (at("07:15"), 480)
+
+
+@pytest.mark.parametrize(
+    ("ride", "road", "most_delay_s"),
+    [
+        # A van with 180 s to spare and a limit of 600 s on waiting; a ride limit of 1,400 s for 100 s;
+        # and a bus that is 50 s early for an appointment with a tolerance of 300 s.
+        (leaving("r", "07:10", "W", "V"), ("V", "W"), 180 + 600),
+        (leaving("r", "07:10", "V", "W"), ("V", "W"), 1300),
+        (Ride("r", "07:25", "A", "C"), ("B", "C"), 50 + 300),
+    ],
+    ids=["wait", "ride", "arrival"],
+)
+def test_a_rider_is_served_in_time_within_each_limit_and_its_grace(ride, road, most_delay_s):
+    study = villages([ride], "measures.on_time_late_s=60")
+    study = replace(study, train=villages([leaving("usual", "07:10", "V", "W")]).train)
+    riders = [replay(study, delays_s=[(*road, most_delay_s + over_s)]).riders[0] for over_s in (60, 61)]
+    assert [(rider.status, rider.in_time) for rider in riders] == [("served", True), ("served", False)]
+
+
+def test_an_early_bus_sets_nobody_down_too_soon_for_an_appointment():
+    (rider,) = replay(villages([Ride("r", "07:29:30", "A", "C")], deviates=True)).riders
+    assert rider.arrival_s == at("07:24:30")
