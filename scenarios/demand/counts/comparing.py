@@ -69,7 +69,9 @@ def report_rows(rows: Sequence[CountRow], findings: Findings) -> None:
         findings.understand("Counts", f"by hour, counted / drawn: {', '.join(figures)}")
 
 
-def warn_of_doubtful(counts: Counts, calls: Calls, boardings: Floats, findings: Findings) -> None:
+def warn_of_doubtful(
+    counts: Counts, calls: Calls, boardings: Floats, alightings: Floats, findings: Findings
+) -> None:
     """Name what the fit could not meet, what it had to guess, and what the buses could hardly carry."""
     name = findings.short(counts.where)
     for margin in counts.boardings:
@@ -85,18 +87,27 @@ def warn_of_doubtful(counts: Counts, calls: Calls, boardings: Floats, findings: 
     for margin in counts.alightings:
         _warn_of_imbalance(margin, counts, calls, findings)
     _tell_uncounted(counts, calls, boardings, findings)
-    by_trip = np.bincount(calls.trip, boardings)
+    _warn_of_crowding(counts, calls, boardings, alightings, findings)
+
+
+def _warn_of_crowding(
+    counts: Counts, calls: Calls, boardings: Floats, alightings: Floats, findings: Findings
+) -> None:
+    """A trip's own count is set against its seats. Without one, the most that the fit puts on board is."""
+    if any("trip" in margin.keys for margin in counts.boardings):
+        riders = np.bincount(calls.trip, boardings).round()
+    else:
+        riders = np.zeros(len(calls.today.trips))
+        np.maximum.at(riders, calls.trip, np.cumsum(boardings - alightings).round())
     seats = np.array([calls.today.lines[trip.line].capacity for trip in calls.today.trips])
-    if len(crowded := np.flatnonzero(by_trip.round(1) > seats)):
-        crowded = crowded[np.argsort((seats - by_trip)[crowded], kind="stable")]
-        told = [
-            f"{_trip_name(calls, trip)} has {by_trip[trip]:,.0f} for {seats[trip]}"
-            for trip in crowded.tolist()
-        ]
+    worst_first = np.argsort(seats - riders, kind="stable")[: (riders > seats).sum()].tolist()
+    if told := [
+        f"{_trip_name(calls, trip)} has {riders[trip]:,.0f} for {seats[trip]}" for trip in worst_first
+    ]:
         findings.warn(
-            f"By the counts in {name}, there are more boardings than seats on {counted(len(told), 'trip')}: "
-            f"{some(told, 3)}. A full bus leaves riders behind. Check that the counts are of one day, and "
-            "that service.capacity includes standing room."
+            f"By the counts in {findings.short(counts.where)}, there are more boardings than seats on "
+            f"{counted(len(told), 'trip')}: {some(told, 3)}. A full bus leaves riders behind. Check that the "
+            "counts are of one day, and that service.capacity includes standing room."
         )
 
 

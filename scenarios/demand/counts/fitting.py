@@ -32,18 +32,19 @@ def fitted_weights(
     riders, for their seed, as the counted calls of their route.
     """
     for margin in counts.boardings:
-        seed = np.where((_at_cells(margin.value, margin, journeys.boardings, 1) == 0).any(axis=1), 0, seed)
+        is_zero = np.append(margin.value == 0, False)  # the last entry stands for `NO_CELL`
+        seed = np.where(is_zero[_cells(margin, journeys.boardings)].any(axis=1), 0, seed)
     seeded = by_call(seed, journeys.boardings, calls)
     boardings = [_within_reach(margin, seeded, calls) for margin in counts.boardings]
     alightings = [
         replace(margin, value=np.maximum(margin.value, FITTING.least_alightings))
         for margin in counts.alightings
     ]
-    weight = _raked(seed, journeys, alightings, boardings, change_share)
     if counts.uncounted.any():
-        estimate = _uncounted(counts, seeded, by_call(weight, journeys.boardings, calls), calls)
-        weight = _raked(seed, journeys, alightings, [estimate, *boardings], change_share)
-    return weight
+        fitted = by_call(_raked(seed, journeys, [], boardings, change_share), journeys.boardings, calls)
+        boardings.insert(0, _uncounted(counts, seeded, fitted, calls))
+    weight = _raked(seed, journeys, alightings, boardings, change_share)
+    return _raked(weight, journeys, [], boardings, None)
 
 
 def by_call(weight: Floats, at_calls: Ints, calls: Calls) -> Floats:
@@ -62,7 +63,7 @@ def _raked(
     """Scale the weights to each margin in turn. One who changes takes the geometric mean of two factors."""
     margins = [(margin, journeys.alightings) for margin in alightings]
     margins += [(margin, journeys.boardings) for margin in boardings]
-    cells = [np.where(at_calls == NO_CALL, NO_CELL, margin.cell[at_calls]) for margin, at_calls in margins]
+    cells = [_cells(margin, at_calls) for margin, at_calls in margins]
     exponent = np.where(journeys.changes, 0.5, 1)
     weight = seed
     for _ in range(FITTING.most_passes):
@@ -84,16 +85,15 @@ def _with_change_share(weight: Floats, changes: Bools, share: float) -> Floats:
     return weight * np.where(changes, share / now, (1 - share) / (1 - now)) if 0 < now < 1 else weight
 
 
-def _at_cells(values: Floats, margin: Margin, at_calls: Ints, otherwise: float) -> Floats:
-    cell = np.where(at_calls == NO_CALL, NO_CELL, margin.cell[at_calls])
-    return np.where(cell == NO_CELL, otherwise, values[cell])
+def _cells(margin: Margin, at_calls: Ints) -> Ints:
+    return np.where(at_calls == NO_CALL, NO_CELL, margin.cell[at_calls])
 
 
 def _within_reach(margin: Margin, seeded: Floats, calls: Calls) -> Margin:
-    """The margin, with each count that no candidate boards at moved to others of its trip, or else route."""
+    """Move each count at which no candidate boards to the others of its trip, or of its route, or to all."""
     reached = margin.totals(seeded) > 0
     value = margin.value
-    for group in (calls.trip, calls.route):
+    for group in (calls.trip, calls.route, np.zeros_like(calls.trip)):
         of_cell = margin.labels(group)
         if of_cell is not None:
             in_reach = np.bincount(of_cell, value * reached)

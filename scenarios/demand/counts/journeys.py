@@ -24,6 +24,9 @@ JOURNEY_RULES = {
 }
 _DAY_S = 86400
 _FOUND = ("request", "board", "leave", "join", "alight", "cost", "loss_s", "wait_s", "booked")
+# The boarding and the alighting charge for all the time between them, of which a change is not on board.
+_OFF_BOARD_COST = pl.col("cost_per_s") * pl.col("off_board_s")
+_COST = pl.sum_horizontal("board_cost", "change_cost", "alight_cost") - _OFF_BOARD_COST
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,14 @@ class Journeys:
     def take(self, rows: Ints) -> "Journeys":
         """The journeys of some of the requests, in the order given."""
         return Journeys(**{name: column[rows] for name, column in vars(self).items()})
+
+
+@dataclass(frozen=True, eq=False)
+class _Priced:
+    """What parts of journeys add to the dispatcher's cost, and to the rider's perceived loss."""
+
+    cost: Floats
+    loss_s: Floats
 
 
 class JourneyFinder:
@@ -233,7 +244,7 @@ class JourneyFinder:
 
     def _priced(
         self, *, walk_s: Ints, wait_s: Ints | int = 0, lost_s: Ints | int = 0, changes: int = 0
-    ) -> "_Priced":
+    ) -> _Priced:
         none = np.zeros(len(walk_s))
         loss_s = perceived_loss_s(
             self._choice,
@@ -253,20 +264,6 @@ class JourneyFinder:
         if service.max_ride_factor is None or service.max_ride_extra_s is None:
             return np.full(len(day), _DAY_S)
         return (service.max_ride_factor * day.direct_s + 1e-9).astype(np.int64) + service.max_ride_extra_s
-
-
-@dataclass(frozen=True, eq=False)
-class _Priced:
-    """What parts of journeys add to the dispatcher's cost, and to the rider's perceived loss."""
-
-    cost: Floats
-    loss_s: Floats
-
-
-# The boarding and the alighting charge for all the time between them, of which a change is not on board.
-_COST = pl.sum_horizontal("board_cost", "change_cost", "alight_cost") - pl.col("cost_per_s") * pl.col(
-    "off_board_s"
-)
 
 
 def _nearer(walks: pl.DataFrame, others: pl.DataFrame, *, wins_ties: bool) -> pl.DataFrame:

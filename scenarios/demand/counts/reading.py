@@ -1,16 +1,15 @@
 """Reading `today.counts`: boardings by any of route, trip, stop, hour and date."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from scenarios.arrays import Bools, Floats
+from scenarios.arrays import Floats
 from scenarios.demand.counts.calls import Calls
-from scenarios.demand.counts.margins import NO_CELL, Counts, Margin
+from scenarios.demand.counts.margins import Counts, Margin
 from scenarios.demand.counts.matching import KEYS, UNKNOWN, Matched, match_rows
+from scenarios.demand.counts.tally import Tally
 from scenarios.demand.row_filter import RowFilter
 from scenarios.errors import InputError
 from scenarios.findings import Findings, counted, some
@@ -108,10 +107,29 @@ def read_counts(settings: Settings, network: Network, calls: Calls, findings: Fi
     frame = matched.rows.with_columns(
         row=table.rows, day=day, part=parts, boardings=boardings, alightings=alightings
     ).fill_nan(None)
-    reader = _MarginReader(rows, _each_once(frame, rows), matched, calls, settings)
-    counts = Counts(table.where, tuple(reader.margins("boardings")), tuple(reader.margins("alightings")))
-    _report(counts, rows, reader.frame)
+    tally = Tally(rows, _each_once(frame, rows), matched, calls, settings)
+    counts = Counts(
+        table.where,
+        _less_wider_total(list(tally.margins("boardings")), rows),
+        tuple(tally.margins("alightings")),
+    )
+    _report(counts, rows, tally.frame)
     return counts
+
+
+def _less_wider_total(margins: list[Margin], rows: RowFilter) -> tuple[Margin, ...]:
+    """A table's total is no count of the study's if it may hold other routes, trips or hours too."""
+    timed = any({"trip", "hour"} & set(margin.keys) for margin in margins)
+    if (
+        len(margins) > 1
+        and not margins[0].keys
+        and (timed or any("matches" in reason for reason in rows.examples))
+    ):
+        rows.findings.understand(
+            "Counts", f"the total in row {margins[0].row[0]} is not used, since it may count more"
+        )
+        return tuple(margins[1:])
+    return tuple(margins)
 
 
 def _table(path: Path, findings: Findings) -> Table:
@@ -180,76 +198,6 @@ def _each_once(frame: pl.DataFrame, rows: RowFilter) -> pl.DataFrame:
         .group_by(same, maintain_order=True)
         .agg(pl.col("boardings", "alightings").mean(), pl.col("row").first())
     )
-
-
-@dataclass(frozen=True, eq=False)
-class _MarginReader:
-    """Turns rows into margins. A row with a blank route, say, is a total over all routes."""
-
-    rows: RowFilter
-    frame: pl.DataFrame
-    matched: Matched
-    calls: Calls
-    settings: Settings
-
-    def margins(self, amount: str) -> Iterator[Margin]:
-        """A margin for each set of keys that some rows have, the fewest keys first."""
-        known = self.frame.filter(pl.col(amount).is_not_null())
-        given = known.select(pl.col(KEYS).is_not_null())
-        for pattern in sorted(given.unique().rows(), key=lambda pattern: (sum(pattern), pattern)):
-            keys = tuple(key for key, is_given in zip(KEYS, pattern, strict=True) if is_given)
-            if amount == "boardings" or "stop" in keys:
-                own = known.filter((given.to_numpy() == pattern).all(axis=1))
-                margin = self._margin(keys, own, amount)
-                if len(margin.value):
-                    yield margin
-
-    def _margin(self, keys: tuple[str, ...], rows: pl.DataFrame, amount: str) -> Margin:
-        """Each count is the mean over the days on which it was taken, since a missing count is not a zero."""
-        by = [*keys, "whole"]
-        rows = rows.with_columns(whole=0)
-        means = pl.col(amount).sum() / pl.col("day").n_unique()
-        cells = (
-            rows.group_by(by, maintain_order=True).agg(means, pl.col("row").first()).with_row_index("cell")
-        )
-        of_calls = self.matched.calls.with_columns(whole=0).join(
-            cells, on=by, how="left", maintain_order="left"
-        )
-        cell = of_calls["cell"].cast(pl.Int64).fill_null(NO_CELL).to_numpy()
-        margin = Margin(keys, cell, cells[amount].to_numpy(), cells["row"].to_numpy())
-        calls = margin.totals(np.ones(len(cell)))
-        within = margin.totals(self._in_hours(keys))
-        if amount == "boardings":
-            outside = ~self._could_be_in_hours(cells) | ((calls > 0) & (within == 0))
-            self._tell_unused(
-                rows.join(cells.filter((calls == 0) & ~outside), on=by, how="semi"), int(outside.sum())
-            )
-        return replace(margin, value=margin.value * within / np.maximum(calls, 1)).only(within > 0)
-
-    def _in_hours(self, keys: tuple[str, ...]) -> Bools:
-        """A count of one trip or hour is cut to its share in the study's hours. Any other is taken whole."""
-        demand = self.settings.demand
-        time_s = self.calls.depart_s
-        if "hour" in keys:
-            return (demand.start <= time_s) & (time_s < demand.end)
-        if "trip" in keys:
-            return (demand.start <= time_s) & (time_s < demand.end + self.settings.service.max_wait_s)
-        return np.ones(len(time_s), dtype=bool)
-
-    def _could_be_in_hours(self, cells: pl.DataFrame) -> Bools:
-        if "hour" not in cells:
-            return np.ones(len(cells), dtype=bool)
-        demand = self.settings.demand
-        return np.isin(cells["hour"].to_numpy(), np.arange(demand.start, demand.end) // 3600 % 24)
-
-    def _tell_unused(self, without_call: pl.DataFrame, outside: int) -> None:
-        reason = "matches no call of today's"
-        wrong = np.isin(self.rows.table.rows, without_call["row"].to_numpy())
-        self.rows.drop(wrong, reason, "boardings", reason, "Check that its route calls there at that time")
-        if outside:
-            self.rows.findings.understand(
-                "Counts", f"{counted(outside, 'count')} outside the study's hours not used"
-            )
 
 
 def _report(counts: Counts, rows: RowFilter, frame: pl.DataFrame) -> None:

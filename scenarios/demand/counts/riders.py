@@ -17,7 +17,7 @@ from scenarios.demand.counts.comparing import count_rows, report_rows, warn_of_d
 from scenarios.demand.counts.doors import doors_near
 from scenarios.demand.counts.fitting import by_call, fitted_weights
 from scenarios.demand.counts.journeys import JourneyFinder
-from scenarios.demand.counts.margins import Counts
+from scenarios.demand.counts.margins import Counts, Margin
 from scenarios.demand.counts.reading import read_counts
 from scenarios.demand.residents import evenly_spaced
 from scenarios.errors import InputError
@@ -33,8 +33,16 @@ class PoolSize:
     """How many requests are tried, for the training and the test days together."""
 
     for_a_boarding: int = 25
+    for_a_count: int = 50  # that is not zero
     least: int = 12_000
     most: int = 400_000
+
+    def for_margin(self, margin: Margin) -> int:
+        """Enough to give each of its boardings, and each of its counts, some choice of riders."""
+        wanted = max(
+            self.for_a_boarding * margin.value.sum(), self.for_a_count * np.count_nonzero(margin.value)
+        )
+        return int(np.clip(wanted, self.least, self.most))
 
 
 POOL_SIZE = PoolSize()
@@ -79,32 +87,28 @@ def _fitted_pools(
 ) -> tuple[Candidates, Candidates]:
     """Candidates for the training days and others for the test days, so that no rider is in both."""
     if settings.service.pattern not in ("network", "point-to-point"):
-        cause = (
-            f"riders from counts go from door to door, which the {settings.service.pattern} pattern cannot"
-        )
+        cause = f"its riders go from door to door, and the {settings.service.pattern} pattern's use a hub"
         raise InputError("today.counts", cause, 'Set service.pattern = "network", or remove it')
     total = counts.fullest.value.sum()
     replace(limits.DAY_REQUESTS, remedy="Give the counts of one day").check(total, counts.where)
     random = default_rng(_seed(settings))
     doors = doors_near(np.unique(calls.station), settings, network, findings, random)
-    size = int(np.clip(POOL_SIZE.for_a_boarding * total, POOL_SIZE.least, POOL_SIZE.most))
+    size = POOL_SIZE.for_margin(counts.fullest)
     found = CandidateSampler(settings, network, calls, doors, finder).sample(size, counts.fullest, random)
 
     def fitted(first: int) -> Candidates:
         half = found.take(np.arange(first, len(found.weight), 2))
-        pool = replace(
-            half,
-            weight=fitted_weights(half.weight, half.journeys, counts, calls, settings.demand.change_share),
-        )
-        if not pool.weight.sum() > 0:
+        weight = fitted_weights(half.weight, half.journeys, counts, calls, settings.demand.change_share)
+        if not weight.sum() > 0:
             cause = "no rider could make its boardings within the limits on walking, waiting and riding"
-            raise InputError(
-                counts.where, cause, "Raise those limits in [service], or widen the study's hours"
-            )
-        return pool
+            remedy = "Raise those limits in [service], or widen the study's hours"
+            raise InputError(counts.where, cause, remedy)
+        return replace(half, weight=weight)
 
     train = fitted(0)
-    warn_of_doubtful(counts, calls, by_call(train.weight, train.journeys.boardings, calls), findings)
+    boardings = by_call(train.weight, train.journeys.boardings, calls)
+    alightings = by_call(train.weight, train.journeys.alightings, calls)
+    warn_of_doubtful(counts, calls, boardings, alightings, findings)
     changing = np.average(train.journeys.changes, weights=train.weight)
     findings.understand(
         "Counts", f"{changing:.0%} of the riders drawn change bus; demand.change_share sets that"
@@ -156,5 +160,7 @@ def _report_demand(before: Sequence[Day], after: Sequence[Day], findings: Findin
     carried = np.mean([len(day) for day in before]) - riders - new
     told = f"{riders:,.0f} of today's riders a day, and {f'{new:,.0f}' if new else 'no'} new requests"
     if carried:
-        told += f", less {carried:,.0f} more that today would carry, since the counts hold those"
+        told += (
+            f"; {carried:,.0f} others are not used, since today would carry them and the counts hold those"
+        )
     findings.understand("Demand", told)

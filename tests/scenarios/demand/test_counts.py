@@ -98,6 +98,7 @@ def test_gtfs_ride_gives_each_call_its_boardings_and_alightings(town):
         ("Line,Direction,Riders|1,0,10|1,1,5|2,0,8|Total,,23", {("1", None): 15, ("2", None): 8}),
         ("hour,boardings|7 AM,10|08:00-09:00,20|17,99", {(None, 7): 10, (None, 8): 20, (None, None): 30}),
         ("route,trip,ons|1,7:20,9|1,8:20 AM,3|2,07:30,1|2,08:30,2", {("1", 7): 9, (None, 8): 5}),
+        ("route,boardings|1,10|2,5|77,85|Total,100", {(None, None): 15}),
         ("day type,boardings|Weekday,30|Saturday,9|Sunday,4", {(None, None): 30}),
         # The Saturday is of another kind than today, and t2 was not counted on the Tuesday.
         (
@@ -176,6 +177,7 @@ def test_counts_that_cannot_be_used_are_listed_and_named(town):
         ("route,boardings|1,10|1,30|2,5", "row 2: boardings '10' contradicts another row"),
         ("route,boardings|1,10|2,5|Total,50", "row 4 has 50 and gets 15"),
         ("trip,boardings|t1,75|t2,1|t3,1|t4,1", "1 at 07:20 (trip t1) has 75 for 60"),
+        ("route,boardings|1,400|2,1", "more boardings than seats on 2 trips"),
         ("route,stop,ons,offs|2,C,30,0|2,HUB,0,10", "30 on and 10 off"),
         ("stop,boardings|007,5|B,5|C,5|HUB,20", "row 5 has 20 and gets 0"),
     ],
