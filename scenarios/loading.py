@@ -156,9 +156,12 @@ def _supply(settings: Settings, day: FeedDay | None, findings: Findings) -> _Sup
             renamed |= feed.added
         stops = stops_of(trips) | {renamed.get(stop, stop) for stop in stops}
         timetables.append(FeedTrips(lines_feed, trips))
-    network = read_network(
-        settings, findings, partial(training_xy, settings, findings), feed, stops, timetables
-    )
+    # With today's feed, stations are placed at the map's own speeds, so that a fitted factor and the same
+    # one written in the study give the same drives.
+    slows_later = day is not None and not findings.earlier_rules
+    at_first = with_defaults(settings, {"network.speed_factor": 1.0}) if slows_later else settings
+    riders_xy = partial(training_xy, settings, findings)
+    network = read_network(at_first, findings, riders_xy, feed, stops, timetables)
 
     today = None
     if day is not None:
@@ -173,15 +176,16 @@ def _supply(settings: Settings, day: FeedDay | None, findings: Findings) -> _Sup
 
 
 def _today(day: FeedDay, layout: FeedLayout, settings: Settings) -> tuple[Network, Today]:
-    """The network at the speeds that the feed implies, and today's service on it."""
+    """The network at the speeds that the study sets or the feed implies, and today's service on it."""
     findings = day.feed.findings
     network = layout.network
     dwell_s = settings.service.dwell_s
     placed = place_day(day, FeedLines(layout, settings.service.capacity))
     factor = None
-    if placed.trips and takes_fitted_speeds(settings, network) and not findings.earlier_rules:
-        factor = fitted_speed_factor([trip.run for trip in placed.trips], network, dwell_s)
-        network = slowed(network, factor)
+    if not findings.earlier_rules:
+        if placed.trips and takes_fitted_speeds(settings, network):
+            factor = fitted_speed_factor([trip.run for trip in placed.trips], network, dwell_s)
+        network = slowed(network, factor or settings.network.speed_factor)
     today = read_today(placed, network, settings)
     for caution in feed_cautions(placed, settings):
         findings.warn(caution)

@@ -13,8 +13,6 @@ from scenarios.feeds.trips import FeedTrip
 from scenarios.feeds.visits import Visit
 from scenarios.service.line import Arranged, Line, RequestStop
 
-ASKING = {Arrangement.PHONE, Arrangement.DRIVER}
-
 
 def always_made(trip: FeedTrip, visits: Sequence[Visit], layout: FeedLayout) -> list[Visit]:
     """The visits that a trip makes if nobody asks for any. Its ends are among them, whatever their type."""
@@ -58,7 +56,7 @@ class Requests:
             arranged=tuple(
                 Arranged(at, visit.call.pickup, visit.call.drop_off)
                 for at, visit in enumerate(self.made)
-                if ASKING & {visit.call.pickup, visit.call.drop_off}
+                if visit.call.must_ask
             ),
             continuous=continuous,
             flex_areas=tuple(

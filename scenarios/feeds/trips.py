@@ -41,6 +41,11 @@ class FeedCall:
         """Whether riders may alight, if need be by asking."""
         return self.drop_off != Arrangement.NONE
 
+    @property
+    def must_ask(self) -> bool:
+        """Whether riders have to phone or tell the driver, to board or to alight."""
+        return not {Arrangement.PHONE, Arrangement.DRIVER}.isdisjoint((self.pickup, self.drop_off))
+
 
 @dataclass(frozen=True)
 class AreaCall:

@@ -39,7 +39,9 @@ def todays_zones(day: FeedDay, layout: FeedLayout, settings: Settings) -> tuple[
         )
     if not vans:
         leave_out(
-            day.feed, [dated.trip for dated in day.on_demand], "it is on demand, and today.vans is not set"
+            day.feed,
+            [dated.trip for dated in day.on_demand],
+            "it is on demand, and today.vans gives it no vans",
         )
         return ()
 

@@ -66,6 +66,10 @@ def feed_lines(
     findings.understand(
         "Lines", f"{len(kept):,} of the {len(lines):,} in {counted(len(routes), 'route')} of {feed}"
     )
+    if not whole_network and any(trip.areas or any(c.must_ask for c in trip.calls) for trip in trips):
+        findings.understand(
+            "Lines", "the feed's stops on request are ordinary stops here, and its zones unused"
+        )
     if missing := [stop for stop in sorted(stops_of(trips)) if placed.layout.stops[stop].station < 0]:
         findings.warn(f"The feed's lines skip its stops that are not usable stations: {some(missing)}.")
     return tuple(in_both_directions(kept, network, settings.service, findings) if whole_network else kept)

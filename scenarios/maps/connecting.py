@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from scenarios.arrays import Bools, Floats, Ints, round_up
+from scenarios.arrays import Bools, Floats, Ints
 from scenarios.files.cache import Arrays, cached
 from scenarios.files.digest import digest
 from scenarios.maps.kerbs import Kerbs, choose_kerbs, nodes_under, with_stations
@@ -14,7 +14,7 @@ from scenarios.maps.saved_kerbs import with_saved_kerbs
 from scenarios.maps.stations import Station, is_generated, lonlat_of
 from scenarios.maps.stop_orders import StopOrder
 from scenarios.roads.graph import Roads
-from scenarios.roads.network import Network
+from scenarios.roads.network import Network, drives_between
 from scenarios.roads.router import Router
 
 # The latest network, with the searches that it has cached, for the next study of a sweep.
@@ -95,8 +95,8 @@ def slowed(network: Network, speed_factor: float) -> Network:
 
 def _drives(router: Router, nodes: Ints) -> tuple[Ints, Floats]:
     def search() -> Arrays:
-        seconds, metres = router.travel(nodes, nodes)
-        return {"drive_s": round_up(seconds).astype(np.int32), "drive_m": metres}
+        drive_s, drive_m = drives_between(router, nodes)
+        return {"drive_s": drive_s, "drive_m": drive_m}
 
     arrays = cached("drives", (router, nodes), search)
     return arrays["drive_s"], arrays["drive_m"]

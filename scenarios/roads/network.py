@@ -105,5 +105,10 @@ def connect(
     router: Router, ids: tuple[str, ...], names: tuple[str, ...], lonlat: Floats, nodes: Ints
 ) -> Network:
     """Work out the drives between stations that sit on the given nodes."""
+    return Network(router, ids, names, lonlat, nodes, *drives_between(router, nodes))
+
+
+def drives_between(router: Router, nodes: Ints) -> tuple[Ints, Floats]:
+    """A network's `drive_s` and `drive_m`."""
     seconds, metres = router.travel(nodes, nodes)
-    return Network(router, ids, names, lonlat, nodes, round_up(seconds).astype(np.int32), metres)
+    return round_up(seconds).astype(np.int32), metres

@@ -36,6 +36,8 @@ def test_a_quarter_of_the_timetable_has_nothing_to_spare(streets):
     assert (study.settings.network.speed_factor, study.today.fitted_speed_factor) == (0.5, 0.5)
     assert (across_s(study), study.train[0].direct_s[0]) == (400, 160)
     assert study.today.beats_map_share == pytest.approx(270 / 2530)
+    written = streets.load("network.speed_factor=0.5", "service.dwell_s=40")
+    assert (written.fingerprint, across_s(under_earlier_rules(written))) == (study.fingerprint, 400)
     assert across_s(under_earlier_rules(study)) == 200
 
 
