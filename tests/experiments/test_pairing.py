@@ -46,6 +46,13 @@ def test_time_lost_is_also_compared_over_the_riders_whom_both_served():
     assert both.difference_s.mean == -75
 
 
+def test_a_days_totals_are_the_mean_of_its_replications():
+    runs = [result([0] * served + [None] * (4 - served)) for served in (4, 2, 1, 0)]
+    found = summarise(small_study(0), ReplayOptions(replications=2), {}, {"on-demand": runs})
+    assert found.daily["on-demand"].totals["served"] == (3, 0.5)
+    assert found.fleets["on-demand"].vehicles == small_study(0).settings.service.fleet
+
+
 def test_the_faster_are_those_who_lose_less_time_than_today():
     whom = changes([100, 900, 900, 500], [900, 100, 100, 500])
     assert (whom["faster"].tolist(), whom["slower"].sum()) == ([True, False, False, False], 2)

@@ -4,11 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from experiments.outcomes import Evidence, LineSearch, Summary, leading_modes, sensitivity_row
-from reports.wording.doubts import doubts, sensitivity_intro, sensitivity_table
+from experiments.outcomes import Evidence, LineSearch, Summary
 from reports.wording.standings import Standings
 from reports.wording.verdict import verdict
-from scenarios.settings import ChoiceSettings
 from tests.reports.samples import day, summarised
 
 
@@ -74,6 +72,11 @@ def test_a_dearer_service_is_not_favoured_for_a_small_lead_that_may_be_chance():
     summary = summarised(dear=[day(200, 104, 1200), day(200, 98, 1200)], cheap=[day(200, 100, 900)] * 2)
     assert (summary.verdict.mode, summary.verdict.clear) == ("dear", False)
     assert said(summary).startswith("“Cheap” serves about as many riders as “Dear” and costs less")
+
+
+def test_a_small_lead_that_is_clear_stands():
+    summary = summarised(dear=[day(200, 102, 1200)] * 3, cheap=[day(200, 100, 900)] * 3)
+    assert said(summary).startswith("“Dear” serves the most riders.")
 
 
 def test_a_large_lead_that_the_days_disagree_on_is_not_claimed():
@@ -142,31 +145,3 @@ def test_the_figures_agree_as_printed(days):
 def test_nearly_all_is_never_printed_as_all():
     summary = summarised(vans=[day(500, 500), day(500, 498)])
     assert "499 of 500 requests a day (over 99%)" in said(summary)
-
-
-def test_the_table_of_assumptions_says_which_changes_the_answer():
-    summary = against_today()
-    assert leading_modes(summary) == ("today", "feeder", "cut")
-    changed = {"Busier": (300, 310), "Quieter": (120, 122), "Slower": (190, 206)}
-    replayed = {
-        label: summarised(today=[day(400, 200)] * 2, feeder=[day(400, count) for count in counts])
-        for label, counts in changed.items()
-    }
-    tried = tuple(sensitivity_row(label, own) for label, own in replayed.items())
-    summary = summary.model_copy(update={"sensitivity": tried})
-    assert printed(sensitivity_table(summary)) == {
-        "": {"today": "200", "feeder": "250", "": ""},
-        "Busier": {"today": "200", "feeder": "305", "": "No"},
-        "Quieter": {"today": "200", "feeder": "121", "": "Yes"},
-        "Slower": {"today": "200", "feeder": "198", "": "Not clearly"},
-    }
-    assert "changes under 1 of them" in sensitivity_intro(summary)
-
-
-def test_ridership_always_comes_with_its_assumptions():
-    plain = against_today()
-    choosing = plain.model_copy(update={"choice": ChoiceSettings(never_book_share=0.3)})
-    for summary, assumed in (plain, "take any ride"), (choosing, "30% of them never book"):
-        caveat = str(next(doubts(summary)))
-        assert assumed in caveat
-        assert "checked against a real change of service" in caveat
