@@ -9,7 +9,7 @@ from planner.heuristics.first_plan import propose_trips
 from planner.methods.fixed_design import operate
 from planner.model.first_stage import FirstStage
 from planner.model.timetable import Timetable
-from planner.options import Mode, SolveOptions
+from planner.options import SolveOptions
 from planner.plans.checker import check_plan
 from planner.plans.plan import Plan, Status
 from planner.plans.publish import make_plan
@@ -78,7 +78,7 @@ def solve(
     return plan
 
 
-def bare_plan(study: Study, mode: Mode) -> Plan:
+def bare_plan(study: Study, mode: str) -> Plan:
     """Make the plan of a service whose trips are all given, without serving anyone.
 
     Args:

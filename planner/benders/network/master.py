@@ -12,10 +12,11 @@ import numpy as np
 from scipy import sparse
 
 from planner.benders.network.journeys import DayJourneys, JourneyChoice
-from planner.model.first_stage import FirstStage
+from planner.model.first_stage import FirstStage, FirstStageRows
 from planner.solvers.linear import LinearProgram
 from scenarios.arrays import Floats
 
+_MOST_ARCS = 12_000  # with more ways for vehicles to go between trips, one linear program takes many seconds
 _LEAST_VALUE = 1e-3  # a trip of no value would need infinite prices
 _LARGEST_LOG = 4.0  # caps the logarithm of demand over supply, and so the step
 
@@ -69,6 +70,8 @@ class NetworkMaster:
 
     def __init__(self, first_stage: FirstStage, days: Sequence[DayJourneys], weights: Floats) -> None:
         rules = first_stage.linear
+        if (~rules.integer).sum() > _MOST_ARCS:
+            rules = _without_vehicle_flow(rules)
         self._unit = unit = first_stage.timetable.rider_worth  # keeps the solver's tolerances in proportion
         self._trips = len(first_stage.trips)
         self._first_day = self._trips + len(rules.costs)
@@ -108,3 +111,13 @@ class NetworkMaster:
         reduced_costs = self._costs + self._rows.T @ prices
         least = reduced_costs @ np.where(reduced_costs < 0, self._high, self._low)
         return float(least - self._limits @ prices) * self._unit
+
+
+def _without_vehicle_flow(rules: FirstStageRows) -> FirstStageRows:
+    """A relaxation that drops the arcs and their rows. The fleet still limits the trips under way at once."""
+    trips = rules.rows.shape[1] - len(rules.costs)
+    is_arc = np.append(np.zeros(trips, dtype=bool), ~rules.integer)
+    kept = np.flatnonzero(abs(rules.rows) @ is_arc == 0)
+    rows = rules.rows[kept][:, np.flatnonzero(~is_arc)]
+    whole = rules.integer
+    return FirstStageRows(rows, rules.limits[kept], rules.costs[whole], rules.high[whole], whole[whole])
