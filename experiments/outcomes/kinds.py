@@ -27,14 +27,15 @@ _RELEASED = {
 
 
 def identity_of(service: Service, plan: Plan | None) -> Identity:
-    """A service is of the kinds of its zones and of the lines that run, or of all its lines if none does."""
+    """Its kinds are those of its zones and of the lines that run. If nothing runs, of all its lines."""
     running = {trip.line for trip in plan.trips} if plan else set()
-    lines = [own for own in service.lines if own.line.id in running] or service.lines
+    has_vans = any(zone.vans for zone in service.zones)
+    lines = [own for own in service.lines if own.line.id in running or not (running or has_vans)]
     has: dict[Kind, bool] = {
         "today": service.as_published,
         "fixed": any(not own.deviates for own in lines),
         "deviating": any(own.deviates for own in lines),
-        "zones": any(zone.vans for zone in service.zones),
+        "zones": has_vans,
     }
     return Identity(service.label, tuple(kind for kind, present in has.items() if present))
 

@@ -215,6 +215,13 @@ class Summary(Saved):
         return [mode for mode in self.modes if "cars" not in self.kinds[mode]]
 
     @property
+    def timetables(self) -> dict[str, PlanFacts]:
+        """The plans, without the empty ones of services that have only zones."""
+        return {
+            mode: plan for mode, plan in self.plans.items() if plan.trips or self.kinds[mode] != ("zones",)
+        }
+
+    @property
     def ranked_by(self) -> str:
         """The metric that ranks the modes. Earlier releases did not count the requests served in time."""
         counted = self.modes[self.reference].get("served_in_time", Interval()).mean is not None

@@ -48,6 +48,7 @@ def gather(comparison: Comparison) -> Content:
                 comparison.study_of(mode), plan, (replay.records for replay in replays[mode]), cell_radius_m
             )
             for mode, plan in plans.items()
+            if mode in comparison.summary.timetables
         },
         zones={mode: drawn_zones(comparison.study_of(mode), mode, plans.get(mode)) for mode in services},
         abandoned_stops={

@@ -135,7 +135,7 @@ def _fleet(settings: Settings, summary: Summary) -> str:
 def _lines(content: Content, summary: Summary) -> str:
     service = content.settings.service
     units = summary.units
-    if summary.plans and all(plan.given for plan in summary.plans.values()):
+    if summary.timetables and all(plan.given for plan in summary.timetables.values()):
         return (
             "The trips and their times are given. A deviating line may leave its line by "
             f"{_length(service.max_deviation_m, units)}, in the time that each leg has to spare."
@@ -267,7 +267,7 @@ def has_illustrative_rates(settings: Settings) -> bool:
 
 
 def _designs(summary: Summary) -> Iterator[str]:
-    for mode, plan in summary.plans.items():
+    for mode, plan in summary.timetables.items():
         name = capitalised(named(summary, mode))
         if plan.given:
             yield f"{name} runs its {counted(plan.trips, 'given trip')}."

@@ -1,21 +1,20 @@
 """A comparison in the terminal: the answer as the report opens with it, and then the analyst's table."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 
-from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
+from rich.console import RenderableType
 from rich.text import Text
 
 from experiments.outcomes import Interval, Summary
-from reports.terminal.console import UNLIMITED, table
 from reports.terminal.plans import bounds_text
+from reports.terminal.tables import FittedTable
 from reports.wording.caveats import caveats
 from reports.wording.doubts import doubts, sensitivity_intro, sensitivity_table
 from reports.wording.figures import NO_VALUE, Figure, capitalised, figure, main_metrics, named
 from reports.wording.findings import Sentence, findings
 from reports.wording.service_changes import budget_text, changes_table, lost_stops_text
 from reports.wording.standings import Standings
-from reports.wording.tables import TextCell, TextTable
+from reports.wording.tables import TextCell, TextRow, TextTable
 from reports.wording.verdict import featured, verdict
 from scenarios.findings import counted
 
@@ -29,10 +28,10 @@ def summary_parts(summary: Summary) -> Iterator[RenderableType]:
     yield ""
     yield Text(" ".join(verdict(summary)), "bold")
     if len(summary.services) > 1:
-        yield from ("", _text_table(Standings(summary).table()))
+        yield from ("", FittedTable(Standings(summary).table()))
     yield from _design(summary, featured(summary))
     if (what_if := sensitivity_table(summary)) is not None:
-        yield from ("", sensitivity_intro(summary), "", _text_table(what_if))
+        yield from ("", sensitivity_intro(summary), "", FittedTable(what_if))
     yield ""
     yield from _sentences(doubts(summary))
     yield ""
@@ -43,7 +42,7 @@ def _design(summary: Summary, mode: str) -> Iterator[RenderableType]:
     if facts := " ".join(filter(None, [budget_text(summary, mode), lost_stops_text(summary, mode)])):
         yield f"\n{capitalised(named(summary, mode))}: {facts}"
     if (changes := changes_table(summary, mode)) is not None:
-        yield from ("", _text_table(changes))
+        yield from ("", FittedTable(changes))
     for searched, search in summary.searches.items():
         yield from (
             Text(f"{named(summary, searched)} breaks a rule: {rule}", "yellow")
@@ -56,10 +55,10 @@ def _for_the_analyst(summary: Summary) -> Iterator[RenderableType]:
     replications = counted(summary.replications, "replication")
     spread = "" if summary.intervals_over == "nothing" else " ± gives 95% intervals."
     yield f"The average of {days}, with {replications} each and policy {summary.policy}.{spread}\n"
-    yield _ModesTable(summary)
+    yield FittedTable(_modes_table(summary), beside="{text} {note}")
     yield ""
     yield from _sentences(findings(summary))
-    for mode, plan in summary.plans.items():
+    for mode, plan in summary.timetables.items():
         quality = "trips as given" if plan.given else bounds_text(plan.lower_bound, plan.objective, plan.gap)
         size = f"{counted(plan.trips, 'trip')}, {counted(plan.vehicles, 'vehicle')}"
         yield f"The {mode} plan: {size}; {quality}."
@@ -70,52 +69,31 @@ def _sentences(sentences: Iterable[Sentence]) -> Iterator[Text]:
     return (Text.assemble((sentence.subject, "bold"), " ", sentence.rest) for sentence in sentences)
 
 
-def _text_table(shown: TextTable) -> RenderableType:
-    def text(cell: TextCell) -> str:
-        return f"{cell.text} ({cell.note})" if cell.note else cell.text
-
-    rows = [(row.head.text, *(text(row.cells[key]) for key in shown.columns)) for row in shown.rows]
-    return table((shown.corner, *shown.columns.values()), rows)
-
-
-@dataclass(frozen=True)
-class _ModesTable:
-    """Each interval goes beside its mean where there is room, and otherwise below it."""
-
-    summary: Summary
-
-    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        modes = self.summary.modes
-        units = self.summary.units
-        currency = self.summary.currency
-        names = [name for topic in main_metrics(self.summary).values() for name in topic] + [
-            "hindsight_share"
-        ]
-        rows = _fleet_rows(self.summary) + [
-            (heading(shown), *(cell(shown, metrics) for metrics in modes.values()))
-            for shown in (figure(name, units, currency) for name in names)
-            if any(shown.name in metrics for metrics in modes.values())
-        ]
-        wide = table(("", *modes), rows)
-        if console.measure(wide, options=options.update_width(UNLIMITED)).maximum <= options.max_width:
-            yield wide
-            return
-        narrow = table(("", *modes), ())
-        for label, *cells in rows:
-            texts = [Text(text.replace(" ", "\n")) for text in cells]
-            for text in texts:
-                text.highlight_regex("±.*", "dim")
-            narrow.add_row(label, *texts)
-        yield narrow
+def _modes_table(summary: Summary) -> TextTable:
+    """A column for each mode, under the name of its folder."""
+    names = [name for topic in main_metrics(summary).values() for name in topic]
+    figures = [figure(name, summary.units, summary.currency) for name in (*names, "hindsight_share")]
+    rows = [
+        TextRow(
+            shown.name,
+            TextCell(heading(shown)),
+            {mode: _estimate(shown, metrics) for mode, metrics in summary.modes.items()},
+        )
+        for shown in figures
+        if any(shown.name in metrics for metrics in summary.modes.values())
+    ]
+    return TextTable("", {mode: mode for mode in summary.modes}, [*_fleet_rows(summary), *rows])
 
 
-def _fleet_rows(summary: Summary) -> list[tuple[str, ...]]:
-    if summary.fleets.keys() != summary.modes.keys():
+def _fleet_rows(summary: Summary) -> list[TextRow]:
+    fleets = summary.fleets
+    if fleets.keys() != summary.modes.keys():
         return []
-    fleets = [summary.fleets[mode] for mode in summary.modes]
+    vehicles = {mode: TextCell(f"{fleet.vehicles:,}") for mode, fleet in fleets.items()}
+    seats = {mode: TextCell("/".join(map(str, fleet.seats)) or NO_VALUE) for mode, fleet in fleets.items()}
     return [
-        ("Vehicles", *(f"{fleet.vehicles:,}" for fleet in fleets)),
-        ("Seats in each", *("/".join(map(str, fleet.seats)) or NO_VALUE for fleet in fleets)),
+        TextRow("vehicles", TextCell("Vehicles"), vehicles),
+        TextRow("seats", TextCell("Seats in each"), seats),
     ]
 
 
@@ -126,8 +104,13 @@ def heading(shown: Figure) -> str:
 
 def cell(shown: Figure, metrics: Mapping[str, Interval]) -> str:
     """The mean, and its interval's longer side."""
+    found = _estimate(shown, metrics)
+    return f"{found.text} {found.note}".strip()
+
+
+def _estimate(shown: Figure, metrics: Mapping[str, Interval]) -> TextCell:
     found = metrics.get(shown.name, Interval())
     if found.mean is None or found.low is None or found.high is None:
-        return NO_VALUE
+        return TextCell(NO_VALUE)
     reach = max(found.high - found.mean, found.mean - found.low)
-    return shown.number(found.mean) + (f" ±{shown.number(reach)}" if reach > _ROUNDING else "")
+    return TextCell(shown.number(found.mean), f"±{shown.number(reach)}" if reach > _ROUNDING else "")

@@ -22,7 +22,7 @@ _WEAK_BOUND = (
 
 def caveats(summary: Summary) -> list[str]:
     """Warnings for the analyst about the plans that were searched for."""
-    chosen = {mode: plan for mode, plan in summary.plans.items() if not plan.given}
+    chosen = {mode: plan for mode, plan in summary.timetables.items() if not plan.given}
     simple = {
         mode: plan.gap for mode, plan in chosen.items() if plan.simple_bound and plan.trips and plan.gap
     }

@@ -32,7 +32,7 @@ def doubts(summary: Summary) -> Iterator[Sentence]:
         )
     if summary.day_set == "train":
         yield Sentence("The days flatter the plans.", "They are the days that the plans were made for.")
-    for mode, plan in summary.plans.items():
+    for mode, plan in summary.timetables.items():
         if not plan.trips and not plan.given:
             yield Sentence(
                 "A timetable is empty.", f"No trip of {named(summary, mode)} was found worth its cost."

@@ -1,6 +1,10 @@
 """What the analyst is told, from summaries written by hand."""
 
+import re
+from io import StringIO
+
 import pytest
+from rich.console import Console
 
 from experiments import Interval
 from experiments.outcomes import LineSearch, Point, Sweep
@@ -101,6 +105,20 @@ def test_the_terminal_opens_with_any_warning_and_then_the_reports_own_answer():
     assert lines[1].startswith("Warning: The microtransit plan has a gap of 12.0%")
     assert lines[3] == " ".join(verdict(contest()))
     assert "Warning" not in as_text(*summary_parts(contest(gap=0.05)))
+
+
+def test_a_narrow_terminal_breaks_no_name_and_no_figure():
+    modes = [f"alternative{number}" for number in range(8)]
+    summary = summarised(**{mode: [day(2000, 1500 + at), day(2400, 1100)] for at, mode in enumerate(modes)})
+    console = Console(file=StringIO(), width=80)
+    for part in summary_parts(summary):
+        console.print(part)
+    narrow = console.file.getvalue()
+    wide = as_text(*summary_parts(summary)).replace("(", "").replace(")", "")
+    assert max(map(len, narrow.splitlines())) <= 80
+    assert {word for word in wide.split() if re.search(r"\d", word)} <= set(
+        re.sub("[()]", "", narrow).split()
+    )
 
 
 def test_gaps_to_a_simple_bound_share_one_warning_that_asks_for_no_more_time():
