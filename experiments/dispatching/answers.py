@@ -45,10 +45,15 @@ def promise(row: int, request: str, record: RiderRecord, network: Network) -> An
     def place(station: str | None) -> str:
         return "the door" if station is None else network.station_names[network.station_index[station]]
 
+    def ride(part: str | None, trip: str | None) -> str:
+        return str(part) if trip else f"van ({part})"
+
     window = f"{_minute(record.promised_from_s or 0)} to {_minute((record.promised_to_s or 0) + 59)}"
-    message = f"Pickup at {place(record.board_station)} from {window}, by {record.part}."
+    message = f"Pickup at {place(record.board_station)} from {window}, by {ride(record.part, record.trip)}."
     if record.onward_vehicle:
-        message += f" Change at {place(record.transfer_station)} to {record.onward_part}."
+        message += (
+            f" Change at {place(record.transfer_station)} to {ride(record.onward_part, record.onward_trip)}."
+        )
     message += f" Drop-off at {place(record.alight_station)}."
     cells = {name: getattr(record, name) for name in _PROMISE_COLUMNS}
     return Answer(row, request, "served", message=message, **cells)

@@ -1,9 +1,10 @@
 """The drivers that a service needs in a day."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from enum import Enum, auto
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,18 +41,26 @@ class Crew:
         return {later: piece for piece, later in self.after.items()}
 
 
+class _Breaks(Enum):
+    """What the cutting of blocks does about breaks. Relief drivers cover those that it leaves out."""
+
+    REQUIRED = auto()  # at the cost of more shifts
+    PREFERRED = auto()  # at the cost of uneven shifts
+    IGNORED = auto()  # even shifts leave relief drivers the widest choice of times
+
+
 def crew_of(published: PublishedService) -> Crew:
     """Shifts that all have their breaks, unless a single trip is too long for that.
 
-    Drivers get their breaks from relief drivers, or else from shorter shifts if those need no more drivers.
+    Of the ways to cut the buses' blocks, the one that then needs the fewest drivers is taken.
     """
     rules = published.study.settings.handouts
     blocks = _blocks(published.lines)
-    shorter = [shift for block in blocks for shift in _cut(block, rules, with_breaks=True)]
-    relieved = with_reliefs([shift for block in blocks for shift in _cut(block, rules, with_breaks=False)])
-    all_covered = not any(shift.lacks_break and len(shift.pieces) > 1 for shift in relieved)
-    on_lines = relieved if all_covered and len(relieved) < len(shorter) else shorter
-    return Crew([*on_lines, *_van_drivers(published)])
+    shift_of = cache(partial(DriverShift, rules=rules))  # every way weighs the same shifts
+    cuts = ([one for block in blocks for one in _cut(block, shift_of, way)] for way in _Breaks)
+    rosters = map(with_reliefs, cuts)
+    sound = (roster for roster in rosters if not any(one.lacks_break for one in roster if one.pieces[1:]))
+    return Crew([*min(sound, key=len), *_van_drivers(published)])
 
 
 def count_drivers(study: Study, mode: str, plan: Plan | None) -> int:
@@ -97,8 +106,10 @@ class _CutCost(NamedTuple):
         return _CutCost(*map(sum, zip(self, other, strict=True)))
 
 
-def _cut(block: Sequence[TripPiece], rules: HandoutSettings, *, with_breaks: bool) -> list[DriverShift]:
-    """The best cuts between trips, as a shortest path. `with_breaks` allows only shifts that have theirs."""
+def _cut(
+    block: Sequence[TripPiece], shift_of: Callable[[Sequence[Piece]], DriverShift], breaks: _Breaks
+) -> list[DriverShift]:
+    """The best cuts between trips, as a shortest path."""
     ends = [piece.line.line.stops[-1] for piece in block]
     terminus = Counter(ends).most_common(1)[0][0]
     best: list[tuple[_CutCost, list[DriverShift]]] = [(_CutCost(), [])]
@@ -108,13 +119,14 @@ def _cut(block: Sequence[TripPiece], rules: HandoutSettings, *, with_breaks: boo
         away = relieved and ends[end - 1] != terminus
         options: list[tuple[_CutCost, list[DriverShift]]] = []
         for start in reversed(range(end)):
-            shift = DriverShift(block[start:end], rules)
+            shift = shift_of(tuple(block[start:end]))
             if options and shift.too_long:
                 break
-            if options and with_breaks and shift.lacks_break:
+            lacks_break = breaks is not _Breaks.IGNORED and shift.lacks_break
+            if options and lacks_break and breaks is _Breaks.REQUIRED:
                 continue
             cost, earlier = best[start]
-            own = _CutCost(1, shift.lacks_break, hurried, away, shift.length_s**2)
+            own = _CutCost(1, lacks_break, hurried, away, shift.length_s**2)
             options.append((cost.plus(own), [*earlier, shift]))
         best.append(min(options, key=lambda option: option[0]))
     return best[-1][1]

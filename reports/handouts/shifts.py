@@ -23,7 +23,7 @@ class TripPiece:
     published: PublishedTrip
     start_s: int
 
-    @property
+    @cached_property
     def end_s(self) -> int:
         return self.published.trip.arrival_s + self.published.after_s + self.published.return_s
 
@@ -88,11 +88,11 @@ class DriverShift:
     def vehicles(self) -> list[str]:
         return list(dict.fromkeys(piece.vehicle for piece in self.pieces))
 
-    @property
+    @cached_property
     def start_s(self) -> int:
         return (self.pieces[0].start_s - self.rules.sign_on_s) // 60 * 60
 
-    @property
+    @cached_property
     def end_s(self) -> int:
         return -(-self.pieces[-1].end_s // 60) * 60
 
@@ -118,7 +118,8 @@ class DriverShift:
 
     @property
     def lacks_break(self) -> bool:
-        return self.longest_work_s > self.rules.break_after_s
+        longest_s = self.rules.break_after_s
+        return self.length_s > longest_s and self.longest_work_s > longest_s
 
     @property
     def too_long(self) -> bool:

@@ -200,7 +200,7 @@ def test_manifests_have_each_answers_rides_in_order_with_the_connection(visit, t
     assert sorted(page.eval_on_selector_all(".on, .off", events), key=lambda event: event.split()[0]) == [
         f"=1+1 Vehicle {change['onward_vehicle']} on C",
         f"=1+1 Vehicle {change['onward_vehicle']} off H",
-        f"=1+1 Vehicle {change['vehicle']} on Door",
+        f"=1+1 Vehicle {change['vehicle']} on X",
         f"=1+1 Vehicle {change['vehicle']} off C",
         f"w Vehicle {direct['vehicle']} on A",
         f"w Vehicle {direct['vehicle']} off E",
@@ -215,7 +215,7 @@ def test_manifests_have_each_answers_rides_in_order_with_the_connection(visit, t
     )
     assert text_of(page, ".on .connection").startswith(f"Comes from north, vehicle {change['vehicle']}")
     assert text_of(page, ".on .flag") == "1 wheelchair"
-    assert re.findall("[A-Z]", text_of(page, ".passed")) == ["C", "D", "E", "C"]
+    assert re.findall("[A-Z]", text_of(page, ".passed")) == [*"BCD", *"CDEC"]  # of L, and of M
     assert PRIVATE in text_of(page, ".extras")
     assert page.locator("script").count() == 0
     assert printed_pages(page, "A4") == page.locator("article").count() == 3

@@ -1,9 +1,12 @@
 """What `mind dispatch` writes."""
 
+import re
+
+import numpy as np
 import pytest
 
 from reports.handouts.manifests import dispatch_bookings
-from scenarios import InputError
+from scenarios import InputError, load_study, write_example
 from scenarios.spreadsheet import read_csv
 from tests.experiments.dispatching.bookings import Call, write_bookings
 from tests.reports.exports.services import mixed_street
@@ -11,7 +14,7 @@ from tests.simulator.rehearsal import plan_of
 
 PRIVATE = "</p><script>Ann Private</script>"
 CALLS = (
-    Call("=1+1", "07:00", (500, 130), "H", party=2, name=PRIVATE),
+    Call("=1+1", "07:00", "X", "H", party=2, name=PRIVATE),
     Call("w", "07:10", "A", "E", wheelchairs=1, name="Will Private"),
     Call("gone", "07:10", "A", "E", status="cancelled", name="Gil Private"),
     Call("bad", "Bea Private", "A", "E"),
@@ -46,6 +49,19 @@ def test_the_folder_remembers_its_answers_and_damage_to_them_stops_the_run(tmp_p
     (tmp_path / "promises.json").write_text("{")
     with pytest.raises(InputError, match="holds the promises already given"):
         dispatched(tmp_path)
+
+
+def test_a_door_is_given_by_a_link_to_where_the_van_stops(tmp_path):
+    overrides = ["demand.train_days=1", "demand.test_days=1"]
+    study = load_study(write_example(tmp_path, "mixed"), overrides)
+    day = study.test[0]
+    inside = study.zones[0].holds(day.origin.xy) & ~np.isin(day.origin.node, study.network.station_node)
+    doors = day.origin.xy[inside][[0, -1]]
+    bookings = write_bookings(tmp_path / "bookings.csv", study, [Call("a", "09:00", *map(tuple, doors))])
+    dispatch_bookings(study, plan_of(study, mode="feeder"), bookings, tmp_path / "day")
+    page = (tmp_path / "day/manifests.html").read_text("utf-8")
+    lonlat = np.array(re.findall(r'href="geo:(.+?),(.+?)"', page), dtype=float)[:, ::-1]
+    assert study.network.to_xy(lonlat) == pytest.approx(doors, abs=150)
 
 
 def test_nothing_is_written_if_the_bookings_would_be_written_over(tmp_path):
