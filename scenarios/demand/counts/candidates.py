@@ -71,7 +71,7 @@ class CandidateSampler:
         to_station = np.where(
             stays,
             calls.station[call + 1 + random.integers(later_calls)],
-            random.choice(len(doors.activity), count, p=doors.activity / doors.activity.sum()),
+            random.choice(doors.stops, count, p=doors.activity[doors.stops] / doors.activity.sum()),
         )
         origin = calls.station[call], random.integers(doors.xy.shape[1], size=count)
         destination = to_station, random.integers(doors.xy.shape[1], size=count)

@@ -34,6 +34,7 @@ DOOR_SAMPLE = DoorSample()
 class Doors:
     """A row for each station, with as many doors in each. A station that is no stop has no `activity`."""
 
+    stops: Ints  # in order of id, so that other stations change no draw
     xy: Floats
     home_share: Floats  # how much of a door's trips are from or to someone's own home there
     activity: Floats  # the share of all homes and destinations that are nearest to each station
@@ -43,6 +44,7 @@ def doors_near(
     stops: Ints, settings: Settings, network: Network, findings: Findings, random: Generator
 ) -> Doors:
     """Sample the places within a walk of each stop. One that has none gets doors right beside it."""
+    stops = np.array(sorted(stops.tolist(), key=network.station_ids.__getitem__))
     xy, homes, draw = town_places(settings, network, findings)
     stop, away_m = nearest(xy, network.station_xy, stops)
     near = np.flatnonzero((away_m * WALK_CIRCUITY <= settings.service.max_walk_m) & (homes + draw > 0))
@@ -65,7 +67,7 @@ def doors_near(
         else:
             setback_m = min(SETBACK_M, settings.service.max_walk_m / 2)
             door_xy[station] += random.uniform(-setback_m, setback_m, (each, 2))
-    return Doors(door_xy, home_share, activity)
+    return Doors(stops, door_xy, home_share, activity)
 
 
 def _shares(weights: Floats) -> Floats:

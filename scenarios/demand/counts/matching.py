@@ -18,6 +18,8 @@ from scenarios.tables.table import Table, match_ids
 KEYS = ("route", "trip", "stop", "hour")
 UNKNOWN = -1
 _TOTAL = r"(?i)^(all( \w+)?|(grand |system ?|sub-?)?totale?s?|system(-?wide)?|sum|summe|gesamt):?$"
+_WORDS_FOR_ROUTE = ("route", "rte", "line", "linea", "línea", "ligne", "linie")
+_DASHES = ("-", "\u2013", "\u2014", ":")
 _DEPARTURE = "departure"  # the naming of trips by when they leave
 
 
@@ -107,7 +109,9 @@ def _named_cells(table: Table, key: str) -> pl.Series:
 
 
 def _plain(name: str) -> str:
-    return " ".join(name.casefold().split())
+    """A name without what reports add to it: `Route 4 - Hospital` is `4 hospital`."""
+    words = [word for word in name.casefold().split() if word not in _DASHES]
+    return " ".join(words[1:] if len(words) > 1 and words[0] in _WORDS_FOR_ROUTE else words)
 
 
 def _each_distinct(cells: pl.Series, change: Callable[[str], str]) -> pl.Series:

@@ -14,6 +14,7 @@ from scenarios.demand.row_filter import RowFilter
 from scenarios.errors import InputError
 from scenarios.findings import Findings, counted, some
 from scenarios.roads.network import Network
+from scenarios.service import Today
 from scenarios.settings import WEEKDAYS, Settings
 from scenarios.tables.dates import EPOCH
 from scenarios.tables.feed import Feed
@@ -113,7 +114,7 @@ def read_counts(settings: Settings, network: Network, calls: Calls, findings: Fi
         _less_wider_total(list(tally.margins("boardings")), rows),
         tuple(tally.margins("alightings")),
     )
-    _report(counts, rows, tally.frame)
+    _report(counts, rows, tally.frame, calls.today)
     return counts
 
 
@@ -191,7 +192,10 @@ def _each_once(frame: pl.DataFrame, rows: RowFilter) -> pl.DataFrame:
     disputed = frame.select(pl.col("boardings").drop_nulls().n_unique().over("kept", *same) > 1).to_series()
     cause = "contradicts another row that counts the same, so their mean is used"
     rows.warn(
-        disputed.to_numpy(), "boardings", cause, "Keep one, or add a date or a direction to tell them apart"
+        disputed.to_numpy(),
+        "boardings",
+        cause,
+        "Keep one, add up any that are parts of one count, or add the date of each",
     )
     return (
         frame.filter("kept")
@@ -200,7 +204,7 @@ def _each_once(frame: pl.DataFrame, rows: RowFilter) -> pl.DataFrame:
     )
 
 
-def _report(counts: Counts, rows: RowFilter, frame: pl.DataFrame) -> None:
+def _report(counts: Counts, rows: RowFilter, frame: pl.DataFrame, today: Today) -> None:
     findings = rows.findings
     table = rows.table
     faults = [fault for reason, fault in rows.examples.items() if reason != "no count"]
@@ -212,7 +216,11 @@ def _report(counts: Counts, rows: RowFilter, frame: pl.DataFrame) -> None:
     for reason, fault in rows.examples.items():
         if fault in faults:
             ids = [name for left in findings.left_out if left.reason == reason for name in left.ids]
-            listed = f" They are for {some(list(dict.fromkeys(ids)), 10)}." if "matches" in reason else ""
+            listed = (
+                f" They are for {some([repr(name[:40]) for name in dict.fromkeys(ids)], 10)}."
+                if "matches" in reason
+                else ""
+            )
             findings.warn(f"Such counts are left out: {fault.text_from(findings.short)}{listed}")
     keys = [key for key in KEYS if any(key in margin.keys for margin in counts.boardings)]
     days = frame["day"].drop_nulls().n_unique()
@@ -226,6 +234,15 @@ def _report(counts: Counts, rows: RowFilter, frame: pl.DataFrame) -> None:
         findings.understand("Counts", f"columns not used: {some(unused, 30)}")
     if not {"trip", "hour"} & set(keys):
         findings.understand("Assumed", "the counts are of the study's hours, since they have no hour or trip")
+    if not {"trip", "route"} & set(keys):
+        findings.understand(
+            "Assumed", "the counts are of the study's routes, since they have no route or trip"
+        )
+    if today.off_map_s and "stop" not in keys:
+        findings.warn(
+            "Some of today's trips run beyond the map. The counts have no stops, so all their boardings are "
+            "drawn on it. Give counts by stop, or only those of the part on the map."
+        )
     if (
         {"trip", "stop"} <= set(keys)
         and len(frame) >= _LOOKS_COMPLETE_ROWS

@@ -71,6 +71,8 @@ def test_riders_from_counts_alone_give_those_boardings_on_a_replay(town):
 def test_the_same_counts_give_the_same_riders_and_each_day_its_own(town, tmp_path, monkeypatch):
     first = counted(town, "boardings|30")
     monkeypatch.setenv("MIND_CACHE_DIR", str(tmp_path / "another cache"))
+    header, *stations = (town.folder / "stations.csv").read_text("utf-8").splitlines()
+    town.write("stations.csv", "\n".join([header, "NEW,New,-92.98,45.0", *stations[::-1]]))
     again = counted(town, "boardings|30", "demand.test_days=3", "service.max_deviation_m=10")
     assert [day.time_s.tolist() for day in again.test[:2]] == [day.time_s.tolist() for day in first.test]
     assert len({day.time_s.tobytes() for day in (*first.train, *first.test)}) == 3
@@ -98,7 +100,7 @@ def test_gtfs_ride_gives_each_call_its_boardings_and_alightings(town):
         ("Line,Direction,Riders|1,0,10|1,1,5|2,0,8|Total,,23", {("1", None): 15, ("2", None): 8}),
         ("hour,boardings|7 AM,10|08:00-09:00,20|17,99", {(None, 7): 10, (None, 8): 20, (None, None): 30}),
         ("route,trip,ons|1,7:20,9|1,8:20 AM,3|2,07:30,1|2,08:30,2", {("1", 7): 9, (None, 8): 5}),
-        ("route,boardings|1,10|2,5|77,85|Total,100", {(None, None): 15}),
+        ("route,boardings|Route 1,10|Route 2,5|Route 77,85|Total,100", {(None, None): 15}),
         ("day type,boardings|Weekday,30|Saturday,9|Sunday,4", {(None, None): 30}),
         # The Saturday is of another kind than today, and t2 was not counted on the Tuesday.
         (
