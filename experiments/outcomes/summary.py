@@ -238,6 +238,10 @@ class Summary(Saved):
         """A mode's metric on an average day, or 0 if it has no value."""
         return self.modes[mode].get(metric, Interval()).mean or 0
 
+    def broken_rules(self, mode: str) -> tuple[str, ...]:
+        """The rules of `[design]` that a mode was searched under, and does not keep."""
+        return self.searches[mode].broken_rules if mode in self.searches else ()
+
     def lead(self, first: str, second: str, metric: str | None = None) -> Lead:
         """Test two modes against each other, paired by day.
 

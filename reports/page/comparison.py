@@ -87,7 +87,7 @@ def _services(content: Content, summary: Summary) -> dict[str, object]:
     designs = {
         mode: {
             "budget": budget_text(summary, mode),
-            "broken_rules": summary.searches[mode].broken_rules if mode in summary.searches else (),
+            "broken_rules": summary.broken_rules(mode),
             "changes": changes_table(summary, mode),
             "lost_stops": lost_stops_table(summary.lost_stops.get(mode, ())),
             "lost_stops_text": lost_stops_text(summary, mode),

@@ -43,11 +43,6 @@ def _design(summary: Summary, mode: str) -> Iterator[RenderableType]:
         yield f"\n{capitalised(named(summary, mode))}: {facts}"
     if (changes := changes_table(summary, mode)) is not None:
         yield from ("", FittedTable(changes))
-    for searched, search in summary.searches.items():
-        yield from (
-            Text(f"{named(summary, searched)} breaks a rule: {rule}", "yellow")
-            for rule in search.broken_rules
-        )
 
 
 def _for_the_analyst(summary: Summary) -> Iterator[RenderableType]:

@@ -26,12 +26,18 @@ def caveats(summary: Summary) -> list[str]:
     simple = {
         mode: plan.gap for mode, plan in chosen.items() if plan.simple_bound and plan.trips and plan.gap
     }
-    return simple_bound_caveats(simple) + [
+    broken = [
+        f"The {mode} design breaks a rule. {rule}"
+        for mode in summary.modes
+        for rule in summary.broken_rules(mode)
+    ]
+    doubtful = [
         text
         for mode, plan in chosen.items()
         if mode not in simple
         for text in plan_caveats(mode, plan.status, plan.gap, plan.trips)
     ]
+    return [*broken, *simple_bound_caveats(simple), *doubtful]
 
 
 def plan_caveats(mode: str, status: Status, gap: float | None, trips: int) -> list[str]:

@@ -102,7 +102,7 @@ def sweep_columns(summaries: Sequence[Summary]) -> tuple[str, ...]:
         *(summary.ranked_by for summary in summaries),
         *("coverage", "cost", "cost_per_rider", "time_lost_s", "wait_s"),
         *(name for summary in summaries for name in punctuality_rows(summary)),
-        *("gained", "lost"),
+        *("todays_riders_kept", "gained", "lost"),
     ]
     known = {name for summary in summaries for metrics in summary.modes.values() for name in metrics}
     return tuple(name for name in dict.fromkeys(names) if name in known)

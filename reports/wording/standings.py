@@ -113,12 +113,17 @@ class Standings:
         rows = [
             TextRow(
                 mode,
-                TextCell(summary.labels[mode], kinds_text(summary, mode)),
+                self._head(mode),
                 self._cells(mode, drivers or {}),
             )
             for mode in modes
         ]
         return TextTable("Service", {key: heading for key, heading in columns.items() if heading}, rows)
+
+    def _head(self, mode: str) -> TextCell:
+        broken = bool(self.summary.broken_rules(mode))
+        notes = kinds_text(self.summary, mode), "breaks a rule that was set for it" if broken else ""
+        return TextCell(self.summary.labels[mode], "; ".join(filter(None, notes)), flagged=broken)
 
     def _cells(self, mode: str, drivers: Mapping[str, int]) -> dict[str, TextCell]:
         summary = self.summary

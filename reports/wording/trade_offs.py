@@ -62,10 +62,10 @@ def value_text(value: object) -> str:
 
 
 def trade_offs(sweep: Sweep) -> Iterator[str]:
-    """For each service, the one that serves the most first: what it gains from its cheapest point up."""
+    """A paragraph for each service, the one that serves the most first: what more money buys it."""
     services = [own for mode, own in results_by_mode(sweep).items() if mode in own[0].summary.services]
     for own in sorted(services, key=lambda own: -max(result.rides for result in own)):
-        yield from map(capitalised, _trade_off(own))
+        yield capitalised(" ".join(_trade_off(own)))
 
 
 def _trade_off(results: Sequence[PointResult]) -> Iterator[str]:
@@ -74,9 +74,11 @@ def _trade_off(results: Sequence[PointResult]) -> Iterator[str]:
     fullest = front[-1]
     name = named(fullest.summary, fullest.mode)
     if len(results) > 1 and len({(result.cost, result.rides) for result in results}) == 1:
-        yield f"{name} is the same at every point: {_facts(fullest)}."
+        plan = fullest.summary.timetables.get(fullest.mode)
+        why = ", since its trips are given" if plan is not None and plan.given else ""
+        yield f"{name} is the same at every point{why}: {_facts(fullest)}."
         return
-    yield f"{name} serves the most with {fullest.settings}: {_facts(fullest)}."
+    yield f"{name} does best with {fullest.settings}: {_facts(fullest)}."
     if cheapest is fullest:
         yield from ["No other point is cheaper."] if len(results) > 1 else []
         return
@@ -91,7 +93,9 @@ def _trade_off(results: Sequence[PointResult]) -> Iterator[str]:
 
 def _facts(result: PointResult) -> str:
     rides = "rides on time" if result.summary.ranked_by == "served_in_time" else "rides"
-    return f"{count_text(result.rides)} {rides} for {money_text(result.cost, result.summary.currency)} a day"
+    cost = money_text(result.cost, result.summary.currency)
+    broken = ", but breaking a rule" if result.summary.broken_rules(result.mode) else ""
+    return f"{count_text(result.rides)} {rides} for {cost} a day{broken}"
 
 
 def _as_printed(rides: float) -> float:

@@ -20,7 +20,7 @@ def verdict(summary: Summary) -> list[str]:
     standings = Standings(summary)
     mode = favoured(summary)
     sentences = [_headline(standings, mode), *_what_money_buys(standings, mode)]
-    if mode in summary.searches and summary.searches[mode].broken_rules:
+    if summary.broken_rules(mode):
         sentences.append(f"{named(summary, mode)} does not keep every rule that was set for it.")
     return [capitalised(sentence) for sentence in sentences]
 

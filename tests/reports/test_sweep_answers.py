@@ -58,8 +58,8 @@ def test_two_modes_are_paired_though_neither_is_the_reference_and_their_interval
 
 def test_money_buys_rides_from_the_cheapest_point_to_the_fullest():
     assert said(budget_sweep()) == [
-        "“Mixed” serves the most with budget 1000: 120 rides on time for USD 1,000 a day.",
-        "It costs least with budget 400: 60 rides on time for USD 400 a day.",
+        "“Mixed” does best with budget 1000: 120 rides on time for USD 1,000 a day. "
+        "It costs least with budget 400: 60 rides on time for USD 400 a day. "
         "Each further ride costs USD 10.00.",
     ]
 
@@ -70,5 +70,7 @@ def test_two_points_are_paired_by_day():
         dear = summarised(mixed=[day(500, count, 700) for count in dearer])
         return said(sweep_of("design.budget", {400: cheap, 700: dear}))[-1]
 
-    assert last(130, 329, 231) == "Each further ride costs USD 10.00."
-    assert last(190, 290, 210) == "Each further ride costs USD 10.00, though that gain could be chance."
+    assert last(130, 329, 231).endswith("Each further ride costs USD 10.00.")
+    assert last(190, 290, 210).endswith(
+        "Each further ride costs USD 10.00, though that gain could be chance."
+    )

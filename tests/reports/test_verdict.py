@@ -116,6 +116,7 @@ def test_a_design_that_breaks_a_rule_is_not_called_best_in_silence():
     search = LineSearch(status="finished", improved=True, steps=(), broken_rules=("It misses the station.",))
     summary = against_today().model_copy(update={"searches": {"feeder": search}})
     assert said(summary).endswith("“Feeder” does not keep every rule that was set for it.")
+    assert [row.key for row in Standings(summary).table().rows if row.head.flagged] == ["feeder"]
 
 
 rows = st.sets(st.integers(0, 59), min_size=1)

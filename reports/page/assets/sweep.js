@@ -15,7 +15,7 @@ function tradeOff() {
   for (const { label, colour, symbol, dash, points, frontier } of DATA.modes) {
     const best = frontier.flatMap((number) => points.filter((point) => point.number === number));
     chart.line(best.map(at), { colour, dash });
-    for (const point of points) {
+    for (const point of [...points.filter((one) => !best.includes(one)), ...best]) {
       const facts = `${number(point.rides.mean, 1)} rides for ${DATA.currency} ${number(point.cost.mean)} a day`;
       const fill = best.includes(point) ? colour : "#fff";
       chart.whiskers(point.cost, point.rides, colour);
