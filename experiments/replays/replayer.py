@@ -94,7 +94,7 @@ class Replayer:
 
     def _fewest_vans(self, summary: Summary) -> FewestVans | None:
         """How few vans match the mode with lines that carries most. `None` if there is nothing to match."""
-        riders = {mode: summary.modes[mode]["riders"].mean or 0 for mode in summary.plans}
+        riders = {mode: summary.modes[mode]["riders"].mean or 0 for mode in summary.timetables}
         if ON_DEMAND not in summary.modes or not any(riders.values()):
             return None
         mode = max(riders, key=riders.__getitem__)
