@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from scenarios.arrays import Bools, Floats, Ints, spread
+from scenarios.roads.arcs import Arcs
 from scenarios.roads.hierarchy import Hierarchy
 from scenarios.roads.shortest_paths import (
     CELLS_AT_ONCE,
@@ -39,6 +40,10 @@ class Access:
     share: Floats
     turn_s: Floats
     vertex: Ints
+
+    def ways_of(self, point: int) -> range:
+        """The rows of one point."""
+        return range(*np.searchsorted(self.point, [point, point + 1]))
 
     @staticmethod
     def on_edges(point: Ints, edge: Ints, share: Floats | float, turn_s: Floats | float = 0) -> "Access":
@@ -78,6 +83,10 @@ class _Gates:
     order: Floats  # rises along the link
     offset: Floats  # the weight from the start of the link
     turn: Floats
+
+    def lightest_at(self, vertex: int, ways: range) -> int:
+        """The best of some ways among those that meet the turn graph at a vertex."""
+        return min((way for way in ways if self.vertex[way] == vertex), key=self.weight.item)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +133,6 @@ class Drives:
         """The fastest drive between two points, if one is within the limit. `likely` guesses its weight."""
         out = self._gates(leaving, leaving=True)
         into = self._gates(reaching, leaving=False)
-        links = self.graph.links
         first, second, direct = self._along_links(out, into)
         for reach in (*(reach for reach in REACHES if likely <= reach < limit), limit):
             trees = [self._tree(vertex, reach) for vertex in out.vertex.tolist()]
@@ -132,31 +140,62 @@ class Drives:
             if direct.min(initial=weight.min()) <= reach:
                 break
         if len(direct) and direct.min() <= weight.min():
-            way = first[direct.argmin()]
-            other = second[direct.argmin()]
-            edges = links.edge[links.position[leaving.edge[way]] : links.position[reaching.edge[other]] + 1]
-            return Drive(edges, leaving.share[way], reaching.share[other])
+            return self._within_link(leaving, first[direct.argmin()], reaching, second[direct.argmin()])
         if np.isinf(weight.min()):
             return None
-        way, other = np.unravel_index(weight.argmin(), weight.shape)
+        way, other = map(int, np.unravel_index(weight.argmin(), weight.shape))
         vertices = [into.vertex[other]]
         while vertices[-1] != out.vertex[way]:
             vertices.append(trees[way][1][vertices[-1]])
-        path = np.array(vertices[::-1])
-        (keys, arc_links) = self._arcs
-        driven = arc_links[np.searchsorted(keys, edge_key(path[:-1], path[1:]))]
-        edges = links.edge[spread(links.start, driven[driven >= 0])[1]]
+        return self._through(leaving, way, np.array(vertices[::-1]), reaching, other)
+
+    def finds_paths_together(self, count: int) -> bool:
+        """Whether `paths` can be used for so many drives, and is quicker than `path` for each."""
+        return count >= MANY_SEARCHES and self.graph.vertices >= MANY_VERTICES and self._hierarchy.has_table
+
+    def paths(self, leaving: Access, reaching: Access) -> dict[int, Drive]:
+        """The fastest drive from each point to the point of the same number, where there is one."""
+        out = self._gates(leaving, leaving=True)
+        into = self._gates(reaching, leaving=False)
+        found = self._hierarchy.paths(
+            Arcs.direct(leaving.point, out.vertex, out.weight),
+            Arcs.direct(reaching.point, into.vertex, into.weight),
+        )
+        drives = {}
+        least = {}
+        for point, (weight, vertices) in found.items():
+            way = out.lightest_at(vertices[0], leaving.ways_of(point))
+            other = into.lightest_at(vertices[-1], reaching.ways_of(point))
+            drives[point] = self._through(leaving, way, vertices, reaching, other)
+            least[point] = weight
+        first, second, direct = self._along_links(out, into)
+        for row in np.flatnonzero(leaving.point[first] == reaching.point[second]):
+            point = leaving.point.item(first[row])
+            if direct[row] <= least.get(point, np.inf):
+                drives[point] = self._within_link(leaving, first[row], reaching, second[row])
+                least[point] = direct[row]
+        return drives
+
+    def _within_link(self, leaving: Access, way: int, reaching: Access, other: int) -> Drive:
+        links = self.graph.links
+        edges = links.edge[links.position[leaving.edge[way]] : links.position[reaching.edge[other]] + 1]
+        return Drive(edges, leaving.share[way], reaching.share[other])
+
+    def _through(self, leaving: Access, way: int, vertices: Ints, reaching: Access, other: int) -> Drive:
+        """The drive that leaves by one way, passes vertices of the turn graph, and arrives by another."""
+        links = self.graph.links
+        keys, arc_links = self._arcs
+        driven = arc_links[np.searchsorted(keys, edge_key(vertices[:-1], vertices[1:]))]
+        parts = [links.edge[spread(links.start, driven[driven >= 0])[1]]]
         begin = 0.0
         end = 1.0
-        if (link := out.link[way]) >= 0:
-            rest = links.edge[links.position[leaving.edge[way]] : links.start[link + 1]]
-            edges = np.r_[rest, edges]
+        if (edge := leaving.edge[way]) >= 0:
+            parts.insert(0, links.edge[links.position[edge] : links.start[links.of_edge[edge] + 1]])
             begin = leaving.share[way]
-        if (link := into.link[other]) >= 0:
-            lead = links.edge[links.start[link] : links.position[reaching.edge[other]] + 1]
-            edges = np.r_[edges, lead]
+        if (edge := reaching.edge[other]) >= 0:
+            parts.append(links.edge[links.start[links.of_edge[edge]] : links.position[edge] + 1])
             end = reaching.share[other]
-        return Drive(edges, begin, end)
+        return Drive(np.concatenate(parts), begin, end)
 
     def _gates(self, access: Access, *, leaving: bool) -> _Gates:
         graph = self.graph

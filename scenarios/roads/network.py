@@ -1,5 +1,6 @@
 """Stations on roads, and the drives and walks between them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -71,7 +72,11 @@ class Network:
 
     def node_path_xy(self, from_node: int, to_node: int) -> Floats:
         """The same between two nodes where vehicles can call, such as those of `Ends.node`."""
-        return self.router.path_xy(int(from_node), int(to_node))
+        return self.node_paths_xy([(from_node, to_node)])[0]
+
+    def node_paths_xy(self, pairs: Sequence[tuple[int, int]]) -> list[Floats]:
+        """The same for many pairs of nodes, which is far quicker than one at a time."""
+        return self.router.paths_xy([(int(from_node), int(to_node)) for from_node, to_node in pairs])
 
     def travel_between(self, nodes: Ints, to_nodes: Ints | None = None) -> tuple[Ints, Floats]:
         """Seconds, rounded up, and metres from each node to each other, or to each of `to_nodes`."""

@@ -1,5 +1,6 @@
 """What a study needs to know about getting around: from a road graph, or from a user's own matrix."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, Self
 
@@ -68,8 +69,8 @@ class Router(Protocol):
         A result above `limit_s` says only that the fastest path is above it too.
         """
 
-    def path_xy(self, source: int, target: int) -> Floats:
-        """The shape of the fastest path, of two points or more."""
+    def paths_xy(self, pairs: Sequence[tuple[int, int]]) -> list[Floats]:
+        """The shape of the fastest path from each source to its target, of two points or more."""
 
     def streets_xy(self) -> list[Floats]:
         """A polyline for each street."""
@@ -106,8 +107,8 @@ class Matrix:
     def travel(self, sources: Ints, targets: Ints, limit_s: float = np.inf) -> tuple[Floats, Floats]:
         return self.seconds[np.ix_(sources, targets)], self.metres[np.ix_(sources, targets)]
 
-    def path_xy(self, source: int, target: int) -> Floats:
-        return self.node_xy[[source, target]]
+    def paths_xy(self, pairs: Sequence[tuple[int, int]]) -> list[Floats]:
+        return [self.node_xy[list(pair)] for pair in pairs]
 
     def streets_xy(self) -> list[Floats]:
         return []

@@ -170,8 +170,8 @@ def test_a_path_keeps_the_shape_of_its_road_in_both_directions():
     drawn = roads.projection.to_xy(CENTRE.to_lonlat(np.array(list(bends.values()))))
     first, last = nearest(drawn[[0, -1]], roads.node_xy)[0]
     assert len(roads.node_xy) < 12
-    np.testing.assert_allclose(roads.path_xy(first, last), drawn, atol=0.02)
-    np.testing.assert_allclose(roads.path_xy(last, first), drawn[::-1], atol=0.02)
+    np.testing.assert_allclose(roads.paths_xy([(first, last)])[0], drawn, atol=0.02)
+    np.testing.assert_allclose(roads.paths_xy([(last, first)])[0], drawn[::-1], atol=0.02)
 
 
 def test_ways_that_leave_the_extract_or_were_drawn_in_an_editor():

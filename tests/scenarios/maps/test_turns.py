@@ -1,11 +1,16 @@
 """Turn restrictions and turning round, against hand-worked cases and a plain search."""
 
 import heapq
+from dataclasses import replace
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
+import shapely
 
+from scenarios.maps.osm import read_osm
+from scenarios.maps.tags import Profile
+from scenarios.roads import drives, hierarchy
 from tests.scenarios.maps.drawing import ONE_WAY, STREET, along, drawn_osm, study_on
 
 # A crossroads, whose arms are ways 1 to 4: west, north, east and south. The south arm is the shortest.
@@ -113,3 +118,20 @@ def test_no_drive_is_quicker_by_way_of_another_station(tmp_path, seed):
     for one, other in random.integers(len(stations), size=(20, 2)):
         drawn_m = np.linalg.norm(np.diff(network.path_xy(one, other), axis=0), axis=1).sum()
         assert drawn_m == pytest.approx(network.drive_m[one, other], abs=2)
+
+
+@pytest.mark.parametrize(("seed", "core"), [(0, 0), (1, 12), (2, 40), (3, 600)])
+def test_paths_found_together_are_as_long_as_the_fastest_drives(monkeypatch, seed, core):
+    places, ways, _, _, restrictions = random_town(seed)
+    roads = read_osm(drawn_osm(ways, places, restrictions=restrictions), "map", Profile())
+    roads = replace(roads, turns=replace(roads.turns, u_turn_s=30))
+    points = roads.stopping_node(np.random.default_rng(seed).uniform(-400, 400, (12, 2)))[0]
+    points = np.r_[points, points[0] + 1, roads.kerb_nodes[:3]]
+    metres = roads.travel(points, points)[1]
+    monkeypatch.setattr(drives, "MANY_VERTICES", 0)
+    monkeypatch.setattr(hierarchy, "SMALL_CORE", core)
+    monkeypatch.setattr(drives.Drives, "path", None)
+    pairs = list(product(points.tolist(), repeat=2))
+    paths = roads.paths_xy(pairs)
+    np.testing.assert_allclose([xy[[0, -1]] for xy in paths], roads.point_xy[np.array(pairs)], atol=0.01)
+    np.testing.assert_allclose([shapely.LineString(xy).length for xy in paths], metres.ravel(), atol=1)
