@@ -10,7 +10,7 @@ from experiments.dispatching.ledger import Entry, Ledger
 from experiments.dispatching.office import Answered
 from experiments.dispatching.stops import VehicleStop, rides_of, vehicle_stops
 from planner import Plan
-from scenarios import Study
+from scenarios import InputError, Study
 from scenarios.demand import BookingRow, read_bookings
 from scenarios.findings import counted, some
 from simulator import RiderRecord, Simulation
@@ -41,6 +41,9 @@ def dispatch_day(study: Study, plan: Plan, bookings: Path, earlier: Ledger | Non
     simulation = Simulation(study, plan)
     ledger = earlier.model_copy(deep=True) if earlier else Ledger()
     table = read_bookings(bookings, simulation.study.settings, simulation.study.network, ledger.date)
+    if ledger.promises and not any(row.trip for row in table.rows):
+        cause = f"it has no usable row, and would cancel {counted(ledger.promises, 'promise')}"
+        raise InputError(bookings, cause, "Give the day's whole table, with cancellations marked in it")
     ledger.date = table.date
     entry_of, withdrawn = _cancel_first(ledger, table.rows)
     answered = _book_the_new(simulation, ledger, table.rows, entry_of)
@@ -60,7 +63,7 @@ def dispatch_day(study: Study, plan: Plan, bookings: Path, earlier: Ledger | Non
             rides += rides_of(name, answered.office.riders[entry], row.extras)
         else:
             answers.append(refusal(row.row, name, records.riders[entry], nearest_s.get(entry)))
-    promised = {row: records.riders[at] for row, at in entry_of.items() if ledger.entries[at].promised}
+    promised = {row: records.riders[at] for row, at in entry_of.items() if ledger.entries[at].holds}
     notes = *table.notes, *_faults(table.rows, answers), *_withdrawals(withdrawn), *_at_risk(promised)
     return DispatchedDay(tuple(answers), tuple(vehicle_stops(records.calls, rides)), ledger, notes)
 
@@ -72,9 +75,7 @@ def _cancel_first(ledger: Ledger, rows: Sequence[BookingRow]) -> tuple[dict[int,
     """
     entry_of = ledger.recognise(rows)
     gone = sorted(set(ledger.listed) - set(entry_of.values()))
-    withdrawn = [
-        ledger.entries[at] for at in gone if ledger.entries[at].promised and ledger.entries[at].stands
-    ]
+    withdrawn = [ledger.entries[at] for at in gone if ledger.entries[at].holds]
     for position in gone:
         ledger.cancel(position)
     for row in (row for row in rows if row.row in entry_of):
@@ -141,7 +142,7 @@ def _withdrawals(withdrawn: Sequence[Entry]) -> Iterator[str]:
 
 
 def _at_risk(promised: dict[int, RiderRecord]) -> Iterator[str]:
-    """The desk plans with no time for boarding, and a timetable may be quicker than its bus can be."""
+    """A published timetable may be quicker than its bus can be."""
     broken = [
         row
         for row, record in promised.items()
@@ -151,6 +152,6 @@ def _at_risk(promised: dict[int, RiderRecord]) -> Iterator[str]:
     ]
     if broken:
         yield (
-            f"Driven at the map's speeds, the day misses the pickup window or the connection of row "
+            "Driven at the map's speeds, the day misses the pickup window or the connection of row "
             f"{some(sorted(broken), 12)}. Look at them in the manifests."
         )

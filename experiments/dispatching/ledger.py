@@ -36,6 +36,11 @@ class Entry(BaseModel):
     def stands(self) -> bool:
         return self.cancelled_after is None
 
+    @property
+    def holds(self) -> bool:
+        """Whether a rider relies on it."""
+        return self.stands and self.promised is not None
+
 
 class Ledger(BaseModel):
     """`listed` has the positions among `entries` of the rows of the last table, in its order."""
@@ -44,6 +49,11 @@ class Ledger(BaseModel):
     date: datetime.date | None = None
     entries: list[Entry] = []
     listed: list[int] = []
+
+    @property
+    def promises(self) -> int:
+        """How many riders rely on it."""
+        return sum(entry.holds for entry in self.entries)
 
     def add(self, row: BookingRow) -> int:
         """Put a row's trip last in the queue, and return its position."""

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -111,7 +111,8 @@ def read_bookings(
         BookingRow(row, ids.get(row), trips.get(row), faults.get(row), row in cancelled, extras.get(row, {}))
         for row in sorted({*ids, *extras})
     )
-    return BookingTable(tuple(_without_repeats(list(listed), path.name)), date, tuple(findings.notes))
+    checked = tuple(_without_repeats(listed, path.name, findings))
+    return BookingTable(checked, date, tuple(findings.notes))
 
 
 def as_requests(trips: Sequence[WantedTrip], ids: Sequence[str], shape: Shape) -> Requests:
@@ -215,19 +216,22 @@ def _extras(path: Path, table: Table, settings: Settings) -> dict[int, dict[str,
     return extras
 
 
-def _without_repeats(rows: list[BookingRow], file_name: str) -> list[BookingRow]:
+def _without_repeats(rows: Iterable[BookingRow], file_name: str, findings: Findings) -> Iterator[BookingRow]:
     """A row that was pasted twice is a fault. Another trip under one id is not: some number the rider."""
     standing: dict[str, list[WantedTrip]] = {}
-    for at, row in enumerate(rows):
-        if row.id is None or row.trip is None or row.cancelled:
-            continue
-        earlier = standing.setdefault(row.id, [])
-        if any(map(row.trip.is_like, earlier)):
-            remedy = "Remove it, or give it an id of its own"
-            fault = InputError(f"{file_name}, row {row.row}", "it repeats an earlier row", remedy)
-            rows[at] = replace(row, trip=None, fault=fault)
-        earlier.append(row.trip)
-    return rows
+    for row in rows:
+        where = f"{file_name}, row {row.row}"
+        if row.id is None or row.trip is None:
+            yield row
+        elif not any(map(row.trip.is_like, standing.get(row.id, ()))):
+            if not row.cancelled:
+                standing.setdefault(row.id, []).append(row.trip)
+            yield row
+        else:
+            if row.cancelled:
+                findings.warn(f"{where} is cancelled, but an earlier row with its id and trip still stands.")
+            fault = InputError(where, "it repeats an earlier row", "Remove it, or give it an id of its own")
+            yield replace(row, trip=None, fault=fault)
 
 
 def _end(ends: Floats | Ints, at: int) -> End:

@@ -108,7 +108,13 @@ def test_a_changed_or_removed_row_is_cancelled_with_a_note_but_a_garbled_one_is_
 def test_a_bad_row_is_listed_and_the_others_are_answered(one_seat):
     assert one_seat.run(ANN._replace(party="many"), BOB) == ["unreadable number of passengers", "L@07:00"]
     assert [answer.status for answer in one_seat.day.answers] == ["invalid", "served"]
+
+
+def test_an_empty_table_is_fine_unless_it_would_cancel_every_promise(one_seat):
     assert one_seat.run() == []
+    one_seat.run(ANN)
+    with pytest.raises(InputError, match="no usable row, and would cancel 1 promise"):
+        one_seat.run()
 
 
 def test_another_plan_may_not_break_the_promises_of_the_first(one_seat):

@@ -215,7 +215,7 @@ def test_manifests_have_each_answers_rides_in_order_with_the_connection(visit, t
     )
     assert text_of(page, ".on .connection").startswith(f"Comes from north, vehicle {change['vehicle']}")
     assert text_of(page, ".on .flag") == "1 wheelchair"
-    assert re.findall("[A-Z]", text_of(page, ".passed")) == [*"BCD", *"CDEC"]  # of L, and of M
+    assert re.findall("[A-Z]", text_of(page, "#shift-2 .place, #shift-2 .passed")) == list("CDEHC")
     assert PRIVATE in text_of(page, ".extras")
     assert page.locator("script").count() == 0
     assert printed_pages(page, "A4") == page.locator("article").count() == 3

@@ -63,6 +63,14 @@ def test_the_studys_own_headings_apply_only_to_a_table_that_has_them(read):
         assert row.trip.time_s == 25800
 
 
+def test_a_cancelled_copy_of_a_row_does_not_cancel_it_unnoticed(read):
+    table = read("a,,07:10,ENDS,,,", "a,,07:10,ENDS,cancelled,,")
+    assert [row.cancelled for row in table.rows] == [False, True]
+    assert table.notes == (
+        "bookings.csv, row 3 is cancelled, but an earlier row with its id and trip still stands.",
+    )
+
+
 def test_a_table_with_no_bookings_yet_is_no_error(read):
     assert read().rows == read(header="").rows == ()
 
