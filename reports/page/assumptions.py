@@ -208,7 +208,7 @@ def _choice(choice: ChoiceSettings | None) -> str:
         f"A rider counts a minute's walk as {choice.walk_weight:g} on board and a minute's wait as "
         f"{choice.wait_weight:g}, a change as {minutes(choice.change_s)} and a booking as "
         f"{minutes(choice.booking_s)}. Each declines a journey that loses more than a tolerance, which is "
-        f"{minutes(choice.mean_tolerance_s)} on average, beyond what today's riders lose now."
+        f"{minutes(choice.mean_tolerance_s)} on average. Today's riders add it to what they lose now."
     )
 
 
@@ -217,7 +217,7 @@ def _booking(simulation: SimulationSettings, summary: Summary) -> str:
     cars_differ = (_has(summary, "zones") or _has_cars(summary)) and policy not in ("immediate", "hindsight")
     parts = [
         f"Where the data does not say, riders book about {minutes(simulation.notice_s)} ahead.",
-        "On fixed routes nobody books." * _has(summary, "fixed"),
+        "On fixed routes nobody books, except for a stop on request." * _has(summary, "fixed"),
         f"A deviation needs {minutes(simulation.min_notice_s)} of notice." * bool(simulation.min_notice_s),
         _POLICIES.get(policy, f"Requests are answered by the policy {policy}."),
         "Door-to-door service answers each at once, without looking ahead." * cars_differ,

@@ -9,8 +9,11 @@ from planner.model.patterns import connects
 from planner.plans import Plan, trips_of
 from reports.terminal.console import as_text, table
 from reports.wording.caveats import plan_caveats, simple_bound_caveats
-from reports.wording.clocks import second_text
+from reports.wording.clocks import minute_text, second_text
+from reports.wording.doubts import choice_caveat
+from reports.wording.figures import listed
 from scenarios.findings import counted
+from scenarios.service import Zone
 from scenarios.study import Study
 
 _TRIPS_ACROSS = 8
@@ -45,9 +48,19 @@ def plan_warnings(study: Study, plan: Plan) -> list[str]:
 
 
 def plan_lines(study: Study, plan: Plan) -> list[str]:
-    """The size of a plan, whom it serves, and how its search ended."""
+    """The size of a plan, whom it serves, its zones, and how its search ended."""
     ending = f"{_ENDINGS[plan.status]}: {bounds_text(plan.lower_bound, plan.objective, plan.gap)}."
-    return [_size(study, plan), ending, _ABOUT_SCORES]
+    choice = study.settings.choice
+    caveat = [] if choice is None else [choice_caveat(choice)]
+    return [_size(study, plan), *map(_zone, study.service(plan.mode).zones), ending, _ABOUT_SCORES, *caveat]
+
+
+def _zone(zone: Zone) -> str:
+    shifts = [
+        f"{counted(shift.vans, 'van')} from {minute_text(shift.start_s)} to {minute_text(shift.end_s)}"
+        for shift in zone.shifts
+    ]
+    return f"Zone {zone.name}: {listed(shifts) or 'no vans'}. The vans' riders are not in that count."
 
 
 def _size(study: Study, plan: Plan) -> str:

@@ -10,6 +10,7 @@ from reports.wording.standings import Standings
 from reports.wording.tables import TextCell, TextRow, TextTable
 from reports.wording.verdict import favoured, featured
 from scenarios.findings import counted
+from scenarios.settings import ChoiceSettings
 from simulator.measures import CountRow
 
 _FAR_FROM_COUNT = 0.1  # as a share of the count
@@ -108,17 +109,25 @@ def _quicker_on_foot(summary: Summary) -> Iterator[Sentence]:
 def ridership_caveat(summary: Summary) -> str:
     """What goes with any figure of riders."""
     if summary.choice is not None:
-        return (
-            "How much riders mind a change of vehicle or having to book is an assumption, and so is that "
-            f"{100 * summary.choice.never_book_share:.3g}% of them never book. {_UNCHECKED}"
-        )
+        return choice_caveat(summary.choice)
     share = summary.booking_share
-    book = "" if share is None else f", and {100 * share:.3g}% to book ahead where they can"
-    return f"Everyone is assumed to take any ride that is offered, however slow{book}. {_UNCHECKED}"
+    who = "" if share is None or share == 1 else f"{100 * share:.3g}% "
+    return (
+        f"Everyone is assumed to take any ride that is offered, however slow, and {who}to book ahead where "
+        f"they can. {_UNCHECKED}"
+    )
+
+
+def choice_caveat(choice: ChoiceSettings) -> str:
+    """The same, where riders may decline."""
+    return (
+        "How much riders mind changing vehicles or having to book is an assumption, and so is the "
+        f"{100 * choice.never_book_share:.3g}% who never book. {_UNCHECKED}"
+    )
 
 
 def ridership_caveats(summaries: Iterable[Summary]) -> list[str]:
-    """The same for several summaries. Where they vary an assumption, the first stands for them all."""
+    """The same for several summaries, without figures if those differ between them."""
     texts = list(dict.fromkeys(map(ridership_caveat, summaries)))
     return texts if len(texts) < 2 else [f"How riders book and choose is assumed. {_UNCHECKED}"]
 

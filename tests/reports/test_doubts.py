@@ -38,7 +38,7 @@ def test_the_table_of_assumptions_says_which_changes_the_answer():
 def test_ridership_always_comes_with_its_assumptions():
     plain = against_today()
     choosing = plain.model_copy(update={"choice": ChoiceSettings(never_book_share=0.3)})
-    for summary, assumed in (plain, "take any ride"), (choosing, "30% of them never book"):
+    for summary, assumed in (plain, "take any ride"), (choosing, "30% who never book"):
         caveat = str(next(doubts(summary)))
         assert assumed in caveat
         assert "checked against a real change of service" in caveat
