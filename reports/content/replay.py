@@ -47,12 +47,10 @@ def replay_of(study: Study, records: DayRecords) -> ReplayView:
             for before, call in zip([own[0], *own], own, strict=False)
         )
         vehicles.append(VehicleView(name=name, seats=max(call.seats for call in own), moves=moves))
-    # In order of their first node, each search of the road graph serves all the paths that start there.
-    shapes = {ends: network.node_path_xy(*ends) for ends in sorted(paths)}
     homes_xy = street_ends(study, records.requests).xy
     return ReplayView(
         day=records.day,
-        paths=roads([shapes[ends] for ends in paths]),
+        paths=roads(network.node_paths_xy(list(paths))),
         vehicles=tuple(vehicles),
         journeys=tuple(
             _journey(network, calls, rider, xy) for rider, xy in zip(records.riders, homes_xy, strict=True)

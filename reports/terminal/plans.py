@@ -49,10 +49,17 @@ def plan_warnings(study: Study, plan: Plan) -> list[str]:
 
 def plan_lines(study: Study, plan: Plan) -> list[str]:
     """The size of a plan, whom it serves, its zones, and how its search ended."""
+    return [*_service(study, plan), *_scores(study, plan)]
+
+
+def _service(study: Study, plan: Plan) -> list[str]:
+    return [_size(study, plan), *map(_zone, study.service(plan.mode).zones)]
+
+
+def _scores(study: Study, plan: Plan) -> list[str]:
     ending = f"{_ENDINGS[plan.status]}: {bounds_text(plan.lower_bound, plan.objective, plan.gap)}."
     choice = study.settings.choice
-    caveat = [] if choice is None else [choice_caveat(choice)]
-    return [_size(study, plan), *map(_zone, study.service(plan.mode).zones), ending, _ABOUT_SCORES, *caveat]
+    return [ending, _ABOUT_SCORES, *([] if choice is None else [choice_caveat(choice)])]
 
 
 def _zone(zone: Zone) -> str:
@@ -60,7 +67,7 @@ def _zone(zone: Zone) -> str:
         f"{counted(shift.vans, 'van')} from {minute_text(shift.start_s)} to {minute_text(shift.end_s)}"
         for shift in zone.shifts
     ]
-    return f"Zone {zone.name}: {listed(shifts) or 'no vans'}. The vans' riders are not in that count."
+    return f"Zone {zone.name}: {listed(shifts) or 'no vans'}. Riders of the vans alone are not counted."
 
 
 def _size(study: Study, plan: Plan) -> str:
@@ -84,8 +91,7 @@ def timetable_text(study: Study, plan: Plan) -> str:
     timetable, chosen = trips_of(plan, study)
     vehicle = {trip.id: trip.vehicle for trip in plan.trips}
     trips = sorted((timetable.trips[index] for index in chosen), key=lambda trip: trip.departure_s)
-    size, *scores = plan_lines(study, plan)
-    parts: list[RenderableType] = [study.settings.title, *plan_warnings(study, plan), size]
+    parts: list[RenderableType] = [study.settings.title, *plan_warnings(study, plan), *_service(study, plan)]
     running = [
         timed_line
         for timed_line in timetable.timed_lines
@@ -111,7 +117,9 @@ def timetable_text(study: Study, plan: Plan) -> str:
         if vehicle[trip.id] == name
     ]
     headings = "vehicle", "line", "leaves", "from", "arrives", "at"
-    return as_text(*parts, "", "Blocks", table(headings, blocks, text_columns=len(headings)), "", *scores)
+    return as_text(
+        *parts, "", "Blocks", table(headings, blocks, text_columns=len(headings)), "", *_scores(study, plan)
+    )
 
 
 def _line_tables(
