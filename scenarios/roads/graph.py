@@ -1,6 +1,6 @@
 """A road graph, and the points on it where vehicles call."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -125,37 +125,32 @@ class Roads:
         return unpack(weight)
 
     def paths_xy(self, pairs: Sequence[tuple[int, int]]) -> list[Floats]:
-        if len(self._paths) > MOST_PATHS:
-            self._paths.clear()
-        new = [pair for pair in dict.fromkeys(pairs) if pair not in self._paths]
-        for pair, drive in zip(new, self._drives_of(new), strict=True):
-            if drive is None or pair[0] == pair[1] or not len(drive.edges):
-                self._paths[pair] = self.point_xy[list(pair)]
-            else:
-                self._paths[pair] = self._drive_xy(drive)
-            self._paths[pair].flags.writeable = False
-        return [self._paths[pair] for pair in pairs]
+        if not self.drives.finds_paths_together(len(pairs)):
+            return [self._path_xy(*pair) for pair in pairs]
+        # These are not remembered: ties may fall otherwise, and a path must not depend on earlier calls.
+        sources, targets = np.array(pairs).T
+        found = self.drives.paths(self._access(sources, leaving=True), self._access(targets, leaving=False))
+        return [self._drive_xy(found.get(at), *pair) for at, pair in enumerate(pairs)]
+
+    def _path_xy(self, source: int, target: int) -> Floats:
+        if (xy := self._paths.get((source, target))) is None:
+            if len(self._paths) >= MOST_PATHS:
+                self._paths.clear()
+            leaving = self._access(np.array([source]), leaving=True)
+            reaching = self._access(np.array([target]), leaving=False)
+            likely_s = float(np.linalg.norm(self.point_xy[source] - self.point_xy[target])) / LIKELY_MPS
+            drive = self.drives.path(leaving, reaching, likely=1000 * TIME_UNIT * likely_s)
+            xy = self._paths[source, target] = self._drive_xy(drive, source, target)
+            xy.flags.writeable = False
+        return xy
 
     @cached_property
     def _paths(self) -> dict[tuple[int, int], Floats]:
         return {}
 
-    def _drives_of(self, pairs: Sequence[tuple[int, int]]) -> Iterator[Drive | None]:
-        if self.drives.finds_paths_together(len(pairs)):
-            sources, targets = np.array(pairs).T
-            found = self.drives.paths(
-                self._access(sources, leaving=True), self._access(targets, leaving=False)
-            )
-            yield from map(found.get, range(len(pairs)))
-            return
-        for source, target in pairs:
-            leaving = self._access(np.array([source]), leaving=True)
-            reaching = self._access(np.array([target]), leaving=False)
-            likely_s = float(np.linalg.norm(self.point_xy[source] - self.point_xy[target])) / LIKELY_MPS
-            yield self.drives.path(leaving, reaching, likely=1000 * TIME_UNIT * likely_s)
-
-    def _drive_xy(self, drive: Drive) -> Floats:
-        edges = drive.edges
+    def _drive_xy(self, drive: Drive | None, source: int, target: int) -> Floats:
+        if drive is None or source == target or not len(edges := drive.edges):
+            return np.asarray(self.point_xy[[source, target]])
         if len(edges) == 1:
             return self.streets.edge_xy(edges[0], drive.begin, drive.end)
         step, bend = spread(self.bend_start, edges[1:-1])

@@ -100,27 +100,23 @@ def test_lower_manhattan_with_taxi_trips(shared_data, tmp_path):
 
 
 def test_porto_alegre_by_the_guide(shared_data, tmp_path):
-    guide = (Path(__file__).parents[2] / "docs" / "your-town.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```toml\n(.*?)```", guide, re.DOTALL)
-    text = "".join(block for block in blocks[1:] if "[handouts]" not in block)
-    text = re.sub(r"(?m)^(file|zones) = .*", "train_days = 2\ntest_days = 1", text, count=1)
-    text = re.sub(r"(?m)^zones = .*", "", text).replace("[-73.1674, 44.0138]", "[-51.2177, -30.0327]")
+    guide = (Path(__file__).parents[2] / "docs" / "guide" / "other-studies.md").read_text(encoding="utf-8")
+    (text,) = re.findall(r"```toml\n(.*?)```", guide, re.DOTALL)
+    text = text.replace("[demand]\n", "[demand]\ntrain_days = 2\ntest_days = 1\n")
+    text = text.replace("[-73.1674, 44.0138]", "[-51.2177, -30.0327]")
     path = study_file(
         tmp_path, text.replace("town.osm.pbf", (shared_data / "real" / "poa_osm.pbf").as_posix())
     )
     assert_every_mode_serves_some_of(len(load_study(path).test[0]), compared(path))
 
 
-def test_middlebury_by_the_guide(shared_data, tmp_path):
-    guide = (Path(__file__).parents[2] / "docs" / "your-town.md").read_text(encoding="utf-8")
-    text = re.findall(r"```toml\n(.*?)```", guide, re.DOTALL)[0]
-    files = {
-        "town.osm.pbf": "real/addison.osm.gz",
-        "feed.zip": "real/addisoncounty-vt-us-gtfs.zip",
-        "trips.csv": "middlebury/trips.csv",
-    }
-    for name, real in files.items():
-        text = text.replace(name, (shared_data / real).as_posix())
+def test_a_map_a_feed_and_trips_are_enough(shared_data, tmp_path):
+    data = shared_data.as_posix()
+    text = f"""network.roads = "{data}/real/addison.osm.gz"
+        today.gtfs = "{data}/real/addisoncounty-vt-us-gtfs.zip"
+        demand.file = "{data}/middlebury/trips.csv"
+        service.pattern = "network"
+    """
     study = load_study(study_file(tmp_path, text))
     assert study.keeps_todays_trips
     assert study.today.date.weekday() < 5
@@ -132,6 +128,7 @@ def test_a_real_flex_feed_gives_its_fixed_stops(shared_data):
     trips = read_trips(feed, ["Hermann Express"], "lines.routes")[1]
     first = [(call.stop, call.checkpoint) for call in trips[0].calls[:3]]
     assert first == [("4149546", True), ("4149547", False), ("4149548", True)]
+    assert [call.calls_before for call in trips[0].areas][:3] == [1, 2, 3]
 
 
 def test_an_austin_export_needs_no_mapping(shared_data, village):
