@@ -42,7 +42,19 @@ class LeftOutCount:
 
 @dataclass(frozen=True)
 class Description:
-    """What `mind check` reports. Requests are counted by the name of their day."""
+    """What `mind check` reports.
+
+    Attributes:
+        facts: What was understood, by topic.
+        warnings: The study's notes.
+        left_out: How many rows were left out for each reason.
+        stations: How many are in use.
+        lines: How many the study has.
+        train_requests: The requests of each training day, by its name.
+        test_requests: Likewise of each test day.
+        line_summaries: The study's lines in figures, unless they are today's.
+        todays_lines: Today's lines in figures.
+    """
 
     facts: tuple[Fact, ...]
     warnings: tuple[str, ...]
@@ -51,12 +63,19 @@ class Description:
     lines: int
     train_requests: dict[str, int]
     test_requests: dict[str, int]
-    line_summaries: tuple[LineSummary, ...] = ()  # empty where the lines are today's
+    line_summaries: tuple[LineSummary, ...] = ()
     todays_lines: tuple[LineSummary, ...] = ()
 
 
 def describe(study: Study) -> Description:
-    """What was understood of a study's files, what was left out, and what its lines can carry."""
+    """Put a study into words and figures.
+
+    Args:
+        study: As it was loaded.
+
+    Returns:
+        What was understood of its files, what was left out, and what its lines can carry.
+    """
     lines = summarise_lines(study, study.lines)
     today = study.today
     todays = summarise_lines(study, today.lines, Counter(trip.line for trip in today.trips)) if today else []
@@ -209,16 +228,10 @@ def _todays_facts(study: Study) -> Iterator[Fact]:
             f"every mode drives at {today.fitted_speed_factor:.0%} of the map's speeds, as fitted to the "
             "feed, unless network.speed_factor is set",
         )
-    for kind, places in (
-        ("stop", "stop"),
-        ("zone", "station in Flex zones"),
-        ("flag", "station along the way"),
-    ):
-        if stations := {
-            stop.station for line in today.lines for stop in line.on_request if stop.kind == kind
-        }:
-            noun, _, where = places.partition(" ")
-            yield Fact("Today", f"{counted(len(stations), noun)} {where}".strip() + " served only on request")
+    for kind, where in (("stop", ""), ("zone", " in Flex zones"), ("flag", " along the way")):
+        stations = {stop.station for line in today.lines for stop in line.on_request if stop.kind == kind}
+        if stations:
+            yield Fact("Today", f"{counted(len(stations), 'stop')}{where} served only on request")
     if thinned := {line.route for line in today.lines if line.all_timed and not all(line.checkpoint)}:
         yield Fact(
             "Today",

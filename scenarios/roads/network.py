@@ -14,15 +14,27 @@ from scenarios.roads.router import Router, Walks
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Stations are indices into `station_ids`, and nodes into `node_xy`. `xy` is in local metres."""
+    """Stations on roads. Stations are indices into `station_ids`, and nodes into `node_xy`.
+
+    Attributes:
+        router: The roads, or the user's matrix. Its `xy` are in local metres.
+        station_ids: Each station's id.
+        station_names: Its name, or else its id.
+        station_lonlat: Its longitude and latitude.
+        station_node: The node where vehicles call at it.
+        drive_s: The time of the fastest path from each station to each, rounded up.
+        drive_m: That path's length.
+        hubs: The stations that are hubs.
+        depot: The station where vehicles are based, if there is one.
+    """
 
     router: Router
     station_ids: tuple[str, ...]
-    station_names: tuple[str, ...]  # the id, where a station has no name
+    station_names: tuple[str, ...]
     station_lonlat: Floats
     station_node: Ints
-    drive_s: Ints  # the fastest path's time, rounded up
-    drive_m: Floats  # that path's length
+    drive_s: Ints
+    drive_m: Floats
     hubs: tuple[int, ...] = ()
     depot: int | None = None
 
@@ -59,50 +71,119 @@ class Network:
         return digest(self.station_ids, places, self.drive_s.astype(np.int32), self.hubs, self.depot)
 
     def to_xy(self, lonlat: Floats) -> Floats:
-        """From longitude and latitude to local metres."""
+        """Project places to local metres.
+
+        Args:
+            lonlat: A row of longitude and latitude for each.
+
+        Returns:
+            A row of metres east and north for each.
+        """
         return self.router.projection.to_xy(lonlat)
 
     def to_lonlat(self, xy: Floats) -> Floats:
-        """From local metres to longitude and latitude."""
+        """Undo that projection.
+
+        Args:
+            xy: A row of metres east and north for each place.
+
+        Returns:
+            A row of longitude and latitude for each.
+        """
         return self.router.projection.to_lonlat(xy)
 
     def path_xy(self, from_station: int, to_station: int) -> Floats:
-        """The road shape of the fastest path between two stations, of two points or more."""
+        """Draw the fastest drive between two stations.
+
+        Args:
+            from_station: Where it starts.
+            to_station: Where it ends.
+
+        Returns:
+            Two points or more along the road, which must not be changed.
+        """
         return self.node_path_xy(self.station_node[from_station], self.station_node[to_station])
 
     def node_path_xy(self, from_node: int, to_node: int) -> Floats:
-        """The same between two nodes where vehicles can call, such as those of `Ends.node`."""
+        """Draw the fastest drive between two nodes where vehicles can call, such as those of `Ends.node`.
+
+        Args:
+            from_node: Where it starts.
+            to_node: Where it ends.
+
+        Returns:
+            Two points or more along the road, which must not be changed.
+        """
         return self.node_paths_xy([(from_node, to_node)])[0]
 
     def node_paths_xy(self, pairs: Sequence[tuple[int, int]]) -> list[Floats]:
-        """The same for many pairs of nodes, which is far quicker than one at a time."""
+        """Draw many drives, which is far quicker than one at a time.
+
+        Args:
+            pairs: The nodes where each starts and ends.
+
+        Returns:
+            The points of each.
+        """
         return self.router.paths_xy([(int(from_node), int(to_node)) for from_node, to_node in pairs])
 
     def travel_between(self, nodes: Ints, to_nodes: Ints | None = None) -> tuple[Ints, Floats]:
-        """Seconds, rounded up, and metres from each node to each other, or to each of `to_nodes`."""
+        """Find the fastest drives between nodes.
+
+        Args:
+            nodes: Where they start.
+            to_nodes: Where they end, if not at the same nodes.
+
+        Returns:
+            Seconds, rounded up, and metres, each with a row for a start and a column for an end.
+        """
         sources, row = np.unique(nodes, return_inverse=True)
         targets, column = (sources, row) if to_nodes is None else np.unique(to_nodes, return_inverse=True)
         seconds, metres = self.router.travel(sources, targets)
         return round_up(seconds).astype(np.int32)[np.ix_(row, column)], metres[np.ix_(row, column)]
 
     def streets_xy(self) -> list[Floats]:
-        """A polyline for each street that vehicles use. A matrix has none."""
+        """Draw the streets that vehicles use.
+
+        Returns:
+            A polyline for each. A matrix has none.
+        """
         return self.router.streets_xy()
 
     def map_features(self, layer: Layer) -> list[MapFeature]:
-        """What the map has in a layer, in local metres. Many maps have none.
+        """List what the map has in a layer.
 
-        `street`: a named stretch of road, as a line. `place`: a town or a quarter, as a point. `landmark`:
-        a school, a hospital, a station or the like, as a point. `water`: a polygon, or a river's line.
+        Args:
+            layer: `street` for named stretches of road, as lines; `place` for towns and quarters, and
+                `landmark` for schools, hospitals and the like, as points; `water` for polygons and rivers.
+
+        Returns:
+            The features, in local metres. Many maps have none.
         """
         return self.router.features.of_layer(layer)
 
     def walks_from_nodes(self, nodes: Ints, limit_m: float) -> Walks:
-        """The stations, hubs included, that each node can walk to within the limit."""
+        """Find the stations, hubs included, within a walk of some nodes.
+
+        Args:
+            nodes: Where the walks start.
+            limit_m: The longest walk.
+
+        Returns:
+            Each node's stations, with the metres to them.
+        """
         return self.router.node_walks(np.asarray(nodes), self.station_node, limit_m)
 
     def walks_from_points(self, xy: Floats, limit_m: float) -> Walks:
-        """The same from any points, counting the straight bit to the nearest street or footway."""
+        """Find the same from any points, counting the straight bit to the nearest street or footway.
+
+        Args:
+            xy: Where the walks start.
+            limit_m: The longest walk.
+
+        Returns:
+            Each point's stations, with the metres to them.
+        """
         return self.router.point_walks(xy, self.station_node, limit_m)
 
 

@@ -55,11 +55,33 @@ class Arranged(NamedTuple):
 
 @dataclass(frozen=True)
 class Line:
-    """An ordered list of stops. The first and last, and both ends of an express leg, are checkpoints.
+    """An ordered list of stops. A position is an index into `stops`.
 
-    `times_s`, where a line has a timetable of its own, is the time at each stop, counted from the
-    departure. Otherwise the times follow from the roads and `[service]`. In a network, a line is a loop or
-    has an `opposite`: the id of the line that runs the other way, whose `opposite` it is in turn.
+    Attributes:
+        id: Its name in plans and results.
+        stops: The stations that it runs through.
+        checkpoint: Whether each has a time that is kept. The line's ends do, and those of an express leg.
+        express: Whether each is reached nonstop from the one before.
+        capacity: Riders on board at once.
+        times_s: The time at each stop, counted from the departure. Without it, times follow from the roads
+            and `[service]`.
+        opposite: In a network, the id of the line that runs the other way, unless this is a loop.
+        name: For riders.
+        no_boarding: The positions where riders may only alight.
+        no_alighting: Those where they may only board.
+        headway_s: The time between its trips, if it has a clock-face timetable of its own.
+        offset_s: The time of one of those trips.
+        route: Its names, colours and agency in a feed.
+        on_request: Where it calls only when asked, in order of the stop that each follows.
+        layover_s: The rest after a trip, in place of `service.layover_s`, or of none after a given trip.
+        deviates: Whether it does in the mode `mixed`. Every other service says for itself.
+        vehicle: The name of its type, if not the study's usual one.
+        departures_s: Its trips, if it has a list of them. They all run.
+        arrivals_s: Like `times_s`, if the bus stands at some stop on the way.
+        all_timed: Whether its feed makes every stop a timepoint, though not all are checkpoints.
+        arranged: The stops where its feed has riders ask, though the bus always passes.
+        continuous: The stops after which its feed has the bus stop anywhere.
+        flex_areas: Its feed's Flex zones, to be published again.
     """
 
     id: str
@@ -69,22 +91,21 @@ class Line:
     capacity: int
     times_s: tuple[int, ...] | None = None
     opposite: str | None = None
-    name: str | None = None  # for riders
-    no_boarding: tuple[int, ...] = ()  # positions in `stops` where riders may only alight
-    no_alighting: tuple[int, ...] = ()  # and where they may only board
-    headway_s: int = 0  # where the line has a clock-face timetable of its own: the time between its trips
-    offset_s: int = 0  # and the time of one of them
-    route: FeedRoute | None = field(default=None, compare=False)  # its names, colours and agency in a feed
-    on_request: tuple[RequestStop, ...] = ()  # in order of the stop that each follows
-    layover_s: int | None = None  # if not `service.layover_s`, or none after a trip that is given
-    deviates: bool = True  # in the mode `mixed`; every other service says for itself
-    vehicle: str | None = None  # the name of its type, if not the study's usual one
-    departures_s: tuple[int, ...] = ()  # where it has a list of trips, all of which run
-    arrivals_s: tuple[int, ...] | None = None  # like `times_s`, if the bus stands at some stop on the way
-    # The rest is what a feed says, to be published again.
-    all_timed: bool = False  # whether it makes every stop a timepoint, though not all are checkpoints
-    arranged: tuple[Arranged, ...] = ()  # the stops where riders must ask, though the bus always passes
-    continuous: tuple[Arranged, ...] = ()  # the stops after which the bus stops anywhere
+    name: str | None = None
+    no_boarding: tuple[int, ...] = ()
+    no_alighting: tuple[int, ...] = ()
+    headway_s: int = 0
+    offset_s: int = 0
+    route: FeedRoute | None = field(default=None, compare=False)
+    on_request: tuple[RequestStop, ...] = ()
+    layover_s: int | None = None
+    deviates: bool = True
+    vehicle: str | None = None
+    departures_s: tuple[int, ...] = ()
+    arrivals_s: tuple[int, ...] | None = None
+    all_timed: bool = False
+    arranged: tuple[Arranged, ...] = ()
+    continuous: tuple[Arranged, ...] = ()
     flex_areas: tuple[FlexArea, ...] = field(default=(), compare=False)
 
     @property
