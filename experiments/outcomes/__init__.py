@@ -1,5 +1,6 @@
 """What runs add up to: statistics, pairing, summaries, and saving them."""
 
+from experiments.outcomes.facts import LostStop, Verdict
 from experiments.outcomes.kinds import Kind
 from experiments.outcomes.leads import Evidence, Lead, paired_lead
 from experiments.outcomes.metrics import describe_metric
@@ -16,15 +17,7 @@ from experiments.outcomes.saving import (
 )
 from experiments.outcomes.sensitivity import leading_modes, sensitivity_row
 from experiments.outcomes.statistics import Interval
-from experiments.outcomes.summary import (
-    FewestVans,
-    LineSearch,
-    LostStop,
-    Sensitivity,
-    ServiceChange,
-    Summary,
-    Verdict,
-)
+from experiments.outcomes.summary import FewestVans, LineSearch, Sensitivity, ServiceChange, Summary
 
 __all__ = [
     "CHANGES",

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from experiments.outcomes.summary import LostStop
+from experiments.outcomes.facts import LostStop
 from planner.model import TimedLine
 from planner.plans import Plan, trips_of
 from scenarios import Study

@@ -30,10 +30,15 @@ class Replay:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Modes side by side. Door-to-door modes have no plan. Replays go by day and then by replication.
+    """Modes side by side, with everything that their summary was made from.
 
-    After `design`, `studies` has each searched mode's study with the lines found, and `starting_plans` its
-    plan for the lines of `study`.
+    Attributes:
+        study: The study as given.
+        plans: Each mode's plan. Door-to-door modes have none.
+        replays: Each mode's replays, by day and then by replication.
+        summary: What they add up to.
+        studies: After `design`, each searched mode's study, with the service found.
+        starting_plans: After `design`, the plan for `study` that each search started from.
     """
 
     study: Study
@@ -44,7 +49,14 @@ class Comparison:
     starting_plans: Mapping[str, Plan] = field(default_factory=dict)
 
     def study_of(self, mode: str) -> Study:
-        """The study that a mode's plan was made for."""
+        """Find the study that a mode was planned and replayed in.
+
+        Args:
+            mode: One of the comparison's.
+
+        Returns:
+            Its own after `design`, and otherwise `study`.
+        """
         return self.studies.get(mode, self.study)
 
 
@@ -68,7 +80,18 @@ def failure_text(error: Exception) -> str:
 
 
 class Sweep(Saved):
-    """The content of `sweep.json`: a point for each combination of the varied keys, the last fastest."""
+    """The content of `sweep.json`.
+
+    Attributes:
+        format_version: That of the file.
+        name: The study's title.
+        keys: The settings that were varied.
+        points: One for each combination of their values, the last key changing fastest.
+        units: For showing distances.
+        currency: For showing costs.
+        notes: Warnings about the study's data.
+        inputs: The study's files, which are never written over. They are not saved.
+    """
 
     format_version: Literal[1] = 1
     name: str
@@ -77,7 +100,7 @@ class Sweep(Saved):
     units: Units = "km"
     currency: str = ""
     notes: tuple[str, ...] = ()
-    inputs: tuple[Path, ...] = Field(default=(), exclude=True)  # never to be written over
+    inputs: tuple[Path, ...] = Field(default=(), exclude=True)
 
 
 class Candidate(Saved):
@@ -91,9 +114,23 @@ class Candidate(Saved):
 
 
 class Tuning(Saved):
-    """The content of `tuning.json`. Candidates go best first, so the first is the winner or the nearest.
+    """The content of `tuning.json`.
 
-    `tuned` and `original` are that candidate and the study as given, on the test days.
+    Attributes:
+        format_version: That of the file.
+        name: The study's title.
+        mode: The mode that was tuned.
+        goals: What a candidate had to meet, in words.
+        aim: What ranked those that met them.
+        metrics: The metrics that decided.
+        goals_met: Whether any candidate met the goals on the held-out days.
+        held_out_days: The training days on which candidates were judged.
+        candidates: Best first, so the first is the winner or the nearest.
+        tuned: That candidate on the test days.
+        original: The study as given on the test days.
+        missed_on_test_days: The goals that the candidate missed there.
+        notes: Warnings about the study's data.
+        inputs: The study's files, which are never written over. They are not saved.
     """
 
     format_version: Literal[1] = 1
@@ -101,7 +138,7 @@ class Tuning(Saved):
     mode: str
     goals: tuple[str, ...]
     aim: str
-    metrics: tuple[str, ...]  # those that decided
+    metrics: tuple[str, ...]
     goals_met: bool
     held_out_days: tuple[str, ...]
     candidates: tuple[Candidate, ...]

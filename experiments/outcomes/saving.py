@@ -18,7 +18,12 @@ from simulator.records import call_frame, rider_frame
 
 
 def save_results(results: Comparison | Sweep | Tuning, folder: Path | str) -> None:
-    """Write the tables and the JSON that `mind compare`, `sweep` or `tune` would. Plans are saved apart."""
+    """Write the tables and the JSON that `mind compare`, `sweep` or `tune` would. Plans are saved apart.
+
+    Args:
+        results: What `compare`, `design`, `simulate`, `sweep` or `tune` gave.
+        folder: Where to write them.
+    """
     if isinstance(results, Comparison):
         save_comparison(results, folder)
     elif isinstance(results, Sweep):
@@ -39,7 +44,7 @@ def save_comparison(comparison: Comparison, folder: Path | str) -> None:
     inputs = comparison.study.inputs
     for mode in comparison.replays:
         _save_records(comparison, mode, folder / mode)
-        _save(comparison.summary.only(mode), folder / mode / "summary.json", inputs)
+        _save(_one_mode(comparison.summary, mode), folder / mode / "summary.json", inputs)
     _save(comparison.summary, folder / "summary.json", inputs)
 
 
@@ -47,6 +52,25 @@ def _save_records(comparison: Comparison, mode: str, folder: Path) -> None:
     records = [replay.records for replay in comparison.replays[mode]]
     write_whole(folder / "riders.csv", csv_text(rider_frame(records)), comparison.study.inputs)
     write_whole(folder / "calls.csv", csv_text(call_frame(records)), comparison.study.inputs)
+
+
+def _one_mode(summary: Summary, mode: str) -> Summary:
+    """The summary of one mode, without what sets it against the others."""
+    by_mode = ("modes", "labels", "kinds", "plans", "fleets", "daily", "searches")
+    by_service = ("lost_stops", "parts", "productivity", "equity")
+    own = {
+        name: {key: value for key, value in getattr(summary, name).items() if key == mode}
+        for name in (*by_mode, *by_service)
+    }
+    between_modes: dict[str, object] = {
+        "differences": {},
+        "both_served": {},
+        "verdict": None,
+        "sensitivity": (),
+        "fewest_vans": None,
+        "counts": summary.counts if mode == summary.today else (),
+    }
+    return summary.model_copy(update=own | between_modes | {"reference": mode})
 
 
 def save_sweep(sweep: Sweep, folder: Path | str) -> None:

@@ -16,14 +16,21 @@ CONFIDENCE = 0.95
 
 
 class Interval(BaseModel):
-    """A mean and its 95% interval. All are `None` where no run had a value, as for the wait of no riders."""
+    """A mean and its 95% interval. All are `None` where no run had a value, as for the wait of no riders.
+
+    Attributes:
+        mean: The value on an average day.
+        low: The interval's lower end.
+        high: Its upper end.
+        standard_error: That of the mean. `None` with a single value, whose `low` and `high` only repeat it.
+    """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     mean: float | None = None
     low: float | None = None
     high: float | None = None
-    standard_error: float | None = None  # `None` with a single value, whose `low` and `high` only repeat it
+    standard_error: float | None = None
 
     def __neg__(self) -> "Interval":
         """For a difference: the same one, taken the other way round."""

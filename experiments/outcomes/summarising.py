@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from experiments.outcomes.facts import BothServed, Fleet, PlanFacts, Verdict
 from experiments.outcomes.kinds import Identity, identity_by_name, identity_of
 from experiments.outcomes.leads import RATIOS, DailyTotals
 from experiments.outcomes.lost_stops import lost_stops
 from experiments.outcomes.metrics import describe_metric
 from experiments.outcomes.pairing import against_today, served_by_both
 from experiments.outcomes.statistics import Estimate, Interval, estimate, estimate_ratio
-from experiments.outcomes.summary import BothServed, Fleet, PlanFacts, Summary, Verdict
+from experiments.outcomes.summary import Summary
 from experiments.runs.modes import door_to_door_fleets, is_headline
 from experiments.runs.options import ReplayOptions
 from experiments.runs.result import RunResult

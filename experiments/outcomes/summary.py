@@ -4,70 +4,13 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from experiments.outcomes.facts import BothServed, Fleet, LostStop, PlanFacts, Verdict
 from experiments.outcomes.kinds import Kind, identity_by_name
 from experiments.outcomes.leads import DailyTotals, Lead, paired_lead
 from experiments.outcomes.saved import Saved
 from experiments.outcomes.statistics import Interval
-from planner.plans import Plan, Status
 from scenarios.settings import ChoiceSettings, Units
-from scenarios.study import Study
 from simulator.measures import CountRow, EquityRow, PartRow, Productivity
-
-
-class PlanFacts(Saved):
-    """How good a plan is known to be, and how large it is."""
-
-    status: Status
-    objective: float
-    lower_bound: float | None
-    gap: float | None
-    trips: int
-    lines: int
-    vehicles: int
-    given: bool = False  # its trips were given, so nothing was chosen and its gap is no caveat
-    simple_bound: bool = False  # one that lets no riders compete, so the gap says little
-
-    @classmethod
-    def of(cls, plan: Plan, study: Study) -> "PlanFacts":
-        return cls(
-            status=plan.status,
-            objective=plan.objective,
-            lower_bound=plan.lower_bound,
-            gap=plan.gap,
-            trips=len(plan.trips),
-            lines=len({trip.line for trip in plan.trips}),
-            vehicles=len({trip.vehicle for trip in plan.trips}),
-            given=study.service(plan.mode).trips_are_given,
-            simple_bound=plan.bound_kind == "simple",
-        )
-
-
-class Fleet(Saved):
-    """The vehicles that a mode has, and each size among them."""
-
-    vehicles: int
-    seats: tuple[int, ...]
-    vans: int = 0  # how many of the vehicles work in zones
-
-
-class BothServed(Saved):
-    """The riders a day whom two modes both served, and the mean time that they lost in each."""
-
-    riders: Interval
-    time_lost_s: dict[str, Interval]  # by mode
-    difference_s: Interval  # in the first of those modes, less in the second
-
-
-class Verdict(Saved):
-    """Of the agency's possible services, the two that serve the most requests, counted as `ranked_by`."""
-
-    mode: str
-    runner_up: str
-    lead: Interval  # in requests a day, paired by day
-    both_served: BothServed
-    ranked_by: str = "served"
-    share_lead: Interval | None = None  # as a share of the requests, paired by day
-    clear: bool | None = None  # whether that share is more than chance
 
 
 class Sensitivity(Saved):
@@ -116,15 +59,6 @@ class ServiceChange(Saved):
     cost: float  # added to a day's; negative where it saves
 
 
-class LostStop(Saved):
-    """One of today's stops that has no timetabled call in a service."""
-
-    id: str
-    name: str
-    calls_today: int  # the trips that call there
-    instead: Literal["walk", "booking", "nothing"]  # a walk to a timetabled stop, or a bus or van to book
-
-
 class LineSearch(Saved):
     """One mode's search for lines. `start` and `found` are by set of days: `train`, and `test` if any.
 
@@ -142,12 +76,44 @@ class LineSearch(Saved):
 
 
 class Summary(Saved):
-    """Each mode's metrics for an average day, with 95% intervals.
+    """Each mode's metrics for an average day, with 95% intervals: the content of `summary.json`.
 
-    `differences[mode][metric]` is the `reference` mode's value less that mode's, paired by day, and
-    `both_served[mode]` compares the two over the riders that they share.
-    `intervals_over` says what the intervals rest on: the spread between days, the simulated noise of a
-    single day, or nothing at all. `daily` keeps enough of each day to test any two modes against each other.
+    Attributes:
+        format_version: That of the file.
+        name: The study's title.
+        modes: Each metric, by mode and name.
+        labels: Each mode's name for readers.
+        kinds: What each mode is: `today`, and any of `fixed`, `deviating` and `zones`; or else `cars`.
+        reference: The mode that `differences` and `both_served` set the others against.
+        differences: The reference's value less each other mode's, paired by day.
+        plans: The size and the gap of each mode's plan.
+        fleets: Each mode's vehicles.
+        both_served: The time lost in the reference and in each other mode, by the riders whom both serve.
+        daily: Enough of each day's totals to test any two modes against each other.
+        verdict: The two services that serve the most, if there are two.
+        sensitivity: The leading services under each changed assumption.
+        fewest_vans: How few on-demand vans carry as many riders as the best lines.
+        searches: After `design`, each mode's search and its changes from today.
+        lost_stops: For each service, today's stops at which it has no timetabled call.
+        parts: For each service, the riders, hours and cost of its routes and zones.
+        productivity: For each service, its boardings an hour beside real services'.
+        equity: For each service, what it means for each group of people.
+        counts: The agency's counts beside today's boardings as replayed.
+        fitted_speed_factor: `network.speed_factor`, if it was fitted to the feed.
+        beats_map_share: The share of today's timetabled time in which its trips outrun the map.
+        booking_share: The share of requests that are booked. The others turn up unbooked.
+        choice: How riders judged offers, if they could decline.
+        synthetic_demand: Whether any of the demand was drawn from the map.
+        delays: Whether anything was simulated that can make a vehicle late.
+        policy: The name of the policy that answered requests.
+        day_set: Whether the test days or the training days were replayed.
+        days: Their names.
+        replications: How often each was replayed.
+        seed: That of the replays.
+        intervals_over: What the intervals rest on: the days, one day's replications, or nothing.
+        units: For showing distances. The metrics keep the units of their names.
+        currency: For showing costs.
+        notes: Warnings about the plans and the days.
     """
 
     format_version: Literal[1] = 1
@@ -164,25 +130,25 @@ class Summary(Saved):
     verdict: Verdict | None = None
     sensitivity: tuple[Sensitivity, ...] = ()
     fewest_vans: FewestVans | None = None
-    searches: dict[str, LineSearch] = Field(default_factory=dict)  # by mode, from `design`
-    lost_stops: dict[str, tuple[LostStop, ...]] = Field(default_factory=dict)  # by service
-    parts: dict[str, tuple[PartRow, ...]] = Field(default_factory=dict)  # each route and zone, by service
-    productivity: dict[str, tuple[Productivity, ...]] = Field(default_factory=dict)  # beside real services'
-    equity: dict[str, tuple[EquityRow, ...]] = Field(default_factory=dict)  # each group, by service
-    counts: tuple[CountRow, ...] = ()  # the agency's, beside today's boardings as replayed
-    fitted_speed_factor: float | None = None  # `network.speed_factor`, if it was fitted to the feed
-    beats_map_share: float | None = None  # of today's timetabled time, in which its trips outrun the map
-    booking_share: float | None = None  # of requests; the others turn up unbooked
-    choice: ChoiceSettings | None = None  # how riders judged offers, if they could decline
+    searches: dict[str, LineSearch] = Field(default_factory=dict)
+    lost_stops: dict[str, tuple[LostStop, ...]] = Field(default_factory=dict)
+    parts: dict[str, tuple[PartRow, ...]] = Field(default_factory=dict)
+    productivity: dict[str, tuple[Productivity, ...]] = Field(default_factory=dict)
+    equity: dict[str, tuple[EquityRow, ...]] = Field(default_factory=dict)
+    counts: tuple[CountRow, ...] = ()
+    fitted_speed_factor: float | None = None
+    beats_map_share: float | None = None
+    booking_share: float | None = None
+    choice: ChoiceSettings | None = None
     synthetic_demand: bool = False
-    delays: bool = False  # whether anything was simulated that can make a vehicle late
+    delays: bool = False
     policy: str
     day_set: Literal["test", "train"]
     days: tuple[str, ...]
     replications: int
     seed: int
     intervals_over: Literal["days", "replications", "nothing"]
-    units: Units = "km"  # for showing; the metrics keep the units of their names
+    units: Units = "km"
     currency: str = ""
     notes: tuple[str, ...] = ()
 
@@ -235,11 +201,26 @@ class Summary(Saved):
         )
 
     def mean(self, mode: str, metric: str) -> float:
-        """A mode's metric on an average day, or 0 if it has no value."""
+        """Look up a metric on an average day.
+
+        Args:
+            mode: One of `modes`.
+            metric: Any name, such as `served`.
+
+        Returns:
+            Its mean, or 0 if it has no value.
+        """
         return self.modes[mode].get(metric, Interval()).mean or 0
 
     def broken_rules(self, mode: str) -> tuple[str, ...]:
-        """The rules of `[design]` that a mode was searched under, and does not keep."""
+        """List the rules of `[design]` that a mode was searched under, and does not keep.
+
+        Args:
+            mode: One of `modes`.
+
+        Returns:
+            A sentence for each.
+        """
         return self.searches[mode].broken_rules if mode in self.searches else ()
 
     def lead(self, first: str, second: str, metric: str | None = None) -> Lead:
@@ -263,21 +244,3 @@ class Summary(Saved):
         if second == self.reference:
             return Lead.of(-self.differences.get(first, {}).get(saved, Interval()))
         return Lead.of(Interval())
-
-    def only(self, mode: str) -> "Summary":
-        """The summary of one mode, without what sets it against the others."""
-        by_mode = ("modes", "labels", "kinds", "plans", "fleets", "daily", "searches")
-        by_service = ("lost_stops", "parts", "productivity", "equity")
-        own = {
-            name: {key: value for key, value in getattr(self, name).items() if key == mode}
-            for name in (*by_mode, *by_service)
-        }
-        between_modes: dict[str, object] = {
-            "differences": {},
-            "both_served": {},
-            "verdict": None,
-            "sensitivity": (),
-            "fewest_vans": None,
-            "counts": self.counts if mode == self.today else (),
-        }
-        return self.model_copy(update=own | between_modes | {"reference": mode})

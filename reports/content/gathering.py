@@ -34,11 +34,6 @@ def gather(comparison: Comparison) -> Content:
     cell_radius_m = round(max(extent_m(bounds) / _OPTION_CELLS, _LEAST_RADIUS_M))
     demand_radius_m = round(max(extent_m(bounds) / _DEMAND_CELLS, _LEAST_RADIUS_M))
     day, notes = _day_to_replay(study, replays[comparison.summary.reference])
-    # The replays come first: they find their paths in one batch, and the lines then follow the same ones.
-    outcomes = {
-        mode: _outcome(comparison.study_of(mode), own, replays[today or mode], day, demand_radius_m)
-        for mode, own in replays.items()
-    }
     return Content(
         summary_key=summary_key(comparison.summary),
         settings=study.settings,
@@ -63,7 +58,10 @@ def gather(comparison: Comparison) -> Content:
         starting_lines={
             mode: drawn_lines(study, plan, {}) for mode, plan in comparison.starting_plans.items()
         },
-        outcomes=outcomes,
+        outcomes={
+            mode: _outcome(comparison.study_of(mode), own, replays[today or mode], day, demand_radius_m)
+            for mode, own in replays.items()
+        },
     )
 
 

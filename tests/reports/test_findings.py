@@ -8,7 +8,8 @@ from rich.console import Console
 
 from experiments import Interval
 from experiments.outcomes import LineSearch, Point, Sweep
-from experiments.outcomes.summary import FewestVans, Fleet, PlanFacts, Served
+from experiments.outcomes.facts import Fleet, PlanFacts
+from experiments.outcomes.summary import FewestVans, Served
 from reports.content.model import Content
 from reports.page.assumptions import assumptions
 from reports.page.today import change_tables
