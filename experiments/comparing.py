@@ -24,9 +24,19 @@ def compare(
     observer: Observer = SILENT,
     on_plan: Callable[[Plan], None] | None = None,
 ) -> Comparison:
-    """Give each planned mode its own design, and replay every mode. `on_plan` sees each plan at once.
+    """Plan each mode that needs a plan, and replay them all on the same days.
 
-    Where `on-demand` runs beside lines, other numbers of vans are replayed too, to find how few match them.
+    Args:
+        study: The study.
+        solving: How each plan is made. Its `mode` is not used.
+        replaying: How the days are replayed.
+        modes: By default all the study's. Differences are taken from the first.
+        workers: Where the replays run. They do not change the result.
+        observer: Is told of progress.
+        on_plan: Sees each plan as soon as it is made.
+
+    Returns:
+        The plans, the records of every replay, and their summary.
     """
     solving = solving or SolveOptions()
     replaying = replaying or ReplayOptions()
@@ -49,7 +59,19 @@ def simulate(
     workers: Workers | None = None,
     observer: Observer = SILENT,
 ) -> Comparison:
-    """Replay one plan, beside today's timetable if the study has one. `solving` steers hindsight."""
+    """Replay one plan, beside today's timetable if the study has one.
+
+    Args:
+        study: The study that the plan was made for.
+        plan: The plan of any of its services.
+        replaying: How the days are replayed.
+        solving: Steers hindsight.
+        workers: Where the replays run.
+        observer: Is told of progress.
+
+    Returns:
+        The records and their summary.
+    """
     trips_of(plan, study)  # a plan that does not fit is refused before any worker starts
     solving = solving or SolveOptions()
     replaying = replaying or ReplayOptions()

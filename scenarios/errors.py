@@ -5,7 +5,13 @@ from collections.abc import Callable, Iterable
 
 
 class InputError(Exception):
-    """Something the user can mend: where it is, what is wrong, and what to change."""
+    """Something that the user can mend.
+
+    Attributes:
+        where: The file and row, the setting or the option.
+        cause: What is wrong there.
+        remedy: What to change.
+    """
 
     def __init__(self, where: object, cause: str, remedy: str) -> None:
         super().__init__(str(where), cause, remedy)
@@ -17,7 +23,14 @@ class InputError(Exception):
         return f"{self.where}: {self.cause}. {self.remedy}."
 
     def text_from(self, shorten: Callable[[str], str]) -> str:
-        """The message with its file's name shortened, for a warning that must not depend on the folder."""
+        """Word the error for a warning that must not depend on the study's folder.
+
+        Args:
+            shorten: Gives a file's short name.
+
+        Returns:
+            The message.
+        """
         return f"{shorten(self.where)}: {self.cause}. {self.remedy}."
 
 

@@ -21,7 +21,25 @@ from scenarios.shape import SHAPES, Shape
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Everything that a study file describes, read and validated."""
+    """Everything that a study file describes, read and validated.
+
+    Attributes:
+        settings: The file's keys, with the defaults that follow from today's feed.
+        network: The roads and stations.
+        lines: The candidate lines, or else today's.
+        train: The days that plans are made on.
+        test: The days that they are judged on.
+        inputs: The files that were read, which no output may replace.
+        notes: Warnings for the user.
+        facts: What was understood, for `mind check`.
+        left_out: The rows of input that were not used.
+        districts: The areas that results are broken down by.
+        today: The service that runs now, if the study names a feed.
+        zones: Those of `[zones]`.
+        alternatives: The named services.
+        counts: Today's counted boardings, beside those of the riders drawn from them.
+        earlier_rules: Whether it is read as version 0.1.0 did, to replay a plan which that saved.
+    """
 
     settings: Settings
     network: Network
@@ -29,15 +47,15 @@ class Study:
     train: tuple[Day, ...]
     test: tuple[Day, ...]
     inputs: tuple[Path, ...] = ()
-    notes: tuple[str, ...] = ()  # warnings for the user
+    notes: tuple[str, ...] = ()
     facts: tuple[Fact, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
     districts: tuple[District, ...] = ()
     today: Today | None = None
     zones: tuple[Zone, ...] = ()
     alternatives: tuple[Service, ...] = ()
-    counts: tuple[CountRow, ...] = ()  # today's counted boardings, beside those of the riders drawn
-    earlier_rules: bool = False  # whether it is read as release 0.1.0 did, to replay a plan that it saved
+    counts: tuple[CountRow, ...] = ()
+    earlier_rules: bool = False
 
     def service(self, name: str) -> Service:
         """Find a service by its name.

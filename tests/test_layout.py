@@ -10,6 +10,10 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from scenarios import Settings
+from simulator import CallRecord, RiderRecord
+
+DESCRIBED_IN_THE_MANUAL = (Settings, CallRecord, RiderRecord)
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("scenarios", "planner", "simulator", "baselines", "experiments", "reports")
 SOURCES = [
@@ -52,10 +56,10 @@ def public_callables():
 def undocumented(value):
     """The parameters or fields that a docstring does not name, and the result if it says nothing of it."""
     text = value.__doc__ or ""
-    if inspect.isclass(value) and issubclass(value, BaseModel):
-        names = [name for name, field in value.model_fields.items() if not field.description]
-    elif inspect.isclass(value) and issubclass(value, Enum):
+    if value in DESCRIBED_IN_THE_MANUAL or (inspect.isclass(value) and issubclass(value, Enum)):
         names = []
+    elif inspect.isclass(value) and issubclass(value, BaseModel):
+        names = [name for name, field in value.model_fields.items() if not field.description]
     else:
         names = [
             name for name in inspect.signature(value).parameters if name not in ("self", "args", "kwargs")

@@ -44,7 +44,14 @@ class ReplayOptions:
         return self.policy if isinstance(self.policy, str) else self.policy.name
 
     def days_of(self, study: Study) -> tuple[Day, ...]:
-        """The days to replay. A study without any is refused."""
+        """Choose the days to replay.
+
+        Args:
+            study: One without such days is refused.
+
+        Returns:
+            Its test days or its training days.
+        """
         days = study.test if self.days == "test" else study.train
         if not days:
             raise InputError(

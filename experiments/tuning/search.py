@@ -34,7 +34,20 @@ def tune(
     store: Store | None = None,
     observer: Observer = SILENT,
 ) -> Tuning:
-    """Search the settings of `[tuning]` for the mode of `solving`. Finalists get all the replications."""
+    """Search for the settings that meet the goals of `[tuning]`.
+
+    Args:
+        path: The study file.
+        solving: How each candidate is planned, and in which mode.
+        replaying: The policy and seed, and the finalists' replications.
+        overrides: Changes to the study, each of the form `section.key=value`.
+        workers: Where plans and runs are made.
+        store: Keeps each of those. Given the same one again, the search resumes.
+        observer: Is told of progress.
+
+    Returns:
+        The candidates, best first, and how the best does on the test days.
+    """
     observer.advanced("studies read", 0, 1)
     study = load_study(path, overrides)
     solving = solving or SolveOptions()
@@ -58,7 +71,7 @@ def tune(
     space = Space.around(
         study.settings,
         larger_fleets=targets.limit_cost,
-        transit=solving.mode == "transit",
+        transit=not study.service(solving.mode).deviates,
         own_timetable=not study.keeps_todays_trips,
     )
     load = partial(study_at, Path(path), overrides)

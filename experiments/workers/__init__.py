@@ -8,7 +8,15 @@ __all__ = ["Inline", "Processes", "Workers", "open_workers"]
 
 
 def open_workers(count: int = 1, scheduler: str | None = None) -> Workers:
-    """So many local processes, or else the workers of the Dask scheduler at that address."""
+    """Start the workers that plans and replays run on.
+
+    Args:
+        count: How many local processes. One means this process.
+        scheduler: The address of a Dask scheduler, whose workers are used instead.
+
+    Returns:
+        The workers, which are a context manager.
+    """
     if count < 1:
         raise InputError("--workers", f"it cannot be {count}", "Give 1 or more")
     if scheduler is None:

@@ -17,7 +17,15 @@ _PAGE_FILE = "report.html"
 
 
 def write_report(comparison: Comparison, folder: Path | str) -> Path:
-    """Write the page, and beside it what `rebuild_report` needs on top of `summary.json`."""
+    """Write `report.html`, and beside it what `rebuild_report` needs on top of `summary.json`.
+
+    Args:
+        comparison: From `compare`, `design` or `simulate`.
+        folder: Where to write.
+
+    Returns:
+        The page's path.
+    """
     folder = Path(folder)
     inputs = comparison.study.inputs
     content = gather(comparison)
@@ -26,12 +34,28 @@ def write_report(comparison: Comparison, folder: Path | str) -> Path:
 
 
 def write_sweep_report(sweep: Sweep, folder: Path | str) -> Path:
-    """Write a sweep's `report.html`, and return its path."""
+    """Write a sweep's `report.html`.
+
+    Args:
+        sweep: From `sweep`.
+        folder: Where to write.
+
+    Returns:
+        The page's path.
+    """
     return _write_page(Path(folder), sweep_page(sweep), sweep.inputs)
 
 
 def rebuild_report(folder: Path | str, units: Units | None = None) -> Path:
-    """Write the page again from the folder of a comparison, a simulation or a sweep, and nothing else."""
+    """Write `report.html` again from saved results alone.
+
+    Args:
+        folder: That of a comparison, a simulation or a sweep.
+        units: For distances, instead of the study's.
+
+    Returns:
+        The page's path.
+    """
     folder = Path(folder)
     change = {"units": units} if units else {}
     saved = [path for path in (folder / _CONTENT_FILE, folder / "sweep.json") if path.is_file()]
