@@ -188,8 +188,3 @@ def write_left_out(study: Study, path: Path) -> int:
         table = pl.DataFrame(rows, schema=["file", "row", "kind", "id", "reason", "action"], orient="row")
         write_whole(path, csv_text(table.sort("file", "row")), study.inputs)
     return len(rows)
-
-
-def designed_study_text(source: Path, overrides: Sequence[str], target: Path, study: Study) -> str:
-    """The study file among `designed_files`."""
-    return designed_files(source, overrides, target.parent, study, "microtransit")[STUDY_FILE]

@@ -1,5 +1,5 @@
 """Searching for each mode's service."""
 
-from experiments.designing.designer import design_modes
+from experiments.designing.designer import BrokenRulesError, design_modes
 
-__all__ = ["design_modes"]
+__all__ = ["BrokenRulesError", "design_modes"]

@@ -1,49 +1,45 @@
-"""Searching each mode's lines, and then comparing the modes on the lines found."""
+"""Searching each mode's service, and then comparing the modes on what was found."""
 
+import math
 import time
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from experiments.comparing import plan_mode
-from experiments.designing.line_search import Rounds
+from experiments.designing.auditing import Auditor, DaySet
+from experiments.designing.mode_search import DESIGN, Found, ModeSearch, Session, Start
+from experiments.designing.notes import search_notes, with_other_costs
 from experiments.outcomes.results import Comparison
 from experiments.outcomes.summary import LineSearch, Served, Summary
 from experiments.replays.replayer import Replayer
-from experiments.runs.keys import plan_key, search_key
-from experiments.runs.modes import PLANNED_MODES, modes_of
+from experiments.runs.modes import has_plan, modes_of
 from experiments.runs.observer import SILENT, Observer
 from experiments.runs.options import ReplayOptions
 from experiments.runs.store import Store
 from experiments.workers import Inline, Workers
-from planner import Plan, Progress, SolveOptions, solve
-from planner.design import ScoredDesign, SearchSpace
-from planner.options import Mode
+from planner import Plan, SolveOptions
+from planner.design import Brief, Limits, NetworkSpace, SearchSpace, ShuttleSpace, is_network
 from planner.progress import on_ctrl_c
 from scenarios import InputError, Study
-from simulator.records import TODAY
+from scenarios.service import MIXED, ON_DEMAND, TODAY
+
+# The modes that are searched, in an order that lets `mixed` start from what the others found.
+_SEARCHED = (ON_DEMAND, "transit", "microtransit", MIXED)
+_TODAYS_SHARE = 0.15  # of the time limit, for replaying today's service
 
 
-@dataclass(frozen=True)
-class DesignParameters:
-    """How a mode's time limit is shared, and how well its plans are made."""
+class BrokenRulesError(InputError):
+    """No design was found that keeps all the rules. `comparison` has the nearest."""
 
-    starting_share: float = 0.25
-    """The plan for the starting lines may take this share of the time limit."""
-    searching_share: float = 0.8
-    """No attempt begins after this share of it. The rest is for the last plan."""
-    gap: float = 0.02
-    """Plans are made to within this gap, unless options say otherwise. The lines matter far more."""
-
-
-DESIGN = DesignParameters()
-_ANY_GAP = 0.99
+    comparison: Comparison
 
 
 def design_modes(study: Study, wanted: Sequence[str] | None = None) -> tuple[str, ...]:
-    """The modes of `compare`. Fixed routes are always among them, since they no longer repeat today's."""
+    """The modes of `compare`, with fixed routes, which no longer repeat today's, and in a network `mixed`."""
     modes = modes_of(study, wanted)
-    return modes if wanted is not None else tuple(dict.fromkeys(("microtransit", "transit", *modes)))
+    searched = ("microtransit", "transit", *([MIXED] if is_network(study) else []))
+    return modes if wanted is not None else tuple(dict.fromkeys((*searched, *modes)))
 
 
 def design(
@@ -58,13 +54,30 @@ def design(
     store: Store | None = None,
     observer: Observer = SILENT,
     on_design: Callable[[Study, Plan], None] | None = None,
+    after: Comparison | None = None,
 ) -> Comparison:
-    """Search the lines of microtransit and of fixed routes with the same effort, and then `compare`.
+    """Search each mode's service within `[design]`, with the same effort, and then `compare` the modes.
 
-    The result's `study_of(mode)` has the lines found, and `on_design` sees it with its plan at once. Test
-    days play no part in a search, which `replaying.seed` fixes. It begins with `starts` designs, and `effort`
-    scales its length. Given the same `store` again, it resumes. Ctrl-C ends all searches with their best so
-    far.
+    Test days play no part in a search. Ctrl-C ends all searches with their best so far.
+
+    Args:
+        study: The study.
+        solving: Its time limit is for each searched mode. The rest is for the plans.
+        replaying: How designs are replayed. Its seed fixes the search too.
+        modes: By default, those of `design_modes`.
+        starts: Designs that each search begins with, unless the study gives more.
+        effort: Scales the length of each search.
+        workers: Where attempts and replays run. They do not change the result.
+        store: Keeps every attempt. Given the same one again, the search resumes.
+        observer: Is told of progress.
+        on_design: Sees each mode's study and plan at once.
+        after: The result for a like study, as at the last point of a sweep. Its designs are further starts.
+
+    Returns:
+        The comparison, whose `study_of(mode)` has the lines and zones found.
+
+    Raises:
+        BrokenRulesError: If no mode with lines has a design that keeps all the rules.
     """
     solving = solving or SolveOptions()
     replaying = replaying or ReplayOptions()
@@ -73,142 +86,146 @@ def design(
     if starts < 1 or not 0 < effort <= 1000:
         where, given = ("--starts", starts) if starts < 1 else ("--effort", effort)
         raise InputError(where, f"it cannot be {given:g}", "Give a number above 0, and 1,000 at most")
-    workers = workers or Inline()
-    designer = _Designer(study, solving, replaying.seed, starts, effort, workers, store or Store(), observer)
-    found: dict[str, _Found] = {}
-    plans: dict[str, Plan] = {}
-    for mode in (mode for mode in PLANNED_MODES if mode in modes):
-        if mode == TODAY:
-            plans[mode] = plan_mode(study, mode, solving, observer)
-        else:
-            found[mode] = designer.search(mode)
-            plans[mode] = found[mode].plan
-        if on_design is not None:
-            on_design(found[mode].study if mode in found else study, plans[mode])
-    studies = {mode: one.study for mode, one in found.items()}
-    replayer = Replayer(study, solving, replaying, workers, observer, studies)
-    comparison = replayer.compare(modes, plans)
-    searches = {mode: _with_replays(replayer, mode, one, comparison.summary) for mode, one in found.items()}
-    notes = (*_notes(searches), *comparison.summary.notes)
-    return replace(
-        comparison,
-        summary=comparison.summary.model_copy(update={"searches": searches, "notes": notes}),
-        starting_plans={mode: one.starting_plan for mode, one in found.items()},
+    session = Session(
+        solving, replaying.seed, starts, effort, workers or Inline(), store or Store(), observer
     )
+    session.auditor = Auditor(replaying, solving, session.workers, lambda: session.interrupted)
+    designer = _Designer(study, session, after)
+    found = designer.search(modes, on_design or (lambda *_: None))
+
+    # The vans have no plan and no study of their own, so the comparison's study has their shifts.
+    common = found[ON_DEMAND].study if ON_DEMAND in found else study
+    plans = {mode: one.plan for mode, one in found.items() if one.plan is not None}
+    studies = {mode: found[mode].study for mode in plans}
+    for mode in modes:
+        if has_plan(mode) and mode not in plans:
+            plans[mode] = plan_mode(common, mode, solving, observer)
+            if on_design is not None:
+                on_design(study, plans[mode])
+    plans = {mode: plans[mode] for mode in modes if mode in plans}
+    comparison = Replayer(common, solving, replaying, session.workers, observer, studies).compare(
+        modes, plans
+    )
+    summary = comparison.summary
+    searches = {mode: designer.record(mode, found[mode], summary) for mode in modes if mode in found}
+    notes = (*search_notes(study, searches, summary), *summary.notes)
+    summary = summary.model_copy(update={"searches": searches, "notes": notes})
+    comparison = replace(comparison, summary=summary, starting_plans=designer.starting_plans)
+    _check_rules({mode: searches[mode] for mode in studies} or searches, comparison)
+    return comparison
 
 
-@dataclass(frozen=True)
-class _Found:
-    study: Study
-    plan: Plan
-    starting_plan: Plan
-    search: LineSearch
-
-
-@dataclass
 class _Designer:
-    study: Study
-    solving: SolveOptions
-    seed: int
-    starts: int
-    effort: float
-    workers: Workers
-    store: Store
-    observer: Observer
-    interrupted: bool = False
+    """Runs the searches in turn, each from the starts that suit its mode."""
 
-    def search(self, mode: Mode) -> _Found:
-        """Plan the study's own lines, search from there, plan the lines found, and keep the better plan."""
-        limit_s = self.solving.time_limit_s
+    def __init__(self, study: Study, session: Session, after: Comparison | None) -> None:
+        self.study = study
+        self.session = session
+        self.after = after
+        self.brief = Brief.of(study)
+        self.starting_plans: dict[str, Plan] = {}
+        self._plans: dict[str, Plan] = {}
+
+    def search(self, modes: Sequence[str], on_design: Callable[[Study, Plan], None]) -> dict[str, Found]:
+        session = self.session
+        found: dict[str, Found] = {}
+        if is_network(self.study):
+            NetworkSpace.compile(self.study)  # before the clock starts, and while Ctrl-C can still abort it
         started_s = time.monotonic()
-        gap = max(self.solving.gap, DESIGN.gap if self.solving.stop_when_stalled else 0)
-        widest = SearchSpace(self.study, mode).with_every_line()
-        first = starting = self._starting_plan(self.study, mode, max(gap, DESIGN.gap))
-        if widest is not None:
-            first = self._starting_plan(widest, mode, 0.0)
-        space = SearchSpace(widest or self.study, mode, first)
-        key = search_key(self.study, first)
-        rounds = Rounds(space, self.workers, self.store, key, self.seed, lambda: self.interrupted)
-        self.observer.searching(mode, Progress(0.0, "searching lines", None, None))
-        with on_ctrl_c(partial(setattr, self, "interrupted", True)):
-            best, steps, ending = rounds.run(
-                self.starts,
-                self.effort,
-                started_s + DESIGN.searching_share * limit_s,
-                partial(self._show, mode, time.monotonic()),
+        with on_ctrl_c(session.interrupt):
+            session.today = session.auditor.today(
+                self.study, started_s + _TODAYS_SHARE * session.solving.time_limit_s
             )
+            if session.today is not None:
+                self.brief = self.brief.with_todays_cost(self.study, session.today.mean("cost").mean)
+            for mode in _SEARCHED:
+                if mode in modes and (space := self._space(mode)):
+                    one = found[mode] = ModeSearch(session, space, self._starts(mode, found), started_s).run()
+                    if one.plan is not None:
+                        on_design(one.study, one.plan)
+                    started_s = time.monotonic()
+        return found
+
+    def record(self, mode: str, found: Found, summary: Summary) -> LineSearch:
+        """The search, with what its start and its result do on the training days and on the test days."""
+        search = with_other_costs(found.search, mode, summary)
+        if mode not in self.starting_plans:
+            return search
+        start = self.starting_plans[mode]
+
+        def served(study: Study, plan: Plan | None, days: DaySet) -> Served | None:
+            own = plan is found.plan
+            name = mode if own else start.mode
+            if days == summary.day_set and (own or (name == TODAY and TODAY in summary.modes)):
+                return Served(served=summary.modes[name]["served"], coverage=summary.modes[name]["coverage"])
+            known = found.audit if own else self.session.today if name == TODAY else None
+            audit = (known if days == "train" else None) or self.session.auditor.audit(
+                study, name, plan, days
+            )
+            return audit.served if audit else None
+
+        day_sets: tuple[DaySet, ...] = ("train", "test") if self.study.test else ("train",)
+        before = result = {days: one for days in day_sets if (one := served(found.study, found.plan, days))}
+        if search.improved:
+            before = {days: one for days in day_sets if (one := served(self.study, start, days))}
+        return search.model_copy(update={"start": before, "found": result})
+
+    def _space(self, mode: str) -> SearchSpace[Any] | None:
+        """What a mode may be made of, or `None` if there is nothing to search."""
+        study, brief = self.study, self.brief
+        if mode == ON_DEMAND:
+            vans_only = Brief(Limits(brief.limits.budget))
+            given = ON_DEMAND in study.settings.zones or brief.limits.budget == math.inf
+            return (
+                None if given else NetworkSpace(study, mode, vans_only, frozenset({"zones"}), whole_town=True)
+            )
+        if not is_network(study):
+            return None if mode == MIXED else ShuttleSpace(study, mode, brief)
+        pure = {"transit": ("fixed",), "microtransit": ("deviating",)}
+        return NetworkSpace(study, mode, brief, frozenset(pure.get(mode, study.settings.design.kinds)))  # type: ignore[arg-type]
+
+    def _starts(self, mode: str, found: Mapping[str, Found]) -> list[Start]:
+        """The study's own service, the last point's, today's, the alternatives' and the other modes'."""
         study = self.study
-        plan = starting
-        # In a town small enough to plan with every line, that plan is exact where the search only estimates.
-        finalists = [best.routes if best else (), space.starting_routes if widest else ()]
-        for routes in filter(None, dict.fromkeys(finalists)):
-            designed, trips = space.study_with(routes)
-            left_s = max(started_s + limit_s - time.monotonic(), (1 - DESIGN.searching_share) * limit_s)
-            changes = {"mode": mode, "time_limit_s": left_s, "gap": 0.0 if widest else gap}
-            last = self._solve(designed, self.solving.model_copy(update=changes), trips)
-            if last.objective < plan.objective or not space.runs_kept_lines(plan):
-                study = designed
-                plan = last
-        return _Found(
-            study, plan, starting, LineSearch(status=ending, improved=plan is not starting, steps=steps)
-        )
+        own = mode
+        if mode != ON_DEMAND:
+            as_today = study.keeps_todays_trips and mode != "microtransit"
+            own = TODAY if as_today else "microtransit" if mode == MIXED else mode
+            self.starting_plans[mode] = self._plan(own)
+        starts = [Start(study.service(own), self.starting_plans.get(mode))]
+        earlier = self.after
+        if (
+            earlier
+            and mode in earlier.summary.searches
+            and earlier.study.network.fingerprint == study.network.fingerprint
+        ):
+            starts.append(Start(earlier.study_of(mode).service(mode), earlier.plans.get(mode)))
+        if mode == ON_DEMAND or not is_network(study):
+            return starts
+        names = [*([TODAY] if study.today else []), *(service.name for service in study.alternatives)]
+        for service in map(study.service, names):
+            if service.lines or mode == MIXED:
+                starts.append(Start(service, None if service.trips_are_given else self._plan(service.name)))
+        if mode == MIXED:
+            starts += [Start(one.study.service(other), None) for other, one in found.items()]
+        return starts
 
-    def _starting_plan(self, study: Study, mode: Mode, gap: float) -> Plan:
-        limit_s = DESIGN.starting_share * self.solving.time_limit_s
-        options = self.solving.model_copy(update={"mode": mode, "gap": gap, "time_limit_s": limit_s})
-        key = plan_key(study, options)
-        if saved := self.store.get(key):
-            return Plan.model_validate(saved)
-        plan = self._solve(study, options)
-        if not self.interrupted:
-            self.store.put(key, plan.model_dump(mode="json"))
-        return plan
-
-    def _solve(self, study: Study, options: SolveOptions, start: Collection[str] = ()) -> Plan:
-        """After Ctrl-C, the first plan will do."""
-        options = options.model_copy(update={"gap": _ANY_GAP}) if self.interrupted else options
-        plan = solve(study, options, partial(self.observer.searching, options.mode), start=start)
-        self.interrupted |= plan.status == "interrupted"
-        return plan
-
-    def _show(self, mode: str, started_s: float, done: int, count: int, best: ScoredDesign) -> None:
-        elapsed_s = time.monotonic() - started_s
-        stage = f"searching lines, round {done} of {count}: about {best.riders:,.0f} riders a training day"
-        self.observer.searching(
-            mode, Progress(elapsed_s, stage, None, None, elapsed_s * (count - done) / done)
-        )
+    def _plan(self, name: str) -> Plan:
+        if name not in self._plans:
+            limit_s = DESIGN.starting_share * self.session.solving.time_limit_s
+            unplanned = sum(not service.trips_are_given for service in self.study.alternatives)
+            self._plans[name] = self.session.starting_plan(self.study, name, limit_s / (1 + unplanned))
+        return self._plans[name]
 
 
-def _with_replays(replayer: Replayer, mode: str, found: _Found, summary: Summary) -> LineSearch:
-    """The search, with what its start and its result do on the training days and on the test days."""
-
-    def served(study: Study, plan: Plan, days: str) -> Served:
-        if plan is found.plan and days == summary.day_set:
-            metrics = summary.modes[mode]
-        else:
-            options = replace(replayer.options, days=days, replications=1, hindsight_share=False)  # type: ignore[arg-type]
-            other = replace(replayer, options=options, designed={mode: study})
-            metrics = other.side_by_side([mode], {mode: plan}).summary.modes[mode]
-        return Served(served=metrics["served"], coverage=metrics["coverage"])
-
-    day_sets = ("train", "test") if replayer.study.test else ("train",)
-    result = start = {days: served(found.study, found.plan, days) for days in day_sets}
-    if found.search.improved:
-        start = {days: served(replayer.study, found.starting_plan, days) for days in day_sets}
-    return found.search.model_copy(update={"start": start, "found": result})
-
-
-def _notes(searches: Mapping[str, LineSearch]) -> list[str]:
-    notes = [
-        f"The search for {mode} lines ended early ({search.status}), so it had less than its full effort. "
-        "Run the same command again to resume it."
-        for mode, search in searches.items()
-        if search.status != "finished"
-    ]
-    notes += [
-        f"The search found no {mode} lines that do better than the study's own, which stay."
-        for mode, search in searches.items()
-        if not search.improved
-    ]
-    bound = "A plan's bound is for the lines that it was given. Other lines may do better."
-    return [*notes, bound] if searches else []
+def _check_rules(searches: Mapping[str, LineSearch], comparison: Comparison) -> None:
+    if not searches or not all(search.broken_rules for search in searches.values()):
+        return
+    mode = min(reversed(list(searches)), key=lambda mode: len(searches[mode].broken_rules))
+    broken = " ".join(searches[mode].broken_rules)
+    cause = f"no design was found that keeps all its rules. The nearest is {mode}. {broken}"
+    error = BrokenRulesError(
+        "[design]", cause.rstrip("."), "Ease one of them, or raise --effort or --time-limit"
+    )
+    error.comparison = comparison
+    raise error

@@ -13,6 +13,7 @@ import numpy as np
 
 from scenarios.arrays import Floats, Ints
 from scenarios.lines.directions import reverse
+from scenarios.lines.legs import stations_on_the_way, timetabled_s, with_short_legs
 from scenarios.lines.running_times import stop_offsets_s
 from scenarios.roads.geometry import distances_m, nearest
 from scenarios.service.line import Line
@@ -52,7 +53,7 @@ class RadialNetwork:
         apart_m = distances_m(xy, xy)
         # How well a stop serves the riders of another: wholly at the door, and not at all beyond its reach.
         self.serves = np.maximum(0, 1 - apart_m / (service.max_walk_m + service.max_deviation_m / 2 + 1))
-        self.hop_s = self._timetabled_s(study.drive_s[np.ix_(stops, stops)])
+        self.hop_s = timetabled_s(study, study.drive_s[np.ix_(stops, stops)])
         np.fill_diagonal(self.hop_s, 0)
         # A busy shop on the edge of town is a poor place to change.
         away_s = (self.hop_s + self.hop_s.T) @ self.riders
@@ -84,10 +85,6 @@ class RadialNetwork:
             yield from (path for paths in zip_longest(through, short) for path in paths if path)
             if loops >= min(len(self.stops), fleet + count // 2 + 2):
                 return
-
-    def _timetabled_s(self, drive_s: Ints) -> Floats:
-        service = self.study.settings.service
-        return np.maximum(service.slack * drive_s + service.stop_allowance_s, drive_s + service.dwell_s)
 
     def _headways_s(self) -> tuple[int, int]:
         """A short headway, and the shortest in which one vehicle can make a loop to most riders and back."""
@@ -180,7 +177,7 @@ class RadialNetwork:
         settings = self.study.settings
         stops = path[:1]
         for before, after in pairwise(path):
-            stops += [*self._on_the_way(before, after), after]
+            stops += [*stations_on_the_way(self.study, before, after), after]
         flags = (False,) * len(stops)
         line = Line(name, tuple(stops), flags, flags, settings.service.capacity)
         times_s = stop_offsets_s(self.study, line)
@@ -188,29 +185,8 @@ class RadialNetwork:
         every = chosen.checkpoint_every if "checkpoint_every" in chosen.model_fields_set else len(stops)
         centre_xy = self.study.network.station_xy[self.stops[[self.centre]]]
         centre = int(nearest(centre_xy, self.study.network.station_xy[stops])[0][0])
-        checkpoints = [0]
-        for at in range(1, len(stops)):
-            since = checkpoints[-1]
-            if (
-                at in (centre, len(stops) - 1, since + every)
-                or times_s[at + 1] - times_s[since] > chosen.max_leg_s
-            ):
-                checkpoints.append(at)
-        return replace(line, checkpoint=tuple(at in checkpoints for at in range(len(stops))))
-
-    def _on_the_way(self, before: int, after: int) -> list[int]:
-        """Stations that split a hop longer than `lines.max_leg_s`, where there are any near its road."""
-        drive_s = self.study.drive_s
-        most_s = self.study.settings.lines.max_leg_s
-        there_s = self._timetabled_s(drive_s[before])
-        onward_s = self._timetabled_s(drive_s[:, after])
-        whole_s = there_s[after]
-        longer_s = np.maximum(there_s, onward_s)
-        between = (longer_s < whole_s) & (there_s + onward_s <= whole_s + most_s / 2)
-        if whole_s <= most_s or not between.any():
-            return []
-        stop = int(np.where(between, there_s + onward_s + np.maximum(longer_s, most_s), np.inf).argmin())
-        return [*self._on_the_way(before, stop), stop, *self._on_the_way(stop, after)]
+        at_centre = [at == centre for at in range(len(stops))]
+        return replace(line, checkpoint=with_short_legs(at_centre, times_s, chosen.max_leg_s, every))
 
 
 def _insertions(cost: Floats, path: list[int], *, at_end: bool) -> Floats:

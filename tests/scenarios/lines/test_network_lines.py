@@ -7,10 +7,10 @@ import pytest
 
 from reports.terminal.studies import lines_to_publish
 from scenarios import InputError, describe, generate_lines, write_lines
+from scenarios.lines import lines_text
 from scenarios.lines.coverage import can_carry
 from scenarios.lines.directions import reverse
 from scenarios.lines.running_times import stop_offsets_s
-from scenarios.lines.table import lines_text
 from tests.scenarios.timetables import as_network, write_feed
 from tests.scenarios.village import stop_ids
 from tests.towns import Ride, small_study, with_settings, written_study
@@ -132,14 +132,14 @@ def test_generated_loops_leave_the_busiest_place_for_where_the_riders_are():
 @pytest.mark.parametrize(
     ("overrides", "fixed", "deviating"),
     [
-        ([], "AC AD", "AC AD AS SD"),
+        ([], "AC AD TC", "AC AD AS SD"),
         (["service.allow_transfers=false"], "AC", "AC AS"),
-        (["service.slack=1"], "AC AD", "AC AD"),
-        (["service.max_deviation_m=100"], "AC AD", "AC AD"),
+        (["service.slack=1"], "AC AD TC", "AC AD"),
+        (["service.max_deviation_m=100"], "AC AD TC", "AC AD"),
     ],
 )
 def test_what_lines_can_carry_by_hand(overrides, fixed, deviating):
-    """A - B - C - D, with S up a side street from B, which is no checkpoint of L, so nobody changes there."""
+    """A - B - C - D, with S up a side street from B. Only fixed routes change at B, no checkpoint."""
     places = {
         "A": (0, 0),
         "B": (1000, 0),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.design.drafts import Draft, DraftStop, LineRules, without
+from planner.design.shuttles.drafts import Draft, DraftStop, LineRules, without
 from scenarios.arrays import Ints
 
 
@@ -20,10 +20,6 @@ class EditParameters:
     """A new stop is the one most on the line's way, of up to this many where riders were left behind."""
     same_duration: float = 0.6
     """The share of edits after which spare time makes the line as long as before, so that it still fits."""
-    meeting: float = 0.15
-    """Where riders change, the share of new stops that are another line's checkpoint."""
-    back_tracking: float = 1.1
-    """A line of a network drives at most this multiple of what moving one stop in its order would give."""
 
 
 EDITS = EditParameters()
@@ -36,7 +32,6 @@ class Editor:
         self.rules = rules
         self.random = random
         self.wanted: Ints = np.zeros(0, dtype=np.int64)
-        self.meeting_places: Sequence[int] = ()
         edits = {
             self._add_stop: 4,
             self._drop_stop: 2,
@@ -60,15 +55,13 @@ class Editor:
             and self.random.random() < EDITS.same_duration
         ):
             found = self.rules.resized(found, self.rules.duration_s(draft), self.random)
-        if found is None or found == draft or (self.rules.returns and self._back_tracks(found, draft)):
-            return None
-        return found
+        return None if found == draft else found
 
     def fresh(self, like: Draft) -> Draft | None:
         """A short line through places where riders were left behind, with the hubs of `like`."""
         own = self.rules.editable(like)
         random = self.random
-        if not len(self.wanted) or like.is_loop:
+        if not len(self.wanted):
             return None
         first = DraftStop(int(random.choice(self.wanted)), 0)
         draft = replace(like, stops=(*like.stops[: own.start], first, *like.stops[own.stop :]))
@@ -97,9 +90,7 @@ class Editor:
     def _add_stop(self, draft: Draft) -> Draft:
         random = self.random
         count = self.random.integers(1, EDITS.drawn_stations + 1)
-        if len(self.meeting_places) and random.random() < EDITS.meeting:
-            return self._with_stop(draft, random.choice(self.meeting_places, count).tolist(), checkpoint=True)
-        if len(self.rules.editable(draft)) > 1 + 2 * draft.is_loop and random.random() < 0.3:
+        if len(self.rules.editable(draft)) > 1 and random.random() < 0.3:
             draft = self._drop_stop(draft)
         pool = self.wanted if len(self.wanted) and random.random() < 0.9 else len(self.rules.study.drive_s)
         return self._with_stop(draft, random.choice(pool, count).tolist(), checkpoint=random.random() < 0.4)
@@ -112,9 +103,8 @@ class Editor:
         added_s = np.full((len(stops) + 1, len(stations)), np.inf)
         to_s, from_s = drive_s[stops[:, None], stations], drive_s[stations, stops[:, None]]
         added_s[1:-1] = to_s[:-1] + from_s[1:] - drive_s[stops[:-1], stops[1:]][:, None]
-        if not draft.is_loop:
-            added_s[0] = from_s[0]
-            added_s[-1] = to_s[-1]
+        added_s[0] = from_s[0]
+        added_s[-1] = to_s[-1]
         added_s[: own.start] = added_s[own.stop + 1 :] = added_s[:, np.isin(stations, stops)] = np.inf
         at, which = np.unravel_index(added_s.argmin(), added_s.shape)
         if added_s[at, which] == np.inf:
@@ -169,7 +159,7 @@ class Editor:
 
     def _reorder(self, draft: Draft) -> Draft:
         """Run a stretch of the line backwards, as in 2-opt."""
-        own = self.rules.editable(draft)[1:-1] if draft.is_loop else self.rules.editable(draft)
+        own = self.rules.editable(draft)
         if len(own) < 2:
             return draft
         first, last = (own[0], own[-1]) if self.random.random() < 0.3 else sorted(self.random.choice(own, 2))
@@ -186,17 +176,3 @@ class Editor:
     def _change_hub(self, draft: Draft) -> Draft:
         hub = int(self.random.choice(self.rules.study.network.hubs))
         return replace(draft, stops=(*draft.stops[:-1], DraftStop(hub, 0)))
-
-    def _back_tracks(self, draft: Draft, before: Draft) -> bool:
-        return self._detour(draft) > max(EDITS.back_tracking, self._detour(before))
-
-    def _detour(self, draft: Draft) -> float:
-        """The line's drive, over the least that putting one of its inner stops elsewhere in order gives."""
-        stations = draft.stations
-        drive_s = self.rules.study.drive_s
-        orders = [stations]
-        for at in range(1, len(stations) - 1):
-            rest = stations[:at] + stations[at + 1 :]
-            orders += [[*rest[:to], stations[at], *rest[to:]] for to in range(1, len(rest))]
-        drives_s = drive_s[np.array(orders)[:, :-1], np.array(orders)[:, 1:]].sum(axis=1)
-        return float(drives_s[0] / max(drives_s.min(), 1))

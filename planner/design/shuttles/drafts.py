@@ -9,7 +9,8 @@ import numpy as np
 
 from scenarios.arrays import Ints
 from scenarios.errors import InputError
-from scenarios.lines import is_loop, reverse, stop_offsets_s
+from scenarios.lines import stop_offsets_s
+from scenarios.lines.legs import stations_on_the_way, with_short_legs
 from scenarios.service import Line
 from scenarios.study import Study
 
@@ -25,24 +26,19 @@ class DraftStop(NamedTuple):
 
 @dataclass(frozen=True)
 class Draft:
-    """A line, or with `two_way` a line and its opposite. Its hop to or from a hub may be `nonstop`.
+    """A line whose hop to or from a hub may be `nonstop`.
 
-    Lines of the study that must stay as they are have their ids in `kept`, and no `stops` here.
+    A line of the study that must stay as it is has its id in `kept`, and no `stops` here.
     """
 
     stops: tuple[DraftStop, ...]
     capacity: int
     nonstop: bool = False
-    two_way: bool = False
-    kept: tuple[str, ...] = ()
+    kept: str | None = None
 
     @property
     def stations(self) -> list[int]:
         return [stop.station for stop in self.stops]
-
-    @property
-    def is_loop(self) -> bool:
-        return len(self.stops) > 1 and self.stops[0].station == self.stops[-1].station
 
 
 class LineRules:
@@ -66,7 +62,6 @@ class LineRules:
         # The stops at each end that belong to the pattern: a hub, and the transfer checkpoint before it.
         self.head = int(shape.starts_at_hub)
         self.tail = shape.ends_at_hub + shape.several_hubs
-        self.returns = service.pattern == "network"
         self.own_times = lines.own_times
         self._as_transit = not deviates or (self.own_times and (service.transit_slack or 0) <= service.slack)
 
@@ -76,33 +71,21 @@ class LineRules:
         hubs = self.study.network.hubs
         if (self.head and line.stops[0] not in hubs) or (self.tail and line.stops[-1] not in hubs):
             return None
-        loop = self.returns and is_loop(line, study.network, study.settings.service)
-        stations = map(int, [*line.stops[:-1], line.stops[0 if loop else -1]])
         nonstop = line.express[1] if self.head else bool(self.tail) and line.express[-self.tail]
         stops = tuple(
-            DraftStop(*stop)
-            for stop in zip(stations, [0 if one else None for one in line.checkpoint], strict=True)
+            DraftStop(int(station), 0 if timed else None)
+            for station, timed in zip(line.stops, line.checkpoint, strict=True)
         )
-        draft = self.repaired(Draft(stops, line.capacity, nonstop, self.returns and not loop))
+        draft = self.repaired(Draft(stops, line.capacity, nonstop))
         if draft is None:
             return None
         own_s = int(stop_offsets_s(study, line, transit=not self.deviates)[-1])
         return self.resized(draft, max(own_s, self.duration_s(draft)), np.random.default_rng(0))
 
-    def lines(self, draft: Draft) -> tuple[Line, ...] | None:
-        """The draft's directions with their times, or `None` if the way back breaks a rule."""
+    def line(self, draft: Draft) -> Line:
+        """The draft with its times."""
         spare_s = [stop.spare_s for stop in draft.stops[1:] if stop.spare_s is not None]
-        out = self._bare(draft)
-        lines = [self._timed(out, spare_s)]
-        if draft.two_way:
-            back = reverse(out, "back", self.study.network)
-            if not self._can_be_timed(back):
-                return None
-            room_s = self.max_leg_s - _legs_s(back, self._least_s(back))
-            if (room_s < 0).any():
-                return None
-            lines.append(self._timed(back, np.minimum(spare_s[::-1], room_s // self.step_s * self.step_s)))
-        return tuple(lines)
+        return self._timed(self._bare(draft), spare_s)
 
     def duration_s(self, draft: Draft) -> int:
         return int(self._least_s(self._bare(draft))[-1]) + sum(stop.spare_s or 0 for stop in draft.stops)
@@ -117,11 +100,7 @@ class LineRules:
         seen = {*self.study.network.hubs, *draft.stations[len(draft.stops) - self.tail :]}
         stops = []
         for at, stop in enumerate(draft.stops):
-            if (
-                at not in own
-                or stop.station not in seen
-                or (self.returns and draft.is_loop and at == own[-1])
-            ):
+            if at not in own or stop.station not in seen:
                 stops.append(stop)
             seen.add(stop.station)
         found: Draft | None = replace(draft, stops=tuple(stops))
@@ -190,33 +169,29 @@ class LineRules:
         return np.asarray(np.where(express, np.minimum(room_s, 0), room_s))
 
     def _split(self, draft: Draft, leg: int) -> Draft | None:
-        """Shorten a leg: by a checkpoint in its middle, by less spare time, or by a new stop on its way."""
+        """Shorten a leg: by checkpoints, by less spare time, or by new stops on its way."""
         line = self._bare(draft)
         stops = list(draft.stops)
         first, last = np.flatnonzero(line.checkpoint)[leg : leg + 2].tolist()
         least_s = self._least_s(line)
         spare_s = stops[last].spare_s or 0
         if last > first + 1:
-            middle = (
-                first
-                + 1
-                + int(np.abs(2 * least_s[first + 1 : last] - least_s[first] - least_s[last]).argmin())
-            )
-            half_s = spare_s // (2 * self.step_s) * self.step_s
-            stops[middle] = DraftStop(stops[middle].station, half_s)
-            stops[last] = DraftStop(stops[last].station, spare_s - half_s)
+            along_s = least_s[first : last + 1] + np.linspace(0, spare_s, last + 1 - first).astype(np.int64)
+            flags = with_short_legs(line.checkpoint[first : last + 1], along_s, self.max_leg_s)
+            ends = (first + np.flatnonzero(flags)[1:]).tolist() if sum(flags) > 2 else [last - 1, last]
+            share_s = spare_s // (len(ends) * self.step_s) * self.step_s
+            for end in ends:
+                stops[end] = DraftStop(stops[end].station, share_s)
+            stops[last] = DraftStop(stops[last].station, spare_s - share_s * (len(ends) - 1))
         elif spare_s:
             over = int(self._room_s(draft)[leg]) // self.step_s
             stops[last] = DraftStop(stops[last].station, max(spare_s + over * self.step_s, 0))
         else:
-            there_s = self.study.drive_s[line.stops[first]]
-            onward_s = self.study.drive_s[:, line.stops[last]]
-            longer_s = np.maximum(there_s, onward_s).astype(float)
-            longer_s[[*line.stops, *self.study.network.hubs]] = np.inf
-            station = int((there_s + onward_s + longer_s).argmin())
-            if longer_s[station] >= there_s[line.stops[last]]:
+            barred = [*line.stops, *self.study.network.hubs]
+            way = stations_on_the_way(self.study, line.stops[first], line.stops[last], barred)
+            if not way:
                 return None
-            stops.insert(last, DraftStop(station, 0))
+            stops[last:last] = [DraftStop(station, 0) for station in way]
         return replace(draft, stops=tuple(stops))
 
     def _express(self, draft: Draft) -> tuple[bool, ...]:
@@ -259,15 +234,12 @@ class LineRules:
 
 
 def without(draft: Draft, at: int) -> Draft:
-    """The draft without a stop. A checkpoint's spare time goes to the next one, and a loop stays closed."""
+    """The draft without a stop. A checkpoint's spare time goes to the next one."""
     stops = list(draft.stops)
     gone = stops.pop(at)
     later = next((later for later in range(at, len(stops)) if stops[later].spare_s is not None), None)
     if later is not None:
         stops[later] = DraftStop(stops[later].station, (stops[later].spare_s or 0) + (gone.spare_s or 0))
-    if draft.is_loop:
-        end = -1 if at == 0 else 0
-        stops[end] = DraftStop(stops[-1 - end].station, stops[end].spare_s)
     return replace(draft, stops=tuple(stops))
 
 

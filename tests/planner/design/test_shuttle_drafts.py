@@ -3,12 +3,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from planner.design.drafts import Draft, DraftStop, LineRules
-from planner.design.edits import Editor
+from planner.design.shuttles.drafts import Draft, DraftStop, LineRules
+from planner.design.shuttles.edits import Editor
 from scenarios.lines.rules import checked
 from tests.towns import Ride, small_study, written_study
 
-PATTERNS = ["to-hub", "from-hub", "point-to-point", "transfers", "network"]
+PATTERNS = ["to-hub", "from-hub", "point-to-point", "transfers"]
 
 
 def street(line, *overrides, **service):
@@ -24,14 +24,14 @@ def street(line, *overrides, **service):
 def test_a_deviating_line_spreads_its_spare_time_and_a_fixed_route_waits_at_the_checkpoint():
     study = street("A E")
     draft = Draft((DraftStop(0, 0), DraftStop(1), DraftStop(2, 60)), 12)
-    assert LineRules(study, deviates=True).lines(draft)[0].times_s == (0, 180, 360)
-    assert LineRules(study, deviates=False).lines(draft)[0].times_s == (0, 150, 360)
+    assert LineRules(study, deviates=True).line(draft).times_s == (0, 180, 360)
+    assert LineRules(study, deviates=False).line(draft).times_s == (0, 150, 360)
 
 
 def test_a_leg_that_is_too_long_gets_a_checkpoint_in_its_middle():
     study = street("A (B) (C) (D) E", "lines.max_leg_s=400")
     rules = LineRules(study, deviates=True)
-    assert rules.lines(rules.draft_of(study.lines[0]))[0].checkpoint == (True, False, True, False, True)
+    assert rules.line(rules.draft_of(study.lines[0])).checkpoint == (True, False, True, False, True)
 
 
 def test_a_hop_that_is_too_long_gets_a_stop_on_its_way_or_is_refused():
@@ -59,11 +59,11 @@ def test_no_run_of_edits_breaks_a_rule(pattern, timetable):
     seen = set()
     for _ in range(150):
         draft = editor.edited(draft) or draft
-        for line in rules.lines(draft) or ():
+        for line in [rules.line(draft)]:
             seen.add(line.stops)
             assert checked(line, study.network, study.shape, "line") == line
             assert len(set(line.stops) - set(hubs)) <= 5 + study.shape.several_hubs
-            assert len(set(line.stops)) >= len(line.stops) - (pattern == "network")
+            assert len(set(line.stops)) == len(line.stops)
             assert (np.diff(line.times_s) >= study.hop_s[line.stops[:-1], line.stops[1:]]).all()
             for first, last in pairwise(np.flatnonzero(line.checkpoint)):
                 leg_s = line.times_s[last] - line.times_s[first]

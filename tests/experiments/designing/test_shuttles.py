@@ -11,7 +11,8 @@ from cli import app
 from experiments import ReplayOptions, Store, open_workers
 from experiments.runs.observer import Silent
 from planner import SolveOptions, check_plan, load_plan, solve
-from planner.design import Attempt, local_search
+from planner.design import Attempt
+from planner.design.shuttles import space
 from scenarios import InputError, load_study, write_example
 from scenarios.service.line import Line
 from tests.towns import small_study, with_settings
@@ -21,7 +22,7 @@ QUICK = SolveOptions(gap=0.9, threads=1, stop_when_stalled=True)
 
 @pytest.fixture(autouse=True)
 def short_attempts(monkeypatch):
-    monkeypatch.setattr(local_search, "ANNEALING", local_search.AnnealingParameters(work=8000))
+    monkeypatch.setattr(space, "SHUTTLE_WALK", space.ShuttleWalkParameters(work=8000))
 
 
 def design(study, seed=0, modes=("microtransit",), **options):
@@ -42,7 +43,7 @@ def lines_of(result):
 @pytest.mark.parametrize(
     ("pattern", "timetable"),
     [
-        *itertools.product(["to-hub", "network"], ["free", "clock-face"]),
+        *itertools.product(["to-hub"], ["free", "clock-face"]),
         *itertools.product(["from-hub", "point-to-point", "transfers"], ["free"]),
     ],
 )
@@ -111,7 +112,7 @@ def test_ctrl_c_keeps_the_best_lines_and_the_same_store_resumes(monkeypatch):
     assert lines_of(resumed) == lines_of(design(study))
 
 
-@pytest.mark.parametrize(("pattern", "timetable"), [("to-hub", "free"), ("network", "clock-face")])
+@pytest.mark.parametrize(("pattern", "timetable"), [("to-hub", "free"), ("to-hub", "clock-face")])
 def test_a_kept_line_runs_unchanged(pattern, timetable):
     study = town(pattern, timetable=timetable, fleet=3)
     kept = study.lines[-1]
@@ -139,14 +140,13 @@ def test_bad_options_are_refused_before_any_search():
         design(town(), effort=0)
 
 
-@pytest.mark.parametrize("example", ["network", "point-to-point"])
-def test_the_command_writes_a_study_that_its_plan_fits(example, tmp_path):
+def test_the_command_writes_a_study_that_its_plan_fits(tmp_path):
     def mind(*words):
         result = CliRunner().invoke(app, [*map(str, words), "--json"], catch_exceptions=False)
         assert result.exit_code == 0, result.stderr
         return json.loads(result.stdout)
 
-    source = write_example(tmp_path / "town", example)
+    source = write_example(tmp_path / "town", "point-to-point")
     folder = tmp_path / "out" / "microtransit"
     small = ["--set", "demand.train_days=1", "--set", "demand.test_days=1", "--set", "service.fleet=5"]
     quick = ["--gap", "0.9", "--no-hindsight-share", "--workers", "1"]

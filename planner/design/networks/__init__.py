@@ -1,0 +1,1 @@
+"""The search for a whole network: fixed routes, deviating routes and zones."""
