@@ -20,7 +20,7 @@ _HALVES_UP = 1e-9  # `round` alone takes 34.5 down and 103.5 up
 
 
 @dataclass(frozen=True)
-class Standing:
+class Printed:
     """One service as printed. Counts are requests a day. Without today's service, all are `new`."""
 
     mode: str
@@ -37,7 +37,7 @@ class Standings:
 
     summary: Summary
 
-    def __getitem__(self, mode: str) -> Standing:
+    def __getitem__(self, mode: str) -> Printed:
         summary = self.summary
         served = summary.mean(mode, "served")
         gained = summary.mean(mode, "gained") if summary.today else served
@@ -45,7 +45,7 @@ class Standings:
         new = self._rounded(gained)
         rides = self._rounded(kept + new)
         late = self._rounded(served - summary.mean(mode, summary.ranked_by))
-        return Standing(
+        return Printed(
             mode,
             rides,
             in_time=self._rounded(max(rides - late, 0)),

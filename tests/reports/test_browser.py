@@ -26,10 +26,11 @@ from tests.simulator.street import FIRST, TRANSFERS
 from tests.simulator.street import street as crossing
 from tests.towns import Ride, small_study
 
-TROUBLE = [
+SETTINGS = [
     "simulation.traffic_day_cv=0.2",
     "simulation.no_show_share=0.1",
     "simulation.breakdowns_per_100h=60",
+    "rideshare.seats=[2]",
 ]
 CHARTS = ("distance", "cost", "waits", "refusals", "loads", "punctuality", "blocks", "convergence")
 CELLS = """cells => cells.map(cell => [
@@ -39,7 +40,7 @@ CELLS = """cells => cells.map(cell => [
 
 
 def town(pattern):
-    study = small_study(4, pattern, lines=3, requests=14, test_days=3, overrides=TROUBLE, max_walk_m=100)
+    study = small_study(4, pattern, lines=3, requests=14, test_days=3, overrides=SETTINGS, max_walk_m=100)
     roads = replace(study.network.router, from_openstreetmap=True)
     return with_awkward_names(replace(study, network=replace(study.network, router=roads)))
 
