@@ -8,6 +8,7 @@ import numpy as np
 from planner.model.line_times import LineTimes, line_times
 from planner.model.on_request import RequestCall, hurried_s, request_calls
 from planner.model.rides import NEVER_S
+from planner.model.todays_trips import todays_trips_of
 from scenarios.arrays import Bools, Ints
 from scenarios.feeds import Arrangement
 from scenarios.lines import corridor_stations
@@ -177,10 +178,9 @@ class TimedLine:
 
     @cached_property
     def interchanges(self) -> Bools:
-        """The checkpoints at which riders may change, in a network: all of a fixed line's."""
-        any_stop = not (self.deviates or self.study.earlier_rules)
+        """The checkpoints at which riders may change, in a network. Every stop of a rigid leg is one."""
         marked: Bools = np.array(self.line.checkpoint)[self.checkpoints]
-        return (marked | any_stop) & ~self.skippable
+        return (marked | (not self.study.earlier_rules)) & ~self.skippable
 
     @cached_property
     def hurried(self) -> Bools:
@@ -302,22 +302,3 @@ class TimedLine:
         np.minimum.at(widest_s[0], owner, windows_s[0])
         np.maximum.at(widest_s[1], owner, windows_s[1])
         return widest_s
-
-
-def todays_trips_of(study: Study, own: ServiceLine) -> dict[int, TodayTrip] | None:
-    """The feed's record of each of a line's trips, by departure, or `None` unless it has them all."""
-    if study.today is None or not own.trips:
-        return None
-    lines = study.today.lines
-    alike = {
-        at
-        for at, line in enumerate(lines)
-        if (line.stops, line.times_s) == (own.line.stops, own.line.times_s)
-    }
-    # Two buses that leave at once have a line each, which only the id tells apart.
-    trips = sorted(
-        (trip for trip in study.today.trips if trip.line in alike),
-        key=lambda trip: lines[trip.line].id == own.line.id,
-    )
-    by_departure = {trip.departure_s: trip for trip in trips}
-    return by_departure if all(trip.departure_s in by_departure for trip in own.trips) else None

@@ -10,7 +10,8 @@ from planner.model.blocks import given_blocks, name_vehicles
 from planner.model.clock_face import Headway, regular_departures
 from planner.model.patterns import PATTERNS, Pattern
 from planner.model.rates import rider_worth
-from planner.model.timed_line import TimedLine, todays_trips_of
+from planner.model.timed_line import TimedLine
+from planner.model.todays_trips import todays_trips_of
 from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints, round_up
 from scenarios.errors import InputError
@@ -51,9 +52,8 @@ class Timetable:
         """The same service with no line deviating, on the running times of the deviating lines."""
         lines = tuple(replace(own, deviates=False) for own in self.service.lines)
         changes = {**self.service.changes, "transit_slack": None, "transit_stop_allowance_s": None}
-        return Timetable(
-            self.study.with_service(replace(self.service, lines=lines, changes=changes)), self.mode
-        )
+        fixed = replace(self.service, lines=lines, changes=changes)
+        return Timetable(self.study.with_service(fixed), self.mode, estimates_vans=self._estimates_vans)
 
     @property
     def all_given(self) -> bool:

@@ -35,6 +35,8 @@ class BuilderParameters:
     """But never more than this."""
     iterations_per_rider: float = 5.0
     """Nor more than this for each rider who is worth serving."""
+    most_bounding_nodes: int = 300
+    """Labelled routes only bound the trips that it prices, so their search is kept this short."""
     detour_price: float = 8.0
     """The highest price on a second of detour, by which insertion keeps spare time for later riders."""
 
@@ -110,9 +112,11 @@ class Pricer:
         coupled = np.zeros(len(self.built), dtype=bool)
         offers = self.offers
         coupled[self._trip[offers.max_ride_s < NEVER_S]] = True
-        if (self.pattern.deviates_at_both_ends and len(offers)) or len(offers.onward_trip):
-            key = np.sort(self._trip * (offers.request.max() + 1) + offers.request)
-            coupled[key[1:][key[1:] == key[:-1]] // (offers.request.max() + 1)] = True
+        requests = offers.request.max(initial=0) + 1
+        key = np.sort(self._trip * requests + offers.request)
+        repeated = key[1:][np.diff(key) == 0]
+        if self.pattern.deviates_at_both_ends or len(offers.onward_trip):
+            coupled[repeated // requests] = True
         return coupled
 
     def label(
@@ -161,8 +165,11 @@ class Pricer:
     def price(self, prices: Floats, which: Ints, effort: Effort, seed: int = 0) -> None:
         """Price the trips `which` when each offer costs its entry in `prices` more."""
         built = self.built[which]
-        if self.labelled is not None and len(labelled := which if effort.certify else which[~built]):
-            self._price_labelled(self.labelled, prices, labelled, effort)
+        if self.labelled is not None and not built.all():
+            self._price_labelled(self.labelled, prices, which[~built], effort)
+        if self.labelled is not None and effort.certify and built.any():
+            bounding = effort._replace(nodes=min(effort.nodes, BUILDER.most_bounding_nodes))
+            self._price_labelled(self.labelled, prices, which[built], bounding)
         if built.any():
             self._build(prices, which[built], effort, seed)
 

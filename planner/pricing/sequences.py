@@ -47,26 +47,18 @@ def make_sequences(pattern: Pattern, lines: Sequence[LineTrips], offers: OfferTa
     service = lines[0].timed_line.study.settings.service
     layouts = [_layout(own.timed_line) for own in lines]
     empties = [_required_calls(own, layout) for own, layout in zip(lines, layouts, strict=True)]
-    rows = []
-    leg_from = 0
-    empty_from = 0
-    for own, layout, empty in zip(lines, layouts, empties, strict=True):
-        seats = own.timed_line.line.capacity
-        max_skip = service.max_skip * layout.legs["skippable"].any()
-        most_rides = len(offers) if own.start else seats * max(own.timed_line.legs, _LEAST_TURNOVER)
-        rows.append(
-            (seats, own.deviations, max_skip, leg_from, empty_from, empty_from + len(empty), most_rides)
-        )
-        leg_from = leg_from + len(layout.legs)
-        empty_from = empty_from + len(empty)
+    timed_lines = [own.timed_line for own in lines]
+    of_line = np.zeros(len(lines), RUN)
+    of_line["seats"] = [timed_line.seats for timed_line in timed_lines]
+    of_line["places"] = [timed_line.wheelchair_places for timed_line in timed_lines]
+    of_line["deviations"] = [own.deviations for own in lines]
+    of_line["max_skip"] = [service.max_skip * timed_line.skippable.any() for timed_line in timed_lines]
+    of_line["leg_from"][1:] = np.cumsum([len(layout.legs) for layout in layouts[:-1]])
+    of_line["empty_to"] = np.cumsum([len(empty) for empty in empties])
+    of_line["empty_from"][1:] = of_line["empty_to"][:-1]
     line = np.repeat(np.arange(len(lines)), [len(own) for own in lines])
-    *columns, most_rides = np.array(rows)[line].T
-    runs = np.zeros(len(line), RUN)
-    for name, column in zip(
-        ("seats", "deviations", "max_skip", "leg_from", "empty_from", "empty_to"), columns, strict=True
-    ):
-        runs[name] = column
-    runs["places"] = np.array([own.timed_line.wheelchair_places for own in lines])[line]
+    most_rides = np.array([_most_rides(own, len(offers)) for own in lines])[line]
+    runs = of_line.take(line)
     runs["revision"] = 1
     runs["departure_s"] = np.concatenate([own.checkpoint_s[:, 0] for own in lines])
     rides_of_run = np.minimum(np.bincount(run, minlength=len(runs)), most_rides)
@@ -86,6 +78,11 @@ def make_sequences(pattern: Pattern, lines: Sequence[LineTrips], offers: OfferTa
         found=np.zeros(len(offers), INSERTION),
         positions=np.empty((3, MOST_POSITIONS), INSERTION),
     )
+
+
+def _most_rides(own: LineTrips, offers: int) -> int:
+    """A trip under way has room for every offer, since it may have promised them all."""
+    return offers if own.start else own.timed_line.seats * max(own.timed_line.legs, _LEAST_TURNOVER)
 
 
 def least_costs(lines: Sequence[LineTrips], offers: OfferTable, run: Ints) -> Floats:

@@ -14,8 +14,9 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from planner.plans.checker.calls import change_walk_s, may_change
-from planner.plans.checker.lines import ceiling, checked_lines
+from planner.plans.checker.lines import checked_lines
 from planner.plans.checker.parties import CheckedJourney, Party
+from planner.plans.checker.times import ceiling
 from planner.plans.checker.timetable_faults import clock_face_faults, fleet_faults
 from planner.plans.checker.trips import CheckedTrip, departures
 from scenarios.service.van_estimate import DayWithVans, VanEstimate

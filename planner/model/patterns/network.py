@@ -57,7 +57,10 @@ class WholeNetwork(PointToPoint):
 
 def _direct_offers(starts: StreetEnds, ends: StreetEnds) -> OfferTable:
     """Rides on one trip, each with the options that could keep the ride limit."""
-    start, end = entries_with(*(side.position * len(side.day) + side.request for side in (ends, starts)))
+    requests = len(starts.day)
+    start, end = entries_with(
+        ends.position * requests + ends.request, starts.position * requests + starts.request
+    )
     request = starts.request[start]
     refund = starts.rates.booking[request] * (starts.booked[start] & ends.booked[end])
     may_pay = starts.may_pay(request, starts.least_cost[start] + ends.least_cost[end] - refund)
@@ -106,9 +109,9 @@ def _first_rides(connections: Connections) -> OfferTable:
         onward_start=starts_of(connections.first, count),
         onward_trip=np.array([trip.index for trip in starts.trips])[seconds.position],
         onward_cost=connections.cost,
-        onward_checkpoint=seconds.points.checkpoint[seconds.point],
+        onward_checkpoint=seconds.checkpoint,
         onward_walk_s=connections.walk_s,
-        onward_booked=seconds.side.booked[seconds.pair],
+        onward_booked=seconds.booked,
     )
 
 
@@ -122,6 +125,6 @@ def _second_rides(connections: Connections) -> OfferTable:
         seconds.pair,
         OptionRows(np.arange(len(join)), join),
         OptionRows(alighter, ends.options.take(alight)),
-        change_at=seconds.points.checkpoint[seconds.point],
-        booked=ends.booked[seconds.pair],
+        change_at=seconds.checkpoint,
+        booked=seconds.booked,
     )

@@ -93,16 +93,14 @@ class Pairs:
         values = rows.values
         values["earliest_s"] = np.maximum(values["earliest_s"], ready_s)
         values["latest_s"] = np.minimum(values["latest_s"], ready_s + self.timed_line.study.longest_wait_s)
-        values["latest_s"][ready_s > ready_by_s] = -NEVER_S
         self._keep_to_published_times(rows)
         if arrival_s is not None:
             values["earliest_s"] = np.maximum(
                 values["earliest_s"], (arrival_s - self.ride_limit_s)[rows.offer]
             )
         soonest_s, last_s = self.timed_line.call_window_s[:, values["station"]] + self.departure_s[rows.offer]
-        return rows.where(
-            np.maximum(values["earliest_s"], soonest_s) <= np.minimum(values["latest_s"], last_s)
-        )
+        in_time = np.maximum(values["earliest_s"], soonest_s) <= np.minimum(values["latest_s"], last_s)
+        return rows.where(in_time & (ready_s <= ready_by_s))
 
     def street_alighting(self) -> OptionRows:
         """Alighting at every station within walking distance of the destination."""

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from planner.plans.checker.lines import CheckedLine, ceiling
+from planner.plans.checker.lines import CheckedLine
+from planner.plans.checker.times import ceiling
 from planner.plans.checker.trips import CheckedTrip
 from scenarios.feeds import Arrangement
 
@@ -50,9 +51,9 @@ def published_s(checked: CheckedLine, station: int) -> list[int]:
 def may_change(checked: CheckedLine, stop: int, *, joining: bool) -> bool:
     """Whether a rider may join the line, or else leave it, at this position to change in a network."""
     line = checked.line
-    any_stop = checked.transit and not checked.study.earlier_rules
+    timed = line.checkpoint[stop] if checked.study.earlier_rules else stop in checked.checkpoints
     closed = stop in (line.no_boarding if joining else line.no_alighting)
-    return (any_stop or line.checkpoint[stop]) and not closed
+    return timed and not closed
 
 
 def change_walk_s(left: CheckedTrip, here: int, joined: CheckedTrip, there: int, gap_s: int) -> int | None:

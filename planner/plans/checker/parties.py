@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from planner.plans.checker.calls import open_windows, published_s
-from planner.plans.checker.lines import CheckedLine, ceiling
+from planner.plans.checker.lines import CheckedLine
+from planner.plans.checker.times import ceiling
 from planner.plans.checker.trips import CheckedTrip
 from scenarios.day import Day, Ends
 from scenarios.service import perceived_loss_s

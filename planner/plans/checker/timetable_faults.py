@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from planner.plans.checker.lines import CheckedLine, ceiling
+from planner.plans.checker.lines import CheckedLine
+from planner.plans.checker.times import ceiling
 from planner.plans.checker.trips import CheckedTrip
 from planner.plans.plan import Plan
 from scenarios.service import Service

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from planner.plans.checker.lines import CheckedLine, ceiling
+from planner.plans.checker.lines import CheckedLine
+from planner.plans.checker.times import ceiling
 from scenarios.service import TodayTrip
 from scenarios.settings import clock_text
 

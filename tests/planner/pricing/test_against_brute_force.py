@@ -49,8 +49,8 @@ def test_the_kernel_equals_brute_force(pattern, mode, monkeypatch):
     label_trips = pricer.label_trips
     labelled = []
 
-    def recording(*arguments):
-        labelled.append(label_trips(*arguments))
+    def recording(*arguments, **named):
+        labelled.append(label_trips(*arguments, **named))
         return labelled[-1]
 
     monkeypatch.setattr(pricer, "label_trips", recording)
