@@ -99,14 +99,15 @@ def test_only_todays_own_trips_beat_the_map():
 def test_a_flag_stop_needs_no_booking(kind, time, never_books, boards_s):
     fields = {"times_s": (0, 300), "on_request": (RequestStop(B, 0, kind, 150),)}
     study = published(street({"L": "A C"}, leaving(time, "B", "C")), L=([0], fields))
-    day = replace(study.train[0], never_books=study.train[0].never_books | never_books)
-    assert calls(planned(replace(study, train=(day,))))[:1] == ([("B", boards_s)] if boards_s else [])
+    assert calls(planned(never_booking(study) if never_books else study))[:1] == (
+        [("B", boards_s)] if boards_s else []
+    )
 
 
-def two_routes(transfers=(), **second):
+def two_routes(transfers=(), no_alighting=(), **second):
     """L reaches C at 07:04 and stands there until 07:10. M leaves C at 07:06 and 07:16."""
     study = street({"L": "A (C) D", "M": "B (C) E"}, leaving("07:00", "A", "E"), max_transfer_s=900)
-    first = {"times_s": (0, 600, 720), "arrivals_s": (0, 240, 720)}
+    first = {"times_s": (0, 600, 720), "arrivals_s": (0, 240, 720), "no_alighting": no_alighting}
     return published(study, transfers, L=([0], first), M=([4, 14], {"times_s": (0, 120, 360), **second}))
 
 
@@ -116,8 +117,9 @@ def test_riders_change_at_any_stop_from_its_arrival_under_the_feeds_rules(min_s,
     assert calls(plan) == ([("A", 0), ("C", 240), ("C", joins_s), ("E", joins_s + 240)] if joins_s else [])
 
 
-def test_nobody_changes_bus_where_nobody_may_board():
-    closed = two_routes(no_boarding=(1,))
+@pytest.mark.parametrize("rule", ["no_boarding", "no_alighting"])
+def test_nobody_changes_bus_at_a_stop_that_is_closed_to_it(rule):
+    closed = two_routes(**{rule: (1,)})
     assert calls(planned(closed)) == []
     assert "is no allowed connection" in check_plan(closed, planned(two_routes()))[0]
 
@@ -261,3 +263,72 @@ def test_leaving_out_dominated_changes_keeps_each_riders_best_journey(monkeypatc
     monkeypatch.setattr(connections, "FEW_CHANGES", 0)
     assert len(every) == 6
     assert costs() == pytest.approx([every[0], every[3]])
+
+
+def test_vans_are_not_counted_on_for_riders_who_never_book():
+    study = with_vans([leaving("07:00", "C", "E")], None)
+    assert len(planned(never_booking(study), "mix").trips) == 1
+
+
+def never_booking(study):
+    (day,) = study.train
+    return replace(study, train=(replace(day, never_books=~day.never_books),))
+
+
+def test_a_deviating_bus_does_not_wait_for_a_rider_who_never_books():
+    study = published(
+        street({"L": "A (B) C"}, leaving("07:02", "B", "C")), L=([0], {"times_s": (0, 200, 400)})
+    )
+    assert calls(planned(study, "microtransit"))[0] == ("B", 120)
+    assert calls(planned(never_booking(study), "microtransit")) == []  # B is published at 07:01:50
+
+
+@pytest.mark.parametrize(
+    ("opens_s", "closes_s", "boards_s"), [(0, 170, 170), (0, 169, None), (200, 600, 200)]
+)
+def test_a_fixed_route_keeps_to_its_flex_zones_window(opens_s, closes_s, boards_s):
+    fields = {"times_s": (0, 600), "on_request": (RequestStop(Q, 0, "zone", opens_s, closes_s),)}
+    study = published(street({"L": "A C"}, leaving("07:00", "Q", "C")), L=([0], fields))
+    assert calls(planned(study))[:1] == ([("Q", boards_s)] if boards_s else [])
+
+
+def test_one_booking_covers_both_rides_of_a_journey():
+    study = street(
+        {"L": "A C", "M": "C E"},
+        leaving("07:00", "B", "D"),
+        max_deviation_m=10,
+        overrides=["choice.change_s=600"],
+    )
+    study = published(study, L=([0], {"times_s": (0, 300)}), M=([6], {"times_s": (0, 300)}))
+    loss_s = 2 * (110 + 60) + 190 + 110 - 200 + 600 + 300
+    assert planned(study, "microtransit").objective == pytest.approx(600 + loss_s - flat_reward(study))
+
+
+@pytest.mark.parametrize(
+    ("second", "vehicles"),
+    [
+        ({}, 2),  # D is 100 s from C, and there is a minute
+        ({"vehicle": "V1"}, 1),  # but the feed has one bus do it
+        ({"departure_s": SEVEN + 400}, 1),
+        ({"departure_s": SEVEN + 500, "before_s": 101}, 2),  # it comes from beyond the map
+    ],
+)
+def test_kept_routes_are_chained_anew(second, vehicles):
+    times = {"times_s": (0, 240)}
+    study = published(
+        street({"L": "A C", "M": "D E", "N": "B Q"}), L=([0], times), M=([6], times), N=([0], times)
+    )
+    first, other, dropped = study.today.trips
+    today = replace(study.today, trips=(replace(first, after_s=60), replace(other, **second), dropped))
+    kept = Service("kept", "Kept", todays_lines(study.settings, today, {0: False, 1: False}))
+    plan = planned(replace(study, today=today).with_service(kept), "kept")
+    assert len({trip.vehicle for trip in plan.trips}) == vehicles
+
+
+def test_a_dearer_change_stays_if_it_leaves_a_rider_more_stops(monkeypatch):
+    """A change at B has no wait, but only one at D lets the rider board at Q, which is beside the door."""
+    monkeypatch.setattr(connections, "FEW_CHANGES", 0)
+    study = street({"L": "A B Q D", "M": "B D E"}, leaving("07:00", "Q", "E"), max_walk_m=1700)
+    study = published(study, L=([25], {"times_s": (0, 120, 240, 540)}), M=([27], {"times_s": (0, 600, 720)}))
+    offers = day_offers(Timetable(study, "today"), study.train[0])
+    assert {offers[row].alight[0].station for row in range(len(offers)) if offers[row].onward} == {B, D}
