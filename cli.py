@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -209,12 +210,12 @@ def design(
     hindsight_share: Share = True,
     sensitivity: arguments.Sensitivity = True,
     starts: Annotated[int, Option(min=1, help="Designs that each search begins with, side by side.")] = 4,
-    effort: Annotated[float, Option(help="Scales the length of each search.")] = 1.0,
+    effort: arguments.Effort = 1.0,
     as_json: Json = False,
 ) -> None:
-    """Search each mode's lines, then compare. Ctrl-C keeps the best lines; the same command again resumes."""
+    """Search for the best service within a budget. Ctrl-C keeps the best so far; a second run resumes."""
     import experiments
-    from experiments.designing import design_modes
+    from experiments.designing import BrokenRulesError, design_modes
     from reports.output.folders import design_files, prepared_folder, publish_comparison, write_design
     from reports.terminal.progress import Display
 
@@ -222,21 +223,23 @@ def design(
     options = replace(replaying, hindsight_share=hindsight_share, sensitivity=sensitivity)
     chosen = design_modes(study, _listed(modes))
     with prepared_folder(study, out, "compare", design_files(chosen)):
-        with workers(True) as pool, Display() as display:
-            result = experiments.design(
-                study,
-                solving,
-                options,
-                modes=chosen,
-                starts=starts,
-                effort=effort,
-                workers=pool,
-                store=experiments.Store(out / "runs"),
-                observer=display,
-                on_design=lambda own, found: write_design(
-                    own, found, source.path, source.overrides, out / found.mode
-                ),
-            )
+        try:
+            with workers(True) as pool, Display() as display:
+                result = experiments.design(
+                    study,
+                    solving,
+                    options,
+                    modes=chosen,
+                    starts=starts,
+                    effort=effort,
+                    workers=pool,
+                    store=experiments.Store(out / "runs"),
+                    observer=display,
+                    on_design=partial(write_design, source.path, source.overrides, out),
+                )
+        except BrokenRulesError as error:
+            publish_comparison(error.comparison, out, as_json)
+            raise
         publish_comparison(result, out, as_json)
 
 
@@ -273,12 +276,14 @@ def sweep(
     workers: OpenWorkers,
     modes: Modes = None,
     hindsight_share: Share = False,
+    design: Annotated[bool, Option("--design", help="Search each point's services, as design does.")] = False,
+    effort: arguments.Effort = 1.0,
     as_json: Json = False,
 ) -> None:
     """Plan and replay every combination of some settings. The same command again resumes."""
     import experiments
     from experiments.runs import parse_vary
-    from reports.output.folders import SWEEP_FILES, open_store, publish_sweep
+    from reports.output.folders import SWEEP_FILES, open_store, publish_sweep, write_point
     from reports.terminal.progress import Display
 
     axes = parse_vary(vary)
@@ -292,6 +297,9 @@ def sweep(
                 options,
                 overrides=source.overrides,
                 modes=_listed(modes),
+                design=design,
+                effort=effort,
+                on_design=partial(write_point, source.path, source.overrides, out),
                 workers=pool,
                 store=store,
                 observer=display,

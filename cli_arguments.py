@@ -118,6 +118,7 @@ Share = Annotated[bool, Option(help="Replay with hindsight too, for the policy's
 Sensitivity = Annotated[
     bool, Option(help="With [today], replay the leading modes under changed assumptions.")
 ]
+Effort = Annotated[float, Option(help="Scales the length of each search for a service.")]
 Replications = Annotated[int, Option(min=1, help="Replays of each day.")]
 Policy = Annotated[str, Option(help="immediate, batch, lookahead or hindsight.")]
 Seed = Annotated[int, Option(min=0, help="Seed of bookings, traffic and disruptions.")]

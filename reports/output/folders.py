@@ -26,6 +26,7 @@ from scenarios.writing import (
 
 if TYPE_CHECKING:
     from experiments import Comparison, Store, Sweep, Tuning
+    from experiments.runs import Values
 
 PLAN_FILES = ("plan.json", HISTORY_FILE, "timetable.txt")
 STUDY_FILE = "study.toml"
@@ -80,8 +81,9 @@ def write_plan(study: Study, plan: Plan, folder: Path) -> None:
     warn(plan.notes)
 
 
-def write_design(study: Study, plan: Plan, source: Path, overrides: Sequence[str], folder: Path) -> None:
-    """Write a plan and, unless it is today's, the study that it is for. Files that differ are set aside."""
+def write_design(source: Path, overrides: Sequence[str], out: Path, study: Study, plan: Plan) -> None:
+    """Write a mode's plan and, unless that is today's, its study. Files that differ are set aside."""
+    folder = out / plan.mode
     write_plan(study, plan, folder)
     if study.service(plan.mode).as_published:
         return
@@ -89,6 +91,15 @@ def write_design(study: Study, plan: Plan, source: Path, overrides: Sequence[str
         if holds_other(folder / name, text):
             reuse.set_aside_and_tell(folder / name)
         write_whole(folder / name, text, study.inputs)
+
+
+def write_point(
+    source: Path, overrides: Sequence[str], out: Path, number: int, values: "Values", study: Study, plan: Plan
+) -> None:
+    """The same for one point of a sweep."""
+    from experiments.runs import as_overrides
+
+    write_design(source, (*overrides, *as_overrides(values)), out / f"point-{number}", study, plan)
 
 
 def publish_plan(study: Study, plan: Plan, folder: Path, as_json: bool) -> None:
