@@ -33,13 +33,6 @@ def plan_key(study: Study, options: SolveOptions) -> str:
     return digest("plan", study.network, study.lines, service, study.train, settings, _solving(options))
 
 
-def search_key(study: Study, starting_plan: Plan) -> str:
-    """What all attempts of a search for lines depend on."""
-    planning = plan_key(study, SolveOptions(mode=starting_plan.mode))
-    trips = [trip.id for trip in starting_plan.trips]
-    return digest("search", planning, study.settings.lines.model_dump_json(), trips)
-
-
 def rehearsal_key(study: Study, mode: str, plan: Plan | None) -> str:
     """The part of a run's key that all runs of one mode share."""
     ignored = _SHOWN_ONLY | _READING

@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 
 from baselines import OnDemand, RideShare
-from planner.options import Mode
 from scenarios import InputError, Study
 from scenarios.service import MIXED, ON_DEMAND, TODAY
 
-PLANNED_MODES: tuple[Mode, ...] = ("microtransit", "transit", "today")
 _CARS = "rideshare-"
 
 

@@ -72,7 +72,7 @@ def tune(
         study.settings,
         larger_fleets=targets.limit_cost,
         transit=not study.service(solving.mode).deviates,
-        own_timetable=not study.keeps_todays_trips,
+        own_timetable=not study.service(solving.mode).trips_are_given,
     )
     load = partial(study_at, Path(path), overrides)
     race = _Race(space, targets, load, evaluator, modes if targets.against_today else modes[:1], options)

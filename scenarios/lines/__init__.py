@@ -4,7 +4,8 @@ from scenarios.lines.corridors import corridor_polygon, corridor_stations, road_
 from scenarios.lines.directions import is_loop, reverse
 from scenarios.lines.drawn import EXPORTED_STOP
 from scenarios.lines.generation import generate_lines
-from scenarios.lines.names import with_names
+from scenarios.lines.legs import stations_on_the_way, with_short_legs
+from scenarios.lines.names import place_names, with_names
 from scenarios.lines.rows import line_rows, lines_text
 from scenarios.lines.running_times import stop_offsets_s
 from scenarios.lines.stop_names import StopNames
@@ -20,9 +21,12 @@ __all__ = [
     "is_loop",
     "line_rows",
     "lines_text",
+    "place_names",
     "reverse",
     "road_xy",
+    "stations_on_the_way",
     "stop_offsets_s",
     "summarise_lines",
     "with_names",
+    "with_short_legs",
 ]

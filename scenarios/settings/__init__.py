@@ -9,7 +9,7 @@ from scenarios.settings.assessment import Costs, Measures, Rideshare
 from scenarios.settings.base import Section, clock_seconds, clock_text
 from scenarios.settings.choice import ChoiceSettings
 from scenarios.settings.demand import WEEKDAYS, DemandSettings
-from scenarios.settings.design import DesignSettings
+from scenarios.settings.design import DesignSettings, PartKind
 from scenarios.settings.lines import LineSettings, TodaySettings
 from scenarios.settings.network import NetworkSettings
 from scenarios.settings.publishing import WEB_ADDRESS, GtfsSettings, HandoutSettings, ReportSettings, Units
@@ -26,6 +26,7 @@ __all__ = [
     "DesignSettings",
     "HandoutSettings",
     "Measures",
+    "PartKind",
     "ServiceSettings",
     "Settings",
     "SimulationSettings",
