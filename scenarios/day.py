@@ -64,25 +64,45 @@ class Ends:
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """One day's requests, a column each."""
+    """One day's requests, a column each.
+
+    Attributes:
+        name: The day's name in results.
+        weight: Its probability. The training days' weights add up to 1, and so do the test days'.
+        ids: Each request's name.
+        party: How many travel together.
+        wheelchairs: How many of the party need a wheelchair place.
+        time_s: The time asked for, in seconds after midnight.
+        arrive_by: Whether that is a wanted arrival. Otherwise it is a departure.
+        notice_s: How long before `time_s` it was booked; NaN where the data does not say.
+        origin: Where each starts, and its walks to stations.
+        destination: Where each ends, likewise.
+        direct_s: The time of the fastest drive between the two.
+        direct_m: That drive's length.
+        todays_rider: Whether it was drawn from today's counts.
+        tolerance_s: The most perceived loss that it accepts; infinite without `[choice]`.
+        never_books: Whether it uses only published stops.
+        todays_loss_s: For one of today's riders, the perceived loss of today's journey.
+        books_today: Whether that journey must be booked.
+    """
 
     name: str
-    weight: float  # its probability: the training days' weights add up to 1, and so do the test days'
+    weight: float
     ids: tuple[str, ...]
     party: Ints
-    wheelchairs: Ints  # how many of the party need a wheelchair place
+    wheelchairs: Ints
     time_s: Ints
-    arrive_by: Bools  # whether `time_s` is a wanted arrival; otherwise it is a departure
-    notice_s: Floats  # how long before `time_s` it was booked; NaN where the data does not say
+    arrive_by: Bools
+    notice_s: Floats
     origin: Ends
     destination: Ends
     direct_s: Ints
     direct_m: Floats
-    todays_rider: Bools = field(default_factory=unset)  # whether it was drawn from today's counts
-    tolerance_s: Floats = field(default_factory=unset)  # the most perceived loss that it accepts
-    never_books: Bools = field(default_factory=unset)  # such a rider uses only published stops
-    todays_loss_s: Floats = field(default_factory=unset)  # what one of today's riders perceives today
-    books_today: Bools = field(default_factory=unset)  # whether that journey must be booked
+    todays_rider: Bools = field(default_factory=unset)
+    tolerance_s: Floats = field(default_factory=unset)
+    never_books: Bools = field(default_factory=unset)
+    todays_loss_s: Floats = field(default_factory=unset)
+    books_today: Bools = field(default_factory=unset)
 
     def __post_init__(self) -> None:
         for column, usual in _USUAL_VALUES.items():
@@ -104,7 +124,14 @@ class Day:
         return self.direct_m / walk_speed_mps
 
     def take(self, indices: Ints | Sequence[int]) -> "Day":
-        """Some of the requests, in the order given. Repeats of an id become `id#2`, `id#3` and so on."""
+        """Pick some of the requests.
+
+        Args:
+            indices: Their rows, in the order wanted. Repeats of an id become `id#2`, `id#3` and so on.
+
+        Returns:
+            A day of the same name and weight.
+        """
         rows = np.asarray(indices, dtype=np.int64)
         return Day(
             self.name,
@@ -117,7 +144,16 @@ class Day:
 
     @staticmethod
     def join(days: "Sequence[Day]", name: str, weight: float = 1.0) -> "Day":
-        """All the requests of one or more days as a single day, with repeated ids renamed as in `take`."""
+        """Put the requests of one or more days together.
+
+        Args:
+            days: The days, in order. Repeated ids are renamed as in `take`.
+            name: The new day's name.
+            weight: Its probability.
+
+        Returns:
+            A single day.
+        """
         return Day(
             name,
             weight,

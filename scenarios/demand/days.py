@@ -1,7 +1,6 @@
 """The study's training and test days, from whichever source it names."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,16 +12,14 @@ import numpy as np
 from scenarios import limits
 from scenarios.arrays import Floats
 from scenarios.demand.caching import Days, packed, unpacked
+from scenarios.demand.checks import check_days
 from scenarios.demand.choice import with_choices
+from scenarios.demand.counts.columns import counts_file
 from scenarios.demand.counts.journeys import JOURNEY_RULES
-from scenarios.demand.counts.reading import counts_file
 from scenarios.demand.counts.riders import with_todays_riders
 from scenarios.demand.placing import Requests, place_requests
-from scenarios.demand.records import RowReport
-from scenarios.demand.row_filter import OTHER_HOURS
 from scenarios.demand.scaling import copies, scaled
 from scenarios.demand.splitting import Split, day_files, split_by_date, split_by_file
-from scenarios.demand.statuses import report_statuses
 from scenarios.demand.synthetic.days import USUAL_DAYS, synthetic_days
 from scenarios.demand.synthetic.sources import draws_from_map, trip_ends
 from scenarios.errors import InputError
@@ -32,7 +29,6 @@ from scenarios.findings import Findings, counted, some
 from scenarios.roads.network import Network
 from scenarios.service import Today
 from scenarios.settings import Settings
-from scenarios.settings.base import clock_text
 from scenarios.settings.demand import DemandSettings
 
 
@@ -56,19 +52,18 @@ def read_days(settings: Settings, network: Network, findings: Findings, today: T
     train, test, key = _sources(settings, findings)
 
     def read(own: Findings) -> Days:
-        if not _has_requests(settings.demand):
+        if _has_counts_alone(settings):
             return _placed(_empty_days(settings.demand, own), settings, network)
         split, added = _split(train, test, settings, network, own)
-        _check(split, settings.demand, own)
+        check_days(split, settings.demand, own)
         return _placed(_at_scale(split, added, settings.demand.scale, own), settings, network)
 
     key = digest(key, settings.network.model_dump_json())
-    days = others = _remembered("days", key, network, findings, read)
+    days = _remembered("days", key, network, findings, read)
     if today is not None and (_has_counts(settings) or any(day.todays_rider.any() for day in days.train)):
         key = digest(key, _todays_key(settings, today, findings))
-        days = _remembered(
-            "counted", key, network, findings, partial(with_todays_riders, others, settings, network, today)
-        )
+        adding = partial(with_todays_riders, days, settings, network, today)
+        days = _remembered("counted", key, network, findings, adding)
     if settings.choice is None:
         return days
     choosing = partial(with_choices, settings)
@@ -101,8 +96,9 @@ def _near_routes(settings: Settings) -> Settings:
     return settings.model_copy(update={"demand": demand})
 
 
-def _has_requests(demand: DemandSettings) -> bool:
-    return any(source is not None for source in (demand.train, demand.test, demand.file, demand.synthetic))
+def _has_counts_alone(settings: Settings) -> bool:
+    demand = settings.demand
+    return _has_counts(settings) and not (demand.train or demand.test or demand.file or demand.synthetic)
 
 
 def _has_counts(settings: Settings) -> bool:
@@ -134,10 +130,8 @@ def _empty_days(demand: DemandSettings, findings: Findings) -> Split:
 def training_xy(settings: Settings, findings: Findings, network: Network) -> Floats:
     """The street ends of the training requests. Demand that is made up around the stations has none yet."""
     recipe = settings.demand.synthetic
-    around_stations = recipe is not None and not (
-        recipe.zones or recipe.flows or draws_from_map(settings, recipe)
-    )
-    if around_stations or (_has_counts(settings) and not _has_requests(settings.demand)):
+    around_stations = recipe and not (recipe.zones or recipe.flows or draws_from_map(settings, recipe))
+    if around_stations or _has_counts_alone(settings):
         return np.zeros((0, 2))
     own = Findings(findings.folder, findings.encoding)  # `read_days` reports on the same files
     train, test, key = _sources(settings, own)
@@ -155,8 +149,7 @@ def _sources(settings: Settings, findings: Findings) -> tuple[list[Path], list[P
     demand = settings.demand
     service = settings.service
     train, test = day_files(demand, findings)
-    counts_alone = _has_counts(settings) and not _has_requests(demand)
-    if not (train or demand.file or demand.synthetic or counts_alone):
+    if not (train or demand.file or demand.synthetic or _has_counts_alone(settings)):
         raise InputError(
             "[demand]",
             "the study names no training days",
@@ -169,15 +162,18 @@ def _sources(settings: Settings, findings: Findings) -> tuple[list[Path], list[P
         names += [settings.network.roads] * draws_from_map(settings, recipe)
     named = [findings.path(name) for name in names if name]
     if recipe is not None and settings.today is not None:  # its stops draw the service area
-        feed = findings.path(settings.today.gtfs)
-        named += (
-            sorted(file for file in feed.rglob("*") if file.name.lower() == "stops.txt")
-            if feed.is_dir()
-            else [feed]
-        )
+        named += _files_of_stops(findings.path(settings.today.gtfs))
     contents = [(path, _content_key(path)) for path in (*train, *test, *named)]
     rules = (settings.timezone, settings.encoding, service.pattern, service.max_walk_m, service.time_step_s)
     return train, test, digest(findings.folder, contents, len(train), demand.model_dump_json(), rules)
+
+
+def _files_of_stops(feed: Path) -> list[Path]:
+    return (
+        sorted(file for file in feed.rglob("*") if file.name.lower() == "stops.txt")
+        if feed.is_dir()
+        else [feed]
+    )
 
 
 def _content_key(path: Path) -> str | None:
@@ -230,52 +226,6 @@ def _placed(split: Split, settings: Settings, network: Network) -> Days:
         for own, name, weight in zip(rows, [*split.train, *split.test], weights, strict=True)
     )
     return Days(days[: len(split.train)], days[len(split.train) :])
-
-
-def _check(split: Split, demand: DemandSettings, findings: Findings) -> None:
-    hours = f"{clock_text(demand.start)} to {clock_text(demand.end)}"
-    report = RowReport.join([split.train_report, split.test_report])
-    report_statuses(report.status_heading, report.statuses, demand, findings)
-    if report.other_hours:
-        findings.understand("Demand", f"{counted(report.other_hours, 'row')} outside {hours} not counted")
-    for reason, example in report.examples.items():
-        if "unreadable" in reason:
-            findings.warn(f"Such rows are left out: {example.text_from(findings.short)}")
-    if not any(map(len, split.train.values())):
-        cause = f"no training day has a request from {hours}"
-        raise _no_requests(demand.file or demand.train, cause, split.train_report)
-    if split.test and not any(map(len, split.test.values())):
-        raise _no_requests(demand.test, f"no test day has a request from {hours}", split.test_report)
-    sizes = [(name, len(day)) for days in (split.train, split.test) for name, day in days.items()]
-    if empty := [name for name, size in sizes if not size]:
-        findings.warn(f"With no request from {hours}, these count as days without riders: {some(empty)}.")
-    limits.DAY_REQUESTS.check(max(size for _, size in sizes), "[demand]")
-    limits.REQUESTS.check(sum(size for _, size in sizes), "[demand]")
-
-
-def _no_requests(where: str | None, cause: str, report: RowReport) -> InputError:
-    """The error for days without requests, with a cell and the remedy for the commonest reason."""
-    rows = Counter({OTHER_HOURS: report.other_hours}) + report.left_out
-    reasons = [reason for reason, count in rows.most_common() if count]
-    if not reasons:
-        remedy = (
-            "Give it trips" if where else "Raise requests_per_day, or give the profile weight in those hours"
-        )
-        return InputError(where or "[demand.synthetic]", cause, remedy)
-    told = "; ".join(
-        f"{counted(rows[reason], 'row')} {'' if reason == OTHER_HOURS else 'left out: '}{reason}"
-        for reason in reasons
-    )
-    # Rows that were left out on purpose are the cause only if there is no other.
-    reason = next((reason for reason in reasons if _is_fault(reason)), reasons[0])
-    if reason != OTHER_HOURS and rows[reason] < rows[OTHER_HOURS] / 10:
-        reason = OTHER_HOURS
-    example = report.examples[reason]
-    return InputError(example.where, f"{example.cause}, and {cause} ({told})", example.remedy)
-
-
-def _is_fault(reason: str) -> bool:
-    return "unreadable" in reason or reason in ("outside the area", "unknown hub")
 
 
 def _weights(demand: DemandSettings, names: list[str]) -> list[float]:

@@ -94,11 +94,12 @@ def _warn_of_crowding(
     counts: Counts, calls: Calls, boardings: Floats, alightings: Floats, findings: Findings
 ) -> None:
     """A trip's own count is set against its seats. Without one, the most that the fit puts on board is."""
+    riders = np.zeros(len(calls.today.trips))
     if any("trip" in margin.keys for margin in counts.boardings):
-        riders = np.bincount(calls.trip, boardings).round()
+        np.add.at(riders, calls.trip, boardings)
     else:
-        riders = np.zeros(len(calls.today.trips))
-        np.maximum.at(riders, calls.trip, np.cumsum(boardings - alightings).round())
+        np.maximum.at(riders, calls.trip, np.cumsum(boardings - alightings))
+    riders = riders.round()
     seats = np.array([calls.today.lines[trip.line].capacity for trip in calls.today.trips])
     worst_first = np.argsort(seats - riders, kind="stable")[: (riders > seats).sum()].tolist()
     if told := [

@@ -1,5 +1,6 @@
 """Which of today's routes, trips, stops and hours the rows of a table of counts mean."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from scenarios.arrays import Ints
 from scenarios.demand.counts.calls import Calls
 from scenarios.roads.network import Network
 from scenarios.settings import clock_text
-from scenarios.tables.clocks import read_clock, with_colons
+from scenarios.tables.clocks import date_and_clock, read_clock, with_colons
 from scenarios.tables.header import fold
 from scenarios.tables.moments import Calendar
 from scenarios.tables.table import Table, match_ids
@@ -20,6 +21,11 @@ UNKNOWN = -1
 _TOTAL = r"(?i)^(all( \w+)?|(grand |system ?|sub-?)?totale?s?|system(-?wide)?|sum|summe|gesamt):?$"
 _WORDS_FOR_ROUTE = ("route", "rte", "line", "linea", "línea", "ligne", "linie")
 _DASHES = ("-", "\u2013", "\u2014", ":")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d[ t]")  # which a workbook puts before a time of day
+_CLOCK = r"(?P<{0}>\d\d?)(?:[:.h]?(?P<{0}_minute>\d\d))?(?::\d\d|\.0)?\s*(?:(?P<{0}_half>[ap])\.?m?\b\.?)?"
+_SPAN = re.compile(
+    rf"(?:^|\(){_CLOCK.format('first')}(?:\s*(?:[-\u2013]|to)\s*{_CLOCK.format('last')})?h?(?:$|\))"
+)
 _DEPARTURE = "departure"  # the naming of trips by when they leave
 
 
@@ -78,7 +84,7 @@ def match_rows(calendar: Calendar, network: Network, calls: Calls) -> Matched:
         "route": _best_reading(table, "route", route_namings, calls.line),
         "trip": _best_reading(table, "trip", trip_namings, calls.trip),
         "stop": _best_reading(table, "stop", stop_namings, calls.station),
-        "hour": _Codes("hour", _hours(calendar, hour_column), calls.depart_s // 3600 % 24),
+        "hour": _hour_codes(calendar, hour_column, calls),
     }
     rows = pl.DataFrame({key: own.rows for key, own in codes.items()})
     # A trip says when it runs, and its id also says on which route.
@@ -126,20 +132,40 @@ def _clocks(cells: pl.Series) -> pl.Series:
         seconds = read_clock(text)[0]
         return "?" if np.isnan(seconds) else clock_text(int(seconds) // 60 * 60)
 
-    return _each_distinct(with_colons(cells.str.to_lowercase()), as_clock)
+    return _each_distinct(date_and_clock(with_colons(cells.str.to_lowercase()))[1], as_clock)
 
 
-def _hours(calendar: Calendar, column: str) -> pl.Series:
-    """The hour in which each row's time, or its span such as `7-8`, begins."""
+def _hour_codes(calendar: Calendar, column: str, calls: Calls) -> _Codes:
+    """The hour in which each row's time or span begins. The calls within a span of hours share its code."""
     cells = _named_cells(calendar.table, column)
+    code_of_hour = np.arange(24)
     if column == "time":
-        hours = pl.Series(calendar.read("time", "date").seconds // 3600).fill_nan(None)
+        hours = pl.Series(calendar.read("time", "date").seconds // 3600 % 24).fill_nan(None).cast(pl.Int64)
     else:
-        whole = cells.str.extract(r"^(\d\d?)(?:[.,]0+|00)?(?:\s*[-\u2013]\s*\d+)?$").cast(pl.Float64)
-        hours = whole.fill_null(_clocks(cells).str.slice(0, 2).cast(pl.Float64, strict=False))
-    return (
-        (hours.set((hours >= 48).fill_null(False), None) % 24)
-        .fill_null(UNKNOWN)
-        .cast(pl.Int64)
-        .set(cells.is_null(), None)
-    )
+        spans = {text: span for text in cells.drop_nulls().unique().sort() if (span := _hours_of(text))}
+        for span in spans.values():
+            code_of_hour[np.array(span) % 24] = span.start % 24
+        hours = cells.replace_strict(
+            {text: span.start % 24 for text, span in spans.items()}, default=None, return_dtype=pl.Int64
+        )
+    # Periods with only names, such as Midday, are parts of a day's count.
+    codes = hours.fill_null(UNKNOWN).set(cells.is_null(), None) if hours.is_not_null().any() else hours
+    return _Codes("hour", codes, code_of_hour[calls.depart_s // 3600 % 24])
+
+
+def _hours_of(text: str) -> range:
+    """The hours that a cell such as `7`, `7 AM`, `06:00-08:59` or `Peak (3-6 PM)` touches, if any."""
+    found = _SPAN.search(_DATE.sub("", text.lower()))
+    if found is None:
+        return range(0)
+    first = _hour_of(found["first"], found["first_half"])
+    if found["last"] is None:
+        return range(first, first + 1) if first < 48 else range(0)
+    end = _hour_of(found["last"], found["last_half"]) + (found["last_minute"] not in (None, "00"))
+    if found["last_half"] == "p" and found["first_half"] is None and first + 12 < end:
+        first += 12
+    return range(first, first + ((end - first) % 24 or (24 if end > first else 1)))
+
+
+def _hour_of(digits: str, half: str | None) -> int:
+    return int(digits) if half is None else int(digits) % 12 + 12 * (half == "p")

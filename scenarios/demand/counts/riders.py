@@ -91,6 +91,10 @@ def _fitted_pools(
         raise InputError("today.counts", cause, 'Set service.pattern = "network", or remove it')
     total = counts.fullest.value.sum()
     replace(limits.DAY_REQUESTS, remedy="Give the counts of one day").check(total, counts.where)
+    cause = "no rider could make its boardings within the limits on walking, waiting and riding"
+    nobody = InputError(counts.where, cause, "Raise those limits in [service], or widen the study's hours")
+    if not calls.open_to_requests(settings).any():
+        raise nobody
     random = default_rng(_seed(settings))
     doors = doors_near(np.unique(calls.station), settings, network, findings, random)
     size = POOL_SIZE.for_margin(counts.fullest)
@@ -100,9 +104,7 @@ def _fitted_pools(
         half = found.take(np.arange(first, len(found.weight), 2))
         weight = fitted_weights(half.weight, half.journeys, counts, calls, settings.demand.change_share)
         if not weight.sum() > 0:
-            cause = "no rider could make its boardings within the limits on walking, waiting and riding"
-            remedy = "Raise those limits in [service], or widen the study's hours"
-            raise InputError(counts.where, cause, remedy)
+            raise nobody
         return replace(half, weight=weight)
 
     train = fitted(0)

@@ -40,11 +40,11 @@ class Tally:
     def _margin(self, keys: tuple[str, ...], rows: pl.DataFrame, amount: str) -> Margin:
         """Each count is the mean over the days on which it was taken, since a missing count is not a zero."""
         by = [*keys, "whole"]
-        rows = rows.with_columns(whole=0)
-        means = pl.col(amount).sum() / pl.col("day").n_unique()
-        cells = (
-            rows.group_by(by, maintain_order=True).agg(means, pl.col("row").first()).with_row_index("cell")
-        )
+        rows = rows.with_columns(whole=0)  # a key even for a total
+        days = pl.col("day").n_unique().over(*by, "direction")
+        daily = rows.with_columns(pl.col(amount) / days)
+        cells = daily.group_by(by, maintain_order=True).agg(pl.col(amount).sum(), pl.col("row").first())
+        cells = cells.with_row_index("cell")
         of_calls = self.matched.calls.with_columns(whole=0).join(
             cells, on=by, how="left", maintain_order="left"
         )

@@ -9,7 +9,7 @@ import xlsxwriter
 
 from planner import SolveOptions, solve
 from scenarios import InputError, describe
-from scenarios.demand.counts import riders
+from scenarios.demand.counts import matching, riders
 from simulator import Simulation
 from simulator.measures import counts_against, measure_day
 from tests.scenarios.timetables import as_network, write_feed
@@ -82,7 +82,7 @@ def test_gtfs_ride_gives_each_call_its_boardings_and_alightings(town):
     rows = "t1,007,1,0,12,0|t1,B,2,0,4,9|t1,C,3,0,0,7|t2,007,1,0,0,0|t2,B,2,0,6,0|t2,C,3,0,0,6"
     rows += "|t3,C,1,0,5,0|t3,HUB,2,0,0,5|t4,C,1,0,0,0|t4,HUB,2,1,,"
     with zipfile.ZipFile(town.folder / "ride.zip", "w") as archive:
-        archive.writestr("stops.txt", "")
+        archive.writestr("ride_feed_info.txt", "ride_files\n0\n")
         header = "trip_id,stop_id,stop_sequence,record_use,boardings,alightings|"
         archive.writestr("board_alight.txt", (header + rows).replace("|", "\n"))
     days = replayed(town.load(*HOURS, "today.counts=ride.zip"))
@@ -101,6 +101,8 @@ def test_gtfs_ride_gives_each_call_its_boardings_and_alightings(town):
         ("hour,boardings|7 AM,10|08:00-09:00,20|17,99", {(None, 7): 10, (None, 8): 20, (None, None): 30}),
         ("route,trip,ons|1,7:20,9|1,8:20 AM,3|2,07:30,1|2,08:30,2", {("1", 7): 9, (None, 8): 5}),
         ("route,boardings|Route 1,10|Route 2,5|Route 77,85|Total,100", {(None, None): 15}),
+        ("route,period,ons|1,AM Peak,10|1,Midday,4|2,AM Peak,3", {("1", None): 14, ("2", None): 3}),
+        ("date,dir,ons|2025-03-03,in,10|2025-03-04,in,20|2025-03-03,out,6", {(None, None): 21}),
         ("day type,boardings|Weekday,30|Saturday,9|Sunday,4", {(None, None): 30}),
         # The Saturday is of another kind than today, and t2 was not counted on the Tuesday.
         (
@@ -120,6 +122,44 @@ def test_counts_are_read_as_agencies_keep_them(town, counts, expected):
     assert expected.items() <= totals(study).items()
     for row in (row for row in study.counts if (row.route, row.hour) in expected and row.route == "1"):
         assert row.boardings == pytest.approx(row.counted, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("7.0", [7]),
+        ("0700", [7]),
+        ("12 a.m.", [0]),
+        ("1899-12-31 17:00:00", [17]),
+        ("07:30-08:00", [7]),
+        ("06:00 to 08:59", [6, 7, 8]),
+        ("Peak (3-6 PM)", [15, 16, 17]),
+        ("11-1 pm", [11, 12]),
+        ("23-1", [23, 24]),
+        ("Midday", []),
+        ("Period 2", []),
+    ],
+)
+def test_a_cell_may_name_an_hour_or_a_span_of_hours(text, hours):
+    assert list(matching._hours_of(text)) == hours
+
+
+def test_a_count_of_several_hours_is_spread_over_them(town):
+    departures_s = counted(town, "hour,boardings|6-9,40").test[0].time_s
+    assert (departures_s > 7.6 * 3600).mean() == pytest.approx(0.5, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "service.allow_transfers=false",
+        "service.max_wait_s=60",
+        "service.max_walk_m=0",
+        "service.pattern=point-to-point",
+    ],
+)
+def test_riders_are_drawn_under_narrow_limits(town, setting):
+    assert counted(town, "route,boardings|1,9|2,4", setting).counts[0].boardings == pytest.approx(13, abs=1)
 
 
 def test_a_counters_workbook_has_a_title_and_more_than_one_sheet(town):
@@ -200,6 +240,14 @@ def test_counts_that_cannot_be_right_are_named(town, counts, told):
 def test_counts_that_give_no_riders_are_refused(town, counts, message):
     with pytest.raises(InputError, match=message):
         counted(town, counts)
+
+
+@pytest.mark.parametrize(
+    "limits", [("demand.start=08:31",), ("service.max_ride_factor=1", "service.max_ride_extra_s=0")]
+)
+def test_counts_that_nobody_could_make_are_refused(town, limits):
+    with pytest.raises(InputError, match="no rider could make its boardings"):
+        counted(town, "boardings|10", *limits)
 
 
 @pytest.mark.parametrize("share", [0, 0.5])
