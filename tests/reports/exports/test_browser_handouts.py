@@ -1,5 +1,6 @@
 """Riders' and drivers' pages in headless Chromium. Any console error or request is a failure."""
 
+import math
 import re
 from dataclasses import replace
 from itertools import combinations
@@ -26,7 +27,7 @@ from tests.reports.samples import (
     with_features,
 )
 from tests.simulator.rehearsal import plan_of
-from tests.towns import small_study
+from tests.towns import small_study, written_study
 
 LINE = {"L": "A (B) C E >H"}
 CELLS = "rows => rows.map(row => [...row.cells].map(cell => cell.innerText.replace(/\\s+/g, ' ').trim()))"
@@ -75,6 +76,23 @@ def test_a_riders_page_has_the_times_where_it_deviates_and_how_to_book(visit, tm
     assert text_of(page, ".off-route li") == "1 D 2 X 3 Y"
     assert page.locator(".map .bookable").all_text_contents() == ["D1", "X2", "Y3"]
     assert page.locator(".map .corridor").count() == 1
+
+
+def test_many_bookable_stops_get_a_larger_map_on_which_no_number_hides_another(visit, tmp_path):
+    stations = {"A": (0, 0), "B": (3000, 0)} | {
+        f"S{at:02}": (300 + 50 * at, 90 * (at % 2)) for at in range(45)
+    }
+    edges = [(end, station, 60) for station in list(stations)[2:] for end in "AB"]
+    study = written_study(stations, edges, {"L": "A B"}, [[]], pattern="point-to-point", max_deviation_m=900)
+    page = visit(written(export_timetables, study, tmp_path))
+    numbered = [text.split() for text in page.locator(".off-route li").all_inner_texts()]
+    assert page.locator(".map .bookable").all_text_contents() == [name + number for number, name in numbered]
+    centres = page.eval_on_selector_all(
+        ".large .bookable circle", "all => all.map(one => one.getCTM()).map(({e, f}) => [e, f])"
+    )
+    assert len(centres) == 45
+    assert min(math.dist(*pair) for pair in combinations(centres, 2)) > 10
+    assert_fits_a_phone(page)
 
 
 def test_a_fixed_route_asks_nobody_to_book(visit, tmp_path):

@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from reports import export_gtfs
+from reports.published.lines import chosen_routes
 from scenarios.feeds import Arrangement, FeedRoute, FlexArea
 from scenarios.service import Arranged, RequestStop
 from scenarios.service.today import TransferRule
@@ -89,6 +90,17 @@ def test_the_rules_for_changes_are_kept_where_their_stops_and_trips_are(tmp_path
     columns = "from_stop_id", "to_stop_id", "from_trip_id", "transfer_type", "min_transfer_time"
     assert cells(feed, *columns, table="transfers") == ["C C - 2 300", "C E L@07:00 3 -"]
     assert_valid(tmp_path)
+
+
+@pytest.mark.parametrize(("min_s", "changes"), [(240, 1), (241, 0), (None, 0)])
+def test_riders_are_told_of_no_change_that_the_feed_rules_out(min_s, changes):
+    # M passes C four minutes after L does.
+    study = street({"L": "A C E", "M": "X C Y"}, pattern="network", hubs=(), timetable="free", headway_s=60)
+    lines = tuple(replace(line, times_s=(0, 300, 600)) for line in study.lines)
+    today = replace(as_today().today, transfers=(TransferRule(2, 2, min_s=min_s),))
+    study = replace(study, lines=lines, today=today)
+    feeder, _ = chosen_routes(study, plan_of(study, "L@07:00", "M@07:04"))
+    assert len(feeder.changes) == changes
 
 
 def test_distances_tell_a_loops_two_calls_at_one_stop_apart(tmp_path):

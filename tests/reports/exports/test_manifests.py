@@ -7,6 +7,7 @@ import pytest
 
 from reports.handouts.manifests import dispatch_bookings
 from scenarios import InputError, load_study, write_example
+from scenarios.service import Shift
 from scenarios.spreadsheet import read_csv
 from tests.experiments.dispatching.bookings import Call, write_bookings
 from tests.reports.exports.services import mixed_street
@@ -62,6 +63,16 @@ def test_a_door_is_given_by_a_link_to_where_the_van_stops(tmp_path):
     page = (tmp_path / "day/manifests.html").read_text("utf-8")
     lonlat = np.array(re.findall(r'href="geo:(.+?),(.+?)"', page), dtype=float)[:, ::-1]
     assert study.network.to_xy(lonlat) == pytest.approx(doors, abs=150)
+
+
+def test_each_of_a_vans_drivers_gets_the_stops_of_their_own_hours(tmp_path):
+    study = mixed_street("demand.end=19:00", lines=False, shifts=(Shift(7 * 3600, 19 * 3600),))
+    calls = [Call("evening", "18:00", "X", "Y"), Call("morning", "08:00", "X", "Y")]
+    dispatch_bookings(
+        study, plan_of(study, mode="mix"), write_bookings(tmp_path / "b.csv", study, calls), tmp_path
+    )
+    sheets = (tmp_path / "manifests.html").read_text("utf-8").split("<article")[1:]
+    assert [re.findall("morning|evening", sheet) for sheet in sheets] == [["morning"] * 2, ["evening"] * 2]
 
 
 def test_nothing_is_written_if_the_bookings_would_be_written_over(tmp_path):

@@ -1,5 +1,6 @@
 """Drivers' shifts, against cases worked by hand and against every way to cut a block."""
 
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import pytest
@@ -11,9 +12,9 @@ from reports.handouts import count_drivers
 from reports.handouts.crew import crew_of
 from reports.published.service import published_service
 from scenarios import InputError
-from scenarios.service import Shift
-from scenarios.settings.base import clock_text
-from tests.reports.exports.services import with_zone
+from scenarios.service import Shift, TodayTrip
+from scenarios.settings.base import clock_seconds, clock_text
+from tests.reports.exports.services import as_today, with_zone
 from tests.reports.samples import street
 from tests.simulator.rehearsal import plan_of
 
@@ -80,6 +81,20 @@ def test_a_vans_long_day_is_shared_by_two_drivers_who_each_have_a_break(tmp_path
         ("north", 1, False)
     ] * 2
     assert count_drivers(study, "mix", None) == count_drivers(study, "on-demand", None) == 2
+
+
+@pytest.mark.parametrize(("end", "drivers"), [("14:50", 1), ("14:51", 2)])
+def test_signing_on_counts_toward_a_van_drivers_eight_hours(end, drivers):
+    study = with_zone(shuttle("demand.end=19:00"), shifts=(Shift(7 * 3600, clock_seconds(end)),), lines=False)
+    assert count_drivers(study, "mix", None) == drivers
+
+
+def test_running_beyond_the_map_is_work_and_no_break(tmp_path):
+    study = as_today()
+    trips = TodayTrip(0, 7 * 3600, "V1", "t1", after_s=2400), TodayTrip(0, 8 * 3600, "V1", "t2", 300, 900)
+    study = replace(study, today=replace(study.today, trips=trips))
+    found = export_shifts(study, plan_of(study, mode="today"), tmp_path / "s.html")
+    assert (spans(found), found.shifts[0].breaks_s) == (["06:50-08:25"], ())
 
 
 def test_the_cut_moves_if_that_gives_every_driver_a_break(tmp_path):
