@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -89,7 +89,7 @@ def _earlier_ledger(path: Path) -> Ledger | None:
 
 
 def _manifests_page(published: PublishedService, day: DispatchedDay) -> str:
-    crew = crew_of(published)
+    crew = _with_overtime(crew_of(published), day.stops)
     network = published.study.network
     return render(
         "manifests.html",
@@ -102,8 +102,26 @@ def _manifests_page(published: PublishedService, day: DispatchedDay) -> str:
     )
 
 
+def _with_overtime(crew: Crew, stops: Sequence[VehicleStop]) -> Crew:
+    """A van sets out early for a ride at the start of the day, and finishes those that it has at the end."""
+    first_s: dict[str, int] = {}
+    last_s: dict[str, int] = {}
+    for stop in stops:
+        first_s.setdefault(stop.call.vehicle, stop.time_s - stop.call.drive_s)
+        last_s[stop.call.vehicle] = stop.call.depart_s
+
+    def stretched(piece: Piece) -> Piece:
+        if not (isinstance(piece, VanPiece) and piece.vehicle in first_s):
+            return piece
+        start_s = piece.start_s if piece in crew.before else min(piece.start_s, first_s[piece.vehicle])
+        end_s = piece.end_s if piece in crew.after else max(piece.end_s, last_s[piece.vehicle])
+        return replace(piece, start_s=start_s, end_s=end_s)
+
+    return Crew([replace(shift, pieces=[*map(stretched, shift.pieces)]) for shift in crew.shifts])
+
+
 def _stops_by_piece(crew: Crew, stops: Sequence[VehicleStop]) -> dict[Piece, list[VehicleStop]]:
-    """A van's stop is in the last piece that has begun. Its first rides may come before them all."""
+    """A van's stop is in the last piece that has begun."""
     by_trip: dict[str, Piece] = {}
     by_van: dict[str, list[VanPiece]] = {}
     for piece in crew.numbers:

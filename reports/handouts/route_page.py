@@ -186,7 +186,8 @@ def _flag_stops(lines: Sequence[PublishedLine], words: Words) -> str:
     ways = {way for hop in hops if hop for way in (hop.pickup, hop.drop_off)}
     if not ways:
         return ""
-    everywhere = all(hops) and ways <= {Arrangement.REGULAR, Arrangement.DRIVER}
+    keeps_to_route = not any(line.timed_line.deviates for line in lines)
+    everywhere = keeps_to_route and all(hops) and ways <= {Arrangement.REGULAR, Arrangement.DRIVER}
     return words.text("flag_stops" if everywhere else "flag_stops_in_part")
 
 

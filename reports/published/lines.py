@@ -1,9 +1,9 @@
 """A plan's trips gathered by line, as the report and the exports show them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import pairwise
+from itertools import pairwise, starmap
 
 import numpy as np
 import shapely
@@ -66,7 +66,7 @@ class PublishedLine:
     shape: Shape
     departures: tuple[PublishedTrip, ...]
     changes: tuple[Change, ...]
-    hops_xy: tuple[Floats, ...]  # the road from each stop to the next
+    path_xy: Callable[[int, int], Floats]  # the road between two stations
 
     @property
     def line(self) -> Line:
@@ -98,12 +98,14 @@ class PublishedLine:
 
     @cached_property
     def road_xy(self) -> Floats:
-        return np.vstack([self.hops_xy[0], *(xy[1:] for xy in self.hops_xy[1:])])
+        first, *later = starmap(self.path_xy, pairwise(self.line.stops))
+        return np.vstack([first, *(xy[1:] for xy in later)])
 
     @cached_property
     def along_m(self) -> Floats:
         """How far along that road each stop is."""
-        return np.cumsum([0, *(shapely.linestrings(xy).length for xy in self.hops_xy)])
+        hops_xy = starmap(self.path_xy, pairwise(self.line.stops))
+        return np.cumsum([0, *(shapely.linestrings(xy).length for xy in hops_xy)])
 
     @cached_property
     def calls(self) -> tuple[PublishedCall, ...]:
@@ -201,16 +203,16 @@ class PublishedLine:
 
 def chosen_routes(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
     """The plan's lines in the study's order. A plan that was made for another study is refused."""
-    timetable, indices = trips_of(plan, study)
-    vehicles = {timetable.trips[index]: trip.vehicle for index, trip in zip(indices, plan.trips, strict=True)}
-    return published_lines(timetable, vehicles)
+    timetable, _ = trips_of(plan, study)
+    return published_lines(timetable, plan)
 
 
-def published_lines(timetable: Timetable, vehicles: Mapping[Trip, str]) -> tuple[PublishedLine, ...]:
-    """The lines of some trips, given with the vehicle of each, in the timetable's order."""
+def published_lines(timetable: Timetable, plan: Plan) -> tuple[PublishedLine, ...]:
+    """The same, given the timetable that the plan has been matched to."""
+    trip_of = {trip.id: trip for trip in timetable.trips}
     blocks: dict[str, list[Trip]] = {}
-    for trip in sorted(vehicles, key=lambda trip: trip.departure_s):
-        blocks.setdefault(vehicles[trip], []).append(trip)
+    for chosen in sorted(plan.trips, key=lambda chosen: chosen.departure_s):
+        blocks.setdefault(chosen.vehicle, []).append(trip_of[chosen.id])
     departures: dict[TimedLine, list[PublishedTrip]] = {line: [] for line in timetable.timed_lines}
     for vehicle, trips in blocks.items():
         for published in _with_empty_runs(timetable, vehicle, trips):
@@ -218,7 +220,7 @@ def published_lines(timetable: Timetable, vehicles: Mapping[Trip, str]) -> tuple
     running = [timed_line for timed_line, own in departures.items() if own]
     routes = route_identities(timetable.study, [timed_line.line for timed_line in running])
     path_xy = cache(timetable.study.network.path_xy)  # a route's variants share most of their hops
-    changes = changes_between(timetable, list(vehicles))
+    changes = changes_between(timetable, [trip_of[chosen.id] for chosen in plan.trips])
     return tuple(
         PublishedLine(
             timed_line,
@@ -226,7 +228,7 @@ def published_lines(timetable: Timetable, vehicles: Mapping[Trip, str]) -> tuple
             SHAPES["network"] if timetable.pattern.chains_trips else timetable.study.shape,
             tuple(sorted(departures[timed_line], key=lambda one: one.trip.departure_s)),
             changes[timed_line],
-            tuple(path_xy(*hop) for hop in pairwise(timed_line.line.stops)),
+            path_xy,
         )
         for timed_line, route in zip(running, routes, strict=True)
     )

@@ -54,9 +54,8 @@ class PublishedService:
 
 def published_service(study: Study, plan: Plan) -> PublishedService:
     """The service that a plan runs. A plan that was made for another study is refused."""
-    timetable, indices = trips_of(plan, study)
-    vehicles = {timetable.trips[index]: trip.vehicle for index, trip in zip(indices, plan.trips, strict=True)}
-    return PublishedService(timetable.study, timetable.service, published_lines(timetable, vehicles))
+    timetable, _ = trips_of(plan, study)
+    return PublishedService(timetable.study, timetable.service, published_lines(timetable, plan))
 
 
 def service_to_publish(study: Study, plan: Plan) -> PublishedService:

@@ -67,12 +67,14 @@ def test_a_door_is_given_by_a_link_to_where_the_van_stops(tmp_path):
 
 def test_each_of_a_vans_drivers_gets_the_stops_of_their_own_hours(tmp_path):
     study = mixed_street("demand.end=19:00", lines=False, shifts=(Shift(7 * 3600, 19 * 3600),))
-    calls = [Call("evening", "18:00", "X", "Y"), Call("morning", "08:00", "X", "Y")]
+    calls = [Call("evening", "18:59", "X", "Y"), Call("morning", "08:00", "X", "Y")]
     dispatch_bookings(
         study, plan_of(study, mode="mix"), write_bookings(tmp_path / "b.csv", study, calls), tmp_path
     )
     sheets = (tmp_path / "manifests.html").read_text("utf-8").split("<article")[1:]
     assert [re.findall("morning|evening", sheet) for sheet in sheets] == [["morning"] * 2, ["evening"] * 2]
+    *_, dropped_off, signed_off = re.findall(r'<th scope="row">(.+?)<', sheets[1])
+    assert "19:00" < dropped_off <= signed_off
 
 
 def test_nothing_is_written_if_the_bookings_would_be_written_over(tmp_path):

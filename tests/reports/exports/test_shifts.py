@@ -61,6 +61,15 @@ def test_one_relief_driver_gives_two_drivers_their_breaks_in_turn(tmp_path):
     assert resumed == ["08:00", "08:20"]
 
 
+def test_the_way_to_where_a_driver_takes_over_is_no_part_of_a_break():
+    rules = {"pattern": "network", "hubs": (), "timetable": "free", "fleet": 1, "headway_s": 1200}
+    study = street({"L": "A E", "L-back": "E A"}, **rules)
+    (shift,) = crew_of(published_service(study, plan_of(study, "L@07:00", "L-back@07:20", "L@07:40"))).shifts
+    # Without the middle trip, the driver is at E from 07:08 and needs four minutes to get back to A.
+    relieved = replace(shift, pieces=shift.pieces[::2])
+    assert [tuple(map(clock_text, pause)) for pause in relieved.breaks_s] == [("07:08", "07:36")]
+
+
 def test_a_relief_driver_for_one_break_gives_way_to_two_shorter_shifts(tmp_path):
     times = "07:00 07:20 07:40 08:00 08:20 08:40"
     found = roster(shuttle("handouts.break_after_s=4200"), tmp_path, times)
