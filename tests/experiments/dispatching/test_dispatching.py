@@ -62,12 +62,11 @@ def test_rows_are_answered_in_order_and_a_refusal_names_the_nearest_time_that_wo
     assert refused.message == "Ask for 07:40 instead."
 
 
-def test_a_booking_outside_the_hours_or_too_large_for_any_bus(one_seat):
-    assert one_seat.run(ANN._replace(time="05:10"), BOB._replace(party=2)) == [
-        "no-trip-at-that-time",
-        "party-too-large",
-    ]
-    assert [answer.nearest_time_s for answer in one_seat.day.answers] == [7 * 3600, None]
+def test_a_booking_outside_the_hours_between_two_buses_or_too_large_for_any(one_seat):
+    calls = ANN._replace(time="05:10"), CY._replace(time="07:30"), BOB._replace(party=2)
+    assert one_seat.run(*calls) == ["no-trip-at-that-time", "no-trip-at-that-time", "party-too-large"]
+    nearest_s = [answer.nearest_time_s for answer in one_seat.day.answers]
+    assert nearest_s == [clock_seconds("07:00"), clock_seconds("07:40"), None]
 
 
 def test_a_cancellation_frees_its_seat_for_new_rows_and_moves_nobody(one_seat):
