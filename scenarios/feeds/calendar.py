@@ -12,13 +12,14 @@ import polars as pl
 
 from scenarios.errors import InputError
 from scenarios.feeds.stop_times import clock_s
-from scenarios.feeds.trips import FeedTrip
+from scenarios.feeds.trips import TRIPS, FeedTrip
 from scenarios.tables.feed import Feed, are_stray, columns, match_feed_ids
 from scenarios.tables.table import Table
 
 WEEK = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 CALENDAR = columns(f"service_id start_date end_date {' '.join(WEEK)}")
 CALENDAR_DATES = columns("service_id date exception_type")
+WANTED = {"trips.txt": TRIPS, "calendar.txt": CALENDAR, "calendar_dates.txt": CALENDAR_DATES}
 FREQUENCIES = columns("trip_id start_time end_time headway_secs")
 SEARCHED_DAYS = 3 * 366  # of each calendar, for the busiest date: some run until the year 9999
 FEW_DATES = 3  # services that run together less often are no usual day, if others run ten times as often
@@ -153,7 +154,7 @@ def read_frequencies(feed: Feed, trips: Sequence[FeedTrip]) -> dict[str, list[in
     if not feed.has("frequencies.txt"):
         return {}
     table = feed.distinct("frequencies.txt", FREQUENCIES, "frequencies", "trip_id")
-    listed = feed.table("trips.txt", columns("trip_id")).cells("trip_id").drop_nulls().unique().to_list()
+    listed = feed.table("trips.txt", TRIPS).cells("trip_id").drop_nulls().unique().to_list()
     stray = match_feed_ids(table.cells("trip_id"), listed) < 0
     table = feed.without(table, stray, "frequencies", "its trip is not in trips.txt", "trip_id")
     owners = [listed[at] for at in match_feed_ids(table.cells("trip_id"), listed).tolist()]
@@ -184,7 +185,7 @@ def _spellings(feed: Feed, services: Set[str]) -> dict[str, str]:
     """The given services, by the ids under which the calendars list them."""
 
     def listed(name: str) -> list[str]:
-        cells = feed.table(name, columns("", "service_id")).cells("service_id") if feed.has(name) else None
+        cells = feed.table(name, WANTED[name]).cells("service_id") if feed.has(name) else None
         return [] if cells is None else cells.drop_nulls().unique().to_list()
 
     of_trips = listed("trips.txt")
@@ -198,7 +199,7 @@ def _spellings(feed: Feed, services: Set[str]) -> dict[str, str]:
 
 
 def _of_services(feed: Feed, name: str, services: Mapping[str, str]) -> tuple[Table, list[str]]:
-    table = feed.table(name, CALENDAR if name == "calendar.txt" else CALENDAR_DATES)
+    table = feed.table(name, WANTED[name])
     if name == "calendar_dates.txt" and are_stray(undated := _read_dates(table, "date").is_null().to_numpy()):
         table = feed.without(table, undated, "calendar dates", "blank or unreadable date", "service_id")
     table = table.keep(table.cells("service_id").is_in(list(services)).fill_null(False).to_numpy())

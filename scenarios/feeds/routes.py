@@ -93,6 +93,8 @@ def read_routes(feed: Feed, wanted: Sequence[str], key: str) -> tuple[list[FeedR
 
 def arrangements(feed: Feed, table: Table, key: str, if_blank: int) -> Ints:
     """A column of the numbers of `Arrangement`. Anything else is taken as blank, with a note."""
+    if key not in table:
+        return np.full(len(table), int(if_blank))
     numbers = table.loose_numbers(key, small=True)
     known = np.isin(numbers, list(Arrangement))
     if len(unknown := table.keep(~known & ~table.blank(key))):

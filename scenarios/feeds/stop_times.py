@@ -7,6 +7,7 @@ import polars as pl
 
 from scenarios.arrays import Floats
 from scenarios.feeds.routes import Arrangement, arrangements
+from scenarios.feeds.stops import STOPS
 from scenarios.findings import some
 from scenarios.tables.feed import Feed, are_stray, columns, match_feed_ids
 from scenarios.tables.table import Table
@@ -29,7 +30,7 @@ def read_stop_times(feed: Feed, trip_ids: Sequence[str], wanted: Sequence[int]) 
     feed.without(times, trip < 0, kind, "its trip is not in trips.txt", "trip_id")
     times = times.keep(np.isin(trip, wanted))
 
-    stop_ids = feed.table("stops.txt", columns("stop_id")).cells("stop_id").drop_nulls().unique().to_list()
+    stop_ids = feed.table("stops.txt", STOPS).cells("stop_id").drop_nulls().unique().to_list()
     unknown = (match_feed_ids(times.cells("stop_id"), stop_ids) < 0) & _areas(times).is_null().to_numpy()
     times = feed.without(times, unknown, kind, "its stop is not in stops.txt", "stop_id")
     if are_stray(unordered := ~(times.loose_numbers("stop_sequence") >= 0)):
@@ -67,8 +68,6 @@ def read_stop_times(feed: Feed, trip_ids: Sequence[str], wanted: Sequence[int]) 
 
 def clock_s(table: Table, key: str) -> Floats:
     """A column of times in seconds after the start of the service day, and NaN where there is none."""
-    if key not in table:
-        return np.full(len(table), np.nan)
     parts = table.cells(key).str.extract_groups(CLOCK).struct.unnest()
     hours, minutes, seconds = (parts[:, at].cast(pl.Float64).to_numpy() for at in range(3))
     half = parts[:, 3].str.to_lowercase().replace_strict({"a": 0.0, "p": 12.0}, default=None).to_numpy()
@@ -91,6 +90,8 @@ def _is_checkpoint(earlier_rules: bool) -> pl.Expr:
 
 
 def _times_s(feed: Feed, times: Table, key: str) -> Floats:
+    if key not in times:
+        return np.full(len(times), np.nan)
     times_s = clock_s(times, key)
     if len(unread := times.keep(np.isnan(times_s) & ~times.blank(key))):
         feed.findings.warn(

@@ -11,11 +11,12 @@ import polars as pl
 from scenarios.arrays import Floats, Ints
 from scenarios.errors import InputError
 from scenarios.feeds.shapes import distances_along_m, read_shapes
+from scenarios.feeds.stops import STOPS
 from scenarios.feeds.trips import FeedTrip
 from scenarios.findings import Findings
 from scenarios.lines.columns import COLUMNS
 from scenarios.roads.geometry import Projection
-from scenarios.tables.feed import Feed, columns
+from scenarios.tables.feed import Feed
 from scenarios.tables.table import match_ids, read_table
 
 HEADING_OVER_M = 5.0  # a shape's heading at a stop is taken from this far before it to this far after
@@ -80,7 +81,7 @@ def feed_orders(given: FeedTrips, ids: Sequence[str], xy: Floats, projection: Pr
 
 def _stations_of_stops(given: FeedTrips, ids: Sequence[str]) -> dict[str, int]:
     """A bay stands for its transit centre where that is a station."""
-    table = given.feed.table("stops.txt", columns("stop_id", "parent_station"))
+    table = given.feed.table("stops.txt", STOPS)
     index = {name: at for at, name in enumerate(ids)}
     index |= {stop: index.get(name, -1) for stop, name in given.renamed.items()}
     pairs = zip(table.cells("stop_id"), table.cells("parent_station"), strict=True)

@@ -124,6 +124,8 @@ class Table:
 
     def flags(self, key: str, default: bool = False) -> Bools:
         """A column of yes and no, in any of their usual spellings."""
+        if key not in self:
+            return np.full(len(self), default)
         words = self.cells(key).str.to_lowercase().fill_null("")
         blank = self.blank(key)
         yes = words.is_in(YES).to_numpy()
