@@ -16,12 +16,20 @@ def _usable_cores() -> int:
 
 
 class SolveOptions(BaseModel):
-    """The method and its stopping rules. `threads` changes the speed, never the result.
+    """What to plan, by which method, and when to stop.
 
-    `mode` names the service to plan: a ready-made one, or any of the study's alternatives.
-
-    With `stop_when_stalled`, a search also ends once more work has stopped paying, judged by counts and not
-    by the clock. That is the default unless `gap` or `time_limit_s` is given.
+    Attributes:
+        mode: The service to plan: a ready-made one, or any of the study's alternatives.
+        method: The algorithm. `dd` is the double decomposition.
+        formulation: The model of the runs, for the method `extensive`.
+        pricing: How hard to search for each trip's best run. `heuristic` gives no bound.
+        solver: The solver of the integer programs.
+        gap: Stop once the plan is within this share of the bound.
+        time_limit_s: Stop after this long, with the best plan so far.
+        warm_start: Whether heuristics find a plan before the decomposition starts.
+        threads: How many to use. This changes the speed, never the result.
+        stop_when_stalled: Also stop once more work has stopped paying, judged by counts and not by the
+            clock. That is the default unless `gap` or `time_limit_s` is given.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")

@@ -61,12 +61,25 @@ class PlannedDay(_Record):
 class Plan(_Record):
     """The trips to run, and how they serve each training day.
 
-    `lower_bound` and `gap` are `None` where no true bound is known. `converged` means that the method has
-    nothing left to try, though the gap asked for is not met, and `stalled` that more work had stopped paying.
-    `history` holds clock times, so it is kept out of `plan.json`, which is the same on every run.
-
-    `mode` is the name of its service. `rules` is the version whose rules it was made under, and is replayed
-    under.
+    Attributes:
+        format_version: That of `plan.json`.
+        mode: The name of its service.
+        method: The algorithm that found it.
+        status: Why the search ended. `converged` means that the method had nothing left to try, though the
+            gap asked for is not met, and `stalled` that more work had stopped paying.
+        objective: The trips' cost plus the mean cost of serving. Lower is better.
+        lower_bound: No plan has a lower objective. `None` where no true bound is known.
+        gap: The distance to that bound, as a share of the objective.
+        trips: In order of departure.
+        days: The runs on each training day.
+        settings: The study's, under the service's own keys of `[service]`.
+        fingerprint: A digest of the network and the lines that it needs.
+        notes: What its reader should know, such as what the bound covers in a service with vans.
+        bound_kind: A `simple` bound lets nobody compete for a vehicle, a seat or spare time, so a wide gap
+            then says little.
+        rules: The version whose rules it was made under, and is replayed under.
+        history: The search's progress. It holds clock times, so it is kept out of `plan.json`, which is the
+            same on every run.
     """
 
     format_version: Literal[1] = 1

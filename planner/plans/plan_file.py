@@ -30,7 +30,13 @@ class _History(BaseModel):
 
 
 def save_plan(plan: Plan, path: Path | str, inputs: Iterable[Path | str] = ()) -> None:
-    """Write the plan, and beside it `progress.json` with the history of its search."""
+    """Write the plan, and beside it `progress.json` with the history of its search.
+
+    Args:
+        plan: The plan.
+        path: The file to write.
+        inputs: Files that must not be written over.
+    """
     path = Path(path)
     inputs = tuple(inputs)
     write_whole(path, plan.model_dump_json(indent=1) + "\n", inputs)
@@ -50,7 +56,17 @@ def plan_path(path: Path) -> Path:
 
 
 def load_plan(path: Path | str) -> Plan:
-    """Read a plan, or a folder's `plan.json`, with its history if that still lies beside it."""
+    """Read a saved plan, of this release or an earlier one.
+
+    Args:
+        path: A `plan.json`, or its folder.
+
+    Returns:
+        The plan, with its history if that still lies beside it.
+
+    Raises:
+        InputError: If the file is no plan, or is damaged.
+    """
     path = plan_path(Path(path))
     document = read_saved(path, _PLAN_AGAIN)
     if not isinstance(document, dict) or "format_version" not in document:
@@ -129,11 +145,12 @@ def _require_one_trip_at_a_time(plan: Plan, timetable: Timetable, trips: Sequenc
     """Slower settings may make a plan's trips overlap. They then run late, which is what a trial shows."""
     study = timetable.study
     slower = changes(plan, study, DEPARTURES) or map_was_read_differently(plan, study)
-    arrival_s = {
-        planned.id: timetable.trips[trip].arrival_s for planned, trip in zip(plan.trips, trips, strict=True)
-    }
+    by_id = {timetable.trips[trip].id: timetable.trips[trip] for trip in trips}
     for before, after in pairwise(sorted(plan.trips, key=lambda trip: (trip.vehicle, trip.departure_s))):
-        free_s = before.departure_s + 1 if slower else arrival_s[before.id]
+        trip = by_id[before.id]
+        # The trips of a feed's block may overlap by a second.
+        arrival_s = trip.arrival_s - 1 if trip.todays else trip.arrival_s
+        free_s = trip.departure_s + 1 if slower else arrival_s
         if before.vehicle == after.vehicle and after.departure_s < free_s:
             cause = f"vehicle {after.vehicle} is to leave on {after.id} while it is still on {before.id}"
             raise InputError("--plan", cause, "Give one of the two another vehicle, or plan again")
