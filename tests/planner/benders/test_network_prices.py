@@ -1,6 +1,7 @@
 """Prices on a design's seats and spare time, against cases worked by hand and against real runs."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from planner.benders.network import ends
 from planner.benders.network.best_journeys import BestJourneys
 from planner.benders.network.competition import DayPrices
 from planner.benders.network.journeys import DayJourneys
+from planner.model.offer_table import OPTION
+from planner.model.rides import NEVER_S, Option
 from planner.model.timetable import Timetable
 from planner.pricing.whole_days import WholeDays
 from tests.planner.model.services import mixed_network
@@ -80,3 +83,41 @@ def test_no_prices_bound_a_crowded_day_above_real_runs(limits, closed, monkeypat
         gaps.append(routed.costs[0] - np.array([prices.day.least_cost, bounds[-1]]))
     simple, priced = np.sum(gaps, axis=0)
     assert priced < (1 - closed) * simple
+
+
+def test_an_option_never_costs_labelling_more_than_it_costs_a_rider():
+    trip = Timetable(mixed_network(0), "microtransit").trips[0]
+    line = trip.timed_line
+    station = int(np.argmax(line.call_window_s[1] - line.call_window_s[0]))
+    first_s, last_s = trip.departure_s + line.call_window_s[:, station]
+    slopes = list(
+        product([-2.0, 0.0, 1.0], [0.0, 1.0, 3.0], [first_s - 9, (first_s + last_s) // 2, last_s + 9])
+    )
+    given = [
+        Option(station, 0, NEVER_S, 0, line.legs - 1, 0, 0, due_s, 5.0, per_s, late)
+        for per_s, late, due_s in slopes
+    ]
+    rows = np.arange(len(given) + 1)
+    side = ends.Side.of([trip], 0 * rows[1:], rows, np.array(given, dtype=OPTION))
+    for option, row, least in zip(given, side.options.tolist(), side.least_cost, strict=True):
+        real, stated = (
+            np.array([one.cost(at) for at in range(first_s, last_s + 1)]) for one in (option, Option(*row))
+        )
+        assert least == pytest.approx(real.min())
+        assert (stated <= real + 1e-6).all()
+        assert (np.diff(stated) >= 0).all()
+
+
+def test_what_a_journey_pays_above_an_ends_least_cost_counts_towards_its_price():
+    prices = prices_of(Timetable(mixed_network(1, days=1, requests=40), "microtransit"))
+    journeys = prices.day.journeys
+    dearer = np.flatnonzero(journeys.extra_costs[0] > 1)[0]
+    end = journeys.ends[0, dearer]
+
+    def cost_at(price):
+        prices._end_prices[end] = price
+        priced = prices.priced_journeys()
+        return priced.cost[(journeys.rides[:, dearer] == priced.rides.T).all(axis=1)].item()
+
+    assert cost_at(journeys.extra_costs[0, dearer]) == pytest.approx(journeys.cost[dearer])
+    assert cost_at(journeys.extra_costs[0, dearer] + 1) == pytest.approx(journeys.cost[dearer] + 1)
