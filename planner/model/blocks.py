@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.model.trip import Trip
 from scenarios.arrays import Ints
-from scenarios.roads.geometry import distances_m
+from scenarios.roads import distances_m
 from scenarios.service.chaining import SAME_PLACE_M, Tasks, blocks_within, fewest_blocks
 
 if TYPE_CHECKING:

@@ -19,23 +19,23 @@ _CALL = np.dtype(
 
 
 @dataclass(frozen=True, eq=False)
-class Calls:
+class FixedCalls:
     """A fixed line's calls for boarding, or else alighting. Station `i` has the `rows` from `start[i]`."""
 
     start: Ints
     rows: np.ndarray
 
 
-_KNOWN: WeakKeyDictionary[TimedLine, dict[bool, Calls]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[TimedLine, dict[bool, FixedCalls]] = WeakKeyDictionary()
 
 
-def fixed_calls(timed_line: TimedLine, *, boards: bool) -> Calls:
+def fixed_calls(timed_line: TimedLine, *, boards: bool) -> FixedCalls:
     """Its stops, each at one time, and its stops on request, each with a window."""
     known = _KNOWN.setdefault(timed_line, {})
     if boards not in known:
         rows = np.array([*_at_stops(timed_line, boards), *_on_request(timed_line, boards)], dtype=_CALL)
         rows = rows[np.argsort(rows["station"], kind="stable")]
-        known[boards] = Calls(starts_of(rows["station"], len(timed_line.study.hop_s)), rows)
+        known[boards] = FixedCalls(starts_of(rows["station"], len(timed_line.study.hop_s)), rows)
     return known[boards]
 
 
