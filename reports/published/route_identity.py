@@ -1,9 +1,10 @@
 """The names and colours by which riders know a plan's lines."""
 
 import colorsys
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 
 from scenarios.feeds import FeedRoute
 from scenarios.service import Line
@@ -84,19 +85,12 @@ def route_identities(study: Study, lines: Sequence[Line]) -> list[RouteIdentity]
 def zone_identities(names: Sequence[str], routes: Sequence[RouteIdentity]) -> list[RouteIdentity]:
     """A route to stand for each zone, with an id and a colour that none of the lines' routes has."""
     taken = {route.id for route in routes}
-    spare = (colour for colour in _palette() if all(colour != route.colour for route in routes))
-    return [
-        RouteIdentity(
-            id=unused_id(name, taken),
-            short_name="",
-            long_name=name,
-            colour=next(spare),
-            published=None,
-            number="",
-            label=name,
-        )
-        for name in names
-    ]
+    colours = [route.colour for route in routes]
+    identities = []
+    for name in names:
+        colours.append(_least_like(colours))
+        identities.append(RouteIdentity(unused_id(name, taken), "", name, colours[-1], None, "", name))
+    return identities
 
 
 def unused_id(wanted: str, taken: set[str]) -> str:
@@ -141,6 +135,16 @@ def _colours(routes: Sequence[FeedRoute | str]) -> list[str]:
         colour if colour and colour not in own[:at] and _luminance(colour) <= _PALEST else next(spare)
         for at, colour in enumerate(own)
     ]
+
+
+def _least_like(colours: Sequence[str]) -> str:
+    """Of the palette's first colours, enough that one is free, the furthest from all of these."""
+
+    def distance(colour: str) -> float:
+        own = bytes.fromhex(colour[1:])
+        return min((math.dist(own, bytes.fromhex(other[1:])) for other in colours), default=0)
+
+    return max(islice(_palette(), len(LINE_COLOURS) + len(colours)), key=distance)
 
 
 def _palette() -> Iterator[str]:

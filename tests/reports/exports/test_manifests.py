@@ -8,10 +8,13 @@ import pytest
 from reports.handouts.manifests import dispatch_bookings
 from scenarios import InputError, load_study, write_example
 from scenarios.service import Shift
+from scenarios.settings import clock_text
 from scenarios.spreadsheet import read_csv
 from tests.experiments.dispatching.bookings import Call, write_bookings
 from tests.reports.exports.services import mixed_street
+from tests.reports.samples import PATTERNS
 from tests.simulator.rehearsal import plan_of
+from tests.towns import small_study
 
 PRIVATE = "</p><script>Ann Private</script>"
 CALLS = (
@@ -75,6 +78,21 @@ def test_each_of_a_vans_drivers_gets_the_stops_of_their_own_hours(tmp_path):
     assert [re.findall("morning|evening", sheet) for sheet in sheets] == [["morning"] * 2, ["evening"] * 2]
     *_, dropped_off, signed_off = re.findall(r'<th scope="row">(.+?)<', sheets[1])
     assert "19:00" < dropped_off <= signed_off
+
+
+@pytest.mark.parametrize("pattern", [*PATTERNS, "today"])
+def test_in_every_pattern_each_promised_ride_has_its_pickup_and_its_drop_off(tmp_path, pattern):
+    study = small_study(2, pattern, lines=3, requests=12, fleet=20)
+    day = study.test[0]
+    leave_s = day.time_s - day.arrive_by * day.direct_s
+    rows = zip(day.ids, leave_s.clip(7 * 3600).tolist(), day.origin.xy, day.destination.xy, strict=True)
+    calls = [Call(name, clock_text(time_s), *ends) for name, time_s, *ends in rows]
+    for count in (6, 12):
+        bookings = write_bookings(tmp_path / "b.csv", study, calls[:count])
+        summary = dispatch_bookings(study, plan_of(study), bookings, tmp_path)
+    changes = read_csv(tmp_path / "answers.csv")["onward_vehicle"].count()
+    page = (tmp_path / "manifests.html").read_text("utf-8")
+    assert page.count("Pick up") == page.count("Drop off") == summary.served + changes > 2
 
 
 def test_nothing_is_written_if_the_bookings_would_be_written_over(tmp_path):
