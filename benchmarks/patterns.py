@@ -1,9 +1,9 @@
-"""Point to point and transfers on Manhattan."""
+"""Point to point and transfers on Manhattan, and whole networks."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.commands import MIDTOWN, print_table
+from benchmarks.commands import MIDDLEBURY, MIDTOWN, print_table, run_mind
 from benchmarks.plans import HEADINGS, plan
 from benchmarks.two_airports import write_two_airports
 
@@ -38,3 +38,20 @@ def transfers() -> None:
                 ]
                 rows.append([str(lines), allowed, *plan(study, settings, _GAP, _LIMIT_S).cells()])
     print_table(("lines and fleet", "`allow_transfers`", *HEADINGS), rows)
+
+
+def networks() -> None:
+    """The bounds of whole networks, with no limits given."""
+    routes_as_lines = ["lines.gtfs=../real/addisoncounty-vt-us-gtfs.zip", 'lines.routes=["MSB"]']
+    with TemporaryDirectory() as folder:
+        example = Path(folder) / "example" / "study.toml"
+        run_mind("init", "--example=network", str(example.parent))
+        cases = {
+            "Middlebury, today's trips with deviations": (MIDDLEBURY, []),
+            "Middlebury, its routes with headways to choose": (MIDDLEBURY, routes_as_lines),
+            "the `network` example": (example, []),
+            "the same, its routes with headways to choose": (example, ["lines.gtfs=feed"]),
+            "the same, six generated routes and five buses": (example, ["lines.count=6", "service.fleet=5"]),
+        }
+        rows = [[name, *plan(study, settings, None, 0).cells()] for name, (study, settings) in cases.items()]
+    print_table(("plan", *HEADINGS), rows)

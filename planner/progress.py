@@ -15,10 +15,10 @@ from planner.options import SolveOptions
 
 Mapped = TypeVar("Mapped")
 
-# Solvers and the kernel are exact to within this share.
 # A `simple` bound lets nobody compete for a vehicle, a seat or spare time.
 BoundKind = Literal["decomposition", "simple"]
 
+# Solvers and the kernel are exact to within this share.
 ROUNDING = 1e-7
 
 
@@ -58,13 +58,21 @@ class Design:
 
 @dataclass(frozen=True)
 class Progress:
-    """The search at one moment. A value that is not known yet is `None`."""
+    """The search at one moment. A value that is not known yet is `None`.
+
+    Attributes:
+        elapsed_s: The time since it began, without any spent compiling.
+        stage: What it is doing, in words for users.
+        lower_bound: A cost that no plan goes below.
+        objective: The cost of the best plan so far.
+        left_s: About how long the stage has yet to run.
+    """
 
     elapsed_s: float
     stage: str
     lower_bound: float | None
     objective: float | None
-    left_s: float | None = None  # about how long the stage has yet to run
+    left_s: float | None = None
 
     @property
     def gap(self) -> float | None:

@@ -43,8 +43,16 @@ def solve(
     """Design the study's network on its training days.
 
     It ends at the gap, at the time limit, when it has stalled or on Ctrl-C, each time with the best plan so
-    far and a true bound. `start` names trips, as `LINE@HH:MM`, whose plan the search begins with if they keep
-    the rules.
+    far and a true bound.
+
+    Args:
+        study: The study.
+        options: The service to plan, the method and when to stop.
+        on_progress: Told of each new stage, plan and bound.
+        start: Trips, as `LINE@HH:MM`, whose plan the search begins with if they keep the rules.
+
+    Returns:
+        The best plan found, which the checker has accepted.
     """
     options = options or SolveOptions()
     require_solver(options.solver)
@@ -103,8 +111,16 @@ def value(
     """The value of the stochastic solution (VSS) and the expected value of perfect information (EVPI).
 
     As in the paper's Section 5.2, the design for all training days is compared with one for their mean day,
-    which `seed` draws, and with a design for each day alone. The time limit is divided among all the solves,
-    and `on_step` is told of each as it starts.
+    and with a design for each day alone.
+
+    Args:
+        study: The study.
+        options: Those of every solve. The time limit is divided among them all.
+        on_step: Told of each solve as it starts.
+        seed: Draws the mean day.
+
+    Returns:
+        The three ways of planning, on the training days and on the test days.
     """
     return compare_designs(study, options or SolveOptions(), on_step, seed, solve=solve, operate=operate)
 
@@ -136,7 +152,7 @@ def _propose_required_trips(timetable: Timetable, search: Search) -> None:
 
 
 def _propose_start(timetable: Timetable, search: Search, start: Collection[str]) -> None:
-    if start:
+    if start and not timetable.all_given:
         named = np.isin([trip.id for trip in timetable.trips], list(start))
         trips = np.flatnonzero((named | timetable.required) & ~timetable.forbidden)
         propose_trips(timetable, search, trips.tolist())

@@ -69,6 +69,11 @@ class TripSearch:
         lines = timetable.timed_lines
         self._routes = [tuple(lines[line] for line in route) for route in self.first_stage.routes]
 
+    @property
+    def has_choice(self) -> bool:
+        """Whether any candidate is not a given trip."""
+        return not all(trip.given for trip in self._candidates)
+
     def build(self) -> Self:
         """Add frequency to the best plan so far, wherever it earns most for its cost, and propose that."""
         self.search.enter("choosing headways")

@@ -115,7 +115,7 @@ def _worth_widening(problem: DayProblem, found: Operation, beam: int, gap: float
 
 
 def _operate(problem: DayProblem, search: Search) -> Operation:
-    (quick, thorough) = efforts(problem.timetable, search)
+    quick, thorough = efforts(problem.timetable, search)
     gap = search.options.gap
     tolerance = gap / SUBPROBLEMS.gap_divisor
     two_ended = problem.timetable.pattern.deviates_at_both_ends

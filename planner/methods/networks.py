@@ -41,6 +41,8 @@ class NetworkParameters:
     """A leaf gets the next of these each time that its bound is the least."""
     branchings_per_round: int = 8_000
     """For the rule on stalling, a round is this many branchings."""
+    journeys_per_round: float = 2e9
+    """Or fewer, if between them they would look at more journeys than this."""
     steps_per_round: int = 250
     """Or this many steps on the prices."""
     steps_per_design: int = 15
@@ -82,7 +84,7 @@ def decompose_network(local_search: TripSearch, days: Sequence[DayJourneys]) -> 
         decomposition.run()
     except StalledError:
         stalled = True
-    if not search.gap_met and not local_search.timetable.all_given:
+    if not search.gap_met and local_search.has_choice:
         local_search.improve(decomposition.start(), decomposition.least_cost)
     return stalled and not search.gap_met
 
@@ -122,6 +124,8 @@ class _TreeSearch(_Decomposition):
         self.prices = [DayPrices(day, self.timetable.rider_worth, self.search.check) for day in days]
         self.settled = math.inf  # the least bound of the leaves that are done with
         self._priced_journeys: BestJourneys | None = None
+        journeys = sum(len(day.journeys) for day in days)
+        self._branching_work = max(1 / NETWORKS.branchings_per_round, journeys / NETWORKS.journeys_per_round)
         # The last ascent gains little, so it is only for those who ask for a gap or give a time.
         self._ascents = NETWORKS.ascents[: -1 if self.search.options.stop_when_stalled else None]
 
@@ -157,13 +161,13 @@ class _TreeSearch(_Decomposition):
             tree.push(node._replace(bound=shared))
         elif (cost := self.first_stage.cost(tree.design(node))) < math.inf:
             return self._price(node, cost)
-        return 1 / NETWORKS.branchings_per_round
+        return self._branching_work
 
     def _price(self, leaf: Node, first_stage_cost: float) -> float:
         """Give a leaf its next ascent, and offer its design to the local search."""
         chosen = self.tree.design(leaf)
         steps = 0
-        if leaf.visits == 0 and not self.timetable.all_given:
+        if leaf.visits == 0 and self.local_search.has_choice:
             self.local_search.consider(chosen)
             steps += NETWORKS.steps_per_design
         if leaf.visits == len(self._ascents) or leaf.bound >= self.settled:

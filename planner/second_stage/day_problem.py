@@ -203,11 +203,6 @@ class DayProblem:
         return MinimumLoad(riders, request, trip, penalty=20 * dearest / max(self.day.weight, 0.01))
 
 
-def rider_worth(timetable: Timetable) -> float:
-    """About what one rider is worth: the unit of steps and tolerances."""
-    return timetable.rider_worth
-
-
 def _least(values: Floats, start: Ints) -> Ints:
     """The index of the least of each run of `values`."""
     if len(values) == len(start) - 1:

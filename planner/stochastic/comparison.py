@@ -5,6 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
+import numpy as np
+
+from planner.model.first_stage import FirstStage
 from planner.model.rides import Run
 from planner.model.timetable import Timetable
 from planner.options import SolveOptions
@@ -124,7 +127,9 @@ class _Comparison:
             day,
             self._begin(f"running the {design} design on {day.name}", COMPARISON.operating_time),
         )
-        trip_cost = sum(timetable.trips[trip].cost for trip in trips)
+        trip_cost = (
+            FirstStage(timetable, np.sort(trips)).cost(np.ones(len(trips), dtype=bool)) if len(trips) else 0.0
+        )
         cost = trip_cost + operation.cost
         low = operation.lower_bound
         riders = sum(
