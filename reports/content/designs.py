@@ -10,7 +10,7 @@ import shapely
 from planner.plans import Plan
 from reports.content.drawing import hexagons, polygons, roads, station_place
 from reports.content.model import Cell, DesignView, DrawnLine, StopView, TripTimes, ZoneView
-from reports.published.lines import PublishedLine, chosen_routes
+from reports.published.lines import PublishedLine
 from reports.published.route_identity import RouteIdentity
 from reports.published.service import PublishedService, published_service
 from reports.published.zones import PublishedZone
@@ -55,7 +55,7 @@ def design_of(study: Study, plan: Plan, days: Iterable[DayRecords], cell_radius_
 
 def drawn_lines(study: Study, plan: Plan, runs: _Runs) -> tuple[DrawnLine, ...]:
     """The lines that a plan runs, with the loads and punctuality of any simulated `runs`."""
-    lines = chosen_routes(study, plan)
+    lines = published_service(study, plan).lines
     names = _route_names({line.route for line in lines})
     return tuple(_line(study, line, names[line.route], runs) for line in lines)
 

@@ -8,7 +8,7 @@ from experiments.comparing import simulate
 from experiments.runs.options import ReplayOptions
 from reports.content import drawing, ground
 from reports.content.gathering import gather
-from reports.published.lines import chosen_routes
+from reports.published.service import published_service
 from tests.reports.samples import AWKWARD, street, with_features
 from tests.simulator.rehearsal import plan_of
 from tests.towns import Ride, written_study
@@ -76,7 +76,7 @@ def test_the_day_to_replay_can_be_chosen_and_a_wrong_name_is_noted(wanted, notes
 
 def test_a_loop_is_not_named_as_going_from_a_place_to_itself():
     study = street({"L": "H E C E H"}, [[]])
-    (route,) = chosen_routes(study, plan_of(study, "L@07:00"))
+    (route,) = published_service(study, plan_of(study, "L@07:00")).lines
     assert route.title == "Loop from H"
 
 
