@@ -7,6 +7,7 @@ from scenarios.day import Day
 from simulator.dispatch.desk import Desk
 from simulator.dispatch.drivers import start_vehicles
 from simulator.dispatch.parts import Parts
+from simulator.dispatch.promising import felt_loss_s, offer_with_van
 from simulator.dispatch.quotes import Quote, VanJourney
 from simulator.dispatch.refusals import design_reasons, dispatch_reason
 from simulator.dispatch.schedule import Schedule
@@ -32,7 +33,7 @@ class BookingOffice:
         self.riders = world.riders
         vans = [ZoneVans(world, terms, moves_riders=False) for terms in zones]
         self._parts = Parts(world, schedule, schedule.offers(world.day), vans)
-        self._design_reasons = design_reasons(schedule, world.day)
+        self._design_reasons = design_reasons(self._parts)
         start_vehicles(self._parts, early_home=True)
 
     def book(self, request: int) -> None:
@@ -42,7 +43,7 @@ class BookingOffice:
         if isinstance(answer, Quote):
             desk.accept(answer)
         elif isinstance(answer, VanJourney):
-            desk.accept_with_van(answer)
+            offer_with_van(self._parts, answer)
         elif offers := self._parts.offers.of(request):
             self.riders[request].refuse(dispatch_reason(desk, self._parts.running, offers), desk.now_s)
         else:
@@ -77,6 +78,6 @@ class BookingOffice:
         zones = [vans for vans in self._parts.zones if not line or vans.terms.zone.direct_if_line]
         search = VanJourneys(self._parts, self.riders[request], zones)
         journey = search.best()
-        if line and not (journey and journey.loss_s < desk.loss_s(line, request)):
+        if line and not (journey and journey.loss_s < felt_loss_s(self._parts, line, request)):
             return line
         return journey or search.reason()

@@ -118,10 +118,21 @@ class CallRecord(NamedTuple):
 
 @dataclass(frozen=True)
 class DayRecords:
-    """One mode's replay of one day. `riders[i]` is request `i` of `requests`, the day after scaling.
+    """One mode's replay of one day.
 
-    `calls` holds one vehicle after another, each in order of time. `cost` is the planner's cost of the
-    rides given, and no policy's can be below `lower_bound`; each is `None` where it has no true value.
+    Attributes:
+        mode: Its name.
+        policy: The name of what answered the bookings.
+        day: The day's name.
+        replication: Its number.
+        requests: The day after scaling.
+        riders: What became of each of those requests, in their order.
+        calls: Those of one vehicle after another, each in order of time.
+        vehicles: How many the mode has, whether or not they drove.
+        cancelled_trips: Those given up, or cut short, after a breakdown.
+        cost: The planner's cost of the rides given, or `None` where it has no true value.
+        lower_bound: In hindsight, a cost that no policy's can be below, if there is one.
+        van_shifts: The hours for which vans are paid, whether or not they drive.
     """
 
     mode: str
@@ -132,19 +143,33 @@ class DayRecords:
     riders: tuple[RiderRecord, ...]
     calls: tuple[CallRecord, ...]
     vehicles: int
-    cancelled_trips: tuple[str, ...] = ()  # given up, or cut short, after a breakdown
+    cancelled_trips: tuple[str, ...] = ()
     cost: float | None = None
     lower_bound: float | None = None
-    van_shifts: tuple[VanShift, ...] = ()  # the hours for which vans are paid, whether or not they drive
+    van_shifts: tuple[VanShift, ...] = ()
 
 
 def rider_frame(days: Iterable[DayRecords]) -> pl.DataFrame:
-    """The rows of `riders.csv`."""
+    """Gather the riders of some days.
+
+    Args:
+        days: Their records.
+
+    Returns:
+        The rows of `riders.csv`.
+    """
     return pl.DataFrame([row for day in days for row in day.riders], _schema(RiderRecord), orient="row")
 
 
 def call_frame(days: Iterable[DayRecords]) -> pl.DataFrame:
-    """The rows of `calls.csv`."""
+    """Gather the vehicles' calls of some days.
+
+    Args:
+        days: Their records.
+
+    Returns:
+        The rows of `calls.csv`.
+    """
     return pl.DataFrame([row for day in days for row in day.calls], _schema(CallRecord), orient="row")
 
 

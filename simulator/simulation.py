@@ -98,15 +98,17 @@ def replay_day(
     world = World(schedule.timetable.study, realised)
     in_hindsight = isinstance(policy, Hindsight)
     offers = schedule.offers(world.day, knows_tolerances=in_hindsight)
-    parts = Parts(world, schedule, offers, [ZoneVans(world, terms) for terms in zones])
+    # In hindsight, only changes to and from lines are left to make room for.
+    vans = [ZoneVans(world, terms, moves_riders=bool(terms.connects) or not in_hindsight) for terms in zones]
+    parts = Parts(world, schedule, offers, vans)
     start_vehicles(parts, early_home=in_hindsight)
     dispatcher: Dispatcher
     if isinstance(policy, Hindsight):
         dispatcher = HindsightDispatcher(parts, policy)
     else:
         dispatcher = Dispatcher(parts, policy)
-        for vans in parts.zones if world.study.settings.rideshare.reposition else ():
-            world.env.process(reposition(vans))
+        for own in vans if world.study.settings.rideshare.reposition else ():
+            world.env.process(reposition(own))
     records = replace(
         world.run(dispatcher, mode, policy.name),
         cancelled_trips=tuple(current.trip.id for current in parts.running.values() if current.cancelled),

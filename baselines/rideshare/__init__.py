@@ -12,7 +12,12 @@ from scenarios.study import Study
 
 @dataclass(frozen=True, eq=False)
 class RideShare(DoorToDoor):
-    """A fleet of cars with `seats` seats each. Make it once, and `run` it on any number of days."""
+    """The paper's cars. Make a fleet once, and `run` it on any number of days.
+
+    Attributes:
+        study: Its `[rideshare]` says how many cars there are.
+        seats: Those of each car.
+    """
 
     study: Study
     seats: int

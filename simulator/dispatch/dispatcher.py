@@ -7,6 +7,7 @@ from simulator.dispatch.desk import Desk
 from simulator.dispatch.eligibility import open_to
 from simulator.dispatch.parts import Parts
 from simulator.dispatch.policy import Policy
+from simulator.dispatch.promising import felt_loss_s, offer_with_van
 from simulator.dispatch.refusals import design_reasons, dispatch_reason
 from simulator.dispatch.van_journeys import VanJourneys
 from simulator.dispatch.walk_ups import Departure, StopQueues
@@ -27,7 +28,7 @@ class Dispatcher:
         self.world = parts.world
         self.policy = policy
         self.lower_bound: float | None = None
-        self.design_reasons = design_reasons(parts.schedule, self.world.day)
+        self.design_reasons = design_reasons(parts)
         self._rival_zones = [vans for vans in parts.zones if vans.terms.zone.direct_if_line]
         self._stops = StopQueues(parts, self._left_behind)
         self._departures: dict[int, Departure] = {}  # the best for each request that could turn up
@@ -61,7 +62,7 @@ class Dispatcher:
         """Offer the best journey with a van. If there is none, give the vans' reason, if they have one."""
         search = VanJourneys(self.parts, rider, self.parts.zones, from_s)
         if journey := search.best():
-            Desk(self.parts, {}).accept_with_van(journey)
+            offer_with_van(self.parts, journey)
             return None
         return search.reason()
 
@@ -81,15 +82,14 @@ class Dispatcher:
         parts = self.parts
         losses_s = []
         for offers in (self._bookable(rider), departure.offers if departure else ()):
-            desk = Desk(parts, {rider.request: offers})
-            if quote := desk.best_quote(rider.request):
-                losses_s.append(desk.loss_s(quote, rider.request))
+            if quote := Desk(parts, {rider.request: offers}).best_quote(rider.request):
+                losses_s.append(felt_loss_s(parts, quote, rider.request))
         if not (losses_s or departure):
             return False  # every zone will be asked
         journey = VanJourneys(parts, rider, self._rival_zones).best()
         if not journey or journey.loss_s >= min(losses_s, default=NEVER_S):
             return False
-        Desk(parts, {}).accept_with_van(journey)
+        offer_with_van(parts, journey)
         return True
 
     def _decide(self, requests: Sequence[int]) -> None:

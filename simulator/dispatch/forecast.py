@@ -1,7 +1,8 @@
 """The network as the dispatcher sees it at one moment: which offers and connections are still open."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from planner.model import NEVER_S, Offer, Onward, Ride, Run
 from simulator.dispatch.eligibility import as_of_now
@@ -9,6 +10,8 @@ from simulator.dispatch.outlook import Outlook
 from simulator.dispatch.running_trips import RunningTrip
 from simulator.records import Reason
 from simulator.world.world import World
+
+Found = TypeVar("Found")
 
 
 class Forecast:
@@ -20,6 +23,8 @@ class Forecast:
         self._most_connections = most_connections
         self._outlooks: dict[int, Outlook] = {}
         self._second_runs: dict[tuple[Offer, ...], Run | None] = {}
+        self._reorders = True
+        self._could_reorder = False  # whether a run was not looked for, since `_reorders` was off
 
     def forget(self) -> None:
         """Start again after a trip was re-routed, which may also delay its vehicle's later trips."""
@@ -31,6 +36,29 @@ class Forecast:
         if trip not in self._outlooks:
             self._outlooks[trip] = self._running[trip].outlook(self._world.now_s)
         return self._outlooks[trip]
+
+    def run_with(self, offer: Offer) -> Run | None:
+        """The cheapest run found for an offer's trip that takes it too, and keeps every promise."""
+        current = self._running[offer.trip]
+        outlook = self.outlook(offer.trip)
+        if gaps := current.gaps(outlook):
+            run = gaps.run_with(offer)
+            if run or not gaps.could_reorder_for(offer):
+                return run
+            if not self._reorders:
+                self._could_reorder = True
+                return None
+        return current.route(outlook, [offer])
+
+    def reordering_last(self, search: Callable[[], Found | None]) -> Found | None:
+        """Search with the order of all visits kept, which is far quicker, and only then with it free."""
+        self._reorders = self._could_reorder = False
+        found = search()
+        self._reorders = True
+        if not self._could_reorder:
+            return found
+        self._second_runs = {offers: run for offers, run in self._second_runs.items() if run}
+        return found or search()
 
     def still_open(self, offer: Offer) -> Offer | Reason:
         """What is left of an offer now, or why nothing is."""
@@ -113,5 +141,7 @@ class Forecast:
     def _second_run(self, offers: Sequence[Offer]) -> Run | None:
         """A trip's run with these second rides. Many first rides lead to the same one, so it is kept."""
         if (key := tuple(offers)) not in self._second_runs:
-            self._second_runs[key] = self._running[offers[0].trip].route(self.outlook(offers[0].trip), offers)
+            trip = offers[0].trip
+            run = self._running[trip].route(self.outlook(trip), key) if len(key) > 1 else self.run_with(*key)
+            self._second_runs[key] = run
         return self._second_runs[key]

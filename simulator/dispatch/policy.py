@@ -13,4 +13,9 @@ class Policy(Protocol):
     def name(self) -> str: ...
 
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
-        """Accept quotes for some of the requests and defer others. The rest are refused."""
+        """Accept quotes for some of the requests, and defer others. The rest get no booking on a line.
+
+        Args:
+            desk: Gives quotes, and takes the answers.
+            requests: Those just booked, or put off until now.
+        """

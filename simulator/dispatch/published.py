@@ -1,7 +1,6 @@
 """The calls of a line that riders can count on without booking."""
 
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 from planner.model import TimedLine
 
@@ -15,21 +14,17 @@ class PublishedCall(NamedTuple):
     known_by_s: int  # when the dispatcher must know of a rider there: for a flag stop, at the stop before
 
 
-_KNOWN: WeakKeyDictionary[TimedLine, dict[int, list[PublishedCall]]] = WeakKeyDictionary()
-
-
 def published_calls(timed_line: TimedLine) -> dict[int, list[PublishedCall]]:
     """The calls at each published stop, and at a fixed route's flag stops. A loop may pass one twice."""
-    if timed_line not in _KNOWN:
-        calls = _KNOWN[timed_line] = {}
-        arrivals_s = timed_line.arrival_offsets_s.tolist()
-        departures_s = timed_line.offsets_s.tolist()
-        for stop in timed_line.published_stops.tolist():
-            call = PublishedCall(stop, arrivals_s[stop], departures_s[stop], departures_s[stop])
-            calls.setdefault(timed_line.line.stops[stop], []).append(call)
-        for number, flag in enumerate(() if timed_line.deviates else timed_line.on_request, 1):
-            if flag.stop.kind == "flag":
-                order = flag.stop.after + number / (len(timed_line.on_request) + 1)
-                call = PublishedCall(order, flag.time_s, flag.time_s, departures_s[flag.stop.after])
-                calls.setdefault(flag.stop.station, []).append(call)
-    return _KNOWN[timed_line]
+    calls: dict[int, list[PublishedCall]] = {}
+    arrivals_s = timed_line.arrival_offsets_s.tolist()
+    departures_s = timed_line.offsets_s.tolist()
+    for stop in timed_line.published_stops.tolist():
+        call = PublishedCall(stop, arrivals_s[stop], departures_s[stop], departures_s[stop])
+        calls.setdefault(timed_line.line.stops[stop], []).append(call)
+    for number, flag in enumerate(() if timed_line.deviates else timed_line.on_request, 1):
+        if flag.stop.kind == "flag":
+            order = flag.stop.after + number / (len(timed_line.on_request) + 1)
+            call = PublishedCall(order, flag.time_s, flag.time_s, departures_s[flag.stop.after])
+            calls.setdefault(flag.stop.station, []).append(call)
+    return calls

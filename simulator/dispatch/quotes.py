@@ -1,4 +1,4 @@
-"""Quotes, and the promises that accepting one makes."""
+"""Quotes, and what their riders would be told."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,14 +11,23 @@ from simulator.world import JourneyTimes
 
 @dataclass(frozen=True)
 class Quote:
-    """A way for one trip to take new riders and keep its promises. It lapses when that trip changes."""
+    """A way for one trip to take new riders and keep its promises. It lapses when that trip changes.
+
+    Attributes:
+        run: The trip's route with them.
+        promised: The new riders' offers, narrowed to what they would be told.
+        extra_cost: The change to the plan's objective, rewards included: a ride worth giving is below zero.
+        basis: The forecast of the trip that it was found from.
+        move: Another trip's quote for a rider who gives up a place on this one.
+        onward: The quotes of the trips that its new riders change to.
+    """
 
     run: Run
-    promised: tuple[Offer, ...]  # the new riders' offers, narrowed to what they would be told
-    extra_cost: float  # in the plan's objective, rewards included: a ride worth giving is below zero
+    promised: tuple[Offer, ...]
+    extra_cost: float
     basis: Outlook
-    move: "Quote | None" = None  # another trip's quote for a rider who gives up a place on this one
-    onward: tuple["Quote", ...] = ()  # the quotes of the trips that its new riders change to
+    move: "Quote | None" = None
+    onward: tuple["Quote", ...] = ()
 
     @property
     def trip(self) -> int:
@@ -28,27 +37,6 @@ class Quote:
     def parts(self) -> list["Quote"]:
         """This quote and those of the other trips that accepting it changes."""
         return [self, *self.onward, *([self.move] if self.move else [])]
-
-    def ride_of(self, request: int) -> Ride:
-        """A request's ride on this trip, as it is forecast."""
-        return next(ride for ride in self.run.rides if ride.request == request)
-
-    def times_of(self, request: int) -> JourneyTimes:
-        """A new rider's journey on the lines, as it is forecast."""
-        ride = self.ride_of(request)
-        ready_s = min(ride.board.ready_s, ride.board_s)
-        times = JourneyTimes(
-            set_out_s=ready_s - ride.board.walk_s,
-            arrival_s=ride.alight_s + ride.alight.walk_s,
-            walk_s=ride.board.walk_s + ride.alight.walk_s,
-            wait_s=ride.board_s - ready_s,
-            changes=0,
-            booked=False,
-        )
-        for quote in self.onward:
-            if ride.onward and ride.onward.trip == quote.trip:
-                times = times.then(quote.times_of(request), ride.onward.walk_s)
-        return times
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +49,29 @@ class VanJourney:
     walk_from_s: int = 0
     line: Quote | None = None
     stop: int | None = None
+
+
+def ride_of(run: Run, request: int) -> Ride:
+    """A request's ride in a run that has one."""
+    return next(ride for ride in run.rides if ride.request == request)
+
+
+def forecast_times(quote: Quote, request: int) -> JourneyTimes:
+    """A new rider's journey on the lines, as if it needed no booking."""
+    ride = ride_of(quote.run, request)
+    ready_s = min(ride.board.ready_s, ride.board_s)
+    times = JourneyTimes(
+        set_out_s=ready_s - ride.board.walk_s,
+        arrival_s=ride.alight_s + ride.alight.walk_s,
+        walk_s=ride.board.walk_s + ride.alight.walk_s,
+        wait_s=ride.board_s - ready_s,
+        changes=0,
+        booked=False,
+    )
+    for onward in quote.onward:
+        if ride.onward and ride.onward.trip == onward.trip:
+            times = times.then(forecast_times(onward, request), ride.onward.walk_s)
+    return times
 
 
 def taken_offers(run: Run, offers: Sequence[Offer]) -> list[tuple[Offer, Ride]]:

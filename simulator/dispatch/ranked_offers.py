@@ -52,6 +52,11 @@ class DayOffers:
         """Those with a journey on fixed routes alone."""
         return _Rows(self._fixed.rows_of(request), self)
 
+    def on_trip(self, request: int, trip: int) -> Sequence[Offer]:
+        """Those that begin on one trip."""
+        rows = self._all.rows_of(request)
+        return _Rows(rows[self._table.trip[rows] == trip], self)
+
     def offer_in(self, row: int) -> Offer:
         """The offer in a row of the table. It is made when it is first read."""
         if row not in self._made:

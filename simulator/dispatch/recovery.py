@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from planner.model import NEVER_S, Offer
 from planner.pricing.vans import Records, Row
-from simulator.dispatch.desk import Desk, assign
+from simulator.dispatch.desk import assign
 from simulator.dispatch.eligibility import open_to
 from simulator.dispatch.parts import Parts
+from simulator.dispatch.promising import offer_with_van
 from simulator.dispatch.rescue import (
     belated_rides,
     end_walks_s,
@@ -168,7 +169,7 @@ class Recovery:
         elif self._by_line(rider, there, last_walks_s, from_s) or self._by_van(rider, pickup, first.from_s):
             kept = {"ready_s": first.ready_s, "walk_to_s": first.walk_to_s}
         elif journey := VanJourneys(parts, rider, parts.zones).best():
-            Desk(parts, {}).accept_with_van(journey)
+            offer_with_van(parts, journey)
             kept = {}
         else:
             rider.end("stranded", world.now_s, Reason.BREAKDOWN)

@@ -7,11 +7,10 @@ import numpy as np
 
 from planner.model import Offer, Option, day_fits
 from planner.pricing import Position
-from scenarios.day import Day
 from simulator.dispatch.desk import Desk
 from simulator.dispatch.outlook import Outlook
+from simulator.dispatch.parts import Parts
 from simulator.dispatch.running_trips import RunningTrip
-from simulator.dispatch.schedule import Schedule
 from simulator.records import Reason
 
 # Of several trips' reasons, the one that came nearest to a ride is given.
@@ -31,10 +30,13 @@ _NEAREST_FIRST = (
 _MOST_EXPLAINED = 6  # of a request's offers, which come most promising first
 
 
-def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
-    """For each request, why no trip has an offer for it, supposing that none has."""
+def design_reasons(parts: Parts) -> dict[int, Reason]:
+    """For each request that no trip has an offer for, the reason."""
+    schedule = parts.schedule
+    requests = [request for request in range(len(parts.world.day)) if not parts.offers.of(request)]
     if not schedule.service.lines:
-        return [Reason.TOO_FAR] * len(day)
+        return dict.fromkeys(requests, Reason.TOO_FAR)
+    day = parts.world.day.take(requests)
     near, callable_, suits = (np.zeros(len(day), dtype=bool) for _ in range(3))
     study = schedule.timetable.study
     fits = day_fits(schedule.timetable, day, schedule.trips)
@@ -64,7 +66,8 @@ def design_reasons(schedule: Schedule, day: Day) -> list[Reason]:
         Reason.NO_TRIP: np.ones(len(day), dtype=bool),
     }
     reasons = list(causes)
-    return [reasons[first] for first in np.argmax(list(causes.values()), axis=0).tolist()]
+    firsts = np.argmax(list(causes.values()), axis=0).tolist()
+    return {request: reasons[first] for request, first in zip(requests, firsts, strict=True)}
 
 
 def dispatch_reason(desk: Desk, running: Mapping[int, RunningTrip], offers: Sequence[Offer]) -> Reason:

@@ -1,13 +1,14 @@
 """The dispatcher's picture of each trip: whom it has promised a ride, where it is, and how late."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from planner.model import NEVER_S, Offer, Onward, Option, Ride, Run, Timetable, Visit
 from planner.pricing import Position, empty_run, route_trip
+from simulator.dispatch.gaps import Gaps, Leg
 from simulator.dispatch.outlook import Outlook
-from simulator.dispatch.published import published_calls
-from simulator.dispatch.seating import needs_no_routing, seated_run
+from simulator.dispatch.published import PublishedCall
 
 _ABOARD = Option(-1, 0, 0, 0, 0, 0, 0, 0, 0.0, 0.0, 0.0)  # a boarding that is past, and costs nothing more
 
@@ -23,19 +24,27 @@ class VehicleBlock:
     on_change: Callable[[], None] = lambda: None  # tells the driver
 
 
+class LineLayout(NamedTuple):
+    """What all trips of a line share."""
+
+    published: dict[int, list[PublishedCall]]
+    legs: list[Leg]
+
+
 class RunningTrip:
     """A trip in operation. Each of its `held` offers has one option at each end, or none once aboard.
 
     A party that changes has an offer on each of its two trips.
     """
 
-    def __init__(self, timetable: Timetable, trip: int, block: VehicleBlock) -> None:
+    def __init__(self, timetable: Timetable, trip: int, layout: LineLayout, block: VehicleBlock) -> None:
         self.timetable = timetable
         self.trip = timetable.trips[trip]
         self.block = block
         self.stations: list[int] = self.trip.timed_line.checkpoint_stations.tolist()
         self.scheduled_s: tuple[int, ...] = tuple(self.trip.checkpoint_s.tolist())
-        self.published = published_calls(self.trip.timed_line)
+        self.published = layout.published
+        self._legs = layout.legs
         self.visits = list(empty_run(self.trip).visits)
         self.held: dict[int, Offer] = {}
         self.changed_at_s: dict[int, int] = {}  # when each party that has left its first trip is at this one
@@ -44,6 +53,12 @@ class RunningTrip:
         self.next_checkpoint = self.next_stop = self.deviations = self.revision = 0
         self.cancelled = False
         self._before = block.running[-1].trip if block.running else None
+        self._outlook: tuple[object, Outlook] | None = None  # the latest, with what it depends on
+        self._gaps: Gaps | None = None
+        # Skipped checkpoints and a cap on deviations are known only to the planner's pricing.
+        service = timetable.study.settings.service
+        simple_rules = not service.max_skip and service.max_deviations_per_trip is None
+        self._inserts = timetable.pattern.chains_trips and (simple_rules or not self.trip.timed_line.deviates)
         block.running.append(self)
 
     @property
@@ -101,33 +116,43 @@ class RunningTrip:
             due_s = max(due_s, self.held[request].board[0].earliest_s)
         return due_s
 
-    def expected_s(self, now_s: int) -> list[int]:
-        """The forecast time of each visit that is left, with riders alighting as in the planner."""
+    def _ready_s(self, now_s: int) -> int:
+        """When the vehicle is forecast to be free for this trip: where it is, or else at the first stop."""
         station = self.block.station
         time_s = max(self.block.free_s, now_s)
         for current in self.block.running:
             if current.over:
                 continue
-            leg = current.last_checkpoint or 0
-            hop_s = current.trip.timed_line.hop_s
             if current.last_checkpoint is None:
-                station, time_s = current.stations[0], time_s + current.empty_run_s(station)
-                if current is not self and time_s <= current.trip.departure_s and current.keeps_time:
-                    station = current.stations[-1]
-                    time_s = current.trip.arrival_s + current.trip.layover_s
-                    continue
-            times_s = []
-            for visit in current.visits:
-                time_s = max(time_s + hop_s(leg, station, visit.station), current.due_s(visit))
-                for request in visit.alight:
-                    time_s = max(time_s, current.held[request].alight[0].earliest_s)
-                station = visit.station
-                leg = visit.checkpoint or leg
-                times_s.append(time_s)
+                time_s = max(time_s + current.empty_run_s(station), current.trip.departure_s)
+                station = current.stations[0]
             if current is self:
-                return times_s
-            time_s += current.trip.layover_s
-        return []
+                break
+            time_s = current._end_s(station, time_s) + current.trip.layover_s
+            station = current.stations[-1]
+        return time_s
+
+    def _end_s(self, station: int, time_s: int) -> int:
+        """When the trip is forecast to end, if it goes on from a station at this time."""
+        for visit, end_s in zip(self.visits, self._expected_s(station, time_s), strict=True):
+            if (
+                visit.checkpoint is not None
+                and end_s == self.scheduled_s[visit.checkpoint]
+                and self.keeps_time
+            ):
+                return self.trip.arrival_s
+        return end_s
+
+    def _expected_s(self, station: int, time_s: int) -> Iterator[int]:
+        """The forecast time of each visit that is left, with riders alighting as in the planner."""
+        leg = self.last_checkpoint or 0
+        for visit in self.visits:
+            time_s = max(time_s + self._legs[leg].hop_s(station, visit.station), self.due_s(visit))
+            for request in visit.alight:
+                time_s = max(time_s, self.held[request].alight[0].earliest_s)
+            station = visit.station
+            leg = visit.checkpoint or leg
+            yield time_s
 
     @property
     def keeps_time(self) -> bool:
@@ -136,10 +161,17 @@ class RunningTrip:
 
     def outlook(self, now_s: int) -> Outlook:
         """What is left of the trip, which must not be over."""
+        station = self.stations[0] if self.last_checkpoint is None else self.block.station
+        ready_s = self._ready_s(now_s)
+        basis = self.revision, station, ready_s
+        if self._outlook is None or self._outlook[0] != basis:
+            self._outlook = basis, self._forecast(list(self._expected_s(station, ready_s)), now_s)
+        return self._outlook[1]
+
+    def _forecast(self, visit_s: list[int], now_s: int) -> Outlook:
         checkpoint_s = list(self.scheduled_s)
         board_s = {}
         alight_s = {}
-        visit_s = self.expected_s(now_s)
         for visit, time_s in zip(self.visits, visit_s, strict=True):
             for request in visit.board:
                 board_s[request] = time_s
@@ -168,6 +200,12 @@ class RunningTrip:
             rides=tuple(rides),
         )
 
+    def gaps(self, outlook: Outlook) -> Gaps | None:
+        """Where one more ride could go in the present route, unless only the planner's pricing can say."""
+        if self._inserts and (self._gaps is None or self._gaps.outlook is not outlook):
+            self._gaps = Gaps(self.trip, self._legs, outlook)
+        return self._gaps
+
     def route(
         self,
         outlook: Outlook,
@@ -176,9 +214,6 @@ class RunningTrip:
         prices: Sequence[float] | None = None,
     ) -> Run | None:
         """The cheapest way on from here that keeps every promise."""
-        one_more = len(required) == 1 and not optional and len(outlook.held) == len(outlook.rides)
-        if one_more and self.timetable.pattern.chains_trips and needs_no_routing(self.trip, required[0]):
-            return seated_run(self.trip, outlook, required[0])
         return route_trip(
             self.timetable,
             self.trip.index,

@@ -12,9 +12,11 @@ from scenarios.arrays import Bools
 from scenarios.day import Day
 from scenarios.service import ON_DEMAND, Service
 from scenarios.study import Study
+from simulator.dispatch.gaps import legs_of
 from simulator.dispatch.line_calls import LineCalls
+from simulator.dispatch.published import published_calls
 from simulator.dispatch.ranked_offers import DayOffers
-from simulator.dispatch.running_trips import RunningTrip, VehicleBlock
+from simulator.dispatch.running_trips import LineLayout, RunningTrip, VehicleBlock
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +102,10 @@ class Schedule:
             along[rows] = first <= last
         return along
 
+    @cached_property
+    def _layouts(self) -> dict[TimedLine, LineLayout]:
+        return {line: LineLayout(published_calls(line), legs_of(line)) for line in self.timed_lines}
+
     def running(self, opening_s: int) -> dict[int, RunningTrip]:
         """Every trip with nobody booked, and each vehicle at its base."""
         blocks: dict[str, VehicleBlock] = {}
@@ -108,5 +114,6 @@ class Schedule:
             if vehicle not in blocks:
                 base = self.timetable.pattern.base(self.timetable.trips[trip].timed_line)
                 blocks[vehicle] = VehicleBlock(vehicle, base, opening_s)
-            running[trip] = RunningTrip(self.timetable, trip, blocks[vehicle])
+            layout = self._layouts[self.timetable.trips[trip].timed_line]
+            running[trip] = RunningTrip(self.timetable, trip, layout, blocks[vehicle])
         return running

@@ -11,7 +11,7 @@ from simulator.dispatch.connecting import Connecting, line_then_van, van_then_li
 from simulator.dispatch.desk import DESK, Desk
 from simulator.dispatch.eligibility import at_published_stops, may_ask_for_deviation
 from simulator.dispatch.parts import Parts
-from simulator.dispatch.quotes import Quote, VanJourney
+from simulator.dispatch.quotes import Quote, VanJourney, forecast_times, ride_of
 from simulator.dispatch.rescue import end_walks_s
 from simulator.records import Reason
 from simulator.vans.zone_vans import VanQuote, ZoneVans
@@ -121,11 +121,13 @@ class VanJourneys:
 
     def _with_line(self, vans: ZoneVans, connecting: Connecting) -> Iterator[_Sketch]:
         """The line's ride, with the van's rides that would meet it in order of preference."""
+        if self._without_van and not self._van_could_meet(vans, connecting):
+            return
         line = self._desk.quote(connecting.offer)
         if not line:
             return
         (offer,) = line.promised
-        on_line = line.ride_of(offer.request)
+        on_line = ride_of(line.run, offer.request)
         settings = self._world.study.settings
         longest_change_s = settings.service.max_transfer_s
         ride = self._rides[vans].copy()
@@ -151,6 +153,21 @@ class VanJourneys:
             ride["alight_to_s"] = min(ride["alight_to_s"], offer.board[0].earliest_s + ride["max_ride_s"])
             yield _Sketch(vans, ride, line=line, stop=connecting.stop)
 
+    def _van_could_meet(self, vans: ZoneVans, connecting: Connecting) -> bool:
+        """Whether a van is free for any time at which the line may call. That is far quicker to price."""
+        offer = connecting.offer
+        longest_change_s = self._world.study.settings.service.max_transfer_s
+        ride = self._rides[vans].copy()
+        if offer.continues:
+            ride["destination"] = vans.place_of[connecting.stop]
+            ride["alight_from_s"] = offer.board[0].earliest_s - longest_change_s
+            ride["alight_to_s"] = offer.board[0].latest_s
+        else:
+            ride["origin"] = vans.place_of[connecting.stop]
+            ride["board_from_s"] = ride["wanted_s"] = offer.alight[0].earliest_s
+            ride["board_to_s"] = offer.alight[0].latest_s + longest_change_s
+        return vans.quote(self._rider.request, ride) is not None
+
     def _quote(self, sketch: _Sketch) -> VanJourney | None:
         van = sketch.vans.quote(self._rider.request, sketch.ride)
         if van:
@@ -175,9 +192,9 @@ class VanJourneys:
             line = replace(
                 line, promised=(line.promised[0].alighting_by(van.board_s + int(ride["max_ride_s"])),)
             )
-            times = times.then(line.times_of(request), walk_s=0)
+            times = times.then(forecast_times(line, request), walk_s=0)
         elif line:
-            times = line.times_of(request).then(times, walk_s=0)
+            times = forecast_times(line, request).then(times, walk_s=0)
         loss_s = times.loss_s(self._world.study, self._world.day, request)
         return VanJourney(van, loss_s, sketch.walk_to_s, sketch.walk_from_s, line, sketch.stop)
 

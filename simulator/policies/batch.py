@@ -13,13 +13,22 @@ class Batch:
     """At a trip's cut-off, chooses the best set of those waiting for it; the rest wait for their next trip.
 
     A request booked after the cut-off of a trip that could take it is put to that trip at once.
-    `second_chance` is the share of the reward by which a rider with another trip to come yields to others.
+
+    Attributes:
+        second_chance: The share of the reward by which a rider with another trip to come yields to others.
+        name: Its name in results.
     """
 
     second_chance: float = 0.5
     name: str = "batch"
 
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
+        """Fill the trips whose cut-off has come, and put the other requests off until their next.
+
+        Args:
+            desk: Gives quotes, and takes the answers.
+            requests: Those just booked, or put off until now.
+        """
         pools: dict[int, list[int]] = defaultdict(list)
         chances_s = {}
         for request in requests:

@@ -12,6 +12,7 @@ from simulator.dispatch.desk import Desk, assign
 from simulator.dispatch.dispatcher import Dispatcher
 from simulator.dispatch.eligibility import open_to
 from simulator.dispatch.parts import Parts
+from simulator.dispatch.promising import promise_day
 from simulator.dispatch.refusals import dispatch_reason
 from simulator.policies.immediate import Immediate
 from simulator.records import Reason
@@ -25,6 +26,10 @@ class Hindsight:
 
     It knows at dawn everyone who will really travel, however late they book and even if they walk up. It
     does not know the traffic or the breakdowns: it plans on the timetable and then meets them as others do.
+
+    Attributes:
+        options: The solver, and when a day's search stops.
+        name: Its name in results.
     """
 
     options: SolveOptions = field(default_factory=lambda: SolveOptions(gap=0.001, time_limit_s=60))
@@ -90,8 +95,7 @@ class HindsightDispatcher(Dispatcher):
             schedule.timetable, schedule.trips, self.world.day.take(requests), hindsight.options
         )
         self.lower_bound = operation.lower_bound
-        desk = Desk(parts, {request: parts.offers.of(request) for request in requests})
-        desk.accept_day([_renumbered(run, requests) for run in operation.runs])
+        promise_day(parts, [_renumbered(run, requests) for run in operation.runs])
 
     def _fill_vans(self, vans: ZoneVans, riders: list[Rider]) -> None:
         """Plan a zone's day. Those who would decline their part in it are left to be offered what remains."""

@@ -20,23 +20,36 @@ _SAMPLED: WeakKeyDictionary[Schedule, dict[int, dict[int, FutureDemand]]] = Weak
 class Lookahead:
     """Charges each possible trip and station for what its seats and spare time are worth to later riders.
 
-    That worth is the fall in the trip's best run over `samples` days made from the training days. A later
-    rider is worth `rival_share` less for each other trip open to it. A request is refused if its own gain
-    is below `trust` times the loss. One that fits nowhere may take the place of a rider who can be moved.
+    That worth is the fall in the trip's best run over sampled days. A request that fits nowhere may take the
+    place of a rider who can be moved.
+
+    Attributes:
+        samples: How many days are made from the training days.
+        rival_share: A later rider is worth this much less for each other trip open to it.
+        trust: A request is refused if its own gain is below this times the loss.
+        stations: The most that are tried at each end of a ride, nearest first.
+        name: Its name in results.
+        trips: The most that are weighed for a request, most promising first.
     """
 
     samples: int = 30
     rival_share: float = 0.6
     trust: float = 0.9
-    stations: int = 4  # the most that are tried at each end of a ride, nearest first
+    stations: int = 4
     name: str = "lookahead"
-    trips: int = 4  # the most that are weighed for a request, most promising first
+    trips: int = 4
 
     def __post_init__(self) -> None:
         if self.samples < 1:
             raise ValueError("lookahead needs at least one sample")
 
     def decide(self, desk: Desk, requests: Sequence[int]) -> None:
+        """Accept the quote of each request that costs least with the riders that it would shut out.
+
+        Args:
+            desk: Gives quotes, and takes the answers.
+            requests: Those just booked, or put off until now.
+        """
         for request in requests:
             offers = desk.offers(request)
             by_trip: dict[int, list[Quote]] = {}

@@ -19,9 +19,9 @@ from simulator.world import Promise, Rider, Steps, World
 class VanParameters:
     """Iterations of ruin and recreate."""
 
-    after_booking: int = 30
+    after_booking: int = 12
     """To improve the routes after each promise."""
-    to_make_room: int = 100
+    to_make_room: int = 80
     """To fit in a ride for which the routes have no place as they stand."""
 
 

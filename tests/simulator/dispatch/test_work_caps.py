@@ -7,7 +7,7 @@ import pytest
 from planner.pricing import rerouting
 from planner.pricing.kernel.tables import Effort
 from simulator import Batch, Immediate, Lookahead, Simulation
-from simulator.dispatch import desk, running_trips
+from simulator.dispatch import desk, forecast
 from tests.simulator.rehearsal import check_kept, check_records, keepable, plan_of
 from tests.towns import small_study
 
@@ -41,21 +41,22 @@ def test_a_request_with_many_journeys_has_only_a_few_priced(monkeypatch):
     study = small_study(0, "network", **rules | {"requests": 60})
     simulation = Simulation(study, plan_of(study))
     policy = Counting(Immediate())
-    route_trip = running_trips.route_trip
+    run_with = forecast.Forecast.run_with
 
     def counted(*arguments, **options):
         policy.routed += 1
-        return route_trip(*arguments, **options)
+        return run_with(*arguments, **options)
 
-    monkeypatch.setattr(running_trips, "route_trip", counted)
+    monkeypatch.setattr(forecast.Forecast, "run_with", counted)
     most = {}
     for offers, connections in ((2, 1), (1000, 1000)):
         monkeypatch.setattr(desk, "DESK", desk.DeskParameters(offers, connections))
         policy.counts.clear()
         check_kept(study, simulation.run(study.test[0], policy))
         most[offers] = max(policy.counts)
-    # An offer's own trip is priced at most three times, and each connection at most four.
-    assert most[2] <= 2 * (3 + 4) < most[1000]
+    # An offer's own trip is priced at most three times, and each connection at most four. A request
+    # that fits nowhere has all that done again, with the order of the visits free.
+    assert most[2] <= 2 * 2 * (3 + 4) < most[1000]
 
 
 @pytest.mark.parametrize("pattern", ["to-hub", "from-hub", "point-to-point", "transfers", "network", "today"])
