@@ -13,6 +13,9 @@ from simulator import Reason, Simulation
 from simulator.office import BookingOffice
 
 _STEP_S = 300  # between the other times that are tried for a refused booking
+# Every try costs a search for a van, and vans keep no timetable that wider steps could miss.
+_VAN_STEP_S = 900
+_VAN_STEPS_FROM_S = 1800  # so far from the time asked for
 _AT_ANY_TIME = Reason.TOO_FAR, Reason.PARTY_TOO_LARGE
 
 
@@ -56,7 +59,9 @@ class Answered:
         """Nearest first. The time asked for is among them, since a cancellation may have freed it."""
         demand = self.simulation.study.settings.demand
         asked_s = int(self.day.time_s[entry])
-        times_s = {asked_s, *range(0, demand.end, _STEP_S)}
+        far_step_s = _VAN_STEP_S if self.simulation.schedule.service.zones else _STEP_S
+        near_s = [at_s for at_s in range(0, demand.end, _STEP_S) if abs(at_s - asked_s) <= _VAN_STEPS_FROM_S]
+        times_s = {asked_s, *near_s, *range(0, demand.end, far_step_s)}
         open_s = (time_s for time_s in times_s if demand.start <= time_s < demand.end)
         return sorted(open_s, key=lambda time_s: (abs(time_s - asked_s), time_s))
 

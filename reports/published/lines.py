@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from planner.model import TimedLine, Timetable, Trip
-from planner.plans import Plan, trips_of
+from planner.plans import Plan
 from reports.published.calls import PublishedCall, calls_of
 from reports.published.changes import Change, changes_between
 from reports.published.route_identity import RouteIdentity, ends_text, route_identities
@@ -201,14 +201,8 @@ class PublishedLine:
         return shapely.union_all([part for part in shapely.get_parts(allowed) if part.area > 0])
 
 
-def chosen_routes(study: Study, plan: Plan) -> tuple[PublishedLine, ...]:
-    """The plan's lines in the study's order. A plan that was made for another study is refused."""
-    timetable, _ = trips_of(plan, study)
-    return published_lines(timetable, plan)
-
-
 def published_lines(timetable: Timetable, plan: Plan) -> tuple[PublishedLine, ...]:
-    """The same, given the timetable that the plan has been matched to."""
+    """The lines that a plan runs, in the order of the timetable that it has been matched to."""
     trip_of = {trip.id: trip for trip in timetable.trips}
     blocks: dict[str, list[Trip]] = {}
     for chosen in sorted(plan.trips, key=lambda chosen: chosen.departure_s):

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from reports import export_gtfs
-from reports.published.lines import chosen_routes
+from reports.published.service import published_service
 from scenarios.feeds import Arrangement, FeedRoute, FlexArea
 from scenarios.service import Arranged, RequestStop
 from scenarios.service.today import TransferRule
@@ -99,7 +99,7 @@ def test_riders_are_told_of_no_change_that_the_feed_rules_out(min_s, changes):
     lines = tuple(replace(line, times_s=(0, 300, 600)) for line in study.lines)
     today = replace(as_today().today, transfers=(TransferRule(2, 2, min_s=min_s),))
     study = replace(study, lines=lines, today=today)
-    feeder, _ = chosen_routes(study, plan_of(study, "L@07:00", "M@07:04"))
+    feeder, _ = published_service(study, plan_of(study, "L@07:00", "M@07:04")).lines
     assert len(feeder.changes) == changes
 
 

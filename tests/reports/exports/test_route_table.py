@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from reports.handouts.route_table import route_tables
 from reports.handouts.words import ENGLISH
-from reports.published.lines import chosen_routes
+from reports.published.service import published_service
 from scenarios.settings.base import clock_text
 from tests.reports.samples import street
 from tests.simulator.rehearsal import plan_of
@@ -16,7 +16,7 @@ RULES = {"pattern": "point-to-point", "hubs": (), "headway_s": 600, "overrides":
 
 def tables_of(lines, trips):
     study = street(lines, **RULES)
-    return route_tables(chosen_routes(study, plan_of(study, *trips)))
+    return route_tables(published_service(study, plan_of(study, *trips)).lines)
 
 
 def names(table, stops):
@@ -92,5 +92,5 @@ def test_of_too_many_timepoints_an_even_choice_is_shown():
     stations = {f"S{at}": (300 * at, 0) for at in range(15)}
     edges = [(f"S{at}", f"S{at + 1}", 60) for at in range(14)]
     study = written_study(stations, edges, {"L": " ".join(stations)}, [[]], pattern="point-to-point")
-    (table,) = route_tables(chosen_routes(study, plan_of(study)))
+    (table,) = route_tables(published_service(study, plan_of(study)).lines)
     assert [stop.station for stop in table.columns] == list(range(0, 15, 2))
