@@ -1,9 +1,11 @@
-"""Fill the compiled kernels' cache, one process for each kind of ride."""
+"""Fill the compiled kernels' cache, in two processes."""
 
 from concurrent.futures import ProcessPoolExecutor
 
+from planner import SolveOptions, solve
 from planner.model.timetable import Timetable
 from planner.pricing.loading import load_kernels
+from simulator import Simulation
 from tests.towns import small_study
 
 
@@ -11,6 +13,13 @@ def compile_for(pattern):
     load_kernels(Timetable(small_study(0, pattern)))
 
 
+def compile_for_vans():
+    study = small_study(0, "network")
+    Simulation(study, solve(study, SolveOptions(mode="on-demand"))).run(study.test[0])
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        list(pool.map(compile_for, ["to-hub", "point-to-point"]))
+        jobs = [pool.submit(compile_for, pattern) for pattern in ("to-hub", "point-to-point")]
+        for job in (*jobs, pool.submit(compile_for_vans)):
+            job.result()

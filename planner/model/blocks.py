@@ -10,7 +10,7 @@ import numpy as np
 from planner.model.trip import Trip
 from scenarios.arrays import Ints
 from scenarios.roads import distances_m
-from scenarios.service.chaining import SAME_PLACE_M, Tasks, blocks_within, fewest_blocks
+from scenarios.service import SAME_PLACE_M, Tasks, blocks_within, fewest_blocks
 
 if TYPE_CHECKING:
     from planner.model.timetable import Timetable

@@ -16,8 +16,7 @@ from planner.model.trip import Trip
 from scenarios.arrays import Bools, Ints, round_up
 from scenarios.errors import InputError
 from scenarios.findings import counted, some
-from scenarios.service import Service
-from scenarios.service.van_estimate import VanEstimate
+from scenarios.service import Service, VanEstimate
 from scenarios.settings import clock_seconds, clock_text
 from scenarios.study import Study
 

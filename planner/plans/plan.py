@@ -8,8 +8,7 @@ from planner.options import Method
 from planner.progress import BoundKind, Progress
 from scenarios.files import digest
 from scenarios.loading import under_earlier_rules
-from scenarios.service import Service
-from scenarios.service.modes import READY_MADE
+from scenarios.service import READY_MADE, Service
 from scenarios.study import Study
 
 Status = Literal["optimal", "gap-met", "converged", "stalled", "time-limit", "interrupted", "solver-failed"]

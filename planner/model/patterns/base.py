@@ -12,8 +12,7 @@ from planner.model.timed_line import TimedLine
 from planner.model.trip import Trip
 from scenarios.arrays import Bools
 from scenarios.day import Day
-from scenarios.service import ServiceLine
-from scenarios.service.van_estimate import VanEstimate
+from scenarios.service import ServiceLine, VanEstimate
 from scenarios.study import Study
 
 

@@ -16,7 +16,7 @@ from planner.plans.checker.run_faults import (
 )
 from planner.plans.checker.trips import CheckedTrip
 from planner.plans.plan import PlannedDay
-from scenarios.service.van_estimate import DayWithVans
+from scenarios.service import DayWithVans
 from scenarios.study import Study
 
 

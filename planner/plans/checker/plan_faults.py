@@ -16,7 +16,7 @@ from planner.plans.checker.timetable_faults import (
 )
 from planner.plans.checker.trips import CheckedTrip, departures
 from planner.plans.plan import Plan, fingerprint_of, study_of
-from scenarios.service.van_estimate import DayWithVans, VanEstimate
+from scenarios.service import DayWithVans, VanEstimate
 from scenarios.study import Study
 
 
