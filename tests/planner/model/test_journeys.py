@@ -1,8 +1,5 @@
 """A network's offers, and a lone rider's journey, against a search of every journey."""
 
-from dataclasses import replace
-
-import numpy as np
 import pytest
 
 from planner.model.matching import day_offers
@@ -11,22 +8,10 @@ from planner.pricing.whole_days import Journeys, WholeDays
 from simulator import Simulation
 from tests.planner.cases import NETWORK_MODES, varied_network
 from tests.planner.one_piece import Network
-from tests.simulator.rehearsal import plan_of
+from tests.simulator.rehearsal import keepable, plan_of
 
 # The route builder is exact for one rider unless a skip or the ride limit ties a journey's ends together.
 UNTIED = {"max_skip": 0, "max_ride_extra_s": 7200, "days": 1, "requests": 8}
-
-
-def punctual(study):
-    """Today's trips with no drive quicker than the map, and a vehicle each, so that none runs late."""
-    if study.today is None:
-        return study
-    lines = []
-    for line in study.today.lines:
-        allowed_s = np.maximum(np.diff(line.times_s), study.hop_s[line.stops[:-1], line.stops[1:]])
-        lines.append(replace(line, times_s=(0, *np.cumsum(allowed_s).tolist())))
-    trips = tuple(replace(trip, vehicle=trip.feed_trip_id) for trip in study.today.trips)
-    return replace(study, lines=tuple(lines), today=replace(study.today, lines=tuple(lines), trips=trips))
 
 
 def least_cost(journeys):
@@ -65,7 +50,7 @@ def test_every_journey_is_offered_and_a_fixed_route_offers_no_other(pattern, mod
 def test_the_planner_and_the_dispatcher_give_a_lone_rider_the_best_journey(pattern, mode):
     changes = 0
     for seed in range(6):
-        study = punctual(varied_network(seed, pattern, fleet_rule="round-trip", fleet=6, **UNTIED))
+        study = keepable(varied_network(seed, pattern, fleet_rule="round-trip", fleet=6, **UNTIED))
         simulation = Simulation(study, plan_of(study, mode=mode))
         network = Network(study, mode)
         day = study.train[0]
