@@ -13,7 +13,7 @@ from planner.model import NEVER_S, Offer, Option, Ride, Run, TimedLine, Trip, Vi
 from simulator.dispatch.outlook import Outlook
 
 
-class Leg(NamedTuple):
+class LegRules(NamedTuple):
     """Where a trip may call on one leg, and the time between calls. A `rigid` one has only its ends."""
 
     stations: frozenset[int]
@@ -33,7 +33,7 @@ class _End(NamedTuple):
 class Gaps:
     """The gaps between the visits of an outlook. For a trip under way, the first visit is its position."""
 
-    def __init__(self, trip: Trip, legs: Sequence[Leg], outlook: Outlook) -> None:
+    def __init__(self, trip: Trip, legs: Sequence[LegRules], outlook: Outlook) -> None:
         self.outlook = outlook
         self._trip = trip
         start = outlook.start
@@ -41,7 +41,7 @@ class Gaps:
         self._visits = [*position, *outlook.visits]
         self._stations = [visit.station for visit in self._visits]
         self._times_s = [*(visit.time_s for visit in position), *outlook.visit_s]
-        self._legs: list[Leg] = []  # by gap, as is the room
+        self._legs: list[LegRules] = []  # by gap, as is the room
         self._gaps_of_leg: dict[int, list[int]] = {}
         self._seats: list[int] = []
         self._wheelchair_places: list[int] = []
@@ -83,7 +83,7 @@ class Gaps:
         gaps = (gap for leg in legs for gap in self._gaps_of_leg.get(leg, ()) if not self._legs[gap].rigid)
         return any(not self._visits[gap + 1].required for gap in gaps)
 
-    def _lay_out(self, legs: Sequence[Leg], leg: int) -> None:
+    def _lay_out(self, legs: Sequence[LegRules], leg: int) -> None:
         timed_line = self._trip.timed_line
         held = {offer.request: offer for offer in self.outlook.held}
         aboard = [offer for offer in held.values() if not offer.board]
@@ -240,7 +240,7 @@ def _extend(visits: list[Visit], more: Sequence[Visit]) -> bool:
     return bool(more)
 
 
-def legs_of(timed_line: TimedLine) -> list[Leg]:
+def legs_of(timed_line: TimedLine) -> list[LegRules]:
     """The line's legs, for the gaps of any of its trips."""
     stations, leg_of, _ = timed_line.leg_calls
     legs = []
@@ -248,5 +248,7 @@ def legs_of(timed_line: TimedLine) -> list[Leg]:
         capped = timed_line.longest_s.item(leg) < NEVER_S
         hurried = timed_line.hurried.item(leg)
         hop_s = partial(timed_line.hop_s, leg) if capped or hurried else timed_line.study.hop_s.item
-        legs.append(Leg(frozenset(stations[leg_of == leg].tolist()), hop_s, rigid=capped and not hurried))
+        legs.append(
+            LegRules(frozenset(stations[leg_of == leg].tolist()), hop_s, rigid=capped and not hurried)
+        )
     return legs

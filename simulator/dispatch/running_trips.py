@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from planner.model import NEVER_S, Offer, Onward, Option, Ride, Run, Timetable, Visit
 from planner.pricing import Position, empty_run, route_trip
-from simulator.dispatch.gaps import Gaps, Leg
+from simulator.dispatch.gaps import Gaps, LegRules
 from simulator.dispatch.outlook import Outlook
-from simulator.dispatch.published import PublishedCall
+from simulator.dispatch.published import WalkUpCall
 
 _ABOARD = Option(-1, 0, 0, 0, 0, 0, 0, 0, 0.0, 0.0, 0.0)  # a boarding that is past, and costs nothing more
 
@@ -27,8 +27,8 @@ class VehicleBlock:
 class LineLayout(NamedTuple):
     """What all trips of a line share."""
 
-    published: dict[int, list[PublishedCall]]
-    legs: list[Leg]
+    published: dict[int, list[WalkUpCall]]
+    legs: list[LegRules]
 
 
 class RunningTrip:

@@ -9,7 +9,7 @@ from planner.model import Offer, Option
 from simulator.dispatch.desk import Desk, assign
 from simulator.dispatch.eligibility import at_published_stops
 from simulator.dispatch.parts import Parts
-from simulator.dispatch.published import PublishedCall
+from simulator.dispatch.published import WalkUpCall
 from simulator.dispatch.refusals import dispatch_reason
 from simulator.dispatch.running_trips import RunningTrip
 from simulator.records import Reason
@@ -138,7 +138,7 @@ def _ways(running: Mapping[int, RunningTrip], offer: Offer, rank: int) -> list[_
 
 def _published(
     current: RunningTrip, options: Sequence[Option], *, boarding: bool
-) -> Iterator[tuple[PublishedCall, int, Option]]:
+) -> Iterator[tuple[WalkUpCall, int, Option]]:
     """Each published call, with its time, at which one of these options is open."""
     departure_s = current.trip.departure_s
     for option in options:
@@ -148,9 +148,7 @@ def _published(
                 yield call, time_s, option
 
 
-def _onward_cost(
-    running: Mapping[int, RunningTrip], offer: Offer, boarded: PublishedCall, by_s: int
-) -> float:
+def _onward_cost(running: Mapping[int, RunningTrip], offer: Offer, boarded: WalkUpCall, by_s: int) -> float:
     """The least cost of ending a journey by `by_s`, once aboard; infinite if it cannot be."""
     ends = _published(running[offer.trip], offer.alight, boarding=False)
     costs = [

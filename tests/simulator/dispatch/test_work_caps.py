@@ -56,7 +56,7 @@ def test_a_request_with_many_journeys_has_only_a_few_priced(monkeypatch):
         most[offers] = max(policy.counts)
     # An offer's own trip is priced at most three times, and each connection at most four. A request
     # that fits nowhere has all that done again, with the order of the visits free.
-    assert most[2] <= 2 * 2 * (3 + 4) < most[1000]
+    assert most[2] <= min(2 * 2 * (3 + 4), most[1000] / 2)
 
 
 @pytest.mark.parametrize("pattern", ["to-hub", "from-hub", "point-to-point", "transfers", "network", "today"])
