@@ -113,8 +113,8 @@ class DemandSettings(Section):
         None,
         ge=0,
         le=0.9,
-        description="With `today.counts`: the share of riders who change bus; as the map and the timetable "
-        "suggest if unset.",
+        description="With `today.counts`: the share of riders who change bus. If unset, it follows from "
+        "counts by stop, or else is assumed to be a fifth, or less where the timetable has few changes.",
     )
     train_days: int | None = Field(
         None, ge=1, le=1000, description="Use only the first so many for training."

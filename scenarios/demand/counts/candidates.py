@@ -27,6 +27,7 @@ class TravelHabits:
     homeward_shares: tuple[float, float] = (0.1, 0.9)
     short_trip: float = 0.02  # how likely a trip of a few hundred metres is, against a longer one
     better_on_foot: float = 0.2  # and one that feels longer than walking
+    most_changing: float = 0.2  # share of riders; people tend to live and work along one route
 
 
 HABITS = TravelHabits()

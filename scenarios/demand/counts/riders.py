@@ -12,7 +12,7 @@ from scenarios.day import Day
 from scenarios.demand.caching import Days
 from scenarios.demand.choice import with_choices
 from scenarios.demand.counts.calls import Calls, changes_between
-from scenarios.demand.counts.candidates import Candidates, CandidateSampler
+from scenarios.demand.counts.candidates import HABITS, Candidates, CandidateSampler
 from scenarios.demand.counts.comparing import count_rows, report_rows, warn_of_doubtful
 from scenarios.demand.counts.doors import doors_near
 from scenarios.demand.counts.fitting import by_call, fitted_weights
@@ -100,9 +100,11 @@ def _fitted_pools(
     size = POOL_SIZE.for_margin(counts.fullest)
     found = CandidateSampler(settings, network, calls, doors, finder).sample(size, counts.fullest, random)
 
+    change_share = _change_share(found, counts, settings)
+
     def fitted(first: int) -> Candidates:
         half = found.take(np.arange(first, len(found.weight), 2))
-        weight = fitted_weights(half.weight, half.journeys, counts, calls, settings.demand.change_share)
+        weight = fitted_weights(half.weight, half.journeys, counts, calls, change_share)
         if not weight.sum() > 0:
             raise nobody
         return replace(half, weight=weight)
@@ -112,11 +114,18 @@ def _fitted_pools(
     alightings = by_call(train.weight, train.journeys.alightings, calls)
     warn_of_doubtful(counts, calls, boardings, alightings, findings)
     changing = np.average(train.journeys.changes, weights=train.weight)
-    findings.understand(
-        "Counts", f"{changing:.0%} of the riders drawn change bus; demand.change_share sets that"
-    )
+    topic = "Counts" if change_share in (None, settings.demand.change_share) else "Assumed"
+    findings.understand(topic, f"{changing:.0%} of today's riders change bus, which demand.change_share sets")
     findings.understand("Assumed", "where today's riders start and end, from the map and a gravity model")
     return train, fitted(1)
+
+
+def _change_share(found: Candidates, counts: Counts, settings: Settings) -> float | None:
+    """The share of riders to hold the changes to. Counts by stop show the interchanges, and need none."""
+    if settings.demand.change_share is not None or "stop" in counts.fullest.keys:
+        return settings.demand.change_share
+    too_many = found.weight @ found.journeys.changes > HABITS.most_changing * found.weight.sum()
+    return HABITS.most_changing if too_many else None
 
 
 def _seed(settings: Settings) -> int:

@@ -250,9 +250,11 @@ def test_counts_that_nobody_could_make_are_refused(town, limits):
         counted(town, "boardings|10", *limits)
 
 
-@pytest.mark.parametrize("share", [0, 0.5])
-def test_the_share_who_change_bus_can_be_given(town, share):
-    study = counted(town, "route,boardings|1,45|2,45", f"demand.change_share={share}")
+@pytest.mark.parametrize(("given", "share"), [(0, 0), (0.5, 0.5), (None, 0.2)])
+def test_a_fifth_change_bus_unless_the_share_is_given(town, given, share):
+    study = counted(
+        town, "route,boardings|1,45|2,45", *[f"demand.change_share={given}"] * (given is not None)
+    )
     assert len(study.test[0]) == pytest.approx(90 / (1 + share), abs=1.5)
 
 
