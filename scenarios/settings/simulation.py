@@ -13,20 +13,42 @@ class SimulationSettings(Section):
     """With the defaults, traffic is as planned and everyone who books travels."""
 
     notice_s: int = Field(
-        3600, ge=0, le=30 * _DAY_S, description="Median notice before setting off, where the data has none."
+        3600,
+        ge=0,
+        le=30 * _DAY_S,
+        description="Median notice before setting off by taxi, where the data has none. It is log-normal.",
     )
     notice_spread: float = Field(0.5, ge=0, le=3, description="Standard deviation of its logarithm.")
     min_notice_s: int = Field(
-        0, ge=0, le=30 * _DAY_S, description="With less notice, a rider gets no deviation."
+        0,
+        ge=0,
+        le=30 * _DAY_S,
+        description="With less notice, a rider gets no deviation, and a van waits that long.",
     )
-    pickup_window_s: int = Field(300, ge=0, le=_DAY_S, description="Width of the promised pickup window.")
+    pickup_window_s: int = Field(
+        300,
+        ge=0,
+        le=_DAY_S,
+        description="Width of the promised pickup window. A wider one leaves more room for later bookings.",
+    )
     batch_cutoff_s: int = Field(
         600, ge=0, le=_DAY_S, description="How long before a trip leaves the `batch` policy answers."
     )
 
-    demand_scale: float = Field(1.0, gt=0, le=100, description="Requests, as a multiple of the day's own.")
+    demand_scale: float = Field(
+        1.0,
+        gt=0,
+        le=100,
+        description="Requests other than counted riders, as a multiple. A copy is `ID#2`, within "
+        "15 minutes of the original.",
+    )
     walk_up_share: float = Field(0, ge=0, le=1, description="Share of requests that turn up unbooked.")
-    cancel_share: float = Field(0, ge=0, le=1, description="Share of requests that book and then cancel.")
+    cancel_share: float = Field(
+        0,
+        ge=0,
+        le=1,
+        description="Share of requests that book and then cancel, at any time before setting off.",
+    )
     no_show_share: float = Field(0, ge=0, le=1, description="Share of requests that book and stay away.")
     no_show_wait_s: int = Field(120, ge=0, le=3600, description="How long the driver waits for a no-show.")
 
@@ -34,9 +56,16 @@ class SimulationSettings(Section):
     traffic_by_hour: dict[Annotated[int, Field(ge=0, le=23)], Annotated[float, Field(ge=0.1, le=10)]] = Field(
         {}, description="A further factor for some hours of the day, such as `{ 8 = 1.2 }`."
     )
-    traffic_day_cv: float = Field(0, ge=0, le=1, description="Spread of driving times from day to day.")
-    traffic_hour_cv: float = Field(0, ge=0, le=1, description="Spread from hour to hour within a day.")
-    traffic_link_cv: float = Field(0, ge=0, le=1, description="Spread of a one-minute drive within an hour.")
+    traffic_day_cv: float = Field(
+        0, ge=0, le=1, description="Coefficient of variation of driving times from day to day."
+    )
+    traffic_hour_cv: float = Field(0, ge=0, le=1, description="The same from hour to hour within a day.")
+    traffic_link_cv: float = Field(
+        0,
+        ge=0,
+        le=1,
+        description="The same for a one-minute drive. One of n minutes has it divided by the root of n.",
+    )
     boarding_s: int = Field(0, ge=0, le=600, description="Dwell added by each rider who boards.")
     wheelchair_s: int = Field(0, ge=0, le=3600, description="Dwell added by a wheelchair, on and again off.")
 
@@ -47,10 +76,13 @@ class SimulationSettings(Section):
     )
 
     early_start_s: int = Field(
-        180, ge=0, le=3600, description="How early a free vehicle aims to be at its trip's first stop."
+        180, ge=0, le=3600, description="How early a free vehicle aims to be at its first stop or pickup."
     )
     late_threshold_s: int = Field(
-        300, ge=0, le=_DAY_S, description="A trip later than this takes no new deviation."
+        300,
+        ge=0,
+        le=_DAY_S,
+        description="A trip later than this takes no new deviation, and a van no pickup.",
     )
     transfer_hold_s: int = Field(180, ge=0, le=3600, description="Longest hold for a late feeder.")
 

@@ -133,13 +133,13 @@ class VanTerms:
         first = shifts[0]
         last = shifts[-1]
         from_s = first.start_s
-        if first.start_s <= demand.start:
+        if first.start_s == demand.start:
             allowed_s = (
                 first.breaks[0][0] - crews.break_after_s + crews.sign_on_s if first.breaks else opening_s
             )
             from_s = min(from_s, allowed_s)
         until_s = last.end_s
-        if last.end_s >= demand.end:
+        if last.end_s == demand.end:
             until_s = max(until_s, last.breaks[-1][1] + crews.break_after_s if last.breaks else NEVER_S)
         rests = [pause for shift in shifts for pause in shift.breaks]
         rests += [(one.end_s, later.start_s) for one, later in pairwise(shifts) if one.end_s < later.start_s]

@@ -101,6 +101,12 @@ def check_records(study, records):
     assert tuple(rider.request for rider in records.riders) == records.requests.ids
     for rider in records.riders:
         _check_rider(rider, records.policy)
+    ends = records.requests.destination
+    for row, rider in enumerate(records.riders):
+        if rider.status == "served" and rider.alight_station and rider.connection != "missed":
+            station = study.network.station_index[rider.alight_station]
+            near = ends.walk_station[ends.walk_start[row] : ends.walk_start[row + 1]]
+            assert station in near or study.network.station_node[station] == rider.destination_node
     duties = defaultdict(list)
     for call in records.calls:
         duties[call.vehicle].append(call)
