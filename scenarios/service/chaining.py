@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from scenarios.arrays import Bools, Floats, Ints
 
@@ -55,10 +54,12 @@ def fewest_blocks(tasks: Tasks, *, least_paid: bool = True) -> list[list[int]]:
     """
     if tasks.empty_s is None or not len(tasks.start_s):
         return _blocks(tasks, _in_turn(tasks))
-    from scipy.sparse.csgraph import maximum_bipartite_matching
+    from scipy.optimize import linear_sum_assignment
 
     possible = _possible_links(tasks)
-    fleet = int((maximum_bipartite_matching(sparse.csr_array(possible)) < 0).sum())
+    # The matching in scipy.sparse.csgraph takes minutes on some timetables.
+    links = possible[linear_sum_assignment(possible, maximize=True)]
+    fleet = len(possible) - int(links.sum())
     cost_s = tasks.empty_s.astype(float)
     if least_paid:
         gap_s = tasks.start_s - tasks.free_s[:, None]
