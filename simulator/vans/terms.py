@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from planner.model import NEVER_S
-from planner.pricing.vans import NOWHERE, RIDE, Records, VanDuty, VanRoutes, VanRules, VanSearch
+from planner.pricing.vans import NO_VAN, NOWHERE, RIDE, Records, VanDuty, VanRoutes, VanRules, VanSearch
 from scenarios.arrays import Ints, round_up
 from scenarios.roads import nearest
 from scenarios.service import Service, VanShift, Zone
@@ -17,7 +17,9 @@ from simulator.vans.places import Places
 from simulator.vans.shifts import van_shifts
 from simulator.world import RealisedDay, ride_limit_s
 
-_HINDSIGHT_ITERATIONS = 8  # for each request
+# Hindsight's iterations take longer where routes are long, so it makes fewer of them there.
+_HINDSIGHT_WORK = 3_000_000  # iterations times the stops of a route
+_HINDSIGHT_ITERATIONS = (8, 60)  # the fewest and the most for each request
 _HINDSIGHT_THRESHOLD_S = 300.0
 
 
@@ -181,6 +183,8 @@ class VanTerms:
     def plan_day(self, routes: VanRoutes, requests: Ints, now_s: int) -> VanRoutes:
         """In hindsight: empty routes filled with as many as can be of these requests' `routes.rides`."""
         routes.fill(requests, now_s)
-        iterations = _HINDSIGHT_ITERATIONS * len(requests)
+        stops = 2 * np.count_nonzero(routes.van_of != NO_VAN) // len(routes.duties)
+        fewest, most = (each * len(requests) for each in _HINDSIGHT_ITERATIONS)
+        iterations = int(np.clip(_HINDSIGHT_WORK // (stops + 50), fewest, most))
         routes.improve(VanSearch(iterations, now_s, 0, False, _HINDSIGHT_THRESHOLD_S), requests)
         return routes
