@@ -179,65 +179,55 @@ class Gaps:
 
     def _run(self, offer: Offer, board: _End, alight: _End) -> Run:
         """The route with both ends in it, and every ride at its new times."""
-        added = {board.gap: [Visit(board.option.station, board.time_s, board=(offer.request,))]}
-        added.setdefault(alight.gap, []).append(
-            Visit(alight.option.station, alight.time_s, alight=(offer.request,))
-        )
-        visits: list[Visit] = []
-        board_s = {}
-        alight_s = {}
-        delayed = False  # whether the visit before is new, or later than it was
-        for gap in range(self.outlook.start is not None, len(self._visits)):
-            if gap == 1 and self.outlook.start and 0 in added:
-                delayed = _extend(visits, added[0])
-            visit = self._visits[gap]
-            time_s = self._times_s[gap]
-            if delayed:
-                time_s = max(
-                    time_s, visits[-1].time_s + self._legs[gap - 1].hop_s(visits[-1].station, visit.station)
-                )
-            if time_s > self._times_s[gap]:
-                board_s.update(dict.fromkeys(visit.board, time_s))
-                alight_s.update(dict.fromkeys(visit.alight, time_s))
-            if time_s != visit.time_s:
-                visit = replace(visit, time_s=time_s)
-            if delayed:
-                _extend(visits, [visit])
-            else:
-                visits.append(visit)
-            delayed = _extend(visits, added.get(gap, ())) or time_s > self._times_s[gap]
-        rides = [
-            replace(
-                ride,
-                board_s=board_s.get(ride.request, ride.board_s),
-                alight_s=alight_s.get(ride.request, ride.alight_s),
-            )
-            if ride.request in board_s or ride.request in alight_s
-            else ride
-            for ride in self.outlook.rides
+        visits = [
+            visit if visit.time_s == time_s else replace(visit, time_s=time_s)
+            for visit, time_s in zip(self._visits, self._times_s, strict=True)
         ]
+        legs = self._legs.copy()
+        # The alighting goes in first, so that the boarding's gap stays where it was.
+        visits.insert(alight.gap + 1, Visit(alight.option.station, alight.time_s, alight=(offer.request,)))
+        visits.insert(board.gap + 1, Visit(board.option.station, board.time_s, board=(offer.request,)))
+        for gap in (alight.gap, board.gap):
+            legs.insert(gap, legs[gap])
+        for gap in range(board.gap + 1, len(legs)):
+            before, after = visits[gap : gap + 2]
+            time_s = before.time_s + legs[gap].hop_s(before.station, after.station)
+            if time_s > after.time_s:
+                visits[gap + 1] = replace(after, time_s=time_s)
+            elif gap > alight.gap + 1:
+                break
+        visits = _merged(visits[1:] if self.outlook.start else visits)
         change = min(offer.onward, key=lambda change: change.cost, default=None)
         new = Ride(
             offer.request, board.option, board.time_s, alight.option, alight.time_s, change, offer.continues
         )
-        return Run(self._trip.index, tuple(visits), (*rides, new))
+        return Run(self._trip.index, tuple(visits), (*_retimed(self.outlook.rides, visits), new))
 
 
-def _extend(visits: list[Visit], more: Sequence[Visit]) -> bool:
-    """Add visits to a route, as part of the one before if that is at the same place and time. True if any."""
-    for visit in more:
-        last = visits[-1] if visits else None
-        if (
-            last
-            and (last.station, last.time_s) == (visit.station, visit.time_s)
-            and not (last.required and visit.required)
-            and not set(last.board) & set(visit.alight)
-        ):
+def _merged(visits: Sequence[Visit]) -> list[Visit]:
+    """The visits, with those at one place and time made one. Two stops of the line stay apart."""
+    merged = [visits[0]]
+    for visit in visits[1:]:
+        last = merged[-1]
+        together = last.time_s == visit.time_s and last.station == visit.station
+        if together and not (last.required and visit.required) and set(last.board).isdisjoint(visit.alight):
             kept = visit if visit.required else last
-            visits[-1] = replace(kept, board=last.board + visit.board, alight=last.alight + visit.alight)
+            merged[-1] = replace(kept, board=last.board + visit.board, alight=last.alight + visit.alight)
         else:
-            visits.append(visit)
-    return bool(more)
+            merged.append(visit)
+    return merged
+
+
+def _retimed(rides: Sequence[Ride], visits: Sequence[Visit]) -> Iterator[Ride]:
+    board_s = {request: visit.time_s for visit in visits for request in visit.board}
+    alight_s = {request: visit.time_s for visit in visits for request in visit.alight}
+    for ride in rides:
+        times_s = board_s.get(ride.request, ride.board_s), alight_s[ride.request]
+        yield (
+            ride
+            if times_s == (ride.board_s, ride.alight_s)
+            else replace(ride, board_s=times_s[0], alight_s=times_s[1])
+        )
 
 
 def legs_of(timed_line: TimedLine) -> list[LegRules]:

@@ -53,6 +53,20 @@ def test_a_declined_offer_holds_no_seat(origin, policy, deviates):
     assert found["next"] == "served" != found["fussy"]
 
 
+def test_those_whom_a_batch_left_out_get_the_seats_of_one_who_declines():
+    parties = {"fussy": 2, "easy": 1, "left-out": 1}
+    rides = [
+        leaving(name, time, "A", "C", party=parties[name])
+        for name, time in zip(parties, ("07:19", "07:19", "07:15"), strict=True)
+    ]
+    study = choosing(villages(rides, CHOICE, deviates=True), [0, math.inf, math.inf])
+    assert outcomes(replay(study, policy="batch")) == {
+        "fussy": "declined",
+        "easy": "served",
+        "left-out": "served",
+    }
+
+
 @pytest.mark.parametrize("fleet", [OnDemand, lambda study: RideShare(study, 1)], ids=["vans", "cars"])
 @pytest.mark.parametrize("policy", ["immediate", "hindsight"])
 def test_door_to_door_riders_decline_too_and_those_who_never_book_get_no_ride(fleet, policy):

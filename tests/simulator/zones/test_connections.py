@@ -3,9 +3,21 @@
 import pytest
 
 from tests.simulator.rehearsal import at, by_id, outcomes
+from tests.simulator.street import in_order
 from tests.simulator.test_properties import QUICK
-from tests.simulator.zones.villages import BACK, OUT, leaving, replay, villages
-from tests.towns import Ride
+from tests.simulator.zones.villages import (
+    BACK,
+    OUT,
+    ROADS,
+    RULES,
+    STATIONS,
+    leaving,
+    replay,
+    villages,
+    with_zones,
+    zone,
+)
+from tests.towns import Ride, written_study
 
 TO_TOWN = leaving("r", "07:15", "V", "C")
 FROM_TOWN = leaving("r", "07:20", "C", "V")
@@ -128,3 +140,14 @@ def test_a_van_that_breaks_down_on_its_way_to_the_stop_is_replaced():
     records = replay(villages([FROM_TOWN], vans=2), breakdowns=[(VAN, "07:18:50")])
     rider = by_id(records)["r"]
     assert (rider.onward_vehicle, rider.connection, rider.arrival_s) == ("van-2", "made", at("07:28:20"))
+
+
+def test_no_later_deviation_delays_a_rider_for_whom_a_van_waits_between_checkpoints():
+    # X adds 40 s between C and B, for which the leg has time.
+    rides = in_order([FROM_TOWN, leaving("x", "07:20", "X", "A")])
+    roads = [*ROADS, ("C", "X", 70), ("X", "B", 70)]
+    rules = RULES | {"max_deviation_m": 500}
+    study = written_study(STATIONS | {"X": (1500, 300)}, roads, {"M": "C (B) A"}, [rides], **rules)
+    r, x = replay(with_zones(study, zone(study, connects="B"), deviates=True), "M@07:20").riders
+    assert (r.connection, r.onward_board_s) == ("made", at("07:21:40"))
+    assert x.reason == "spare-time-used-up"

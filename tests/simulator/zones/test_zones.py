@@ -9,7 +9,7 @@ import shapely
 from baselines import OnDemand
 from scenarios.service import Shift, Zone, vehicle_type, zone_shifts
 from simulator import Simulation
-from simulator.vans import van_shifts
+from simulator.vans import van_shifts, zone_vans
 from tests.simulator.rehearsal import at, by_id, outcomes, plan_of
 from tests.simulator.zones.villages import BACK, OUT, leaving, replay, town, villages, with_zones, zone
 from tests.towns import Ride, small_study
@@ -145,15 +145,17 @@ def test_a_late_van_takes_no_booking_until_it_has_caught_up(threshold_s, outcome
     assert (outcomes(records)["new"], outcomes(records)["much-later"]) == (outcome, "served")
 
 
-def test_an_earlier_rider_is_moved_to_another_van_to_make_room():
-    # Only the van that ends at W can reach `urgent`, and `flexible` was given to that one.
-    rides = [
-        leaving("to-w", "07:10", "V", "W"),
-        leaving("flexible", "07:12", "W", "V"),
-        leaving("urgent", "07:12", "W", "A", party=2),
-    ]
-    study = villages(rides, vans=2, seats=2, service={"max_wait_s": 0})
-    assert set(outcomes(replay(study)).values()) == {"served"}
+def test_making_room_serves_more_and_improving_between_bookings_drives_less(monkeypatch):
+    def totals(requests, after_booking, to_make_room):
+        monkeypatch.setattr(zone_vans, "VANS", zone_vans.VanParameters(after_booking, to_make_room))
+        towns = [small_study(seed, "network", stations=24, requests=requests, days=1) for seed in range(3)]
+        days = [OnDemand(study).run(study.test[0]) for study in towns]
+        served = sum(rider.status == "served" for day in days for rider in day.riders)
+        return served, sum(call.drive_m for day in days for call in day.calls)
+
+    assert totals(70, 0, 80)[0] > totals(70, 0, 0)[0]
+    (served, improved_m), (as_many, inserted_m) = totals(14, 12, 0), totals(14, 0, 0)
+    assert (served, improved_m < inserted_m) == (as_many, True)
 
 
 def test_on_demand_vans_are_as_large_as_the_largest_line_vehicle():
