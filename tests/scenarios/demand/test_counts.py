@@ -78,6 +78,30 @@ def test_the_same_counts_give_the_same_riders_and_each_day_its_own(town, tmp_pat
     assert len({day.time_s.tobytes() for day in (*first.train, *first.test)}) == 3
 
 
+def test_the_same_counts_give_no_rider_to_both_a_training_and_a_test_day(town):
+    study = counted(town, "boardings|200", "service.capacity=200")
+    train, test = (
+        {(*day.origin.xy[row], *day.destination.xy[row], day.time_s[row]) for row in range(len(day))}
+        for day in (study.train[0], study.test[0])
+    )
+    assert not train & test
+
+
+def test_a_change_that_transfers_txt_forbids_is_made_by_nobody(town):
+    town.write("feed/transfers.txt", "from_stop_id,to_stop_id,transfer_type\nC,C,3\n")
+    assert len(counted(town, "route,boardings|1,20|2,20").test[0]) == 40
+
+
+@pytest.mark.parametrize(("arrival", "has_time"), [("07:24:00", True), ("07:20:30", False)])
+def test_riders_book_a_stop_on_request_only_if_the_bus_has_time_for_it(town, arrival, has_time):
+    write_feed(town, f"1 007=07:20:00 B=07:20:15!ask C={arrival}")
+    study = counted(town, "boardings|30", "choice.never_book_share=1", "network.speed_factor=1")
+    day = study.test[0]
+    assert day.books_today.any() == has_time
+    assert (day.never_books == ~day.books_today).all()
+    assert {rider.status for rider in replayed(study)[0].riders} == {"served"}
+
+
 def test_gtfs_ride_gives_each_call_its_boardings_and_alightings(town):
     rows = "t1,007,1,0,12,0|t1,B,2,0,4,9|t1,C,3,0,0,7|t2,007,1,0,0,0|t2,B,2,0,6,0|t2,C,3,0,0,6"
     rows += "|t3,C,1,0,5,0|t3,HUB,2,0,0,5|t4,C,1,0,0,0|t4,HUB,2,1,,"
