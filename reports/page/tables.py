@@ -39,7 +39,11 @@ def parts_table(summary: Summary, mode: str) -> TextTable | None:
             "per_boarding": TextCell(f"{cost / boardings:,.2f}" if boardings else NO_VALUE),
         }
 
-    rows = [TextRow(part.name, TextCell(part.name, _part_kind(part)), cells([part])) for part in parts]
+    alike = len(set(map(_part_kind, parts))) == 1
+    rows = [
+        TextRow(part.name, TextCell(part.name, "" if alike else _part_kind(part)), cells([part]))
+        for part in parts
+    ]
     return TextTable("An average day", columns, [*rows, TextRow("", TextCell("In all"), cells(parts))])
 
 

@@ -22,9 +22,8 @@ _ROUNDING = 1e-9
 
 
 def summary_parts(summary: Summary) -> Iterator[RenderableType]:
-    """Any warning about the plans, the answer and what would change it, and then the analyst's figures."""
+    """The answer and what would change it, and then any warning about the plans and the analyst's figures."""
     yield summary.name
-    yield from (Text(f"Warning: {caveat}", "yellow") for caveat in caveats(summary))
     yield ""
     yield Text(" ".join(verdict(summary)), "bold")
     if len(summary.services) > 1:
@@ -49,6 +48,7 @@ def _for_the_analyst(summary: Summary) -> Iterator[RenderableType]:
     days = counted(len(summary.days), f"{'training' if summary.day_set == 'train' else 'test'} day")
     replications = counted(summary.replications, "replication")
     spread = "" if summary.intervals_over == "nothing" else " ± gives 95% intervals."
+    yield from (Text(f"Warning: {caveat}", "yellow") for caveat in caveats(summary))
     yield f"The average of {days}, with {replications} each and policy {summary.policy}.{spread}\n"
     yield FittedTable(_modes_table(summary), beside="{text} {note}")
     yield ""

@@ -101,10 +101,10 @@ def test_checkpoints_on_time_are_told_only_where_something_could_cause_delay(del
     assert ("Checkpoints on time" in as_text(*summary_parts(summary_of(modes, delays=delays)))) == delays
 
 
-def test_the_terminal_opens_with_any_warning_and_then_the_reports_own_answer():
-    lines = as_text(*summary_parts(contest(gap=0.12))).splitlines()
-    assert lines[1].startswith("Warning: The microtransit plan has a gap of 12.0%")
-    assert lines[3] == " ".join(verdict(contest()))
+def test_the_terminal_opens_with_the_reports_own_answer_and_warns_of_a_wide_gap():
+    text = as_text(*summary_parts(contest(gap=0.12)))
+    assert text.splitlines()[2] == " ".join(verdict(contest()))
+    assert "\nWarning: The microtransit plan has a gap of 12.0%" in text
     assert "Warning" not in as_text(*summary_parts(contest(gap=0.05)))
 
 
