@@ -1,5 +1,6 @@
 """The finder of today's journeys, against trying every journey and against the simulator."""
 
+from dataclasses import replace
 from itertools import product
 from math import ceil
 
@@ -9,8 +10,9 @@ import pytest
 from planner import SolveOptions, solve
 from scenarios.demand.counts.calls import Calls, changes_between, events_between
 from scenarios.demand.counts.journeys import JourneyFinder
+from scenarios.service import Today, TodayTrip
 from simulator import Simulation
-from tests.towns import small_study
+from tests.towns import Ride, small_study, written_study
 
 
 def town(seed, *overrides):
@@ -117,3 +119,17 @@ def test_events_are_found_at_their_own_station_and_within_both_ends_of_the_windo
         "to_s": np.array([50, 999, 49, 99]),
     }
     assert [found.tolist() for found in events_between(station, time_s, **queries)] == [[0, 0], [0, 1]]
+
+
+@pytest.mark.parametrize(("change_s", "changes"), [(100, True), (2000, False)])
+def test_a_change_to_a_quicker_bus_beats_staying_on_unless_it_is_a_bother(change_s, changes):
+    stations = {"A": (0, 0), "B": (1000, 0), "C": (9000, 0)}
+    ride = Ride("r", "07:00", "A", "C", arrive_by=False)
+    roads = [("A", "B", 100), ("B", "C", 800)]
+    settings = {"pattern": "network", "overrides": [f"choice.change_s={change_s}"]}
+    study = written_study(stations, roads, {"slow": "A B C", "quick": "B C"}, [[ride]], **settings)
+    lines = (replace(study.lines[0], times_s=(0, 120, 2400)), replace(study.lines[1], times_s=(0, 900)))
+    trips = (TodayTrip(0, 7 * 3600, "V1", "t1"), TodayTrip(1, 7 * 3600 + 180, "V2", "t2"))
+    _, journeys = found(replace(study, today=Today(None, lines, trips)), study.test[0])
+    assert journeys.changes.tolist() == [changes]
+    assert journeys.loss_s.tolist() == [180 + 60 + change_s if changes else 1500]
