@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from experiments.comparing import plan_mode
@@ -22,10 +23,12 @@ from planner import Plan, SolveOptions
 from planner.design import Brief, Limits, NetworkSpace, SearchSpace, ShuttleSpace, is_network
 from planner.progress import on_ctrl_c
 from scenarios import InputError, Study
-from scenarios.service import MIXED, ON_DEMAND, TODAY
+from scenarios.service import MIXED, ON_DEMAND, TODAY, Line
+from scenarios.settings import PartKind
 
 # The modes that are searched, in an order that lets `mixed` start from what the others found.
 _SEARCHED = (ON_DEMAND, "transit", "microtransit", MIXED)
+_PURE_KINDS: dict[str, tuple[PartKind, ...]] = {"transit": ("fixed",), "microtransit": ("deviating",)}
 _TODAYS_SHARE = 0.15  # of the time limit, for replaying today's service
 
 
@@ -181,8 +184,12 @@ class _Designer:
             )
         if not is_network(study):
             return None if mode == MIXED else ShuttleSpace(study, mode, brief)
-        pure = {"transit": ("fixed",), "microtransit": ("deviating",)}
-        return NetworkSpace(study, mode, brief, frozenset(pure.get(mode, study.settings.design.kinds)))  # type: ignore[arg-type]
+        kinds = _PURE_KINDS.get(mode, study.settings.design.kinds)
+        return NetworkSpace(study, mode, brief, frozenset(kinds), self._generated)
+
+    @cached_property
+    def _generated(self) -> tuple[Line, ...]:
+        return NetworkSpace.generated_lines(self.study)
 
     def _starts(self, mode: str, found: Mapping[str, Found]) -> list[Start]:
         """The study's own service, the last point's, today's, the alternatives' and the other modes'."""

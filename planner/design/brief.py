@@ -10,7 +10,7 @@ from planner.design.rules import Limits
 from scenarios.errors import InputError
 from scenarios.findings import some
 from scenarios.lines import StopNames
-from scenarios.roads.geometry import distances_m
+from scenarios.roads import distances_m
 from scenarios.service import TODAY, Line, ServiceLine
 from scenarios.study import Study
 

@@ -4,9 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from planner.model.blocks import given_blocks
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
+from scenarios.arrays import Ints
 from scenarios.service import Duty, Line, VehicleType, paid_s, running_cost
 from scenarios.study import Study
 
@@ -50,6 +53,12 @@ class Blocks:
                     [block for block in self.blocks if block.vehicle.name == name], count - own_vans
                 )
         return excess
+
+
+def most_at_once(holds_s: Ints) -> int:
+    """The most vehicles that are held at one time, given a row for each trip with the two ends of its hold."""
+    from_s, to_s = np.sort(holds_s, axis=0).T
+    return int((np.arange(1, len(from_s) + 1) - np.searchsorted(to_s, from_s, "right")).max(initial=0))
 
 
 def length_m(study: Study, line: Line) -> float:

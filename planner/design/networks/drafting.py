@@ -10,9 +10,8 @@ import numpy as np
 from planner.design.brief import Brief, todays_listed_lines
 from planner.design.networks.sketch import NetworkRoute, duration_s
 from scenarios.arrays import Ints, round_up
-from scenarios.lines import stop_offsets_s
-from scenarios.lines.legs import stations_on_the_way, with_short_legs
-from scenarios.roads.geometry import distances_m
+from scenarios.lines import stations_on_the_way, stop_offsets_s, with_short_legs
+from scenarios.roads import distances_m
 from scenarios.service import Line
 from scenarios.study import Study
 

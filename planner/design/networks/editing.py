@@ -10,7 +10,7 @@ from planner.design.networks.drafting import Drafter
 from planner.design.networks.judge import JudgedSketch
 from planner.design.networks.parts import Preparer
 from planner.design.networks.sketch import NetworkRoute, Sketch
-from scenarios.settings.design import PartKind
+from scenarios.settings import PartKind
 from scenarios.study import Study
 
 Item = TypeVar("Item")

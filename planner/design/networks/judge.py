@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.design.estimate import NOBODY, SampleDay, ServedDay, TownTables, Vehicles
 from planner.design.networks.areas import holds
-from planner.design.networks.parts import TIDINESS, Preparer, RoutePart
+from planner.design.networks.parts import TIDINESS, Chaining, Preparer, RoutePart
 from planner.design.networks.sketch import Catchment, Sketch
 from planner.design.rules import Figures
 from planner.design.search import Judged
@@ -29,6 +29,8 @@ class JudgingParameters:
     """But not before so many requests have been looked at."""
     work_per_trip: float = 5.0
     """Preparing a trip takes about as long as answering this many requests."""
+    work_per_chained_trip: float = 10.0
+    """And chaining it, as long as this many."""
     work_per_design: float = 700.0
     """And making a design, as long as this many."""
 
@@ -46,6 +48,7 @@ class SampleService:
     vehicles: Vehicles
     days: list[ServedDay]
     tallies: Floats
+    chaining: Chaining
 
     @cached_property
     def wanted(self) -> Ints:
@@ -96,10 +99,12 @@ class Judge:
     ) -> JudgedSketch | None:
         parts = self.parts
         routes = [parts.route(route) for route in sketch.routes]
-        self.work += JUDGING.work_per_design + JUDGING.work_per_trip * sum(
-            len(route.trips) for route in routes
+        trips = sum(len(route.trips) for route in routes)
+        self.work += JUDGING.work_per_design + JUDGING.work_per_trip * trips
+        # Chaining takes longer than serving a day, so it waits until the riders have shown an edit to be hopeful.
+        empty = self._without_riders(
+            sketch, routes, parts.chaining(sketch, routes, edited.detail.chaining if edited else None)
         )
-        empty = self._without_riders(sketch, routes)
         if edited is not None and empty.faults and not edited.figures.faults:
             return None  # only the budget and today's riders are traded off once the rules are kept
         before = edited.detail if edited else None
@@ -125,8 +130,12 @@ class Judge:
                 self._figures(empty, self._hoped(tallies, before, len(days), changed))
             ):
                 return None
-        served_days = SampleService(self.sample, vehicles, days, tallies)
-        return Judged(sketch, self._figures(empty, self._weights @ tallies), served_days)
+        chaining = parts.chaining(sketch, routes)
+        self.work += JUDGING.work_per_chained_trip * trips
+        figures = self._figures(self._without_riders(sketch, routes, chaining), self._weights @ tallies)
+        if edited is not None and figures.faults and not edited.figures.faults:
+            return None
+        return Judged(sketch, figures, SampleService(self.sample, vehicles, days, tallies, chaining))
 
     def _hoped(self, tallies: Floats, before: SampleService, done: int, changed: float) -> Floats:
         """The mean tallies if the days to come gain what the first `done` did, and somewhat more."""
@@ -136,13 +145,12 @@ class Judge:
         gain[[_WORTH, _KEPT]] += JUDGING.hope * error
         return np.asarray(self._weights @ before.tallies + gain)
 
-    def _without_riders(self, sketch: Sketch, routes: list[RoutePart]) -> Figures:
+    def _without_riders(self, sketch: Sketch, routes: list[RoutePart], chaining: Chaining) -> Figures:
         """The figures that follow from the timetable and the shifts alone."""
         parts = self.parts
         objective = parts.study.settings.objective
-        blocks = parts.blocks(routes)
-        paid_s = blocks.paid_s
-        cost = blocks.cost + parts.paratransit_cost(sketch)
+        paid_s = chaining.paid_s
+        cost = chaining.cost + parts.paratransit_cost(sketch)
         for zone in sketch.zones:
             van_s = sum(end_s - start_s for start_s, end_s in zone.van_hours_s)
             paid_s += van_s
@@ -151,7 +159,7 @@ class Judge:
         worth = -objective.trip_second * paid_s / max(objective.reward, 1)
         worth -= untidiness * TIDINESS.unit * self._requests_a_vehicle
         todays_riders = float(self._weights @ [np.count_nonzero(own) for own in self._todays])
-        return Figures(0.0, worth, cost, todays_riders, 0.0, parts.faults(sketch, routes))
+        return Figures(0.0, worth, cost, todays_riders, 0.0, parts.faults(sketch, routes, chaining))
 
     def _figures(self, empty: Figures, tally: Floats) -> Figures:
         riders, worth, kept, distance_cost = tally.tolist()

@@ -12,8 +12,7 @@ from planner.design.networks.areas import outline, stations_in
 from planner.design.networks.parts import Preparer
 from planner.design.networks.sketch import JOINED, Catchment, NetworkRoute, Sketch, ZoneSketch, grouped
 from planner.plans.plan import Plan
-from scenarios.lines import with_names
-from scenarios.lines.names import place_names
+from scenarios.lines import place_names, with_names
 from scenarios.service import ON_DEMAND, Line, Service, Zone
 from scenarios.writing import AREA_DIGITS
 

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from planner.design.networks.areas import stations_in
 from planner.design.networks.drafting import Drafter
 from planner.design.networks.sketch import JOINED, NetworkRoute, Sketch, ZoneSketch, duration_s, grouped
 from planner.design.rules import Rule
-from planner.design.running_cost import Blocks
+from planner.design.running_cost import Blocks, most_at_once
 from planner.model.timed_line import TimedLine
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
+from scenarios.arrays import Ints
 from scenarios.service import (
     Line,
     Service,
@@ -30,6 +32,9 @@ from scenarios.service import (
 from scenarios.settings import clock_seconds
 from scenarios.study import Study
 
+# At best, a second more of trips is paid as this much, and a second less saves this much.
+_FITS_IN_GAPS = 0.4
+_SAVES_GAPS = 2.0
 _OVERTIME_S = 1200  # a van whose shift ends with the day finishes its rides
 # Unless the study has periods of its own, a headway may change after each peak and before the second.
 USUAL_PERIODS = ("09:00", "12:00", "15:00", "18:00")
@@ -65,6 +70,23 @@ class RoutePart:
     meets: set[int]  # positions in `Brief.meet`
     calls_s: list[list[int]]  # by position in `Brief.serve`
     change_stations: frozenset[int]
+
+    @cached_property
+    def holds_s(self) -> Ints:
+        """From and to when each trip holds its vehicle."""
+        return np.array([(trip.hold_from_s, trip.hold_to_s) for trip in self.trips], dtype=np.int64)
+
+
+class Chaining(NamedTuple):
+    """What the trips' vehicles come to: their paid time and its cost with empty runs, and any excess of them.
+
+    `held_s` is the part of that time for which trips hold them.
+    """
+
+    paid_s: float
+    cost: float
+    excess: float
+    held_s: int
 
 
 class Preparer:
@@ -114,10 +136,26 @@ class Preparer:
         return tuple(station for station in possible if inside[station])
 
     def blocks(self, routes: list[RoutePart]) -> Blocks:
-        key = frozenset(Counter(route.holds for route in routes).items())
+        key = _chaining_key(routes)
         if key not in self._blocks:
             self._blocks[key] = Blocks.of(self.rules, [trip for route in routes for trip in route.trips])
         return self._blocks[key]
+
+    def chaining(self, sketch: Sketch, routes: list[RoutePart], before: Chaining | None = None) -> Chaining:
+        """Chain the routes' trips. Given the design `before` an edit, make a hopeful guess instead."""
+        vans = Counter[VehicleType]()
+        for zone in map(self.zone, sketch.zones):
+            vans[zone.vehicle] += zone.vans
+        fleet = self.study.settings.service.fleet
+        holds_s = np.concatenate([route.holds_s for route in routes] or [np.zeros((0, 2), dtype=np.int64)])
+        held_s = int((holds_s[:, 1] - holds_s[:, 0]).sum())
+        if before is None or not before.held_s or _chaining_key(routes) in self._blocks:
+            blocks = self.blocks(routes)
+            return Chaining(blocks.paid_s, blocks.cost, blocks.excess(vans, fleet), held_s)
+        more_s = held_s - before.held_s
+        share = max(1 + more_s * (_FITS_IN_GAPS if more_s > 0 else _SAVES_GAPS) / before.paid_s, 0)
+        excess = max(most_at_once(holds_s) + sum(vans.values()) - fleet, 0) / 4
+        return Chaining(before.paid_s * share, before.cost * share, float(excess), held_s)
 
     def paratransit_cost(self, sketch: Sketch) -> float:
         settings = self.study.settings
@@ -129,13 +167,10 @@ class Preparer:
         )
         return paratransit_cost(settings, Service("sketch", "", lines, everywhere))
 
-    def faults(self, sketch: Sketch, routes: list[RoutePart]) -> dict[Rule, float]:
+    def faults(self, sketch: Sketch, routes: list[RoutePart], chaining: Chaining) -> dict[Rule, float]:
         """By how much a sketch breaks each of the rules on vehicles, stops and lines."""
-        vans = Counter[VehicleType]()
-        for zone in map(self.zone, sketch.zones):
-            vans[zone.vehicle] += zone.vans
         faults: dict[Rule, float] = {
-            "service.fleet": self.blocks(routes).excess(vans, self.study.settings.service.fleet),
+            "service.fleet": chaining.excess,
             "design.meet": len(self.not_meeting(sketch)) + len(self.unmet_places(routes)),
             "design.serve": sum(self.missing_calls(routes)),
             "lines.keep": len(self.broken_promises(sketch)),
@@ -240,6 +275,10 @@ def _scheduling_rules(study: Study) -> Timetable:
     service = service.changed(changes if service.periods else changes | {"periods": USUAL_PERIODS})
     settings = study.settings.model_copy(update={"service": service})
     return Timetable(replace(study, settings=settings, lines=(), today=None, zones=(), alternatives=()))
+
+
+def _chaining_key(routes: list[RoutePart]) -> object:
+    return frozenset(Counter(route.holds for route in routes).items())
 
 
 def _timetable(route: NetworkRoute) -> set[tuple[int, int]]:

@@ -8,7 +8,7 @@ import numpy as np
 from planner.design.networks.judge import JudgedSketch
 from planner.design.networks.sketch import NetworkRoute, duration_s
 from scenarios.arrays import Floats
-from scenarios.roads.geometry import distances_m
+from scenarios.roads import distances_m
 from scenarios.study import Study
 
 _LONGEST_DETOUR_S = 420.0  # a station that takes this long to deviate to is as good as out of reach

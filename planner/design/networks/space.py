@@ -24,8 +24,8 @@ from planner.design.search import PricedChange, SearchSpace, StartState, Walk
 from planner.plans.plan import Plan
 from scenarios.findings import some
 from scenarios.lines import generate_lines
-from scenarios.service import TODAY, Service
-from scenarios.settings.design import PartKind
+from scenarios.service import TODAY, Line, Service
+from scenarios.settings import PartKind
 from scenarios.study import Study
 
 
@@ -51,6 +51,7 @@ class NetworkWalkParameters:
 
 
 NETWORK_WALK = NetworkWalkParameters()
+_MOST_SECTORS = 6
 
 
 class NetworkWalk(Walk[Sketch, SampleService]):
@@ -123,9 +124,16 @@ class NetworkWalk(Walk[Sketch, SampleService]):
 
 @dataclass(frozen=True, eq=False)
 class NetworkSpace(SearchSpace[Sketch]):
-    """Networks made of some `kinds` of part. With `whole_town`, only one zone's vans are chosen."""
+    """Networks made of some kinds of part.
+
+    Attributes:
+        kinds: The parts that the mode may use.
+        generated: Further lines that it may start, from `generated_lines`.
+        whole_town: Whether only the vans of one zone over everything are chosen.
+    """
 
     kinds: frozenset[PartKind]
+    generated: tuple[Line, ...] = ()
     whole_town: bool = False
 
     @staticmethod
@@ -133,6 +141,15 @@ class NetworkSpace(SearchSpace[Sketch]):
         """Compile the estimate, or load it, so that the workers do not each do so."""
         space = NetworkSpace(study, "", Brief(Limits()), frozenset())
         compile_estimate(space.town, sample_days(study, 1, np.random.default_rng(0), resampled=False)[0])
+
+    @staticmethod
+    def generated_lines(study: Study) -> tuple[Line, ...]:
+        """A radial network for the study's demand. A large fleet gets that of a smaller one, which is quick."""
+        settings = study.settings
+        service = settings.service.model_copy(update={"fleet": min(settings.service.fleet, _MOST_SECTORS)})
+        return generate_lines(
+            replace(study, settings=settings.model_copy(update={"service": service}), lines=(), today=None)
+        )
 
     @property
     def standing_type(self) -> Any:
@@ -160,7 +177,7 @@ class NetworkSpace(SearchSpace[Sketch]):
         layover_s = study.settings.service.layover_s
         given = [own.line for service in study.alternatives for own in service.lines if own.trips is None]
         given += [] if study.keeps_todays_trips else study.lines
-        generated = generate_lines(replace(study, lines=(), today=None))
+        generated = self.generated
         parts = self.parts()
         seeds: list[NetworkRoute | None] = []
         for lines in (given, generated):
@@ -208,7 +225,7 @@ class NetworkSpace(SearchSpace[Sketch]):
         parts = self.parts()
         routes = [parts.route(route) for route in design.routes]
         faults = []
-        if "service.fleet" in parts.faults(design, routes):
+        if parts.chaining(design, routes).excess:
             needed = len(parts.blocks(routes).blocks) + sum(parts.zone(zone).vans for zone in design.zones)
             faults.append(
                 f"service.fleet: it needs {needed} vehicles, more than the fleet or a type's count allows."

@@ -11,6 +11,7 @@ from planner.design.networks.drafting import cheapest_insertion
 from planner.design.networks.editing import Editing
 from planner.design.networks.judge import JudgedSketch
 from planner.design.networks.sketch import NetworkRoute, Sketch, duration_s
+from planner.design.running_cost import most_at_once
 from planner.heuristics.estimate import held_vehicles
 from planner.heuristics.scheduling import Scheduler
 from planner.model.timed_line import TimedLine
@@ -263,4 +264,4 @@ class TimetableEdits:
 
 
 def _most_at_once(trips: Sequence[Trip]) -> int:
-    return int(held_vehicles(trips, [trip.hold_from_s for trip in trips]).max(initial=0))
+    return most_at_once(np.array([(trip.hold_from_s, trip.hold_to_s) for trip in trips]).reshape(-1, 2))

@@ -9,8 +9,7 @@ import numpy as np
 
 from scenarios.arrays import Ints
 from scenarios.errors import InputError
-from scenarios.lines import stop_offsets_s
-from scenarios.lines.legs import stations_on_the_way, with_short_legs
+from scenarios.lines import stations_on_the_way, stop_offsets_s, with_short_legs
 from scenarios.service import Line
 from scenarios.study import Study
 
