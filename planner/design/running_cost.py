@@ -56,7 +56,7 @@ class Blocks:
 
 
 def most_at_once(holds_s: Ints) -> int:
-    """The most vehicles that are held at one time, given a row for each trip with the two ends of its hold."""
+    """The most vehicles that are held at one time, given the two ends of each trip's hold."""
     from_s, to_s = np.sort(holds_s, axis=0).T
     return int((np.arange(1, len(from_s) + 1) - np.searchsorted(to_s, from_s, "right")).max(initial=0))
 

@@ -39,6 +39,12 @@ def generate_lines(study: Study) -> tuple[Line, ...]:
     """Up to `lines.count` lines, the best first. The study's own lines and test days play no part.
 
     In a network, the two directions of a line count as one.
+
+    Args:
+        study: Whose training days the lines are to serve.
+
+    Returns:
+        The lines, without names for riders.
     """
     chosen = study.settings.lines
     inward = _inward(study)

@@ -133,6 +133,10 @@ class Drafter:
             if meeting and self.meeting_stations.isdisjoint(stops):
                 at, station, _ = cheapest_insertion(self.study.drive_s, stops, meeting)
                 stops.insert(at, station)
+            if meeting and stops[0] == stops[-1]:  # a loop starts where the lines meet
+                at = next(at for at, stop in enumerate(stops) if stop in self.meeting_stations)
+                stops = [*stops[at:-1], *stops[: at + 1]]
+                line = replace(line, checkpoint=(False,) * len(line.stops))
             if (own := self.redrawn(line, stops, afresh=True)) is None:
                 return None
             drawn.append(own)
@@ -148,6 +152,19 @@ class Drafter:
         checkpoint[at] = not checkpoint[at] or line.stops[at] in self.meeting_stations
         hops_s = np.diff(line.times_s or ())
         return self._timed(replace(line, checkpoint=self._short_legs(checkpoint, hops_s)), hops_s)
+
+    def with_fewest_checkpoints(self, line: Line, random: np.random.Generator) -> Line:
+        """The line with about even legs, as few as its duration allows, since long legs pool spare time."""
+        if line.on_request:
+            return line
+        hops_s = np.minimum(self._least_s(line.stops), np.diff(line.times_s or ()))
+        along_s = np.append(0, np.cumsum(hops_s))
+        legs = -(-duration_s(line) // self.study.settings.lines.max_leg_s)
+        wanted_s = along_s[-1] * (np.arange(1, legs) + random.uniform(-0.3, 0.3, legs - 1)) / legs
+        chosen = np.abs(along_s - wanted_s[:, None]).argmin(axis=1).tolist()
+        checkpoint = [at in chosen or stop in self.meeting_stations for at, stop in enumerate(line.stops)]
+        bare = self._timed(replace(line, checkpoint=self._short_legs(checkpoint, hops_s)), hops_s)
+        return self.resized(bare, duration_s(line), random)
 
     def resized(self, line: Line, wanted_s: int, random: np.random.Generator) -> Line:
         """The line with minutes of spare time added to or taken from random legs, to last `wanted_s`."""

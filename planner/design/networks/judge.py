@@ -101,7 +101,7 @@ class Judge:
         routes = [parts.route(route) for route in sketch.routes]
         trips = sum(len(route.trips) for route in routes)
         self.work += JUDGING.work_per_design + JUDGING.work_per_trip * trips
-        # Chaining takes longer than serving a day, so it waits until the riders have shown an edit to be hopeful.
+        # Chaining takes longer than serving a day, so it waits until the riders leave some hope.
         empty = self._without_riders(
             sketch, routes, parts.chaining(sketch, routes, edited.detail.chaining if edited else None)
         )

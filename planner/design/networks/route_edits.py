@@ -143,6 +143,15 @@ class RouteEdits:
             lambda line: self.drafter.with_checkpoint_toggled(line, at) if line is main else line,
         )
 
+    def respace_checkpoints(self, current: JudgedSketch) -> Sketch | None:
+        """Choose a deviating line's checkpoints anew."""
+        route = self.editing.free_route(current.design)
+        if route is None or not route.deviates:
+            return None
+        main = self._main_line(route)
+        other = self.drafter.with_fewest_checkpoints(main, self.random)
+        return self._changed(current, route, lambda line: other if line is main else line)
+
     def change_spare_time(self, current: JudgedSketch) -> Sketch | None:
         """Move spare time between a line's legs, or give the line more or less."""
         if (route := self.editing.free_route(current.design)) is None:

@@ -76,7 +76,8 @@ class NetworkWalk(Walk[Sketch, SampleService]):
             routes.cut_tail: 4,
             routes.reverse_loop: 1,
             routes.join: 1,
-            routes.toggle_checkpoint: 4 * ("deviating" in kinds),
+            routes.toggle_checkpoint: 3 * ("deviating" in kinds),
+            routes.respace_checkpoints: 3 * ("deviating" in kinds),
             routes.change_spare_time: 6 * study.settings.lines.own_times,
             routes.toggle_deviating: 2 * ({"fixed", "deviating"} <= kinds),
             routes.change_vehicle: has_types,
@@ -144,7 +145,7 @@ class NetworkSpace(SearchSpace[Sketch]):
 
     @staticmethod
     def generated_lines(study: Study) -> tuple[Line, ...]:
-        """A radial network for the study's demand. A large fleet gets that of a smaller one, which is quick."""
+        """A radial network for the study's demand. A large fleet gets a smaller one's, to be quick."""
         settings = study.settings
         service = settings.service.model_copy(update={"fleet": min(settings.service.fleet, _MOST_SECTORS)})
         return generate_lines(
