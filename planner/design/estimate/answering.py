@@ -22,7 +22,7 @@ from planner.design.estimate.records import (
 )
 from planner.design.estimate.runs import Placement, cheapest_placement, nowhere, promise
 from planner.design.estimate.visits import (
-    add_door_visits,
+    add_van_visits,
     add_line_visits,
     change_visit,
     first_visit,
@@ -59,7 +59,7 @@ def answer(
         add_line_visits(town.terms, supply, demand, scratch, request, ALIGHTING)
     journey = _best_journey(town, supply, scratch, request, False)
     needs_van = journey.ride.run == NOBODY and request.takes_van
-    if needs_van and add_door_visits(town.terms, supply, demand, scratch, number):
+    if needs_van and add_van_visits(town.terms, supply, demand, scratch, number):
         journey = _best_journey(town, supply, scratch, request, True)
     if journey.ride.run == NOBODY or journey.loss_s > request.tolerance_s:
         return

@@ -76,6 +76,8 @@ def add_changing(town: TownTables, supply: Supply, scratch: Scratch, request: Ro
     for position in range(scratch.listed[ALIGHTING] if marked else 0):
         onward = scratch.carriers[ALIGHTING, position]
         carrier = supply.carriers[onward]
+        if carrier.on_demand and not scratch.visits[first_visit(onward, ALIGHTING)].booked:
+            continue
         last_gap = _furthest_gap(scratch, onward, ALIGHTING)
         for row in range(carrier.point_from, carrier.point_to):
             point = supply.points[row]
@@ -114,6 +116,8 @@ def _mark_arrivals(town: TownTables, supply: Supply, scratch: Scratch, request: 
         number = scratch.carriers[BOARDING, position]
         carrier = supply.carriers[number]
         board = scratch.visits[first_visit(number, BOARDING)]
+        if carrier.on_demand and not board.booked:  # no van rides from one connecting stop to another
+            continue
         first_gap = _furthest_gap(scratch, number, BOARDING)
         for row in range(carrier.point_from, carrier.point_to):
             point = supply.points[row]

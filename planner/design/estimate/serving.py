@@ -21,7 +21,7 @@ from planner.design.estimate.records import (
     TownTables,
 )
 from planner.design.estimate.runs import carry_over, driven_m, lay_out, retime
-from planner.design.estimate.visits import window_s
+from planner.design.estimate.visits import walk_rows, window_s
 from planner.pricing.kernel.compiler import compiled, inner, leaf
 from planner.pricing.kernel.tables import Row, Table
 from scenarios.arrays import Bools, Ints
@@ -135,9 +135,7 @@ def _new_hours_s(supply: Supply, start: Ints, passings: Table) -> Ints:
 
 @leaf
 def _is_near(town: TownTables, demand: DayDemand, request: Row, end: int, hours_s: Ints) -> bool:
-    walk_from = request.origin_from if end == BOARDING else request.destination_from
-    walk_to = request.origin_to if end == BOARDING else request.destination_to
-    for row in range(walk_from, walk_to):
+    for row in walk_rows(request, end):
         walk = demand.walks[row]
         early_s, late_s = window_s(town.terms, request, end, walk.walk_s)
         if hours_s[walk.station, 0] <= late_s and early_s <= hours_s[walk.station, 1]:

@@ -51,9 +51,7 @@ def add_line_visits(
     boards = end == BOARDING
     start = supply.boarding_start if boards else supply.alighting_start
     passings = supply.boardings if boards else supply.alightings
-    walk_from = request.origin_from if boards else request.destination_from
-    walk_to = request.origin_to if boards else request.destination_to
-    for walk_row in range(walk_from, walk_to):
+    for walk_row in walk_rows(request, end):
         walk = demand.walks[walk_row]
         early_s, late_s = window_s(terms, request, end, walk.walk_s)
         for row in range(start[walk.station], start[walk.station + 1]):
@@ -81,25 +79,62 @@ def add_line_visits(
 
 
 @leaf
-def add_door_visits(
+def add_van_visits(
     terms: RiderTerms, supply: Supply, demand: DayDemand, scratch: Scratch, number: int
 ) -> bool:
-    """List the zones that hold either door of request `number`, and say whether there are any."""
+    """List the zones that hold a door of request `number`, and say whether there are any.
+
+    If a zone holds only one, the rider may walk between the other and a connecting stop.
+    """
     request = demand.requests[number]
     found = False
     for zone in range(len(demand.in_zone)):
+        carrier = supply.first_zone + zone
+        if not (demand.in_zone[zone, number, BOARDING] or demand.in_zone[zone, number, ALIGHTING]):
+            continue
+        found = True
         for end in (BOARDING, ALIGHTING):
-            if not demand.in_zone[zone, number, end]:
+            boards = end == BOARDING
+            if demand.in_zone[zone, number, end]:
+                door = _van_visit(
+                    terms,
+                    scratch,
+                    request,
+                    carrier,
+                    end,
+                    request.origin if boards else request.destination,
+                    0,
+                )
+                door.stay_s = request.origin_stay_s if boards else request.destination_stay_s
+                door.booked = 1
                 continue
-            found = True
-            visit = _new_visit(scratch, supply.first_zone + zone, end, 0.0)
-            visit.station = request.origin if end == BOARDING else request.destination
-            visit.stay_s = request.origin_stay_s if end == BOARDING else request.destination_stay_s
-            visit.first_gap = visit.last_gap = visit.walk_s = 0
-            visit.early_s, visit.late_s = window_s(terms, request, end, 0)
-            visit.booked = 1
-            visit.time_s = visit.early_s
+            for walk_row in walk_rows(request, end):
+                walk = demand.walks[walk_row]
+                for row in range(supply.carriers[carrier].point_from, supply.carriers[carrier].point_to):
+                    if supply.points[row].station == walk.station:
+                        _van_visit(terms, scratch, request, carrier, end, walk.station, walk.walk_s)
     return found
+
+
+@leaf
+def walk_rows(request: Row, end: int) -> range:
+    if end == BOARDING:
+        return range(request.origin_from, request.origin_to)
+    return range(request.destination_from, request.destination_to)
+
+
+@leaf
+def _van_visit(
+    terms: RiderTerms, scratch: Scratch, request: Row, carrier: int, end: int, station: int, walk_s: int
+) -> Row:
+    """A visit at a connecting stop. One at a door is also `booked`, and takes longer."""
+    visit = _new_visit(scratch, carrier, end, float(walk_s))
+    visit.station = station
+    visit.first_gap = visit.last_gap = visit.stay_s = visit.booked = 0
+    visit.early_s, visit.late_s = window_s(terms, request, end, walk_s)
+    visit.walk_s = walk_s
+    visit.time_s = visit.early_s
+    return visit
 
 
 @leaf

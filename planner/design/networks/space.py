@@ -43,6 +43,7 @@ class NetworkWalkParameters:
     """up to this many, which takes a few seconds."""
     draws_per_choice: float = 3.0
     """In a small town it ends sooner, after this many draws for each station and vehicle."""
+    least_draws: int = 80
     phases: int = 4
     temperature: float = 0.015
     """As a share of the requests for each vehicle."""
@@ -102,7 +103,7 @@ class NetworkWalk(Walk[Sketch, SampleService]):
         self.temperature = NETWORK_WALK.temperature * space.penalties.requests / fleet
         self._work = self._judge.work + min(NETWORK_WALK.work_per_vehicle * fleet, NETWORK_WALK.most_work)
         choices = len(study.drive_s) * fleet if self._has_lines else 8 * fleet
-        self._draws = NETWORK_WALK.draws_per_choice * choices
+        self._draws = max(NETWORK_WALK.draws_per_choice * choices, NETWORK_WALK.least_draws)
 
     @property
     def spent(self) -> float:

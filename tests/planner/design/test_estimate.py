@@ -78,7 +78,7 @@ def test_an_edit_is_judged_as_a_whole_day_would_be_though_fewer_riders_are_serve
     """With seats to spare, nobody on fixed routes is in anybody's way, so the order makes no difference."""
     walk = space_of(cross_town("service.fleet=4"), {"fixed"}).walk(np.random.default_rng(0))
     current, judged = walk.judge(space_of(cross_town()).today), 0
-    for operator in list(walk.operators) * 4:
+    for operator in [one for one, weight in walk.operators.items() if weight] * 4:
         if (edited := operator(current)) and (quick := walk.judge_edit(edited, current, lambda _: False)):
             whole = walk.judge(edited).figures
             assert (quick.figures.riders, quick.figures.cost) == pytest.approx((whole.riders, whole.cost))
