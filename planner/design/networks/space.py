@@ -37,9 +37,9 @@ class NetworkWalkParameters:
     """A walk judges on days with this many requests. Most edits are given up after a day or two."""
     reference_requests: int = 30_000
     """Designs are compared between walks on the training days, up to this many requests."""
-    work_per_vehicle: int = 150_000
+    work_per_vehicle: int = 110_000
     """An attempt may answer this many requests for each vehicle,"""
-    most_work: int = 1_200_000
+    most_work: int = 900_000
     """up to this many, which takes a few seconds."""
     draws_per_choice: float = 3.0
     """In a small town it ends sooner, after this many draws for each station and vehicle."""
