@@ -33,7 +33,7 @@ def with_other_costs(search: LineSearch, mode: str, summary: Summary) -> LineSea
     if not search.changes or TODAY not in summary.modes:
         return search
     difference = (summary.modes[mode]["cost"].mean or 0) - (summary.modes[TODAY]["cost"].mean or 0)
-    text = "Standing time, empty runs, and driving for riders who book."
+    text = "Standing time and empty runs, with the trips chained anew, and driving for booked riders."
     other = ServiceChange(
         kind="other", part="", text=text, cost=difference - sum(one.cost for one in search.changes)
     )

@@ -22,8 +22,8 @@ from planner.design.estimate.records import (
 )
 from planner.design.estimate.runs import Placement, cheapest_placement, nowhere, promise
 from planner.design.estimate.visits import (
-    add_van_visits,
     add_line_visits,
+    add_van_visits,
     change_visit,
     first_visit,
     forget_visits,

@@ -62,9 +62,8 @@ def _edits(parts: Preparer, name: str, old: NetworkRoute, new: NetworkRoute) -> 
         left -= cost
         yield PricedChange(paths[0][0], name, " ".join(text for _, text in paths), cost)
     if retimed:
-        yield PricedChange(
-            "retime", name, f"Retime it: {_timetable_text(parts, new)}, where today has {old.trips}.", left
-        )
+        today = "as many as today" if new.trips == old.trips else f"today {old.trips}"
+        yield PricedChange("retime", name, f"Retime it: {_timetable_text(parts, new, f' ({today})')}.", left)
     if new.deviates:
         yield PricedChange("deviate", name, "Let it deviate for riders who book.", 0.0)
     if new.lines[0].vehicle != old.lines[0].vehicle:
@@ -138,10 +137,10 @@ def _times(route: NetworkRoute) -> set[tuple[object, ...]]:
     return {(line.times_s, line.departures_s) for line in route.lines}
 
 
-def _timetable_text(parts: Preparer, route: NetworkRoute) -> str:
+def _timetable_text(parts: Preparer, route: NetworkRoute, remark: str = "") -> str:
     """Such as "24 trips from 07:00 to 18:30, every 30 minutes"."""
     departures_s = [time_s for line in route.lines for time_s in line.departures_s]
-    text = f"{counted(route.trips, 'trip')} {_hours_text(min(departures_s), max(departures_s))}"
+    text = f"{counted(route.trips, 'trip')}{remark} {_hours_text(min(departures_s), max(departures_s))}"
     mains = parts.drafter.main_lines(route)
     waits = np.diff(mains[0].departures_s) // 60
     if not len(waits) or len(mains) < len(route.lines):

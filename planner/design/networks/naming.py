@@ -13,6 +13,7 @@ from planner.design.networks.parts import Preparer
 from planner.design.networks.sketch import JOINED, Catchment, NetworkRoute, Sketch, ZoneSketch, grouped
 from planner.plans.plan import Plan
 from scenarios.lines import place_names, with_names
+from scenarios.roads import nearest
 from scenarios.service import ON_DEMAND, Line, Service, Zone
 from scenarios.writing import AREA_DIGITS
 
@@ -133,4 +134,10 @@ def _as_new(parts: Preparer, route: NetworkRoute, ids: Iterator[str]) -> Network
 def _middle_place(parts: Preparer, catchment: Catchment) -> str:
     inside = np.flatnonzero(stations_in(parts.study, catchment))
     middle = inside[parts.study.drive_s[np.ix_(inside, inside)].sum(axis=1).argmin()]
-    return f"{place_names(parts.study.network)[middle] or 'Van'} zone"
+    network = parts.study.network
+    if places := network.map_features("place"):
+        found, _ = nearest(
+            network.station_xy[[middle]], shapely.get_coordinates([one.shape for one in places])
+        )
+        return f"{places[found[0]].name} zone"
+    return f"{place_names(network)[middle] or 'Van'} zone"

@@ -51,7 +51,7 @@ class TidinessParameters:
     other_timetable: float = 1.0
     other_kind: float = 1.0
     """For a route of today that deviates, or has another type of vehicle."""
-    uneven_wait: float = 0.25
+    uneven_wait: float = 0.4
     """For each further wait that a line's riders have to learn."""
     zone: float = 2.0
 
