@@ -20,7 +20,7 @@ class Dispatcher:
     """The `Operator` of every service.
 
     A rider turns up for a journey on fixed routes, unless booking gives a better one. The policy answers
-    bookings on lines. Vans take those whom the lines leave, or, with `direct_if_line`, serve worse.
+    bookings on lines. Vans take those whom the lines leave. With `direct_if_line` they compete for all.
     """
 
     def __init__(self, parts: Parts, policy: Policy) -> None:
@@ -47,9 +47,10 @@ class Dispatcher:
         departure = self._departures.get(rider.request)
         if departure and departure.time_s <= self.world.now_s:
             self._turn_up(rider, departure)
-        elif self._rival_zones and self._prefers_van(rider, departure):
             return
-        elif self._booking_pays(rider, departure):
+        if self._rival_zones and self._prefers_van(rider, departure):
+            return
+        if self._booking_pays(rider, departure):
             self._decide([rider.request])
         else:
             self._without_booking(rider)

@@ -105,7 +105,4 @@ def _move(parts: Parts, from_trip: int, move: Quote) -> None:
     rider = parts.world.riders[offer.request]
     del parts.running[from_trip].held[offer.request]
     current.held[offer.request] = parts.promised[offer.request] = offer
-    assert rider.promise is not None
-    rider.promise = replace(
-        rider.promise, vehicle=current.block.vehicle, trip=current.trip.id, part=current.route_name
-    )
+    rider.amend(vehicle=current.block.vehicle, trip=current.trip.id, part=current.route_name)

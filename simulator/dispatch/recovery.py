@@ -164,19 +164,17 @@ class Recovery:
         there = {self._network.station_index[pickup.station]: 0} if first.trip and pickup.station else {}
         last_walks_s = end_walks_s(world, world.day.destination, rider)
         if assign(parts, rider, open_to(parts, rider, parts.offers.of(rider.request))):
-            has_set_out = world.now_s >= first.ready_s - first.walk_to_s
-            kept = {"ready_s": first.ready_s} if has_set_out else {}
+            if world.now_s >= first.ready_s - first.walk_to_s:  # the party has set out already
+                rider.amend(ready_s=first.ready_s)
         elif self._by_line(rider, there, last_walks_s, from_s) or self._by_van(rider, pickup, first.from_s):
-            kept = {"ready_s": first.ready_s, "walk_to_s": first.walk_to_s}
+            rider.amend(ready_s=first.ready_s, walk_to_s=first.walk_to_s)
         elif journey := VanJourneys(parts, rider, parts.zones).best():
             offer_with_van(parts, journey)
-            kept = {}
         else:
             rider.end("stranded", world.now_s, Reason.BREAKDOWN)
             return
-        assert rider.promise is not None
         # Punctuality is still judged by what the rider was first told.
-        rider.promise = replace(rider.promise, from_s=first.from_s, to_s=first.to_s, **kept)  # type: ignore[arg-type]
+        rider.amend(from_s=first.from_s, to_s=first.to_s)
         rider.redispatched = True
 
     def _by_line(

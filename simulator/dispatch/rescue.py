@@ -1,7 +1,6 @@
 """Ways on for a rider who has been left on the way by a breakdown or a missed connection."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -21,9 +20,9 @@ def finish_on_foot(world: World, rider: Rider, place: Place) -> bool:
     walk_s = end_walks_s(world, world.day.destination, rider).get(station)
     if walk_s is None and place.node == world.day.destination.node[rider.request]:
         walk_s = 0
-    if rider.promise is None or walk_s is None:
+    if walk_s is None:
         return False
-    rider.promise = replace(rider.promise, walk_from_s=walk_s)
+    rider.amend(walk_from_s=walk_s)
     rider.end("served", world.now_s)
     return True
 

@@ -123,35 +123,37 @@ class VanJourneys:
         """The line's ride, with the van's rides that would meet it in order of preference."""
         if self._without_van and not self._van_could_meet(vans, connecting):
             return
-        line = self._desk.quote(connecting.offer)
-        if not line:
-            return
+        if line := self._desk.quote(connecting.offer):
+            sketches = self._before_line if connecting.offer.continues else self._after_line
+            yield from sketches(vans, line, connecting.stop)
+
+    def _before_line(self, vans: ZoneVans, line: Quote, stop: int) -> Iterator[_Sketch]:
         (offer,) = line.promised
-        on_line = ride_of(line.run, offer.request)
         settings = self._world.study.settings
-        longest_change_s = settings.service.max_transfer_s
+        leaves_s = offer.board[0].earliest_s
+        arrives_s = ride_of(line.run, offer.request).alight_s
         ride = self._rides[vans].copy()
-        if offer.continues:
-            leaves_s = offer.board[0].earliest_s
-            ride["destination"] = vans.place_of[connecting.stop]
-            ride["board_from_s"] = max(ride["board_from_s"], on_line.alight_s - ride["max_ride_s"])
-            ride["alight_to_s"] = leaves_s - ride["alighting_s"]
-            # One who is told when to be ready should not be brought to the stop long before the bus.
-            margins_s = [longest_change_s]
-            if ride["wanted_s"] == -NEVER_S and settings.simulation.pickup_window_s < longest_change_s:
-                margins_s.insert(0, settings.simulation.pickup_window_s)
-            for margin_s in margins_s:
-                ride["alight_from_s"] = leaves_s - margin_s
-                yield _Sketch(vans, ride.copy(), line=line, stop=connecting.stop)
-        else:
-            # The van is booked for the time at which the line is now due, so nothing may make that later.
-            there_s = on_line.alight_s
-            line = replace(line, promised=(offer.alighting_by(there_s),))
-            ride["origin"] = vans.place_of[connecting.stop]
-            ride["board_from_s"] = ride["wanted_s"] = there_s
-            ride["board_to_s"] = there_s + longest_change_s
-            ride["alight_to_s"] = min(ride["alight_to_s"], offer.board[0].earliest_s + ride["max_ride_s"])
-            yield _Sketch(vans, ride, line=line, stop=connecting.stop)
+        ride["destination"] = vans.place_of[stop]
+        ride["board_from_s"] = max(ride["board_from_s"], arrives_s - ride["max_ride_s"])
+        ride["alight_to_s"] = leaves_s - ride["alighting_s"]
+        # One who is told when to be ready should not be brought to the stop long before the bus.
+        margins_s = [settings.service.max_transfer_s]
+        if ride["wanted_s"] == -NEVER_S and settings.simulation.pickup_window_s < margins_s[0]:
+            margins_s.insert(0, settings.simulation.pickup_window_s)
+        for margin_s in margins_s:
+            ride["alight_from_s"] = leaves_s - margin_s
+            yield _Sketch(vans, ride.copy(), line=line, stop=stop)
+
+    def _after_line(self, vans: ZoneVans, line: Quote, stop: int) -> Iterator[_Sketch]:
+        """The van is booked for the time at which the line is now due, so nothing may make that later."""
+        (offer,) = line.promised
+        there_s = ride_of(line.run, offer.request).alight_s
+        ride = self._rides[vans].copy()
+        ride["origin"] = vans.place_of[stop]
+        ride["board_from_s"] = ride["wanted_s"] = there_s
+        ride["board_to_s"] = there_s + self._world.study.settings.service.max_transfer_s
+        ride["alight_to_s"] = min(ride["alight_to_s"], offer.board[0].earliest_s + ride["max_ride_s"])
+        yield _Sketch(vans, ride, line=replace(line, promised=(offer.alighting_by(there_s),)), stop=stop)
 
     def _van_could_meet(self, vans: ZoneVans, connecting: Connecting) -> bool:
         """Whether a van is free for any time at which the line may call. That is far quicker to price."""

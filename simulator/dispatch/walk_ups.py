@@ -90,8 +90,7 @@ class StopQueues:
     def _let_on(self, rider: Rider, departure: Departure) -> bool:
         if not assign(self._parts, rider, departure.offers):
             return False
-        assert rider.promise is not None
-        rider.promise = replace(rider.promise, ready_s=departure.ready_s)
+        rider.amend(ready_s=departure.ready_s)
         return True
 
     def _all_from(self, rider: Rider, tried: Departure) -> tuple[Departure, Departure | None]:

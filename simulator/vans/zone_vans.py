@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from simulator.records import Reason
 from simulator.vans.driver import VanControl, VanDriver
 from simulator.vans.places import places_of
 from simulator.vans.terms import VanTerms
-from simulator.world import Promise, Rider, Steps, World
+from simulator.world import Promise, Steps, World
 
 
 @dataclass(frozen=True)
@@ -179,10 +179,10 @@ class ZoneVans:
         for van in np.flatnonzero((self.routes.next_stops() != next_stops).any(axis=0)).tolist():
             self.drivers[van].wake()
         for request in np.flatnonzero(self.routes.van_of != van_of).tolist():
-            rider: Rider = self.world.riders[request]
+            rider = self.world.riders[request]
             names = self.terms.names
             if self.holds(request) and not rider.stages and rider.promise and rider.promise.vehicle in names:
-                rider.promise = replace(rider.promise, vehicle=names[self.routes.van_of[request]])
+                rider.amend(vehicle=names[self.routes.van_of[request]])
 
     def _send_home(self, times_s: list[int]) -> Steps:
         for time_s in times_s:

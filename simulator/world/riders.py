@@ -1,7 +1,7 @@
 """One request on its way from booking to its final status."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scenarios.study import Study
 from simulator.records import Connection, Reason, RiderRecord, Status
@@ -71,9 +71,14 @@ class Rider:
         if self.answered_s is None:
             self.answered_s = now_s
         if self.stages and self.promise is not None:
-            self.promise = replace(self.promise, walk_from_s=promise.walk_from_s)
+            self.amend(walk_from_s=promise.walk_from_s)
         else:
             self.promise = promise
+
+    def amend(self, **terms: Any) -> None:
+        """Change some fields of the promise that the party has."""
+        assert self.promise is not None
+        self.promise = replace(self.promise, **terms)
 
     def refuse(self, reason: Reason, now_s: int) -> None:
         """Answer the request with a refusal, which is final."""
