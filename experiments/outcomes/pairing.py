@@ -7,8 +7,8 @@ import numpy as np
 
 from experiments.runs.result import RunResult
 from scenarios.arrays import Bools, Floats
+from scenarios.service import TODAY
 from simulator import measures
-from simulator.records import TODAY
 
 NOTICEABLE_S = 300  # a journey counts as faster or slower only beyond this
 CHANGES = ("gained", "lost", "faster", "slower")
