@@ -117,7 +117,7 @@ def test_the_same_holds_on_loops(pattern, mode):
 @pytest.mark.parametrize("mode", ["microtransit", "transit"])
 @pytest.mark.parametrize("pattern", PATTERNS)
 def test_hindsight_on_the_training_days_reproduces_the_plan(pattern, mode):
-    study = keepable(small_study(5, pattern, requests=5, fleet=3))
+    study = keepable(small_study(5, pattern, requests=5 if pattern == "point-to-point" else 7, fleet=3))
     plan = solve(study, SolveOptions(mode=mode, gap=0.0, solver="highs", threads=1))
     simulation = Simulation(study, plan)
     timetable = simulation.schedule.timetable
