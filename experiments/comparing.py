@@ -5,7 +5,7 @@ from functools import partial
 
 from experiments.outcomes.results import Comparison
 from experiments.replays.replayer import Replayer
-from experiments.runs.modes import has_plan, modes_of, with_today
+from experiments.runs.modes import has_plan, modes_of, solving_for, with_today
 from experiments.runs.observer import SILENT, Observer
 from experiments.runs.options import ReplayOptions
 from experiments.workers import Inline, Workers
@@ -82,4 +82,4 @@ def simulate(
 
 def plan_mode(study: Study, mode: str, solving: SolveOptions, observer: Observer) -> Plan:
     """Solve the study for one mode, with its progress shown."""
-    return solve(study, solving.model_copy(update={"mode": mode}), partial(observer.searching, mode))
+    return solve(study, solving_for(study, mode, solving), partial(observer.searching, mode))

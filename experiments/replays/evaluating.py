@@ -8,7 +8,7 @@ from typing import Any
 from experiments.outcomes.summarising import summarise
 from experiments.outcomes.summary import Summary
 from experiments.runs.keys import plan_key, rehearsal_key, run_key
-from experiments.runs.modes import has_plan, modes_of
+from experiments.runs.modes import has_plan, modes_of, solving_for
 from experiments.runs.observer import SILENT, Observer
 from experiments.runs.options import ReplayOptions
 from experiments.runs.rehearsal import Rehearsal, runs_of
@@ -87,7 +87,7 @@ class Evaluator:
         for mode in modes:
             self._total += runs + has_plan(mode)
             if has_plan(mode):
-                solving = self._solving.model_copy(update={"mode": mode})
+                solving = solving_for(study, mode, self._solving)
                 then = partial(self._planned, evaluation, mode)
                 self._once(plan_key(study, solving), partial(_plan, solving), study, then)
             else:

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from baselines import OnDemand, RideShare
+from planner import SolveOptions
 from scenarios import InputError, Study
 from scenarios.service import MIXED, ON_DEMAND, TODAY
 
+_ANY_GAP = 0.99
 _CARS = "rideshare-"
 
 
@@ -45,6 +47,16 @@ def modes_of(study: Study, wanted: Sequence[str] | None = None) -> tuple[str, ..
         cause = f"there is no mode {unknown[0]}" if unknown else "it names no mode"
         raise InputError("--modes", cause, f"Choose among {','.join(known)}")
     return tuple(dict.fromkeys(wanted))
+
+
+def solving_for(study: Study, mode: str, solving: SolveOptions) -> SolveOptions:
+    """The options for a plan that is made to be replayed.
+
+    Where all trips are given, a closer bound would change nothing in the replay. The first plan then stands,
+    unless a gap or a time limit was asked for.
+    """
+    nothing_to_choose = solving.stop_when_stalled and study.service(mode).trips_are_given
+    return solving.model_copy(update={"mode": mode, "gap": _ANY_GAP if nothing_to_choose else solving.gap})
 
 
 def with_today(study: Study, mode: str) -> tuple[str, ...]:
