@@ -11,7 +11,7 @@ import numba
 from numba.core.caching import FunctionCache, UserWideCacheLocator
 from numba.extending import register_jitable
 
-from scenarios.files.cache import cache_folder
+from scenarios.files import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
