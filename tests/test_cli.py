@@ -276,4 +276,4 @@ def test_a_timetable_marks_transfers_and_ends_with_its_score_explained(town):
     mind("plan", "two/study.toml", "--out", "out", "--gap", 0.5, "--set", "demand.train_days=1")
     text = Path("out/timetable.txt").read_text("utf-8")
     assert re.search(r" \* +\d\d:.*\nRail station .*\n\* Transfer here for line L\d+ to Hospital", text)
-    assert text.index("Blocks") < text.index("bound") < text.index("lower is better")
+    assert text.index("Blocks") < text.rindex("bound", 0, text.index("lower is better"))

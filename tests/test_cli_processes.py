@@ -46,7 +46,7 @@ def test_loading_counts_against_the_time_limit():
 def test_ctrl_c_keeps_the_best_plan(tmp_path):
     script = """
 import signal, cli
-from reports.progress import Display
+from reports.terminal.progress import Display
 
 def press_once(display, mode, progress):
     if progress.objective and progress.objective < 0:

@@ -13,6 +13,11 @@ from scenarios.spreadsheet import csv_text
 from scenarios.study import Study
 
 Row = dict[str, str | int | None]
+_IN_EVERY_NETWORK = (
+    "opposite",
+    "headway_s",
+    "offset_s",
+)  # even if blank, since programs read them
 
 
 def write_lines(study: Study, lines: Sequence[Line], path: Path | str) -> None:
@@ -30,7 +35,9 @@ def lines_text(study: Study, lines: Sequence[Line]) -> str:
     """Lines as the text of that table."""
     rows = [row for line in lines for row in line_rows(study, line)]
     table = pl.DataFrame({key: [row.get(key) for row in rows] for key in COLUMNS}, strict=False)
-    return csv_text(table.drop(key for key in EXTRA_COLUMNS if table[key].null_count() == len(table)))
+    kept = _IN_EVERY_NETWORK if study.settings.service.pattern == "network" else ()
+    blank = (key for key in EXTRA_COLUMNS if table[key].null_count() == len(table))
+    return csv_text(table.drop(key for key in blank if key not in kept))
 
 
 def line_rows(study: Study, line: Line) -> list[Row]:

@@ -4,6 +4,7 @@ import pytest
 
 from experiments import ReplayOptions, Store, compare, sweep, tune
 from scenarios import load_study
+from tests.experiments.tiny_town import FROM_RECORDS
 from tests.experiments.village_bus import DAYS, village_with_bus
 from tests.scenarios.timetables import write_feed
 
@@ -21,8 +22,12 @@ def test_each_point_of_a_sweep_is_set_against_today(village):
     assert served == [{"microtransit": 1, "today": 1}, {"microtransit": 2, "today": 1}]
     assert [point.summary.modes["microtransit"]["gained"].mean for point in result.points] == [0, 1]
     study = load_study(village.path, [*DAYS, "service.max_deviation_m=1500"])
-    alone = compare(study, None, ReplayOptions(hindsight_share=False), modes=["microtransit", "today"])
-    assert result.points[1].summary == alone.summary
+    alone = compare(
+        study, None, ReplayOptions(hindsight_share=False, sensitivity=False), modes=["microtransit", "today"]
+    )
+    assert result.points[1].summary.model_dump(exclude=FROM_RECORDS) == alone.summary.model_dump(
+        exclude=FROM_RECORDS
+    )
 
 
 def test_saved_plans_are_not_reused_for_a_feed_with_other_trips(village, tmp_path):

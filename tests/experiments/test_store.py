@@ -34,7 +34,7 @@ def test_other_code_reuses_nothing(tmp_path, monkeypatch):
 
 
 def test_the_codes_version_follows_its_content_and_nothing_else(tmp_path):
-    root = Path(store.__file__).parents[1]
+    root = Path(store.__file__).parents[2]
     for package in ("scenarios", "planner", "simulator", "baselines", "experiments"):
         shutil.copytree(root / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
     source = tmp_path / "planner" / "__init__.py"

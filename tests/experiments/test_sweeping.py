@@ -13,7 +13,7 @@ from planner import solve
 from scenarios import InputError, load_study
 from scenarios.spreadsheet import read_csv
 from simulator import Immediate
-from tests.experiments.tiny_town import DISRUPTED
+from tests.experiments.tiny_town import DISRUPTED, FROM_RECORDS
 
 FLEETS = {"service.fleet": (1, 2)}
 
@@ -49,7 +49,8 @@ def test_each_point_equals_its_own_comparison_and_shares_the_plans_that_it_can(
     for value, point in zip(values, result.points, strict=True):
         study = load_study(town, [f"{key}={value}"])
         options = ReplayOptions(hindsight_share=False)
-        assert point.summary == compare(study, None, options, modes=["microtransit", "transit"]).summary
+        alone = compare(study, None, options, modes=["microtransit", "transit"]).summary
+        assert point.summary.model_dump(exclude=FROM_RECORDS) == alone.model_dump(exclude=FROM_RECORDS)
 
 
 def test_a_sweep_over_demand_includes_the_vans(town):

@@ -36,6 +36,8 @@ max_walk_m = 150
 """
 DISRUPTED = ("simulation.traffic_link_cv=0.2", "simulation.no_show_share=0.1", "simulation.cancel_share=0.1")
 
+FROM_RECORDS = {"parts", "productivity", "counts"}  # a sweep keeps no records, so its summaries lack these
+
 
 def write_tiny_town(folder, line_names=("north", "south")):
     """Three training days and two test days, of 14 requests each. Returns the study file."""
