@@ -135,9 +135,11 @@ def _fleet(settings: Settings, summary: Summary) -> str:
 def _lines(content: Content, summary: Summary) -> str:
     service = content.settings.service
     units = summary.units
+    searched = [named(summary, mode) for mode, search in summary.searches.items() if search.improved]
     if summary.timetables and all(plan.given for plan in summary.timetables.values()):
+        origin = f"were searched for {listed(searched)}, and are otherwise given" if searched else "are given"
         return (
-            "The trips and their times are given. A deviating line may leave its line by "
+            f"The routes, zones and times {origin}. A deviating line may leave its route by "
             f"{_length(service.max_deviation_m, units)}, in the time that each leg has to spare."
         )
     headways = listed([str(headway) for headway in service.headways_min])
@@ -148,10 +150,10 @@ def _lines(content: Content, summary: Summary) -> str:
     )
     skipping = f"skip up to {counted(service.max_skip, 'checkpoint')} in a row"
     deviating = (
-        f"A deviating line may leave its line by {_length(service.max_deviation_m, units)} and "
+        f"A deviating line may leave its route by {_length(service.max_deviation_m, units)} and "
         f"{f'may {skipping}' if service.max_skip else 'calls at every checkpoint'}."
     )
-    if searched := [named(summary, mode) for mode, search in summary.searches.items() if search.improved]:
+    if searched:
         others = " The other modes keep the study's own lines." * (len(searched) < len(summary.searches))
         return (
             f"For {listed(searched)}, the stops, checkpoints and spare time of each line were searched, "
@@ -270,7 +272,8 @@ def _designs(summary: Summary) -> Iterator[str]:
     for mode, plan in summary.timetables.items():
         name = capitalised(named(summary, mode))
         if plan.given:
-            yield f"{name} runs its {counted(plan.trips, 'given trip')}."
+            origin = "that its search found" if mode in summary.searches else "that it was given"
+            yield f"{name} runs the {counted(plan.trips, 'trip')} {origin}."
             continue
         size = f"{name} runs {counted(plan.trips, 'trip')} on {counted(plan.lines, 'line')}"
         best = (

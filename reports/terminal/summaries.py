@@ -54,7 +54,8 @@ def _for_the_analyst(summary: Summary) -> Iterator[RenderableType]:
     yield ""
     yield from _sentences(findings(summary))
     for mode, plan in summary.timetables.items():
-        quality = "trips as given" if plan.given else bounds_text(plan.lower_bound, plan.objective, plan.gap)
+        origin = "as designed" if mode in summary.searches else "trips as given"
+        quality = origin if plan.given else bounds_text(plan.lower_bound, plan.objective, plan.gap)
         size = f"{counted(plan.trips, 'trip')}, {counted(plan.vehicles, 'vehicle')}"
         yield f"The {mode} plan: {size}; {quality}."
     yield from summary.notes

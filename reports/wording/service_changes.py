@@ -21,7 +21,7 @@ def changes_table(summary: Summary, mode: str) -> TextTable | None:
     rows = [
         TextRow(
             change.part,
-            TextCell(change.text, change.part),
+            TextCell(f"{change.part}: {change.text}" if change.part else change.text),
             {"cost": TextCell(signed_text(round(change.cost)))},
         )
         for change in search.changes

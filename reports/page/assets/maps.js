@@ -13,7 +13,7 @@ function showKeys(lines, zones, abandoned) {
     connections: zones.some((zone) => zone.connects.length),
     transfers: transferMarks(lines).length,
   };
-  byId("zone-names").textContent = zones.length === 1 ? `(${zoneName(zones[0])})` : "";
+  byId("zone-names").textContent = `(${zones.map(zoneName).join("; ")})`;
   for (const item of byId("map-keys").querySelectorAll("[data-key]")) item.hidden = !present[item.dataset.key];
 }
 
