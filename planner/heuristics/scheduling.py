@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from typing import TypeVar
 
 import numpy as np
@@ -210,6 +210,8 @@ class Scheduler:
 
     def _both_ways(self, directions: Sequence[Sequence[Trip]]) -> tuple[Trip, ...]:
         """The directions' trips, in the periods in which each direction has one."""
+        if not self._period_starts_s:
+            return tuple(chain(*directions)) if all(directions) else ()
         periods = set.intersection(*({self.period(trip.departure_s) for trip in own} for own in directions))
         return tuple(trip for own in directions for trip in own if self._within(trip.departure_s, periods))
 

@@ -7,6 +7,7 @@ there. Nor does it need labelled routes, so it also chooses trips where legs are
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -40,6 +41,10 @@ class TripSearchParameters:
     """Or after this many for each candidate trip."""
     most_work: int = 1_500_000
     """Or after making this many offers."""
+    exploring_draws: int = 900
+    """The moves of a walk by a bound."""
+    explored_designs: int = 12
+    """The designs of least bound that are then judged."""
     temperature: float = 0.3
     """At first, a move that loses this many riders a day is accepted about one time in three."""
     rounding: float = 1.5
@@ -60,7 +65,9 @@ class TripSearch:
         self.first_stage = FirstStage(timetable, np.flatnonzero(~timetable.forbidden))
         self._candidates = [timetable.trips[trip] for trip in self.first_stage.trips]
         self._position = {trip: position for position, trip in enumerate(self._candidates)}
-        self._required = [trip for trip in self._candidates if timetable.required[trip.index]]
+        self._is_required = timetable.required[self.first_stage.trips]
+        self._required = list(compress(self._candidates, self._is_required))
+        self._fitting: dict[bytes, bool] = {}
         self._random = np.random.default_rng(0)
         self._estimator = Estimator(timetable, timetable.study.train)
         self._estimates: dict[frozenset[Trip], DesignEstimate] = {}
@@ -87,37 +94,44 @@ class TripSearch:
         propose_trips(self.timetable, self.search, [trip.index for trip in current.trips], quick=True)
         return self
 
-    def improve(
-        self,
-        start: Bools | None = None,
-        least_cost: Callable[[Bools], float] | None = None,
-        effort: float = 1,
-    ) -> None:
-        """Walk from a design, and propose the best one that the walk passes.
-
-        Args:
-            start: Which of the candidate trips run at first. By default, those of the best plan so far.
-            least_cost: A bound on any design's cost. A move is not judged if it raises that above the best
-                plan's cost.
-            effort: The length of the walk, as a share of the usual.
-        """
-        trips = (
-            self._best_trips() if start is None else [self._candidates[at] for at in np.flatnonzero(start)]
-        )
+    def improve(self, effort: float = 1) -> None:
+        """Walk from the best plan for this share of the usual length, and consider the best design passed."""
 
         def neighbour(current: DesignEstimate) -> DesignEstimate | None:
             trial = self._changed(current)
-            if trial is None:
-                return None
-            if least_cost is not None:
-                too_dear = max(self.search.objective, least_cost(self._chosen(current.trips)))
-                if least_cost(self._chosen(trial)) > too_dear:
-                    return None
-            return self._estimate(trial, current)
+            return None if trial is None else self._estimate(trial, current)
 
-        first = self._estimate(trips)
-        best = anneal(first, neighbour, lambda found: found.cost, self._temperatures(effort), self._random)
+        first = self._estimate(self._best_trips())
+        temperatures = self._temperatures(effort * TRIP_SEARCH.most_draws, effort * TRIP_SEARCH.most_work)
+        best = anneal(first, neighbour, lambda found: found.cost, temperatures, self._random)
         self.consider(self._chosen(best.trips))
+
+    def explore(self, least_cost: Callable[[Bools], float], starts: Sequence[Bools] = ()) -> None:
+        """Walk by a bound on designs' costs, which is far quicker than judging them, and consider the best.
+
+        Args:
+            least_cost: The bound, for a choice among the candidate trips.
+            starts: Designs to walk from, after that of the best plan.
+        """
+        bounds: dict[bytes, float] = {}
+
+        def neighbour(trips: list[Trip]) -> list[Trip] | None:
+            trial = self._scheduler.neighbour(trips, self._routes)
+            return None if trial is None else self._with_required(trial)
+
+        def bound(trips: list[Trip]) -> float:
+            chosen = self._chosen(trips)
+            if chosen.tobytes() not in bounds:
+                bounds[chosen.tobytes()] = least_cost(chosen)
+            return bounds[chosen.tobytes()]
+
+        best = self._best_trips() or self._with_required_trips()
+        for trips in [best, *(list(compress(self._candidates, start)) for start in starts)]:
+            anneal(trips, neighbour, bound, self._temperatures(TRIP_SEARCH.exploring_draws), self._random)
+        for key in sorted(bounds, key=bounds.__getitem__)[: TRIP_SEARCH.explored_designs]:
+            self.search.check()
+            if bounds[key] < self.search.objective:
+                self.consider(np.frombuffer(key, dtype=bool))
 
     def following(self, trip_values: Floats) -> Bools:
         """A design that runs each route about as often as these fractional values, while it fits."""
@@ -146,7 +160,7 @@ class TripSearch:
 
     def consider(self, chosen: Bools) -> None:
         """Judge a design on all days. If it is the best so judged, route it with care and propose it."""
-        cost = self._judge.estimate([self._candidates[at] for at in np.flatnonzero(chosen)]).cost
+        cost = self._judge.estimate(list(compress(self._candidates, chosen))).cost
         if cost < self._best_judged:
             self._best_judged = cost
             stage = self.search.stage
@@ -169,15 +183,15 @@ class TripSearch:
         trial = reschedule(self._estimator, current, candidates, random, self._required)
         return trial if self._fits(trial) else None
 
-    def _temperatures(self, effort: float) -> Iterator[float]:
+    def _temperatures(self, most_draws: float, most_work: float = np.inf) -> Iterator[float]:
         """They fall to zero as the draws or the work run out."""
         search = self.search
-        draws = effort * min(TRIP_SEARCH.most_draws, TRIP_SEARCH.draws_per_candidate * len(self._candidates))
+        draws = min(most_draws, TRIP_SEARCH.draws_per_candidate * len(self._candidates))
         first_work = self._estimator.work
         hottest = TRIP_SEARCH.temperature * self.timetable.rider_worth
         search.enter("improving the timetable", steps=int(draws))
         for draw in range(int(draws)):
-            done = max(draw / draws, (self._estimator.work - first_work) / (effort * TRIP_SEARCH.most_work))
+            done = max(draw / draws, (self._estimator.work - first_work) / most_work)
             if done >= 1 or search.remaining_s < TRIP_SEARCH.routing_share * search.options.time_limit_s:
                 return
             yield hottest * (1 - done) ** 2
@@ -201,8 +215,13 @@ class TripSearch:
         return self._estimates[key]
 
     def _fits(self, trips: Sequence[Trip]) -> bool:
-        known = all(trip in self._position for trip in trips)
-        return known and self.first_stage.cost(self._chosen(self._with_required(trips))) < np.inf
+        if not all(trip in self._position for trip in trips):
+            return False
+        chosen = self._chosen(trips) | self._is_required
+        key = np.packbits(chosen).tobytes()
+        if key not in self._fitting:
+            self._fitting[key] = self.first_stage.cost(chosen) < np.inf
+        return self._fitting[key]
 
     def _chosen(self, trips: Sequence[Trip]) -> Bools:
         chosen = np.zeros(len(self._candidates), dtype=bool)
@@ -228,7 +247,7 @@ class TripSearch:
                 "no timetable that keeps the rules on headways, directions and vehicles has all these trips",
                 "Require fewer trips, raise service.fleet or service.max_lines, or use a free timetable",
             )
-        return [self._candidates[at] for at in np.flatnonzero(chosen)]
+        return list(compress(self._candidates, chosen))
 
 
 def _duration_s(estimate: DesignEstimate) -> int:

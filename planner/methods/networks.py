@@ -84,8 +84,8 @@ def decompose_network(local_search: TripSearch, days: Sequence[DayJourneys]) -> 
         decomposition.run()
     except StalledError:
         stalled = True
-    if not search.gap_met and local_search.has_choice:
-        local_search.improve(decomposition.start(), decomposition.least_cost)
+    if not search.gap_met and not decomposition.saw_every_design:
+        local_search.explore(decomposition.least_cost, decomposition.starts())
     return stalled and not search.gap_met
 
 
@@ -103,9 +103,14 @@ class _Decomposition(ABC):
     def run(self) -> None:
         """Raise the bound, until the gap is met or there is nothing left to do."""
 
-    def start(self) -> Bools | None:
-        """A design for the local search to start from, if not the best plan's."""
-        return None
+    @property
+    def saw_every_design(self) -> bool:
+        """Whether each design was either judged or ruled out, so that local search has nothing to find."""
+        return not self.local_search.has_choice
+
+    def starts(self) -> list[Bools]:
+        """Designs for the local search to start from, beside the best plan's."""
+        return []
 
     def least_cost(self, chosen: Bools) -> float:
         """A bound on a design's cost, which takes no routing."""
@@ -142,6 +147,10 @@ class _TreeSearch(_Decomposition):
                 search.prove(bound)
             if self.tree.open:
                 search.end_round(work)
+
+    @property
+    def saw_every_design(self) -> bool:
+        return all(node.visits for node in self.tree.open)
 
     def least_cost(self, chosen: Bools) -> float:
         if self._priced_journeys is None:
@@ -210,5 +219,5 @@ class _BendersRounds(_Decomposition):
             search.step()
             search.end_round(NETWORKS.master_round)
 
-    def start(self) -> Bools:
-        return self.local_search.following(self.core)
+    def starts(self) -> list[Bools]:
+        return [self.local_search.following(self.core)]
