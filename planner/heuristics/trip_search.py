@@ -4,10 +4,11 @@ One trip is worth little alone where riders change or timetables must be regular
 there. Nor does it need labelled routes, so it also chooses trips where legs are too rich to label.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
+from itertools import compress, islice
 from typing import Self
 
 import numpy as np
@@ -20,11 +21,20 @@ from planner.heuristics.rescheduling import reschedule
 from planner.heuristics.scheduling import Scheduler
 from planner.model.first_stage import FirstStage
 from planner.model.patterns.base import by_line
+from planner.model.timed_line import TimedLine
 from planner.model.timetable import Timetable
 from planner.model.trip import Trip
 from planner.progress import Search
 from scenarios.arrays import Bools, Floats
 from scenarios.errors import InputError
+
+
+@dataclass(frozen=True)
+class WalkLength:
+    """A walk ends after this many `draws` of a move, or after its estimates have made `work` offers."""
+
+    draws: int
+    work: float = np.inf
 
 
 @dataclass(frozen=True)
@@ -35,14 +45,10 @@ class TripSearchParameters:
     """While it builds a design, each step tries more trips on at most this many routes."""
     lines_per_move: int = 6
     """A move of rescheduling chooses among the trips of this many lines."""
-    most_draws: int = 600
-    """A walk ends after this many moves."""
     draws_per_candidate: int = 4
-    """Or after this many for each candidate trip."""
-    most_work: int = 1_500_000
-    """Or after making this many offers."""
-    exploring_draws: int = 900
-    """The moves of a walk by a bound."""
+    """A walk makes at most this many moves for each candidate trip."""
+    exploring: WalkLength = WalkLength(900)
+    """A walk by a bound."""
     explored_designs: int = 12
     """The designs of least bound that are then judged."""
     temperature: float = 0.3
@@ -94,20 +100,19 @@ class TripSearch:
         propose_trips(self.timetable, self.search, [trip.index for trip in current.trips], quick=True)
         return self
 
-    def improve(self, effort: float = 1) -> None:
-        """Walk from the best plan for this share of the usual length, and consider the best design passed."""
+    def improve(self, walk: WalkLength) -> None:
+        """WalkLength from the best plan, and consider the best design passed."""
 
         def neighbour(current: DesignEstimate) -> DesignEstimate | None:
             trial = self._changed(current)
             return None if trial is None else self._estimate(trial, current)
 
         first = self._estimate(self._best_trips())
-        temperatures = self._temperatures(effort * TRIP_SEARCH.most_draws, effort * TRIP_SEARCH.most_work)
-        best = anneal(first, neighbour, lambda found: found.cost, temperatures, self._random)
+        best = anneal(first, neighbour, lambda found: found.cost, self._temperatures(walk), self._random)
         self.consider(self._chosen(best.trips))
 
     def explore(self, least_cost: Callable[[Bools], float], starts: Sequence[Bools] = ()) -> None:
-        """Walk by a bound on designs' costs, which is far quicker than judging them, and consider the best.
+        """WalkLength by a bound on designs' costs, which is far quicker than judging them, and consider the best.
 
         Args:
             least_cost: The bound, for a choice among the candidate trips.
@@ -127,7 +132,7 @@ class TripSearch:
 
         best = self._best_trips() or self._with_required_trips()
         for trips in [best, *(list(compress(self._candidates, start)) for start in starts)]:
-            anneal(trips, neighbour, bound, self._temperatures(TRIP_SEARCH.exploring_draws), self._random)
+            anneal(trips, neighbour, bound, self._temperatures(TRIP_SEARCH.exploring), self._random)
         for key in sorted(bounds, key=bounds.__getitem__)[: TRIP_SEARCH.explored_designs]:
             self.search.check()
             if bounds[key] < self.search.objective:
@@ -135,25 +140,18 @@ class TripSearch:
 
     def following(self, trip_values: Floats) -> Bools:
         """A design that runs each route about as often as these fractional values, while it fits."""
-        scheduler = self._scheduler
-        wanted = {
-            route: sum(
-                value
-                for trip, value in zip(self._candidates, trip_values, strict=True)
-                if trip.timed_line is route[0]
-            )
-            for route in self._routes
-        }
+        wanted = defaultdict[TimedLine, float](float)
+        for trip, value in zip(self._candidates, trip_values.tolist(), strict=True):
+            wanted[trip.timed_line] += value
         trips = self._with_required_trips()
-        for route in sorted(self._routes, key=lambda route: -wanted[route]):
-            for headway_s in reversed(scheduler.headways_s(route)):
-                count = len(scheduler.regular(route[0], headway_s, 0))
-                trial = (
-                    scheduler.with_route(trips, route, headway_s)
-                    if count <= TRIP_SEARCH.rounding * wanted[route]
-                    else None
-                )
-                if trial is not None:
+        for route in sorted(self._routes, key=lambda route: -wanted[route[0]]):
+            for headway_s in reversed(self._scheduler.headways_s(route)):
+                if (
+                    len(self._scheduler.regular(route[0], headway_s, 0))
+                    > TRIP_SEARCH.rounding * wanted[route[0]]
+                ):
+                    continue
+                if trial := self._scheduler.with_route(trips, route, headway_s):
                     trips = self._with_required(trial)
                     break
         return self._chosen(trips)
@@ -183,15 +181,15 @@ class TripSearch:
         trial = reschedule(self._estimator, current, candidates, random, self._required)
         return trial if self._fits(trial) else None
 
-    def _temperatures(self, most_draws: float, most_work: float = np.inf) -> Iterator[float]:
+    def _temperatures(self, walk: WalkLength) -> Iterator[float]:
         """They fall to zero as the draws or the work run out."""
         search = self.search
-        draws = min(most_draws, TRIP_SEARCH.draws_per_candidate * len(self._candidates))
+        draws = min(walk.draws, TRIP_SEARCH.draws_per_candidate * len(self._candidates))
         first_work = self._estimator.work
         hottest = TRIP_SEARCH.temperature * self.timetable.rider_worth
-        search.enter("improving the timetable", steps=int(draws))
-        for draw in range(int(draws)):
-            done = max(draw / draws, (self._estimator.work - first_work) / most_work)
+        search.enter("improving the timetable", steps=draws)
+        for draw in range(draws):
+            done = max(draw / draws, (self._estimator.work - first_work) / walk.work)
             if done >= 1 or search.remaining_s < TRIP_SEARCH.routing_share * search.options.time_limit_s:
                 return
             yield hottest * (1 - done) ** 2
@@ -199,12 +197,9 @@ class TripSearch:
 
     def _additions(self, trips: Sequence[Trip]) -> Iterator[list[Trip]]:
         """For some routes, the design with that route at a shorter headway."""
-        found = 0
-        for index in self._random.permutation(len(self._routes)):
-            trial = self._scheduler.more_frequent(trips, self._routes[index])
-            if trial is not None and found < TRIP_SEARCH.routes_per_step:
-                found += 1
-                yield self._with_required(trial)
+        routes = (self._routes[at] for at in self._random.permutation(len(self._routes)))
+        trials = filter(None, (self._scheduler.more_frequent(trips, route) for route in routes))
+        return map(self._with_required, islice(trials, TRIP_SEARCH.routes_per_step))
 
     def _estimate(self, trips: Sequence[Trip], before: DesignEstimate | None = None) -> DesignEstimate:
         self.search.check()

@@ -11,7 +11,7 @@ import numpy as np
 from planner.benders.network.journeys import DayJourneys
 from planner.benders.problem import PRICING, Problem
 from planner.heuristics.first_plan import greedy_design, propose_by_insertion, serve_given_trips
-from planner.heuristics.trip_search import TripSearch
+from planner.heuristics.trip_search import TripSearch, WalkLength
 from planner.methods.fixed_routes import Method, match_fixed_routes
 from planner.methods.networks import decompose_network
 from planner.model.matching import day_offers
@@ -32,8 +32,12 @@ class PreparationParameters:
     """With no more, a network is also decomposed by days, which prices whole runs."""
     most_journeys: int = 4_000_000
     """With more, a network's journeys are not listed, for want of memory."""
-    first_effort: float = 0.4
-    """The share of a full walk that local search makes before a network is decomposed."""
+    headway_walk: WalkLength = WalkLength(300)
+    """The local search over headways, where no decomposition will improve on it."""
+    first_walk: WalkLength = WalkLength(240, 600_000)
+    """The same before a network is decomposed."""
+    trip_walk: WalkLength = WalkLength(600, 400_000)
+    """The local search over single trips, where legs are too rich to label."""
     most_built_share: float = 0.3
     """Legs are too rich if labelling gives up on the trips that have more than this share of the offers."""
     least_rich_offers: int = 300
@@ -78,11 +82,11 @@ def _shuttle(timetable: Timetable, search: Search, method: Method | None) -> Pro
         if problem.first_stage.is_simple:
             propose_by_insertion(problem, greedy_design(problem), quick=True)
         else:
-            TripSearch(timetable, search).build().improve()
+            TripSearch(timetable, search).build().improve(PREPARATION.headway_walk)
         match_fixed_routes(timetable, search, method)
     if not search.gap_met and _too_rich(problem):
         if problem.first_stage.is_simple and search.options.warm_start:
-            TripSearch(timetable, search).improve()
+            TripSearch(timetable, search).improve(PREPARATION.trip_walk)
         if search.options.stop_when_stalled:
             raise StalledError
     return None if search.gap_met else problem.label()
@@ -90,6 +94,7 @@ def _shuttle(timetable: Timetable, search: Search, method: Method | None) -> Pro
 
 def _network_of_given_trips(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
     """There is only the second stage."""
+    _prove_by_rewards(timetable, search)
     days = [DayJourneys(_candidates(timetable), offers) for offers in serve_given_trips(timetable, search)]
     _prove_simply(timetable, search, [day.least_cost for day in days])
     decompose_network(TripSearch(timetable, search), days)
@@ -101,6 +106,7 @@ def _network_of_given_trips(timetable: Timetable, search: Search, method: Method
 
 def _network(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
     """Headways, offsets or trips are to be chosen. A rival search seeks a plan only if it might win."""
+    _prove_by_rewards(timetable, search)
     local_search = TripSearch(timetable, search)
     trips = _candidates(timetable)
 
@@ -109,7 +115,7 @@ def _network(timetable: Timetable, search: Search, method: Method | None) -> Pro
         return DayJourneys(trips, timetable.pattern.all_offers(day, trips))
 
     if search.outer is None:
-        local_search.build().improve(effort=PREPARATION.first_effort)
+        local_search.build().improve(PREPARATION.first_walk)
     search.enter("listing journeys", steps=len(timetable.study.train))
     days = search.each(listed, timetable.study.train)
     _prove_simply(timetable, search, [day.least_cost for day in days])
@@ -123,10 +129,9 @@ def _network(timetable: Timetable, search: Search, method: Method | None) -> Pro
 
 
 def _vast_network(timetable: Timetable, search: Search, method: Method | None) -> None:
-    """The same, with too many journeys to list. No request is worth more than its reward."""
-    study = timetable.study
-    _prove_simply(timetable, search, [-Rates.of(study, day).reward.sum() for day in study.train])
-    TripSearch(timetable, search).build().improve()
+    """The same, with too many journeys to list."""
+    _prove_by_rewards(timetable, search)
+    TripSearch(timetable, search).build().improve(PREPARATION.headway_walk)
     match_fixed_routes(timetable, search, method)
 
 
@@ -136,6 +141,12 @@ def _candidates(timetable: Timetable) -> list[Trip]:
 
 def _are_few(days: Sequence[DayJourneys]) -> bool:
     return sum(len(day.journeys) + len(day.rides.trip) for day in days) <= PREPARATION.few_journeys
+
+
+def _prove_by_rewards(timetable: Timetable, search: Search) -> None:
+    """A bound that is there at once: no request is worth more than its reward."""
+    study = timetable.study
+    _prove_simply(timetable, search, [-Rates.of(study, day).reward.sum() for day in study.train])
 
 
 def _prove_simply(timetable: Timetable, search: Search, least_costs: Sequence[float]) -> None:
