@@ -30,14 +30,6 @@ from scenarios.errors import InputError
 
 
 @dataclass(frozen=True)
-class WalkLength:
-    """A walk ends after this many `draws` of a move, or after its estimates have made `work` offers."""
-
-    draws: int
-    work: float = np.inf
-
-
-@dataclass(frozen=True)
 class TripSearchParameters:
     """Tuning of the local search."""
 
@@ -47,8 +39,8 @@ class TripSearchParameters:
     """A move of rescheduling chooses among the trips of this many lines."""
     draws_per_candidate: int = 4
     """A walk makes at most this many moves for each candidate trip."""
-    exploring: WalkLength = WalkLength(900)
-    """A walk by a bound."""
+    exploring_draws: int = 900
+    """The moves of a walk by a bound."""
     explored_designs: int = 12
     """The designs of least bound that are then judged."""
     temperature: float = 0.3
@@ -100,19 +92,25 @@ class TripSearch:
         propose_trips(self.timetable, self.search, [trip.index for trip in current.trips], quick=True)
         return self
 
-    def improve(self, walk: WalkLength) -> None:
-        """WalkLength from the best plan, and consider the best design passed."""
+    def improve(self, draws: int, work: float = np.inf) -> None:
+        """Walk from the best plan, and consider the best design passed.
+
+        Args:
+            draws: The most moves.
+            work: The most offers that judging them may make.
+        """
 
         def neighbour(current: DesignEstimate) -> DesignEstimate | None:
             trial = self._changed(current)
             return None if trial is None else self._estimate(trial, current)
 
         first = self._estimate(self._best_trips())
-        best = anneal(first, neighbour, lambda found: found.cost, self._temperatures(walk), self._random)
+        temperatures = self._temperatures(draws, work)
+        best = anneal(first, neighbour, lambda found: found.cost, temperatures, self._random)
         self.consider(self._chosen(best.trips))
 
     def explore(self, least_cost: Callable[[Bools], float], starts: Sequence[Bools] = ()) -> None:
-        """WalkLength by a bound on designs' costs, which is far quicker than judging them, and consider the best.
+        """Walk by a bound on designs' costs, which is far quicker than judging them, and consider the best.
 
         Args:
             least_cost: The bound, for a choice among the candidate trips.
@@ -132,7 +130,7 @@ class TripSearch:
 
         best = self._best_trips() or self._with_required_trips()
         for trips in [best, *(list(compress(self._candidates, start)) for start in starts)]:
-            anneal(trips, neighbour, bound, self._temperatures(TRIP_SEARCH.exploring), self._random)
+            anneal(trips, neighbour, bound, self._temperatures(TRIP_SEARCH.exploring_draws), self._random)
         for key in sorted(bounds, key=bounds.__getitem__)[: TRIP_SEARCH.explored_designs]:
             self.search.check()
             if bounds[key] < self.search.objective:
@@ -181,15 +179,15 @@ class TripSearch:
         trial = reschedule(self._estimator, current, candidates, random, self._required)
         return trial if self._fits(trial) else None
 
-    def _temperatures(self, walk: WalkLength) -> Iterator[float]:
+    def _temperatures(self, most_draws: int, work: float = np.inf) -> Iterator[float]:
         """They fall to zero as the draws or the work run out."""
         search = self.search
-        draws = min(walk.draws, TRIP_SEARCH.draws_per_candidate * len(self._candidates))
+        draws = min(most_draws, TRIP_SEARCH.draws_per_candidate * len(self._candidates))
         first_work = self._estimator.work
         hottest = TRIP_SEARCH.temperature * self.timetable.rider_worth
         search.enter("improving the timetable", steps=draws)
         for draw in range(draws):
-            done = max(draw / draws, (self._estimator.work - first_work) / walk.work)
+            done = max(draw / draws, (self._estimator.work - first_work) / work)
             if done >= 1 or search.remaining_s < TRIP_SEARCH.routing_share * search.options.time_limit_s:
                 return
             yield hottest * (1 - done) ** 2

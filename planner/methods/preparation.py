@@ -11,7 +11,7 @@ import numpy as np
 from planner.benders.network.journeys import DayJourneys
 from planner.benders.problem import PRICING, Problem
 from planner.heuristics.first_plan import greedy_design, propose_by_insertion, serve_given_trips
-from planner.heuristics.trip_search import TripSearch, WalkLength
+from planner.heuristics.trip_search import TripSearch
 from planner.methods.fixed_routes import Method, match_fixed_routes
 from planner.methods.networks import decompose_network
 from planner.model.matching import day_offers
@@ -29,15 +29,17 @@ class PreparationParameters:
     sampled_requests: int = 25
     """The number of journeys is estimated from this many requests."""
     few_journeys: int = 1_000
-    """With no more, a network is also decomposed by days, which prices whole runs."""
+    """With no more, a network may also be decomposed by days, which prices whole runs."""
     most_journeys: int = 4_000_000
     """With more, a network's journeys are not listed, for want of memory."""
-    headway_walk: WalkLength = WalkLength(300)
-    """The local search over headways, where no decomposition will improve on it."""
-    first_walk: WalkLength = WalkLength(240, 600_000)
-    """The same before a network is decomposed."""
-    trip_walk: WalkLength = WalkLength(600, 400_000)
-    """The local search over single trips, where legs are too rich to label."""
+    headway_draws: int = 300
+    """The moves of the local search over headways."""
+    network_work: int = 600_000
+    """Before a network is decomposed, it also ends after making this many offers."""
+    trip_draws: int = 600
+    """The moves of the local search over single trips, where legs are too rich to label."""
+    trip_work: int = 400_000
+    """That ends after making this many offers."""
     most_built_share: float = 0.3
     """Legs are too rich if labelling gives up on the trips that have more than this share of the offers."""
     least_rich_offers: int = 300
@@ -82,11 +84,11 @@ def _shuttle(timetable: Timetable, search: Search, method: Method | None) -> Pro
         if problem.first_stage.is_simple:
             propose_by_insertion(problem, greedy_design(problem), quick=True)
         else:
-            TripSearch(timetable, search).build().improve(PREPARATION.headway_walk)
+            TripSearch(timetable, search).build().improve(PREPARATION.headway_draws)
         match_fixed_routes(timetable, search, method)
     if not search.gap_met and _too_rich(problem):
         if problem.first_stage.is_simple and search.options.warm_start:
-            TripSearch(timetable, search).improve(PREPARATION.trip_walk)
+            TripSearch(timetable, search).improve(PREPARATION.trip_draws, PREPARATION.trip_work)
         if search.options.stop_when_stalled:
             raise StalledError
     return None if search.gap_met else problem.label()
@@ -101,7 +103,7 @@ def _network_of_given_trips(timetable: Timetable, search: Search, method: Method
     if not _are_few(days):
         return None
     match_fixed_routes(timetable, search, method)
-    return None if search.gap_met else Problem(timetable, search).label()
+    return _by_days_too(timetable, search)
 
 
 def _network(timetable: Timetable, search: Search, method: Method | None) -> Problem | None:
@@ -115,7 +117,7 @@ def _network(timetable: Timetable, search: Search, method: Method | None) -> Pro
         return DayJourneys(trips, timetable.pattern.all_offers(day, trips))
 
     if search.outer is None:
-        local_search.build().improve(PREPARATION.first_walk)
+        local_search.build().improve(PREPARATION.headway_draws, PREPARATION.network_work)
     search.enter("listing journeys", steps=len(timetable.study.train))
     days = search.each(listed, timetable.study.train)
     _prove_simply(timetable, search, [day.least_cost for day in days])
@@ -123,16 +125,23 @@ def _network(timetable: Timetable, search: Search, method: Method | None) -> Pro
     few = _are_few(days)
     days.clear()  # the comparison lists as many journeys again
     match_fixed_routes(timetable, search, method)
-    if stalled and not few:
+    if stalled:
         raise StalledError
-    return Problem(timetable, search).label() if few and not search.gap_met else None
+    return _by_days_too(timetable, search) if few else None
 
 
 def _vast_network(timetable: Timetable, search: Search, method: Method | None) -> None:
     """The same, with too many journeys to list."""
     _prove_by_rewards(timetable, search)
-    TripSearch(timetable, search).build().improve(PREPARATION.headway_walk)
+    TripSearch(timetable, search).build().improve(PREPARATION.headway_draws)
     match_fixed_routes(timetable, search, method)
+
+
+def _by_days_too(timetable: Timetable, search: Search) -> Problem | None:
+    """Pricing whole runs is slow and adds little, so it is for those who ask for a gap or give a time."""
+    if search.gap_met or search.options.stop_when_stalled:
+        return None
+    return Problem(timetable, search).label()
 
 
 def _candidates(timetable: Timetable) -> list[Trip]:
