@@ -8,10 +8,8 @@ from planner.model import TimedLine, Trip
 from planner.model.patterns import connects
 from planner.plans import Plan, trips_of
 from reports.terminal.console import as_text, table
-from reports.wording.caveats import plan_caveats, simple_bound_caveats
+from reports.wording.caveats import choice_caveat, plan_caveats, simple_bound_caveats
 from reports.wording.clocks import minute_text, second_text
-from reports.wording.doubts import choice_caveat
-from reports.wording.figures import listed
 from scenarios.findings import counted
 from scenarios.service import Zone
 from scenarios.study import Study
@@ -67,7 +65,7 @@ def _zone(zone: Zone) -> str:
         f"{counted(shift.vans, 'van')} from {minute_text(shift.start_s)} to {minute_text(shift.end_s)}"
         for shift in zone.shifts
     ]
-    return f"Zone {zone.name}: {listed(shifts) or 'no vans'}. Riders of the vans alone are not counted."
+    return f"Zone {zone.name}: {', '.join(shifts) or 'no vans'}. Riders of the vans alone are not counted."
 
 
 def _size(study: Study, plan: Plan) -> str:

@@ -1,11 +1,16 @@
 """What a reader must know about a plan before any figure that rests on it."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from experiments.outcomes import Summary
 from planner.plans import Status
+from scenarios.settings import ChoiceSettings
+
+if TYPE_CHECKING:  # `mind plan` prints these too, and starts sooner without the simulator
+    from experiments.outcomes import Summary
 
 WIDE_GAP = 0.05
+UNCHECKED = "No forecast here has been checked against a real change of service."
 
 _REMEDIES = {
     "time-limit": "Raise --time-limit",
@@ -20,7 +25,7 @@ _WEAK_BOUND = (
 )
 
 
-def caveats(summary: Summary) -> list[str]:
+def caveats(summary: "Summary") -> list[str]:
     """Warnings for the analyst about the plans that were searched for."""
     chosen = {mode: plan for mode, plan in summary.timetables.items() if not plan.given}
     simple = {
@@ -38,6 +43,14 @@ def caveats(summary: Summary) -> list[str]:
         for text in plan_caveats(mode, plan.status, plan.gap, plan.trips)
     ]
     return [*broken, *simple_bound_caveats(simple), *doubtful]
+
+
+def choice_caveat(choice: ChoiceSettings) -> str:
+    """What goes with any figure of riders, where they may decline."""
+    return (
+        "How much riders mind changing vehicles or having to book is an assumption, and so is the "
+        f"{100 * choice.never_book_share:.3g}% who never book. {UNCHECKED}"
+    )
 
 
 def plan_caveats(mode: str, status: Status, gap: float | None, trips: int) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from experiments.outcomes import Sensitivity, Summary
+from reports.wording.caveats import UNCHECKED, choice_caveat
 from reports.wording.figures import capitalised, listed, named
 from reports.wording.findings import Sentence
 from reports.wording.kinds import REPORTERS, VEHICLES
@@ -10,13 +11,11 @@ from reports.wording.standings import Standings
 from reports.wording.tables import TextCell, TextRow, TextTable
 from reports.wording.verdict import favoured, featured
 from scenarios.findings import counted
-from scenarios.settings import ChoiceSettings
 from simulator.measures import CountRow
 
 _FAR_FROM_COUNT = 0.1  # as a share of the count
 _LEAST_MISS = 10  # boardings
 _OFTEN_SLOWER = 0.1  # as a share of the rides
-_UNCHECKED = "No forecast here has been checked against a real change of service."
 
 
 def doubts(summary: Summary) -> Iterator[Sentence]:
@@ -114,22 +113,14 @@ def ridership_caveat(summary: Summary) -> str:
     who = "" if share is None or share == 1 else f"{100 * share:.3g}% "
     return (
         f"Everyone is assumed to take any ride that is offered, however slow, and {who}to book ahead where "
-        f"they can. {_UNCHECKED}"
-    )
-
-
-def choice_caveat(choice: ChoiceSettings) -> str:
-    """The same, where riders may decline."""
-    return (
-        "How much riders mind changing vehicles or having to book is an assumption, and so is the "
-        f"{100 * choice.never_book_share:.3g}% who never book. {_UNCHECKED}"
+        f"they can. {UNCHECKED}"
     )
 
 
 def ridership_caveats(summaries: Iterable[Summary]) -> list[str]:
     """The same for several summaries, without figures if those differ between them."""
     texts = list(dict.fromkeys(map(ridership_caveat, summaries)))
-    return texts if len(texts) < 2 else [f"How riders book and choose is assumed. {_UNCHECKED}"]
+    return texts if len(texts) < 2 else [f"How riders book and choose is assumed. {UNCHECKED}"]
 
 
 def sensitivity_intro(summary: Summary) -> str:
