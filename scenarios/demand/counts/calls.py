@@ -189,7 +189,7 @@ def _request_calls(
     network: Network,
     dwell_s: int,
 ) -> Iterator[_LineCall]:
-    """The stops on request between two stops. Riders can count on one only if the bus has time for it."""
+    """The stops on request between two stops. A bus runs late for one that is booked, but not for a flag."""
     leave_s, due_s = span_s
     stations = np.array([stop.station for stop in asked])
     way = np.array([ends[0], *stations, ends[1]])
@@ -198,18 +198,12 @@ def _request_calls(
     soonest_s = leave_s + round_up(pace * (network.drive_s[ends[0], stations] + dwell_s))
     latest_s = due_s - round_up(pace * (network.drive_s[stations, ends[1]] + dwell_s))
     for stop, from_s, to_s in zip(asked, soonest_s.tolist(), latest_s.tolist(), strict=True):
-        in_time = from_s <= to_s and stop.station not in ends
-        time_s = (
-            min(max(from_s, stop.time_s or 0), to_s)
-            if stop.kind == "flag" and in_time
-            else min(from_s, due_s)
-        )
-        yield _LineCall(
-            stop.station,
-            time_s,
-            time_s,
-            stop.boarding and in_time,
-            stop.alighting and in_time,
-            stop.kind == "stop",
-            True,
-        )
+        booked = stop.kind == "stop"
+        if from_s > to_s:
+            time_s = min(from_s, (leave_s + due_s) // 2)
+        else:
+            time_s = from_s if booked else min(max(from_s, stop.time_s or 0), to_s)
+        is_open = (from_s <= to_s or (booked and due_s - leave_s > 1)) and stop.station not in ends
+        boards = stop.boarding and is_open
+        alights = stop.alighting and is_open
+        yield _LineCall(stop.station, time_s, time_s, boards, alights, booked, on_request=True)

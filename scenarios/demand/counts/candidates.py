@@ -31,6 +31,8 @@ class TravelHabits:
 
 
 HABITS = TravelHabits()
+DESTINATIONS_TRIED = 6
+Door = tuple[Ints, Ints]  # stations, and one of the doors of each
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,25 +69,13 @@ class CandidateSampler:
         likelihood = doors.activity[calls.station] * gap_s * calls.open_to_requests(self.settings)
         chance = _chance(likelihood, counts)
         call = random.choice(len(chance), count, p=chance)
-        stays = random.random(count) < 0.5
-        later_calls = calls.last_of_trip[call] - call
-        to_station = np.where(
-            stays,
-            calls.station[call + 1 + random.integers(later_calls)],
-            random.choice(doors.stops, count, p=doors.activity[doors.stops] / doors.activity.sum()),
-        )
-        origin = calls.station[call], random.integers(doors.xy.shape[1], size=count)
-        destination = to_station, random.integers(doors.xy.shape[1], size=count)
+        origin = calls.station[call], random.integers(doors.each, size=count)
         walk_m = WALK_CIRCUITY * _apart_m(doors.xy[origin], self.network.station_xy[calls.station[call]])
         early_s = walk_m / self.settings.service.walk_speed_mps + random.random(count) * gap_s[call]
         time_s = calls.depart_s[call] - round_up(early_s)
-        weight = (
-            likelihood[call]
-            / chance[call]
-            * np.where(stays, later_calls * doors.activity[to_station], 1)
-            * _by_distance(_apart_m(doors.xy[origin], doors.xy[destination]))
-            * _by_purpose(time_s, doors.home_share[origin], doors.home_share[destination])
-        )
+        stays = random.random(count) < 0.5
+        destination, draw = self._destinations(call, origin, time_s, stays, random)
+        weight = likelihood[call] / chance[call] * draw
         requests = Requests.of_single_riders(time_s, doors.xy[origin], doors.xy[destination])
         day = place_requests(self.settings, self.network, requests)
         journeys = self.finder.best(day)
@@ -95,6 +85,29 @@ class CandidateSampler:
         found = Candidates(day, journeys, weight).take(rows)
         weight = found.weight * self._by_appeal(found)
         return replace(found, weight=_blended(weight, stays[rows], found.journeys.changes))
+
+    def _destinations(
+        self, call: Ints, origin: Door, time_s: Ints, stays: Bools, random: Generator
+    ) -> tuple[Door, Floats]:
+        """A door for each request, chosen among several by how much each draws it, and their mean draw.
+
+        Choosing keeps the weights even, so that few riders of a day are drawn twice.
+        """
+        calls, doors = self.calls, self.doors
+        shape = (DESTINATIONS_TRIED, len(call))
+        later_calls = calls.last_of_trip[call] - call
+        on_trip = calls.station[call + 1 + random.integers(later_calls, size=shape)]
+        anywhere = random.choice(doors.stops, shape, p=doors.activity[doors.stops] / doors.activity.sum())
+        station = np.where(stays, on_trip, anywhere)
+        door = random.integers(doors.each, size=shape)
+        draw = (
+            np.where(stays, later_calls * doors.activity[station], 1)
+            * _by_distance(_apart_m(doors.xy[origin], doors.xy[station, door]))
+            * _by_purpose(time_s, doors.home_share[origin], doors.home_share[station, door])
+        )
+        # The best of utilities with Gumbel noise is a choice in proportion to exp(utility).
+        chosen = (np.log(draw) + random.gumbel(size=shape)).argmax(axis=0), np.arange(len(call))
+        return (station[chosen], door[chosen]), draw.mean(axis=0)
 
     def _by_appeal(self, found: Candidates) -> Floats:
         """The share who would accept each journey. Its wait is left out, to keep the times even."""
@@ -117,7 +130,7 @@ def _chance(likelihood: Floats, counts: Margin) -> Floats:
 
 
 def _apart_m(xy: Floats, other_xy: Floats) -> Floats:
-    return np.asarray(np.linalg.norm(xy - other_xy, axis=1))
+    return np.asarray(np.linalg.norm(xy - other_xy, axis=-1))
 
 
 def _by_distance(apart_m: Floats) -> Floats:
@@ -136,8 +149,8 @@ def _by_purpose(time_s: Ints, from_home: Floats, to_home: Floats) -> Floats:
 
 def _blended(weight: Floats, stays: Bools, changes: Bools) -> Floats:
     """Weights under which both halves together change bus as often as the half that goes anywhere."""
-    direct_anywhere = weight[~stays & ~changes].sum()
-    if not direct_anywhere or not stays.any():
+    direct_anywhere = ~stays & ~changes
+    if not direct_anywhere.any() or not stays.any():
         return weight
-    factor = np.where(stays, direct_anywhere / weight[stays].sum(), 1 + changes)
-    return np.asarray(weight * factor)
+    alike = np.where(stays, weight * weight[direct_anywhere].mean() / weight[stays].mean(), weight)
+    return np.asarray(alike * np.where(changes, (~changes).sum() / direct_anywhere.sum(), 1))

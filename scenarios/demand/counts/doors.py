@@ -39,6 +39,11 @@ class Doors:
     home_share: Floats  # how much of a door's trips are from or to someone's own home there
     activity: Floats  # the share of all homes and destinations that are nearest to each station
 
+    @property
+    def each(self) -> int:
+        """How many doors a station has."""
+        return int(self.xy.shape[1])
+
 
 def doors_near(
     stops: Ints, settings: Settings, network: Network, findings: Findings, random: Generator

@@ -31,6 +31,7 @@ _UNMATCHED_REMEDIES = {
 _UNMATCHED = "matches no"  # how the reasons for those rows begin
 _NO_COUNT = "no count"
 _FRIDAY = WEEKDAYS.index("friday")
+_MUCH_OFF_MAP = 0.05  # of the time on the map
 _MANY_ROWS = 200  # so many counts of single calls without a zero suggest that zeros were omitted
 
 
@@ -174,9 +175,10 @@ def _report_reading(counts: Counts, rows: RowFilter, frame: pl.DataFrame, today:
             findings.understand(
                 "Assumed", f"the counts are of the study's {key}s, as they name no {key} or trip"
             )
-    if today.off_map_s and "stop" not in keys:
+    on_map_s = sum((today.lines[trip.line].times_s or (0,))[-1] for trip in today.trips)
+    if today.off_map_s > _MUCH_OFF_MAP * on_map_s and "stop" not in keys:
         findings.warn(
-            "Some of today's trips run beyond the map. The counts have no stops, so all their boardings are "
+            "Much of today's service is beyond the map. The counts have no stops, so all their boardings are "
             "drawn on it. Give counts by stop, or only those of the part on the map."
         )
     if {"trip", "stop"} <= set(keys) and len(frame) >= _MANY_ROWS and (frame["boardings"] != 0).all():

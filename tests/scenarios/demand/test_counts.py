@@ -92,12 +92,12 @@ def test_a_change_that_transfers_txt_forbids_is_made_by_nobody(town):
     assert len(counted(town, "route,boardings|1,20|2,20").test[0]) == 40
 
 
-@pytest.mark.parametrize(("arrival", "has_time"), [("07:24:00", True), ("07:20:30", False)])
-def test_riders_book_a_stop_on_request_only_if_the_bus_has_time_for_it(town, arrival, has_time):
+@pytest.mark.parametrize("arrival", ["07:24:00", "07:20:30"])
+def test_riders_at_a_stop_on_request_book_it_even_if_that_makes_the_bus_late(town, arrival):
     write_feed(town, f"1 007=07:20:00 B=07:20:15!ask C={arrival}")
     study = counted(town, "boardings|30", "choice.never_book_share=1", "network.speed_factor=1")
     day = study.test[0]
-    assert day.books_today.any() == has_time
+    assert 0 < day.books_today.sum() < len(day)
     assert (day.never_books == ~day.books_today).all()
     assert {rider.status for rider in replayed(study)[0].riders} == {"served"}
 
