@@ -99,8 +99,11 @@ class Calls:
         return self.boards & (settings.demand.start <= self.depart_s) & (self.depart_s < until_s)
 
 
-def changes_between(calls: Calls, settings: Settings, network: Network) -> pl.DataFrame:
-    """Each call that a rider may `leave` a trip at to `join` another, with the `walk_s` and the `wait_s`."""
+def changes_between(calls: Calls, settings: Settings, network: Network, leeway_s: int = 0) -> pl.DataFrame:
+    """Each call that a rider may `leave` a trip at to `join` another, with the `walk_s` and the `wait_s`.
+
+    With `leeway_s`, the second bus may be that late, and every wait counts for that much less.
+    """
     service = settings.service
     may_change = service.allow_transfers and service.pattern == "network"
     leaving = np.flatnonzero(calls.alights & ~calls.on_request & may_change)
@@ -113,7 +116,7 @@ def changes_between(calls: Calls, settings: Settings, network: Network) -> pl.Da
         calls.station,
         np.where(calls.boards & ~calls.on_request, calls.depart_s, -1),
         at=walks.station[walk],
-        from_s=ready_s,
+        from_s=ready_s - leeway_s,
         to_s=ready_s + service.max_transfer_s,
     )
     leave = leaving[position[way]]
@@ -121,7 +124,7 @@ def changes_between(calls: Calls, settings: Settings, network: Network) -> pl.Da
         "leave": leave,
         "join": join,
         "walk_s": walk_s[way],
-        "wait_s": calls.depart_s[join] - ready_s[way],
+        "wait_s": calls.depart_s[join] - ready_s[way] - leeway_s,
     }
     return pl.DataFrame(columns).filter(
         (calls.trip[leave] != calls.trip[join]) & _allowed(calls, leave, join)

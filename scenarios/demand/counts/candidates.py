@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scenarios.arrays import Bools, Floats, Ints, round_up
 from scenarios.day import Day
 from scenarios.demand.choice import walking_loss_s
-from scenarios.demand.counts.calls import Calls
+from scenarios.demand.counts.calls import Calls, changes_between
 from scenarios.demand.counts.doors import Doors
 from scenarios.demand.counts.journeys import JourneyFinder, Journeys
 from scenarios.demand.counts.margins import Margin
@@ -32,6 +32,8 @@ class TravelHabits:
 
 HABITS = TravelHabits()
 DESTINATIONS_TRIED = 6
+LATE_BUS_S = 30
+UNSURE_WEIGHT = 0.2
 Door = tuple[Ints, Ints]  # stations, and one of the doors of each
 
 
@@ -83,7 +85,7 @@ class CandidateSampler:
         usable = journeys.found & (day.origin.node != day.destination.node) & ~(stays & journeys.changes)
         rows = np.flatnonzero(usable & (demand.start <= time_s) & (time_s < demand.end))
         found = Candidates(day, journeys, weight).take(rows)
-        weight = found.weight * self._by_appeal(found)
+        weight = found.weight * self._by_appeal(found) * self._by_sureness(found)
         return replace(found, weight=_blended(weight, stays[rows], found.journeys.changes))
 
     def _destinations(
@@ -108,6 +110,12 @@ class CandidateSampler:
         # The best of utilities with Gumbel noise is a choice in proportion to exp(utility).
         chosen = (np.log(draw) + random.gumbel(size=shape)).argmax(axis=0), np.arange(len(call))
         return (station[chosen], door[chosen]), draw.mean(axis=0)
+
+    def _by_sureness(self, found: Candidates) -> Floats:
+        """Those who would change if a bus ran a little late weigh less, or replays would miss the counts."""
+        changes = changes_between(self.calls, self.settings, self.network, LATE_BUS_S)
+        tempted = JourneyFinder(self.settings, self.calls, changes).best(found.requests).changes
+        return np.where(tempted & ~found.journeys.changes, UNSURE_WEIGHT, 1.0)
 
     def _by_appeal(self, found: Candidates) -> Floats:
         """The share who would accept each journey. Its wait is left out, to keep the times even."""
