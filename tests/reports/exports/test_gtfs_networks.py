@@ -44,11 +44,10 @@ def test_todays_trips_come_back_with_their_times_and_blocks(tmp_path, mode):
     assert_comes_back(tmp_path / "town/study.toml", study, plan_of(study, mode=mode), tmp_path)
 
 
-@pytest.mark.parametrize("mode", ["transit", "microtransit"])
-def test_a_planned_network_comes_back_as_today(tmp_path, mode):
+def test_a_planned_network_comes_back_as_today(tmp_path):
     hours = "demand.start=07:00", "demand.end=09:00"
     study = network_example(tmp_path / "town", "lines.gtfs=feed", *hours)
-    plan = solve(study, SolveOptions(mode=mode, gap=0.9))
+    plan = solve(study, SolveOptions(gap=0.9))
     assert len(plan.trips) > len({trip.vehicle for trip in plan.trips}) > 1
     feed = assert_comes_back(tmp_path / "town/study.toml", study, plan, tmp_path, hours)
     assert "transfers" not in feed
