@@ -1,6 +1,7 @@
 """Whether a party's ride keeps the rules."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from planner.plans.checker.calls import change_walk_s, may_change, open_windows
 from planner.plans.checker.parties import CheckedJourney, Party
@@ -10,6 +11,14 @@ from planner.plans.checker.run_faults import CheckedCall, CheckedRide, FaultErro
 def ride_cost(party: Party, stages: Sequence[CheckedRide]) -> float:
     """The cost of a party's one or two stages. Raises `FaultError` at the first rule that they break."""
     stages = sorted(stages, key=lambda stage: (stage.board.time_s, stage.alight.time_s))
+    # Where a feed gives whole minutes both may take no time, and the times then do not say which came first.
+    if len(stages) == 2 and stages[0].board.time_s == stages[1].alight.time_s:
+        with suppress(FaultError):
+            return _cost_in_order(party, stages[::-1])
+    return _cost_in_order(party, stages)
+
+
+def _cost_in_order(party: Party, stages: Sequence[CheckedRide]) -> float:
     board = stages[0].board
     alight = stages[-1].alight
     if len(stages) > 2:
