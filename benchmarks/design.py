@@ -1,85 +1,136 @@
-"""`mind design` with default options, on a real town's network and on Manhattan's airport shuttle."""
+"""`mind design` on two real towns' networks and on Manhattan's airport shuttle."""
 
 import sys
+import time
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.commands import AIRPORT, MIDDLEBURY, Measured, print_table, run_mind, sets
+from benchmarks.commands import AIRPORT, DATA, MIDDLEBURY, Measured, print_table, run_mind, sets
 from experiments import Summary
 
-_SHUTTLE = (str(AIRPORT), *sets("lines.limit=25", "service.fleet=10", "demand.end=08:00"))
-_HEADLINE_STUDIES = {
-    "Middlebury, 3 buses": (str(MIDDLEBURY),),
-    "Manhattan, 10 vehicles of 20 seats": (*_SHUTTLE, *sets("service.capacity=20")),
-}
+_LAQUILA = (str(DATA / "laquila" / "options.toml"),)
+_MIDDLEBURY = (str(MIDDLEBURY), *sets("network.speed_factor=1"))
+_NO_BUDGET = (*_MIDDLEBURY, *sets("design.budget=1e9"))
+_BUSY = (*_NO_BUDGET, *sets("demand.scale=3"))
+_SHUTTLE = (
+    str(AIRPORT),
+    *sets("lines.limit=25", "service.fleet=10", "service.capacity=20", "demand.end=08:00"),
+)
 
 
-def _design(study: tuple[str, ...], modes: str, seed: int = 0) -> tuple[Summary, Measured]:
+@dataclass(frozen=True)
+class _Run:
+    summary: Summary
+    measured: Measured
+    written_s: dict[str, float]  # from the command's start until each mode's design was on disk
+
+    def mean(self, mode: str, measure: str) -> float | None:
+        own = self.summary.modes[mode]
+        return own[measure].mean if measure in own else None
+
+
+def _design(study: tuple[str, ...], modes: str, *options: str) -> _Run:
     with TemporaryDirectory() as out:
-        options = (f"--modes={modes}", f"--seed={seed}", "--no-hindsight-share", "--out", out)
-        measured = run_mind("design", *study, *options)
-        return Summary.model_validate_json((Path(out) / "summary.json").read_bytes()), measured
+        started_s = time.time()
+        quick = ("--no-hindsight-share", "--no-sensitivity")
+        measured = run_mind("design", *study, f"--modes={modes}", *options, *quick, "--out", out)
+        written_s = {
+            path.parent.name: path.stat().st_mtime - started_s for path in Path(out).glob("*/plan.json")
+        }
+        return _Run(
+            Summary.model_validate_json((Path(out) / "summary.json").read_bytes()), measured, written_s
+        )
 
 
-def _row(name: str, study: tuple[str, ...], modes: str) -> tuple[str, ...]:
-    summary, measured = _design(study, f"{modes},on-demand")
-    served = {
-        mode: f"{search.start['test'].served.mean:.0f} to {search.found['test'].served.mean:.0f}"
-        for mode, search in summary.searches.items()
-    }
-    plan = summary.plans["microtransit"]
-    ours = summary.modes["microtransit"]
-    vans = summary.modes["on-demand"]
-    return (
-        name,
-        f"{vans['requests'].mean:.0f}",
-        served["microtransit"],
-        served.get("transit", "not run"),
-        f"{vans['served'].mean:.0f}",
-        " and ".join(f"{(own['time_lost_s'].mean or 0) / 60:.0f}" for own in (ours, vans)),
-        f"{plan.trips} trips, gap {plan.gap:.0%}",
-        f"{measured.processor_s / len(served):.0f} s, {measured.peak_mb:,.0f} MB",
+def _print(runs: dict[str, _Run]) -> None:
+    """A row for each mode of each run."""
+
+    def shown(value: float | None, form: str) -> str:
+        return "" if value is None else format(value, form)
+
+    rows = []
+    for name, run in runs.items():
+        for mode in run.summary.modes:
+            search, plan = run.summary.searches.get(mode), run.summary.plans.get(mode)
+            rows.append(
+                (
+                    name,
+                    mode,
+                    shown(run.mean(mode, "served"), ",.0f"),
+                    shown(run.mean(mode, "todays_riders_kept"), ".0%"),
+                    shown(run.mean(mode, "cost"), ",.0f"),
+                    "" if search is None else " ".join(search.broken_rules) or "kept",
+                    shown(plan.gap if plan else None, ".1%"),
+                    shown(run.written_s.get(mode) if search else None, ".0f"),
+                    f"{run.measured.seconds:.0f} s, {run.measured.peak_mb:,.0f} MB",
+                )
+            )
+    figures = (
+        "served",
+        "today's riders kept",
+        "cost",
+        "rules",
+        "plan's gap",
+        "written after, s",
+        "whole command",
+    )
+    print_table(("study", "mode", *figures), rows)
+
+
+def middlebury() -> None:
+    """Everybody books, and only the three buses limit the design."""
+    _print({"no budget": _design(_NO_BUDGET, "microtransit")})
+
+
+def walk_ups() -> None:
+    """Middlebury at today's cost, where half the riders do not book."""
+    study = (*_MIDDLEBURY, *sets("simulation.walk_up_share=0.5", "design.keep_riders=0.85"))
+    _print({"half walk up": _design(study, "microtransit,mixed,today")})
+
+
+def busy() -> None:
+    """Middlebury at three times the demand, where lines, vans and their mix differ most."""
+    _print({"three times": _design(_BUSY, "microtransit,mixed,on-demand")})
+
+
+def busy_seeds() -> None:
+    """The same, with short searches."""
+    _print({f"seed {seed}": _design(_BUSY, "mixed", "--effort=0.3", f"--seed={seed}") for seed in range(3)})
+
+
+def _ten_times(*options: str) -> _Run:
+    return _design(
+        (*_MIDDLEBURY, *sets("demand.scale=10", "service.fleet=30", "demand.test_days=1")),
+        "microtransit",
+        *options,
     )
 
 
-def served() -> None:
-    """Requests served on a test day, before and after each mode's search."""
-    rows = []
-    for case in (
-        *((name, study, "microtransit,transit") for name, study in _HEADLINE_STUDIES.items()),
-        ("Manhattan, 10 vehicles of 10 seats", _SHUTTLE, "microtransit"),
-    ):
-        rows.append(_row(*case))
-        print(rows[-1], file=sys.stderr)
-    headings = ("study", "requests", "microtransit", "fixed routes", "on demand", "minutes lost")
-    print_table((*headings, "microtransit's plan", "processor time a mode, memory"), rows)
-
-
-def seeds() -> None:
-    """How far microtransit's result depends on the seed."""
-    rows = []
-    for name, study in _HEADLINE_STUDIES.items():
-        runs = [_design(study, "microtransit", seed) for seed in range(5)]
-        riders = [summary.modes["microtransit"]["served"].mean for summary, _ in runs]
-        short = 1 - min(riders) / max(riders)
-        longest_s = max(measured.seconds for _, measured in runs)
-        rows.append((name, ", ".join(f"{own:.0f}" for own in riders), f"{short:.1%}", f"{longest_s:.0f} s"))
-        print(rows[-1], file=sys.stderr)
-    print_table(("study", "served with seeds 0 to 4", "worst short of best by", "longest run"), rows)
+def time_limit() -> None:
+    """Middlebury at ten times the demand and the fleet, within 40 s."""
+    _print({"ten times, 40 s": _ten_times("--time-limit=40")})
 
 
 def scale() -> None:
-    """Ten times the requests, and ten times the starting lines with their candidate trips."""
-    usual = (str(AIRPORT), *sets("service.fleet=10", "demand.end=07:00"))
-    rows = []
-    for name, changes in (
-        ("10 starting lines", ("lines.limit=10",)),
-        ("ten times the requests", ("lines.limit=10", "demand.scale=10")),
-        ("ten times the starting lines", ("lines.limit=100",)),
-    ):
-        summary, measured = _design((*usual, *sets(*changes)), "microtransit")
-        ours = summary.modes["microtransit"]
-        counts = (f"{ours[figure].mean:,.0f}" for figure in ("requests", "served"))
-        rows.append((name, *counts, f"{measured.seconds:.0f} s", f"{measured.peak_mb:,.0f} MB"))
-        print(rows[-1], file=sys.stderr)
-    print_table(("study", "requests", "served", "time", "peak memory"), rows)
+    """The same with default options."""
+    _print({"ten times": _ten_times()})
+
+
+def laquila() -> None:
+    """A city's network, at today's cost and under the planner's rules."""
+    _print({"L'Aquila": _design(_LAQUILA, "mixed,today")})
+
+
+def shuttle() -> None:
+    """Manhattan's airport shuttle, with ten vehicles of 20 seats."""
+    _print({"Manhattan": _design(_SHUTTLE, "microtransit,on-demand")})
+
+
+def shuttle_seeds() -> None:
+    """How far that depends on the seed."""
+    runs = {}
+    for seed in range(5):
+        runs[f"seed {seed}"] = run = _design(_SHUTTLE, "microtransit", f"--seed={seed}")
+        print(seed, run.mean("microtransit", "served"), file=sys.stderr)
+    _print(runs)

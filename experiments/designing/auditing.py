@@ -23,6 +23,7 @@ from scenarios.service import TODAY
 from simulator.measures import measure_day
 
 DaySet = Literal["train", "test"]
+_BOOKED_DAY = 3  # until one is timed, a design's day is taken to last this many of today's
 
 
 class _DayResult(NamedTuple):
@@ -102,11 +103,11 @@ class Auditor:
 
     def today(self, study: Study, deadline_s: float) -> Audit | None:
         """Today's service, if the study has one, on at least one training day."""
-        return (
-            self._replayed(study, TODAY, bare_plan(study, TODAY), "train", deadline_s)
-            if study.today
-            else None
-        )
+        if study.today is None:
+            return None
+        audit = self._replayed(study, TODAY, bare_plan(study, TODAY), "train", deadline_s)
+        self._day_s *= _BOOKED_DAY
+        return audit
 
     def _replayed(self, study: Study, mode: str, plan: Plan | None, days: DaySet, deadline_s: float) -> Audit:
         options = replace(self.options, days=days, replications=1, hindsight_share=False)

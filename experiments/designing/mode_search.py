@@ -28,8 +28,10 @@ class DesignParameters:
 
     starting_share: float = 0.25
     """The plans for the starting lines may take this share of the time limit."""
+    correcting_share: float = 0.55
+    """The replays halfway through the rounds end by this share of it,"""
     searching_share: float = 0.7
-    """The rounds end by this share of it,"""
+    """the rounds by this,"""
     auditing_share: float = 0.88
     """and the replays of the finalists by this. The rest is for the last plan."""
     gap: float = 0.02
@@ -42,6 +44,8 @@ class DesignParameters:
 
 DESIGN = DesignParameters()
 _ANY_GAP = 0.99
+_NEAR = 0.9  # within this factor of a limit, the estimate's error may matter
+_MOST_MARGIN = 0.03  # of the budget, kept for days that cost more
 
 
 @dataclass
@@ -156,7 +160,15 @@ class ModeSearch:
         rivals = [one for one in rounds.seen[: len(designs)] if self._is_rival(one, best, rounds.limits)]
         chosen = min([*rivals, best], key=self._rank)
         study, _ = space.study_with(chosen.design)
-        plan = self.session.solve(study, self._last_options(self._gap)) if has_plan(space.mode) else None
+        plan = None
+        if has_plan(space.mode):
+            # Its trips are given, so a plan only adds the training days' runs and a bound, if there is time.
+            in_time = time.monotonic() < self._deadline_s((1 + DESIGN.auditing_share) / 2)
+            plan = (
+                self.session.solve(study, self._last_options(self._gap))
+                if in_time
+                else bare_plan(study, space.mode)
+            )
         audit = self._audit(chosen)
         search = LineSearch(
             status=ending,
@@ -171,8 +183,7 @@ class ModeSearch:
     def _rounds(self, space: SearchSpace[Any], designs: Sequence[Any]) -> Rounds:
         """The given starts, and designs built from nothing: at least one, and up to `starts` in all."""
         session = self.session
-        grows = isinstance(space, ShuttleSpace)
-        leaders = [StartState(design, space.penalties, grows, space.figures(design)) for design in designs]
+        leaders = [StartState(design, space.penalties, True, space.figures(design)) for design in designs]
         built = max(session.starts - len(leaders), int(session.starts > 1))
         leaders += [StartState(space.nothing, space.penalties, building=True)] * built
         settings = space.study.settings.model_dump_json(
@@ -201,8 +212,8 @@ class ModeSearch:
             stage = f"searching, round {done} of {count}: about {riders:,.0f} riders a training day"
             left_s = elapsed_s * (count - done) / done
             session.observer.searching(self.space.mode, Progress(elapsed_s, stage, None, None, left_s))
-            if done == count // 2 and self.limits != Limits():
-                self._correct(rounds, rounds.leaders[0], (DESIGN.searching_share + 0.5) / 2)
+            if done == count // 2 and self._is_near_a_limit(rounds.leaders[0]):
+                self._correct(rounds, rounds.leaders[0], DESIGN.correcting_share)
 
         session.observer.searching(self.space.mode, Progress(0.0, "searching", None, None))
         return rounds.run(session.starts, session.effort, self._deadline_s(share), on_round)
@@ -229,9 +240,14 @@ class ModeSearch:
         if standing.figures and (audit := self._audit(standing, share)):
             rounds.limits = self._with_margin(audit).for_estimates(standing.figures, self._figures(standing))
 
+    def _is_near_a_limit(self, standing: StartState[Any]) -> bool:
+        tighter = Limits(self.limits.budget * _NEAR, self.limits.keep_riders / _NEAR)
+        return bool(standing.figures and tighter.shortfalls(replace(standing.figures, faults={})))
+
     def _with_margin(self, audit: Audit) -> Limits:
         return replace(
-            self.limits, budget=max(self.limits.budget - audit.cost_margin, 0.97 * self.limits.budget)
+            self.limits,
+            budget=max(self.limits.budget - audit.cost_margin, (1 - _MOST_MARGIN) * self.limits.budget),
         )
 
     def _is_rival(self, start: StartState[Any], best: StartState[Any], limits: Limits) -> bool:

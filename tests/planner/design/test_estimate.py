@@ -127,7 +127,7 @@ def test_a_tiny_town_does_as_well_as_with_every_design_within_the_budget(seed, b
     most = max(figures.riders for figures in every if not limits.shortfalls(figures))
 
     found = []
-    for start in range(2):
+    for start in range(3):
         state = StartState(space.nothing, space.penalties, building=True)
         for attempt in range(6):
             state = Attempt((start, attempt), state, limits, 1 - attempt / 5)(space)
