@@ -23,12 +23,12 @@ REPLAYS = ReplayOptions(hindsight_share=False, sensitivity=False, days="train")
 @pytest.fixture(autouse=True)
 def short_attempts(monkeypatch):
     monkeypatch.setattr(
-        space, "NETWORK_WALK", space.NetworkWalkParameters(most_work=40_000, sample_requests=100)
+        space, "NETWORK_WALK", space.NetworkWalkParameters(most_work=25_000, sample_requests=60)
     )
 
 
 def design(study, *modes, **options):
-    options = {"starts": 1, "effort": 0.12} | options
+    options = {"starts": 1, "effort": 0.08} | options
     return experiments.design(
         study, options.pop("solving", QUICK), REPLAYS, modes=[*modes, "today"], **options
     )

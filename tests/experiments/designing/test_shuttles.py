@@ -148,7 +148,7 @@ def test_the_command_writes_a_study_that_its_plan_fits(tmp_path):
 
     source = write_example(tmp_path / "town", "point-to-point")
     folder = tmp_path / "out" / "microtransit"
-    small = ["--set", "demand.train_days=1", "--set", "demand.test_days=1", "--set", "service.fleet=5"]
+    small = ["--set", "demand.train_days=1", "--set", "demand.test_days=1", "--set", "lines.limit=2"]
     quick = ["--gap", "0.9", "--no-hindsight-share", "--workers", "1"]
     options = ["--modes", "microtransit", "--starts", "2", "--effort", "0.04", "--out", folder.parent]
     summary = mind("design", source, *small, *quick, *options)

@@ -99,7 +99,8 @@ def test_a_feed_gives_its_main_variants_with_their_usual_times(village, tmp_path
     }
     assert study.lines[0].times_s == (0, 120, 240, 600)
     write_lines(study, lines_to_publish(study), tmp_path / "written.csv")
-    assert village.drop("gtfs").load("lines.file=written.csv").lines == study.lines
+    as_listed = tuple(replace(line, all_timed=False) for line in study.lines)  # only a feed says that
+    assert village.drop("gtfs").load("lines.file=written.csv").lines == as_listed
 
 
 @pytest.mark.parametrize("seed", range(3))
