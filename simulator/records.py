@@ -10,9 +10,6 @@ import polars as pl
 from scenarios.day import Day
 from scenarios.service.van_shifts import VanShift
 
-ON_DEMAND = "on-demand"  # the mode in which the lines' own vehicles drive door to door
-TODAY = "today"  # the mode that runs the timetable as published
-
 Status = Literal["served", "refused", "cancelled", "no_show", "stranded", "declined"]
 Connection = Literal["made", "held", "missed"]  # `held` is made because the onward trip waited
 

@@ -19,13 +19,14 @@ from simulator.world import Promise, Steps, World
 class VanParameters:
     """Iterations of ruin and recreate."""
 
-    after_booking: int = 12
-    """To improve the routes after each promise."""
+    after_booking: int = 30
+    """To improve the routes after each promise. A third as many while vans are not scarce."""
     to_make_room: int = 80
     """To fit in a ride for which the routes have no place as they stand."""
 
 
 VANS = VanParameters()
+_SCARCE_FOR_S = 3600  # after a ride for which the routes had no place
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,7 @@ class ZoneVans:
         self.terms = terms
         self.rides = rides = terms.rides(world.realised)
         self._improves = moves_riders and terms.improves_routes
+        self._scarce_until_s = -NEVER_S
         station_node = world.study.network.station_node
         inside = {"origin": terms.zone.holds(world.day.origin.xy)}
         inside["destination"] = terms.zone.holds(world.day.destination.xy)
@@ -101,6 +103,7 @@ class ZoneVans:
         """Routes in which other riders have been moved, within their promises, so that the ride fits."""
         if not self._improves or self.lacks_room(ride):
             return None
+        self._scarce_until_s = self.world.now_s + _SCARCE_FOR_S
         trial = self.routes.trial()
         trial.rides[request] = ride
         now_s = self.world.now_s
@@ -139,8 +142,9 @@ class ZoneVans:
         """Look for routes that keep the same promises at less cost, which leaves more room for others."""
         if self._improves:
             now_s = self.world.now_s
+            iterations = VANS.after_booking if now_s < self._scarce_until_s else VANS.after_booking // 3
             with self._telling_drivers():
-                self.routes.improve(VanSearch(VANS.after_booking, now_s, now_s, promised=True))
+                self.routes.improve(VanSearch(iterations, now_s, now_s, promised=True))
 
     def release(self, request: int) -> None:
         """Take a party's stops, if it has any, off its van's route."""

@@ -154,7 +154,7 @@ def test_making_room_serves_more_and_improving_between_bookings_drives_less(monk
         return served, sum(call.drive_m for day in days for call in day.calls)
 
     assert totals(70, 0, 80)[0] > totals(70, 0, 0)[0]
-    (served, improved_m), (as_many, inserted_m) = totals(14, 12, 0), totals(14, 0, 0)
+    (served, improved_m), (as_many, inserted_m) = totals(14, 36, 0), totals(14, 0, 0)
     assert (served, improved_m < inserted_m) == (as_many, True)
 
 
