@@ -58,7 +58,8 @@ class RunningTrip:
         # Skipped checkpoints and a cap on deviations are known only to the planner's pricing.
         service = timetable.study.settings.service
         simple_rules = not service.max_skip and service.max_deviations_per_trip is None
-        self._inserts = timetable.pattern.chains_trips and (simple_rules or not self.trip.timed_line.deviates)
+        in_network = timetable.pattern.chains_trips and not timetable.study.earlier_rules
+        self._inserts = in_network and (simple_rules or not self.trip.timed_line.deviates)
         block.running.append(self)
 
     @property

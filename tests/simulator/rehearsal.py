@@ -191,7 +191,9 @@ def _check_stops_made(study, records):
         ):
             calls = iter(by_trip[trip.id])
             times_s = trip.departure_s + trip.timed_line.offsets_s
-            for stop, time_s in zip(trip.timed_line.stops, times_s, strict=True):
+            stops = trip.timed_line.stops
+            moves = np.diff(stops, append=-1) != 0  # a stop that is listed twice in a row has one call
+            for stop, time_s in zip(stops[moves], times_s[moves], strict=True):
                 assert any(call.station == names[stop] and call.depart_s >= time_s for call in calls)
 
 
