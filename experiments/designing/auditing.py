@@ -99,7 +99,7 @@ class Auditor:
         self, study: Study, mode: str, plan: Plan | None, days: DaySet = "train", deadline_s: float = math.inf
     ) -> Audit | None:
         """Replay the days for which there is time. It gives `None` if there is none, or after Ctrl-C."""
-        return None if self._is_late(deadline_s) else self._replayed(study, mode, plan, days, deadline_s)
+        return self._replayed(study, mode, plan, days, deadline_s) if self.has_time(deadline_s) else None
 
     def today(self, study: Study, deadline_s: float) -> Audit | None:
         """Today's service, if the study has one, on at least one training day."""
@@ -108,6 +108,10 @@ class Auditor:
         audit = self._replayed(study, TODAY, bare_plan(study, TODAY), "train", deadline_s)
         self._day_s *= _BOOKED_DAY
         return audit
+
+    def has_time(self, deadline_s: float, days: int = 1) -> bool:
+        """Whether so many more days could be replayed by a deadline. After Ctrl-C, none could."""
+        return not self.interrupted() and time.monotonic() + days * self._day_s <= deadline_s
 
     def _replayed(self, study: Study, mode: str, plan: Plan | None, days: DaySet, deadline_s: float) -> Audit:
         options = replace(self.options, days=days, replications=1, hindsight_share=False)
@@ -119,7 +123,7 @@ class Auditor:
                 raise result
             done[day] = result
             self._day_s = result.took_s if len(done) == 1 else min(self._day_s, result.took_s)
-            if self._is_late(deadline_s):
+            if not self.has_time(deadline_s):
                 self.workers.drop_waiting()
 
         rehearsal = Rehearsal(study, plan)
@@ -130,6 +134,3 @@ class Auditor:
             )
         self.workers.drain()
         return Audit(done, np.array([[weights[day]] for day in sorted(done)]))
-
-    def _is_late(self, deadline_s: float) -> bool:
-        return self.interrupted() or time.monotonic() + self._day_s > deadline_s

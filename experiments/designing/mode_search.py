@@ -44,6 +44,7 @@ class DesignParameters:
 
 DESIGN = DesignParameters()
 _ANY_GAP = 0.99
+_DAYS_A_PLAN = 3  # the first plan of given trips takes about as long as replaying this many days
 _NEAR = 0.9  # within this factor of a limit, the estimate's error may matter
 _MOST_MARGIN = 0.03  # of the budget, kept for days that cost more
 
@@ -163,7 +164,7 @@ class ModeSearch:
         plan = None
         if has_plan(space.mode):
             # Its trips are given, so a plan only adds the training days' runs and a bound, if there is time.
-            in_time = time.monotonic() < self._deadline_s((1 + DESIGN.auditing_share) / 2)
+            in_time = self.session.auditor.has_time(self._deadline_s(1.0), days=_DAYS_A_PLAN)
             plan = (
                 self.session.solve(study, self._last_options(self._gap))
                 if in_time

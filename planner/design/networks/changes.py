@@ -28,17 +28,19 @@ def changes_from_today(
     for route in routes:
         name = route.name or route.lines[0].id
         joined = [today.pop(one) for one in name.split(JOINED) if name not in today and one in today]
+        kind = "deviating" if route.deviates else "fixed"
         if name in today:
             changes += _edits(parts, name, today.pop(name), route)
         elif joined:
-            text = f"Join the routes, so that riders need not change: {_timetable_text(parts, route)}."
+            text = f"Join them as one {kind} route: {_timetable_text(parts, route)}."
+            if left_out := set[int]().union(*(one.stations for one in joined)) - route.stations:
+                text += f" It leaves out {len(left_out)} of their stops."
             changes.append(
                 PricedChange(
                     "join", name, text, _cost(parts, route) - sum(_cost(parts, one) for one in joined)
                 )
             )
         else:
-            kind = "deviating" if route.deviates else "fixed"
             text = f"Start a {kind} route: {_timetable_text(parts, route)}."
             changes.append(PricedChange("new", name, text, _cost(parts, route)))
     for label, route in today.items():
@@ -83,8 +85,9 @@ def _path_changes(parts: Preparer, old: NetworkRoute, new: NetworkRoute) -> Iter
             ]
             yield "cut", f"Cut the tail beyond {names[end]} ({stops})."
         else:
-            between = f"{names[was.stops[stretch.start - 1]]} and {names[was.stops[stretch.stop]]}"
-            yield "straighten", f"Straighten it between {between}, leaving out {stops}."
+            before, after = names[was.stops[stretch.start - 1]], names[was.stops[stretch.stop]]
+            where = f"at {before}" if before == after else f"between {before} and {after}"
+            yield "straighten", f"Straighten it {where}, leaving out {stops}."
     now = parts.drafter.main_lines(new)[0]
     for stretch in _stretches_off(parts, now, old):
         if stretch.start == 0 or stretch.stop == len(now.stops):

@@ -31,6 +31,8 @@ class JudgingParameters:
     """Preparing a trip takes about as long as answering this many requests."""
     work_per_chained_trip: float = 10.0
     """And chaining it, as long as this many."""
+    crowded_trips: float = 150.0
+    """With this many deviating trips, the pairs to change between make an answer take twice as long."""
     work_per_design: float = 700.0
     """And making a design, as long as this many."""
 
@@ -113,13 +115,15 @@ class Judge:
         in_zones = self._in_zones(tuple(zone.catchment for zone in sketch.zones))
         days: list[ServedDay] = []
         tallies = np.zeros((len(self.sample), 4))
+        deviating = sum(route.trips for route in sketch.routes if route.deviates)
+        work_per_answer = 1 + (deviating / JUDGING.crowded_trips) ** 2
         looked_at = 0
         changed = 0.0
         for number, day in enumerate(self.sample):
             served, answered = vehicles.serve(day, in_zones[number], before.days[number] if before else None)
             days.append(served)
             tallies[number] = self._tally(number, served)
-            self.work += answered + len(day.requests) / 10
+            self.work += answered * work_per_answer + len(day.requests) / 10
             looked_at += len(day.requests)
             if before is None:
                 continue

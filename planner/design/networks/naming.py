@@ -17,6 +17,7 @@ from scenarios.roads import nearest
 from scenarios.service import ON_DEMAND, Line, Service, Zone
 from scenarios.writing import AREA_DIGITS
 
+_LONGEST_NAME = 24  # of a landmark or a street that a zone is named after
 _STILL_THE_ROUTE = 0.5  # a route keeps today's name while it has this share of today's stops
 
 
@@ -140,4 +141,5 @@ def _middle_place(parts: Preparer, catchment: Catchment) -> str:
             network.station_xy[[middle]], shapely.get_coordinates([one.shape for one in places])
         )
         return f"{places[found[0]].name} zone"
-    return f"{place_names(network)[middle] or 'Van'} zone"
+    name = place_names(network)[middle]
+    return f"{name} zone" if 0 < len(name) <= _LONGEST_NAME else "Van zone"

@@ -35,9 +35,9 @@ class NetworkWalkParameters:
 
     sample_requests: int = 3000
     """A walk judges on days with this many requests. Most edits are given up after a day or two."""
-    reference_requests: int = 30_000
+    reference_requests: int = 15_000
     """Designs are compared between walks on the training days, up to this many requests."""
-    work_per_vehicle: int = 110_000
+    work_per_vehicle: int = 130_000
     """An attempt may answer this many requests for each vehicle,"""
     most_work: int = 900_000
     """up to this many, which takes a few seconds."""
