@@ -332,3 +332,11 @@ def test_a_dearer_change_stays_if_it_leaves_a_rider_more_stops(monkeypatch):
     study = published(study, L=([25], {"times_s": (0, 120, 240, 540)}), M=([27], {"times_s": (0, 600, 720)}))
     offers = day_offers(Timetable(study, "today"), study.train[0])
     assert {offers[row].alight[0].station for row in range(len(offers)) if offers[row].onward} == {B, D}
+
+
+@pytest.mark.parametrize("lines", [{"L": "A B C Q", "M": "C D E"}, {"M": "C D E", "L": "A B C Q"}])
+def test_a_journey_may_change_between_two_rides_that_take_no_time(lines):
+    """A feed in whole minutes gives B, C and D one time, so only the stations say which ride is first."""
+    study = street(lines, leaving("07:00", "B", "D"))
+    study = published(study, L=([2], {"times_s": (0, 0, 0, 120)}), M=([2], {"times_s": (0, 0, 120)}))
+    assert sorted(calls(planned(study))) == [("B", 120), ("C", 120), ("C", 120), ("D", 120)]
