@@ -4,6 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
+from experiments.outcomes import Comparison, Sensitivity
 from scenarios import Service, Study
 from scenarios.demand import with_choices
 
@@ -33,6 +36,31 @@ def changes_for(study: Study, services: Sequence[Service]) -> list[Change]:
     if any(service.zones for service in services):
         changes.append(Change("Each stop at a door takes a minute longer", _with_longer_door_stops))
     return changes
+
+
+def first_days(study: Study, days: int | None) -> Study:
+    """The study with only so many test days, or with all."""
+    if days is None:
+        return study
+    total = sum(day.weight for day in study.test[:days])
+    return replace(study, test=tuple(replace(day, weight=day.weight / total) for day in study.test[:days]))
+
+
+def for_all_days(row: Sensitivity, comparison: Comparison, days: int) -> Sensitivity:
+    """A row from the first test days, scaled by the ratio of all days to those in the comparison."""
+    first = comparison.study.test[:days]
+
+    def scaled(mode: str, metric: str, value: float) -> float:
+        replays = [replay for replay in comparison.replays[mode] if replay.day in first]
+        weights = [replay.day.weight for replay in replays]
+        on_first = float(np.average([replay.metrics[metric] for replay in replays], weights=weights))
+        return value * comparison.summary.mean(mode, metric) / on_first if on_first else value
+
+    figures = {
+        metric: {mode: scaled(mode, metric, value) for mode, value in getattr(row, metric).items()}
+        for metric in ("served_in_time", "cost")
+    }
+    return row.model_copy(update=figures)
 
 
 def _with_demand(factor: float, study: Study) -> Study:

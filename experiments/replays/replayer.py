@@ -10,10 +10,10 @@ from experiments.outcomes.results import Comparison, Replay
 from experiments.outcomes.statistics import Interval
 from experiments.outcomes.summarising import summarise
 from experiments.outcomes.summary import FewestVans, Sensitivity, Summary
-from experiments.replays.assumptions import changes_for
+from experiments.replays.assumptions import changes_for, first_days, for_all_days
 from experiments.replays.fleet_matching import MOST_TIMES_THE_FLEET, fewest_vans
 from experiments.runs.observer import Observer
-from experiments.runs.options import ReplayOptions
+from experiments.runs.options import ReplayOptions, has_large_days
 from experiments.runs.rehearsal import Rehearsal, ReplayJob, runs_of
 from experiments.runs.result import RunResult
 from experiments.workers import Workers
@@ -22,6 +22,8 @@ from scenarios import Study
 from scenarios.findings import counted
 from scenarios.service import ON_DEMAND
 from simulator import DayRecords
+
+_DAYS_IF_LARGE = 2  # the fewest on which a lead can be tested
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Replayer:
         comparison = self.side_by_side(modes, plans)
         further = {
             "fewest_vans": self._fewest_vans(comparison.summary),
-            "sensitivity": self._sensitivity(comparison.summary, plans),
+            "sensitivity": self._sensitivity(comparison),
         }
         return replace(comparison, summary=comparison.summary.model_copy(update=further))
 
@@ -73,23 +75,26 @@ class Replayer:
         summary = summarise(study, options, plans, results, self.designed, records=all_records)
         return Comparison(study, plans, replays, summary, self.designed)
 
-    def _sensitivity(self, summary: Summary, plans: Mapping[str, Plan]) -> tuple[Sensitivity, ...]:
-        """The leading modes under each changed assumption, once for each day and with the same plans."""
-        modes = leading_modes(summary)
-        if not self.options.sensitivity or summary.today is None or len(modes) < 2:
+    def _sensitivity(self, comparison: Comparison) -> tuple[Sensitivity, ...]:
+        """The leading modes under each changed assumption, with the same plans."""
+        modes = leading_modes(comparison.summary)
+        if not self.options.sensitivity or comparison.summary.today is None or len(modes) < 2:
             return ()
-        services = [self.designed.get(mode, self.study).service(mode) for mode in modes]
-        own_plans = {mode: plans[mode] for mode in modes if mode in plans}
+        services = [comparison.study_of(mode).service(mode) for mode in modes]
+        plans = {mode: comparison.plans[mode] for mode in modes if mode in comparison.plans}
+        few_days = self.options.days == "test" and has_large_days(self.options, self.study)
+        days = _DAYS_IF_LARGE if few_days else None
         rows = []
         for change in changes_for(self.study, services):
             changed = replace(
                 self,
-                study=change.apply(self.study),
+                study=change.apply(first_days(self.study, days)),
                 options=replace(self.options, replications=1, hindsight_share=False),
-                designed={mode: change.apply(study) for mode, study in self.designed.items()},
+                designed={mode: change.apply(first_days(own, days)) for mode, own in self.designed.items()},
             )
-            replayed = changed.side_by_side(modes, own_plans, stage=f"days if: {change.label.lower()}")
-            rows.append(sensitivity_row(change.label, replayed.summary))
+            replayed = changed.side_by_side(modes, plans, stage=f"days if: {change.label.lower()}")
+            row = sensitivity_row(change.label, replayed.summary)
+            rows.append(for_all_days(row, comparison, days) if days else row)
         return tuple(rows)
 
     def _fewest_vans(self, summary: Summary) -> FewestVans | None:

@@ -7,7 +7,7 @@ from planner import SolveOptions
 from scenarios import InputError, Study
 from scenarios.service import MIXED, ON_DEMAND, TODAY
 
-_ANY_GAP = 0.99
+_SIMPLE_GAP = 0.25  # the first plan is this near the simple bound, but not a weaker one that comes before it
 _CARS = "rideshare-"
 
 
@@ -56,7 +56,7 @@ def solving_for(study: Study, mode: str, solving: SolveOptions) -> SolveOptions:
     unless a gap or a time limit was asked for.
     """
     nothing_to_choose = solving.stop_when_stalled and study.service(mode).trips_are_given
-    return solving.model_copy(update={"mode": mode, "gap": _ANY_GAP if nothing_to_choose else solving.gap})
+    return solving.model_copy(update={"mode": mode, "gap": _SIMPLE_GAP if nothing_to_choose else solving.gap})
 
 
 def with_today(study: Study, mode: str) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from scenarios import Day, InputError, Study
 from simulator import Policy
 from simulator.simulation import named_policy
 
+_LARGE_DAY = 2000  # requests
 _MANY_REQUESTS = 6000  # replaying so many takes longer than starting more processes does
 
 
@@ -63,3 +64,9 @@ class ReplayOptions:
 def is_much_work(options: ReplayOptions, study: Study, modes: int) -> bool:
     """Whether replaying so many modes is worth several processes."""
     return options.replications > 1 or modes * sum(map(len, options.days_of(study))) >= _MANY_REQUESTS
+
+
+def has_large_days(options: ReplayOptions, study: Study) -> bool:
+    """Whether days take so long to replay that the checks beside a comparison should use fewer of them."""
+    days = options.days_of(study)
+    return sum(map(len, days)) > _LARGE_DAY * len(days)

@@ -8,7 +8,7 @@ from typing import Any
 
 from baselines import OnDemand, RideShare
 from experiments.runs.modes import door_to_door_fleets
-from experiments.runs.options import ReplayOptions
+from experiments.runs.options import ReplayOptions, has_large_days
 from experiments.runs.result import RunResult
 from planner.options import SolveOptions
 from planner.plans import Plan, trips_of
@@ -40,7 +40,7 @@ class ReplayJob:
         metrics = measure_day(rehearsal.study, records)
         if rehearsal.plan is None:
             return records, metrics
-        if self.options.hindsight_share and not rehearsal.study.service(self.mode).as_published:
+        if self._prices_real_time(rehearsal.study):
             best = records if in_hindsight else rehearsal.replay(self, hindsight=True)
             most = metrics["hindsight_riders"] = measure_day(rehearsal.study, best)["riders"]
             metrics["hindsight_share"] = metrics["riders"] / most if most else math.nan
@@ -48,6 +48,12 @@ class ReplayJob:
             if cost is not None:
                 metrics[name] = rehearsal.trip_cost + cost
         return records, metrics | rehearsal.plan_metrics
+
+    def _prices_real_time(self, study: Study) -> bool:
+        """Whether to replay with hindsight too. That is slow, so of large days only the first is."""
+        if not self.options.hindsight_share or study.service(self.mode).as_published:
+            return False
+        return self.day == 0 or self.options.policy == "hindsight" or not has_large_days(self.options, study)
 
     def stored(self, rehearsal: "Rehearsal") -> dict[str, Any]:
         """The fields of its `RunResult`, which is far smaller than its records."""

@@ -73,6 +73,20 @@ def test_the_leading_modes_are_replayed_under_changed_assumptions(folder):
     assert rows["Each stop at a door takes a minute longer"]["today"] == as_assumed
 
 
+def test_large_days_are_checked_on_fewer_and_scaled_to_all(folder, monkeypatch):
+    monkeypatch.setattr("experiments.runs.options._LARGE_DAY", 5)
+    study = load_study(folder / "study.toml", ["demand.train_days=1", "demand.test_days=4"])
+    result = compare(study, modes=["vans", "today"])
+    assert ["hindsight_riders" in replay.metrics for replay in result.replays["vans"]] == [True] + [False] * 3
+    assert result.summary.modes["vans"]["hindsight_share"].mean == pytest.approx(
+        result.replays["vans"][0].metrics["hindsight_share"]
+    )
+    served = [replay.metrics["served_in_time"] for replay in result.replays["today"]]
+    assert sum(served[:2]) / 2 != sum(served) / 4
+    # Stops at doors change nothing for today's buses.
+    assert result.summary.sensitivity[-1].served_in_time["today"] == pytest.approx(sum(served) / 4)
+
+
 @pytest.mark.parametrize("name", ["half", "vans"])
 def test_an_alternatives_folder_is_replayed_and_exported(folder, name):
     given = f"study.toml --plan out/{name}"
