@@ -1,20 +1,17 @@
 """A real town's bus routes, whose legs are too rich to label. The trips are synthetic."""
 
 import time
-from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from benchmarks.commands import MIDDLEBURY, print_table, run_mind
 from benchmarks.simulator import Timed
-from experiments import Summary
 from planner import Plan, SolveOptions, solve
 from scenarios import Study, load_study
 from simulator import Immediate, Policy, Simulation
 
 POINT_TO_POINT = MIDDLEBURY.with_name("point-to-point.toml")
-_ROUTES_AS_LINES = ("lines.gtfs=../real/addisoncounty-vt-us-gtfs.zip", 'lines.routes=["MSB"]')
 
 
 def _served(study: Study, plan: Plan, policy: Policy | None = None) -> float:
@@ -48,21 +45,3 @@ def answer() -> None:
         ("`mind compare` with no options", f"{whole.seconds:.0f} s, {whole.peak_mb:,.0f} MB"),
     ]
     print_table(("measure", "result"), rows)
-
-
-def services() -> None:
-    """The published timetable, and what else its three buses could do."""
-    with TemporaryDirectory() as out:
-        run_mind("compare", str(MIDDLEBURY), "--modes=today,microtransit,on-demand", "--out", out)
-        modes = Summary.model_validate_json((Path(out) / "summary.json").read_bytes()).modes
-    study = load_study(MIDDLEBURY, _ROUTES_AS_LINES)
-    served = {
-        "today's timetable": modes["today"]["served"].mean,
-        "the same trips, with deviations": modes["microtransit"]["served"].mean,
-        "the same routes with deviations, at headways that `mind plan` chose in 60 s at most": _served(
-            study, solve(study, SolveOptions(time_limit_s=60))
-        ),
-        "the same buses on demand": modes["on-demand"]["served"].mean,
-    }
-    heading = f"requests served, of {modes['today']['requests'].mean:.1f}"
-    print_table(("service", heading), [(name, f"{count:.1f}") for name, count in served.items()])
