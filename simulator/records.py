@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, get_args, get_type_hints
 import polars as pl
 
 from scenarios.day import Day
-from scenarios.service.van_shifts import VanShift
+from scenarios.service import VanShift
 
 Status = Literal["served", "refused", "cancelled", "no_show", "stranded", "declined"]
 Connection = Literal["made", "held", "missed"]  # `held` is made because the onward trip waited

@@ -1,8 +1,16 @@
 """Answering one day's real bookings with the simulator's own desk."""
 
-from experiments.dispatching.answers import Answer, answer_frame
+from experiments.dispatching.answers import BookingAnswer, answer_frame
 from experiments.dispatching.day import DispatchedDay, dispatch_day
 from experiments.dispatching.ledger import Ledger
 from experiments.dispatching.stops import BookedRide, VehicleStop
 
-__all__ = ["Answer", "BookedRide", "DispatchedDay", "Ledger", "VehicleStop", "answer_frame", "dispatch_day"]
+__all__ = [
+    "BookedRide",
+    "BookingAnswer",
+    "DispatchedDay",
+    "Ledger",
+    "VehicleStop",
+    "answer_frame",
+    "dispatch_day",
+]

@@ -12,7 +12,7 @@ from simulator import RiderRecord
 AnswerStatus = Literal["served", "refused", "cancelled", "invalid"]
 
 
-class Answer(NamedTuple):
+class BookingAnswer(NamedTuple):
     """What one row of the bookings is told. The columns that `riders.csv` has too mean the same there."""
 
     row: int
@@ -36,10 +36,14 @@ class Answer(NamedTuple):
     message: str = ""  # the answer in words, for whoever takes the calls
 
 
-_PROMISE_COLUMNS = set(Answer._fields).intersection(RiderRecord._fields) - {"request", "status", "reason"}
+_PROMISE_COLUMNS = set(BookingAnswer._fields).intersection(RiderRecord._fields) - {
+    "request",
+    "status",
+    "reason",
+}
 
 
-def promise(row: int, request: str, record: RiderRecord, network: Network) -> Answer:
+def promise(row: int, request: str, record: RiderRecord, network: Network) -> BookingAnswer:
     """The answer to a booking that the desk has accepted."""
 
     def place(station: str | None) -> str:
@@ -56,15 +60,15 @@ def promise(row: int, request: str, record: RiderRecord, network: Network) -> An
         )
     message += f" Drop-off at {place(record.alight_station)}."
     cells = {name: getattr(record, name) for name in _PROMISE_COLUMNS}
-    return Answer(row, request, "served", message=message, **cells)
+    return BookingAnswer(row, request, "served", message=message, **cells)
 
 
-def refusal(row: int, request: str, record: RiderRecord, nearest_s: int | None) -> Answer:
+def refusal(row: int, request: str, record: RiderRecord, nearest_s: int | None) -> BookingAnswer:
     """The answer to one that it has refused."""
     message = (
         "No other time would work." if nearest_s is None else f"Ask for {clock_text(nearest_s)} instead."
     )
-    return Answer(
+    return BookingAnswer(
         row,
         request,
         "refused",
@@ -76,9 +80,9 @@ def refusal(row: int, request: str, record: RiderRecord, nearest_s: int | None) 
     )
 
 
-def answer_frame(answers: Iterable[Answer]) -> pl.DataFrame:
+def answer_frame(answers: Iterable[BookingAnswer]) -> pl.DataFrame:
     """The rows of `answers.csv`."""
-    hints = get_type_hints(Answer)
+    hints = get_type_hints(BookingAnswer)
     schema = {name: int if int in (hint, *get_args(hint)) else str for name, hint in hints.items()}
     return pl.DataFrame(list(answers), schema, orient="row")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from experiments.dispatching.answers import Answer, promise, refusal
+from experiments.dispatching.answers import BookingAnswer, promise, refusal
 from experiments.dispatching.ledger import Entry, Ledger
 from experiments.dispatching.office import Answered
 from experiments.dispatching.stops import VehicleStop, rides_of, vehicle_stops
@@ -20,7 +20,7 @@ from simulator import RiderRecord, Simulation
 class DispatchedDay:
     """An answer for each row of the table, and each vehicle's stops. The `ledger` is for the next run."""
 
-    answers: tuple[Answer, ...]
+    answers: tuple[BookingAnswer, ...]
     stops: tuple[VehicleStop, ...]
     ledger: Ledger
     notes: tuple[str, ...]
@@ -118,13 +118,13 @@ def _request_names(rows: Sequence[BookingRow]) -> Iterator[str]:
         yield name if uses[name] == 1 else f"{name}#{uses[name]}"
 
 
-def _unanswered(row: BookingRow, name: str) -> Answer:
+def _unanswered(row: BookingRow, name: str) -> BookingAnswer:
     if row.cancelled or row.fault is None:
-        return Answer(row.row, name, "cancelled")
-    return Answer(row.row, name, "invalid", row.fault.cause, message=f"{row.fault.remedy}.")
+        return BookingAnswer(row.row, name, "cancelled")
+    return BookingAnswer(row.row, name, "invalid", row.fault.cause, message=f"{row.fault.remedy}.")
 
 
-def _faults(rows: Sequence[BookingRow], answers: Sequence[Answer]) -> Iterator[str]:
+def _faults(rows: Sequence[BookingRow], answers: Sequence[BookingAnswer]) -> Iterator[str]:
     for row, answer in zip(rows, answers, strict=True):
         if row.fault and answer.status != "cancelled":
             yield f"{row.fault}{'' if answer.status == 'invalid' else ' Its earlier answer stands.'}"

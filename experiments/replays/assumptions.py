@@ -16,25 +16,27 @@ LONGER_AT_DOORS_S = 60
 
 
 @dataclass(frozen=True)
-class Change:
+class ChangedAssumption:
     """One changed assumption. It is applied when a plan is replayed, and nothing is planned again."""
 
     label: str
     apply: Callable[[Study], Study]
 
 
-def changes_for(study: Study, services: Sequence[Service]) -> list[Change]:
+def changes_for(study: Study, services: Sequence[Service]) -> list[ChangedAssumption]:
     """The changes that could matter to these services."""
     changes = []
     if not all(day.todays_rider.all() for day in (*study.train, *study.test)):
         demand = "new demand" if study.counts else "demand"
-        changes.append(Change(f"Half the {demand}", partial(_with_demand, 0.5)))
-        changes.append(Change(f"Twice the {demand}", partial(_with_demand, 2.0)))
+        changes.append(ChangedAssumption(f"Half the {demand}", partial(_with_demand, 0.5)))
+        changes.append(ChangedAssumption(f"Twice the {demand}", partial(_with_demand, 2.0)))
     if any(service.deviates or service.zones for service in services):
-        changes.append(Change("Half the riders never book", _with_fewer_bookings))
-    changes.append(Change("Driving takes a fifth longer", _with_slower_traffic))
+        changes.append(ChangedAssumption("Half the riders never book", _with_fewer_bookings))
+    changes.append(ChangedAssumption("Driving takes a fifth longer", _with_slower_traffic))
     if any(service.zones for service in services):
-        changes.append(Change("Each stop at a door takes a minute longer", _with_longer_door_stops))
+        changes.append(
+            ChangedAssumption("Each stop at a door takes a minute longer", _with_longer_door_stops)
+        )
     return changes
 
 

@@ -10,14 +10,14 @@ from scenarios.arrays import Ints
 from scenarios.feeds.layout import FeedLayout
 from scenarios.feeds.routes import Arrangement
 from scenarios.feeds.trips import FeedTrip
-from scenarios.feeds.visits import Visit
+from scenarios.feeds.visits import FeedVisit
 from scenarios.service.line import Arranged, Line, RequestStop
 
 
-def always_made(trip: FeedTrip, visits: Sequence[Visit], layout: FeedLayout) -> list[Visit]:
+def always_made(trip: FeedTrip, visits: Sequence[FeedVisit], layout: FeedLayout) -> list[FeedVisit]:
     """The visits that a trip makes if nobody asks for any. Its ends are among them, whatever their type."""
 
-    def is_made(before: Visit, visit: Visit, after: Visit) -> bool:
+    def is_made(before: FeedVisit, visit: FeedVisit, after: FeedVisit) -> bool:
         types = {visit.call.pickup, visit.call.drop_off}
         if Arrangement.REGULAR in types or visit.call.express or after.call.express:
             return True
@@ -30,17 +30,17 @@ def always_made(trip: FeedTrip, visits: Sequence[Visit], layout: FeedLayout) -> 
     return made if len({visit.station for visit in made}) > 1 else list(visits)
 
 
-class Requests:
+class FeedRequests:
     """What riders may ask of a trip, given the visits that are always `made` and its `call_times_s`."""
 
-    def __init__(self, trip: FeedTrip, made: Sequence[Visit], times_s: Ints, layout: FeedLayout) -> None:
+    def __init__(self, trip: FeedTrip, made: Sequence[FeedVisit], times_s: Ints, layout: FeedLayout) -> None:
         self.trip = trip
         self.made = made
         self.layout = layout
         self._start_s = times_s.item(1, made[0].last)
         self._arrival_s, self._departure_s = (times_s - self._start_s).tolist()
 
-    def added_to(self, line: Line, visits: Sequence[Visit]) -> Line:
+    def added_to(self, line: Line, visits: Sequence[FeedVisit]) -> Line:
         """The line with all that is on request, given all the trip's visits."""
         continuous = tuple(
             Arranged(at, visit.call.flag_pickup, visit.call.flag_drop_off)
@@ -68,7 +68,7 @@ class Requests:
         """The position of the line's last stop before one of the trip's calls."""
         return bisect_left(self.made, call, key=lambda visit: visit.first) - 1
 
-    def _stops(self, visits: Sequence[Visit]) -> Iterator[RequestStop]:
+    def _stops(self, visits: Sequence[FeedVisit]) -> Iterator[RequestStop]:
         for visit in (visit for visit in visits if visit not in self.made):
             yield RequestStop(
                 visit.station,

@@ -7,10 +7,10 @@ import numpy as np
 
 from scenarios.arrays import Ints
 from scenarios.feeds.layout import FeedLayout
-from scenarios.feeds.on_request import Requests, always_made
+from scenarios.feeds.on_request import FeedRequests, always_made
 from scenarios.feeds.stops import OFF_MAP
 from scenarios.feeds.trips import FeedTrip, carries_riders
-from scenarios.feeds.visits import Visit, call_times_s, visits_of
+from scenarios.feeds.visits import FeedVisit, call_times_s, visits_of
 from scenarios.service.line import Line
 
 
@@ -64,7 +64,7 @@ class FeedLines:
         line = replace(self._line(trip, made), times_s=departures_s)
         if not earlier_rules:
             line = replace(
-                Requests(trip, made, times_s, self.layout).added_to(line, visits),
+                FeedRequests(trip, made, times_s, self.layout).added_to(line, visits),
                 arrivals_s=None if arrivals_s == departures_s else arrivals_s,
                 all_timed=all(call.checkpoint for call in trip.calls),
             )
@@ -75,7 +75,7 @@ class FeedLines:
         given = tuple(at for at, visit in enumerate(made) if not np.isnan(trip.given_s[0, visit.last]))
         return TimedRun(line, given, start_s, trip.duration_s - end_s, *self._off_map(trip, times_s))
 
-    def _line(self, trip: FeedTrip, visits: Sequence[Visit]) -> Line:
+    def _line(self, trip: FeedTrip, visits: Sequence[FeedVisit]) -> Line:
         calls = [visit.call for visit in visits]
         last = len(calls) - 1
         express = tuple(call.express for call in calls)
@@ -109,5 +109,5 @@ class FeedLines:
         return int(away_s), round(float(np.diff(self.layout.distances_m(trip))[away].sum()), 1)
 
 
-def _usable(visits: Sequence[Visit]) -> bool:
+def _usable(visits: Sequence[FeedVisit]) -> bool:
     return len({visit.station for visit in visits}) > 1 and carries_riders([visit.call for visit in visits])

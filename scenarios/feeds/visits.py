@@ -18,7 +18,7 @@ EASIEST_FIRST = (Arrangement.REGULAR, Arrangement.DRIVER, Arrangement.PHONE, Arr
 
 
 @dataclass(frozen=True)
-class Visit:
+class FeedVisit:
     """A trip's calls in a row at one station, from its call `first` to its call `last`, as one `call`."""
 
     station: int
@@ -27,14 +27,14 @@ class Visit:
     last: int
 
 
-def visits_of(trip: FeedTrip, layout: FeedLayout, *, timed: bool) -> list[Visit]:
+def visits_of(trip: FeedTrip, layout: FeedLayout, *, timed: bool) -> list[FeedVisit]:
     """The visits at which riders get on or off.
 
     If the trip is `timed`, a visit that follows a stretch off the map is express: no time there is spare.
     """
     public = [at for at, call in enumerate(trip.calls) if call.boarding or call.alighting]
     stations = dict(zip(public, _stations([trip.calls[at] for at in public], layout).tolist(), strict=True))
-    visits: list[Visit] = []
+    visits: list[FeedVisit] = []
     was_away = False
     for station, run in groupby(
         (at for at in public if timed or stations[at] != OFF_MAP), stations.__getitem__
@@ -43,7 +43,7 @@ def visits_of(trip: FeedTrip, layout: FeedLayout, *, timed: bool) -> list[Visit]
             own = list(run)
             call = _as_one([trip.calls[at] for at in own])
             express = bool(visits) and (call.express or was_away)
-            visits.append(Visit(station, replace(call, express=express), own[0], own[-1]))
+            visits.append(FeedVisit(station, replace(call, express=express), own[0], own[-1]))
         was_away = station == OFF_MAP
     return visits
 

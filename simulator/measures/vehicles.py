@@ -17,7 +17,7 @@ CAR = "car"  # the type of a ride-sharing car, in results
 _TodaysTrips = Mapping[tuple[str | None, int | None], TodayTrip]  # by line and departure
 
 
-class Drive(NamedTuple):
+class RecordedDrive(NamedTuple):
     """The calls at the two ends of a drive."""
 
     start: CallRecord
@@ -47,8 +47,8 @@ class Drive(NamedTuple):
 class TripRun:
     """An unbroken run of revenue drives, and the empty drives since the one before."""
 
-    drives: Sequence[Drive]
-    approach: Sequence[Drive]
+    drives: Sequence[RecordedDrive]
+    approach: Sequence[RecordedDrive]
 
     @property
     def first(self) -> CallRecord:
@@ -74,13 +74,13 @@ class VehicleDay:
     todays_trips: _TodaysTrips
 
     @cached_property
-    def drives(self) -> list[Drive]:
-        return [Drive(*ends) for ends in pairwise(self.calls)]
+    def drives(self) -> list[RecordedDrive]:
+        return [RecordedDrive(*ends) for ends in pairwise(self.calls)]
 
     @cached_property
     def trips(self) -> list[TripRun]:
         trips = []
-        approach: list[Drive] = []
+        approach: list[RecordedDrive] = []
         for earns, drives in groupby(self.drives, lambda drive: drive.earns):
             if earns:
                 trips.append(TripRun(list(drives), approach))

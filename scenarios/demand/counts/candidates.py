@@ -10,7 +10,7 @@ from scenarios.day import Day
 from scenarios.demand.choice import walking_loss_s
 from scenarios.demand.counts.calls import Calls, changes_between
 from scenarios.demand.counts.doors import Doors
-from scenarios.demand.counts.journeys import JourneyFinder, Journeys
+from scenarios.demand.counts.journeys import BestJourneysToday, JourneyFinder
 from scenarios.demand.counts.margins import Margin
 from scenarios.demand.placing import Requests, place_requests
 from scenarios.demand.synthetic.gravity import GRAVITY
@@ -38,16 +38,16 @@ Door = tuple[Ints, Ints]  # stations, and one of the doors of each
 
 
 @dataclass(frozen=True, eq=False)
-class Candidates:
+class CandidateRiders:
     """Requests with their journeys today. Only the ratios of their weights matter until they are fitted."""
 
     requests: Day
-    journeys: Journeys
+    journeys: BestJourneysToday
     weight: Floats
 
-    def take(self, rows: Ints) -> "Candidates":
+    def take(self, rows: Ints) -> "CandidateRiders":
         """Some of them, in the order given."""
-        return Candidates(self.requests.take(rows), self.journeys.take(rows), self.weight[rows])
+        return CandidateRiders(self.requests.take(rows), self.journeys.take(rows), self.weight[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class CandidateSampler:
     doors: Doors
     finder: JourneyFinder
 
-    def sample(self, count: int, counts: Margin, random: Generator) -> Candidates:
+    def sample(self, count: int, counts: Margin, random: Generator) -> CandidateRiders:
         """Those of `count` requests that have a journey.
 
         Half go anywhere, which tells how many riders would change bus. The others stay on the trip that
@@ -84,7 +84,7 @@ class CandidateSampler:
         demand = self.settings.demand
         usable = journeys.found & (day.origin.node != day.destination.node) & ~(stays & journeys.changes)
         rows = np.flatnonzero(usable & (demand.start <= time_s) & (time_s < demand.end))
-        found = Candidates(day, journeys, weight).take(rows)
+        found = CandidateRiders(day, journeys, weight).take(rows)
         weight = found.weight * self._by_appeal(found) * self._by_sureness(found)
         return replace(found, weight=_blended(weight, stays[rows], found.journeys.changes))
 
@@ -111,13 +111,13 @@ class CandidateSampler:
         chosen = (np.log(draw) + random.gumbel(size=shape)).argmax(axis=0), np.arange(len(call))
         return (station[chosen], door[chosen]), draw.mean(axis=0)
 
-    def _by_sureness(self, found: Candidates) -> Floats:
+    def _by_sureness(self, found: CandidateRiders) -> Floats:
         """Those who would change if a bus ran a little late weigh less, or replays would miss the counts."""
         changes = changes_between(self.calls, self.settings, self.network, LATE_BUS_S)
         tempted = JourneyFinder(self.settings, self.calls, changes).best(found.requests).changes
         return np.where(tempted & ~found.journeys.changes, UNSURE_WEIGHT, 1.0)
 
-    def _by_appeal(self, found: Candidates) -> Floats:
+    def _by_appeal(self, found: CandidateRiders) -> Floats:
         """The share who would accept each journey. Its wait is left out, to keep the times even."""
         choice = self.settings.choice or ChoiceSettings()
         loss_s = found.journeys.loss_s - choice.wait_weight * found.journeys.wait_s

@@ -7,7 +7,7 @@ import numpy as np
 
 from scenarios.arrays import Bools, Floats, Ints
 from scenarios.demand.counts.calls import Calls
-from scenarios.demand.counts.journeys import NO_CALL, Journeys
+from scenarios.demand.counts.journeys import NO_CALL, BestJourneysToday
 from scenarios.demand.counts.margins import NO_CELL, Counts, Margin
 
 
@@ -24,7 +24,7 @@ FITTING = FittingParameters()
 
 
 def fitted_weights(
-    seed: Floats, journeys: Journeys, counts: Counts, calls: Calls, change_share: float | None = None
+    seed: Floats, journeys: BestJourneysToday, counts: Counts, calls: Calls, change_share: float | None = None
 ) -> Floats:
     """How many riders a day each candidate stands for.
 
@@ -55,7 +55,7 @@ def by_call(weight: Floats, at_calls: Ints, calls: Calls) -> Floats:
 
 def _raked(
     seed: Floats,
-    journeys: Journeys,
+    journeys: BestJourneysToday,
     alightings: Sequence[Margin],
     boardings: Sequence[Margin],
     change_share: float | None,

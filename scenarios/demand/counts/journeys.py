@@ -30,7 +30,7 @@ _COST = pl.sum_horizontal("board_cost", "change_cost", "alight_cost") - _OFF_BOA
 
 
 @dataclass(frozen=True, eq=False)
-class Journeys:
+class BestJourneysToday:
     """A row for each request. Its calls have a column for each of two rides, and `NO_CALL` for none."""
 
     boardings: Ints
@@ -49,9 +49,9 @@ class Journeys:
         """Which of them change bus."""
         return np.asarray(self.boardings[:, 1] != NO_CALL)
 
-    def take(self, rows: Ints) -> "Journeys":
+    def take(self, rows: Ints) -> "BestJourneysToday":
         """The journeys of some of the requests, in the order given."""
-        return Journeys(**{name: column[rows] for name, column in vars(self).items()})
+        return BestJourneysToday(**{name: column[rows] for name, column in vars(self).items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,7 @@ class JourneyFinder:
             pl.col("leave", "off_board_s").max(), pl.col("join", "change_cost").min()
         )
 
-    def best(self, day: Day) -> Journeys:
+    def best(self, day: Day) -> BestJourneysToday:
         """The cheapest journey of each request that has any."""
         batches = np.array_split(np.arange(len(day)), 1 + len(day) // REQUESTS_AT_ONCE)
         found = pl.concat(self._cheapest(day, requests) for requests in batches)
@@ -95,7 +95,7 @@ class JourneyFinder:
         rows = everyone.join(found, on="request", how="left", maintain_order="left")
         calls = rows.select("board", "join", "leave", "alight").fill_null(NO_CALL)
         changes = (calls["join"] != NO_CALL).to_numpy()[:, None]
-        return Journeys(
+        return BestJourneysToday(
             boardings=calls.select("board", "join").to_numpy(),
             alightings=np.where(changes, calls.select("leave", "alight"), calls.select("alight", "leave")),
             loss_s=rows["loss_s"].cast(float).to_numpy(),

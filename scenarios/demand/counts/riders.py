@@ -12,7 +12,7 @@ from scenarios.day import Day
 from scenarios.demand.caching import Days
 from scenarios.demand.choice import with_choices
 from scenarios.demand.counts.calls import Calls, changes_between
-from scenarios.demand.counts.candidates import HABITS, Candidates, CandidateSampler
+from scenarios.demand.counts.candidates import HABITS, CandidateRiders, CandidateSampler
 from scenarios.demand.counts.comparing import count_rows, report_rows, warn_of_doubtful
 from scenarios.demand.counts.doors import doors_near
 from scenarios.demand.counts.fitting import by_call, fitted_weights
@@ -84,7 +84,7 @@ def _fitted_pools(
     network: Network,
     calls: Calls,
     findings: Findings,
-) -> tuple[Candidates, Candidates]:
+) -> tuple[CandidateRiders, CandidateRiders]:
     """Candidates for the training days and others for the test days, so that no rider is in both."""
     if settings.service.pattern not in ("network", "point-to-point"):
         cause = f"its riders go from door to door, and the {settings.service.pattern} pattern's use a hub"
@@ -102,7 +102,7 @@ def _fitted_pools(
 
     change_share = _change_share(found, counts, settings)
 
-    def fitted(first: int) -> Candidates:
+    def fitted(first: int) -> CandidateRiders:
         half = found.take(np.arange(first, len(found.weight), 2))
         weight = fitted_weights(half.weight, half.journeys, counts, calls, change_share)
         if not weight.sum() > 0:
@@ -120,7 +120,7 @@ def _fitted_pools(
     return train, fitted(1)
 
 
-def _change_share(found: Candidates, counts: Counts, settings: Settings) -> float | None:
+def _change_share(found: CandidateRiders, counts: Counts, settings: Settings) -> float | None:
     """The share of riders to hold the changes to. Counts by stop show the interchanges, and need none."""
     if settings.demand.change_share is not None or "stop" in counts.fullest.keys:
         return settings.demand.change_share
@@ -133,7 +133,7 @@ def _seed(settings: Settings) -> int:
     return 0 if recipe is None else recipe.seed
 
 
-def _with_drawn(day: Day, pool: Candidates, calls: Calls, seed: int) -> Day:
+def _with_drawn(day: Day, pool: CandidateRiders, calls: Calls, seed: int) -> Day:
     """The day with a sample of the pool, in which each route and trip has very nearly its share."""
     random = default_rng(int(digest("today", seed, day.name), 16))
     first, second = pool.journeys.boardings.T
