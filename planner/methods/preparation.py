@@ -138,8 +138,9 @@ def _vast_network(timetable: Timetable, search: Search, method: Method | None) -
 
 
 def _by_days_too(timetable: Timetable, search: Search) -> Problem | None:
-    """Pricing whole runs is slow and adds little, so it is for those who ask for a gap or give a time."""
-    if search.gap_met or search.options.stop_when_stalled:
+    """Pricing whole runs is slow and adds little, so it is for those who set a limit or an exact method."""
+    options = search.options
+    if search.gap_met or (options.stop_when_stalled and options.method == "dd"):
         return None
     return Problem(timetable, search).label()
 
