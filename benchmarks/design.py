@@ -85,8 +85,10 @@ def middlebury() -> None:
 
 def walk_ups() -> None:
     """Middlebury at today's cost, where half the riders do not book."""
-    study = (*_MIDDLEBURY, *sets("simulation.walk_up_share=0.5", "design.keep_riders=0.85"))
-    _print({"half walk up": _design(study, "microtransit,mixed,today")})
+    study = (*_MIDDLEBURY, *sets("simulation.walk_up_share=0.5"))
+    keeping = (*study, *sets("design.keep_riders=0.85"))
+    runs = {"half walk up": study, "and 85% must be kept": keeping}
+    _print({name: _design(own, "microtransit,today") for name, own in runs.items()})
 
 
 def busy() -> None:

@@ -146,7 +146,7 @@ class Rounds:
 
     def _rank(self, standing: StartState[Any]) -> tuple[bool, float]:
         """Whether it breaks a rule, and then its score. Among those that do, that is how far they do."""
-        if standing.figures is None:
+        if standing.figures is None or not (standing.figures.riders or standing.figures.cost):  # no service
             return True, float("inf")
         broken = bool(self.limits.shortfalls(standing.figures))
         return broken, self.space.penalties.strictest().score(standing.figures, self.limits)

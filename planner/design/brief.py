@@ -88,8 +88,8 @@ class Brief:
         """The brief with the default budget, unless the study sets one."""
         if study.settings.design.budget is not None or study.today is None or not cost:
             return self
-        vehicles = study.today.vehicles + sum(zone.vans for zone in study.today.zones)
-        share = study.settings.service.fleet / (study.today.vehicles or vehicles)
+        vehicles = study.today.vehicles or sum(zone.vans for zone in study.today.zones)
+        share = study.settings.service.fleet / vehicles
         return replace(self, limits=replace(self.limits, budget=cost * share))
 
     @property

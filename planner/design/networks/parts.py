@@ -98,6 +98,9 @@ class Preparer:
         self.drafter = drafter
         self.types = [vehicle_type(study.settings, name) for name in (None, *study.settings.vehicles)]
         self.todays_routes = {route.name: route for route in grouped(todays_listed_lines(study))}
+        # Beside buses, a feed's own vans are no part of `service.fleet`.
+        beside = study.today.zones if study.today and study.today.vehicles else ()
+        self.fleet = study.settings.service.fleet + sum(zone.vans for zone in beside)
         self.rules = _scheduling_rules(study)
         self._trip = cache(self.rules.trip)
         self.route = cache(self._route)
@@ -146,7 +149,7 @@ class Preparer:
         vans = Counter[VehicleType]()
         for zone in map(self.zone, sketch.zones):
             vans[zone.vehicle] += zone.vans
-        fleet = self.study.settings.service.fleet
+        fleet = self.fleet
         holds_s = np.concatenate([route.holds_s for route in routes] or [np.zeros((0, 2), dtype=np.int64)])
         held_s = int((holds_s[:, 1] - holds_s[:, 0]).sum())
         if before is None or not before.held_s or _chaining_key(routes) in self._blocks:

@@ -256,7 +256,7 @@ class TimetableEdits:
         """The sketch's trips. From now on, others fit if the fleet, or what these need, will do."""
         trips = [trip for route in sketch.routes for trip in self.editing.parts.route(route).trips]
         vans = sum(self.editing.parts.zone(zone).vans for zone in sketch.zones)
-        self._vehicles = max(self.editing.study.settings.service.fleet - vans, _most_at_once(trips))
+        self._vehicles = max(self.editing.parts.fleet - vans, _most_at_once(trips))
         return trips
 
     def _fits(self, trips: Sequence[Trip]) -> bool:

@@ -89,6 +89,12 @@ def test_rules_that_cannot_all_be_kept_are_named_and_the_nearest_design_is_given
     assert {line.name for line in caught.value.comparison.study_of("transit").lines} == {"North", "West"}
 
 
+def test_a_budget_that_buys_nothing_is_an_error_and_not_an_empty_design():
+    with pytest.raises(BrokenRulesError, match=r"design\.budget") as caught:
+        design(cross_town("design.budget=1"), "transit", effort=0.04)
+    assert caught.value.comparison.plans["transit"].trips
+
+
 def test_a_sweeps_point_starts_from_its_neighbour_and_says_when_vehicles_do_not_bind():
     study = cross_town("design.budget=420", "design.kinds=['fixed']")
     first = design(study, "transit")

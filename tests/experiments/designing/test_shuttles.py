@@ -121,6 +121,17 @@ def test_a_kept_line_runs_unchanged(pattern, timetable):
     assert kept.id in {trip.line for trip in result.plans["microtransit"].trips}
 
 
+@pytest.mark.parametrize("timetable", ["free", "clock-face"])
+def test_a_budget_binds_a_shuttle_too(timetable):
+    study = town(timetable=timetable)
+    free = design(study, effort=0.04).summary.modes["microtransit"]
+    budget = 0.7 * free["cost"].mean
+    result = design(with_settings(study, f"design.budget={budget}"))
+    assert not check_plan(result.study_of("microtransit"), result.plans["microtransit"])
+    within = result.summary.modes["microtransit"]
+    assert within["served"].mean > 0 and within["cost"].mean <= 1.03 * budget
+
+
 def test_without_times_of_their_own_the_lines_follow_the_slack():
     result = design(town("to-hub", "lines.own_times=false"), effort=0.04)
     assert result.summary.searches["microtransit"].improved
