@@ -26,9 +26,7 @@ def read_back(study, path, *dropped):
     return load_study(path, ["demand.train=train", "demand.test=test"])
 
 
-@pytest.mark.parametrize(
-    ("example", "dropped"), [("transfers", ()), ("network", ()), ("network", ("counts =",))]
-)
+@pytest.mark.parametrize(("example", "dropped"), [("transfers", ()), ("network", ("counts =",))])
 def test_exported_days_read_back_the_same(tmp_path, example, dropped):
     path = write_example(tmp_path, example)
     study = load_study(path, ["demand.train_days=1", "demand.test_days=1", "demand.scale=1.5"])

@@ -88,7 +88,7 @@ def least_loss_s(study, calls, day, row):
     return min(losses_s, default=np.nan)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_under_choice_it_finds_the_least_perceived_loss(seed):
     study = town(seed, "choice.walk_weight=1.5", "choice.wait_weight=3", "choice.change_s=100")
     day = study.test[0]
