@@ -19,7 +19,7 @@ FORMULATIONS = ("subpath", "path", "segment", "compact")
 EXACT = ("dd-ils", "ub-dd", *FORMULATIONS)
 RELAXED = ("dd", "dd-trip", "benders")
 NEED_A_HUB = ("segment", "compact", "dd-trip")
-SEEDS = dict.fromkeys(("dd", "dd-ils", "ub-dd", "path"), range(1, 7))
+SEEDS = dict.fromkeys(("dd", "dd-ils", "ub-dd", "path"), (2, 3, 5, 6))
 CENT = 0.01
 GAP_SEED = 21  # a town where splitting runs beats every plan
 

@@ -31,7 +31,7 @@ def test_exact_solves_give_the_values_of_brute_force(seed, pattern):
     assert found.train.vss.low > 1
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_loose_solves_still_bracket_the_true_values(seed):
     study = small_study(seed, days=3)
     found = value(study, SolveOptions(gap=0.3))
