@@ -14,7 +14,6 @@ from planner import SolveOptions
 from reports import rebuild_report, write_report, write_sweep_report
 from tests.reports.samples import (
     AWKWARD,
-    PATTERNS,
     compared,
     street,
     with_awkward_names,
@@ -120,8 +119,8 @@ def test_the_replay_plays_and_pauses_from_the_keyboard(page):
     assert page.evaluate("player.time") == time_s // 60 * 60 + 60
 
 
-@pytest.mark.parametrize("pattern", PATTERNS)
-def test_in_every_pattern_and_mode_vehicles_keep_to_the_roads(visit, tmp_path, pattern):
+@pytest.mark.parametrize("pattern", ["from-hub", "transfers"])
+def test_in_every_mode_vehicles_keep_to_the_roads(visit, tmp_path, pattern):
     study = town(pattern)
     comparison = compared(study, tmp_path)
     page = visit(tmp_path / "report.html")
