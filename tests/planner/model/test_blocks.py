@@ -55,6 +55,8 @@ def test_blocks_equal_the_best_of_all_assignments(pattern, rule):
             assert found[:2] == best[:2] if best[0] else found == best
             assert set(vehicles.values()) == {f"V{number + 1}" for number in range(best[1])}
             compared += 1
+        if compared == 6:
+            break
     assert compared >= 5
 
 

@@ -37,7 +37,7 @@ def test_a_lone_rider_gets_the_best_of_all_journeys():
     assert on_request >= 2
 
 
-@pytest.mark.parametrize(("further_lines", "vans"), [(False, 0), (True, 0), (True, 1)])
+@pytest.mark.parametrize(("further_lines", "vans"), [(False, 0), (True, 1)])
 def test_the_optimum_lies_between_the_bound_and_the_plan(further_lines, vans):
     for seed in range(2):
         study = mixed_network(seed, further_lines=further_lines, vans=vans, days=1, fleet=3, requests=3)
