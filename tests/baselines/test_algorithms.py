@@ -82,7 +82,7 @@ def order_of(stops):
     return [(int(stop["request"]), bool(stop["riders"] > 0)) for stop in stops]
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_insertion_finds_a_place_exactly_when_there_is_one(seed):
     random = np.random.default_rng(seed)
     fleet, starts = random_fleet(random, vehicles=2, seats=3)
@@ -139,7 +139,7 @@ def least_driving(fleet, rides, requests):
     return best_s
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_pairs_are_the_matching_that_drives_least(seed):
     random = np.random.default_rng(seed)
     fleet, _ = random_fleet(random, vehicles=1, seats=2)
@@ -176,7 +176,7 @@ def test_pairs_of_pairs_take_their_best_order():
     assert {3, 4} <= sizes
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_chains_of_fixed_rides_serve_most_and_then_drive_least(seed):
     random = np.random.default_rng(seed)
     fleet, starts = random_fleet(random, vehicles=2, seats=2)

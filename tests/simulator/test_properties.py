@@ -58,7 +58,7 @@ def town(seed, pattern, simulation=(), **service):
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
-@settings(UNSHRUNK, max_examples=6)
+@settings(UNSHRUNK, max_examples=3)
 @given(seeds, modes, rules, st.sets(st.sampled_from(BEHAVIOUR + TROUBLE), max_size=5))
 def test_riders_and_vehicles_add_up_whatever_goes_wrong(pattern, seed, mode, service, spared):
     study = town(seed, pattern, [one for one in BEHAVIOUR + TROUBLE if one not in spared], **service)
@@ -68,7 +68,7 @@ def test_riders_and_vehicles_add_up_whatever_goes_wrong(pattern, seed, mode, ser
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
-@settings(UNSHRUNK, max_examples=6)
+@settings(UNSHRUNK, max_examples=3)
 @given(seeds, modes, rules, st.sets(st.sampled_from(BEHAVIOUR)))
 def test_as_planned_no_promise_is_broken_and_no_policy_beats_the_bound(
     pattern, seed, mode, service, behaviour

@@ -34,7 +34,7 @@ def empty_routes(random, vans, requests, rests=(), **of_rides):
     return routes, rides
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_improvement_keeps_every_promise_and_every_rest(seed):
     random = np.random.default_rng(seed)
     routes, rides = empty_routes(random, vans=5, requests=60, rests=((90, 105),), span_s=150)

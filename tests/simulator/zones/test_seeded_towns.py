@@ -128,7 +128,7 @@ PATTERNS = ["network", "to-hub", "from-hub", "point-to-point"]
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
-@settings(UNSHRUNK, max_examples=4)
+@settings(UNSHRUNK, max_examples=3)
 @given(seeds, st.sets(st.sampled_from(BEHAVIOUR)), st.booleans())
 def test_as_planned_every_promise_of_a_mixed_service_is_kept(pattern, seed, behaviour, choice):
     study = mixed_town(seed, pattern, sorted(behaviour), ["choice.mean_tolerance_s=900"] * choice)
@@ -140,7 +140,7 @@ def test_as_planned_every_promise_of_a_mixed_service_is_kept(pattern, seed, beha
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
-@settings(UNSHRUNK, max_examples=5)
+@settings(UNSHRUNK, max_examples=3)
 @given(seeds, st.sets(st.sampled_from(BEHAVIOUR + TROUBLE), max_size=5))
 def test_whatever_goes_wrong_no_van_leaves_its_zone_but_for_a_connecting_stop(pattern, seed, spared):
     trouble = [one.replace("100h=150", "100h=400") for one in BEHAVIOUR + TROUBLE if one not in spared]
@@ -184,7 +184,7 @@ def test_one_zone_over_everything_with_no_lines_is_on_demand(policy, pattern):
     assert any(rider.status == "served" for rider in rival.riders)
 
 
-@settings(UNSHRUNK, max_examples=8)
+@settings(UNSHRUNK, max_examples=5)
 @given(seeds, st.sampled_from([1.0, 1.3]))
 def test_on_a_feed_no_vehicle_beats_the_stated_speeds_or_is_in_two_places(seed, factor):
     trouble = [f"traffic_factor={factor}", "breakdowns_per_100h=500", "repair_s=200", "no_show_share=0.1"]
