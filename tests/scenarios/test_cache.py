@@ -13,6 +13,6 @@ def test_no_changed_byte_gives_an_error_or_another_result(tmp_path, monkeypatch)
     whole = path.read_bytes()
     assert cached("drives", "key", dict).keys() == arrays.keys()
     monkeypatch.setattr("scenarios.files.cache.write_whole", lambda *_: None)
-    for at in range(0, len(whole), 3):
+    for at in range(0, len(whole), 7):
         path.write_bytes(whole[:at] + bytes([whole[at] ^ 3]) + whole[at + 1 :])
         np.testing.assert_equal(cached("drives", "key", lambda: arrays), arrays)

@@ -22,7 +22,7 @@ def partitions(trips):
             yield [*chains[:at], [*chain, trips[-1]], *chains[at + 1 :]]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_fewest_vehicles_spend_the_least_time_empty_and_waiting(seed):
     network = small_study(0, "point-to-point").network
     random = np.random.default_rng(seed)

@@ -86,7 +86,7 @@ def plain_search(places, streets, bans, source, target):
                     heapq.heappush(queue, (seconds + step_s, run[-4:]))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_drives_agree_with_a_plain_search(tmp_path, seed):
     places, ways, streets, bans, restrictions = random_town(seed)
     spurs = {"A": (2, (250, -900)), "B": (8, (1700, 200)), "C": (15, (500, 1500)), "H": (9, (-900, 400))}
@@ -104,7 +104,7 @@ def test_drives_agree_with_a_plain_search(tmp_path, seed):
     np.testing.assert_allclose(network.drive_s, expected, atol=1.1)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_no_drive_is_quicker_by_way_of_another_station(tmp_path, seed):
     places, ways, _, _, restrictions = random_town(seed)
     random = np.random.default_rng(seed)

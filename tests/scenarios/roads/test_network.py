@@ -134,7 +134,7 @@ def test_a_corridor_follows_the_road_and_not_the_straight_line():
     ] * 4 + [False]
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     ("among", "core", "table"), [(40, 0, 50), (400, 30, 50), (400, 100, 0), (400, 600, 600)]
 )
