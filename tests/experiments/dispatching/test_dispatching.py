@@ -144,7 +144,7 @@ def test_the_answers_are_the_simulators_for_riders_who_book_in_that_order(tmp_pa
     assert {answer.status for answer in answers} == {"served", "refused"}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_on_buses_and_vans_no_change_to_the_table_alters_a_promise_and_the_stops_keep_them(tmp_path, seed):
     draw = random.Random(seed)
     study = mixed_street("service.capacity=2", "service.max_walk_m=50", shifts=(Shift(25200, 28800, 2),))

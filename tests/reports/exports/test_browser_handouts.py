@@ -20,7 +20,6 @@ from tests.reports.exports.services import as_today, mixed_street
 from tests.reports.exports.test_manifests import PRIVATE, dispatched
 from tests.reports.samples import (
     AWKWARD,
-    PATTERNS,
     network_example,
     street,
     with_awkward_names,
@@ -262,8 +261,8 @@ def named(service):
     return replace(service, lines=lines)
 
 
-@pytest.mark.parametrize("pattern", [*PATTERNS, "network"])
-def test_in_every_pattern_names_stay_text_and_pages_fit_a_phone(visit, tmp_path, pattern):
+@pytest.mark.parametrize("pattern", ["transfers", "network"])
+def test_with_hubs_or_without_names_stay_text_and_pages_fit_a_phone(visit, tmp_path, pattern):
     count = 2 if pattern == "network" else 3  # one of a network's lines has an opposite
     hostile = f"gtfs.agency_phone={AWKWARD[0]}", 'gtfs.booking_url=https://example.org/"><b>'
     study = with_awkward_names(

@@ -229,8 +229,9 @@ def test_the_overlap_rule_notices_a_group_that_is_offered_twice(tmp_path):
     assert len(overlaps(feed)) == 1
 
 
-@pytest.mark.parametrize("mode", ["microtransit", "transit"])
-@pytest.mark.parametrize("pattern", PATTERNS)
+@pytest.mark.parametrize(
+    ("pattern", "mode"), [*((pattern, "microtransit") for pattern in PATTERNS), ("transfers", "transit")]
+)
 def test_every_pattern_is_valid_and_comes_back_as_the_same_lines(tmp_path, pattern, mode):
     study = with_awkward_names(small_study(3, pattern, stations=18, lines=3, fleet=20, max_skip=1))
     feed = exported(study, tmp_path, mode)

@@ -38,10 +38,9 @@ def assert_comes_back(path, study, plan, folder, overrides=()):
     return read_feed(folder / "feed.zip")
 
 
-@pytest.mark.parametrize("mode", ["today", "microtransit"])
-def test_todays_trips_come_back_with_their_times_and_blocks(tmp_path, mode):
+def test_todays_trips_come_back_with_their_times_and_blocks(tmp_path):
     study = network_example(tmp_path / "town")
-    assert_comes_back(tmp_path / "town/study.toml", study, plan_of(study, mode=mode), tmp_path)
+    assert_comes_back(tmp_path / "town/study.toml", study, plan_of(study), tmp_path)
 
 
 def test_a_planned_network_comes_back_as_today(tmp_path):

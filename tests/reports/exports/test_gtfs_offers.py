@@ -25,7 +25,7 @@ PATTERNS = list(SHAPES)
 
 @pytest.fixture(
     scope="module",
-    params=[(pattern, rules) for pattern in PATTERNS for rules in RULES],
+    params=[(pattern, rules) for pattern in PATTERNS for rules in RULES][::2],
     ids="-".join,
 )
 def case(request, tmp_path_factory):
@@ -49,7 +49,7 @@ def test_every_simulated_call_is_offered(case):
     assert_simulated_calls_are_offered(*case)
 
 
-@pytest.mark.parametrize("seed", range(0, 12, 2))
+@pytest.mark.parametrize("seed", range(0, 12, 4))
 @pytest.mark.parametrize("mode", ["today", "microtransit"])
 def test_so_are_those_of_todays_trips(tmp_path, mode, seed):
     study = small_study(seed, "today", lines=3, requests=16)

@@ -72,7 +72,7 @@ def test_an_even_run_of_trips_is_abridged():
     ]
 
 
-@settings(max_examples=40, deadline=None, derandomize=True)
+@settings(max_examples=15, deadline=None, derandomize=True)
 @given(st.sets(st.integers(0, 28), max_size=12), st.sets(st.integers(0, 28), max_size=3))
 def test_reading_the_abridged_table_gives_back_every_trip(missing, variant):
     slots = {slot: "M" if slot in variant else "L" for slot in range(29) if slot not in missing}

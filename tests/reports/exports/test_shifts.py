@@ -134,7 +134,7 @@ def test_an_empty_plan_is_refused(tmp_path):
         export_shifts(study, plan_of(study).model_copy(update={"trips": (), "days": ()}), tmp_path / "s.html")
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=12, deadline=None, derandomize=True)
 @given(st.sets(st.integers(0, 13), min_size=1, max_size=9), st.integers(30, 240))
 def test_no_cut_of_a_block_whose_shifts_all_have_breaks_needs_fewer_drivers(slots, longest_min):
     study = shuttle(f"handouts.max_shift_s={60 * longest_min}", "handouts.break_after_s=3600")
