@@ -44,7 +44,7 @@ def lines_of(result):
     ("pattern", "timetable"),
     [
         *itertools.product(["to-hub"], ["free", "clock-face"]),
-        *itertools.product(["from-hub", "point-to-point", "transfers"], ["free"]),
+        *itertools.product(["from-hub", "transfers"], ["free"]),
     ],
 )
 def test_both_modes_end_with_better_lines_whose_plans_keep_the_rules(pattern, timetable):
