@@ -141,10 +141,9 @@ def _further_lines(
 
 def _check_connections(key: str, service: Service, zone: Zone, study: Study) -> None:
     given = study.settings.zones.get(zone.name)
-    served = set(service.connecting_stations(zone, study.network))
     names = StopNames(study.network)
     for name in given.connects or () if given else ():
-        if not served.intersection(names.called(name)):
+        if not service.connecting_stations(replace(zone, connects=tuple(names.called(name))), study.network):
             raise InputError(
                 f"zones.{zone.name}.connects",
                 f"no line of {key} calls at {name}",

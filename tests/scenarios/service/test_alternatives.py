@@ -63,6 +63,13 @@ def test_without_connects_riders_change_at_the_checkpoints_inside(town):
     assert [study.network.station_ids[station] for station in stations] == ["007", "B"]
 
 
+def test_the_bay_that_buses_leave_from_connects_too(town):
+    town.edit("stations.csv", "C,Farm,-92.99,45.0\n", "C,Farm,-92.99,45.0\nIN,Arrivals,-92.991,45.0\n")
+    study = town.load('zones.west.connects=["Arrivals"]')
+    service = study.service("feeder")
+    assert service.connecting_stations(service.zones[0], study.network) == (study.network.station_index["C"],)
+
+
 def test_keeping_every_route_gives_the_ready_made_services(town):
     study = town.load('alternatives.same.fixed=["R", "S"]', 'alternatives.free.deviating=["R", "S"]')
     assert study.service("same").lines == study.service("today").lines
