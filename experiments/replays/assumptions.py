@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from experiments.outcomes import Comparison, Sensitivity
-from scenarios import Service, Study
+from scenarios import Day, Service, Study
 from scenarios.demand import with_choices
+from scenarios.settings import ChoiceSettings
 
 NEVER_BOOKING_SHARE = 0.5
 SLOWER_TRAFFIC = 1.2
@@ -70,13 +71,18 @@ def _with_demand(factor: float, study: Study) -> Study:
 
 
 def _with_fewer_bookings(study: Study) -> Study:
-    if study.settings.choice is None:
-        simulation = study.settings.simulation
-        share = min(NEVER_BOOKING_SHARE, 1 - simulation.cancel_share - simulation.no_show_share)
-        return _with(study, "simulation", walk_up_share=share)
-    study = _with(study, "choice", never_book_share=NEVER_BOOKING_SHARE)
-    redraw = partial(with_choices, study.settings)
-    return replace(study, train=tuple(map(redraw, study.train)), test=tuple(map(redraw, study.test)))
+    choice = (study.settings.choice or ChoiceSettings()).model_copy(
+        update={"never_book_share": NEVER_BOOKING_SHARE}
+    )
+    drawing = study.settings.model_copy(update={"choice": choice})
+
+    def redrawn(day: Day) -> Day:
+        return replace(day, never_books=with_choices(drawing, day).never_books)
+
+    # Without `[choice]` riders still accept any journey.
+    settings = drawing if study.settings.choice else study.settings
+    train = tuple(map(redrawn, study.train))
+    return replace(study, settings=settings, train=train, test=tuple(map(redrawn, study.test)))
 
 
 def _with_slower_traffic(study: Study) -> Study:

@@ -7,7 +7,7 @@ from scenarios import Day, InputError, Study
 from simulator import Policy
 from simulator.simulation import named_policy
 
-_LARGE_DAY = 2000  # requests
+_LARGE_DAY = 600  # requests, in a network
 _MANY_REQUESTS = 6000  # replaying so many takes longer than starting more processes does
 
 
@@ -69,4 +69,5 @@ def is_much_work(options: ReplayOptions, study: Study, modes: int) -> bool:
 def has_large_days(options: ReplayOptions, study: Study) -> bool:
     """Whether days take so long to replay that the checks beside a comparison should use fewer of them."""
     days = options.days_of(study)
-    return sum(map(len, days)) > _LARGE_DAY * len(days)
+    in_network = study.settings.service.pattern == "network"
+    return in_network and sum(map(len, days)) > _LARGE_DAY * len(days)

@@ -70,6 +70,10 @@ def test_the_leading_modes_are_replayed_under_changed_assumptions(folder):
     assert len(rows) == 5
     as_assumed = summary["modes"]["today"]["served_in_time"]["mean"]
     assert rows["Half the demand"]["today"] < as_assumed < rows["Twice the demand"]["today"]
+    assert (
+        rows["Half the riders never book"]["on-demand"]
+        < 0.75 * summary["modes"]["on-demand"]["served"]["mean"]
+    )
     assert rows["Each stop at a door takes a minute longer"]["today"] == as_assumed
 
 
