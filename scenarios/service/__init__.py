@@ -10,7 +10,7 @@ from scenarios.service.today import Today, TodayTrip
 from scenarios.service.van_estimate import DayWithVans, VanEstimate
 from scenarios.service.van_shifts import VanShift, zone_shifts
 from scenarios.service.vehicle_type import VehicleType, vehicle_type
-from scenarios.service.zone import Shift, Zone
+from scenarios.service.zone import Shift, Zone, bays_of
 from scenarios.settings.alternatives import USUAL_TYPE
 
 __all__ = [
@@ -37,6 +37,7 @@ __all__ = [
     "VanShift",
     "VehicleType",
     "Zone",
+    "bays_of",
     "blocks_within",
     "fewest_blocks",
     "on_demand",

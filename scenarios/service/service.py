@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.roads import Network, distances_m
-from scenarios.service.chaining import SAME_PLACE_M
+from scenarios.roads import Network
 from scenarios.service.line import Line
 from scenarios.service.vehicle_type import VehicleType
-from scenarios.service.zone import Zone
+from scenarios.service.zone import Zone, bays_of
 from scenarios.settings.alternatives import USUAL_TYPE
 
 # Folders that commands write beside the modes', and names that Windows keeps for devices.
@@ -95,14 +94,11 @@ class Service:
             network: The study's.
 
         Returns:
-            The lines' stops at or beside the zone's `connects`, since buses often arrive at one bay and leave
-            from another. If it has none, the checkpoints inside it.
+            The lines' stops at or beside the zone's `connects`. If it has none, the checkpoints inside it.
         """
         lines = [own.line for own in self.lines]
         if zone.connects is not None:
-            stops = np.array(sorted({stop for line in lines for stop in line.stops}), dtype=np.int64)
-            apart_m = distances_m(network.station_xy[stops], network.station_xy[list(zone.connects)])
-            return tuple(stops[(apart_m <= SAME_PLACE_M).any(axis=1)].tolist())
+            return bays_of(network, zone.connects, {stop for line in lines for stop in line.stops})
         timed = {
             stop for line in lines for stop, kept in zip(line.stops, line.checkpoint, strict=True) if kept
         }

@@ -1,11 +1,14 @@
 """An on-demand zone."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from scenarios.arrays import Bools, Floats
+from scenarios.roads import Network, distances_m
+from scenarios.service.chaining import SAME_PLACE_M
 from scenarios.service.vehicle_type import VehicleType
 
 
@@ -66,3 +69,10 @@ class Zone:
             return np.ones(len(xy), dtype=bool)
         shapely.prepare(self.area)
         return np.asarray(shapely.intersects_xy(self.area, xy[:, 0], xy[:, 1]), dtype=bool)
+
+
+def bays_of(network: Network, places: Sequence[int], stations: Iterable[int]) -> tuple[int, ...]:
+    """The `stations` at or beside any of `places`. Buses often arrive at one bay and leave from another."""
+    ordered = np.array(sorted(stations), dtype=np.int64)
+    apart_m = distances_m(network.station_xy[ordered], network.station_xy[list(places)])
+    return tuple(ordered[(apart_m <= SAME_PLACE_M).any(axis=1)].tolist())

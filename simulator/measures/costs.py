@@ -3,8 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from scenarios.service import Service
-from scenarios.service.pay import paratransit_cost
+from scenarios.service import Service, paratransit_cost
 from scenarios.study import Study
 from simulator.measures.catalogue import TYPE_COST, TYPE_HOURS, TYPE_VEHICLES
 from simulator.measures.vehicles import VehicleDay, vehicle_types

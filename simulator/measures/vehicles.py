@@ -8,8 +8,16 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from scenarios.errors import InputError
-from scenarios.service import Service, TodayTrip, VanShift, VehicleType, vehicle_type
-from scenarios.service.pay import Duty, paid_s, running_cost
+from scenarios.service import (
+    Duty,
+    Service,
+    TodayTrip,
+    VanShift,
+    VehicleType,
+    paid_s,
+    running_cost,
+    vehicle_type,
+)
 from scenarios.study import Study
 from simulator.records import CallRecord, DayRecords
 

@@ -1,7 +1,6 @@
 """The shifts of all of a service's vans."""
 
-from scenarios.service import Service
-from scenarios.service.van_shifts import VanShift, zone_shifts
+from scenarios.service import Service, VanShift, zone_shifts
 from scenarios.study import Study
 
 

@@ -24,6 +24,7 @@ from scenarios.service import (
     Service,
     VehicleType,
     Zone,
+    bays_of,
     paratransit_cost,
     running,
     vehicle_type,
@@ -134,7 +135,7 @@ class Preparer:
         """The stations at which a zone's riders can change to these routes."""
         possible = sorted(frozenset[int]().union(*(route.change_stations for route in routes)))
         if sketch.connects is not None:
-            return tuple(station for station in possible if station in sketch.connects)
+            return bays_of(self.study.network, sketch.connects, possible)
         inside = self._stations_in(sketch.catchment)
         return tuple(station for station in possible if inside[station])
 

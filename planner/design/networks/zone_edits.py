@@ -10,7 +10,7 @@ from planner.design.networks.editing import Editing
 from planner.design.networks.judge import JudgedSketch
 from planner.design.networks.sketch import Catchment, Sketch, ZoneSketch, duration_s
 from scenarios.roads import nearest
-from scenarios.service import Shift
+from scenarios.service import Shift, bays_of
 
 MOST_ZONES = 3  # unless a start has more
 SHIFT_STEP_S = 1800
@@ -77,6 +77,7 @@ class ZoneEdits:
 
     def reconnect(self, current: JudgedSketch) -> Sketch | None:
         """Add or drop a stop at which riders change to the lines. Near stops are likelier."""
+        study = self.editing.study
         parts = self.editing.parts
         routes = [parts.route(route) for route in current.design.routes]
         if (zone := self.editing.one(current.design.zones)) is None or not routes:
@@ -84,18 +85,12 @@ class ZoneEdits:
         connects = set(parts.connections(zone, routes))
         others = np.array(sorted({one for route in routes for one in route.change_stations} - connects))
         if connects and (not len(others) or self.editing.chance(0.4)):
-            connects.remove(sorted(connects)[self.random.integers(len(connects))])
+            dropped = sorted(connects)[self.random.integers(len(connects))]
+            connects.difference_update(bays_of(study.network, [dropped], connects))
         elif len(others):
-            away_s = self.editing.study.drive_s[stations_in(self.editing.study, zone.catchment)][
-                :, others
-            ].sum(axis=0)
-            connects.add(
-                int(
-                    others[
-                        np.argsort(away_s, kind="stable")[min(self.random.geometric(0.3), len(others)) - 1]
-                    ]
-                )
-            )
+            away_s = study.drive_s[stations_in(study, zone.catchment)][:, others].sum(axis=0)
+            nearest_first = others[np.argsort(away_s, kind="stable")]
+            connects.add(int(nearest_first[min(self.random.geometric(0.3), len(others)) - 1]))
         return current.design.with_zone(zone, replace(zone, connects=tuple(sorted(connects))))
 
     def start_zone(self, current: JudgedSketch) -> Sketch | None:

@@ -53,10 +53,14 @@ def least_loss_s(study, trips, own, request):
         seconds = network.travel_between(np.array([start]), np.array([end]))[0].item()
         return math.inf if start == end else seconds + rules.dwell_s
 
+    def connects(stop):
+        return any(math.dist(*network.station_xy[[stop, named]]) <= 150 for named in own.connects)
+
+    connecting = {stop for line in study.lines for stop in line.stops if connects(stop)}
     journeys = []  # the arrival, the walking and waiting, and the changes
     if starts_inside and ends_inside:
         journeys.append((wanted_s + (van_s(*doors) if doors[0] != doors[1] else 0), 0, 0))
-    for stop, node in ((stop, network.station_node[stop]) for stop in own.connects):
+    for stop, node in ((stop, network.station_node[stop]) for stop in connecting):
         if starts_inside and not ends_inside and stop in last_walks:
             journeys.append((wanted_s + van_s(doors[0], node) + last_walks[stop], last_walks[stop], 0))
         if ends_inside and not starts_inside and stop in first_walks:
@@ -64,12 +68,12 @@ def least_loss_s(study, trips, own, request):
     for trip in trips:
         calls = zip(trip.timed_line.line.stops, trip.departure_s + trip.timed_line.offsets_s, strict=True)
         for (on, on_s), (off, off_s) in combinations(calls, 2):
-            if on != off and starts_inside and on in own.connects and off in last_walks:
+            if on != off and starts_inside and on in connecting and off in last_walks:
                 ride_s = van_s(doors[0], network.station_node[on])
                 board_s = max(wanted_s, on_s - rules.max_transfer_s - ride_s, off_s - limit_s)
                 if board_s <= min(wanted_s + rules.max_wait_s, on_s - ride_s):
                     journeys.append((off_s + last_walks[off], on_s - ride_s - wanted_s + last_walks[off], 1))
-            if on != off and ends_inside and off in own.connects and on in first_walks:
+            if on != off and ends_inside and off in connecting and on in first_walks:
                 arrival_s = off_s + van_s(network.station_node[off], doors[1])
                 if 0 <= on_s - wanted_s - first_walks[on] <= rules.max_wait_s and arrival_s - on_s <= limit_s:
                     journeys.append((arrival_s, on_s - wanted_s, 1))
