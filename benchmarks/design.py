@@ -52,7 +52,8 @@ def _print(runs: dict[str, _Run]) -> None:
     rows = []
     for name, run in runs.items():
         for mode in run.summary.modes:
-            search, plan = run.summary.searches.get(mode), run.summary.plans.get(mode)
+            search = run.summary.searches.get(mode)
+            plan = run.summary.plans.get(mode)
             rows.append(
                 (
                     name,

@@ -54,7 +54,8 @@ class Audit:
 
     @property
     def served(self) -> Served:
-        served, requests = self._column("served"), self._column("requests")
+        served = self._column("served")
+        requests = self._column("requests")
         coverage = estimate_ratio(served, requests, self.weights).interval(0, 1)
         return Served(served=self.mean("served").interval(0), coverage=coverage)
 

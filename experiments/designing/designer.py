@@ -175,7 +175,8 @@ class _Designer:
 
     def _space(self, mode: str) -> SearchSpace[Any] | None:
         """What a mode may be made of, or `None` if there is nothing to search."""
-        study, brief = self.study, self.brief
+        study = self.study
+        brief = self.brief
         if mode == ON_DEMAND:
             vans_only = Brief(Limits(brief.limits.budget))
             given = ON_DEMAND in study.settings.zones or brief.limits.budget == math.inf
@@ -194,10 +195,8 @@ class _Designer:
     def _starts(self, mode: str, found: Mapping[str, Found]) -> list[Start]:
         """The study's own service, the last point's, today's, the alternatives' and the other modes'."""
         study = self.study
-        own = mode
-        if mode != ON_DEMAND:
-            as_today = study.keeps_todays_trips and mode != "microtransit"
-            own = TODAY if as_today else "microtransit" if mode == MIXED else mode
+        own = _starting_service(study, mode)
+        if has_plan(mode):
             self.starting_plans[mode] = self._plan(own)
         starts = [Start(study.service(own), self.starting_plans.get(mode))]
         earlier = self.after
@@ -223,6 +222,15 @@ class _Designer:
             unplanned = sum(not service.trips_are_given for service in self.study.alternatives)
             self._plans[name] = self.session.starting_plan(self.study, name, limit_s / (1 + unplanned))
         return self._plans[name]
+
+
+def _starting_service(study: Study, mode: str) -> str:
+    """The study's own service that a mode's search begins from, and is measured against."""
+    if mode in (ON_DEMAND, "microtransit"):
+        return mode
+    if study.keeps_todays_trips:
+        return TODAY
+    return "microtransit" if mode == MIXED else mode
 
 
 def _check_rules(searches: Mapping[str, LineSearch], comparison: Comparison) -> None:

@@ -131,7 +131,8 @@ class ModeSearch:
     def _chosen_by_plans(self, space: ShuttleSpace) -> Found:
         """With no budget, the planner chooses the trips on each finalist's lines, and the best plan wins."""
         session = self.session
-        study, plan = space.study, self.starts[0].plan
+        study = space.study
+        plan = self.starts[0].plan
         assert plan is not None
         starts = self.starts
         # In a town small enough to plan with every line, that plan is exact where the search only estimates.
@@ -146,7 +147,8 @@ class ModeSearch:
             designed, trips = space.study_with(design)
             last = session.solve(designed, self._last_options(0.0 if widest else self._gap), trips)
             if last.objective < plan.objective or not space.runs_kept_lines(plan):
-                study, plan = designed, last
+                study = designed
+                plan = last
         improved = plan is not self.starts[0].plan
         return Found(study, plan, LineSearch(status=ending, improved=improved, steps=tuple(rounds.steps)))
 
@@ -260,7 +262,8 @@ class ModeSearch:
         return near and not loose.shortfalls(start.figures)
 
     def _audit(self, standing: StartState[Any], share: float = DESIGN.auditing_share) -> Audit | None:
-        session, mode = self.session, self.space.mode
+        session = self.session
+        mode = self.space.mode
         if standing.design not in session.audits and not session.interrupted:
             session.observer.searching(
                 mode, Progress(0.0, "replaying a design on the training days", None, None)

@@ -142,7 +142,8 @@ class SwapSearch:
         dropped = movable[np.argsort(apart_s + noise_s)[: SWAPS.perturbed_trips]]
         liking = self._trip_values * random.uniform(0.3, 1, len(chosen))
         liking[dropped] *= random.uniform(0, 0.5, len(dropped))
-        chosen[dropped], count = False, chosen.sum()
+        count = chosen.sum()
+        chosen[dropped] = False
         for trip in np.argsort(-liking, kind="stable")[: (liking > 0).sum()]:
             if chosen.sum() < count and not chosen[trip]:
                 chosen[trip] = True

@@ -36,7 +36,8 @@ class SampleDay:
 def town_of(study: Study) -> TownTables:
     """The study's drives, its walks between stops, and its riders' terms."""
     settings = study.settings
-    service, choice = settings.service, settings.choice
+    service = settings.service
+    choice = settings.choice
     terms = RiderTerms(
         max_wait_s=service.max_wait_s,
         tolerance_s=service.tolerance_s,
@@ -86,7 +87,8 @@ def sample_days(
 def _sampled(
     study: Study, day: Day, weight: float, random: np.random.Generator, resampled: bool
 ) -> SampleDay:
-    settings, behaviour = study.settings, study.settings.simulation
+    settings = study.settings
+    behaviour = study.settings.simulation
     requests, walks = _requests(study, day)
     if resampled:
         shake_s = min(_SHAKE_S, settings.service.max_wait_s // 2)
@@ -144,5 +146,6 @@ def _owners(ends: Ends) -> Ints:
 
 def _walks(stations: Ints, walk_s: Ints) -> Table:
     walks = np.zeros(len(stations), WALK)
-    walks["station"], walks["walk_s"] = stations, walk_s
+    walks["station"] = stations
+    walks["walk_s"] = walk_s
     return walks

@@ -37,7 +37,8 @@ class Tabulator:
     def tables(self, timed_line: TimedLine) -> LineTables:
         line = timed_line.line
         called = np.arange(len(line.stops)) if timed_line.calls_at_all_stops else timed_line.checkpoints
-        stations, times_s = timed_line.stops[called], timed_line.offsets_s[called]
+        stations = timed_line.stops[called]
+        times_s = timed_line.offsets_s[called]
         gaps = np.arange(len(called))
         leg_start = np.searchsorted(called, timed_line.checkpoints)
         # A stop between checkpoints may be reached as late as the next of them.

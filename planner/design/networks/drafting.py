@@ -70,7 +70,8 @@ class Drafter(LineTimer):
             return line
         if not afresh and (self._has_too_many_stops(stops, line) or self._back_tracks(stops, line)):
             return None
-        hops_s, old_s = self._least_s(stops), np.diff(line.times_s or ())
+        hops_s = self._least_s(stops)
+        old_s = np.diff(line.times_s or ())
         moved = {known[hop]: at for at, hop in enumerate(pairwise(stops)) if hop in known}
         hops_s[list(moved.values())] = old_s[list(moved)]
 
@@ -138,7 +139,8 @@ class Drafter(LineTimer):
 
     def corners(self, line: Line) -> list[int]:
         """The positions of the stops that shape a line: all but those of today that it only passes."""
-        stops, drive_s = np.array(line.stops), self.study.drive_s
+        stops = np.array(line.stops)
+        drive_s = self.study.drive_s
         before, here, after = stops[:-2], stops[1:-1], stops[2:]
         turns = drive_s[before, here] + drive_s[here, after] - drive_s[before, after] > DRAFTING.passing_s
         meets = [stop in self.meeting_stations for stop in line.stops[1:-1]]
@@ -178,7 +180,8 @@ class Drafter(LineTimer):
         return way[:-1]
 
     def _passed_stops(self, before: int, after: int) -> tuple[int, ...]:
-        drive_s, xy = self.study.drive_s, self.study.network.station_xy
+        drive_s = self.study.drive_s
+        xy = self.study.network.station_xy
         added_s = drive_s[before] + drive_s[:, after] - drive_s[before, after]
         on_the_way = np.flatnonzero(self._is_todays_stop & (added_s <= DRAFTING.passing_s))
         stops = [before]

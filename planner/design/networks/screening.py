@@ -47,7 +47,8 @@ class Screen:
 
     def _misses(self, path: Sequence[int], deviates: bool) -> Floats:
         """How far out of a path's reach each station is, from 0 to 1."""
-        study, stops = self.study, list(path)
+        study = self.study
+        stops = list(path)
         xy = study.network.station_xy
         walks = distances_m(xy[stops], xy).min(axis=0) / max(study.settings.service.max_walk_m, 1)
         misses: Floats = np.clip(1.5 * walks - 0.5, 0, 1)

@@ -59,7 +59,8 @@ class NetworkWalk(Walk[Sketch, SampleService]):
     """The operators that a mode's kinds of part allow, and a judge."""
 
     def __init__(self, space: "NetworkSpace", random: np.random.Generator) -> None:
-        study, kinds = space.study, space.kinds
+        study = space.study
+        kinds = space.kinds
         parts = space.parts()
         sample = sample_days(study, NETWORK_WALK.sample_requests, random, resampled=True)
         self._judge = Judge(parts, space.town, sample, space.today)
@@ -213,7 +214,8 @@ class NetworkSpace(SearchSpace[Sketch]):
         return self._reference.judge(design).figures
 
     def study_with(self, design: Sketch) -> tuple[Study, Sequence[str]]:
-        study, parts = self.study, self.parts()
+        study = self.study
+        parts = self.parts()
         zones = tuple(named_zones(parts, design))
         if self.whole_town:
             others = (zone for zone in study.zones if zone.name != self.mode)

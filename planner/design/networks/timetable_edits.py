@@ -69,7 +69,8 @@ class TimetableEdits:
         dropped = [trips[first]]
         out = route.lines[trips[first][1]]
         if out.stops[0] != out.stops[-1] and self.editing.chance(0.85):
-            there, free_s = self.drafter.sides(out.stops[-1]), trips[first][0] + duration_s(out)
+            there = self.drafter.sides(out.stops[-1])
+            free_s = trips[first][0] + duration_s(out)
             dropped += [
                 (one, at) for one, at in trips if one >= free_s and route.lines[at].stops[0] in there
             ][:1]
@@ -191,7 +192,8 @@ class TimetableEdits:
 
     def _fresh_route(self, current: JudgedSketch) -> NetworkRoute | None:
         """A loop or a two-way line through a few places where riders are left behind."""
-        study, editing = self.editing.study, self.editing
+        study = self.editing.study
+        editing = self.editing
         start = editing.one(sorted(self.drafter.meeting_stations))
         loop = editing.chance(0.5)
         stops = (editing.wanted_stations(current, 1) if start is None else [start]) * (1 + loop)

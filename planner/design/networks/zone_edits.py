@@ -63,7 +63,8 @@ class ZoneEdits:
         """Grow a zone, shrink it, or move it."""
         if (zone := self.editing.one(current.design.zones)) is None:
             return None
-        study, old = self.editing.study, zone.catchment
+        study = self.editing.study
+        old = zone.catchment
         inside = np.flatnonzero(stations_in(study, old))
         if not len(inside):
             return None

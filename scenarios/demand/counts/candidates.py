@@ -66,7 +66,8 @@ class CandidateSampler:
         Half go anywhere, which tells how many riders would change bus. The others stay on the trip that
         they were drawn for, so that even a stop near the end of a line has enough to fit its count.
         """
-        calls, doors = self.calls, self.doors
+        calls = self.calls
+        doors = self.doors
         gap_s = calls.gaps_s(self.settings.service.max_wait_s)
         likelihood = doors.activity[calls.station] * gap_s * calls.open_to_requests(self.settings)
         chance = _chance(likelihood, counts)
@@ -95,7 +96,8 @@ class CandidateSampler:
 
         Choosing keeps the weights even, so that few riders of a day are drawn twice.
         """
-        calls, doors = self.calls, self.doors
+        calls = self.calls
+        doors = self.doors
         shape = (DESTINATIONS_TRIED, len(call))
         later_calls = calls.last_of_trip[call] - call
         on_trip = calls.station[call + 1 + random.integers(later_calls, size=shape)]

@@ -135,7 +135,8 @@ class JourneyFinder:
 
     def _boardings(self, day: Day, walks: pl.DataFrame) -> pl.DataFrame:
         """One who asks for a time of arrival sets out just in time. Anyone else sets out when they said."""
-        service, calls = self._settings.service, self._calls
+        service = self._settings.service
+        calls = self._calls
         request = walks["request"].to_numpy()
         walk_s = round_up(walks["m"].to_numpy() / service.walk_speed_mps)
         limit_s = self._ride_limit_s(day)
@@ -170,7 +171,8 @@ class JourneyFinder:
         ).filter(~(calls.booked[call] & day.never_books[request]))
 
     def _alightings(self, day: Day, walks: pl.DataFrame) -> pl.DataFrame:
-        service, calls = self._settings.service, self._calls
+        service = self._settings.service
+        calls = self._calls
         request = walks["request"].to_numpy()
         walk_s = round_up(walks["m"].to_numpy() / service.walk_speed_mps)
         asked_s = day.time_s[request]
