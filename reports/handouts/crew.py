@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from planner.plans import Plan
+from reports.handouts.joining import with_short_shifts_shared
 from reports.handouts.reliefs import with_reliefs
 from reports.handouts.shifts import DriverShift, Piece, TripPiece, VanPiece
 from reports.published.lines import PublishedLine
@@ -21,7 +22,7 @@ from simulator.vans import VanShift, van_shifts
 
 @dataclass(frozen=True)
 class Crew:
-    """A day's shifts, numbered from 1: those of each bus in turn, the relief drivers', and each van's."""
+    """A day's shifts, numbered from 1: the buses', the relief drivers', and each van's."""
 
     shifts: Sequence[DriverShift]
 
@@ -60,7 +61,7 @@ def crew_of(published: PublishedService) -> Crew:
     cuts = ([one for block in blocks for one in _cut(block, shift_of, way)] for way in _Breaks)
     rosters = map(with_reliefs, cuts)
     sound = (roster for roster in rosters if not any(one.lacks_break for one in roster if one.pieces[1:]))
-    return Crew([*min(sound, key=len), *_van_drivers(published)])
+    return Crew([*with_short_shifts_shared(min(sound, key=len)), *_van_drivers(published)])
 
 
 def count_drivers(study: Study, mode: str, plan: Plan | None) -> int:

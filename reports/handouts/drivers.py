@@ -18,7 +18,7 @@ from scenarios.study import Study
 class ShiftSummary:
     """A shift, from signing on to signing off. Shifts are numbered from 1.
 
-    A `relief` driver covers other drivers' breaks, and `vehicle` is the first that the driver takes. A van's
+    `vehicle` is the first that the driver takes. A `relief` driver covers other drivers' breaks. A van's
     shift has a `zone` and no trips.
     """
 

@@ -77,7 +77,7 @@ def travel_s(before: Piece, after: Piece) -> int:
 class DriverShift:
     """One driver's pieces, in order. It begins and ends on whole minutes.
 
-    A `relief` driver covers other drivers' breaks, on any vehicles. Every other driver keeps to one.
+    A `relief` driver covers other drivers' breaks. Any other changes vehicle only over a break.
     """
 
     pieces: Sequence[Piece]

@@ -76,6 +76,17 @@ def test_a_relief_driver_for_one_break_gives_way_to_two_shorter_shifts(tmp_path)
     assert spans(found) == ["06:50-07:56", "07:50-08:56"]
 
 
+@pytest.mark.parametrize(("second", "drivers"), [("07:40", 1), ("07:20", 2)], ids=["a break", "no break"])
+def test_a_driver_takes_a_second_bus_only_after_a_break(tmp_path, second, drivers):
+    study = shuttle(fleet=2)
+    plan = plan_of(study, "L@07:00", f"L@{second}")
+    trips = [trip.model_copy(update={"vehicle": f"V{at}"}) for at, trip in enumerate(plan.trips, 1)]
+    found = export_shifts(study, plan.model_copy(update={"trips": tuple(trips)}), tmp_path / "s.html")
+    assert found.drivers == drivers
+    page = (tmp_path / "s.html").read_text("utf-8")
+    assert ("Park the vehicle." in page) == ("Take vehicle V2" in page) == (drivers == 1)
+
+
 def test_a_trip_that_is_too_long_for_a_break_is_flagged(tmp_path):
     found = roster(shuttle("handouts.break_after_s=900"), tmp_path, "07:00")
     assert found.shifts[0].lacks_break
