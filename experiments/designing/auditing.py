@@ -23,7 +23,7 @@ from scenarios.service import TODAY
 from simulator.measures import measure_day
 
 DaySet = Literal["train", "test"]
-_BOOKED_DAY = 3  # until one is timed, a design's day is taken to last this many of today's
+_BOOKED_DAY = 8  # until one is timed, a design's day is taken to last this many of today's
 
 
 class _DayResult(NamedTuple):

@@ -38,8 +38,9 @@ class DesignParameters:
     """Plans are made to within this gap, unless options say otherwise. The lines matter far more."""
     corrections: int = 3
     """A design that breaks a rule when it is replayed is repaired, and replayed again, this many times."""
-    rival_share: float = 0.95
-    """A start is replayed too if it is estimated to serve this share of the best design's riders."""
+    rival_share: float = 0.75
+    """A start is replayed too if it is estimated to serve this share of the best design's riders. The
+    estimate may miss a fifth of the riders of busy vans."""
 
 
 DESIGN = DesignParameters()
@@ -184,8 +185,9 @@ class ModeSearch:
         return Found(study, plan, search, audit)
 
     def _rounds(self, space: SearchSpace[Any], designs: Sequence[Any]) -> Rounds:
-        """The given starts, and designs built from nothing: at least one, and up to `starts` in all."""
+        """The given starts, the textbook's, and designs built from nothing, up to `starts` in all."""
         session = self.session
+        designs = [*designs, *(space.textbook_designs() if session.starts > 1 else ())]
         leaders = [StartState(design, space.penalties, True, space.figures(design)) for design in designs]
         built = max(session.starts - len(leaders), int(session.starts > 1))
         leaders += [StartState(space.nothing, space.penalties, building=True)] * built
@@ -257,7 +259,7 @@ class ModeSearch:
         """Whether a start might keep the rules, and serve as many, once it is replayed."""
         if start.figures is None or best.figures is None or start.figures.faults:
             return False
-        loose = Limits(limits.budget / DESIGN.rival_share, limits.keep_riders * DESIGN.rival_share)
+        loose = Limits(limits.budget / _NEAR, limits.keep_riders * DESIGN.rival_share)
         near = start.figures.riders >= DESIGN.rival_share * best.figures.riders or self._rank(best)[0]
         return near and not loose.shortfalls(start.figures)
 

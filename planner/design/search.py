@@ -115,6 +115,10 @@ class SearchSpace(ABC, Generic[Design]):
     def nothing(self) -> Design:
         """The design that building begins with."""
 
+    def textbook_designs(self) -> list[Design]:
+        """Further starts, of shapes that building one route at a time would miss."""
+        return []
+
     @property
     def gives_trips(self) -> bool:
         """Whether a design fixes its trips. Otherwise the planner chooses them anew on the lines found."""

@@ -15,6 +15,7 @@ from planner.design.networks.editing import Editing
 from planner.design.networks.judge import Judge, JudgedSketch, SampleService
 from planner.design.networks.naming import listed_lines, named_routes, named_zones, sketch_of
 from planner.design.networks.parts import Preparer
+from planner.design.networks.pulse import pulse_of
 from planner.design.networks.route_edits import RouteEdits
 from planner.design.networks.sketch import NetworkRoute, Sketch, grouped
 from planner.design.networks.timetable_edits import TimetableEdits
@@ -177,29 +178,23 @@ class NetworkSpace(SearchSpace[Sketch]):
         study = self.study
         if self.whole_town:
             return []
-        layover_s = study.settings.service.layover_s
         given = [own.line for service in study.alternatives for own in service.lines if own.trips is None]
         given += [] if study.keeps_todays_trips else study.lines
-        generated = self.generated
         parts = self.parts()
-        seeds: list[NetworkRoute | None] = []
-        for lines in (given, generated):
-            for route in grouped(replace(line, departures_s=(), headway_s=0, offset_s=0) for line in lines):
-                route = self._of_allowed_kind(route.with_all(layover_s=layover_s))
-                if lines is given and parts.is_kept(route):
-                    seeds.append(NetworkRoute(tuple(map(self._drafter.runnable, route.lines))))
-                else:
-                    unnamed = tuple(
-                        replace(
-                            line,
-                            id=f"seed-{line.id}",
-                            opposite=line.opposite and f"seed-{line.opposite}",
-                            name=None,
-                        )
-                        for line in route.lines
-                    )
-                    seeds.append(self._drafter.drawn(unnamed))
-        return list(filter(None, seeds))
+        seeds = (
+            NetworkRoute(tuple(map(self._drafter.runnable, route.lines)))
+            if parts.is_kept(route)
+            else self._drawn_anew(route)
+            for route in self._without_departures(given)
+        )
+        return [*filter(None, seeds), *self._generated_routes]
+
+    def textbook_designs(self) -> list[Sketch]:
+        """A pulse of loops, one for each sector of the town."""
+        sectors = min(self.study.settings.service.fleet, _MOST_SECTORS)
+        loops = [route for route in self._generated_routes[:sectors] if len(route.lines) == 1]
+        pulse = pulse_of(self.parts(), loops) if self.kinds - {"zones"} else None
+        return [] if pulse is None else [self._within_the_rules(pulse)]
 
     def parts(self) -> Preparer:
         return Preparer(self.study, self.brief, self._drafter, self._tabulator)
@@ -267,6 +262,22 @@ class NetworkSpace(SearchSpace[Sketch]):
             self.study, NETWORK_WALK.reference_requests, np.random.default_rng(0), resampled=False
         )
         return Judge(self.parts(), self.town, days, self.today)
+
+    @cached_property
+    def _generated_routes(self) -> list[NetworkRoute]:
+        return list(filter(None, map(self._drawn_anew, self._without_departures(self.generated))))
+
+    def _without_departures(self, lines: Sequence[Line]) -> list[NetworkRoute]:
+        layover_s = self.study.settings.service.layover_s
+        bare = (replace(line, departures_s=(), headway_s=0, offset_s=0) for line in lines)
+        return [self._of_allowed_kind(route.with_all(layover_s=layover_s)) for route in grouped(bare)]
+
+    def _drawn_anew(self, route: NetworkRoute) -> NetworkRoute | None:
+        unnamed = [
+            replace(line, id=f"seed-{line.id}", opposite=line.opposite and f"seed-{line.opposite}", name=None)
+            for line in route.lines
+        ]
+        return self._drafter.drawn(unnamed)
 
     def _within_the_rules(self, sketch: Sketch) -> Sketch:
         """The sketch with only the mode's kinds of part, and with the kept routes of today."""

@@ -8,6 +8,7 @@ import shapely
 from planner.design import Brief, NetworkSpace
 from planner.design.networks.areas import outline, stations_in
 from planner.design.networks.drafting import Drafter
+from planner.design.networks.pulse import pulse_of
 from planner.design.networks.sketch import Catchment, NetworkRoute, ZoneSketch
 from scenarios.service import Line, Shift
 from tests.planner.design.towns import cross_town
@@ -116,3 +117,20 @@ def test_no_run_of_edits_makes_a_line_that_could_not_be_published():
             assert all(before < after for before, after in pairwise(line.departures_s))
             assert not (np.array(line.times_s)[list(line.checkpoint)] % 60).any()
     assert len(seen) > 8
+
+
+@pytest.mark.parametrize(("fleet", "headway_min"), [(2, 30), (3, 30), (4, 15), (1, None)])
+def test_loops_pulse_as_often_as_the_fleet_allows(fleet, headway_min):
+    # Each loop drives for 14 minutes, so with its layover it needs two buses at 15 minutes, and one at 30.
+    study = cross_town("service.layover_s=300", fleet=fleet)
+    parts = NetworkSpace(study, "mixed", Brief.of(study), frozenset({"deviating"})).parts()
+    loops = [new_line(text, parts.drafter) for text in ("C N3 C E3 C", "C W3 C S3 C")]
+    pulse = pulse_of(parts, [NetworkRoute((replace(loop, id=names(loop), layover_s=300),)) for loop in loops])
+    if headway_min is None:
+        assert pulse is None
+        return
+    assert len(pulse.routes) == 2
+    for line in pulse.lines:
+        assert set(range(7 * 3600, 10 * 3600, 60 * headway_min)) <= set(line.departures_s)
+        assert set(np.diff(line.departures_s)) == {60 * headway_min}
+    assert len(parts.blocks([parts.route(route) for route in pulse.routes]).blocks) <= fleet
