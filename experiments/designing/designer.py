@@ -161,10 +161,12 @@ class _Designer:
             name = mode if own else start.mode
             if days == summary.day_set and (own or (name == TODAY and TODAY in summary.modes)):
                 return Served(served=summary.modes[name]["served"], coverage=summary.modes[name]["coverage"])
-            known = found.audit if own else self.session.today if name == TODAY else None
-            audit = (known if days == "train" else None) or self.session.auditor.audit(
-                study, name, plan, days
-            )
+            audit = None
+            if days == "train":
+                audit = found.audit if own else self.session.today if name == TODAY else None
+            # The training days are many, and are not replayed for the record once time has run out.
+            if audit is None and (days == "test" or search.status == "finished"):
+                audit = self.session.auditor.audit(study, name, plan, days)
             return audit.served if audit else None
 
         day_sets: tuple[DaySet, ...] = ("train", "test") if self.study.test else ("train",)
