@@ -25,8 +25,11 @@ class RestrictedSearchParameters:
 RESTRICTED_SEARCH = RestrictedSearchParameters()
 
 
-def search_restricted_designs(problem: Problem, designs: Iterator[Bools]) -> None:
-    """Find integer runs for each design whose estimated cost is below that of all before it."""
+def search_restricted_designs(problem: Problem, designs: Iterator[Bools], *, polish: bool = True) -> None:
+    """Find integer runs for each design whose estimated cost is below that of all before it.
+
+    With `polish`, neighbourhood search then improves them.
+    """
     search = problem.search
     best_estimate = np.inf
     while not search.gap_met:
@@ -42,7 +45,9 @@ def search_restricted_designs(problem: Problem, designs: Iterator[Bools]) -> Non
             search.enter("diving")
             best_estimate = estimated.cost
             costs = [np.inf, restricted.problem.cost(every, restricted.operate(every, estimated.prices))]
-            while not search.gap_met and costs[-2] - costs[-1] > RESTRICTED_SEARCH.least_gain * abs(
-                costs[-1]
-            ):
+            while polish and not search.gap_met and _still_gains(costs):
                 costs.append(restricted.improve_by_diving(every, estimated.prices, seed=len(costs)))
+
+
+def _still_gains(costs: list[float]) -> bool:
+    return costs[-2] - costs[-1] > RESTRICTED_SEARCH.least_gain * abs(costs[-1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -97,6 +98,11 @@ def warm_start(subproblems: Subproblems) -> WarmStart:
         ),
     )
     _widen_beam(subproblems, primal_dual.prices)
+    if problem.many_connections:
+        # Greedy runs make few connections, and the relaxation takes long, so a short rounding comes first.
+        early = islice(_designs(primal_dual, steps // WARM_START.early_divisor), 1)
+        search_restricted_designs(problem, (chosen for chosen, _ in early), polish=False)
+        search.enter("warm start")
     primal_dual.solve_relaxation(
         relaxation_steps // WARM_START.early_divisor, relaxation_steps, relaxation_steps
     )
