@@ -1,6 +1,5 @@
 """`mind design` on two real towns' networks and on Manhattan's airport shuttle."""
 
-import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -127,13 +126,9 @@ def laquila() -> None:
 
 def shuttle() -> None:
     """Manhattan's airport shuttle, with ten vehicles of 20 seats."""
-    _print({"Manhattan": _design(_SHUTTLE, "microtransit,on-demand")})
+    _print({"seed 0": _design(_SHUTTLE, "microtransit,on-demand")})
 
 
 def shuttle_seeds() -> None:
     """How far that depends on the seed."""
-    runs = {}
-    for seed in range(5):
-        runs[f"seed {seed}"] = run = _design(_SHUTTLE, "microtransit", f"--seed={seed}")
-        print(seed, run.mean("microtransit", "served"), file=sys.stderr)
-    _print(runs)
+    _print({f"seed {seed}": _design(_SHUTTLE, "microtransit", f"--seed={seed}") for seed in range(1, 5)})
