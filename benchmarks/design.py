@@ -127,8 +127,3 @@ def laquila() -> None:
 def shuttle() -> None:
     """Manhattan's airport shuttle, with ten vehicles of 20 seats."""
     _print({"seed 0": _design(_SHUTTLE, "microtransit,on-demand")})
-
-
-def shuttle_seeds() -> None:
-    """How far that depends on the seed."""
-    _print({f"seed {seed}": _design(_SHUTTLE, "microtransit", f"--seed={seed}") for seed in range(1, 5)})

@@ -18,7 +18,7 @@ SHORTER = "--set demand.train_days=1 --set demand.test_days=1 --set rideshare.se
 QUICKER = {
     "compare": f"{SHORTER} --workers 1 --no-hindsight-share --no-sensitivity",
     "design": f"{SHORTER} --workers 1 --no-hindsight-share --no-sensitivity --starts 1 --effort 0.02",
-    "sweep": f"{SHORTER} --workers 1 --effort 0.02",
+    "sweep": f"{SHORTER} --workers 1 --effort 0.02 --set design.keep_riders=0.3",
     "simulate": f"{SHORTER} --workers 1 --no-hindsight-share",
     "plan": SHORTER,
 }
@@ -82,7 +82,7 @@ def test_a_question_is_answered_against_today(town, page):
     assert all(0 < modes["todays_riders_kept"]["mean"] <= 1 for modes in summary["modes"].values())
 
 
-def test_a_design_keeps_its_budget_and_more_money_serves_no_fewer(town, tmp_path):
+def test_a_design_and_each_point_of_a_sweep_keep_their_budgets(town, tmp_path):
     page = tmp_path / "budget.md"
     page.write_text((GUIDE / "budget.md").read_text("utf-8").replace("7000,8000", "2200,2800"), "utf-8")
     designed, _, swept = run_commands(page, town)
