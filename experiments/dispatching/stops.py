@@ -36,6 +36,12 @@ class VehicleStop:
         times_s += [ride.stage.alight_s for ride in self.alighting if ride.stage.alight_s is not None]
         return min(times_s, default=self.call.depart_s)
 
+    @property
+    def wait_until_s(self) -> int | None:
+        """When the last rider is due to get on, if that is a minute or more after `time_s`."""
+        last_s = max((ride.stage.board_s for ride in self.boarding), default=self.time_s)
+        return last_s if last_s >= self.time_s + 60 else None
+
 
 def rides_of(request: str, rider: Rider, extras: Mapping[str, str]) -> list[BookedRide]:
     """The rides of a party's journey, once the day has been driven."""

@@ -80,6 +80,15 @@ def test_each_of_a_vans_drivers_gets_the_stops_of_their_own_hours(tmp_path):
     assert "19:00" < dropped_off <= signed_off
 
 
+def test_a_van_that_is_early_for_its_next_rider_is_told_to_wait(tmp_path):
+    study = mixed_street(lines=False)
+    calls = [Call("first", "07:00", "X", "Y"), Call("second", "07:40", "Y", "X")]
+    bookings = write_bookings(tmp_path / "b.csv", study, calls)
+    dispatch_bookings(study, plan_of(study, mode="mix"), bookings, tmp_path)
+    page = (tmp_path / "manifests.html").read_text("utf-8")
+    assert re.findall(r"Wait here until (.+?)\.", page) == ["07:40"]
+
+
 @pytest.mark.parametrize("pattern", [*PATTERNS, "today"])
 def test_in_every_pattern_each_promised_ride_has_its_pickup_and_its_drop_off(tmp_path, pattern):
     study = small_study(2, pattern, lines=3, requests=12, fleet=20)
