@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from reports.handouts.shifts import DriverShift, Piece, travel_s
+from reports.handouts.shifts import DriverShift, Piece
 
 
 def with_short_shifts_shared(shifts: Sequence[DriverShift]) -> list[DriverShift]:
@@ -36,7 +36,7 @@ def _spells(shift: DriverShift) -> list[list[Piece]]:
     """A shift's pieces, split at its breaks."""
     spells = [[shift.pieces[0]]]
     for before, piece in pairwise(shift.pieces):
-        if _has_break_between(before, piece, shift):
+        if shift.break_between_s(before, piece):
             spells.append([])
         spells[-1].append(piece)
     return spells
@@ -46,13 +46,9 @@ def _with_spell(shift: DriverShift, spell: Sequence[Piece]) -> DriverShift | Non
     """The shift with a further spell, if that has a break on each side and the shift keeps the rules."""
     earlier = [piece for piece in shift.pieces if piece.start_s < spell[0].start_s]
     later = shift.pieces[len(earlier) :]
-    if earlier and not _has_break_between(earlier[-1], spell[0], shift):
+    if earlier and not shift.break_between_s(earlier[-1], spell[0]):
         return None
-    if later and not _has_break_between(spell[-1], later[0], shift):
+    if later and not shift.break_between_s(spell[-1], later[0]):
         return None
     longer = replace(shift, pieces=(*earlier, *spell, *later))
     return longer if longer.keeps_rules else None
-
-
-def _has_break_between(before: Piece, after: Piece, shift: DriverShift) -> bool:
-    return after.start_s - travel_s(before, after) - before.end_s >= shift.rules.min_break_s

@@ -100,11 +100,15 @@ class DriverShift:
     def length_s(self) -> int:
         return self.end_s - self.start_s
 
+    def break_between_s(self, before: Piece, after: Piece) -> tuple[int, int] | None:
+        """The start and the end of the time off, if it is long enough for a break. Travel is not time off."""
+        to_s = after.start_s - travel_s(before, after)
+        return (before.end_s, to_s) if to_s - before.end_s >= self.rules.min_break_s else None
+
     @cached_property
     def breaks_s(self) -> list[tuple[int, int]]:
-        """The start and the end of each time off that is long enough for a break. Travel is not time off."""
-        gaps = ((one.end_s, after.start_s - travel_s(one, after)) for one, after in pairwise(self.pieces))
-        return [(from_s, to_s) for from_s, to_s in gaps if to_s - from_s >= self.rules.min_break_s]
+        """The start and the end of each break."""
+        return [pause for pair in pairwise(self.pieces) if (pause := self.break_between_s(*pair))]
 
     @cached_property
     def work_s(self) -> list[tuple[int, int]]:
